@@ -1,0 +1,10 @@
+from .catalog.loading import geometry as geometry
+from .checks.comparison import Check as Check
+from .checks.verification import verify as verify
+from .curves.calibration import Calibration as Calibration
+from .errors import FekcalError as FekcalError
+from .errors import FekcalWarning as FekcalWarning
+from .model.geometry import Geometry as Geometry
+from .sweeps.solution import Solution as Solution
+from .sweeps.solving import solve as solve
+from .sweeps.sources import calibration as calibration

@@ -1,0 +1,3 @@
+from fekcal.cli import main
+
+main()

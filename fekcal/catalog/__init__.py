@@ -1,0 +1,1 @@
+"""Find geometries, their published expressions and their fits."""

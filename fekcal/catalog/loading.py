@@ -1,0 +1,69 @@
+"""Load a geometry from the catalog or from a model file."""
+
+import os
+import sys
+from contextlib import redirect_stdout
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+from fekcal.catalog.folders import folders
+from fekcal.errors import FekcalError, unknown
+from fekcal.files import PathLike, read_bytes
+from fekcal.model.definition import Model, failing_line
+from fekcal.model.features import ModelError
+from fekcal.model.geometry import Geometry
+
+GeometryLike = Geometry | Model | PathLike
+LARGEST_MODEL_FILE = 1_000_000
+
+
+def geometry(source: GeometryLike, /, **parameters: float) -> Geometry:
+    """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed."""
+    if isinstance(source, Geometry):
+        found = source
+    elif isinstance(source, Model):
+        found = Geometry.of(source.function.__name__, source)
+    elif not isinstance(source, str | os.PathLike):
+        raise FekcalError(
+            f"{source!r:.60} is not a geometry; give a catalog name, a model file or a function made by define"
+        )
+    elif source in folders():
+        found = _catalog_entry(str(source))
+    elif Path(source).suffix == ".py":
+        model = _run_model_file(Path(source))
+        found = Geometry.of(model.function.__name__, model)
+    elif Path(source).suffix:
+        raise FekcalError(f"{source} is not a kind of file that holds a geometry; a model file ends in .py")
+    else:
+        raise unknown("geometry", str(source), folders())
+    return found.with_parameters(**parameters)
+
+
+@cache
+def _catalog_entry(name: str) -> Geometry:
+    folder = folders()[name]
+    return Geometry.of(name, _run_model_file(folder / "model.py"), folder)
+
+
+def _run_model_file(path: Path) -> Model:
+    source = read_bytes(path, LARGEST_MODEL_FILE)
+    module = ModuleType(f"fekcal_model_{abs(hash(path.resolve()))}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module  # a dataclass in the file looks its module up
+    try:
+        with redirect_stdout(sys.stderr):
+            exec(compile(source, str(path), "exec"), vars(module))
+    except ModelError as error:
+        raise FekcalError(f"{error.origin}: {error}") from error
+    except SyntaxError as error:
+        raise FekcalError(f"{path}, line {error.lineno or 1}: this is not valid Python: {error.msg}") from error
+    except (Exception, SystemExit) as error:
+        where = failing_line(error, str(path)) or path
+        raise FekcalError(f"{where}: the file fails with {type(error).__name__}: {error}") from error
+    models = {
+        id(m): m for m in vars(module).values() if isinstance(m, Model) and m.function.__module__ == module.__name__
+    }
+    if len(models) != 1:
+        raise FekcalError(f"{path} defines {len(models)} models; it must have one function decorated with @define")
+    return next(iter(models.values()))

@@ -1,0 +1,1 @@
+"""Compare expressions with finite elements."""

@@ -1,0 +1,63 @@
+"""`verify`: a geometry's published expressions against finite elements."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from fekcal.catalog.loading import GeometryLike
+from fekcal.catalog.loading import geometry as find_geometry
+from fekcal.catalog.published import Published, published
+from fekcal.checks.comparison import SAMPLES, Check, deviation, judged
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
+from fekcal.expression.arithmetic import evaluate
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Plane
+from fekcal.sweeps.settings import DEFAULT_TOLERANCE
+from fekcal.sweeps.sources import calibration
+
+
+def verify(
+    geometry: GeometryLike,
+    *,
+    loading: str | None = None,
+    quantities: Iterable[str] | None = None,
+    range: Sequence[float] | None = None,
+    tol: float = DEFAULT_TOLERANCE,
+    plane: Plane = "stress",
+    nu: float = 0.3,
+) -> list[Check]:
+    """Check each published expression of a geometry against finite elements, over the range that both cover."""
+    found = find_geometry(geometry)
+    entries = [
+        e for e in published(found) if not quantities or e.quantity in quantities if loading in (None, *e.loadings)
+    ]
+    if not entries:
+        raise FekcalError(f"{found.name} has no published expression to check")
+    curves: dict[object, Calibration] = {}
+    checks = []
+    for entry in entries:
+        key = loading or entry.loadings[0], tuple(entry.set.items())
+        if key not in curves:
+            variant = found.with_parameters(**entry.set)
+            curves[key] = calibration(variant, loading=key[0], range=range, tol=tol, plane=plane, nu=nu)
+        checks.append(_check(found, entry, curves[key]))
+    return checks
+
+
+def _check(geometry: Geometry, entry: Published, curve: Calibration) -> Check:
+    tree = entry.tree(curve.parameters, curve.conventions.material)
+    variable = entry.quantity if entry.inverse else "alpha"
+    alpha = np.linspace(max(entry.range[0], curve.range[0]), min(entry.range[1], curve.range[1]), SAMPLES)
+    found = deviation(lambda x: evaluate(tree, {variable: x}), curve, entry.quantity, alpha, entry.inverse)
+    return judged(
+        found,
+        entry.claimed,
+        curve,
+        id=entry.id,
+        quantity=entry.quantity,
+        expression=entry.formula,
+        u=entry.u,
+        citation=entry.source,
+        unconfirmed=entry.unconfirmed,
+    )

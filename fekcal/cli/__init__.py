@@ -1,0 +1,5 @@
+"""The command line: arguments in, reports out."""
+
+from fekcal.cli.application import main
+
+__all__ = ["main"]

@@ -1,0 +1,87 @@
+"""The `fekcal` command. Each subcommand's module loads only when it is called, to keep start-up quick."""
+
+import codecs
+import io
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from fekcal.errors import FekcalError, FekcalWarning, unknown
+
+COMMANDS = {
+    "list": ("browse", "List the catalog's geometries."),
+    "show": ("browse", "Show a geometry: drawing, parameters and expressions."),
+    "solve": ("solve", "Solve by finite elements at given crack lengths."),
+    "verify": ("verify", "Check expressions against finite elements."),
+}
+_SPELLED_OUT = {
+    "√": "sqrt",
+    "·": "*",
+    "′": "'",
+    "ν": "nu",
+    "σ": "sigma",
+    "π": "pi",
+    "ε": "eps",
+    "κ": "kappa",
+    "α": "alpha",
+}
+_SPELLED_OUT |= {"±": "+/-", "–": "-", "−": "-", "²": "^2", "°": "deg", "≥": ">=", "≤": "<=", "Δ": "d", "µ": "u"}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            raise unknown("command", cmd_name, COMMANDS)
+        module = import_module(f"fekcal.cli.{COMMANDS[cmd_name][0]}")
+        return next(item for item in vars(module).values() if isinstance(item, click.Command) and item.name == cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except FekcalError as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("\ninterrupted", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="fekcal")
+def application() -> None:
+    """Finite-element K-calibration and verification of fracture specimens.
+
+    GEOMETRY is a catalog name or a model file. Start with `fekcal verify ct`.
+
+    Exit status: 0 done; 2 bad input; 3 the tolerance was not reached.
+    """
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_SPELLED_OUT.get(symbol, "?") for symbol in error.object[error.start : error.end]), error.end
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"warning: {message}", err=True)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    codecs.register_error("fekcal-spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="fekcal-spell-out")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", FekcalWarning)
+        warnings.showwarning = _show_warning
+        application(arguments, prog_name="fekcal")

@@ -1,0 +1,63 @@
+"""What most commands do first and last: find the geometry, show progress, print and set the exit status."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fekcal.cli import options
+from fekcal.report.output import Output
+from fekcal.sweeps.progress import watched_by
+
+if TYPE_CHECKING:
+    from fekcal.model.geometry import Geometry
+
+QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
+
+
+def geometry(name: str, settings: Iterable[str]) -> "Geometry":
+    from fekcal.catalog.loading import geometry
+
+    texts = options.assignments("--set", settings)
+    return geometry(name, **{parameter: options.number(parameter, text) for parameter, text in texts.items()})
+
+
+def notice(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def emit(output: Output, output_format: str) -> None:
+    click.echo(output.as_format(output_format))
+
+
+def finish(converged: bool) -> None:
+    if not converged:
+        sys.exit(3)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    if not sys.stderr.isatty():
+        yield
+        return
+    started, counts = time.monotonic(), [0, 0]
+    bars: list[Any] = []
+    with ExitStack() as stack:
+
+        def watch(planned: int, finished: int) -> None:
+            counts[0], counts[1] = counts[0] + planned, counts[1] + finished
+            if not bars and time.monotonic() - started > QUIET_SECONDS:
+                from rich.console import Console
+                from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+                columns = "solving", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+                bars.append(stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True)))
+                bars[0].add_task("")
+            if bars:
+                bars[0].update(0, total=counts[0], completed=counts[1])
+
+        with watched_by(watch):
+            yield

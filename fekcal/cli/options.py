@@ -1,0 +1,92 @@
+"""The flags that commands share, and how their text is read."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import click
+
+from fekcal.errors import FekcalError
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+MOST_STEPS = 100_000
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def number(name: str, text: str) -> float:
+    plain = text.strip().replace("−", "-")
+    if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+        hint = "; write a decimal point, not a comma" if "," in text else ""
+        raise FekcalError(f"{name} is {text!r}; it must be a finite number{hint}")
+    return float(plain)
+
+
+def series(name: str, text: str, read: Callable[[str, str], float] = number) -> list[float]:
+    """0.5, or 0.2,0.5, or 0.2:0.9:0.05 with both ends included."""
+    values = []
+    for item in text.split(","):
+        parts = [read(name, part) for part in item.split(":")]
+        if len(parts) == 1:
+            values += parts
+            continue
+        if len(parts) != 3 or parts[2] <= 0 or parts[1] < parts[0]:
+            raise FekcalError(f"{name} is {item!r}; a series is LOW:HIGH:STEP, rising, such as 0.2:0.9:0.05")
+        low, high, step = parts
+        if (high - low) / step > MOST_STEPS:
+            raise FekcalError(f"{name} {item} has over {MOST_STEPS} steps; take a larger step")
+        values += [float(f"{low + index * step:.12g}") for index in range(math.floor((high - low) / step + 1e-9) + 1)]
+    return values
+
+
+def span(name: str, text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    if text.count(":") != 1:
+        raise FekcalError(f"{name} is {text!r}; it must be LOW:HIGH, such as 0.3:0.7")
+    low, high = text.split(":")
+    return number(name, low), number(name, high)
+
+
+def assignments(flag: str, items: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for item in items:
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (name and equals):
+            raise FekcalError(f"{flag} {item!r} must have the form NAME=VALUE")
+        if found.setdefault(name, value) != value:
+            raise FekcalError(f"{flag} gives {name} twice, as {found[name]} and {value}; keep one")
+    return found
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that were set, so that the library's own defaults stand for the rest."""
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+geometry = click.argument("name", metavar="GEOMETRY")
+model = together(
+    click.option("--loading", metavar="NAME", help="A loading other than the geometry's first."),
+    click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Change a parameter; repeatable."),
+)
+physics = together(
+    click.option("--plane", type=click.Choice(["stress", "strain"]), help="The plane state.  [default: stress]"),
+    click.option("--nu", type=float, metavar="NU", help="Poisson's ratio.  [default: 0.3]"),
+    click.option("--tol", type=float, metavar="TOL", help="Relative tolerance, 1e-2 to 1e-6.  [default: 1e-4]"),
+)
+quantities = click.option(
+    "--quantity", "quantities", metavar="NAME", multiple=True, help="Only this quantity; repeatable."
+)
+tip = click.option("--tip", metavar="NAME", help="The tip to report, where there are several.  [default: the first]")
+output_format = click.option(
+    "--format", "output_format", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
+)

@@ -1,0 +1,52 @@
+"""`solve`."""
+
+from typing import Any
+
+import click
+
+from fekcal.cli import common, options
+from fekcal.errors import FekcalError
+from fekcal.files import check_target
+
+
+@click.command("solve")
+@options.geometry
+@click.option("--alpha", metavar="A", required=True, help="Crack lengths: 0.5, or 0.2,0.5, or 0.2:0.9:0.05.")
+@options.model
+@options.quantities
+@options.tip
+@options.physics
+@click.option(
+    "--order", type=int, metavar="N", help="Fix the element order and refine the mesh; 2 is the six-node element."
+)
+@click.option("--vtu", metavar="FILE", help="Write the mesh and its fields (.vtu), for one crack length.")
+@click.option("--plot", metavar="FILE", help="Draw the mesh and the stress (.png), for one crack length.")
+@options.output_format
+def solve_command(
+    name: str, alpha: str, settings: tuple[str, ...], vtu: str | None, plot: str | None, output_format: str, **rest: Any
+) -> None:
+    """Solve by finite elements, refining until every value meets the tolerance.
+
+    Example: fekcal solve ct --alpha 0.3:0.7:0.1 --set half_height=0.7
+    """
+    from fekcal.report.points import points_output, solution_point
+    from fekcal.sweeps.solving import solve
+
+    alphas = options.series("alpha", alpha)
+    for path, suffix in ((vtu, ".vtu"), (plot, ".png")):
+        if path and check_target(path, [suffix]) and len(alphas) > 1:
+            raise FekcalError(f"--vtu and --plot show one crack length, not {len(alphas)}; give a single --alpha")
+    with common.progress_bar():
+        solutions = solve(common.geometry(name, settings), alphas, **options.given(**rest))
+    first, points = solutions[0], list(map(solution_point, solutions))
+    common.emit(
+        points_output(first.geometry, first.loading, first.parameters, "fe", first.conventions, points), output_format
+    )
+    if vtu or plot:
+        from fekcal.report import fields
+
+        if vtu:
+            fields.write_vtu(first, vtu)
+        if plot:
+            fields.write_picture(first, plot)
+    common.finish(all(solution.converged for solution in solutions))

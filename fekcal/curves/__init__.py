@@ -1,0 +1,1 @@
+"""Calibrations, their fits and their files. Nothing here solves."""

@@ -1,0 +1,168 @@
+"""`Calibration`: quantities against alpha, from any source."""
+
+from typing import Protocol, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fekcal.curves import roots
+from fekcal.curves.record import Conventions, Record, Series
+from fekcal.curves.series import Array, FittedCurve
+from fekcal.errors import FekcalError, unknown
+
+_ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
+
+
+class Curve(Protocol):
+    def scalar(self, alpha: float) -> float: ...
+    def value(self, alpha: Array) -> Array: ...
+    def error(self, alpha: Array) -> Array: ...
+    def slope(self, alpha: Array) -> Array: ...
+
+
+class Calibration:
+    """K, T and the gauges of one geometry and loading, as functions of alpha. `fekcal.calibration` makes one.
+
+    Each method takes a number or an array, and returns the same. `tip` names a tip other than the first.
+    """
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self._low, self._high = record.range
+        self._curves: dict[tuple[str, str | None], Curve] = {}
+        for entry in record.curves:
+            assert isinstance(entry, Series)
+            curve = FittedCurve(entry, record.axes[0])
+            self._curves[entry.quantity, entry.tip] = curve
+            self._curves.setdefault((entry.quantity, None), curve)
+
+    @property
+    def geometry(self) -> str:
+        return self._record.geometry
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return dict(self._record.parameters)
+
+    @property
+    def loading(self) -> str:
+        return self._record.loading
+
+    @property
+    def source(self) -> str:
+        """Where the values came from: "fe", "library" or the ID of a published expression."""
+        return self._record.source
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return self._record.range
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(entry.quantity for entry in self._record.curves))
+
+    @property
+    def tips(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(entry.tip for entry in self._record.curves if entry.tip))
+
+    @property
+    def conventions(self) -> Conventions:
+        return self._record.conventions
+
+    @property
+    def converged(self) -> bool:
+        """Whether every fit met the tolerance that was asked for. The errors are true either way."""
+        fits = (entry for entry in self._record.curves if isinstance(entry, Series))
+        return all(fit.fit_error + fit.solve_error <= (self._record.tolerance or np.inf) for fit in fits)
+
+    @overload
+    def value(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def value(self, quantity: str, alpha: ArrayLike, *, tip: str | None = ..., extrapolate: bool = ...) -> Array: ...
+    def value(
+        self, quantity: str, alpha: ArrayLike, *, tip: str | None = None, extrapolate: bool = False
+    ) -> float | Array:
+        """The normalized quantity. Outside the range it is refused, unless `extrapolate` is set."""
+        curve = self._curve(quantity, tip)
+        if isinstance(alpha, float) and self._low <= alpha <= self._high:
+            return curve.scalar(alpha)
+        alphas = self._checked(alpha, extrapolate)
+        return _shaped(curve.value(alphas.ravel()), alphas)
+
+    @overload
+    def error(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def error(self, quantity: str, alpha: ArrayLike, *, tip: str | None = ..., extrapolate: bool = ...) -> Array: ...
+    def error(
+        self, quantity: str, alpha: ArrayLike, *, tip: str | None = None, extrapolate: bool = False
+    ) -> float | Array:
+        """A bound on the absolute error of `value`. Nothing bounds an extrapolation, so there it is infinite."""
+        alphas = self._checked(alpha, extrapolate)
+        flat = alphas.ravel()
+        inside = (flat >= self._low - _ROUNDING) & (flat <= self._high + _ROUNDING)
+        return _shaped(np.where(inside, self._curve(quantity, tip).error(flat), np.inf), alphas)
+
+    @overload
+    def slope(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def slope(self, quantity: str, alpha: ArrayLike, *, tip: str | None = ..., extrapolate: bool = ...) -> Array: ...
+    def slope(
+        self, quantity: str, alpha: ArrayLike, *, tip: str | None = None, extrapolate: bool = False
+    ) -> float | Array:
+        """The derivative of `value` with respect to alpha."""
+        alphas = self._checked(alpha, extrapolate)
+        return _shaped(self._curve(quantity, tip).slope(alphas.ravel()), alphas)
+
+    @overload
+    def alpha(self, quantity: str, value: float, *, tip: str | None = ...) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = ...) -> Array: ...
+    def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = None) -> float | Array:
+        """The alpha at which the quantity has this value. It is refused if there is none, or more than one."""
+        curve, values = self._curve(quantity, tip), _numbers(quantity, value)
+        return _shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
+
+    def _curve(self, quantity: str, tip: str | None) -> Curve:
+        curve = self._curves.get((quantity, tip))
+        if curve:
+            return curve
+        if quantity not in self.quantities:
+            raise unknown("quantity", quantity, self.quantities)
+        if tip not in self.tips:
+            raise unknown("tip", tip, self.tips)
+        if (quantity, "") not in self._curves:
+            raise FekcalError(f"the tip {tip} has no {quantity}")
+        return self._curves[quantity, ""]
+
+    def _checked(self, alpha: ArrayLike, extrapolate: bool) -> Array:
+        alphas, axis = _numbers("alpha", alpha), self._record.axes[0]
+        for end in (alphas.min(), alphas.max()) if alphas.size else ():
+            if not extrapolate and not self._low - _ROUNDING <= end <= self._high + _ROUNDING:
+                raise FekcalError(
+                    f"alpha {end:.10g} is outside the range of this {self.geometry} calibration, {self._low:g} to "
+                    f"{self._high:g}; stay inside it, or ask to extrapolate"
+                )
+            if end <= (axis.floor or 0) or end >= (axis.ceiling or np.inf):
+                raise FekcalError(f"alpha {end:g} leaves no crack or no ligament, so it cannot be extrapolated to")
+        return alphas
+
+    def __repr__(self) -> str:
+        what = f"{self.geometry}, {self.loading}, alpha {self._low:g} to {self._high:g}, from {self.source}"
+        return f"<Calibration of {what}: {', '.join(self.quantities)}>"
+
+
+def _numbers(name: str, given: ArrayLike) -> Array:
+    try:
+        # A unit would be dropped in silence, and text or a truth value taken for a number.
+        array = np.asarray(None if hasattr(given, "units") else given)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "fiu":
+        raise FekcalError(f"{name} is {given!r:.60}; it must be a plain number, or an array of them")
+    if not np.isfinite(array).all():
+        raise FekcalError(f"{name} holds NaN or infinity; it must be finite")
+    return array.astype(float, copy=False)
+
+
+def _shaped(result: Array, like: Array) -> float | Array:
+    return result.reshape(like.shape) if like.ndim else float(result[0])

@@ -1,0 +1,92 @@
+"""Interpolate solves on a Chebyshev grid, and prove the result on the points between."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from fekcal.curves.record import Axis, Series
+from fekcal.curves.series import Array, from_unit, logs_to_poles
+
+# The check points lie near the peaks of the interpolation error, not on them.
+PEAK_FACTOR = 1.5
+
+
+class Grid(NamedTuple):
+    """One quantity at every point of a tensor grid."""
+
+    values: Array
+    errors: Array
+    scales: Array  # what a tolerance is relative to
+
+
+def _unit_nodes(count: int) -> Array:
+    return -np.cos(np.pi * np.arange(count) / (count - 1))
+
+
+def nodes(axis: Axis, count: int) -> Array:
+    """Chebyshev–Lobatto points. Those of 2·count − 1 include them, so no solve is wasted in refining."""
+    points = np.array([float(f"{x:.12g}") for x in from_unit(axis, _unit_nodes(count))])
+    points[[0, -1]] = axis.low, axis.high
+    return points
+
+
+def between(axis: Axis, count: int) -> Array:
+    return nodes(axis, 2 * count - 1)[1::2]
+
+
+def _along_each_axis(matrices: Sequence[Array], array: Array) -> Array:
+    for index, matrix in enumerate(matrices):
+        array = np.moveaxis(np.tensordot(matrix, array, (1, index)), 0, index)
+    return array
+
+
+def fit(quantity: str, tip: str, axes: Sequence[Axis], fitted: Grid, checked: Grid, has_own_scale: bool) -> Series:
+    """A series through `fitted`, on the nodes, with the errors that `checked`, between them, shows it to have.
+
+    has_own_scale: the quantity's tolerance is relative to something other than itself, which cannot vanish.
+    """
+    shape = fitted.values.shape
+    column = (-1, *[1] * (len(shape) - 1))
+    logs, check_logs = (np.array(logs_to_poles(axes[0], where(axes[0], shape[0]))) for where in (nodes, between))
+    vanishes = not has_own_scale and (
+        np.ptp(np.sign(fitted.values)) > 0 or np.any(fitted.scales > np.abs(fitted.values))
+    )
+    # The weight follows the quantity's size, so that one relative error describes the whole range.
+    sizes = np.log(np.maximum(fitted.scales, 1e-300)).reshape(shape[0], -1).mean(axis=1)
+    powers = np.linalg.lstsq(np.column_stack([*logs, np.ones(shape[0])]), sizes)[0][:2]
+    powers = np.round(powers, 3) if np.abs(powers).max() < 8 else np.zeros(2)
+    weight, check_weight = np.exp(powers @ logs).reshape(column), np.exp(powers @ check_logs).reshape(column)
+    least = float(np.max(fitted.scales / weight) if vanishes else np.min(fitted.scales / weight))
+
+    to_coefficients = [np.linalg.inv(chebyshev.chebvander(_unit_nodes(count), count - 1)) for count in shape]
+    to_checks = [chebyshev.chebvander(_unit_nodes(2 * count - 1)[1::2], count - 1) for count in shape]
+    exact = _along_each_axis(to_coefficients, fitted.values / weight)
+    coefficients = np.round(exact, 11 - int(np.log10(max(np.abs(exact).max(), 1e-30))))
+    scale = np.maximum(np.maximum(np.abs(fitted.values), least * weight), 1e-300)
+    check_scale = np.maximum(np.maximum(np.abs(checked.values), least * check_weight), 1e-300)
+    misses = np.abs(_along_each_axis(to_checks, coefficients) * check_weight - checked.values)
+    # The solves' errors could all add up, each with the size of its cardinal function.
+    cardinals = [np.abs(first @ second) for first, second in zip(to_checks, to_coefficients)]
+    inherited = _along_each_axis(cardinals, fitted.errors / weight) * check_weight
+    return Series(
+        quantity=quantity,
+        tip=tip,
+        powers=(float(powers[0]), float(powers[1])),
+        shape=shape,
+        coefficients=tuple(coefficients.ravel().tolist()),
+        fit_error=_rounded_up(PEAK_FACTOR * np.max(misses / check_scale)),
+        solve_error=_rounded_up(max(np.max(inherited / check_scale), np.max(fitted.errors / scale))),
+        least_scale=float(f"{least:.4g}") if vanishes or has_own_scale else 0.0,
+    )
+
+
+def roughest_axis(series: Series) -> int:
+    """The axis whose last coefficients are largest: the one to refine."""
+    coefficients = np.abs(np.reshape(series.coefficients, series.shape))
+    return int(np.argmax([np.moveaxis(coefficients, index, 0)[-2:].sum() for index in range(len(series.shape))]))
+
+
+def _rounded_up(error: float) -> float:
+    return float(f"{error * 1.01 + 1e-10:.3g}")

@@ -1,0 +1,90 @@
+"""The data of a calibration, exactly as its file holds it. docs/file-format.md describes each field."""
+
+from msgspec import Struct
+
+from fekcal.model.body import Reference
+from fekcal.model.drawing import Drawing
+from fekcal.model.material import Material
+from fekcal.model.quantities import Kind
+
+
+class Conventions(Struct, frozen=True):
+    """What it takes to turn the normalized values into physical ones."""
+
+    material: Material
+    reference: Reference
+    kinds: dict[str, Kind]
+    normalizations: dict[str, str]
+    crack_length: tuple[float, float] | None  # a/W = first + second·alpha; None if it is not linear in alpha
+    is_half_length: bool
+
+    def crack_statement(self) -> str:
+        """How a follows from alpha, in words."""
+        what = "a is half the length of a center crack" if self.is_half_length else "a is the whole crack length"
+        if self.crack_length is None:
+            return f"{what}, as the model defines it"
+        offset, rate = self.crack_length
+        share = "alpha" if rate == 1 else f"{rate:.6g}·alpha"
+        return f"{what}, and a/W = {f'{offset:.6g} + ' if offset else ''}{share}"
+
+
+class Axis(Struct, frozen=True):
+    """A variable of a fit. Its Chebyshev variable is linear in ln(x − floor) − ln(ceiling − x), or in x without both."""
+
+    name: str
+    low: float
+    high: float
+    floor: float | None = None
+    ceiling: float | None = None
+
+
+class Series(Struct, frozen=True, tag="series"):
+    """weight · Σ c·T(s₁)·T(s₂)…, where weight = (alpha − floor)^powers[0] · (ceiling − alpha)^powers[1]."""
+
+    quantity: str
+    tip: str  # empty for a gauge
+    powers: tuple[float, float]
+    shape: tuple[int, ...]
+    coefficients: tuple[float, ...]
+    # Both errors are relative to the larger of |value| and least_scale·weight.
+    fit_error: float
+    solve_error: float
+    least_scale: float
+
+
+class Formula(Struct, frozen=True, tag="formula"):
+    """A published expression for a quantity in alpha, or if `inverse`, for alpha in the quantity."""
+
+    quantity: str
+    tip: str
+    expression: str
+    inverse: bool
+    claimed: float | None
+    reference: Series | None  # the finite-element curve, from which its true error follows
+
+
+class RawPoint(Struct, frozen=True):
+    at: tuple[float, ...]  # one coordinate for each axis
+    fitted: bool  # False for a point that only checked the fit
+    values: tuple[float, ...]  # one for each curve
+    errors: tuple[float, ...]
+
+
+class Record(Struct, frozen=True):
+    geometry: str
+    description: str
+    in_catalog: bool
+    parameters: dict[str, float]
+    loading: str
+    conventions: Conventions
+    source: str
+    range: tuple[float, float]
+    axes: tuple[Axis, ...]  # alpha comes first
+    curves: tuple[Series | Formula, ...]
+    tolerance: float | None = None
+    fingerprint: str = ""
+    versions: dict[str, str] = {}  # noqa: RUF012
+    dimensions: dict[str, float] = {}  # noqa: RUF012
+    warnings: tuple[str, ...] = ()
+    points: tuple[RawPoint, ...] = ()
+    drawing: Drawing | None = None

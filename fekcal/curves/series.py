@@ -1,0 +1,101 @@
+"""Evaluate a fitted series."""
+
+import math
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike, NDArray
+
+from fekcal.curves.record import Axis, Series
+
+Array = NDArray[np.float64]
+_CHUNK = 16384  # small enough for the recurrence to stay in the processor's cache
+
+
+def stretched(axis: Axis, x: ArrayLike) -> Array:
+    x = np.asarray(x, dtype=float)
+    if axis.floor is None:
+        return x
+    return np.log(x - axis.floor) - (0 if axis.ceiling is None else np.log(axis.ceiling - x))
+
+
+def to_unit(axis: Axis, x: ArrayLike) -> Array:
+    """The Chebyshev variable, which runs from -1 to 1 over the axis."""
+    low, high = stretched(axis, [axis.low, axis.high])
+    return (2 * stretched(axis, x) - low - high) / (high - low)
+
+
+def from_unit(axis: Axis, unit: Array) -> Array:
+    low, high = stretched(axis, [axis.low, axis.high])
+    x = (low + high + unit * (high - low)) / 2
+    if axis.floor is not None:
+        x = axis.floor + (np.exp(x) if axis.ceiling is None else (axis.ceiling - axis.floor) / (1 + np.exp(-x)))
+    return np.clip(x, axis.low, axis.high)
+
+
+def logs_to_poles(axis: Axis, alpha: Array) -> tuple[Array, Array]:
+    """The logarithms of the two factors of a series' weight."""
+    assert axis.floor is not None
+    return np.log(alpha - axis.floor), np.zeros_like(alpha) if axis.ceiling is None else np.log(axis.ceiling - alpha)
+
+
+def section(series: Series, axes: tuple[Axis, ...], values: dict[str, float]) -> Series:
+    """The series with some of its later axes fixed at these values."""
+    coefficients = np.reshape(series.coefficients, series.shape)
+    for index in reversed(range(1, len(axes))):
+        if axes[index].name in values:
+            unit = float(to_unit(axes[index], values[axes[index].name]))
+            coefficients = chebyshev.chebval(unit, np.moveaxis(coefficients, index, 0))
+    return replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.ravel().tolist()))
+
+
+class FittedCurve:
+    """A series in alpha alone."""
+
+    def __init__(self, series: Series, axis: Axis) -> None:
+        self._series, self._axis = series, axis
+        low, high = stretched(axis, [axis.low, axis.high]).tolist()
+        self._rate, self._shift = 2 / (high - low), -(low + high) / (high - low)
+        self._highest_first = series.coefficients[:0:-1]
+
+    def scalar(self, alpha: float) -> float:
+        axis, (first, second) = self._axis, self._series.powers
+        near = math.log(alpha - (axis.floor or 0))
+        far = 0.0 if axis.ceiling is None else math.log(axis.ceiling - alpha)
+        twice = 2 * ((near - far) * self._rate + self._shift)
+        newer = older = 0.0
+        for coefficient in self._highest_first:
+            newer, older = coefficient + twice * newer - older, newer
+        return (self._series.coefficients[0] + twice / 2 * newer - older) * math.exp(first * near + second * far)
+
+    def value(self, alpha: Array) -> Array:
+        result = np.empty_like(alpha)
+        for start in range(0, len(alpha), _CHUNK):
+            unit, weight = self._unit_and_weight(alpha[start : start + _CHUNK])
+            np.multiply(self._clenshaw(unit), weight, out=result[start : start + _CHUNK])
+        return result
+
+    def error(self, alpha: Array) -> Array:
+        series = self._series
+        scale = np.maximum(np.abs(self.value(alpha)), series.least_scale * self._unit_and_weight(alpha)[1])
+        return (series.fit_error + series.solve_error) * scale
+
+    def slope(self, alpha: Array) -> Array:
+        axis, (first, second) = self._axis, self._series.powers
+        unit, weight = self._unit_and_weight(alpha)
+        near, far = 1 / (alpha - (axis.floor or 0)), 0 if axis.ceiling is None else 1 / (axis.ceiling - alpha)
+        rise = chebyshev.chebval(unit, chebyshev.chebder(self._series.coefficients)) * self._rate * (near + far)
+        return weight * (rise + self._clenshaw(unit) * (first * near - second * far))
+
+    def _unit_and_weight(self, alpha: Array) -> tuple[Array, Array]:
+        (near, far), (first, second) = logs_to_poles(self._axis, alpha), self._series.powers
+        return (near - far) * self._rate + self._shift, np.exp(first * near + second * far)
+
+    def _clenshaw(self, unit: Array) -> Array:
+        twice, newer, older, scratch = 2 * unit, np.zeros_like(unit), np.zeros_like(unit), np.empty_like(unit)
+        for coefficient in self._highest_first:
+            np.subtract(np.multiply(twice, newer, out=scratch), older, out=older)
+            older += coefficient
+            newer, older = older, newer
+        return self._series.coefficients[0] + unit * newer - older

@@ -1,0 +1,31 @@
+"""Refusals and warnings."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+
+
+class FekcalError(ValueError):
+    """A refusal. The message names the cause and the way out."""
+
+
+class FekcalWarning(UserWarning):
+    """A result that needs a second look, such as a missed tolerance."""
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> FekcalError:
+    """The refusal of a name that is not among `choices`, with the likeliest one."""
+    choices = list(choices)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
+    hint = f" did you mean {by_lower_case[close[0]]}?" if close else ""
+    listing = f"Choose from: {', '.join(choices)}" if choices else "There is none to choose from"
+    return FekcalError(f"there is no {kind} {name!r}{';' + hint if hint else '.'} {listing}")
+
+
+def finite(name: str, value: object) -> float:
+    """`value` as a float, or a refusal that names it."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise FekcalError(f"{name} is {value!r}; it must be a finite number")
+    return float(value)

@@ -1,0 +1,1 @@
+"""Read a formula safely: text → tree → numbers. Nothing here runs code."""

@@ -1,0 +1,63 @@
+"""Evaluate a tree."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fekcal.errors import unknown
+from fekcal.expression.tree import Binary, Call, Name, Negative, Node, Number
+
+FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "log10": np.log10,
+    "fabs": np.abs,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "asinh": np.arcsinh,
+    "acosh": np.arccosh,
+    "atanh": np.arctanh,
+    "radians": np.radians,
+    "degrees": np.degrees,
+}
+OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "**": np.power,
+}
+
+
+def evaluate(tree: Node, values: Mapping[str, ArrayLike]) -> NDArray[np.float64]:
+    """The value in floating point, in the shape of the inputs. It is NaN or infinite where it is undefined."""
+    arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
+    with np.errstate(all="ignore"):
+        result = _value(tree, arrays | {"pi": np.asarray(np.pi)})
+    return result + np.zeros(np.broadcast_shapes(*(array.shape for array in arrays.values())))
+
+
+def _value(node: Node, values: Mapping[str, NDArray[np.float64]]) -> Any:
+    match node:
+        case Number(digits):
+            return float(digits)
+        case Name(name) if name not in values:
+            raise unknown("variable", name, values)
+        case Name(name):
+            return values[name]
+        case Negative(operand):
+            return -_value(operand, values)
+        case Call(function, argument):
+            return FUNCTIONS[function](_value(argument, values))
+        case Binary(operator, left, right):
+            return OPERATORS[operator](_value(left, values), _value(right, values))

@@ -1,0 +1,1 @@
+"""Tagged mesh → fields → K, T and gauges, with errors."""

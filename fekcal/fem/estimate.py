@@ -1,0 +1,30 @@
+"""The error of a quantity, element by element.
+
+The error of a quantity is the energy product of two errors: the solution's, and that of the dual solution, which has
+the quantity's weights as its load. On each element both are measured by the part that the next lower order cannot
+represent. Their product is summed without signs, so nothing cancels by chance.
+"""
+
+import numpy as np
+
+from fekcal.fem.element import Array
+from fekcal.fem.space import Space
+
+# Where the solution is singular the error falls only as a power of the order, so the last order's part understates it.
+SINGULAR_FACTOR = 4.0
+ROUNDING = 30 * np.finfo(float).eps
+
+
+def element_errors(space: Space, matrices: Array, solution: Array, duals: Array, singular: Array) -> Array:
+    """(element, quantity) shares of the error. `singular` flags the elements at the body's corners and tips."""
+    local = np.concatenate([solution[:, :, None], duals], axis=2)[space.nodes]
+    surplus = (space.element.surplus @ local.reshape(*local.shape[:2], -1)).reshape(len(local), -1, local.shape[-1])
+    norms = np.sqrt(np.abs(np.einsum("eic,eic->ec", surplus, matrices @ surplus)))
+    return norms[:, :1] * norms[:, 1:] * np.where(singular, SINGULAR_FACTOR, 1.0)[:, None]
+
+
+def rounding_errors(space: Space, matrices: Array, solution: Array, duals: Array) -> Array:
+    """What rounding in the stiffness does to each quantity. It matters where a slender part swings far."""
+    forces = np.einsum("eii->ei", matrices) * solution[space.nodes].reshape(len(matrices), -1)
+    works = forces[:, :, None] * duals[space.nodes].reshape(*forces.shape, -1)
+    return ROUNDING * np.sqrt(np.einsum("eic,eic->c", works, works))

@@ -1,0 +1,62 @@
+"""The solved fields on six-node triangles, for pictures and files."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fekcal.fem.analysis import Analysis
+from fekcal.fem.conditions import components
+from fekcal.fem.element import Array, LagrangeTriangle
+from fekcal.fem.space import Indices, Space
+from fekcal.mesh.refinement import TIP_RATIO
+
+
+@dataclass(frozen=True)
+class Fields:
+    """The drawn part, in units of W, the reference load and E′. An element of high order is cut into several cells."""
+
+    points: Array  # (node, 2)
+    cells: Indices  # (cell, 6), anticlockwise, corners first
+    elements: Indices  # the finite element that each cell belongs to
+    outlines: Indices  # the nodes along each side of each finite element
+    displacement: Array
+    stress: Array  # xx, yy, xy
+    tip: tuple[float, float, float]  # the first tip's x and y, and the radius of its rosette
+    mirrors: str  # the axes normal to the symmetry planes
+
+
+def fields(analysis: Analysis) -> Fields:
+    space, element = analysis.space, analysis.space.element
+    cut = Space(space.mesh, element.order + element.order % 2, [])
+    everywhere, places = np.arange(len(space.nodes)), cut.element.lattice / cut.element.order
+    values = element.tabulate(places.T)[0]
+    # Stress is unbounded at a tip, so it is read a hair inside each element.
+    gradients = space.gradients(everywhere, element.tabulate((places + 1e-3 * (1 / 3 - places)).T)[1])[0]
+    local = analysis.displacement[space.nodes]
+    stress = analysis.law.stress((gradients @ local[:, None]).transpose(0, 2, 3, 1))
+
+    def averaged(per_element: Array) -> Array:
+        return cut.gather(everywhere, per_element) / np.bincount(cut.nodes.ravel())[:, None]
+
+    body = analysis.body
+    tip, rosette = body.points[body.tips[0].point], space.mesh.points[space.mesh.depths(body.tips[0].point) == 1]
+    cells = cut.nodes[:, _cells(cut.element)]
+    sides = [[nodes[0], *nodes[2:], nodes[1]] for nodes in map(cut.element.side_nodes, range(3))]
+    return Fields(
+        points=averaged(components(space.anchors[:, None] + space.offsets @ values.T)),
+        cells=np.where(space.orientation[:, None, None] > 0, cells, cells[..., [0, 2, 1, 5, 4, 3]]).reshape(-1, 6),
+        elements=everywhere.repeat(cells.shape[1]),
+        outlines=cut.nodes[:, sides].reshape(3 * len(everywhere), -1),
+        displacement=averaged(values @ local) * analysis.law.modulus,
+        stress=averaged(stress.reshape(*stress.shape[:2], 4)[..., [0, 3, 1]]),
+        tip=(tip.real, tip.imag, float(np.abs(rosette - tip).max() / TIP_RATIO)),
+        mirrors="".join(body.mirrors),
+    )
+
+
+def _cells(element: LagrangeTriangle) -> Indices:
+    node_at = {(i, j): node for node, (i, j) in enumerate(element.lattice.tolist())}
+    pattern = (0, 0), (2, 0), (0, 2), (1, 0), (1, 1), (0, 1)
+    corners = [(i, j, sense) for i, j in node_at if i % 2 == j % 2 == 0 for sense in (1, -1)]
+    cells = ([node_at.get((i + sense * di, j + sense * dj)) for di, dj in pattern] for i, j, sense in corners)
+    return np.array([cell for cell in cells if None not in cell])

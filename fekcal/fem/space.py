@@ -1,0 +1,128 @@
+"""Isoparametric elements on a tagged mesh: arcs follow their circles, and sides at a tip get quarter points."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from skfem import MeshTri1
+from skfem.assembly import Dofs
+
+from fekcal.errors import FekcalError
+from fekcal.fem.element import CORNERS, Array, Rule, lagrange_triangle
+from fekcal.mesh.tagged import SIDES, TaggedMesh
+from fekcal.model.body import Points
+
+Indices = NDArray[np.intp]
+
+
+class FoldedElement(FekcalError):
+    """A curved element that turns itself inside out."""
+
+
+class Samples(NamedTuple):
+    """Quadrature points in some elements. Arrays are (element, point, ...)."""
+
+    elements: Indices
+    offsets: Points  # from each element's first vertex, which keeps the digits of a tiny element
+    weights: Array
+    values: Array  # (point, node)
+    gradients: Array  # (element, 2, point, node)
+
+
+class SideSamples(NamedTuple):
+    """Quadrature points on one side of some elements."""
+
+    elements: Indices
+    rule: Rule
+    points: Points
+    outward: Points
+    weights: Array
+
+
+class Space:
+    def __init__(self, mesh: TaggedMesh, order: int, quarter_points: Sequence[int]) -> None:
+        self.mesh, self.element = mesh, lagrange_triangle(order)
+        self.topology = MeshTri1(
+            np.array([mesh.points.real, mesh.points.imag]), mesh.triangles.T.copy(), validate=False
+        )
+        numbering = Dofs(self.topology, self.element)
+        self.nodes: Indices = numbering.element_dofs.T.astype(np.intp)  # (element, node); interior nodes come last
+        self.size = int(numbering.N)
+        corners = mesh.points[mesh.triangles]
+        self.anchors, spokes = corners[:, 0], corners - corners[:, :1]
+        self.orientation = np.sign((spokes[:, 2] / spokes[:, 1]).imag)
+        self.offsets: Points = spokes @ self.element.barycentric.T
+        self.is_affine = np.ones(len(corners), dtype=bool)
+        self._follow_arcs(spokes)
+        for point in quarter_points:
+            self._place_quarter_points(spokes, point)
+
+    def _follow_arcs(self, spokes: Points) -> None:
+        """Szabó and Babuška's blending, which is as smooth as the arc."""
+        for side, (a, b) in enumerate(SIDES):
+            curved = np.flatnonzero(self.mesh.side_sweeps[:, side])
+            half = self.mesh.side_sweeps[curved, side, None] / 2
+            first, second = self.element.barycentric[:, a], self.element.barycentric[:, b]
+            along = np.clip((1 + second - first) / 2, 1e-3, 1 - 1e-3)
+            bulge = np.sin(half * along) / np.sin(half) * np.exp(1j * half * (along - 1)) - along
+            chords = spokes[curved, b, None] - spokes[curved, a, None]
+            self.offsets[curved] += chords * bulge * first * second / (along * (1 - along))
+            self.is_affine[curved] = False
+
+    def _place_quarter_points(self, spokes: Points, point: int) -> None:
+        elements, corners = self.mesh.touching(point)
+        tips = spokes[elements, corners, None]
+        self.offsets[elements] = tips + (self.offsets[elements] - tips) * (1 - self.element.barycentric.T[corners])
+        self.is_affine[elements] = False
+
+    def positions(self) -> Points:
+        points = np.zeros(self.size, dtype=complex)
+        points[self.nodes] = self.anchors[:, None] + self.offsets
+        return points
+
+    def gradients(self, elements: Indices, slopes: Array) -> tuple[Array, Array]:
+        """The basis's gradients (element, 2, point, node) from its reference slopes, and the Jacobians."""
+        along, across = self.offsets[elements] @ slopes[0].T, self.offsets[elements] @ slopes[1].T
+        jacobian = (along.conj() * across).imag
+        if np.any(jacobian * self.orientation[elements, None] <= 0):
+            raise FoldedElement("an element is folded where an arc runs close to another edge; widen that part")
+        inverse = np.array([[across.imag, -along.imag], [-across.real, along.real]]) / jacobian
+        gradients = inverse[:, 0, :, :, None] * slopes[0] + inverse[:, 1, :, :, None] * slopes[1]
+        return gradients.transpose(1, 0, 2, 3), np.abs(jacobian)
+
+    def samples(self, elements: Indices, degree: int) -> Samples:
+        rule = self.element.rule(degree)
+        gradients, jacobian = self.gradients(elements, rule.slopes)
+        return Samples(
+            elements, self.offsets[elements] @ rule.values.T, jacobian * rule.weights, rule.values, gradients
+        )
+
+    def on_edges(self, edges: Iterable[int]) -> NDArray[np.bool_]:
+        return np.isin(self.mesh.side_tags, list(edges))
+
+    def side_samples(self, edges: Iterable[int]) -> list[SideSamples]:
+        found, tagged = [], self.on_edges(edges)
+        for side, (a, b) in enumerate(SIDES):
+            elements, rule = np.flatnonzero(tagged[:, side]), self.element.side_rules[side]
+            if len(elements):
+                tangents = self.offsets[elements] @ np.tensordot(CORNERS[b] - CORNERS[a], rule.slopes, 1).T
+                # The last side runs against the element's own sense.
+                outward = (
+                    -1j * tangents / np.abs(tangents) * self.orientation[elements, None] * (-1 if side == 2 else 1)
+                )
+                points = self.anchors[elements, None] + self.offsets[elements] @ rule.values.T
+                found.append(SideSamples(elements, rule, points, outward, np.abs(tangents) * rule.weights))
+        return found
+
+    def edge_nodes(self, edges: Iterable[int]) -> Indices:
+        tagged = self.on_edges(edges)
+        return np.unique(
+            np.concatenate([self.nodes[tagged[:, s]][:, self.element.side_nodes(s)].ravel() for s in range(3)])
+        )
+
+    def gather(self, elements: Indices, local: Array) -> Array:
+        """Add (element, node, component) values into a (node, component) array."""
+        total = np.zeros((self.size, local.shape[-1]))
+        np.add.at(total, self.nodes[elements], local)
+        return total

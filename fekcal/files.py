@@ -1,0 +1,54 @@
+"""Reading and writing files, with failures turned into refusals."""
+
+import os
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fekcal.errors import FekcalError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_target(path: PathLike, suffixes: Sequence[str] = ()) -> Path:
+    """Refuse a path that cannot be written, before the work that would fill it."""
+    target = Path(path)
+    if suffixes and target.suffix.lower() not in suffixes:
+        raise FekcalError(f"cannot write {target}: the name must end in {' or '.join(suffixes)}")
+    if target.is_dir():
+        raise FekcalError(f"cannot write {target}: it is a folder; give a file name")
+    if not target.parent.is_dir():
+        raise FekcalError(f"cannot write {target}: the folder {target.parent} does not exist; create it first")
+    return target
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once it is whole."""
+    target = check_target(path).resolve()
+    scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise FekcalError(f"cannot write {path}: {error.strerror or error}; choose another place") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as error:
+        raise FekcalError(f"cannot read {path}: {error.strerror or error}; check the path") from error
+    if len(content) > limit:
+        raise FekcalError(f"{path} is larger than the limit of {limit / 1e6:g} MB; check that it is the right file")
+    return content

@@ -1,0 +1,124 @@
+"""Divide a body's edges into segments that suit the features near them."""
+
+import cmath
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise, permutations
+
+import numpy as np
+
+from fekcal.errors import FekcalError
+from fekcal.model.body import Body, Tip
+from fekcal.model.shapes import Curve, place
+
+RING = -1  # the tag of a rosette's rim, which belongs to no edge of the body
+SECTORS = 4  # of a rosette, in half a turn
+ROSETTE_REACH = 0.6  # a rosette's radius over the distance from its tip to the nearest feature
+LENGTH_PER_GAP = 2.0  # a segment's length over its distance from the nearest other one, at most
+WIDEST_SWEEP = math.pi / 4 + 1e-6
+SHARP_ANGLE = math.radians(65)
+MOST_SEGMENTS = 2000
+
+
+@dataclass
+class Segment:
+    start: int
+    end: int
+    sweep: float
+    tag: int
+    divisible: bool = True
+
+
+@dataclass
+class Skeleton:
+    """The straight-line graph that the triangles must follow. The body's points keep their numbers."""
+
+    points: list[complex]
+    chains: list[list[Segment]]  # one for each edge of the body, then one for each rosette's rim
+    rims: dict[int, list[int]] = field(default_factory=dict)  # a tip's rim points, anticlockwise
+
+    def add(self, point: complex) -> int:
+        self.points.append(point)
+        return len(self.points) - 1
+
+    def curve(self, segment: Segment) -> Curve:
+        return Curve(self.points[segment.start], self.points[segment.end], segment.sweep)
+
+
+def skeleton(body: Body) -> Skeleton:
+    """The coarsest division that high-order elements converge quickly on."""
+    graph = Skeleton(list(body.points), [[Segment(e.start, e.end, e.sweep, tag)] for tag, e in enumerate(body.edges)])
+    for tip in body.tips:
+        _add_rosette(body, graph, tip)
+    wedges = _wedges(body)
+    while True:
+        segments = [segment for chain in graph.chains for segment in chain]
+        too_long = _too_long(body, graph, segments, wedges)
+        if not too_long:
+            return graph
+        if len(segments) > MOST_SEGMENTS:
+            shortest = min(map(graph.curve, segments), key=lambda curve: curve.length)
+            raise FekcalError(f"the body is too thin near {place(shortest.start)} to mesh; thicken it there")
+        graph.chains = [
+            [half for segment in chain for half in (_halves(graph, segment) if id(segment) in too_long else [segment])]
+            for chain in graph.chains
+        ]
+
+
+def _add_rosette(body: Body, graph: Skeleton, tip: Tip) -> None:
+    center = body.points[tip.point]
+    touching = [n for n, edge in enumerate(body.edges) if tip.point in (edge.start, edge.end)]
+    other_tips = {other.point for other in body.tips}
+    # Two tips share the space between them.
+    gaps = [abs(p - center) / (2 if n in other_tips else 1) for n, p in enumerate(body.points) if n != tip.point]
+    gaps += [body.curve(n).distance(center) for n in range(len(body.edges)) if n not in touching]
+    radius = ROSETTE_REACH * min(gaps)
+    if not tip.on_mirror:
+        steps = range(-SECTORS, SECTORS)
+    else:
+        steps = range(SECTORS + 1) if (1j * tip.direction).real + (1j * tip.direction).imag > 0 else range(-SECTORS, 1)
+    rim = [graph.add(center + radius * tip.direction * cmath.exp(1j * math.pi * step / SECTORS)) for step in steps]
+    for number in touching:
+        chain = graph.chains[number]
+        at_start = chain[0].start == tip.point
+        old = chain[0] if at_start else chain[-1]
+        spoke = min(rim, key=lambda point: graph.curve(old).distance(graph.points[point]))
+        parts = [Segment(old.start, spoke, 0.0, number, not at_start), Segment(spoke, old.end, 0.0, number, at_start)]
+        graph.chains[number] = parts + chain[1:] if at_start else chain[:-1] + parts
+    graph.rims[tip.point] = rim if tip.on_mirror else [*rim, rim[0]]
+    closed = graph.rims[tip.point]
+    graph.chains.append([Segment(start, end, 0.0, RING, False) for start, end in pairwise(closed)])
+
+
+def _halves(graph: Skeleton, segment: Segment) -> list[Segment]:
+    middle = graph.add(graph.curve(segment).at(0.5))
+    half = segment.sweep / 2
+    return [Segment(segment.start, middle, half, segment.tag), Segment(middle, segment.end, half, segment.tag)]
+
+
+def _wedges(body: Body) -> list[tuple[int, int]]:
+    """The pairs of edges that meet at a sharp angle. They are close at every scale, so neither divides the other."""
+    leaving: dict[int, list[tuple[int, complex]]] = {}
+    for number, edge in enumerate(body.edges):
+        leaving.setdefault(edge.start, []).append((number, body.curve(number).tangent(0)))
+        leaving.setdefault(edge.end, []).append((number, -body.curve(number).tangent(1)))
+    pairs = (pair for spokes in leaving.values() for pair in permutations(spokes, 2))
+    return [(first, second) for (first, a), (second, b) in pairs if abs(cmath.phase(a / b)) < SHARP_ANGLE]
+
+
+def _too_long(body: Body, graph: Skeleton, segments: list[Segment], wedges: list[tuple[int, int]]) -> set[int]:
+    """The identities of the segments that are long beside their distance from a point across the material."""
+    points = np.array(graph.points)
+    ends = np.array([(segment.start, segment.end) for segment in segments])
+    tags = np.array([segment.tag for segment in segments])
+    start, run = points[ends[:, :1]], points[ends[:, 1:]] - points[ends[:, :1]]
+    # The shortest way from each segment to each point, in that segment's frame and length.
+    reach = (points[None, :] - start) / run
+    reach -= np.clip(reach.real, 0, 1)
+    one_sided = np.array([tag != RING and body.edges[tag].is_boundary for tag in tags])
+    gaps = np.where((reach.imag < -0.9 * np.abs(reach)) & one_sided[:, None], np.inf, np.abs(reach))
+    np.put_along_axis(gaps, ends, np.inf, axis=1)
+    for first, second in wedges:
+        gaps[np.ix_(tags == first, ends[tags == second].ravel())] = np.inf
+    crowded = gaps.min(axis=1) * LENGTH_PER_GAP < 0.999
+    return {id(s) for s, flag in zip(segments, crowded) if s.divisible and (flag or abs(s.sweep) > WIDEST_SWEEP)}

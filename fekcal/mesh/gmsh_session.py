@@ -1,0 +1,49 @@
+"""Borrow gmsh, whose state is global, without disturbing another thread or the caller's own models."""
+
+import threading
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from fekcal.errors import FekcalError
+
+_LOCK = threading.RLock()
+_CURE = (
+    "On Debian or Ubuntu run `apt-get install libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 "
+    "libgomp1`, and `pip install gmsh`. On Linux for Arm, use Debian's python3-gmsh or conda-forge's python-gmsh"
+)
+
+
+def load_gmsh() -> Any:
+    try:
+        import gmsh
+    except (ImportError, OSError) as error:
+        raise FekcalError(f"solving needs gmsh, which did not load ({error}). {_CURE}") from error
+    return gmsh
+
+
+@contextmanager
+def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
+    """The gmsh module, with an empty model current and these options set."""
+    gmsh = load_gmsh()
+    options = {"General.Terminal": 0, "General.AbortOnError": 2, "General.NumThreads": 1, **options}
+    with _LOCK:
+        borrowed = gmsh.isInitialized()
+        if not borrowed:
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
+        current = gmsh.model.getCurrent()
+        previous = {name: gmsh.option.getNumber(name) for name in options} if borrowed else {}
+        try:
+            for name, value in options.items():
+                gmsh.option.setNumber(name, value)
+            gmsh.model.add(f"fekcal-{uuid.uuid4().hex}")
+            yield gmsh
+        finally:
+            if borrowed:
+                gmsh.model.remove()
+                gmsh.model.setCurrent(current)
+                for name, value in previous.items():
+                    gmsh.option.setNumber(name, value)
+            else:
+                gmsh.finalize()

@@ -1,0 +1,42 @@
+"""How rough the solution is at each of a body's points, which sets the grading to start from."""
+
+import cmath
+import math
+
+from fekcal.model.body import Body
+
+TIP_LAYERS = 3  # one for each domain of the J integral
+LINE_LOAD_LAYERS = 2  # the displacement under it is read between these two
+
+
+def first_layers(body: Body, tolerance: float) -> dict[int, int]:
+    """A guess at the layers that each point needs. The error estimate asks for more where it falls short."""
+    digits = -math.log10(tolerance)
+    layers = {point: round((digits - 2.5) / (1.2 * _exponent(body, point))) for point in range(len(body.points))}
+    for reading in (reading for gauge in body.gauges for reading in gauge.readings):
+        layers[reading.point] = max(layers[reading.point], 2 if any(reading.gradient) else 1)
+    layers |= {load.point: LINE_LOAD_LAYERS + 1 for load in body.line_loads}
+    # Tips go last: their rosettes touch no other point, and the order of the rest must not depend on them.
+    tips = {tip.point: max(TIP_LAYERS, math.ceil((digits - 2.7) / 0.3)) for tip in body.tips}
+    return {point: max(count, 0) for point, count in layers.items()} | tips
+
+
+def _exponent(body: Body, point: int) -> float:
+    """Roughly the λ of the displacement r^λ at a corner."""
+    arriving = [n for n, edge in enumerate(body.edges) if edge.end == point]
+    leaving = [n for n, edge in enumerate(body.edges) if edge.start == point]
+    if len(arriving) != 1 or len(leaving) != 1:
+        return 2.0 if arriving or leaving else math.inf
+    before, after = arriving[0], leaving[0]
+    turn = cmath.phase(body.curve(after).tangent(0) / body.curve(before).tangent(1))
+    kinds = {body.edges[before].kind, body.edges[after].kind}
+    angle = math.pi + abs(turn) if "slit" in kinds else math.pi - turn
+    held = {edge for hold in (*body.holds, *body.grips) for edge in hold.edges if body.edges[edge].kind != "mirror"}
+    if "mirror" in kinds:
+        angle *= 2
+    elif held & {before, after}:
+        return 0.35 * math.pi / angle
+    if abs(angle - math.pi) < 1e-6:
+        loaded = [{before, after} & set(load.edges) for load in body.edge_loads]
+        return 2.0 if any(len(edges) == 1 for edges in loaded) and "mirror" not in kinds else math.inf
+    return (math.pi / angle) ** 1.5

@@ -1,0 +1,132 @@
+"""Fill a skeleton with gmsh's triangles, and each tip's rosette with a fan."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fekcal.errors import FekcalError
+from fekcal.mesh.boundary import RING, Skeleton, skeleton
+from fekcal.mesh.gmsh_session import gmsh_model
+from fekcal.model.body import Body
+from fekcal.model.shapes import Curve, area, cross
+
+Triangle = tuple[int, int, int]
+# Every option that bears on the result, since a caller's own gmsh session may have changed any of them.
+_OPTIONS = {
+    "Geometry.AutoCoherence": 0,
+    "Mesh.Algorithm": 6,
+    "Mesh.ElementOrder": 1,
+    "Mesh.MeshOnlyVisible": 0,
+    "Mesh.MeshSizeExtendFromBoundary": 1,
+    "Mesh.MeshSizeFactor": 1,
+    "Mesh.MeshSizeFromCurvature": 0,
+    "Mesh.MeshSizeFromPoints": 0,
+    "Mesh.MeshSizeMax": 1e22,
+    "Mesh.MeshSizeMin": 0,
+    "Mesh.RandomFactor": 1e-11,
+    "Mesh.RandomSeed": 1,
+    "Mesh.RecombineAll": 0,
+    "Mesh.Smoothing": 2,
+    "Mesh.SubdivisionAlgorithm": 0,
+}
+
+
+@dataclass
+class Triangulation:
+    """Anticlockwise triangles, not yet parted along the cracks. The body's points keep their numbers."""
+
+    points: list[complex]
+    triangles: list[Triangle]
+    sides: dict[tuple[int, int], tuple[int, float]]  # a side on an edge of the body, both ways round: tag and sweep
+    depths: dict[int, dict[int, float]]  # round each graded point, how many layers in its neighbours lie
+
+    def copy(self) -> "Triangulation":
+        depths = {center: dict(around) for center, around in self.depths.items()}
+        return Triangulation(list(self.points), list(self.triangles), dict(self.sides), depths)
+
+    def tag(self, start: int, end: int, tag: int, sweep: float) -> None:
+        self.sides[start, end], self.sides[end, start] = (tag, sweep), (tag, -sweep)
+
+    def sweep(self, start: int, end: int) -> float:
+        return self.sides.get((start, end), (0, 0.0))[1]
+
+    def cut(self, start: int, end: int, fraction: float) -> int:
+        """A new point on a side, on the true curve where the side follows an arc."""
+        sweep, new = self.sweep(start, end), len(self.points)
+        self.points.append(Curve(self.points[start], self.points[end], sweep).at(fraction))
+        if (start, end) in self.sides:
+            tag = self.sides[start, end][0]
+            self.tag(start, new, tag, sweep * fraction)
+            self.tag(new, end, tag, sweep * (1 - fraction))
+        return new
+
+
+def triangulate(body: Body) -> Triangulation:
+    graph = skeleton(body)
+    points, triangles = _gmsh_triangles(body, graph)
+    first, second, third = points[triangles.T]
+    clockwise = ((third - first) / (second - first)).imag < 0
+    triangles[clockwise] = triangles[clockwise, ::-1]
+    fans: list[Triangle] = []
+    for tip, rim in graph.rims.items():
+        middles = points[triangles].mean(axis=1)
+        inside = [
+            ((middles - points[a]) / (points[b] - points[a])).imag > 0 for a, b in pairwise([*rim, rim[0]]) if a != b
+        ]
+        triangles = triangles[~np.all(inside, axis=0)]
+        fans += [(tip, a, b) for a, b in pairwise(rim)]
+    used = np.union1d(np.arange(len(graph.points)), triangles)
+    kept = [(a, b, c) for a, b, c in np.searchsorted(used, triangles).tolist()]
+    result = Triangulation(points[used].tolist(), kept + fans, {}, {})
+    for segment in (segment for chain in graph.chains for segment in chain if segment.tag != RING):
+        result.tag(segment.start, segment.end, segment.tag, segment.sweep)
+    _check_cover(body, graph, result)
+    return result
+
+
+def _gmsh_triangles(body: Body, graph: Skeleton) -> tuple[NDArray[np.complex128], NDArray[np.int64]]:
+    origin = graph.points[0]
+    size = max(abs(point - origin) for point in graph.points)
+    with gmsh_model(_OPTIONS) as gmsh:
+        try:
+            geo = gmsh.model.geo
+            for number, point in enumerate(graph.points, 1):
+                geo.addPoint((point - origin).real / size, (point - origin).imag / size, 0, tag=number)
+            lines = [[geo.addLine(s.start + 1, s.end + 1) for s in chain] for chain in graph.chains]
+            for line in (line for chain in lines for line in chain):
+                geo.mesh.setTransfiniteCurve(line, 2)
+            face = geo.addPlaneSurface(
+                [geo.addCurveLoop([n for edge in loop for n in lines[edge]]) for loop in body.loops]
+            )
+            geo.synchronize()
+            on_loops = {edge for loop in body.loops for edge in loop}
+            gmsh.model.mesh.embed(
+                1, [n for edge, chain in enumerate(lines) if edge not in on_loops for n in chain], 2, face
+            )
+            on_edges = {point for edge in body.edges for point in (edge.start, edge.end)}
+            gmsh.model.mesh.embed(0, [n + 1 for n in range(len(body.points)) if n not in on_edges], 2, face)
+            gmsh.model.mesh.generate(2)
+            tags, coordinates, _ = gmsh.model.mesh.getNodes()
+            corners = gmsh.model.mesh.getElementsByType(2)[1]
+        except Exception as error:  # gmsh raises nothing narrower
+            raise FekcalError(f"gmsh could not mesh the body ({error}); widen its thinnest part") from error
+    # Nodes come in the order of their entities, the points first; those keep their exact coordinates.
+    points = origin + size * (coordinates[0::3] + 1j * coordinates[1::3])
+    points[: len(graph.points)] = graph.points
+    position = np.zeros(int(tags.max()) + 1, dtype=np.int64)
+    position[tags] = np.arange(len(tags))
+    return points, position[corners].reshape(-1, 3)
+
+
+def _check_cover(body: Body, graph: Skeleton, mesh: Triangulation) -> None:
+    """gmsh can fail in silence, so make sure that the triangles tile the skeleton."""
+    chords = [
+        Curve(graph.points[s.start], graph.points[s.end]) for loop in body.loops for n in loop for s in graph.chains[n]
+    ]
+    areas = [cross(mesh.points[b] - mesh.points[a], mesh.points[c] - mesh.points[a]) / 2 for a, b, c in mesh.triangles]
+    sides = {side for a, b, c in mesh.triangles for side in ((a, b), (b, c), (c, a))}
+    lost = any((s.start, s.end) not in sides for chain in graph.chains for s in chain)
+    if lost or min(areas) <= 0 or abs(sum(areas) / area(chords) - 1) > 1e-8:
+        raise FekcalError("gmsh could not mesh the body; widen its thinnest part or its sharpest corner")

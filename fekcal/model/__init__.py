@@ -1,0 +1,7 @@
+"""Draw a cracked body and make it a parametric geometry. docs/models.md is the guide."""
+
+from fekcal.model.definition import Angle, Count, Ratio, define
+from fekcal.model.features import Arc, require
+from fekcal.model.sketch import Sketch
+
+__all__ = ["Angle", "Arc", "Count", "Ratio", "Sketch", "define", "require"]

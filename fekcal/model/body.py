@@ -1,0 +1,163 @@
+"""A body under one loading, as frozen plain data: what the mesher and the solver are given."""
+
+import hashlib
+import math
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fekcal.model.shapes import Curve
+
+Points = NDArray[np.complex128]
+Reference = Literal["force", "stress"]
+Axis = Literal["x", "y"]
+# A "face" is a crack on a symmetry plane, with material on one side; a "slit" has material on both.
+EdgeKind = Literal["surface", "mirror", "face", "slit"]
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A curve between two of the body's points, with material on its left."""
+
+    start: int
+    end: int
+    sweep: float
+    kind: EdgeKind
+
+    @property
+    def is_boundary(self) -> bool:
+        return self.kind in ("surface", "mirror", "face")
+
+
+@dataclass(frozen=True)
+class Tip:
+    name: str
+    point: int
+    direction: complex
+    on_mirror: bool
+
+
+@dataclass(frozen=True)
+class Traction:
+    """A stress vector that varies linearly from `origin` to `origin + run`."""
+
+    edges: tuple[int, ...]
+    origin: complex
+    run: complex
+    first: complex
+    last: complex
+
+    def at(self, points: Points, outward: Points) -> Points:
+        return self.first + (self.last - self.first) * ((points - self.origin) / self.run).real
+
+
+@dataclass(frozen=True)
+class PinPressure:
+    """A radial pressure on a hole that falls as a cosine to zero at both ends of `arc` radians."""
+
+    edges: tuple[int, ...]
+    center: complex
+    radius: float
+    force: complex
+    arc: float
+
+    def at(self, points: Points, outward: Points) -> Points:
+        turns = self.arc / math.tau
+        resultant = self.radius * self.arc / 2 * (np.sinc(0.5 - turns) + np.sinc(0.5 + turns))
+        angle = np.angle((points - self.center) / self.force)
+        return -outward * abs(self.force) / resultant * np.cos(math.pi * angle / self.arc)
+
+
+EdgeLoad = Traction | PinPressure
+
+
+@dataclass(frozen=True)
+class LineLoad:
+    """A force at a point of the plane. On a symmetry plane the drawn part carries only `share` of it."""
+
+    point: int
+    force: complex
+    share: float
+    inward: complex
+    on_straight_edge: bool
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Edges that cannot move along an axis."""
+
+    edges: tuple[int, ...]
+    axis: Axis
+
+
+@dataclass(frozen=True)
+class Grip:
+    """Edges that move along an axis as one, under a total force."""
+
+    edges: tuple[int, ...]
+    axis: Axis
+    force: float
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Weights on (ux, uy) and on (∂ux/∂x, ∂ux/∂y, ∂uy/∂x, ∂uy/∂y) at a point, on the crack face toward `side`."""
+
+    point: int
+    side: complex
+    displacement: complex = 0
+    gradient: tuple[float, float, float, float] = (0, 0, 0, 0)
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A sum of readings, or for "work" the displacement that the loading works through."""
+
+    name: str
+    kind: Literal["displacement", "strain", "work"]
+    readings: tuple[Reading, ...] = ()
+
+
+@dataclass(frozen=True)
+class Body:
+    points: tuple[complex, ...]
+    edges: tuple[Edge, ...]
+    loops: tuple[tuple[int, ...], ...]  # edge numbers; the outer loop comes first
+    mirrors: tuple[Axis, ...]  # the axes normal to the symmetry planes
+    tips: tuple[Tip, ...]
+    crack_length: float
+    is_half_length: bool
+    loading: str
+    reference: Reference
+    edge_loads: tuple[EdgeLoad, ...]
+    line_loads: tuple[LineLoad, ...]
+    holds: tuple[Hold, ...]
+    grips: tuple[Grip, ...]
+    gauges: tuple[Gauge, ...]
+
+    @property
+    def copies(self) -> int:
+        """How many times the drawn part goes into the whole."""
+        return 2 ** len(self.mirrors)
+
+    def curve(self, number: int) -> Curve:
+        edge = self.edges[number]
+        return Curve(self.points[edge.start], self.points[edge.end], edge.sweep)
+
+    def fingerprint(self) -> str:
+        """A digest of the content, blind to the last digits, which differ between machines."""
+        return hashlib.sha256(repr(_rounded(self)).encode()).hexdigest()[:16]
+
+
+def _rounded(item: object) -> object:
+    if is_dataclass(item):
+        # Fields at their defaults are left out, so that a new optional field changes no digest.
+        values = ((field, getattr(item, field.name)) for field in fields(item))
+        return [(field.name, _rounded(value)) for field, value in values if value != field.default]
+    if isinstance(item, tuple):
+        return [_rounded(part) for part in item]
+    if isinstance(item, int | float | complex):
+        return round(item.real, 9) + 0.0, round(item.imag, 9) + 0.0
+    return item

@@ -1,0 +1,99 @@
+"""`define`: a function that draws a body, with its parameters and its range of alpha."""
+
+import inspect
+import re
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Literal, get_args
+
+from fekcal.errors import FekcalError
+from fekcal.model.features import ModelError, number
+from fekcal.model.sketch import Sketch
+
+# A parameter is a length in W unless one of these annotates it, or its name says what it is.
+Angle = Annotated[float, "angle"]
+Ratio = Annotated[float, "ratio"]
+Count = Annotated[int, "count"]
+ParameterKind = Literal["length", "angle", "ratio", "count"]
+_KIND_BY_WORD: dict[str, ParameterKind] = {"angle": "angle", "arc": "angle", "ratio": "ratio", "count": "count"}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: float
+    kind: ParameterKind
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Model:
+    function: Callable[..., Sketch]
+    alpha: tuple[float, float]
+    loadings: tuple[str, ...]  # empty where the sketch itself names them
+    parameters: Mapping[str, Parameter]
+    description: str
+
+    @property
+    def origin(self) -> str:
+        code = self.function.__code__
+        return f"{code.co_filename}, line {code.co_firstlineno}"
+
+    def draw(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Sketch:
+        chosen = {"loading": loading or self.loadings[0]} if self.loadings else {}
+        try:
+            sketch = self.function(alpha, **parameters, **chosen)
+        except FekcalError:
+            raise
+        except Exception as error:
+            origin = failing_line(error, self.function.__code__.co_filename) or self.origin
+            raise ModelError(f"the model fails with {type(error).__name__}: {error}", origin) from error
+        if not isinstance(sketch, Sketch):
+            raise ModelError(f"the model returns {sketch!r}; it must return its Sketch", self.origin)
+        return sketch
+
+
+def failing_line(error: BaseException, filename: str) -> str:
+    """The last line of this file that an exception passed through."""
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename]
+    return f"{filename}, line {lines[-1]}" if lines else ""
+
+
+def define(*, alpha: tuple[float, float], loadings: Sequence[str] = ()) -> Callable[[Callable[..., Sketch]], Model]:
+    """Make a geometry of a function that takes alpha and parameters with defaults, and returns a `Sketch`.
+
+    alpha: the range of the relative crack length.
+    loadings: for a function whose drawing depends on the loading. It then gets one of these names as `loading`.
+
+    Lines of the docstring in the form `name: meaning` describe the parameters.
+    """
+    if not isinstance(alpha, Sequence) or len(alpha) != 2:
+        raise ModelError(f"alpha is {alpha!r}; it must be a range such as (0.2, 0.9)")
+    low, high = (number("an end of the range of alpha", end) for end in alpha)
+    if not 0 < low < high:
+        raise ModelError(f"the range of alpha is {low:g} to {high:g}; it must rise, from above 0")
+
+    def decorate(function: Callable[..., Sketch]) -> Model:
+        arguments = list(inspect.signature(function, eval_str=True).parameters.values())
+        if not arguments:
+            raise ModelError("the model takes no argument; its first must be alpha")
+        if bool(loadings) != any(argument.name == "loading" for argument in arguments):
+            raise ModelError("define(loadings=...) and an argument named loading go together; give both or neither")
+        text = inspect.getdoc(function) or ""
+        meanings = dict(re.findall(r"^(\w+): (.*)$", text, re.MULTILINE))
+        parameters = {a.name: _parameter(a, meanings.get(a.name, "")) for a in arguments[1:] if a.name != "loading"}
+        description = "\n".join(line for line in text.splitlines() if line.partition(":")[0] not in parameters).strip()
+        return Model(function, (low, high), tuple(loadings), parameters, description)
+
+    return decorate
+
+
+def _parameter(argument: inspect.Parameter, meaning: str) -> Parameter:
+    if argument.default is argument.empty:
+        raise ModelError(f"the parameter {argument.name} has no default; give it one")
+    default = number(f"the default of {argument.name}", argument.default)
+    words = [*get_args(argument.annotation)[1:], *argument.name.split("_")]
+    kind = next((_KIND_BY_WORD[word] for word in words if word in _KIND_BY_WORD), None)
+    kind = kind or ("count" if argument.annotation is int else "length")
+    return Parameter(argument.name, int(default) if kind == "count" else default, kind, meaning)

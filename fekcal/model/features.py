@@ -1,0 +1,152 @@
+"""What a sketch is told, each with the line of the model that told it."""
+
+import cmath
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+from fekcal.errors import FekcalError, finite
+from fekcal.model.shapes import Curve, circle, cross, place, polygon, unit
+
+Point = Sequence[float]
+_PACKAGE = str(Path(__file__).parent)
+
+
+class ModelError(FekcalError):
+    """A body that cannot exist, or cannot be solved as drawn. `origin` is the model's file and line."""
+
+    def __init__(self, message: str, origin: str = "") -> None:
+        super().__init__(message)
+        self.origin = origin or caller()
+
+
+class UnmetRequirement(ModelError):
+    """A model's own check, whose message already names the parameter and its limit."""
+
+
+def caller() -> str:
+    """The file and line of the nearest call from outside this package."""
+    frame = sys._getframe(1)
+    # A dataclass's generated methods have no file, and a name in angle brackets instead.
+    while frame.f_back and frame.f_code.co_filename.startswith((_PACKAGE, "<string>")):
+        frame = frame.f_back
+    return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
+
+
+def require(condition: bool, message: str) -> None:
+    """Refuse the parameters unless `condition` holds. The message should give the value and its limit."""
+    if not condition:
+        raise UnmetRequirement(message)
+
+
+def number(name: str, value: object) -> float:
+    try:
+        return finite(name, value)
+    except FekcalError as error:
+        raise ModelError(str(error)) from None
+
+
+def vector(name: str, pair: object) -> complex:
+    try:
+        x, y = pair  # type: ignore[misc]
+    except (TypeError, ValueError):
+        raise ModelError(f"{name} is {pair!r}; it must be a pair of numbers (x, y)") from None
+    return complex(number(f"x of {name}", x), number(f"y of {name}", y))  # type: ignore[has-type]
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Placed between two points, joins them by a circular arc: about `center`, or `through` a third point."""
+
+    center: Point | None = None
+    through: Point | None = None
+    clockwise: bool = False
+
+    def _sweep(self, start: complex, end: complex) -> float:
+        if (self.center is None) == (self.through is None):
+            raise ModelError("an Arc takes either center or through")
+        if self.through is not None:
+            middle = vector("through", self.through)
+            if abs(cross(middle - start, end - middle)) <= 1e-9 * abs(end - start) ** 2:
+                raise ModelError(f"the arc through {place(middle)} is straight; move that point, or draw a line")
+            return 2 * cmath.phase((end - middle) / (middle - start))
+        center = vector("center", self.center)
+        radii = abs(start - center), abs(end - center)
+        if not math.isclose(*radii, rel_tol=1e-7):
+            raise ModelError(
+                f"the arc about {place(center)} has radius {radii[0]:.9g} at one end and {radii[1]:.9g} at the other; "
+                "make them equal, or use Arc(through=...)"
+            )
+        return cmath.phase((end - center) / (start - center)) % (-math.tau if self.clockwise else math.tau)
+
+
+def path(name: str, items: Sequence[Point | Arc], closed: bool) -> list[Curve]:
+    """The curves through a run of points, with an Arc between any two."""
+    stops: list[tuple[complex, Arc | None]] = []
+    for item in items:
+        if not isinstance(item, Arc):
+            stops.append((vector(f"a point of {name}", item), None))
+        elif stops and stops[-1][1] is None:
+            stops[-1] = stops[-1][0], item
+        else:
+            raise ModelError(f"an Arc in {name} must follow a point")
+    curves = []
+    for (start, arc), (end, _) in pairwise(stops + stops[:1] if closed else stops):
+        if abs(end - start) > 1e-13 * abs(end):
+            curves.append(Curve(start, end, arc._sweep(start, end) if arc else 0.0))
+    if len(curves) < 1 + closed:
+        raise ModelError(f"{name} has too few distinct points")
+    return curves
+
+
+@dataclass(frozen=True)
+class Feature:
+    origin: str = field(default_factory=caller, kw_only=True, compare=False, repr=False)
+
+    def refuse(self, message: str) -> ModelError:
+        return ModelError(message, self.origin)
+
+
+@dataclass(frozen=True)
+class Outline(Feature):
+    curves: tuple[Curve, ...]
+
+
+@dataclass(frozen=True)
+class Hole(Feature):
+    center: complex
+    radius: float
+
+    @property
+    def curves(self) -> list[Curve]:
+        return circle(self.center, self.radius)
+
+
+@dataclass(frozen=True)
+class Crack(Feature):
+    curves: tuple[Curve, ...]
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Notch(Feature):
+    mouth: complex
+    root: complex
+    height: float
+    angle: float
+
+    @property
+    def taper(self) -> float:
+        """The length of the V."""
+        return self.height / 2 / math.tan(math.radians(self.angle) / 2)
+
+    @property
+    def curves(self) -> list[Curve]:
+        along = unit(self.root - self.mouth)
+        across = 0.5j * along * self.height
+        # The slot starts outside the mouth, so that it cuts through a curved surface too.
+        outside, shoulder = self.mouth - along * self.height, self.root - along * self.taper
+        return polygon([outside - across, shoulder - across, self.root, shoulder + across, outside + across])

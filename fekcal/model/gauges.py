@@ -1,0 +1,125 @@
+"""The gauges of a sketch, as weights on the displacement at points."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from fekcal.model.features import Feature
+from fekcal.model.plate import Plate
+from fekcal.model.shapes import Curve, dot, place, unit
+
+
+class Probe(NamedTuple):
+    """A `Reading` whose point has no number yet."""
+
+    point: complex
+    side: complex
+    displacement: complex = 0
+    gradient: tuple[float, float, float, float] = (0, 0, 0, 0)
+
+
+@dataclass(frozen=True)
+class DrawnGauge(Feature):
+    name: str
+    kind: Literal["displacement", "strain", "work"]
+
+    def probes(self, plate: Plate) -> list[Probe]:
+        return []
+
+    def _drawn(self, plate: Plate, point: complex, direction: complex) -> tuple[complex, complex]:
+        """A point and a direction, reflected into the drawn part."""
+        if "y" in plate.mirrors and point.imag < -plate.slack:
+            point, direction = point.conjugate(), direction.conjugate()
+        if "x" in plate.mirrors and point.real < -plate.slack:
+            point, direction = -point.conjugate(), -direction.conjugate()
+        return point, direction
+
+
+@dataclass(frozen=True)
+class Extension(DrawnGauge):
+    line: Curve
+
+    def probes(self, plate: Plate) -> list[Probe]:
+        along = self.line.tangent(0)
+        probes = []
+        for end, outward in ((self.line.start, -along), (self.line.end, along)):
+            point, direction = self._drawn(plate, end, outward)
+            # A point on a crack is taken on the face that looks toward the gauge's other end.
+            side = -direction
+            if "y" in plate.mirrors_at(point) and side.imag < 0:
+                direction = direction.conjugate()
+            probes.append(Probe(point, side, direction))
+        return probes
+
+
+@dataclass(frozen=True)
+class Strain(DrawnGauge):
+    point: complex
+    direction: complex
+
+    def probes(self, plate: Plate) -> list[Probe]:
+        point, along = self._drawn(plate, self.point, self.direction)
+        x, y = along.real, along.imag
+        return [Probe(point, along, gradient=(x * x, x * y, x * y, y * y))]
+
+
+@dataclass(frozen=True)
+class Opening(DrawnGauge):
+    point: complex
+    offset: float
+    span: float
+
+    def probes(self, plate: Plate) -> list[Probe]:
+        segments = [curve for crack in plate.cracks for curve in crack.curves]
+        segment = next((curve for curve in segments if curve.distance(self.point) <= plate.slack), None)
+        if segment is None:
+            raise self.refuse(f"the gauge {self.name} at {place(self.point)} is not on a crack, or is past its tip")
+        if plate.on_surface(segment.end) or "x" in plate.mirrors_at(segment.end):
+            segment = segment.reversed()
+        along = segment.tangent(0)
+        one_sided = plate.mirror_of(segment) is not None
+        normals = [n for n in (1j * along, -1j * along) if not one_sided or n.real + n.imag > 0]
+        at_mouth = plate.on_surface(self.point) or "x" in plate.mirrors_at(self.point)
+        if self.offset > 0 and not plate.on_surface(self.point):
+            raise self.refuse(f"the gauge {self.name} is not at a crack mouth, so it has no knife edges to move out on")
+        if at_mouth and self.offset >= 0:
+            anchors = [self._on_front(plate, along, normal) for normal in normals]
+        else:
+            station = self.point - self.offset * along
+            if dot(segment.end - station, along) < plate.clearance:
+                raise self.refuse(f"the gauge {self.name} at {place(station)} is at or past the crack tip")
+            anchors = [self._beside(plate, station, normal) for normal in normals]
+        # Rigid knife edges carry both gauge points to one station, so a rigid turn of the body reads nothing.
+        reach = sum(dot(anchor, along) for anchor in anchors) / len(anchors) - max(self.offset, 0)
+        probes = []
+        for anchor, normal in zip(anchors, normals):
+            weight = normal * (2 if one_sided else 1)
+            lever = reach - dot(anchor, along)
+            turn = dot(weight, 1j * along) * lever / 2 if abs(lever) > plate.slack else 0.0
+            probes.append(Probe(anchor, unit(normal), weight, (0, -turn, turn, 0)))
+        return probes
+
+    def _on_front(self, plate: Plate, along: complex, normal: complex) -> complex:
+        slot = max((notch.height for notch in plate.notches if abs(notch.mouth - self.point) <= plate.slack), default=0)
+        if 0 < self.span < slot:
+            raise self.refuse(f"the points of the gauge {self.name} are inside the notch")
+        if not (self.span or slot):
+            return self.point
+        level = self.point + normal * max(self.span, slot) / 2
+        line = Curve(level - along * plate.extent, level + along * plate.extent)
+        walls = [*plate.outline.curves, *(curve for hole in plate.holes for curve in hole.curves)]
+        for point in plate.hits(line, walls, level):
+            if any(plate.has_material(point, along + side * normal / 100) for side in (1, -1)):
+                if "x" in plate.mirrors_at(self.point) and abs(point - level) > plate.slack:
+                    break
+                return point
+        raise self.refuse(f"the points of the gauge {self.name} are off the body")
+
+    def _beside(self, plate: Plate, station: complex, normal: complex) -> complex:
+        if self.span:
+            return station + normal * self.span / 2
+        if plate.has_material(station, normal):
+            return station
+        ray = Curve(station, station + normal * plate.extent)
+        return next(
+            iter(plate.hits(ray, [curve for notch in plate.notches for curve in notch.curves], station)), station
+        )

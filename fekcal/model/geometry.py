@@ -1,0 +1,152 @@
+"""A model with values for its parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fekcal.errors import FekcalError, finite, unknown
+from fekcal.model import limits
+from fekcal.model.assembly import assemble
+from fekcal.model.body import Body
+from fekcal.model.definition import Model
+from fekcal.model.features import ModelError, UnmetRequirement
+
+# Where a notch or a gauge cuts the range short, K changes abruptly; the usable range keeps this far away.
+RANGE_MARGIN = 0.01
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A family of cracked bodies, one for each alpha. `fekcal.geometry` makes one."""
+
+    name: str
+    parameters: Mapping[str, float]
+    model: Model = field(repr=False)
+    folder: Path | None = field(default=None, repr=False)  # a catalog entry's home
+
+    @classmethod
+    def of(cls, name: str, model: Model, folder: Path | None = None) -> "Geometry":
+        return cls(name, {name: parameter.default for name, parameter in model.parameters.items()}, model, folder)
+
+    def with_parameters(self, /, **parameters: float) -> "Geometry":
+        """A copy with some parameters changed."""
+        checked: dict[str, float] = {}
+        for name, value in parameters.items():
+            if name not in self.parameters:
+                raise unknown(f"{self.name} parameter", name, self.parameters)
+            checked[name] = finite(name, value)
+            if self.model.parameters[name].kind == "count":
+                if not checked[name].is_integer():
+                    raise FekcalError(f"{name} is {value:g}; it must be a whole number")
+                checked[name] = int(value)
+        return replace(self, parameters={**self.parameters, **checked})
+
+    @property
+    def changed(self) -> dict[str, float]:
+        """The parameters that differ from their defaults."""
+        return {name: value for name, value in self.parameters.items() if value != self.model.parameters[name].default}
+
+    @property
+    def loadings(self) -> tuple[str, ...]:
+        """The names of the loadings, the default first."""
+        if self.model.loadings:
+            return self.model.loadings
+        standard = Geometry.of(self.name, self.model)
+        try:
+            names = tuple(self.model.draw(sum(self.model.alpha) / 2, standard.parameters, None)._loadings)
+        except ModelError:
+            names = ()
+        return names or (self.body(sum(self.range()) / 2).loading,)
+
+    def body(self, alpha: float, loading: str | None = None) -> Body:
+        """The checked body, or a refusal that names the parameter at fault and its limit."""
+        low, high = self.model.alpha
+        if not low - 1e-12 <= finite("alpha", alpha) <= high + 1e-12:
+            raise FekcalError(
+                f"alpha {alpha:g} is outside the range of {self.name}; it must be from {low:g} to {high:g}"
+            )
+        try:
+            return self._build(float(alpha), self.parameters, loading)
+        except ModelError as error:
+            where = "" if self.folder else f"{error.origin}: "
+            advice = "" if isinstance(error, UnmetRequirement) else self._advice(alpha, loading)
+            raise FekcalError(f"{where}{error}{advice}") from error
+
+    def range(self, loading: str | None = None) -> tuple[float, float]:
+        """The model's range of alpha, cut short where a notch or a gauge leaves no room for the tip."""
+        low, high = self.model.alpha
+        trials = [(low + high) / 2, *limits.steps(high, low, 16), high]
+        inside = next((alpha for alpha in trials if self._builds(alpha, self.parameters, loading)), None)
+        if inside is None:
+            self.body(trials[0], loading)
+            raise AssertionError("a body that did not build has built")
+
+        def reach(end: float) -> float:
+            if self._builds(end, self.parameters, loading):
+                return end
+            edge = limits.boundary(lambda alpha: self._builds(alpha, self.parameters, loading), end, inside)
+            return round(edge + (RANGE_MARGIN if end == low else -RANGE_MARGIN), 3)
+
+        start, stop = reach(low), reach(high)
+        if start >= stop:
+            raise FekcalError(f"{self._settings()} leaves no range of alpha between {low:g} and {high:g}")
+        return start, stop
+
+    def poles(self, loading: str | None = None) -> tuple[float, float | None]:
+        """The alphas either side of the range at which the crack or the ligament vanishes, and K is singular."""
+        low, high = self.range(loading)
+
+        def builds(alpha: float) -> bool:
+            return self._builds(alpha, self.parameters, loading)
+
+        # The usual answers are tried first, to spare the bisection.
+        floor = 0.0 if builds(min(low, 0.002)) else round(limits.boundary(builds, 0, low) - 4e-4, 3)
+        if high < 0.998 and builds(0.998) and not builds(1):
+            return floor, 1.0
+        beyond = next((alpha for alpha in (1.5 * high, 4 * high) if not builds(alpha)), None)
+        ceiling = None if beyond is None else max(round(limits.boundary(builds, beyond, high), 3), high + 1e-3)
+        return min(floor, low - 1e-3), ceiling
+
+    def crack_law(self, body: Body, alpha: float) -> tuple[float, float] | None:
+        """The line a/W = first + second·alpha, given the body at one alpha; None if a is not linear in alpha."""
+        if body.crack_length == alpha:
+            return 0.0, 1.0
+        low, high = self.range(body.loading)
+        first, middle, last = (self.body(x, body.loading).crack_length for x in (low, (low + high) / 2, high))
+        rate = (last - first) / (high - low)
+        return (
+            (round(first - rate * low, 12) + 0.0, round(rate, 12)) if abs(first + last - 2 * middle) < 1e-10 else None
+        )
+
+    def _build(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
+        if self.model.loadings and loading is not None and loading not in self.model.loadings:
+            raise unknown("loading", loading, self.model.loadings)
+        return assemble(self.model.draw(alpha, parameters, loading), alpha, loading, self.model.origin)
+
+    def _builds(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> bool:
+        try:
+            self._build(alpha, parameters, loading)
+        except ModelError:
+            return False
+        return True
+
+    def _settings(self) -> str:
+        return ", ".join(f"{name} {value:g}" for name, value in self.changed.items())
+
+    def _advice(self, alpha: float, loading: str | None) -> str:
+        """Each single change that would make the body possible, found by trying the model."""
+
+        def builds_with(name: str, value: float) -> bool:
+            if name == "alpha":
+                return self._builds(value, self.parameters, loading)
+            return self._builds(alpha, {**self.parameters, name: value}, loading)
+
+        suspects = [(name, value, [self.model.parameters[name].default]) for name, value in self.changed.items()]
+        suspects.append(("alpha", alpha, list(self.model.alpha)))
+        counts = {name for name, parameter in self.model.parameters.items() if parameter.kind == "count"}
+        cures = [limits.cure(name, value, aims, builds_with, name in counts) for name, value, aims in suspects]
+        if any(cures):
+            return f": {', or '.join(filter(None, cures))}"
+        return (
+            f", with {self._settings()} at alpha {alpha:g}; bring these nearer their defaults" if self.changed else ""
+        )

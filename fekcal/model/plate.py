@@ -1,0 +1,72 @@
+"""Where a sketch has material: its outline less its holes and notches."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from fekcal.model.body import Axis
+from fekcal.model.features import Crack, Hole, Notch, Outline
+from fekcal.model.shapes import Curve, bounds, crossings, encloses
+
+
+def component(point: complex, axis: Axis) -> float:
+    return point.real if axis == "x" else point.imag
+
+
+class Plate:
+    def __init__(
+        self,
+        outline: Outline,
+        holes: Sequence[Hole],
+        notches: Sequence[Notch],
+        cracks: Sequence[Crack],
+        mirrors: tuple[Axis, ...],
+    ) -> None:
+        self.outline, self.holes, self.notches, self.cracks, self.mirrors = outline, holes, notches, cracks, mirrors
+        self.low, self.high = bounds(outline.curves)
+        self.breadth = min((self.high - self.low).real, (self.high - self.low).imag)
+        self.extent = abs(self.high - self.low)
+        self.slack = 1e-9 * self.breadth  # points closer than this are one point
+        self.finest = 1e-6 * self.breadth  # the shortest edge that can be meshed
+        self.clearance = 1e-4 * self.breadth  # the thinnest wall beside a hole or a tip
+
+    @cached_property
+    def _slots(self) -> list[list[Curve]]:
+        return [notch.curves for notch in self.notches]
+
+    @cached_property
+    def surfaces(self) -> list[Curve]:
+        """The curves of the outline that are not symmetry planes."""
+        return [curve for curve in self.outline.curves if not self.mirror_of(curve)]
+
+    @cached_property
+    def cut_curves(self) -> list[Curve]:
+        return [curve for loop in (*(hole.curves for hole in self.holes), *self._slots) for curve in loop]
+
+    def mirrors_at(self, point: complex) -> list[Axis]:
+        return [axis for axis in self.mirrors if abs(component(point, axis)) <= self.slack]
+
+    def mirror_of(self, curve: Curve) -> Axis | None:
+        shared = [axis for axis in self.mirrors_at(curve.start) if axis in self.mirrors_at(curve.end)]
+        return shared[0] if shared and not curve.sweep else None
+
+    def in_notch(self, point: complex) -> bool:
+        return any(encloses(slot, point) for slot in self._slots)
+
+    def contains(self, point: complex) -> bool:
+        """Whether there is material at a point that is not on an edge."""
+        in_hole = any(abs(point - hole.center) < hole.radius for hole in self.holes)
+        return not in_hole and not self.in_notch(point) and encloses(self.outline.curves, point)
+
+    def has_material(self, point: complex, direction: complex) -> bool:
+        """Whether there is material just beside a point."""
+        return self.contains(point + 20 * self.slack * direction)
+
+    def on_surface(self, point: complex) -> bool:
+        """Whether a point is on the outline or a hole, as they are before any notch is cut."""
+        on_hole = any(abs(abs(point - hole.center) - hole.radius) <= self.slack for hole in self.holes)
+        return on_hole or any(curve.distance(point) <= self.slack for curve in self.surfaces)
+
+    def hits(self, line: Curve, curves: Sequence[Curve], near: complex) -> list[complex]:
+        """Where a line meets the curves, nearest to `near` first."""
+        points = [point for curve in curves for point in crossings(line, curve, self.slack)]
+        return sorted(points, key=lambda point: abs(point - near))

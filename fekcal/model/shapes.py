@@ -1,0 +1,141 @@
+"""Exact lines and circular arcs. A point is the complex number x + iy."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+
+def dot(a: complex, b: complex) -> float:
+    return a.real * b.real + a.imag * b.imag
+
+
+def cross(a: complex, b: complex) -> float:
+    return a.real * b.imag - a.imag * b.real
+
+
+def unit(vector: complex) -> complex:
+    return vector / abs(vector)
+
+
+def place(point: complex) -> str:
+    """A point as a message shows it."""
+    return f"({round(point.real, 12) + 0:.6g}, {round(point.imag, 12) + 0:.6g})"
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A line, or an arc that turns anticlockwise through `sweep` radians. Fractions run from 0 to 1."""
+
+    start: complex
+    end: complex
+    sweep: float = 0.0
+
+    @cached_property
+    def center(self) -> complex:
+        return self.start - (self.end - self.start) / (cmath.exp(1j * self.sweep) - 1)
+
+    @cached_property
+    def radius(self) -> float:
+        return abs(self.start - self.center)
+
+    @cached_property
+    def length(self) -> float:
+        return self.radius * abs(self.sweep) if self.sweep else abs(self.end - self.start)
+
+    def at(self, fraction: float) -> complex:
+        if self.sweep:
+            half = self.sweep / 2
+            fraction_of_chord = math.sin(half * fraction) / math.sin(half) * cmath.exp(1j * half * (fraction - 1))
+            return self.start + (self.end - self.start) * fraction_of_chord
+        return self.start + (self.end - self.start) * fraction
+
+    def tangent(self, fraction: float) -> complex:
+        return unit(self.end - self.start) * cmath.exp(1j * self.sweep * (fraction - 0.5))
+
+    def reversed(self) -> "Curve":
+        return Curve(self.end, self.start, -self.sweep)
+
+    def nearest(self, point: complex) -> float:
+        """The fraction at which the curve comes closest to `point`."""
+        if self.sweep:
+            fraction = 0.5 + cmath.phase((point - self.center) / (self.at(0.5) - self.center)) / self.sweep
+        else:
+            fraction = ((point - self.start) / (self.end - self.start)).real
+        return min(max(fraction, 0.0), 1.0)
+
+    def distance(self, point: complex) -> float:
+        return abs(self.at(self.nearest(point)) - point)
+
+    def extremes(self) -> list[complex]:
+        """The points that decide the bounding box."""
+        sides = (1, 1j, -1, -1j) if self.sweep else ()
+        return [self.start, self.end, *(self.at(self.nearest(self.center + self.radius * side)) for side in sides)]
+
+
+def circle(center: complex, radius: float, toward: complex = 1) -> list[Curve]:
+    first, second = center + radius * toward, center - radius * toward
+    return [Curve(first, second, math.pi), Curve(second, first, math.pi)]
+
+
+def polygon(corners: Sequence[complex]) -> list[Curve]:
+    return [Curve(start, end) for start, end in zip(corners, [*corners[1:], corners[0]])]
+
+
+def crossings(first: Curve, second: Curve, slack: float) -> list[complex]:
+    """The points on both curves, to within `slack`. Where the two overlap, the ends of the overlap."""
+    found: list[complex] = []
+    for point in (first.start, first.end, second.start, second.end, *_carrier_crossings(first, second, slack)):
+        on_both = first.distance(point) <= slack and second.distance(point) <= slack
+        if on_both and all(abs(point - other) > slack for other in found):
+            found.append(point)
+    return found
+
+
+def _carrier_crossings(first: Curve, second: Curve, slack: float) -> list[complex]:
+    """Where the whole lines or circles that carry the curves meet, or come closest."""
+    if first.sweep and not second.sweep:
+        first, second = second, first
+    if not second.sweep:
+        along, other = unit(first.end - first.start), unit(second.end - second.start)
+        sine = cross(along, other)
+        return [first.start + along * cross(second.start - first.start, other) / sine] if abs(sine) > 1e-12 else []
+    if first.sweep:
+        apart = abs(second.center - first.center)
+        if apart <= slack:
+            return []
+        axis = (second.center - first.center) / apart
+        foot = first.center + axis * (apart**2 + first.radius**2 - second.radius**2) / (2 * apart)
+        along = 1j * axis
+    else:
+        along = unit(first.end - first.start)
+        foot = first.start + along * dot(second.center - first.start, along)
+    depth = second.radius - abs(foot - second.center)
+    # Rounding would turn one point of tangency into two, much further apart than the slack.
+    half_chord = math.sqrt(depth * (2 * second.radius - depth)) if depth > slack else 0.0
+    return [foot + along * half_chord, foot - along * half_chord]
+
+
+def encloses(loop: Sequence[Curve], point: complex) -> bool:
+    """Whether a closed loop winds round a point that is not on it."""
+    winding = 0.0
+    for curve in loop:
+        angle = cmath.phase((curve.end - point) * (curve.start - point).conjugate())
+        if curve.sweep and abs(point - curve.center) < curve.radius:
+            angle %= math.copysign(math.tau, curve.sweep)
+        winding += angle
+    return abs(winding) > math.pi
+
+
+def area(loop: Sequence[Curve]) -> float:
+    """The enclosed area, positive for an anticlockwise loop."""
+    bulges = sum(curve.radius**2 * (curve.sweep - math.sin(curve.sweep)) for curve in loop if curve.sweep)
+    return (sum(cross(curve.start, curve.end) for curve in loop) + bulges) / 2
+
+
+def bounds(curves: Sequence[Curve]) -> tuple[complex, complex]:
+    """The lower left and upper right corners of the bounding box."""
+    points = [point for curve in curves for point in curve.extremes()]
+    xs, ys = [point.real for point in points], [point.imag for point in points]
+    return complex(min(xs), min(ys)), complex(max(xs), max(ys))

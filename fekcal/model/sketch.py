@@ -1,0 +1,110 @@
+"""The builder that a model draws its body with."""
+
+from fekcal.model import loading as loads
+from fekcal.model.body import Axis, Reference
+from fekcal.model.features import Arc, Crack, Hole, ModelError, Notch, Outline, Point, number, path, vector
+from fekcal.model.gauges import DrawnGauge, Extension, Opening, Strain
+from fekcal.model.quantities import RESERVED_NAMES
+from fekcal.model.shapes import unit
+
+
+class Sketch:
+    """A plane body, with lengths in units of its width W.
+
+    symmetric: only the half above y = 0 is drawn.
+    quarter: only the part with x ≥ 0 and y ≥ 0 is drawn.
+    a: the crack length of the normalizations, in W. It defaults to alpha, or to half of a center crack's length.
+    """
+
+    def __init__(self, *, symmetric: bool = False, quarter: bool = False, a: float | None = None) -> None:
+        self._mirrors: tuple[Axis, ...] = ("x", "y") if quarter else ("y",) if symmetric else ()
+        self._crack_length = None if a is None else number("a", a)
+        self._outline: Outline | None = None
+        self._holes: list[Hole] = []
+        self._notches: list[Notch] = []
+        self._cracks: list[Crack] = []
+        self._supports: list[loads.Attachment] = []
+        self._loadings: dict[str, loads.Loading] = {}
+        self._gauges: list[DrawnGauge] = []
+
+    def outline(self, *points: Point | Arc) -> None:
+        """The closed outer boundary, in either sense: lines from point to point, unless an `Arc` stands between."""
+        if self._outline:
+            raise ModelError("the sketch already has an outline; it takes only one")
+        self._outline = Outline(tuple(path("the outline", points, closed=True)))
+
+    def hole(self, center: Point, *, diameter: float) -> Hole:
+        """A round hole, clear of the edges or centered on a symmetry plane."""
+        if number("diameter", diameter) <= 0:
+            raise ModelError(f"the hole's diameter, {diameter:g}, is not positive")
+        self._holes.append(Hole(vector("the hole's center", center), diameter / 2))
+        return self._holes[-1]
+
+    def crack(self, *points: Point, names: tuple[str, ...] = ()) -> None:
+        """A crack through these points. An end that is not on an edge is a tip; the last point's tip comes first."""
+        curves = path("the crack", points, closed=False)
+        if any(curve.sweep for curve in curves):
+            raise ModelError("a crack is made of straight segments; leave out the Arc")
+        self._cracks.append(Crack(tuple(curves), (names,) if isinstance(names, str) else tuple(names)))
+
+    def notch(self, mouth: Point, root: Point, *, height: float, angle: float = 60) -> None:
+        """A machined slot of full `height` (0: none) that ends in a V of included `angle` at `root`.
+
+        Draw the crack from the mouth as usual: the slot takes away the part before the root.
+        """
+        start, end = vector("the notch's mouth", mouth), vector("the notch's root", root)
+        if number("the notch's height", height) < 0:
+            raise ModelError(f"the notch's height, {height:g}, is negative")
+        if not 0 < number("the notch's angle", angle) <= 180:
+            raise ModelError(f"the notch's angle, {angle:g}°, is not between 0° and 180°")
+        if height and start == end:
+            raise ModelError("the notch has a height but no length")
+        if height:
+            self._notches.append(Notch(start, end, height, angle))
+
+    def support(self, start: Point, end: Point | None = None, *, fix: str = "xy") -> None:
+        """Hold a point, or the straight edge from `start` to `end`, in "x", "y" or "xy".
+
+        A body whose loads balance needs no support.
+        """
+        self._supports.append(loads.support(start, end, fix))
+
+    def loading(self, name: str, *, reference: Reference = "force") -> loads.Loading:
+        """A new set of loads, normalized by a "force" P or a "stress" σ. The first is the default."""
+        if not isinstance(name, str) or not name or name in self._loadings:
+            raise ModelError(f"{name!r} cannot name a loading; give each a different name, and chain its loads")
+        self._loadings[name] = loads.Loading(name, reference, self._mirrors)
+        return self._loadings[name]
+
+    def opening(self, name: str, point: Point, *, offset: float = 0, span: float = 0) -> None:
+        """The full opening across a crack at `point`, read on the slot's faces where there is a notch.
+
+        offset: moves the gauge out from a mouth on rigid knife edges, or toward the tip when negative.
+        span: sets its two points this far apart, across the crack plane.
+        """
+        if number("span", span) < 0:
+            raise ModelError(f"the span of the gauge {name}, {span:g}, is negative")
+        self._add(Opening(name, "displacement", vector("the gauge's point", point), number("offset", offset), span))
+
+    def gauge(self, name: str, start: Point, end: Point) -> None:
+        """The growth of the distance between any two points of the whole body."""
+        self._add(Extension(name, "displacement", path(f"the gauge {name}", (start, end), closed=False)[0]))
+
+    def strain(self, name: str, point: Point, direction: Point = (0, 1)) -> None:
+        """The normal strain at a point, along `direction`."""
+        along = vector("direction", direction)
+        if not along:
+            raise ModelError(f"the direction of the gauge {name} is zero")
+        self._add(Strain(name, "strain", vector("the gauge's point", point), unit(along)))
+
+    def load_point(self, name: str = "load_point") -> None:
+        """The displacement that the reference load works through, less the indentation under line loads."""
+        self._add(DrawnGauge(name, "work"))
+
+    def _add(self, gauge: DrawnGauge) -> None:
+        taken = [*RESERVED_NAMES, *(other.name for other in self._gauges)]
+        if not isinstance(gauge.name, str) or not gauge.name.isidentifier() or gauge.name in taken:
+            raise ModelError(
+                f"{gauge.name!r} cannot name a gauge; use letters, digits and _, and none of {', '.join(taken)}"
+            )
+        self._gauges.append(gauge)

@@ -1,0 +1,126 @@
+"""Refuse a drawing that is not a body, before anything is meshed."""
+
+from itertools import combinations
+
+from fekcal.model.features import Crack, Hole, Notch
+from fekcal.model.plate import Plate, component
+from fekcal.model.shapes import Curve, area, crossings, encloses, place, unit
+
+MOST_SLENDER = 400
+MOST_CURVES = 500
+
+
+def check_plate(plate: Plate) -> None:
+    _check_outline(plate)
+    for hole in plate.holes:
+        _check_hole(plate, hole)
+    for notch in plate.notches:
+        _check_notch(plate, notch)
+    for crack in plate.cracks:
+        _check_crack(plate, crack)
+    for first, second in combinations(plate.cracks, 2):
+        for point in (point for curve in first.curves for point in plate.hits(curve, second.curves, 0)):
+            raise second.refuse(f"two cracks meet at {place(point)}; keep them apart")
+
+
+def _check_outline(plate: Plate) -> None:
+    outline, curves = plate.outline, plate.outline.curves
+    if len(curves) + 2 * len(plate.holes) > MOST_CURVES:
+        raise outline.refuse(f"the sketch has over {MOST_CURVES} curves; draw round parts with arcs")
+    if plate.extent > MOST_SLENDER * plate.breadth:
+        raise outline.refuse(f"the outline is over {MOST_SLENDER} times as long as it is wide")
+    if not 1e-9 < plate.extent < 1e9:
+        raise outline.refuse(f"the outline is {plate.extent:g} across; draw it in units of the width W")
+    for axis in plate.mirrors:
+        if component(plate.low, axis) < -plate.slack:
+            raise outline.refuse(f"the outline crosses its symmetry plane {axis} = 0; draw the part with {axis} ≥ 0")
+        if not any(plate.mirror_of(curve) == axis for curve in curves):
+            raise outline.refuse(f"no side of the outline lies on its symmetry plane {axis} = 0")
+    for (i, first), (j, second) in combinations(enumerate(curves), 2):
+        joints = [second.start] * (j == i + 1) + [first.start] * (i == 0 and j == len(curves) - 1)
+        for point in crossings(first, second, plate.slack):
+            if all(abs(point - joint) > plate.finest for joint in joints):
+                raise outline.refuse(f"the outline crosses itself at {place(point)}")
+    if abs(area(curves)) < plate.clearance**2:
+        raise outline.refuse("the outline encloses no area")
+
+
+def _check_hole(plate: Plate, hole: Hole) -> None:
+    name = f"the hole at {place(hole.center)}"
+    if hole.radius < plate.clearance:
+        raise hole.refuse(f"{name} is too small to mesh")
+    halving = plate.mirrors_at(hole.center)
+    reach = hole.radius + plate.clearance
+    for curve in plate.outline.curves:
+        mirror = plate.mirror_of(curve)
+        if mirror not in halving and curve.distance(hole.center) < reach:
+            raise hole.refuse(f"{name} cuts {f'the symmetry plane {mirror} = 0' if mirror else 'an edge of the body'}")
+    if not encloses(plate.outline.curves, hole.center + plate.finest * (1 + 1j)):
+        raise hole.refuse(f"{name} lies outside the body")
+    for other in plate.holes:
+        if other is not hole and abs(other.center - hole.center) < reach + other.radius:
+            raise hole.refuse(f"{name} cuts the hole at {place(other.center)}")
+    for notch in plate.notches:
+        starts_here = abs(abs(notch.mouth - hole.center) - hole.radius) <= plate.slack
+        touches = min(curve.distance(hole.center) for curve in notch.curves) < reach
+        if not starts_here and (touches or encloses(notch.curves, hole.center)):
+            raise hole.refuse(f"{name} cuts the notch")
+
+
+def _check_notch(plate: Plate, notch: Notch) -> None:
+    if not (plate.on_surface(notch.mouth) or "x" in plate.mirrors_at(notch.mouth)):
+        raise notch.refuse(f"the notch starts at {place(notch.mouth)}, which is not on an edge of the body")
+    if notch.taper > abs(notch.root - notch.mouth) + plate.slack:
+        raise notch.refuse("the notch is shorter than its V")
+    lower_flank, lower_taper, upper_taper, upper_flank, _ = notch.curves
+    walls = [*plate.outline.curves, *(curve for hole in plate.holes for curve in hole.curves)]
+    for flank, taper in ((lower_flank, lower_taper), (upper_flank, upper_taper)):
+        if any(component(flank.at(0.5), axis) < 0 for axis in plate.mirrors if axis == "y"):
+            continue
+        entries = plate.hits(flank, walls, notch.mouth)
+        exits = [point for point in plate.hits(taper, plate.surfaces, 0) if flank.distance(point) > plate.slack]
+        if not entries or abs(entries[-1] - entries[0]) > plate.slack or exits:
+            raise notch.refuse("the notch does not fit in the body")
+
+
+def tip_ends(plate: Plate, crack: Crack) -> list[Curve]:
+    """The crack's end segments that finish at a tip, each pointing toward it."""
+    ends = [crack.curves[-1], crack.curves[0].reversed()]
+    return [end for end in ends if not plate.on_surface(end.end) and not _runs_into_mirror(plate, end)]
+
+
+def _runs_into_mirror(plate: Plate, segment: Curve) -> bool:
+    return any(axis != plate.mirror_of(segment) for axis in plate.mirrors_at(segment.end))
+
+
+def _check_crack(plate: Plate, crack: Crack) -> None:
+    tips = tip_ends(plate, crack)
+    if not tips:
+        raise crack.refuse("the crack cuts right through the body; it must end at a tip inside it")
+    if crack.names and len(crack.names) != len(tips):
+        raise crack.refuse(f"the crack has {len(tips)} tips and {len(crack.names)} names")
+    mouths = {crack.curves[0].start, crack.curves[-1].end} - {segment.end for segment in tips}
+    for segment in tips:
+        _check_tip(plate, crack, segment)
+    for segment in crack.curves:
+        along_mirror = plate.mirror_of(segment)
+        walls = [curve for curve in plate.outline.curves if not along_mirror or plate.mirror_of(curve) != along_mirror]
+        for point in plate.hits(segment, walls + [curve for hole in plate.holes for curve in hole.curves], 0):
+            if all(abs(point - mouth) > plate.finest for mouth in mouths):
+                raise crack.refuse(f"the crack meets an edge or a hole at {place(point)}")
+    for (i, first), (j, second) in combinations(enumerate(crack.curves), 2):
+        if len(crossings(first, second, plate.slack)) > (j == i + 1):
+            raise crack.refuse("the crack crosses itself")
+
+
+def _check_tip(plate: Plate, crack: Crack, segment: Curve) -> None:
+    tip, ahead = segment.end, unit(segment.end - segment.start)
+    name = f"the crack tip at {place(tip)}"
+    if plate.in_notch(tip - plate.clearance * ahead):
+        raise crack.refuse(f"{name} lies inside the notch")
+    if not any(plate.has_material(tip, side * ahead) for side in (1j, -1j)):
+        raise crack.refuse(f"{name} lies outside the body")
+    if min(curve.distance(tip) for curve in plate.surfaces + plate.cut_curves) < plate.clearance:
+        raise crack.refuse(f"{name} touches an edge")
+    if segment.length < plate.clearance:
+        raise crack.refuse(f"the crack is too short to mesh behind its tip at {place(tip)}")

@@ -1,0 +1,138 @@
+"""A geometry's drawing, as a figure."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fekcal.model.drawing import XY, Drawing, Mark
+from fekcal.report.figures import literal, new_figure
+
+LOAD, CRACK, GAUGE, DIMENSION = "#1f4e79", "#b3261e", "#2e7d32", "0.3"
+
+
+def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
+    corners = np.array([point for line in drawing.surfaces for point in line])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    # A long body lies on its side, as it would on a drawing sheet.
+    sheet = _Sheet(low, high, turned=bool(high[1] - low[1] > 1.7 * (high[0] - low[0])))
+    width, height = sheet.high - sheet.low + 7 * sheet.step
+    figure = new_figure(8, float(np.clip(8 * height / width, 2.6, 7)) + 1)
+    axes = figure.add_subplot()
+    axes.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
+    for loops in drawing.material:
+        for index, loop in enumerate(loops):
+            axes.fill(*sheet.place(loop).T, color="white" if index else "#e8ecf1", linewidth=0.3)
+    for lines, color, weight in ((drawing.surfaces, "black", 1.1), (drawing.held, LOAD, 4), (drawing.cracks, CRACK, 2)):
+        for line in lines:
+            axes.plot(*sheet.place(line).T, color=color, linewidth=weight, solid_capstyle="butt")
+    _loads(axes, sheet, drawing)
+    _gauges(axes, sheet, drawing)
+    _dimensions(axes, sheet, drawing)
+    axes.margins(0.06)
+    axes.set_title(literal(title))
+    axes.set_xlabel(literal(caption), fontsize=8, wrap=True)
+    return figure
+
+
+class _Sheet:
+    def __init__(self, low: np.ndarray, high: np.ndarray, turned: bool) -> None:
+        self.turned = turned
+        self.low, self.high = np.sort(self.place([tuple(low), tuple(high)]), axis=0)
+        self.step = 0.065 * float(max(self.high - self.low))
+
+    def place(self, points: "list[XY] | tuple[XY, ...]") -> np.ndarray:
+        return np.array(points) @ ([[0, 1], [-1, 0]] if self.turned else np.eye(2))
+
+
+def _arrow(axes: Axes, start: np.ndarray, end: np.ndarray, color: str, style: str = "-|>", weight: float = 0.7) -> None:
+    arrow = {
+        "arrowstyle": style,
+        "color": color,
+        "linewidth": weight,
+        "shrinkA": 0,
+        "shrinkB": 0,
+        "mutation_scale": 7 + 3 * weight,
+    }
+    axes.annotate("", tuple(end), tuple(start), arrowprops=arrow, annotation_clip=False)
+    axes.update_datalim([start, end])
+
+
+def _loads(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
+    strongest = max((np.hypot(*arrow.vector) for arrow in drawing.arrows if arrow.is_spread), default=1) or 1
+    for arrow in drawing.arrows:
+        at, vector = sheet.place([arrow.at, arrow.vector])
+        size = float(np.hypot(*vector))
+        if size < 1e-3 * strongest:
+            continue
+        shaft = vector * sheet.step * (0.7 / strongest if arrow.is_spread else 1.1 / size)
+        tail = at - shaft if arrow.pushes else at
+        _arrow(axes, tail, tail + shaft, LOAD, weight=0.7 if arrow.is_spread else 1.6)
+        if not arrow.is_spread:
+            label = f"{'' if np.isclose(size, 1) else f'{size:.3g} '}{'P' if drawing.reference == 'force' else 'σW'}"
+            where = tail + shaft * (0.25 if arrow.pushes else 0.75)
+            axes.annotate(
+                label,
+                tuple(where),
+                (6, 0) if abs(shaft[1]) > abs(shaft[0]) else (0, 7),
+                textcoords="offset points",
+                color=LOAD,
+                va="center",
+            )
+
+
+def _gauges(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
+    for gauge, marker in zip(drawing.gauges, "osD^v<>PX*" * len(drawing.gauges)):
+        axes.plot(
+            *sheet.place(gauge.points).T,
+            marker,
+            linestyle=":",
+            color=GAUGE,
+            markersize=6,
+            label=literal(f" {gauge.label}"),
+            zorder=4,
+        )
+    if drawing.gauges and axes.figure:
+        axes.figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+
+
+def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
+    """Each dimension goes on the nearer side of the body, the shortest innermost."""
+    rows: dict[tuple[int, bool], int] = {}
+    middle = (sheet.low + sheet.high) / 2
+    pushed = sheet.step * (1.2 if drawing.arrows else 0)
+    for mark in sorted(drawing.dimensions, key=_size):
+        ends = sheet.place(mark.points)
+        feet, vertical = ends.copy(), False
+        if mark.axis:
+            vertical = (mark.axis == "y") != sheet.turned
+            across = 0 if vertical else 1
+            beyond = bool(ends[:, across].mean() > middle[across] + 1e-9)
+            rows[across, beyond] = rows.get((across, beyond), 0) + 1
+            loaded = any(
+                np.isclose(sheet.place([a.at])[0, across], (sheet.high if beyond else sheet.low)[across])
+                for a in drawing.arrows
+            )
+            reach = pushed * loaded + 0.75 * sheet.step * rows[across, beyond]
+            feet[:, across] = sheet.high[across] + reach if beyond else sheet.low[across] - reach
+            for end, foot in zip(ends, feet):
+                axes.plot(*np.transpose([end, foot]), color="0.7", linewidth=0.5, zorder=1.5)
+        _arrow(axes, feet[0], feet[1], DIMENSION, "<|-|>")
+        spot = feet.mean(axis=0) if mark.axis else feet[1]
+        style = (
+            {"rotation": 90, "ha": "right", "va": "center"}
+            if vertical
+            else {"ha": "center" if mark.axis else "left", "va": "bottom"}
+        )
+        axes.annotate(
+            literal(mark.label),
+            tuple(spot),
+            (-2, 0) if vertical else (2, 3),
+            textcoords="offset points",
+            fontsize=8,
+            **style,
+        )  # type: ignore[arg-type]
+
+
+def _size(mark: Mark) -> float:
+    run = np.abs(np.subtract(*mark.points))
+    return float(run[0] if mark.axis == "x" else run[1])

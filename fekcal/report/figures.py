@@ -1,0 +1,26 @@
+"""Make and save matplotlib figures, without pyplot's global state or a display."""
+
+from typing import TYPE_CHECKING
+
+from fekcal.files import PathLike, check_target, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FIGURE_SUFFIXES = ".png", ".svg", ".pdf"
+
+
+def new_figure(width: float, height: float) -> "Figure":
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=130, layout="constrained")
+
+
+def literal(words: str) -> str:
+    """Users' text, which matplotlib must not read as mathematics."""
+    return words.replace("$", r"\$")
+
+
+def save_figure(figure: "Figure", path: PathLike) -> None:
+    with replacing(check_target(path, FIGURE_SUFFIXES)) as scratch:
+        figure.savefig(scratch)

@@ -1,0 +1,116 @@
+"""Values at crack lengths, as `solve` and `table` print them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fekcal.curves.record import Conventions
+from fekcal.report import text
+from fekcal.report.output import Output
+from fekcal.sweeps.solution import Solution
+
+Point = Mapping[str, Any]  # one of the "points" of the JSON output
+
+
+def conventions_document(conventions: Conventions) -> dict[str, object]:
+    return {
+        **conventions.material.described(),
+        "reference": conventions.reference,
+        "normalization": conventions.normalizations,
+        "crack_length": conventions.crack_statement(),
+    }
+
+
+def solution_point(solution: Solution) -> Point:
+    tips = [
+        {"name": t.name, "values": t.values, "errors": t.errors, "cross_checks": t.cross_checks} for t in solution.tips
+    ]
+    extras = {name: getattr(solution, name) for name in ("converged", "warnings", "order", "unknowns")}
+    return {"alpha": solution.alpha, "values": solution.values, "errors": solution.errors, "tips": tips, **extras}
+
+
+def points_output(
+    geometry: str,
+    loading: str,
+    parameters: Mapping[str, float],
+    source: str,
+    conventions: Conventions,
+    points: Sequence[Point],
+) -> Output:
+    about = {"geometry": geometry, "loading": loading, "parameters": parameters, "source": source}
+    heading = f"{geometry}, loading {loading}, {conventions.material}, source {source}\n"
+    heading += f"{text.settings(parameters)}\n" if parameters else ""
+    body = _one_point(points[0], conventions) if len(points) == 1 else _many_points(points, conventions)
+    shared = {
+        "geometry": geometry,
+        "loading": loading,
+        "source": source,
+        **conventions.material.described(),
+        "normalization": "; ".join(f"{name} = {form}" for name, form in conventions.normalizations.items()),
+    }
+    rows = [
+        {
+            "alpha": point["alpha"],
+            **{k: v for name, x, e in _columns(point) for k, v in ((name, x), (f"{name}_error", e))},
+            **shared,
+        }
+        for point in points
+    ]
+    notes = [f"{conventions.crack_statement()}.", *_cross_checks(points)]
+    return Output(
+        "\n".join([heading, body, "", *notes]), rows, {**about, **conventions_document(conventions), "points": points}
+    )
+
+
+def _columns(point: Point) -> list[tuple[str, float, float]]:
+    """Name, value and error of the point's own values, then of each tip's where there are several."""
+    columns = [(name, value, point["errors"][name]) for name, value in point["values"].items()]
+    for tip in point["tips"] if len(point["tips"]) > 1 else ():
+        columns += [(f"{name}:{tip['name']}", value, tip["errors"][name]) for name, value in tip["values"].items()]
+    return columns
+
+
+def _shown(point: Point) -> list[tuple[str, float, float]]:
+    """The columns less those that repeat a named tip's."""
+    repeated = point["tips"][0]["values"] if len(point["tips"]) > 1 else ()
+    return sorted((column for column in _columns(point) if column[0] not in repeated), key=lambda c: ":" not in c[0])
+
+
+def _one_point(point: Point, conventions: Conventions) -> str:
+    rows = [
+        (name, *text.supported(value, error), conventions.normalizations[name.partition(":")[0]])
+        for name, value, error in _shown(point)
+    ]
+    where = "" if point["alpha"] is None else f"alpha = {point['alpha']:g}\n"
+    return where + text.table(("quantity", "value", "error", "normalization"), rows, right=(1, 2))
+
+
+def _many_points(points: Sequence[Point], conventions: Conventions) -> str:
+    header = ["alpha", *(name for name, _, _ in _shown(points[0]))]
+    rows = [[f"{point['alpha']:g}", *(text.concise(x, e) for _, x, e in _shown(point))] for point in points]
+    by_form: dict[str, list[str]] = {}
+    for name, form in conventions.normalizations.items():
+        by_form.setdefault(form, []).append(name)
+    legend = "; ".join(f"{', '.join(names)} = {form}" for form, names in by_form.items())
+    return f"{text.table(header, rows, right=range(1, len(header)))}\n\nBrackets hold the error in the last digit.\n{legend}"
+
+
+def _cross_checks(points: Sequence[Point]) -> list[str]:
+    tips = [tip for point in points for tip in point["tips"] if "J_spread" in tip.get("cross_checks", ())]
+    if not tips:
+        return []
+    spread = f"J spreads by {'at most ' * (len(tips) > 1)}{max(tip['cross_checks']['J_spread'] for tip in tips):.0e}"
+    if len(tips) == 1:
+        checks = tips[0]["cross_checks"]
+        modes = [mode for mode in ("KI", "KII", "KIII") if f"{mode}_displacement" in checks]
+        found = (
+            f"{m} = {text.with_error(checks[f'{m}_displacement'], checks[f'{m}_displacement_error'])}" for m in modes
+        )
+        faces = f"gives {', '.join(found)}"
+    else:
+        gaps = [
+            t["cross_checks"]["KI_displacement"] / t["values"]["KI"] - 1
+            for t in tips
+            if abs(t["values"].get("KI", 0)) > 100 * t["errors"].get("KI", 0)
+        ]
+        faces = f"agrees with KI within {max(map(abs, gaps)):.0e}" if gaps else "is in the JSON output"
+    return [f"Cross-checks: displacement extraction {faces}; {spread} over three domains."]

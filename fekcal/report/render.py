@@ -1,0 +1,63 @@
+"""Draw a VTU file's mesh and stress off screen. `fields.write_picture` runs this in a process of its own."""
+
+import sys
+
+import numpy as np
+import pyvista
+
+
+def render(mesh_path: str, extras_path: str, target: str) -> None:
+    grid, extras = pyvista.read(mesh_path), np.load(extras_path)
+    outlines, tip = extras["outlines"], extras["tip"]
+    lines = np.column_stack([np.full(len(outlines), outlines.shape[1]), outlines])
+    edges = pyvista.PolyData(grid.points, lines=lines.ravel())
+    edges["displacement"] = grid["displacement"]
+    surface = grid.tessellate()
+    # Most nodes crowd round the singular points, so the colour scale goes by area.
+    cells = surface.point_data_to_cell_data().compute_cell_sizes()
+    top = np.quantile(cells["von_mises"], 0.985, weights=np.abs(cells["Area"]), method="inverted_cdf")
+    magnification = 0.04 * grid.length / np.linalg.norm(grid["displacement"], axis=1).max()
+
+    plotter = pyvista.Plotter(shape=(1, 2), off_screen=True, window_size=[1500, 860], border=False)
+    plotter.subplot(0, 0)
+    bar = {
+        "title": "von Mises stress",
+        "fmt": "%.3g",
+        "position_x": 0.2,
+        "position_y": 0.02,
+        "title_font_size": 16,
+        "label_font_size": 14,
+    }
+    flips = [(1, 1, 1)]
+    for axis in str(extras["mirrors"]):
+        flips += [(-x, y, z) if axis == "x" else (x, -y, z) for x, y, z in flips]
+    for flip in flips:
+        warped = surface.warp_by_vector("displacement", magnification)
+        warped.points *= flip
+        plotter.add_mesh(
+            warped, scalars="von_mises", clim=(0, top), cmap="viridis", lighting=False, scalar_bar_args=bar
+        )
+    drawn = edges.warp_by_vector("displacement", magnification).translate((0, 0, 1e-3 * grid.length))
+    plotter.add_mesh(drawn, color="white", line_width=1, lighting=False)
+    plotter.add_text(f"{extras['title']}\ndeformation magnified; the mesh is the part solved", font_size=9)
+    plotter.enable_parallel_projection()
+    plotter.view_xy()
+
+    plotter.subplot(0, 1)
+    plotter.add_mesh(surface, color="#dfe6ee", lighting=False)
+    plotter.add_mesh(edges.translate((0, 0, 1e-3 * grid.length)), color="black", line_width=1, lighting=False)
+    plotter.add_points(np.array([[*tip[:2], 2e-3 * grid.length]]), color="#b3261e", point_size=7)
+    plotter.add_text("the elements round the tip", font_size=9)
+    plotter.enable_parallel_projection()
+    plotter.view_xy()
+    plotter.camera.focal_point, plotter.camera.position = (*tip[:2], 0), (*tip[:2], grid.length)
+    plotter.camera.parallel_scale = 1.5 * tip[2]
+    plotter.reset_camera_clipping_range()
+    image = plotter.screenshot(return_img=True)
+    if image is None or np.ptp(image) == 0:
+        sys.exit("the picture came out blank")
+    plotter.screenshot(target)
+
+
+if __name__ == "__main__":
+    render(*sys.argv[1:])

@@ -1,0 +1,47 @@
+"""A geometry's drawing in characters."""
+
+import math
+from itertools import pairwise
+
+from fekcal.model.drawing import XY, Drawing
+
+COLUMNS, ROWS = 72, 25
+CELL_ASPECT = 2.1  # a character's height over its width
+
+
+def terminal_drawing(drawing: Drawing) -> str:
+    xs, ys = zip(*(point for line in drawing.surfaces for point in line))
+    turned = max(ys) - min(ys) > 1.7 * (max(xs) - min(xs))
+
+    def on_sheet(point: XY) -> complex:
+        return complex(*point) * (1j if turned else 1)
+
+    corners = [on_sheet(corner) for corner in ((min(xs), min(ys)), (max(xs), max(ys)))]
+    middle, size = sum(corners) / 2, corners[1] - corners[0]
+    scale = min((COLUMNS - 4) / abs(size.real), (ROWS - 3) * CELL_ASPECT / abs(size.imag))
+    cells: dict[tuple[int, int], str] = {}
+
+    def cell(point: complex) -> tuple[int, int]:
+        return round(-(point - middle).imag * scale / CELL_ASPECT), round((point - middle).real * scale)
+
+    def heading(run: complex, symbols: str) -> str:
+        """The symbol for a direction, from a set that goes anticlockwise from the right."""
+        turns = math.atan2(run.imag, run.real) / math.tau
+        return symbols[round(turns * len(symbols)) % len(symbols)]
+
+    for lines, symbol in ((drawing.surfaces, ""), (drawing.held, "#"), (drawing.cracks, "=")):
+        for start, end in (map(on_sheet, pair) for line in lines for pair in pairwise(line) if pair[0] != pair[1]):
+            count = int(2 * abs(end - start) * scale) + 1
+            for step in range(count + 1):
+                cells[cell(start + (end - start) * step / count)] = symbol or heading(end - start, "-/|\\-/|\\")
+    for arrow in (arrow for arrow in drawing.arrows if any(arrow.vector)):
+        cells[cell(on_sheet(arrow.at))] = heading(on_sheet(arrow.vector), ">^<v")
+    for number, gauge in enumerate(drawing.gauges, 1):
+        cells |= {cell(on_sheet(point)): str(number % 10) for point in gauge.points}
+    rows, columns = (range(min(values), max(values) + 1) for values in zip(*cells))
+    picture = ["  " + "".join(cells.get((row, column), " ") for column in columns).rstrip() for row in rows]
+    key = ["= crack", "^v<> loads", *["# held"] * bool(drawing.held)]
+    key += [f"{number % 10} {gauge.label}" for number, gauge in enumerate(drawing.gauges, 1)]
+    return "\n".join(
+        [*picture, "", f"  {'   '.join(key)}", f"  Drawn at alpha {drawing.alpha:g}; --plot FILE adds the dimensions."]
+    )

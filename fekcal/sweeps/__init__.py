@@ -1,0 +1,1 @@
+"""Solve to a tolerance, sample adaptively, and choose a source."""

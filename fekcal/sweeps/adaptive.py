@@ -1,0 +1,138 @@
+"""Sample a geometry until the fits of its quantities meet a tolerance."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib.metadata import PackageNotFoundError, version
+from itertools import product
+
+import numpy as np
+
+from fekcal.curves import fitting
+from fekcal.curves.record import Axis, RawPoint, Record, Series
+from fekcal.errors import FekcalError, finite
+from fekcal.model.body import Body
+from fekcal.model.geometry import Geometry
+from fekcal.sweeps import progress
+from fekcal.sweeps.outcome import Outcome
+from fekcal.sweeps.settings import Settings, conventions
+
+Coordinates = tuple[float, ...]
+MOST_NODES = 97, 33  # along alpha, and along a parameter
+MOST_SOLVES = 6000
+TIGHTEST_SOLVE = 2e-8
+
+
+def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], owner: str) -> tuple[float, float]:
+    if given is None:
+        return allowed
+    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != 2:
+        raise FekcalError(f"range is {given!r}; it must be a pair (low, high)")
+    low, high = (finite("an end of the range", end) for end in given)
+    if high - low < 1e-4 * high:
+        raise FekcalError(f"the range {low:g} to {high:g} must rise, and be at least 0.01% wide")
+    if low < allowed[0] - 1e-12 or high > allowed[1] + 1e-12:
+        raise FekcalError(f"the range {low:g} to {high:g} is outside that of {owner}, {allowed[0]:g} to {allowed[1]:g}")
+    return low, high
+
+
+def body_at(geometry: Geometry, loading: str | None, axes: Sequence[Axis], at: Coordinates) -> Body:
+    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])}).body(at[0], loading)
+
+
+def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis]) -> str:
+    """A digest of the bodies at the low, middle and high ends of the axes. It changes when the model does."""
+    stops = zip(*((axis.low, round((axis.low + axis.high) / 2, 6), axis.high) for axis in axes))
+    digests = "".join(body_at(geometry, loading, axes, at).fingerprint() for at in stops)
+    return hashlib.sha256(digests.encode()).hexdigest()[:16]
+
+
+def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], settings: Settings) -> Record:
+    """Fit every quantity over the axes, alpha first, and prove the fits at points that they did not use."""
+    tolerance = settings.tolerance
+    counts = [7, *[5] * (len(axes) - 1)]
+    solving = replace(settings, tolerance=tolerance / (4 * 2 ** (len(axes) - 1)))
+    outcomes: dict[Coordinates, Outcome] = {}
+    while True:
+        fitted, checked = (
+            [where(a, n).tolist() for a, n in zip(axes, counts)] for where in (fitting.nodes, fitting.between)
+        )
+        missing = [at for grid in (fitted, checked) for at in product(*grid) if at not in outcomes]
+        outcomes |= zip(missing, _solve_all([body_at(geometry, loading, axes, at) for at in missing], solving))
+        fits = _fits(axes, outcomes, fitted, checked)
+        worst = max(fits, key=lambda fit: fit.fit_error + fit.solve_error)
+        if worst.fit_error + worst.solve_error <= tolerance:
+            break
+        index = fitting.roughest_axis(worst)
+        can_refine = counts[index] < MOST_NODES[index > 0] and 4 * math.prod(counts) <= MOST_SOLVES
+        can_tighten = solving.tolerance > TIGHTEST_SOLVE and all(outcome.converged for outcome in outcomes.values())
+        if worst.fit_error > worst.solve_error / 3 and can_refine:
+            counts[index] = 2 * counts[index] - 1
+        elif worst.fit_error <= worst.solve_error and can_tighten:
+            solving, outcomes = replace(solving, tolerance=solving.tolerance / 5), {}
+        else:
+            break
+
+    def raw(at: Coordinates, is_fitted: bool) -> RawPoint:
+        values, errors, _ = zip(*(outcomes[at].entries[fit.tip][fit.quantity] for fit in fits))
+        return RawPoint(at, is_fitted, values, tuple(float(f"{error * 1.01:.3g}") for error in errors))
+
+    points = [raw(at, grid is fitted) for grid in (fitted, checked) for at in product(*grid)]
+    messages = dict.fromkeys(message for point in points for message in outcomes[point.at].warnings)
+    first = tuple(axis.low for axis in axes)
+    at_first = geometry.with_parameters(**{axis.name: axis.low for axis in axes[1:]})
+    return Record(
+        geometry=geometry.name,
+        description=geometry.model.description,
+        in_catalog=geometry.folder is not None,
+        parameters=dict(geometry.parameters),
+        loading=loading,
+        conventions=conventions(at_first, body_at(geometry, loading, axes, first), first[0], settings),
+        source="fe",
+        range=(axes[0].low, axes[0].high),
+        axes=tuple(axes),
+        curves=tuple(fits),
+        tolerance=tolerance,
+        fingerprint=fingerprint(geometry, loading, axes),
+        versions=package_versions(),
+        warnings=tuple(f"at some crack lengths, {message}" for message in messages),
+        points=tuple(sorted(points, key=lambda point: point.at)),
+    )
+
+
+def _solve_all(bodies: Sequence[Body], settings: Settings) -> list[Outcome]:
+    from fekcal.sweeps.single import solve_body
+
+    progress.report(planned=len(bodies))
+    outcomes = []
+    for body in bodies:
+        outcomes.append(solve_body(body, settings)[0])
+        progress.report(finished=1)
+    return outcomes
+
+
+def _fits(
+    axes: Sequence[Axis], outcomes: dict[Coordinates, Outcome], fitted: list[list[float]], checked: list[list[float]]
+) -> list[Series]:
+    def grid(coordinates: list[list[float]], tip: str, quantity: str) -> fitting.Grid:
+        entries = np.array([outcomes[at].entries[tip][quantity] for at in product(*coordinates)])
+        return fitting.Grid(*entries.T.reshape(3, *map(len, coordinates)))
+
+    layouts = {tuple((tip, name) for tip in each.entries for name in each.entries[tip]) for each in outcomes.values()}
+    if len(layouts) > 1:
+        raise FekcalError("the tips or their quantities change over the range; calibrate each part of it on its own")
+    return [
+        fitting.fit(name, tip, axes, grid(fitted, tip, name), grid(checked, tip, name), name in ("T", "KII"))
+        for tip, name in layouts.pop()
+    ]
+
+
+def package_versions() -> dict[str, str]:
+    versions = {}
+    for package in ("fekcal", "gmsh", "scikit-fem", "numpy", "scipy"):
+        try:
+            versions[package] = version(package)
+        except PackageNotFoundError:
+            versions[package] = "unknown"
+    return versions

@@ -1,0 +1,57 @@
+"""What a solve is asked for, checked once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fekcal.curves.record import Conventions
+from fekcal.errors import FekcalError, finite, unknown
+from fekcal.model.body import Body
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Material
+from fekcal.model.quantities import TIP_KINDS, kinds, normalization
+
+DEFAULT_TOLERANCE = 1e-4
+TOLERANCES = 1e-6, 1e-2
+ORDERS = 2, 10
+
+
+@dataclass(frozen=True)
+class Settings:
+    material: Material
+    quantities: tuple[str, ...]
+    tolerance: float
+    order: int | None = None
+
+
+def checked_tolerance(tol: float) -> float:
+    if not TOLERANCES[0] <= finite("tol", tol) <= TOLERANCES[1]:
+        raise FekcalError(f"tol is {tol:g}; it must be from 1e-6 to 1e-2")
+    return float(tol)
+
+
+def checked_order(order: int | None) -> int | None:
+    if order is not None and order not in range(ORDERS[0], ORDERS[1] + 1):
+        raise FekcalError(f"order is {order!r}; it must be a whole number from {ORDERS[0]} to {ORDERS[1]}")
+    return None if order is None else int(order)
+
+
+def checked_quantities(body: Body, quantities: Iterable[str] | str | None) -> tuple[str, ...]:
+    """The named quantities, or all of the body's."""
+    names = tuple(dict.fromkeys([quantities] if isinstance(quantities, str) else quantities or ()))
+    for name in names:
+        if name not in kinds(body) and name != "KII":
+            raise unknown("quantity", name, kinds(body))
+    return names or tuple(kinds(body))
+
+
+def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings) -> Conventions:
+    """The conventions of a geometry, given its body at one alpha."""
+    kind_of = {name: (kinds(body) | TIP_KINDS)[name] for name in settings.quantities}
+    return Conventions(
+        material=settings.material,
+        reference=body.reference,
+        kinds=kind_of,
+        normalizations={name: normalization(kind, body.reference) for name, kind in kind_of.items()},
+        crack_length=geometry.crack_law(body, alpha),
+        is_half_length=body.is_half_length,
+    )

@@ -1,0 +1,43 @@
+"""The result of one solve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from fekcal.curves.record import Conventions
+
+if TYPE_CHECKING:
+    from fekcal.fem.analysis import Analysis
+
+
+@dataclass(frozen=True)
+class TipResult:
+    """The values at one tip.
+
+    cross_checks: K by displacement extraction with its error (`KI_displacement`, `KI_displacement_error`), and the
+    spread of J over three domains relative to J (`J_spread`).
+    """
+
+    name: str
+    values: Mapping[str, float]
+    errors: Mapping[str, float]
+    cross_checks: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Normalized values with absolute errors: those of one tip, together with the gauges."""
+
+    geometry: str
+    parameters: Mapping[str, float] = field(repr=False)
+    loading: str
+    alpha: float
+    values: Mapping[str, float]
+    errors: Mapping[str, float]
+    tips: tuple[TipResult, ...] = field(repr=False)
+    conventions: Conventions = field(repr=False)
+    converged: bool
+    warnings: tuple[str, ...]
+    order: int
+    unknowns: int
+    _analysis: "Analysis | None" = field(default=None, repr=False, compare=False)

@@ -1,0 +1,125 @@
+"""`solve`: finite-element solves at given crack lengths."""
+
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from fekcal.catalog.loading import GeometryLike
+from fekcal.catalog.loading import geometry as find_geometry
+from fekcal.curves.record import Conventions
+from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Material, Plane
+from fekcal.sweeps import progress
+from fekcal.sweeps.outcome import Outcome
+from fekcal.sweeps.settings import (
+    DEFAULT_TOLERANCE,
+    Settings,
+    checked_order,
+    checked_quantities,
+    checked_tolerance,
+    conventions,
+)
+from fekcal.sweeps.solution import Solution, TipResult
+
+if TYPE_CHECKING:
+    from fekcal.fem.analysis import Analysis
+
+MOST_CRACK_LENGTHS = 10_000
+FIELDS_KEPT_UP_TO = 50  # crack lengths in one call; more would only fill the memory
+
+
+@overload
+def solve(geometry: GeometryLike, alpha: float, **options: Any) -> Solution: ...
+@overload
+def solve(geometry: GeometryLike, alpha: Iterable[float], **options: Any) -> list[Solution]: ...
+def solve(  # type: ignore[misc]
+    geometry: GeometryLike,
+    alpha: float | Iterable[float],
+    *,
+    loading: str | None = None,
+    quantities: Iterable[str] | None = None,
+    tol: float = DEFAULT_TOLERANCE,
+    plane: Plane = "stress",
+    nu: float = 0.3,
+    order: int | None = None,
+    tip: str | None = None,
+) -> Solution | list[Solution]:
+    """Solve at one crack length, or at each of a list, refining until every value meets the relative `tol`.
+
+    quantities: only these, which is quicker; by default all.
+    order: fixes the element order and refines the mesh instead; 2 is the classical six-node element.
+    tip: the tip whose values are reported beside the gauges; by default the first.
+
+    A missed tolerance or a failed cross-check issues a `FekcalWarning`, and is recorded in the solution.
+    """
+    from fekcal.sweeps.single import solve_body
+
+    found = find_geometry(geometry)
+    alphas, is_single = _crack_lengths(alpha)
+    material, tolerance, order = Material(plane, nu), checked_tolerance(tol), checked_order(order)
+    bodies = [found.body(value, loading) for value in alphas]
+    if not bodies:
+        return []
+    settings = Settings(material, checked_quantities(bodies[0], quantities), tolerance, order)
+    if tip is not None and tip not in (names := [each.name for each in bodies[0].tips]):
+        raise unknown("tip", tip, names)
+    shared = conventions(found, bodies[0], alphas[0], settings)
+    progress.report(planned=len(bodies))
+    solutions = []
+    for value, body in zip(alphas, bodies):
+        outcome, analysis = solve_body(body, settings)
+        kept = analysis if len(bodies) <= FIELDS_KEPT_UP_TO else None
+        solutions.append(_solution(found, body.loading, value, shared, outcome, tip, tolerance, kept))
+        progress.report(finished=1)
+        for message in solutions[-1].warnings:
+            warnings.warn(f"at alpha {value:g}, {message}", FekcalWarning, stacklevel=2)
+    return solutions[0] if is_single else solutions
+
+
+def _crack_lengths(alpha: float | Iterable[float]) -> tuple[list[float], bool]:
+    given: Any = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
+    is_single = isinstance(given, str) or not isinstance(given, Iterable)
+    alphas = [finite("alpha", value) for value in ([given] if is_single else given)]
+    if len(alphas) > MOST_CRACK_LENGTHS:
+        raise FekcalError(f"{len(alphas)} crack lengths are over the limit of {MOST_CRACK_LENGTHS}; use a calibration")
+    return alphas, is_single
+
+
+def _solution(
+    geometry: Geometry,
+    loading: str,
+    alpha: float,
+    shared: Conventions,
+    outcome: Outcome,
+    tip: str | None,
+    tolerance: float,
+    analysis: "Analysis | None",
+) -> Solution:
+    def column(owner: str, index: int) -> dict[str, float]:
+        return {name: entry[index] for name, entry in outcome.entries[owner].items()}
+
+    tips = tuple(
+        TipResult(name, column(name, 0), column(name, 1), checks) for name, checks in outcome.cross_checks.items()
+    )
+    chosen = tip or tips[0].name
+    missed = (
+        () if outcome.converged else (f"the tolerance {tolerance:g} was not reached; the stated errors still hold",)
+    )
+    return Solution(
+        geometry=geometry.name,
+        parameters=dict(geometry.parameters),
+        loading=loading,
+        alpha=alpha,
+        values=column(chosen, 0) | column("", 0),
+        errors=column(chosen, 1) | column("", 1),
+        tips=tips,
+        conventions=shared,
+        converged=outcome.converged,
+        warnings=(*missed, *outcome.warnings),
+        order=outcome.order,
+        unknowns=outcome.unknowns,
+        _analysis=analysis,
+    )
