@@ -28,7 +28,7 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
     factor: str = "1"
     u: str | None = None
     modulus: Literal["E", "E'"] = "E'"
-    set: dict[str, float] = {}  # noqa: RUF012
+    set: dict[str, float] = {}
     covers: tuple[str, ...] = ()
     standard: bool = False
     unconfirmed: tuple[Literal["formula", "range", "claim"], ...] = ()

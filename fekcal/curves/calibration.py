@@ -76,7 +76,7 @@ class Calibration:
         return all(fit.fit_error + fit.solve_error <= (self._record.tolerance or np.inf) for fit in fits)
 
     @overload
-    def value(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...  # type: ignore[overload-overlap]
+    def value(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...
     @overload
     def value(self, quantity: str, alpha: ArrayLike, *, tip: str | None = ..., extrapolate: bool = ...) -> Array: ...
     def value(
@@ -90,7 +90,7 @@ class Calibration:
         return _shaped(curve.value(alphas.ravel()), alphas)
 
     @overload
-    def error(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...  # type: ignore[overload-overlap]
+    def error(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...
     @overload
     def error(self, quantity: str, alpha: ArrayLike, *, tip: str | None = ..., extrapolate: bool = ...) -> Array: ...
     def error(
@@ -103,7 +103,7 @@ class Calibration:
         return _shaped(np.where(inside, self._curve(quantity, tip).error(flat), np.inf), alphas)
 
     @overload
-    def slope(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...  # type: ignore[overload-overlap]
+    def slope(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...
     @overload
     def slope(self, quantity: str, alpha: ArrayLike, *, tip: str | None = ..., extrapolate: bool = ...) -> Array: ...
     def slope(
@@ -114,7 +114,7 @@ class Calibration:
         return _shaped(self._curve(quantity, tip).slope(alphas.ravel()), alphas)
 
     @overload
-    def alpha(self, quantity: str, value: float, *, tip: str | None = ...) -> float: ...  # type: ignore[overload-overlap]
+    def alpha(self, quantity: str, value: float, *, tip: str | None = ...) -> float: ...
     @overload
     def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = ...) -> Array: ...
     def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = None) -> float | Array:

@@ -36,7 +36,7 @@ def between(axis: Axis, count: int) -> Array:
     return nodes(axis, 2 * count - 1)[1::2]
 
 
-def _along_each_axis(matrices: Sequence[Array], array: Array) -> Array:
+def _along_each_axis(matrices: Sequence[np.ndarray], array: Array) -> Array:
     for index, matrix in enumerate(matrices):
         array = np.moveaxis(np.tensordot(matrix, array, (1, index)), 0, index)
     return array

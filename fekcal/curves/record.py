@@ -83,8 +83,8 @@ class Record(Struct, frozen=True):
     curves: tuple[Series | Formula, ...]
     tolerance: float | None = None
     fingerprint: str = ""
-    versions: dict[str, str] = {}  # noqa: RUF012
-    dimensions: dict[str, float] = {}  # noqa: RUF012
+    versions: dict[str, str] = {}
+    dimensions: dict[str, float] = {}
     warnings: tuple[str, ...] = ()
     points: tuple[RawPoint, ...] = ()
     drawing: Drawing | None = None

@@ -11,7 +11,7 @@ from fekcal.fem import conditions, estimate, extraction
 from fekcal.fem.elasticity import Elasticity
 from fekcal.fem.element import Array
 from fekcal.fem.space import Space
-from fekcal.fem.stiffness import element_matrices
+from fekcal.fem.stiffness import element_matrices, internal_forces
 from fekcal.fem.system import System
 from fekcal.mesh.singularities import TIP_LAYERS
 from fekcal.mesh.tagged import TaggedMesh
@@ -50,7 +50,13 @@ def analyse(
     matrices = element_matrices(space, law.tensor)
     system = System(space, matrices, conditions.unknowns(space, body))
     spread = conditions.spread_loads(space, body)
-    displacement = system.solve((spread + conditions.line_loads(space, body))[:, :, None])[:, :, 0]
+    loads = spread + conditions.line_loads(space, body)
+    displacement = system.solve(loads[:, :, None])[:, :, 0]
+    for _ in range(4):
+        correction = system.solve((loads - internal_forces(space, matrices, displacement))[:, :, None])[:, :, 0]
+        displacement += correction
+        if np.abs(correction).max() < 1e-7 * np.abs(displacement).max():
+            break
 
     measures: dict[Key, _Measure] = {}
     for tip in body.tips:
@@ -58,10 +64,11 @@ def analyse(
     for gauge in (gauge for gauge in body.gauges if gauge.name in gauges):
         measures[Key(gauge.name)] = _linear(extraction.gauge_weights(space, law, body, gauge, spread), displacement)
 
-    duals = system.solve(np.stack([measure.weights for measure in measures.values()], axis=-1))
+    weights = np.stack([measure.weights for measure in measures.values()], axis=-1)
+    duals = system.solve(weights)
     singular = (mesh.origins[mesh.triangles] < len(body.points)).any(axis=1)
     shares = estimate.element_errors(space, matrices, displacement, duals, singular)
-    totals = shares.sum(axis=0) + estimate.rounding_errors(space, matrices, displacement, duals)
+    totals = shares.sum(axis=0) + estimate.rounding_errors(weights, displacement, correction)
     return Analysis(
         body,
         space,
@@ -93,7 +100,7 @@ def _tip_measures(space: Space, law: Elasticity, body: Body, tip: Tip, displacem
         measures[Key(name, tip.name, "faces")] = _extrapolated(distances, face_weights[:, index], displacement)
 
     release, interaction = measures[Key("G", tip.name)], measures[Key("KI", tip.name)]
-    # J gives the size of K and the interaction integral its sign; where K all but vanishes, a root would magnify J's error.
+    # J gives the size of K, and the interaction integral its sign. Where K all but vanishes, J's root is too rough.
     if tip.on_mirror and math.isclose(law.modulus * release.value, interaction.value**2, rel_tol=0.1):
         intensity = math.copysign(math.sqrt(law.modulus * release.value), interaction.value)
         measures[Key("KI", tip.name)] = _Measure(intensity, release.weights * law.modulus / (2 * intensity))

@@ -13,7 +13,8 @@ COMPONENT = {"x": 0, "y": 1}
 
 
 def components(vectors: Points | complex) -> Array:
-    return np.stack([np.real(vectors), np.imag(vectors)], axis=-1)
+    array = np.asarray(vectors, dtype=complex)
+    return np.stack([array.real, array.imag], axis=-1)
 
 
 def unknowns(space: Space, body: Body) -> Indices:

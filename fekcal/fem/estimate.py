@@ -6,16 +6,17 @@ represent. Their product is summed without signs, so nothing cancels by chance.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fekcal.fem.element import Array
 from fekcal.fem.space import Space
 
 # Where the solution is singular the error falls only as a power of the order, so the last order's part understates it.
 SINGULAR_FACTOR = 4.0
-ROUNDING = 30 * np.finfo(float).eps
+ROUNDING = 100 * np.finfo(float).eps
 
 
-def element_errors(space: Space, matrices: Array, solution: Array, duals: Array, singular: Array) -> Array:
+def element_errors(space: Space, matrices: Array, solution: Array, duals: Array, singular: ArrayLike) -> Array:
     """(element, quantity) shares of the error. `singular` flags the elements at the body's corners and tips."""
     local = np.concatenate([solution[:, :, None], duals], axis=2)[space.nodes]
     surplus = (space.element.surplus @ local.reshape(*local.shape[:2], -1)).reshape(len(local), -1, local.shape[-1])
@@ -23,8 +24,7 @@ def element_errors(space: Space, matrices: Array, solution: Array, duals: Array,
     return norms[:, :1] * norms[:, 1:] * np.where(singular, SINGULAR_FACTOR, 1.0)[:, None]
 
 
-def rounding_errors(space: Space, matrices: Array, solution: Array, duals: Array) -> Array:
-    """What rounding in the stiffness does to each quantity. It matters where a slender part swings far."""
-    forces = np.einsum("eii->ei", matrices) * solution[space.nodes].reshape(len(matrices), -1)
-    works = forces[:, :, None] * duals[space.nodes].reshape(*forces.shape, -1)
-    return ROUNDING * np.sqrt(np.einsum("eic,eic->c", works, works))
+def rounding_errors(weights: Array, solution: Array, correction: Array) -> Array:
+    """What rounding leaves in each quantity, after `correction` has taken most of it out of the solution."""
+    in_sum = ROUNDING * np.tensordot(np.abs(solution), np.abs(weights), 2)
+    return in_sum + 0.1 * np.abs(np.tensordot(correction, weights, 2))

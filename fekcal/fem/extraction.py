@@ -75,7 +75,7 @@ def _line_load_work(space: Space, law: Elasticity, body: Body, load: LineLoad) -
 
 
 def face_intensities(space: Space, law: Elasticity, body: Body, tip: Tip) -> tuple[Array, Array]:
-    """The distances of the three outer layers from a tip, and weights for the K_I and K_II that the faces show there."""
+    """How far three layers lie from a tip, and weights for the K_I and K_II that the faces show there."""
     mesh, distances, weights = space.mesh, [], []
     depths = mesh.depths(tip.point)
     for layer in (1, 2, 3):

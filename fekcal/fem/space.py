@@ -123,6 +123,5 @@ class Space:
 
     def gather(self, elements: Indices, local: Array) -> Array:
         """Add (element, node, component) values into a (node, component) array."""
-        total = np.zeros((self.size, local.shape[-1]))
-        np.add.at(total, self.nodes[elements], local)
-        return total
+        nodes = self.nodes[elements].ravel()
+        return np.column_stack([np.bincount(nodes, part, self.size) for part in local.reshape(len(nodes), -1).T])

@@ -32,3 +32,16 @@ def element_matrices(space: Space, tensor: Array) -> Array:
 def _reference_products(order: int) -> Array:
     rule = lagrange_triangle(order).rule(2 * order)
     return np.einsum("aqi,q,bqj->abij", rule.slopes, rule.weights, rule.slopes).reshape(4, -1)
+
+
+def internal_forces(space: Space, matrices: Array, displacement: Array) -> Array:
+    """The stiffness times the displacement, less each element's rigid motion.
+
+    An arm that swings far moves thousands of times more than it strains, and rounding in the matrices would turn that
+    motion into force.
+    """
+    local = displacement[space.nodes] @ [1, 1j]
+    local -= local[:, :1]
+    local -= 1j * (local[:, 1:2] / space.offsets[:, 1:2]).imag * space.offsets
+    forces = matrices @ local.view(float)[:, :, None]
+    return space.gather(np.arange(len(local)), forces.reshape(*local.shape, 2))

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise, permutations
 
@@ -35,6 +36,7 @@ class Skeleton:
 
     points: list[complex]
     chains: list[list[Segment]]  # one for each edge of the body, then one for each rosette's rim
+    wedges: list[tuple[int, int]]  # pairs of edges that meet at a sharp angle
     rims: dict[int, list[int]] = field(default_factory=dict)  # a tip's rim points, anticlockwise
 
     def add(self, point: complex) -> int:
@@ -44,25 +46,34 @@ class Skeleton:
     def curve(self, segment: Segment) -> Curve:
         return Curve(self.points[segment.start], self.points[segment.end], segment.sweep)
 
+    def halve(self, sides: Container[frozenset[int]]) -> None:
+        """Divide the segments that have these pairs of ends."""
+
+        def parts(whole: Segment) -> list[Segment]:
+            if frozenset((whole.start, whole.end)) not in sides:
+                return [whole]
+            middle, half = self.add(self.curve(whole).at(0.5)), whole.sweep / 2
+            return [Segment(whole.start, middle, half, whole.tag), Segment(middle, whole.end, half, whole.tag)]
+
+        self.chains = [[part for segment in chain for part in parts(segment)] for chain in self.chains]
+
 
 def skeleton(body: Body) -> Skeleton:
     """The coarsest division that high-order elements converge quickly on."""
-    graph = Skeleton(list(body.points), [[Segment(e.start, e.end, e.sweep, tag)] for tag, e in enumerate(body.edges)])
+    graph = Skeleton(
+        list(body.points), [[Segment(e.start, e.end, e.sweep, tag)] for tag, e in enumerate(body.edges)], _wedges(body)
+    )
     for tip in body.tips:
         _add_rosette(body, graph, tip)
-    wedges = _wedges(body)
     while True:
         segments = [segment for chain in graph.chains for segment in chain]
-        too_long = _too_long(body, graph, segments, wedges)
+        too_long = _too_long(body, graph, segments)
         if not too_long:
             return graph
         if len(segments) > MOST_SEGMENTS:
             shortest = min(map(graph.curve, segments), key=lambda curve: curve.length)
             raise FekcalError(f"the body is too thin near {place(shortest.start)} to mesh; thicken it there")
-        graph.chains = [
-            [half for segment in chain for half in (_halves(graph, segment) if id(segment) in too_long else [segment])]
-            for chain in graph.chains
-        ]
+        graph.halve(too_long)
 
 
 def _add_rosette(body: Body, graph: Skeleton, tip: Tip) -> None:
@@ -90,12 +101,6 @@ def _add_rosette(body: Body, graph: Skeleton, tip: Tip) -> None:
     graph.chains.append([Segment(start, end, 0.0, RING, False) for start, end in pairwise(closed)])
 
 
-def _halves(graph: Skeleton, segment: Segment) -> list[Segment]:
-    middle = graph.add(graph.curve(segment).at(0.5))
-    half = segment.sweep / 2
-    return [Segment(segment.start, middle, half, segment.tag), Segment(middle, segment.end, half, segment.tag)]
-
-
 def _wedges(body: Body) -> list[tuple[int, int]]:
     """The pairs of edges that meet at a sharp angle. They are close at every scale, so neither divides the other."""
     leaving: dict[int, list[tuple[int, complex]]] = {}
@@ -106,8 +111,8 @@ def _wedges(body: Body) -> list[tuple[int, int]]:
     return [(first, second) for (first, a), (second, b) in pairs if abs(cmath.phase(a / b)) < SHARP_ANGLE]
 
 
-def _too_long(body: Body, graph: Skeleton, segments: list[Segment], wedges: list[tuple[int, int]]) -> set[int]:
-    """The identities of the segments that are long beside their distance from a point across the material."""
+def _too_long(body: Body, graph: Skeleton, segments: list[Segment]) -> set[frozenset[int]]:
+    """The ends of the segments that are long beside their distance from a point across the material."""
     points = np.array(graph.points)
     ends = np.array([(segment.start, segment.end) for segment in segments])
     tags = np.array([segment.tag for segment in segments])
@@ -118,7 +123,11 @@ def _too_long(body: Body, graph: Skeleton, segments: list[Segment], wedges: list
     one_sided = np.array([tag != RING and body.edges[tag].is_boundary for tag in tags])
     gaps = np.where((reach.imag < -0.9 * np.abs(reach)) & one_sided[:, None], np.inf, np.abs(reach))
     np.put_along_axis(gaps, ends, np.inf, axis=1)
-    for first, second in wedges:
+    for first, second in graph.wedges:
         gaps[np.ix_(tags == first, ends[tags == second].ravel())] = np.inf
     crowded = gaps.min(axis=1) * LENGTH_PER_GAP < 0.999
-    return {id(s) for s, flag in zip(segments, crowded) if s.divisible and (flag or abs(s.sweep) > WIDEST_SWEEP)}
+    return {
+        frozenset((s.start, s.end))
+        for s, flag in zip(segments, crowded)
+        if s.divisible and (flag or abs(s.sweep) > WIDEST_SWEEP)
+    }

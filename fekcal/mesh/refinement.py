@@ -1,6 +1,5 @@
 """Refine a triangulation: everywhere by quartering, and in geometric layers round a point."""
 
-import cmath
 from collections.abc import Container, Mapping
 
 from fekcal.mesh.triangulation import Triangle, Triangulation
@@ -58,15 +57,5 @@ def _starting_at(triangle: Triangle, point: int) -> Triangle:
 def _halved_trapezoid(mesh: Triangulation, a: int, b: int, c: int, d: int) -> list[Triangle]:
     """The split whose smallest angle is larger, or the first of two that are equal."""
     choices = [(a, b, c), (a, c, d)], [(a, b, d), (b, c, d)]
-    first, second = (min(smallest_angle(mesh, triangle) for triangle in choice) for choice in choices)
+    first, second = (min(mesh.smallest_angle(triangle) for triangle in choice) for choice in choices)
     return choices[second > first + 1e-6]
-
-
-def smallest_angle(mesh: Triangulation, triangle: Triangle) -> float:
-    """Measured between tangents, so it is negative where an arc bulges through the next side."""
-    a, b, c = triangle
-    return min(
-        cmath.phase((mesh.points[left] - mesh.points[at]) / (mesh.points[right] - mesh.points[at]))
-        + (mesh.sweep(at, right) - mesh.sweep(at, left)) / 2
-        for at, right, left in ((a, b, c), (b, c, a), (c, a, b))
-    )

@@ -31,10 +31,9 @@ def _exponent(body: Body, point: int) -> float:
     turn = cmath.phase(body.curve(after).tangent(0) / body.curve(before).tangent(1))
     kinds = {body.edges[before].kind, body.edges[after].kind}
     angle = math.pi + abs(turn) if "slit" in kinds else math.pi - turn
-    held = {edge for hold in (*body.holds, *body.grips) for edge in hold.edges if body.edges[edge].kind != "mirror"}
     if "mirror" in kinds:
         angle *= 2
-    elif held & {before, after}:
+    elif body.held_surfaces & {before, after}:
         return 0.35 * math.pi / angle
     if abs(angle - math.pi) < 1e-6:
         loaded = [{before, after} & set(load.edges) for load in body.edge_loads]

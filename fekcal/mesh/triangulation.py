@@ -1,5 +1,6 @@
 """Fill a skeleton with gmsh's triangles, and each tip's rosette with a fan."""
 
+import cmath
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,14 +10,16 @@ from numpy.typing import NDArray
 from fekcal.errors import FekcalError
 from fekcal.mesh.boundary import RING, Skeleton, skeleton
 from fekcal.mesh.gmsh_session import gmsh_model
+from fekcal.mesh.slivers import mend_slivers
 from fekcal.model.body import Body
 from fekcal.model.shapes import Curve, area, cross
 
+MOST_ROUNDS = 30
 Triangle = tuple[int, int, int]
 # Every option that bears on the result, since a caller's own gmsh session may have changed any of them.
 _OPTIONS = {
     "Geometry.AutoCoherence": 0,
-    "Mesh.Algorithm": 6,
+    "Mesh.Algorithm": 5,
     "Mesh.ElementOrder": 1,
     "Mesh.MeshOnlyVisible": 0,
     "Mesh.MeshSizeExtendFromBoundary": 1,
@@ -62,9 +65,30 @@ class Triangulation:
             self.tag(new, end, tag, sweep * (1 - fraction))
         return new
 
+    def smallest_angle(self, triangle: Triangle) -> float:
+        """Measured between tangents, so it is negative where an arc bulges through the next side."""
+        a, b, c = triangle
+        return min(
+            cmath.phase((self.points[left] - self.points[at]) / (self.points[right] - self.points[at]))
+            + (self.sweep(at, right) - self.sweep(at, left)) / 2
+            for at, right, left in ((a, b, c), (b, c, a), (c, a, b))
+        )
+
 
 def triangulate(body: Body) -> Triangulation:
+    """gmsh leaves slivers where the size changes fast, so it is run again with more points until none is left."""
     graph = skeleton(body)
+    for _ in range(MOST_ROUNDS):
+        mesh = _fill(body, graph)
+        # An arc that takes up much of its triangle's angle would fold the element.
+        arcs = [(t, side) for t in mesh.triangles for side in pairwise((*t, t[0])) if mesh.sweep(*side)]
+        pinched = {frozenset(side) for t, side in arcs if mesh.smallest_angle(t) < abs(mesh.sweep(*side)) / 4}
+        if not mend_slivers(graph, np.array(mesh.points), np.array(mesh.triangles), pinched):
+            break
+    return mesh
+
+
+def _fill(body: Body, graph: Skeleton) -> Triangulation:
     points, triangles = _gmsh_triangles(body, graph)
     first, second, third = points[triangles.T]
     clockwise = ((third - first) / (second - first)).imag < 0
@@ -105,8 +129,8 @@ def _gmsh_triangles(body: Body, graph: Skeleton) -> tuple[NDArray[np.complex128]
             gmsh.model.mesh.embed(
                 1, [n for edge, chain in enumerate(lines) if edge not in on_loops for n in chain], 2, face
             )
-            on_edges = {point for edge in body.edges for point in (edge.start, edge.end)}
-            gmsh.model.mesh.embed(0, [n + 1 for n in range(len(body.points)) if n not in on_edges], 2, face)
+            on_edges = {point for chain in graph.chains for s in chain for point in (s.start, s.end)}
+            gmsh.model.mesh.embed(0, [n + 1 for n in range(len(graph.points)) if n not in on_edges], 2, face)
             gmsh.model.mesh.generate(2)
             tags, coordinates, _ = gmsh.model.mesh.getNodes()
             corners = gmsh.model.mesh.getElementsByType(2)[1]

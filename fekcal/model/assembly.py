@@ -15,8 +15,8 @@ from fekcal.model.validation import check_plate, tip_ends
 
 def assemble(sketch: Sketch, alpha: float, loading_name: str | None, origin: str) -> Body:
     """The body under one of the sketch's loadings. `origin` is blamed for what the sketch lacks."""
-    for call, found in (("outline", sketch._outline), ("crack", sketch._cracks), ("loading", sketch._loadings)):
-        if not found:
+    for call, given in (("outline", sketch._outline), ("crack", sketch._cracks), ("loading", sketch._loadings)):
+        if not given:
             raise ModelError(f"the sketch has no {call}; add one with Sketch.{call}", origin)
     assert sketch._outline
     if loading_name is not None and loading_name not in sketch._loadings:

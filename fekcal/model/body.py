@@ -142,6 +142,14 @@ class Body:
         """How many times the drawn part goes into the whole."""
         return 2 ** len(self.mirrors)
 
+    @property
+    def held_surfaces(self) -> set[int]:
+        """The edges that a support or a grip holds."""
+        held = [edge for hold in self.holds for edge in hold.edges] + [
+            edge for grip in self.grips for edge in grip.edges
+        ]
+        return {edge for edge in held if self.edges[edge].kind == "surface"}
+
     def curve(self, number: int) -> Curve:
         edge = self.edges[number]
         return Curve(self.points[edge.start], self.points[edge.end], edge.sweep)

@@ -83,7 +83,7 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
         material=tuple(zip(*(_traced(body, map(body.curve, loop)) for loop in body.loops))),
         surfaces=of_kind("surface", "interface"),
         cracks=of_kind("face", "slit"),
-        held=of_kind("surface", among={n for support in (*body.holds, *body.grips) for n in support.edges}),
+        held=of_kind("surface", among=sorted(body.held_surfaces)),
         arrows=_arrows(body),
         gauges=tuple(gauges),
         dimensions=_dimensions(geometry, alpha, body),

@@ -69,7 +69,7 @@ class Geometry:
             return self._build(float(alpha), self.parameters, loading)
         except ModelError as error:
             where = "" if self.folder else f"{error.origin}: "
-            advice = "" if isinstance(error, UnmetRequirement) else self._advice(alpha, loading)
+            advice = "" if isinstance(error, UnmetRequirement) else self._advice(alpha, loading, error)
             raise FekcalError(f"{where}{error}{advice}") from error
 
     def range(self, loading: str | None = None) -> tuple[float, float]:
@@ -133,7 +133,26 @@ class Geometry:
     def _settings(self) -> str:
         return ", ".join(f"{name} {value:g}" for name, value in self.changed.items())
 
-    def _advice(self, alpha: float, loading: str | None) -> str:
+    def _advice(self, alpha: float, loading: str | None, error: ModelError) -> str:
+        cures = self._cures(alpha, loading) or self._with_one_fault(alpha, loading, error)._cures(alpha, loading)
+        if cures:
+            return f": {', or '.join(cures)}"
+        return (
+            f", with {self._settings()} at alpha {alpha:g}; bring these nearer their defaults" if self.changed else ""
+        )
+
+    def _with_one_fault(self, alpha: float, loading: str | None, error: ModelError) -> "Geometry":
+        """A copy in which every parameter that has no part in this error is back at its default."""
+        simplest = self
+        for name in self.changed:
+            trial = simplest.with_parameters(**{name: self.model.parameters[name].default})
+            try:
+                trial._build(alpha, trial.parameters, loading)
+            except ModelError as other:
+                simplest = trial if str(other) == str(error) else simplest
+        return simplest
+
+    def _cures(self, alpha: float, loading: str | None) -> list[str]:
         """Each single change that would make the body possible, found by trying the model."""
 
         def builds_with(name: str, value: float) -> bool:
@@ -145,8 +164,4 @@ class Geometry:
         suspects.append(("alpha", alpha, list(self.model.alpha)))
         counts = {name for name, parameter in self.model.parameters.items() if parameter.kind == "count"}
         cures = [limits.cure(name, value, aims, builds_with, name in counts) for name, value, aims in suspects]
-        if any(cures):
-            return f": {', or '.join(filter(None, cures))}"
-        return (
-            f", with {self._settings()} at alpha {alpha:g}; bring these nearer their defaults" if self.changed else ""
-        )
+        return [cure for cure in cures if cure]

@@ -26,8 +26,10 @@ def cure(name: str, value: float, aims: Sequence[float], works: Callable[[str, f
         if good is None:
             continue
         limit = good if whole else boundary(lambda trial: works(name, trial), value, good)
-        if whole or (limit == aim and name != "alpha"):
-            return f"{name} {value:g} must be {aim:g}"
+        if whole:
+            return f"{name} {value:g} could be {aim:g}"
+        if limit == aim:
+            return f"{name} {value:g} must be at {'least' if aim > value else 'most'} {aim:g}"
         # As few digits as tell the limit from the value, which hides the hair of clearance in it.
         shown = next(
             (text for digits in range(3, 8) if _beyond(float(text := f"{round(limit, digits):g}"), value, limit)),

@@ -20,8 +20,8 @@ class Network:
         self.plate = plate
         self.points: list[complex] = []
         self.edges: list[Edge] = []
-        groups = [group.curves for group in (plate.outline, *plate.notches, *plate.cracks)]
-        stops = [point for point, _ in marks] + list(self._junctions(groups + [hole.curves for hole in plate.holes]))
+        groups = [plate.outline.curves, *(tuple(n.curves) for n in plate.notches), *(c.curves for c in plate.cracks)]
+        stops = [point for point, _ in marks] + list(self._junctions([*groups, *(hole.curves for hole in plate.holes)]))
         curves = [curve for group in groups for curve in group]
         for curve in curves + [curve for hole in plate.holes for curve in self._rim(hole, stops)]:
             for piece in self._pieces(curve, stops):

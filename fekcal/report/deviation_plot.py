@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ def deviation_figure(checks: Sequence[Check]) -> Figure:
     columns = min(len(checks), 3)
     rows = math.ceil(len(checks) / columns)
     figure = new_figure(max(4 * columns, 6.4), 0.9 + (3.3 if len(checks) == 1 else 2.4) * rows)
-    legend = {}
+    legend: dict[str, Any] = {}
     for number, check in enumerate(checks, 1):
         axes = figure.add_subplot(rows, columns, number)
         _panel(axes, check)

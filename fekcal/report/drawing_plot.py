@@ -130,9 +130,9 @@ def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
             textcoords="offset points",
             fontsize=8,
             **style,
-        )  # type: ignore[arg-type]
+        )
 
 
 def _size(mark: Mark) -> float:
-    run = np.abs(np.subtract(*mark.points))
+    run = np.abs(np.subtract(mark.points[0], mark.points[1]))
     return float(run[0] if mark.axis == "x" else run[1])

@@ -33,7 +33,7 @@ def arc_tension(
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    require(notch_length > 0 or not notch_height, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
+    require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(0 < radius_ratio < 1, f"radius_ratio is {radius_ratio:g}; it must exceed 0 and be less than 1")
     inner = radius_ratio / (1 - radius_ratio)
     outer, load_line = inner + 1, inner - load_offset

@@ -30,7 +30,7 @@ def compact_tension(
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    require(notch_length > 0 or not notch_height, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
+    require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     mouth, back = (-front_distance, 0), (1, 0)
     body = Sketch(symmetric=True)
     body.outline(mouth, back, (1, half_height), (-front_distance, half_height))

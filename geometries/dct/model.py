@@ -32,7 +32,7 @@ def disk_compact_tension(
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    require(notch_length > 0 or not notch_height, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
+    require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     depth = 1 + front_distance
     require(front_distance > 0, f"front_distance is {front_distance:g}; it must exceed half of hole_diameter")
     require(diameter >= depth, f"diameter {diameter:g} must be at least 1 + front_distance, which is {depth:g}")

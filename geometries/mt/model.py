@@ -27,7 +27,7 @@ def middle_tension(
     gauge_offset: moves cmod from the center line along the faces; 0 or negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    require(notch_length > 0 or not notch_height, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
+    require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(length > 0, f"length is {length:g}; it must exceed 0")
     center, top = (0, 0), length / 2 + (0.5 if loading == "pin" else 0)
     end = (0, top), (0.5, top)

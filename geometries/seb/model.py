@@ -27,7 +27,7 @@ def single_edge_bend(
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    require(notch_length > 0 or not notch_height, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
+    require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(span > 0, f"span is {span:g}; it must exceed 0")
     require(overhang > 0, f"overhang is {overhang:g}; it must exceed 0")
     mouth, end = (0, 0), span / 2 + overhang

@@ -1,0 +1,162 @@
+import csv
+import io
+import os
+import pty
+import subprocess
+import sys
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.image import imread
+
+import fekcal
+from fekcal.catalog.folders import folders
+from fekcal.model.drawing import draw
+from fekcal.report import text
+
+MODEL = '''
+from fekcal.model import Sketch, define
+
+
+@define(alpha=(0.2, 0.9))
+def compact(alpha, half_height=0.6, front_distance=0.25, hole_diameter=0.25, hole_y=0.275):
+    """A compact specimen; a and W run from the load line."""
+    mouth = (-front_distance, 0)
+    body = Sketch(symmetric=True)
+    body.outline(mouth, (1, 0), (1, half_height), (-front_distance, half_height))
+    body.crack(mouth, (alpha, 0))
+    hole = body.hole((0, hole_y), diameter=hole_diameter)
+    body.loading("pin").pin(hole, force=(0, 1))
+    body.opening("cmod", mouth)
+    return body
+'''
+
+
+def test_a_model_file_solves(run):
+    Path("compact.py").write_text(MODEL)
+    answer = run("solve compact.py --alpha 0.3:0.5:0.2 --format json").json
+    assert [point["values"]["KI"] for point in answer["points"]] == pytest.approx([5.622669, 9.621073], rel=1e-4)
+    assert (answer["plane"], answer["nu"], answer["normalization"]["cmod"]) == ("stress", 0.3, "E′·B·v/P")
+    refused = run("solve compact.py --alpha 0.5 --set hole_y=0.1")
+    assert "compact.py, line 12" in refused.err and "hole_y 0.1 must exceed 0.125" in refused.err
+
+
+def test_csv_has_a_row_for_each_crack_length(run):
+    rows = list(csv.DictReader(io.StringIO(run("solve seb --alpha 0.2,0.5 --quantity cmod --format csv").out)))
+    assert [float(row["cmod"]) for row in rows] == pytest.approx([7.1558519, 35.612616], rel=1e-4)
+    assert rows[0]["plane"] == "stress" and float(rows[0]["cmod_error"]) > 0
+
+
+@pytest.mark.parametrize(
+    ("command", "naming"),
+    [
+        ("solve ct --alpha 0.5 --tol 1e-9", "tol"),
+        ("solve ct --alpha 0.5 --nu 0.5 --plane strain", "nu"),
+        ("solve ct --alpha 0.5 --nu nan", "nu"),
+        ("solve ct --alpha 0.5 --order 1", "order"),
+        ("solve ct --alpha half", "alpha"),
+        ("solve ct --alpha 0.2:0.9", "LOW:HIGH:STEP"),
+        ("solve ct --alpha 0.2:0.9:1e-12", "steps"),
+        ("solve ct --alpha 0.5 --set hole_y=0,3", "decimal point"),
+        ("solve ct --alpha 0.5 --set hole_y", "NAME=VALUE"),
+        ("solve ct --alpha 0.5 --set hole_y=0.3 --set hole_y=0.2", "twice"),
+        ("solve ct --alpha 0.5 --loading tension", "pin"),
+        ("solve ct --alpha 0.5 --quantity CMOD", "did you mean cmod"),
+        ("solve ct --alpha 0.5 --vtu missing/a.vtu", "does not exist"),
+        ("solve ct --alpha 0.4,0.5 --vtu a.vtu", "single --alpha"),
+        ("solve CT --alpha 0.5", "did you mean ct"),
+        ("solve missing.py --alpha 0.5", "cannot read"),
+        ("slove ct", "did you mean solve"),
+    ],
+)
+def test_bad_input_exits_2_and_names_the_cause(run, command, naming):
+    done = run(command)
+    assert (done.status, done.out) == (2, "")
+    assert naming in done.err
+
+
+@pytest.mark.parametrize(
+    ("source", "naming"), [("def f(:", "line 1"), ("x = 1", "0 models"), ("\nimport nothing_", "line 2")]
+)
+def test_a_broken_model_file_is_refused(run, source, naming):
+    Path("broken.py").write_text(source)
+    done = run("solve broken.py --alpha 0.5")
+    assert done.status == 2 and naming in done.err
+
+
+def test_a_missed_tolerance_exits_3_with_true_errors(run):
+    done = run("solve ct --alpha 0.5 --order 2 --tol 1e-6 --format json")
+    point = done.json["points"][0]
+    assert done.status == 3 and "not reached" in done.err
+    assert 1e-6 < abs(point["values"]["KI"] / 9.621073 - 1) <= point["errors"]["KI"] / 9.621073 + 1e-7
+
+
+def test_list_agrees_with_the_models(run):
+    for entry in run("list --format json").json["geometries"]:
+        geometry = fekcal.geometry(entry["name"])
+        assert (tuple(entry["range"]), tuple(entry["loadings"])) == (geometry.model.alpha, geometry.loadings)
+
+
+@pytest.mark.parametrize("name", folders())
+def test_show_describes_and_draws_every_geometry(run, name):
+    done = run(f"show {name} --plot drawing.svg")
+    assert done.status == 0 and Path("drawing.svg").stat().st_size > 1000
+    assert all(parameter in done.out for parameter in fekcal.geometry(name).parameters)
+
+
+def test_the_drawing_finds_what_each_length_measures():
+    marks = {mark.label: mark for mark in draw(fekcal.geometry("ct"), 0.5).dimensions}
+    assert set(marks) == {"W", "a", "half_height", "front_distance", "hole_diameter", "hole_y"}
+    assert sorted(x for x, _ in marks["a"].points) == [0, 0.5]
+    assert sorted(x for x, _ in marks["front_distance"].points) == [-0.25, 0]
+
+
+def test_fields_reach_a_file_and_a_picture(run):
+    assert run("solve mt --alpha 0.1 --vtu fields.vtu --plot fields.png").status == 0
+    mesh = meshio.read("fields.vtu")
+    far = mesh.points[:, 1] > 1
+    assert mesh.point_data["stress_yy"][far] == pytest.approx(1, abs=2e-3)
+    center = np.argmin(np.linalg.norm(mesh.points, axis=1))
+    assert mesh.point_data["displacement"][center, 1] == pytest.approx(0.20119825 / 2, rel=1e-4)
+    assert imread("fields.png").std() > 0.05
+
+
+def test_missing_off_screen_rendering_is_explained(run, monkeypatch):
+    monkeypatch.setattr(subprocess, "run", lambda command, **_: subprocess.CompletedProcess(command, -11, "", ""))
+    done = run("solve ct --alpha 0.5 --plot fields.png")
+    assert done.status == 2 and "libosmesa6" in done.err and "KI" in done.out
+    assert not list(Path().iterdir())
+
+
+def test_missing_gmsh_is_explained(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gmsh", None)
+    done = run("solve ct --alpha 0.5")
+    assert done.status == 2 and "libglu1-mesa" in done.err
+
+
+def test_verify_prints_each_claim_and_plots_it(run):
+    done = run("verify eset --plot deviation.png")
+    assert done.status == 0 and imread("deviation.png").std() > 0.05
+    assert all(word in done.out for word in ("eset-k-e647", "no-claim", "in alpha", "u = 1/(1+sqrt(cmod))"))
+
+
+def test_long_work_shows_a_bar_on_a_terminal_and_survives_a_windows_encoding():
+    reader, terminal = pty.openpty()
+    script = "from fekcal.cli import common, main; common.QUIET_SECONDS = 0; main()"
+    command = [sys.executable, "-c", script, "solve", "ct", "--alpha", "0.3,0.5"]
+    environment = os.environ | {"TERM": "xterm", "PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, env=environment, check=True)
+    assert b"solving" in os.read(reader, 65536)
+    assert "K·B·sqrtW/P".encode("cp1252") in done.stdout and b"solving" not in done.stdout
+
+
+@given(st.floats(-1e6, 1e6), st.floats(1e-8, 1e4))
+def test_printed_digits_are_supported_and_the_printed_error_covers_the_rounding(value, error):
+    shown, bound = text.supported(value, error)
+    assert abs(float(shown) - value) + error <= float(bound) * (1 + 1e-8) + 1e-9
+    assert len(bound.strip("0.")) == 1 and float(bound) <= 10 * error
+    assert len(shown.partition(".")[2]) == len(bound.partition(".")[2])

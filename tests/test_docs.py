@@ -1,0 +1,38 @@
+"""Every `python` and `console` block of the README and the docs runs, page by page, in an empty folder."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_print_what_the_page_shows(page, run):
+    namespace = {}
+    for language, name, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if name:
+            Path(name).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, namespace)
+        elif language == "console":
+            for example in re.split(r"^\$ ", code.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+                command, *shown = example.splitlines()
+                done = run("", *shlex.split(command, comments=True)[1:])
+                assert done.status == (1 if "# exits 1" in command else 0), (command, done.err)
+                for line in shown:
+                    assert all(squeezed(part) in squeezed(done.out) for part in line.split("…")), (command, line)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,111 @@
+import math
+import threading
+
+import numpy as np
+import pytest
+import skfem
+from skfem.models.elasticity import linear_elasticity
+
+import fekcal
+from fekcal.fem import analysis
+from fekcal.fem.analysis import Key, analyse
+from fekcal.fem.elasticity import Elasticity
+from fekcal.fem.element import lagrange_triangle
+from fekcal.fem.space import Space
+from fekcal.fem.stiffness import element_matrices
+from fekcal.mesh.gmsh_session import load_gmsh
+from fekcal.mesh.refinement import graded, quartered
+from fekcal.mesh.tagged import tagged
+from fekcal.mesh.triangulation import triangulate
+from fekcal.model.material import Material
+
+
+def test_order_two_is_the_six_node_triangle():
+    points = np.random.default_rng(0).random((2, 7)) / 2
+    for node in range(6):
+        for ours, theirs in zip(lagrange_triangle(2).lbasis(points, node), skfem.ElementTriP2().lbasis(points, node)):
+            assert ours == pytest.approx(theirs, abs=1e-13)
+
+
+@pytest.mark.parametrize("order", [2, 4])
+def test_batched_stiffness_equals_scikit_fems_own_form_on_quarter_point_elements(order):
+    body = fekcal.geometry("seb").body(0.5)
+    tips = [tip.point for tip in body.tips]
+    mesh = tagged(body, graded(triangulate(body), {tips[0]: 3}, tips))
+    space, nodes = Space(mesh, order, tips), Space(mesh, 2, tips).positions()
+    curved = skfem.MeshTri2(np.array([nodes.real, nodes.imag]), space.topology.t)
+    basis = skfem.Basis(curved, skfem.ElementVector(space.element), intorder=2 * order + 2)
+    plain = linear_elasticity(Lambda=0.3 / 0.91, Mu=1 / 2.6).assemble(basis)
+    field = np.random.default_rng(1).random((space.size, 2))
+    local = field[space.nodes].reshape(len(space.nodes), -1)
+    energy = np.einsum("ei,eij,ej->", local, element_matrices(space, Elasticity(Material()).tensor), local)
+    assert energy == pytest.approx(field.ravel() @ plain @ field.ravel(), rel=1e-11)
+
+
+def test_quarter_points_sit_at_a_quarter_of_each_side_from_the_tip():
+    solved = fekcal.solve("ct", 0.5, order=2, tol=1e-2)._analysis
+    elements, _ = solved.space.mesh.touching(solved.body.tips[0].point)
+    distances = np.sort(np.abs(solved.space.positions()[solved.space.nodes[elements]] - 0.5), axis=1)
+    assert distances[:, 1:3] / distances[:, 4:] == pytest.approx(0.25)
+
+
+def errors_in_K(quarter_points):
+    """Of six-node elements on meshes refined evenly, with the same three layers round the tip on each."""
+    body, errors = fekcal.geometry("mt").body(0.3), []
+    tips = [body.tips[0].point]
+    mesh = graded(triangulate(body), {tips[0]: 3}, tips)
+    for _ in range(4):
+        found = analyse(body, tagged(body, mesh), Material(), 2, [], quarter_points)
+        errors.append(abs(found.values[Key("KI", "tip")] / 0.72611014 - 1))  # the reference value
+        mesh = quartered(mesh)
+    return errors
+
+
+def test_quarter_points_cut_the_error_but_only_grading_beats_first_order():
+    plain, quarter = errors_in_K(False), errors_in_K(True)
+    # The √r singularity holds evenly refined elements to an energy error of order h.
+    assert math.log2(plain[2] / plain[3]) == pytest.approx(1, abs=0.1)
+    assert math.log2(quarter[0] / quarter[1]) > 2
+    assert all(with_them < without / 5 for with_them, without in zip(quarter[2:], plain[2:]))
+
+
+def test_a_cross_check_that_disagrees_is_a_warning(monkeypatch):
+    true = analysis.extraction.face_intensities
+
+    def miscalibrated(*arguments):
+        distances, weights = true(*arguments)
+        return distances, 1.02 * weights
+
+    monkeypatch.setattr(analysis.extraction, "face_intensities", miscalibrated)
+    with pytest.warns(fekcal.FekcalWarning, match="displacement extraction differs"):
+        assert fekcal.solve("ct", 0.5).warnings
+
+
+def test_a_callers_gmsh_model_and_options_are_left_alone():
+    gmsh = load_gmsh()
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        gmsh.model.add("theirs")
+        gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
+        gmsh.model.occ.synchronize()
+        gmsh.option.setNumber("Mesh.ElementOrder", 2)
+        gmsh.option.setNumber("Mesh.RecombineAll", 1)
+        assert fekcal.solve("ct", 0.5).values["KI"] == pytest.approx(9.621073, rel=1e-4)
+        assert (gmsh.model.getCurrent(), gmsh.model.getEntities(3)) == ("theirs", [(3, 1)])
+        assert gmsh.option.getNumber("Mesh.ElementOrder") == 2
+    finally:
+        gmsh.finalize()
+
+
+def test_threads_can_solve_at_once():
+    found = {}
+
+    def work(alpha):
+        found[alpha] = fekcal.solve("ct", alpha).values["KI"]
+
+    threads = [threading.Thread(target=work, args=(alpha,)) for alpha in (0.3, 0.5, 0.7)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert found == pytest.approx({0.3: 5.622669, 0.5: 9.621073, 0.7: 21.563633}, rel=1e-4)
