@@ -1,9 +1,13 @@
 from .catalog.loading import geometry as geometry
+from .checks.closed_form import ClosedForm as ClosedForm
+from .checks.closed_form import fit as fit
 from .checks.comparison import Check as Check
 from .checks.verification import verify as verify
 from .curves.calibration import Calibration as Calibration
 from .errors import FekcalError as FekcalError
 from .errors import FekcalWarning as FekcalWarning
+from .lab.influence import sensitivity as sensitivity
+from .lab.specimen import Specimen as Specimen
 from .model.geometry import Geometry as Geometry
 from .sweeps.solution import Solution as Solution
 from .sweeps.solving import solve as solve

@@ -52,3 +52,9 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     if len(content) > limit:
         raise FekcalError(f"{path} is larger than the limit of {limit / 1e6:g} MB; check that it is the right file")
     return content
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return user_cache_path("fekcal", appauthor=False)

@@ -8,13 +8,15 @@ from pathlib import Path
 from types import ModuleType
 
 from fekcal.catalog.folders import folders
+from fekcal.curves import storage
+from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike, read_bytes
 from fekcal.model.definition import Model, failing_line
 from fekcal.model.features import ModelError
 from fekcal.model.geometry import Geometry
 
-GeometryLike = Geometry | Model | PathLike
+GeometryLike = Geometry | Model | Calibration | PathLike
 LARGEST_MODEL_FILE = 1_000_000
 
 
@@ -24,6 +26,8 @@ def geometry(source: GeometryLike, /, **parameters: float) -> Geometry:
         found = source
     elif isinstance(source, Model):
         found = Geometry.of(source.function.__name__, source)
+    elif isinstance(source, Calibration):
+        found = _geometry_of(source)
     elif not isinstance(source, str | os.PathLike):
         raise FekcalError(
             f"{source!r:.60} is not a geometry; give a catalog name, a model file or a function made by define"
@@ -33,11 +37,25 @@ def geometry(source: GeometryLike, /, **parameters: float) -> Geometry:
     elif Path(source).suffix == ".py":
         model = _run_model_file(Path(source))
         found = Geometry.of(model.function.__name__, model)
+    elif Path(source).suffix.lower() == ".json":
+        found = _geometry_of(Calibration(storage.load(source)))
     elif Path(source).suffix:
-        raise FekcalError(f"{source} is not a kind of file that holds a geometry; a model file ends in .py")
+        raise FekcalError(
+            f"{source} is not a kind of file that holds a geometry; a model ends in .py, and a calibration in .json"
+        )
     else:
         raise unknown("geometry", str(source), folders())
     return found.with_parameters(**parameters)
+
+
+def _geometry_of(curve: Calibration) -> Geometry:
+    if curve._geometry:
+        return curve._geometry
+    if not curve._record.in_catalog:
+        raise FekcalError(
+            f"a calibration holds no code, so solving needs the model file of {curve.geometry}; give that"
+        )
+    return geometry(curve.geometry, **curve.parameters)
 
 
 @cache

@@ -7,11 +7,15 @@ from typing import Literal
 
 import msgspec
 
+from fekcal.catalog.folders import folders
 from fekcal.errors import FekcalError
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Node, constant
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material
+
+# A length this close to the nominal one, in W, is the same specimen made to ordinary workshop limits.
+DRAWING_TOLERANCE = 0.005
 
 
 class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -29,13 +33,27 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
     u: str | None = None
     modulus: Literal["E", "E'"] = "E'"
     set: dict[str, float] = {}
-    covers: tuple[str, ...] = ()
+    covers: dict[str, tuple[float, float]] = {}
     standard: bool = False
     unconfirmed: tuple[Literal["formula", "range", "claim"], ...] = ()
 
     @property
     def inverse(self) -> bool:
         return self.u is not None
+
+    def objection(self, geometry: Geometry, loading: str) -> str | None:
+        """Why the expression does not apply to this case, if it does not."""
+        if loading not in self.loadings:
+            return f"is for the loading {' or '.join(self.loadings)}, not {loading}"
+        usual = {name: parameter.default for name, parameter in geometry.model.parameters.items()} | self.set
+        # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
+        free = ("notch_", "pin_", "probe", "current_", *["gauge_"] * (self.quantity != "cmod"))
+        for name, value in geometry.parameters.items():
+            low, high = self.covers.get(name, (usual[name], usual[name]))
+            slack = DRAWING_TOLERANCE * (geometry.model.parameters[name].kind == "length")
+            if not name.startswith(free) and not low - slack <= value <= high + slack:
+                return f"is for {name} {low:g}{f' to {high:g}' * (high > low)}, not {value:g}"
+        return None
 
     def tree(self, parameters: dict[str, float], material: Material) -> Node:
         """In fekcal's normalization: the quantity in terms of alpha, or for an inverse, alpha in terms of the quantity."""
@@ -51,18 +69,23 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
 
 
 class _File(msgspec.Struct, forbid_unknown_fields=True):
+    prefactor: dict[str, str] = {}
     expression: tuple[Published, ...] = ()
 
 
 def published(geometry: Geometry) -> tuple[Published, ...]:
-    return _read(geometry.folder / "published.toml") if geometry.folder else ()
+    return _read(geometry.folder).expression if geometry.folder else ()
+
+
+def usual_prefactor(name: str, quantity: str) -> str | None:
+    """What the standards multiply a polynomial by, for this catalog geometry."""
+    return _read(folders()[name]).prefactor.get(quantity) if name in folders() else None
 
 
 @cache
-def _read(path: Path) -> tuple[Published, ...]:
-    if not path.exists():
-        return ()
+def _read(folder: Path) -> _File:
+    path = folder / "published.toml"
     try:
-        return msgspec.convert(tomllib.loads(path.read_text(encoding="utf-8")), _File).expression
+        return msgspec.convert(tomllib.loads(path.read_text(encoding="utf-8")), _File) if path.exists() else _File()
     except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
         raise FekcalError(f"{path} is not a valid list of expressions: {error}") from error

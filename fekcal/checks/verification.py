@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fekcal.catalog.loading import GeometryLike
-from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import Published, published
 from fekcal.checks.comparison import SAMPLES, Check, deviation, judged
 from fekcal.curves.calibration import Calibration
@@ -13,34 +11,39 @@ from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Plane
-from fekcal.sweeps.settings import DEFAULT_TOLERANCE
 from fekcal.sweeps.sources import calibration
+from fekcal.sweeps.subject import Source, subject
 
 
 def verify(
-    geometry: GeometryLike,
+    geometry: Source,
     *,
+    source: str = "auto",
     loading: str | None = None,
     quantities: Iterable[str] | None = None,
     range: Sequence[float] | None = None,
-    tol: float = DEFAULT_TOLERANCE,
-    plane: Plane = "stress",
-    nu: float = 0.3,
+    tol: float | None = None,
+    plane: Plane | None = None,
+    nu: float | None = None,
 ) -> list[Check]:
     """Check each published expression of a geometry against finite elements, over the range that both cover."""
-    found = find_geometry(geometry)
+    about = subject(geometry, loading, plane, nu)
+    found = about.geometry
     entries = [
-        e for e in published(found) if not quantities or e.quantity in quantities if loading in (None, *e.loadings)
+        e
+        for e in published(found)
+        if not quantities or e.quantity in quantities
+        if about.loading in (None, *e.loadings)
     ]
     if not entries:
         raise FekcalError(f"{found.name} has no published expression to check")
     curves: dict[object, Calibration] = {}
     checks = []
     for entry in entries:
-        key = loading or entry.loadings[0], tuple(entry.set.items())
+        key = about.loading or entry.loadings[0], tuple(entry.set.items())
         if key not in curves:
-            variant = found.with_parameters(**entry.set)
-            curves[key] = calibration(variant, loading=key[0], range=range, tol=tol, plane=plane, nu=nu)
+            variant = found.with_parameters(**entry.set) if entry.set else about.given
+            curves[key] = calibration(variant, source=source, loading=key[0], range=range, tol=tol, plane=plane, nu=nu)
         checks.append(_check(found, entry, curves[key]))
     return checks
 

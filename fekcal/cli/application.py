@@ -15,6 +15,13 @@ COMMANDS = {
     "list": ("browse", "List the catalog's geometries."),
     "show": ("browse", "Show a geometry: drawing, parameters and expressions."),
     "solve": ("solve", "Solve by finite elements at given crack lengths."),
+    "calibrate": ("curves", "Sweep the crack length, fit, and save a calibration."),
+    "table": ("curves", "Print values from any source."),
+    "fit": ("fit", "Find a short closed form with a certified error."),
+    "sensitivity": ("fit", "Find how K depends on each dimension, and its uncertainty."),
+    "k": ("physical", "Find K from a load, with units."),
+    "crack-size": ("physical", "Find the crack length from a compliance."),
+    "build-library": ("curves", "Refit the catalog's library from its models."),
     "verify": ("verify", "Check expressions against finite elements."),
 }
 _SPELLED_OUT = {

@@ -1,5 +1,7 @@
 """`list` and `show`."""
 
+from typing import Any
+
 import click
 
 from fekcal.catalog.summaries import summaries
@@ -24,23 +26,32 @@ def list_geometries(output_format: str) -> None:
 @click.command("show")
 @options.geometry
 @options.model
+@options.width
 @click.option("--alpha", type=float, metavar="A", help="The crack length to draw.")
 @click.option("--plot", metavar="FILE", help="Write the dimensioned drawing (.png, .svg or .pdf).")
 @options.output_format
-def show(
-    name: str, loading: str | None, settings: tuple[str, ...], alpha: float | None, plot: str | None, output_format: str
-) -> None:
-    """Show a geometry: its drawing, parameters, loadings, gauges and published expressions."""
+def show(name: str, alpha: float | None, plot: str | None, output_format: str, **flags: Any) -> None:
+    """Show a geometry or a saved calibration: its drawing, parameters, loadings, gauges and published expressions."""
+    from fekcal.cli.request import Request
+    from fekcal.curves.calibration import Calibration
     from fekcal.model.drawing import draw
-    from fekcal.report.description import geometry_output
+    from fekcal.report.description import calibration_output, geometry_output
 
     if plot:
         check_target(plot, FIGURE_SUFFIXES)
-    geometry = common.geometry(name, settings)
-    drawing = draw(geometry, alpha, loading)
-    common.emit(geometry_output(geometry, loading, drawing), output_format)
-    if plot:
+    request = Request(name, flags)
+    given, loading = request.given, request.about.loading
+    if isinstance(given, Calibration):
+        curve = request.calibration()
+        title, loading, output = curve.geometry, curve.loading, calibration_output(curve)
+        drawing = curve._whole_record().drawing if alpha is None else None
+        drawing = drawing or (draw(request.about.geometry, alpha, loading) if plot else None)
+    else:
+        drawing = draw(given, alpha, loading)
+        title, loading, output = given.name, loading or given.loadings[0], geometry_output(given, loading, drawing)
+    common.emit(output, output_format)
+    if plot and drawing:
         from fekcal.report.drawing_plot import drawing_figure
 
-        title = f"{geometry.name}, loading {loading or geometry.loadings[0]}, alpha = {drawing.alpha:g}"
-        save_figure(drawing_figure(drawing, title, text.settings(geometry.parameters)), plot)
+        title = f"{title}, loading {loading}, alpha = {drawing.alpha:g}"
+        save_figure(drawing_figure(drawing, title, text.settings(given.parameters)), plot)

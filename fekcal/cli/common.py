@@ -2,27 +2,16 @@
 
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from fekcal.cli import options
 from fekcal.report.output import Output
 from fekcal.sweeps.progress import watched_by
 
-if TYPE_CHECKING:
-    from fekcal.model.geometry import Geometry
-
 QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
-
-
-def geometry(name: str, settings: Iterable[str]) -> "Geometry":
-    from fekcal.catalog.loading import geometry
-
-    texts = options.assignments("--set", settings)
-    return geometry(name, **{parameter: options.number(parameter, text) for parameter, text in texts.items()})
 
 
 def notice(message: str) -> None:

@@ -48,13 +48,21 @@ def series(name: str, text: str, read: Callable[[str, str], float] = number) -> 
     return values
 
 
-def span(name: str, text: str | None) -> tuple[float, float] | None:
+def span(name: str, text: str | None, read: Callable[[str, str], float] = number) -> tuple[float, float] | None:
     if text is None:
         return None
     if text.count(":") != 1:
         raise FekcalError(f"{name} is {text!r}; it must be LOW:HIGH, such as 0.3:0.7")
     low, high = text.split(":")
-    return number(name, low), number(name, high)
+    return read(name, low), read(name, high)
+
+
+def fraction(name: str, text: str | None) -> float | None:
+    """0.1% or 0.001."""
+    if text is None:
+        return None
+    plain = text.strip().lstrip("±")
+    return float(f"{number(name, plain.removesuffix('%')) / (100 if plain.endswith('%') else 1):.12g}")
 
 
 def assignments(flag: str, items: Iterable[str]) -> dict[str, str]:
@@ -89,4 +97,22 @@ quantities = click.option(
 tip = click.option("--tip", metavar="NAME", help="The tip to report, where there are several.  [default: the first]")
 output_format = click.option(
     "--format", "output_format", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
+)
+width = click.option("--W", "W", metavar="LENGTH", help="The width, such as 50mm. Every length then needs a unit.")
+sizes = together(
+    width,
+    click.option("--B", "B", metavar="LENGTH", help="The thickness."),
+    click.option("--BN", "BN", metavar="LENGTH", help="The net thickness between side grooves."),
+)
+crack_lengths = together(
+    click.option("--alpha", metavar="A", help="Relative crack lengths: 0.5, or 0.2,0.5, or 0.2:0.9:0.05."),
+    click.option("--a", "a", metavar="LENGTH", help="Real crack lengths, with --W; half-lengths for a center crack."),
+    width,
+)
+alpha_range = click.option("--range", "span", metavar="LO:HI", help="A range of alpha, or with --W of real lengths.")
+source = click.option("--source", metavar="SOURCE", help="auto, library, fe, or a published ID.  [default: auto]")
+unit_system = click.option("--units", "system", type=click.Choice(["si", "us"]), default="si", show_default=True)
+inverse = together(
+    click.option("--inverse", is_flag=True, help="Alpha as a function of u."),
+    click.option("--u", "u", metavar="EXPR", help="u in terms of the quantity.  [default: 1/(1+sqrt(quantity))]"),
 )

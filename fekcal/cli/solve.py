@@ -5,13 +5,14 @@ from typing import Any
 import click
 
 from fekcal.cli import common, options
+from fekcal.cli.request import Request
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
 
 
 @click.command("solve")
 @options.geometry
-@click.option("--alpha", metavar="A", required=True, help="Crack lengths: 0.5, or 0.2,0.5, or 0.2:0.9:0.05.")
+@options.crack_lengths
 @options.model
 @options.quantities
 @options.tip
@@ -23,30 +24,28 @@ from fekcal.files import check_target
 @click.option("--plot", metavar="FILE", help="Draw the mesh and the stress (.png), for one crack length.")
 @options.output_format
 def solve_command(
-    name: str, alpha: str, settings: tuple[str, ...], vtu: str | None, plot: str | None, output_format: str, **rest: Any
+    name: str, alpha: str | None, a: str | None, vtu: str | None, plot: str | None, output_format: str, **flags: Any
 ) -> None:
     """Solve by finite elements, refining until every value meets the tolerance.
 
     Example: fekcal solve ct --alpha 0.3:0.7:0.1 --set half_height=0.7
     """
-    from fekcal.report.points import points_output, solution_point
+    from fekcal.report.points import solutions_output
     from fekcal.sweeps.solving import solve
 
-    alphas = options.series("alpha", alpha)
+    request = Request(name, flags)
+    alphas = request.alphas(alpha, a)
     for path, suffix in ((vtu, ".vtu"), (plot, ".png")):
         if path and check_target(path, [suffix]) and len(alphas) > 1:
             raise FekcalError(f"--vtu and --plot show one crack length, not {len(alphas)}; give a single --alpha")
     with common.progress_bar():
-        solutions = solve(common.geometry(name, settings), alphas, **options.given(**rest))
-    first, points = solutions[0], list(map(solution_point, solutions))
-    common.emit(
-        points_output(first.geometry, first.loading, first.parameters, "fe", first.conventions, points), output_format
-    )
+        solutions = solve(request.given, alphas, **request.physics, **options.given(tol=request.tol, **flags))
+    common.emit(solutions_output(solutions), output_format)
     if vtu or plot:
         from fekcal.report import fields
 
         if vtu:
-            fields.write_vtu(first, vtu)
+            fields.write_vtu(solutions[0], vtu)
         if plot:
-            fields.write_picture(first, plot)
+            fields.write_picture(solutions[0], plot)
     common.finish(all(solution.converged for solution in solutions))

@@ -1,14 +1,18 @@
 """`Calibration`: quantities against alpha, from any source."""
 
-from typing import Protocol, overload
+from typing import Any, Protocol, overload
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
-from fekcal.curves import roots
+from fekcal.curves import roots, storage
 from fekcal.curves.record import Conventions, Record, Series
-from fekcal.curves.series import Array, FittedCurve
-from fekcal.errors import FekcalError, unknown
+from fekcal.curves.series import Array, FittedCurve, at_parameters
+from fekcal.errors import FekcalError, finite, unknown
+from fekcal.files import PathLike, check_target
+from fekcal.model.drawing import draw
+from fekcal.model.geometry import Geometry
 
 _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
 
@@ -26,15 +30,23 @@ class Calibration:
     Each method takes a number or an array, and returns the same. `tip` names a tip other than the first.
     """
 
-    def __init__(self, record: Record) -> None:
-        self._record = record
+    def __init__(self, record: Record, geometry: Geometry | None = None) -> None:
+        self._record, self._geometry = record, geometry
         self._low, self._high = record.range
         self._curves: dict[tuple[str, str | None], Curve] = {}
-        for entry in record.curves:
-            assert isinstance(entry, Series)
-            curve = FittedCurve(entry, record.axes[0])
+        for entry in at_parameters(record, record.parameters).curves:
+            curve: Curve
+            if isinstance(entry, Series):
+                curve = FittedCurve(entry, record.axes[0])
+            else:
+                from fekcal.curves.formula import FormulaCurve  # the parser is slow to import
+
+                curve = FormulaCurve(entry, record.axes[0])
             self._curves[entry.quantity, entry.tip] = curve
             self._curves.setdefault((entry.quantity, None), curve)
+
+    def __reduce__(self) -> tuple[type, tuple[Record]]:
+        return Calibration, (self._whole_record(),)  # a model's function does not pickle
 
     @property
     def geometry(self) -> str:
@@ -72,8 +84,46 @@ class Calibration:
     @property
     def converged(self) -> bool:
         """Whether every fit met the tolerance that was asked for. The errors are true either way."""
-        fits = (entry for entry in self._record.curves if isinstance(entry, Series))
-        return all(fit.fit_error + fit.solve_error <= (self._record.tolerance or np.inf) for fit in fits)
+        return self._record.converged
+
+    @property
+    def dimensions(self) -> dict[str, float]:
+        """The drawing's real W, B and BN in mm, where they were given."""
+        return dict(self._record.dimensions)
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """How the values were made: source, tolerance, package versions, and the checksum of the calibration's file."""
+        record = self._whole_record()
+        made = {"source": record.source, "tolerance": record.tolerance, "versions": dict(record.versions)}
+        return made | {"model_fingerprint": record.fingerprint, "checksum": storage.record_checksum(record)}
+
+    def save(self, path: PathLike) -> None:
+        """Write one JSON file, which `fekcal.calibration` reads back with no solver."""
+        storage.save(self._whole_record(), check_target(path, [".json"]))
+
+    def with_parameters(self, /, **parameters: float) -> "Calibration":
+        """The calibration at other values of the parameters that it spans."""
+        record = self._record
+        for name in (name for name in parameters if name not in record.parameters):
+            raise unknown("parameter", name, record.parameters)
+        wanted = record.parameters | {name: finite(name, value) for name, value in parameters.items()}
+        for name in (name for name in parameters if not record.covers(record.parameters | {name: wanted[name]})):
+            held = next(
+                (f"{a.low:g} to {a.high:g}" for a in record.axes if a.name == name),
+                f"{record.parameters[name]:g} alone",
+            )
+            raise FekcalError(f"this calibration is for {name} {held}, not {wanted[name]:g}; calibrate that geometry")
+        return Calibration(at_parameters(record, wanted), self._geometry if wanted == record.parameters else None)
+
+    def _with(self, dimensions: dict[str, float]) -> "Calibration":
+        return Calibration(replace(self._record, dimensions=dimensions or self.dimensions), self._geometry)
+
+    def _whole_record(self) -> Record:
+        """With the drawing, which is made only when something shows or saves it."""
+        if self._geometry and not self._record.drawing:
+            self._record = replace(self._record, drawing=draw(self._geometry, None, self.loading))
+        return self._record
 
     @overload
     def value(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...

@@ -1,5 +1,8 @@
 """The data of a calibration, exactly as its file holds it. docs/file-format.md describes each field."""
 
+import math
+from collections.abc import Mapping
+
 from msgspec import Struct
 
 from fekcal.model.body import Reference
@@ -61,6 +64,7 @@ class Formula(Struct, frozen=True, tag="formula"):
     inverse: bool
     claimed: float | None
     reference: Series | None  # the finite-element curve, from which its true error follows
+    domain: tuple[float, float] | None = None  # the values of the quantity that an inverse takes
 
 
 class RawPoint(Struct, frozen=True):
@@ -81,10 +85,25 @@ class Record(Struct, frozen=True):
     range: tuple[float, float]
     axes: tuple[Axis, ...]  # alpha comes first
     curves: tuple[Series | Formula, ...]
+    parameter_kinds: dict[str, str]
     tolerance: float | None = None
     fingerprint: str = ""
     versions: dict[str, str] = {}
-    dimensions: dict[str, float] = {}
+    dimensions: dict[str, float] = {}  # W, B and BN in mm
     warnings: tuple[str, ...] = ()
     points: tuple[RawPoint, ...] = ()
     drawing: Drawing | None = None
+
+    @property
+    def converged(self) -> bool:
+        fits = (entry for entry in self.curves if isinstance(entry, Series))
+        return self.tolerance is None or all(fit.fit_error + fit.solve_error <= self.tolerance for fit in fits)
+
+    def covers(self, parameters: Mapping[str, float]) -> bool:
+        """Whether each parameter is the record's own, or inside its span. A unit conversion's rounding is forgiven."""
+        spans = {name: (value, value) for name, value in self.parameters.items()}
+        spans |= {axis.name: (axis.low, axis.high) for axis in self.axes[1:]}
+        return spans.keys() == parameters.keys() and all(
+            math.isclose(x, min(max(x, spans[name][0]), spans[name][1]), rel_tol=1e-11)
+            for name, x in parameters.items()
+        )

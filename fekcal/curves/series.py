@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
-from fekcal.curves.record import Axis, Series
+from fekcal.curves.record import Axis, Record, Series
 
 Array = NDArray[np.float64]
 _CHUNK = 16384  # small enough for the recurrence to stay in the processor's cache
@@ -40,14 +40,20 @@ def logs_to_poles(axis: Axis, alpha: Array) -> tuple[Array, Array]:
     return np.log(alpha - axis.floor), np.zeros_like(alpha) if axis.ceiling is None else np.log(axis.ceiling - alpha)
 
 
-def section(series: Series, axes: tuple[Axis, ...], values: dict[str, float]) -> Series:
-    """The series with some of its later axes fixed at these values."""
-    coefficients = np.reshape(series.coefficients, series.shape)
-    for index in reversed(range(1, len(axes))):
-        if axes[index].name in values:
-            unit = float(to_unit(axes[index], values[axes[index].name]))
-            coefficients = chebyshev.chebval(unit, np.moveaxis(coefficients, index, 0))
-    return replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.ravel().tolist()))
+def at_parameters(record: Record, parameters: dict[str, float]) -> Record:
+    """A record at one set of the parameters that it covers, with alpha as its only axis."""
+    if len(record.axes) == 1:
+        return replace(record, parameters=parameters)
+    curves = []
+    for series in record.curves:
+        assert isinstance(series, Series)
+        coefficients = np.reshape(series.coefficients, series.shape)
+        for axis in reversed(record.axes[1:]):
+            coefficients = chebyshev.chebval(
+                float(to_unit(axis, parameters[axis.name])), np.moveaxis(coefficients, -1, 0)
+            )
+        curves.append(replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.tolist())))
+    return replace(record, parameters=parameters, axes=record.axes[:1], curves=tuple(curves), points=(), drawing=None)
 
 
 class FittedCurve:

@@ -30,6 +30,9 @@ class Material:
         """E′, for which G = K²/E′ in mode I."""
         return self.E if self.plane == "stress" else self.E / (1 - self.nu**2)
 
+    def modulus_statement(self) -> str:
+        return "E′ = E" if self.plane == "stress" else "E′ = E/(1−ν²)"
+
     def described(self) -> dict[str, object]:
         """What a result states of its material."""
         return {"plane": self.plane, "nu": self.nu}

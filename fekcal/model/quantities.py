@@ -61,3 +61,8 @@ def tolerance_scale(kind: Kind, value: float, tip: Mapping[str, float], crack_le
         "strain": VANISHING * intensity / root / modulus,
     }
     return max(abs(value), floors[kind])
+
+
+def length_power(kind: Kind, reference: Reference) -> float:
+    """The power of the body's size in a physical value, at a fixed load and thickness."""
+    return _NORMALIZATIONS[kind].power - (0 if reference == "stress" else 2 if kind == "G" else 1)

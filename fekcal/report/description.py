@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 
 from fekcal.catalog.published import Published, published
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.record import Series
 from fekcal.model.drawing import Drawing
 from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import kinds, normalization
 from fekcal.report import text
 from fekcal.report.output import Output
+from fekcal.report.points import conventions_document
 from fekcal.report.terminal_drawing import terminal_drawing
 
 _UNITS = {"length": "W", "angle": "°", "ratio": "", "count": ""}
@@ -50,6 +53,59 @@ def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -
         ],
     }
     return Output("\n\n".join(filter(None, blocks)), parameters, document)
+
+
+def calibration_output(curve: Calibration, brief: bool = False) -> Output:
+    record, provenance = curve._whole_record(), curve.provenance
+    fits: list[dict[str, object]] = [
+        {"quantity": fit.quantity, "tip": fit.tip, "normalization": record.conventions.normalizations[fit.quantity]}
+        | (
+            {"terms": len(fit.coefficients), "fit_error": fit.fit_error, "solve_error": fit.solve_error}
+            if isinstance(fit, Series)
+            else {}
+        )
+        for fit in record.curves
+    ]
+    rows = [
+        (
+            fit.quantity + f":{fit.tip}" * bool(fit.tip and len(curve.tips) > 1),
+            record.conventions.normalizations[fit.quantity],
+        )
+        + (
+            (str(len(fit.coefficients)), f"{fit.fit_error:.1e}", f"{fit.solve_error:.1e}")
+            if isinstance(fit, Series)
+            else ("",) * 3
+        )
+        for fit in record.curves
+    ]
+    fitted = sum(point.fitted for point in record.points)
+    spans = [
+        f"alpha {curve.range[0]:g} to {curve.range[1]:g}",
+        *(f"{a.name} {a.low:g} to {a.high:g}" for a in record.axes[1:]),
+    ]
+    lines = [
+        f"{curve.geometry}, loading {curve.loading}, {curve.conventions.material}, source {curve.source}",
+        text.settings(curve.parameters),
+        ", ".join(f"{name} = {size:g} mm" for name, size in curve.dimensions.items()),
+        f"{', '.join(spans)}; {curve.conventions.crack_statement()}",
+        f"fitted to {fitted} solves, and proven at {len(record.points) - fitted} others" if record.points else "",
+    ]
+    blocks = [
+        "\n".join(filter(None, lines)),
+        "" if brief or not record.drawing else terminal_drawing(record.drawing),
+        text.table(
+            ("quantity", "normalization", "terms", "relative fit error", "relative FE error"), rows, right=(2, 3, 4)
+        ),
+        f"checksum {provenance['checksum']}",
+        "" if brief else ", ".join(f"{name} {version}" for name, version in record.versions.items()),
+    ]
+    about = {
+        name: getattr(curve, name) for name in ("geometry", "loading", "parameters", "range", "dimensions", "converged")
+    }
+    document = about | provenance | conventions_document(curve.conventions) | {"fits": fits}
+    return Output(
+        "\n\n".join(filter(None, blocks)), [fit | curve.conventions.material.described() for fit in fits], document
+    )
 
 
 def expressions_text(entries: Sequence[Published]) -> str:

@@ -1,9 +1,11 @@
 """Values at crack lengths, as `solve` and `table` print them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
+from fekcal.errors import unknown
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.sweeps.solution import Solution
@@ -20,7 +22,36 @@ def conventions_document(conventions: Conventions) -> dict[str, object]:
     }
 
 
-def solution_point(solution: Solution) -> Point:
+def solutions_output(solutions: Sequence[Solution]) -> Output:
+    first, points = solutions[0], list(map(_solution_point, solutions))
+    return points_output(first.geometry, first.loading, first.parameters, "fe", first.conventions, points)
+
+
+def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, extrapolate: bool) -> Output:
+    def columns(names: Iterable[str], at: str | None) -> list[dict[str, dict[str, float]]]:
+        found = [
+            {name: f(name, alphas, tip=at, extrapolate=extrapolate).tolist() for name in names}
+            for f in (curve.value, curve.error)
+        ]
+        return [
+            {key: {name: each[name][n] for name in each} for key, each in zip(("values", "errors"), found)}
+            for n in range(len(alphas))
+        ]
+
+    at_tips = {at: [entry.quantity for entry in curve._record.curves if entry.tip == at] for at in curve.tips}
+    gauges = [entry.quantity for entry in curve._record.curves if not entry.tip]
+    if tip is not None and tip not in at_tips:
+        raise unknown("tip", tip, at_tips)
+    own = columns([*at_tips.get(tip or next(iter(at_tips), ""), []), *gauges], tip)
+    tips = {at: columns(names, at) for at, names in at_tips.items()}
+    points = [
+        {"alpha": alpha, **own[n], "tips": [{"name": at, **tips[at][n]} for at in tips]}
+        for n, alpha in enumerate(alphas)
+    ]
+    return points_output(curve.geometry, curve.loading, curve.parameters, curve.source, curve.conventions, points)
+
+
+def _solution_point(solution: Solution) -> Point:
     tips = [
         {"name": t.name, "values": t.values, "errors": t.errors, "cross_checks": t.cross_checks} for t in solution.tips
     ]

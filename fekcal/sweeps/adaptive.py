@@ -1,14 +1,13 @@
 """Sample a geometry until the fits of its quantities meet a tolerance."""
 
-import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.metadata import PackageNotFoundError, version
 from itertools import product
 
 import numpy as np
 
+from fekcal.catalog.library import body_at, fingerprint
 from fekcal.curves import fitting
 from fekcal.curves.record import Axis, RawPoint, Record, Series
 from fekcal.errors import FekcalError, finite
@@ -37,15 +36,11 @@ def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], o
     return low, high
 
 
-def body_at(geometry: Geometry, loading: str | None, axes: Sequence[Axis], at: Coordinates) -> Body:
-    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])}).body(at[0], loading)
-
-
-def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis]) -> str:
-    """A digest of the bodies at the low, middle and high ends of the axes. It changes when the model does."""
-    stops = zip(*((axis.low, round((axis.low + axis.high) / 2, 6), axis.high) for axis in axes))
-    digests = "".join(body_at(geometry, loading, axes, at).fingerprint() for at in stops)
-    return hashlib.sha256(digests.encode()).hexdigest()[:16]
+def parameter_axis(geometry: Geometry, name: str, low: float, high: float) -> Axis:
+    """Lengths act through their logarithms, and a ratio through its odds."""
+    kind = geometry.model.parameters[name].kind
+    floor = 0.0 if low > 0 and kind != "angle" else None
+    return Axis(name, low, high, floor, 1.0 if floor is not None and kind == "ratio" and high < 1 else None)
 
 
 def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], settings: Settings) -> Record:
@@ -87,6 +82,7 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         description=geometry.model.description,
         in_catalog=geometry.folder is not None,
         parameters=dict(geometry.parameters),
+        parameter_kinds={name: parameter.kind for name, parameter in geometry.model.parameters.items()},
         loading=loading,
         conventions=conventions(at_first, body_at(geometry, loading, axes, first), first[0], settings),
         source="fe",
@@ -129,6 +125,8 @@ def _fits(
 
 
 def package_versions() -> dict[str, str]:
+    from importlib.metadata import PackageNotFoundError, version
+
     versions = {}
     for package in ("fekcal", "gmsh", "scikit-fem", "numpy", "scipy"):
         try:

@@ -35,7 +35,7 @@ def checked_order(order: int | None) -> int | None:
     return None if order is None else int(order)
 
 
-def checked_quantities(body: Body, quantities: Iterable[str] | str | None) -> tuple[str, ...]:
+def checked_quantities(body: Body, quantities: Iterable[str] | str | None, everything: bool = False) -> tuple[str, ...]:
     """The named quantities, or all of the body's."""
     names = tuple(dict.fromkeys([quantities] if isinstance(quantities, str) else quantities or ()))
     for name in names:

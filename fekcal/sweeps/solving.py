@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from fekcal.catalog.loading import GeometryLike
-from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.geometry import Geometry
-from fekcal.model.material import Material, Plane
+from fekcal.model.material import Plane
 from fekcal.sweeps import progress
 from fekcal.sweeps.outcome import Outcome
 from fekcal.sweeps.settings import (
@@ -23,6 +22,7 @@ from fekcal.sweeps.settings import (
     conventions,
 )
 from fekcal.sweeps.solution import Solution, TipResult
+from fekcal.sweeps.subject import subject
 
 if TYPE_CHECKING:
     from fekcal.fem.analysis import Analysis
@@ -42,14 +42,15 @@ def solve(  # type: ignore[misc]
     loading: str | None = None,
     quantities: Iterable[str] | None = None,
     tol: float = DEFAULT_TOLERANCE,
-    plane: Plane = "stress",
-    nu: float = 0.3,
+    plane: Plane | None = None,
+    nu: float | None = None,
     order: int | None = None,
     tip: str | None = None,
 ) -> Solution | list[Solution]:
     """Solve at one crack length, or at each of a list, refining until every value meets the relative `tol`.
 
     quantities: only these, which is quicker; by default all.
+    plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
     order: fixes the element order and refines the mesh instead; 2 is the classical six-node element.
     tip: the tip whose values are reported beside the gauges; by default the first.
 
@@ -57,9 +58,10 @@ def solve(  # type: ignore[misc]
     """
     from fekcal.sweeps.single import solve_body
 
-    found = find_geometry(geometry)
+    about = subject(geometry, loading, plane, nu)
+    found, loading = about.geometry, about.loading
     alphas, is_single = _crack_lengths(alpha)
-    material, tolerance, order = Material(plane, nu), checked_tolerance(tol), checked_order(order)
+    material, tolerance, order = about.material, checked_tolerance(tol), checked_order(order)
     bodies = [found.body(value, loading) for value in alphas]
     if not bodies:
         return []

@@ -2,33 +2,199 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
-from fekcal.catalog.loading import GeometryLike
+import numpy as np
+from msgspec.structs import replace
+
+from fekcal.catalog import library
+from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import geometry as find_geometry
+from fekcal.catalog.published import Published, published
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.record import Axis
-from fekcal.errors import FekcalWarning
+from fekcal.curves.record import Axis, Formula, Record
+from fekcal.curves.series import at_parameters
+from fekcal.errors import FekcalError, FekcalWarning, unknown
+from fekcal.expression.arithmetic import evaluate
+from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material, Plane
 from fekcal.sweeps.adaptive import checked_range, sweep_to_fit
-from fekcal.sweeps.settings import DEFAULT_TOLERANCE, Settings, checked_quantities, checked_tolerance
+from fekcal.sweeps.settings import DEFAULT_TOLERANCE, Settings, checked_quantities, checked_tolerance, conventions
+from fekcal.sweeps.subject import Source, Subject, subject
 
 
 def calibration(
-    geometry: GeometryLike,
+    geometry: Source,
     *,
+    source: str = "auto",
     loading: str | None = None,
     quantities: Iterable[str] | None = None,
     range: Sequence[float] | None = None,
-    tol: float = DEFAULT_TOLERANCE,
-    plane: Plane = "stress",
-    nu: float = 0.3,
+    tol: float | None = None,
+    plane: Plane | None = None,
+    nu: float | None = None,
 ) -> Calibration:
-    """The quantities of a geometry as curves over alpha, fitted to finite-element solves."""
-    found = find_geometry(geometry)
-    low, high = checked_range(range, found.range(loading), found.name)
-    body = found.body(low, loading)
-    settings = Settings(Material(plane, nu), checked_quantities(body, quantities), checked_tolerance(tol))
-    record = sweep_to_fit(found, body.loading, [Axis("alpha", low, high, *found.poles(loading))], settings)
-    for message in record.warnings:
+    """The quantities of a geometry as curves over alpha; or a saved calibration, read from its .json file.
+
+    source: "library" for the stored fits, "fe" to solve and fit, or the ID of a published expression. "auto" takes
+        the library where it covers the case to `tol`, and otherwise solves; the result's `source` says which.
+    range: part of the geometry's range of alpha.
+    tol: the relative error allowed, 1e-4 by default.
+    """
+    found = calibration_of(subject(geometry, loading, plane, nu), source, quantities, range, tol)
+    missed = (
+        []
+        if found.converged
+        else [f"the tolerance {found._record.tolerance:g} was not reached; the stated errors still hold"]
+    )
+    for message in (*missed, *found._record.warnings):
         warnings.warn(message, FekcalWarning, stacklevel=2)
-    return Calibration(record)
+    return found
+
+
+def calibration_of(
+    about: Subject, source: str, quantities: Iterable[str] | None, span: Sequence[float] | None, tol: float | None
+) -> Calibration:
+    tol = None if tol is None else checked_tolerance(tol)
+    quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities or ())
+    if isinstance(about.given, Calibration) and source == "auto":
+        return Calibration(_narrowed(_saved(about.given, about), quantities, span, tol))
+    geometry = about.geometry
+    if source not in ("auto", "library", "fe"):
+        return Calibration(_narrowed(_published(geometry, about, source), quantities, span, None), geometry)
+    stored = None if source == "fe" else from_library(about, quantities, span, tol)
+    if isinstance(stored, Calibration) and (stored.converged or source == "library"):
+        return stored
+    if source == "library":
+        raise FekcalError(f"the library cannot serve this: {stored}. Leave the source on auto to solve it")
+    low, high = checked_range(span, geometry.range(about.loading), geometry.name)
+    body = geometry.body(low, about.loading)
+    settings = Settings(about.material, checked_quantities(body, quantities), tol or DEFAULT_TOLERANCE)
+    axis = Axis("alpha", low, high, *geometry.poles(body.loading))
+    return Calibration(sweep_to_fit(geometry, body.loading, [axis], settings), geometry)
+
+
+def from_library(
+    about: Subject, quantities: Sequence[str] = (), span: Sequence[float] | None = None, tol: float | None = None
+) -> Calibration | str:
+    """The library's calibration, or the reason that it has none."""
+    geometry = about.geometry
+    if not geometry.folder:
+        return "it holds only the catalog's geometries"
+    middle = sum(geometry.range(about.loading)) / 2
+    body = geometry.body(middle, about.loading)
+    record = library.find(geometry, body.loading, about.material)
+    if isinstance(record, str):
+        return record
+    names = checked_quantities(body, quantities)
+    if missing := [name for name in names if name not in record.conventions.kinds]:
+        return f"it has no fit of {missing[0]}"
+    own = conventions(geometry, body, middle, Settings(about.material, names, 0))
+    record = replace(
+        at_parameters(record, dict(geometry.parameters)), conventions=own, description=geometry.model.description
+    )
+    return Calibration(_narrowed(record, names, span, tol or max(DEFAULT_TOLERANCE, record.tolerance or 0)), geometry)
+
+
+def _saved(saved: Calibration, about: Subject) -> Record:
+    held, asked = (saved.loading, saved.conventions.material), (about.loading, about.material)
+    if held != asked:
+        raise FekcalError(
+            "this calibration is for loading {}, {}, not for {}, {}; calibrate that case".format(*held, *asked)
+        )
+    return saved._record if len(saved._record.axes) == 1 else saved.with_parameters()._record
+
+
+def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None) -> Record:
+    held = record.conventions
+    for name in (name for name in quantities if name not in held.kinds):
+        raise unknown("quantity", name, held.kinds)
+    if quantities and set(quantities) != set(held.kinds):
+        kept = [n for n, curve in enumerate(record.curves) if curve.quantity in quantities]
+        points = (
+            replace(p, values=tuple(p.values[n] for n in kept), errors=tuple(p.errors[n] for n in kept))
+            for p in record.points
+        )
+        held = replace(
+            held,
+            kinds={n: held.kinds[n] for n in quantities},
+            normalizations={n: held.normalizations[n] for n in quantities},
+        )
+        record = replace(record, curves=tuple(record.curves[n] for n in kept), points=tuple(points), conventions=held)
+    allowed = checked_range(span, record.range, f"this {record.geometry} calibration")
+    return replace(record, range=allowed, tolerance=tol or record.tolerance)
+
+
+def _published(geometry: Geometry, about: Subject, name: str) -> Record:
+    entries = {entry.id: entry for entry in published(geometry)}
+    if name not in entries:
+        raise unknown("source", name, ["auto", "library", "fe", *entries])
+    entry, loading = entries[name], about.loading or entries[name].loadings[0]
+    if not geometry.changed.keys() & entry.set.keys():
+        geometry = geometry.with_parameters(**entry.set)
+    if objection := entry.objection(geometry, loading):
+        raise FekcalError(f"{name} {objection}; use the source auto for this case")
+    return published_record(geometry, entry, loading, about.material)
+
+
+def published_record(geometry: Geometry, entry: Published, loading: str, material: Material) -> Record:
+    """The expression as a calibration, with the library's curve beside it to show its true error."""
+    low, high = geometry.range(loading)
+    span = max(low, entry.range[0]), min(high, entry.range[1])
+    if span[0] >= span[1]:
+        raise FekcalError(
+            f"{entry.id} is for alpha {entry.range[0]:g} to {entry.range[1]:g}, which this geometry does not reach"
+        )
+    body, tree = geometry.body(span[0], loading), entry.tree(dict(geometry.parameters), material)
+    stored = from_library(Subject(geometry, loading, material), [entry.quantity])
+    axis = (
+        stored._record.axes[0]
+        if isinstance(stored, Calibration)
+        else Axis("alpha", low, high, *geometry.poles(loading))
+    )
+    reference = stored._record.curves[0] if isinstance(stored, Calibration) else None
+    assert not isinstance(reference, Formula)
+    domain = None
+    if entry.inverse:
+        # The polynomial turns back on itself not far outside the compliances that it was fitted to.
+        values = np.geomspace(1e-3, 1e6, 4001) * (-1 if entry.quantity.endswith("strain") else 1)
+        alphas = evaluate(tree, {entry.quantity: values})
+        middle = np.flatnonzero((alphas[:-1] <= sum(span) / 2) & (alphas[1:] > sum(span) / 2))[0]
+        stops = np.flatnonzero(~(np.diff(alphas) > 0))
+        first, last = max(stops[stops < middle] + 1, default=0), min(stops[stops > middle], default=len(values) - 1)
+        domain = float(values[first]), float(values[last])
+        span = max(span[0], float(alphas[first])), min(span[1], float(alphas[last]))
+    tip = "" if any(gauge.name == entry.quantity for gauge in body.gauges) else body.tips[0].name
+    doubt = f"{entry.id} is unconfirmed against its source: {', '.join(entry.unconfirmed)}"
+    return Record(
+        geometry=geometry.name,
+        description=geometry.model.description,
+        in_catalog=True,
+        parameters=dict(geometry.parameters),
+        parameter_kinds={name: parameter.kind for name, parameter in geometry.model.parameters.items()},
+        loading=loading,
+        conventions=conventions(geometry, body, span[0], Settings(material, (entry.quantity,), 0)),
+        source=entry.id,
+        range=span,
+        axes=(axis,),
+        curves=(Formula(entry.quantity, tip, str(tree), entry.inverse, entry.claimed, reference, domain),),
+        warnings=(doubt,) if "formula" in entry.unconfirmed and not reference else (),
+    )
+
+
+def standard_for(curve: Calibration, quantity: str, inverse: bool = False) -> Calibration | None:
+    """What the test standard gives for this quantity, if the calibration is of a specimen that it covers."""
+    if not curve._record.in_catalog or curve.geometry not in folders():
+        return None
+    geometry = find_geometry(curve)
+    for entry in published(geometry):
+        if (
+            entry.standard
+            and (entry.quantity, entry.inverse) == (quantity, inverse)
+            and not entry.objection(geometry, curve.loading)
+        ):
+            with suppress(FekcalError):  # a notch may leave none of its range
+                return Calibration(
+                    published_record(geometry, entry, curve.loading, curve.conventions.material), geometry
+                )
+    return None

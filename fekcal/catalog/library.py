@@ -1,0 +1,89 @@
+"""The fitted library: each catalog folder's fit.json, and what it should hold."""
+
+import hashlib
+import tomllib
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import msgspec
+
+from fekcal.catalog.published import published
+from fekcal.curves import storage
+from fekcal.curves.record import Axis, Record
+from fekcal.model.body import Body
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Material
+
+
+class Entry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """One record that the library holds: a loading at fixed parameters, or over spans of some."""
+
+    loading: str
+    set: dict[str, float] = {}
+    span: dict[str, tuple[float, float]] = {}
+
+
+class _Plan(msgspec.Struct, forbid_unknown_fields=True):
+    fit: tuple[Entry, ...]
+
+
+class _Library(msgspec.Struct):
+    records: tuple[Record, ...]
+
+
+def entries(geometry: Geometry) -> list[Entry]:
+    """Every loading at the defaults, each variant that an expression is published for, then library.toml's."""
+    assert geometry.folder
+    found = [Entry(loading) for loading in geometry.loadings]
+    found += [Entry(expression.loadings[0], expression.set) for expression in published(geometry)]
+    if (plan := geometry.folder / "library.toml").exists():
+        found += msgspec.convert(tomllib.loads(plan.read_text(encoding="utf-8")), _Plan).fit
+    return [entry for index, entry in enumerate(found) if entry not in found[:index]]
+
+
+def records(geometry: Geometry) -> tuple[Record, ...]:
+    path = geometry.folder / "fit.json" if geometry.folder else None
+    return _read(path, path.stat().st_mtime_ns) if path and path.exists() else ()
+
+
+@cache
+def _read(path: Path, modified: int) -> tuple[Record, ...]:
+    return storage.read(path, "library", _Library).records
+
+
+def write(geometry: Geometry, fitted: Sequence[Record]) -> None:
+    assert geometry.folder
+    storage.write(geometry.folder / "fit.json", "library", {"records": fitted})
+
+
+def body_at(geometry: Geometry, loading: str | None, axes: Sequence[Axis], at: Sequence[float]) -> Body:
+    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])}).body(at[0], loading)
+
+
+def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis]) -> str:
+    """A digest of the bodies at the low, middle and high ends of the axes. It changes when the model does."""
+    stops = zip(*((axis.low, round((axis.low + axis.high) / 2, 6), axis.high) for axis in axes))
+    digests = "".join(body_at(geometry, loading, axes, at).fingerprint() for at in stops)
+    return hashlib.sha256(digests.encode()).hexdigest()[:16]
+
+
+def is_current(record: Record, geometry: Geometry) -> bool:
+    if record.parameters.keys() != geometry.parameters.keys():
+        return False
+    return record.fingerprint == fingerprint(geometry.with_parameters(**record.parameters), record.loading, record.axes)
+
+
+def find(geometry: Geometry, loading: str, material: Material) -> Record | str:
+    """The record that covers this case, or the reason that there is none."""
+    held = [record for record in records(geometry) if record.loading == loading]
+    if not held:
+        return f"it has no fit for {geometry.name} under the loading {loading}"
+    if all(record.conventions.material != material for record in held):
+        return f"its fits are for {held[0].conventions.material}, not {material}"
+    for record in held:
+        if record.conventions.material == material and record.covers(geometry.parameters):
+            return record if is_current(record, geometry) else "the model has changed since it was fitted"
+    changed = ", ".join(f"{name} {value:g}" for name, value in geometry.changed.items())
+    spans = [f", and {axis.name} from {axis.low:g} to {axis.high:g}" for record in held for axis in record.axes[1:]]
+    return f"it does not cover {changed}; it holds the default parameters{''.join(spans)}"

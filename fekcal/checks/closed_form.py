@@ -1,0 +1,218 @@
+"""`fit`: the shortest closed form that meets an accuracy, by minimax."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from fekcal.catalog.published import usual_prefactor
+from fekcal.checks import minimax
+from fekcal.checks.comparison import Deviation, deviation
+from fekcal.checks.variables import inverse_variable, user_tree
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.series import Array
+from fekcal.errors import FekcalError, FekcalWarning, finite
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.parser import parse
+from fekcal.expression.tree import Binary, Name, Negative, Node, Number, constant
+from fekcal.sweeps.sources import calibration
+from fekcal.sweeps.subject import Source, opened
+
+HIGHEST_DEGREE = 14
+DEFAULT_ACCURACY, DEFAULT_INVERSE_ACCURACY = 1e-3, 2e-4
+FITTED_POINTS, CERTIFIED_POINTS = 300, 20_001
+ONE = constant(1)
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """`prefactor` times a polynomial in alpha; or for an inverse, alpha as a polynomial in `u`.
+
+    `worst` is the printed expression's largest signed deviation from the calibration, and `bound` adds the calibration's
+    own error. Both are fractions, or for an inverse, differences in alpha.
+    """
+
+    quantity: str
+    expression: str
+    coefficients: tuple[float, ...]  # in ascending order, exactly as printed
+    prefactor: str | None
+    u: str | None
+    range: tuple[float, float]
+    worst: float
+    at: float
+    bound: float
+    accuracy: float | None
+    tip: str | None = field(repr=False)
+    calibration: Calibration = field(repr=False, compare=False)
+    deviation: Deviation = field(repr=False, compare=False)
+
+    @property
+    def converged(self) -> bool:
+        return self.accuracy is None or self.bound <= self.accuracy
+
+
+def fit(
+    geometry: Source,
+    quantity: str = "KI",
+    *,
+    accuracy: float | None = None,
+    range: Sequence[float] | None = None,
+    degree: int | None = None,
+    prefactor: str | None = None,
+    inverse: bool = False,
+    u: str | None = None,
+    tip: str | None = None,
+    **options: Any,
+) -> ClosedForm:
+    """The polynomial of lowest degree, with the fewest digits, whose error with the calibration's is within `accuracy`.
+
+    accuracy: a fraction, 0.001 by default; for an inverse a difference in alpha, 0.0002 by default.
+    degree: fixes the degree; without `accuracy` the best polynomial of that degree is found.
+    prefactor: an expression in alpha, in place of the specimen's usual one.
+    inverse: fit alpha against `u`, an expression in the quantity that defaults to 1/(1+sqrt(quantity)).
+    options: as for `calibration`.
+    """
+    if u is not None and not inverse:
+        raise FekcalError("u is the variable of an inverse; ask for the inverse too")
+    if prefactor is not None and inverse:
+        raise FekcalError("an inverse is a plain polynomial in u; leave out the prefactor")
+    if degree is not None and degree not in list(np.arange(HIGHEST_DEGREE + 1)):
+        raise FekcalError(f"degree is {degree!r}; it must be a whole number from 0 to {HIGHEST_DEGREE}")
+    if accuracy is None and degree is None:
+        accuracy = DEFAULT_INVERSE_ACCURACY if inverse else DEFAULT_ACCURACY
+    if accuracy is not None and not 2e-6 <= finite("accuracy", accuracy) < 0.25:
+        raise FekcalError(f"accuracy is {accuracy:g}; it must be from 2e-6 to under 0.25, or a percentage such as 0.1%")
+    given = opened(geometry)
+    if (
+        accuracy
+        and accuracy < 2e-4
+        and not isinstance(given, Calibration)
+        and options.get("source", "auto") in ("auto", "fe")
+    ):
+        options.setdefault("tol", max(accuracy / 3, 1e-6))
+    curve = calibration(given, quantities=[quantity], range=range, **options)
+    problem = _Problem(curve, quantity, tip, inverse_variable(curve, quantity, u) if inverse else None)
+    prefactors = [ONE] if inverse else _prefactors(curve, quantity, prefactor)
+    result = problem.shortest(prefactors, accuracy, degree)
+    if not result.converged:
+        limit = f"degree {degree}" if degree is not None else f"no degree up to {HIGHEST_DEGREE} meets it, and the best"
+        warnings.warn(
+            f"the accuracy {accuracy:g} was not reached: {limit} gives {result.bound:.2g}", FekcalWarning, stacklevel=2
+        )
+    return result
+
+
+def _prefactors(curve: Calibration, quantity: str, given: str | None) -> list[Node]:
+    if given is not None:
+        return [user_tree(given, "alpha", curve.parameters)]
+    if usual := usual_prefactor(curve.geometry if curve._record.in_catalog else "", quantity):
+        return [parse(usual)]
+    # With no custom to follow, try the powers that cracks and ligaments are known to bring.
+    ceiling = curve._record.axes[0].ceiling
+    starts = ("1", "sqrt(alpha)", "alpha") if curve.conventions.reference == "force" else ("1",)
+    ends = ["", *(f"/({ceiling:g}-alpha)**{power}" for power in (0.5, 1.5, 2) if ceiling)]
+    return [parse(start + end) for start, end in product(starts, ends)]
+
+
+class _Problem:
+    def __init__(self, curve: Calibration, quantity: str, tip: str | None, u: Node | None) -> None:
+        self.curve, self.quantity, self.tip, self.u = curve, quantity, tip, u
+        low, high = curve.range
+        self.dense = np.linspace(low, high, CERTIFIED_POINTS)
+        self.alpha = np.clip(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, FITTED_POINTS))) / 2, low, high)
+        self.value, error = (
+            curve.value(quantity, self.alpha, tip=tip),
+            np.nan_to_num(curve.error(quantity, self.alpha, tip=tip)),
+        )
+        if u is None:
+            if np.ptp(np.sign(self.value)) or not np.all(self.value):
+                raise FekcalError(
+                    f"{quantity} passes through zero in this range, so it has no relative accuracy; narrow the range"
+                )
+            self.variable, self.margin = self.alpha, error / np.abs(self.value)
+            return
+        self.variable = evaluate(u, {quantity: self.value})
+        if not np.isfinite(self.variable).all() or np.ptp(np.sign(np.diff(self.variable))) or not np.ptp(self.variable):
+            raise FekcalError(
+                f"u = {u} does not rise or fall steadily over this range; narrow the range, or give another u"
+            )
+        self.margin = error / np.abs(curve.slope(quantity, self.alpha, tip=tip))
+
+    def shortest(self, prefactors: Sequence[Node], accuracy: float | None, degree: int | None) -> ClosedForm:
+        if accuracy and self.margin.max() >= accuracy:
+            raise FekcalError(
+                f"the calibration's own error, {self.margin.max():.2g}, is beyond the accuracy {accuracy:g}; "
+                "ask for less, or calibrate with a smaller tol"
+            )
+        tried = []
+        for count in range(HIGHEST_DEGREE + 1) if degree is None else [int(degree)]:
+            problems = [(self._polynomial(prefactor), prefactor) for prefactor in prefactors]
+            least, index = min((problem.least_error(count), index) for index, (problem, _) in enumerate(problems))
+            tried.append((least, count, index))
+            if accuracy and least < 0.995 * accuracy:
+                result = self._certified(*problems[index], count, 0.998 * accuracy, accuracy)
+                if result.converged:
+                    return result
+        least, count, index = min(tried)
+        return self._certified(*problems[index], count, 1.05 * least + 1e-12, accuracy)
+
+    def _polynomial(self, prefactor: Node) -> minimax.Problem:
+        if self.u:
+            return minimax.Problem(self.variable, self.alpha, np.ones_like(self.alpha), self.margin)
+        dense = evaluate(prefactor, {"alpha": self.dense})
+        if not np.isfinite(dense).all() or np.ptp(np.sign(dense)) or not np.all(dense):
+            raise FekcalError(f"the prefactor {prefactor} is zero or undefined inside the range; give another")
+        target = self.value / evaluate(prefactor, {"alpha": self.alpha})
+        return minimax.Problem(self.variable, target, 1 / np.abs(target), self.margin)
+
+    def _certified(
+        self, problem: minimax.Problem, prefactor: Node, degree: int, budget: float, accuracy: float | None
+    ) -> ClosedForm:
+        digits = problem.rounded(degree, budget)
+        tree = _times(prefactor, _polynomial_tree(digits, Name("u" if self.u else "alpha")))
+        printed = parse(str(tree))
+
+        def function(x: Array) -> Array:
+            return evaluate(printed, {"u": evaluate(self.u, {self.quantity: x})} if self.u else {"alpha": x})
+
+        found = deviation(function, self.curve, self.quantity, self.dense, bool(self.u), self.tip)
+        worst, bound = found.worst(), float(np.max(np.abs(found.value) + np.nan_to_num(found.error)))
+        place = 10.0 ** (math.floor(math.log10(bound + 1e-300)) - 2)
+        return ClosedForm(
+            quantity=self.quantity,
+            expression=str(tree),
+            coefficients=tuple(map(float, digits)),
+            prefactor=None if self.u else str(prefactor),
+            u=str(self.u) if self.u else None,
+            range=self.curve.range,
+            worst=float(found.value[worst]),
+            at=float(found.alpha[worst]),
+            bound=float(f"{math.ceil(bound / place) * place:.3g}"),
+            accuracy=accuracy,
+            tip=self.tip,
+            calibration=self.curve,
+            deviation=found,
+        )
+
+
+def _polynomial_tree(digits: Sequence[str], variable: Node) -> Node:
+    tree: Node | None = None
+    for power, text in ((power, text) for power, text in enumerate(digits) if float(text)):
+        term: Node = Number(text.lstrip("-"))
+        if tree is None and float(text) < 0:
+            term = Negative(term)
+        if power:
+            term = Binary("*", term, variable if power == 1 else Binary("**", variable, constant(power)))
+        tree = term if tree is None else Binary("-" if float(text) < 0 else "+", tree, term)
+    return tree or constant(0)
+
+
+def _times(prefactor: Node, polynomial: Node) -> Node:
+    """The product, with any denominator last, as the standards write it."""
+    if isinstance(prefactor, Binary) and prefactor.operator == "/":
+        return Binary("/", _times(prefactor.left, polynomial), prefactor.right)
+    return polynomial if prefactor == ONE else Binary("*", prefactor, polynomial)

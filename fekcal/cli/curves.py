@@ -1,0 +1,109 @@
+"""`calibrate`, `table` and `build-library`."""
+
+from typing import Any
+
+import click
+
+from fekcal.cli import common, options
+from fekcal.cli.request import Request
+from fekcal.errors import unknown
+from fekcal.files import check_target
+
+
+@click.command("calibrate")
+@options.geometry
+@click.option("-o", "--output", "path", metavar="FILE.json", required=True, help="Where to save the calibration.")
+@options.alpha_range
+@options.model
+@options.quantities
+@options.physics
+@options.sizes
+@click.option(
+    "--source", metavar="SOURCE", default="fe", show_default=True, help="fe, library, auto, or a published ID."
+)
+@options.output_format
+def calibrate_command(
+    name: str, path: str, span: str | None, quantities: tuple[str, ...], output_format: str, **flags: Any
+) -> None:
+    """Sweep the crack length until the fits meet the tolerance, and save them.
+
+    The file then works in place of a geometry's name, with no solver.
+
+    Example: fekcal calibrate ct --W 50mm --set half_height=24mm -o mine.json
+    """
+    from fekcal.report.description import calibration_output
+
+    check_target(path, [".json"])
+    request = Request(name, flags)
+    dimensions = request.dimensions()
+    curve = request.calibration(quantities, request.span(span))._with(dimensions=dimensions)
+    if dimensions:
+        request.specimen(curve)  # refuses sizes that do not go together
+    curve.save(path)
+    common.emit(calibration_output(curve, brief=True), output_format)
+    common.notice(f"Saved {path}")
+    common.finish(curve.converged)
+
+
+@click.command("table")
+@options.geometry
+@options.crack_lengths
+@options.model
+@options.quantities
+@options.tip
+@options.source
+@options.physics
+@click.option("--extrapolate", is_flag=True, help="Allow crack lengths outside the range; their error is unknown.")
+@options.output_format
+def table_command(
+    name: str,
+    alpha: str | None,
+    a: str | None,
+    quantities: tuple[str, ...],
+    tip: str | None,
+    extrapolate: bool,
+    output_format: str,
+    **flags: Any,
+) -> None:
+    """Print values from the library, a saved calibration, a published expression or fresh solves.
+
+    Example: fekcal table ct --alpha 0.2:0.9:0.05 --format csv
+    """
+    from fekcal.report import points
+    from fekcal.sweeps.solving import solve
+
+    request = Request(name, flags)
+    alphas = request.alphas(alpha, a) if alpha or a else None
+    if alphas and len(alphas) <= 30 and not extrapolate and request.solves(quantities):
+        # A few solves are quicker than a sweep.
+        with common.progress_bar():
+            solutions = solve(
+                request.given,
+                alphas,
+                **options.given(quantities=quantities, tol=request.tol, tip=tip),
+                **request.physics,
+            )
+        common.emit(points.solutions_output(solutions), output_format)
+        return common.finish(all(solution.converged for solution in solutions))
+    curve = request.calibration(quantities)
+    low, high = curve.range
+    alphas = alphas or [low, *(step / 20 for step in range(int(20 * low + 1e-9) + 1, int(20 * high - 1e-9) + 1)), high]
+    common.emit(points.curve_output(curve, alphas, tip, extrapolate), output_format)
+    common.finish(curve.converged)
+
+
+@click.command("build-library")
+@click.argument("names", metavar="[GEOMETRY]...", nargs=-1)
+@click.option("--rebuild", is_flag=True, help="Refit even what is current.")
+def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
+    """Refit the catalog's fit.json files that are missing or stale. Stopped, it resumes where it was."""
+    from fekcal.catalog.folders import folders
+    from fekcal.catalog.loading import geometry
+    from fekcal.sweeps.library_build import build
+
+    for name in (name for name in names if name not in folders()):
+        raise unknown("catalog geometry", name, folders())
+    for name in names or folders():
+        with common.progress_bar():
+            count = build(geometry(name), rebuild)
+        click.echo(f"{name}: {f'{count} refitted' if count else 'current'}")

@@ -1,0 +1,99 @@
+"""`fit` and `sensitivity`."""
+
+from typing import Any
+
+import click
+
+from fekcal.cli import common, options
+from fekcal.cli.request import Request
+
+LANGUAGES = "python", "excel", "matlab", "c", "fortran", "latex", "coefficients"
+
+
+@click.command("fit")
+@options.geometry
+@click.option("--quantity", metavar="NAME", help="What to fit.  [default: KI; cmod for an inverse]")
+@options.alpha_range
+@click.option(
+    "--accuracy", metavar="ERROR", help="Such as 0.1%, the default; for an inverse, in alpha (default 0.0002)."
+)
+@click.option("--degree", type=int, metavar="N", help="A fixed degree, to fill a machine's slots.")
+@click.option(
+    "--prefactor", metavar="EXPR", help="What the polynomial multiplies, in place of the specimen's usual form."
+)
+@options.inverse
+@click.option(
+    "--as", "language", type=click.Choice(LANGUAGES, case_sensitive=False), default="python", show_default=True
+)
+@options.model
+@options.width
+@options.tip
+@options.source
+@options.physics
+@options.output_format
+def fit_command(
+    name: str,
+    quantity: str | None,
+    span: str | None,
+    accuracy: str | None,
+    language: str,
+    output_format: str,
+    **flags: Any,
+) -> None:
+    """Find the shortest closed form that meets an accuracy, and print it with its certified error.
+
+    Example: fekcal fit ct --quantity cmod --inverse --degree 5 --as coefficients
+    """
+    from fekcal.checks.closed_form import fit
+    from fekcal.report.exports import fit_output
+
+    request = Request(name, flags)
+    quantity = quantity or ("cmod" if flags["inverse"] else "KI")
+    wanted = options.given(
+        range=request.span(span), accuracy=options.fraction("accuracy", accuracy), tol=request.tol, **flags
+    )
+    request.solves((quantity,))
+    with common.progress_bar():
+        form = fit(request.given, quantity, source=request.source, **wanted, **request.physics)
+    common.emit(fit_output(form, language), output_format)
+    common.finish(form.converged)
+
+
+@click.command("sensitivity")
+@options.geometry
+@options.crack_lengths
+@click.option("--B", "B", metavar="LENGTH", help="The thickness, to read its uncertainty as a length.")
+@click.option(
+    "--uncertainty", metavar="NAME=U", multiple=True, help="A standard uncertainty: force=0.5% or a=0.1mm; repeatable."
+)
+@click.option(
+    "--tolerance", metavar="NAME=T", multiple=True, help="A ± limit, taken as a uniform distribution; repeatable."
+)
+@options.model
+@options.physics
+@options.output_format
+def sensitivity_command(
+    name: str,
+    alpha: str | None,
+    a: str | None,
+    uncertainty: tuple[str, ...],
+    tolerance: tuple[str, ...],
+    output_format: str,
+    **flags: Any,
+) -> None:
+    """How K and the compliances change with each dimension, and the combined uncertainty of K.
+
+    Example: fekcal sensitivity ct --W 50mm --a 25mm --uncertainty force=0.5% --tolerance a=0.2mm
+    """
+    from fekcal.lab.influence import sensitivity
+    from fekcal.report.influences import sensitivity_output
+
+    request = Request(name, flags)
+    stated: dict[str, Any] = {
+        "uncertainties": options.assignments("--uncertainty", uncertainty),
+        "tolerances": options.assignments("--tolerance", tolerance),
+    }
+    stated |= request.sizes | request.physics | options.given(tol=request.tol)
+    with common.progress_bar():
+        results = [sensitivity(request.given, value, **stated) for value in request.alphas(alpha, a)]
+    common.emit(sensitivity_output(results), output_format)

@@ -1,0 +1,201 @@
+"""`k` and `crack-size`."""
+
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from fekcal import units
+from fekcal.cli import common, options
+from fekcal.cli.request import Request
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
+from fekcal.lab.specimen import Specimen
+from fekcal.report.physical import Sheet
+from fekcal.sweeps.sources import standard_for
+
+modulus = click.option("--E", "E", metavar="MODULUS", help="Young's modulus, such as 200GPa.")
+gauge = click.option("--gauge", metavar="NAME", help="The gauge that was read.  [default: cmod]")
+force = click.option("--force", metavar="FORCE", help="The force, such as 18.2kN.")
+stress = click.option("--stress", metavar="STRESS", help="The stress, for a loading that is one.")
+known_crack = options.together(
+    click.option("--a", "a", metavar="LENGTH", help="The crack length; half of it for a center crack."),
+    click.option("--alpha", type=float, metavar="A", help="The relative crack length, in place of --a."),
+)
+
+
+def _alpha(specimen: Specimen, a: str | None, alpha: float | None) -> float:
+    if (a is None) == (alpha is None):
+        raise FekcalError("give the crack length once: --a with its unit, or --alpha")
+    return float(specimen.alpha(a) if a else specimen._alpha(specimen._length(alpha)))
+
+
+def _one_of(**flags: str | None) -> None:
+    if sum(value is not None for value in flags.values()) != 1:
+        raise FekcalError(f"give exactly one of {', '.join(f'--{name}' for name in flags)}")
+
+
+def _standard(
+    request: Request, curve: Calibration, quantity: str, alpha: float, inverse: bool = False
+) -> Specimen | None:
+    standard = standard_for(curve, quantity, inverse)
+    if standard and standard.source != curve.source and standard.range[0] <= alpha <= standard.range[1]:
+        return request.specimen(standard._with(dimensions=curve.dimensions))
+    return None
+
+
+@click.command("k")
+@options.geometry
+@options.sizes
+@known_crack
+@force
+@stress
+@click.option("--K", "target", metavar="K", help="A target K, such as 30MPa√m: find the load that gives it.")
+@click.option("--opening", metavar="LENGTH", help="An imposed opening of the gauge; needs --E.")
+@gauge
+@modulus
+@options.model
+@options.tip
+@options.source
+@options.physics
+@options.unit_system
+@options.output_format
+def k_command(
+    name: str,
+    a: str | None,
+    alpha: float | None,
+    force: str | None,
+    stress: str | None,
+    target: str | None,
+    opening: str | None,
+    gauge: str | None,
+    tip: str | None,
+    system: str,
+    output_format: str,
+    **flags: Any,
+) -> None:
+    """K from a load or an opening, or the load for a target K. With --E, the compliances too.
+
+    Example: fekcal k ct --W 50mm --B 25mm --a 25mm --force 18.2kN
+    """
+    _one_of(force=force, stress=stress, K=target, opening=opening)
+    request = Request(name, flags)
+    request.require_width()
+    curve = request.calibration()
+    specimen = request.specimen(curve)
+    alpha, gauge = _alpha(specimen, a, alpha), gauge or "cmod"
+    per_load, error = specimen._intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
+    if target:
+        if abs(per_load) == 0 or specimen._relative_error("KI", alpha, tip) > 0.1:
+            raise FekcalError("this loading gives no KI here, so no load reaches the target")
+        load, error = units.read("K", target, units.INTENSITY) / per_load, specimen._relative_error("KI", alpha, tip)
+    elif opening:
+        load, error = specimen._load_for_opening(alpha, opening, gauge), specimen._relative_error(gauge, alpha)
+    else:
+        load = specimen._load(force, stress)
+
+    sheet = Sheet(specimen, system)
+    for mode in [name for name in curve.quantities if name.startswith("KI")] or ["KI"]:
+        value = load * specimen._intensity(alpha, mode, tip)
+        relative = specimen._relative_error(mode, alpha, tip) + (error or 0)
+        sheet.add(mode, value, units.INTENSITY, None if target and mode == "KI" else value * relative)
+    if standard := _standard(request, curve, "KI", alpha):
+        sheet.compare(
+            "KI", standard.calibration.source, load * standard._intensity(alpha), load * per_load, units.INTENSITY
+        )
+    elif curve.source in ("fe", "library"):
+        sheet.notes.append("No test standard's expression covers this case.")
+    sheet.add(curve.conventions.reference, load, specimen._load_dimension, None if error is None else load * error)
+    sheet.add("a", specimen._length(alpha), units.LENGTH)
+    sheet.add("alpha", alpha, None)
+    for each in curve.quantities if specimen._modulus else ():
+        if curve.conventions.kinds[each] in ("displacement", "strain"):
+            compliance = specimen._compliance(alpha, each)
+            error = compliance * specimen._relative_error(each, alpha)
+            sheet.add(f"{each}_compliance", compliance, specimen._compliance_dimension(each), error, f"{each} per load")
+    if load * per_load < 0:
+        common.notice(
+            "warning: KI is negative: the crack faces would touch, which this linear model does not allow for"
+        )
+    common.emit(sheet.output(), output_format)
+    common.finish(curve.converged)
+
+
+@click.command("crack-size")
+@options.geometry
+@options.sizes
+@modulus
+@click.option("--compliance", metavar="C", help="Displacement or strain per load, such as 0.011mm/kN.")
+@click.option("--opening", metavar="LENGTH", help="The gauge's displacement under --force or --stress.")
+@click.option("--strain", metavar="STRAIN", help="The back-face strain under --force, such as -500microstrain.")
+@force
+@stress
+@gauge
+@known_crack
+@options.model
+@options.source
+@options.physics
+@options.unit_system
+@options.output_format
+def crack_size_command(
+    name: str,
+    compliance: str | None,
+    opening: str | None,
+    strain: str | None,
+    force: str | None,
+    stress: str | None,
+    gauge: str | None,
+    a: str | None,
+    alpha: float | None,
+    system: str,
+    output_format: str,
+    **flags: Any,
+) -> None:
+    """The crack length from a compliance or a strain. Given a known crack in place of --E, the effective modulus.
+
+    Example: fekcal crack-size ct --W 50mm --B 25mm --E 200GPa --compliance 0.011mm/kN
+    """
+    _one_of(compliance=compliance, opening=opening, strain=strain)
+    gauge, is_known = gauge or ("back_face_strain" if strain else "cmod"), a is not None or alpha is not None
+    request = Request(name, flags)
+    request.require_width()
+    curve = request.calibration((gauge,))
+    specimen = request.specimen(curve)
+    if compliance and (force or stress):
+        raise FekcalError("a compliance is already per unit of load; leave out the load, or give --opening")
+    if compliance:
+        measured = units.read("compliance", compliance, specimen._compliance_dimension(gauge))
+    elif load := specimen._load(force, stress):
+        is_strain = specimen._gauge_kind(gauge) == "strain"
+        measured = units.read(gauge, opening or strain, units.STRAIN if is_strain else units.LENGTH) / load
+    else:
+        raise FekcalError("the load is zero, so the reading says nothing; give the load that it was taken under")
+
+    sheet = Sheet(specimen, system)
+    if is_known:
+        alpha = _alpha(specimen, a, alpha)
+        effective = specimen._modulus_from(alpha, measured, gauge)
+        remark = f"({effective / specimen._modulus - 1:+.1%} from the given E)" if specimen._modulus else ""
+        sheet.add(
+            "E",
+            effective,
+            units.STRESS,
+            effective * specimen._relative_error(gauge, alpha),
+            "effective modulus",
+            remark,
+        )
+        sheet.add("a", specimen._length(alpha), units.LENGTH)
+        sheet.add("alpha", alpha, None)
+    else:
+        alpha = specimen._alpha_from_compliance(measured, gauge)
+        error = specimen._alpha_error(alpha, gauge)
+        sheet.add("a", specimen._length(alpha), units.LENGTH, error * specimen._rate * specimen._width)
+        if standard := _standard(request, curve, gauge, alpha, inverse=True):
+            with suppress(FekcalError):  # just outside the standard's range, it has nothing to say
+                theirs = standard._length(standard._alpha_from_compliance(measured, gauge))
+                sheet.compare("a", standard.calibration.source, theirs, specimen._length(alpha), units.LENGTH)
+        sheet.add("alpha", alpha, None, error)
+    sheet.add("compliance", measured, specimen._compliance_dimension(gauge), label=f"{gauge} per load")
+    sheet.notes.append(f"{curve.conventions.material.modulus_statement()}.")
+    common.emit(sheet.output(), output_format)
+    common.finish(curve.converged)

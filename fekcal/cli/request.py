@@ -1,0 +1,134 @@
+"""Turn the shared flags into a geometry, a calibration, crack lengths or a specimen."""
+
+from typing import TYPE_CHECKING, Any
+
+from fekcal import units
+from fekcal.cli import options
+from fekcal.cli.common import notice, progress_bar
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError, unknown
+from fekcal.model.geometry import Geometry
+from fekcal.sweeps.sources import calibration, from_library
+from fekcal.sweeps.subject import Subject, opened, subject
+
+if TYPE_CHECKING:
+    from fekcal.lab.specimen import Specimen
+
+_ANGLE = units.Dimension("angle", "deg", "deg", "deg")
+
+
+class Request:
+    """Takes its own flags out of a command's keyword arguments."""
+
+    def __init__(self, name: str, flags: dict[str, Any]) -> None:
+        self.sizes = options.given(**{size: flags.pop(size, None) for size in ("W", "B", "BN", "E")})
+        if self.sizes:
+            units.use_cached_registry()
+        self.physics = options.given(**{key: flags.pop(key, None) for key in ("loading", "plane", "nu")})
+        self.source, self.tol = flags.pop("source", None) or "auto", flags.pop("tol", None)
+        self.given = opened(name)
+        saved = self.given.dimensions.get("W") if isinstance(self.given, Calibration) else None
+        self.width = units.positive("W", self.sizes["W"], units.LENGTH) if "W" in self.sizes else saved and saved / 1e3
+        texts = options.assignments("--set", flags.pop("settings", ()))
+        values = {name: self.parameter(name, text) for name, text in texts.items()}
+        self.given = self.given.with_parameters(**values) if values else self.given
+
+    @property
+    def about(self) -> Subject:
+        return subject(self.given, **self.physics)
+
+    def require_width(self) -> float:
+        if not self.width:
+            raise FekcalError("the width is needed; add --W with its unit, such as --W 50mm")
+        return self.width
+
+    def parameter(self, name: str, text: str) -> float:
+        """A parameter's value as typed, in W or in degrees."""
+        if name not in self.given.parameters:
+            raise unknown("parameter", name, self.given.parameters)
+        kind = (
+            self.given.model.parameters[name].kind
+            if isinstance(self.given, Geometry)
+            else self.given._record.parameter_kinds[name]
+        )
+        number, unit = units.split(name, text)
+        if kind == "length" and unit and unit != "W":
+            if not self.width:
+                raise FekcalError(f"{name} is {text}, a real length, so the width is needed too; add --W")
+            return float(f"{units.read(name, text, units.LENGTH) / self.width:.13g}")
+        if kind == "length" and not unit and number and "W" in self.sizes:
+            raise FekcalError(
+                f"{name} is {text}, with no unit; with --W every length needs one, such as {text}mm or {text}W"
+            )
+        if kind == "angle" and unit:
+            return float(units.read(name, text, _ANGLE))
+        if unit and kind != "length":
+            raise FekcalError(f"{name} is {text}; it is a plain number, and takes no unit")
+        return number
+
+    def alpha_of(self, name: str, text: str) -> float:
+        """A real crack length as alpha."""
+        width = self.require_width()
+        if isinstance(self.given, Calibration):
+            law = self.given.conventions.crack_length
+        else:
+            middle = sum(self.given.range(self.about.loading)) / 2
+            law = self.given.crack_law(self.given.body(middle, self.about.loading), middle)
+        if law is None:
+            raise FekcalError("this model's crack length is not linear in alpha; give --alpha")
+        return float(f"{(units.read(name, text, units.LENGTH, width) / width - law[0]) / law[1]:.13g}")
+
+    def alphas(self, alpha: str | None, a: str | None) -> list[float]:
+        if (alpha is None) == (a is None):
+            raise FekcalError("give the crack length once: --alpha, or --a with --W")
+        if alpha is not None:
+            return options.series("alpha", alpha)
+        assert a is not None
+        if "," in a and any(not units.split("a", part)[1] for item in a.split(",") for part in item.split(":")):
+            raise FekcalError(f"a is {a!r}; each length needs its unit, and a decimal point rather than a comma")
+        width = self.require_width()
+        lengths = options.series("a", a, lambda name, text: units.read(name, text, units.LENGTH, self.width))
+        first, second = self.alpha_of("a", "0 m"), self.alpha_of("a", "1 W")
+        return [float(f"{first + (second - first) * length / width:.12g}") for length in lengths]
+
+    def span(self, text: str | None) -> tuple[float, float] | None:
+        """A range of alpha, or of real crack lengths."""
+
+        def end(name: str, part: str) -> float:
+            number, unit = units.split(name, part)
+            return self.alpha_of(name, part) if unit else number
+
+        return options.span("range", text, end)
+
+    def solves(self, quantities: tuple[str, ...]) -> bool:
+        """Whether the values must come from fresh solves. If that is the library's doing, say why."""
+        if self.source != "auto" or isinstance(self.given, Calibration):
+            return self.source == "fe"
+        stored = from_library(self.about, quantities, None, self.tol)
+        if isinstance(stored, Calibration) and stored.converged:
+            return False
+        reason = stored if isinstance(stored, str) else f"its error is over {self.tol:g}"
+        notice(f"Solving by finite elements, since the library cannot serve this: {reason}.")
+        return True
+
+    def calibration(self, quantities: tuple[str, ...] = (), span: tuple[float, float] | None = None) -> Calibration:
+        source = "fe" if self.solves(quantities) else self.source
+        with progress_bar():
+            return calibration(
+                self.given, source=source, quantities=quantities, range=span, tol=self.tol, **self.physics
+            )
+
+    def specimen(self, curve: Calibration) -> "Specimen":
+        from fekcal.lab.specimen import Specimen
+
+        return Specimen(curve, **self.sizes)
+
+    def dimensions(self) -> dict[str, float]:
+        """The real sizes that were given, in mm."""
+        sizes = {name: text for name, text in self.sizes.items() if name != "E"}
+        if sizes and not self.width:
+            raise FekcalError("a thickness means little without the width; add --W")
+        return {
+            name: float(f"{1e3 * units.positive(name, text, units.LENGTH, self.width):.12g}")
+            for name, text in sizes.items()
+        }

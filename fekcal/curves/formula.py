@@ -1,0 +1,45 @@
+"""A published expression as a curve."""
+
+import numpy as np
+
+from fekcal.curves import roots
+from fekcal.curves.record import Axis, Formula
+from fekcal.curves.series import Array, FittedCurve
+from fekcal.errors import FekcalError
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.parser import parse
+
+
+class FormulaCurve:
+    def __init__(self, formula: Formula, axis: Axis) -> None:
+        self._formula, self._tree = formula, parse(formula.expression)
+        self._reference = FittedCurve(formula.reference, axis) if formula.reference else None
+        if formula.inverse and not formula.domain:
+            raise FekcalError(f"the inverse expression for {formula.quantity} has no domain")
+
+    def scalar(self, alpha: float) -> float:
+        return float(self.value(np.array([alpha]))[0])
+
+    def value(self, alpha: Array) -> Array:
+        if not self._formula.domain:
+            return evaluate(self._tree, {"alpha": alpha})
+        # A compliance spans decades, so it is searched for by its logarithm.
+        sign, ends = np.sign(self._formula.domain[0]), np.sort(np.log(np.abs(self._formula.domain)))
+        return sign * np.exp(roots.invert(lambda x: self._alpha(sign * np.exp(x)), tuple(ends), alpha, "alpha"))
+
+    def _alpha(self, value: Array) -> Array:
+        return evaluate(self._tree, {self._formula.quantity: value})
+
+    def error(self, alpha: Array) -> Array:
+        """The larger of what the source claims and what finite elements show. NaN where neither is known."""
+        value = self.value(alpha)
+        claimed = (self._formula.claimed or np.nan) * np.abs(self.slope(alpha) if self._formula.inverse else value)
+        if not self._reference:
+            return claimed
+        return np.fmax(claimed, np.abs(value - self._reference.value(alpha)) + self._reference.error(alpha))
+
+    def slope(self, alpha: Array) -> Array:
+        function, at = (self._alpha, self.value(alpha)) if self._formula.inverse else (self.value, alpha)
+        step = 1e-6 * at
+        rate = (function(at + step) - function(at - step)) / (2 * step)
+        return 1 / rate if self._formula.inverse else rate

@@ -1,0 +1,1 @@
+"""Physical specimens and test methods, on any calibration."""

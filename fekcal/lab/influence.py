@@ -1,0 +1,241 @@
+"""`sensitivity`: how K and the compliances change with each dimension, and the uncertainty of K that follows."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fekcal import units
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.record import Conventions
+from fekcal.errors import FekcalError, finite, unknown
+from fekcal.model.geometry import Geometry
+from fekcal.model.quantities import length_power, normalizer
+from fekcal.sweeps.solving import solve
+from fekcal.sweeps.sources import calibration
+from fekcal.sweeps.subject import Source, opened
+
+# Values of the quantities and their errors, side by side: shape (2, quantity).
+Estimates = np.ndarray
+
+
+class Influence(NamedTuple):
+    """The relative change of each quantity per unit change of one input, with every other dimension held."""
+
+    value: float  # of the input: lengths in W, angles in degrees, and 1 for the load, W and B themselves
+    kind: str  # "length", "angle", "ratio", or "relative" where only a relative change has meaning
+    rates: Mapping[str, float]
+    errors: Mapping[str, float]
+
+
+class Contribution(NamedTuple):
+    uncertainty: float  # the relative standard uncertainty of K that it causes
+    share: float  # of the variance
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    geometry: str
+    loading: str
+    alpha: float
+    source: str
+    parameters: Mapping[str, float] = field(repr=False)
+    conventions: Conventions = field(repr=False)
+    influences: Mapping[str, Influence]
+    contributions: Mapping[str, Contribution]
+    combined: float | None  # the relative standard uncertainty of K
+    notes: tuple[str, ...]
+
+
+def sensitivity(
+    geometry: Source,
+    alpha: float,
+    *,
+    uncertainties: Mapping[str, Any] | None = None,
+    tolerances: Mapping[str, Any] | None = None,
+    W: units.Measured = None,
+    B: units.Measured = None,
+    **options: Any,
+) -> Sensitivity:
+    """The change in K and in each gauge per change in the load, W, B, a and each parameter.
+
+    uncertainties: standard uncertainties by name, as a percentage ("1%") or with a unit ("0.1 mm", "0.002W").
+    tolerances: likewise, but ± limits, which count as uniform distributions.
+    W, B: needed only to read uncertainties that are given in real lengths.
+    options: `loading`, `plane` and `nu`, as for `solve`.
+    """
+    given, alpha = opened(geometry), finite("alpha", alpha)
+    notes = []
+    if isinstance(given, Calibration):
+        about: Any = calibration(given, **options)
+        names = _followed(about.conventions)
+        center, inputs, source = (
+            _unnormalized_curve(about, alpha, names),
+            _from_curve(about, alpha, names),
+            about.source,
+        )
+        notes.append("A saved calibration holds no other shape: a change of W is taken to scale every dimension but a.")
+        W, B = (
+            value or (f"{given.dimensions[name]} mm" if name in given.dimensions else None)
+            for name, value in (("W", W), ("B", B))
+        )
+    else:
+        about = solve(given, alpha, **{"tol": 1e-6, **options})
+        names, source = _followed(about.conventions), "fe"
+        center, inputs = _from_solves(given, alpha, about.conventions, names, {"tol": 1e-6, **options})
+    influences = _influences(names, about.conventions, center, inputs)
+    sizes = {
+        name: units.positive(name, value, units.LENGTH) for name, value in (("W", W), ("B", B)) if value is not None
+    }
+    spreads: dict[str, float] = {}
+    for stated, divisor in ((uncertainties, 1), (tolerances, math.sqrt(3))):
+        for name, amount in (stated or {}).items():
+            if name not in influences:
+                raise unknown("input with an influence named", name, influences)
+            if name in spreads:
+                raise FekcalError(f"{name} has both an uncertainty and a tolerance; give one")
+            spreads[name] = abs(influences[name].rates["KI"]) * _amount(name, amount, influences[name], sizes) / divisor
+    if spreads:
+        spreads["calibration"] = float(center[1, 0] / abs(center[0, 0]))
+    combined = math.hypot(*spreads.values()) if spreads else None
+    contributions = {name: Contribution(spread, (spread / (combined or 1)) ** 2) for name, spread in spreads.items()}
+    return Sensitivity(
+        about.geometry,
+        about.loading,
+        alpha,
+        source,
+        about.parameters,
+        about.conventions,
+        influences,
+        contributions,
+        combined,
+        tuple(notes),
+    )
+
+
+def _followed(conventions: Conventions) -> list[str]:
+    if conventions.crack_length is None or "KI" not in conventions.kinds:
+        raise FekcalError("a sensitivity needs KI, and a crack length that is linear in alpha")
+    return ["KI", *(name for name, kind in conventions.kinds.items() if kind in ("displacement", "strain"))]
+
+
+def _length(conventions: Conventions, alpha: float) -> float:
+    assert conventions.crack_length
+    return conventions.crack_length[0] + conventions.crack_length[1] * alpha
+
+
+def _unnormalized(conventions: Conventions, alpha: float, names: list[str], estimates: Any) -> Estimates:
+    factors = [
+        normalizer(conventions.kinds[name], conventions.reference, _length(conventions, alpha), 1) for name in names
+    ]
+    return np.array(estimates) / factors
+
+
+def _unnormalized_curve(curve: Calibration, alpha: float, names: list[str]) -> Estimates:
+    return _unnormalized(
+        curve.conventions, alpha, names, [[f(name, alpha) for name in names] for f in (curve.value, curve.error)]
+    )
+
+
+def _from_curve(curve: Calibration, alpha: float, names: list[str]) -> dict[str, tuple[float, str, Estimates]]:
+    assert curve.conventions.crack_length
+    rate = curve.conventions.crack_length[1]
+    slope = _derivative(
+        lambda step: _unnormalized_curve(curve, alpha + step / rate, names), 0.02 * min(alpha, 0.2) * rate
+    )
+    return {} if slope is None else {"a": (_length(curve.conventions, alpha), "length", slope)}
+
+
+def _from_solves(
+    geometry: Geometry, alpha: float, conventions: Conventions, names: list[str], options: dict[str, Any]
+) -> tuple[Estimates, dict[str, tuple[float, str, Estimates]]]:
+    length, loading = _length(conventions, alpha), options.get("loading")
+    known: dict[str, Estimates] = {}
+
+    def changed(name: str, step: float) -> Estimates:
+        variant = geometry if name == "a" else geometry.with_parameters(**{name: geometry.parameters[name] + step})
+        offset, rate = variant.crack_law(variant.body(alpha, loading), alpha) or (0, 1)
+        at = round((length + step * (name == "a") - offset) / rate, 12)
+        key = variant.body(at, loading).fingerprint()
+        if key not in known:
+            found = solve(variant, at, **{**options, "quantities": names})
+            known[key] = _unnormalized(
+                found.conventions, at, names, [[each[n] for n in names] for each in (found.values, found.errors)]
+            )
+        return known[key]
+
+    inputs = {"a": (length, "length", 0.01 * min(length, 0.3))}
+    for name, parameter in geometry.model.parameters.items():
+        value = geometry.parameters[name]
+        if parameter.kind != "count":
+            inputs[name] = (
+                value,
+                parameter.kind,
+                1.0 if parameter.kind == "angle" else 0.01 * max(min(abs(value), 1), 0.1),
+            )
+    slopes = {name: _derivative(lambda step, name=name: changed(name, step), inputs[name][2]) for name in inputs}  # type: ignore[misc]
+    found = {name: (*inputs[name][:2], slope) for name, slope in slopes.items() if slope is not None and slope[0].any()}
+    for name in (name for name, slope in slopes.items() if slope is None and inputs[name][0]):
+        raise FekcalError(
+            f"{name} is too close to its limits for its influence to be found; move it, or alpha, a little"
+        )
+    return changed("a", 0.0), found
+
+
+def _derivative(function: Callable[[float], Estimates], step: float) -> Estimates | None:
+    """Second-order differences at two steps, extrapolated, with their gap as the error. One-sided at a limit."""
+    for stencil in ({-1: -0.5, 1: 0.5}, {0: -1.5, 1: 2, 2: -0.5}, {0: 1.5, -1: -2, -2: 0.5}):
+        try:
+            samples = [[function(offset * size) for offset in stencil] for size in (step, 2 * step)]
+        except FekcalError:
+            continue
+        weights = np.array(list(stencil.values()))
+        fine, coarse = (
+            weights @ (np.array(each)[:, 0] - each[0][0]) / size for each, size in zip(samples, (step, 2 * step))
+        )
+        noise = 1.5 * np.abs(weights) @ np.array(samples[0])[:, 1] / step
+        return np.array([fine + (fine - coarse) / 3, np.abs(fine - coarse) / 3 + noise])
+    return None
+
+
+def _influences(
+    names: list[str], conventions: Conventions, center: Estimates, inputs: Mapping[str, tuple[float, str, Estimates]]
+) -> dict[str, Influence]:
+    def influence(value: float, kind: str, rates: Any, errors: Any) -> Influence:
+        return Influence(value, kind, dict(zip(names, map(float, rates))), dict(zip(names, map(float, errors))))
+
+    exact, by_force = np.zeros(len(names)), conventions.reference == "force"
+    relative = {
+        name: np.array([slope[0] / center[0], slope[1] / np.abs(center[0])]) for name, (_, _, slope) in inputs.items()
+    }
+    # Growing every length together is a change of scale, which dimensional analysis gives; W's part is what is left.
+    lengths = [name for name, (_, kind, _) in inputs.items() if kind == "length"]
+    scaling = np.array([length_power(conventions.kinds[name], conventions.reference) for name in names])
+    width = scaling - sum(inputs[name][0] * relative[name][0] for name in lengths)
+    found: dict[str, Influence] = {conventions.reference: influence(1, "relative", [name == "KI" for name in names], exact)}
+    found |= {"B": influence(1, "relative", exact - 1, exact)} if by_force else {}
+    found["W"] = influence(1, "length", width, sum(abs(inputs[name][0]) * relative[name][1] for name in lengths))
+    return found | {name: influence(value, kind, *relative[name]) for name, (value, kind, _) in inputs.items()}
+
+
+def _amount(name: str, given: Any, influence: Influence, sizes: Mapping[str, float]) -> float:
+    """An uncertainty in the unit that the input's rates are per."""
+    number, unit = units.split(f"the uncertainty of {name}", str(given).lstrip("±"))
+    if number < 0:
+        raise FekcalError(f"the uncertainty of {name} is {given}; it cannot be negative")
+    if unit == "%" and influence.value:
+        return number / 100 * abs(influence.value)
+    if (influence.kind, unit) in (("length", "W"), ("ratio", ""), ("angle", ""), ("angle", "deg"), ("angle", "°")):
+        return number
+    size = "B" if name == "B" else "W" if influence.kind == "length" else None
+    if size is None or unit in ("", "%"):
+        way = "as a percentage" if influence.value else "with its unit"
+        raise FekcalError(
+            f"the uncertainty of {name} is {given!r}; give it {way}"
+            + ", or as a length with its unit" * bool(size and influence.value)
+        )
+    if size not in sizes:
+        raise FekcalError(f"the uncertainty of {name} is a real length, so {size} is needed too")
+    return units.read(f"the uncertainty of {name}", f"{number} {unit}", units.LENGTH) / sizes[size]

@@ -1,0 +1,235 @@
+"""`Specimen`: a calibration with real dimensions."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fekcal import units
+from fekcal.curves import roots
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError, unknown
+from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
+
+if TYPE_CHECKING:
+    from pint import Quantity
+
+
+class Specimen:
+    """A calibration with a width W, a thickness B, a net thickness BN between side grooves, and a modulus E.
+
+    Every dimensional argument is text with a unit, such as "50 mm", or a pint quantity, which may hold an array.
+    `a` is half the length of a center crack, and the whole length of any other. Dimensions saved with the
+    calibration serve as defaults.
+    """
+
+    def __init__(
+        self,
+        calibration: Calibration,
+        *,
+        W: Measured = None,
+        B: Measured = None,
+        BN: Measured = None,
+        E: Measured = None,
+    ) -> None:
+        if not isinstance(calibration, Calibration):
+            raise FekcalError(
+                f"a Specimen needs a Calibration, not {calibration!r:.60}; make one with fekcal.calibration"
+            )
+        self.calibration, conventions = calibration, calibration.conventions
+        saved = {name: f"{value!r} mm" for name, value in calibration.dimensions.items()}
+        # The saved thicknesses belong to the saved specimen, not to another of its shape.
+        if (
+            W is not None
+            and "W" in saved
+            and not np.isclose(units.positive("W", W, LENGTH), calibration.dimensions["W"] / 1e3, atol=0)
+        ):
+            saved = {}
+        W, B, BN = (
+            saved.get("W") if W is None else W,
+            saved.get("B") if B is None else B,
+            saved.get("BN") if BN is None and B is None else BN,
+        )
+        if W is None:
+            raise FekcalError("the width W is needed, with its unit")
+        self._width = units.positive("W", W, LENGTH)
+        self._thickness = None if B is None else units.positive("B", B, LENGTH, self._width)
+        self._net_thickness = self._thickness if BN is None else units.positive("BN", BN, LENGTH, self._width)
+        if BN is not None and not (
+            self._thickness and self._net_thickness and self._net_thickness <= self._thickness * (1 + 1e-12)
+        ):
+            raise FekcalError(f"BN is {BN}; the net thickness needs B as well, and cannot exceed it")
+        self._modulus = None if E is None else units.positive("E", E, STRESS)
+        if conventions.crack_length is None:
+            raise FekcalError("this model's crack length is not linear in alpha, so it cannot be given in real units")
+        self._offset, self._rate = conventions.crack_length
+        self._by_force = conventions.reference == "force"
+        self._load_dimension = units.FORCE if self._by_force else STRESS
+
+    def alpha(self, a: Measured) -> Any:
+        """The relative crack length."""
+        return self._alpha(units.read("a", a, LENGTH, self._width))
+
+    def K(
+        self,
+        a: Measured,
+        *,
+        force: Measured = None,
+        stress: Measured = None,
+        opening: Measured = None,
+        gauge: str = "cmod",
+        mode: str = "KI",
+        tip: str | None = None,
+    ) -> "Quantity[Any]":
+        """K under a force or a stress, whichever the loading takes, or under an imposed opening of a gauge."""
+        alpha = self.alpha(a)
+        if opening is None:
+            load = self._load(force, stress)
+        elif force is None and stress is None:
+            load = self._load_for_opening(alpha, opening, gauge)
+        else:
+            raise FekcalError("both a load and an opening are given; give one")
+        return units.quantity(_times(load, self._intensity(alpha, mode, tip)), INTENSITY)
+
+    def load(self, a: Measured, *, K: Measured) -> "Quantity[Any]":
+        """The force, or for a stress loading the stress, that gives this K_I."""
+        return units.quantity(
+            _times(units.read("K", K, INTENSITY), 1 / self._intensity(self.alpha(a))), self._load_dimension
+        )
+
+    def compliance(self, a: Measured, gauge: str = "cmod") -> "Quantity[Any]":
+        """A gauge's displacement or strain per unit of load."""
+        return units.quantity(self._compliance(self.alpha(a), gauge), self._compliance_dimension(gauge))
+
+    def crack_size(self, compliance: Measured, gauge: str = "cmod") -> "Quantity[Any]":
+        """The crack length a at which a gauge shows this displacement or strain per unit of load."""
+        measured = units.read("compliance", compliance, self._compliance_dimension(gauge))
+        return units.quantity(self._length(self._alpha_from_compliance(measured, gauge)), LENGTH)
+
+    def effective_modulus(self, a: Measured, compliance: Measured, gauge: str = "cmod") -> "Quantity[Any]":
+        """The E that makes a known crack show its measured compliance."""
+        measured = units.read("compliance", compliance, self._compliance_dimension(gauge))
+        return units.quantity(self._modulus_from(self.alpha(a), measured, gauge), STRESS)
+
+    def relative_error(self, quantity: str, a: Measured) -> Any:
+        """The calibration's error in a quantity at this crack length, as a fraction of it."""
+        return self._relative_error(quantity, self.alpha(a))
+
+    # The rest works in N and m, for the test methods to share.
+
+    def _relative_error(self, quantity: str, alpha: Any, tip: str | None = None) -> Any:
+        curve = self.calibration
+        return curve.error(quantity, alpha, tip=tip) / np.maximum(np.abs(curve.value(quantity, alpha, tip=tip)), 1e-300)
+
+    def _length(self, alpha: Any) -> Any:
+        return self._width * (self._offset + self._rate * alpha)
+
+    def _alpha(self, length: Any) -> Any:
+        alpha, (low, high) = (length / self._width - self._offset) / self._rate, self.calibration.range
+        for outside in np.extract((alpha < low - 1e-12) | (alpha > high + 1e-12), alpha)[:1]:
+            found, least, most = (f"{1e3 * self._length(x):.6g}" for x in (outside, low, high))
+            raise FekcalError(
+                f"a = {found} mm is alpha {outside:.4g}, outside the calibration's {low:g} to {high:g}; "
+                f"a must be from {least} to {most} mm ({self.calibration.conventions.crack_statement()})"
+            )
+        return alpha
+
+    def _load(self, force: Measured, stress: Measured) -> Any:
+        name, given, other = ("force", force, stress) if self._by_force else ("stress", stress, force)
+        if given is None or other is not None:
+            raise FekcalError(f"the loading {self.calibration.loading} is a {name}; give the {name}, and only that")
+        return units.read(name, given, self._load_dimension)
+
+    def _load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
+        is_strain = self._gauge_kind(gauge) == "strain"
+        return _times(
+            units.read("opening", opening, units.STRAIN if is_strain else LENGTH), 1 / self._compliance(alpha, gauge)
+        )
+
+    def _thicknesses(self) -> tuple[float, float]:
+        if self._thickness and self._net_thickness:
+            return self._thickness, self._net_thickness
+        if self._by_force:
+            raise FekcalError("the thickness B is needed, with its unit")
+        return 1.0, 1.0
+
+    def _intensity(self, alpha: Any, mode: str = "KI", tip: str | None = None) -> Any:
+        """K per unit of load. Side grooves put √(B·BN) in the place of B."""
+        if not mode.startswith("KI"):
+            raise unknown("mode", mode, ("KI", "KII", "KIII"))
+        gross, net = self._thicknesses()
+        nominal = 1 / (gross * self._width**0.5) if self._by_force else np.sqrt(np.pi * self._length(alpha))
+        return self.calibration.value(mode, alpha, tip=tip) * nominal * (gross / net) ** 0.5
+
+    def _gauge_kind(self, gauge: str) -> str:
+        gauges = {
+            name: kind
+            for name, kind in self.calibration.conventions.kinds.items()
+            if kind in ("displacement", "strain")
+        }
+        if gauge not in gauges:
+            raise unknown("gauge", gauge, gauges)
+        return gauges[gauge]
+
+    def _compliance_dimension(self, gauge: str) -> Dimension:
+        if self._gauge_kind(gauge) == "strain":
+            return units.STRAIN_PER_FORCE if self._by_force else units.STRAIN_PER_STRESS
+        return units.COMPLIANCE if self._by_force else units.STRESS_COMPLIANCE
+
+    def _compliance_times_modulus(self, alpha: Any, gauge: str) -> Any:
+        """Side grooves put B_e = B − (B − BN)²/B in the place of B."""
+        (gross, net), material = self._thicknesses(), self.calibration.conventions.material
+        if self._gauge_kind(gauge) == "strain":
+            nominal = 1 / (gross * self._width) if self._by_force else 1
+        else:
+            nominal = 1 / gross if self._by_force else self._length(alpha)
+        return (
+            self.calibration.value(gauge, alpha)
+            * nominal
+            / (1 - (1 - net / gross) ** 2)
+            * material.E
+            / material.modulus
+        )
+
+    def _known_modulus(self) -> float:
+        if self._modulus is None:
+            raise FekcalError("the modulus E is needed, with its unit")
+        return self._modulus
+
+    def _compliance(self, alpha: Any, gauge: str) -> Any:
+        return self._compliance_times_modulus(alpha, gauge) / self._known_modulus()
+
+    def _modulus_from(self, alpha: Any, compliance: Any, gauge: str) -> Any:
+        expected = self._compliance_times_modulus(alpha, gauge)
+        if np.any(_times(expected, compliance) <= 0):
+            raise FekcalError(
+                f"{gauge} is {'positive' if np.all(expected > 0) else 'negative'} here; check the compliance's sign"
+            )
+        return expected / compliance
+
+    def _alpha_from_compliance(self, compliance: Any, gauge: str) -> Any:
+        dimension = self._compliance_dimension(gauge)
+        size = units.unit_size(dimension.si, dimension)
+        name = f"the {gauge} compliance, in {dimension.si}, of"
+        alpha = roots.invert(
+            lambda x: self._compliance(x, gauge) / size, self.calibration.range, np.ravel(compliance) / size, name
+        )
+        return alpha.reshape(np.shape(compliance)) if np.ndim(compliance) else float(alpha[0])
+
+    def _alpha_error(self, alpha: float, gauge: str) -> float:
+        """The error in an alpha found from a gauge."""
+        curve = self.calibration
+        growth = (
+            0
+            if self._by_force or self._gauge_kind(gauge) == "strain"
+            else self._rate * self._width / self._length(alpha)
+        )
+        return float(curve.error(gauge, alpha) / abs(curve.slope(gauge, alpha) + growth * curve.value(gauge, alpha)))
+
+
+def _times(first: Any, second: Any) -> Any:
+    try:
+        return first * second
+    except ValueError:
+        raise FekcalError(
+            f"arrays of shapes {np.shape(first)} and {np.shape(second)} do not pair up; give equally many"
+        ) from None

@@ -1,0 +1,188 @@
+"""A closed form as code, or as coefficients for a test machine."""
+
+import re
+import textwrap
+from typing import NamedTuple
+
+from fekcal.checks.closed_form import ClosedForm
+from fekcal.expression.arithmetic import FUNCTIONS, evaluate
+from fekcal.expression.languages import written
+from fekcal.expression.parser import parse
+from fekcal.expression.tree import Call, Name, Node
+from fekcal.report import text
+from fekcal.report.output import Output
+from fekcal.report.points import conventions_document
+
+_COMMENT = {"python": "# ", "matlab": "% ", "c": "// ", "fortran": "! ", "latex": "% "}
+_ASCII = {
+    "·": "*",
+    "√W": "sqrt(W)",
+    "√": "sqrt",
+    "′": "'",
+    "σ": "sigma",
+    "π": "pi",
+    "ε": "strain",
+    "²": "^2",
+    "ν": "nu",
+    "−": "-",
+    "κ": "kappa",
+}
+
+
+class CheckValue(NamedTuple):
+    alpha: float
+    value: float
+    u: float | None
+
+
+def _whole_tree(form: ClosedForm) -> Node:
+    """In terms of alpha, or for an inverse, of the quantity itself as C."""
+    tree = parse(form.expression)
+    return tree.substituted({"u": parse(form.u).substituted({form.quantity: Name("C")})}) if form.u else tree
+
+
+def check_values(form: ClosedForm) -> list[CheckValue]:
+    """What the printed expression gives near the ends and the middle of its range, from round inputs."""
+    low, high = form.range
+    found = []
+    for alpha in (low, float(f"{(low + high) / 2:.3g}"), high):
+        if form.u:
+            value = float(f"{form.calibration.value(form.quantity, alpha, tip=form.tip):.6g}")
+            u = float(evaluate(parse(form.u), {form.quantity: value}))
+            found.append(CheckValue(float(evaluate(parse(form.expression), {"u": u})), value, u))
+        else:
+            found.append(CheckValue(alpha, float(evaluate(parse(form.expression), {"alpha": alpha})), None))
+    return found
+
+
+def error_text(form: ClosedForm, value: float) -> str:
+    return f"{value:.3g} in alpha" if form.u else f"{100 * value:.3g}%"
+
+
+def statements(form: ClosedForm) -> list[str]:
+    """All that must travel with the coefficients."""
+    curve, conventions = form.calibration, form.calibration.conventions
+    lines = [
+        f"{curve.geometry}, loading {curve.loading}, source {curve.source}" + f", tip {form.tip}" * bool(form.tip),
+        *textwrap.wrap(text.settings(curve.parameters), 110),
+        f"{form.quantity} = {conventions.normalizations[form.quantity]}; {conventions.crack_statement()}",
+        f"{conventions.material}, so {conventions.material.modulus_statement()}",
+        f"valid for alpha from {form.range[0]:g} to {form.range[1]:g}, within {error_text(form, form.bound)}, the calibration's own error included",
+    ]
+    for alpha, value, u in check_values(form):
+        inverse = f"{form.quantity} = {value:g} gives u = {u:.7g} and alpha = {alpha:.7g}" if u is not None else ""
+        lines.append(f"check: {inverse or f'alpha = {alpha:g} gives {form.quantity} = {value:.7g}'}")
+    return lines
+
+
+def _code(form: ClosedForm, language: str) -> list[str]:
+    quantity = re.sub(r"[^A-Za-z0-9_]", "_", form.quantity)
+    name, argument = (f"alpha_from_{quantity}", "C") if form.u else (f"{quantity}_from_alpha".lstrip("_"), "alpha")
+    steps = {"u": parse(form.u).substituted({form.quantity: Name("C")})} if form.u else {}
+    tree = parse(form.expression)
+    if language == "python":
+        nodes = [node for each in (*steps.values(), tree) for node in each.walk()]
+        used = {n.function for n in nodes if isinstance(n, Call)} & FUNCTIONS.keys() | {
+            "pi" for n in nodes if n == Name("pi")
+        }
+        imports = [f"from math import {', '.join(sorted(used))}", "", ""] if used else []
+        return [
+            *imports,
+            f"def {name}({argument}):",
+            *(f"    u = {step}" for step in steps.values()),
+            f"    return {tree}",
+        ]
+    first, last = [written(step, language, {}) for step in steps.values()], written(tree, language, {})
+    if language == "excel":
+        return [
+            f"with {form.quantity if form.u else 'alpha'} in A1:",
+            f"={written(_whole_tree(form), language, {argument: 'A1'})}",
+        ]
+    if language == "matlab":
+        return [f"function y = {name}({argument})", *(f"    u = {step};" for step in first), f"    y = {last};", "end"]
+    if language == "c":
+        body = [*(f"    const double u = {step};" for step in first), f"    return {last};"]
+        return ["#include <math.h>", "", f"double {name}(double {argument})", "{", *body, "}"]
+    if language == "fortran":
+        declarations = [f"real(8), intent(in) :: {argument}", f"real(8) :: y{', u' * len(first)}"]
+        lines = ["implicit none", *declarations, *(f"u = {step}" for step in first), f"y = {last}"]
+        body = [
+            " &\n".join(
+                textwrap.wrap(
+                    line,
+                    100,
+                    initial_indent="    ",
+                    subsequent_indent=" " * 8,
+                    break_long_words=False,
+                    break_on_hyphens=False,
+                )
+            )
+            for line in lines
+        ]
+        return [f"function {name}({argument}) result(y)", *body, f"end function {name}"]
+    subject = written(Name("alpha" if form.u else quantity), language, {})
+    u = rf", \qquad u = {written(parse(form.u), language, {})}" if form.u else ""
+    return [rf"\[ {subject} = {last}{u} \]"]
+
+
+def _coefficients(form: ClosedForm) -> list[str]:
+    variable = "u" if form.u else "alpha"
+    terms = " + ".join(
+        f"C{n}" + (f"*{variable}" if n else "") + (f"^{n}" if n > 1 else "") for n in range(len(form.coefficients))
+    )
+    if form.u:
+        equation = [f"alpha = {terms}", f"u = {form.u}"]
+    else:
+        equation = [f"{form.quantity} = " + (terms if form.prefactor == "1" else f"({form.prefactor}) * ({terms})")]
+    values = [f"C{n} = {value:.15g}" for n, value in enumerate(form.coefficients)]
+    return ["", *(line.replace("**", "^") for line in equation), "", *values]
+
+
+def exported(form: ClosedForm, language: str) -> str:
+    notes = statements(form) + [f"the argument C is {form.quantity}"] * (
+        bool(form.u) and language in ("python", "matlab", "c", "fortran")
+    )
+    if language in _COMMENT:
+        for symbol, spelled in _ASCII.items():
+            notes = [note.replace(symbol, spelled) for note in notes]
+        # Names come from users' files: no line end, continuation or encoding mark in one may leave its comment.
+        notes = [_COMMENT[language] + re.sub(r"[^ -~]|\\|\?\?|(?<=coding)[:=]", " ", note) for note in notes]
+    else:
+        notes = [re.sub(r"^(?=[=+@-])", "'", " ".join(note.split())) for note in notes]
+    return "\n".join([*notes, *(_coefficients(form) if language == "coefficients" else _code(form, language))])
+
+
+def fit_output(form: ClosedForm, language: str) -> Output:
+    curve, code = form.calibration, exported(form, language)
+    about = {"geometry": curve.geometry, "loading": curve.loading, "source": curve.source}
+    names = [
+        "quantity",
+        "expression",
+        "coefficients",
+        "prefactor",
+        "u",
+        "range",
+        "worst",
+        "at",
+        "bound",
+        "accuracy",
+        "converged",
+    ]
+    document = {name: getattr(form, name) for name in names} | about | {"parameters": curve.parameters}
+    document |= conventions_document(curve.conventions) | {
+        "check_values": [c._asdict() for c in check_values(form)],
+        "code": code,
+    }
+    shared = {
+        "u": form.u,
+        "prefactor": form.prefactor,
+        "range_from": form.range[0],
+        "range_to": form.range[1],
+        "bound": form.bound,
+    }
+    shared |= {"quantity": form.quantity, "normalization": curve.conventions.normalizations[form.quantity]}
+    rows = [
+        {"coefficient": f"C{n}", "value": value, **shared, **about, **curve.conventions.material.described()}
+        for n, value in enumerate(form.coefficients)
+    ]
+    return Output(code, rows, document)

@@ -1,0 +1,62 @@
+"""A sensitivity as `sensitivity` prints it."""
+
+from collections.abc import Sequence
+
+from fekcal.lab.influence import Influence, Sensitivity
+from fekcal.report import text
+from fekcal.report.output import Output
+from fekcal.report.points import conventions_document
+
+
+def _step(influence: Influence) -> tuple[str, float]:
+    """A telling change of the input, in words and in its own unit."""
+    if influence.kind == "angle":
+        return "+1°", 1.0
+    return ("+1%", 0.01 * influence.value) if influence.value else ("+0.01 W", 0.01)
+
+
+def _block(result: Sensitivity) -> str:
+    names = list(next(iter(result.influences.values())).rates)
+    rows = []
+    for name, influence in result.influences.items():
+        words, step = _step(influence)
+        changes = [(100 * step * influence.rates[q], 100 * abs(step) * influence.errors[q]) for q in names]
+        rows.append([name, words, *(text.concise(change, error and max(error, 1e-4)) for change, error in changes)])
+    header = ["input", "change", *(f"{name}, %" for name in names)]
+    lines = [f"alpha = {result.alpha:g}", text.table(header, rows, right=range(2, len(header)))]
+    if result.combined is not None:
+        ranked = sorted(result.contributions.items(), key=lambda item: -item[1].share)
+        budget = [(name, f"{100 * part.uncertainty:.3f}%", f"{100 * part.share:.1f}%") for name, part in ranked]
+        lines += [
+            "",
+            text.table(("input", "standard uncertainty of K", "share of the variance"), budget, right=(1, 2)),
+            "",
+        ]
+        lines.append(
+            f"Combined standard uncertainty of K: {100 * result.combined:.3g}% ({200 * result.combined:.3g}% with a coverage factor of 2)"
+        )
+    return "\n".join(lines) + "\n"
+
+
+def sensitivity_output(results: Sequence[Sensitivity]) -> Output:
+    first = results[0]
+    heading = f"{first.geometry}, loading {first.loading}, {first.conventions.material}, source {first.source}\n"
+    legend = "Changes of the physical K, and of each gauge per unit load, with every other dimension held. Brackets hold the error."
+    points, rows = [], []
+    for result in results:
+        inputs = {name: influence._asdict() for name, influence in result.influences.items()}
+        budget = {name: part._asdict() for name, part in result.contributions.items()}
+        points.append(
+            {"alpha": result.alpha, "influences": inputs, "contributions": budget, "combined": result.combined}
+        )
+        for name, influence in result.influences.items():
+            rates = {
+                f"{q}{suffix}": each[q]
+                for q in influence.rates
+                for suffix, each in (("", influence.rates), ("_error", influence.errors))
+            }
+            row = {"alpha": result.alpha, "input": name, "value": influence.value, "kind": influence.kind, **rates}
+            rows.append({**row, **budget.get(name, {}), **first.conventions.material.described()})
+    about = {name: getattr(first, name) for name in ("geometry", "loading", "parameters", "source", "notes")}
+    document = about | conventions_document(first.conventions) | {"points": points}
+    return Output("\n".join([heading, *map(_block, results), legend, *first.notes]), rows, document)

@@ -1,0 +1,90 @@
+"""Results with units, as `k` and `crack-size` print them."""
+
+import math
+from collections.abc import Mapping
+
+from fekcal.lab.specimen import Specimen
+from fekcal.report import text
+from fekcal.report.output import Output
+from fekcal.report.points import conventions_document
+from fekcal.units import LENGTH, Dimension, System
+
+
+class Sheet:
+    """Named values with units, gathered for all three formats at once."""
+
+    def __init__(self, specimen: Specimen, system: str) -> None:
+        self.specimen, self.system = specimen, System(system)
+        self.lines: list[tuple[str, str]] = []
+        self.values: dict[str, object] = {}
+        self.errors: dict[str, float] = {}
+        self.notes: list[str] = []
+
+    def add(
+        self,
+        key: str,
+        value: float,
+        dimension: Dimension | None,
+        error: float | None = None,
+        label: str = "",
+        remark: str = "",
+    ) -> None:
+        """A value in base units. Without an error it is an input, or exact."""
+        scale = self.system.of(1.0, dimension) if dimension else 1.0
+        shown = f"{value * scale:.7g}" if error is None else text.with_error(value * scale, abs(error) * scale)
+        self.lines.append(
+            (
+                label or key,
+                f"{shown} {self.system.label(dimension) if dimension else ''}".rstrip() + f"  {remark}" * bool(remark),
+            )
+        )
+        self.values[key] = float(value * scale)
+        if error is not None:
+            self.errors[key] = float(abs(error) * scale)
+
+    def compare(self, key: str, source: str, value: float, ours: float, dimension: Dimension) -> None:
+        """What the standard's expression gives."""
+        gap = f"{value / ours - 1:+.2%}" if ours and math.isfinite(value / ours) else "no difference"
+        self.lines.append((f"{key} by the standard", f"{self.system.text(value, dimension, 5)}  ({source}, {gap})"))
+        self.values["standard"] = {
+            "id": source,
+            key: self.system.of(value, dimension),
+            "deviation": value / ours - 1 if ours else 0.0,
+        }
+
+    def output(self) -> Output:
+        specimen, curve = self.specimen, self.specimen.calibration
+        sizes = {"W": specimen._width, "B": specimen._thickness}
+        sizes |= {"BN": specimen._net_thickness} if specimen._net_thickness != specimen._thickness else {}
+        sizes_text = ", ".join(f"{name} = {self.system.text(size, LENGTH)}" for name, size in sizes.items() if size)
+        heading = f"{curve.geometry}, loading {curve.loading}, {curve.conventions.material}, source {curve.source}\n{sizes_text}\n"
+        width = max(len(label) for label, _ in self.lines)
+        grooves = ["Side grooves: K uses √(B·BN), and compliance B_e = B − (B − BN)²/B."] * ("BN" in sizes)
+        lines = [
+            heading,
+            *(f"{label:{width}}  {shown}" for label, shown in self.lines),
+            "",
+            f"{curve.conventions.crack_statement()}.",
+        ]
+        about = {"geometry": curve.geometry, "loading": curve.loading, "source": curve.source}
+        sizes = {name: self.system.of(size, LENGTH) for name, size in sizes.items()}
+        document = {**self.values, "errors": self.errors, **sizes, **about, "parameters": curve.parameters}
+        document |= conventions_document(curve.conventions) | {"units": self.system.used, "notes": self.notes}
+        row = flattened(
+            {
+                **self.values,
+                "error": self.errors,
+                **sizes,
+                **about,
+                **curve.conventions.material.described(),
+                "unit": self.system.used,
+            }
+        )
+        return Output("\n".join([*lines, *grooves, *self.notes]), [row], document)
+
+
+def flattened(document: Mapping[str, object]) -> dict[str, object]:
+    row: dict[str, object] = {}
+    for key, value in document.items():
+        row |= {f"{key}_{name}": inner for name, inner in value.items()} if isinstance(value, Mapping) else {key: value}
+    return row

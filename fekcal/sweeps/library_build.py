@@ -1,0 +1,63 @@
+"""Build the fitted library from the models."""
+
+from msgspec.structs import replace
+
+from fekcal.catalog import library
+from fekcal.curves.record import Axis, Record
+from fekcal.errors import FekcalError
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Material
+from fekcal.sweeps.adaptive import parameter_axis, sweep_to_fit
+from fekcal.sweeps.settings import Settings, checked_quantities
+
+FIXED_TOLERANCE, SPAN_TOLERANCE = 2e-5, 1e-4
+
+
+def axes_of(geometry: Geometry, entry: library.Entry) -> tuple[Axis, ...]:
+    corners = [geometry.with_parameters(**{name: span[end] for name, span in entry.span.items()}) for end in (0, 1)]
+    ranges = [each.range(entry.loading) for each in (geometry, *corners)]
+    floors, ceilings = zip(*(each.poles(entry.loading) for each in (geometry, *corners)))
+    ceiling = min((value for value in ceilings if value), default=None)
+    alpha = Axis("alpha", max(low for low, _ in ranges), min(high for _, high in ranges), max(floors), ceiling)
+    return alpha, *(parameter_axis(geometry, name, *span) for name, span in entry.span.items())
+
+
+def current_record(geometry: Geometry, entry: library.Entry) -> Record | None:
+    """The library's record for an entry, unless it is missing or stale."""
+    variant = geometry.with_parameters(**entry.set)
+    wanted = entry.loading, variant.parameters, axes_of(variant, entry)
+    for record in library.records(geometry):
+        if (record.loading, record.parameters, record.axes) == wanted and library.is_current(record, geometry):
+            body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
+            return (
+                record
+                if set(record.conventions.kinds) == set(checked_quantities(body, None, everything=True))
+                else None
+            )
+    return None
+
+
+def build(geometry: Geometry, rebuild: bool = False) -> int:
+    """Fit whatever is missing or stale, saving after each record, and say how many that was."""
+    entries = library.entries(geometry)
+    records = [None if rebuild else current_record(geometry, entry) for entry in entries]
+    stale = [index for index, record in enumerate(records) if record is None]
+    for index in stale:
+        records[index] = _fitted(geometry.with_parameters(**entries[index].set), entries[index])
+        library.write(geometry, [record for record in records if record])
+    if not stale and len(records) != len(library.records(geometry)):
+        library.write(geometry, [record for record in records if record])
+    return len(stale)
+
+
+def _fitted(geometry: Geometry, entry: library.Entry) -> Record:
+    axes = axes_of(geometry, entry)
+    body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
+    tolerance = SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
+    settings = Settings(Material(), checked_quantities(body, None, everything=True), tolerance)
+    record = sweep_to_fit(geometry, entry.loading, axes, settings)
+    if not record.converged:
+        raise FekcalError(
+            f"the fit of {geometry.name} under {entry.loading} misses {tolerance:g}; narrow its range or span"
+        )
+    return replace(record, source="library", points=(), description="")

@@ -1,0 +1,44 @@
+"""What a request is about: a geometry or a saved calibration, under one loading and material."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from fekcal.catalog.loading import GeometryLike, geometry
+from fekcal.curves import storage
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Material, Plane
+
+Source = GeometryLike
+
+
+@dataclass(frozen=True)
+class Subject:
+    given: Geometry | Calibration
+    loading: str | None
+    material: Material
+
+    @property
+    def geometry(self) -> Geometry:
+        """The model. A calibration has one only if it was made from the catalog."""
+        return geometry(self.given)
+
+
+def opened(source: Source) -> Geometry | Calibration:
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
+        return Calibration(storage.load(source))
+    return source if isinstance(source, Calibration) else geometry(source)
+
+
+def subject(source: Source, loading: str | None = None, plane: Plane | None = None, nu: float | None = None) -> Subject:
+    """A calibration brings its own loading and material as the defaults."""
+    given = opened(source)
+    if isinstance(given, Calibration):
+        loading, usual = loading or given.loading, given.conventions.material
+    else:
+        usual = Material()
+    if loading is not None and not isinstance(loading, str):
+        raise FekcalError(f"loading is {loading!r}; it must be a name")
+    return Subject(given, loading, Material(plane or usual.plane, usual.nu if nu is None else nu))

@@ -1,0 +1,210 @@
+"""Quantities with units, read strictly. Inside fekcal everything dimensional is a float in N, m and s."""
+
+import math
+import re
+import unicodedata
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fekcal.errors import FekcalError
+
+if TYPE_CHECKING:
+    import pint
+
+Measured = Any  # text such as "25 mm", or a pint quantity, which may hold an array
+
+
+class Dimension(NamedTuple):
+    name: str
+    base: str
+    si: str  # the unit that results are given in
+    us: str
+
+    def unit(self, system: str) -> str:
+        return self.si if system == "si" else self.us
+
+
+LENGTH = Dimension("length", "m", "mm", "in")
+FORCE = Dimension("force", "N", "kN", "kip")
+STRESS = Dimension("stress", "Pa", "MPa", "ksi")
+INTENSITY = Dimension("stress intensity", "Pa*m^0.5", "MPa*m^0.5", "ksi*in^0.5")
+COMPLIANCE = Dimension("compliance", "m/N", "mm/kN", "in/kip")
+STRESS_COMPLIANCE = Dimension("displacement per stress", "m/Pa", "mm/MPa", "in/ksi")
+STRAIN_PER_FORCE = Dimension("strain per force", "1/N", "1/kN", "1/kip")
+STRAIN_PER_STRESS = Dimension("strain per stress", "1/Pa", "1/MPa", "1/ksi")
+STRAIN = Dimension("strain", "1", "microstrain", "microstrain")
+
+_NUMBER = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*?)\s*", re.DOTALL)
+_FACTOR = re.compile(
+    r"\s*(?P<divide>/)?[\s*.-]*(?P<root>√\s*)?(?:(?P<open>\()|(?P<name>[^\W\d]+|[%°\"]|1(?![0-9.]))|(?P<close>\)))"
+    r"(?:\s*\^?\s*(?P<power>\(?-?[0-9]{1,2}(?:\.[0-9]{1,6}|/[1-9])?\)?))?"
+)
+# Spellings that pint lacks, or reads as something that nobody here means.
+_ALIASES: dict[str, tuple[str, float]] = {
+    '"': ("in", 1), "mil": ("thou", 1), "mils": ("thou", 1), "Msi": ("ksi", 1000), "kp": ("kgf", 1), "klbf": ("kip", 1),
+    "°": ("deg", 1), "%": ("", 1e-2), "1": ("", 1), "strain": ("", 1), "ε": ("", 1), "microstrain": ("", 1e-6),
+    "με": ("", 1e-6), "ue": ("", 1e-6), "ustrain": ("", 1e-6), "cycle": ("", 1), "cycles": ("", 1), "cyc": ("", 1),
+}  # fmt: skip
+_USUAL = [
+    "nm",
+    "um",
+    "mm",
+    "cm",
+    "m",
+    "in",
+    "ft",
+    "uN",
+    "mN",
+    "N",
+    "kN",
+    "MN",
+    "kgf",
+    "lbf",
+    "kip",
+    "Pa",
+    "kPa",
+    "MPa",
+    "GPa",
+    "psi",
+    "ksi",
+    "Msi",
+    "s",
+    "ms",
+    "min",
+    "h",
+]
+_MISTAKEN = {"mPa": "MPa", "Mm": "mm", "kg": "kgf", "lb": "lbf", "lbs": "lbf", "kn": "kN", "t": "kN", "ton": "kN"}
+
+
+def use_cached_registry() -> None:
+    """Let pint keep its parsed definitions on disk, which halves its start-up. It changes pint for the whole process."""
+    import pint
+
+    from fekcal.files import cache_folder
+
+    with suppress(Exception):  # an unwritable or damaged cache only costs the time that it would have saved
+        pint.set_application_registry(pint.UnitRegistry(cache_folder=cache_folder() / "units"))
+
+
+def _registry() -> Any:
+    import pint
+
+    return pint.get_application_registry()
+
+
+def _named_unit(name: str) -> tuple[float, Any]:
+    if name in _MISTAKEN:
+        raise FekcalError(f"{name!r} is not the unit that it looks like; write {_MISTAKEN[name]}")
+    spelled, scale = _ALIASES.get(name, (name, 1))
+    try:
+        return scale, _registry().Unit(spelled)
+    except Exception:  # pint raises several unrelated types
+        near = next((unit for unit in (*_USUAL, *_ALIASES) if unit.lower() == name.lower()), None)
+        raise FekcalError(f"{name!r} is not a unit" + (f"; did you mean {near}?" if near else "")) from None
+
+
+def _parsed_unit(text: str) -> Any:
+    """A product of powers of units, as a quantity. pint's own parser would do arithmetic, and guess."""
+    text = text.replace("½", "^0.5").replace("″", '"').replace("·", "*").replace("⋅", "*").replace("−", "-")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("**", "^").strip()
+    text = re.sub(r"sqrt|SQRT|root", "√", text)
+    groups: list[tuple[Any, float]] = []
+    product, position = _registry().Quantity(1.0), 0
+    while position < len(text):
+        found = _FACTOR.match(text, position) if len(text) < 60 else None
+        if not found or (found["close"] and not groups):
+            raise FekcalError(f"{text[:60]!r} is not a unit")
+        power, position = found["power"] or "1", found.end()
+        if power.endswith(")") and not power.startswith("("):
+            power, position = power[:-1], position - 1
+        top, _, bottom = power.strip("()").partition("/")
+        exponent = float(top) / float(bottom or 1) * (-1 if found["divide"] else 1) * (0.5 if found["root"] else 1)
+        if found["open"]:
+            groups.append((product, exponent))
+            product = _registry().Quantity(1.0)
+        elif found["close"]:
+            outer, whole = groups.pop()
+            product = outer * product ** (whole * exponent)
+        else:
+            product = product * _registry().Quantity(*_named_unit(found["name"])) ** exponent
+    if groups:
+        raise FekcalError(f"{text!r} lacks a closing bracket")
+    return product
+
+
+def unit_size(unit: str, dimension: Dimension) -> float:
+    """How many of the dimension's base unit one `unit` is."""
+    try:
+        ratio = _parsed_unit(unit) / _parsed_unit(dimension.base)
+        if ratio.dimensionless:
+            return float(ratio.to("").magnitude)
+    except (TypeError, ArithmeticError):
+        pass
+    raise FekcalError(f"{unit} is not a unit of {dimension.name}; use one such as {dimension.si} or {dimension.us}")
+
+
+def split(name: str, text: str) -> tuple[float, str]:
+    """The number and the unit of text such as "25 mm"."""
+    if "," in text:
+        raise FekcalError(
+            f"{name} is {text!r}; a comma inside a number is ambiguous, so write a decimal point and no grouping"
+        )
+    found = _NUMBER.fullmatch(text.replace("−", "-"))
+    if not found or not math.isfinite(float(found[1])) or re.match(r"[0-9.]|/[0-9]", found[2].removeprefix("1/")):
+        raise FekcalError(f"{name} is {text!r}; it must be one finite number, then its unit")
+    return float(found[1]), found[2]
+
+
+def read(name: str, given: Measured, dimension: Dimension, width: float | None = None) -> Any:
+    """A float, or an array, in the dimension's base unit. With `width`, a length may be given in W."""
+    if isinstance(given, list | tuple):
+        return np.array([read(name, item, dimension, width) for item in given], dtype=float)
+    if isinstance(given, str):
+        number, unit = split(name, given)
+    elif hasattr(given, "units") and hasattr(given, "magnitude"):
+        # By name, since a quantity from another registry cannot be mixed with ours.
+        number, unit = given.magnitude, "*".join(f"{part}^{power:g}" for part, power in given.unit_items()) or "1"
+    else:
+        number, unit = given, ""
+    if not unit:
+        raise FekcalError(f"{name} is {given!r:.40}, with no unit; give one, such as {dimension.si} or {dimension.us}")
+    try:
+        size = width if unit == "W" and width and dimension is LENGTH else unit_size(unit, dimension)
+    except FekcalError as error:
+        raise FekcalError(f"{name} is {str(given)!r:.60}: {error}") from None
+    value = np.asarray(number, dtype=float) * size
+    if not np.all(np.abs(value) < 1e30):
+        raise FekcalError(f"{name} is {str(given)!r:.60}; it must be finite, and of a physical size")
+    return value if value.ndim else float(value)
+
+
+def positive(name: str, given: Measured, dimension: Dimension, width: float | None = None) -> float:
+    value = read(name, given, dimension, width)
+    if np.ndim(value) or value < 1e-30:
+        raise FekcalError(f"{name} is {str(given)!r:.60}; it must be a single positive {dimension.name}")
+    return float(value)
+
+
+def quantity(value: Any, dimension: Dimension) -> "pint.Quantity[Any]":
+    """A base-unit value as a pint quantity in the dimension's SI unit."""
+    return value / unit_size(dimension.si, dimension) * _parsed_unit(dimension.si)
+
+
+class System:
+    """Converts results to "si" or "us" units, and remembers which it used."""
+
+    def __init__(self, name: str = "si") -> None:
+        self.name = name
+        self.used: dict[str, str] = {}
+
+    def of(self, value: Any, dimension: Dimension) -> Any:
+        self.used[dimension.name.replace(" ", "_")] = dimension.unit(self.name)
+        return None if value is None else value / unit_size(dimension.unit(self.name), dimension)
+
+    def label(self, dimension: Dimension) -> str:
+        return re.sub(r"\*(\w+)\^0\.5", r"√\1", dimension.unit(self.name))
+
+    def text(self, value: float, dimension: Dimension, digits: int = 6) -> str:
+        return f"{self.of(value, dimension):.{digits}g} {self.label(dimension)}"
