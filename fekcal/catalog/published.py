@@ -9,7 +9,6 @@ import msgspec
 
 from fekcal.catalog.folders import folders
 from fekcal.errors import FekcalError
-from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Node, constant
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material
@@ -57,6 +56,8 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
 
     def tree(self, parameters: dict[str, float], material: Material) -> Node:
         """In fekcal's normalization: the quantity in terms of alpha, or for an inverse, alpha in terms of the quantity."""
+        from fekcal.expression.parser import parse  # slow to import, and the library has no need of it
+
         # A compliance normalized with E is smaller than ours, normalized with E′, by their ratio.
         ratio = material.modulus / material.E if self.modulus == "E" else 1
         tree = parse(self.formula)

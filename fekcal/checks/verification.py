@@ -35,6 +35,8 @@ def verify(
         if not quantities or e.quantity in quantities
         if about.loading in (None, *e.loadings)
     ]
+    if isinstance(saved := about.given, Calibration):
+        entries = [e for e in entries if e.quantity in saved.quantities and e.set.items() <= saved.parameters.items()]
     if not entries:
         raise FekcalError(f"{found.name} has no published expression to check")
     curves: dict[object, Calibration] = {}
@@ -42,7 +44,7 @@ def verify(
     for entry in entries:
         key = about.loading or entry.loadings[0], tuple(entry.set.items())
         if key not in curves:
-            variant = found.with_parameters(**entry.set) if entry.set else about.given
+            variant = found.with_parameters(**entry.set) if isinstance(about.given, Geometry) else about.given
             curves[key] = calibration(variant, source=source, loading=key[0], range=range, tol=tol, plane=plane, nu=nu)
         checks.append(_check(found, entry, curves[key]))
     return checks

@@ -214,7 +214,9 @@ def _influences(
     lengths = [name for name, (_, kind, _) in inputs.items() if kind == "length"]
     scaling = np.array([length_power(conventions.kinds[name], conventions.reference) for name in names])
     width = scaling - sum(inputs[name][0] * relative[name][0] for name in lengths)
-    found: dict[str, Influence] = {conventions.reference: influence(1, "relative", [name == "KI" for name in names], exact)}
+    found: dict[str, Influence] = {
+        conventions.reference: influence(1, "relative", [name == "KI" for name in names], exact)
+    }
     found |= {"B": influence(1, "relative", exact - 1, exact)} if by_force else {}
     found["W"] = influence(1, "length", width, sum(abs(inputs[name][0]) * relative[name][1] for name in lengths))
     return found | {name: influence(value, kind, *relative[name]) for name, (value, kind, _) in inputs.items()}

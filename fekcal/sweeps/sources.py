@@ -109,7 +109,7 @@ def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] |
     held = record.conventions
     for name in (name for name in quantities if name not in held.kinds):
         raise unknown("quantity", name, held.kinds)
-    if quantities and set(quantities) != set(held.kinds):
+    if quantities:
         kept = [n for n, curve in enumerate(record.curves) if curve.quantity in quantities]
         points = (
             replace(p, values=tuple(p.values[n] for n in kept), errors=tuple(p.errors[n] for n in kept))

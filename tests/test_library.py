@@ -1,0 +1,104 @@
+import random
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from references import CASES, assert_honest
+
+import fekcal
+from fekcal.catalog import library
+from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import _run_model_file
+from fekcal.sweeps import library_build
+from fekcal.sweeps.sources import from_library
+from fekcal.sweeps.subject import subject
+
+ENTRIES = [(name, entry) for name in folders() for entry in library.entries(fekcal.geometry(name))]
+IDS = [f"{name} {entry.loading} {' '.join({**entry.set, **entry.span})}".strip() for name, entry in ENTRIES]
+
+
+@pytest.mark.parametrize(("name", "entry"), ENTRIES, ids=IDS)
+def test_every_fit_is_current(name, entry):
+    assert library_build.current_record(fekcal.geometry(name), entry), f"run `fekcal build-library {name}`"
+
+
+@pytest.mark.filterwarnings("ignore:.*KI.* is negative")
+@pytest.mark.parametrize(("name", "entry"), ENTRIES, ids=IDS)
+def test_fits_cover_fresh_solves_at_random_points(name, entry):
+    draw = random.Random(name + entry.loading)
+    geometry = fekcal.geometry(name, **entry.set, **{key: draw.uniform(*span) for key, span in entry.span.items()})
+    curve = fekcal.calibration(geometry, loading=entry.loading, source="library")
+    for solution in fekcal.solve(
+        geometry, [draw.uniform(*curve.range) for _ in range(2)], loading=entry.loading, tol=3e-6
+    ):
+        for quantity, value in solution.values.items():
+            allowed = curve.error(quantity, solution.alpha) + solution.errors[quantity]
+            assert abs(curve.value(quantity, solution.alpha) - value) <= allowed, quantity
+
+
+@pytest.mark.parametrize(
+    "case",
+    [case for case in CASES if case.name in folders() and not case.material and "current" not in case.settings],
+    ids=str,
+)
+def test_the_library_meets_its_bounds_or_declines(case):
+    stored = from_library(subject(case.geometry, case.loading))
+    if isinstance(stored, str):
+        assert case.geometry.changed or case.loading.startswith("face:")
+        return
+    for alpha, row in CASES[case].items():
+        for name in row.keys() - {"potential"}:
+            value, error = stored.value(name, alpha), stored.error(name, alpha)
+            assert_honest(case, alpha, name, value, error, 2e-4 if case.geometry.changed else 5e-5)
+
+
+def test_a_changed_model_makes_its_fit_stale_until_it_is_rebuilt(tmp_path):
+    folder = shutil.copytree(folders()["dct"], tmp_path / "dct")
+    model = folder / "model.py"
+    model.write_text(model.read_text().replace("force=(0, 1)", "force=(0, 2)"))
+    doubled = replace(fekcal.geometry("dct"), model=_run_model_file(model), folder=folder)
+    with pytest.raises(fekcal.FekcalError, match="model has changed"):
+        fekcal.calibration(doubled, source="library")
+    assert (library_build.build(doubled), library_build.build(doubled)) == (1, 0)
+    assert fekcal.calibration(doubled, source="library").value("KI", 0.5) == pytest.approx(2 * 10.165188, rel=2e-5)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "options", "naming"),
+    [
+        ({"half_height": 0.81}, {}, "0.45 to 0.8"),
+        ({"hole_y": 0.3}, {}, "hole_y"),
+        ({}, {"nu": 0.33}, "0.33"),
+        ({}, {"plane": "strain"}, "strain"),
+    ],
+)
+def test_a_fit_is_never_used_for_what_it_does_not_cover(parameters, options, naming):
+    geometry = fekcal.geometry("ct", **parameters)
+    with pytest.raises(fekcal.FekcalError, match=naming):
+        fekcal.calibration(geometry, source="library", **options)
+    assert fekcal.calibration(geometry, range=(0.45, 0.55), quantities=["KI"], **options).source == "fe"
+
+
+def test_auto_solves_when_the_library_is_not_exact_enough():
+    assert fekcal.calibration("ct").source == "library"
+    tight = fekcal.calibration("ct", tol=1e-6, range=(0.4, 0.6), quantities=["KI"])
+    assert tight.source == "fe" and np.all(tight.error("KI", [0.4, 0.51]) <= 1e-6 * tight.value("KI", [0.4, 0.51]))
+
+
+def test_the_library_is_small():
+    assert sum((folder / "fit.json").stat().st_size for folder in folders().values()) < 2e6
+
+
+def test_the_library_path_imports_no_solver():
+    script = """if True:
+        import sys, fekcal
+        curve = fekcal.calibration(fekcal.geometry("ct", half_height=0.7))
+        curve.alpha("cmod", 50.0)
+        assert not {"scipy", "lark"} & set(sys.modules)
+        fekcal.Specimen(curve, W="50 mm", B="25 mm").K(a="25 mm", force="1 kN")
+        fekcal.verify("ct")
+        print(sorted({"gmsh", "skfem", "pyvista", "matplotlib"} & set(sys.modules)))"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"

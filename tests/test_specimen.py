@@ -1,0 +1,163 @@
+import math
+
+import pint
+import pytest
+
+import fekcal
+from fekcal import units
+
+CT = fekcal.calibration("ct")
+SPECIMEN = fekcal.Specimen(CT, W="50 mm", B="25 mm", E="200 GPa")
+K = 9.621073 * 18.2e-3 / (0.025 * 0.05**0.5)  # from the reference value, in MPa√m
+COMPLIANCE = 54.683012 / (200 * 25)  # mm/kN
+SIZES = "--W 50mm --B 25mm --format json"
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "expected"),
+    [
+        ("50mm", units.LENGTH, 0.05),
+        (" 2 in ", units.LENGTH, 0.0508),
+        ('2"', units.LENGTH, 0.0508),
+        ("500nm", units.LENGTH, 5e-7),
+        ("3 mil", units.LENGTH, 7.62e-5),
+        ("20µN", units.FORCE, 2e-5),
+        ("20 μN", units.FORCE, 2e-5),
+        ("−650kgf", units.FORCE, -650 * 9.80665),
+        ("1e3lbf", units.FORCE, 4448.2216152605),
+        ("5 kips", units.FORCE, 22241.108076),
+        ("210 kN/mm²", units.STRESS, 210e9),
+        ("30Msi", units.STRESS, 206.8427188e9),
+        *(
+            (f"1 {unit}", units.INTENSITY, 1e6)
+            for unit in ("MPa√m", "MPa*m^0.5", "MPa m**0.5", "MPa·m^(1/2)", "MPa*sqrt(m)", "MN/m^1.5", "MN m^-3/2")
+        ),
+        ("1MPa√mm", units.INTENSITY, 1e6 / 1000**0.5),
+        ("1 ksi*in^0.5", units.INTENSITY, 1.0988435e6),
+        ("1ksi√in", units.INTENSITY, 1.0988435e6),
+        ("0.011mm/kN", units.COMPLIANCE, 1.1e-8),
+        ("-50 microstrain/kN", units.STRAIN_PER_FORCE, -5e-8),
+        ("5e-5/kN", units.STRAIN_PER_FORCE, 5e-8),
+    ],
+)
+def test_units_as_people_type_them(text, dimension, expected):
+    assert units.read("x", text, dimension) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("given", "dimension", "message"),
+    [
+        (25, units.LENGTH, "no unit"),
+        ("25", units.LENGTH, "no unit"),
+        ("25,4mm", units.LENGTH, "comma"),
+        ("25 400 mm", units.LENGTH, "one finite number"),
+        ("1/2 in", units.LENGTH, "one finite number"),
+        ("nan mm", units.LENGTH, "one finite number"),
+        ("25 kN", units.LENGTH, "not a unit of length"),
+        ("9**9**9 mm", units.LENGTH, "not a unit"),
+        ("5 KN", units.FORCE, "did you mean kN"),
+        ("650 kg", units.FORCE, "kgf"),
+        ("500 mPa", units.STRESS, "MPa"),
+        ("30 MPa", units.INTENSITY, "not a unit of stress intensity"),
+    ],
+)
+def test_a_doubtful_quantity_is_refused(given, dimension, message):
+    with pytest.raises(fekcal.FekcalError, match=message):
+        units.read("x", given, dimension)
+
+
+def test_K_load_opening_compliance_crack_size_and_modulus():
+    assert SPECIMEN.K(a="25 mm", force="18.2 kN").m_as("MPa*m**0.5") == pytest.approx(K, rel=2e-5)
+    assert SPECIMEN.load("0.5W", K=f"{K * 1000**0.5} MPa√mm").m_as("kN") == pytest.approx(18.2, rel=2e-5)
+    assert SPECIMEN.K("25mm", opening=f"{18.2 * COMPLIANCE} mm").m_as("MPa*m**0.5") == pytest.approx(K, rel=2e-5)
+    assert SPECIMEN.compliance("25mm").m_as("mm/kN") == pytest.approx(COMPLIANCE, rel=2e-5)
+    assert SPECIMEN.crack_size(f"{COMPLIANCE} mm/kN").m_as("mm") == pytest.approx(25, rel=1e-5)
+    strain = -12.618964 / (200 * 25 * 50)
+    assert SPECIMEN.crack_size(f"{strain} /kN", "back_face_strain").m_as("mm") == pytest.approx(25, rel=1e-5)
+    assert SPECIMEN.effective_modulus("25mm", f"{2 * COMPLIANCE} mm/kN").m_as("GPa") == pytest.approx(100, rel=2e-5)
+
+
+def test_quantities_and_arrays_from_any_registry():
+    theirs = pint.UnitRegistry()
+    found = SPECIMEN.K(a=[15, 25] * theirs.mm, force=18200 * theirs.N)
+    assert found.m_as("MPa*m**0.5") == pytest.approx([K * 5.622669 / 9.621073, K], rel=2e-5)
+
+
+def test_side_grooves():
+    grooved = fekcal.Specimen(CT, W="50mm", B="25mm", BN="20mm", E="200GPa")
+    assert grooved.K("25mm", force="18.2kN").m_as("MPa*m**0.5") == pytest.approx(K * 25 / 22.36068, rel=2e-5)
+    assert grooved.compliance("25mm").m_as("mm/kN") == pytest.approx(COMPLIANCE * 25 / 24, rel=2e-5)
+
+
+def test_plane_strain_uses_its_own_modulus():
+    curve = fekcal.calibration("ct", source="ct-cmod-e399", plane="strain")
+    compliance = fekcal.Specimen(curve, W="50mm", B="25mm", E="200GPa").compliance("25mm")
+    assert compliance.m_as("mm/kN") == pytest.approx(54.708 * 0.91 / 5000, rel=1e-4)
+
+
+def test_a_center_crack_is_given_by_its_half_length(run):
+    done = run("k mt --W 100mm --B 5mm --a 25mm --force 50kN")
+    assert "half the length of a center crack" in done.out
+    assert run("k mt --W 100mm --B 5mm --a 25mm --force 50kN --format json").json["KI"] == pytest.approx(
+        1.1866646 * 100 * math.sqrt(math.pi * 0.025), rel=2e-5
+    )
+
+
+def test_k_shows_the_standards_value_only_for_a_standard_specimen(run):
+    answer = run(f"k ct {SIZES} --a 25mm --force 18.2kN --units us").json
+    assert (answer["KI"], answer["standard"]["KI"]) == pytest.approx((K / 1.0988435, 31.4478 / 1.0988435), rel=2e-5)
+    assert answer["units"]["stress_intensity"] == "ksi*in^0.5" and answer["source"] == "library"
+    assert "standard" not in run(f"k ct {SIZES} --a 25mm --force 18.2kN --set half_height=33mm").json
+
+
+def test_the_commands_invert_too(run):
+    assert run(f"k ct {SIZES} --a 25mm --K {K}MPa√m").json["force"] == pytest.approx(18.2, rel=2e-5)
+    assert run(f"crack-size ct {SIZES} --E 200GPa --strain -504.7586microstrain --force 10kN").json[
+        "a"
+    ] == pytest.approx(25, rel=1e-5)
+    assert run(f"crack-size ct {SIZES} --a 25mm --compliance {COMPLIANCE}mm/kN").json["E"] == pytest.approx(
+        200e3, rel=2e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "naming"),
+    [
+        ("k ct --W 50mm --B 25mm --a 5mm --force 1kN", "from 10 to 47.5 mm"),
+        ("k ct --W 50mm --a 25mm --force 1kN", "thickness B"),
+        ("k ct --B 25mm --a 25mm --force 1kN", "--W"),
+        ("k ct --W 50mm --B 25mm --BN 30mm --a 25mm --force 1kN", "BN"),
+        ("k ct --W -50mm --B 25mm --a 25mm --force 1kN", "positive"),
+        ("k ct --W 50mm --B 25mm --a 25mm --stress 1MPa", "give the force"),
+        ("k ct --W 50mm --B 25mm --a 25mm --opening 1mm", "modulus E"),
+        ("k ct --W 50mm --B 25mm --a 25mm --force 1kN --set half_height=33", "unit"),
+        ("table ct --alpha 0.5 --set half_height=33mm", "--W"),
+        ("table ct --W 50mm --a 25,4mm", "25,4"),
+        ("crack-size ct --W 50mm --B 25mm --E 200GPa --compliance 11mm/kN", "out of range"),
+    ],
+)
+def test_bad_sizes_are_refused(run, command, naming):
+    done = run(command)
+    assert done.status == 2 and naming in done.err
+
+
+def test_sensitivity_follows_the_error_propagation_of_the_k_expression():
+    result = fekcal.sensitivity(
+        "ct", 0.5, uncertainties={"force": "1%", "a": "0.5 mm"}, tolerances={"B": "1%"}, W="50 mm"
+    )
+    rates = {name: influence.rates["KI"] for name, influence in result.influences.items()}
+    log_slope = CT.slope("KI", 0.5) / CT.value("KI", 0.5)
+    assert (rates["force"], rates["B"], rates["a"]) == pytest.approx((1, -1, log_slope), rel=1e-4)
+    wider = fekcal.geometry(
+        "ct", **{name: value / 1.002 for name, value in fekcal.geometry("ct").parameters.items() if "_arc" not in name}
+    )
+    grown = fekcal.solve(wider, 0.5 / 1.002, tol=1e-6).values["KI"] / 1.002**0.5 / 9.621073
+    assert rates["W"] == pytest.approx(math.log(grown) / math.log(1.002), rel=5e-3)
+    variances = [0.01**2, (0.01 * log_slope) ** 2, 0.01**2 / 3]
+    assert result.combined == pytest.approx(math.sqrt(sum(variances)), rel=1e-4)
+    assert result.contributions["a"].share == pytest.approx(variances[1] / sum(variances), rel=1e-4)
+
+
+def test_a_bend_specimens_K_grows_in_proportion_to_a_long_span():
+    influence = fekcal.sensitivity(fekcal.geometry("seb", span=40), 0.5).influences["span"]
+    assert 40 * influence.rates["KI"] == pytest.approx(1, abs=0.01)
