@@ -145,6 +145,11 @@ def unit_size(unit: str, dimension: Dimension) -> float:
     raise FekcalError(f"{unit} is not a unit of {dimension.name}; use one such as {dimension.si} or {dimension.us}")
 
 
+def usual_spelling(unit: str) -> str:
+    """A file's header may be all in one case; there, KN can only mean kN."""
+    return next((usual for usual in _USUAL if usual.lower() == unit.lower() and usual not in ("mN", "MN")), unit)
+
+
 def split(name: str, text: str) -> tuple[float, str]:
     """The number and the unit of text such as "25 mm"."""
     if "," in text:

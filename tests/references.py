@@ -23,6 +23,12 @@ class Case(NamedTuple):
         pairs = (setting.split("=") for setting in self.settings.split())
         return fekcal.geometry(self.name, **{name: float(value) for name, value in pairs})
 
+    @property
+    def options(self):
+        pairs = (constant.split("=") for constant in self.material.split(",") if constant)
+        quantities = list(next(iter(CASES[self].values())))
+        return {"loading": self.loading, "quantities": quantities, "material": {k: float(v) for k, v in pairs} or None}
+
     def __str__(self):
         return " ".join(filter(None, self))
 

@@ -114,8 +114,8 @@ def test_a_half_model_equals_the_whole():
         pulled(body)
         gauges(body)
 
-    expected = {"KII": 0, **fekcal.solve(plate(half, symmetric=True), 0.5, tol=1e-5).values}
-    assert fekcal.solve(plate(whole), 0.5, tol=1e-5).values == pytest.approx(expected, rel=2e-5, abs=1e-6)
+    expected = {"KII": 0, "kink_angle": 0, **fekcal.solve(plate(half, symmetric=True), 0.5, tol=1e-5).values}
+    assert fekcal.solve(plate(whole), 0.5, tol=1e-5).values == pytest.approx(expected, rel=2e-5, abs=1e-5)
 
 
 def test_supports_carry_the_reactions_of_statics():

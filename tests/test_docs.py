@@ -1,6 +1,7 @@
 """Every `python` and `console` block of the README and the docs runs, page by page, in an empty folder."""
 
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -36,3 +37,8 @@ def test_examples_run_and_print_what_the_page_shows(page, run):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_catalog_page_is_current():
+    page = runpy.run_path(str(ROOT / "studies/catalog_page.py"))["page"]()
+    assert (ROOT / "docs/catalog.md").read_text(encoding="utf-8") == page, "run studies/catalog_page.py"

@@ -7,12 +7,12 @@ import skfem
 from skfem.models.elasticity import linear_elasticity
 
 import fekcal
-from fekcal.fem import analysis
-from fekcal.fem.analysis import Key, analyse
-from fekcal.fem.elasticity import Elasticity
+from fekcal.fem.analysis import analyse
 from fekcal.fem.element import lagrange_triangle
+from fekcal.fem.laws import Elasticity
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices
+from fekcal.fem.tips import Key, TipIntegrals
 from fekcal.mesh.gmsh_session import load_gmsh
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.tagged import tagged
@@ -38,7 +38,12 @@ def test_batched_stiffness_equals_scikit_fems_own_form_on_quarter_point_elements
     plain = linear_elasticity(Lambda=0.3 / 0.91, Mu=1 / 2.6).assemble(basis)
     field = np.random.default_rng(1).random((space.size, 2))
     local = field[space.nodes].reshape(len(space.nodes), -1)
-    energy = np.einsum("ei,eij,ej->", local, element_matrices(space, Elasticity(Material()).tensor), local)
+    energy = np.einsum(
+        "ei,eij,ej->",
+        local,
+        element_matrices(space, np.tile(Elasticity(Material()).tensor, (len(local), 1, 1, 1, 1))),
+        local,
+    )
     assert energy == pytest.approx(field.ravel() @ plain @ field.ravel(), rel=1e-11)
 
 
@@ -70,13 +75,10 @@ def test_quarter_points_cut_the_error_but_only_grading_beats_first_order():
 
 
 def test_a_cross_check_that_disagrees_is_a_warning(monkeypatch):
-    true = analysis.extraction.face_intensities
-
-    def miscalibrated(*arguments):
-        distances, weights = true(*arguments)
-        return distances, 1.02 * weights
-
-    monkeypatch.setattr(analysis.extraction, "face_intensities", miscalibrated)
+    true = TipIntegrals._from_faces
+    monkeypatch.setattr(
+        TipIntegrals, "_from_faces", lambda *given: [m._replace(value=1.02 * m.value) for m in true(*given)]
+    )
     with pytest.warns(fekcal.FekcalWarning, match="displacement extraction differs"):
         assert fekcal.solve("ct", 0.5).warnings
 

@@ -7,8 +7,9 @@ from scipy.special import ellipe, ellipk
 
 import fekcal
 from fekcal.fem import conditions
-from fekcal.fem.analysis import Key, analyse
+from fekcal.fem.analysis import analyse
 from fekcal.fem.convergence import converge
+from fekcal.fem.tips import Key
 from fekcal.mesh.refinement import graded
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
@@ -140,7 +141,7 @@ def test_imposed_near_tip_field_is_recovered(plane, monkeypatch):
         body.loading("any").traction((-1, 1), (1, 1), (0, 1)).traction((-1, -1), (1, -1), (0, -1))
         return body
 
-    def williams_tractions(space, body):
+    def williams_tractions(space, body, count):
         forces = np.zeros((space.size, 2))
         for side in space.side_samples(body.loops[0]):
             half, size = np.angle(side.points) / 2, 1 / np.sqrt(2 * np.pi * np.abs(side.points))

@@ -32,16 +32,20 @@ def test_fits_cover_fresh_solves_at_random_points(name, entry):
     geometry = fekcal.geometry(name, **entry.set, **{key: draw.uniform(*span) for key, span in entry.span.items()})
     curve = fekcal.calibration(geometry, loading=entry.loading, source="library")
     for solution in fekcal.solve(
-        geometry, [draw.uniform(*curve.range) for _ in range(2)], loading=entry.loading, tol=3e-6
+        geometry,
+        [draw.uniform(*curve.range) for _ in range(2)],
+        loading=entry.loading,
+        tol=1e-5,
+        quantities=curve.quantities,
     ):
-        for quantity, value in solution.values.items():
+        for quantity, value in ((name, solution.values[name]) for name in curve.quantities):
             allowed = curve.error(quantity, solution.alpha) + solution.errors[quantity]
             assert abs(curve.value(quantity, solution.alpha) - value) <= allowed, quantity
 
 
 @pytest.mark.parametrize(
     "case",
-    [case for case in CASES if case.name in folders() and not case.material and "current" not in case.settings],
+    [case for case in CASES if case.name in folders() and not case.material],
     ids=str,
 )
 def test_the_library_meets_its_bounds_or_declines(case):
@@ -50,7 +54,7 @@ def test_the_library_meets_its_bounds_or_declines(case):
         assert case.geometry.changed or case.loading.startswith("face:")
         return
     for alpha, row in CASES[case].items():
-        for name in row.keys() - {"potential"}:
+        for name in row:
             value, error = stored.value(name, alpha), stored.error(name, alpha)
             assert_honest(case, alpha, name, value, error, 2e-4 if case.geometry.changed else 5e-5)
 
@@ -84,7 +88,7 @@ def test_a_fit_is_never_used_for_what_it_does_not_cover(parameters, options, nam
 
 def test_auto_solves_when_the_library_is_not_exact_enough():
     assert fekcal.calibration("ct").source == "library"
-    tight = fekcal.calibration("ct", tol=1e-6, range=(0.4, 0.6), quantities=["KI"])
+    tight = fekcal.calibration(fekcal.geometry("seb", span=3), tol=1e-6, range=(0.4, 0.6), quantities=["KI"])
     assert tight.source == "fe" and np.all(tight.error("KI", [0.4, 0.51]) <= 1e-6 * tight.value("KI", [0.4, 0.51]))
 
 

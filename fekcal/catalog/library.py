@@ -3,6 +3,7 @@
 import hashlib
 import tomllib
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -61,17 +62,31 @@ def body_at(geometry: Geometry, loading: str | None, axes: Sequence[Axis], at: S
     return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])}).body(at[0], loading)
 
 
-def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis]) -> str:
-    """A digest of the bodies at the low, middle and high ends of the axes. It changes when the model does."""
+def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis], whole: bool) -> str:
+    """A digest of the bodies at the low, middle and high ends of the axes. It changes when the model does.
+
+    whole: with the conductors of its potentials.
+    """
+    geometry = replace(geometry, circuits=False)
     stops = zip(*((axis.low, round((axis.low + axis.high) / 2, 6), axis.high) for axis in axes))
     digests = "".join(body_at(geometry, loading, axes, at).fingerprint() for at in stops)
+    digests += (
+        body_at(replace(geometry, circuits=True), loading, axes, [axis.low for axis in axes]).fingerprint()
+        if whole
+        else ""
+    )
     return hashlib.sha256(digests.encode()).hexdigest()[:16]
 
 
 def is_current(record: Record, geometry: Geometry) -> bool:
     if record.parameters.keys() != geometry.parameters.keys():
         return False
-    return record.fingerprint == fingerprint(geometry.with_parameters(**record.parameters), record.loading, record.axes)
+    return record.fingerprint == fingerprint(
+        geometry.with_parameters(**record.parameters),
+        record.loading,
+        record.axes,
+        "potential" in record.conventions.kinds.values(),
+    )
 
 
 def find(geometry: Geometry, loading: str, material: Material) -> Record | str:

@@ -6,8 +6,10 @@ from contextlib import redirect_stdout
 from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
-from fekcal.catalog.folders import folders
+from fekcal import imports
+from fekcal.catalog.folders import folders, plugins
 from fekcal.curves import storage
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
@@ -20,8 +22,11 @@ GeometryLike = Geometry | Model | Calibration | PathLike
 LARGEST_MODEL_FILE = 1_000_000
 
 
-def geometry(source: GeometryLike, /, **parameters: float) -> Geometry:
-    """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed."""
+def geometry(source: GeometryLike, /, **parameters: Any) -> Geometry:
+    """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed.
+
+    A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pin`, `fix` and `move`, each a mapping by group name.
+    """
     if isinstance(source, Geometry):
         found = source
     elif isinstance(source, Model):
@@ -39,12 +44,19 @@ def geometry(source: GeometryLike, /, **parameters: float) -> Geometry:
         found = Geometry.of(model.function.__name__, model)
     elif Path(source).suffix.lower() == ".json":
         found = _geometry_of(Calibration(storage.load(source)))
+    elif Path(source).suffix.lower() in imports.SUFFIXES:
+        from fekcal.imports.modelling import Setup, imported_model
+
+        setup = Setup(**{name: parameters.pop(name) for name in Setup.__dataclass_fields__ if name in parameters})
+        found = Geometry.of(Path(source).name, imported_model(Path(source), setup))
+    elif str(source) in plugins():
+        found = plugin(str(source))
     elif Path(source).suffix:
         raise FekcalError(
-            f"{source} is not a kind of file that holds a geometry; a model ends in .py, and a calibration in .json"
+            f"{source} is not a kind of file that holds a geometry; a model ends in .py, a calibration in .json, and a drawing in {', '.join(imports.SUFFIXES)}"
         )
     else:
-        raise unknown("geometry", str(source), folders())
+        raise unknown("geometry", str(source), [*folders(), *plugins()])
     return found.with_parameters(**parameters)
 
 
@@ -62,6 +74,20 @@ def _geometry_of(curve: Calibration) -> Geometry:
 def _catalog_entry(name: str) -> Geometry:
     folder = folders()[name]
     return Geometry.of(name, _run_model_file(folder / "model.py"), folder)
+
+
+def plugin(name: str) -> Geometry:
+    """Another package's geometry. A published.toml or a fit.json beside a module named model.py is used too."""
+    try:
+        model = plugins()[name].load()
+    except Exception as error:
+        raise FekcalError(
+            f"the geometry {name} of another package did not load ({error}); reinstall or remove that package"
+        ) from error
+    if not isinstance(model, Model):
+        raise FekcalError(f"the entry point {name} must name a function made by define")
+    file = Path(model.function.__code__.co_filename)
+    return Geometry.of(name, model, file.parent if file.name == "model.py" else None)
 
 
 def _run_model_file(path: Path) -> Model:

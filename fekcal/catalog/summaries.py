@@ -3,7 +3,7 @@
 import ast
 from typing import Any, NamedTuple
 
-from fekcal.catalog.folders import folders
+from fekcal.catalog.folders import folders, plugins
 
 
 class Summary(NamedTuple):
@@ -14,7 +14,8 @@ class Summary(NamedTuple):
 
 
 def summaries() -> list[Summary]:
-    return [_summary(name, ast.parse((folder / "model.py").read_bytes())) for name, folder in folders().items()]
+    own = [_summary(name, ast.parse((folder / "model.py").read_bytes())) for name, folder in folders().items()]
+    return own + [Summary(name, f"from {entry.module}", None, ()) for name, entry in plugins().items()]
 
 
 def _summary(name: str, module: ast.Module) -> Summary:

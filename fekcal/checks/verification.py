@@ -1,6 +1,6 @@
 """`verify`: a geometry's published expressions against finite elements."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -25,9 +25,10 @@ def verify(
     tol: float | None = None,
     plane: Plane | None = None,
     nu: float | None = None,
+    material: Mapping[str, float] | None = None,
 ) -> list[Check]:
     """Check each published expression of a geometry against finite elements, over the range that both cover."""
-    about = subject(geometry, loading, plane, nu)
+    about = subject(geometry, loading, plane, nu, material)
     found = about.geometry
     entries = [
         e
@@ -45,7 +46,9 @@ def verify(
         key = about.loading or entry.loadings[0], tuple(entry.set.items())
         if key not in curves:
             variant = found.with_parameters(**entry.set) if isinstance(about.given, Geometry) else about.given
-            curves[key] = calibration(variant, source=source, loading=key[0], range=range, tol=tol, plane=plane, nu=nu)
+            curves[key] = calibration(
+                variant, source=source, loading=key[0], range=range, tol=tol, plane=plane, nu=nu, material=material
+            )
         checks.append(_check(found, entry, curves[key]))
     return checks
 

@@ -21,6 +21,8 @@ COMMANDS = {
     "sensitivity": ("fit", "Find how K depends on each dimension, and its uncertainty."),
     "k": ("physical", "Find K from a load, with units."),
     "crack-size": ("physical", "Find the crack length from a compliance."),
+    "new": ("authoring", "Write a short working model file."),
+    "export": ("authoring", "Write the quarter-point model for Abaqus and CalculiX."),
     "build-library": ("curves", "Refit the catalog's library from its models."),
     "verify": ("verify", "Check expressions against finite elements."),
 }
@@ -68,7 +70,8 @@ class _Commands(click.Group):
 def application() -> None:
     """Finite-element K-calibration and verification of fracture specimens.
 
-    GEOMETRY is a catalog name or a model file. Start with `fekcal verify ct`.
+    GEOMETRY is a catalog name, a model file (.py), a saved calibration (.json), or a Gmsh, CAD or mesh file.
+    Start with `fekcal verify ct`.
 
     Exit status: 0 done; 2 bad input; 3 the tolerance was not reached.
     """

@@ -46,6 +46,12 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
         title, loading, output = curve.geometry, curve.loading, calibration_output(curve)
         drawing = curve._whole_record().drawing if alpha is None else None
         drawing = drawing or (draw(request.about.geometry, alpha, loading) if plot else None)
+    elif given.model.file:
+        from fekcal.imports.modelling import traced
+        from fekcal.report.imported import tracing_drawing, tracing_output
+
+        found = traced(given.model.file, given.changed)
+        title, drawing, output = given.name, tracing_drawing(found), tracing_output(given.name, found, given.parameters)
     else:
         drawing = draw(given, alpha, loading)
         title, loading, output = given.name, loading or given.loadings[0], geometry_output(given, loading, drawing)
@@ -53,5 +59,5 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
     if plot and drawing:
         from fekcal.report.drawing_plot import drawing_figure
 
-        title = f"{title}, loading {loading}, alpha = {drawing.alpha:g}"
+        title = f"{title}, loading {loading}, alpha = {drawing.alpha:g}" if drawing.alpha else title
         save_figure(drawing_figure(drawing, title, text.settings(given.parameters)), plot)

@@ -4,14 +4,26 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from fekcal.report.output import Output
 from fekcal.sweeps.progress import watched_by
 
+if TYPE_CHECKING:
+    from fekcal.records.roles import Reading
+
 QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
+
+
+def reading(flags: dict[str, Any]) -> "Reading":
+    """Takes the flags on how to read a table out of a command's keyword arguments."""
+    from fekcal.cli.options import assignments
+    from fekcal.records.roles import Reading
+
+    columns, units = assignments("--column", flags.pop("columns")), assignments("--unit", flags.pop("column_units"))
+    return Reading(columns, units, flags.pop("sheet"), flags.pop("decimal"))
 
 
 def notice(message: str) -> None:

@@ -21,6 +21,7 @@ from fekcal.files import check_target
 @click.option(
     "--source", metavar="SOURCE", default="fe", show_default=True, help="fe, library, auto, or a published ID."
 )
+@options.imported
 @options.output_format
 def calibrate_command(
     name: str, path: str, span: str | None, quantities: tuple[str, ...], output_format: str, **flags: Any
@@ -34,12 +35,14 @@ def calibrate_command(
     from fekcal.report.description import calibration_output
 
     check_target(path, [".json"])
-    request = Request(name, flags)
+    request = Request(name, flags, span)
+    request.print_import_notes()
     dimensions = request.dimensions()
     curve = request.calibration(quantities, request.span(span))._with(dimensions=dimensions)
     if dimensions:
         request.specimen(curve)  # refuses sizes that do not go together
-    curve.save(path)
+    with common.progress_bar():
+        curve.save(path)
     common.emit(calibration_output(curve, brief=True), output_format)
     common.notice(f"Saved {path}")
     common.finish(curve.converged)
@@ -97,11 +100,11 @@ def table_command(
 @click.option("--rebuild", is_flag=True, help="Refit even what is current.")
 def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
     """Refit the catalog's fit.json files that are missing or stale. Stopped, it resumes where it was."""
-    from fekcal.catalog.folders import folders
+    from fekcal.catalog.folders import folders, plugins
     from fekcal.catalog.loading import geometry
     from fekcal.sweeps.library_build import build
 
-    for name in (name for name in names if name not in folders()):
+    for name in (name for name in names if name not in folders() and not (name in plugins() and geometry(name).folder)):
         raise unknown("catalog geometry", name, folders())
     for name in names or folders():
         with common.progress_bar():

@@ -89,6 +89,9 @@ model = together(
 physics = together(
     click.option("--plane", type=click.Choice(["stress", "strain"]), help="The plane state.  [default: stress]"),
     click.option("--nu", type=float, metavar="NU", help="Poisson's ratio.  [default: 0.3]"),
+    click.option(
+        "--material", metavar="E1=…,E2=…,G12=…,nu12=…", help="Orthotropic; axis 1 along the crack, or add angle=DEG."
+    ),
     click.option("--tol", type=float, metavar="TOL", help="Relative tolerance, 1e-2 to 1e-6.  [default: 1e-4]"),
 )
 quantities = click.option(
@@ -115,4 +118,33 @@ unit_system = click.option("--units", "system", type=click.Choice(["si", "us"]),
 inverse = together(
     click.option("--inverse", is_flag=True, help="Alpha as a function of u."),
     click.option("--u", "u", metavar="EXPR", help="u in terms of the quantity.  [default: 1/(1+sqrt(quantity))]"),
+)
+imported = together(
+    click.option(
+        "--traction", metavar="GROUP=X,Y", multiple=True, help="Imported files: a stress on a group of edges."
+    ),
+    click.option("--pin", metavar="GROUP=X,Y", multiple=True, help="Imported files: a force on a hole or a point."),
+    click.option("--fix", metavar="GROUP=x|y|xy", multiple=True, help="Imported files: a support."),
+    click.option("--move", metavar="GROUP=X,Y", multiple=True, help="Imported files: a displacement; needs --modulus."),
+    click.option("--modulus", type=float, metavar="E", help="Imported files: Young's modulus, in the file's units."),
+    click.option("--crack-parameter", metavar="NAME", help=".geo files: the variable that is the crack length a."),
+    click.option("--width", type=float, metavar="W", help=".geo files: W in the file's units, so that alpha = a/W."),
+)
+reading = together(
+    click.option(
+        "--column",
+        "columns",
+        metavar="ROLE=HEADER",
+        multiple=True,
+        help="Which column has this role: a header, or a number from 1.",
+    ),
+    click.option(
+        "--unit",
+        "column_units",
+        metavar="ROLE=UNIT",
+        multiple=True,
+        help="A column's unit, where the file does not say.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file is ambiguous."),
 )

@@ -1,7 +1,7 @@
 """`k` and `crack-size`."""
 
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,6 +13,9 @@ from fekcal.errors import FekcalError
 from fekcal.lab.specimen import Specimen
 from fekcal.report.physical import Sheet
 from fekcal.sweeps.sources import standard_for
+
+if TYPE_CHECKING:
+    from fekcal.records.roles import Reading
 
 modulus = click.option("--E", "E", metavar="MODULUS", help="Young's modulus, such as 200GPa.")
 gauge = click.option("--gauge", metavar="NAME", help="The gauge that was read.  [default: cmod]")
@@ -30,7 +33,7 @@ def _alpha(specimen: Specimen, a: str | None, alpha: float | None) -> float:
     return float(specimen.alpha(a) if a else specimen._alpha(specimen._length(alpha)))
 
 
-def _one_of(**flags: str | None) -> None:
+def _one_of(**flags: object) -> None:
     if sum(value is not None for value in flags.values()) != 1:
         raise FekcalError(f"give exactly one of {', '.join(f'--{name}' for name in flags)}")
 
@@ -44,6 +47,47 @@ def _standard(
     return None
 
 
+def _profile_sheet(specimen: Specimen, alpha: float, path: str, reading: "Reading", system: str) -> Sheet:
+    from fekcal.records.roles import Columns, Role
+
+    roles = (
+        Role("x", r"x|depth|distance|position|z", units.LENGTH, True),
+        Role("stress", r".*(stress|sigma|σ).*|s", units.STRESS, True),
+    )
+    columns = Columns(path, reading, roles)
+    x, stress = columns.complete("x", "stress")[1]
+    common.notice(f"Took {'; '.join(columns.notes)}.")
+    weighted = specimen._under_profile(*((x, stress) if x[0] <= x[-1] else (x[::-1], stress[::-1])))
+    sheet, value = Sheet(weighted, system), weighted._intensity(alpha)
+    sheet.add("KI", value, units.INTENSITY, value * weighted._relative_error("KI", alpha))
+    sheet.add("a", specimen._length(alpha), units.LENGTH)
+    sheet.add("alpha", alpha, None)
+    sheet.notes += ["A negative K is meaningful only when added to a load's that keeps the crack open."] * bool(
+        value < 0
+    )
+    return sheet
+
+
+def _potential_sheet(request: Request, ratio: float, reference: str | None, system: str) -> Sheet:
+    if reference is None:
+        raise FekcalError("a potential ratio needs the crack length that V_ref was read at; give --a-ref")
+    curve = request.calibration(("potential",))
+    specimen = request.specimen(curve)
+    known = specimen.alpha(reference)
+    alpha = specimen._alpha_from_potential(ratio, known)
+    error = (curve.error("potential", alpha) + ratio * curve.error("potential", known)) / abs(
+        curve.slope("potential", alpha)
+    )
+    sheet = Sheet(specimen, system)
+    sheet.add("a", specimen._length(alpha), units.LENGTH, error * specimen._rate * specimen._width)
+    if standard := _standard(request, curve, "potential", alpha):
+        with suppress(FekcalError):
+            theirs = standard._length(standard._alpha_from_potential(ratio, known))
+            sheet.compare("a", standard.calibration.source, theirs, specimen._length(alpha), units.LENGTH)
+    sheet.add("alpha", alpha, None, error)
+    return sheet
+
+
 @click.command("k")
 @options.geometry
 @options.sizes
@@ -52,6 +96,10 @@ def _standard(
 @stress
 @click.option("--K", "target", metavar="K", help="A target K, such as 30MPa√m: find the load that gives it.")
 @click.option("--opening", metavar="LENGTH", help="An imposed opening of the gauge; needs --E.")
+@click.option(
+    "--profile", metavar="FILE", help="A table of x and a residual or thermal stress, by the weight function."
+)
+@options.reading
 @gauge
 @modulus
 @options.model
@@ -68,6 +116,7 @@ def k_command(
     stress: str | None,
     target: str | None,
     opening: str | None,
+    profile: str | None,
     gauge: str | None,
     tip: str | None,
     system: str,
@@ -78,12 +127,17 @@ def k_command(
 
     Example: fekcal k ct --W 50mm --B 25mm --a 25mm --force 18.2kN
     """
-    _one_of(force=force, stress=stress, K=target, opening=opening)
+    _one_of(force=force, stress=stress, K=target, opening=opening, profile=profile)
+    reading = common.reading(flags)
     request = Request(name, flags)
     request.require_width()
-    curve = request.calibration()
+    curve = request.calibration(
+        ("KI",) if request.physics.get("loading", "").startswith("face:") and not opening else ()
+    )
     specimen = request.specimen(curve)
     alpha, gauge = _alpha(specimen, a, alpha), gauge or "cmod"
+    if profile:
+        return common.emit(_profile_sheet(specimen, alpha, profile, reading, system).output(), output_format)
     per_load, error = specimen._intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
     if target:
         if abs(per_load) == 0 or specimen._relative_error("KI", alpha, tip) > 0.1:
@@ -128,6 +182,8 @@ def k_command(
 @click.option("--compliance", metavar="C", help="Displacement or strain per load, such as 0.011mm/kN.")
 @click.option("--opening", metavar="LENGTH", help="The gauge's displacement under --force or --stress.")
 @click.option("--strain", metavar="STRAIN", help="The back-face strain under --force, such as -500microstrain.")
+@click.option("--potential", type=float, metavar="RATIO", help="The potential drop V/V_ref; needs --a-ref.")
+@click.option("--a-ref", metavar="LENGTH", help="The crack length at which V_ref was read.")
 @force
 @stress
 @gauge
@@ -142,6 +198,8 @@ def crack_size_command(
     compliance: str | None,
     opening: str | None,
     strain: str | None,
+    potential: float | None,
+    a_ref: str | None,
     force: str | None,
     stress: str | None,
     gauge: str | None,
@@ -151,14 +209,16 @@ def crack_size_command(
     output_format: str,
     **flags: Any,
 ) -> None:
-    """The crack length from a compliance or a strain. Given a known crack in place of --E, the effective modulus.
+    """The crack length from a compliance, a strain or a potential. Given a known crack in place of --E, the effective modulus.
 
     Example: fekcal crack-size ct --W 50mm --B 25mm --E 200GPa --compliance 0.011mm/kN
     """
-    _one_of(compliance=compliance, opening=opening, strain=strain)
+    _one_of(compliance=compliance, opening=opening, strain=strain, potential=potential)
     gauge, is_known = gauge or ("back_face_strain" if strain else "cmod"), a is not None or alpha is not None
     request = Request(name, flags)
     request.require_width()
+    if potential is not None:
+        return common.emit(_potential_sheet(request, potential, a_ref, system).output(), output_format)
     curve = request.calibration((gauge,))
     specimen = request.specimen(curve)
     if compliance and (force or stress):

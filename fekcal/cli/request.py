@@ -1,8 +1,10 @@
 """Turn the shared flags into a geometry, a calibration, crack lengths or a specimen."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fekcal import units
+from fekcal import imports, units
+from fekcal.catalog.loading import geometry
 from fekcal.cli import options
 from fekcal.cli.common import notice, progress_bar
 from fekcal.curves.calibration import Calibration
@@ -17,16 +19,45 @@ if TYPE_CHECKING:
 _ANGLE = units.Dimension("angle", "deg", "deg", "deg")
 
 
+def _import_setup(flags: dict[str, Any], alphas: str | None) -> dict[str, Any]:
+    setup = options.given(
+        **{
+            name: flags.pop(name, None)
+            for name in ("traction", "pin", "fix", "move", "modulus", "crack_parameter", "width")
+        }
+    )
+    for name in setup.keys() & {"traction", "pin", "fix", "move"}:
+        setup[name] = options.assignments(f"--{name}", setup[name])
+        for group, text in setup[name].items() if name != "fix" else ():
+            if text.count(",") != 1:
+                raise FekcalError(f"--{name} {group}={text} must give two numbers, X,Y")
+            setup[name][group] = [options.number(f"--{name} {group}", part) for part in text.split(",")]
+    if "crack_parameter" in setup and alphas:
+        values = options.span("range", alphas) if alphas.count(":") == 1 else options.series("alpha", alphas)
+        assert values
+        setup["range"] = min(values), max(max(values), 1.01 * min(values))
+    return setup
+
+
 class Request:
     """Takes its own flags out of a command's keyword arguments."""
 
-    def __init__(self, name: str, flags: dict[str, Any]) -> None:
+    def __init__(self, name: str, flags: dict[str, Any], alphas: str | None = None) -> None:
+        """alphas: the --alpha or --range as typed, which gives a swept .geo file its range."""
         self.sizes = options.given(**{size: flags.pop(size, None) for size in ("W", "B", "BN", "E")})
         if self.sizes:
             units.use_cached_registry()
         self.physics = options.given(**{key: flags.pop(key, None) for key in ("loading", "plane", "nu")})
+        if constants := flags.pop("material", None):
+            texts = options.assignments("--material", constants.split(","))
+            self.physics["material"] = {name: options.number(name, text) for name, text in texts.items()}
         self.source, self.tol = flags.pop("source", None) or "auto", flags.pop("tol", None)
-        self.given = opened(name)
+        setup = _import_setup(flags, alphas)
+        if setup and Path(name).suffix.lower() not in imports.SUFFIXES:
+            raise FekcalError(
+                f"--{next(iter(setup)).replace('_', '-')} is for Gmsh, CAD and mesh files; {name} has its own loadings"
+            )
+        self.given = geometry(name, **setup) if setup else opened(name)
         saved = self.given.dimensions.get("W") if isinstance(self.given, Calibration) else None
         self.width = units.positive("W", self.sizes["W"], units.LENGTH) if "W" in self.sizes else saved and saved / 1e3
         texts = options.assignments("--set", flags.pop("settings", ()))
@@ -36,6 +67,13 @@ class Request:
     @property
     def about(self) -> Subject:
         return subject(self.given, **self.physics)
+
+    def print_import_notes(self) -> None:
+        if isinstance(self.given, Geometry) and self.given.model.file:
+            from fekcal.imports.modelling import traced
+
+            for note in traced(self.given.model.file, self.given.changed).notes:
+                notice(note)
 
     def require_width(self) -> float:
         if not self.width:
@@ -78,7 +116,9 @@ class Request:
             raise FekcalError("this model's crack length is not linear in alpha; give --alpha")
         return float(f"{(units.read(name, text, units.LENGTH, width) / width - law[0]) / law[1]:.13g}")
 
-    def alphas(self, alpha: str | None, a: str | None) -> list[float]:
+    def alphas(self, alpha: str | None, a: str | None) -> list[Any]:
+        if alpha is None and a is None and isinstance(self.given, Geometry) and not self.given.model.has_alpha:
+            return [None]
         if (alpha is None) == (a is None):
             raise FekcalError("give the crack length once: --alpha, or --a with --W")
         if alpha is not None:

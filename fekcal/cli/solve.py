@@ -22,6 +22,7 @@ from fekcal.files import check_target
 )
 @click.option("--vtu", metavar="FILE", help="Write the mesh and its fields (.vtu), for one crack length.")
 @click.option("--plot", metavar="FILE", help="Draw the mesh and the stress (.png), for one crack length.")
+@options.imported
 @options.output_format
 def solve_command(
     name: str, alpha: str | None, a: str | None, vtu: str | None, plot: str | None, output_format: str, **flags: Any
@@ -33,11 +34,12 @@ def solve_command(
     from fekcal.report.points import solutions_output
     from fekcal.sweeps.solving import solve
 
-    request = Request(name, flags)
+    request = Request(name, flags, alpha)
     alphas = request.alphas(alpha, a)
     for path, suffix in ((vtu, ".vtu"), (plot, ".png")):
         if path and check_target(path, [suffix]) and len(alphas) > 1:
             raise FekcalError(f"--vtu and --plot show one crack length, not {len(alphas)}; give a single --alpha")
+    request.print_import_notes()
     with common.progress_bar():
         solutions = solve(request.given, alphas, **request.physics, **options.given(tol=request.tol, **flags))
     common.emit(solutions_output(solutions), output_format)

@@ -1,5 +1,6 @@
 """`Calibration`: quantities against alpha, from any source."""
 
+from collections.abc import Callable
 from typing import Any, Protocol, overload
 
 import numpy as np
@@ -7,14 +8,19 @@ from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
 from fekcal.curves import roots, storage
-from fekcal.curves.record import Conventions, Record, Series
+from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
 from fekcal.curves.series import Array, FittedCurve, at_parameters
+from fekcal.curves.weighting import WeightedCurve
 from fekcal.errors import FekcalError, finite, unknown
 from fekcal.files import PathLike, check_target
 from fekcal.model.drawing import draw
 from fekcal.model.geometry import Geometry
+from fekcal.model.loading import face_expression
+from fekcal.model.quantities import normalization
 
 _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
+
+Weigher = Callable[[], WeightFunction | None]  # derives the weight function, when it is first needed
 
 
 class Curve(Protocol):
@@ -30,14 +36,16 @@ class Calibration:
     Each method takes a number or an array, and returns the same. `tip` names a tip other than the first.
     """
 
-    def __init__(self, record: Record, geometry: Geometry | None = None) -> None:
-        self._record, self._geometry = record, geometry
+    def __init__(self, record: Record, geometry: Geometry | None = None, weigher: Weigher | None = None) -> None:
+        self._record, self._geometry, self._weigher = record, geometry, weigher
         self._low, self._high = record.range
         self._curves: dict[tuple[str, str | None], Curve] = {}
         for entry in at_parameters(record, record.parameters).curves:
             curve: Curve
             if isinstance(entry, Series):
                 curve = FittedCurve(entry, record.axes[0])
+            elif isinstance(entry, Weighted):
+                curve = WeightedCurve(entry, self._weight_function())
             else:
                 from fekcal.curves.formula import FormulaCurve  # the parser is slow to import
 
@@ -100,7 +108,40 @@ class Calibration:
 
     def save(self, path: PathLike) -> None:
         """Write one JSON file, which `fekcal.calibration` reads back with no solver."""
-        storage.save(self._whole_record(), check_target(path, [".json"]))
+        target = check_target(path, [".json"])
+        self._weigh()
+        storage.save(self._whole_record(), target)
+
+    def with_face_stress(self, profile: str | tuple[ArrayLike, ArrayLike]) -> "Calibration":
+        """K_I/(σ·√(πa)) for a residual, thermal or other stress on the crack's line, by the weight function.
+
+        profile: the stress over σ in the uncracked body, against x, the distance in W from the mouth or the center:
+        an expression in x, or two arrays (x, stress) to be joined by straight lines.
+        """
+        tip = self._weight_function().moments[0].tip
+        if isinstance(profile, str):
+            entry = Weighted("KI", tip, face_expression(profile))
+        else:
+            x, stress = (_numbers("the profile", column) for column in profile)
+            if x.ndim != 1 or x.shape != stress.shape or len(x) < 2 or np.any(np.diff(x) < 0):
+                raise FekcalError("a profile needs two or more rising positions, and a stress for each")
+            entry = Weighted("KI", tip, None, tuple(x.tolist()), tuple(stress.tolist()))
+        forms = {"KI": normalization("K", "stress")}
+        conventions = replace(self.conventions, reference="stress", kinds={"KI": "K"}, normalizations=forms)
+        changes = {"conventions": conventions, "curves": (entry,), "points": (), "warnings": (), "checksum": ""}
+        return Calibration(replace(self._whole_record(), loading=f"face:{entry.expression or 'table'}", **changes))
+
+    def _weigh(self) -> None:
+        if self._weigher:
+            self._record, self._weigher = replace(self._record, weight_function=self._weigher()), None
+
+    def _weight_function(self) -> WeightFunction:
+        self._weigh()
+        if not self._record.weight_function:
+            raise FekcalError(
+                f"this {self.geometry} calibration holds no weight function; for one straight crack, calibrating by finite elements gives one"
+            )
+        return self._record.weight_function
 
     def with_parameters(self, /, **parameters: float) -> "Calibration":
         """The calibration at other values of the parameters that it spans."""
@@ -117,7 +158,9 @@ class Calibration:
         return Calibration(at_parameters(record, wanted), self._geometry if wanted == record.parameters else None)
 
     def _with(self, dimensions: dict[str, float]) -> "Calibration":
-        return Calibration(replace(self._record, dimensions=dimensions or self.dimensions), self._geometry)
+        return Calibration(
+            replace(self._record, dimensions=dimensions or self.dimensions), self._geometry, self._weigher
+        )
 
     def _whole_record(self) -> Record:
         """With the drawing, which is made only when something shows or saves it."""

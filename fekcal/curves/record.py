@@ -25,7 +25,11 @@ class Conventions(Struct, frozen=True):
         """How a follows from alpha, in words."""
         what = "a is half the length of a center crack" if self.is_half_length else "a is the whole crack length"
         if self.crack_length is None:
-            return f"{what}, as the model defines it"
+            return (
+                "values are in the file's own units, per unit thickness"
+                if "K" in self.normalizations.values()
+                else f"{what}, as the model defines it"
+            )
         offset, rate = self.crack_length
         share = "alpha" if rate == 1 else f"{rate:.6g}·alpha"
         return f"{what}, and a/W = {f'{offset:.6g} + ' if offset else ''}{share}"
@@ -67,6 +71,25 @@ class Formula(Struct, frozen=True, tag="formula"):
     domain: tuple[float, float] | None = None  # the values of the quantity that an inverse takes
 
 
+class Weighted(Struct, frozen=True, tag="weighted"):
+    """K_I for a stress on the faces, an expression in x or a table, by the record's weight function."""
+
+    quantity: str
+    tip: str
+    expression: str | None
+    positions: tuple[float, ...] = ()
+    stresses: tuple[float, ...] = ()
+
+
+class WeightFunction(Struct, frozen=True):
+    """K_I/(σ·√(πa)) under the face pressures σ·P₂ₙ(√((end − x)/(end − start))), for n = 0, 1, 2…"""
+
+    axis: Axis
+    start: tuple[float, float]  # the loaded faces run between these two values of x/W, each first + second·alpha
+    end: tuple[float, float]
+    moments: tuple[Series, ...]
+
+
 class RawPoint(Struct, frozen=True):
     at: tuple[float, ...]  # one coordinate for each axis
     fitted: bool  # False for a point that only checked the fit
@@ -84,7 +107,7 @@ class Record(Struct, frozen=True):
     source: str
     range: tuple[float, float]
     axes: tuple[Axis, ...]  # alpha comes first
-    curves: tuple[Series | Formula, ...]
+    curves: tuple[Series | Formula | Weighted, ...]
     parameter_kinds: dict[str, str]
     tolerance: float | None = None
     fingerprint: str = ""
@@ -93,6 +116,8 @@ class Record(Struct, frozen=True):
     warnings: tuple[str, ...] = ()
     points: tuple[RawPoint, ...] = ()
     drawing: Drawing | None = None
+    weight_function: WeightFunction | None = None
+    checksum: str = ""  # of the file that it was read from
 
     @property
     def converged(self) -> bool:

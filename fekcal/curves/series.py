@@ -53,7 +53,9 @@ def at_parameters(record: Record, parameters: dict[str, float]) -> Record:
                 float(to_unit(axis, parameters[axis.name])), np.moveaxis(coefficients, -1, 0)
             )
         curves.append(replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.tolist())))
-    return replace(record, parameters=parameters, axes=record.axes[:1], curves=tuple(curves), points=(), drawing=None)
+    return replace(
+        record, parameters=parameters, axes=record.axes[:1], curves=tuple(curves), points=(), drawing=None, checksum=""
+    )
 
 
 class FittedCurve:

@@ -70,7 +70,11 @@ def read(path: PathLike, kind: str, shape: type[Content]) -> Content:
 
 def load(path: PathLike) -> Record:
     record = read(path, "calibration", Record)
-    series = [entry if isinstance(entry, Series) else entry.reference for entry in record.curves]
+    series = [entry if isinstance(entry, Series) else getattr(entry, "reference", None) for entry in record.curves]
+    if (weights := record.weight_function) and not (
+        weights.moments and all(_is_sound(each, [weights.axis]) for each in weights.moments)
+    ):
+        raise _damaged(path, "its weight function is incomplete")
     if not record.curves or not _axes_are_sound(record) or not all(_is_sound(s, record.axes) for s in series if s):
         raise _damaged(path, "its fits do not match their axes")
     if any(
@@ -87,7 +91,7 @@ def save(record: Record, path: PathLike) -> None:
 
 def record_checksum(record: Record) -> str:
     """The checksum that the record's file has, or would have."""
-    return str(document("calibration", msgspec.structs.asdict(record))["checksum"])
+    return record.checksum or str(document("calibration", msgspec.structs.asdict(record))["checksum"])
 
 
 def _axes_are_sound(record: Record) -> bool:

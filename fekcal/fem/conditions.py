@@ -1,60 +1,88 @@
 """A body's supports and loads on the nodes of a space."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.linalg import qr
 
+from fekcal.errors import FekcalError
 from fekcal.fem.element import Array
 from fekcal.fem.space import Indices, Space
 from fekcal.fem.system import HELD
-from fekcal.model.body import Body, Points
+from fekcal.model.body import Body, EdgeLoad, FaceLoad, Points
 from fekcal.model.statics import null_space
 
 COMPONENT = {"x": 0, "y": 1}
 
 
-def components(vectors: Points | complex) -> Array:
+def components(vectors: Points | complex, count: int = 2) -> Array:
+    """(x, y) from x + iy. A scalar problem keeps its one component in the real part."""
     array = np.asarray(vectors, dtype=complex)
-    return np.stack([array.real, array.imag], axis=-1)
+    return np.stack([array.real, array.imag][:count], axis=-1)
 
 
-def unknowns(space: Space, body: Body) -> Indices:
+def _rigid_modes(space: Space, body: Body, count: int) -> Array:
+    points, one = space.mesh.points, np.ones(len(space.mesh.points))
+    if body.is_axisymmetric:
+        modes = [1j * one if count == 2 else points.real / points.real.max()]
+    else:
+        modes = [one, 1j * one, 1j * (points - points.mean()) / np.abs(points - points.mean()).max()][: 2 * count - 1]
+    return np.stack([components(mode, count).ravel() for mode in modes], axis=-1)
+
+
+def unknowns(space: Space, body: Body, count: int) -> Indices:
     """The equation of each (node, component), with just enough more held to stop any rigid motion."""
-    numbers = np.arange(2 * space.size).reshape(-1, 2)
+    numbers = np.arange(count * space.size).reshape(-1, count)
     for grip in body.grips:
         tied = numbers[space.edge_nodes(grip.edges), COMPONENT[grip.axis]]
         numbers[np.isin(numbers, tied)] = tied[0]
     for hold in body.holds:
         numbers[np.isin(numbers, numbers[space.edge_nodes(hold.edges), COMPONENT[hold.axis]])] = HELD
 
-    points = space.mesh.points - space.mesh.points.mean()
-    turn = 1j * points / np.abs(points).max()
-    modes = np.stack([components(np.ones_like(turn)), components(np.full_like(turn, 1j)), components(turn)], -1)
-    modes, at_vertices = modes.reshape(-1, 3), numbers[: len(points)].ravel()
+    modes, at_vertices = _rigid_modes(space, body, count), numbers[: len(space.mesh.points)].ravel()
     _, first, group = np.unique(at_vertices, return_index=True, return_inverse=True)
     free = null_space(np.where((at_vertices == HELD)[:, None], modes, modes - modes[first[group]]))
     if free.size:
         # A line load's node is too soft to anchor anything: the estimate would see the anchor's own displacement.
-        usable = ~np.isin(space.mesh.origins, range(len(body.points))).repeat(2)
+        usable = (space.mesh.origins >= len(body.points)).repeat(count)
         pivots = qr(((modes @ free) * usable[:, None]).T, mode="r", pivoting=True)[1][: free.shape[1]]
         numbers[np.isin(numbers, at_vertices[pivots])] = HELD
     return numbers
 
 
-def spread_loads(space: Space, body: Body) -> Array:
-    """The nodal forces of everything but the line loads."""
-    forces = np.zeros((space.size, 2))
-    for load in body.edge_loads:
-        for side in space.side_samples(load.edges):
-            tractions = components(load.at(side.points, side.outward) * side.weights)
-            forces += space.gather(side.elements, side.rule.values.T @ tractions)
+def imposed(space: Space, body: Body, count: int) -> Array:
+    """The displacements that supports prescribe, and zero elsewhere."""
+    values = np.full((space.size, count), np.nan)
+    for hold in body.holds if any(hold.value for hold in body.holds) else ():
+        where = space.edge_nodes(hold.edges), COMPONENT[hold.axis]
+        if np.any(np.abs(values[where] - hold.value) > 0):
+            raise FekcalError(f"two supports that meet prescribe different displacements along {hold.axis}; part them")
+        values[where] = hold.value
+    return np.nan_to_num(values)
+
+
+def edge_forces(space: Space, body: Body, loads: Iterable[EdgeLoad | FaceLoad], count: int, panels: int = 1) -> Array:
+    forces = np.zeros((space.size, count))
+    for load in loads:
+        for side in space.side_samples(load.edges, panels):
+            weights = side.weights * (side.points.real if body.is_axisymmetric else 1)
+            forces += space.gather(
+                side.elements, side.rule.values.T @ components(load.at(side.points, side.outward) * weights, count)
+            )
+    return forces
+
+
+def spread_loads(space: Space, body: Body, count: int) -> Array:
+    """The nodal forces of the loads on free edges."""
+    forces = edge_forces(space, body, body.edge_loads, count)
     for grip in body.grips:
         forces[space.edge_nodes(grip.edges)[0], COMPONENT[grip.axis]] += grip.force
     return forces
 
 
-def line_loads(space: Space, body: Body) -> Array:
-    forces = np.zeros((space.size, 2))
+def line_loads(space: Space, body: Body, count: int) -> Array:
+    forces = np.zeros((space.size, count))
     for load in body.line_loads:
         element, corner = space.mesh.corner_toward(load.point, load.inward or 1)
-        forces[space.nodes[element, corner]] += components(load.force * load.share)
+        forces[space.nodes[element, corner]] += components(load.force * load.share, count)
     return forces

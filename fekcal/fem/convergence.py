@@ -9,8 +9,9 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from fekcal.fem.analysis import Analysis, Key, analyse
+from fekcal.fem.analysis import Analysis, analyse
 from fekcal.fem.space import FoldedElement
+from fekcal.fem.tips import Key
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.tagged import tagged
@@ -29,12 +30,16 @@ def scales(body: Body, analysis: Analysis) -> dict[Key, float]:
     """What the tolerance on each reported value is relative to."""
     values, kind_of = analysis.values, kinds(body)
     at_tips = {tip.name: {key.name: values[key] for key in values if key[1:] == (tip.name, "")} for tip in body.tips}
-    strongest = max(at_tips.values(), key=lambda tip: tip["G"])
+    lines = (np.linspace(body.curve(n).start, body.curve(n).end, 33) for load in body.face_loads for n in load.edges)
+    loads = (load for load in body.face_loads for _ in load.edges)
+    pressure = max((float(np.abs(load.stress(line)).max()) for load, line in zip(loads, lines)), default=0.0)
+    at_tips = {name: tip | {"pressure": pressure} for name, tip in at_tips.items()}
+    strongest = max(at_tips.values(), key=lambda tip: tip.get("G", 0))
     found = {}
     for key, value in values.items():
         tip = at_tips.get(key.tip, strongest)
         kind = TIP_KINDS.get(key.name) or kind_of[key.name]
-        found[key] = tolerance_scale(kind, value, tip, body.crack_length, analysis.law.modulus)
+        found[key] = tolerance_scale(kind, value, tip, body.crack_length, analysis.medium.material.modulus)
     return found
 
 

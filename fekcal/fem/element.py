@@ -47,6 +47,7 @@ class LagrangeTriangle(ElementH1):
         self.barycentric = np.column_stack([1 - self.doflocs.sum(axis=1), self.doflocs])
         self._to_modes = np.linalg.inv(_orthogonal_modes(order, self.doflocs.T)[0])
         self._rules: dict[int, Rule] = {}
+        self._side_rules: dict[int, list[Rule]] = {}
 
     def tabulate(self, points: Array) -> tuple[Array, Array]:
         values, slopes = _orthogonal_modes(self.order, points)
@@ -62,11 +63,21 @@ class LagrangeTriangle(ElementH1):
             self._rules[degree] = Rule(points, weights, *self.tabulate(points))
         return self._rules[degree]
 
-    @cached_property
-    def side_rules(self) -> list[Rule]:
-        nodes, weights = np.polynomial.legendre.leggauss(self.order + 8)
-        lines = [(CORNERS[a] + np.outer((nodes + 1) / 2, CORNERS[b] - CORNERS[a])).T for a, b in SIDES]
-        return [Rule(points, weights / 2, *self.tabulate(points)) for points in lines]
+    def collapsed_rule(self, corner: int) -> Rule:
+        """A product rule gathered toward one corner, for what is singular there."""
+        points, weights = _product_rule(self.order + 8)
+        points = np.roll([1 - points.sum(axis=0), *points], corner + 1, axis=0)[1:]
+        return Rule(points, weights, *self.tabulate(points))
+
+    def side_rules(self, panels: int) -> list[Rule]:
+        if panels not in self._side_rules:
+            nodes, weights = np.polynomial.legendre.leggauss(self.order + 8)
+            along = ((np.arange(panels)[:, None] + (nodes + 1) / 2) / panels).ravel()
+            lines = [(CORNERS[a] + np.outer(along, CORNERS[b] - CORNERS[a])).T for a, b in SIDES]
+            self._side_rules[panels] = [
+                Rule(line, np.tile(weights, panels) / (2 * panels), *self.tabulate(line)) for line in lines
+            ]
+        return self._side_rules[panels]
 
     @cached_property
     def node_slopes(self) -> Array:
@@ -94,7 +105,11 @@ def lagrange_triangle(order: int) -> LagrangeTriangle:
 def _quadrature(degree: int) -> tuple[Array, Array]:
     if degree <= 18:
         return get_quadrature_tri(degree + degree % 2)  # some rules of odd degree have negative weights
-    count = degree // 2 + 1
+    return _product_rule(degree // 2 + 1)
+
+
+def _product_rule(count: int) -> tuple[Array, Array]:
+    """Gauss points on a square, collapsed toward the last corner."""
     (across, across_weights), (up, up_weights) = roots_jacobi(count, 0, 0), roots_jacobi(count, 1, 0)
     points = np.array([np.outer(1 - up, 1 + across).ravel() / 4, np.repeat(1 + up, count) / 2])
     return points, np.outer(up_weights, across_weights).ravel() / 8

@@ -6,22 +6,26 @@ represent. Their product is summed without signs, so nothing cancels by chance.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from fekcal.fem.element import Array
 from fekcal.fem.space import Space
+from fekcal.mesh.tagged import TaggedMesh
+from fekcal.model.body import Body
 
 # Where the solution is singular the error falls only as a power of the order, so the last order's part understates it.
 SINGULAR_FACTOR = 4.0
 ROUNDING = 100 * np.finfo(float).eps
 
 
-def element_errors(space: Space, matrices: Array, solution: Array, duals: Array, singular: ArrayLike) -> Array:
-    """(element, quantity) shares of the error. `singular` flags the elements at the body's corners and tips."""
-    local = np.concatenate([solution[:, :, None], duals], axis=2)[space.nodes]
+def surplus_norms(space: Space, matrices: Array, fields: Array) -> Array:
+    """(element, case): the energy norm of what the next lower order cannot represent of each (node, component, case)."""
+    local = fields[space.nodes]
     surplus = (space.element.surplus @ local.reshape(*local.shape[:2], -1)).reshape(len(local), -1, local.shape[-1])
-    norms = np.sqrt(np.abs(np.einsum("eic,eic->ec", surplus, matrices @ surplus)))
-    return norms[:, :1] * norms[:, 1:] * np.where(singular, SINGULAR_FACTOR, 1.0)[:, None]
+    return np.sqrt(np.abs(np.einsum("eic,eic->ec", surplus, matrices @ surplus)))
+
+
+def element_factors(mesh: TaggedMesh, body: Body) -> Array:
+    return np.where((mesh.origins[mesh.triangles] < len(body.points)).any(axis=1), SINGULAR_FACTOR, 1.0)
 
 
 def rounding_errors(weights: Array, solution: Array, correction: Array) -> Array:

@@ -20,7 +20,7 @@ class Fields:
     elements: Indices  # the finite element that each cell belongs to
     outlines: Indices  # the nodes along each side of each finite element
     displacement: Array
-    stress: Array  # xx, yy, xy
+    stress: Array  # xx, yy, zz, xy, yz, xz
     tip: tuple[float, float, float]  # the first tip's x and y, and the radius of its rosette
     mirrors: str  # the axes normal to the symmetry planes
 
@@ -33,7 +33,21 @@ def fields(analysis: Analysis) -> Fields:
     # Stress is unbounded at a tip, so it is read a hair inside each element.
     gradients = space.gradients(everywhere, element.tabulate((places + 1e-3 * (1 / 3 - places)).T)[1])[0]
     local = analysis.displacement[space.nodes]
-    stress = analysis.law.stress((gradients @ local[:, None]).transpose(0, 2, 3, 1))
+    medium, places_xy = analysis.medium, space.anchors[:, None] + space.offsets @ values.T
+    gradient = (gradients @ local[:, None]).transpose(0, 2, 3, 1)
+    if analysis.body.is_axisymmetric:
+        hoop = values @ local / np.maximum(places_xy.real, 1e-300)[..., None]
+        gradient = np.concatenate(
+            [gradient, np.where(places_xy.real[..., None] > 1e-9, hoop, gradient[..., 0])[..., None]], axis=-1
+        )
+    stress = np.einsum("eijkl,eqkl->eqij", medium.tensors(everywhere), gradient)
+    tensor, moves = np.zeros((*stress.shape[:2], 6)), np.zeros((*stress.shape[:2], 3))
+    if medium.components == 1:
+        tensor[..., [5, 4]], moves[..., 2:] = stress[..., 0, :2], values @ local
+    else:
+        tensor[..., [0, 1, 3]], moves[..., :2] = stress[..., [0, 1, 0], [0, 1, 1]], values @ local
+        across = medium.material.nu * (tensor[..., 0] + tensor[..., 1]) * (medium.material.plane == "strain")
+        tensor[..., 2] = stress[..., 0, 2] if analysis.body.is_axisymmetric else across
 
     def averaged(per_element: Array) -> Array:
         return cut.gather(everywhere, per_element) / np.bincount(cut.nodes.ravel())[:, None]
@@ -43,12 +57,12 @@ def fields(analysis: Analysis) -> Fields:
     cells = cut.nodes[:, _cells(cut.element)]
     sides = [[nodes[0], *nodes[2:], nodes[1]] for nodes in map(cut.element.side_nodes, range(3))]
     return Fields(
-        points=averaged(components(space.anchors[:, None] + space.offsets @ values.T)),
+        points=averaged(components(places_xy)),
         cells=np.where(space.orientation[:, None, None] > 0, cells, cells[..., [0, 2, 1, 5, 4, 3]]).reshape(-1, 6),
         elements=everywhere.repeat(cells.shape[1]),
         outlines=cut.nodes[:, sides].reshape(3 * len(everywhere), -1),
-        displacement=averaged(values @ local) * analysis.law.modulus,
-        stress=averaged(stress.reshape(*stress.shape[:2], 4)[..., [0, 3, 1]]),
+        displacement=averaged(moves) * (1 if body.physics == "conduction" else medium.material.modulus),
+        stress=averaged(tensor),
         tip=(tip.real, tip.imag, float(np.abs(rosette - tip).max() / TIP_RATIO)),
         mirrors="".join(body.mirrors),
     )

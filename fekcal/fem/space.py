@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from skfem import MeshTri1
 from skfem.assembly import Dofs
 
@@ -35,9 +35,17 @@ class SideSamples(NamedTuple):
 
     elements: Indices
     rule: Rule
-    points: Points
+    anchors: Points
+    offsets: Points
     outward: Points
     weights: Array
+
+    @property
+    def points(self) -> Points:
+        return self.anchors + self.offsets
+
+    def offsets_from(self, point: complex) -> Points:
+        return (self.anchors - point) + self.offsets
 
 
 class Space:
@@ -91,8 +99,7 @@ class Space:
         gradients = inverse[:, 0, :, :, None] * slopes[0] + inverse[:, 1, :, :, None] * slopes[1]
         return gradients.transpose(1, 0, 2, 3), np.abs(jacobian)
 
-    def samples(self, elements: Indices, degree: int) -> Samples:
-        rule = self.element.rule(degree)
+    def samples(self, elements: Indices, rule: Rule) -> Samples:
         gradients, jacobian = self.gradients(elements, rule.slopes)
         return Samples(
             elements, self.offsets[elements] @ rule.values.T, jacobian * rule.weights, rule.values, gradients
@@ -101,18 +108,18 @@ class Space:
     def on_edges(self, edges: Iterable[int]) -> NDArray[np.bool_]:
         return np.isin(self.mesh.side_tags, list(edges))
 
-    def side_samples(self, edges: Iterable[int]) -> list[SideSamples]:
-        found, tagged = [], self.on_edges(edges)
+    def side_samples(self, edges: Iterable[int], panels: int = 1, among: ArrayLike = True) -> list[SideSamples]:
+        found, tagged = [], self.on_edges(edges) & np.reshape(among, (-1, 1))
         for side, (a, b) in enumerate(SIDES):
-            elements, rule = np.flatnonzero(tagged[:, side]), self.element.side_rules[side]
+            elements, rule = np.flatnonzero(tagged[:, side]), self.element.side_rules(panels)[side]
             if len(elements):
                 tangents = self.offsets[elements] @ np.tensordot(CORNERS[b] - CORNERS[a], rule.slopes, 1).T
                 # The last side runs against the element's own sense.
                 outward = (
                     -1j * tangents / np.abs(tangents) * self.orientation[elements, None] * (-1 if side == 2 else 1)
                 )
-                points = self.anchors[elements, None] + self.offsets[elements] @ rule.values.T
-                found.append(SideSamples(elements, rule, points, outward, np.abs(tangents) * rule.weights))
+                where = self.anchors[elements, None], self.offsets[elements] @ rule.values.T
+                found.append(SideSamples(elements, rule, *where, outward, np.abs(tangents) * rule.weights))
         return found
 
     def edge_nodes(self, edges: Iterable[int]) -> Indices:

@@ -1,5 +1,6 @@
 """`Specimen`: a calibration with real dimensions."""
 
+import copy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -110,11 +111,31 @@ class Specimen:
         measured = units.read("compliance", compliance, self._compliance_dimension(gauge))
         return units.quantity(self._modulus_from(self.alpha(a), measured, gauge), STRESS)
 
+    def crack_size_from_potential(self, ratio: Any, *, reference_a: Measured) -> "Quantity[Any]":
+        """The crack length at which the potential is `ratio` times that at a reference crack."""
+        return units.quantity(self._length(self._alpha_from_potential(ratio, self.alpha(reference_a))), LENGTH)
+
+    def K_from_profile(self, a: Measured, x: Measured, stress: Measured) -> "Quantity[Any]":
+        """K_I of a stress in the uncracked body, given at rising distances x from the mouth, or from the center."""
+        weighted = self._under_profile(units.read("x", x, LENGTH, self._width), units.read("stress", stress, STRESS))
+        return units.quantity(weighted._intensity(self.alpha(a)), INTENSITY)
+
     def relative_error(self, quantity: str, a: Measured) -> Any:
         """The calibration's error in a quantity at this crack length, as a fraction of it."""
         return self._relative_error(quantity, self.alpha(a))
 
     # The rest works in N and m, for the test methods to share.
+
+    def _alpha_from_potential(self, ratio: Any, reference_alpha: float) -> Any:
+        return self.calibration.alpha(
+            "potential", np.multiply(ratio, self.calibration.value("potential", reference_alpha))
+        )
+
+    def _under_profile(self, x: Any, stress: Any) -> "Specimen":
+        """This specimen with the profile as its loading, of which a unit stress is the whole."""
+        weighted = copy.copy(self)
+        weighted.calibration, weighted._by_force = self.calibration.with_face_stress((x / self._width, stress)), False
+        return weighted
 
     def _relative_error(self, quantity: str, alpha: Any, tip: str | None = None) -> Any:
         curve = self.calibration

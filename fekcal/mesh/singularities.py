@@ -26,12 +26,12 @@ def _exponent(body: Body, point: int) -> float:
     arriving = [n for n, edge in enumerate(body.edges) if edge.end == point]
     leaving = [n for n, edge in enumerate(body.edges) if edge.start == point]
     if len(arriving) != 1 or len(leaving) != 1:
-        return 2.0 if arriving or leaving else math.inf
+        return 0.8 if arriving or leaving else math.inf
     before, after = arriving[0], leaving[0]
     turn = cmath.phase(body.curve(after).tangent(0) / body.curve(before).tangent(1))
     kinds = {body.edges[before].kind, body.edges[after].kind}
-    angle = math.pi + abs(turn) if "slit" in kinds else math.pi - turn
-    if "mirror" in kinds:
+    angle = math.pi + abs(turn) if kinds & {"slit", "interface"} else math.pi - turn
+    if kinds & {"mirror", "axis"}:
         angle *= 2
     elif body.held_surfaces & {before, after}:
         return 0.35 * math.pi / angle

@@ -1,33 +1,114 @@
 """Turn a sketch into a checked body."""
 
-from fekcal.errors import unknown
-from fekcal.model.body import Body, Gauge, Hold, Reading, Tip
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fekcal.errors import FekcalError, unknown
+from fekcal.model import attachments as parts
+from fekcal.model.body import Body, Gauge, Hold, Physics, Reading, Region, Tip
 from fekcal.model.features import Feature, ModelError
-from fekcal.model.gauges import DrawnGauge
-from fekcal.model.loading import Attached
+from fekcal.model.gauges import DrawnGauge, Voltage
+from fekcal.model.loading import Loading, face_expression
 from fekcal.model.network import Network
 from fekcal.model.plate import Plate
-from fekcal.model.shapes import place
+from fekcal.model.shapes import Curve, place
 from fekcal.model.sketch import Sketch
-from fekcal.model.statics import reactions
+from fekcal.model.statics import check_scalar_balance, reactions
+from fekcal.model.unfolding import unfolded
 from fekcal.model.validation import check_plate, tip_ends
 
+FACE = "face:"
 
-def assemble(sketch: Sketch, alpha: float, loading_name: str | None, origin: str) -> Body:
+
+def base_loading(name: str | None) -> str | None:
+    """The sketch's own loading behind a name. "face:EXPR@NAME" takes the supports of NAME, by default the first."""
+    return name.partition("@")[2] or None if name and name.startswith(FACE) else name
+
+
+def assemble(
+    sketch: Sketch, alpha: float, name: str | None, origin: str, whole: bool = False, circuits: bool = False
+) -> Body:
     """The body under one of the sketch's loadings. `origin` is blamed for what the sketch lacks."""
     for call, given in (("outline", sketch._outline), ("crack", sketch._cracks), ("loading", sketch._loadings)):
         if not given:
             raise ModelError(f"the sketch has no {call}; add one with Sketch.{call}", origin)
-    assert sketch._outline
-    if loading_name is not None and loading_name not in sketch._loadings:
-        raise unknown("loading", loading_name, sketch._loadings)
-    loading = sketch._loadings[loading_name or next(iter(sketch._loadings))]
-    plate = Plate(sketch._outline, sketch._holes, sketch._notches, sketch._cracks, sketch._mirrors)
-    check_plate(plate)
+    base = base_loading(name)
+    if base is not None and base not in sketch._loadings:
+        raise unknown("loading", base, [*sketch._loadings, "face:EXPR"])
+    plate = _plate(sketch)
+    half_length = _half_length(plate)
+    crack_length = next(length for length in (sketch._crack_length, half_length, alpha) if length is not None)
+    if crack_length <= 0:
+        raise ModelError(f"the crack length a is {crack_length:g}; it must be positive", origin)
+    drawn = unfolded(sketch) if whole and sketch._mirrors else sketch
+    loading, gauges = (
+        drawn._loadings[base or next(iter(sketch._loadings))],
+        [g for g in sketch._gauges if not isinstance(g, Voltage)],
+    )
+    if name and name.startswith(FACE):
+        loading, gauges = _on_faces(loading, name), [gauge for gauge in gauges if gauge.kind != "work"]
+    physics: Physics = "antiplane" if loading._antiplane else "elastic"
+    body = _body(
+        drawn,
+        plate if drawn is sketch else _plate(drawn),
+        loading,
+        [*drawn._supports, *loading._attachments],
+        gauges,
+        physics,
+    )
+    voltages = [gauge for gauge in sketch._gauges if isinstance(gauge, Voltage)]
+    return replace(
+        body,
+        crack_length=crack_length,
+        is_half_length=half_length is not None,
+        potentials=tuple(voltage.name for voltage in voltages),
+        circuits=tuple(_circuit(sketch, voltage) for voltage in voltages) if circuits else (),
+    )
 
-    attachments = [*sketch._supports, *loading]
-    probes = {gauge: gauge.probes(plate) for gauge in sketch._gauges}
-    marks: list[tuple[complex, Feature]] = [(point, item) for item in attachments for point in item.marks()]
+
+def _plate(sketch: Sketch) -> Plate:
+    assert sketch._outline
+    plate = Plate(sketch._outline, sketch._holes, sketch._notches, sketch._cracks, sketch._mirrors)
+    plate.cutouts, plate.regions, plate.is_axisymmetric = sketch._cutouts, sketch._regions, sketch._axisymmetric
+    check_plate(plate)
+    return plate
+
+
+def _on_faces(base: Loading, name: str) -> Loading:
+    expression = name.removeprefix(FACE).partition("@")[0]
+    if not expression.strip():
+        raise FekcalError("the loading face: needs an expression in x, such as face:1 or face:1-2*x")
+    loading = Loading(name, "stress")
+    supports = filter(None, (attachment.unloaded() for attachment in base._attachments))
+    loading._attachments = [*supports, parts.OnFaces(face_expression(expression), "0", origin=base._feature.origin)]
+    return loading
+
+
+def _circuit(sketch: Sketch, voltage: Voltage) -> Body:
+    """The whole body as a conductor, carrying a unit current."""
+    whole, leads = unfolded(sketch), []
+    for ends, sign in zip(voltage.leads, (1, -1)):
+        if len(ends) == 1:
+            lead: parts.Attachment = parts.PointForce(ends[0], sign, origin=voltage.origin)
+        else:
+            density = sign / abs(ends[1] - ends[0])
+            lead = parts.SpreadStress((Curve(ends[0], ends[1]),), density, density, origin=voltage.origin)
+        leads.append(lead)
+    return _body(whole, _plate(whole), Loading(voltage.name, "force"), leads, [voltage], "conduction")
+
+
+def _body(
+    sketch: Sketch,
+    plate: Plate,
+    loading: Loading,
+    attachments: Sequence[parts.Attachment],
+    drawn_gauges: Sequence[DrawnGauge],
+    physics: Physics,
+) -> Body:
+    probes = {
+        gauge: gauge.scalar_probes(plate) if physics == "antiplane" else gauge.probes(plate) for gauge in drawn_gauges
+    }
+    marks: list[tuple[complex, Feature]] = [(point, item) for item in attachments for point in item.marks(plate)]
     marks += [(probe.point, gauge) for gauge in probes for probe in probes[gauge]]
     network = Network(plate, marks)
     tips = _tips(network)
@@ -35,44 +116,64 @@ def assemble(sketch: Sketch, alpha: float, loading_name: str | None, origin: str
         if any(abs(point - network.points[tip.point]) < plate.clearance for tip in tips):
             raise feature.refuse(f"a load, support or gauge sits on the crack tip at {place(point)}")
 
-    attached = Attached(holds=_mirror_holds(network))
+    attached = parts.Attached(holds=_symmetry_holds(network, physics))
     for attachment in attachments:
         attachment.attach(network, attached)
-    attached.line_loads += reactions(network, attached, loading._feature)
+    if plate.is_axisymmetric:
+        _check_axisymmetric(attached, loading, drawn_gauges, physics)
+    if physics == "elastic":
+        attached.line_loads += reactions(network, attached, loading._feature)
+    else:
+        attached.holds = [replace(hold, axis="x") for hold in attached.holds]  # the one component
+        check_scalar_balance(network, attached, loading._feature)
     gauges = []
     for drawn, found in probes.items():
-        readings = tuple(Reading(network.number(probe.point), *probe[1:]) for probe in found)
-        gauges.append(Gauge(drawn.name, drawn.kind, readings))
-        _check_gauge(network, attached, gauges[-1], drawn)
-
-    half_length = _half_length(plate)
-    crack_length = next(length for length in (sketch._crack_length, half_length, alpha) if length is not None)
-    if crack_length <= 0:
-        raise ModelError(f"the crack length a is {crack_length:g}; it must be positive", origin)
+        if found or drawn.kind == "work":
+            gauges.append(Gauge(drawn.name, drawn.kind, tuple(Reading(network.number(p.point), *p[1:]) for p in found)))
+            _check_gauge(network, attached, gauges[-1], drawn)
     return Body(
         points=tuple(network.points),
         edges=tuple(network.edges),
         loops=network.loops,
         mirrors=plate.mirrors,
         tips=tips,
-        crack_length=crack_length,
-        is_half_length=half_length is not None,
-        loading=loading.name,
-        reference=loading.reference,
+        crack_length=1,
+        is_half_length=False,
+        loading=loading._name,
+        reference=loading._reference,
         edge_loads=tuple(attached.edge_loads),
         line_loads=tuple(attached.line_loads),
         holds=tuple(attached.holds),
         grips=tuple(attached.grips),
         gauges=tuple(gauges),
+        physics=physics,
+        is_axisymmetric=plate.is_axisymmetric,
+        face_loads=tuple(attached.face_loads),
+        regions=tuple(Region(r.curves, r.stiffness, r.nu, r.orthotropy, r.conductivity) for r in sketch._regions),
     )
 
 
-def _mirror_holds(network: Network) -> list[Hold]:
+def _symmetry_holds(network: Network, physics: Physics) -> list[Hold]:
+    """Mirror planes stay plane; tearing changes sign across the crack's; and nothing leaves the axis."""
     mirrored = [number for number, edge in enumerate(network.edges) if edge.kind == "mirror"]
-    return [
+    holds = [
         Hold(tuple(number for number in mirrored if network.plate.mirror_of(network.curve(number)) == axis), axis)
         for axis in network.plate.mirrors
+        if physics == "elastic" or axis == "y"
     ]
+    on_axis = tuple(number for number, edge in enumerate(network.edges) if edge.kind == "axis")
+    return holds + [Hold(on_axis, "x")] * bool(on_axis)
+
+
+def _check_axisymmetric(
+    attached: parts.Attached, loading: Loading, gauges: Sequence[DrawnGauge], physics: Physics
+) -> None:
+    if loading._reference != "stress" or physics == "conduction":
+        raise loading._feature.refuse(
+            "an axisymmetric body has no thickness B; give its loadings reference='stress', and no potential"
+        )
+    if attached.line_loads or attached.props or attached.grips or any(gauge.kind == "work" for gauge in gauges):
+        raise loading._feature.refuse("an axisymmetric body takes tractions, pressures and supported edges only")
 
 
 def _tips(network: Network) -> tuple[Tip, ...]:
@@ -83,7 +184,13 @@ def _tips(network: Network) -> tuple[Tip, ...]:
         name = crack.names[index] if crack.names else f"tip{count}" if len(ends) > 1 else "tip"
         if any(tip.name == name for tip in tips):
             raise crack.refuse(f"two tips are named {name!r}; give each its own name")
-        tips.append(Tip(name, network.number(end.end), end.tangent(1), plate.mirror_of(end) is not None))
+        point = network.number(end.end)
+        interfaces = [network.curve(n) for n in network.edges_at(point) if network.edges[n].kind == "interface"]
+        if any(curve.sweep or abs((curve.tangent(0) / end.tangent(0)).imag) > 1e-9 for curve in interfaces):
+            raise crack.refuse(
+                f"the tip at {place(end.end)} ends against an interface, where G is zero or infinite; move it off"
+            )
+        tips.append(Tip(name, point, end.tangent(1), plate.mirror_of(end) is not None, bool(interfaces)))
     return tuple(tips)
 
 
@@ -96,13 +203,17 @@ def _half_length(plate: Plate) -> float | None:
     return None if plate.on_surface(crack.curves[0].start) or plate.on_surface(crack.curves[-1].end) else length
 
 
-def _check_gauge(network: Network, attached: Attached, gauge: Gauge, drawn: DrawnGauge) -> None:
+def _check_gauge(network: Network, attached: parts.Attached, gauge: Gauge, drawn: DrawnGauge) -> None:
     """Refuse a reading that has no finite value."""
     for load in attached.line_loads:
         where = place(network.points[load.point])
         if any(reading.point == load.point for reading in gauge.readings):
-            raise drawn.refuse(f"the gauge {gauge.name} sits under the line load at {where}, which sinks without limit")
-        spread = {edge for other in (*attached.edge_loads, *attached.grips) for edge in other.edges}
+            raise drawn.refuse(
+                f"the gauge {gauge.name} sits under the line load or lead at {where}, where it is infinite"
+            )
+        spread = {edge for load in attached.edge_loads for edge in load.edges} | {
+            n for grip in attached.grips for n in grip.edges
+        }
         spread |= {edge for hold in attached.holds for edge in hold.edges if network.edges[edge].kind != "mirror"}
         if gauge.kind == "work" and (not load.on_straight_edge or spread & set(network.edges_at(load.point))):
             raise drawn.refuse(

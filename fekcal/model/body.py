@@ -3,18 +3,20 @@
 import hashlib
 import math
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fekcal.model.material import Orthotropy
 from fekcal.model.shapes import Curve
 
-Points = NDArray[np.complex128]
+Points = NDArray[np.complexfloating[Any, Any]]
 Reference = Literal["force", "stress"]
 Axis = Literal["x", "y"]
 # A "face" is a crack on a symmetry plane, with material on one side; a "slit" has material on both.
-EdgeKind = Literal["surface", "mirror", "face", "slit"]
+EdgeKind = Literal["surface", "mirror", "face", "slit", "axis", "interface"]
+Physics = Literal["elastic", "antiplane", "conduction"]
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Edge:
 
     @property
     def is_boundary(self) -> bool:
-        return self.kind in ("surface", "mirror", "face")
+        return self.kind in ("surface", "mirror", "face", "axis")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Tip:
     point: int
     direction: complex
     on_mirror: bool
+    on_interface: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,62 @@ class PinPressure:
         return -outward * abs(self.force) / resultant * np.cos(math.pi * angle / self.arc)
 
 
-EdgeLoad = Traction | PinPressure
+@dataclass(frozen=True)
+class Pressure:
+    edges: tuple[int, ...]
+    value: float
+
+    def at(self, points: Points, outward: Points) -> Points:
+        return -self.value * outward
+
+
+EdgeLoad = Traction | PinPressure | Pressure
+
+
+@dataclass(frozen=True)
+class FaceLoad:
+    """A pressure and a shear on a straight run of crack, as expressions in the distance x from `origin`.
+
+    With a `moment` n, the pressure is instead P₂ₙ(√(1 − s)), as s runs from 0 to 1 over `extent`, the loaded range of x.
+    """
+
+    edges: tuple[int, ...]
+    origin: complex
+    along: complex
+    pressure: str
+    shear: str
+    extent: tuple[float, float] = (0, 1)
+    moment: int | None = None
+
+    def distance(self, points: Points) -> NDArray[np.float64]:
+        return np.abs(((points - self.origin) / self.along).real)
+
+    def stress(self, points: Points) -> Points:
+        """Pressure + i·shear."""
+        x = self.distance(points)
+        if self.moment is not None:
+            rest = np.clip((self.extent[1] - x) / (self.extent[1] - self.extent[0]), 0, 1)
+            return np.polynomial.Legendre.basis(2 * self.moment)(np.sqrt(rest)) + 0j
+        from fekcal.expression.arithmetic import evaluate
+        from fekcal.expression.parser import parse
+
+        with np.errstate(invalid="ignore"):
+            return evaluate(parse(self.pressure), {"x": x}) + 1j * evaluate(parse(self.shear), {"x": x})
+
+    def at(self, points: Points, outward: Points) -> Points:
+        with np.errstate(invalid="ignore"):
+            return -outward * self.stress(points).conj()
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of another material: its modulus is `stiffness` times the body's."""
+
+    curves: tuple[Curve, ...]
+    stiffness: float = 1
+    nu: float | None = None
+    orthotropy: Orthotropy | None = None
+    conductivity: float = 1
 
 
 @dataclass(frozen=True)
@@ -86,10 +144,11 @@ class LineLoad:
 
 @dataclass(frozen=True)
 class Hold:
-    """Edges that cannot move along an axis."""
+    """Edges whose displacement along an axis is prescribed."""
 
     edges: tuple[int, ...]
     axis: Axis
+    value: float = 0
 
 
 @dataclass(frozen=True)
@@ -116,7 +175,7 @@ class Gauge:
     """A sum of readings, or for "work" the displacement that the loading works through."""
 
     name: str
-    kind: Literal["displacement", "strain", "work"]
+    kind: Literal["displacement", "strain", "work", "potential"]
     readings: tuple[Reading, ...] = ()
 
 
@@ -136,6 +195,12 @@ class Body:
     holds: tuple[Hold, ...]
     grips: tuple[Grip, ...]
     gauges: tuple[Gauge, ...]
+    physics: Physics = "elastic"  # a scalar problem keeps its loads and readings in the real part
+    is_axisymmetric: bool = False  # about x = 0
+    face_loads: tuple[FaceLoad, ...] = ()
+    regions: tuple[Region, ...] = ()  # a later one covers an earlier
+    potentials: tuple[str, ...] = ()
+    circuits: tuple["Body", ...] = ()  # the whole body as a conductor, for each potential; only when asked for
 
     @property
     def copies(self) -> int:

@@ -5,6 +5,7 @@ import re
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Literal, get_args
 
 from fekcal.errors import FekcalError
@@ -34,18 +35,24 @@ class Model:
     loadings: tuple[str, ...]  # empty where the sketch itself names them
     parameters: Mapping[str, Parameter]
     description: str
+    file: Path | None = None  # what it was imported from
+    has_alpha: bool = True  # an imported drawing has one crack length, and is solved in its own units
 
     @property
     def origin(self) -> str:
         code = self.function.__code__
-        return f"{code.co_filename}, line {code.co_firstlineno}"
+        return str(self.file) if self.file else f"{code.co_filename}, line {code.co_firstlineno}"
 
     def draw(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Sketch:
         chosen = {"loading": loading or self.loadings[0]} if self.loadings else {}
         try:
             sketch = self.function(alpha, **parameters, **chosen)
-        except FekcalError:
-            raise
+        except FekcalError as error:
+            if isinstance(error, ModelError) or self.file:
+                raise
+            raise ModelError(
+                str(error), failing_line(error, self.function.__code__.co_filename) or self.origin
+            ) from error
         except Exception as error:
             origin = failing_line(error, self.function.__code__.co_filename) or self.origin
             raise ModelError(f"the model fails with {type(error).__name__}: {error}", origin) from error

@@ -46,6 +46,7 @@ class Drawing:
     arrows: tuple[Arrow, ...]
     gauges: tuple[Mark, ...]
     dimensions: tuple[Mark, ...]
+    labels: tuple[Mark, ...] = ()
 
 
 def _xy(point: complex) -> XY:
@@ -81,18 +82,19 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
         alpha=alpha,
         reference=body.reference,
         material=tuple(zip(*(_traced(body, map(body.curve, loop)) for loop in body.loops))),
-        surfaces=of_kind("surface", "interface"),
+        surfaces=of_kind("surface", "interface", "axis"),
         cracks=of_kind("face", "slit"),
         held=of_kind("surface", among=sorted(body.held_surfaces)),
         arrows=_arrows(body),
         gauges=tuple(gauges),
-        dimensions=_dimensions(geometry, alpha, body),
+        dimensions=() if geometry.model.file else _dimensions(geometry, alpha, body),
+        labels=tuple(Mark(tip.name, (_xy(body.points[tip.point]),)) for tip in body.tips if len(body.tips) > 1),
     )
 
 
 def _arrows(body: Body) -> tuple[Arrow, ...]:
     drawn = [(body.points[load.point], load.force, False, dot(load.force, load.inward) > 0) for load in body.line_loads]
-    for grip in body.grips:
+    for grip in (grip for grip in body.grips if grip.force):
         ends = body.curve(grip.edges[0]).start, body.curve(grip.edges[-1]).end
         middle = sum(ends) / 2
         halved = "x" in body.mirrors and grip.axis == "y" and min(abs(end.real) for end in ends) < 1e-9
@@ -100,7 +102,7 @@ def _arrows(body: Body) -> tuple[Arrow, ...]:
             (1j * middle.imag if halved else middle, grip.force * (1 + halved) * DIRECTIONS[grip.axis], False, False)
         )
     spacing = sum(body.curve(n).length for n in body.loops[0]) / 40
-    for load in body.edge_loads:
+    for load in (*body.edge_loads, *body.face_loads) if body.physics == "elastic" else ():
         if isinstance(load, PinPressure):
             drawn.append((load.center, load.force, False, False))
             continue

@@ -4,12 +4,13 @@ import cmath
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
 from fekcal.errors import FekcalError, finite
-from fekcal.model.shapes import Curve, circle, cross, place, polygon, unit
+from fekcal.model.material import Orthotropy
+from fekcal.model.shapes import Curve, circle, cross, place, polygon, reflected, unit
 
 Point = Sequence[float]
 _PACKAGE = str(Path(__file__).parent)
@@ -124,6 +125,20 @@ class Hole(Feature):
     def curves(self) -> list[Curve]:
         return circle(self.center, self.radius)
 
+    def mirrored(self, axis: str) -> "Hole":
+        return replace(self, center=reflected(self.center, axis))
+
+
+@dataclass(frozen=True)
+class Patch(Feature):
+    """A region of another material."""
+
+    curves: tuple[Curve, ...]
+    stiffness: float
+    nu: float | None
+    orthotropy: Orthotropy | None
+    conductivity: float
+
 
 @dataclass(frozen=True)
 class Crack(Feature):
@@ -137,6 +152,7 @@ class Notch(Feature):
     root: complex
     height: float
     angle: float
+    is_inner: bool = False  # half of a center slot
 
     @property
     def taper(self) -> float:
@@ -149,4 +165,6 @@ class Notch(Feature):
         across = 0.5j * along * self.height
         # The slot starts outside the mouth, so that it cuts through a curved surface too.
         outside, shoulder = self.mouth - along * self.height, self.root - along * self.taper
+        if self.is_inner:
+            outside = self.mouth - (shoulder - self.mouth) / 2
         return polygon([outside - across, shoulder - across, self.root, shoulder + across, outside + across])

@@ -20,9 +20,13 @@ class Probe(NamedTuple):
 @dataclass(frozen=True)
 class DrawnGauge(Feature):
     name: str
-    kind: Literal["displacement", "strain", "work"]
+    kind: Literal["displacement", "strain", "work", "potential"]
 
     def probes(self, plate: Plate) -> list[Probe]:
+        return []
+
+    def scalar_probes(self, plate: Plate) -> list[Probe]:
+        """Under antiplane shear; none where the gauge reads nothing."""
         return []
 
     def _drawn(self, plate: Plate, point: complex, direction: complex) -> tuple[complex, complex]:
@@ -68,17 +72,22 @@ class Opening(DrawnGauge):
     offset: float
     span: float
 
-    def probes(self, plate: Plate) -> list[Probe]:
+    def _segment(self, plate: Plate) -> Curve:
+        """The part of the crack that the gauge is on, pointing toward the tip."""
         segments = [curve for crack in plate.cracks for curve in crack.curves]
         segment = next((curve for curve in segments if curve.distance(self.point) <= plate.slack), None)
         if segment is None:
             raise self.refuse(f"the gauge {self.name} at {place(self.point)} is not on a crack, or is past its tip")
-        if plate.on_surface(segment.end) or "x" in plate.mirrors_at(segment.end):
+        if plate.on_surface(segment.end) or plate.is_center(segment.end):
             segment = segment.reversed()
+        return segment
+
+    def probes(self, plate: Plate) -> list[Probe]:
+        segment = self._segment(plate)
         along = segment.tangent(0)
         one_sided = plate.mirror_of(segment) is not None
         normals = [n for n in (1j * along, -1j * along) if not one_sided or n.real + n.imag > 0]
-        at_mouth = plate.on_surface(self.point) or "x" in plate.mirrors_at(self.point)
+        at_mouth = plate.on_surface(self.point) or plate.is_center(self.point)
         if self.offset > 0 and not plate.on_surface(self.point):
             raise self.refuse(f"the gauge {self.name} is not at a crack mouth, so it has no knife edges to move out on")
         if at_mouth and self.offset >= 0:
@@ -98,18 +107,28 @@ class Opening(DrawnGauge):
             probes.append(Probe(anchor, unit(normal), weight, (0, -turn, turn, 0)))
         return probes
 
+    def scalar_probes(self, plate: Plate) -> list[Probe]:
+        upward = 1j * self._segment(plate).tangent(0)
+        return [Probe(face.point, face.side, dot(face.displacement, upward)) for face in self.probes(plate)]
+
     def _on_front(self, plate: Plate, along: complex, normal: complex) -> complex:
-        slot = max((notch.height for notch in plate.notches if abs(notch.mouth - self.point) <= plate.slack), default=0)
+        slot = max(
+            (
+                notch.height
+                for notch in plate.notches
+                if abs(notch.mouth - self.point) <= plate.slack and not notch.is_inner
+            ),
+            default=0,
+        )
         if 0 < self.span < slot:
             raise self.refuse(f"the points of the gauge {self.name} are inside the notch")
         if not (self.span or slot):
             return self.point
         level = self.point + normal * max(self.span, slot) / 2
         line = Curve(level - along * plate.extent, level + along * plate.extent)
-        walls = [*plate.outline.curves, *(curve for hole in plate.holes for curve in hole.curves)]
-        for point in plate.hits(line, walls, level):
+        for point in plate.hits(line, plate.walls, level):
             if any(plate.has_material(point, along + side * normal / 100) for side in (1, -1)):
-                if "x" in plate.mirrors_at(self.point) and abs(point - level) > plate.slack:
+                if plate.is_center(self.point) and abs(point - level) > plate.slack:
                     break
                 return point
         raise self.refuse(f"the points of the gauge {self.name} are off the body")
@@ -123,3 +142,18 @@ class Opening(DrawnGauge):
         return next(
             iter(plate.hits(ray, [curve for notch in plate.notches for curve in notch.curves], station)), station
         )
+
+
+@dataclass(frozen=True)
+class Voltage(DrawnGauge):
+    leads: tuple[tuple[complex, ...], ...]  # in and out: a point, or the two ends of an edge
+    points: tuple[complex, ...]  # two, or one on a crack
+
+    def probes(self, plate: Plate) -> list[Probe]:
+        if len(self.points) == 2:
+            first, second = self.points
+            return [Probe(first, first - second, 1), Probe(second, second - first, -1)]
+        faces = Opening(self.name, "displacement", self.points[0], 0, 0, origin=self.origin).probes(plate)
+        source, sink = (sum(ends) / len(ends) for ends in self.leads)
+        faces.sort(key=lambda face: dot(face.side, sink - source))
+        return [Probe(face.point, face.side, sign) for face, sign in zip(faces, (1, -1))]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fekcal.errors import FekcalError, finite, unknown
 from fekcal.model import limits
-from fekcal.model.assembly import assemble
+from fekcal.model.assembly import assemble, base_loading
 from fekcal.model.body import Body
 from fekcal.model.definition import Model
 from fekcal.model.features import ModelError, UnmetRequirement
@@ -23,6 +23,8 @@ class Geometry:
     parameters: Mapping[str, float]
     model: Model = field(repr=False)
     folder: Path | None = field(default=None, repr=False)  # a catalog entry's home
+    whole: bool = field(default=False, repr=False)  # build both sides of any symmetry plane
+    circuits: bool = field(default=False, repr=False)  # build the conductors of its potentials too
 
     @classmethod
     def of(cls, name: str, model: Model, folder: Path | None = None) -> "Geometry":
@@ -58,6 +60,15 @@ class Geometry:
             names = ()
         return names or (self.body(sum(self.range()) / 2).loading,)
 
+    @property
+    def is_axisymmetric(self) -> bool:
+        if self.model.file:
+            return False
+        try:
+            return self.model.draw(sum(self.model.alpha) / 2, self.parameters, None)._axisymmetric
+        except ModelError:
+            return False  # building it will say what is wrong
+
     def body(self, alpha: float, loading: str | None = None) -> Body:
         """The checked body, or a refusal that names the parameter at fault and its limit."""
         low, high = self.model.alpha
@@ -75,6 +86,10 @@ class Geometry:
     def range(self, loading: str | None = None) -> tuple[float, float]:
         """The model's range of alpha, cut short where a notch or a gauge leaves no room for the tip."""
         low, high = self.model.alpha
+        if not self.model.has_alpha:
+            raise FekcalError(
+                f"{self.name} has one crack length, so it can only be solved; to sweep a .geo file, give --crack-parameter and --width"
+            )
         trials = [(low + high) / 2, *limits.steps(high, low, 16), high]
         inside = next((alpha for alpha in trials if self._builds(alpha, self.parameters, loading)), None)
         if inside is None:
@@ -100,15 +115,17 @@ class Geometry:
             return self._builds(alpha, self.parameters, loading)
 
         # The usual answers are tried first, to spare the bisection.
-        floor = 0.0 if builds(min(low, 0.002)) else round(limits.boundary(builds, 0, low) - 4e-4, 3)
+        floor = 0.0 if builds(min(low, 0.002)) else round(limits.boundary(builds, 0, low, 1e-4) - 4e-4, 3)
         if high < 0.998 and builds(0.998) and not builds(1):
             return floor, 1.0
         beyond = next((alpha for alpha in (1.5 * high, 4 * high) if not builds(alpha)), None)
-        ceiling = None if beyond is None else max(round(limits.boundary(builds, beyond, high), 3), high + 1e-3)
+        ceiling = None if beyond is None else max(round(limits.boundary(builds, beyond, high, 2e-4), 3), high + 1e-3)
         return min(floor, low - 1e-3), ceiling
 
     def crack_law(self, body: Body, alpha: float) -> tuple[float, float] | None:
         """The line a/W = first + second·alpha, given the body at one alpha; None if a is not linear in alpha."""
+        if not self.model.has_alpha:
+            return None
         if body.crack_length == alpha:
             return 0.0, 1.0
         low, high = self.range(body.loading)
@@ -119,9 +136,12 @@ class Geometry:
         )
 
     def _build(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
-        if self.model.loadings and loading is not None and loading not in self.model.loadings:
-            raise unknown("loading", loading, self.model.loadings)
-        return assemble(self.model.draw(alpha, parameters, loading), alpha, loading, self.model.origin)
+        base = base_loading(loading)
+        if self.model.loadings and base is not None and base not in self.model.loadings:
+            raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])
+        return assemble(
+            self.model.draw(alpha, parameters, base), alpha, loading, self.model.origin, self.whole, self.circuits
+        )
 
     def _builds(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> bool:
         try:
@@ -134,6 +154,8 @@ class Geometry:
         return ", ".join(f"{name} {value:g}" for name, value in self.changed.items())
 
     def _advice(self, alpha: float, loading: str | None, error: ModelError) -> str:
+        if self.model.file:
+            return ""  # each trial would start gmsh again
         cures = self._cures(alpha, loading) or self._with_one_fault(alpha, loading, error)._cures(alpha, loading)
         if cures:
             return f": {', or '.join(cures)}"
@@ -161,7 +183,7 @@ class Geometry:
             return self._builds(alpha, {**self.parameters, name: value}, loading)
 
         suspects = [(name, value, [self.model.parameters[name].default]) for name, value in self.changed.items()]
-        suspects.append(("alpha", alpha, list(self.model.alpha)))
+        suspects += [("alpha", alpha, list(self.model.alpha))] * self.model.has_alpha
         counts = {name for name, parameter in self.model.parameters.items() if parameter.kind == "count"}
         cures = [limits.cure(name, value, aims, builds_with, name in counts) for name, value, aims in suspects]
         return [cure for cure in cures if cure]

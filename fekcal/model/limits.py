@@ -8,10 +8,10 @@ def steps(start: float, stop: float, count: int) -> list[float]:
     return [start + (stop - start) * step / count for step in range(1, count)] + [stop]
 
 
-def boundary(works: Callable[[float], bool], bad: float, good: float) -> float:
+def boundary(works: Callable[[float], bool], bad: float, good: float, within: float = 0) -> float:
     """The working value nearest to `bad`, by bisection."""
     for _ in range(64):
-        if abs(good - bad) < 1e-7 * max(abs(good), 1e-2):
+        if abs(good - bad) < max(within, 1e-7 * max(abs(good), 1e-2)):
             break
         middle = (bad + good) / 2
         bad, good = (bad, middle) if works(middle) else (middle, good)

@@ -1,7 +1,12 @@
 """What a body is made of."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import MISSING, asdict, dataclass, fields
 from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fekcal.errors import FekcalError, finite, unknown
 
@@ -9,12 +14,52 @@ Plane = Literal["stress", "strain"]
 
 
 @dataclass(frozen=True)
+class Orthotropy:
+    """Elastic constants in any one unit. Axis 1 lies `angle` degrees anticlockwise from the crack.
+
+    Plane strain needs the constants through the thickness too.
+    """
+
+    E1: float
+    E2: float
+    G12: float
+    nu12: float
+    angle: float = 0.0
+    E3: float | None = None
+    nu13: float | None = None
+    nu23: float | None = None
+
+    @classmethod
+    def of(cls, constants: Mapping[str, float]) -> "Orthotropy":
+        if not isinstance(constants, Mapping):
+            raise FekcalError(f"material is {constants!r:.60}; it must map E1, E2, G12 and nu12 to numbers")
+        for name in (name for name in constants if name not in cls.__dataclass_fields__):
+            raise unknown("material constant", name, cls.__dataclass_fields__)
+        for field in (field for field in fields(cls) if field.default is MISSING and field.name not in constants):
+            raise FekcalError(f"the material lacks {field.name}; it needs E1, E2, G12 and nu12")
+        checked = {name: finite(name, value) for name, value in constants.items()}
+        for name in (
+            name for name in checked if name[0] in "EG" and not 1e-4 <= checked[name] / (checked["E1"] or -1) <= 1e4
+        ):
+            raise FekcalError(
+                f"{name} is {checked[name]:g}; moduli must be positive, and within a factor of 10,000 of E1"
+            )
+        if checked["E1"] < 0:
+            raise FekcalError(f"E1 is {checked['E1']:g}; it must be positive")
+        return cls(**checked)
+
+    def given(self) -> dict[str, float]:
+        return {name: value for name, value in asdict(self).items() if value is not None and (value or name != "angle")}
+
+
+@dataclass(frozen=True)
 class Material:
-    """An isotropic, linear elastic material in plane stress or plane strain."""
+    """A linear elastic material in plane stress or plane strain: isotropic, or orthotropic with E standing for E1."""
 
     plane: Plane = "stress"
     nu: float = 0.3
     E: float = 1.0
+    orthotropy: Orthotropy | None = None
 
     def __post_init__(self) -> None:
         if self.plane not in ("stress", "strain"):
@@ -24,18 +69,48 @@ class Material:
             raise FekcalError(f"nu is {self.nu:g}; in plane {self.plane} it must be from -0.9 to {highest}")
         if finite("E", self.E) <= 0:
             raise FekcalError(f"E is {self.E:g}; it must be positive")
+        if self.orthotropy:
+            (s11, s12, _), (_, s22, _), _ = self.compliance()
+            if min(s11, s22) <= 0 or s12**2 >= 0.998 * s11 * s22:
+                raise FekcalError(f"no stable material has {self}; nu12 must be smaller than √(E1/E2) in size")
+
+    def compliance(self) -> NDArray[np.float64]:
+        """Strain per stress in the plane, in the material's own axes: 11, 22, and engineering shear."""
+        nu = self.nu
+        c = self.orthotropy or Orthotropy(1, 1, 1 / (2 + 2 * nu), nu, 0, 1, nu, nu)
+        matrix = np.array([[1, -c.nu12, 0], [-c.nu12, c.E1 / c.E2, 0], [0, 0, c.E1 / c.G12]])
+        if self.plane == "strain":
+            if c.E3 is None or c.nu13 is None or c.nu23 is None:
+                raise FekcalError("an orthotropic material in plane strain needs E3, nu13 and nu23 as well")
+            through = np.array([c.nu13, c.nu23 * c.E1 / c.E2, 0])
+            matrix -= np.outer(through, through) * c.E3 / c.E1
+        return matrix / self.E
 
     @property
     def modulus(self) -> float:
-        """E′, for which G = K²/E′ in mode I."""
-        return self.E if self.plane == "stress" else self.E / (1 - self.nu**2)
+        """E′, for which G = K²/E′ in mode I; if orthotropic, for a crack along axis 1."""
+        if not self.orthotropy:
+            return self.E if self.plane == "stress" else self.E / (1 - self.nu**2)
+        (s11, s12, _), (_, s22, _), (_, _, s66) = self.compliance()
+        return 1 / math.sqrt(s11 * s22 / 2 * (math.sqrt(s22 / s11) + (2 * s12 + s66) / (2 * s11)))
+
+    @property
+    def is_skewed(self) -> bool:
+        """Whether its axes break the symmetry about a crack."""
+        return bool(self.orthotropy and self.orthotropy.angle % 90)
 
     def modulus_statement(self) -> str:
+        if self.orthotropy:
+            return f"E′ = {self.modulus / self.E:.7g}·E1"
         return "E′ = E" if self.plane == "stress" else "E′ = E/(1−ν²)"
 
     def described(self) -> dict[str, object]:
         """What a result states of its material."""
-        return {"plane": self.plane, "nu": self.nu}
+        return {"plane": self.plane, "nu": self.nu} | ({"material": str(self)} if self.orthotropy else {})
 
     def __str__(self) -> str:
-        return f"plane {self.plane}, ν = {self.nu:g}"
+        if not self.orthotropy:
+            return f"plane {self.plane}, ν = {self.nu:g}"
+        return f"plane {self.plane}, " + ", ".join(
+            f"{name} = {value:g}" for name, value in self.orthotropy.given().items()
+        )

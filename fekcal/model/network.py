@@ -2,13 +2,13 @@
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
 from fekcal.model.body import Edge, EdgeKind
 from fekcal.model.features import Feature, Hole
 from fekcal.model.plate import Plate
-from fekcal.model.shapes import Curve, area, circle, crossings, place, unit
+from fekcal.model.shapes import Curve, area, circle, crossings, encloses, place, unit
 
 Mark = tuple[complex, Feature]
 
@@ -21,6 +21,7 @@ class Network:
         self.points: list[complex] = []
         self.edges: list[Edge] = []
         groups = [plate.outline.curves, *(tuple(n.curves) for n in plate.notches), *(c.curves for c in plate.cracks)]
+        groups += [*(cutout.curves for cutout in plate.cutouts), *(region.curves for region in plate.regions)]
         stops = [point for point, _ in marks] + list(self._junctions([*groups, *(hole.curves for hole in plate.holes)]))
         curves = [curve for group in groups for curve in group]
         for curve in curves + [curve for hole in plate.holes for curve in self._rim(hole, stops)]:
@@ -48,14 +49,14 @@ class Network:
     def edges_at(self, point: int) -> list[int]:
         return [number for number, edge in enumerate(self.edges) if point in (edge.start, edge.end)]
 
-    def surface_along(self, curves: Iterable[Curve]) -> tuple[int, ...]:
-        """The free edges that lie on any of the curves."""
-        curves = list(curves)
+    def surface_along(self, curves: Sequence[Curve]) -> tuple[int, ...]:
+        return self.along(curves, ("surface",))
+
+    def along(self, curves: Sequence[Curve], kinds: Sequence[EdgeKind]) -> tuple[int, ...]:
+        """The edges of these kinds that lie on any of the curves."""
+        middles = ((n, self.curve(n).at(0.5)) for n, edge in enumerate(self.edges) if edge.kind in kinds)
         return tuple(
-            number
-            for number, edge in enumerate(self.edges)
-            if edge.kind == "surface"
-            and any(curve.distance(self.curve(number).at(0.5)) <= 10 * self.plate.slack for curve in curves)
+            n for n, middle in middles if any(curve.distance(middle) <= 10 * self.plate.slack for curve in curves)
         )
 
     def _junctions(self, groups: Sequence[Sequence[Curve]]) -> Iterator[complex]:
@@ -93,15 +94,22 @@ class Network:
         kind: EdgeKind
         if on_left and on_right and cracked:
             kind = "slit"
+        elif on_left and on_right and self._region(middle, left) != self._region(middle, -left):
+            kind = "interface"
         elif on_left != on_right:
             kind = "surface" if not plate.mirror_of(piece) else "face" if cracked else "mirror"
+            kind = "axis" if plate.on_axis(piece) else kind
             piece = piece if on_left else piece.reversed()
         else:
             return
         start, end = self.number(piece.start), self.number(piece.end)
-        twins = (edge for edge in self.edges if (edge.start, edge.end) == (start, end))
-        if not any(abs(edge.sweep - piece.sweep) < 1e-6 for edge in twins):
+        twins = (edge for edge in self.edges if {edge.start, edge.end} == {start, end})
+        if not any(abs(edge.sweep - piece.sweep * (1 if edge.start == start else -1)) < 1e-6 for edge in twins):
             self.edges.append(Edge(start, end, piece.sweep, kind))
+
+    def _region(self, point: complex, direction: complex) -> int:
+        beside = point + 20 * self.plate.slack * direction
+        return max((n for n, region in enumerate(self.plate.regions) if encloses(region.curves, beside)), default=-1)
 
     def _add_inner_point(self, point: complex, feature: Feature) -> None:
         nearest = min((self.curve(n) for n in range(len(self.edges))), key=lambda curve: curve.distance(point))

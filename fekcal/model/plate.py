@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from fekcal.model.body import Axis
-from fekcal.model.features import Crack, Hole, Notch, Outline
+from fekcal.model.features import Crack, Hole, Notch, Outline, Patch
 from fekcal.model.shapes import Curve, bounds, crossings, encloses
 
 
@@ -13,6 +13,10 @@ def component(point: complex, axis: Axis) -> float:
 
 
 class Plate:
+    cutouts: Sequence[Outline] = ()
+    regions: Sequence[Patch] = ()
+    is_axisymmetric = False
+
     def __init__(
         self,
         outline: Outline,
@@ -35,8 +39,22 @@ class Plate:
 
     @cached_property
     def surfaces(self) -> list[Curve]:
-        """The curves of the outline that are not symmetry planes."""
-        return [curve for curve in self.outline.curves if not self.mirror_of(curve)]
+        """The curves of the outline and the cutouts that are free surfaces."""
+        outer = [curve for curve in self.outline.curves if not self.mirror_of(curve) and not self.on_axis(curve)]
+        return outer + [curve for cutout in self.cutouts for curve in cutout.curves]
+
+    @cached_property
+    def walls(self) -> list[Curve]:
+        """Every curve that bounds the material, before any notch is cut."""
+        holes = [curve for hole in self.holes for curve in hole.curves]
+        return [*self.outline.curves, *holes, *(curve for cutout in self.cutouts for curve in cutout.curves)]
+
+    def on_axis(self, curve: Curve) -> bool:
+        return self.is_axisymmetric and not curve.sweep and max(curve.start.real, curve.end.real) <= self.slack
+
+    def is_center(self, point: complex) -> bool:
+        """Whether a crack that reaches this point goes on through x = 0."""
+        return ("x" in self.mirrors or self.is_axisymmetric) and abs(point.real) <= self.slack
 
     @cached_property
     def cut_curves(self) -> list[Curve]:
@@ -55,6 +73,7 @@ class Plate:
     def contains(self, point: complex) -> bool:
         """Whether there is material at a point that is not on an edge."""
         in_hole = any(abs(point - hole.center) < hole.radius for hole in self.holes)
+        in_hole = in_hole or any(encloses(cutout.curves, point) for cutout in self.cutouts)
         return not in_hole and not self.in_notch(point) and encloses(self.outline.curves, point)
 
     def has_material(self, point: complex, direction: complex) -> bool:

@@ -19,6 +19,11 @@ def unit(vector: complex) -> complex:
     return vector / abs(vector)
 
 
+def reflected(point: complex, axis: str) -> complex:
+    """The image in the plane normal to "x" or "y"."""
+    return complex(-point.real + 0.0, point.imag) if axis == "x" else complex(point.real, -point.imag + 0.0)
+
+
 def place(point: complex) -> str:
     """A point as a message shows it."""
     return f"({round(point.real, 12) + 0:.6g}, {round(point.imag, 12) + 0:.6g})"
@@ -56,6 +61,9 @@ class Curve:
 
     def reversed(self) -> "Curve":
         return Curve(self.end, self.start, -self.sweep)
+
+    def reflected(self, axis: str) -> "Curve":
+        return Curve(reflected(self.start, axis), reflected(self.end, axis), -self.sweep)
 
     def nearest(self, point: complex) -> float:
         """The fraction at which the curve comes closest to `point`."""

@@ -1,9 +1,13 @@
 """The builder that a model draws its body with."""
 
+from collections.abc import Mapping, Sequence
+
 from fekcal.model import loading as loads
+from fekcal.model.attachments import Attachment
 from fekcal.model.body import Axis, Reference
-from fekcal.model.features import Arc, Crack, Hole, ModelError, Notch, Outline, Point, number, path, vector
-from fekcal.model.gauges import DrawnGauge, Extension, Opening, Strain
+from fekcal.model.features import Arc, Crack, Hole, ModelError, Notch, Outline, Patch, Point, number, path, vector
+from fekcal.model.gauges import DrawnGauge, Extension, Opening, Strain, Voltage
+from fekcal.model.material import Orthotropy
 from fekcal.model.quantities import RESERVED_NAMES
 from fekcal.model.shapes import unit
 
@@ -13,17 +17,25 @@ class Sketch:
 
     symmetric: only the half above y = 0 is drawn.
     quarter: only the part with x ≥ 0 and y ≥ 0 is drawn.
+    axisymmetric: a body of revolution about x = 0, with x its radius.
     a: the crack length of the normalizations, in W. It defaults to alpha, or to half of a center crack's length.
     """
 
-    def __init__(self, *, symmetric: bool = False, quarter: bool = False, a: float | None = None) -> None:
+    def __init__(
+        self, *, symmetric: bool = False, quarter: bool = False, axisymmetric: bool = False, a: float | None = None
+    ) -> None:
+        if quarter and axisymmetric:
+            raise ModelError("an axisymmetric body is already drawn for x ≥ 0; use symmetric in place of quarter")
         self._mirrors: tuple[Axis, ...] = ("x", "y") if quarter else ("y",) if symmetric else ()
+        self._axisymmetric = axisymmetric
+        self._cutouts: list[Outline] = []
+        self._regions: list[Patch] = []
         self._crack_length = None if a is None else number("a", a)
         self._outline: Outline | None = None
         self._holes: list[Hole] = []
         self._notches: list[Notch] = []
         self._cracks: list[Crack] = []
-        self._supports: list[loads.Attachment] = []
+        self._supports: list[Attachment] = []
         self._loadings: dict[str, loads.Loading] = {}
         self._gauges: list[DrawnGauge] = []
 
@@ -39,6 +51,31 @@ class Sketch:
             raise ModelError(f"the hole's diameter, {diameter:g}, is not positive")
         self._holes.append(Hole(vector("the hole's center", center), diameter / 2))
         return self._holes[-1]
+
+    def cutout(self, *points: Point | Arc) -> None:
+        """A hole of any shape, drawn like the outline and clear inside it."""
+        self._cutouts.append(Outline(tuple(path("the cutout", points, closed=True))))
+
+    def region(
+        self,
+        *points: Point | Arc,
+        E: float = 1,
+        nu: float | None = None,
+        material: Mapping[str, float] | None = None,
+        conductivity: float = 1,
+    ) -> None:
+        """A part of another material, drawn like the outline; it may reach outside the body.
+
+        E, conductivity: as multiples of the body's own.
+        nu, material: its Poisson's ratio, or orthotropic constants whose E1 is its E; by default the body's.
+        """
+        for name, ratio in (("E", E), ("conductivity", conductivity)):
+            if not 1e-4 <= number(name, ratio) <= 1e4:
+                raise ModelError(
+                    f"the region's {name} is {ratio:g} times the body's, which is not from 0.0001 to 10000"
+                )
+        orthotropy = None if material is None else Orthotropy.of(material)
+        self._regions.append(Patch(tuple(path("the region", points, closed=True)), E, nu, orthotropy, conductivity))
 
     def crack(self, *points: Point, names: tuple[str, ...] = ()) -> None:
         """A crack through these points. An end that is not on an edge is a tip; the last point's tip comes first."""
@@ -69,11 +106,14 @@ class Sketch:
         """
         self._supports.append(loads.support(start, end, fix))
 
-    def loading(self, name: str, *, reference: Reference = "force") -> loads.Loading:
-        """A new set of loads, normalized by a "force" P or a "stress" σ. The first is the default."""
+    def loading(self, name: str, *, reference: Reference = "force", antiplane: bool = False) -> loads.Loading:
+        """A new set of loads, normalized by a "force" P or a "stress" σ. The first is the default.
+
+        antiplane: the loads act normal to the plane, giving K_III; on an axisymmetric body they twist it.
+        """
         if not isinstance(name, str) or not name or name in self._loadings:
             raise ModelError(f"{name!r} cannot name a loading; give each a different name, and chain its loads")
-        self._loadings[name] = loads.Loading(name, reference, self._mirrors)
+        self._loadings[name] = loads.Loading(name, reference, antiplane)
         return self._loadings[name]
 
     def opening(self, name: str, point: Point, *, offset: float = 0, span: float = 0) -> None:
@@ -101,10 +141,25 @@ class Sketch:
         """The displacement that the reference load works through, less the indentation under line loads."""
         self._add(DrawnGauge(name, "work"))
 
+    def potential(
+        self, leads: Sequence[Point | Sequence[Point]], probes: Point | Sequence[Point], name: str = "potential"
+    ) -> None:
+        """The potential drop, anywhere on the whole body.
+
+        leads: where the current enters and leaves: each a point, or the two ends of an edge that carries it evenly.
+        probes: the two points that are read, or one point of a crack to read across it.
+        """
+
+        def points(given: object) -> tuple[complex, ...]:
+            several = isinstance(given, Sequence) and len(given) == 2 and isinstance(given[0], Sequence)
+            return tuple(vector("a lead or probe", point) for point in (given if several else [given]))  # type: ignore[attr-defined]
+
+        if len(leads) != 2 or any(len(set(each)) != len(each) for each in map(points, (*leads, probes))):
+            raise ModelError("a potential needs two leads, and no two points of a lead or of the probes may coincide")
+        self._add(Voltage(name, "potential", tuple(map(points, leads)), points(probes)))
+
     def _add(self, gauge: DrawnGauge) -> None:
         taken = [*RESERVED_NAMES, *(other.name for other in self._gauges)]
         if not isinstance(gauge.name, str) or not gauge.name.isidentifier() or gauge.name in taken:
-            raise ModelError(
-                f"{gauge.name!r} cannot name a gauge; use letters, digits and _, and none of {', '.join(taken)}"
-            )
+            raise ModelError(f"{gauge.name!r} cannot name a gauge; use letters, digits and _, and no name twice")
         self._gauges.append(gauge)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from fekcal.model.attachments import Attached, line_load
 from fekcal.model.body import Axis, LineLoad
 from fekcal.model.features import Feature
-from fekcal.model.loading import Attached, line_load
 from fekcal.model.network import Network
 from fekcal.model.shapes import cross, place
 
@@ -40,8 +40,15 @@ def reactions(network: Network, attached: Attached, loading: Feature) -> list[Li
         rows = along(grip.edges, grip.axis)
         blocked += [row - rows[0] for row in rows]
         loads.append(grip.force * rows[0])
-    if not any(np.any(load) for load in loads):
+    if (
+        not any(np.any(load) for load in loads)
+        and not attached.face_loads
+        and not any(hold.value for hold in attached.holds)
+    ):
         raise loading.refuse("the loading has no load; add a pin, a force, a traction or a grip")
+    if network.plate.is_axisymmetric:
+        blocked += [np.array([1.0, 0, 0]), np.array([0, 0, 1.0])]  # a ring carries these by its hoop stress
+    loads.append(np.zeros(3))
     free = null_space(np.reshape(blocked, (-1, 3)))
     props = [prop for prop in attached.props if not _already_held(network, attached, *prop[:2])]
     carried = np.reshape([wrench(network.points[point], DIRECTIONS[axis]) for point, axis, _ in props], (-1, 3)) @ free
@@ -66,6 +73,20 @@ def reactions(network: Network, attached: Attached, loading: Feature) -> list[Li
     return found
 
 
+def check_scalar_balance(network: Network, attached: Attached, loading: Feature) -> None:
+    """Antiplane forces, torques or currents must add up to nothing, unless an edge is held."""
+    loads = [
+        force.real * (point.real if network.plate.is_axisymmetric else 1) for point, force in _forces(network, attached)
+    ]
+    held = any(network.edges[edge].kind != "axis" for hold in attached.holds for edge in hold.edges)
+    if attached.props or not any(loads):
+        raise loading.refuse("an antiplane loading needs a traction, and can be supported only along an edge")
+    if not held and abs(sum(loads)) > 1e-9 * np.abs(loads).sum():
+        raise loading.refuse(
+            f"the load is unbalanced: it leaves {sum(loads):.6g} that no support holds; balance it or add one"
+        )
+
+
 def _already_held(network: Network, attached: Attached, point: int, axis: Axis) -> bool:
     return any(hold.axis == axis and set(hold.edges) & set(network.edges_at(point)) for hold in attached.holds)
 
@@ -73,9 +94,11 @@ def _already_held(network: Network, attached: Attached, point: int, axis: Axis) 
 def _forces(network: Network, attached: Attached) -> list[tuple[complex, complex]]:
     """The applied loads as forces at points, by Gauss quadrature."""
     forces = [(network.points[load.point], load.force * load.share) for load in attached.line_loads]
+    # The two faces of a slit balance each other, and a face on a symmetry plane is balanced by that plane.
     for load in attached.edge_loads:
         for curve in map(network.curve, load.edges):
             points = np.array([curve.at((node + 1) / 2) for node in _NODES])
             outward = np.array([-1j * curve.tangent((node + 1) / 2) for node in _NODES])
-            forces += zip(points, load.at(points, outward) * _WEIGHTS * curve.length / 2)
+            rings = points.real if network.plate.is_axisymmetric else 1
+            forces += zip(points, load.at(points, outward) * rings * _WEIGHTS * curve.length / 2)
     return forces

@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from fekcal.model.features import Crack, Hole, Notch
+from fekcal.model.features import Crack, Hole, Notch, Outline
 from fekcal.model.plate import Plate, component
 from fekcal.model.shapes import Curve, area, crossings, encloses, place, unit
 
@@ -12,6 +12,8 @@ MOST_CURVES = 500
 
 def check_plate(plate: Plate) -> None:
     _check_outline(plate)
+    for cutout in plate.cutouts:
+        _check_cutout(plate, cutout)
     for hole in plate.holes:
         _check_hole(plate, hole)
     for notch in plate.notches:
@@ -31,6 +33,8 @@ def _check_outline(plate: Plate) -> None:
         raise outline.refuse(f"the outline is over {MOST_SLENDER} times as long as it is wide")
     if not 1e-9 < plate.extent < 1e9:
         raise outline.refuse(f"the outline is {plate.extent:g} across; draw it in units of the width W")
+    if plate.is_axisymmetric and plate.low.real < -plate.slack:
+        raise outline.refuse("the outline crosses the axis; x is the radius, and cannot be negative")
     for axis in plate.mirrors:
         if component(plate.low, axis) < -plate.slack:
             raise outline.refuse(f"the outline crosses its symmetry plane {axis} = 0; draw the part with {axis} ≥ 0")
@@ -43,6 +47,14 @@ def _check_outline(plate: Plate) -> None:
                 raise outline.refuse(f"the outline crosses itself at {place(point)}")
     if abs(area(curves)) < plate.clearance**2:
         raise outline.refuse("the outline encloses no area")
+
+
+def _check_cutout(plate: Plate, cutout: Outline) -> None:
+    others = [curve for curve in plate.walls if curve not in cutout.curves]
+    if any(plate.hits(curve, others, 0) for curve in cutout.curves) or not encloses(
+        plate.outline.curves, cutout.curves[0].start
+    ):
+        raise cutout.refuse(f"the cutout at {place(cutout.curves[0].start)} is not clear inside the body")
 
 
 def _check_hole(plate: Plate, hole: Hole) -> None:
@@ -68,16 +80,17 @@ def _check_hole(plate: Plate, hole: Hole) -> None:
 
 
 def _check_notch(plate: Plate, notch: Notch) -> None:
+    if notch.is_inner:
+        return  # it was checked before the sketch was unfolded
     if not (plate.on_surface(notch.mouth) or "x" in plate.mirrors_at(notch.mouth)):
         raise notch.refuse(f"the notch starts at {place(notch.mouth)}, which is not on an edge of the body")
     if notch.taper > abs(notch.root - notch.mouth) + plate.slack:
         raise notch.refuse("the notch is shorter than its V")
     lower_flank, lower_taper, upper_taper, upper_flank, _ = notch.curves
-    walls = [*plate.outline.curves, *(curve for hole in plate.holes for curve in hole.curves)]
     for flank, taper in ((lower_flank, lower_taper), (upper_flank, upper_taper)):
         if any(component(flank.at(0.5), axis) < 0 for axis in plate.mirrors if axis == "y"):
             continue
-        entries = plate.hits(flank, walls, notch.mouth)
+        entries = plate.hits(flank, plate.walls, notch.mouth)
         exits = [point for point in plate.hits(taper, plate.surfaces, 0) if flank.distance(point) > plate.slack]
         if not entries or abs(entries[-1] - entries[0]) > plate.slack or exits:
             raise notch.refuse("the notch does not fit in the body")
@@ -90,7 +103,9 @@ def tip_ends(plate: Plate, crack: Crack) -> list[Curve]:
 
 
 def _runs_into_mirror(plate: Plate, segment: Curve) -> bool:
-    return any(axis != plate.mirror_of(segment) for axis in plate.mirrors_at(segment.end))
+    return (plate.is_center(segment.end) and bool(segment.start.real)) or any(
+        axis != plate.mirror_of(segment) for axis in plate.mirrors_at(segment.end)
+    )
 
 
 def _check_crack(plate: Plate, crack: Crack) -> None:
@@ -104,8 +119,8 @@ def _check_crack(plate: Plate, crack: Crack) -> None:
         _check_tip(plate, crack, segment)
     for segment in crack.curves:
         along_mirror = plate.mirror_of(segment)
-        walls = [curve for curve in plate.outline.curves if not along_mirror or plate.mirror_of(curve) != along_mirror]
-        for point in plate.hits(segment, walls + [curve for hole in plate.holes for curve in hole.curves], 0):
+        walls = [curve for curve in plate.walls if not along_mirror or plate.mirror_of(curve) != along_mirror]
+        for point in plate.hits(segment, walls, 0):
             if all(abs(point - mouth) > plate.finest for mouth in mouths):
                 raise crack.refuse(f"the crack meets an edge or a hole at {place(point)}")
     for (i, first), (j, second) in combinations(enumerate(crack.curves), 2):

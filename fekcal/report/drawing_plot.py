@@ -28,6 +28,19 @@ def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
     _loads(axes, sheet, drawing)
     _gauges(axes, sheet, drawing)
     _dimensions(axes, sheet, drawing)
+    for label in drawing.labels:
+        at = tuple(sheet.place(label.points)[0])
+        axes.plot(*at, ".", color=LOAD)
+        axes.annotate(
+            literal(label.label),
+            at,
+            (3, 4),
+            textcoords="offset points",
+            fontsize=7,
+            color=LOAD,
+            rotation=25,
+            rotation_mode="anchor",
+        )
     axes.margins(0.06)
     axes.set_title(literal(title))
     axes.set_xlabel(literal(caption), fontsize=8, wrap=True)

@@ -28,10 +28,9 @@ def _in_space(planar: np.ndarray) -> np.ndarray:
 
 
 def _mesh(solution: Solution, found: Fields) -> meshio.Mesh:
-    material, (xx, yy, xy) = solution.conventions.material, found.stress.T
-    zz = material.nu * (xx + yy) if material.plane == "strain" else 0 * xx
-    mises = np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * xy**2)
-    stresses = {"stress_xx": xx, "stress_yy": yy, "stress_zz": zz, "stress_xy": xy, "von_mises": mises}
+    stresses = dict(zip((f"stress_{part}" for part in ("xx", "yy", "zz", "xy", "yz", "xz")), found.stress.T))
+    normal, shear = found.stress[:, :3], found.stress[:, 3:]
+    stresses["von_mises"] = np.sqrt(((normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2).sum(axis=1))
     point_data = {"displacement": _in_space(found.displacement), **stresses}
     return meshio.Mesh(_in_space(found.points), [("triangle6", found.cells)], point_data, {"element": [found.elements]})
 

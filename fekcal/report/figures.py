@@ -23,4 +23,4 @@ def literal(words: str) -> str:
 
 def save_figure(figure: "Figure", path: PathLike) -> None:
     with replacing(check_target(path, FIGURE_SUFFIXES)) as scratch:
-        figure.savefig(scratch)
+        figure.savefig(scratch, dpi=figure.get_dpi())

@@ -40,8 +40,7 @@ def terminal_drawing(drawing: Drawing) -> str:
         cells |= {cell(on_sheet(point)): str(number % 10) for point in gauge.points}
     rows, columns = (range(min(values), max(values) + 1) for values in zip(*cells))
     picture = ["  " + "".join(cells.get((row, column), " ") for column in columns).rstrip() for row in rows]
-    key = ["= crack", "^v<> loads", *["# held"] * bool(drawing.held)]
+    key = ["= crack", *["^v<> loads"] * bool(drawing.arrows), *["# held"] * bool(drawing.held)]
     key += [f"{number % 10} {gauge.label}" for number, gauge in enumerate(drawing.gauges, 1)]
-    return "\n".join(
-        [*picture, "", f"  {'   '.join(key)}", f"  Drawn at alpha {drawing.alpha:g}; --plot FILE adds the dimensions."]
-    )
+    drawn_at = f"Drawn at alpha {drawing.alpha:g}; " if drawing.alpha else ""
+    return "\n".join([*picture, "", f"  {'   '.join(key)}", f"  {drawn_at}--plot FILE adds the labels."])

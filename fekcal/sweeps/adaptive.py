@@ -13,6 +13,7 @@ from fekcal.curves.record import Axis, RawPoint, Record, Series
 from fekcal.errors import FekcalError, finite
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
+from fekcal.model.quantities import MOMENTS
 from fekcal.sweeps import progress
 from fekcal.sweeps.outcome import Outcome
 from fekcal.sweeps.settings import Settings, conventions
@@ -45,6 +46,10 @@ def parameter_axis(geometry: Geometry, name: str, low: float, high: float) -> Ax
 
 def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], settings: Settings) -> Record:
     """Fit every quantity over the axes, alpha first, and prove the fits at points that they did not use."""
+    # A direction is not fitted: it jumps where the crack closes, and follows from KI and KII.
+    settings = replace(settings, quantities=tuple(name for name in settings.quantities if name != "kink_angle"))
+    if not settings.quantities:
+        raise FekcalError("kink_angle comes from solves alone; calibrate KI and KII, or use solve")
     tolerance = settings.tolerance
     counts = [7, *[5] * (len(axes) - 1)]
     solving = replace(settings, tolerance=tolerance / (4 * 2 ** (len(axes) - 1)))
@@ -90,7 +95,7 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         axes=tuple(axes),
         curves=tuple(fits),
         tolerance=tolerance,
-        fingerprint=fingerprint(geometry, loading, axes),
+        fingerprint=fingerprint(geometry, loading, axes, geometry.circuits),
         versions=package_versions(),
         warnings=tuple(f"at some crack lengths, {message}" for message in messages),
         points=tuple(sorted(points, key=lambda point: point.at)),
@@ -119,7 +124,9 @@ def _fits(
     if len(layouts) > 1:
         raise FekcalError("the tips or their quantities change over the range; calibrate each part of it on its own")
     return [
-        fitting.fit(name, tip, axes, grid(fitted, tip, name), grid(checked, tip, name), name in ("T", "KII"))
+        fitting.fit(
+            name, tip, axes, grid(fitted, tip, name), grid(checked, tip, name), name in ("T", "KII", *MOMENTS[1:])
+        )
         for tip, name in layouts.pop()
     ]
 

@@ -5,10 +5,12 @@ from msgspec.structs import replace
 from fekcal.catalog import library
 from fekcal.curves.record import Axis, Record
 from fekcal.errors import FekcalError
+from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
-from fekcal.model.material import Material
 from fekcal.sweeps.adaptive import parameter_axis, sweep_to_fit
-from fekcal.sweeps.settings import Settings, checked_quantities
+from fekcal.sweeps.settings import Settings, checked_quantities, prepared
+from fekcal.sweeps.subject import subject
+from fekcal.sweeps.weights import has_weight_function, weight_function
 
 FIXED_TOLERANCE, SPAN_TOLERANCE = 2e-5, 1e-4
 
@@ -29,10 +31,9 @@ def current_record(geometry: Geometry, entry: library.Entry) -> Record | None:
     for record in library.records(geometry):
         if (record.loading, record.parameters, record.axes) == wanted and library.is_current(record, geometry):
             body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
+            is_whole = set(record.conventions.kinds) == set(_quantities(body))
             return (
-                record
-                if set(record.conventions.kinds) == set(checked_quantities(body, None, everything=True))
-                else None
+                record if is_whole and bool(record.weight_function) == _needs_weights(geometry, entry, body) else None
             )
     return None
 
@@ -50,14 +51,27 @@ def build(geometry: Geometry, rebuild: bool = False) -> int:
     return len(stale)
 
 
+def _quantities(body: Body) -> tuple[str, ...]:
+    return tuple(name for name in checked_quantities(body, None, everything=True) if name != "kink_angle")
+
+
+def _needs_weights(geometry: Geometry, entry: library.Entry, body: Body) -> bool:
+    """Loadings differ in their weight function only where they hold the body differently."""
+    is_distinct = entry.loading == geometry.loadings[0] or bool(body.grips)
+    return not (entry.span or entry.set) and is_distinct and has_weight_function(body)
+
+
 def _fitted(geometry: Geometry, entry: library.Entry) -> Record:
-    axes = axes_of(geometry, entry)
+    axes, material = axes_of(geometry, entry), subject(geometry).material
     body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
-    tolerance = SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
-    settings = Settings(Material(), checked_quantities(body, None, everything=True), tolerance)
-    record = sweep_to_fit(geometry, entry.loading, axes, settings)
+    settings = Settings(material, _quantities(body), SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE)
+    record = sweep_to_fit(
+        prepared(geometry, entry.loading, material, settings.quantities), entry.loading, axes, settings
+    )
     if not record.converged:
         raise FekcalError(
-            f"the fit of {geometry.name} under {entry.loading} misses {tolerance:g}; narrow its range or span"
+            f"the fit of {geometry.name} under {entry.loading} misses {settings.tolerance:g}; narrow its range or span"
         )
+    if _needs_weights(geometry, entry, body):
+        record = replace(record, weight_function=weight_function(geometry, entry.loading, axes[0], material))
     return replace(record, source="library", points=(), description="")

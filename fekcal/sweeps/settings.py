@@ -1,17 +1,18 @@
 """What a solve is asked for, checked once."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, finite, unknown
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material
-from fekcal.model.quantities import TIP_KINDS, kinds, normalization
+from fekcal.model.quantities import MODES, TIP_KINDS, kinds, normalization
 
 DEFAULT_TOLERANCE = 1e-4
 TOLERANCES = 1e-6, 1e-2
+IN_FILE_UNITS = {"K": "K", "G": "G·E′", "T": "T", "angle": "degrees anticlockwise", "displacement": "E′·v"}
 ORDERS = 2, 10
 
 
@@ -36,12 +37,27 @@ def checked_order(order: int | None) -> int | None:
 
 
 def checked_quantities(body: Body, quantities: Iterable[str] | str | None, everything: bool = False) -> tuple[str, ...]:
-    """The named quantities, or all of the body's."""
+    """The named quantities, or by default all of the body's but the potentials, which take solves of their own."""
     names = tuple(dict.fromkeys([quantities] if isinstance(quantities, str) else quantities or ()))
     for name in names:
-        if name not in kinds(body) and name != "KII":
+        if name not in kinds(body) and (name not in MODES or kinds(body).keys().isdisjoint(MODES)):
             raise unknown("quantity", name, kinds(body))
-    return names or tuple(kinds(body))
+    return names or tuple(name for name in kinds(body) if everything or name not in body.potentials)
+
+
+def prepared(
+    geometry: Geometry, loading: str | None, material: Material, quantities: Iterable[str] | str | None
+) -> Geometry:
+    """The geometry, set to build what these quantities and this material need."""
+    geometry = replace(geometry, whole=geometry.whole or material.is_skewed)
+    if (
+        not geometry.model.has_alpha
+        or not quantities
+        or set([quantities] if isinstance(quantities, str) else quantities) <= {"KI", "cmod"}
+    ):
+        return geometry
+    body = geometry.body(sum(geometry.range(loading)) / 2, loading)
+    return replace(geometry, circuits=not set(body.potentials).isdisjoint(checked_quantities(body, quantities)))
 
 
 def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings) -> Conventions:
@@ -51,7 +67,10 @@ def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings
         material=settings.material,
         reference=body.reference,
         kinds=kind_of,
-        normalizations={name: normalization(kind, body.reference) for name, kind in kind_of.items()},
+        normalizations={
+            name: normalization(kind, body.reference) if geometry.model.has_alpha else IN_FILE_UNITS[kind]
+            for name, kind in kind_of.items()
+        },
         crack_length=geometry.crack_law(body, alpha),
         is_half_length=body.is_half_length,
     )

@@ -31,7 +31,7 @@ class Solution:
     geometry: str
     parameters: Mapping[str, float] = field(repr=False)
     loading: str
-    alpha: float
+    alpha: float | None  # None for an imported drawing
     values: Mapping[str, float]
     errors: Mapping[str, float]
     tips: tuple[TipResult, ...] = field(repr=False)

@@ -1,7 +1,7 @@
 """`solve`: finite-element solves at given crack lengths."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -20,6 +20,7 @@ from fekcal.sweeps.settings import (
     checked_quantities,
     checked_tolerance,
     conventions,
+    prepared,
 )
 from fekcal.sweeps.solution import Solution, TipResult
 from fekcal.sweeps.subject import subject
@@ -32,18 +33,19 @@ FIELDS_KEPT_UP_TO = 50  # crack lengths in one call; more would only fill the me
 
 
 @overload
-def solve(geometry: GeometryLike, alpha: float, **options: Any) -> Solution: ...
+def solve(geometry: GeometryLike, alpha: float | None = None, **options: Any) -> Solution: ...
 @overload
-def solve(geometry: GeometryLike, alpha: Iterable[float], **options: Any) -> list[Solution]: ...
+def solve(geometry: GeometryLike, alpha: Iterable[float | None], **options: Any) -> list[Solution]: ...
 def solve(  # type: ignore[misc]
     geometry: GeometryLike,
-    alpha: float | Iterable[float],
+    alpha: float | Iterable[float] | None = None,
     *,
     loading: str | None = None,
     quantities: Iterable[str] | None = None,
     tol: float = DEFAULT_TOLERANCE,
     plane: Plane | None = None,
     nu: float | None = None,
+    material: Mapping[str, float] | None = None,
     order: int | None = None,
     tip: str | None = None,
 ) -> Solution | list[Solution]:
@@ -51,6 +53,7 @@ def solve(  # type: ignore[misc]
 
     quantities: only these, which is quicker; by default all.
     plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
+    material: orthotropic constants E1, E2, G12 and nu12, with axis 1 along the crack or at an `angle` to it.
     order: fixes the element order and refines the mesh instead; 2 is the classical six-node element.
     tip: the tip whose values are reported beside the gauges; by default the first.
 
@@ -58,14 +61,15 @@ def solve(  # type: ignore[misc]
     """
     from fekcal.sweeps.single import solve_body
 
-    about = subject(geometry, loading, plane, nu)
-    found, loading = about.geometry, about.loading
-    alphas, is_single = _crack_lengths(alpha)
-    material, tolerance, order = about.material, checked_tolerance(tol), checked_order(order)
+    about = subject(geometry, loading, plane, nu, material)
+    quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities or ())
+    found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
+    alphas, is_single = _crack_lengths(alpha, found)
+    tolerance, order = checked_tolerance(tol), checked_order(order)
     bodies = [found.body(value, loading) for value in alphas]
     if not bodies:
         return []
-    settings = Settings(material, checked_quantities(bodies[0], quantities), tolerance, order)
+    settings = Settings(about.material, checked_quantities(bodies[0], quantities), tolerance, order)
     if tip is not None and tip not in (names := [each.name for each in bodies[0].tips]):
         raise unknown("tip", tip, names)
     shared = conventions(found, bodies[0], alphas[0], settings)
@@ -77,13 +81,17 @@ def solve(  # type: ignore[misc]
         solutions.append(_solution(found, body.loading, value, shared, outcome, tip, tolerance, kept))
         progress.report(finished=1)
         for message in solutions[-1].warnings:
-            warnings.warn(f"at alpha {value:g}, {message}", FekcalWarning, stacklevel=2)
+            warnings.warn(f"at alpha {value:g}, " * found.model.has_alpha + message, FekcalWarning, stacklevel=2)
     return solutions[0] if is_single else solutions
 
 
-def _crack_lengths(alpha: float | Iterable[float]) -> tuple[list[float], bool]:
+def _crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) -> tuple[list[float], bool]:
     given: Any = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
     is_single = isinstance(given, str) or not isinstance(given, Iterable)
+    if not geometry.model.has_alpha:
+        if given not in (None, [None]):
+            raise FekcalError(f"{geometry.name} has its crack drawn in, so it takes no alpha; leave that out")
+        return [1.0], is_single
     alphas = [finite("alpha", value) for value in ([given] if is_single else given)]
     if len(alphas) > MOST_CRACK_LENGTHS:
         raise FekcalError(f"{len(alphas)} crack lengths are over the limit of {MOST_CRACK_LENGTHS}; use a calibration")
@@ -114,7 +122,7 @@ def _solution(
         geometry=geometry.name,
         parameters=dict(geometry.parameters),
         loading=loading,
-        alpha=alpha,
+        alpha=alpha if geometry.model.has_alpha else None,
         values=column(chosen, 0) | column("", 0),
         errors=column(chosen, 1) | column("", 1),
         tips=tips,

@@ -1,8 +1,10 @@
 """`calibration`: choose where a curve comes from."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace as replace_fields
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
@@ -12,15 +14,26 @@ from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import Published, published
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.record import Axis, Formula, Record
+from fekcal.curves.record import Axis, Formula, Record, Series
 from fekcal.curves.series import at_parameters
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.expression.arithmetic import evaluate
+from fekcal.model.assembly import FACE, base_loading
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material, Plane
 from fekcal.sweeps.adaptive import checked_range, sweep_to_fit
-from fekcal.sweeps.settings import DEFAULT_TOLERANCE, Settings, checked_quantities, checked_tolerance, conventions
+from fekcal.sweeps.settings import (
+    DEFAULT_TOLERANCE,
+    Settings,
+    checked_quantities,
+    checked_tolerance,
+    conventions,
+    prepared,
+)
 from fekcal.sweeps.subject import Source, Subject, subject
+from fekcal.sweeps.weights import has_weight_function, weight_function
+
+WEIGHTED_TOLERANCE = 1e-3
 
 
 def calibration(
@@ -33,6 +46,7 @@ def calibration(
     tol: float | None = None,
     plane: Plane | None = None,
     nu: float | None = None,
+    material: Mapping[str, float] | None = None,
 ) -> Calibration:
     """The quantities of a geometry as curves over alpha; or a saved calibration, read from its .json file.
 
@@ -41,7 +55,7 @@ def calibration(
     range: part of the geometry's range of alpha.
     tol: the relative error allowed, 1e-4 by default.
     """
-    found = calibration_of(subject(geometry, loading, plane, nu), source, quantities, range, tol)
+    found = calibration_of(subject(geometry, loading, plane, nu, material), source, quantities, range, tol)
     missed = (
         []
         if found.converged
@@ -58,8 +72,17 @@ def calibration_of(
     tol = None if tol is None else checked_tolerance(tol)
     quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities or ())
     if isinstance(about.given, Calibration) and source == "auto":
-        return Calibration(_narrowed(_saved(about.given, about), quantities, span, tol))
-    geometry = about.geometry
+        saved = about.given
+        if (
+            about.loading
+            and about.loading != saved.loading
+            and about.loading.startswith(FACE)
+            and "@" not in about.loading
+        ):
+            saved = saved.with_face_stress(about.loading.removeprefix(FACE))
+            about = replace_fields(about, loading=saved.loading)
+        return Calibration(_narrowed(_saved(saved, about), quantities, span, tol), saved._geometry, saved._weigher)
+    geometry = prepared(about.geometry, about.loading, about.material, quantities)
     if source not in ("auto", "library", "fe"):
         return Calibration(_narrowed(_published(geometry, about, source), quantities, span, None), geometry)
     stored = None if source == "fe" else from_library(about, quantities, span, tol)
@@ -71,7 +94,10 @@ def calibration_of(
     body = geometry.body(low, about.loading)
     settings = Settings(about.material, checked_quantities(body, quantities), tol or DEFAULT_TOLERANCE)
     axis = Axis("alpha", low, high, *geometry.poles(body.loading))
-    return Calibration(sweep_to_fit(geometry, body.loading, [axis], settings), geometry)
+    weigher = (
+        partial(weight_function, geometry, body.loading, axis, about.material) if has_weight_function(body) else None
+    )
+    return Calibration(sweep_to_fit(geometry, body.loading, [axis], settings), geometry, weigher)
 
 
 def from_library(
@@ -81,12 +107,14 @@ def from_library(
     geometry = about.geometry
     if not geometry.folder:
         return "it holds only the catalog's geometries"
+    if about.loading and about.loading.startswith(FACE):
+        return _by_weight_function(about, about.loading, quantities, span, tol)
     middle = sum(geometry.range(about.loading)) / 2
     body = geometry.body(middle, about.loading)
     record = library.find(geometry, body.loading, about.material)
     if isinstance(record, str):
         return record
-    names = checked_quantities(body, quantities)
+    names = checked_quantities(body, quantities) if quantities else tuple(record.conventions.kinds)
     if missing := [name for name in names if name not in record.conventions.kinds]:
         return f"it has no fit of {missing[0]}"
     own = conventions(geometry, body, middle, Settings(about.material, names, 0))
@@ -94,6 +122,19 @@ def from_library(
         at_parameters(record, dict(geometry.parameters)), conventions=own, description=geometry.model.description
     )
     return Calibration(_narrowed(record, names, span, tol or max(DEFAULT_TOLERANCE, record.tolerance or 0)), geometry)
+
+
+def _by_weight_function(
+    about: Subject, loading: str, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None
+) -> Calibration | str:
+    if set(quantities) != {"KI"} or (tol or 1) < WEIGHTED_TOLERANCE:
+        return (
+            f"under a stress on the faces it gives KI alone, to {WEIGHTED_TOLERANCE:g}, when that quantity is asked for"
+        )
+    base = from_library(replace_fields(about, loading=base_loading(loading)), (), span)
+    if isinstance(base, str) or not base._record.weight_function:
+        return base if isinstance(base, str) else "it has no weight function for this case"
+    return base.with_face_stress(loading.removeprefix(FACE).partition("@")[0])
 
 
 def _saved(saved: Calibration, about: Subject) -> Record:
@@ -153,7 +194,7 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
         else Axis("alpha", low, high, *geometry.poles(loading))
     )
     reference = stored._record.curves[0] if isinstance(stored, Calibration) else None
-    assert not isinstance(reference, Formula)
+    assert reference is None or isinstance(reference, Series)
     domain = None
     if entry.inverse:
         # The polynomial turns back on itself not far outside the compliances that it was fitted to.

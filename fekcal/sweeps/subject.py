@@ -1,6 +1,7 @@
 """What a request is about: a geometry or a saved calibration, under one loading and material."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from fekcal.curves import storage
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.model.geometry import Geometry
-from fekcal.model.material import Material, Plane
+from fekcal.model.material import Material, Orthotropy, Plane
 
 Source = GeometryLike
 
@@ -32,13 +33,32 @@ def opened(source: Source) -> Geometry | Calibration:
     return source if isinstance(source, Calibration) else geometry(source)
 
 
-def subject(source: Source, loading: str | None = None, plane: Plane | None = None, nu: float | None = None) -> Subject:
+def subject(
+    source: Source,
+    loading: str | None = None,
+    plane: Plane | None = None,
+    nu: float | None = None,
+    material: Mapping[str, float] | None = None,
+) -> Subject:
     """A calibration brings its own loading and material as the defaults."""
+    if loading is not None and not isinstance(loading, str):
+        raise FekcalError(f"loading is {loading!r}; it must be a name")
     given = opened(source)
     if isinstance(given, Calibration):
         loading, usual = loading or given.loading, given.conventions.material
+    elif given.is_axisymmetric:
+        if plane == "stress":
+            raise FekcalError(f"{given.name} is axisymmetric, so its tip is in plane strain; leave out the plane state")
+        usual = Material("strain")
     else:
         usual = Material()
-    if loading is not None and not isinstance(loading, str):
-        raise FekcalError(f"loading is {loading!r}; it must be a name")
-    return Subject(given, loading, Material(plane or usual.plane, usual.nu if nu is None else nu))
+    if material is None:
+        return Subject(
+            given, loading, Material(plane or usual.plane, usual.nu if nu is None else nu, 1, usual.orthotropy)
+        )
+    if nu is not None:
+        raise FekcalError("an orthotropic material has its own nu12; leave out nu")
+    orthotropy = Orthotropy.of(material)
+    return Subject(
+        given, loading, Material(plane or usual.plane, min(max(orthotropy.nu12, -0.9), 0.499), 1, orthotropy)
+    )

@@ -14,6 +14,7 @@ def compact_tension(
     notch_angle: Angle = 60,
     gauge_offset: float = 0,
     gauge_span: float = 0,
+    current_x: float = 0.5,
 ) -> Sketch:
     """C(T), the compact specimen of ASTM E399 and E647.
 
@@ -29,6 +30,7 @@ def compact_tension(
     notch_angle: included angle of the notch's V
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
+    current_x: load line to the current leads, on the top and bottom faces
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     mouth, back = (-front_distance, 0), (1, 0)
@@ -42,4 +44,6 @@ def compact_tension(
     body.opening("load_line", (0, 0))
     body.load_point()
     body.strain("back_face_strain", back)
+    lead = (current_x, half_height), (current_x, -half_height)
+    body.potential(leads=lead, probes=mouth)
     return body

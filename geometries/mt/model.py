@@ -13,6 +13,7 @@ def middle_tension(
     notch_angle: Angle = 60,
     gauge_offset: float = 0,
     gauge_span: float = 0,
+    probe: float = 0.1,
 ) -> Sketch:
     """M(T), the middle-tension specimen of ASTM E647.
 
@@ -26,9 +27,11 @@ def middle_tension(
     notch_angle: included angle of the notch's V
     gauge_offset: moves cmod from the center line along the faces; 0 or negative
     gauge_span: distance between the two points of cmod, across the crack plane
+    probe: crack plane to each potential probe, on the center line
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(length > 0, f"length is {length:g}; it must exceed 0")
+    require(probe > 0, f"probe is {probe:g}; it must exceed 0")
     center, top = (0, 0), length / 2 + (0.5 if loading == "pin" else 0)
     end = (0, top), (0.5, top)
     body = Sketch(quarter=True)
@@ -43,4 +46,6 @@ def middle_tension(
         body.loading(loading).pin(body.hole((0, length / 2), diameter=hole_diameter), force=(0, 1), arc=pin_arc)
     body.opening("cmod", center, offset=gauge_offset, span=gauge_span)
     body.load_point()
+    ends = [((-0.5, y), (0.5, y)) for y in (top, -top)]
+    body.potential(leads=ends, probes=((0, probe), (0, -probe)))
     return body

@@ -1,0 +1,42 @@
+"""Gauges as nodal weights."""
+
+import math
+
+import numpy as np
+
+from fekcal.fem.conditions import components
+from fekcal.fem.domains import Domain
+from fekcal.fem.element import Array
+from fekcal.fem.laws import Elasticity
+from fekcal.fem.problem import Medium
+from fekcal.model.body import Gauge, LineLoad, Reading
+
+# The displacement under a line load is taken less what a half-plane sinks relative to this depth, in W.
+INDENTATION_DEPTH = 0.5
+
+
+def reading_weights(medium: Medium, reading: Reading) -> Array:
+    space = medium.space
+    element, corner = space.mesh.corner_toward(reading.point, reading.side)
+    weights = np.zeros((space.size, medium.components))
+    weights[space.nodes[element, corner]] = components(reading.displacement, medium.components)
+    if any(reading.gradient):
+        gradients = space.gradients(np.array([element]), space.element.node_slopes[:, corner : corner + 1])[0]
+        weights[space.nodes[element]] += (np.reshape(reading.gradient, (2, 2)) @ gradients[0, :, 0]).T
+    return weights
+
+
+def gauge_weights(medium: Medium, gauge: Gauge, spread_loads: Array) -> Array:
+    if gauge.kind == "work":
+        return medium.body.copies * sum(
+            (_line_load_work(medium, load) for load in medium.body.line_loads), spread_loads
+        )
+    return np.sum([reading_weights(medium, reading) for reading in gauge.readings], axis=0)
+
+
+def _line_load_work(medium: Medium, load: LineLoad) -> Array:
+    domain, law = Domain(medium, load.point, layer=1), medium.law_at(load.point)
+    assert isinstance(law, Elasticity)
+    field = law.force_field(domain.offsets, -1j * load.inward, load.force, math.pi)
+    datum = law.force_field(np.array(load.inward * INDENTATION_DEPTH), -1j * load.inward, load.force, math.pi)
+    return domain.reciprocal(field.displacement - datum.displacement, field.gradient)

@@ -1,0 +1,60 @@
+"""A body on a space: its materials, element by element, and its factorized stiffness."""
+
+import numpy as np
+
+from fekcal.fem import conditions
+from fekcal.fem.element import Array
+from fekcal.fem.laws import Law, laws
+from fekcal.fem.space import Indices, Space
+from fekcal.fem.stiffness import element_matrices, internal_forces
+from fekcal.fem.system import System
+from fekcal.model.body import Body
+from fekcal.model.material import Material
+from fekcal.model.shapes import encloses
+
+
+class Medium:
+    def __init__(self, space: Space, body: Body, material: Material) -> None:
+        self.space, self.body, self.material, self.laws = space, body, material, laws(body, material)
+        self.components = len(self.laws[0].tensor)
+        self.law_numbers = np.zeros(len(space.nodes), dtype=np.intp)
+        if body.regions:
+            middles = space.anchors + space.offsets @ space.element.tabulate(np.full((2, 1), 1 / 3))[0][0]
+            for number, region in enumerate(body.regions, 1):
+                self.law_numbers[[encloses(region.curves, middle) for middle in middles.tolist()]] = number
+
+    def law_at(self, point: int) -> Law:
+        return self.laws[self.law_numbers[self.space.mesh.touching(point)[0][0]]]
+
+    def tensors(self, elements: Indices) -> Array:
+        return np.array([law.tensor for law in self.laws])[self.law_numbers[elements]]
+
+    def stress(self, elements: Indices, gradient: Array) -> Array:
+        """The in-plane stress of gradients (element, point, i, j), without any hoop strain's part."""
+        size = 2 * self.components
+        planar = self.tensors(elements)[:, :, :2, :, :2].reshape(-1, size, size)
+        return (gradient.reshape(len(elements), -1, size) @ planar).reshape(gradient.shape)
+
+
+class Problem:
+    def __init__(self, medium: Medium) -> None:
+        space, body = medium.space, medium.body
+        self._medium = medium
+        self.matrices = element_matrices(space, medium.tensors(np.arange(len(space.nodes))))
+        self.system = System(space, self.matrices, conditions.unknowns(space, body, medium.components))
+
+    def displacement(self, loads: Array) -> tuple[Array, Array]:
+        """The solution, and the last correction that iterative refinement made to it."""
+        space, body = self._medium.space, self._medium.body
+        solution = conditions.imposed(space, body, self._medium.components)
+        for _ in range(5):
+            residual = (
+                loads - internal_forces(space, self.matrices, solution, body.is_axisymmetric)
+                if solution.any()
+                else loads
+            )
+            correction = self.system.solve(residual[:, :, None])[:, :, 0]
+            solution = solution + correction
+            if np.abs(correction).max() <= 1e-7 * np.abs(solution).max():
+                break
+        return solution, correction

@@ -1,0 +1,140 @@
+"""Read a file into pieces of boundary, whatever its kind."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fekcal.errors import FekcalError
+from fekcal.files import read_bytes
+from fekcal.imports.abaqus_reader import read_abaqus
+
+LARGEST_FILE, MOST_SECONDS = 200_000_000, 60
+_COMMENTS = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
+_ASSIGNMENT = re.compile(
+    r"(?<![\w.\]])(?<!Background )([A-Za-z_]\w*)(\s*=\s*(?:DefineNumber\s*\[\s*|\{\s*(?=[^}]*Name))?)([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(?=\s*[;,\]])"
+)
+_SIDE_EFFECTS = re.compile(r"\b(Mesh\s+\d|(Save|Print)\s+[^;]*|Exit|RefineMesh|Plugin\s*\(\s*Crack\s*\)[^;]*)\s*;")
+
+
+class Piece(NamedTuple):
+    """A run of boundary between two numbered ends."""
+
+    ends: tuple[int, int]
+    points: tuple[complex, ...]
+    groups: frozenset[str]
+    is_crack: bool = False
+
+
+class Content(NamedTuple):
+    pieces: list[Piece]
+    points: dict[str, complex]
+    notes: list[str]
+
+
+def _script(path: Path) -> str:
+    text = read_bytes(path, LARGEST_FILE).decode("utf-8-sig", errors="replace")
+    return _COMMENTS.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+
+
+def geo_parameters(path: Path) -> dict[str, float]:
+    """The variables that a .geo file sets to a plain number, once."""
+    script = _script(path)
+    found = _ASSIGNMENT.findall(script)
+    return {
+        name: float(value)
+        for name, _, value in found
+        if len(re.findall(rf"(?<![\w.]){name}\s*[-+*/]?=(?!=)", script)) == 1
+    }
+
+
+def read(path: Path, parameters: Mapping[str, float]) -> Content:
+    if path.suffix.lower() == ".inp":
+        return _boundary(
+            path, **read_abaqus(path, read_bytes(path, LARGEST_FILE).decode("utf-8-sig", errors="replace"))
+        )
+    found = _through_gmsh(path, parameters)
+    if "cells" in found:
+        return _boundary(path, {int(tag): xyz for tag, xyz in found["nodes"].items()}, found["cells"], found["sets"])
+    pieces = [
+        Piece(tuple(p["ends"]), tuple(complex(*xy) for xy in p["points"]), frozenset(p["groups"]), p["is_crack"])
+        for p in found["pieces"]
+    ]
+    return Content(pieces, {name: complex(*xy) for name, xy in found["points"].items()}, found["notes"])
+
+
+def _through_gmsh(path: Path, parameters: Mapping[str, float]) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, path.name), Path(folder, "content.json")
+        if path.suffix.lower() == ".geo":
+            # A copy is run, with the parameters put in and without the commands that mesh or write files.
+            script = _ASSIGNMENT.sub(
+                lambda m: f"{m[1]}{m[2]}{parameters[m[1]]!r}" if m[1] in parameters else m[0], _script(path)
+            )
+            script = re.sub(
+                r'\b(Include|Merge|ShapeFromFile\s*\()\s*"([^"]+)"',
+                lambda m: f'{m[1]} "{(path.parent / m[2]).resolve().as_posix()}"',
+                script,
+            )
+            source.write_text(_SIDE_EFFECTS.sub("", script) + "\n", encoding="utf-8")
+        else:
+            content = read_bytes(path, LARGEST_FILE).removeprefix(b"\xef\xbb\xbf").lstrip()
+            # gmsh would run anything else as a script.
+            if path.suffix.lower() == ".msh" and not content.startswith((b"$MeshFormat", b"$NOD", b"$Comments")):
+                raise FekcalError(f"{path} is not a Gmsh mesh; it should start with $MeshFormat")
+            source.write_bytes(content)
+        command = [sys.executable, "-P", str(Path(__file__).with_name("gmsh_reader.py")), str(source), str(target)]
+        try:
+            done = subprocess.run(
+                command,
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=MOST_SECONDS,
+                stdin=subprocess.DEVNULL,
+            )
+        except subprocess.TimeoutExpired:
+            raise FekcalError(f"gmsh did not finish reading {path} in {MOST_SECONDS} s; simplify the file") from None
+        if not target.exists():
+            raise FekcalError(f"cannot use {path}: {(done.stderr.strip().splitlines() or ['gmsh stopped on it'])[-1]}")
+        return json.loads(target.read_text(encoding="utf-8"))
+
+
+def _boundary(
+    path: Path, nodes: Mapping[int, Sequence[float]], cells: Sequence[Sequence[int]], sets: Mapping[str, Sequence[int]]
+) -> Content:
+    """The sides that only one cell has. A seam's two faces have their own nodes, so both are among them."""
+    if not cells or not {node for cell in cells for node in cell} <= nodes.keys():
+        raise FekcalError(
+            f"{path} has no plane elements, or lacks some of their nodes; mesh the surface and save it whole"
+        )
+    extents = np.ptp([nodes[cell[0]] for cell in cells] + [nodes[node] for node in cells[0]], axis=0)
+    if extents[2] > 1e-9 * extents.max():
+        raise FekcalError(f"{path} does not lie in a plane z = constant; turn it into the x–y plane")
+    sides = []
+    for cell in cells:
+        corners = 3 if len(cell) in (3, 6) else 4
+        sides += [(cell[n], *cell[corners + n : corners + n + 1], cell[(n + 1) % corners]) for n in range(corners)]
+    uses, members = (
+        Counter(frozenset((side[0], side[-1])) for side in sides),
+        {name: set(each) for name, each in sets.items()},
+    )
+    pieces = []
+    for side in sides:
+        groups = frozenset(name for name, each in members.items() if side[0] in each and side[-1] in each)
+        count = uses.pop(frozenset((side[0], side[-1])), 0)
+        if count == 1 or (count == 2 and any(re.fullmatch(r"(?i)crack|seam", name) for name in groups)):
+            pieces.append(
+                Piece((side[0], side[-1]), tuple(complex(*nodes[node][:2]) for node in side), groups, count == 2)
+            )
+    points = {
+        name: complex(*nodes[min(each)][:2]) for name, each in members.items() if len(each) == 1 and min(each) in nodes
+    }
+    return Content(pieces, points, [])

@@ -1,0 +1,79 @@
+"""Draw a symmetric sketch whole, for a material or a current that does not share its symmetry."""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from fekcal.model.body import Axis
+from fekcal.model.features import Crack, Outline
+from fekcal.model.plate import component
+from fekcal.model.shapes import Curve, reflected
+from fekcal.model.sketch import Sketch
+
+Item = TypeVar("Item")
+
+
+def _with_images(items: Sequence[Item], image: Callable[[Item], Item]) -> list[Item]:
+    return [*items, *(other for other in map(image, items) if other not in items)]
+
+
+def unfolded(sketch: Sketch) -> Sketch:
+    for axis in sketch._mirrors:
+        sketch = _unfolded_once(sketch, axis)
+    return sketch
+
+
+def _unfolded_once(half: Sketch, axis: Axis) -> Sketch:
+    assert half._outline
+    whole = copy.copy(half)
+    whole._mirrors = tuple(other for other in half._mirrors if other != axis)
+    whole._outline = _outline(half._outline, axis)
+    whole._holes = _with_images(half._holes, lambda hole: hole.mirrored(axis))
+    whole._cutouts = _with_images(
+        half._cutouts, lambda r: replace(r, curves=tuple(c.reflected(axis) for c in r.curves))
+    )
+    whole._regions = _with_images(
+        half._regions, lambda r: replace(r, curves=tuple(c.reflected(axis) for c in r.curves))
+    )
+    notches = [replace(n, is_inner=n.is_inner or (axis == "x" and n.mouth.real == 0)) for n in half._notches]
+    whole._notches = _with_images(
+        notches, lambda n: replace(n, mouth=reflected(n.mouth, axis), root=reflected(n.root, axis))
+    )
+    whole._cracks = [part for crack in half._cracks for part in _cracks(crack, axis)]
+    whole._supports = _with_images(half._supports, lambda item: item.mirrored(axis))
+    whole._loadings = {name: copy.copy(loading) for name, loading in half._loadings.items()}
+    for loading in whole._loadings.values():
+        loading._attachments = _with_images(loading._attachments, lambda item: item.mirrored(axis))
+    return whole
+
+
+def _on_plane(curve: Curve, axis: Axis) -> bool:
+    return not curve.sweep and max(abs(component(end, axis)) for end in (curve.start, curve.end)) < 1e-9 * curve.length
+
+
+def _outline(outline: Outline, axis: Axis) -> Outline:
+    curves = outline.curves
+    starts = [n for n in range(len(curves)) if _on_plane(curves[n - 1], axis) and not _on_plane(curves[n], axis)]
+    if len(starts) != 1:
+        raise outline.refuse(
+            "this case is not symmetric, and the outline meets its symmetry plane twice; draw the whole body"
+        )
+    kept = [curve for curve in (*curves[starts[0] :], *curves[: starts[0]]) if not _on_plane(curve, axis)]
+    return replace(outline, curves=(*kept, *(curve.reflected(axis).reversed() for curve in reversed(kept))))
+
+
+def _cracks(crack: Crack, axis: Axis) -> list[Crack]:
+    if all(_on_plane(curve, axis) for curve in crack.curves):
+        return [crack]
+    curves = (
+        crack.curves if component(crack.curves[-1].end, axis) else tuple(c.reversed() for c in reversed(crack.curves))
+    )
+    image, names = tuple(curve.reflected(axis) for curve in curves), tuple(f"{name}-{axis}" for name in crack.names)
+    if component(curves[0].start, axis):
+        return [crack, replace(crack, curves=image, names=names)]
+    # It crosses the plane; where it does so squarely, its two halves are one segment.
+    back = tuple(curve.reversed() for curve in reversed(image))
+    is_straight = abs(back[-1].tangent(0) - curves[0].tangent(0)) < 1e-12
+    joined = (*back[:-1], Curve(back[-1].start, curves[0].end), *curves[1:]) if is_straight else (*back, *curves)
+    return [replace(crack, curves=joined, names=crack.names + names)]

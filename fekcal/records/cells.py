@@ -1,0 +1,122 @@
+"""A file's rows as cells of text, whatever its encoding, line ends and separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from fekcal.errors import FekcalError, unknown
+from fekcal.files import PathLike, read_bytes
+
+MOST_ROWS, LARGEST_FILE, LARGEST_WORKBOOK = 10_000_000, 1_000_000_000, 2_000_000_000
+NUMBER = re.compile(r"[+\-−]?(\d{1,3}([ .,'’\xa0\u202f]\d{3})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)([eEdD][+\-−]?\d+)?")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+SEPARATORS = "\t", ";", ",", "|", " "
+
+
+class Cells(NamedTuple):
+    rows: list[list[str]]  # one for each line of the file
+    lines: Sequence[str]  # empty for a workbook
+    separator: str
+
+
+def read_cells(path: PathLike, sheet: str | None) -> Cells:
+    content = read_bytes(path, LARGEST_FILE)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return Cells(_workbook_rows(path, content, sheet), (), "")
+    if max(content.count(b"\n"), content.count(b"\r")) > MOST_ROWS + 1000:
+        raise FekcalError(f"{path} has over {MOST_ROWS:,} rows, the limit; thin the record first")
+    text = _decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise FekcalError(f"{path} is not text; save it as CSV or xlsx")
+    lines = text.split("\n")
+    sample = [line for line in lines[:: max(len(lines) // 300, 1)] if line.strip()]
+    separator = max(SEPARATORS, key=lambda candidate: _score(sample, candidate))
+    try:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True)) if separator != " " else []
+    except csv.Error:
+        rows = []
+    # A stray quotation mark swallows the lines after it, so then each line is split on its own.
+    return Cells(rows if len(rows) == len(lines) else [split(line, separator) for line in lines], lines, separator)
+
+
+def split(line: str, separator: str) -> list[str]:
+    if '"' not in line or len(line) > 100_000:
+        return line.split(None if separator == " " else separator)
+    return next(
+        csv.reader([" ".join(line.split()) if separator == " " else line], delimiter=separator, skipinitialspace=True)
+    )
+
+
+def _score(lines: Sequence[str], separator: str) -> tuple[float, bool]:
+    """How much of the file's digits this separator leaves in whole numbers, and whether it parts anything."""
+    rows = [[cell.strip() for cell in split(line, separator)] for line in lines]
+    whole = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if NUMBER.fullmatch(cell))
+    share = whole / max(sum(sum(map(str.isdigit, line)) for line in lines), 1)
+    is_used = sum(len(row) > 1 for row in rows) > len(rows) / 2
+    # Tabs and semicolons never occur by chance, as commas and spaces do.
+    return round(share + 0.6 * (is_used and separator in "\t;|" and share > 0.05), 1), is_used
+
+
+def _decoded(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, errors="replace")
+    for encoding, zeros in (("utf-16-le", content[1:400:2]), ("utf-16-be", content[:400:2])):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return content.decode(encoding, errors="replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    # A lone µ, ² or ° is too little to detect anything from, and is nearly always Windows' Western encoding.
+    if re.search(rb"[\x80-\xff]{3}", content[:100_000]):
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(content[:100_000]).best():
+            return content.decode(guess.encoding, errors="replace")
+    return content.decode("cp1252", errors="replace")
+
+
+def _workbook_rows(path: PathLike, content: bytes, sheet: str | None) -> list[list[str]]:
+    import zipfile
+
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if (
+            content.startswith(b"PK")
+            and sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > LARGEST_WORKBOOK
+        ):
+            raise FekcalError(f"{path} unpacks to over {LARGEST_WORKBOOK / 1e9:g} GB, the limit; thin the record first")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if sheet is not None and sheet not in book.sheet_names:
+            raise unknown("sheet", sheet, book.sheet_names)
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in ([sheet] if sheet else book.sheet_names)
+        }
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise FekcalError(f"{path} is not a readable workbook ({error}); save it again, or as CSV") from None
+
+    def has_data(rows: list[list[object]]) -> bool:
+        return (
+            sum(
+                sum(isinstance(cell, float | int) or bool(NUMBER.fullmatch(str(cell))) for cell in row) > 1
+                for row in rows[:2000]
+            )
+            > 1
+        )
+
+    filled = [name for name, rows in sheets.items() if has_data(rows)] or list(sheets)[:1]  # type: ignore[arg-type]
+    if len(filled) > 1:
+        raise FekcalError(f"{Path(path).name} has tables on the sheets {', '.join(filled)}; choose one with --sheet")
+    return [[f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in row] for row in sheets[filled[0]]]

@@ -1,0 +1,127 @@
+"""A solved six-node model as an input file for Abaqus and CalculiX."""
+
+import cmath
+import math
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from fekcal.errors import FekcalError
+from fekcal.fem import conditions
+from fekcal.fem.analysis import Analysis
+from fekcal.fem.domains import FACE_PANELS
+from fekcal.fem.laws import region_materials
+from fekcal.fem.system import HELD
+from fekcal.model.material import Material
+from fekcal.sweeps.solution import Solution
+
+# CalculiX turns plane elements into wedges, which act in plane stress only if they are thin.
+THICKNESS = 1e-3
+
+
+def input_file(solution: Solution) -> str:
+    analysis = solution._analysis
+    assert analysis
+    if analysis.body.physics != "elastic":
+        raise FekcalError("only loadings in the plane can be exported; choose another")
+    return "\n".join(
+        [*_heading(solution), *_mesh(analysis), *_sets(analysis), *_materials(analysis), *_step(analysis), ""]
+    )
+
+
+def _heading(solution: Solution) -> Iterator[str]:
+    where = "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
+    yield "** fekcal export, format version 1"
+    yield "** " + re.sub(
+        r"[^ -~]",
+        "?",
+        f"{solution.geometry}, loading {solution.loading}{where}, plane {solution.conventions.material.plane}",
+    )
+    yield f"** W = 1, E' = 1 and B = {THICKNESS:g}, under P = B or a unit stress. Only the drawn part of a symmetric body is here."
+    yield from (f"** fekcal's normalized {name} on this mesh: {value:.7g}" for name, value in solution.values.items())
+
+
+def _mesh(analysis: Analysis) -> Iterator[str]:
+    space, medium = analysis.space, analysis.medium
+    yield "*NODE, NSET=ALL_NODES"
+    yield from (f"{n}, {z.real:.13g}, {z.imag:.13g}" for n, z in enumerate(space.positions().tolist(), 1))
+    kind = "CAX6" if analysis.body.is_axisymmetric else "CPS6" if medium.material.plane == "stress" else "CPE6"
+    nodes = np.where(space.orientation[:, None] > 0, space.nodes, space.nodes[:, [0, 2, 1, 5, 4, 3]]) + 1
+    for region in np.unique(medium.law_numbers):
+        yield f"*ELEMENT, TYPE={kind}, ELSET=REGION{region}"
+        yield from (", ".join(map(str, [n + 1, *nodes[n]])) for n in np.flatnonzero(medium.law_numbers == region))
+
+
+def _node_set(name: str, nodes: Iterable[int]) -> Iterator[str]:
+    numbers = [str(node + 1) for node in nodes]
+    if numbers:
+        yield f"*NSET, NSET={re.sub(r'[^A-Z0-9]', '_', name.upper())}"
+        yield from (", ".join(numbers[start : start + 10]) for start in range(0, len(numbers), 10))
+
+
+def _sets(analysis: Analysis) -> Iterator[str]:
+    space, body = analysis.space, analysis.body
+
+    def node(point: int, side: complex) -> int:
+        return int(space.nodes[space.mesh.corner_toward(point, side)])
+
+    for tip in body.tips:
+        yield from _node_set(f"tip_{tip.name}" if len(body.tips) > 1 else "tip", [node(tip.point, tip.direction)])
+    for name, kinds in (("crack_faces", ("face", "slit")), ("symmetry", ("mirror",))):
+        yield from _node_set(name, space.edge_nodes(n for n, edge in enumerate(body.edges) if edge.kind in kinds))
+    yield from _node_set("loaded", space.edge_nodes(n for load in body.edge_loads for n in load.edges))
+    yield from _node_set("held", space.edge_nodes(body.held_surfaces))
+    for gauge in body.gauges:
+        yield from _node_set(f"gauge_{gauge.name}", [node(reading.point, reading.side) for reading in gauge.readings])
+
+
+def _materials(analysis: Analysis) -> Iterator[str]:
+    body, base = analysis.body, analysis.medium.material
+    for region, material in enumerate(region_materials(body, base)):
+        if region in analysis.medium.law_numbers:
+            yield f"*MATERIAL, NAME=MATERIAL{region}"
+            yield from _elastic(material, material.E / base.modulus)
+            turned = ""
+            if material.orthotropy:
+                axis, turned = (
+                    body.tips[0].direction * cmath.exp(1j * math.radians(material.orthotropy.angle)),
+                    f", ORIENTATION=AXES{region}",
+                )
+                yield f"*ORIENTATION, NAME=AXES{region}\n{axis.real:.12g}, {axis.imag:.12g}, 0, {-axis.imag:.12g}, {axis.real:.12g}, 0"
+            yield f"*SOLID SECTION, ELSET=REGION{region}, MATERIAL=MATERIAL{region}{turned}"
+            yield from [f"{THICKNESS:g}"] * (not body.is_axisymmetric)
+
+
+def _elastic(material: Material, modulus: float) -> Iterator[str]:
+    if not (c := material.orthotropy):
+        yield f"*ELASTIC\n{modulus:.12g}, {material.nu:.12g}"
+        return
+    e1, e2, e3, g = (modulus * value / c.E1 for value in (c.E1, c.E2, c.E3 or c.E2, c.G12))
+    yield "*ELASTIC, TYPE=ENGINEERING CONSTANTS"
+    yield ", ".join(f"{value:.10g}" for value in (e1, e2, e3, c.nu12, c.nu13 or 0, c.nu23 or 0, g, g)) + f"\n{g:.10g}"
+
+
+def _step(analysis: Analysis) -> Iterator[str]:
+    space, body = analysis.space, analysis.body
+    numbers, imposed = (
+        conditions.unknowns(space, body, 2),
+        conditions.imposed(space, body, 2) * analysis.medium.material.modulus,
+    )
+    for node, axis in np.argwhere((numbers != HELD) & (numbers != np.arange(numbers.size).reshape(-1, 2))):
+        yield f"*EQUATION\n2\n{node + 1}, {axis + 1}, 1, {numbers[node, axis] // 2 + 1}, {axis + 1}, -1"
+    yield "*STEP\n*STATIC\n*BOUNDARY"
+    yield from (
+        f"{node + 1}, {axis + 1}, {axis + 1}, {imposed[node, axis]:.12g}" for node, axis in np.argwhere(numbers == HELD)
+    )
+    forces = conditions.spread_loads(space, body, 2) + conditions.line_loads(space, body, 2)
+    forces = (forces + conditions.edge_forces(space, body, body.face_loads, 2, FACE_PANELS)) * (
+        math.tau if body.is_axisymmetric else THICKNESS
+    )
+    loaded = np.argwhere((np.abs(forces) > 1e-13 * np.abs(forces).max()) & (numbers != HELD))
+    yield from ["*CLOAD"] * bool(len(loaded))
+    yield from (f"{node + 1}, {axis + 1}, {forces[node, axis]:.12g}" for node, axis in loaded)
+    yield from (
+        f"*NODE PRINT, NSET=GAUGE_{re.sub(r'[^A-Z0-9]', '_', g.name.upper())}\nU" for g in body.gauges if g.readings
+    )
+    yield "*NODE FILE\nU\n*END STEP"
