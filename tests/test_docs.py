@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -42,3 +43,10 @@ def test_links_lead_somewhere(page):
 def test_the_catalog_page_is_current():
     page = runpy.run_path(str(ROOT / "studies/catalog_page.py"))["page"]()
     assert (ROOT / "docs/catalog.md").read_text(encoding="utf-8") == page, "run studies/catalog_page.py"
+
+
+def test_the_audit_page_is_current(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "studies")
+    monkeypatch.setattr(sys, "argv", ["audit.py", "--quick"])
+    table = runpy.run_path(str(ROOT / "studies/audit.py"))["table"]
+    assert table in (ROOT / "docs/audit.md").read_text(encoding="utf-8"), "run studies/audit.py"

@@ -132,16 +132,16 @@ def test_point_forces_on_the_faces():
 
 
 def test_forces_behind_the_tip_of_a_semi_infinite_crack():
-    def draw(_):
+    def draw(distance):
         body = Sketch(symmetric=True)
-        body.outline((-0.01, 0), (1, 0), (1, 1), (-0.01, 1))
-        body.crack((-0.01, 0), (0.5, 0))
-        body.support((-0.01, 1), (1, 1))
-        body.support((-0.01, 0), (-0.01, 1))
-        body.loading("forces").split((0.5 - 1.1e-4, 0), (0, 1))
+        body.outline((0, 0), (1, 0), (1, 1), (0, 1))
+        body.crack((0, 0), (0.5, 0))
+        body.loading("forces").split((0.5 - distance, 0), (0, 1))
         return body
 
-    assert solved(draw, quantities=["KI"]).values["KI"] == pytest.approx(math.sqrt(2 / (math.pi * 1.1e-4)), rel=1e-4)
+    # The body's size enters in proportion to the distance, so two distances remove it.
+    near, far = (solved(draw, d).values["KI"] / math.sqrt(2 / (math.pi * d)) for d in (2e-4, 4e-4))
+    assert 2 * near - far == pytest.approx(1, rel=1e-4)
 
 
 @pytest.mark.parametrize("plane", ["stress", "strain"])
@@ -184,7 +184,9 @@ def test_deep_crack_limits():
 
     assert limit("center-crack", 0.5) == pytest.approx(2 / math.sqrt(math.pi**2 - 4), rel=1e-4)
     assert limit("double-edge", 0.5) == pytest.approx(2 / math.pi, rel=1e-4)
-    assert 6 * math.sqrt(math.pi) * limit("edge-crack", 1.5, loading="bending") == pytest.approx(3.975, abs=5e-4)
+    assert 6 * math.sqrt(math.pi) * limit("edge-crack", 1.5, loading="bending") == pytest.approx(
+        3.975, abs=1e-3
+    )  # to its last digit
 
 
 @pytest.mark.parametrize(

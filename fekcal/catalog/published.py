@@ -71,6 +71,7 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
 
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     prefactor: dict[str, str] = {}
+    nominal_stress: dict[str, str] = {}
     expression: tuple[Published, ...] = ()
 
 
@@ -81,6 +82,11 @@ def published(geometry: Geometry) -> tuple[Published, ...]:
 def usual_prefactor(name: str, quantity: str) -> str | None:
     """What the standards multiply a polynomial by, for this catalog geometry."""
     return _read(folders()[name]).prefactor.get(quantity) if name in folders() else None
+
+
+def nominal_stress(name: str, loading: str) -> str:
+    """The σ that the literature pairs with a force loading, over P/(B·W)."""
+    return _read(folders()[name]).nominal_stress.get(loading, "1") if name in folders() else "1"
 
 
 @cache

@@ -42,6 +42,49 @@ class Deviation(NamedTuple):
         return tuple((float(self.alpha[i]), float(self.alpha[j - 1])) for i, j in ends if j - i > 1)
 
 
+class Reference:
+    """A calibration at some alphas: what an expression is given there, and what it should return."""
+
+    def __init__(self, curve: Calibration, quantity: str, alpha: Array, inverse: bool, tip: str | None = None) -> None:
+        values = curve.value(quantity, alpha, tip=tip)
+        # A published expression is the standard of a copy, so its own error does not count.
+        errors = curve.error(quantity, alpha, tip=tip) if curve.source in ("fe", "library") else 0 * alpha
+        self.alpha, (self.inputs, self.targets) = alpha, (values, alpha) if inverse else (alpha, values)
+        self.scales = np.ones_like(alpha) if inverse else values
+        self.errors = np.abs(errors / (curve.slope(quantity, alpha, tip=tip) if inverse else 1))
+        law = curve.conventions.crack_length
+        if quantity == "T" and not inverse and "KI" in curve.quantities and law:
+            # T passes through zero, so it is judged as its tolerance is.
+            nominal = np.abs(curve.value("KI", alpha, tip=tip))
+            nominal /= np.sqrt(np.pi * (law[0] + law[1] * alpha)) if curve.conventions.reference == "force" else 1
+            self.scales = np.maximum(np.abs(values), nominal)
+
+    def deviation(self, found: Array) -> Deviation:
+        with np.errstate(all="ignore"):
+            value = (found - self.targets) / self.scales
+            return Deviation(self.alpha, value, np.abs(self.errors / self.scales) * np.maximum(1, np.abs(1 + value)))
+
+
+def deviation(
+    function: Callable[[Array], Array],
+    curve: Calibration,
+    quantity: str,
+    alpha: Array,
+    inverse: bool,
+    tip: str | None = None,
+) -> Deviation:
+    """`function` gives the quantity from alpha, or if `inverse`, alpha from the quantity."""
+    reference = Reference(curve, quantity, alpha, inverse, tip)
+    return reference.deviation(function(reference.inputs))
+
+
+class Repair(NamedTuple):
+    explanation: str
+    expression: str | None  # repaired, in alpha or u
+    worst: float  # its deviation
+    as_written: str | None = None  # repaired, in the user's own names
+
+
 @dataclass(frozen=True, kw_only=True)
 class Check:
     """One expression against its reference. Deviations are fractions, or for an inverse, differences in alpha."""
@@ -60,32 +103,23 @@ class Check:
     holding: tuple[Span, ...] = field(repr=False)
     expression: str = field(repr=False)
     u: str | None = field(repr=False)  # an inverse expression's variable
-    reference: str = field(repr=False)
-    parameters: Mapping[str, float] = field(repr=False)
-    conventions: Conventions = field(repr=False)
+    normalization: str = field(repr=False)  # the expression's own
+    matches: str | None = None
+    diagnosis: tuple[Repair, ...] = ()
+    is_published: bool = field(default=False, repr=False)
     citation: str = field(default="", repr=False)
     unconfirmed: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    converged: bool = field(default=True, repr=False)
+    calibration: Calibration = field(repr=False, compare=False)
     deviation: Deviation = field(repr=False, compare=False)
 
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        return self.calibration.parameters
 
-def deviation(
-    function: Callable[[Array], Array],
-    curve: Calibration,
-    quantity: str,
-    alpha: Array,
-    inverse: bool,
-    tip: str | None = None,
-) -> Deviation:
-    """`function` gives the quantity from alpha, or if `inverse`, alpha from the quantity."""
-    reference, error = curve.value(quantity, alpha, tip=tip), curve.error(quantity, alpha, tip=tip)
-    with np.errstate(all="ignore"):
-        if inverse:
-            found = function(reference)
-            return Deviation(alpha, found - alpha, np.abs(function(reference + error) - found))
-        ratio = function(alpha) / reference
-        return Deviation(alpha, ratio - 1, np.abs(ratio * error / reference))
+    @property
+    def conventions(self) -> Conventions:
+        return self.calibration.conventions
 
 
 def judged(found: Deviation, claimed: float | None, curve: Calibration, **description: Any) -> Check:
@@ -101,10 +135,7 @@ def judged(found: Deviation, claimed: float | None, curve: Calibration, **descri
         verdict=found.verdict(claimed),
         holds_over=max(holding, key=lambda span: span[1] - span[0], default=None),
         holding=holding,
-        reference=curve.source,
-        parameters=curve.parameters,
-        conventions=curve.conventions,
-        converged=curve.converged,
+        calibration=curve,
         deviation=found,
         **description,
     )

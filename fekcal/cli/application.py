@@ -73,7 +73,7 @@ def application() -> None:
     GEOMETRY is a catalog name, a model file (.py), a saved calibration (.json), or a Gmsh, CAD or mesh file.
     Start with `fekcal verify ct`.
 
-    Exit status: 0 done; 2 bad input; 3 the tolerance was not reached.
+    Exit status: 0 done; 1 your expression or table failed its check; 2 bad input; 3 the tolerance was not reached.
     """
 
 
@@ -94,4 +94,4 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("default", FekcalWarning)
         warnings.showwarning = _show_warning
-        application(arguments, prog_name="fekcal")
+        application(arguments, prog_name="fekcal", obj=sys.argv[1:] if arguments is None else arguments)

@@ -1,5 +1,6 @@
 """What most commands do first and last: find the geometry, show progress, print and set the exit status."""
 
+import shlex
 import sys
 import time
 from collections.abc import Iterator
@@ -8,22 +9,39 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fekcal.cli.options import assignments
+from fekcal.errors import FekcalError
+from fekcal.files import check_target
 from fekcal.report.output import Output
 from fekcal.sweeps.progress import watched_by
 
 if TYPE_CHECKING:
     from fekcal.records.roles import Reading
+    from fekcal.report.page import Filing
 
 QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
 
 
 def reading(flags: dict[str, Any]) -> "Reading":
     """Takes the flags on how to read a table out of a command's keyword arguments."""
-    from fekcal.cli.options import assignments
     from fekcal.records.roles import Reading
 
     columns, units = assignments("--column", flags.pop("columns")), assignments("--unit", flags.pop("column_units"))
     return Reading(columns, units, flags.pop("sheet"), flags.pop("decimal"))
+
+
+def filing(flags: dict[str, Any]) -> "Filing | None":
+    """Takes --report and --note out of a command's keyword arguments."""
+    path, notes = flags.pop("report"), assignments("--note", flags.pop("notes"))
+    if not path:
+        if notes:
+            raise FekcalError("a note goes into a report; add --report FILE.html")
+        return None
+    from fekcal.report.page import Filing
+
+    return Filing(
+        check_target(path, [".html", ".htm"]), notes, shlex.join(["fekcal", *click.get_current_context().obj])
+    )
 
 
 def notice(message: str) -> None:

@@ -22,6 +22,7 @@ from fekcal.files import check_target
     "--source", metavar="SOURCE", default="fe", show_default=True, help="fe, library, auto, or a published ID."
 )
 @options.imported
+@options.report
 @options.output_format
 def calibrate_command(
     name: str, path: str, span: str | None, quantities: tuple[str, ...], output_format: str, **flags: Any
@@ -35,7 +36,7 @@ def calibrate_command(
     from fekcal.report.description import calibration_output
 
     check_target(path, [".json"])
-    request = Request(name, flags, span)
+    filing, request = common.filing(flags), Request(name, flags, span)
     request.print_import_notes()
     dimensions = request.dimensions()
     curve = request.calibration(quantities, request.span(span))._with(dimensions=dimensions)
@@ -45,6 +46,10 @@ def calibrate_command(
         curve.save(path)
     common.emit(calibration_output(curve, brief=True), output_format)
     common.notice(f"Saved {path}")
+    if filing:
+        from fekcal.report.evidence import calibration_report
+
+        calibration_report(filing, curve)
     common.finish(curve.converged)
 
 

@@ -30,6 +30,7 @@ LANGUAGES = "python", "excel", "matlab", "c", "fortran", "latex", "coefficients"
 @options.tip
 @options.source
 @options.physics
+@options.report
 @options.output_format
 def fit_command(
     name: str,
@@ -47,7 +48,7 @@ def fit_command(
     from fekcal.checks.closed_form import fit
     from fekcal.report.exports import fit_output
 
-    request = Request(name, flags)
+    filing, request = common.filing(flags), Request(name, flags)
     quantity = quantity or ("cmod" if flags["inverse"] else "KI")
     wanted = options.given(
         range=request.span(span), accuracy=options.fraction("accuracy", accuracy), tol=request.tol, **flags
@@ -56,6 +57,10 @@ def fit_command(
     with common.progress_bar():
         form = fit(request.given, quantity, source=request.source, **wanted, **request.physics)
     common.emit(fit_output(form, language), output_format)
+    if filing:
+        from fekcal.report.evidence import fit_report
+
+        fit_report(filing, form)
     common.finish(form.converged)
 
 

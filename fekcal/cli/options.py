@@ -148,3 +148,16 @@ reading = together(
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file is ambiguous."),
 )
+vary = click.option(
+    "--vary", metavar="NAME=LO:HI:STEP", multiple=True, help="Go over a parameter's values; repeatable."
+)
+report = together(
+    click.option("--report", metavar="FILE.html", help="Write a self-contained page to file as evidence."),
+    click.option(
+        "--note",
+        "notes",
+        metavar="KEY=VALUE",
+        multiple=True,
+        help="A line for the report, such as job=4711; repeatable.",
+    ),
+)

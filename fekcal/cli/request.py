@@ -104,6 +104,12 @@ class Request:
             raise FekcalError(f"{name} is {text}; it is a plain number, and takes no unit")
         return number
 
+    def varied(self, items: tuple[str, ...]) -> dict[str, list[float]]:
+        return {
+            name: options.series(name, text, self.parameter)
+            for name, text in options.assignments("--vary", items).items()
+        }
+
     def alpha_of(self, name: str, text: str) -> float:
         """A real crack length as alpha."""
         width = self.require_width()

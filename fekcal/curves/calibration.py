@@ -110,7 +110,8 @@ class Calibration:
         """Write one JSON file, which `fekcal.calibration` reads back with no solver."""
         target = check_target(path, [".json"])
         self._weigh()
-        storage.save(self._whole_record(), target)
+        self._record = replace(self._whole_record(), checksum="")
+        storage.save(self._record, target)
 
     def with_face_stress(self, profile: str | tuple[ArrayLike, ArrayLike]) -> "Calibration":
         """K_I/(σ·√(πa)) for a residual, thermal or other stress on the crack's line, by the weight function.

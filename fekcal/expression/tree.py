@@ -28,6 +28,20 @@ class Node:
             return trees.get(self.name, self)
         return self.with_children(*(child.substituted(trees) for child in self.children))
 
+    def replaced(self, old: "Node", new: "Node") -> "Node":
+        return new if self is old else self.with_children(*(child.replaced(old, new) for child in self.children))
+
+    def simplified(self) -> "Node":
+        """Without its multiplications and divisions by one."""
+        node, one = self.with_children(*(child.simplified() for child in self.children)), Number("1")
+        if isinstance(node, Binary) and (
+            (node.operator in ("*", "/", "**") and node.right == one) or (node.operator, node.left) == ("**", one)
+        ):
+            return node.left
+        if isinstance(node, Binary) and (node.operator, node.left) == ("*", one):
+            return node.right
+        return one if node == Call("sqrt", one) else node
+
     def __str__(self) -> str:
         """Python syntax, with bare function names."""
         return _written(self)

@@ -10,8 +10,10 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from fekcal.fem.analysis import Analysis, analyse
+from fekcal.fem.laws import region_materials
 from fekcal.fem.space import FoldedElement
 from fekcal.fem.tips import Key
+from fekcal.mesh.boundary import SECTORS
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.tagged import tagged
@@ -20,7 +22,7 @@ from fekcal.model.body import Body
 from fekcal.model.material import Material
 from fekcal.model.quantities import TIP_KINDS, kinds, tolerance_scale
 
-HIGHEST_ORDER = 11
+LOWEST_USEFUL_ORDER, HIGHEST_ORDER = 5, 11
 MOST_PASSES = 8
 MOST_LAYERS = 24
 MOST_MATRIX_ENTRIES = 4e7  # over all element matrices; about 2 GB at the peak
@@ -53,7 +55,9 @@ def excess(body: Body, analysis: Analysis, wanted: Collection[str], tolerance: f
 def converge(body: Body, material: Material, wanted: Collection[str], tolerance: float, order: int | None) -> Analysis:
     """The first analysis that meets the tolerance, or failing that the best."""
     with _one_thread():
-        coarse = triangulate(body)
+        # Fibres make the field vary sharply with direction, so the tip gets narrower sectors.
+        is_fibrous = any(each.orthotropy for each in region_materials(body, material))
+        coarse = triangulate(body, SECTORS * (2 if is_fibrous else 1))
         if order is None:
             return _raise_order(body, coarse, material, wanted, tolerance)
         return _refine_mesh(body, coarse, material, wanted, tolerance, order)
@@ -81,9 +85,9 @@ def _raise_order(
     best: tuple[float, Analysis] | None = None
     for attempt in range(MOST_PASSES):
         mesh = graded(coarse, layers, tips)
-        while order > 2 and not best and not _fits(len(mesh.triangles), order):
+        while order > 2 and not _fits(len(mesh.triangles), order):
             order -= 1
-        if best and not _fits(len(mesh.triangles), order):
+        if best and order < LOWEST_USEFUL_ORDER:
             break
         try:
             analysis = analyse(body, tagged(body, mesh), material, order, wanted)
@@ -101,9 +105,10 @@ def _raise_order(
         if not more_orders and not any(more_layers.values()):
             break  # what is left is rounding
         layers = {point: min(count + more_layers[point], MOST_LAYERS) for point, count in layers.items()}
-        if more_orders and order == HIGHEST_ORDER:
-            coarse = quartered(coarse)
-        order = min(order + more_orders, HIGHEST_ORDER)
+        if order + more_orders > HIGHEST_ORDER:
+            coarse, order = quartered(coarse), max(order - 1, LOWEST_USEFUL_ORDER)
+        else:
+            order += more_orders
     assert best
     return best[1]
 

@@ -170,5 +170,7 @@ class TipIntegrals:
             cubic_term = (
                 np.prod(scaled) * max(abs(each.value) for each in apparent[0]) * 1e-2
             )  # should the quadratic vanish
-            found.append(parabola._replace(bias=abs(parabola.value - line.value) + float(cubic_term)))
+            # A stress on the faces brings higher terms of its own.
+            roughness = 20 if self._medium.body.face_loads else 1
+            found.append(parabola._replace(bias=roughness * (abs(parabola.value - line.value) + float(cubic_term))))
         return found

@@ -58,13 +58,13 @@ class Skeleton:
         self.chains = [[part for segment in chain for part in parts(segment)] for chain in self.chains]
 
 
-def skeleton(body: Body) -> Skeleton:
+def skeleton(body: Body, sectors: int) -> Skeleton:
     """The coarsest division that high-order elements converge quickly on."""
     graph = Skeleton(
         list(body.points), [[Segment(e.start, e.end, e.sweep, tag)] for tag, e in enumerate(body.edges)], _wedges(body)
     )
     for tip in body.tips:
-        _add_rosette(body, graph, tip)
+        _add_rosette(body, graph, tip, sectors)
     while True:
         segments = [segment for chain in graph.chains for segment in chain]
         too_long = _too_long(body, graph, segments)
@@ -76,7 +76,7 @@ def skeleton(body: Body) -> Skeleton:
         graph.halve(too_long)
 
 
-def _add_rosette(body: Body, graph: Skeleton, tip: Tip) -> None:
+def _add_rosette(body: Body, graph: Skeleton, tip: Tip, sectors: int) -> None:
     center = body.points[tip.point]
     touching = [n for n, edge in enumerate(body.edges) if tip.point in (edge.start, edge.end)]
     other_tips = {other.point for other in body.tips}
@@ -85,10 +85,10 @@ def _add_rosette(body: Body, graph: Skeleton, tip: Tip) -> None:
     gaps += [body.curve(n).distance(center) for n in range(len(body.edges)) if n not in touching]
     radius = ROSETTE_REACH * min(gaps)
     if not tip.on_mirror:
-        steps = range(-SECTORS, SECTORS)
+        steps = range(-sectors, sectors)
     else:
-        steps = range(SECTORS + 1) if (1j * tip.direction).real + (1j * tip.direction).imag > 0 else range(-SECTORS, 1)
-    rim = [graph.add(center + radius * tip.direction * cmath.exp(1j * math.pi * step / SECTORS)) for step in steps]
+        steps = range(sectors + 1) if (1j * tip.direction).real + (1j * tip.direction).imag > 0 else range(-sectors, 1)
+    rim = [graph.add(center + radius * tip.direction * cmath.exp(1j * math.pi * step / sectors)) for step in steps]
     for number in touching:
         chain = graph.chains[number]
         at_start = chain[0].start == tip.point

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fekcal.errors import FekcalError
-from fekcal.mesh.boundary import RING, Skeleton, skeleton
+from fekcal.mesh.boundary import RING, SECTORS, Skeleton, skeleton
 from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.slivers import mend_slivers
 from fekcal.model.body import Body
@@ -75,9 +75,9 @@ class Triangulation:
         )
 
 
-def triangulate(body: Body) -> Triangulation:
+def triangulate(body: Body, sectors: int = SECTORS) -> Triangulation:
     """gmsh leaves slivers where the size changes fast, so it is run again with more points until none is left."""
-    graph = skeleton(body)
+    graph = skeleton(body, sectors)
     for _ in range(MOST_ROUNDS):
         mesh = _fill(body, graph)
         # An arc that takes up much of its triangle's angle would fold the element.

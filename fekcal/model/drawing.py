@@ -55,7 +55,7 @@ def _xy(point: complex) -> XY:
 
 def _images(body: Body, point: complex) -> list[complex]:
     images = [point, point.conjugate()] if "y" in body.mirrors else [point]
-    return images + [-image.conjugate() for image in images] if "x" in body.mirrors else images
+    return images + [-image.conjugate() for image in images] if "x" in body.mirrors or body.is_axisymmetric else images
 
 
 def _traced(body: Body, curves: Iterable[Curve]) -> list[Polyline]:
@@ -82,7 +82,7 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
         alpha=alpha,
         reference=body.reference,
         material=tuple(zip(*(_traced(body, map(body.curve, loop)) for loop in body.loops))),
-        surfaces=of_kind("surface", "interface", "axis"),
+        surfaces=of_kind("surface", "interface"),
         cracks=of_kind("face", "slit"),
         held=of_kind("surface", among=sorted(body.held_surfaces)),
         arrows=_arrows(body),

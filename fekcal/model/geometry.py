@@ -128,12 +128,15 @@ class Geometry:
             return None
         if body.crack_length == alpha:
             return 0.0, 1.0
-        low, high = self.range(body.loading)
-        first, middle, last = (self.body(x, body.loading).crack_length for x in (low, (low + high) / 2, high))
-        rate = (last - first) / (high - low)
-        return (
-            (round(first - rate * low, 12) + 0.0, round(rate, 12)) if abs(first + last - 2 * middle) < 1e-10 else None
-        )
+        for step in (-0.01 * alpha, 0.01 * alpha):
+            try:
+                near, far = (self._build(alpha + n * step, self.parameters, body.loading).crack_length for n in (1, 2))
+            except ModelError:
+                continue
+            rate = (far - body.crack_length) / (2 * step)
+            line = round(body.crack_length - rate * alpha, 11) + 0.0, round(rate, 11)
+            return line if abs(body.crack_length + far - 2 * near) < 1e-12 else None
+        return None
 
     def _build(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
         base = base_loading(loading)

@@ -34,7 +34,7 @@ def read_cells(path: PathLike, sheet: str | None) -> Cells:
         return Cells(_workbook_rows(path, content, sheet), (), "")
     if max(content.count(b"\n"), content.count(b"\r")) > MOST_ROWS + 1000:
         raise FekcalError(f"{path} has over {MOST_ROWS:,} rows, the limit; thin the record first")
-    text = _decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+    text = decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text:
         raise FekcalError(f"{path} is not text; save it as CSV or xlsx")
     lines = text.split("\n")
@@ -66,7 +66,7 @@ def _score(lines: Sequence[str], separator: str) -> tuple[float, bool]:
     return round(share + 0.6 * (is_used and separator in "\t;|" and share > 0.05), 1), is_used
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding, errors="replace")

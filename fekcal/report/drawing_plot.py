@@ -42,7 +42,7 @@ def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
             rotation_mode="anchor",
         )
     axes.margins(0.06)
-    axes.set_title(literal(title))
+    axes.set_title(literal(title), pad=22)
     axes.set_xlabel(literal(caption), fontsize=8, wrap=True)
     return figure
 

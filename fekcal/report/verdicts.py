@@ -46,8 +46,36 @@ def row(check: Check) -> tuple[str, ...]:
     )
 
 
+def findings(checks: Sequence[Check]) -> list[str]:
+    """What is said of a user's own expression: how it was read, and the answer to each of the two questions."""
+    lines = []
+    for check in (check for check in checks if not check.is_published):
+        against = "finite elements" if check.calibration.source in ("fe", "library") else check.calibration.source
+        answer = {"holds": "Yes", "exceeds": "No", "undecided": "Undecided (try a smaller --tol)"}[check.verdict]
+        copied = (
+            f"Yes, it equals {check.matches}." if check.matches else "It equals no published expression for this case."
+        )
+        lines += [
+            f"Read as: {check.expression}",
+            f"Taken as: {check.normalization}",
+            f"Is it right? {answer}: against {against} it is {worst_text(check)} at alpha {check.at:.3f}, with {claim_text(check)} allowed.",
+            f"Was it copied correctly? {copied}",
+        ]
+        for number, repair in enumerate(check.diagnosis, 1):
+            lines.append(f"Diagnosis{f' {number}' * (len(check.diagnosis) > 1)}: {repair.explanation}")
+            if repair.expression:
+                lines.append(f"    repaired: {repair.as_written or repair.expression}")
+                lines.append(
+                    f"    then its worst deviation is {f'{repair.worst:+.2g} in alpha' if check.u else f'{repair.worst:+.2%}'}"
+                )
+    return lines
+
+
 def footnotes(checks: Sequence[Check]) -> list[str]:
     notes = ["worst = expression/reference − 1; for an inverse expression, its error in alpha."]
+    notes += ["For T, the difference over the larger of |T| and K/√(πa)."] * any(
+        check.quantity == "T" for check in checks
+    )
     by_doubt: dict[tuple[str, ...], list[str]] = {}
     for check in (check for check in checks if check.unconfirmed):
         by_doubt.setdefault(check.unconfirmed, []).append(check.id)
@@ -63,12 +91,18 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
 
 def document(check: Check) -> dict[str, object]:
     names = "id geometry loading quantity range claimed worst at error verdict holds_over holding expression u"
-    names += " citation unconfirmed notes parameters converged"
+    names += " citation unconfirmed notes parameters matches"
     fields = {name: getattr(check, name) for name in names.split()}
     conventions = conventions_document(check.conventions) | {
         "normalization": check.conventions.normalizations[check.quantity]
     }
-    return {**fields, "matches": None, "diagnosis": [], "source": check.reference, **conventions}
+    return {
+        **fields,
+        "diagnosis": [repair._asdict() for repair in check.diagnosis],
+        "source": check.calibration.source,
+        "expression_normalization": check.normalization,
+        **conventions,
+    }
 
 
 def _flat(check: Check) -> dict[str, object]:
@@ -78,7 +112,9 @@ def _flat(check: Check) -> dict[str, object]:
             flat[f"{name}_from"], flat[f"{name}_to"] = value if isinstance(value, tuple) else (None, None)
         elif name in ("unconfirmed", "notes"):
             flat[name] = "; ".join(getattr(check, name))
-        elif name not in ("holding", "parameters", "diagnosis"):
+        elif name == "diagnosis":
+            flat[name] = "; ".join(repair.explanation for repair in check.diagnosis)
+        elif name not in ("holding", "parameters"):
             flat[name] = value
     return flat
 
@@ -89,9 +125,9 @@ def checks_output(checks: Sequence[Check]) -> Output:
         groups.setdefault((check.geometry, check.loading), []).append(check)
     blocks = []
     for (geometry, loading), group in groups.items():
-        sources = " and ".join(dict.fromkeys(check.reference for check in group))
+        sources = " and ".join(dict.fromkeys(check.calibration.source for check in group))
         heading = f"{geometry}, loading {loading}, {group[0].conventions.material}, reference {sources}"
         blocks.append(f"{heading}\n\n{text.table(HEADER, map(row, group), right=(3, 4))}\n")
     forms = dict.fromkeys(f"{check.quantity} = {check.conventions.normalizations[check.quantity]}" for check in checks)
-    lines = [*blocks, "; ".join(forms), *footnotes(checks)]
+    lines = [*blocks, *findings(checks), "; ".join(forms), *footnotes(checks)]
     return Output("\n".join(lines), list(map(_flat, checks)), {"checks": list(map(document, checks))})

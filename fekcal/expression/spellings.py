@@ -1,0 +1,50 @@
+"""How Python, Excel, MATLAB and Fortran spell the same things, and how to tell which was meant."""
+
+import re
+
+from fekcal.expression.arithmetic import FUNCTIONS
+
+SYNONYMS = {
+    "ln": "log",
+    "alog": "log",
+    "alog10": "log10",
+    "lg": "log10",
+    "abs": "fabs",
+    "deg2rad": "radians",
+    "rad2deg": "degrees",
+}
+SYNONYMS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
+SYNONYMS |= {f"d{name}": name for name in ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "atan", "acos", "asin")}
+SYNONYMS |= {"dabs": "fabs"} | {name: name for name in FUNCTIONS}
+RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan"}
+IN_DEGREES = {"sind": "sin", "cosd": "cos", "tand": "tan"}
+CALLABLE = sorted({*SYNONYMS, *RECIPROCALS, *IN_DEGREES, "pow", "power"}, key=lambda name: (-len(name), name))
+
+CELL = re.compile(r"\$?[A-Z]{1,2}\$?[1-9][0-9]{0,6}")
+PREFIX = r"(?:np|numpy|math|Math|sp|sympy|std)(?:\.|::)"
+SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+# One character for another, so that positions in the text hold.
+PLAIN = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑", "-"),
+        **dict.fromkeys("·⋅×∗•", "*"),
+        **dict.fromkeys("÷∕⁄", "/"),
+        "ˆ": "^",
+        "\ufeff": " ",
+        "\u200b": " ",
+    }
+)
+PLAIN |= str.maketrans(dict(zip("[]{}", "()()")))
+
+_SIGNS = {
+    "Excel": r"^\s*=|\$[A-Z]|\bPI\(\)|\bPOWER\(",
+    "MATLAB": r"[A-Za-z)] ?\.[*/^]|\.\^",
+    "Fortran": r"[0-9.][dD][+-]?[0-9]|[0-9.]_(dp|wp|8)\b|(?i:\bd(sqrt|cos|sin|tan|exp|log)\()",
+    "Python": rf"\b{PREFIX}",
+}
+
+
+def dialect(text: str) -> str | None:
+    found = next((name for name, sign in _SIGNS.items() if re.search(sign, text)), None)
+    has_cell = any(CELL.fullmatch(word) for word in re.findall(r"(?<![\w.])\w+", text))
+    return found or ("Excel" if has_cell and "**" not in text else None)
