@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from contextlib import suppress
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -35,6 +36,15 @@ STRESS_COMPLIANCE = Dimension("displacement per stress", "m/Pa", "mm/MPa", "in/k
 STRAIN_PER_FORCE = Dimension("strain per force", "1/N", "1/kN", "1/kip")
 STRAIN_PER_STRESS = Dimension("strain per stress", "1/Pa", "1/MPa", "1/ksi")
 STRAIN = Dimension("strain", "1", "microstrain", "microstrain")
+STIFFNESS = Dimension("stiffness", "N/m", "kN/mm", "kip/in")
+TIME = Dimension("time", "s", "s", "s")
+FREQUENCY = Dimension("frequency", "Hz", "kHz", "kHz")
+FORCE_RATE = Dimension("force rate", "N/s", "kN/s", "kip/s")
+INTENSITY_RATE = Dimension("stress intensity rate", "Pa*m^0.5/s", "MPa*m^0.5/s", "ksi*in^0.5/s")
+ROOT_LENGTH = Dimension("root of length", "m^0.5", "mm^0.5", "in^0.5")
+GROWTH = Dimension("growth rate", "m", "mm/cycle", "in/cycle")
+VELOCITY = Dimension("velocity", "m/s", "mm/s", "in/s")
+GRADIENT = Dimension("gradient", "1/m", "1/mm", "1/in")
 
 _NUMBER = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*?)\s*", re.DOTALL)
 _FACTOR = re.compile(
@@ -134,6 +144,7 @@ def _parsed_unit(text: str) -> Any:
     return product
 
 
+@lru_cache(maxsize=512)
 def unit_size(unit: str, dimension: Dimension) -> float:
     """How many of the dimension's base unit one `unit` is."""
     try:
@@ -194,7 +205,7 @@ def positive(name: str, given: Measured, dimension: Dimension, width: float | No
 
 def quantity(value: Any, dimension: Dimension) -> "pint.Quantity[Any]":
     """A base-unit value as a pint quantity in the dimension's SI unit."""
-    return value / unit_size(dimension.si, dimension) * _parsed_unit(dimension.si)
+    return _registry().Quantity(value / unit_size(dimension.si, dimension), _parsed_unit(dimension.si).units)
 
 
 class System:
@@ -206,6 +217,8 @@ class System:
 
     def of(self, value: Any, dimension: Dimension) -> Any:
         self.used[dimension.name.replace(" ", "_")] = dimension.unit(self.name)
+        if hasattr(value, "magnitude"):  # one of our own results
+            value = value.magnitude * unit_size(dimension.si, dimension)
         return None if value is None else value / unit_size(dimension.unit(self.name), dimension)
 
     def label(self, dimension: Dimension) -> str:

@@ -120,7 +120,7 @@ def test_vary_reports_the_worst_case(run):
 
 
 @pytest.mark.parametrize("name", ["table.csv", "table.xlsx"])
-@pytest.mark.parametrize("slip", [0, 0.03, 0.9])
+@pytest.mark.parametrize("slip", [0, -0.03, 0.9])
 def test_a_table_with_one_bad_row(run, name, slip):
     rows = [(round(0.45 + 0.005 * n, 3), round(value + slip * (n == 4), 2)) for n, value in enumerate(E399_TABLE)]
     if name.endswith("csv"):

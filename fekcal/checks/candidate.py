@@ -20,8 +20,8 @@ from fekcal.model.quantities import length_power, normalizer
 MOST_NODES = 600
 _ALPHA = "alpha", "a", "x"
 _FORCE, _STRESS, _THICKNESS = ("P", "F"), ("sigma", "s"), ("B", "BN", "Be", "t")
-# Sizes at which a misplaced W or B shows.
-_TRIAL = {"W": 2.0, "B": 0.7, "load": 1.3, "E": 1.7}
+# Sizes at which a misplaced W or B shows, and cannot pass for a simple factor.
+_TRIAL = {"W": 0.8317, "B": 0.6143, "load": 1.2719, "E": 1.7351}
 
 
 @dataclass(frozen=True)
@@ -141,12 +141,14 @@ class Candidate:
         return bool(self._physical) and not tree.names().isdisjoint((*_FORCE, *_STRESS))
 
     def _dimensional_fault(self, tree: Node) -> str | None:
-        """Doubling every length, or the load, must change the value as dimensional analysis says."""
+        """Halving every length, or the load, must change the value as dimensional analysis says."""
         alpha = np.linspace(*self.curve.range, 7)[1:-1]
         first = self.values(tree, alpha)
-        for what, sizes in (("length", {"W": 4.0, "B": 1.4}), ("the load", {"load": 2.6})):
+        for what, sizes in (("length", ("W", "B")), ("the load", ("load",))):
             with np.errstate(all="ignore"):
-                powers = np.log2(self.values(tree, alpha, _TRIAL | sizes) / first)
+                powers = np.log2(
+                    first / self.values(tree, alpha, {**_TRIAL, **{name: _TRIAL[name] / 2 for name in sizes}})
+                )
             if np.isfinite(first).all() and not np.all(np.abs(powers) < 1e-9):
                 if np.ptp(powers) < 1e-9:
                     return (

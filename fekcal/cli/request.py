@@ -104,6 +104,12 @@ class Request:
             raise FekcalError(f"{name} is {text}; it is a plain number, and takes no unit")
         return number
 
+    def reference(self) -> str:
+        """Whether the loading is a "force" or a "stress"."""
+        if isinstance(self.given, Calibration):
+            return self.given.conventions.reference
+        return self.given.body(sum(self.given.range(self.about.loading)) / 2, self.about.loading).reference
+
     def varied(self, items: tuple[str, ...]) -> dict[str, list[float]]:
         return {
             name: options.series(name, text, self.parameter)

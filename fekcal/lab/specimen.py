@@ -126,6 +126,24 @@ class Specimen:
 
     # The rest works in N and m, for the test methods to share.
 
+    def _with_calibration(self, curve: Calibration) -> "Specimen":
+        other = copy.copy(self)
+        other.calibration, other._by_force = curve, curve.conventions.reference == "force"
+        return other
+
+    def _ligament(self, length: Any) -> Any:
+        """All that is left uncracked, up to the alpha at which nothing is."""
+        alpha = (length / self._width - self._offset) / self._rate
+        rest = (self.calibration._record.axes[0].ceiling or self.calibration.range[1]) - alpha
+        return rest * self._rate * self._width * (2 if self.calibration.conventions.is_half_length else 1)
+
+    def _intensity_where_known(self, lengths: Any) -> Any:
+        """NaN outside the calibration's range."""
+        alpha, (low, high) = (lengths / self._width - self._offset) / self._rate, self.calibration.range
+        return np.where(
+            (alpha >= low - 1e-12) & (alpha <= high + 1e-12), self._intensity(np.clip(alpha, low, high)), np.nan
+        )
+
     def _alpha_from_potential(self, ratio: Any, reference_alpha: float) -> Any:
         return self.calibration.alpha(
             "potential", np.multiply(ratio, self.calibration.value("potential", reference_alpha))
@@ -133,9 +151,7 @@ class Specimen:
 
     def _under_profile(self, x: Any, stress: Any) -> "Specimen":
         """This specimen with the profile as its loading, of which a unit stress is the whole."""
-        weighted = copy.copy(self)
-        weighted.calibration, weighted._by_force = self.calibration.with_face_stress((x / self._width, stress)), False
-        return weighted
+        return self._with_calibration(self.calibration.with_face_stress((x / self._width, stress)))
 
     def _relative_error(self, quantity: str, alpha: Any, tip: str | None = None) -> Any:
         curve = self.calibration

@@ -50,10 +50,10 @@ class Columns:
     """A table's columns, by role. `notes` says what was taken."""
 
     def __init__(self, path: PathLike, reading: Reading, roles: Sequence[Role]) -> None:
-        self.table, self._reading = Table(path, reading.sheet, reading.decimal), reading
-        self._roles = {role.name: role for role in roles}
-        for name in (name for name in (*reading.columns, *reading.units) if name not in self._roles):
-            raise unknown("column role", name, self._roles)
+        self.table, self.reading = Table(path, reading.sheet, reading.decimal), reading
+        self.roles = {role.name: role for role in roles}
+        for name in (name for name in (*reading.columns, *reading.units) if name not in self.roles):
+            raise unknown("column role", name, self.roles)
         self._chosen = {name: self._named(given) for name, given in reading.columns.items()}
         self.notes: list[str] = []
 
@@ -92,13 +92,13 @@ class Columns:
     def find(self, name: str) -> int | None:
         if name in self._chosen:
             return self._chosen[name]
-        role, table = self._roles[name], self.table
+        role, table = self.roles[name], self.table
         free = [
             n for n in (range(table.width) if name == "specimen" else table.numeric) if n not in self._chosen.values()
         ]
         named = [n for n in free if any(re.fullmatch(role.words, _words(part)) for part, _ in _parts(table.names[n]))]
         measured = [n for n in free if self._unit(n, role)]
-        others = [other for other in self._roles.values() if other is not role]
+        others = [other for other in self.roles.values() if other is not role]
         unclaimed = [
             n
             for n in measured
@@ -120,24 +120,56 @@ class Columns:
             self._chosen[name] = candidates[0]
         return self._chosen.get(name)
 
+    def is_named(self, name: str) -> bool:
+        """Whether a header itself says that it has this role."""
+        return any(
+            re.fullmatch(self.roles[name].words, _words(part))
+            for header in self.table.names
+            for part, _ in _parts(header)
+        )
+
+    def has_unit(self, name: str) -> bool:
+        column = self.find(name)
+        return column is not None and bool(self.reading.units.get(name) or self._unit(column, self.roles[name]))
+
+    def specimens(
+        self, rows: NDArray[np.intp], counter: NDArray[np.float64] | None = None
+    ) -> dict[str, NDArray[np.intp]]:
+        """Which of these rows belong to each specimen: by a column of names, a repeated header, or a counter that starts again."""
+        if (column := self.find("specimen")) is not None:
+            labels = np.char.strip(np.array(self.table.texts(column))[rows])
+            labels = labels[
+                np.maximum.accumulate(np.where(labels != "", np.arange(len(rows)), 0))
+            ]  # a name may stand only once
+            return {str(name): np.flatnonzero(labels == name) for name in dict.fromkeys(labels.tolist())}
+        breaks = np.zeros(len(rows), dtype=bool)
+        if counter is not None:
+            breaks[1:] = counter[1:] < 0.5 * counter[:-1]
+        else:
+            gaps = np.flatnonzero(np.diff(rows) > 1)
+            breaks[gaps + 1] = [self.table.repeats_header(rows[gap] + 1, rows[gap + 1]) for gap in gaps]
+        return {
+            str(number): part for number, part in enumerate(np.split(np.arange(len(rows)), np.flatnonzero(breaks)), 1)
+        }
+
     def assume(self, name: str, column: int) -> None:
         self._chosen.setdefault(name, column)
 
     def values(self, name: str) -> NDArray[np.float64]:
         """In base units, with NaN for empty cells."""
-        column, role = self.find(name), self._roles[name]
+        column, role = self.find(name), self.roles[name]
         if column is None:
             raise FekcalError(
                 f"{self.table.path} has no column that is plainly {name}; choose with --column {name}=HEADER or a number: {self._listing()}"
             )
-        unit, size = self._reading.units.get(name) or self._unit(column, role), 1.0
+        unit, size = self.reading.units.get(name) or self._unit(column, role), 1.0
         if role.dimension and not unit:
             raise FekcalError(
                 f"{self.table.path} gives no unit of {role.dimension.name} for {self.table.label(column)}; add --unit {name}={role.dimension.si}, or the right one"
             )
         if role.dimension:
             size = units.unit_size(unit, role.dimension)
-        elif name in self._reading.units or re.search(
+        elif name in self.reading.units or re.search(
             r"(?i)\b(k|kilo)cycles|thousand|[x×] ?10|10\^|1e\d|000", self.table.names[column] + self.table.units[column]
         ):
             size, unit = self._multiplier(name, column), f"units of {self._multiplier(name, column):g}"
@@ -145,7 +177,7 @@ class Columns:
         return self.table.numbers(column) * size
 
     def _multiplier(self, name: str, column: int) -> float:
-        given = self._reading.units.get(name, "")
+        given = self.reading.units.get(name, "")
         size = {"cycle": 1, "cycles": 1, "kcycle": 1e3, "kcycles": 1e3}.get(given) or (
             float(given) if re.fullmatch(r"[1-9][0-9]*(e[0-9])?", given) else None
         )

@@ -120,6 +120,11 @@ class Table:
     def line(self, row: int) -> int:
         return self._first_line + int(row)
 
+    def repeats_header(self, first: int, last: int) -> bool:
+        return any(self.names) and any(
+            [cell.strip() for cell in row[: self.width]] == self.names for row in self._rows[first:last]
+        )
+
     def texts(self, column: int) -> list[str]:
         return [row[column] if len(row) > column else "" for row in self._rows]
 

@@ -1,0 +1,55 @@
+"""Which calibration a test method uses: the standard's own expression, where there is one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fekcal.errors import FekcalError
+from fekcal.lab.specimen import Specimen
+from fekcal.sweeps.sources import from_library, standard_for
+from fekcal.sweeps.subject import subject
+
+SPECIMENS_OF = {"E399": ("ct", "seb", "dct", "at"), "E647": ("ct", "mt", "eset")}
+
+
+@dataclass(frozen=True)
+class Basis:
+    edition: str
+    source: str
+    is_standard: bool
+    fe_difference: float | None  # the finite-element K over the one used, less 1, where it is largest
+
+    def __str__(self) -> str:
+        if not self.is_standard:
+            return f"Follows {self.edition}, but K is from {self.source}: the specimen or its calibration is outside the standard."
+        gap = "" if self.fe_difference is None else f"; the finite-element K differs by {self.fe_difference:+.2%}"
+        return f"Follows {self.edition}, with the standard's expression {self.source}{gap}."
+
+
+def by_standard(specimen: Specimen, wanted: bool, quantity: str = "KI", inverse: bool = False) -> Specimen:
+    if not isinstance(specimen, Specimen):
+        raise FekcalError(f"{specimen!r:.60} is not a Specimen; make one with fekcal.Specimen")
+    curve = (
+        standard_for(specimen.calibration, quantity, inverse)
+        if wanted and specimen.calibration.source in ("fe", "library")
+        else None
+    )
+    return specimen._with_calibration(curve) if curve else specimen
+
+
+def basis(given: Specimen, used: Specimen, method: str, edition: str, alpha: Any) -> Basis:
+    curve, standard = used.calibration, standard_for(used.calibration, "KI")
+    is_standard = bool(
+        standard and standard.source == curve.source and curve.geometry in SPECIMENS_OF.get(method, (curve.geometry,))
+    )
+    exact = given.calibration if given.calibration.source in ("fe", "library") else from_library(subject(curve), ["KI"])
+    alpha, gap = np.atleast_1d(alpha), None
+    if (
+        is_standard
+        and not isinstance(exact, str)
+        and (alpha := alpha[(alpha >= exact.range[0]) & (alpha <= exact.range[1])]).size
+    ):
+        gaps = exact.value("KI", alpha) / curve.value("KI", alpha) - 1
+        gap = float(gaps[np.argmax(np.abs(gaps))])
+    return Basis(edition, curve.source, is_standard, gap)

@@ -1,0 +1,113 @@
+"""Before a test: the size of an E399 specimen, and an E647 force-shedding schedule."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fekcal import units
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError, finite
+from fekcal.lab.basis import Basis, basis, by_standard
+from fekcal.lab.growth import EDITION, STEEPEST_GRADIENT
+from fekcal.lab.specimen import Specimen
+from fekcal.lab.toughness import EDITIONS, LARGEST_K_OVER_E
+from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
+
+
+@dataclass(frozen=True)
+class Plan:
+    least_size: Any  # of the ligament; in the 1983 edition, of B and a
+    W: Any
+    B: Any
+    expected_force: Any
+    precrack_start_force: Any
+    precrack_force: Any
+    is_large_enough: bool
+    basis: Basis
+
+
+def e399_plan(
+    curve: Calibration,
+    *,
+    toughness: Measured,
+    yield_strength: Measured,
+    W: Measured = None,
+    B: Measured = None,
+    E: Measured = None,
+    edition: int = 2009,
+) -> Plan:
+    """The smallest valid specimen with a = B = W/2, or the one given, and its largest precrack forces at a/W = 0.5."""
+    if edition not in EDITIONS:
+        raise FekcalError(f"edition is {edition!r}; it must be 2009 or 1983")
+    expected = units.positive("toughness", toughness, INTENSITY)
+    size = 2.5 * (expected / units.positive("the yield strength", yield_strength, STRESS)) ** 2
+    given = Specimen(curve, W=W or f"{2 * max(size, 1.6e-3)!r} m", B=B or "0.5 W", E=E)
+    used = by_standard(given, True)
+    force, thickness = expected / used._intensity(0.5), used._thicknesses()[0]
+    final = min(0.6, LARGEST_K_OVER_E * used._modulus / expected if used._modulus else 1)
+    smallest = used._ligament(used._length(0.5)) if edition == 2009 else min(thickness, used._length(0.5))
+    lengths, forces = (
+        (units.quantity(x, LENGTH) for x in (size, used._width, thickness)),
+        (units.quantity(x * force, FORCE) for x in (1, 0.8, final)),
+    )
+    return Plan(*lengths, *forces, smallest >= size * (1 - 1e-9), basis(given, used, "E399", EDITIONS[edition], 0.5))  # type: ignore[call-arg, arg-type]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """From each crack length on, hold these forces. Fields are pint arrays."""
+
+    a: Any
+    delta_K: Any
+    force_max: Any
+    force_min: Any
+    basis: Basis
+
+
+def shedding_schedule(
+    specimen: Specimen,
+    *,
+    a: Measured,
+    delta_K: Measured,
+    delta_K_final: Measured,
+    ratio: float = 0.1,
+    gradient: Measured = None,
+    step: Measured = "0.5 mm",
+) -> Schedule:
+    """Forces that make ΔK fall as exp(gradient·growth), by default at E647's steepest, −0.08/mm."""
+    used = by_standard(specimen, True)
+    first, last = (
+        units.positive("delta_K", delta_K, INTENSITY),
+        units.positive("delta_K_final", delta_K_final, INTENSITY),
+    )
+    slope, growth = (
+        STEEPEST_GRADIENT if gradient is None else units.read("gradient", gradient, units.GRADIENT),
+        units.positive("step", step, LENGTH),
+    )
+    if not (
+        last < first
+        and STEEPEST_GRADIENT * (1 + 1e-9) <= slope < -1e-3
+        and growth >= 0.5e-3 * (1 - 1e-9)
+        and finite("ratio", ratio) < 1
+    ):
+        raise FekcalError(
+            "a schedule needs a falling ΔK, a negative gradient no steeper than -0.08/mm, steps of 0.5 mm or more, and a ratio under 1"
+        )
+    grown = growth * np.arange(math.ceil(math.log(last / first) / (slope * growth)) + 1)
+    lengths, ranges = units.positive("a", a, LENGTH, used._width) + grown, first * np.exp(slope * grown)
+    alpha = used._alpha(lengths)
+    highest = ranges / (1 - max(ratio, 0)) / used._intensity(alpha)
+    if (drop := 1 - (highest[1:] / highest[:-1]).min()) > 0.1:
+        raise FekcalError(
+            f"the force would fall {drop:.1%} in one step, over E647's 10%; take a smaller step or a gentler gradient"
+        )
+    loads = (units.quantity(each, used._load_dimension) for each in (highest, ratio * highest))
+    return Schedule(
+        units.quantity(lengths, LENGTH),
+        units.quantity(ranges, INTENSITY),
+        next(loads),
+        next(loads),
+        basis(specimen, used, "E647", EDITION, alpha),
+    )

@@ -1,0 +1,311 @@
+"""ASTM E399: P_Q, K_Q, and each validity rule."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fekcal import units
+from fekcal.errors import FekcalError, finite
+from fekcal.lab.basis import Basis, basis, by_standard
+from fekcal.lab.secant import Construction, construct
+from fekcal.lab.specimen import Specimen
+from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Dimension, Measured
+
+EDITIONS = {1983: "ASTM E399-83", 2009: "ASTM E399-09 for size and side grooves, and E399-83 for the other rules"}
+SLOWEST, FASTEST = 0.55e6, 2.75e6  # Pa·√m/s
+LARGEST_K_OVER_E = 0.00032  # √m
+
+
+class Rule(NamedTuple):
+    """Its value and limits are in base units of `dimension`. A rule without its input is not checked."""
+
+    name: str
+    value: float | None
+    least: float | None = None
+    most: float | None = None
+    dimension: Dimension | None = None
+    needs: str = ""
+
+    @property
+    def status(self) -> Literal["pass", "fail", "not-checked"]:
+        if self.value is None:
+            return "not-checked"
+        slack = 1e-12 * abs(self.value)
+        is_inside = (self.least is None or self.value >= self.least - slack) and (
+            self.most is None or self.value <= self.most + slack
+        )
+        return "pass" if is_inside else "fail"
+
+
+@dataclass(frozen=True)
+class Toughness:
+    """Dimensional fields are pint quantities."""
+
+    PQ: Any
+    Pmax: Any
+    KQ: Any
+    a: Any
+    record_type: str
+    strength_ratio: float | None
+    checks: tuple[Rule, ...]
+    basis: Basis
+    notes: tuple[str, ...]
+    construction: Construction = field(repr=False)
+
+    @property
+    def valid(self) -> bool | None:
+        """None while no rule fails and some are not checked."""
+        statuses = {rule.status for rule in self.checks}
+        return False if "fail" in statuses else None if "not-checked" in statuses else True
+
+
+def _optional(name: str, given: Measured, dimension: Dimension) -> float | None:
+    return None if given is None else units.positive(name, given, dimension)
+
+
+def e399(
+    specimen: Specimen,
+    displacement: Measured,
+    force: Measured,
+    *,
+    a: Measured,
+    yield_strength: Measured = None,
+    time: Measured = None,
+    edition: int = 2009,
+    slope: Measured = None,
+    linear_range: Sequence[Measured] | None = None,
+    surface: Sequence[Measured] | None = None,
+    notch_length: Measured = None,
+    chevron: bool = False,
+    crack_angle: float | None = None,
+    precrack_force: Measured = None,
+    precrack_start_force: Measured = None,
+    precrack_ratio: float | None = None,
+    precrack_yield: Measured = None,
+    force_rate: Measured = None,
+    rapid: bool = False,
+    bandwidth: Measured = None,
+    temperature: float | None = None,
+    standard: bool = True,
+) -> Toughness:
+    """Evaluate a record of force against displacement.
+
+    a: the crack length, or better its readings at the middle and the quarter points.
+    slope, linear_range: override the initial slope, or the two forces between which it is fitted.
+    surface: the crack's two lengths on the faces. crack_angle: its plane's tilt, in degrees.
+    precrack_force, precrack_start_force: the largest force in the last stage of precracking, and in the first.
+    precrack_yield: the yield strength at the temperature of precracking, if that differs.
+    rapid: follow the rapid-load annex; `temperature`, in kelvin, then gives a mild steel its dynamic yield strength.
+    standard: use the standard's expression for K where it covers the specimen.
+    """
+    if edition not in EDITIONS:
+        raise FekcalError(f"edition is {edition!r}; it must be 2009 or 1983")
+    used = by_standard(specimen, standard)
+    if not used._by_force:
+        raise FekcalError(f"E399 needs a loading by a force, and {used.calibration.loading} is a stress")
+    readings = np.atleast_1d(units.read("a", a, LENGTH, used._width))
+    length, (thickness, net) = float(readings.mean()), used._thicknesses()
+    alpha, ligament = used._alpha(length), used._ligament(length)
+    limits = None if linear_range is None else tuple(np.abs(units.read("the linear range", list(linear_range), FORCE)))
+    built = construct(
+        units.read("displacement", displacement, LENGTH),
+        units.read("force", force, FORCE),
+        _optional("slope", slope, units.STIFFNESS),
+        limits,
+    )
+    per_force, strength = used._intensity(alpha), _optional("the yield strength", yield_strength, STRESS)
+    toughness, notes = built.PQ * per_force, []
+    rate, rise_time = _optional("the force rate", force_rate, units.FORCE_RATE), None
+    if time is not None:
+        seconds, (first, last) = units.read("time", time, units.TIME), built.linear
+        rate_of_record, intercept = np.polyfit(seconds[first:last] - seconds[first], built.force[first:last], 1)
+        rate, rise_time = (
+            rate or float(rate_of_record),
+            float(seconds[built.critical] - seconds[first] + intercept / rate_of_record),
+        )
+    rise_time = rise_time or (rate and built.PQ / rate)
+    size_strength = strength
+    if (
+        rapid
+        and strength
+        and temperature
+        and rise_time
+        and strength < 482.6e6
+        and ligament < 2.5 * (toughness / strength) ** 2
+    ):
+        size_strength = dynamic_yield(strength, rise_time, temperature)
+        notes.append(f"The size rule uses the dynamic yield strength of a mild steel, {size_strength / 1e6:.0f} MPa.")
+    if built.secant_force is None:
+        notes.append(
+            "The record ends before it meets the 5% secant; PQ is the largest force, which is right only if the specimen broke there."
+        )
+    if rapid and rise_time:
+        notes.append(f"Report it as K_Ic({1e3 * rise_time:.3g} ms).")
+
+    size = 2.5 * (toughness / size_strength) ** 2 if size_strength else None
+    sizes = (
+        {"size: ligament": ligament}
+        if edition == 2009
+        else {"size: thickness": thickness, "size: crack length": length}
+    )
+    found = basis(specimen, used, "E399", EDITIONS[edition], alpha)
+    rules = [
+        Rule("Pmax/PQ", built.Pmax / built.PQ, most=1.10),
+        *(
+            Rule(name, value if size else None, size, None, LENGTH, "the yield strength")
+            for name, value in sizes.items()
+        ),
+        Rule("a/W", float(alpha), 0.45, 0.55),
+        Rule("thickness", thickness, 1.6e-3, None, LENGTH),
+        *[Rule("side grooves: (B − BN)/B", 1 - net / thickness, most=0.25 if edition == 2009 else 0)]
+        * (net < thickness),
+        *_front_rules(used, readings, surface, notch_length, chevron, crack_angle),
+        *_precrack_rules(
+            used,
+            toughness,
+            per_force,
+            precrack_force,
+            precrack_start_force,
+            precrack_ratio,
+            notch_length,
+            (_optional("precrack_yield", precrack_yield, STRESS), strength),
+        ),
+        *(
+            _rapid_rules(built, rise_time, _optional("bandwidth", bandwidth, units.FREQUENCY))
+            if rapid
+            else [
+                Rule(
+                    "loading rate",
+                    rate and rate * per_force,
+                    SLOWEST,
+                    FASTEST,
+                    units.INTENSITY_RATE,
+                    "a time column or the force rate",
+                )
+            ]
+        ),
+        *[Rule("a specimen and expression of the standard", None, needs="one of the standard's own")]
+        * (not found.is_standard),
+    ]
+    ratio = _strength_ratio(used, built.Pmax, length, strength) if strength else None
+    dimensional = ((built.PQ, FORCE), (built.Pmax, FORCE), (toughness, INTENSITY), (length, LENGTH))
+    PQ, Pmax, KQ, mean = (units.quantity(*each) for each in dimensional)
+    return Toughness(PQ, Pmax, KQ, mean, built.record_type, ratio, tuple(rules), found, tuple(notes), built)
+
+
+def dynamic_yield(strength: float, seconds: float, kelvin: float) -> float:
+    """E399-83, Annex A7, for steels below 70 ksi."""
+    if finite("temperature", kelvin) < 50:
+        raise FekcalError(f"temperature is {kelvin:g}; it must be in kelvin")
+    return strength + 1e6 * (1198860 / (1.8 * kelvin * math.log10(2e7 * 1e3 * seconds)) - 187.4)
+
+
+def _front_rules(
+    specimen: Specimen,
+    readings: np.ndarray,
+    surface: Sequence[Measured] | None,
+    notch_length: Measured,
+    chevron: bool,
+    angle: float | None,
+) -> Iterator[Rule]:
+    mean = readings.mean()
+    yield Rule(
+        "crack front: spread of the readings",
+        float(np.ptp(readings) / mean) if len(readings) > 2 else None,
+        most=0.10,
+        needs="three readings of a",
+    )
+    faces = None if surface is None else units.read("surface", list(surface), LENGTH, specimen._width)
+    if faces is not None and len(faces) != 2:
+        raise FekcalError("surface must give the crack's length on each of the two faces")
+    off = None if faces is None else float(np.abs(faces / mean - 1).max())
+    yield Rule(
+        "crack front: surfaces against the mean", off, most=0.10 if chevron else 0.15, needs="the surface lengths"
+    )
+    yield Rule(
+        "crack front: between the surfaces",
+        None if faces is None else float(np.ptp(faces) / mean),
+        most=0.10,
+        needs="the surface lengths",
+    )
+    grown = None
+    if notch_length is not None and faces is not None:
+        grown = float(min(*readings, *faces)) - units.positive("notch_length", notch_length, LENGTH, specimen._width)
+    least = 1e-9 if chevron else max(0.025 * specimen._width, 1.3e-3)
+    yield Rule(
+        "crack front: growth from the notch", grown, least, None, LENGTH, "the notch length and the surface lengths"
+    )
+    yield Rule(
+        "crack plane: tilt in degrees",
+        None if angle is None else abs(finite("crack_angle", angle)),
+        most=10,
+        needs="the crack angle",
+    )
+
+
+def _precrack_rules(
+    specimen: Specimen,
+    toughness: float,
+    per_force: float,
+    last: Measured,
+    first: Measured,
+    ratio: float | None,
+    notch_length: Measured,
+    strengths: tuple[float | None, float | None],
+) -> Iterator[Rule]:
+    final, start = (
+        force and force * per_force
+        for force in (_optional("precrack_force", last, FORCE), _optional("precrack_start_force", first, FORCE))
+    )
+    share = 0.6 * (strengths[0] / strengths[1] if strengths[0] and strengths[1] else 1)
+    yield Rule("precracking: final Kmax/KQ", final and final / toughness, most=share, needs="the precrack force")
+    over_modulus = final / specimen._modulus if final and specimen._modulus else None
+    yield Rule(
+        "precracking: final Kmax/E", over_modulus, None, LARGEST_K_OVER_E, units.ROOT_LENGTH, "the precrack force and E"
+    )
+    if start and notch_length is not None:
+        start *= (
+            specimen._intensity(specimen._alpha(units.positive("notch_length", notch_length, LENGTH, specimen._width)))
+            / per_force
+        )
+    yield Rule("precracking: early Kmax/KQ", start and start / toughness, most=0.8, needs="the precrack start force")
+    yield Rule(
+        "precracking: force ratio",
+        None if ratio is None else finite("precrack_ratio", ratio),
+        -1,
+        0.1,
+        needs="the precrack ratio",
+    )
+
+
+def _rapid_rules(built: Construction, seconds: float | None, bandwidth: float | None) -> Iterator[Rule]:
+    yield Rule("rapid load: time to PQ", seconds, 1e-3, None, units.TIME, "a time column")
+    line = built.slope * (built.displacement - built.origin)
+    start = int(np.searchsorted(np.maximum.accumulate(built.force), built.PQ / 2))
+    stray = np.abs(built.force - line)[start : built.critical].max(initial=0) / line[built.critical]
+    yield Rule("rapid load: departure from the line", float(stray), most=0.05)
+    yield Rule(
+        "rapid load: bandwidth",
+        bandwidth if seconds else None,
+        seconds and 20 / seconds,
+        None,
+        units.FREQUENCY,
+        "the bandwidth",
+    )
+
+
+def _strength_ratio(specimen: Specimen, force: float, length: float, strength: float) -> float | None:
+    width, curve = specimen._width, specimen.calibration
+    arms = {"ct": 2 * (2 * width + length), "dct": 2 * (2 * width + length)}
+    arms["seb"] = (
+        1.5
+        * width
+        * (curve.parameters.get("span", 4) - curve.parameters.get("inner_span", 0) * (curve.loading == "four-point"))
+    )
+    arms["at"] = 2 * (3 * curve.parameters.get("load_offset", 0) * width + 2 * width + length)
+    if curve.geometry not in arms or not curve._record.in_catalog:
+        return None
+    return force * arms[curve.geometry] / (specimen._thicknesses()[1] * (width - length) ** 2 * strength)

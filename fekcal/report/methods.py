@@ -1,0 +1,193 @@
+"""The results of the test methods, as their commands print them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fekcal import units
+from fekcal.lab.basis import Basis
+from fekcal.lab.growth import Growth
+from fekcal.lab.rates import PowerLaw
+from fekcal.lab.toughness import Rule, Toughness
+from fekcal.report import text
+from fekcal.report.output import Output
+from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, Dimension, System
+
+MOST_ROWS_SHOWN = 2000
+Entry = tuple[Any, Dimension | None]
+
+
+class Result:
+    """Named values and a table of rows, with units, for all three formats."""
+
+    def __init__(
+        self,
+        system: str,
+        basis: Basis | None,
+        notes: Sequence[str],
+        values: Mapping[str, Entry],
+        columns: Mapping[str, Entry] = {},
+    ) -> None:
+        self.system, self.basis, self.notes = System(system), basis, list(notes)
+        self.values = {name: self._converted(*entry) for name, entry in values.items()}
+        self.labels = {
+            name: self.system.label(dimension) if dimension else ""
+            for name, (_, dimension) in {**columns, **values}.items()
+        }
+        self.columns = {name: np.asarray(self._converted(*entry)).tolist() for name, entry in columns.items()}
+        self.extra: dict[str, Any] = {}
+        self.blocks: list[str] = []
+
+    def _converted(self, value: Any, dimension: Dimension | None) -> Any:
+        return self.system.of(value, dimension) if dimension else value
+
+    def facts(self) -> list[tuple[str, str]]:
+        return [
+            (name, f"{_shown(value)} {self.labels[name] * (value is not None)}".strip())
+            for name, value in self.values.items()
+        ]
+
+    def grid(self) -> tuple[list[str], list[list[str]]]:
+        header = [f"{name}, {self.labels[name]}" if self.labels[name] else name for name in self.columns]
+        return header, [
+            list(map(_shown, row)) for row in zip(*(column[:MOST_ROWS_SHOWN] for column in self.columns.values()))
+        ]
+
+    def remarks(self) -> list[str]:
+        count = len(next(iter(self.columns.values()), ()))
+        more = [f"Only {MOST_ROWS_SHOWN} of {count} rows are shown; --format csv gives all."] * (
+            count > MOST_ROWS_SHOWN
+        )
+        return [*([str(self.basis)] if self.basis else []), *self.notes, *more]
+
+    def output(self, output_format: str) -> Output:
+        width = max(map(len, self.values), default=0)
+        facts, (header, shown) = "\n".join(f"{name:{width}}  {value}" for name, value in self.facts()), self.grid()
+        table = text.table(header, shown, right=range(len(header))) if self.columns else ""
+        words = "\n\n".join(filter(None, [table, facts, *self.blocks, "\n".join(self.remarks())]))
+        about = asdict(self.basis) if self.basis else {}
+        rows = [dict(zip(self.columns, row)) for row in zip(*self.columns.values())] if output_format != "table" else []
+        document = {
+            **self.values,
+            **({"rows": rows} if self.columns else {}),
+            **self.extra,
+            **about,
+            "notes": self.notes,
+            "units": self.system.used,
+        }
+        shared = {
+            f"{name}_unit": label for name, label in self.labels.items() if label and (name in self.columns or not rows)
+        } | {k: about[k] for k in ("edition", "source") if about}
+        flat = rows or [self.values | check for check in self.extra.get("checks", [{}])]
+        return Output(words, [row | shared for row in flat] if output_format == "csv" else [], document)
+
+
+def _shown(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return (f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.5g}") if isinstance(value, float) else str(value)
+
+
+RULE_HEADER = "rule", "value", "limit", "status"
+
+
+def rule_row(rule: Rule, system: System) -> tuple[str, ...]:
+    def shown(value: float) -> str:
+        return system.text(value, rule.dimension, 4) if rule.dimension else f"{value:.4g}"
+
+    limits = [f"{sign} {shown(limit)}" for sign, limit in (("≥", rule.least), ("≤", rule.most)) if limit is not None]
+    return rule.name, f"needs {rule.needs}" if rule.value is None else shown(rule.value), ", ".join(limits), rule.status
+
+
+def toughness_result(found: Toughness, system: str) -> Result:
+    values: dict[str, Entry] = {
+        "PQ": (found.PQ, FORCE),
+        "Pmax": (found.Pmax, FORCE),
+        "KQ": (found.KQ, INTENSITY),
+        "a": (found.a, LENGTH),
+    }
+    values |= {
+        "slope": (found.construction.slope, units.STIFFNESS),
+        "record_type": (found.record_type, None),
+        "strength_ratio": (found.strength_ratio, None),
+    }
+    verdict = {
+        True: "Valid: KQ is KIc.",
+        False: "Not valid: KQ is not KIc.",
+        None: "Validity is open: no rule fails, but some are not checked.",
+    }[found.valid]
+    result = Result(system, found.basis, [verdict, *found.notes], values)
+    result.blocks.append(text.table(RULE_HEADER, (rule_row(rule, result.system) for rule in found.checks)))
+    checks = []
+    for rule in found.checks:
+        value, *limits = (result._converted(each, rule.dimension) for each in (rule.value, rule.least, rule.most))
+        given = [limit for limit in limits if limit is not None]
+        unit = result.system.label(rule.dimension) if rule.dimension else ""
+        checks.append(
+            {
+                "name": rule.name,
+                "status": rule.status,
+                "value": value,
+                "limit": given if len(given) > 1 else next(iter(given), None),
+                "unit": unit,
+            }
+        )
+    result.extra = {"valid": found.valid, "checks": checks}
+    return result
+
+
+def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system: str) -> Result:
+    def joined(name: str, dimension: Dimension | None = None) -> Entry:
+        parts = [getattr(each, name) for each in results.values()]
+        return np.concatenate(
+            [np.full(len(each.cycles), None) if part is None else part for each, part in zip(results.values(), parts)]
+        ), dimension
+
+    columns: dict[str, Entry] = (
+        {"specimen": (np.repeat(list(results), [len(each.cycles) for each in results.values()]), None)}
+        if len(results) > 1
+        else {}
+    )
+    columns |= {
+        "cycles": joined("cycles"),
+        "a": joined("a", LENGTH),
+        "delta_K": joined("delta_K", INTENSITY),
+        "dadn": joined("dadn", GROWTH),
+        "K_max": joined("K_max", INTENSITY),
+    }
+    columns |= {
+        "gradient": joined("gradient", units.GRADIENT),
+        "fit": joined("fit"),
+        "size_ok": joined("size_ok"),
+        "across_step": joined("across_step"),
+    }
+    thresholds: dict[str, Entry] = {
+        f"threshold {name}".strip() if len(results) > 1 else "threshold": (each.threshold(), INTENSITY)
+        for name, each in results.items()
+    }
+    notes = [
+        f"{name}: " * (len(results) > 1) + note
+        for name, each in results.items()
+        for note in each.notes
+        if "was not checked" not in note or each is next(iter(results.values()))
+    ]
+    worst = max((each.basis for each in results.values()), key=lambda basis: abs(basis.fe_difference or 0))
+    result = Result(
+        system, worst, notes, {name: entry for name, entry in thresholds.items() if entry[0] is not None}, columns
+    )
+    result.extra = {"paris": paris._asdict() if paris else None}
+    if paris:
+        limits = "95% limits: C {:.3g} to {:.3g}, m {:.3g} to {:.3g}".format(*paris.C_limits, *paris.m_limits)
+        where = "{} points with ΔK from {:.4g} to {:.4g}".format(paris.count, *paris.range)
+        result.notes.insert(
+            0,
+            f"Paris fit, in {result.labels['dadn']} and {result.labels['delta_K']}: C = {paris.C:.4g}, m = {paris.m:.4g} ({limits}; {where}).",
+        )
+    else:
+        result.notes.insert(0, "No Paris fit: it needs three usable points in its range.")
+    return result
