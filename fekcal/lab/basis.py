@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.lab.specimen import Specimen
 from fekcal.sweeps.sources import from_library, standard_for
@@ -43,7 +44,9 @@ def basis(given: Specimen, used: Specimen, method: str, edition: str, alpha: Any
     is_standard = bool(
         standard and standard.source == curve.source and curve.geometry in SPECIMENS_OF.get(method, (curve.geometry,))
     )
-    exact = given.calibration if given.calibration.source in ("fe", "library") else from_library(subject(curve), ["KI"])
+    exact: Calibration | str = given.calibration
+    if is_standard and given.calibration.source not in ("fe", "library"):
+        exact = from_library(subject(curve), ["KI"])
     alpha, gap = np.atleast_1d(alpha), None
     if (
         is_standard

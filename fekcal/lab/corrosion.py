@@ -171,4 +171,4 @@ def compare_compliance(specimen: Specimen, a: Measured, compliance: Measured, ga
     computed = specimen.calibration.value(gauge, alpha)
     measured = values / specimen._compliance(alpha, gauge) * computed
     cubic = np.polynomial.Polynomial.fit(alpha, measured, 3, w=1 / np.abs(computed)).convert()
-    return ComplianceFit(tuple(cubic.coef.tolist()), alpha, measured, cubic(alpha), computed)
+    return ComplianceFit(tuple(np.real(cubic.coef).tolist()), alpha, measured, cubic(alpha), computed)

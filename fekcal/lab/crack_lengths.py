@@ -61,7 +61,7 @@ def crack_lengths(
             verdict = (
                 ""
                 if gap is None
-                else f", {gap:+.1%} from E" + ": over 10%, which invalidates the data" * (abs(gap) > 0.1)
+                else f", {gap:+.1%} from E" + ": over 10%, which invalidates the data" * bool(abs(gap) > 0.1)
             )
             notes.append(f"The effective modulus is {effective / 1e9:.4g} GPa{verdict}.")
             used = used._with_calibration(used.calibration)

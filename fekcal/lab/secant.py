@@ -109,7 +109,7 @@ def construct(
 def _straightest(displacement: Array, force: Array, highest: Array) -> tuple[int, int]:
     """The longest early stretch that is straight to within the noise, among the steepest."""
     levels, windows = np.searchsorted(highest, highest[-1] * np.arange(0.05, 1, 0.025)), []
-    for low, high in ((low, high) for low in range(14) for high in range(low + 8, len(levels))):
+    for low, high in ((start, end) for start in range(14) for end in range(start + 8, len(levels))):
         first, last = int(levels[low]), int(levels[high])
         x, y = (each[first : last : max((last - first) // BINS, 1)] for each in (displacement, force))
         if len(x) > 3 and np.ptp(x):
