@@ -160,3 +160,25 @@ def test_printed_digits_are_supported_and_the_printed_error_covers_the_rounding(
     assert abs(float(shown) - value) + error <= float(bound) * (1 + 1e-8) + 1e-9
     assert len(bound.strip("0.")) == 1 and float(bound) <= 10 * error
     assert len(shown.partition(".")[2]) == len(bound.partition(".")[2])
+
+
+def test_a_crack_that_does_not_grow_as_alpha_is_warned_of(run):
+    halved = MODEL.replace("(alpha, 0)", "(alpha / 2, 0)")
+    Path("halved.py").write_text(halved)
+    Path("stated.py").write_text(halved.replace("symmetric=True", "symmetric=True, a=alpha / 2"))
+    assert "grows by 0.5 W" in run("solve halved.py --alpha 0.8 --tol 1e-2").err
+    assert "grows" not in run("solve stated.py --alpha 0.8 --tol 1e-2").err
+
+
+def test_a_second_fault_does_not_hide_the_limit_of_the_first(run):
+    done = run("solve mt --alpha 0.5 --set notch_height=0.02 --set notch_length=0.3 --set gauge_span=0.01")
+    assert "notch_length 0.3 must be less than 0.25" in done.err
+
+
+def test_the_supports_of_a_face_stress_stay_in_its_name(run):
+    done = run("table edge-crack --alpha 0.5 --loading face:1@clamped --quantity KI --format json")
+    assert done.json["loading"] == "face:1@clamped"
+
+
+def test_an_exported_normalization_is_readable_in_ascii(run):
+    assert "K/(sigma*sqrt(pi*a))" in run("fit edge-crack --range 0.2:0.5 --as c").out

@@ -164,3 +164,42 @@ def test_another_package_adds_a_geometry(run, monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(tmp_path)
     assert "their-ct" in run("list").out
     assert first(run("solve their-ct --alpha 0.5 --format json")) == pytest.approx(9.621073, rel=1e-4)
+
+
+CENTER = """
+a = 1;
+Point(1) = {-100, -100, 0}; Point(2) = {100, -100, 0}; Point(3) = {100, 100, 0}; Point(4) = {-100, 100, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1}; Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
+Point(5) = {-a, 0, 0}; Point(6) = {a, 0, 0}; Line(5) = {5, 6}; Curve{5} In Surface{1};
+Physical Curve("upper") = {3}; Physical Curve("lower") = {1}; Physical Curve("crack1") = {5}; Physical Surface("s") = {1};
+"""
+
+
+def test_a_stress_on_the_faces_is_in_the_files_own_units_too(run):
+    Path("center.geo").write_text(CENTER)
+    done = run(f"solve center.geo {PULL} --loading face:3 --set a=2 --tol 1e-3")
+    assert first(done) == pytest.approx(3 * math.sqrt(2 * math.pi), rel=1e-3)
+
+
+def test_a_numbered_crack_group_is_a_crack_in_a_mesh(run):
+    Path("source.geo").write_text(CENTER)
+    with gmsh_model({}) as gmsh:
+        gmsh.merge("source.geo")
+        gmsh.model.mesh.generate(2)
+        gmsh.write("center.msh")
+    assert first(run(f"solve center.msh {PULL} --tol 1e-3")) == pytest.approx(math.sqrt(math.pi), rel=1e-3)
+
+
+def test_a_second_body_is_named_as_one(run):
+    apart = "Point(7) = {110, 0, 0}; Point(8) = {120, 0, 0}; Point(9) = {120, 9, 0}; Line(7) = {7, 8};"
+    apart += "Line(8) = {8, 9}; Line(9) = {9, 7}; Curve Loop(2) = {7:9}; Plane Surface(2) = {2};"
+    Path("apart.geo").write_text(CENTER + apart)
+    done = run(f"solve apart.geo {PULL}")
+    assert done.status == 2
+    assert "more than one body" in done.err
+
+
+def test_a_swept_variable_that_is_not_a_is_warned_of(run):
+    Path("whole.geo").write_text(CENTER.replace("{-a,", "{-a/2,").replace("{a,", "{a/2,"))
+    done = run(f"solve whole.geo {PULL} --crack-parameter a --width 200 --alpha 0.1 --tol 1e-2")
+    assert "grows by 0.5 W" in done.err

@@ -1,6 +1,7 @@
 """Print a Gmsh, CAD or .msh file's plane content as JSON. It runs in a process of its own, which a bad file may crash."""
 
 import json
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -58,6 +59,9 @@ def _cad(model: Any) -> dict[str, Any]:
         if is_inner and not any("crack" in name.lower() or "seam" in name.lower() for name in groups):
             notes.append(f"Left out the inner curve {tag}; to make it a crack, put it in a physical group named crack.")
             continue
+        if is_inner and not any(re.fullmatch(r"(?i)(crack|seam)[-_ ]?\d*", name) for name in groups):
+            # A name such as crack_path may mark where a crack is yet to run.
+            notes.append(f"Took the inner curve {tag} as a crack, for its group {', '.join(groups)}.")
         bounds = np.ravel(model.getParametrizationBounds(1, tag))
         line = np.reshape(model.getValue(1, tag, np.linspace(bounds[0], bounds[1], SAMPLES)), (-1, 3))[:, axes]
         ends = [abs(end) for _, end in model.getBoundary([(1, tag)], combined=False, oriented=False)] or [-tag] * 2

@@ -111,9 +111,12 @@ def _sketch(found: Tracing, setup: Setup, origin: str, width: float, alpha: floa
             continue
         arcs = edges(name)
         if not all(arc.sweep < 0 and abs(arc.center - arcs[0].center) < 1e-7 * arc.radius for arc in arcs):
-            raise FekcalError(
-                f"the group {name} is not one round hole, so it cannot take a pin; use --traction, or a group such as hole1"
+            way = (
+                "if it is meant as one, mesh it with 12 or more sides"
+                if name.startswith("hole")
+                else "use --traction, or a group such as hole1"
             )
+            raise FekcalError(f"the group {name} is not one round hole, so it cannot take a pin; {way}")
         loads.append(parts.Pin(arcs[0].center, arcs[0].radius, vector(name, force), math.radians(40), **at))
     for name, fix in setup.fix.items():
         is_point = name in found.points and name not in found.groups

@@ -130,7 +130,7 @@ def _boundary(
     for side in sides:
         groups = frozenset(name for name, each in members.items() if side[0] in each and side[-1] in each)
         count = uses.pop(frozenset((side[0], side[-1])), 0)
-        if count == 1 or (count == 2 and any(re.fullmatch(r"(?i)crack|seam", name) for name in groups)):
+        if count == 1 or (count == 2 and any(re.fullmatch(r"(?i)(crack|seam)[-_ ]?\d*", name) for name in groups)):
             pieces.append(
                 Piece((side[0], side[-1]), tuple(complex(*nodes[node][:2]) for node in side), groups, count == 2)
             )

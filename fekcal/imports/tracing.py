@@ -46,6 +46,12 @@ def trace(name: str, content: Content) -> Tracing:
         for chain in _chains(name, [p for p in content.pieces if not p.is_crack], closed=True)
     ]
     loops.sort(key=lambda loop: -abs(area([side.curve for side in loop])))
+    for loop in loops[1:]:
+        if not _encloses(loops[0], loop[0].curve.at(0.5)):
+            raise FekcalError(
+                f"{name} holds more than one body: the part at {place(loop[0].curve.start)} is not joined to the rest; "
+                "leave it out, or make the surfaces share their curves"
+            )
     for index, loop in enumerate(loops):
         if (area([side.curve for side in loop]) > 0) == bool(index):
             loop = [Side(side.curve.reversed(), side.groups) for side in reversed(loop)]
@@ -54,6 +60,13 @@ def trace(name: str, content: Content) -> Tracing:
         raise FekcalError(f"{name} has no crack tip: {_why_no_tip(found)}")
     _name_groups(found, tolerance)
     return found
+
+
+def _encloses(loop: Sequence[Side], point: complex) -> bool:
+    """By the winding of the loop about the point, with arcs in steps fine enough for the thinnest wall."""
+    steps = [np.linspace(0, 1, 2 + int(abs(side.curve.sweep) / 0.005)).tolist() for side in loop]
+    rays = np.array([side.curve.at(t) for side, each in zip(loop, steps) for t in each]) - point
+    return bool(abs(np.angle(np.roll(rays, -1) * rays.conj()).sum()) > math.pi)
 
 
 def _chains(name: str, pieces: Sequence[Piece], closed: bool) -> list[list[Piece]]:

@@ -138,13 +138,43 @@ class Geometry:
             return line if abs(body.crack_length + far - 2 * near) < 1e-12 else None
         return None
 
+    def misnamed_length(self, body: Body, alpha: float) -> str:
+        """A warning if a is taken as alpha, but the user's crack grows at another rate, as where alpha is 2a/W."""
+        if self.folder or not self.model.has_alpha or body.crack_length != alpha:
+            return ""
+        step = 0.01 * alpha * (1 if alpha < sum(self.model.alpha) / 2 else -1)
+        try:
+            here, there = (
+                self.model.draw(x, self.parameters, base_loading(body.loading)) for x in (alpha, alpha + step)
+            )
+        except ModelError:
+            return ""
+        if not self.model.file and (here._crack_length is not None or body.is_half_length):
+            return ""  # a was stated, or measured
+        growths = [
+            abs(sum(curve.length for curve in after.curves) - sum(curve.length for curve in before.curves))
+            for before, after in zip(here._cracks, there._cracks)
+        ]
+        rates = [growth / abs(step) for growth in growths] or [1]
+        share = 2 if body.is_half_length else 1
+        # Where no crack grows, alpha stands for something else altogether.
+        if max(rates) < 1e-6 or any(abs(rate - share) < 0.02 for rate in rates):
+            return ""
+        cure = "name a variable that is a itself" if self.model.file else "state a with Sketch(a=…)"
+        return (
+            f"a/W is taken as alpha, but the crack of {self.name} grows by {max(rates) / share:.3g} W at each tip per "
+            f"unit of alpha, so a length given as a would be misread; {cure}"
+        )
+
     def _build(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
         base = base_loading(loading)
         if self.model.loadings and base is not None and base not in self.model.loadings:
             raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])
-        return assemble(
+        body = assemble(
             self.model.draw(alpha, parameters, base), alpha, loading, self.model.origin, self.whole, self.circuits
         )
+        # A file's own units divide by no σ·√(πa), under a stress on the faces either.
+        return body if self.model.has_alpha else replace(body, reference="force")
 
     def _builds(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> bool:
         try:
@@ -159,7 +189,8 @@ class Geometry:
     def _advice(self, alpha: float, loading: str | None, error: ModelError) -> str:
         if self.model.file:
             return ""  # each trial would start gmsh again
-        cures = self._cures(alpha, loading) or self._with_one_fault(alpha, loading, error)._cures(alpha, loading)
+        # A second fault would hide the cures of this one, so it is taken away first.
+        cures = self._with_one_fault(alpha, loading, error)._cures(alpha, loading) or self._cures(alpha, loading)
         if cures:
             return f": {', or '.join(cures)}"
         return (

@@ -74,6 +74,8 @@ class Sketch:
                 raise ModelError(
                     f"the region's {name} is {ratio:g} times the body's, which is not from 0.0001 to 10000"
                 )
+        if nu is not None and not -1 < number("nu", nu) <= 0.5:
+            raise ModelError(f"the region's nu is {nu:g}, which is not above -1 and at most 0.5")
         orthotropy = None if material is None else Orthotropy.of(material)
         self._regions.append(Patch(tuple(path("the region", points, closed=True)), E, nu, orthotropy, conductivity))
 

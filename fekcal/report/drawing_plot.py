@@ -41,6 +41,8 @@ def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
             rotation=25,
             rotation_mode="anchor",
         )
+    if drawing.labels:
+        _compass(axes, sheet)
     axes.margins(0.06)
     axes.set_title(literal(title), pad=22)
     axes.set_xlabel(literal(caption), fontsize=8, wrap=True)
@@ -68,6 +70,14 @@ def _arrow(axes: Axes, start: np.ndarray, end: np.ndarray, color: str, style: st
     }
     axes.annotate("", tuple(end), tuple(start), arrowprops=arrow, annotation_clip=False)
     axes.update_datalim([start, end])
+
+
+def _compass(axes: Axes, sheet: _Sheet) -> None:
+    """An imported file's loads are typed as X,Y, and its drawing may lie on its side."""
+    origin = sheet.low - 1.3 * sheet.step
+    for name, direction in zip("xy", sheet.place([(1, 0), (0, 1)])):
+        _arrow(axes, origin, origin + 0.8 * sheet.step * direction, DIMENSION)
+        axes.annotate(name, tuple(origin + sheet.step * direction), fontsize=8, ha="center", va="center")
 
 
 def _loads(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:

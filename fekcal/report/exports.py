@@ -17,6 +17,7 @@ _COMMENT = {"python": "# ", "matlab": "% ", "c": "// ", "fortran": "! ", "latex"
 _ASCII = {
     "·": "*",
     "√W": "sqrt(W)",
+    "πa": "pi*a",
     "√": "sqrt",
     "′": "'",
     "σ": "sigma",

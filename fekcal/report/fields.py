@@ -41,6 +41,8 @@ def _statement(solution: Solution) -> str:
         if solution.conventions.reference == "force"
         else "stress/S, displacement·E'/(S·W)"
     )
+    if solution.alpha is None:
+        forms = "stress, displacement·E', in the file's own units"
     material = str(solution.conventions.material).replace("ν", "nu")
     return f"{material}; {forms.replace('·', '*')}"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fekcal.imports.tracing import Tracing
 from fekcal.model.drawing import XY, Drawing, Mark, Polyline
-from fekcal.model.shapes import Curve, place
+from fekcal.model.shapes import Curve, bounds, place
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.terminal_drawing import terminal_drawing
@@ -62,7 +62,9 @@ def tracing_output(name: str, found: Tracing, parameters: Mapping[str, float]) -
     def extent(curves: list[Curve]) -> str:
         if all(curve.sweep and abs(curve.center - curves[0].center) < 1e-7 * curve.radius for curve in curves):
             return f"round, of radius {curves[0].radius:.6g} about {place(curves[0].center)}"
-        return f"{place(curves[0].start)} to {place(curves[-1].end)}" + f", {len(curves)} edges" * (len(curves) > 1)
+        if len(curves) > 1:  # they are listed from wherever the trace began, so their first and last are not the ends
+            return f"{len(curves)} edges, within {' to '.join(map(place, bounds(curves)))}"
+        return f"{place(curves[0].start)} to {place(curves[-1].end)}"
 
     rows = [(tip, "crack tip", place(point)) for tip, point in _tips(found).items()]
     rows += [(group, "edges", extent(curves)) for group, curves in found.groups.items()]

@@ -42,5 +42,6 @@ def terminal_drawing(drawing: Drawing) -> str:
     picture = ["  " + "".join(cells.get((row, column), " ") for column in columns).rstrip() for row in rows]
     key = ["= crack", *["^v<> loads"] * bool(drawing.arrows), *["# held"] * bool(drawing.held)]
     key += [f"{number % 10} {gauge.label}" for number, gauge in enumerate(drawing.gauges, 1)]
+    key += ["(turned: x points up, y left)"] * turned
     drawn_at = f"Drawn at alpha {drawing.alpha:g}; " if drawing.alpha else ""
     return "\n".join([*picture, "", f"  {'   '.join(key)}", f"  {drawn_at}--plot FILE adds the labels."])

@@ -1,10 +1,11 @@
 """What a solve is asked for, checked once."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from fekcal.curves.record import Conventions
-from fekcal.errors import FekcalError, finite, unknown
+from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material
@@ -62,6 +63,8 @@ def prepared(
 
 def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings) -> Conventions:
     """The conventions of a geometry, given its body at one alpha."""
+    if doubt := geometry.misnamed_length(body, alpha):
+        warnings.warn(doubt, FekcalWarning, stacklevel=3)
     kind_of = {name: (kinds(body) | TIP_KINDS)[name] for name in settings.quantities}
     return Conventions(
         material=settings.material,

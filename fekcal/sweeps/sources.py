@@ -134,7 +134,9 @@ def _by_weight_function(
     base = from_library(replace_fields(about, loading=base_loading(loading)), (), span)
     if isinstance(base, str) or not base._record.weight_function:
         return base if isinstance(base, str) else "it has no weight function for this case"
-    return base.with_face_stress(loading.removeprefix(FACE).partition("@")[0])
+    weighted = base.with_face_stress(loading.removeprefix(FACE).partition("@")[0])
+    # The supports after the @ change K, so they stay in the name.
+    return Calibration(replace(weighted._record, loading=loading)) if "@" in loading else weighted
 
 
 def _saved(saved: Calibration, about: Subject) -> Record:
