@@ -161,3 +161,61 @@ def test_sensitivity_follows_the_error_propagation_of_the_k_expression():
 def test_a_bend_specimens_K_grows_in_proportion_to_a_long_span():
     influence = fekcal.sensitivity(fekcal.geometry("seb", span=40), 0.5).influences["span"]
     assert 40 * influence.rates["KI"] == pytest.approx(1, abs=0.01)
+
+
+def test_pure_shear_is_not_said_to_close_the_crack(run):
+    for stress in ("100MPa", "-100MPa"):
+        done = run(f"k center-crack --W 100mm --a 10mm --loading shear --stress {stress}")
+        assert done.status == 0
+        assert "negative" not in done.err
+
+
+@pytest.mark.parametrize(
+    ("command", "naming"),
+    [
+        ("k ct --W 50mm --B 9mm --a= --force 1kN", "a is"),
+        ("k ct --W 50mm --B 9mm --a 25mm --K=", "--K is empty"),
+        ("k ct --W 50mm --B 9mm --a 25mm --force 1kN --gauge cmod", "--gauge has no use"),
+        ("crack-size ct --W 50mm --B 9mm --E 70GPa --compliance 0.2mm/kN --a-ref 15mm", "--a-ref has no use"),
+        ("crack-size ct --W 50mm --potential 1.3 --a-ref 15mm --a 20mm", "--a has no use"),
+    ],
+)
+def test_an_empty_or_idle_flag_is_refused(run, command, naming):
+    done = run(command)
+    assert done.status == 2
+    assert naming in done.err
+
+
+@pytest.mark.parametrize(
+    ("name", "loading", "mode"), [("center-crack", "shear", "KII"), ("round-bar", "torsion", "KIII")]
+)
+def test_sensitivity_follows_the_mode_that_the_loading_gives(name, loading, mode):
+    found = fekcal.sensitivity(fekcal.calibration(name, loading=loading), 0.03, uncertainties={"a": "2%"})
+    assert next(iter(found.influences["a"].rates)) == mode
+    assert found.combined == pytest.approx(0.01, rel=0.06)  # a short crack's K goes as √a
+
+
+def test_k_names_its_tip_and_lends_no_tip_anothers_weight_function(run, tmp_path):
+    (tmp_path / "flat.csv").write_text("x (mm),stress (MPa)\n0,100\n50,100\n")
+    tips = fekcal.calibration("off-center-crack").tips
+    command = "k off-center-crack --W 100mm --alpha 0.5"
+    assert f"K is that of the tip {tips[1]}" in run(f"{command} --stress 100MPa --tip {tips[1]}").out
+    done = run(f"{command} --profile flat.csv --tip {tips[1]}")
+    assert done.status == 2
+    assert f"tip {tips[0]} alone" in done.err
+
+
+def test_nothing_is_found_from_a_quantity_that_the_loading_does_not_give():
+    sheared = fekcal.Specimen(fekcal.calibration("center-crack", loading="shear"), W="50 mm", E="70 GPa")
+    with pytest.raises(fekcal.FekcalError, match="gives no KI"):
+        sheared.load("5 mm", K="30 MPa*m^0.5")
+    with pytest.raises(fekcal.FekcalError, match="gives no cmod"):
+        sheared.K("5 mm", opening="0.1 mm", mode="KII")
+    with pytest.raises(fekcal.FekcalError, match="gives no cmod"):
+        sheared.effective_modulus("5 mm", "0.001 mm/MPa")
+
+
+@pytest.mark.parametrize("ratio", ["1.2", None, math.nan])
+def test_a_potential_ratio_is_a_plain_number(ratio):
+    with pytest.raises(fekcal.FekcalError, match="the ratio"):
+        fekcal.Specimen(fekcal.calibration("ct"), W="50 mm").crack_size_from_potential(ratio, reference_a="15 mm")

@@ -30,12 +30,26 @@ known_crack = options.together(
 def _alpha(specimen: Specimen, a: str | None, alpha: float | None) -> float:
     if (a is None) == (alpha is None):
         raise FekcalError("give the crack length once: --a with its unit, or --alpha")
-    return float(specimen.alpha(a) if a else specimen._alpha(specimen._length(alpha)))
+    return float(specimen.alpha(a) if a is not None else specimen._alpha(specimen._length(alpha)))
 
 
 def _one_of(**flags: object) -> None:
     if sum(value is not None for value in flags.values()) != 1:
         raise FekcalError(f"give exactly one of {', '.join(f'--{name}' for name in flags)}")
+    for name in (name for name, value in flags.items() if value == ""):
+        raise FekcalError(f"--{name} is empty; give its value")
+
+
+def _unused(why: str, **flags: object) -> None:
+    """A flag that changes nothing would be taken to have counted."""
+    for name in (name for name, value in flags.items() if value is not None):
+        raise FekcalError(f"--{name.replace('_', '-')} has no use {why}; leave it out")
+
+
+def _tip_notes(curve: Calibration, tip: str | None) -> list[str]:
+    if len(curve.tips) < 2:
+        return []
+    return [f"K is that of the tip {tip or curve.tips[0]}; --tip chooses from {', '.join(curve.tips)}."]
 
 
 def _standard(
@@ -47,7 +61,9 @@ def _standard(
     return None
 
 
-def _profile_sheet(specimen: Specimen, alpha: float, path: str, reading: "Reading", system: str) -> Sheet:
+def _profile_sheet(
+    specimen: Specimen, alpha: float, path: str, reading: "Reading", tip: str | None, system: str
+) -> Sheet:
     from fekcal.records.roles import Columns, Role
 
     roles = (
@@ -58,7 +74,11 @@ def _profile_sheet(specimen: Specimen, alpha: float, path: str, reading: "Readin
     x, stress = columns.complete("x", "stress")[1]
     common.notice(f"Took {'; '.join(columns.notes)}.")
     weighted = specimen._under_profile(*((x, stress) if x[0] <= x[-1] else (x[::-1], stress[::-1])))
+    (own,) = weighted.calibration.tips
+    if tip not in (None, own):
+        raise FekcalError(f"the weight function is that of the tip {own} alone, not of {tip}; solve under face:EXPR")
     sheet, value = Sheet(weighted, system), weighted._intensity(alpha)
+    sheet.notes += [f"K is that of the tip {own}."] * (len(specimen.calibration.tips) > 1)
     sheet.add("KI", value, units.INTENSITY, value * weighted._relative_error("KI", alpha))
     sheet.add("a", specimen._length(alpha), units.LENGTH)
     sheet.add("alpha", alpha, None)
@@ -128,27 +148,31 @@ def k_command(
     Example: fekcal k ct --W 50mm --B 25mm --a 25mm --force 18.2kN
     """
     _one_of(force=force, stress=stress, K=target, opening=opening, profile=profile)
+    if opening is None:
+        _unused("without --opening", gauge=gauge)
     reading = common.reading(flags)
     request = Request(name, flags)
     request.require_width()
-    curve = request.calibration(
-        ("KI",) if request.physics.get("loading", "").startswith("face:") and not opening else ()
-    )
+    on_faces = request.physics.get("loading", "").startswith("face:")
+    if on_faces and profile:
+        raise FekcalError("--profile and --loading face: each give the stress on the faces; give one")
+    curve = request.calibration(("KI",) if on_faces and not opening else ())
     specimen = request.specimen(curve)
     alpha, gauge = _alpha(specimen, a, alpha), gauge or "cmod"
     if profile:
-        return common.emit(_profile_sheet(specimen, alpha, profile, reading, system).output(), output_format)
+        return common.emit(_profile_sheet(specimen, alpha, profile, reading, tip, system).output(), output_format)
     per_load, error = specimen._intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
     if target:
-        if abs(per_load) == 0 or specimen._relative_error("KI", alpha, tip) > 0.1:
-            raise FekcalError("this loading gives no KI here, so no load reaches the target")
-        load, error = units.read("K", target, units.INTENSITY) / per_load, specimen._relative_error("KI", alpha, tip)
+        load, error = specimen._load_for_K(alpha, target, tip), specimen._relative_error("KI", alpha, tip)
+        if load < 0 and per_load < 0:
+            common.notice("warning: this loading closes the crack here, so the target takes the load reversed")
     elif opening:
         load, error = specimen._load_for_opening(alpha, opening, gauge), specimen._relative_error(gauge, alpha)
     else:
         load = specimen._load(force, stress)
 
     sheet = Sheet(specimen, system)
+    sheet.notes += _tip_notes(curve, tip)
     for mode in [name for name in curve.quantities if name.startswith("KI")] or ["KI"]:
         value = load * specimen._intensity(alpha, mode, tip)
         relative = specimen._relative_error(mode, alpha, tip) + (error or 0)
@@ -167,7 +191,7 @@ def k_command(
             compliance = specimen._compliance(alpha, each)
             error = compliance * specimen._relative_error(each, alpha)
             sheet.add(f"{each}_compliance", compliance, specimen._compliance_dimension(each), error, f"{each} per load")
-    if load * per_load < 0:
+    if load * per_load < 0 and specimen._relative_error("KI", alpha, tip) < 1:
         common.notice(
             "warning: KI is negative: the crack faces would touch, which this linear model does not allow for"
         )
@@ -214,6 +238,10 @@ def crack_size_command(
     Example: fekcal crack-size ct --W 50mm --B 25mm --E 200GPa --compliance 0.011mm/kN
     """
     _one_of(compliance=compliance, opening=opening, strain=strain, potential=potential)
+    if potential is None:
+        _unused("without --potential", a_ref=a_ref)
+    else:
+        _unused("with --potential", gauge=gauge, force=force, stress=stress, a=a, alpha=alpha)
     gauge, is_known = gauge or ("back_face_strain" if strain else "cmod"), a is not None or alpha is not None
     request = Request(name, flags)
     request.require_width()

@@ -123,7 +123,7 @@ class Calibration:
         if isinstance(profile, str):
             entry = Weighted("KI", tip, face_expression(profile))
         else:
-            x, stress = (_numbers("the profile", column) for column in profile)
+            x, stress = (plain_numbers("the profile", column) for column in profile)
             if x.ndim != 1 or x.shape != stress.shape or len(x) < 2 or np.any(np.diff(x) < 0):
                 raise FekcalError("a profile needs two or more rising positions, and a stress for each")
             entry = Weighted("KI", tip, None, tuple(x.tolist()), tuple(stress.tolist()))
@@ -213,7 +213,7 @@ class Calibration:
     def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = ...) -> Array: ...
     def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = None) -> float | Array:
         """The alpha at which the quantity has this value. It is refused if there is none, or more than one."""
-        curve, values = self._curve(quantity, tip), _numbers(quantity, value)
+        curve, values = self._curve(quantity, tip), plain_numbers(quantity, value)
         return _shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
 
     def _curve(self, quantity: str, tip: str | None) -> Curve:
@@ -229,7 +229,7 @@ class Calibration:
         return self._curves[quantity, ""]
 
     def _checked(self, alpha: ArrayLike, extrapolate: bool) -> Array:
-        alphas, axis = _numbers("alpha", alpha), self._record.axes[0]
+        alphas, axis = plain_numbers("alpha", alpha), self._record.axes[0]
         for end in (alphas.min(), alphas.max()) if alphas.size else ():
             if not extrapolate and not self._low - _ROUNDING <= end <= self._high + _ROUNDING:
                 raise FekcalError(
@@ -245,7 +245,7 @@ class Calibration:
         return f"<Calibration of {what}: {', '.join(self.quantities)}>"
 
 
-def _numbers(name: str, given: ArrayLike) -> Array:
+def plain_numbers(name: str, given: ArrayLike) -> Array:
     try:
         # A unit would be dropped in silence, and text or a truth value taken for a number.
         array = np.asarray(None if hasattr(given, "units") else given)

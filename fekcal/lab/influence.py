@@ -12,7 +12,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, finite, unknown
 from fekcal.model.geometry import Geometry
-from fekcal.model.quantities import length_power, normalizer
+from fekcal.model.quantities import MODES, length_power, normalizer
 from fekcal.sweeps.solving import solve
 from fekcal.sweeps.sources import calibration
 from fekcal.sweeps.subject import Source, opened
@@ -70,7 +70,7 @@ def sensitivity(
     notes = []
     if isinstance(given, Calibration):
         about: Any = calibration(given, **options)
-        names = _followed(about.conventions)
+        names = _followed(about.conventions, {name: _estimate(about, name, alpha) for name in about.quantities})
         center, inputs, source = (
             _unnormalized_curve(about, alpha, names),
             _from_curve(about, alpha, names),
@@ -83,8 +83,14 @@ def sensitivity(
         )
     else:
         about = solve(given, alpha, **{"tol": 1e-6, **options})
-        names, source = _followed(about.conventions), "fe"
+        estimates = {name: (value, about.errors[name]) for name, value in about.values.items()}
+        names, source = _followed(about.conventions, estimates), "fe"
         center, inputs = _from_solves(given, alpha, about.conventions, names, {"tol": 1e-6, **options})
+    if names[0] != "KI":
+        notes.append(f"This loading gives no KI here, so K is {names[0]}.")
+    if len(about.tips) > 1:
+        first = about.tips[0]
+        notes.append(f"K is that of the first tip, {first if isinstance(first, str) else first.name}.")
     influences = _influences(names, about.conventions, center, inputs)
     sizes = {
         name: units.positive(name, value, units.LENGTH) for name, value in (("W", W), ("B", B)) if value is not None
@@ -96,7 +102,9 @@ def sensitivity(
                 raise unknown("input with an influence named", name, influences)
             if name in spreads:
                 raise FekcalError(f"{name} has both an uncertainty and a tolerance; give one")
-            spreads[name] = abs(influences[name].rates["KI"]) * _amount(name, amount, influences[name], sizes) / divisor
+            spreads[name] = (
+                abs(influences[name].rates[names[0]]) * _amount(name, amount, influences[name], sizes) / divisor
+            )
     if spreads:
         spreads["calibration"] = float(center[1, 0] / abs(center[0, 0]))
     combined = math.hypot(*spreads.values()) if spreads else None
@@ -115,10 +123,19 @@ def sensitivity(
     )
 
 
-def _followed(conventions: Conventions) -> list[str]:
-    if conventions.crack_length is None or "KI" not in conventions.kinds:
-        raise FekcalError("a sensitivity needs KI, and a crack length that is linear in alpha")
-    return ["KI", *(name for name, kind in conventions.kinds.items() if kind in ("displacement", "strain"))]
+def _estimate(curve: Calibration, name: str, alpha: float) -> tuple[float, float]:
+    return curve.value(name, alpha), curve.error(name, alpha)
+
+
+def _followed(conventions: Conventions, estimates: Mapping[str, tuple[float, float]]) -> list[str]:
+    """The first mode of K, then the gauges. What is zero within its error has no relative change, and is left out."""
+    if conventions.crack_length is None:
+        raise FekcalError("a sensitivity needs a crack length that is linear in alpha")
+    present = [name for name, (value, error) in estimates.items() if abs(value) > 10 * error or math.isinf(error)]
+    modes = [mode for mode in MODES if mode in present]
+    if not modes:
+        raise FekcalError("a sensitivity needs a K that is not zero, and there is none here")
+    return [modes[0], *(name for name in present if conventions.kinds[name] in ("displacement", "strain"))]
 
 
 def _length(conventions: Conventions, alpha: float) -> float:
@@ -215,7 +232,7 @@ def _influences(
     scaling = np.array([length_power(conventions.kinds[name], conventions.reference) for name in names])
     width = scaling - sum(inputs[name][0] * relative[name][0] for name in lengths)
     found: dict[str, Influence] = {
-        conventions.reference: influence(1, "relative", [name == "KI" for name in names], exact)
+        conventions.reference: influence(1, "relative", [name == names[0] for name in names], exact)
     }
     found |= {"B": influence(1, "relative", exact - 1, exact)} if by_force else {}
     found["W"] = influence(1, "length", width, sum(abs(inputs[name][0]) * relative[name][1] for name in lengths))

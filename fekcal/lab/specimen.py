@@ -7,8 +7,9 @@ import numpy as np
 
 from fekcal import units
 from fekcal.curves import roots
-from fekcal.curves.calibration import Calibration
+from fekcal.curves.calibration import Calibration, plain_numbers
 from fekcal.errors import FekcalError, unknown
+from fekcal.model.quantities import MODES
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 
 if TYPE_CHECKING:
@@ -93,9 +94,7 @@ class Specimen:
 
     def load(self, a: Measured, *, K: Measured) -> "Quantity[Any]":
         """The force, or for a stress loading the stress, that gives this K_I."""
-        return units.quantity(
-            _times(units.read("K", K, INTENSITY), 1 / self._intensity(self.alpha(a))), self._load_dimension
-        )
+        return units.quantity(self._load_for_K(self.alpha(a), K), self._load_dimension)
 
     def compliance(self, a: Measured, gauge: str = "cmod") -> "Quantity[Any]":
         """A gauge's displacement or strain per unit of load."""
@@ -145,9 +144,8 @@ class Specimen:
         )
 
     def _alpha_from_potential(self, ratio: Any, reference_alpha: float) -> Any:
-        return self.calibration.alpha(
-            "potential", np.multiply(ratio, self.calibration.value("potential", reference_alpha))
-        )
+        reference = self.calibration.value("potential", reference_alpha)
+        return self.calibration.alpha("potential", _times(plain_numbers("the ratio", ratio), reference))
 
     def _under_profile(self, x: Any, stress: Any) -> "Specimen":
         """This specimen with the profile as its loading, of which a unit stress is the whole."""
@@ -176,8 +174,20 @@ class Specimen:
             raise FekcalError(f"the loading {self.calibration.loading} is a {name}; give the {name}, and only that")
         return units.read(name, given, self._load_dimension)
 
+    def _require_nonzero(self, quantity: str, alpha: Any, tip: str | None = None) -> None:
+        """Dividing by what is zero within its error would give a number that is all noise."""
+        relative = self._relative_error(quantity, alpha, tip)
+        is_zero = self.calibration.value(quantity, alpha, tip=tip) == 0
+        if np.any(is_zero | (np.isfinite(relative) & (relative > 0.5))):
+            raise FekcalError(f"this loading gives no {quantity} here, so nothing can be found from it")
+
+    def _load_for_K(self, alpha: Any, K: Measured, tip: str | None = None) -> Any:
+        self._require_nonzero("KI", alpha, tip)
+        return _times(units.read("K", K, INTENSITY), 1 / self._intensity(alpha, "KI", tip))
+
     def _load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
         is_strain = self._gauge_kind(gauge) == "strain"
+        self._require_nonzero(gauge, alpha)
         return _times(
             units.read("opening", opening, units.STRAIN if is_strain else LENGTH), 1 / self._compliance(alpha, gauge)
         )
@@ -191,8 +201,8 @@ class Specimen:
 
     def _intensity(self, alpha: Any, mode: str = "KI", tip: str | None = None) -> Any:
         """K per unit of load. Side grooves put √(B·BN) in the place of B."""
-        if not mode.startswith("KI"):
-            raise unknown("mode", mode, ("KI", "KII", "KIII"))
+        if mode not in MODES:
+            raise unknown("mode", mode, MODES)
         gross, net = self._thicknesses()
         nominal = 1 / (gross * self._width**0.5) if self._by_force else np.sqrt(np.pi * self._length(alpha))
         return self.calibration.value(mode, alpha, tip=tip) * nominal * (gross / net) ** 0.5
@@ -237,6 +247,7 @@ class Specimen:
 
     def _modulus_from(self, alpha: Any, compliance: Any, gauge: str) -> Any:
         expected = self._compliance_times_modulus(alpha, gauge)
+        self._require_nonzero(gauge, alpha)
         if np.any(_times(expected, compliance) <= 0):
             raise FekcalError(
                 f"{gauge} is {'positive' if np.all(expected > 0) else 'negative'} here; check the compliance's sign"
