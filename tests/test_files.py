@@ -203,3 +203,31 @@ def test_a_swept_variable_that_is_not_a_is_warned_of(run):
     Path("whole.geo").write_text(CENTER.replace("{-a,", "{-a/2,").replace("{a,", "{a/2,"))
     done = run(f"solve whole.geo {PULL} --crack-parameter a --width 200 --alpha 0.1 --tol 1e-2")
     assert "grows by 0.5 W" in done.err
+
+
+INCH = """( CONVERSION_BASED_UNIT('INCH',#9001) LENGTH_UNIT() NAMED_UNIT(#9002) );
+#9001 = LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE(25.4),#9003);
+#9002 = DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.);
+#9003 = ( LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.) )"""
+
+
+@pytest.mark.parametrize("unit", ["( LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT($,.METRE.) )", INCH], ids=["m", "in"])
+def test_a_step_file_keeps_the_unit_that_it_states(run, unit):
+    path = Path(converted('SetFactory("OpenCASCADE");' + STRIP.format(gap=0.001), "strip.step"))
+    text, count = re.subn(r"\( LENGTH_UNIT\(\)[^;]*", lambda _: unit, path.read_text())
+    assert count
+    path.write_text(text)
+    done = run("solve strip.step --traction top=0,1 --traction bottom=0,-1 --tol 1e-3 --format json")
+    assert first(done) == pytest.approx(EDGE_CRACK, rel=1e-3)
+
+
+def test_a_curve_named_as_a_crack_need_not_be_embedded(run):
+    Path("center.geo").write_text(CENTER.replace("Curve{5} In Surface{1};", ""))
+    assert first(run(f"solve center.geo {PULL} --tol 1e-3")) == pytest.approx(math.sqrt(math.pi), rel=1e-3)
+
+
+def test_a_load_that_a_support_takes_whole_is_refused(run):
+    Path("center.geo").write_text(CENTER)
+    done = run("solve center.geo --traction upper=0,1 --fix upper=y --fix lower=xy")
+    assert done.status == 2
+    assert "held edge" in done.err

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 SAMPLES = 129  # points along each CAD curve
+_CRACK = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")
 
 
 def _group_names(model: Any, dimension: int, tag: int) -> list[str]:
@@ -50,6 +51,8 @@ def _cad(model: Any) -> dict[str, Any]:
     faces, axes, notes = _plane_faces(model)
     uses = Counter(abs(tag) for _, tag in model.getBoundary([(2, face) for face in faces], combined=False))
     embedded = {tag for face in faces for dimension, tag in model.mesh.getEmbedded(2, face) if dimension == 1}
+    if not notes:  # in a plane drawing, a curve named as a crack is one even if no surface embeds it
+        embedded |= {tag for _, tag in model.getEntities(1) if any(map(_CRACK.fullmatch, _group_names(model, 1, tag)))}
     pieces: list[dict[str, Any]] = []
     points: dict[str, list[float]] = {}
     for tag in sorted({*uses, *embedded}):
@@ -59,7 +62,7 @@ def _cad(model: Any) -> dict[str, Any]:
         if is_inner and not any("crack" in name.lower() or "seam" in name.lower() for name in groups):
             notes.append(f"Left out the inner curve {tag}; to make it a crack, put it in a physical group named crack.")
             continue
-        if is_inner and not any(re.fullmatch(r"(?i)(crack|seam)[-_ ]?\d*", name) for name in groups):
+        if is_inner and not any(map(_CRACK.fullmatch, groups)):
             # A name such as crack_path may mark where a crack is yet to run.
             notes.append(f"Took the inner curve {tag} as a crack, for its group {', '.join(groups)}.")
         bounds = np.ravel(model.getParametrizationBounds(1, tag))

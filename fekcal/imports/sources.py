@@ -15,6 +15,7 @@ import numpy as np
 from fekcal.errors import FekcalError
 from fekcal.files import read_bytes
 from fekcal.imports.abaqus_reader import read_abaqus
+from fekcal.imports.step_units import unit_in_mm
 
 LARGEST_FILE, MOST_SECONDS = 200_000_000, 60
 _COMMENTS = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
@@ -63,11 +64,19 @@ def read(path: Path, parameters: Mapping[str, float]) -> Content:
     found = _through_gmsh(path, parameters)
     if "cells" in found:
         return _boundary(path, {int(tag): xyz for tag, xyz in found["nodes"].items()}, found["cells"], found["sets"])
+    unit, notes = 1.0, found["notes"]
+    if path.suffix.lower() in (".step", ".stp"):
+        stated = unit_in_mm(read_bytes(path, LARGEST_FILE).decode("latin-1"))
+        if stated is None:
+            notes.append("The file states no one length unit, so its lengths are given in mm.")
+        elif stated != 1:
+            unit = stated
+            notes.append(f"Lengths are in the file's own unit, of {unit:g} mm.")
     pieces = [
-        Piece(tuple(p["ends"]), tuple(complex(*xy) for xy in p["points"]), frozenset(p["groups"]), p["is_crack"])
+        Piece(tuple(p["ends"]), tuple(complex(*xy) / unit for xy in p["points"]), frozenset(p["groups"]), p["is_crack"])
         for p in found["pieces"]
     ]
-    return Content(pieces, {name: complex(*xy) for name, xy in found["points"].items()}, found["notes"])
+    return Content(pieces, {name: complex(*xy) / unit for name, xy in found["points"].items()}, notes)
 
 
 def _through_gmsh(path: Path, parameters: Mapping[str, float]) -> Any:

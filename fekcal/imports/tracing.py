@@ -58,6 +58,10 @@ def trace(name: str, content: Content) -> Tracing:
         found.loops += filter(None, [_close_wedges(loop, found, tolerance)])
     if not found.cracks:
         raise FekcalError(f"{name} has no crack tip: {_why_no_tip(found)}")
+    mouth = found.cracks[0][0]
+    for before, after in (pair for loop in found.loops for pair in pairwise([loop[-1], *loop])):
+        if abs(after.curve.start - mouth) < tolerance and _opening(before, after) < math.pi - 0.1:
+            found.notes.append(f"cmod is read at {place(mouth)}, where the crack leaves its notch.")
     _name_groups(found, tolerance)
     return found
 

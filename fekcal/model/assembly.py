@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fekcal.errors import FekcalError, unknown
 from fekcal.model import attachments as parts
-from fekcal.model.body import Body, Gauge, Hold, Physics, Reading, Region, Tip
+from fekcal.model.body import Body, Gauge, Hold, Physics, Reading, Region, Tip, Traction
 from fekcal.model.features import Feature, ModelError
 from fekcal.model.gauges import DrawnGauge, Voltage
 from fekcal.model.loading import Loading, face_expression
@@ -123,6 +123,7 @@ def _body(
         _check_axisymmetric(attached, loading, drawn_gauges, physics)
     if physics == "elastic":
         attached.line_loads += reactions(network, attached, loading._feature)
+        _check_strained(attached, loading)
     else:
         attached.holds = [replace(hold, axis="x") for hold in attached.holds]  # the one component
         check_scalar_balance(network, attached, loading._feature)
@@ -163,6 +164,22 @@ def _symmetry_holds(network: Network, physics: Physics) -> list[Hold]:
     ]
     on_axis = tuple(number for number, edge in enumerate(network.edges) if edge.kind == "axis")
     return holds + [Hold(on_axis, "x")] * bool(on_axis)
+
+
+def _check_strained(attached: parts.Attached, loading: Loading) -> None:
+    """Tractions that supports take whole would leave only rounding to report."""
+    if attached.line_loads or attached.face_loads or attached.grips or any(hold.value for hold in attached.holds):
+        return
+    held = {(edge, hold.axis) for hold in attached.holds for edge in hold.edges}
+    pushed = {
+        (edge, axis)
+        for load in attached.edge_loads
+        for edge in load.edges
+        for axis, turn in (("x", 1), ("y", -1j))
+        if not isinstance(load, Traction) or (load.first * turn).real or (load.last * turn).real
+    }
+    if pushed and pushed <= held:
+        raise loading._feature.refuse("every load acts on a held edge, so none reaches the body; free the loaded edges")
 
 
 def _check_axisymmetric(
