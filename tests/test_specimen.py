@@ -219,3 +219,11 @@ def test_nothing_is_found_from_a_quantity_that_the_loading_does_not_give():
 def test_a_potential_ratio_is_a_plain_number(ratio):
     with pytest.raises(fekcal.FekcalError, match="the ratio"):
         fekcal.Specimen(fekcal.calibration("ct"), W="50 mm").crack_size_from_potential(ratio, reference_a="15 mm")
+
+
+def test_sensitivity_follows_the_tip_that_is_named():
+    curve = fekcal.calibration("off-center-crack")
+    for tip in curve.tips:
+        growth = fekcal.sensitivity(curve, 0.7, tip=tip).influences["a"]
+        expected = 0.5 + 0.7 * curve.slope("KI", 0.7, tip=tip) / curve.value("KI", 0.7, tip=tip)  # K = F·σ·√(πa)
+        assert growth.rates["KI"] * growth.value == pytest.approx(expected, rel=1e-4)

@@ -75,6 +75,7 @@ def fit_command(
     "--tolerance", metavar="NAME=T", multiple=True, help="A ± limit, taken as a uniform distribution; repeatable."
 )
 @options.model
+@options.tip
 @options.physics
 @options.output_format
 def sensitivity_command(
@@ -83,6 +84,7 @@ def sensitivity_command(
     a: str | None,
     uncertainty: tuple[str, ...],
     tolerance: tuple[str, ...],
+    tip: str | None,
     output_format: str,
     **flags: Any,
 ) -> None:
@@ -98,7 +100,7 @@ def sensitivity_command(
         "uncertainties": options.assignments("--uncertainty", uncertainty),
         "tolerances": options.assignments("--tolerance", tolerance),
     }
-    stated |= request.sizes | request.physics | options.given(tol=request.tol)
+    stated |= request.sizes | request.physics | options.given(tol=request.tol, tip=tip)
     with common.progress_bar():
         results = [sensitivity(request.given, value, **stated) for value in request.alphas(alpha, a)]
     common.emit(sensitivity_output(results), output_format)

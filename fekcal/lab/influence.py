@@ -57,6 +57,7 @@ def sensitivity(
     tolerances: Mapping[str, Any] | None = None,
     W: units.Measured = None,
     B: units.Measured = None,
+    tip: str | None = None,
     **options: Any,
 ) -> Sensitivity:
     """The change in K and in each gauge per change in the load, W, B, a and each parameter.
@@ -64,16 +65,17 @@ def sensitivity(
     uncertainties: standard uncertainties by name, as a percentage ("1%") or with a unit ("0.1 mm", "0.002W").
     tolerances: likewise, but ± limits, which count as uniform distributions.
     W, B: needed only to read uncertainties that are given in real lengths.
+    tip: the tip whose K is followed; by default the first.
     options: `loading`, `plane` and `nu`, as for `solve`.
     """
     given, alpha = opened(geometry), finite("alpha", alpha)
     notes = []
     if isinstance(given, Calibration):
         about: Any = calibration(given, **options)
-        names = _followed(about.conventions, {name: _estimate(about, name, alpha) for name in about.quantities})
+        names = _followed(about.conventions, {name: _estimate(about, name, alpha, tip) for name in about.quantities})
         center, inputs, source = (
-            _unnormalized_curve(about, alpha, names),
-            _from_curve(about, alpha, names),
+            _unnormalized_curve(about, alpha, names, tip),
+            _from_curve(about, alpha, names, tip),
             about.source,
         )
         notes.append("A saved calibration holds no other shape: a change of W is taken to scale every dimension but a.")
@@ -82,15 +84,15 @@ def sensitivity(
             for name, value in (("W", W), ("B", B))
         )
     else:
-        about = solve(given, alpha, **{"tol": 1e-6, **options})
+        about = solve(given, alpha, **{"tol": 1e-6, "tip": tip, **options})
         estimates = {name: (value, about.errors[name]) for name, value in about.values.items()}
         names, source = _followed(about.conventions, estimates), "fe"
-        center, inputs = _from_solves(given, alpha, about.conventions, names, {"tol": 1e-6, **options})
+        center, inputs = _from_solves(given, alpha, about.conventions, names, {"tol": 1e-6, "tip": tip, **options})
     if names[0] != "KI":
         notes.append(f"This loading gives no KI here, so K is {names[0]}.")
     if len(about.tips) > 1:
         first = about.tips[0]
-        notes.append(f"K is that of the first tip, {first if isinstance(first, str) else first.name}.")
+        notes.append(f"K is that of the tip {tip or (first if isinstance(first, str) else first.name)}.")
     influences = _influences(names, about.conventions, center, inputs)
     sizes = {
         name: units.positive(name, value, units.LENGTH) for name, value in (("W", W), ("B", B)) if value is not None
@@ -123,8 +125,8 @@ def sensitivity(
     )
 
 
-def _estimate(curve: Calibration, name: str, alpha: float) -> tuple[float, float]:
-    return curve.value(name, alpha), curve.error(name, alpha)
+def _estimate(curve: Calibration, name: str, alpha: float, tip: str | None) -> tuple[float, float]:
+    return curve.value(name, alpha, tip=tip), curve.error(name, alpha, tip=tip)
 
 
 def _followed(conventions: Conventions, estimates: Mapping[str, tuple[float, float]]) -> list[str]:
@@ -150,17 +152,19 @@ def _unnormalized(conventions: Conventions, alpha: float, names: list[str], esti
     return np.array(estimates) / factors
 
 
-def _unnormalized_curve(curve: Calibration, alpha: float, names: list[str]) -> Estimates:
+def _unnormalized_curve(curve: Calibration, alpha: float, names: list[str], tip: str | None) -> Estimates:
     return _unnormalized(
-        curve.conventions, alpha, names, [[f(name, alpha) for name in names] for f in (curve.value, curve.error)]
+        curve.conventions, alpha, names, np.transpose([_estimate(curve, name, alpha, tip) for name in names])
     )
 
 
-def _from_curve(curve: Calibration, alpha: float, names: list[str]) -> dict[str, tuple[float, str, Estimates]]:
+def _from_curve(
+    curve: Calibration, alpha: float, names: list[str], tip: str | None
+) -> dict[str, tuple[float, str, Estimates]]:
     assert curve.conventions.crack_length
     rate = curve.conventions.crack_length[1]
     slope = _derivative(
-        lambda step: _unnormalized_curve(curve, alpha + step / rate, names), 0.02 * min(alpha, 0.2) * rate
+        lambda step: _unnormalized_curve(curve, alpha + step / rate, names, tip), 0.02 * min(alpha, 0.2) * rate
     )
     return {} if slope is None else {"a": (_length(curve.conventions, alpha), "length", slope)}
 
