@@ -30,6 +30,7 @@ FILES = {
     "ragged": "Force (N)\tOpening (mm)\tRemark\n\n"
     + lines("{p}\t{v:.4f}").replace("\n", "\tok\n\n", 2)
     + "Maximum\t\n",
+    "units in cells": "Opening,Force\n" + lines("{v:.4f} mm,{p}N"),
     "decimal commas": "Opening, mm\tForce, N\n" + european(lines("{v:.4f}\t{p}")),
 }
 
@@ -94,3 +95,16 @@ def test_too_many_rows_are_refused(tmp_path, monkeypatch):
     Path(tmp_path / "a.csv").write_text("1,2\n" * 2000)
     with pytest.raises(FekcalError, match="limit"):
         read(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "about 0.01", "missing"])
+def test_a_bad_first_row_is_named_and_not_taken_for_the_header(tmp_path, cell):
+    (tmp_path / "a.csv").write_text(FILES["plain"].replace("0.0125", cell))
+    columns = Columns(tmp_path / "a.csv", Reading(), [ROLES["force"], ROLES["displacement"]])
+    assert columns.complete("displacement", "force")[1][1].tolist() == [p for _, p in ROWS[1:]]
+    assert "line 2" in columns.notes[-1]
+
+
+def test_full_width_digits(tmp_path):
+    (tmp_path / "a.csv").write_text(FILES["plain"].replace("0.0125", "\uff10\uff0e\uff10125"), "utf-8")
+    assert read(tmp_path / "a.csv") == pytest.approx(np.array(ROWS))

@@ -13,6 +13,7 @@ from fekcal.files import PathLike, read_bytes
 
 MOST_ROWS, LARGEST_FILE, LARGEST_WORKBOOK = 10_000_000, 1_000_000_000, 2_000_000_000
 NUMBER = re.compile(r"[+\-−]?(\d{1,3}([ .,'’\xa0\u202f]\d{3})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)([eEdD][+\-−]?\d+)?")
+WITH_UNIT = re.compile(r"([+\-−]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?) ?([^\W\d]+)")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -37,6 +38,9 @@ def read_cells(path: PathLike, sheet: str | None) -> Cells:
     text = decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text:
         raise FekcalError(f"{path} is not text; save it as CSV or xlsx")
+    if not text.isascii():
+        # East Asian keyboards type full-width digits and marks.
+        text = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
     lines = text.split("\n")
     sample = [line for line in lines[:: max(len(lines) // 300, 1)] if line.strip()]
     separator = max(SEPARATORS, key=lambda candidate: _score(sample, candidate))
@@ -59,7 +63,12 @@ def split(line: str, separator: str) -> list[str]:
 def _score(lines: Sequence[str], separator: str) -> tuple[float, bool]:
     """How much of the file's digits this separator leaves in whole numbers, and whether it parts anything."""
     rows = [[cell.strip() for cell in split(line, separator)] for line in lines]
-    whole = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if NUMBER.fullmatch(cell))
+    whole = sum(
+        sum(map(str.isdigit, cell))
+        for row in rows
+        for cell in row
+        if NUMBER.fullmatch(cell) or WITH_UNIT.fullmatch(cell)
+    )
     share = whole / max(sum(sum(map(str.isdigit, line)) for line in lines), 1)
     is_used = sum(len(row) > 1 for row in rows) > len(rows) / 2
     # Tabs and semicolons never occur by chance, as commas and spaces do.

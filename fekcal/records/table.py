@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike
-from fekcal.records.cells import NUMBER, SEPARATORS, read_cells, split
+from fekcal.records.cells import NUMBER, SEPARATORS, WITH_UNIT, read_cells, split
 
 _BLOCK = 2000
 _COMMENT = "#", "%", "*", "!", "//", "'"
@@ -17,10 +17,29 @@ _GROUPED = {mark: re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for m
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|-+|[%°]|(?i:[kmgµμun]?(m|n|pa|s|v|ε)|in|inch|kips?|lbf?|kgf|k?[pk]si|sec|min|h|hr|cycles?)([/*√^ ].{0,12})?"
 )
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 
 
 def _is_number(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell.strip()))
+
+
+def _is_comment(cell: str) -> bool:
+    return cell.lstrip().startswith(_COMMENT[:-1]) and not _SPREADSHEET_ERROR.fullmatch(cell.strip())
+
+
+def _take_units_off(rows: list[list[str]]) -> dict[int, str]:
+    """Where most of a column's cells carry the same unit, as in `15.2 mm`, leave the numbers and return the unit."""
+    sample = [row for row in rows[:: max(len(rows) // 500, 1)] if len(row) > 1]
+    counts = Counter(
+        (n, match[2]) for row in sample for n, cell in enumerate(row) if (match := WITH_UNIT.fullmatch(cell.strip()))
+    )
+    found = {n: unit for (n, unit), count in counts.items() if count > len(sample) / 2 and _UNIT_CELL.fullmatch(unit)}
+    for n, unit in found.items():
+        for row in rows:
+            if n < len(row) and (match := WITH_UNIT.fullmatch(row[n].strip())) and match[2] == unit:
+                row[n] = match[1]
+    return found
 
 
 class Table:
@@ -31,6 +50,7 @@ class Table:
             raise FekcalError(f"decimal is {decimal!r}; it must be '.' or ','")
         self.path, self._decimal = path, decimal
         rows, self._lines, self._separator = read_cells(path, sheet)
+        in_cells = _take_units_off(rows)
         sample = [row for row in rows[:: max(len(rows) // 500, 1)] if row and not row[0].lstrip().startswith(_COMMENT)]
         # The data's pattern is the one that holds the most numbers; rows of settings above it have another.
         patterns = Counter(frozenset(n for n, cell in enumerate(row) if _is_number(cell)) for row in sample)
@@ -40,6 +60,7 @@ class Table:
         first = self._first_data_row(rows, pattern)
         self.width = max(len(row) for row in rows[first : first + 2000] if any(map(_is_number, row)))
         self.names, self.units = self._header(rows, first)
+        self.units = [in_cells.get(n, unit) for n, unit in enumerate(self.units)]
         self._rows, self._first_line = rows[first:], first + 1
         self.numeric = sorted(
             {
@@ -58,17 +79,21 @@ class Table:
                 not cell or _is_number(cell) or cell.lower() in ("nan", "na", "n/a", "-") for cell in cells
             )
 
+        def is_header(row: list[str]) -> bool:
+            return all(n < len(row) and re.search(r"[^\W\d]", row[n]) and not _is_number(row[n]) for n in pattern)
+
+        def is_spoilt(row: list[str]) -> bool:
+            cells = [row[n].strip() for n in pattern if n < len(row)]
+            is_whole = len(cells) == len(pattern) and not _is_comment(row[0])
+            return is_whole and any(map(_is_number, cells)) and not any(map(_UNIT_CELL.fullmatch, cells))
+
         first = next(
             n for n, row in enumerate(rows) if fits(row) and all(n < len(row) and _is_number(row[n]) for n in pattern)
         )
         # Numbers above a later header are settings, not data.
         for index in range(first + 1, min(first + 60, len(rows) // 2)):
-            is_header = all(
-                n < len(rows[index]) and re.search(r"[^\W\d]", rows[index][n]) and not _is_number(rows[index][n])
-                for n in pattern
-            )
             if (
-                is_header
+                is_header(rows[index])
                 and len(pattern) > 1
                 and index - first < 4
                 and not rows[index][0].lstrip().startswith(_COMMENT)
@@ -77,7 +102,12 @@ class Table:
                 first = next((n for n in range(index, len(rows)) if fits(rows[n])), first)
         while first and fits(rows[first - 1]) and len(rows[first - 1]) > 1:
             first -= 1
-        return first
+        # Rows with a bad cell just under the header are data, to be named; they are not the header.
+        top = first
+        while top and is_spoilt(rows[top - 1]):
+            top -= 1
+        above = next((row for row in reversed(rows[:top]) if any(map(str.strip, row))), [])
+        return top if is_header(above) else first
 
     def _header(self, rows: list[list[str]], first: int) -> tuple[list[str], list[str]]:
         above = [self._header_cells(rows, n) for n in range(max(first - 12, 0), first)]
@@ -130,7 +160,7 @@ class Table:
 
     @cached_property
     def _is_remark(self) -> NDArray[np.bool_]:
-        return np.array([not row or row[0].lstrip().startswith(_COMMENT[:-1]) for row in self._rows])
+        return np.array([not row or _is_comment(row[0]) for row in self._rows])
 
     def numbers(self, column: int) -> NDArray[np.float64]:
         """NaN where a cell is empty or holds only words."""
@@ -151,7 +181,7 @@ class Table:
 
     def _number(self, text: str, mark: str, column: int, row: int) -> float:
         text, other = text.strip().lstrip("'"), "," if mark == "." else "."
-        if self._is_remark[row] or not re.search(r"\d", text):
+        if self._is_remark[row] or not re.search(r"\d", text) or _SPREADSHEET_ERROR.fullmatch(text):
             return np.nan
         whole = text.partition(mark)[0]
         if (
