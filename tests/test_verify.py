@@ -203,3 +203,11 @@ def test_csv_output_keeps_text_from_running(run):
         Path(fekcal.geometry("dcb").folder / "model.py").read_text().replace('"pin")', '"=1+1")')
     )
     assert next(csv.DictReader(run("solve =cmd.py --alpha 2 --format csv").out.splitlines()))["loading"] == "'=1+1"
+
+
+def test_a_table_in_another_normalization_blames_no_single_row(run):
+    # E399's table of f(a/W), over the root of πa/W.
+    printed = {0.3: 5.62, 0.35: 6.39, 0.4: 7.28, 0.45: 8.34, 0.5: 9.66, 0.55: 11.36, 0.6: 13.65, 0.65: 16.86}
+    Path("t.csv").write_text("a/W,Y\n" + "".join(f"{a},{f / (3.14159 * a) ** 0.5:.3f}\n" for a, f in printed.items()))
+    (found,) = run("verify ct --table t.csv --format json").json["checks"][0]["diagnosis"]
+    assert "no single row" in found["explanation"] and "K/(σ·√(πa))" in found["explanation"]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -136,7 +137,10 @@ def _one_case(
         nearest, trend = None, _trend(alpha, found.value)
         scatter = np.abs(found.value - trend)
         bad = scatter > 6 * np.median(scatter) + 3 * allowed + 2 * np.median(allowed) + accuracy / 4
-        bad = bad if len(alpha) > 4 and bad.any() else np.abs(unexplained.value) > accuracy
+        is_out = np.abs(unexplained.value) > accuracy
+        # Where most rows are far out, one that strays from their trend is not the cause.
+        is_far = np.median(np.abs(unexplained.value)) > max(3 * accuracy, 0.02)
+        bad = bad if len(alpha) > 4 and bad.any() and not is_far else is_out
         expected, basis = (
             (reference.targets + (len(alpha) > 4) * trend * reference.scales) / factor,
             "by the reference and the other rows",
@@ -150,9 +154,11 @@ def _one_case(
         for n in np.flatnonzero(bad)
     ]
     if len(repairs) > max(1, min(MOST_NAMED, len(alpha) // 3)):
+        form = _fitting_form(reference, curve, quantity, values, allowed + accuracy)
+        advice = f"it fits the normalization {form}" if form else "check the geometry and the normalization"
         repairs = [
             Repair(
-                f"{len(repairs)} of {len(alpha)} rows are out, so no single row is to blame; check the geometry and the normalization",
+                f"{len(repairs)} of {len(alpha)} rows are out, so no single row is to blame; {advice}",
                 None,
                 float(found.value[found.worst()]),
             )
@@ -182,6 +188,15 @@ def _one_case(
         matches=nearest if is_copy else None,
         notes=notes,
     )
+
+
+def _fitting_form(reference: Reference, curve: Calibration, quantity: str, values: Array, allowed: Array) -> str | None:
+    for form in normalizations.K_FORMS if curve.conventions.kinds[quantity] == "K" else ():
+        with suppress(FekcalError):
+            factor = evaluate(normalizations.k_factor(curve, form), {**curve.parameters, "alpha": reference.alpha})
+            if np.all(np.abs(reference.deviation(factor * values).value) <= allowed):
+                return form
+    return None
 
 
 def _trend(alpha: Array, deviation: Array) -> Array:
