@@ -334,3 +334,105 @@ def test_plastic_zones_are_where_the_near_tip_field_yields(plane):
     assert [faces[name].m_as("m") for name in ("ux", "uy", "uz")] == pytest.approx(
         [reach * (0.91 if plane == "strain" else 1)] * 2 + [1.3 * reach]
     )
+
+
+@pytest.mark.parametrize(("channel", "factor"), [(0, 0.8), (0, 3), (1, 1.2)])
+def test_a_lone_spike_is_neither_a_pop_in_nor_the_largest_force(channel, factor):
+    record = np.array([BENT, V])
+    record[channel, 1000] *= factor
+    found = tested(*record)
+    assert [found.PQ.m_as("kN"), found.Pmax.m_as("kN")] == pytest.approx([95 * 11.9 / 65, 19.4], rel=1e-3)
+    assert "spikes" in found.notes[0]
+
+
+def test_a_doubtful_record_says_so():
+    assert not tested(BENT).notes
+    assert "uncertain" in tested(BENT[::100], V[::100]).notes[0]
+    assert "fault of the signal" in tested(BENT * np.where(abs(V - 0.14) < 0.001, 0.8, 1)).notes[0]
+
+
+@pytest.mark.parametrize("scatter", ["noise", "rounding"])
+def test_dense_readings_give_no_false_law_and_are_averaged_on_request(scatter):
+    a = np.linspace(15, 30, 20001)
+    per_mm = 1 / (1e-8 * (9e-3 / (0.025 * 0.05**0.5) * srawley(a / 50)) ** 3)
+    cycles = np.append(0, np.cumsum((per_mm[1:] + per_mm[:-1]) / 2 * np.diff(a)))
+    read = a.round(2) if scatter == "rounding" else a + np.random.default_rng(1).normal(0, 0.005, len(a))
+    test = {"a": Q(read, "mm"), "force_max": "10 kN", "ratio": 0.1}
+    assert lab.e647(CT, cycles, **test).paris() is None
+    law = lab.e647(CT, cycles, **test, increment="0.25 mm").paris()
+    assert [law.m, law.C * 15**law.m] == pytest.approx([3, 1e-8 * 15**3], rel=2e-3)
+
+
+@pytest.mark.parametrize(("header", "row"), [("a/W", "{0}"), ("a/W,a (mm)", "{0},{1}"), ("2a/W [-]", "{2}")])
+def test_a_crack_ratio_is_not_a_length(run, header, row):
+    rows = [f"{n},{row.format(x, 100 * x, 2 * x)}" for n, x in ((0, 0.1), (1000, 0.12), (2000, 0.15))]
+    Path("a.csv").write_text("\n".join([f"N,{header}", *rows]))
+    found = run("e647 mt a.csv --W 100mm --B 5mm --force-max 10kN --ratio 0 --format json").json
+    assert [each["dadn"] for each in found["rows"]] == pytest.approx([0.002, 0.003])
+
+
+def test_rows_as_csv_keep_a_specimens_name_as_text(run):
+    Path("a.csv").write_text('Specimen,N,a (mm)\n"=A,b",0,20\n"=A,b",100,21\nB,0,20\nB,200,21\n')
+    rows = csv.DictReader(run("e647 ct a.csv --W 50mm --B 5mm --force-max 5kN --ratio 0 --format csv").out.splitlines())
+    assert [(row["specimen"], float(row["dadn"]), row["fit"], row["a_unit"]) for row in rows] == [
+        ("'=A,b", pytest.approx(0.01), "", "mm"),
+        ("B", pytest.approx(0.005), "", "mm"),
+    ]
+
+
+@pytest.mark.parametrize(("wheeler", "size", "count"), [(0, 2500, 1), (1.5, 2500, 1), (1.5, 100, 20), (1.5, 5, 500)])
+def test_a_block_agrees_with_counting_every_cycle(wheeler, size, count):
+    stresses = np.random.default_rng(2).uniform(50, 200, size)
+    a, edge, cycles, levels = 2e-3, 0.0, 0, np.repeat(stresses, count).tolist()
+    while a < 4e-3:
+        K = levels[cycles % len(levels)] * math.sqrt(math.pi * a)
+        zone = (K / 400) ** 2 / (6 * math.pi)
+        edge = max(edge, a + zone)
+        a, cycles = a + 1e-11 * K**3 * (zone / (edge - a)) ** wheeler, cycles + 1
+    found = lab.life(
+        constant_factor(),
+        "paris:C=1e-11,m=3,rate=m/cycle,K=MPa√m",
+        a="2 mm",
+        a_final="4 mm",
+        load_max=Q(stresses, "MPa"),
+        ratio=0,
+        counts=[count] * size,
+        wheeler=wheeler,
+        yield_strength="400 MPa",
+    )
+    assert found.cycles == pytest.approx(cycles, rel=1e-4)
+
+
+def test_a_slip_in_the_cycles_is_not_a_new_specimen(run):
+    command = "e647 ct a.csv --W 50mm --B 5mm --force-max 5kN --ratio 0 --format json"
+    Path("a.csv").write_text("N,a (mm)\n1000,20\n2000,21\n300,22\n4000,23\n")
+    assert "go back after 2000" in run(command).err
+    Path("a.csv").write_text("N,a (mm)\n1000,20\n2000,21\n300,20\n4000,23\n")
+    assert [row["specimen"] for row in run(command).json["rows"]] == ["1", "2"]
+
+
+@pytest.mark.parametrize("seconds", [0 * V, -V, V % 0.1])
+def test_times_that_do_not_run_forward_leave_the_rate_unchecked(seconds):
+    assert {rule.name: rule.status for rule in tested(BENT, time=Q(seconds, "s")).checks}[
+        "loading rate"
+    ] == "not-checked"
+
+
+def test_opening_force_of_a_cycle_that_is_mostly_compressive():
+    force = -1 - 10 * np.cos(np.linspace(0, 2 * np.pi, 1000))
+    found = lab.opening_force(Q(np.maximum(0.01 * force, 0.012 + 0.006 * force), "mm"), Q(force, "kN"))
+    assert found.force.m_as("kN") == pytest.approx(3, abs=1)  # the kink, to half a segment
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scatter_neither_hides_nor_feigns_an_arrest(seed):
+    hours = np.arange(0, 600, 2.0)
+    noise = np.random.default_rng(seed).normal(0, 0.02, len(hours))
+    arrested, growing = (
+        lab.kiscc(CT, Q(hours, "h"), a=Q(a + noise, "mm"), opening="0.5 mm", increment=increment)
+        for a, increment in ((np.minimum(20 + 0.036 * hours, 30), "0.5 mm"), (20 + 0.01 * hours, None))
+    )
+    exact = lab.kiscc(CT, Q([0, 1, 2], "h"), a=Q([20, 30, 30], "mm"), opening="0.5 mm").K[-1]
+    assert arrested.threshold.m_as(MPA) == pytest.approx(exact.m_as(MPA), rel=1e-3)
+    assert arrested.plateau.m_as("m/s") == pytest.approx(1e-8, rel=0.02)
+    assert growing.threshold is None

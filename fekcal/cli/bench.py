@@ -41,7 +41,9 @@ ROLES = {
         Role("time", r".*(time|zeit|temps).*|t", units.TIME, True),
         Role("cycles", r"(total |number of |k|kilo)?(cycles?|cyc|zyklen)( count| number| n)?|n|count"),
         Role("a", r"a( meas\w*| avg| mean| total)?|c|(?!.*2a).*(crack|length|riss).*", units.LENGTH, True),
-        Role("2a", r".*\b2 ?[ac]\b.*", units.LENGTH),
+        Role("2a", r".*\b2 ?[ac]\b(?! ?/ ?[wt]\b).*", units.LENGTH),
+        Role("a/W", r"[ac] ?/ ?[wt]"),
+        Role("2a/W", r"2 ?[ac] ?/ ?w"),
         Role("compliance", r".*complian.*", units.COMPLIANCE, True),
         Role("potential", r"(?!.*\bref).*(potential|volt|dcpd|\bpd\b).*|v ?/ ?v\w*|u|v"),
         Role("reference", r"(v ?ref|.*\bref(erence)?\b.*)"),
@@ -50,6 +52,7 @@ ROLES = {
         Role("specimen", r"(specimen|sample|probe|test)( id| no| number| name)?|id"),
     )
 }
+CRACK_ROLES = "a", "2a", "a/W", "2a/W", "compliance", "potential"
 specimen_flags = options.together(
     options.geometry,
     options.sizes,
@@ -72,6 +75,7 @@ crack_readings = options.together(
         help="The length measured at the first reading: fixes the effective modulus, or V_ref.",
     ),
     click.option("--last-a", metavar="LENGTH", help="The length measured at the last reading."),
+    click.option("--increment", metavar="LENGTH", help="Average dense readings over this much growth, such as 0.25mm."),
 )
 
 
@@ -142,7 +146,7 @@ class Bench:
         extra: Sequence[Any] = (),
     ) -> None:
         """`figure` is given the module of plots, which is slow to import."""
-        common.emit(result.output(self.output_format), self.output_format)
+        click.echo(result.as_format(self.output_format))
         if figure and (self.plot or self.filing):
             from fekcal.report import method_plots
 
@@ -156,13 +160,14 @@ class Bench:
 
 def crack_role(columns: Columns) -> str:
     """What the record shows the crack by. One named on the command line comes first."""
-    roles = "a", "2a", "compliance", "potential"
-    named = [role for role in roles if role in columns.reading.columns or role in columns.reading.units]
-    return next((role for role in named or roles if columns.find(role) is not None), "a")
+    named = [role for role in CRACK_ROLES if role in columns.reading.columns or role in columns.reading.units]
+    return next((role for role in named or CRACK_ROLES if columns.find(role) is not None), "a")
 
 
 def crack_values(taken: dict[str, Any], specimen: Specimen) -> None:
-    """Turn whole lengths into half-lengths, and refer potentials to their reference probe."""
+    """Turn ratios and whole lengths into lengths a, and refer potentials to their reference probe."""
+    for ratio in {"a/W", "2a/W"} & set(taken):
+        taken[ratio.removesuffix("/W")] = units.quantity(taken.pop(ratio) * specimen._width, units.LENGTH)
     if "2a" in taken:
         if not specimen.calibration.conventions.is_half_length:
             raise FekcalError(

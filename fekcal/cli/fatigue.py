@@ -75,19 +75,18 @@ def e647_command(**flags: Any) -> None:
     Example: fekcal e647 ct growth.csv --W 50mm --B 10mm --force-max 10kN --force-min 1kN --method polynomial
     """
     run = Bench(flags)
-    columns = run.columns(
-        flags.pop("record"), "cycles", "a", "2a", "compliance", "potential", "reference", "specimen", *_load_roles(run)
-    )
+    columns = run.columns(flags.pop("record"), "cycles", *bench.CRACK_ROLES, "reference", "specimen", *_load_roles(run))
     highest, lowest = _loads(flags)
     names = ["cycles", bench.crack_role(columns)]
     names += ["reference"] * (names[1] == "potential" and columns.find("reference") is not None)
     wanted = {"force_max": highest is None, "force_min": lowest is None and flags["ratio"] is None}
     names += [name for name in wanted if wanted[name] and columns.find(name) is not None]
     rows, taken = run.take(columns, *names)
+    counters = taken["cycles"], np.abs(getattr(taken[names[1]], "magnitude", taken[names[1]]))
     specimen = run.specimen(*{"compliance": [flags["gauge"]], "potential": ["potential"]}.get(names[1], []))
     bench.crack_values(taken, specimen)
     specimens, which, span = (
-        columns.specimens(rows, taken["cycles"]),
+        columns.specimens(rows, counters),
         flags.pop("which"),
         listed("the Paris range", flags.pop("paris_range"), ":"),
     )

@@ -1,5 +1,6 @@
 """`e399`, `e399-plan` and `kiscc`."""
 
+import re
 from typing import Any
 
 import click
@@ -68,6 +69,10 @@ def e399_command(**flags: Any) -> None:
     }
     found = e399(run.specimen(), **taken, **flags, standard=run.standard)
     result = toughness_result(found, run.system)
+    if re.search(r"(?i)stroke|crosshead|actuator|position", columns.table.names[columns.find("displacement") or 0]):
+        result.notes.append(
+            "The displacement seems to be the machine's; the 5% secant of E399 is meant for the mouth opening."
+        )
     rules = [("table", (RULE_HEADER, [rule_row(rule, result.system) for rule in found.checks]))]
     run.finish(
         result, lambda plots: plots.construction_figure(found.construction, result.system), "Fracture toughness", rules
@@ -117,9 +122,7 @@ def plan_command(**flags: Any) -> None:
 def kiscc_command(**flags: Any) -> None:
     """Stress-corrosion cracking: with --a, the rising-load K_Iscc; with --force or --opening, da/dt against K."""
     run = Bench(flags)
-    columns = run.columns(
-        flags.pop("record"), "time", "force", "displacement", "a", "2a", "compliance", "potential", "reference"
-    )
+    columns = run.columns(flags.pop("record"), "time", "force", "displacement", *bench.CRACK_ROLES, "reference")
     length, is_table, gauge = flags.pop("a"), flags.pop("compliance_table"), flags["gauge"]
     if sum(map(bool, (length, is_table, flags["force"], flags["opening"]))) != 1:
         raise FekcalError("give exactly one of --a, --force, --opening and --compliance-table")

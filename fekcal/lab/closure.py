@@ -28,7 +28,8 @@ def opening_force(displacement: Measured, force: Measured, *, criterion: float =
         raise FekcalError(
             "the opening force needs a displacement for each force, and a criterion in percent, such as 2"
         )
-    forces = forces * (1 if forces.max() >= -forces.min() else -1)
+    # A cycle may reach further into compression than into tension; only one with next to no tension has its sign reversed.
+    forces = forces * (1 if forces.max() >= -0.1 * forces.min() else -1)
     moves, forces = (np.roll(each, -int(np.argmin(forces))) for each in (moves, forces))
     peak, low, span = int(np.argmax(forces)), forces.min(), np.ptp(forces)
     if np.abs(np.diff(np.sign(forces[np.abs(forces - low - span / 2) > span / 4] - low - span / 2))).sum() > 4:

@@ -10,7 +10,7 @@ from fekcal.curves.series import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.crack_lengths import crack_lengths, plain
-from fekcal.lab.rates import distinct, rates
+from fekcal.lab.rates import distinct, lost_in_noise, pooled, rates
 from fekcal.lab.secant import construct
 from fekcal.lab.specimen import Specimen
 from fekcal.units import FORCE, INTENSITY, LENGTH, TIME, VELOCITY, Measured
@@ -90,11 +90,13 @@ def kiscc(
     last_a: Measured = None,
     threshold_rate: Measured = None,
     method: str = "secant",
+    increment: Measured = None,
     standard: bool = True,
 ) -> Cracking:
     """da/dt against K, under a constant `force` or a constant `opening` of the gauge.
 
     threshold_rate: the velocity whose K is the threshold. Without it, only a crack that arrests gives one.
+    increment: average the readings over each such length of growth first.
     """
     if (force is None) == (opening is None):
         raise FekcalError("give either the constant force or the constant opening")
@@ -104,7 +106,15 @@ def kiscc(
     if lengths.shape != seconds.shape:
         raise FekcalError("the times and the crack readings must be equally many")
     kept = distinct(seconds, notes, "times")
-    found = rates(seconds[kept], lengths[kept], method, 5)
+    readings = averaged = np.stack([seconds[kept], lengths[kept]])
+    if increment is not None:
+        averaged = pooled(readings, units.positive("increment", increment, LENGTH, used._width))
+    found = rates(averaged[0], averaged[1], method, 5)
+    is_lost, (last_rate, last_length) = lost_in_noise(found.rate), _at_the_end(*readings)
+    if is_lost.any():
+        notes.append(
+            f"{is_lost.sum()} rows are lost in the scatter of the readings, and are left out of the plateau and the threshold; average them with --increment 0.25mm."
+        )
 
     def intensity(length: Any) -> Any:
         alpha = used._alpha(length)
@@ -116,7 +126,7 @@ def kiscc(
         return load * used._intensity(alpha)
 
     intensities = intensity(found.length)
-    moving = np.flatnonzero(found.rate > 0)
+    moving = np.flatnonzero((found.rate > 0) & ~is_lost)
     order = moving[np.argsort(intensities[moving], kind="stable")]
     plateau, threshold = _plateau(intensities[order], found.rate[order]), None
     if threshold_rate is not None:
@@ -125,8 +135,8 @@ def kiscc(
             threshold = float(
                 np.interp(np.log(slow), np.log(found.rate[order[n : n + 2]]), intensities[order[n : n + 2]])
             )
-    elif len(order) and intensities[-1] < intensities[0] and found.rate[-1] < 0.01 * (plateau or found.rate.max()):
-        threshold = float(intensity(lengths[-1]))
+    elif len(order) and intensities[-1] < intensities[0] and last_rate < 0.01 * (plateau or found.rate[order].max()):
+        threshold = float(intensity(last_length))
         notes.append("The threshold is K at arrest: the last velocity is under 1% of the plateau's.")
     if threshold is None:
         notes.append(
@@ -140,6 +150,15 @@ def kiscc(
         value and units.quantity(value, dimension) for value, dimension in ((plateau, VELOCITY), (threshold, INTENSITY))
     )
     return Cracking(*columns, *levels, basis(specimen, used, "", PROCEDURE, used._alpha(found.length)), tuple(notes))  # type: ignore[call-arg, arg-type]
+
+
+def _at_the_end(seconds: Array, lengths: Array) -> tuple[float, float]:
+    """The last velocity and length. Where readings scatter, the last two can feign or hide an arrest, so the last fifth is fitted."""
+    steps = np.diff(lengths)
+    is_scattered = np.any(steps < 0) or np.sum(np.diff(steps > 0)) > 2
+    count = max(len(seconds) // 5, 3) if is_scattered else 2
+    rate, length = np.polyfit(seconds[-count:] - seconds[-1], lengths[-count:], 1)
+    return float(rate), float(length) if is_scattered else float(lengths[-1])
 
 
 def _plateau(intensities: Array, velocities: Array) -> float | None:

@@ -12,7 +12,7 @@ from fekcal.curves.series import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.crack_lengths import crack_lengths, curvature_corrected, plain
-from fekcal.lab.rates import PowerLaw, distinct, power_law, rates
+from fekcal.lab.rates import PowerLaw, distinct, lost_in_noise, pooled, power_law, rates
 from fekcal.lab.specimen import Specimen
 from fekcal.units import GROWTH, INTENSITY, LENGTH, STRESS, Measured
 
@@ -35,13 +35,14 @@ class Growth:
     size_ok: np.ndarray | None  # None without a yield strength
     gradient: Any = field(repr=False)  # (dK/da)/K
     across_step: np.ndarray = field(repr=False)  # whether the force changes by over 2% within the rate's readings
+    in_noise: np.ndarray = field(repr=False)  # whether the readings about it are too close to show the growth
     basis: Basis
     notes: tuple[str, ...]
 
     @property
     def usable(self) -> np.ndarray:
         """The rows that fits use."""
-        sound = (self.dadn.magnitude > 0) & (self.delta_K.magnitude > 0) & ~self.across_step
+        sound = (self.dadn.magnitude > 0) & (self.delta_K.magnitude > 0) & ~self.across_step & ~self.in_noise
         return sound if self.size_ok is None else sound & self.size_ok
 
     def paris(self, delta_K: Sequence[Measured] | None = None) -> PowerLaw | None:
@@ -82,8 +83,11 @@ def load_range(specimen: Specimen, highest: Measured, lowest: Measured, ratio: f
     )
     if np.all(top <= 0) and np.all(bottom <= 0):  # a bend test, recorded as compression
         top, bottom = np.maximum(-top, -bottom), np.minimum(-top, -bottom)
-    if np.any(bottom >= top) or np.any(top <= 0):
-        raise FekcalError(f"the largest {name} must be positive, and exceed the smallest")
+    if np.size(top) > 1 and np.size(bottom) not in (1, np.size(top)):
+        raise FekcalError(f"the largest and the smallest values of the {name} must be equally many")
+    if np.any(is_bad := (bottom >= top) | (top <= 0)):
+        where = f"; in row {np.argmax(is_bad) + 1} of the data it does not" * (np.size(is_bad) > 1)
+        raise FekcalError(f"the largest {name} must be positive, and exceed the smallest{where}")
     return top, bottom
 
 
@@ -99,6 +103,7 @@ def e647(
     ratio: float | None = None,
     method: str = "secant",
     points: int = 7,
+    increment: Measured = None,
     gauge: str = "cmod",
     first_a: Measured = None,
     last_a: Measured = None,
@@ -110,6 +115,7 @@ def e647(
     """Rates from crack lengths, compliances or potentials against cycles, by the "secant" or "polynomial" method.
 
     force_max, force_min: one value, or one for each reading; stresses, for a stress loading.
+    increment: average the readings over each such length of growth first.
     first_a, last_a: lengths measured on the specimen. The first fixes the effective modulus, or the reference potential.
     fronts: (recorded length, through-thickness mean) of one or more crack fronts, for the curvature correction.
     tensile_strength: lets a strongly hardening material use its flow strength in the size rule.
@@ -124,13 +130,15 @@ def e647(
         raise FekcalError("the cycles, the crack readings and any forces by row must be equally many")
     lengths = curvature_corrected(used, lengths, fronts, notes) if fronts else lengths
     kept = distinct(counts, notes, "cycles")
-    found = rates(counts[kept], lengths[kept], method, points)
-    tops, bottoms = (
-        sliding_window_view(np.broadcast_to(each, counts.shape)[kept], found.window) for each in (top, bottom)
-    )
-    across = (
-        np.maximum(np.abs(np.diff(tops)), np.abs(np.diff(bottoms))) > CONTINUOUS_STEP * (1 + 1e-9) * tops[:, :-1]
-    ).any(axis=1)
+    readings = np.stack(np.broadcast_arrays(counts, lengths, top, bottom))[:, kept]
+    if increment is not None:
+        readings = pooled(
+            readings, units.positive("increment", increment, LENGTH, used._width), _is_step(*readings[2:])
+        )
+        notes.append(f"The {len(kept)} readings are averaged into {readings.shape[1]}.")
+    found = rates(readings[0], readings[1], method, points)
+    tops, bottoms = (sliding_window_view(each, found.window) for each in readings[2:])
+    across, in_noise = np.asarray(_is_step(tops, bottoms).any(axis=1)), lost_in_noise(found.rate)
     top, bottom = (each.mean(axis=1) if found.window == 2 else each[:, found.window // 2] for each in (tops, bottoms))
     per_load = used._intensity_where_known(found.length)
     if np.isnan(per_load).all():
@@ -144,6 +152,10 @@ def e647(
         (np.isnan(per_load).sum(), "lie outside the calibration's range, and have no ΔK"),
         (across.sum(), "span a force step of over 2%, and are left out of the fits"),
         ((found.rate <= 0).sum(), "show no growth, and are left out of the fits"),
+        (
+            in_noise.sum(),
+            "are lost in the scatter of the readings, and are left out of the fits; average them with --increment 0.25mm",
+        ),
         (
             0 if size_ok is None else (~size_ok & np.isfinite(per_load)).sum(),
             "fail the size rule, and are left out of the fits",
@@ -163,9 +175,14 @@ def e647(
         size_ok,
         units.quantity(gradient, units.GRADIENT),
         across,
+        in_noise,
         basis(specimen, used, "E647", EDITION, alpha),
         tuple(notes),
     )
+
+
+def _is_step(top: Array, bottom: Array) -> np.ndarray:
+    return np.maximum(np.abs(np.diff(top)), np.abs(np.diff(bottom))) > CONTINUOUS_STEP * (1 + 1e-9) * top[..., :-1]
 
 
 def _gradient(length: Array, ranges: Array) -> Array:

@@ -20,10 +20,10 @@ EXAMPLE = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
 class Law:
     """In m and Pa."""
 
-    rate: Callable[[Any, float], Any]  # of ΔK and R, for 0 ≤ R < 1
+    rate: Callable[[Any, Any], Any]  # of ΔK and R, for 0 ≤ R < 1
     threshold: float = 0.0
     toughness: float = np.inf
-    covered: Callable[[float], tuple[float, float]] = lambda ratio: (0.0, np.inf)  # the ΔK that its data span
+    covered: Callable[[Any], tuple[Any, Any]] = lambda ratio: (0.0, np.inf)  # the ΔK that its data span
 
 
 def read_law(text: str) -> Law:
@@ -102,19 +102,23 @@ def _table_law(path: str, per_cycle: float, intensity: float, threshold: float) 
         raise FekcalError(f"in {path}, da/dN and ΔK must be positive, and rise together")
     logs, log_rates = np.log(ranges * intensity), np.log(rates * per_cycle)
 
-    def at(ratio: float) -> np.ndarray:
-        if len(ratios) and not ratios[0] - 1e-9 <= ratio <= ratios[-1] + 1e-9:
+    def at(ratio: Any) -> np.ndarray:
+        """The logarithms of ΔK at each rate, along the last axis."""
+        if not len(ratios):
+            return logs[:, 0]
+        for outside in np.extract((ratio < ratios[0] - 1e-9) | (ratio > ratios[-1] + 1e-9), ratio)[:1]:
             raise FekcalError(
-                f"R = {ratio:.3g} is outside the table's {ratios[0]:g} to {ratios[-1]:g}; extend the table"
+                f"R = {outside:.3g} is outside the table's {ratios[0]:g} to {ratios[-1]:g}; extend the table"
             )
-        return np.array([np.interp(ratio, ratios, row) for row in logs]) if len(ratios) else logs[:, 0]
+        place = np.asarray(np.interp(ratio, ratios, np.arange(len(ratios))))
+        below = np.minimum(place.astype(int), len(ratios) - 2)
+        return logs.T[below] + (logs.T[below + 1] - logs.T[below]) * (place - below)[..., None]
 
-    def rate(k: Any, ratio: float) -> Any:
+    def rate(k: Any, ratio: Any) -> Any:
         # Below the table its first segment carries on, which errs on the side of growth.
-        known, x = at(ratio), np.log(k)
-        return np.exp(
-            np.interp(x, known, log_rates)
-            + np.minimum(x - known[0], 0) * (log_rates[1] - log_rates[0]) / (known[1] - known[0])
-        )
+        known, x = at(ratio), np.log(k)[..., None]
+        shares = np.minimum((x - known[..., :-1]) / np.diff(known), 1)
+        shares[..., 1:] = np.maximum(shares[..., 1:], 0)
+        return np.exp(log_rates[0] + shares @ np.diff(log_rates))
 
-    return Law(rate, threshold, covered=lambda ratio: (float(np.exp(at(ratio)[0])), float(np.exp(at(ratio)[-1]))))
+    return Law(rate, threshold, covered=lambda ratio: (np.exp(at(ratio)[..., 0]), np.exp(at(ratio)[..., -1])))

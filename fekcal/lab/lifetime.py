@@ -19,6 +19,7 @@ from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 METHOD = "the given law, with ΔK as ASTM E647-00 defines it"
 PANELS, STEP = 2000, 2e-3  # of the integral; and the largest growth in one step of a block, over the crack length
 MOST_STEPS = 5_000_000
+FEWEST_SWEPT, MOST_SWEPT = 30, 2000  # levels of a block that are taken at once
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -79,14 +80,17 @@ def life(
         _levels(used, load_max, load_min, ratio, counts),
         np.inf if cycles is None else finite("cycles", cycles),
     )
+    if limit <= 0:
+        raise FekcalError(f"cycles is {limit:g}; it must be positive")
     if wheeler is not None and (yield_strength is None or finite("wheeler", wheeler) < 0):
         raise FekcalError("Wheeler's retardation needs an exponent of 0 or more, and the yield strength")
 
     lengths = np.geomspace(start, min(ends.values()), PANELS + 1)
     reason, per_load = min(ends, key=ends.__getitem__), used._intensity(used._alpha(lengths))
+    _, _, ranges, ratios = np.array(levels, dtype=float).T
     stops = {
         "toughness": critical / max(level.top for level in levels),
-        "law": min(rule.covered(level.ratio)[1] / level.range for level in set(levels)),
+        "law": float(np.min(rule.covered(ratios)[1] / ranges)),
     }
     if len(levels) == 1:
         for name, most in stops.items():
@@ -188,7 +192,9 @@ class _Blocks:
         wheeler: float,
         zone: float,
     ) -> None:
-        self._law, self._levels, self._stops, self._wheeler, self._zone = law, levels, stops, wheeler, zone
+        self._law, self._stops, self._wheeler, self._zone = law, stops, wheeler, zone
+        parts = (levels[n : n + MOST_SWEPT] for n in range(0, len(levels), MOST_SWEPT))
+        self._parts, self._grid = [(part, np.array(part, dtype=float).T.copy()) for part in parts], (lengths, per_load)
         self._start, self._end, self._per_load = float(lengths[0]), float(lengths[-1]), per_load.tolist()
         self._spacing, self._steps = math.log(self._end / self._start) / PANELS or 1.0, 0
         self._largest_top, self._per_block = max(level.top for level in levels), sum(level.count for level in levels)
@@ -208,8 +214,55 @@ class _Blocks:
 
     def _block(self, length: float, boundary: float, allowed: float) -> tuple[float, float, float, str | None]:
         """The length, the edge of the plastic zone and the cycles after one block, and why it stopped early; "" at the end."""
+        done, ended = 0.0, None
+        for levels, table in self._parts:
+            cycles = float(table[0].sum())
+            if (
+                len(levels) >= FEWEST_SWEPT
+                and done + cycles < allowed
+                and (swept := self._sweep(table, length, boundary))
+            ):
+                length, boundary = swept
+            else:
+                length, boundary, cycles, ended = self._walk(levels, length, boundary, allowed - done)
+            done += cycles
+            if ended is not None:
+                break
+        return length, boundary, done, ended
+
+    def _sweep(self, table: Array, length: float, boundary: float) -> tuple[float, float] | None:
+        """Many levels at once, by iterating on their growths. None if one needs smaller steps, or the life ends among them."""
+        (counts, tops, ranges, ratios), growths = table, np.zeros(table.shape[1])
+        self._steps += FEWEST_SWEPT
+        for _ in range(8):
+            starts = length + np.cumsum(growths) - growths
+            middles = starts + growths / 2
+            per_load = np.interp(middles, *self._grid)
+            rates = self._law.rate(per_load * ranges, ratios) * (per_load * ranges > self._law.threshold)
+            room = STEP * starts
+            edges = np.zeros(1)
+            if self._wheeler:
+                each, zones = growths / np.maximum(counts, 1), self._zone * (per_load * tops) ** 2
+                lasts = starts + growths - each
+                reaches = lasts + self._zone * (np.interp(lasts, *self._grid) * tops) ** 2
+                edges = np.maximum.accumulate(np.append(boundary, reaches))
+                ahead = edges[:-1] - starts
+                rates *= (zones / np.maximum(ahead - (growths - each) / 2, zones)) ** self._wheeler
+                room = np.where(ahead > zones, np.minimum(room, 0.05 * ahead), room)
+            previous, growths = growths, counts * rates
+            end = length + float(growths.sum())
+            if np.any(growths > room) or end >= self._end * (1 - 1e-9):
+                return None
+            if np.abs(growths - previous).sum() <= 1e-5 * growths.sum():
+                is_clear = max(per_load.max(), self._intensity(end)) < min(self._stops.values())
+                return (end, float(edges[-1])) if is_clear else None
+        return None
+
+    def _walk(
+        self, levels: list[Level], length: float, boundary: float, allowed: float
+    ) -> tuple[float, float, float, str | None]:
         done = 0.0
-        for level in self._levels:
+        for level in levels:
             left = level.count
             while left > 0:
                 self._steps += 1
@@ -231,7 +284,12 @@ class _Blocks:
                     0.05 * (boundary - length) if boundary > length + zone else math.inf,
                 )
                 count = min(left, allowed - done, max(room / rate, 1e-3) if rate else left)
-                length = min(length + count * self._rate(length + count * rate / 2, level, boundary), self._end)
+                # Retardation goes by where each cycle starts, and the step's last cycle leaves the zone that counts.
+                rate = self._rate(length + count * rate / 2, level, boundary + min(count, 1) * rate / 2)
+                length = min(length + count * rate, self._end)
+                if self._wheeler and count > 1:
+                    last = length - rate
+                    boundary = max(boundary, last + self._zone * (self._intensity(last) * level.top) ** 2)
                 left, done = left - count, done + count
         return length, boundary, done, None
 

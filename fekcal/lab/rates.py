@@ -53,6 +53,23 @@ def distinct(x: Array, notes: list[str], name: str) -> np.ndarray:
     return np.flatnonzero(kept)
 
 
+def pooled(readings: Array, increment: float, breaks: np.ndarray | bool = False) -> Array:
+    """The mean of each row of readings over each increment of the second, the length, and never across a break."""
+    # One stray reading moves only one of the two envelopes.
+    steady = (np.maximum.accumulate(readings[1]) + np.minimum.accumulate(readings[1, ::-1])[::-1]) / 2
+    is_new = np.diff((steady - steady[0]) // increment) > 0
+    starts = np.flatnonzero(np.append(True, is_new | breaks))
+    return np.add.reduceat(readings, starts, axis=1) / np.diff(starts, append=readings.shape[1])
+
+
+def lost_in_noise(rate: Array) -> np.ndarray:
+    """Where growth keeps starting and stopping, the positive rates measure the scatter, and a fit to them is false."""
+    index, reach, is_still = np.arange(len(rate)), max(10, len(rate) // 50), rate <= 0
+    low, high = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(rate))
+    still, changes = (np.append(0, np.cumsum(each)) for each in (is_still, np.append(False, np.diff(is_still))))
+    return (still[high] - still[low] > 0.1 * (high - low)) & (changes[high] - changes[low] > 5)
+
+
 class PowerLaw(NamedTuple):
     """y = C·x^m, with 95% confidence limits on each."""
 

@@ -1,7 +1,7 @@
 """The 5% secant construction on a record of force against displacement."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fekcal.errors import FekcalError
 
 SECANT = 0.95
 BINS = 400
+FEW_READINGS = 50  # up to PQ; with fewer, they are over 2% of it apart
 QUIET = 5e-4  # noise below this share of the largest force is left alone
 
 
@@ -27,6 +28,7 @@ class Construction:
     PQ: float
     Pmax: float
     record_type: str
+    notes: tuple[str, ...] = ()
 
 
 def _noise(values: Array) -> float:
@@ -41,11 +43,40 @@ def _averaged(values: Array, count: int) -> Array:
     return values[0] + (sums[index + reach + 1] - sums[index - reach]) / (2 * reach + 1)
 
 
+def _without_spikes(values: Array) -> Array:
+    """Mend lone readings that leap from both neighbours and back. A pop-in does not come back, so it stays."""
+    steps = np.diff(values)
+    out, back, around = steps[1:-2], steps[2:-1], np.maximum(np.abs(steps[:-3]), np.abs(steps[3:]))
+    leap = np.minimum(np.abs(out), np.abs(back))
+    least = np.maximum(4 * around, max(10 * _noise(values), 0.002 * np.ptp(values)))
+    spikes, mended = 2 + np.flatnonzero((leap > least) & (np.abs(out + back) < leap)), values.copy()
+    mended[spikes] = (values[spikes - 1] + values[spikes + 1]) / 2
+    return mended
+
+
 def construct(
     displacement: Array, force: Array, slope: float | None = None, linear_range: tuple[float, float] | None = None
 ) -> Construction:
     if np.ndim(force) != 1 or np.shape(force) != np.shape(displacement) or len(force) < 8:
         raise FekcalError("a record needs at least 8 readings, each with a force and a displacement")
+    mended = _without_spikes(displacement), _without_spikes(force)
+    built, notes = _construct(*mended, slope, linear_range), []
+    if spikes := np.sum(((mended[0] != displacement) | (mended[1] != force))[: len(built.force)]):
+        notes.append(f"Lone spikes were replaced by the mean of their neighbours: {spikes} of the readings.")
+    if (count := np.sum(built.force[: built.critical] > 0.02 * built.PQ)) < FEW_READINGS:
+        notes.append(f"Only {count} readings lead up to PQ, so the slope and PQ are uncertain; look at the plot.")
+    later = slice(built.critical + 1, None)
+    line = (1 + SECANT) / 2 * built.slope * (built.displacement[later] - built.origin)
+    if np.sum((built.force[later] > 1.1 * built.PQ) & (built.force[later] > line)) > 2:
+        notes.append(
+            "The record returns to its initial line after PQ, so PQ may be a fault of the signal; look at the plot."
+        )
+    return replace(built, notes=tuple(notes))
+
+
+def _construct(
+    displacement: Array, force: Array, slope: float | None, linear_range: tuple[float, float] | None
+) -> Construction:
     force = force * (1 if force.max() >= -force.min() else -1)
     peak = int(np.argmax(force))
     broken = np.flatnonzero(force[peak:] < 0.3 * force[peak])

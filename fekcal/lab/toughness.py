@@ -117,15 +117,18 @@ def e399(
         limits,
     )
     per_force, strength = used._intensity(alpha), _optional("the yield strength", yield_strength, STRESS)
-    toughness, notes = built.PQ * per_force, []
+    toughness, notes = built.PQ * per_force, list(built.notes)
     rate, rise_time = _optional("the force rate", force_rate, units.FORCE_RATE), None
     if time is not None:
         seconds, (first, last) = units.read("time", time, units.TIME), built.linear
-        rate_of_record, intercept = np.polyfit(seconds[first:last] - seconds[first], built.force[first:last], 1)
-        rate, rise_time = (
-            rate or float(rate_of_record),
-            float(seconds[built.critical] - seconds[first] + intercept / rate_of_record),
-        )
+        if np.shape(seconds) != np.shape(units.read("force", force, FORCE)):
+            raise FekcalError("the times and the forces must be equally many")
+        if seconds[last - 1] > seconds[first] and np.all(np.diff(seconds[first : max(last, built.critical + 1)]) >= 0):
+            rate_of_record, intercept = np.polyfit(seconds[first:last] - seconds[first], built.force[first:last], 1)
+            rate = rate or float(rate_of_record)
+            rise_time = float(seconds[built.critical] - seconds[first] + intercept / rate_of_record)
+        else:
+            notes.append("The times do not run forward while the force rises, so they were not used.")
     rise_time = rise_time or (rate and built.PQ / rate)
     size_strength = strength
     if (

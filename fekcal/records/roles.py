@@ -35,6 +35,8 @@ class Reading:
 def _parts(header: str) -> list[tuple[str, str]]:
     """The ways to read a header as a name and a unit."""
     header = unicodedata.normalize("NFKC", header).strip()
+    if re.match(r"(?i)2? ?[ac] ?/ ?[wt]\b", header):  # a ratio, not a length with a unit
+        return [(re.sub(r"\s*[(\[].*", "", header), "")]
     found = [
         re.fullmatch(pattern, header)
         for pattern in (r"(.*?)\s*[(\[](.+)[)\]]\s*", r"(.+?)\s*(?:,|/| in |:)\s*(.+)", r"(.+)[\s_.-]+(\S+)")
@@ -133,9 +135,12 @@ class Columns:
         return column is not None and bool(self.reading.units.get(name) or self._unit(column, self.roles[name]))
 
     def specimens(
-        self, rows: NDArray[np.intp], counter: NDArray[np.float64] | None = None
+        self, rows: NDArray[np.intp], counters: Sequence[NDArray[np.float64]] = ()
     ) -> dict[str, NDArray[np.intp]]:
-        """Which of these rows belong to each specimen: by a column of names, a repeated header, or a counter that starts again."""
+        """Which of these rows belong to each specimen: by a column of names, a repeated header, or counters that start again.
+
+        The first counter must fall by half, and the others with it: one that falls alone is a slip.
+        """
         if (column := self.find("specimen")) is not None:
             labels = np.char.strip(np.array(self.table.texts(column))[rows])
             labels = labels[
@@ -143,8 +148,8 @@ class Columns:
             ]  # a name may stand only once
             return {str(name): np.flatnonzero(labels == name) for name in dict.fromkeys(labels.tolist())}
         breaks = np.zeros(len(rows), dtype=bool)
-        if counter is not None:
-            breaks[1:] = counter[1:] < 0.5 * counter[:-1]
+        if counters:
+            breaks[1:] = (counters[0][1:] < 0.5 * counters[0][:-1]) & np.all(np.diff(counters) < 0, axis=0)
         else:
             gaps = np.flatnonzero(np.diff(rows) > 1)
             breaks[gaps + 1] = [self.table.repeats_header(rows[gap] + 1, rows[gap + 1]) for gap in gaps]

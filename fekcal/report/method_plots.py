@@ -39,9 +39,9 @@ def construction_figure(built: Construction, system: System) -> Figure:
             linewidth=0.9,
             label=label,
         )
-    axes.plot(
-        x[built.critical], system.of(built.PQ, FORCE), "o", color=RED, label=f"PQ = {system.text(built.PQ, FORCE, 4)}"
-    )
+    # In type I, PQ lies between two readings.
+    at = system.of(built.PQ / (SECANT * built.slope), LENGTH) if built.record_type == "I" else x[built.critical]
+    axes.plot(at, system.of(built.PQ, FORCE), "o", color=RED, label=f"PQ = {system.text(built.PQ, FORCE, 4)}")
     axes.plot(x[np.argmax(y)], y.max(), "x", color="black", label=f"Pmax = {system.text(built.Pmax, FORCE, 4)}")
     axes.set(xlabel=f"displacement, {system.label(LENGTH)}", ylabel=f"force, {system.label(FORCE)}")
     axes.legend(loc="lower right")
@@ -53,14 +53,14 @@ def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("line
     axes, thin = figure.add_subplot(), max(len(result.columns[x]) // 5000, 1)
     xs, ys = (np.array(result.columns[name][::thin], dtype=float) for name in (x, y))
     flagged = np.zeros(len(xs), dtype=bool)
-    for name, bad in (("size_ok", False), ("across_step", True)):
+    for name, bad in (("size_ok", False), ("across_step", True), ("in_noise", True)):
         flagged |= np.array(
             [value is bad for value in result.columns.get(name, [None] * len(result.columns[x]))[::thin]]
         )
     axes.plot(xs[~flagged], ys[~flagged], "-" if scales[1] == "linear" else "o", color=BLUE, markersize=3)
     if flagged.any():
         axes.plot(
-            xs[flagged], ys[flagged], "x", color=RED, markersize=4, label="fails the size rule, or spans a force step"
+            xs[flagged], ys[flagged], "x", color=RED, markersize=4, label="left out: size rule, force step or scatter"
         )
     if paris := result.extra.get("paris"):
         ends = np.array(paris["range"])

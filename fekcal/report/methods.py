@@ -1,8 +1,9 @@
 """The results of the test methods, as their commands print them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from fekcal.lab.growth import Growth
 from fekcal.lab.rates import PowerLaw
 from fekcal.lab.toughness import Rule, Toughness
 from fekcal.report import text
-from fekcal.report.output import Output
 from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, Dimension, System
 
 MOST_ROWS_SHOWN = 2000
@@ -63,26 +63,50 @@ class Result:
         )
         return [*([str(self.basis)] if self.basis else []), *self.notes, *more]
 
-    def output(self, output_format: str) -> Output:
+    def as_format(self, name: str) -> str:
+        return {"table": self._table, "csv": self._csv, "json": self._json}[name]()
+
+    def _table(self) -> str:
         width = max(map(len, self.values), default=0)
         facts, (header, shown) = "\n".join(f"{name:{width}}  {value}" for name, value in self.facts()), self.grid()
         table = text.table(header, shown, right=range(len(header))) if self.columns else ""
-        words = "\n\n".join(filter(None, [table, facts, *self.blocks, "\n".join(self.remarks())]))
+        return "\n\n".join(filter(None, [table, facts, *self.blocks, "\n".join(self.remarks())]))
+
+    def _csv(self) -> str:
+        shared = {
+            f"{name}_unit": label
+            for name, label in self.labels.items()
+            if label and (name in self.columns or not self.columns)
+        } | ({"edition": self.basis.edition, "source": self.basis.source} if self.basis else {})
+        if not self.columns:
+            return text.as_csv([self.values | check | shared for check in self.extra.get("checks", [{}])])
+
+        def cell(value: Any) -> str:
+            return text.as_csv([{"value": value, "end": None}]).partition("\n")[2][:-1]
+
+        tail = "".join(f",{cell(value)}" for value in shared.values())
+        rows = zip(*(_spelled(column, cell) for column in self.columns.values()))
+        return "\n".join([",".join(map(cell, [*self.columns, *shared])), *(",".join(row) + tail for row in rows)])
+
+    def _json(self) -> str:
         about = asdict(self.basis) if self.basis else {}
-        rows = [dict(zip(self.columns, row)) for row in zip(*self.columns.values())] if output_format != "table" else []
         document = {
             **self.values,
-            **({"rows": rows} if self.columns else {}),
+            **({"rows": []} if self.columns else {}),
             **self.extra,
             **about,
             "notes": self.notes,
             "units": self.system.used,
         }
-        shared = {
-            f"{name}_unit": label for name, label in self.labels.items() if label and (name in self.columns or not rows)
-        } | {k: about[k] for k in ("edition", "source") if about}
-        flat = rows or [self.values | check for check in self.extra.get("checks", [{}])]
-        return Output(words, [row | shared for row in flat] if output_format == "csv" else [], document)
+        form = "\n    {" + ", ".join(f'"{name}": %s' for name in self.columns) + "}"
+        rows = ",".join(form % row for row in zip(*(_spelled(each, text.as_json) for each in self.columns.values())))
+        return text.as_json(document).replace('\n  "rows": []', f'\n  "rows": [{rows}\n  ]', 1)
+
+
+def _spelled(column: Sequence[Any], spell: Callable[[Any], str]) -> Iterator[str]:
+    """The general writers take half a minute over a million rows, so plain numbers go round them."""
+    once = cache(spell)
+    return ((repr(x) if math.isfinite(x) else once(None)) if type(x) is float else once(x) for x in column)
 
 
 def _shown(value: Any) -> str:
@@ -165,6 +189,7 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
         "fit": joined("fit"),
         "size_ok": joined("size_ok"),
         "across_step": joined("across_step"),
+        "in_noise": joined("in_noise"),
     }
     thresholds: dict[str, Entry] = {
         f"threshold {name}".strip() if len(results) > 1 else "threshold": (each.threshold(), INTENSITY)
