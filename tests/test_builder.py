@@ -87,6 +87,7 @@ def pulled(body):
         (lambda b: (pulled(b), b.opening("v", (0.7, 0))), "past its tip"),
         (lambda b: (pulled(b), b.opening("KI", (0, 0))), "cannot name a gauge"),
         (lambda b: (pulled(b), b.hole((0.5, "1"), diameter=0.1)), "must be a finite number"),
+        (lambda b: (pulled(b), b.region((3, 0), (4, 0), (4, 1), E=2)), "region .* lies outside"),
         (lambda b: 1 / 0, "ZeroDivisionError"),
     ],
 )

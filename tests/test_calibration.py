@@ -44,6 +44,8 @@ def test_the_inverse_recovers_alpha():
         (lambda: CT.value("KI", "0.5"), "plain number"),
         (lambda: CT.value("KI", 1.0, extrapolate=True), "no ligament"),
         (lambda: CT.value("K1", 0.5), "no quantity"),
+        (lambda: CT.value(["KI"], 0.5), "no quantity"),
+        (lambda: fekcal.calibration("ct", quantities=5), "list of names"),
         (lambda: CT.alpha("cmod", 5.0), "out of range"),
         (lambda: CT.alpha("T", 1.5), "not unique"),
         (lambda: fekcal.calibration("ct", range=(0.1, 0.5)), "0.2 to 0.95"),

@@ -231,3 +231,11 @@ def test_a_load_that_a_support_takes_whole_is_refused(run):
     done = run("solve center.geo --traction upper=0,1 --fix upper=y --fix lower=xy")
     assert done.status == 2
     assert "held edge" in done.err
+
+
+def test_a_turned_part_is_refused(run):
+    text = Path(converted(STRIP.format(gap=0.001), "a.inp")).read_text()
+    Path("a.inp").write_text(
+        text + "*Instance, name=p, part=p\n0., 0., 0.\n0., 0., 0., 0., 0., 1., 90.\n*End Instance\n"
+    )
+    assert "is turned" in run(f"solve a.inp {PULL}").err

@@ -217,7 +217,7 @@ class Calibration:
         return _shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
 
     def _curve(self, quantity: str, tip: str | None) -> Curve:
-        curve = self._curves.get((quantity, tip))
+        curve = self._curves.get((quantity, tip)) if isinstance(quantity, str) else None
         if curve:
             return curve
         if quantity not in self.quantities:

@@ -85,10 +85,10 @@ def _raise_order(
     best: tuple[float, Analysis] | None = None
     for attempt in range(MOST_PASSES):
         mesh = graded(coarse, layers, tips)
+        if best and not _fits(len(mesh.triangles), LOWEST_USEFUL_ORDER):
+            break
         while order > 2 and not _fits(len(mesh.triangles), order):
             order -= 1
-        if best and order < LOWEST_USEFUL_ORDER:
-            break
         try:
             analysis = analyse(body, tagged(body, mesh), material, order, wanted)
         except FoldedElement:

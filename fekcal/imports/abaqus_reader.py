@@ -31,6 +31,10 @@ def read_abaqus(path: Path, text: str) -> dict[str, Any]:
                     f"{path}, line {number}: only one plane part, in one file, can be read; write that alone"
                 )
             continue
+        if keyword in ("INSTANCE", "SYSTEM") and len(fields) > 3:
+            raise FekcalError(
+                f"{path}, line {number}: the part is turned, which would turn its loads; write it flat, without parts"
+            )
         try:
             if keyword == "NODE":
                 nodes[int(fields[0])] = [*(float(x.lower().replace("d", "e")) for x in fields[1:4]), 0.0, 0.0][:3]

@@ -16,6 +16,13 @@ def check_plate(plate: Plate) -> None:
         _check_cutout(plate, cutout)
     for hole in plate.holes:
         _check_hole(plate, hole)
+    for region in plate.regions:
+        meets = any(plate.hits(curve, plate.outline.curves, 0) for curve in region.curves)
+        nested = encloses(plate.outline.curves, region.curves[0].start) or encloses(
+            region.curves, plate.outline.curves[0].start
+        )
+        if not meets and not nested:
+            raise region.refuse(f"the region at {place(region.curves[0].start)} lies outside the body")
     for notch in plate.notches:
         _check_notch(plate, notch)
     for crack in plate.cracks:

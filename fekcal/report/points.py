@@ -86,6 +86,8 @@ def points_output(
         }
         for point in points
     ]
+    tips = [tip["name"] for tip in points[0]["tips"]]
+    heading += f"at the tip {tips[0]}\n" if len(tips) == 1 and tips != ["tip"] else ""
     notes = [f"{conventions.crack_statement()}.", *_cross_checks(points)]
     return Output(
         "\n".join([heading, body, "", *notes]), rows, {**about, **conventions_document(conventions), "points": points}

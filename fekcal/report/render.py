@@ -42,6 +42,7 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     plotter.add_text(f"{extras['title']}\ndeformation magnified; the mesh is the part solved", font_size=9)
     plotter.enable_parallel_projection()
     plotter.view_xy()
+    plotter.camera.zoom(0.85)  # room for the title and the colour bar
 
     plotter.subplot(0, 1)
     plotter.add_mesh(surface, color="#dfe6ee", lighting=False)

@@ -37,9 +37,22 @@ def checked_order(order: int | None) -> int | None:
     return None if order is None else int(order)
 
 
+def quantity_names(given: Iterable[str] | str | None) -> tuple[str, ...]:
+    names = (
+        [given]
+        if isinstance(given, str)
+        else list(given)
+        if isinstance(given, Iterable)
+        else [given] * (given is not None)
+    )
+    if not all(isinstance(name, str) for name in names):
+        raise FekcalError(f"quantities is {given!r:.60}; it must be a name such as 'KI', or a list of names")
+    return tuple(dict.fromkeys(map(str, names)))
+
+
 def checked_quantities(body: Body, quantities: Iterable[str] | str | None, everything: bool = False) -> tuple[str, ...]:
     """The named quantities, or by default all of the body's but the potentials, which take solves of their own."""
-    names = tuple(dict.fromkeys([quantities] if isinstance(quantities, str) else quantities or ()))
+    names = quantity_names(quantities)
     for name in names:
         if name not in kinds(body) and (name not in MODES or kinds(body).keys().isdisjoint(MODES)):
             raise unknown("quantity", name, kinds(body))
@@ -51,11 +64,7 @@ def prepared(
 ) -> Geometry:
     """The geometry, set to build what these quantities and this material need."""
     geometry = replace(geometry, whole=geometry.whole or material.is_skewed)
-    if (
-        not geometry.model.has_alpha
-        or not quantities
-        or set([quantities] if isinstance(quantities, str) else quantities) <= {"KI", "cmod"}
-    ):
+    if not geometry.model.has_alpha or not quantities or set(quantity_names(quantities)) <= {"KI", "cmod"}:
         return geometry
     body = geometry.body(sum(geometry.range(loading)) / 2, loading)
     return replace(geometry, circuits=not set(body.potentials).isdisjoint(checked_quantities(body, quantities)))

@@ -21,6 +21,7 @@ from fekcal.sweeps.settings import (
     checked_tolerance,
     conventions,
     prepared,
+    quantity_names,
 )
 from fekcal.sweeps.solution import Solution, TipResult
 from fekcal.sweeps.subject import subject
@@ -62,7 +63,7 @@ def solve(  # type: ignore[misc]
     from fekcal.sweeps.single import solve_body
 
     about = subject(geometry, loading, plane, nu, material)
-    quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities or ())
+    quantities = quantity_names(quantities)
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
     alphas, is_single = _crack_lengths(alpha, found)
     tolerance, order = checked_tolerance(tol), checked_order(order)

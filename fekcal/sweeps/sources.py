@@ -29,6 +29,7 @@ from fekcal.sweeps.settings import (
     checked_tolerance,
     conventions,
     prepared,
+    quantity_names,
 )
 from fekcal.sweeps.subject import Source, Subject, subject
 from fekcal.sweeps.weights import has_weight_function, weight_function
@@ -70,7 +71,7 @@ def calibration_of(
     about: Subject, source: str, quantities: Iterable[str] | None, span: Sequence[float] | None, tol: float | None
 ) -> Calibration:
     tol = None if tol is None else checked_tolerance(tol)
-    quantities = (quantities,) if isinstance(quantities, str) else tuple(quantities or ())
+    quantities = quantity_names(quantities)
     if isinstance(about.given, Calibration) and source == "auto":
         saved = about.given
         if (
