@@ -12,7 +12,7 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     lines = np.column_stack([np.full(len(outlines), outlines.shape[1]), outlines])
     edges = pyvista.PolyData(grid.points, lines=lines.ravel())
     edges["displacement"] = grid["displacement"]
-    surface = grid.tessellate()
+    surface = grid.tessellate(merge_points=False)  # merging would seal the crack
     # Most nodes crowd round the singular points, so the colour scale goes by area.
     cells = surface.point_data_to_cell_data().compute_cell_sizes()
     top = np.quantile(cells["von_mises"], 0.985, weights=np.abs(cells["Area"]), method="inverted_cdf")
@@ -23,6 +23,7 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     bar = {
         "title": "von Mises stress",
         "fmt": "%.3g",
+        "n_labels": 4,
         "position_x": 0.2,
         "position_y": 0.02,
         "title_font_size": 16,
