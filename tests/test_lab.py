@@ -363,7 +363,9 @@ def test_dense_readings_give_no_false_law_and_are_averaged_on_request(scatter):
     assert [law.m, law.C * 15**law.m] == pytest.approx([3, 1e-8 * 15**3], rel=2e-3)
 
 
-@pytest.mark.parametrize(("header", "row"), [("a/W", "{0}"), ("a/W,a (mm)", "{0},{1}"), ("2a/W [-]", "{2}")])
+@pytest.mark.parametrize(
+    ("header", "row"), [("a/W", "{0}"), ("a/t measured", "{0}"), ("a/W,a (mm)", "{0},{1}"), ("2a/W [-]", "{2}")]
+)
 def test_a_crack_ratio_is_not_a_length(run, header, row):
     rows = [f"{n},{row.format(x, 100 * x, 2 * x)}" for n, x in ((0, 0.1), (1000, 0.12), (2000, 0.15))]
     Path("a.csv").write_text("\n".join([f"N,{header}", *rows]))

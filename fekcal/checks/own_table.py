@@ -36,7 +36,7 @@ def check_table(
         name: re.escape(name.replace("_", " ").lower()) + "(/w)?" + "|s/w" * (name == "span") for name in parameters
     }
     roles = [
-        Role("alpha", r"alpha|α|2? ?[ac] ?/ ?[wbr]|a over w|a w|x|a"),
+        Role("alpha", r"alpha|α|2? ?[ac] ?/ ?[wbrt]|a over w|a w|x|a"),
         *(Role(name, words) for name, words in spelled.items()),
     ]
     columns = Columns(

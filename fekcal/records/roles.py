@@ -35,8 +35,8 @@ class Reading:
 def _parts(header: str) -> list[tuple[str, str]]:
     """The ways to read a header as a name and a unit."""
     header = unicodedata.normalize("NFKC", header).strip()
-    if re.match(r"(?i)2? ?[ac] ?/ ?[wt]\b", header):  # a ratio, not a length with a unit
-        return [(re.sub(r"\s*[(\[].*", "", header), "")]
+    if ratio := re.match(r"(?i)2? ?[ac] ?/ ?[wt](?![a-z])", header):  # not a length with a unit
+        return [(ratio[0], ""), (header, "")]
     found = [
         re.fullmatch(pattern, header)
         for pattern in (r"(.*?)\s*[(\[](.+)[)\]]\s*", r"(.+?)\s*(?:,|/| in |:)\s*(.+)", r"(.+)[\s_.-]+(\S+)")
