@@ -1,6 +1,7 @@
 """`verify`: published expressions, or a user's expression or table, against finite elements."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
@@ -15,7 +16,7 @@ from fekcal.checks.comparison import SAMPLES, Check, deviation, judged
 from fekcal.checks.idealization import idealization_notes
 from fekcal.checks.own_expression import check_expression, published_values
 from fekcal.curves.calibration import Calibration
-from fekcal.errors import FekcalError, finite, unknown
+from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike
 from fekcal.model.geometry import Geometry
 from fekcal.sweeps.sources import calibration
@@ -210,11 +211,16 @@ def _published(
         groups.setdefault((loading or entry.loadings[0], tuple(entry.set.items())), []).append(entry)
     checks = {}
     for (held, fixed), group in groups.items():
-        needed = None if saved else {"KI"} & {"KI" for e in group if e.quantity == "T"} | {e.quantity for e in group}
-        curve = calibration(
-            saved or model.with_parameters(**dict(fixed)),
-            **{**options, "loading": held, "quantities": needed and sorted(needed)},
-        )
+        needed = {entry.quantity for entry in group}
+        needed |= {"KI"} if "T" in needed else set()
+        with warnings.catch_warnings():
+            if is_audit:
+                # The audit's cases are the catalog's own, so the user has nothing to act on.
+                warnings.filterwarnings("ignore", ".*KI.* is negative", FekcalWarning)
+            curve = calibration(
+                saved or model.with_parameters(**dict(fixed)),
+                **{**options, "loading": held, "quantities": None if saved else sorted(needed)},
+            )
         for entry in group:
             low, high = (
                 max(entry.range[0], curve.range[0], *(span or ())[:1]),
