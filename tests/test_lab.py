@@ -351,6 +351,15 @@ def test_a_doubtful_record_says_so():
     assert "fault of the signal" in tested(BENT * np.where(abs(V - 0.14) < 0.001, 0.8, 1)).notes[0]
 
 
+def test_a_record_too_coarse_for_its_straight_part_needs_the_slope():
+    opening = np.linspace(0, 1, 25)
+    force = np.minimum(100 * opening, 18 - 8 * np.exp(12.5 * (0.1 - np.maximum(opening, 0.1))))
+    with pytest.raises(fekcal.FekcalError, match="give the slope or the linear range"):
+        tested(force, opening)
+    # 95·v = 18 − 8·exp(12.5·(0.1 − v)) at 12.86 kN; the chords between readings cut the curve a little short.
+    assert tested(force, opening, linear_range=["0 kN", "9 kN"]).PQ.m_as("kN") == pytest.approx(12.86, rel=0.03)
+
+
 @pytest.mark.parametrize("scatter", ["noise", "rounding"])
 def test_dense_readings_give_no_false_law_and_are_averaged_on_request(scatter):
     a = np.linspace(15, 30, 20001)

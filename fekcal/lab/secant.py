@@ -11,6 +11,7 @@ from fekcal.errors import FekcalError
 SECANT = 0.95
 BINS = 400
 FEW_READINGS = 50  # up to PQ; with fewer, they are over 2% of it apart
+MOST_BEND = 0.03  # the slope's fall along the fitted stretch of a record with few readings
 QUIET = 5e-4  # noise below this share of the largest force is left alone
 
 
@@ -64,6 +65,8 @@ def construct(
     if spikes := np.sum(((mended[0] != displacement) | (mended[1] != force))[: len(built.force)]):
         notes.append(f"Lone spikes were replaced by the mean of their neighbours: {spikes} of the readings.")
     if (count := np.sum(built.force[: built.critical] > 0.02 * built.PQ)) < FEW_READINGS:
+        if slope is None and linear_range is None:
+            _require_straight(built)
         notes.append(f"Only {count} readings lead up to PQ, so the slope and PQ are uncertain; look at the plot.")
     later = slice(built.critical + 1, None)
     line = (1 + SECANT) / 2 * built.slope * (built.displacement[later] - built.origin)
@@ -72,6 +75,17 @@ def construct(
             "The record returns to its initial line after PQ, so PQ may be a fault of the signal; look at the plot."
         )
     return replace(built, notes=tuple(notes))
+
+
+def _require_straight(built: Construction) -> None:
+    """In a coarse record the straightest stretch may reach into the bend, which lowers the slope and raises PQ."""
+    x, y = (each[slice(*built.linear)] for each in (built.displacement, built.force))
+    middle = len(x) // 2
+    early, late = (np.polyfit(x[half], y[half], 1)[0] for half in (slice(middle + 1), slice(middle, None)))
+    if early - late > MOST_BEND * built.slope:
+        raise FekcalError(
+            "the record has too few readings in its straight part to find the slope; give the slope or the linear range"
+        )
 
 
 def _construct(
