@@ -12,7 +12,8 @@ from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.growth import EDITION, STEEPEST_GRADIENT
 from fekcal.lab.specimen import Specimen
-from fekcal.lab.toughness import EDITIONS, LARGEST_K_OVER_E
+from fekcal.lab.toughness import EDITIONS
+from fekcal.lab.validity import LARGEST_K_OVER_E
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 

@@ -1,9 +1,9 @@
-"""ASTM E399: P_Q, K_Q, and each validity rule."""
+"""ASTM E399: P_Q, K_Q, and whether the test is valid."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,32 +12,11 @@ from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.secant import Construction, construct
 from fekcal.lab.specimen import Specimen
-from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Dimension, Measured
+from fekcal.lab.validity import Rule, front_rules, positive_or_none, precrack_rules, rapid_rules
+from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 EDITIONS = {1983: "ASTM E399-83", 2009: "ASTM E399-09 for size and side grooves, and E399-83 for the other rules"}
 SLOWEST, FASTEST = 0.55e6, 2.75e6  # Pa·√m/s
-LARGEST_K_OVER_E = 0.00032  # √m
-
-
-class Rule(NamedTuple):
-    """Its value and limits are in base units of `dimension`. A rule without its input is not checked."""
-
-    name: str
-    value: float | None
-    least: float | None = None
-    most: float | None = None
-    dimension: Dimension | None = None
-    needs: str = ""
-
-    @property
-    def status(self) -> Literal["pass", "fail", "not-checked"]:
-        if self.value is None:
-            return "not-checked"
-        slack = 1e-12 * abs(self.value)
-        is_inside = (self.least is None or self.value >= self.least - slack) and (
-            self.most is None or self.value <= self.most + slack
-        )
-        return "pass" if is_inside else "fail"
 
 
 @dataclass(frozen=True)
@@ -60,10 +39,6 @@ class Toughness:
         """None while no rule fails and some are not checked."""
         statuses = {rule.status for rule in self.checks}
         return False if "fail" in statuses else None if "not-checked" in statuses else True
-
-
-def _optional(name: str, given: Measured, dimension: Dimension) -> float | None:
-    return None if given is None else units.positive(name, given, dimension)
 
 
 def e399(
@@ -113,12 +88,12 @@ def e399(
     built = construct(
         units.read("displacement", displacement, LENGTH),
         units.read("force", force, FORCE),
-        _optional("slope", slope, units.STIFFNESS),
+        positive_or_none("slope", slope, units.STIFFNESS),
         limits,
     )
-    per_force, strength = used._intensity(alpha), _optional("the yield strength", yield_strength, STRESS)
+    per_force, strength = used._intensity(alpha), positive_or_none("the yield strength", yield_strength, STRESS)
     toughness, notes = built.PQ * per_force, list(built.notes)
-    rate, rise_time = _optional("the force rate", force_rate, units.FORCE_RATE), None
+    rate, rise_time = positive_or_none("the force rate", force_rate, units.FORCE_RATE), None
     if time is not None:
         seconds, (first, last) = units.read("time", time, units.TIME), built.linear
         if np.shape(seconds) != np.shape(units.read("force", force, FORCE)):
@@ -165,8 +140,8 @@ def e399(
         Rule("thickness", thickness, 1.6e-3, None, LENGTH),
         *[Rule("side grooves: (B − BN)/B", 1 - net / thickness, most=0.25 if edition == 2009 else 0)]
         * (net < thickness),
-        *_front_rules(used, readings, surface, notch_length, chevron, crack_angle),
-        *_precrack_rules(
+        *front_rules(used, readings, surface, notch_length, chevron, crack_angle),
+        *precrack_rules(
             used,
             toughness,
             per_force,
@@ -174,10 +149,10 @@ def e399(
             precrack_start_force,
             precrack_ratio,
             notch_length,
-            (_optional("precrack_yield", precrack_yield, STRESS), strength),
+            (positive_or_none("precrack_yield", precrack_yield, STRESS), strength),
         ),
         *(
-            _rapid_rules(built, rise_time, _optional("bandwidth", bandwidth, units.FREQUENCY))
+            rapid_rules(built, rise_time, positive_or_none("bandwidth", bandwidth, units.FREQUENCY))
             if rapid
             else [
                 Rule(
@@ -204,100 +179,6 @@ def dynamic_yield(strength: float, seconds: float, kelvin: float) -> float:
     if finite("temperature", kelvin) < 50:
         raise FekcalError(f"temperature is {kelvin:g}; it must be in kelvin")
     return strength + 1e6 * (1198860 / (1.8 * kelvin * math.log10(2e7 * 1e3 * seconds)) - 187.4)
-
-
-def _front_rules(
-    specimen: Specimen,
-    readings: np.ndarray,
-    surface: Sequence[Measured] | None,
-    notch_length: Measured,
-    chevron: bool,
-    angle: float | None,
-) -> Iterator[Rule]:
-    mean = readings.mean()
-    yield Rule(
-        "crack front: spread of the readings",
-        float(np.ptp(readings) / mean) if len(readings) > 2 else None,
-        most=0.10,
-        needs="three readings of a",
-    )
-    faces = None if surface is None else units.read("surface", list(surface), LENGTH, specimen._width)
-    if faces is not None and len(faces) != 2:
-        raise FekcalError("surface must give the crack's length on each of the two faces")
-    off = None if faces is None else float(np.abs(faces / mean - 1).max())
-    yield Rule(
-        "crack front: surfaces against the mean", off, most=0.10 if chevron else 0.15, needs="the surface lengths"
-    )
-    yield Rule(
-        "crack front: between the surfaces",
-        None if faces is None else float(np.ptp(faces) / mean),
-        most=0.10,
-        needs="the surface lengths",
-    )
-    grown = None
-    if notch_length is not None and faces is not None:
-        grown = float(min(*readings, *faces)) - units.positive("notch_length", notch_length, LENGTH, specimen._width)
-    least = 1e-9 if chevron else max(0.025 * specimen._width, 1.3e-3)
-    yield Rule(
-        "crack front: growth from the notch", grown, least, None, LENGTH, "the notch length and the surface lengths"
-    )
-    yield Rule(
-        "crack plane: tilt in degrees",
-        None if angle is None else abs(finite("crack_angle", angle)),
-        most=10,
-        needs="the crack angle",
-    )
-
-
-def _precrack_rules(
-    specimen: Specimen,
-    toughness: float,
-    per_force: float,
-    last: Measured,
-    first: Measured,
-    ratio: float | None,
-    notch_length: Measured,
-    strengths: tuple[float | None, float | None],
-) -> Iterator[Rule]:
-    final, start = (
-        force and force * per_force
-        for force in (_optional("precrack_force", last, FORCE), _optional("precrack_start_force", first, FORCE))
-    )
-    share = 0.6 * (strengths[0] / strengths[1] if strengths[0] and strengths[1] else 1)
-    yield Rule("precracking: final Kmax/KQ", final and final / toughness, most=share, needs="the precrack force")
-    over_modulus = final / specimen._modulus if final and specimen._modulus else None
-    yield Rule(
-        "precracking: final Kmax/E", over_modulus, None, LARGEST_K_OVER_E, units.ROOT_LENGTH, "the precrack force and E"
-    )
-    if start and notch_length is not None:
-        start *= (
-            specimen._intensity(specimen._alpha(units.positive("notch_length", notch_length, LENGTH, specimen._width)))
-            / per_force
-        )
-    yield Rule("precracking: early Kmax/KQ", start and start / toughness, most=0.8, needs="the precrack start force")
-    yield Rule(
-        "precracking: force ratio",
-        None if ratio is None else finite("precrack_ratio", ratio),
-        -1,
-        0.1,
-        needs="the precrack ratio",
-    )
-
-
-def _rapid_rules(built: Construction, seconds: float | None, bandwidth: float | None) -> Iterator[Rule]:
-    yield Rule("rapid load: time to PQ", seconds, 1e-3, None, units.TIME, "a time column")
-    line = built.slope * (built.displacement - built.origin)
-    start = int(np.searchsorted(np.maximum.accumulate(built.force), built.PQ / 2))
-    stray = np.abs(built.force - line)[start : built.critical].max(initial=0) / line[built.critical]
-    yield Rule("rapid load: departure from the line", float(stray), most=0.05)
-    yield Rule(
-        "rapid load: bandwidth",
-        bandwidth if seconds else None,
-        seconds and 20 / seconds,
-        None,
-        units.FREQUENCY,
-        "the bandwidth",
-    )
 
 
 def _strength_ratio(specimen: Specimen, force: float, length: float, strength: float) -> float | None:

@@ -12,7 +12,8 @@ from fekcal import units
 from fekcal.lab.basis import Basis
 from fekcal.lab.growth import Growth
 from fekcal.lab.rates import PowerLaw
-from fekcal.lab.toughness import Rule, Toughness
+from fekcal.lab.toughness import Toughness
+from fekcal.lab.validity import Rule
 from fekcal.report import text
 from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, Dimension, System
 
