@@ -48,7 +48,7 @@ class Reference:
     def __init__(self, curve: Calibration, quantity: str, alpha: Array, inverse: bool, tip: str | None = None) -> None:
         values = curve.value(quantity, alpha, tip=tip)
         # A published expression is the standard of a copy, so its own error does not count.
-        errors = curve.error(quantity, alpha, tip=tip) if curve.source in ("fe", "library") else 0 * alpha
+        errors = curve.error(quantity, alpha, tip=tip) if curve._is_solved else 0 * alpha
         self.alpha, (self.inputs, self.targets) = alpha, (values, alpha) if inverse else (alpha, values)
         self.scales = np.ones_like(alpha) if inverse else values
         self.errors = np.abs(errors / (curve.slope(quantity, alpha, tip=tip) if inverse else 1))

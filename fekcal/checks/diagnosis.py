@@ -38,6 +38,20 @@ def literals(tree: Node) -> list[float]:
     ]
 
 
+def resembled(tree: Node, published: Sequence[Known]) -> Known | None:
+    """The published expression that has most of the user's coefficients, or near misses of them."""
+    own = literals(tree)
+
+    def likeness(known: Known) -> float:
+        theirs = literals(known.tree)
+        return sum(
+            1 if x in theirs else 0.4 * any(math.isclose(x, y, rel_tol=0.004) for y in theirs) for x in own
+        ) / max(len(own), 1)
+
+    best = max(published, key=likeness, default=None)
+    return best if best and own and likeness(best) >= 0.5 else None
+
+
 class Search:
     def __init__(self, candidate: Candidate, reference: Reference, published: Sequence[Known], claimed: float) -> None:
         self._candidate, self._reference, self._published, self._claimed = candidate, reference, published, claimed
@@ -58,7 +72,7 @@ class Search:
     def repairs(self, fails: bool, elsewhere: Callable[[Array], str | None]) -> list[Repair]:
         """For an expression that holds, only the near misses of a published one."""
         own, limit = abs(self._worst(self._own)), self._claimed
-        if not fails and not self._resembled():
+        if not fails and not resembled(self._candidate.tree, self._published):
             return []
         scored, deadline = [], time.monotonic() + MOST_SECONDS
         for edit in self._edits() if self._candidate.is_text else ():
@@ -104,21 +118,8 @@ class Search:
             ]
         return [repair for _, _, repair in kept[:MOST_SHOWN]]
 
-    def _resembled(self) -> Known | None:
-        """The published expression that has most of the user's coefficients, or near misses of them."""
-        own = literals(self._candidate.tree)
-
-        def likeness(known: Known) -> float:
-            theirs = literals(known.tree)
-            return sum(
-                1 if x in theirs else 0.4 * any(math.isclose(x, y, rel_tol=0.004) for y in theirs) for x in own
-            ) / max(len(own), 1)
-
-        best = max(self._published, key=likeness, default=None)
-        return best if best and own and likeness(best) >= 0.5 else None
-
     def _several_slips(self, fails: bool) -> list[Repair]:
-        known = self._resembled()
+        known = resembled(self._candidate.tree, self._published)
         if not known or self._landing(self._own):
             return []
         own, theirs = literals(self._candidate.tree), literals(known.tree)

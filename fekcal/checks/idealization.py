@@ -34,7 +34,7 @@ def _variants(model: Geometry, check: Check) -> Iterator[tuple[str, Variant]]:
 
 
 def idealization_notes(check: Check) -> list[str]:
-    if check.claimed is None or check.calibration.source not in ("fe", "library") or not np.isfinite(check.worst):
+    if check.claimed is None or not check.calibration._is_solved or not np.isfinite(check.worst):
         return []
     try:
         model = geometry(check.calibration)
@@ -57,7 +57,6 @@ def idealization_notes(check: Check) -> list[str]:
 def _shift(check: Check, variant: Variant) -> np.ndarray | None:
     """The variant's relative change of the reference, or for an inverse the change in alpha, from a few solves."""
     (low, high), curve, material = check.range, check.calibration, check.conventions.material
-    options = {"material": material.orthotropy.given()} if material.orthotropy else {"nu": material.nu}
     alphas, shifts = [], []
     for alpha in sorted({check.at, *(low + (high - low) * np.linspace(0, 1, 6) ** 1.5).clip(low, high).tolist()}):
         try:
@@ -68,7 +67,7 @@ def _shift(check: Check, variant: Variant) -> np.ndarray | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FekcalWarning)
             value = solve(
-                model, alpha, loading=check.loading, quantities=[check.quantity], plane=material.plane, **options
+                model, alpha, loading=check.loading, quantities=[check.quantity], **material.options()
             ).values[check.quantity]
         usual = curve.value(check.quantity, alpha)
         alphas.append(alpha)

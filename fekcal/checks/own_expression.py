@@ -11,7 +11,7 @@ from fekcal.catalog.loading import geometry
 from fekcal.catalog.published import Published, published
 from fekcal.checks.candidate import Candidate, Spelling
 from fekcal.checks.comparison import SAMPLES, Check, Reference, Repair, judged
-from fekcal.checks.diagnosis import Known, Search, matching
+from fekcal.checks.diagnosis import Known, Search, matching, resembled
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.series import Array
 from fekcal.expression.arithmetic import evaluate
@@ -40,13 +40,7 @@ def published_values(entry: Published, curve: Calibration, inputs: Array) -> Arr
 
 
 def default_accuracy(curve: Calibration, inverse: bool) -> float:
-    return (
-        COPY_ACCURACY
-        if curve.source not in ("fe", "library")
-        else DEFAULT_INVERSE_ACCURACY
-        if inverse
-        else DEFAULT_ACCURACY
-    )
+    return COPY_ACCURACY if not curve._is_solved else DEFAULT_INVERSE_ACCURACY if inverse else DEFAULT_ACCURACY
 
 
 def check_expression(
@@ -74,13 +68,13 @@ def check_expression(
         if candidate.fault
         else matching(candidate.values(candidate.tree, reference.inputs), {k.id: k.values for k in known})
     )
-    resembled = Search(candidate, reference, known, 1)._resembled()
-    source = entries[same[0]] if same else entries[resembled.id] if resembled else None
+    nearest = resembled(candidate.tree, known)
+    source = entries[same[0]] if same else entries[nearest.id] if nearest else None
     if source and not has_range and max(span[0], source.range[0]) < min(span[1], source.range[1]):
         span = max(span[0], source.range[0]), min(span[1], source.range[1])
         reference, known = coarse(span)
     if accuracy is None:
-        claim = source.claimed if source and curve.source in ("fe", "library") else None
+        claim = source.claimed if source and curve._is_solved else None
         accuracy = claim or default_accuracy(curve, spelling.inverse)
         notes.append(
             f"No accuracy was given, so {f'the claim of {source.id}' if source and claim else 'the default'} is used."

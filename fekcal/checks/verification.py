@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import Published, published
 from fekcal.checks.candidate import Spelling
 from fekcal.checks.comparison import SAMPLES, Check, deviation, judged
@@ -133,17 +134,11 @@ def verify(
 
 def _usual_quantity(given: Given, against: str | None, inverse: bool, loading: str | None) -> str:
     if against:
-        entries = {entry.id: entry for entry in published(given if isinstance(given, Geometry) else _model_of(given))}
+        entries = {entry.id: entry for entry in published(find_geometry(given))}
         if against not in entries:
             raise unknown("published expression", against, entries)
         return entries[against].quantity
     return "cmod" if inverse else "KI"
-
-
-def _model_of(curve: Calibration) -> Geometry:
-    from fekcal.catalog.loading import geometry
-
-    return geometry(curve)
 
 
 def _worst_cases(
@@ -191,7 +186,7 @@ def _published(
     if saved and not saved._record.in_catalog:
         return []
     model, loading = (
-        given if isinstance(given, Geometry) else _model_of(given),
+        find_geometry(given),
         options.get("loading") or (saved and saved.loading),
     )
     if options.get("source", "auto") not in ("auto", "library", "fe"):

@@ -181,7 +181,7 @@ def k_command(
         sheet.compare(
             "KI", standard.calibration.source, load * standard._intensity(alpha), load * per_load, units.INTENSITY
         )
-    elif curve.source in ("fe", "library"):
+    elif curve._is_solved:
         sheet.notes.append("No test standard's expression covers this case.")
     sheet.add(curve.conventions.reference, load, specimen._load_dimension, None if error is None else load * error)
     sheet.add("a", specimen._length(alpha), units.LENGTH)

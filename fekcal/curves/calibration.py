@@ -90,6 +90,11 @@ class Calibration:
         return self._record.conventions
 
     @property
+    def _is_solved(self) -> bool:
+        """Whether its values come from finite elements, rather than from a published expression."""
+        return self.source in ("fe", "library")
+
+    @property
     def converged(self) -> bool:
         """Whether every fit met the tolerance that was asked for. The errors are true either way."""
         return self._record.converged

@@ -32,9 +32,7 @@ def by_standard(specimen: Specimen, wanted: bool, quantity: str = "KI", inverse:
     if not isinstance(specimen, Specimen):
         raise FekcalError(f"{specimen!r:.60} is not a Specimen; make one with fekcal.Specimen")
     curve = (
-        standard_for(specimen.calibration, quantity, inverse)
-        if wanted and specimen.calibration.source in ("fe", "library")
-        else None
+        standard_for(specimen.calibration, quantity, inverse) if wanted and specimen.calibration._is_solved else None
     )
     return specimen._with_calibration(curve) if curve else specimen
 
@@ -45,7 +43,7 @@ def basis(given: Specimen, used: Specimen, method: str, edition: str, alpha: Any
         standard and standard.source == curve.source and curve.geometry in SPECIMENS_OF.get(method, (curve.geometry,))
     )
     exact: Calibration | str = given.calibration
-    if is_standard and given.calibration.source not in ("fe", "library"):
+    if is_standard and not given.calibration._is_solved:
         exact = from_library(subject(curve), ["KI"])
     alpha, gap = np.atleast_1d(alpha), None
     if (

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, dataclass, fields
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -103,6 +103,11 @@ class Material:
         if self.orthotropy:
             return f"E′ = {self.modulus / self.E:.7g}·E1"
         return "E′ = E" if self.plane == "stress" else "E′ = E/(1−ν²)"
+
+    def options(self) -> dict[str, Any]:
+        """The arguments that ask `solve` for this material."""
+        constants = {"material": self.orthotropy.given()} if self.orthotropy else {"nu": self.nu}
+        return {"plane": self.plane, **constants}
 
     def described(self) -> dict[str, object]:
         """What a result states of its material."""

@@ -61,7 +61,6 @@ def accuracy_section(curve: Calibration, quantity: str) -> Section:
 
 def _convergence(curve: Calibration, quantity: str) -> list[Block]:
     alpha, material, rows = round(sum(curve.range) / 2, 3), curve.conventions.material, []
-    options = {"material": material.orthotropy.given()} if material.orthotropy else {"nu": material.nu}
     for tol in (1e-2, 1e-3, 1e-4, 1e-5):
         try:
             with warnings.catch_warnings():
@@ -71,8 +70,7 @@ def _convergence(curve: Calibration, quantity: str) -> list[Block]:
                     alpha,
                     loading=curve.loading,
                     tol=tol,
-                    plane=material.plane,
-                    **options,
+                    **material.options(),
                     quantities=[*curve.quantities[:1], quantity],
                 )
         except FekcalError as error:
