@@ -12,7 +12,7 @@ import numpy as np
 
 from fekcal.errors import FekcalError
 from fekcal.imports.sources import Content, Piece
-from fekcal.model.shapes import Curve, area, bounds, cross, place, unit
+from fekcal.model.shapes import Curve, area, bounds, cross, encloses, place, unit
 
 WIDEST_WEDGE = math.radians(3)
 FIT_TOLERANCE = 2e-6  # of the drawing's size
@@ -47,7 +47,7 @@ def trace(name: str, content: Content) -> Tracing:
     ]
     loops.sort(key=lambda loop: -abs(area([side.curve for side in loop])))
     for loop in loops[1:]:
-        if not _encloses(loops[0], loop[0].curve.at(0.5)):
+        if not encloses([side.curve for side in loops[0]], loop[0].curve.at(0.5)):
             raise FekcalError(
                 f"{name} holds more than one body: the part at {place(loop[0].curve.start)} is not joined to the rest; "
                 "leave it out, or make the surfaces share their curves"
@@ -64,13 +64,6 @@ def trace(name: str, content: Content) -> Tracing:
             found.notes.append(f"cmod is read at {place(mouth)}, where the crack leaves its notch.")
     _name_groups(found, tolerance)
     return found
-
-
-def _encloses(loop: Sequence[Side], point: complex) -> bool:
-    """By the winding of the loop about the point, with arcs in steps fine enough for the thinnest wall."""
-    steps = [np.linspace(0, 1, 2 + int(abs(side.curve.sweep) / 0.005)).tolist() for side in loop]
-    rays = np.array([side.curve.at(t) for side, each in zip(loop, steps) for t in each]) - point
-    return bool(abs(np.angle(np.roll(rays, -1) * rays.conj()).sum()) > math.pi)
 
 
 def _chains(name: str, pieces: Sequence[Piece], closed: bool) -> list[list[Piece]]:

@@ -48,6 +48,10 @@ def _words(name: str) -> str:
     return " ".join(re.sub(r"[_.:*-]", " ", name).lower().split())
 
 
+def _names(header: str, role: Role) -> bool:
+    return any(re.fullmatch(role.words, _words(part)) for part, _ in _parts(header))
+
+
 class Columns:
     """A table's columns, by role. `notes` says what was taken."""
 
@@ -98,14 +102,10 @@ class Columns:
         free = [
             n for n in (range(table.width) if name == "specimen" else table.numeric) if n not in self._chosen.values()
         ]
-        named = [n for n in free if any(re.fullmatch(role.words, _words(part)) for part, _ in _parts(table.names[n]))]
+        named = [n for n in free if _names(table.names[n], role)]
         measured = [n for n in free if self._unit(n, role)]
         others = [other for other in self.roles.values() if other is not role]
-        unclaimed = [
-            n
-            for n in measured
-            if not any(re.fullmatch(o.words, _words(p)) for o in others for p, _ in _parts(table.names[n]))
-        ]
+        unclaimed = [n for n in measured if not any(_names(table.names[n], other) for other in others)]
         # A column with no unit stays a candidate, but one with a unit of another kind is something else.
         named = [
             n
@@ -124,11 +124,7 @@ class Columns:
 
     def is_named(self, name: str) -> bool:
         """Whether a header itself says that it has this role."""
-        return any(
-            re.fullmatch(self.roles[name].words, _words(part))
-            for header in self.table.names
-            for part, _ in _parts(header)
-        )
+        return any(_names(header, self.roles[name]) for header in self.table.names)
 
     def has_unit(self, name: str) -> bool:
         column = self.find(name)
@@ -177,7 +173,8 @@ class Columns:
         elif name in self.reading.units or re.search(
             r"(?i)\b(k|kilo)cycles|thousand|[x×] ?10|10\^|1e\d|000", self.table.names[column] + self.table.units[column]
         ):
-            size, unit = self._multiplier(name, column), f"units of {self._multiplier(name, column):g}"
+            size = self._multiplier(name, column)
+            unit = f"units of {size:g}"
         self.notes.append(f"{name} from {self.table.label(column)}" + f" in {unit}" * bool(unit))
         return self.table.numbers(column) * size
 
