@@ -203,6 +203,10 @@ def positive(name: str, given: Measured, dimension: Dimension, width: float | No
     return float(value)
 
 
+def positive_or_none(name: str, given: Measured, dimension: Dimension, width: float | None = None) -> float | None:
+    return None if given is None else positive(name, given, dimension, width)
+
+
 def quantity(value: Any, dimension: Dimension) -> "pint.Quantity[Any]":
     """A base-unit value as a pint quantity in the dimension's SI unit."""
     return _registry().Quantity(value / unit_size(dimension.si, dimension), _parsed_unit(dimension.si).units)

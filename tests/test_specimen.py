@@ -227,3 +227,12 @@ def test_sensitivity_follows_the_tip_that_is_named():
         growth = fekcal.sensitivity(curve, 0.7, tip=tip).influences["a"]
         expected = 0.5 + 0.7 * curve.slope("KI", 0.7, tip=tip) / curve.value("KI", 0.7, tip=tip)  # K = F·σ·√(πa)
         assert growth.rates["KI"] * growth.value == pytest.approx(expected, rel=1e-4)
+
+
+def test_an_even_stress_profile_gives_the_k_of_a_wide_plate():
+    plate = fekcal.Specimen(fekcal.calibration("center-crack"), W="1 m")
+    found = plate.K_from_profile("10 mm", ["0 mm", "20 mm"], ["100 MPa", "100 MPa"])
+    exact = 100 * math.sqrt(math.pi * 0.01 / math.cos(math.pi * 0.01))  # Feddersen's secant, exact to 1e-5 here
+    assert found.m_as("MPa*m^0.5") == pytest.approx(exact, rel=1e-3)
+    assert abs(plate.K("10 mm", stress="100 MPa").m_as("MPa*m^0.5") / exact - 1) < 5e-5
+    assert 0 < plate.relative_error("KI", "10 mm") < 5e-5

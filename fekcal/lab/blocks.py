@@ -140,7 +140,8 @@ class Blocks:
         while self._steps < MOST_STEPS:
             length, boundary, done, ended = self._block(lengths[-1], boundary, limit - taken[-1])
             growth = length - lengths[-1]
-            taken, lengths = [*taken, taken[-1] + done], [*lengths, length]
+            taken.append(taken[-1] + done)
+            lengths.append(length)
             if ended is not None or not growth:
                 return np.array(taken), np.array(lengths), "threshold" if ended is None else ended
             skipped = int(
@@ -155,9 +156,7 @@ class Blocks:
             if skipped > 2 and len(taken) > 2:
                 shift = (skipped - 1) * growth / 2
                 growth = self._block(length + shift, boundary + shift, math.inf)[0] - length - shift
-                taken, lengths, boundary = (
-                    [*taken, taken[-1] + skipped * self._per_block],
-                    [*lengths, length + skipped * growth],
-                    boundary + skipped * growth,
-                )
+                taken.append(taken[-1] + skipped * self._per_block)
+                lengths.append(length + skipped * growth)
+                boundary += skipped * growth
         raise FekcalError(f"the block takes over {MOST_STEPS:,} steps to follow; merge its levels into fewer")

@@ -37,8 +37,7 @@ def crack_lengths(
     if sum(each is not None for each in (a, compliance, potential)) != 1:
         raise FekcalError("give exactly one of the crack lengths, the compliances and the potentials")
     first, last = (
-        None if each is None else units.positive("the measured crack length", each, LENGTH, specimen._width)
-        for each in (first_a, last_a)
+        units.positive_or_none("the measured crack length", each, LENGTH, specimen._width) for each in (first_a, last_a)
     )
     if a is not None:
         lengths = np.atleast_1d(units.read("a", a, LENGTH, specimen._width))

@@ -12,7 +12,7 @@ from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.growth import EDITION, STEEPEST_GRADIENT
 from fekcal.lab.specimen import Specimen
-from fekcal.lab.toughness import EDITIONS
+from fekcal.lab.toughness import edition_title
 from fekcal.lab.validity import LARGEST_K_OVER_E
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
@@ -40,8 +40,7 @@ def e399_plan(
     edition: int = 2009,
 ) -> Plan:
     """The smallest valid specimen with a = B = W/2, or the one given, and its largest precrack forces at a/W = 0.5."""
-    if edition not in EDITIONS:
-        raise FekcalError(f"edition is {edition!r}; it must be 2009 or 1983")
+    title = edition_title(edition)
     expected = units.positive("toughness", toughness, INTENSITY)
     size = 2.5 * (expected / units.positive("the yield strength", yield_strength, STRESS)) ** 2
     given = Specimen(curve, W=W or f"{2 * max(size, 1.6e-3)!r} m", B=B or "0.5 W", E=E)
@@ -53,7 +52,7 @@ def e399_plan(
         (units.quantity(x, LENGTH) for x in (size, used._width, thickness)),
         (units.quantity(x * force, FORCE) for x in (1, 0.8, final)),
     )
-    return Plan(*lengths, *forces, smallest >= size * (1 - 1e-9), basis(given, used, "E399", EDITIONS[edition], 0.5))  # type: ignore[call-arg, arg-type]
+    return Plan(*lengths, *forces, smallest >= size * (1 - 1e-9), basis(given, used, "E399", title, 0.5))  # type: ignore[call-arg, arg-type]
 
 
 @dataclass(frozen=True)

@@ -54,13 +54,13 @@ class Specimen:
         if W is None:
             raise FekcalError("the width W is needed, with its unit")
         self._width = units.positive("W", W, LENGTH)
-        self._thickness = None if B is None else units.positive("B", B, LENGTH, self._width)
+        self._thickness = units.positive_or_none("B", B, LENGTH, self._width)
         self._net_thickness = self._thickness if BN is None else units.positive("BN", BN, LENGTH, self._width)
         if BN is not None and not (
             self._thickness and self._net_thickness and self._net_thickness <= self._thickness * (1 + 1e-12)
         ):
             raise FekcalError(f"BN is {BN}; the net thickness needs B as well, and cannot exceed it")
-        self._modulus = None if E is None else units.positive("E", E, STRESS)
+        self._modulus = units.positive_or_none("E", E, STRESS)
         if conventions.crack_length is None:
             raise FekcalError("this model's crack length is not linear in alpha, so it cannot be given in real units")
         self._offset, self._rate = conventions.crack_length
@@ -132,13 +132,13 @@ class Specimen:
 
     def _ligament(self, length: Any) -> Any:
         """All that is left uncracked, up to the alpha at which nothing is."""
-        alpha = (length / self._width - self._offset) / self._rate
+        alpha = self._unchecked_alpha(length)
         rest = (self.calibration._record.axes[0].ceiling or self.calibration.range[1]) - alpha
         return rest * self._rate * self._width * (2 if self.calibration.conventions.is_half_length else 1)
 
     def _intensity_where_known(self, lengths: Any) -> Any:
         """NaN outside the calibration's range."""
-        alpha, (low, high) = (lengths / self._width - self._offset) / self._rate, self.calibration.range
+        alpha, (low, high) = self._unchecked_alpha(lengths), self.calibration.range
         return np.where(
             (alpha >= low - 1e-12) & (alpha <= high + 1e-12), self._intensity(np.clip(alpha, low, high)), np.nan
         )
@@ -158,8 +158,11 @@ class Specimen:
     def _length(self, alpha: Any) -> Any:
         return self._width * (self._offset + self._rate * alpha)
 
+    def _unchecked_alpha(self, length: Any) -> Any:
+        return (length / self._width - self._offset) / self._rate
+
     def _alpha(self, length: Any) -> Any:
-        alpha, (low, high) = (length / self._width - self._offset) / self._rate, self.calibration.range
+        alpha, (low, high) = self._unchecked_alpha(length), self.calibration.range
         for outside in np.extract((alpha < low - 1e-12) | (alpha > high + 1e-12), alpha)[:1]:
             found, least, most = (f"{1e3 * self._length(x):.6g}" for x in (outside, low, high))
             raise FekcalError(

@@ -12,7 +12,7 @@ from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.secant import Construction, construct
 from fekcal.lab.specimen import Specimen
-from fekcal.lab.validity import Rule, front_rules, positive_or_none, precrack_rules, rapid_rules
+from fekcal.lab.validity import Rule, front_rules, precrack_rules, rapid_rules
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 EDITIONS = {1983: "ASTM E399-83", 2009: "ASTM E399-09 for size and side grooves, and E399-83 for the other rules"}
@@ -39,6 +39,12 @@ class Toughness:
         """None while no rule fails and some are not checked."""
         statuses = {rule.status for rule in self.checks}
         return False if "fail" in statuses else None if "not-checked" in statuses else True
+
+
+def edition_title(edition: int) -> str:
+    if edition not in EDITIONS:
+        raise FekcalError(f"edition is {edition!r}; it must be 2009 or 1983")
+    return EDITIONS[edition]
 
 
 def e399(
@@ -76,8 +82,7 @@ def e399(
     rapid: follow the rapid-load annex; `temperature`, in kelvin, then gives a mild steel its dynamic yield strength.
     standard: use the standard's expression for K where it covers the specimen.
     """
-    if edition not in EDITIONS:
-        raise FekcalError(f"edition is {edition!r}; it must be 2009 or 1983")
+    title = edition_title(edition)
     used = by_standard(specimen, standard)
     if not used._by_force:
         raise FekcalError(f"E399 needs a loading by a force, and {used.calibration.loading} is a stress")
@@ -88,12 +93,12 @@ def e399(
     built = construct(
         units.read("displacement", displacement, LENGTH),
         units.read("force", force, FORCE),
-        positive_or_none("slope", slope, units.STIFFNESS),
+        units.positive_or_none("slope", slope, units.STIFFNESS),
         limits,
     )
-    per_force, strength = used._intensity(alpha), positive_or_none("the yield strength", yield_strength, STRESS)
+    per_force, strength = used._intensity(alpha), units.positive_or_none("the yield strength", yield_strength, STRESS)
     toughness, notes = built.PQ * per_force, list(built.notes)
-    rate, rise_time = positive_or_none("the force rate", force_rate, units.FORCE_RATE), None
+    rate, rise_time = units.positive_or_none("the force rate", force_rate, units.FORCE_RATE), None
     if time is not None:
         seconds, (first, last) = units.read("time", time, units.TIME), built.linear
         if np.shape(seconds) != np.shape(units.read("force", force, FORCE)):
@@ -129,7 +134,7 @@ def e399(
         if edition == 2009
         else {"size: thickness": thickness, "size: crack length": length}
     )
-    found = basis(specimen, used, "E399", EDITIONS[edition], alpha)
+    found = basis(specimen, used, "E399", title, alpha)
     rules = [
         Rule("Pmax/PQ", built.Pmax / built.PQ, most=1.10),
         *(
@@ -149,10 +154,10 @@ def e399(
             precrack_start_force,
             precrack_ratio,
             notch_length,
-            (positive_or_none("precrack_yield", precrack_yield, STRESS), strength),
+            (units.positive_or_none("precrack_yield", precrack_yield, STRESS), strength),
         ),
         *(
-            rapid_rules(built, rise_time, positive_or_none("bandwidth", bandwidth, units.FREQUENCY))
+            rapid_rules(built, rise_time, units.positive_or_none("bandwidth", bandwidth, units.FREQUENCY))
             if rapid
             else [
                 Rule(

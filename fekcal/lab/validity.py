@@ -35,10 +35,6 @@ class Rule(NamedTuple):
         return "pass" if is_inside else "fail"
 
 
-def positive_or_none(name: str, given: Measured, dimension: Dimension) -> float | None:
-    return None if given is None else units.positive(name, given, dimension)
-
-
 def front_rules(
     specimen: Specimen,
     readings: np.ndarray,
@@ -95,8 +91,8 @@ def precrack_rules(
     final, start = (
         force and force * per_force
         for force in (
-            positive_or_none("precrack_force", last, FORCE),
-            positive_or_none("precrack_start_force", first, FORCE),
+            units.positive_or_none("precrack_force", last, FORCE),
+            units.positive_or_none("precrack_start_force", first, FORCE),
         )
     )
     share = 0.6 * (strengths[0] / strengths[1] if strengths[0] and strengths[1] else 1)
