@@ -11,7 +11,7 @@ import numpy as np
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body, PinPressure, Reference
 from fekcal.model.geometry import Geometry
-from fekcal.model.shapes import Curve, dot
+from fekcal.model.shapes import Curve, dot, sampled
 from fekcal.model.statics import DIRECTIONS
 
 XY = tuple[float, float]
@@ -60,7 +60,7 @@ def _images(body: Body, point: complex) -> list[complex]:
 
 def _traced(body: Body, curves: Iterable[Curve]) -> list[Polyline]:
     """A run of curves as a polyline, once for each mirror image."""
-    points = [curve.at(t) for curve in curves for t in np.linspace(0, 1, 2 + int(abs(curve.sweep) / 0.08)).tolist()]
+    points = sampled(curves)
     return [tuple(map(_xy, image)) for image in zip(*(_images(body, point) for point in points))]
 
 

@@ -2,9 +2,11 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 
 def dot(a: complex, b: complex) -> float:
@@ -134,6 +136,11 @@ def encloses(loop: Sequence[Curve], point: complex) -> bool:
             angle %= math.copysign(math.tau, curve.sweep)
         winding += angle
     return abs(winding) > math.pi
+
+
+def sampled(curves: Iterable[Curve]) -> list[complex]:
+    """Points along the curves, close enough for an arc to look round."""
+    return [curve.at(t) for curve in curves for t in np.linspace(0, 1, 2 + int(abs(curve.sweep) / 0.08)).tolist()]
 
 
 def area(loop: Sequence[Curve]) -> float:

@@ -3,19 +3,16 @@
 import re
 from collections.abc import Mapping
 
-import numpy as np
-
 from fekcal.imports.tracing import Tracing
 from fekcal.model.drawing import XY, Drawing, Mark, Polyline
-from fekcal.model.shapes import Curve, bounds, place
+from fekcal.model.shapes import Curve, bounds, place, sampled
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.terminal_drawing import terminal_drawing
 
 
 def _polyline(curves: list[Curve]) -> Polyline:
-    points = (curve.at(t) for curve in curves for t in np.linspace(0, 1, 2 + int(abs(curve.sweep) / 0.08)).tolist())
-    return tuple((point.real, point.imag) for point in points)
+    return tuple((point.real, point.imag) for point in sampled(curves))
 
 
 def _tips(found: Tracing) -> dict[str, complex]:
