@@ -55,6 +55,8 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 
 
 def cache_folder() -> Path:
+    if chosen := os.environ.get("FEKCAL_CACHE"):
+        return Path(chosen)
     from platformdirs import user_cache_path
 
     return user_cache_path("fekcal", appauthor=False)

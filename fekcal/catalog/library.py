@@ -39,7 +39,10 @@ def entries(geometry: Geometry) -> list[Entry]:
     found = [Entry(loading) for loading in geometry.loadings]
     found += [Entry(expression.loadings[0], expression.set) for expression in published(geometry)]
     if (plan := geometry.folder / "library.toml").exists():
-        found += msgspec.convert(tomllib.loads(plan.read_text(encoding="utf-8")), _Plan).fit
+        planned = msgspec.convert(tomllib.loads(plan.read_text(encoding="utf-8")), _Plan).fit
+        # A solid's span is as exact as a fit at one value, so it takes the place of those.
+        spanned = {entry.loading for entry in planned if geometry.is_solid}
+        found = [*(entry for entry in found if entry.loading not in spanned), *planned]
     return [entry for index, entry in enumerate(found) if entry not in found[:index]]
 
 

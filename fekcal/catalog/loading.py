@@ -22,8 +22,10 @@ GeometryLike = Geometry | Model | Calibration | PathLike
 LARGEST_MODEL_FILE = 1_000_000
 
 
-def geometry(source: GeometryLike, /, **parameters: Any) -> Geometry:
+def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -> Geometry:
     """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed.
+
+    solid: solve a plane model in 3D. It gains `thickness`, `groove_depth`, `groove_angle`, `groove_radius` and `bow`.
 
     A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pin`, `fix` and `move`, each a mapping by group name.
     """
@@ -57,7 +59,9 @@ def geometry(source: GeometryLike, /, **parameters: Any) -> Geometry:
         )
     else:
         raise unknown("geometry", str(source), [*folders(), *plugins()])
-    return found.with_parameters(**parameters)
+    if solid and not found.is_solid and not found.model.has_alpha and "thickness" not in parameters:
+        raise FekcalError(f"{found.name} is drawn in its own units, so as a solid it needs its thickness in them; set that")
+    return (found._solid() if solid else found).with_parameters(**parameters)
 
 
 def _geometry_of(curve: Calibration) -> Geometry:
@@ -67,7 +71,7 @@ def _geometry_of(curve: Calibration) -> Geometry:
         raise FekcalError(
             f"a calibration holds no code, so solving needs the model file of {curve.geometry}; give that"
         )
-    return geometry(curve.geometry, **curve.parameters)
+    return geometry(curve.geometry, solid=bool(curve.conventions.solid), **curve.parameters)
 
 
 @cache

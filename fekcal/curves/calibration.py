@@ -1,5 +1,6 @@
 """`Calibration`: quantities against alpha, from any source."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any, Protocol, overload
 
@@ -8,10 +9,11 @@ from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
 from fekcal.curves import roots, storage
+from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
-from fekcal.curves.series import Array, FittedCurve, at_parameters
+from fekcal.curves.series import Array, FittedCurve, at_parameters, at_second_axis, chosen
 from fekcal.curves.weighting import WeightedCurve
-from fekcal.errors import FekcalError, finite, unknown
+from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
 from fekcal.model.drawing import draw
 from fekcal.model.geometry import Geometry
@@ -40,7 +42,9 @@ class Calibration:
         self._record, self._geometry, self._weigher = record, geometry, weigher
         self._low, self._high = record.range
         self._curves: dict[tuple[str, str | None], Curve] = {}
-        for entry in at_parameters(record, record.parameters).curves:
+        reduced = at_parameters(record, record.parameters)
+        self._front = reduced.front
+        for entry in reduced.curves:
             curve: Curve
             if isinstance(entry, Series):
                 curve = FittedCurve(entry, record.axes[0])
@@ -161,7 +165,7 @@ class Calibration:
                 f"{record.parameters[name]:g} alone",
             )
             raise FekcalError(f"this calibration is for {name} {held}, not {wanted[name]:g}; calibrate that geometry")
-        return Calibration(at_parameters(record, wanted), self._geometry if wanted == record.parameters else None)
+        return Calibration(chosen(record, wanted), self._geometry if wanted == record.parameters else None)
 
     def _with(self, dimensions: dict[str, float]) -> "Calibration":
         return Calibration(
@@ -220,6 +224,24 @@ class Calibration:
         """The alpha at which the quantity has this value. It is refused if there is none, or more than one."""
         curve, values = self._curve(quantity, tip), plain_numbers(quantity, value)
         return _shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
+
+    def front(self, alpha: float, positions: ArrayLike | None = None, *, tip: str | None = None) -> tuple[FrontPoint, ...]:
+        """K along a solid's front at one crack length: at these positions, or at those that a solve reports."""
+        if not self._front:
+            raise FekcalError(f"this {self.geometry} calibration holds no front; a solid's does, where KI is solved for")
+        axis, at = self._front.axis, self._checked([finite("alpha", alpha)], False)
+        by_tip = {series.tip: series for series in self._front.curves}
+        if tip is not None and tip not in by_tip:
+            raise unknown("tip", tip, by_tip)
+        count = 20 if self.conventions.solid == "through" else round((axis.high - axis.low) / 5) + 1
+        places = np.linspace(axis.low, axis.high, count).round(12) if positions is None else plain_numbers("positions", positions).ravel()
+        for outside in places[(places < axis.low - _ROUNDING) | (places > axis.high + _ROUNDING)][:1]:
+            raise FekcalError(f"the position {outside:g} is outside the front's {axis.low:g} to {axis.high:g}")
+        curves = (FittedCurve(at_second_axis(by_tip[tip or self.tips[0]], axis, x), self._record.axes[0]) for x in places)
+        found = tuple(FrontPoint(x, float(c.value(at)[0]), float(c.error(at)[0])) for x, c in zip(places.tolist(), curves))
+        if closed := closure_warning(found, self.conventions.solid):
+            warnings.warn(f"at alpha {alpha:g}, {closed}", FekcalWarning, stacklevel=2)
+        return found
 
     def _curve(self, quantity: str, tip: str | None) -> Curve:
         curve = self._curves.get((quantity, tip)) if isinstance(quantity, str) else None

@@ -42,10 +42,12 @@ def _along_each_axis(matrices: Sequence[np.ndarray], array: Array) -> Array:
     return array
 
 
-def fit(quantity: str, tip: str, axes: Sequence[Axis], fitted: Grid, checked: Grid, has_own_scale: bool) -> Series:
+def fit(quantity: str, tip: str, axes: Sequence[Axis], fitted: Grid, checked: Grid, has_own_scale: bool, is_rough: bool = False) -> Series:
     """A series through `fitted`, on the nodes, with the errors that `checked`, between them, shows it to have.
 
     has_own_scale: the quantity's tolerance is relative to something other than itself, which cannot vanish.
+    is_rough: the solves are too coarse to bound by the worst way that their errors could add. What they do add to
+        shows in the misses, so the checks' own errors take the place of that bound.
     """
     shape = fitted.values.shape
     column = (-1, *[1] * (len(shape) - 1))
@@ -69,7 +71,7 @@ def fit(quantity: str, tip: str, axes: Sequence[Axis], fitted: Grid, checked: Gr
     misses = np.abs(_along_each_axis(to_checks, coefficients) * check_weight - checked.values)
     # The solves' errors could all add up, each with the size of its cardinal function.
     cardinals = [np.abs(first @ second) for first, second in zip(to_checks, to_coefficients)]
-    inherited = _along_each_axis(cardinals, fitted.errors / weight) * check_weight
+    inherited = checked.errors if is_rough else _along_each_axis(cardinals, fitted.errors / weight) * check_weight
     return Series(
         quantity=quantity,
         tip=tip,
@@ -82,10 +84,10 @@ def fit(quantity: str, tip: str, axes: Sequence[Axis], fitted: Grid, checked: Gr
     )
 
 
-def roughest_axis(series: Series) -> int:
-    """The axis whose last coefficients are largest: the one to refine."""
+def roughest_axis(series: Series, count: int) -> int:
+    """Of the first `count` axes, that whose last coefficients are largest: the one to refine."""
     coefficients = np.abs(np.reshape(series.coefficients, series.shape))
-    return int(np.argmax([np.moveaxis(coefficients, index, 0)[-2:].sum() for index in range(len(series.shape))]))
+    return int(np.argmax([np.moveaxis(coefficients, index, 0)[-2:].sum() for index in range(count)]))
 
 
 def _rounded_up(error: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
+from fekcal.curves.fronts import SolidKind
 from fekcal.model.body import Reference
 from fekcal.model.drawing import Drawing
 from fekcal.model.material import Material
@@ -20,10 +21,13 @@ class Conventions(Struct, frozen=True):
     normalizations: dict[str, str]
     crack_length: tuple[float, float] | None  # a/W = first + second·alpha; None if it is not linear in alpha
     is_half_length: bool
+    solid: SolidKind = ""  # the kind of front, if the solve was in 3D
 
     def crack_statement(self) -> str:
         """How a follows from alpha, in words."""
         what = "a is half the length of a center crack" if self.is_half_length else "a is the whole crack length"
+        if self.solid:
+            what = {"through": what + " on average", "embedded": "a is the half-axis through the thickness"}.get(self.solid, "a is the crack's depth")
         if self.crack_length is None:
             return (
                 "values are in the file's own units, per unit thickness"
@@ -90,6 +94,13 @@ class WeightFunction(Struct, frozen=True):
     moments: tuple[Series, ...]
 
 
+class FrontFit(Struct, frozen=True):
+    """K along each tip's front: series over the record's axes, and then over the position."""
+
+    axis: Axis
+    curves: tuple[Series, ...]
+
+
 class RawPoint(Struct, frozen=True):
     at: tuple[float, ...]  # one coordinate for each axis
     fitted: bool  # False for a point that only checked the fit
@@ -117,11 +128,12 @@ class Record(Struct, frozen=True):
     points: tuple[RawPoint, ...] = ()
     drawing: Drawing | None = None
     weight_function: WeightFunction | None = None
+    front: FrontFit | None = None
     checksum: str = ""  # of the file that it was read from
 
     @property
     def converged(self) -> bool:
-        fits = (entry for entry in self.curves if isinstance(entry, Series))
+        fits = [entry for entry in self.curves if isinstance(entry, Series)] + list(self.front.curves if self.front else ())
         return self.tolerance is None or all(fit.fit_error + fit.solve_error <= self.tolerance for fit in fits)
 
     def covers(self, parameters: Mapping[str, float]) -> bool:

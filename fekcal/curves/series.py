@@ -44,18 +44,29 @@ def at_parameters(record: Record, parameters: dict[str, float]) -> Record:
     """A record at one set of the parameters that it covers, with alpha as its only axis."""
     if len(record.axes) == 1:
         return replace(record, parameters=parameters)
-    curves = []
-    for series in record.curves:
-        assert isinstance(series, Series)
-        coefficients = np.reshape(series.coefficients, series.shape)
-        for axis in reversed(record.axes[1:]):
-            coefficients = chebyshev.chebval(
-                float(to_unit(axis, parameters[axis.name])), np.moveaxis(coefficients, -1, 0)
-            )
-        curves.append(replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.tolist())))
-    return replace(
-        record, parameters=parameters, axes=record.axes[:1], curves=tuple(curves), points=(), drawing=None, checksum=""
-    )
+
+    def reduced(series: Series) -> Series:
+        for axis in record.axes[1:]:
+            series = at_second_axis(series, axis, parameters[axis.name])
+        return series
+
+    curves = tuple(reduced(series) for series in record.curves if isinstance(series, Series))
+    front = record.front and replace(record.front, curves=tuple(map(reduced, record.front.curves)))
+    changes = {"curves": curves, "front": front, "points": (), "drawing": None, "checksum": ""}
+    return replace(record, parameters=parameters, axes=record.axes[:1], **changes)
+
+
+def at_second_axis(series: Series, axis: Axis, x: float) -> Series:
+    """The series without the axis that follows alpha, which is fixed at x."""
+    coefficients = chebyshev.chebval(float(to_unit(axis, x)), np.reshape(series.coefficients, series.shape).swapaxes(0, 1))
+    return replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.ravel().tolist()))
+
+
+def chosen(record: Record, parameters: dict[str, float]) -> Record:
+    """As `at_parameters`; but a part-through crack keeps its spans, since it changes shape as it grows."""
+    if record.conventions.solid in ("", "through") or len(record.axes) == 1:
+        return at_parameters(record, parameters)
+    return record if parameters == record.parameters else replace(record, parameters=parameters, drawing=None, checksum="")
 
 
 class FittedCurve:

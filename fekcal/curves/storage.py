@@ -75,6 +75,10 @@ def load(path: PathLike) -> Record:
         weights.moments and all(_is_sound(each, [weights.axis]) for each in weights.moments)
     ):
         raise _damaged(path, "its weight function is incomplete")
+    if (front := record.front) and not (
+        front.curves and front.axis.low < front.axis.high and all(_is_sound(each, [*record.axes, front.axis]) for each in front.curves)
+    ):
+        raise _damaged(path, "its front is incomplete")
     if not record.curves or not _axes_are_sound(record) or not all(_is_sound(s, record.axes) for s in series if s):
         raise _damaged(path, "its fits do not match their axes")
     if any(

@@ -30,15 +30,20 @@ def _rigid_modes(space: Space, body: Body, count: int) -> Array:
     return np.stack([components(mode, count).ravel() for mode in modes], axis=-1)
 
 
-def unknowns(space: Space, body: Body, count: int) -> Indices:
-    """The equation of each (node, component), with just enough more held to stop any rigid motion."""
+def supported(space: Space, body: Body, count: int) -> Indices:
+    """The equation of each (node, component): HELD at a support, and equal along a grip."""
     numbers = np.arange(count * space.size).reshape(-1, count)
     for grip in body.grips:
         tied = numbers[space.edge_nodes(grip.edges), COMPONENT[grip.axis]]
         numbers[np.isin(numbers, tied)] = tied[0]
     for hold in body.holds:
         numbers[np.isin(numbers, numbers[space.edge_nodes(hold.edges), COMPONENT[hold.axis]])] = HELD
+    return numbers
 
+
+def unknowns(space: Space, body: Body, count: int) -> Indices:
+    """The same, with just enough more held to stop any rigid motion."""
+    numbers = supported(space, body, count)
     modes, at_vertices = _rigid_modes(space, body, count), numbers[: len(space.mesh.points)].ravel()
     _, first, group = np.unique(at_vertices, return_index=True, return_inverse=True)
     free = null_space(np.where((at_vertices == HELD)[:, None], modes, modes - modes[first[group]]))

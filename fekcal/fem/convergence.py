@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from fekcal.fem.analysis import Analysis, analyse
 from fekcal.fem.laws import region_materials
 from fekcal.fem.space import FoldedElement
+from fekcal.fem.threads import one_thread
 from fekcal.fem.tips import Key
 from fekcal.mesh.boundary import SECTORS
 from fekcal.mesh.refinement import graded, quartered
@@ -54,23 +54,13 @@ def excess(body: Body, analysis: Analysis, wanted: Collection[str], tolerance: f
 
 def converge(body: Body, material: Material, wanted: Collection[str], tolerance: float, order: int | None) -> Analysis:
     """The first analysis that meets the tolerance, or failing that the best."""
-    with _one_thread():
+    with one_thread():
         # Fibres make the field vary sharply with direction, so the tip gets narrower sectors.
         is_fibrous = any(each.orthotropy for each in region_materials(body, material))
         coarse = triangulate(body, SECTORS * (2 if is_fibrous else 1))
         if order is None:
             return _raise_order(body, coarse, material, wanted, tolerance)
         return _refine_mesh(body, coarse, material, wanted, tolerance, order)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def _one_thread() -> AbstractContextManager[object]:
-    """The matrices are too small to share between threads; trying makes them slower."""
-    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def _fits(triangles: int, order: int) -> bool:

@@ -26,16 +26,18 @@ def reading_weights(medium: Medium, reading: Reading) -> Array:
     return weights
 
 
-def gauge_weights(medium: Medium, gauge: Gauge, spread_loads: Array) -> Array:
+def gauge_weights(medium: Medium, gauge: Gauge, spread_loads: Array, ring: int | None = None) -> Array:
+    """ring: of those round a line load, the one that gives its displacement, counted from the innermost."""
     if gauge.kind == "work":
         return medium.body.copies * sum(
-            (_line_load_work(medium, load) for load in medium.body.line_loads), spread_loads
+            (_line_load_work(medium, load, ring) for load in medium.body.line_loads), spread_loads
         )
     return np.sum([reading_weights(medium, reading) for reading in gauge.readings], axis=0)
 
 
-def _line_load_work(medium: Medium, load: LineLoad) -> Array:
-    domain, law = Domain(medium, load.point, layer=1), medium.law_at(load.point)
+def _line_load_work(medium: Medium, load: LineLoad, ring: int | None) -> Array:
+    layer = 1 if ring is None else round(medium.space.mesh.depths(load.point).max()) - 2 - ring
+    domain, law = Domain(medium, load.point, layer), medium.law_at(load.point)
     assert isinstance(law, Elasticity)
     field = law.force_field(domain.offsets, -1j * load.inward, load.force, math.pi)
     datum = law.force_field(np.array(load.inward * INDENTATION_DEPTH), -1j * load.inward, load.force, math.pi)

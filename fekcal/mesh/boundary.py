@@ -50,7 +50,7 @@ class Skeleton:
         """Divide the segments that have these pairs of ends."""
 
         def parts(whole: Segment) -> list[Segment]:
-            if frozenset((whole.start, whole.end)) not in sides:
+            if frozenset((whole.start, whole.end)) not in sides or not whole.divisible:
                 return [whole]
             middle, half = self.add(self.curve(whole).at(0.5)), whole.sweep / 2
             return [Segment(whole.start, middle, half, whole.tag), Segment(middle, whole.end, half, whole.tag)]
@@ -58,11 +58,10 @@ class Skeleton:
         self.chains = [[part for segment in chain for part in parts(segment)] for chain in self.chains]
 
 
-def skeleton(body: Body, sectors: int) -> Skeleton:
-    """The coarsest division that high-order elements converge quickly on."""
-    graph = Skeleton(
-        list(body.points), [[Segment(e.start, e.end, e.sweep, tag)] for tag, e in enumerate(body.edges)], _wedges(body)
-    )
+def skeleton(body: Body, sectors: int, whole: Container[int] = ()) -> Skeleton:
+    """The coarsest division that high-order elements converge quickly on. The edges in `whole` are not divided."""
+    chains = [[Segment(e.start, e.end, e.sweep, tag, tag not in whole)] for tag, e in enumerate(body.edges)]
+    graph = Skeleton(list(body.points), chains, _wedges(body))
     for tip in body.tips:
         _add_rosette(body, graph, tip, sectors)
     while True:
@@ -79,11 +78,7 @@ def skeleton(body: Body, sectors: int) -> Skeleton:
 def _add_rosette(body: Body, graph: Skeleton, tip: Tip, sectors: int) -> None:
     center = body.points[tip.point]
     touching = [n for n, edge in enumerate(body.edges) if tip.point in (edge.start, edge.end)]
-    other_tips = {other.point for other in body.tips}
-    # Two tips share the space between them.
-    gaps = [abs(p - center) / (2 if n in other_tips else 1) for n, p in enumerate(body.points) if n != tip.point]
-    gaps += [body.curve(n).distance(center) for n in range(len(body.edges)) if n not in touching]
-    radius = ROSETTE_REACH * min(gaps)
+    radius = ROSETTE_REACH * body.room_round(tip)
     if not tip.on_mirror:
         steps = range(-sectors, sectors)
     else:

@@ -1,8 +1,10 @@
-"""Refine a triangulation: everywhere by quartering, and in geometric layers round a point."""
+"""Refine a triangulation: everywhere by quartering, in geometric layers round a point, and along a line."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
+from itertools import pairwise
 
 from fekcal.mesh.triangulation import Triangle, Triangulation
+from fekcal.model.shapes import Curve, crossings
 
 CORNER_RATIO = 0.3
 TIP_RATIO = 0.5  # gentler, since the layers round a tip hold most of the error
@@ -16,10 +18,7 @@ def quartered(mesh: Triangulation) -> Triangulation:
     def middle(start: int, end: int) -> int:
         key = frozenset((start, end))
         if key not in middles:
-            middles[key] = finer.cut(start, end, 0.5)
-            for depths in finer.depths.values():
-                if start in depths or end in depths:
-                    depths[middles[key]] = (depths.get(start, 0) + depths.get(end, 0)) / 2
+            middles[key] = _cut_between_layers(finer, start, end, 0.5)
         return middles[key]
 
     finer.triangles = []
@@ -47,6 +46,46 @@ def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int])
             mesh.depths[center] |= dict.fromkeys(inner.values(), depth)
         mesh.triangles += fan
     return mesh
+
+
+def sliced(mesh: Triangulation, origin: complex, direction: complex, levels: Sequence[float]) -> Triangulation:
+    """The mesh cut so that its sides follow the lines that run at these rising heights to the left of one line."""
+    mesh = mesh.copy()
+    size = 2 * max(abs(point - origin) for point in mesh.points)
+    slack = 1e-9 * size
+    heights = [((point - origin) / direction).imag for point in mesh.points]
+    within: dict[tuple[int, int], list[int]] = {}  # the new points along each side
+    for side in sorted({(min(pair), max(pair)) for t in mesh.triangles for pair in pairwise((*t, t[0]))}):
+        start, end = sorted(side, key=heights.__getitem__)
+        chain = [start]
+        for level in (level for level in levels if heights[start] + slack < level < heights[end] - slack):
+            curve = Curve(mesh.points[chain[-1]], mesh.points[end], mesh.sweep(chain[-1], end))
+            line = Curve(origin + complex(-size, level) * direction, origin + complex(size, level) * direction)
+            chain.append(_cut_between_layers(mesh, chain[-1], end, curve.nearest(crossings(curve, line, slack / 10)[0])))
+            heights.append(level)
+        within[start, end], within[end, start] = chain[1:], chain[:0:-1]
+    whole, mesh.triangles = mesh.triangles, []
+    for triangle in whole:
+        outline = [point for side in pairwise((*triangle, triangle[0])) for point in (side[0], *within[side])]
+        for low, high in pairwise((-size, *levels, size)):
+            mesh.triangles += _best_fan(mesh, [n for n in outline if low - slack <= heights[n] <= high + slack])
+    return mesh
+
+
+def _best_fan(mesh: Triangulation, outline: list[int]) -> list[Triangle]:
+    """Of the fans that fill a convex outline, that whose smallest angle is largest."""
+    turns = (outline[n:] + outline[:n] for n in range(len(outline)))
+    fans = [[(hub, a, b) for a, b in pairwise(rest)] for hub, *rest in turns]
+    return max(fans, key=lambda fan: min(map(mesh.smallest_angle, fan))) if len(outline) > 2 else []
+
+
+def _cut_between_layers(mesh: Triangulation, start: int, end: int, fraction: float) -> int:
+    new = mesh.cut(start, end, fraction)
+    for depths in mesh.depths.values():
+        if start in depths or end in depths:
+            first = depths.get(start, 0)
+            depths[new] = first + (depths.get(end, 0) - first) * fraction
+    return new
 
 
 def _starting_at(triangle: Triangle, point: int) -> Triangle:

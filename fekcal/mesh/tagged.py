@@ -1,6 +1,6 @@
 """The mesh that the solver sees."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,8 +46,11 @@ class TaggedMesh:
 
 
 def tagged(body: Body, mesh: Triangulation) -> TaggedMesh:
+    return parted(mesh, {side for side, (tag, _) in mesh.sides.items() if body.edges[tag].kind == "slit"})
+
+
+def parted(mesh: Triangulation, slits: Set[tuple[int, int]] = frozenset()) -> TaggedMesh:
     joined = np.array(mesh.triangles)
-    slits = {side for side, (tag, _) in mesh.sides.items() if body.edges[tag].kind == "slit"}
     triangles = _parted(mesh, slits) if slits else joined
     origins = np.zeros(triangles.max() + 1, dtype=np.int64)
     origins[triangles] = joined
@@ -57,7 +60,7 @@ def tagged(body: Body, mesh: Triangulation) -> TaggedMesh:
     return TaggedMesh(points, triangles, sides[..., 0].astype(np.int64), sides[..., 1], origins, mesh.depths)
 
 
-def _parted(mesh: Triangulation, slits: set[tuple[int, int]]) -> NDArray[np.int64]:
+def _parted(mesh: Triangulation, slits: Set[tuple[int, int]]) -> NDArray[np.int64]:
     """New vertex numbers: two triangles share a vertex only if sides that are not cracks connect them round it."""
     corners = {}
     for number, triangle in enumerate(mesh.triangles):

@@ -1,6 +1,7 @@
 """Fill a skeleton with gmsh's triangles, and each tip's rosette with a fan."""
 
 import cmath
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,7 +12,7 @@ from fekcal.errors import FekcalError
 from fekcal.mesh.boundary import RING, SECTORS, Skeleton, skeleton
 from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.slivers import mend_slivers
-from fekcal.model.body import Body
+from fekcal.model.body import Body, Edge
 from fekcal.model.shapes import Curve, area, cross
 
 MOST_ROUNDS = 30
@@ -75,17 +76,24 @@ class Triangulation:
         )
 
 
-def triangulate(body: Body, sectors: int = SECTORS) -> Triangulation:
+def triangulate(body: Body, sectors: int = SECTORS, whole: Container[int] = ()) -> Triangulation:
     """gmsh leaves slivers where the size changes fast, so it is run again with more points until none is left."""
-    graph = skeleton(body, sectors)
+    graph = skeleton(body, sectors, whole)
     for _ in range(MOST_ROUNDS):
         mesh = _fill(body, graph)
         # An arc that takes up much of its triangle's angle would fold the element.
         arcs = [(t, side) for t in mesh.triangles for side in pairwise((*t, t[0])) if mesh.sweep(*side)]
         pinched = {frozenset(side) for t, side in arcs if mesh.smallest_angle(t) < abs(mesh.sweep(*side)) / 4}
+        pinched &= {frozenset((s.start, s.end)) for chain in graph.chains for s in chain if s.divisible}
         if not mend_slivers(graph, np.array(mesh.points), np.array(mesh.triangles), pinched):
             break
     return mesh
+
+
+def triangulate_loop(loop: Sequence[Curve], whole: Container[int]) -> Triangulation:
+    """Fill an anticlockwise loop. The curves in `whole` stay single sides, to meet another mesh."""
+    edges = tuple(Edge(n, (n + 1) % len(loop), curve.sweep, "surface") for n, curve in enumerate(loop))
+    return triangulate(Body.bare(tuple(curve.start for curve in loop), edges), whole=whole)
 
 
 def _fill(body: Body, graph: Skeleton) -> Triangulation:

@@ -2,6 +2,7 @@
 
 from fekcal.model.definition import Angle, Count, Ratio, define
 from fekcal.model.features import Arc, require
+from fekcal.model.part_through import PartThrough
 from fekcal.model.sketch import Sketch
 
-__all__ = ["Angle", "Arc", "Count", "Ratio", "Sketch", "define", "require"]
+__all__ = ["Angle", "Arc", "Count", "PartThrough", "Ratio", "Sketch", "define", "require"]

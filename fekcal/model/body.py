@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fekcal.model.material import Orthotropy
 from fekcal.model.shapes import Curve
+from fekcal.model.solids import Ellipse, Slab
 
 Points = NDArray[np.complexfloating[Any, Any]]
 Reference = Literal["force", "stress"]
@@ -201,6 +202,7 @@ class Body:
     regions: tuple[Region, ...] = ()  # a later one covers an earlier
     potentials: tuple[str, ...] = ()
     circuits: tuple["Body", ...] = ()  # the whole body as a conductor, for each potential; only when asked for
+    solid: Slab | Ellipse | None = None  # an Ellipse is the whole body, and leaves the plane fields empty
 
     @property
     def copies(self) -> int:
@@ -218,6 +220,18 @@ class Body:
     def curve(self, number: int) -> Curve:
         edge = self.edges[number]
         return Curve(self.points[edge.start], self.points[edge.end], edge.sweep)
+
+    def room_round(self, tip: Tip) -> float:
+        """The distance from a tip to the nearest feature. Two tips share the space between them."""
+        center, tips = self.points[tip.point], {other.point for other in self.tips}
+        gaps = [abs(p - center) / (2 if n in tips else 1) for n, p in enumerate(self.points) if n != tip.point]
+        apart = (n for n, edge in enumerate(self.edges) if tip.point not in (edge.start, edge.end))
+        return min(*gaps, *(self.curve(n).distance(center) for n in apart))
+
+    @classmethod
+    def bare(cls, points: tuple[complex, ...] = (), edges: tuple[Edge, ...] = ()) -> "Body":
+        """One loop of edges, with no crack, load or gauge."""
+        return cls(points, edges, (tuple(range(len(edges))),), (), (), 1, False, "", "stress", (), (), (), (), ())
 
     def fingerprint(self) -> str:
         """A digest of the content, blind to the last digits, which differ between machines."""

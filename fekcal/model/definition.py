@@ -10,6 +10,7 @@ from typing import Annotated, Literal, get_args
 
 from fekcal.errors import FekcalError
 from fekcal.model.features import ModelError, number
+from fekcal.model.part_through import PartThrough
 from fekcal.model.sketch import Sketch
 
 # A parameter is a length in W unless one of these annotates it, or its name says what it is.
@@ -17,6 +18,7 @@ Angle = Annotated[float, "angle"]
 Ratio = Annotated[float, "ratio"]
 Count = Annotated[int, "count"]
 ParameterKind = Literal["length", "angle", "ratio", "count"]
+Drawn = Sketch | PartThrough
 _KIND_BY_WORD: dict[str, ParameterKind] = {"angle": "angle", "arc": "angle", "ratio": "ratio", "count": "count"}
 
 
@@ -30,23 +32,25 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Model:
-    function: Callable[..., Sketch]
+    function: Callable[..., Drawn]
     alpha: tuple[float, float]
     loadings: tuple[str, ...]  # empty where the sketch itself names them
     parameters: Mapping[str, Parameter]
     description: str
     file: Path | None = None  # what it was imported from
     has_alpha: bool = True  # an imported drawing has one crack length, and is solved in its own units
+    added: tuple[str, ...] = ()  # the parameters of a solid made from it, which the function does not take
 
     @property
     def origin(self) -> str:
         code = self.function.__code__
         return str(self.file) if self.file else f"{code.co_filename}, line {code.co_firstlineno}"
 
-    def draw(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Sketch:
+    def draw(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Drawn:
         chosen = {"loading": loading or self.loadings[0]} if self.loadings else {}
+        own = {name: value for name, value in parameters.items() if name not in self.added}
         try:
-            sketch = self.function(alpha, **parameters, **chosen)
+            sketch = self.function(alpha, **own, **chosen)
         except FekcalError as error:
             if isinstance(error, ModelError) or self.file:
                 raise
@@ -56,7 +60,7 @@ class Model:
         except Exception as error:
             origin = failing_line(error, self.function.__code__.co_filename) or self.origin
             raise ModelError(f"the model fails with {type(error).__name__}: {error}", origin) from error
-        if not isinstance(sketch, Sketch):
+        if not isinstance(sketch, Drawn):
             raise ModelError(f"the model returns {sketch!r}; it must return its Sketch", self.origin)
         return sketch
 
@@ -67,8 +71,8 @@ def failing_line(error: BaseException, filename: str) -> str:
     return f"{filename}, line {lines[-1]}" if lines else ""
 
 
-def define(*, alpha: tuple[float, float], loadings: Sequence[str] = ()) -> Callable[[Callable[..., Sketch]], Model]:
-    """Make a geometry of a function that takes alpha and parameters with defaults, and returns a `Sketch`.
+def define(*, alpha: tuple[float, float], loadings: Sequence[str] = ()) -> Callable[[Callable[..., Drawn]], Model]:
+    """Make a geometry of a function that takes alpha and parameters with defaults, and returns a `Sketch` or a `PartThrough`.
 
     alpha: the range of the relative crack length.
     loadings: for a function whose drawing depends on the loading. It then gets one of these names as `loading`.
@@ -81,7 +85,7 @@ def define(*, alpha: tuple[float, float], loadings: Sequence[str] = ()) -> Calla
     if not 0 < low < high:
         raise ModelError(f"the range of alpha is {low:g} to {high:g}; it must rise, from above 0")
 
-    def decorate(function: Callable[..., Sketch]) -> Model:
+    def decorate(function: Callable[..., Drawn]) -> Model:
         arguments = list(inspect.signature(function, eval_str=True).parameters.values())
         if not arguments:
             raise ModelError("the model takes no argument; its first must be alpha")

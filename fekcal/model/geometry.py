@@ -1,15 +1,18 @@
 """A model with values for its parameters."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fekcal.errors import FekcalError, finite, unknown
-from fekcal.model import limits
+from fekcal.model import limits, thickening
 from fekcal.model.assembly import assemble, base_loading
 from fekcal.model.body import Body
-from fekcal.model.definition import Model
+from fekcal.model.definition import Drawn, Model
 from fekcal.model.features import ModelError, UnmetRequirement
+from fekcal.model.part_through import PartThrough
+from fekcal.model.sketch import Sketch
 
 # Where a notch or a gauge cuts the range short, K changes abruptly; the usable range keeps this far away.
 RANGE_MARGIN = 0.01
@@ -25,6 +28,7 @@ class Geometry:
     folder: Path | None = field(default=None, repr=False)  # a catalog entry's home
     whole: bool = field(default=False, repr=False)  # build both sides of any symmetry plane
     circuits: bool = field(default=False, repr=False)  # build the conductors of its potentials too
+    thickened: bool = field(default=False, repr=False)  # a plane model, solved in 3D
 
     @classmethod
     def of(cls, name: str, model: Model, folder: Path | None = None) -> "Geometry":
@@ -62,12 +66,39 @@ class Geometry:
 
     @property
     def is_axisymmetric(self) -> bool:
-        if self.model.file:
-            return False
-        try:
-            return self.model.draw(sum(self.model.alpha) / 2, self.parameters, None)._axisymmetric
-        except ModelError:
-            return False  # building it will say what is wrong
+        return isinstance(drawn := self._sample(), Sketch) and drawn._axisymmetric
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether it is solved in three dimensions."""
+        return self.thickened or isinstance(self._sample(), PartThrough)
+
+    def _sample(self) -> Drawn | None:
+        """What the model draws, to tell its kind by. A faulty one is left for `body` to explain."""
+        for parameters in () if self.model.file else (self.parameters, Geometry.of(self.name, self.model).parameters):
+            with suppress(ModelError):
+                return self.model.draw(sum(self.model.alpha) / 2, parameters, None)
+        return None
+
+    def _solid(self) -> "Geometry":
+        """The same in three dimensions, with the parameters of its thickness."""
+        if self.is_solid:
+            return self
+        alpha = sum(self.range()) / 2 if self.model.has_alpha else 1.0
+        for name in self.parameters.keys() & thickening.PARAMETERS.keys():
+            nudged = {**self.parameters, name: 1.001 * self.parameters[name] + 1e-4}
+            if not self._builds(alpha, nudged, None) or self._build(alpha, nudged, None) != self.body(alpha):
+                raise FekcalError(f"a solid has a parameter {name}, and {self.name} draws with one of that name; rename it")
+        added = {name: each for name, each in thickening.PARAMETERS.items() if name not in self.parameters}
+        model = replace(self.model, parameters={**self.model.parameters, **added}, added=tuple(added))
+        defaults = {name: each.default for name, each in added.items()}
+        return replace(self, model=model, parameters={**self.parameters, **defaults}, thickened=True)
+
+    def _plane(self) -> "Geometry":
+        """The plane model that a solid was made from."""
+        kept = [name for name in self.parameters if name not in self.model.added]
+        model = replace(self.model, parameters={name: self.model.parameters[name] for name in kept}, added=())
+        return replace(self, model=model, parameters={name: self.parameters[name] for name in kept}, thickened=False)
 
     def body(self, alpha: float, loading: str | None = None) -> Body:
         """The checked body, or a refusal that names the parameter at fault and its limit."""
@@ -109,6 +140,9 @@ class Geometry:
 
     def poles(self, loading: str | None = None) -> tuple[float, float | None]:
         """The alphas either side of the range at which the crack or the ligament vanishes, and K is singular."""
+        if self.is_solid:
+            # What stops a solid short is room for its mesh, where nothing is singular.
+            return self._plane().poles(loading) if self.thickened else (0.0, None if self.model.alpha[1] >= 1 else 1.0)
         low, high = self.range(loading)
 
         def builds(alpha: float) -> bool:
@@ -149,6 +183,8 @@ class Geometry:
             )
         except ModelError:
             return ""
+        if isinstance(here, PartThrough) or isinstance(there, PartThrough):
+            return ""
         if not self.model.file and (here._crack_length is not None or body.is_half_length):
             return ""  # a was stated, or measured
         growths = [
@@ -170,9 +206,11 @@ class Geometry:
         base = base_loading(loading)
         if self.model.loadings and base is not None and base not in self.model.loadings:
             raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])
-        body = assemble(
-            self.model.draw(alpha, parameters, base), alpha, loading, self.model.origin, self.whole, self.circuits
-        )
+        drawn = self.model.draw(alpha, parameters, base)
+        if isinstance(drawn, PartThrough):
+            return drawn._body(loading or next(iter(self.model.loadings), None))
+        body = assemble(drawn, alpha, loading, self.model.origin, self.whole, self.circuits)
+        body = thickening.thickened(body, parameters) if self.thickened else body
         # A file's own units divide by no σ·√(πa), under a stress on the faces either.
         return body if self.model.has_alpha else replace(body, reference="force")
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, dataclass, fields
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fekcal.errors import FekcalError, finite, unknown
 
-Plane = Literal["stress", "strain"]
+Plane = Literal["stress", "strain", "3D"]
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Orthotropy:
 
 @dataclass(frozen=True)
 class Material:
-    """A linear elastic material in plane stress or plane strain: isotropic, or orthotropic with E standing for E1."""
+    """A linear elastic material in a plane state or in 3D: isotropic, or orthotropic with E standing for E1."""
 
     plane: Plane = "stress"
     nu: float = 0.3
@@ -62,11 +62,11 @@ class Material:
     orthotropy: Orthotropy | None = None
 
     def __post_init__(self) -> None:
-        if self.plane not in ("stress", "strain"):
+        if self.plane not in get_args(Plane):
             raise unknown("plane state", self.plane, ("stress", "strain"))
         highest = 0.5 if self.plane == "stress" else 0.499
         if not -0.9 <= finite("nu", self.nu) <= highest:
-            raise FekcalError(f"nu is {self.nu:g}; in plane {self.plane} it must be from -0.9 to {highest}")
+            raise FekcalError(f"nu is {self.nu:g}; in {self.state} it must be from -0.9 to {highest}")
         if finite("E", self.E) <= 0:
             raise FekcalError(f"E is {self.E:g}; it must be positive")
         if self.orthotropy:
@@ -90,9 +90,13 @@ class Material:
     def modulus(self) -> float:
         """E′, for which G = K²/E′ in mode I; if orthotropic, for a crack along axis 1."""
         if not self.orthotropy:
-            return self.E if self.plane == "stress" else self.E / (1 - self.nu**2)
+            return self.E / (1 - self.nu**2) if self.plane == "strain" else self.E
         (s11, s12, _), (_, s22, _), (_, _, s66) = self.compliance()
         return 1 / math.sqrt(s11 * s22 / 2 * (math.sqrt(s22 / s11) + (2 * s12 + s66) / (2 * s11)))
+
+    @property
+    def state(self) -> str:
+        return self.plane if self.plane == "3D" else f"plane {self.plane}"
 
     @property
     def is_skewed(self) -> bool:
@@ -102,7 +106,7 @@ class Material:
     def modulus_statement(self) -> str:
         if self.orthotropy:
             return f"E′ = {self.modulus / self.E:.7g}·E1"
-        return "E′ = E" if self.plane == "stress" else "E′ = E/(1−ν²)"
+        return "E′ = E/(1−ν²)" if self.plane == "strain" else "E′ = E"
 
     def options(self) -> dict[str, Any]:
         """The arguments that ask `solve` for this material."""
@@ -115,7 +119,7 @@ class Material:
 
     def __str__(self) -> str:
         if not self.orthotropy:
-            return f"plane {self.plane}, ν = {self.nu:g}"
-        return f"plane {self.plane}, " + ", ".join(
+            return f"{self.state}, ν = {self.nu:g}"
+        return f"{self.state}, " + ", ".join(
             f"{name} = {value:g}" for name, value in self.orthotropy.given().items()
         )

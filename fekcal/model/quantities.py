@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from fekcal.model.body import Body, Reference
+from fekcal.model.solids import Slab
 
 Kind = Literal["K", "G", "T", "angle", "displacement", "strain", "potential"]
 MODES = "KI", "KII", "KIII"
 # K_I under each of a complete set of face pressures: together they are the weight function.
 MOMENTS = tuple(f"weight_{order}" for order in range(13))
 TIP_KINDS: dict[str, Kind] = {"KI": "K", "KII": "K", "KIII": "K", "G": "G", "T": "T", "kink_angle": "angle"}
-TIP_KINDS |= dict.fromkeys(MOMENTS, "K")
+TIP_KINDS |= dict.fromkeys(("KI_mid", "KI_c", *MOMENTS), "K")
 RESERVED_NAMES = ("alpha", *TIP_KINDS)
 # A value that can vanish is judged against this share of its natural size instead.
 VANISHING = 0.01
@@ -38,6 +39,8 @@ _NORMALIZATIONS: dict[Kind, _Normalization] = {
 
 
 def tip_quantities(body: Body) -> list[str]:
+    if body.solid:
+        return ["KI", "KI_mid" if isinstance(body.solid, Slab) else "KI_c"]
     if body.physics != "elastic":
         return ["KIII", "G"] if body.physics == "antiplane" else []
     if all(tip.on_interface for tip in body.tips):

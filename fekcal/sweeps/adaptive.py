@@ -9,19 +9,22 @@ import numpy as np
 
 from fekcal.catalog.library import body_at, fingerprint
 from fekcal.curves import fitting
-from fekcal.curves.record import Axis, RawPoint, Record, Series
+from fekcal.curves.record import Axis, FrontFit, RawPoint, Record, Series
 from fekcal.errors import FekcalError, finite
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
-from fekcal.model.quantities import MOMENTS
-from fekcal.sweeps import progress
+from fekcal.model.quantities import MOMENTS, TIP_KINDS
+from fekcal.model.solids import Slab
+from fekcal.sweeps.cache import package_versions
 from fekcal.sweeps.outcome import Outcome
+from fekcal.sweeps.running import solve_all
 from fekcal.sweeps.settings import Settings, conventions
 
 Coordinates = tuple[float, ...]
 MOST_NODES = 97, 33  # along alpha, and along a parameter
 MOST_SOLVES = 6000
-TIGHTEST_SOLVE = 2e-8
+TIGHTEST_SOLVE, TIGHTEST_SOLID = 2e-8, 5e-4
+FRONT_NODES = 11
 
 
 def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], owner: str) -> tuple[float, float]:
@@ -51,26 +54,32 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
     if not settings.quantities:
         raise FekcalError("kink_angle comes from solves alone; calibrate KI and KII, or use solve")
     tolerance = settings.tolerance
-    counts = [7, *[5] * (len(axes) - 1)]
-    solving = replace(settings, tolerance=tolerance / (4 * 2 ** (len(axes) - 1)))
+    is_solid = geometry.is_solid
+    counts = [7, *[7 if is_solid else 5] * (len(axes) - 1)]
+    solving = replace(settings, tolerance=tolerance / (2 if is_solid else 4 * 2 ** (len(axes) - 1)))
+    corners = product(*((axis.low, axis.high) for axis in axes)) if is_solid else ()
+    if along := _front_axis([body_at(geometry, loading, axes, at) for at in corners], settings):
+        solving = replace(solving, positions=tuple(fitting.nodes(along, 2 * FRONT_NODES - 1).tolist()))
     outcomes: dict[Coordinates, Outcome] = {}
     while True:
         fitted, checked = (
             [where(a, n).tolist() for a, n in zip(axes, counts)] for where in (fitting.nodes, fitting.between)
         )
         missing = [at for grid in (fitted, checked) for at in product(*grid) if at not in outcomes]
-        outcomes |= zip(missing, _solve_all([body_at(geometry, loading, axes, at) for at in missing], solving))
-        fits = _fits(axes, outcomes, fitted, checked)
-        worst = max(fits, key=lambda fit: fit.fit_error + fit.solve_error)
+        outcomes |= zip(missing, solve_all([body_at(geometry, loading, axes, at) for at in missing], solving))
+        fits = _fits(axes, outcomes, fitted, checked, is_solid)
+        fronts = _front_fits([*axes, along], outcomes, fitted, checked) if along else []
+        worst = max(fits + fronts, key=lambda fit: fit.fit_error + fit.solve_error)
         if worst.fit_error + worst.solve_error <= tolerance:
             break
-        index = fitting.roughest_axis(worst)
+        index = fitting.roughest_axis(worst, len(axes))
         can_refine = counts[index] < MOST_NODES[index > 0] and 4 * math.prod(counts) <= MOST_SOLVES
-        can_tighten = solving.tolerance > TIGHTEST_SOLVE and all(outcome.converged for outcome in outcomes.values())
-        if worst.fit_error > worst.solve_error / 3 and can_refine:
+        can_tighten = solving.tolerance > (TIGHTEST_SOLID if is_solid else TIGHTEST_SOLVE) and all(outcome.converged for outcome in outcomes.values())
+        # Rough solves show in the misses too, and more of them would not help.
+        if worst.fit_error > worst.solve_error * (1 if is_solid else 1 / 3) and can_refine:
             counts[index] = 2 * counts[index] - 1
         elif worst.fit_error <= worst.solve_error and can_tighten:
-            solving, outcomes = replace(solving, tolerance=solving.tolerance / 5), {}
+            solving, outcomes = replace(solving, tolerance=solving.tolerance / (2.5 if is_solid else 5)), {}
         else:
             break
 
@@ -96,25 +105,15 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         curves=tuple(fits),
         tolerance=tolerance,
         fingerprint=fingerprint(geometry, loading, axes, geometry.circuits),
-        versions=package_versions(),
+        versions=dict(package_versions()),
+        front=FrontFit(along, tuple(fronts)) if along else None,
         warnings=tuple(f"at some crack lengths, {message}" for message in messages),
         points=tuple(sorted(points, key=lambda point: point.at)),
     )
 
 
-def _solve_all(bodies: Sequence[Body], settings: Settings) -> list[Outcome]:
-    from fekcal.sweeps.single import solve_body
-
-    progress.report(planned=len(bodies))
-    outcomes = []
-    for body in bodies:
-        outcomes.append(solve_body(body, settings)[0])
-        progress.report(finished=1)
-    return outcomes
-
-
 def _fits(
-    axes: Sequence[Axis], outcomes: dict[Coordinates, Outcome], fitted: list[list[float]], checked: list[list[float]]
+    axes: Sequence[Axis], outcomes: dict[Coordinates, Outcome], fitted: list[list[float]], checked: list[list[float]], is_solid: bool
 ) -> list[Series]:
     def grid(coordinates: list[list[float]], tip: str, quantity: str) -> fitting.Grid:
         entries = np.array([outcomes[at].entries[tip][quantity] for at in product(*coordinates)])
@@ -125,19 +124,34 @@ def _fits(
         raise FekcalError("the tips or their quantities change over the range; calibrate each part of it on its own")
     return [
         fitting.fit(
-            name, tip, axes, grid(fitted, tip, name), grid(checked, tip, name), name in ("T", "KII", *MOMENTS[1:])
+            name, tip, axes, grid(fitted, tip, name), grid(checked, tip, name), name in ("T", "KII", *MOMENTS[1:]) or (is_solid and bool(tip)), is_solid
         )
         for tip, name in layouts.pop()
     ]
 
 
-def package_versions() -> dict[str, str]:
-    from importlib.metadata import PackageNotFoundError, version
+def _front_axis(bodies: Sequence[Body], settings: Settings) -> Axis | None:
+    """The positions along a solid's front, if K is wanted and they are the same on all these bodies."""
+    ends = {tuple(body.solid.positions()[[0, -1]].tolist()) for body in bodies if body.solid}
+    if len(ends) != 1 or not any(name in TIP_KINDS for name in settings.quantities):
+        return None
+    (low, high), solid = ends.pop(), bodies[0].solid
+    assert solid
+    # Stretched toward the free surfaces, and toward the ends of a slender ellipse.
+    poles = (-solid.front_end, solid.front_end) if isinstance(solid, Slab) else (low - 12, high + (12 if solid.free_ends[1] else 90))
+    return Axis("position", low, high, *poles)
 
-    versions = {}
-    for package in ("fekcal", "gmsh", "scikit-fem", "numpy", "scipy"):
-        try:
-            versions[package] = version(package)
-        except PackageNotFoundError:
-            versions[package] = "unknown"
-    return versions
+
+def _front_fits(
+    axes: Sequence[Axis], outcomes: dict[Coordinates, Outcome], fitted: list[list[float]], checked: list[list[float]]
+) -> list[Series]:
+    """The last axis is the position. Every other one of a solve's positions is kept back for the check."""
+
+    def grid(coordinates: list[list[float]], tip: str, first: int) -> fitting.Grid:
+        entries = np.array([outcomes[at].fronts[tip][first::2] for at in product(*coordinates)])
+        return fitting.Grid(*np.moveaxis(entries[..., 1:4], -1, 0).reshape(3, *map(len, coordinates), -1))
+
+    return [
+        fitting.fit("KI", tip, axes, grid(fitted, tip, 0), grid(checked, tip, 1), has_own_scale=True, is_rough=True)
+        for tip in next(iter(outcomes.values())).fronts
+    ]

@@ -8,7 +8,7 @@ from fekcal.errors import FekcalError
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
 from fekcal.sweeps.adaptive import parameter_axis, sweep_to_fit
-from fekcal.sweeps.settings import Settings, checked_quantities, prepared
+from fekcal.sweeps.settings import SOLID_TOLERANCE, Settings, checked_quantities, prepared
 from fekcal.sweeps.subject import subject
 from fekcal.sweeps.weights import has_weight_function, weight_function
 
@@ -64,7 +64,8 @@ def _needs_weights(geometry: Geometry, entry: library.Entry, body: Body) -> bool
 def _fitted(geometry: Geometry, entry: library.Entry) -> Record:
     axes, material = axes_of(geometry, entry), subject(geometry).material
     body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
-    settings = Settings(material, _quantities(body), SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE)
+    tolerance = SOLID_TOLERANCE if body.solid else SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
+    settings = Settings(material, _quantities(body), tolerance)
     record = sweep_to_fit(
         prepared(geometry, entry.loading, material, settings.quantities), entry.loading, axes, settings
     )

@@ -11,8 +11,7 @@ from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material
 from fekcal.model.quantities import MODES, TIP_KINDS, kinds, normalization
 
-DEFAULT_TOLERANCE = 1e-4
-TOLERANCES = 1e-6, 1e-2
+DEFAULT_TOLERANCE, SOLID_TOLERANCE = 1e-4, 5e-3
 IN_FILE_UNITS = {"K": "K", "G": "G·E′", "T": "T", "angle": "degrees anticlockwise", "displacement": "E′·v"}
 ORDERS = 2, 10
 
@@ -23,11 +22,16 @@ class Settings:
     quantities: tuple[str, ...]
     tolerance: float
     order: int | None = None
+    positions: tuple[float, ...] = ()  # on a solid's front, from end to end, in place of the usual ones
 
 
-def checked_tolerance(tol: float) -> float:
-    if not TOLERANCES[0] <= finite("tol", tol) <= TOLERANCES[1]:
-        raise FekcalError(f"tol is {tol:g}; it must be from 1e-6 to 1e-2")
+def checked_tolerance(tol: float | None, is_solid: bool) -> float:
+    """The tolerance, or the default one."""
+    if tol is None:
+        return SOLID_TOLERANCE if is_solid else DEFAULT_TOLERANCE
+    low, high = ("1e-4", "5e-2") if is_solid else ("1e-6", "1e-2")
+    if not float(low) <= finite("tol", tol) <= float(high):
+        raise FekcalError(f"tol is {tol:g}; {'in 3D ' * is_solid}it must be from {low} to {high}")
     return float(tol)
 
 
@@ -85,4 +89,5 @@ def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings
         },
         crack_length=geometry.crack_law(body, alpha),
         is_half_length=body.is_half_length,
+        solid=body.solid.kind if body.solid else "",
     )

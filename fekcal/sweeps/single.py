@@ -1,18 +1,25 @@
 """Solve one body, and normalize what comes out."""
 
+from typing import TYPE_CHECKING
+
 from fekcal.fem.analysis import Analysis
 from fekcal.fem.convergence import converge, excess, scales
 from fekcal.fem.laws import Elasticity
 from fekcal.fem.tips import Key
 from fekcal.model.body import Body, Tip
 from fekcal.model.quantities import MODES, TIP_KINDS, kinds, kink_angle, normalizer, tip_quantities
-from fekcal.sweeps.outcome import Outcome
+from fekcal.sweeps.outcome import Entry, Outcome
 from fekcal.sweeps.settings import Settings
 
-Entry = tuple[float, float, float]
+if TYPE_CHECKING:
+    from fekcal.fem.solid.analysis import SolidAnalysis
 
 
-def solve_body(body: Body, settings: Settings) -> tuple[Outcome, Analysis]:
+def solve_body(body: Body, settings: Settings) -> "tuple[Outcome, Analysis | SolidAnalysis]":
+    if body.solid:
+        from fekcal.sweeps.single_solid import solve_solid
+
+        return solve_solid(body, settings)
     circuits = [circuit for circuit in body.circuits if circuit.loading in settings.quantities]
     wanted = [name for name in settings.quantities if name not in body.potentials]
     entries: dict[str, dict[str, Entry]] = {tip.name: {} for tip in body.tips} | {"": {}}

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from fekcal.curves.fronts import FrontPoint
 from fekcal.curves.record import Conventions
 
 if TYPE_CHECKING:
     from fekcal.fem.analysis import Analysis
+    from fekcal.fem.solid.analysis import SolidAnalysis
 
 
 @dataclass(frozen=True)
@@ -16,12 +18,15 @@ class TipResult:
 
     cross_checks: K by displacement extraction with its error (`KI_displacement`, `KI_displacement_error`), and the
     spread of J over three domains relative to J (`J_spread`).
+    front, front_by_displacement: in 3D, K along the front by J, and its cross-check.
     """
 
     name: str
     values: Mapping[str, float]
     errors: Mapping[str, float]
     cross_checks: Mapping[str, float]
+    front: tuple[FrontPoint, ...] = ()
+    front_by_displacement: tuple[FrontPoint, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -40,4 +45,5 @@ class Solution:
     warnings: tuple[str, ...]
     order: int
     unknowns: int
-    _analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
+    front: tuple[FrontPoint, ...] = field(default=(), repr=False)  # in 3D
+    _analysis: "Analysis | SolidAnalysis | None" = field(default=None, repr=False, compare=False)

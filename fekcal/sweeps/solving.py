@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from fekcal.catalog.loading import GeometryLike
+from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.geometry import Geometry
@@ -14,7 +15,6 @@ from fekcal.model.material import Plane
 from fekcal.sweeps import progress
 from fekcal.sweeps.outcome import Outcome
 from fekcal.sweeps.settings import (
-    DEFAULT_TOLERANCE,
     Settings,
     checked_order,
     checked_quantities,
@@ -28,6 +28,7 @@ from fekcal.sweeps.subject import subject
 
 if TYPE_CHECKING:
     from fekcal.fem.analysis import Analysis
+    from fekcal.fem.solid.analysis import SolidAnalysis
 
 MOST_CRACK_LENGTHS = 10_000
 FIELDS_KEPT_UP_TO = 50  # crack lengths in one call; more would only fill the memory
@@ -43,7 +44,7 @@ def solve(  # type: ignore[misc]
     *,
     loading: str | None = None,
     quantities: Iterable[str] | None = None,
-    tol: float = DEFAULT_TOLERANCE,
+    tol: float | None = None,
     plane: Plane | None = None,
     nu: float | None = None,
     material: Mapping[str, float] | None = None,
@@ -52,6 +53,7 @@ def solve(  # type: ignore[misc]
 ) -> Solution | list[Solution]:
     """Solve at one crack length, or at each of a list, refining until every value meets the relative `tol`.
 
+    tol: 1e-4 by default, and 5e-3 in 3D.
     quantities: only these, which is quicker; by default all.
     plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
     material: orthotropic constants E1, E2, G12 and nu12, with axis 1 along the crack or at an `angle` to it.
@@ -66,7 +68,7 @@ def solve(  # type: ignore[misc]
     quantities = quantity_names(quantities)
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
     alphas, is_single = _crack_lengths(alpha, found)
-    tolerance, order = checked_tolerance(tol), checked_order(order)
+    tolerance, order = checked_tolerance(tol, found.is_solid), checked_order(order)
     bodies = [found.body(value, loading) for value in alphas]
     if not bodies:
         return []
@@ -107,14 +109,19 @@ def _solution(
     outcome: Outcome,
     tip: str | None,
     tolerance: float,
-    analysis: "Analysis | None",
+    analysis: "Analysis | SolidAnalysis | None",
 ) -> Solution:
     def column(owner: str, index: int) -> dict[str, float]:
         return {name: entry[index] for name, entry in outcome.entries[owner].items()}
 
-    tips = tuple(
-        TipResult(name, column(name, 0), column(name, 1), checks) for name, checks in outcome.cross_checks.items()
-    )
+    def result(name: str) -> TipResult:
+        along = outcome.fronts.get(name, ())
+        by_domain = tuple(FrontPoint(each.position, each.value, each.error) for each in along)
+        by_faces = tuple(FrontPoint(each.position, each.from_faces, each.face_error) for each in along)
+        return TipResult(name, column(name, 0), column(name, 1), outcome.cross_checks[name], by_domain, by_faces)
+
+    tips = tuple(map(result, outcome.cross_checks))
+    closed = dict.fromkeys(filter(None, (closure_warning(each.front, shared.solid) for each in tips)))
     chosen = tip or tips[0].name
     missed = (
         () if outcome.converged else (f"the tolerance {tolerance:g} was not reached; the stated errors still hold",)
@@ -129,8 +136,9 @@ def _solution(
         tips=tips,
         conventions=shared,
         converged=outcome.converged,
-        warnings=(*missed, *outcome.warnings),
+        warnings=(*missed, *outcome.warnings, *closed),
         order=outcome.order,
         unknowns=outcome.unknowns,
+        front=next(each.front for each in tips if each.name == chosen),
         _analysis=analysis,
     )

@@ -15,7 +15,7 @@ from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import Published, published
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Axis, Formula, Record, Series
-from fekcal.curves.series import at_parameters
+from fekcal.curves.series import at_parameters, chosen
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.expression.arithmetic import evaluate
 from fekcal.model.assembly import FACE, base_loading
@@ -23,7 +23,6 @@ from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material, Plane
 from fekcal.sweeps.adaptive import checked_range, sweep_to_fit
 from fekcal.sweeps.settings import (
-    DEFAULT_TOLERANCE,
     Settings,
     checked_quantities,
     checked_tolerance,
@@ -54,7 +53,7 @@ def calibration(
     source: "library" for the stored fits, "fe" to solve and fit, or the ID of a published expression. "auto" takes
         the library where it covers the case to `tol`, and otherwise solves; the result's `source` says which.
     range: part of the geometry's range of alpha.
-    tol: the relative error allowed, 1e-4 by default.
+    tol: the relative error allowed, 1e-4 by default, and 5e-3 in 3D.
     """
     found = calibration_of(subject(geometry, loading, plane, nu, material), source, quantities, range, tol)
     missed = (
@@ -70,7 +69,7 @@ def calibration(
 def calibration_of(
     about: Subject, source: str, quantities: Iterable[str] | None, span: Sequence[float] | None, tol: float | None
 ) -> Calibration:
-    tol = None if tol is None else checked_tolerance(tol)
+    tol = None if tol is None else checked_tolerance(tol, about.is_solid)
     quantities = quantity_names(quantities)
     if isinstance(about.given, Calibration) and source == "auto":
         saved = about.given
@@ -93,7 +92,7 @@ def calibration_of(
         raise FekcalError(f"the library cannot serve this: {stored}. Leave the source on auto to solve it")
     low, high = checked_range(span, geometry.range(about.loading), geometry.name)
     body = geometry.body(low, about.loading)
-    settings = Settings(about.material, checked_quantities(body, quantities), tol or DEFAULT_TOLERANCE)
+    settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
     axis = Axis("alpha", low, high, *geometry.poles(body.loading))
     weigher = (
         partial(weight_function, geometry, body.loading, axis, about.material) if has_weight_function(body) else None
@@ -108,7 +107,9 @@ def from_library(
     geometry = about.geometry
     if not geometry.folder:
         return "it holds only the catalog's geometries"
-    if about.loading and about.loading.startswith(FACE):
+    if geometry.thickened:
+        return "it holds plane solves of this geometry, not solid ones"
+    if about.loading and about.loading.startswith(FACE) and not about.is_solid:
         return _by_weight_function(about, about.loading, quantities, span, tol)
     middle = sum(geometry.range(about.loading)) / 2
     body = geometry.body(middle, about.loading)
@@ -120,9 +121,9 @@ def from_library(
         return f"it has no fit of {missing[0]}"
     own = conventions(geometry, body, middle, Settings(about.material, names, 0))
     record = replace(
-        at_parameters(record, dict(geometry.parameters)), conventions=own, description=geometry.model.description
+        chosen(record, dict(geometry.parameters)), conventions=own, description=geometry.model.description
     )
-    return Calibration(_narrowed(record, names, span, tol or max(DEFAULT_TOLERANCE, record.tolerance or 0)), geometry)
+    return Calibration(_narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)), geometry)
 
 
 def _by_weight_function(
@@ -165,6 +166,7 @@ def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] |
             normalizations={n: held.normalizations[n] for n in quantities},
         )
         record = replace(record, curves=tuple(record.curves[n] for n in kept), points=tuple(points), conventions=held)
+        record = record if "KI" in quantities else replace(record, front=None)
     allowed = checked_range(span, record.range, f"this {record.geometry} calibration")
     return replace(record, range=allowed, tolerance=tol or record.tolerance)
 
@@ -173,6 +175,8 @@ def _published(geometry: Geometry, about: Subject, name: str) -> Record:
     entries = {entry.id: entry for entry in published(geometry)}
     if name not in entries:
         raise unknown("source", name, ["auto", "library", "fe", *entries])
+    if geometry.thickened:
+        raise FekcalError(f"{name} is a plane expression; use it without making the geometry solid")
     entry, loading = entries[name], about.loading or entries[name].loadings[0]
     if not geometry.changed.keys() & entry.set.keys():
         geometry = geometry.with_parameters(**entry.set)
@@ -196,7 +200,7 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
         if isinstance(stored, Calibration)
         else Axis("alpha", low, high, *geometry.poles(loading))
     )
-    reference = stored._record.curves[0] if isinstance(stored, Calibration) else None
+    reference = at_parameters(stored._record, stored.parameters).curves[0] if isinstance(stored, Calibration) else None
     assert reference is None or isinstance(reference, Series)
     domain = None
     if entry.inverse:
@@ -230,7 +234,9 @@ def standard_for(curve: Calibration, quantity: str, inverse: bool = False) -> Ca
     """What the test standard gives for this quantity, if the calibration is of a specimen that it covers."""
     if not curve._record.in_catalog or curve.geometry not in folders():
         return None
-    geometry = find_geometry(curve)
+    geometry, material = find_geometry(curve)._plane(), curve.conventions.material
+    if curve.conventions.solid == "through" and material.plane == "3D":
+        material = replace_fields(material, plane="stress")
     for entry in published(geometry):
         if (
             entry.standard
@@ -239,6 +245,6 @@ def standard_for(curve: Calibration, quantity: str, inverse: bool = False) -> Ca
         ):
             with suppress(FekcalError):  # a notch may leave none of its range
                 return Calibration(
-                    published_record(geometry, entry, curve.loading, curve.conventions.material), geometry
+                    published_record(geometry, entry, curve.loading, material), geometry
                 )
     return None

@@ -26,6 +26,10 @@ class Subject:
         """The model. A calibration has one only if it was made from the catalog."""
         return geometry(self.given)
 
+    @property
+    def is_solid(self) -> bool:
+        return bool(self.given.conventions.solid) if isinstance(self.given, Calibration) else self.given.is_solid
+
 
 def opened(source: Source) -> Geometry | Calibration:
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
@@ -46,6 +50,15 @@ def subject(
     given = opened(source)
     if isinstance(given, Calibration):
         loading, usual = loading or given.loading, given.conventions.material
+    elif given.is_solid:
+        if material is not None:
+            raise FekcalError("a solid takes an isotropic material only; leave out the material, or solve in the plane")
+        if plane == "stress" or (plane == "strain" and not given.thickened):
+            held = ", or give plane strain to hold its two faces" * given.thickened
+            raise FekcalError(f"{given.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}")
+        usual = Material("3D")
+    elif plane == "3D":
+        raise FekcalError(f"{given.name} is a plane model; for 3D, make it with fekcal.geometry(…, solid=True)")
     elif given.is_axisymmetric:
         if plane == "stress":
             raise FekcalError(f"{given.name} is axisymmetric, so its tip is in plane strain; leave out the plane state")

@@ -17,6 +17,8 @@ TOLERANCE = 1e-4
 
 def has_weight_function(body: Body) -> bool:
     """It takes one straight crack, opened in the plane."""
+    if body.solid:
+        return False
     cracks = [body.curve(n).tangent(0) for n, edge in enumerate(body.edges) if edge.kind in ("face", "slit")]
     is_one_crack = len(body.tips) == 1 + (body.is_half_length and "x" not in body.mirrors and not body.is_axisymmetric)
     is_straight = all(abs((tangent / cracks[0]).imag) < 1e-9 for tangent in cracks)

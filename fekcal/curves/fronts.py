@@ -1,0 +1,41 @@
+"""K along a crack's front."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from fekcal.model.solids import ANGLE_OFFSET, THICKNESS_OFFSET
+
+SolidKind = Literal["", "through", "embedded", "surface", "corner", "shaft"]
+
+
+class FrontPoint(NamedTuple):
+    position: float  # z/B from the mid-plane, or the parametric angle in degrees
+    KI: float
+    error: float
+
+
+def position_name(kind: SolidKind) -> str:
+    return "z/B" if kind == "through" else "angle"
+
+
+def front_statements(kind: SolidKind) -> list[str]:
+    """What the quantities and the positions of this kind of front mean."""
+    why = "where a front meets a free surface the singularity is not 1/√r, so K has no value there"
+    if kind == "through":
+        return [
+            "KI is the root mean square along the whole front, and KI_mid its value on the mid-plane, about which it is symmetric.",
+            f"The front is reported up to {THICKNESS_OFFSET:.1%} of its length from its end: {why}.",
+        ]
+    first, last = ANGLE_OFFSET * (kind != "embedded"), 90 - ANGLE_OFFSET * (kind == "corner")
+    rest = "" if kind == "corner" else "; the rest follows by symmetry"
+    where = f"The angle is the parametric one, 90° at the end of a. KI is read at {last:g}° and KI_c at {first:g}°{rest}."
+    return [where, *[f"The front is reported from {ANGLE_OFFSET:g}° inside a free surface: {why}."] * (kind != "embedded")]
+
+
+def closure_warning(front: Sequence[FrontPoint], kind: SolidKind) -> str:
+    """Empty unless K is surely negative somewhere."""
+    closed = [point.position for point in front if point.KI < -point.error]
+    if not closed:
+        return ""
+    where = f"{position_name(kind)} {min(closed):g}" + f" to {max(closed):g}" * (len(closed) > 1)
+    return f"KI is negative at {where}: the crack faces would touch, which this linear model does not allow for"

@@ -1,0 +1,67 @@
+"""A prism: the scikit-fem triangle times a line of the same order. Its nodes run triangle by triangle."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from fekcal.fem.element import CORNERS, Array, Rule, lagrange_triangle
+from fekcal.mesh.tagged import SIDES
+
+FACES = range(5)  # the triangle's three sides, then the two ends
+
+
+class Line:
+    """Lagrange polynomials on the Lobatto points of 0 to 1."""
+
+    def __init__(self, order: int) -> None:
+        self.order = order
+        self.nodes = (np.concatenate([[-1], np.sort(legendre.Legendre.basis(order).deriv().roots().real), [1]]) + 1) / 2
+        self._to_modes = np.linalg.inv(legendre.legvander(2 * self.nodes - 1, order))
+        self.integrals = self._to_modes[0]
+
+    def tabulate(self, points: Array) -> tuple[Array, Array]:
+        """Values and slopes, both (point, node)."""
+        modes = self._to_modes, 2 * legendre.legder(self._to_modes)
+        return legendre.legval(2 * points - 1, modes[0]).T, legendre.legval(2 * points - 1, modes[1]).T
+
+
+def gauss(count: int) -> tuple[Array, Array]:
+    points, weights = legendre.leggauss(count)
+    return (points + 1) / 2, weights / 2
+
+
+class Prism:
+    def __init__(self, order: int) -> None:
+        self.order, self.triangle, self.line = order, lagrange_triangle(order), Line(order)
+        self.grid = np.arange((order + 1) * len(self.triangle.doflocs)).reshape(order + 1, -1)
+        self.volume = self._times(self.triangle.rule(2 * order + 2), *gauss(order + 2))
+
+    def tabulate(self, points: Array, along: Array) -> Rule:
+        """At each of the triangle's points (2, point), for each place along the line."""
+        return self._times(Rule(points, np.ones(points.shape[1]), *self.triangle.tabulate(points)), along, 1 + 0 * along)
+
+    def face_nodes(self, face: int) -> Array:
+        return self.grid[:, self.triangle.side_nodes(face)].ravel() if face < 3 else self.grid[0 if face == 3 else -1]
+
+    def face_rule(self, face: int, panels: int = 1) -> tuple[Rule, Array]:
+        """A rule on one face, and that face's outward normal times its area, in the reference prism."""
+        if face >= 3:
+            rule = self.triangle.rule(2 * self.order + 8 * panels)
+            return self._times(rule, np.array([face - 3.0]), np.ones(1)), np.array([0, 0, 2.0 * face - 7])
+        x, y = (CORNERS[SIDES[face][1]] - CORNERS[SIDES[face][0]]) * (-1 if face == 2 else 1)
+        return self._times(self.triangle.side_rules(panels)[face], *gauss(self.order + 2 * panels)), np.array([y, -x, 0])
+
+    def _times(self, rule: Rule, along: Array, weights: Array) -> Rule:
+        values, slopes = self.line.tabulate(along)
+        return Rule(
+            np.vstack([np.tile(rule.points, len(along)), along.repeat(len(rule.weights))]),
+            np.kron(weights, rule.weights),
+            np.kron(values, rule.values),
+            np.array([np.kron(values, rule.slopes[0]), np.kron(values, rule.slopes[1]), np.kron(slopes, rule.values)]),
+        )
+
+
+@cache
+def prism(order: int) -> Prism:
+    return Prism(order)

@@ -1,0 +1,45 @@
+"""A solid body on a space: its supports, loads and gauges, whatever kind of body it is."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.fem.element import Array
+from fekcal.fem.solid.space import Mask, SolidSpace
+from fekcal.fem.space import Indices
+from fekcal.model.material import Material
+
+FACE_PANELS = 3
+
+
+class FacePressure(NamedTuple):
+    on: Mask  # the nodes of the faces
+    at: Callable[[Array], Array]  # of points (..., xyz)
+
+
+class Case(NamedTuple):
+    forces: Array  # (node, component), with the pressures'
+    pressures: tuple[FacePressure, ...] = ()
+
+
+class SolidProblem(NamedTuple):
+    space: SolidSpace
+    lame: Array  # λ and μ of each element
+    unknowns: Indices  # (node, component): HELD where there is no equation, and equal where tied
+    imposed: Array
+    # The loading comes first. K follows from its J with the last, which must keep every part of the front open.
+    cases: tuple[Case, ...]
+    gauges: dict[str, list[Array]]  # nodal weights; where there are several, their spread is an error
+
+
+def lame_constants(material: Material) -> tuple[float, float]:
+    return material.E * material.nu / (1 + material.nu) / (1 - 2 * material.nu), material.E / (2 + 2 * material.nu)
+
+
+def pressed(space: SolidSpace, pressure: FacePressure) -> Array:
+    """A pressure's nodal forces."""
+    forces = np.zeros((space.size, 3))
+    for face in space.faces(pressure.on, FACE_PANELS):
+        forces -= space.gather(face.elements, face.rule.values.T @ (pressure.at(face.points)[..., None] * face.areas))
+    return forces

@@ -1,0 +1,122 @@
+"""Mesh a bar with an elliptical crack.
+
+A band runs along the front: a section with a rosette at its foot, swept round the ellipse. Inside and outside the band,
+gmsh's triangles on the crack plane are swept along the bar. A point of that plane is z + ix.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from fekcal.mesh.prisms import Front, Sweep, ladder
+from fekcal.mesh.refinement import CORNER_RATIO, graded
+from fekcal.mesh.tagged import TaggedMesh, parted
+from fekcal.mesh.triangulation import Triangle, Triangulation, triangulate_loop
+from fekcal.model.body import Points
+from fekcal.model.shapes import Curve
+from fekcal.model.solids import Array, Ellipse
+
+LENGTH_PER_BAND = 5.0  # of a prism along the front, over the band's half-width
+WIDEST_TURN = 30  # degrees of the front's normal along one prism
+SURFACE_ANGLE, ANGLE_GROWTH = 1.5, 1.15  # near a free surface a prism spans this much, plus this times its angle
+TIP_SIZE = 0.05  # over the smaller half-axis
+GROWTH = 3.3
+
+
+def part_through_mesh(crack: Ellipse, extra_layers: int) -> tuple[list[Sweep], list[Front]]:
+    least, most = sorted((crack.a, crack.c))
+    # A shaft's front meets its surface aslant, where K changes faster.
+    is_shaft = crack.kind == "shaft"
+    band = min(0.45 * least, 0.6 * least**2 / most, 0.5 * (1 - crack.a), 0.1 if is_shaft else 0.5 * (crack.reach - crack.c))
+    angles = _angles(crack, band, SURFACE_ANGLE * CORNER_RATIO ** (extra_layers + is_shaft / 2))
+    inner, outer = (_arcs(crack, angles, offset) for offset in (-band, band))
+    # The crack's disturbance has died away a few of its lengths, or of the bar's thicknesses, from it.
+    near = min(crack.length / 2, 3 * max(crack.c, 1))
+    levels = np.concatenate([[0], ladder(band, near, GROWTH), _onward(near, crack.length / 2)])
+    rings = max(math.ceil(math.log(TIP_SIZE * least / (1 + 3 * is_shaft) / band, CORNER_RATIO)), 2) + extra_layers
+    sweeps = [
+        Sweep(_section(band, levels, rings), angles, partial(_round_front, crack, band, angles, inner, outer), (0,)),
+        Sweep(parted(_inside(crack, inner)), levels, _along_bar),
+        Sweep(parted(_outside(crack, outer)), levels, _along_bar),
+    ]
+    return sweeps, [Front("tip", 0, 1, True, rings)]
+
+
+def _onward(start: float, end: float) -> Array:
+    return ladder(start, end, 2 * GROWTH)[1:] if end > 1.001 * start else np.array([])
+
+
+def _angles(crack: Ellipse, band: float, at_surface: float) -> Array:
+    """Stations spaced evenly in a density that follows the front's length, its turning and the free surfaces."""
+    fine = np.linspace(0, 90, 3601)
+    steps, middles = np.diff(crack.curve(fine)), (fine[1:] + fine[:-1]) / 2
+    turns = np.abs(np.gradient(np.degrees(np.unwrap(np.angle(steps)))))
+    densities = [np.abs(steps) / (LENGTH_PER_BAND * band), turns / WIDEST_TURN]
+    for is_free, distance in zip(crack.free_ends, (middles, 90 - middles)):
+        densities.append(is_free * fine[1] / (at_surface + ANGLE_GROWTH * distance))
+    total = np.concatenate([[0], np.cumsum(np.max(densities, axis=0))])
+    return np.interp(np.linspace(0, total[-1], math.ceil(total[-1] - 1e-6) + 1), total, fine)
+
+
+def _arcs(crack: Ellipse, angles: Array, offset: float) -> list[Curve]:
+    """A side of the band, as circular arcs through three points of each stretch."""
+    ends, middles = crack.curve(angles, offset), crack.curve((angles[1:] + angles[:-1]) / 2, offset)
+    sweeps = 2 * np.angle((ends[1:] - middles) / (middles - ends[:-1]))
+    return [Curve(start, end, sweep) for (start, end), sweep in zip(pairwise(ends.tolist()), sweeps.tolist())]
+
+
+def _section(band: float, levels: Array, rings: int) -> TaggedMesh:
+    """x is the distance ahead of the front. Point 0 is on it."""
+    points = [0j, 1j * band, *(complex(side * band, level) for level in levels for side in (-1, 1))]
+    triangles: list[Triangle] = [(0, 3, 5), (0, 5, 1), (0, 1, 4), (0, 4, 2), (4, 1, 6), (1, 7, 6), (1, 5, 7)]
+    for left in range(6, len(points) - 2, 2):
+        triangles += [(left, left + 1, left + 3), (left, left + 3, left + 2)]
+    return parted(graded(Triangulation(points, triangles, {}, {}), {0: rings}, ()))
+
+
+def _round_front(
+    crack: Ellipse, band: float, angles: Array, inner: list[Curve], outer: list[Curve], points: Points, stations: Array
+) -> Array:
+    """Across the band, a parabola through its inner side, the true front and its outer side."""
+    stretches = np.clip(np.searchsorted(angles, stations) - 1, 0, len(inner) - 1)
+    fractions = (stations - angles[stretches]) / np.diff(angles)[stretches]
+    behind, ahead = (np.array([[arcs[n].at(t)] for n, t in zip(stretches, fractions)]) for arcs in (inner, outer))
+    front, across = crack.curve(stations)[:, None], points.real / band
+    plan = front + across * (ahead - behind) / 2 + across**2 * ((ahead + behind) / 2 - front)
+    return np.stack([plan.imag, points.imag + 0 * plan.real, plan.real], axis=-1)
+
+
+def _along_bar(points: Points, stations: Array) -> Array:
+    return np.stack(np.broadcast_arrays(points.imag, stations[:, None], points.real), axis=-1)
+
+
+def _surface(crack: Ellipse, start: complex, end: complex) -> Curve:
+    """The cracked face between two of its points."""
+    return Curve(start, end, cmath.phase((end - 0.5j) / (start - 0.5j)) % math.tau if crack.kind == "shaft" else 0.0)
+
+
+def _inside(crack: Ellipse, arcs: Sequence[Curve]) -> Triangulation:
+    return triangulate_loop([*arcs, Curve(arcs[-1].end, 0j), _surface(crack, 0j, arcs[0].start)], range(len(arcs)))
+
+
+def _outside(crack: Ellipse, arcs: Sequence[Curve]) -> Triangulation:
+    back = [arc.reversed() for arc in reversed(arcs)]
+    start, top = back[-1].end, back[0].start
+    if crack.kind == "shaft":
+        return triangulate_loop([*back, _surface(crack, start, 1j), Curve(1j, top)], range(len(back)))
+    near = start.real + 1.5 if crack.reach > start.real + 3 else crack.reach
+    corners = start, complex(near, 0), complex(near, 1), 1j, top
+    whole = [*range(len(back)), *[len(back) + 1] * (near < crack.reach)]
+    mesh = triangulate_loop([*back, *(Curve(*pair) for pair in pairwise(corners))], whole)
+    # Far from the crack the field is smooth along the plate, so long cells serve.
+    low, high = len(back) + 1, len(back) + 2
+    for z in (crack.c + _onward(near - crack.c, crack.reach - crack.c) if near < crack.reach else ()):
+        mesh.points += [complex(z, 0), complex(z, 1)]
+        new = len(mesh.points) - 2
+        mesh.triangles += [(low, new, new + 1), (low, new + 1, high)]
+        low, high = new, new + 1
+    return mesh

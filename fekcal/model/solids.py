@@ -1,0 +1,101 @@
+"""What makes a body three-dimensional, as plain data."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+CrackKind = Literal["embedded", "surface", "corner", "shaft"]
+# K has no limit where a front meets a free surface, so it is reported no nearer than this.
+ANGLE_OFFSET = 5.0  # degrees of the parametric angle
+THICKNESS_OFFSET = 0.025  # of the front's length
+
+
+@dataclass(frozen=True)
+class Groove:
+    """A V with a round root, cut into each side along the line of the crack."""
+
+    depth: float
+    angle: float  # included, in degrees
+    radius: float
+
+    @property
+    def root_width(self) -> float:
+        """From the crack plane to where the root's arc ends."""
+        rise = min(self.radius * (1 - math.sin(math.radians(self.angle) / 2)), self.depth)
+        return math.sqrt(rise * (2 * self.radius - rise))
+
+    @property
+    def half_width(self) -> float:
+        rest = self.depth - self.radius + math.sqrt(self.radius**2 - self.root_width**2)
+        return self.root_width + max(rest, 0) * math.tan(math.radians(self.angle) / 2)
+
+    def cut(self, heights: Array) -> Array:
+        """How deep the groove is at these distances from the crack plane."""
+        on_root = np.minimum(heights, self.root_width)
+        rise = self.radius - np.sqrt(self.radius**2 - on_root**2)
+        return np.maximum(self.depth - rise - (heights - on_root) / math.tan(math.radians(self.angle) / 2), 0)
+
+
+@dataclass(frozen=True)
+class Slab:
+    """A plane body's thickness. A position on its front is z/B from the mid-plane."""
+
+    thickness: float
+    groove: Groove | None = None
+    bow: float = 0  # how far the middle of the front leads its ends; a is the mean length
+
+    kind: ClassVar[Literal["through"]] = "through"
+
+    @property
+    def net_thickness(self) -> float:
+        return self.thickness - 2 * (self.groove.depth if self.groove else 0)
+
+    @property
+    def front_end(self) -> float:
+        return self.net_thickness / self.thickness / 2
+
+    def positions(self) -> Array:
+        return np.round(np.linspace(0, 1 - 2 * THICKNESS_OFFSET, 20) * self.front_end, 12)
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """A part-through crack across a straight bar. A position on its front is the parametric angle, 90° at the end of a.
+
+    x runs along a, from the cracked face or an embedded crack's center; y along the bar; and z along c. W is 1.
+    """
+
+    kind: CrackKind
+    a: float
+    c: float
+    width: float
+    length: float
+    stress: str  # along the bar or on the crack's faces, as an expression in x
+    on_faces: bool
+
+    @property
+    def free_ends(self) -> tuple[bool, bool]:
+        """Whether the front meets a free surface at 0° and at 90°."""
+        return self.kind != "embedded", self.kind == "corner"
+
+    @property
+    def reach(self) -> float:
+        """From z = 0 to the bar's side."""
+        return self.width if self.kind == "corner" else self.width / 2
+
+    def positions(self) -> Array:
+        first, last = (ANGLE_OFFSET * is_free for is_free in self.free_ends)
+        return np.arange(first, 90.1 - last, 5.0)
+
+    def curve(self, degrees: Array, offset: float = 0) -> NDArray[np.complex128]:
+        """z + ix on the front, or on the curve that runs `offset` ahead of it."""
+        angle = np.radians(degrees)
+        if self.kind == "shaft":
+            start = math.asin(self.a + offset)
+            return (self.a + offset) * np.exp(1j * (start + angle * (1 - 2 * start / math.pi)))
+        normal = self.a * np.cos(angle) + 1j * self.c * np.sin(angle)
+        return self.c * np.cos(angle) + 1j * self.a * np.sin(angle) + offset * normal / np.abs(normal)

@@ -1,0 +1,65 @@
+"""Give a plane body a thickness, side grooves and a bowed front."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fekcal.errors import FekcalError
+from fekcal.model.body import Body
+from fekcal.model.definition import Parameter
+from fekcal.model.features import require
+from fekcal.model.solids import Groove, Slab
+
+PARAMETERS = {
+    parameter.name: parameter
+    for parameter in (
+        Parameter("thickness", 0.5, "length", "B, the whole thickness"),
+        Parameter("groove_depth", 0, "length", "depth of each side groove, (B − BN)/2; 0 for none"),
+        Parameter("groove_angle", 45, "angle", "included angle of a side groove"),
+        Parameter("groove_radius", 0.01, "length", "root radius of a side groove"),
+        Parameter("bow", 0, "length", "how far the middle of a parabolic front leads its ends; a is the mean length"),
+    )
+}
+THICKNESSES = 0.005, 10  # over the body's size
+BOW_PER_ROOM = 0.4  # the mesh round a front can be sheared this far
+
+
+def thickened(body: Body, values: Mapping[str, float]) -> Body:
+    _check_physics(body)
+    thickness, depth, angle, radius, bow = (values[name] for name in PARAMETERS)
+    size = min(max(abs(part(p - q)) for p in body.points for q in body.points) for part in (lambda z: z.real, lambda z: z.imag))
+    low, high = (share * size for share in THICKNESSES)
+    require(low <= thickness <= high * 2, f"thickness is {thickness:g}; for this body it must be from {low:.3g} to {2 * high:.3g}")
+    require(0 <= depth <= thickness / 4, f"groove_depth is {depth:g}; it must be from 0 to {thickness / 4:g}, a quarter of the thickness")
+    room = min(body.room_round(tip) for tip in body.tips)
+    require(abs(bow) <= BOW_PER_ROOM * room, f"bow is {bow:g}; at this crack length it must be within ±{BOW_PER_ROOM * room:.3g}")
+    groove = Groove(depth, angle, radius) if depth else None
+    gauges = body.gauges
+    if groove:
+        _check_groove(body, groove, thickness)
+        # Under a line load the indentation is taken out as a half-plane's, which a groove's root is not.
+        gauges = tuple(gauge for gauge in gauges if gauge.kind != "work" or not body.line_loads)
+    return replace(body, solid=Slab(thickness, groove, bow), gauges=gauges, potentials=(), circuits=())
+
+
+def _check_physics(body: Body) -> None:
+    faults = {
+        "an axisymmetric body is three-dimensional already": body.is_axisymmetric,
+        "an antiplane loading is not mode I": body.physics != "elastic",
+        "shear on the crack's faces is not mode I": any(load.shear != "0" for load in body.face_loads),
+        "a tip on an interface has no K": any(tip.on_interface for tip in body.tips),
+        "orthotropic regions are solved in the plane only": any(region.orthotropy for region in body.regions),
+    }
+    for fault in (fault for fault, is_found in faults.items() if is_found):
+        raise FekcalError(f"this cannot be solved as a solid: {fault}; solve it in the plane")
+
+
+def _check_groove(body: Body, groove: Groove, thickness: float) -> None:
+    require(30 <= groove.angle <= 120, f"groove_angle is {groove.angle:g}; it must be from 30 to 120")
+    require(groove.depth >= thickness / 200, f"groove_depth is {groove.depth:g}; it must be 0, or at least {thickness / 200:g}")
+    low, high = thickness / 1000, thickness / 2
+    require(low <= groove.radius <= high, f"groove_radius is {groove.radius:g}; it must be from {low:g} to {high:g}")
+    first = body.tips[0]
+    for tip in body.tips:
+        offset = (body.points[tip.point] - body.points[first.point]) / first.direction
+        if abs(offset.imag) + abs((tip.direction / first.direction).imag) > 1e-9:
+            raise FekcalError("a side groove is straight, so it needs all the tips on one line; set groove_depth to 0")

@@ -1,0 +1,49 @@
+"""Where solves run and whether they are cached: set once round a job, however deep in it they start."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from fekcal.errors import FekcalError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+MOST_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class Means:
+    workers: int = 1
+    executor: "Executor | None" = None
+    cache: bool = True
+
+
+_CURRENT: ContextVar[Means | None] = ContextVar("means", default=None)
+
+
+def current() -> Means:
+    return _CURRENT.get() or Means()
+
+
+@contextmanager
+def using(workers: int | None = None, executor: "Executor | None" = None, cache: bool = True) -> Iterator[None]:
+    """What is left out stays as the caller set it."""
+    means = replace(current(), cache=cache and current().cache)
+    if workers is not None:
+        if isinstance(workers, bool) or workers not in range(1, MOST_WORKERS + 1):
+            raise FekcalError(f"workers is {workers!r}; it must be a whole number from 1 to {MOST_WORKERS}")
+        means = replace(means, workers=int(workers))
+    if executor is not None:
+        if type(executor).__name__ == "Client" and hasattr(executor, "get_executor"):
+            executor = executor.get_executor(pure=False)  # a Dask client's own futures are of another kind
+        if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+            raise FekcalError(f"executor is {executor!r:.60}; it must be a concurrent.futures executor")
+        means = replace(means, executor=executor)
+    token = _CURRENT.set(means)
+    try:
+        yield
+    finally:
+        _CURRENT.reset(token)

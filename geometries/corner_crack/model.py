@@ -1,0 +1,15 @@
+from fekcal.model import PartThrough, Ratio, define, require
+
+
+@define(alpha=(0.05, 0.8), loadings=("tension", "bending"))
+def corner_crack(alpha: float, loading: str, aspect: Ratio = 1, width: float = 0, length: float = 0) -> PartThrough:
+    """A quarter-elliptical crack at a corner of a plate.
+
+    alpha = a/W, with W the thickness and a the depth. The crack is c long. In bending, σ is at the cracked face.
+
+    aspect: a/c
+    width: total width of the plate; 0 for 20 times the larger of c and W
+    length: total length of the plate; 0 for the same
+    """
+    require(aspect > 0, f"aspect is {aspect:g}; it must exceed 0")
+    return PartThrough("corner", a=alpha, c=alpha / aspect, width=width, length=length)

@@ -1,0 +1,12 @@
+from fekcal.model import PartThrough, define
+
+
+@define(alpha=(0.02, 0.5), loadings=("tension", "bending"))
+def shaft_crack(alpha: float, loading: str, length: float = 10) -> PartThrough:
+    """A half-circular surface crack in a round shaft.
+
+    alpha = a/W, with W the diameter and a the crack's radius about a point of the surface. In bending, σ is at that point.
+
+    length: total length of the shaft
+    """
+    return PartThrough("shaft", a=alpha, length=length)
