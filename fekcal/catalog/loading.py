@@ -60,7 +60,9 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
     else:
         raise unknown("geometry", str(source), [*folders(), *plugins()])
     if solid and not found.is_solid and not found.model.has_alpha and "thickness" not in parameters:
-        raise FekcalError(f"{found.name} is drawn in its own units, so as a solid it needs its thickness in them; set that")
+        raise FekcalError(
+            f"{found.name} is drawn in its own units, so as a solid it needs its thickness in them; set that"
+        )
     return (found._solid() if solid else found).with_parameters(**parameters)
 
 

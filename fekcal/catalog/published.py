@@ -17,6 +17,13 @@ from fekcal.model.material import Material
 DRAWING_TOLERANCE = 0.005
 
 
+class Terms(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """Intermediates that a file's formulas share. Of two groups that define one, the first that covers the case counts."""
+
+    let: dict[str, str]
+    covers: dict[str, tuple[float, float]] = {}
+
+
 class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """docs/models.md describes each key."""
 
@@ -34,6 +41,8 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
     set: dict[str, float] = {}
     covers: dict[str, tuple[float, float]] = {}
     standard: bool = False
+    let: dict[str, str] = {}
+    terms: tuple[Terms, ...] = ()  # the file's
     unconfirmed: tuple[Literal["formula", "range", "claim"], ...] = ()
 
     @property
@@ -47,6 +56,8 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         usual = {name: parameter.default for name, parameter in geometry.model.parameters.items()} | self.set
         # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
         free = ("notch_", "pin_", "probe", "current_", *["gauge_"] * (self.quantity != "cmod"))
+        # It is a solid's thickness and front that a plane expression is checked on.
+        free += ("thickness", "bow", "groove_angle", "groove_radius") * geometry.thickened
         for name, value in geometry.parameters.items():
             low, high = self.covers.get(name, (usual[name], usual[name]))
             slack = DRAWING_TOLERANCE * (geometry.model.parameters[name].kind == "length")
@@ -60,7 +71,12 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
 
         # A compliance normalized with E is smaller than ours, normalized with E′, by their ratio.
         ratio = material.modulus / material.E if self.modulus == "E" else 1
-        tree = parse(self.formula)
+        tree, terms = parse(self.formula), dict(self.let)
+        for group in self.terms:
+            if all(low <= parameters[name] <= high for name, (low, high) in group.covers.items()):
+                terms = group.let | terms
+        for _ in terms:
+            tree = tree.substituted({name: parse(terms[name]) for name in tree.names() & terms.keys()})
         if self.u is not None:
             measured = Name(self.quantity) if ratio == 1 else Binary("/", Name(self.quantity), constant(ratio))
             tree = tree.substituted({"u": parse(self.u).substituted({self.quantity: measured})})
@@ -72,11 +88,13 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     prefactor: dict[str, str] = {}
     nominal_stress: dict[str, str] = {}
+    terms: tuple[Terms, ...] = ()
     expression: tuple[Published, ...] = ()
 
 
 def published(geometry: Geometry) -> tuple[Published, ...]:
-    return _read(geometry.folder).expression if geometry.folder else ()
+    file = _read(geometry.folder) if geometry.folder else _File()
+    return tuple(msgspec.structs.replace(entry, terms=file.terms) for entry in file.expression)
 
 
 def usual_prefactor(name: str, quantity: str) -> str | None:

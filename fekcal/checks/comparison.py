@@ -42,6 +42,11 @@ class Deviation(NamedTuple):
         return tuple((float(self.alpha[i]), float(self.alpha[j - 1])) for i, j in ends if j - i > 1)
 
 
+def is_judged_by_front(curve: Calibration) -> bool:
+    """Under anything but tension, K at one place on an elliptical front can pass through zero."""
+    return curve.conventions.is_part_through and bool(curve._fronts) and curve.loading != "tension"
+
+
 class Reference:
     """A calibration at some alphas: what an expression is given there, and what it should return."""
 
@@ -53,6 +58,8 @@ class Reference:
         self.scales = np.ones_like(alpha) if inverse else values
         self.errors = np.abs(errors / (curve.slope(quantity, alpha, tip=tip) if inverse else 1))
         law = curve.conventions.crack_length
+        if is_judged_by_front(curve) and not inverse:
+            self.scales = np.maximum(np.abs(values), curve._front_curves(tip).largest(alpha)[0])
         if quantity == "T" and not inverse and "KI" in curve.quantities and law:
             # T passes through zero, so it is judged as its tolerance is.
             nominal = np.abs(curve.value("KI", alpha, tip=tip))

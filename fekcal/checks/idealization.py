@@ -27,7 +27,7 @@ def _variants(model: Geometry, check: Check) -> Iterator[tuple[str, Variant]]:
             f"a notch W/16 high that ends {PRECRACK:g} W short of the tip",
             lambda alpha: model.with_parameters(notch_height=NOTCH_HEIGHT, notch_length=share * alpha - PRECRACK),
         )
-    if "length" in parameters and "hole_y" not in parameters:
+    if parameters.get("length") and "hole_y" not in parameters:
         for scale in (2 / 3, 1.5):
             length = parameters["length"] * scale
             yield f"a length of {length:.3g} W", lambda _, length=length: model.with_parameters(length=length)  # type: ignore[misc]

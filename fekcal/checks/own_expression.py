@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
@@ -142,8 +143,8 @@ def _elsewhere(curve: Calibration, quantity: str, reference: Reference, values: 
         for entry in (entry for entry in published(model) if not entry.inverse):
             parameters = {**model.parameters, **entry.set}
             forms = (
-                evaluate(tree, {**parameters, "alpha": reference.alpha})
-                for tree in (entry.tree(parameters, curve.conventions.material), parse(entry.formula))
+                evaluate(each.tree(parameters, curve.conventions.material), {"alpha": reference.alpha})
+                for each in (entry, structs.replace(entry, factor="1", modulus="E'"))
             )
             is_other = (model.name, entry.quantity) != (curve.geometry, quantity) or curve.loading not in entry.loadings
             if is_other and matching(values, dict(zip("ab", forms))):

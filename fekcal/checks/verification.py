@@ -203,7 +203,8 @@ def _published(
     ]
     groups: dict[tuple[str, tuple[tuple[str, float], ...]], list[Published]] = {}
     for entry in entries:
-        groups.setdefault((loading or entry.loadings[0], tuple(entry.set.items())), []).append(entry)
+        fixed = tuple(pair for pair in entry.set.items() if not _is_chosen(model, entry, pair[0]))
+        groups.setdefault((loading or entry.loadings[0], fixed), []).append(entry)
     checks = {}
     for (held, fixed), group in groups.items():
         needed = {entry.quantity for entry in group}
@@ -224,6 +225,12 @@ def _published(
             if low < high:
                 checks[entry.id] = _published_check(model, entry, curve, np.linspace(low, high, SAMPLES), accuracy)
     return [checks[entry.id] for entry in entries if entry.id in checks]
+
+
+def _is_chosen(model: Geometry, entry: Published, name: str) -> bool:
+    """Whether the user has set a parameter to a value that the expression covers."""
+    low, high = entry.covers.get(name, (math.inf, math.inf))
+    return name in model.changed and low <= model.parameters[name] <= high
 
 
 def _published_check(

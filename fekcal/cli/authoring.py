@@ -58,7 +58,8 @@ def new_command(name: str) -> None:
 def export_command(name: str, alpha: str | None, a: str | None, path: str, **flags: Any) -> None:
     """Write the quarter-point model, with its sets and loads, for Abaqus and CalculiX.
 
-    The mesh of six-node triangles is refined until it meets --tol, here 1e-3 by default.
+    The mesh of six-node triangles is refined until it meets --tol, here 1e-3 by default. A solid is written as
+    15-node wedges, eight for each element of its solve.
     """
     from fekcal.cli.request import Request
     from fekcal.report.abaqus import input_file
@@ -71,7 +72,14 @@ def export_command(name: str, alpha: str | None, a: str | None, path: str, **fla
         raise FekcalError(f"a file holds one crack length, not {len(alphas)}; give a single --alpha")
     if Path(path).resolve() == Path(name).resolve():
         raise FekcalError(f"{path} is the file being read; choose another name")
-    solution = solve(request.given, alphas, order=2, tol=request.tol or 1e-3, **request.physics)[0]
-    write_text(path, input_file(solution))
-    click.echo(f"Wrote {path}: {solution.unknowns // 2} nodes")
+    if request.about.is_solid:
+        from fekcal.report.abaqus_solid import ORDER, solid_input_file
+
+        solution = solve(request.given, alphas, order=ORDER, tol=request.tol, **request.physics)[0]
+        write_text(path, solid_input_file(solution))
+        click.echo(f"Wrote {path}: 15-node wedges")
+    else:
+        solution = solve(request.given, alphas, order=2, tol=request.tol or 1e-3, **request.physics)[0]
+        write_text(path, input_file(solution))
+        click.echo(f"Wrote {path}: {solution.unknowns // 2} nodes")
     common.finish(solution.converged)

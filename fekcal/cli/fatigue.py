@@ -8,13 +8,16 @@ import numpy as np
 from fekcal import units
 from fekcal.cli import bench, common, options
 from fekcal.cli.bench import Bench, listed
+from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.lab.closure import opening_force
 from fekcal.lab.growth import e647, paris_fit
 from fekcal.lab.lifetime import life
 from fekcal.lab.planning import shedding_schedule
+from fekcal.lab.specimen import Specimen
 from fekcal.records.roles import Role
 from fekcal.report.methods import Result, growth_result
+from fekcal.sweeps.sources import from_library
 from fekcal.units import FORCE, INTENSITY, LENGTH
 
 loads = options.together(
@@ -48,6 +51,21 @@ def _load_roles(run: Bench) -> list[Role]:
     return [
         bench.ROLES[name]._replace(dimension=FORCE if is_force else units.STRESS) for name in ("force_max", "force_min")
     ]
+
+
+def _growing(run: Bench) -> Specimen:
+    """An elliptical crack needs its K at every aspect, so one sweep at a fixed shape would be wasted."""
+    about = run.request.about
+    if not (about.is_solid and "aspect" in about.given.parameters and "thickness" not in about.given.parameters):
+        return run.specimen()
+    if not isinstance(about.given, Calibration) and run.request.source in ("auto", "fe"):
+        stored = "--source fe solves one shape" if run.request.source == "fe" else from_library(about)
+        if isinstance(stored, str):
+            raise FekcalError(
+                f"this crack changes shape as it grows, and the library cannot serve it: {stored}. Calibrate it with "
+                "`fekcal sweep GEOMETRY --vary aspect=LO:HI:STEP --fit FILE.json`, and give that file"
+            )
+    return run.specimen("KI_c")
 
 
 @click.command("e647")
@@ -161,6 +179,7 @@ def opening_command(**flags: Any) -> None:
 @click.command("life")
 @bench.specimen_flags
 @click.option("--a", "a", metavar="LENGTH", required=True, help="The starting crack; half of it for a center crack.")
+@options.other_half_axis
 @click.option(
     "--law", metavar="LAW", required=True, help="paris, walker, forman or table, with its constants and units."
 )
@@ -175,7 +194,7 @@ def opening_command(**flags: Any) -> None:
 @options.reading
 @bench.result_flags
 def life_command(**flags: Any) -> None:
-    """Fatigue life, and the curve of a against N.
+    """Fatigue life, and the curve of a against N. An elliptical crack grows in a and c together.
 
     Example: fekcal life center-crack --W 1m --a 6mm --a-final 20mm --stress-max 100MPa --ratio 0
     --law paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5
@@ -196,13 +215,16 @@ def life_command(**flags: Any) -> None:
         if counts is not None and len(counts) > 4 and np.all(np.diff(counts) == 1):
             common.notice("The cycles count up by one, so each row is taken as a single cycle.")
             counts = None
-    found = life(run.specimen(), load_max=highest, load_min=lowest, counts=counts, **flags, standard=run.standard)
+    run.request.set_aspect(flags["a"], None, flags.pop("c"))
+    found = life(_growing(run), load_max=highest, load_min=lowest, counts=counts, **flags, standard=run.standard)
     values = {
         "cycles": (found.cycles, None),
         "error": (found.error, None),
         "a_final": (found.a_final, LENGTH),
+        **({} if found.c_final is None else {"c_final": (found.c_final, LENGTH)}),
         "ended_by": (found.ended_by, None),
     }
+    curves = {"cycles": (found.curve_cycles, None), "a": (found.curve_a, LENGTH), "c": (found.curve_c, LENGTH)}
     notes = [
         f"It ended because {_ENDINGS[found.ended_by]}.",
         f"{run.curve.conventions.crack_statement()}.",
@@ -215,6 +237,6 @@ def life_command(**flags: Any) -> None:
         found.basis,
         notes,
         values,
-        {"cycles": (found.curve_cycles[::-step][::-1], None), "a": (found.curve_a[::-step][::-1], LENGTH)},
+        {name: (each[::-step][::-1], dimension) for name, (each, dimension) in curves.items() if each is not None},
     )
     run.finish(result, lambda plots: plots.rows_figure(result, "cycles", "a"))

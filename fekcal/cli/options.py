@@ -85,6 +85,7 @@ geometry = click.argument("name", metavar="GEOMETRY")
 model = together(
     click.option("--loading", metavar="NAME", help="A loading other than the geometry's first."),
     click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Change a parameter; repeatable."),
+    click.option("--solid", is_flag=True, help="A plane model in 3D, with its thickness, side grooves and bow."),
 )
 physics = together(
     click.option("--plane", type=click.Choice(["stress", "strain"]), help="The plane state.  [default: stress]"),
@@ -92,7 +93,9 @@ physics = together(
     click.option(
         "--material", metavar="E1=…,E2=…,G12=…,nu12=…", help="Orthotropic; axis 1 along the crack, or add angle=DEG."
     ),
-    click.option("--tol", type=float, metavar="TOL", help="Relative tolerance, 1e-2 to 1e-6.  [default: 1e-4]"),
+    click.option(
+        "--tol", type=float, metavar="TOL", help="Relative tolerance, 1e-2 to 1e-6.  [default: 1e-4; in 3D 5e-3]"
+    ),
 )
 quantities = click.option(
     "--quantity", "quantities", metavar="NAME", multiple=True, help="Only this quantity; repeatable."
@@ -111,6 +114,9 @@ crack_lengths = together(
     click.option("--alpha", metavar="A", help="Relative crack lengths: 0.5, or 0.2,0.5, or 0.2:0.9:0.05."),
     click.option("--a", "a", metavar="LENGTH", help="Real crack lengths, with --W; half-lengths for a center crack."),
     width,
+)
+other_half_axis = click.option(
+    "--c", "c", metavar="LENGTH", help="An elliptical crack's other half-axis, in place of --set aspect=."
 )
 alpha_range = click.option("--range", "span", metavar="LO:HI", help="A range of alpha, or with --W of real lengths.")
 source = click.option("--source", metavar="SOURCE", help="auto, library, fe, or a published ID.  [default: auto]")

@@ -52,12 +52,11 @@ def _tip_notes(curve: Calibration, tip: str | None) -> list[str]:
     return [f"K is that of the tip {tip or curve.tips[0]}; --tip chooses from {', '.join(curve.tips)}."]
 
 
-def _standard(
-    request: Request, curve: Calibration, quantity: str, alpha: float, inverse: bool = False
-) -> Specimen | None:
+def _standard(specimen: Specimen, quantity: str, alpha: float, inverse: bool = False) -> Specimen | None:
+    curve = specimen.calibration
     standard = standard_for(curve, quantity, inverse)
     if standard and standard.source != curve.source and standard.range[0] <= alpha <= standard.range[1]:
-        return request.specimen(standard._with(dimensions=curve.dimensions))
+        return specimen._with_calibration(standard)
     return None
 
 
@@ -100,7 +99,7 @@ def _potential_sheet(request: Request, ratio: float, reference: str | None, syst
     )
     sheet = Sheet(specimen, system)
     sheet.add("a", specimen._length(alpha), units.LENGTH, error * specimen._rate * specimen._width)
-    if standard := _standard(request, curve, "potential", alpha):
+    if standard := _standard(specimen, "potential", alpha):
         with suppress(FekcalError):
             theirs = standard._length(standard._alpha_from_potential(ratio, known))
             sheet.compare("a", standard.calibration.source, theirs, specimen._length(alpha), units.LENGTH)
@@ -112,6 +111,7 @@ def _potential_sheet(request: Request, ratio: float, reference: str | None, syst
 @options.geometry
 @options.sizes
 @known_crack
+@options.other_half_axis
 @force
 @stress
 @click.option("--K", "target", metavar="K", help="A target K, such as 30MPa√m: find the load that gives it.")
@@ -153,17 +153,19 @@ def k_command(
     reading = common.reading(flags)
     request = Request(name, flags)
     request.require_width()
+    request.set_aspect(a, alpha, flags.pop("c"))
     on_faces = request.physics.get("loading", "").startswith("face:")
     if on_faces and profile:
         raise FekcalError("--profile and --loading face: each give the stress on the faces; give one")
-    curve = request.calibration(("KI",) if on_faces and not opening else ())
+    curve = request.calibration(("KI",) if on_faces and not (opening or request.about.is_solid) else ())
     specimen = request.specimen(curve)
     alpha, gauge = _alpha(specimen, a, alpha), gauge or "cmod"
     if profile:
         return common.emit(_profile_sheet(specimen, alpha, profile, reading, tip, system).output(), output_format)
     per_load, error = specimen._intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
     if target:
-        load, error = specimen._load_for_K(alpha, target, tip), specimen._relative_error("KI", alpha, tip)
+        load, error = specimen._load_for_K(alpha, target, tip), specimen._governing_intensity(alpha, tip)[1]
+        is_exact = not curve.conventions.is_part_through
         if load < 0 and per_load < 0:
             common.notice("warning: this loading closes the crack here, so the target takes the load reversed")
     elif opening:
@@ -176,22 +178,26 @@ def k_command(
     for mode in [name for name in curve.quantities if name.startswith("KI")] or ["KI"]:
         value = load * specimen._intensity(alpha, mode, tip)
         relative = specimen._relative_error(mode, alpha, tip) + (error or 0)
-        sheet.add(mode, value, units.INTENSITY, None if target and mode == "KI" else value * relative)
-    if standard := _standard(request, curve, "KI", alpha):
+        sheet.add(mode, value, units.INTENSITY, None if target and mode == "KI" and is_exact else value * relative)
+    if curve._fronts:
+        sheet.add_front(curve.front(alpha, tip=tip), load * specimen._nominal_intensity(alpha))
+    if standard := _standard(specimen, "KI", alpha):
         sheet.compare(
             "KI", standard.calibration.source, load * standard._intensity(alpha), load * per_load, units.INTENSITY
         )
-    elif curve._is_solved:
+    elif curve._is_solved and not curve.conventions.is_part_through:
         sheet.notes.append("No test standard's expression covers this case.")
     sheet.add(curve.conventions.reference, load, specimen._load_dimension, None if error is None else load * error)
     sheet.add("a", specimen._length(alpha), units.LENGTH)
+    if curve.conventions.is_part_through and "aspect" in curve.parameters:
+        sheet.add("c", specimen._length(alpha) / curve.parameters["aspect"], units.LENGTH)
     sheet.add("alpha", alpha, None)
     for each in curve.quantities if specimen._modulus else ():
         if curve.conventions.kinds[each] in ("displacement", "strain"):
             compliance = specimen._compliance(alpha, each)
             error = compliance * specimen._relative_error(each, alpha)
             sheet.add(f"{each}_compliance", compliance, specimen._compliance_dimension(each), error, f"{each} per load")
-    if load * per_load < 0 and specimen._relative_error("KI", alpha, tip) < 1:
+    if load * per_load < 0 and specimen._relative_error("KI", alpha, tip) < 1 and (load < 0 or not curve._fronts):
         common.notice(
             "warning: KI is negative: the crack faces would touch, which this linear model does not allow for"
         )
@@ -278,7 +284,7 @@ def crack_size_command(
         alpha = specimen._alpha_from_compliance(measured, gauge)
         error = specimen._alpha_error(alpha, gauge)
         sheet.add("a", specimen._length(alpha), units.LENGTH, error * specimen._rate * specimen._width)
-        if standard := _standard(request, curve, gauge, alpha, inverse=True):
+        if standard := _standard(specimen, gauge, alpha, inverse=True):
             with suppress(FekcalError):  # just outside the standard's range, it has nothing to say
                 theirs = standard._length(standard._alpha_from_compliance(measured, gauge))
                 sheet.compare("a", standard.calibration.source, theirs, specimen._length(alpha), units.LENGTH)

@@ -9,6 +9,7 @@ from fekcal.cli import options
 from fekcal.cli.common import notice, progress_bar
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
+from fekcal.model import thickening
 from fekcal.model.geometry import Geometry
 from fekcal.sweeps.sources import calibration, from_library
 from fekcal.sweeps.subject import Subject, opened, subject
@@ -61,8 +62,40 @@ class Request:
         saved = self.given.dimensions.get("W") if isinstance(self.given, Calibration) else None
         self.width = units.positive("W", self.sizes["W"], units.LENGTH) if "W" in self.sizes else saved and saved / 1e3
         texts = options.assignments("--set", flags.pop("settings", ()))
+        if flags.pop("solid", False):
+            self._thicken(texts)
+        self._typed = set(texts)
         values = {name: self.parameter(name, text) for name, text in texts.items()}
         self.given = self.given.with_parameters(**values) if values else self.given
+
+    def _thicken(self, texts: dict[str, str]) -> None:
+        """--B and --BN give the thickness and the grooves, unless they are set by name."""
+        if isinstance(self.given, Calibration):
+            if not self.given.conventions.solid:
+                raise FekcalError("this calibration is a plane one; calibrate its geometry with --solid")
+            return
+        stated = {"thickness": 1.0} if "thickness" in texts else {}  # its value is read later, with the others
+        self.given = geometry(self.given, solid=True, **stated if not self.given.is_solid else {})
+        if self.given.thickened and self.width:
+            sizes = {name: size / 1e3 / self.width for name, size in self.dimensions().items()}
+            if "B" in sizes:
+                texts.setdefault("thickness", f"{sizes['B']:.12g}W")
+            if sizes.get("BN", 0) > sizes.get("B", 0):
+                raise FekcalError(f"BN is {self.sizes['BN']}; the net thickness needs B as well, and cannot exceed it")
+            if "BN" in sizes:
+                texts.setdefault("groove_depth", f"{(sizes['B'] - sizes['BN']) / 2:.12g}W")
+
+    def set_aspect(self, a: str | None, alpha: float | None, c: str | None) -> None:
+        if c is None or (a is None and alpha is None):
+            return
+        if "aspect" not in self.given.parameters or not self.about.is_solid:
+            raise FekcalError("--c is for an elliptical crack, which has the parameter aspect; leave it out")
+        if "aspect" in self._typed:
+            raise FekcalError("--c and --set aspect= each give the crack's shape; give one")
+        width = self.require_width()
+        depth = units.positive("a", a, units.LENGTH, width) if alpha is None else alpha * width
+        aspect = depth / units.positive("c", c, units.LENGTH, width)
+        self.given = self.given.with_parameters(aspect=float(f"{aspect:.12g}"))
 
     @property
     def about(self) -> Subject:
@@ -83,7 +116,8 @@ class Request:
     def parameter(self, name: str, text: str) -> float:
         """A parameter's value as typed, in W or in degrees."""
         if name not in self.given.parameters:
-            raise unknown("parameter", name, self.given.parameters)
+            hint = "; that one comes with --solid" * (name in thickening.PARAMETERS and not self.about.is_solid)
+            raise FekcalError(f"{unknown('parameter', name, self.given.parameters)}{hint}")
         kind = (
             self.given.model.parameters[name].kind
             if isinstance(self.given, Geometry)

@@ -21,7 +21,9 @@ from fekcal.files import check_target
     "--order", type=int, metavar="N", help="Fix the element order and refine the mesh; 2 is the six-node element."
 )
 @click.option("--vtu", metavar="FILE", help="Write the mesh and its fields (.vtu), for one crack length.")
-@click.option("--plot", metavar="FILE", help="Draw the mesh and the stress (.png), for one crack length.")
+@click.option(
+    "--plot", metavar="FILE", help="Draw the stress, and in 3D K along the front (.png), for one crack length."
+)
 @options.imported
 @options.output_format
 def solve_command(
@@ -39,6 +41,8 @@ def solve_command(
     for path, suffix in ((vtu, ".vtu"), (plot, ".png")):
         if path and check_target(path, [suffix]) and len(alphas) > 1:
             raise FekcalError(f"--vtu and --plot show one crack length, not {len(alphas)}; give a single --alpha")
+    if plot and flags["quantities"] and request.about.is_solid:
+        flags["quantities"] += ("KI",)
     request.print_import_notes()
     with common.progress_bar():
         solutions = solve(request.given, alphas, **request.physics, **options.given(tol=request.tol, **flags))

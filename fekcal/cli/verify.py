@@ -53,8 +53,8 @@ def verify_command(
 
     if plot:
         check_target(plot, FIGURE_SUFFIXES)
-    if name is None and flags["settings"]:
-        raise FekcalError("--set needs a geometry")
+    if name is None and (flags["settings"] or flags["solid"]):
+        raise FekcalError("--set and --solid need a geometry; name one")
     filing, reading, request = common.filing(flags), asdict(common.reading(flags)), Request(name or "ct", flags)
     if expr and expr.startswith("@") and not expr.startswith("@("):
         expr = decoded(read_bytes(expr[1:], 100_000)).replace("\r\n", "\n").replace("\r", "\n")

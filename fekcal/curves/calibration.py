@@ -9,9 +9,11 @@ from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
 from fekcal.curves import roots, storage
+from fekcal.curves.front_curves import FrontCurves
 from fekcal.curves.fronts import FrontPoint, closure_warning
+from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
-from fekcal.curves.series import Array, FittedCurve, at_parameters, at_second_axis, chosen
+from fekcal.curves.series import Array, FittedCurve, at_parameters, chosen
 from fekcal.curves.weighting import WeightedCurve
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
@@ -43,7 +45,12 @@ class Calibration:
         self._low, self._high = record.range
         self._curves: dict[tuple[str, str | None], Curve] = {}
         reduced = at_parameters(record, record.parameters)
-        self._front = reduced.front
+        self._fronts: dict[str, FrontCurves] = {}
+        if front := reduced.front:
+            self._fronts = {
+                each.tip: FrontCurves(each, record.axes[0], front.axis, record.conventions.solid)
+                for each in front.curves
+            }
         for entry in reduced.curves:
             curve: Curve
             if isinstance(entry, Series):
@@ -190,7 +197,7 @@ class Calibration:
         if isinstance(alpha, float) and self._low <= alpha <= self._high:
             return curve.scalar(alpha)
         alphas = self._checked(alpha, extrapolate)
-        return _shaped(curve.value(alphas.ravel()), alphas)
+        return shaped(curve.value(alphas.ravel()), alphas)
 
     @overload
     def error(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...
@@ -203,7 +210,7 @@ class Calibration:
         alphas = self._checked(alpha, extrapolate)
         flat = alphas.ravel()
         inside = (flat >= self._low - _ROUNDING) & (flat <= self._high + _ROUNDING)
-        return _shaped(np.where(inside, self._curve(quantity, tip).error(flat), np.inf), alphas)
+        return shaped(np.where(inside, self._curve(quantity, tip).error(flat), np.inf), alphas)
 
     @overload
     def slope(self, quantity: str, alpha: float, *, tip: str | None = ..., extrapolate: bool = ...) -> float: ...
@@ -214,7 +221,7 @@ class Calibration:
     ) -> float | Array:
         """The derivative of `value` with respect to alpha."""
         alphas = self._checked(alpha, extrapolate)
-        return _shaped(self._curve(quantity, tip).slope(alphas.ravel()), alphas)
+        return shaped(self._curve(quantity, tip).slope(alphas.ravel()), alphas)
 
     @overload
     def alpha(self, quantity: str, value: float, *, tip: str | None = ...) -> float: ...
@@ -223,25 +230,26 @@ class Calibration:
     def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = None) -> float | Array:
         """The alpha at which the quantity has this value. It is refused if there is none, or more than one."""
         curve, values = self._curve(quantity, tip), plain_numbers(quantity, value)
-        return _shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
+        return shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
 
-    def front(self, alpha: float, positions: ArrayLike | None = None, *, tip: str | None = None) -> tuple[FrontPoint, ...]:
+    def front(
+        self, alpha: float, positions: ArrayLike | None = None, *, tip: str | None = None
+    ) -> tuple[FrontPoint, ...]:
         """K along a solid's front at one crack length: at these positions, or at those that a solve reports."""
-        if not self._front:
-            raise FekcalError(f"this {self.geometry} calibration holds no front; a solid's does, where KI is solved for")
-        axis, at = self._front.axis, self._checked([finite("alpha", alpha)], False)
-        by_tip = {series.tip: series for series in self._front.curves}
-        if tip is not None and tip not in by_tip:
-            raise unknown("tip", tip, by_tip)
-        count = 20 if self.conventions.solid == "through" else round((axis.high - axis.low) / 5) + 1
-        places = np.linspace(axis.low, axis.high, count).round(12) if positions is None else plain_numbers("positions", positions).ravel()
-        for outside in places[(places < axis.low - _ROUNDING) | (places > axis.high + _ROUNDING)][:1]:
-            raise FekcalError(f"the position {outside:g} is outside the front's {axis.low:g} to {axis.high:g}")
-        curves = (FittedCurve(at_second_axis(by_tip[tip or self.tips[0]], axis, x), self._record.axes[0]) for x in places)
-        found = tuple(FrontPoint(x, float(c.value(at)[0]), float(c.error(at)[0])) for x, c in zip(places.tolist(), curves))
+        (at,) = self._checked([finite("alpha", alpha)], False)
+        found = self._front_curves(tip).points(
+            at, None if positions is None else plain_numbers("positions", positions).ravel()
+        )
         if closed := closure_warning(found, self.conventions.solid):
             warnings.warn(f"at alpha {alpha:g}, {closed}", FekcalWarning, stacklevel=2)
         return found
+
+    def _front_curves(self, tip: str | None = None) -> FrontCurves:
+        if not self._fronts:
+            raise FekcalError(f"this {self.geometry} calibration holds no front; a solid's does, if it has KI")
+        if tip is not None and tip not in self._fronts:
+            raise unknown("tip", tip, self._fronts)
+        return self._fronts[tip or self.tips[0]]
 
     def _curve(self, quantity: str, tip: str | None) -> Curve:
         curve = self._curves.get((quantity, tip)) if isinstance(quantity, str) else None
@@ -270,20 +278,3 @@ class Calibration:
     def __repr__(self) -> str:
         what = f"{self.geometry}, {self.loading}, alpha {self._low:g} to {self._high:g}, from {self.source}"
         return f"<Calibration of {what}: {', '.join(self.quantities)}>"
-
-
-def plain_numbers(name: str, given: ArrayLike) -> Array:
-    try:
-        # A unit would be dropped in silence, and text or a truth value taken for a number.
-        array = np.asarray(None if hasattr(given, "units") else given)
-    except ValueError:
-        array = np.asarray(None)
-    if array.dtype.kind not in "fiu":
-        raise FekcalError(f"{name} is {given!r:.60}; it must be a plain number, or an array of them")
-    if not np.isfinite(array).all():
-        raise FekcalError(f"{name} holds NaN or infinity; it must be finite")
-    return array.astype(float, copy=False)
-
-
-def _shaped(result: Array, like: Array) -> float | Array:
-    return result.reshape(like.shape) if like.ndim else float(result[0])

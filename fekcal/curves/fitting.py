@@ -42,7 +42,15 @@ def _along_each_axis(matrices: Sequence[np.ndarray], array: Array) -> Array:
     return array
 
 
-def fit(quantity: str, tip: str, axes: Sequence[Axis], fitted: Grid, checked: Grid, has_own_scale: bool, is_rough: bool = False) -> Series:
+def fit(
+    quantity: str,
+    tip: str,
+    axes: Sequence[Axis],
+    fitted: Grid,
+    checked: Grid,
+    has_own_scale: bool,
+    is_rough: bool = False,
+) -> Series:
     """A series through `fitted`, on the nodes, with the errors that `checked`, between them, shows it to have.
 
     has_own_scale: the quantity's tolerance is relative to something other than itself, which cannot vanish.

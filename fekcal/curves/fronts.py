@@ -20,6 +20,8 @@ def position_name(kind: SolidKind) -> str:
 
 def front_statements(kind: SolidKind) -> list[str]:
     """What the quantities and the positions of this kind of front mean."""
+    if not kind:
+        return []
     why = "where a front meets a free surface the singularity is not 1/√r, so K has no value there"
     if kind == "through":
         return [
@@ -28,13 +30,18 @@ def front_statements(kind: SolidKind) -> list[str]:
         ]
     first, last = ANGLE_OFFSET * (kind != "embedded"), 90 - ANGLE_OFFSET * (kind == "corner")
     rest = "" if kind == "corner" else "; the rest follows by symmetry"
-    where = f"The angle is the parametric one, 90° at the end of a. KI is read at {last:g}° and KI_c at {first:g}°{rest}."
-    return [where, *[f"The front is reported from {ANGLE_OFFSET:g}° inside a free surface: {why}."] * (kind != "embedded")]
+    where = (
+        f"The angle is the parametric one, 90° at the end of a. KI is read at {last:g}° and KI_c at {first:g}°{rest}."
+    )
+    return [
+        where,
+        *[f"The front is reported from {ANGLE_OFFSET:g}° inside a free surface: {why}."] * (kind != "embedded"),
+    ]
 
 
 def closure_warning(front: Sequence[FrontPoint], kind: SolidKind) -> str:
     """Empty unless K is surely negative somewhere."""
-    closed = [point.position for point in front if point.KI < -point.error]
+    closed = [point.position for point in front if -point.error > point.KI]
     if not closed:
         return ""
     where = f"{position_name(kind)} {min(closed):g}" + f" to {max(closed):g}" * (len(closed) > 1)

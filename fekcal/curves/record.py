@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from fekcal.curves.fronts import SolidKind
 from fekcal.model.body import Reference
-from fekcal.model.drawing import Drawing
+from fekcal.model.figure import Drawing
 from fekcal.model.material import Material
 from fekcal.model.quantities import Kind
 
@@ -23,11 +23,17 @@ class Conventions(Struct, frozen=True):
     is_half_length: bool
     solid: SolidKind = ""  # the kind of front, if the solve was in 3D
 
+    @property
+    def is_part_through(self) -> bool:
+        return self.solid not in ("", "through")
+
     def crack_statement(self) -> str:
         """How a follows from alpha, in words."""
         what = "a is half the length of a center crack" if self.is_half_length else "a is the whole crack length"
         if self.solid:
-            what = {"through": what + " on average", "embedded": "a is the half-axis through the thickness"}.get(self.solid, "a is the crack's depth")
+            what = {"through": what + " on average", "embedded": "a is the half-axis through the thickness"}.get(
+                self.solid, "a is the crack's depth"
+            )
         if self.crack_length is None:
             return (
                 "values are in the file's own units, per unit thickness"
@@ -133,7 +139,9 @@ class Record(Struct, frozen=True):
 
     @property
     def converged(self) -> bool:
-        fits = [entry for entry in self.curves if isinstance(entry, Series)] + list(self.front.curves if self.front else ())
+        fits = [entry for entry in self.curves if isinstance(entry, Series)] + list(
+            self.front.curves if self.front else ()
+        )
         return self.tolerance is None or all(fit.fit_error + fit.solve_error <= self.tolerance for fit in fits)
 
     def covers(self, parameters: Mapping[str, float]) -> bool:

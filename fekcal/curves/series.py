@@ -58,15 +58,19 @@ def at_parameters(record: Record, parameters: dict[str, float]) -> Record:
 
 def at_second_axis(series: Series, axis: Axis, x: float) -> Series:
     """The series without the axis that follows alpha, which is fixed at x."""
-    coefficients = chebyshev.chebval(float(to_unit(axis, x)), np.reshape(series.coefficients, series.shape).swapaxes(0, 1))
+    coefficients = chebyshev.chebval(
+        float(to_unit(axis, x)), np.reshape(series.coefficients, series.shape).swapaxes(0, 1)
+    )
     return replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.ravel().tolist()))
 
 
 def chosen(record: Record, parameters: dict[str, float]) -> Record:
     """As `at_parameters`; but a part-through crack keeps its spans, since it changes shape as it grows."""
-    if record.conventions.solid in ("", "through") or len(record.axes) == 1:
+    if not record.conventions.is_part_through or len(record.axes) == 1:
         return at_parameters(record, parameters)
-    return record if parameters == record.parameters else replace(record, parameters=parameters, drawing=None, checksum="")
+    return (
+        record if parameters == record.parameters else replace(record, parameters=parameters, drawing=None, checksum="")
+    )
 
 
 class FittedCurve:

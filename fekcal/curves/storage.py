@@ -76,7 +76,9 @@ def load(path: PathLike) -> Record:
     ):
         raise _damaged(path, "its weight function is incomplete")
     if (front := record.front) and not (
-        front.curves and front.axis.low < front.axis.high and all(_is_sound(each, [*record.axes, front.axis]) for each in front.curves)
+        front.curves
+        and front.axis.low < front.axis.high
+        and all(_is_sound(each, [*record.axes, front.axis]) for each in front.curves)
     ):
         raise _damaged(path, "its front is incomplete")
     if not record.curves or not _axes_are_sound(record) or not all(_is_sound(s, record.axes) for s in series if s):

@@ -54,7 +54,7 @@ def fields(analysis: Analysis) -> Fields:
 
     body = analysis.body
     tip, rosette = body.points[body.tips[0].point], space.mesh.points[space.mesh.depths(body.tips[0].point) == 1]
-    cells = cut.nodes[:, _cells(cut.element)]
+    cells = cut.nodes[:, lattice_cells(cut.element, 2)]
     sides = [[nodes[0], *nodes[2:], nodes[1]] for nodes in map(cut.element.side_nodes, range(3))]
     return Fields(
         points=averaged(components(places_xy)),
@@ -68,9 +68,15 @@ def fields(analysis: Analysis) -> Fields:
     )
 
 
-def _cells(element: LagrangeTriangle) -> Indices:
+def lattice_cells(element: LagrangeTriangle, step: int) -> Indices:
+    """The element cut into three-node (step 1) or six-node (step 2) triangles, corners first."""
     node_at = {(i, j): node for node, (i, j) in enumerate(element.lattice.tolist())}
-    pattern = (0, 0), (2, 0), (0, 2), (1, 0), (1, 1), (0, 1)
-    corners = [(i, j, sense) for i, j in node_at if i % 2 == j % 2 == 0 for sense in (1, -1)]
+    pattern = ((0, 0), (step, 0), (0, step), (1, 0), (1, 1), (0, 1))[: 3 * step]
+    corners = [
+        (i, j, sense)
+        for i in range(0, element.order + 1, step)
+        for j in range(0, element.order + 1, step)
+        for sense in (1, -1)
+    ]
     cells = ([node_at.get((i + sense * di, j + sense * dj)) for di, dj in pattern] for i, j, sense in corners)
     return np.array([cell for cell in cells if None not in cell])

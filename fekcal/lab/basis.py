@@ -31,9 +31,13 @@ class Basis:
 def by_standard(specimen: Specimen, wanted: bool, quantity: str = "KI", inverse: bool = False) -> Specimen:
     if not isinstance(specimen, Specimen):
         raise FekcalError(f"{specimen!r:.60} is not a Specimen; make one with fekcal.Specimen")
-    curve = (
-        standard_for(specimen.calibration, quantity, inverse) if wanted and specimen.calibration._is_solved else None
-    )
+    given = specimen.calibration
+    if given.conventions.is_part_through:
+        raise FekcalError(
+            f"this method is for a crack through the thickness, which {given.geometry} is not; choose another"
+        )
+    is_replaced = wanted and given._is_solved and not given.conventions.solid
+    curve = standard_for(given, quantity, inverse) if is_replaced else None
     return specimen._with_calibration(curve) if curve else specimen
 
 

@@ -20,10 +20,13 @@ def _squared_ratio(K: Measured, stress: Measured) -> float:
 def critical_crack_size(
     specimen: Specimen, *, toughness: Measured, force: Measured = None, stress: Measured = None
 ) -> Any:
-    """The crack length at which K reaches the toughness."""
+    """The crack length at which K reaches the toughness. A part-through crack keeps its shape."""
     load, critical = specimen._load(force, stress), np.array([units.positive("toughness", toughness, INTENSITY) / 1e6])
     alpha = roots.invert(
-        lambda x: load * specimen._intensity(x) / 1e6, specimen.calibration.range, critical, "K, in MPa√m, of"
+        lambda x: load * specimen._governing_intensity(x)[0] / 1e6,
+        specimen.calibration.range,
+        critical,
+        "K, in MPa√m, of",
     )
     return units.quantity(specimen._length(alpha[0]), LENGTH)
 

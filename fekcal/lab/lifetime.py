@@ -14,10 +14,12 @@ from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.blocks import PANELS, Blocks, Level
 from fekcal.lab.growth import load_range
 from fekcal.lab.growth_laws import Law, read_law
+from fekcal.lab.shape_growth import grow
 from fekcal.lab.specimen import Specimen
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
 METHOD = "the given law, with ΔK as ASTM E647-00 defines it"
+_BELOW_TABLE = "ΔK starts below the law's table, whose first segment was extended."
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
@@ -33,6 +35,8 @@ class Life:
     curve_a: Any = field(repr=False)
     basis: Basis
     notes: tuple[str, ...]
+    c_final: Any = None  # of an elliptical crack
+    curve_c: Any = field(default=None, repr=False)
 
 
 def life(
@@ -40,6 +44,7 @@ def life(
     law: str,
     *,
     a: Measured,
+    c: Measured = None,
     load_max: Measured,
     load_min: Measured = None,
     ratio: float | None = None,
@@ -54,11 +59,13 @@ def life(
 ) -> Life:
     """Cycles for a crack to grow from `a`, until the first of `a_final`, `toughness`, `cycles` and the calibration's end.
 
+    c: an elliptical crack's other half-axis, which grows too; by default as the calibration's aspect gives it.
     law: such as "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5".
     load_max, load_min: forces or stresses, as the loading takes. With `counts` they are the levels of a repeated block.
     wheeler: the exponent of Wheeler's retardation, with a plastic zone of (K/yield)²/6π, or /2π in plane stress.
     """
-    used, rule = by_standard(specimen, standard), read_law(law)
+    is_part_through = isinstance(specimen, Specimen) and specimen.calibration.conventions.is_part_through
+    used, rule = specimen if is_part_through else by_standard(specimen, standard), read_law(law)
     start = units.positive("a", a, LENGTH, used._width)
     used._alpha(start)
     ends = {"calibration": used._length(used.calibration.range[1])}
@@ -76,8 +83,16 @@ def life(
     if wheeler is not None and (yield_strength is None or finite("wheeler", wheeler) < 0):
         raise FekcalError("Wheeler's retardation needs an exponent of 0 or more, and the yield strength")
 
+    if is_part_through and used.calibration.conventions.solid != "shaft":
+        if wheeler:
+            raise FekcalError("Wheeler's retardation is for a crack that keeps its shape; leave it out")
+        limits = {"a_final": ends.get("a_final", np.inf), "toughness": critical, "cycles": limit}
+        return _elliptical_life(used, rule, levels, start, units.positive_or_none("c", c, LENGTH, used._width), limits)
+    if c is not None:
+        raise FekcalError(f"c is for an elliptical crack, which {used.calibration.geometry} is not; leave it out")
+
     lengths = np.geomspace(start, min(ends.values()), PANELS + 1)
-    reason, per_load = min(ends, key=ends.__getitem__), used._intensity(used._alpha(lengths))
+    reason, per_load = min(ends, key=ends.__getitem__), _per_load(used, lengths)
     _, _, ranges, ratios = np.array(levels, dtype=float).T
     stops = {
         "toughness": critical / max(level.top for level in levels),
@@ -112,14 +127,13 @@ def life(
 
     alpha = used._alpha(lengths[:: max(len(lengths) // 50, 1)])
     first = max(levels, key=lambda level: level.range)
-    k = used._intensity(alpha[0]) * first.range
+    k = _per_load(used, lengths[0]) * first.range
     power = (
         abs(math.log(rule.rate(1.001 * k, first.ratio) / rule.rate(k, first.ratio)) / math.log(1.001)) if k > 0 else 0
     )
-    error = taken[-1] * (power * np.max(used._relative_error("KI", alpha)) + (1e-6 if len(levels) == 1 else 1e-3))
-    notes = ("ΔK starts below the law's table, whose first segment was extended.",) * bool(
-        k < rule.covered(first.ratio)[0]
-    )
+    error = taken[-1] * (power * np.max(used._governing_intensity(alpha)[1]) + (1e-6 if len(levels) == 1 else 1e-3))
+    notes = (_BELOW_TABLE,) * bool(k < rule.covered(first.ratio)[0])
+    notes += ("The crack is kept circular, and grown by the largest K on its front.",) * is_part_through
     shown = np.unique(np.linspace(0, len(lengths) - 1, 101).astype(int))
     total = math.inf if reason == "threshold" else float(taken[-1])
     return Life(
@@ -132,6 +146,37 @@ def life(
         basis(specimen, used, "", METHOD, alpha),
         notes,
     )
+
+
+def _elliptical_life(
+    specimen: Specimen, law: Law, levels: list[Level], a: float, c: float | None, limits: dict[str, float]
+) -> Life:
+    path, widest = grow(specimen, law, levels, a, c, limits), max(levels, key=lambda level: level.range)
+    notes = ["The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface."]
+    notes += ["The levels of the block are averaged, so their order has no effect."] * (len(levels) > 1)
+    notes += [_BELOW_TABLE] * bool(path.least_range < law.covered(widest.ratio)[0])
+    if path.ended_by == "calibration" and path.a[-1] < 0.9999 * specimen._length(specimen.calibration.range[1]):
+        notes.append(f"Its shape left the calibration, at a/c = {path.a[-1] / path.c[-1]:.3g}.")
+    shown = np.unique(np.linspace(0, len(path.a) - 1, 101).astype(int))
+    depths, lengths = (units.quantity(each[shown], LENGTH) for each in (path.a, path.c))
+    total = math.inf if path.ended_by == "threshold" else float(path.cycles[-1])
+    about = basis(specimen, specimen, "", METHOD, specimen._alpha(a))
+    return Life(
+        total,
+        path.error,
+        depths[-1],
+        path.ended_by,
+        path.cycles[shown],
+        depths,
+        about,
+        tuple(notes),
+        lengths[-1],
+        lengths,
+    )
+
+
+def _per_load(specimen: Specimen, lengths: Any) -> Any:
+    return specimen._governing_intensity(specimen._alpha(lengths))[0]
 
 
 def _levels(
@@ -161,10 +206,10 @@ def _cut(
         if at
         else lengths[:1]
     )
-    return lengths, specimen._intensity(specimen._alpha(lengths)), name
+    return lengths, _per_load(specimen, lengths), name
 
 
 def _integral(specimen: Specimen, law: Law, level: Level, lengths: Array) -> Array:
     widths = np.diff(lengths)[:, None]
-    ranges = specimen._intensity(specimen._alpha(lengths[:-1, None] + widths * (_NODES + 1) / 2)) * level.range
+    ranges = _per_load(specimen, lengths[:-1, None] + widths * (_NODES + 1) / 2) * level.range
     return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / law.rate(ranges, level.ratio)).sum(axis=1))])

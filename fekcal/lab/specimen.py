@@ -7,9 +7,11 @@ import numpy as np
 
 from fekcal import units
 from fekcal.curves import roots
-from fekcal.curves.calibration import Calibration, plain_numbers
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.errors import FekcalError, unknown
-from fekcal.model.quantities import MODES
+from fekcal.lab.sizes import sizes
+from fekcal.model.quantities import INTENSITIES
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ class Specimen:
 
     Every dimensional argument is text with a unit, such as "50 mm", or a pint quantity, which may hold an array.
     `a` is half the length of a center crack, and the whole length of any other. Dimensions saved with the
-    calibration serve as defaults.
+    calibration serve as defaults, and a solid brings its own thickness.
     """
 
     def __init__(
@@ -38,28 +40,7 @@ class Specimen:
                 f"a Specimen needs a Calibration, not {calibration!r:.60}; make one with fekcal.calibration"
             )
         self.calibration, conventions = calibration, calibration.conventions
-        saved = {name: f"{value!r} mm" for name, value in calibration.dimensions.items()}
-        # The saved thicknesses belong to the saved specimen, not to another of its shape.
-        if (
-            W is not None
-            and "W" in saved
-            and not np.isclose(units.positive("W", W, LENGTH), calibration.dimensions["W"] / 1e3, atol=0)
-        ):
-            saved = {}
-        W, B, BN = (
-            saved.get("W") if W is None else W,
-            saved.get("B") if B is None else B,
-            saved.get("BN") if BN is None and B is None else BN,
-        )
-        if W is None:
-            raise FekcalError("the width W is needed, with its unit")
-        self._width = units.positive("W", W, LENGTH)
-        self._thickness = units.positive_or_none("B", B, LENGTH, self._width)
-        self._net_thickness = self._thickness if BN is None else units.positive("BN", BN, LENGTH, self._width)
-        if BN is not None and not (
-            self._thickness and self._net_thickness and self._net_thickness <= self._thickness * (1 + 1e-12)
-        ):
-            raise FekcalError(f"BN is {BN}; the net thickness needs B as well, and cannot exceed it")
+        self._width, self._thickness, self._net_thickness = sizes(calibration, W, B, BN)
         self._modulus = units.positive_or_none("E", E, STRESS)
         if conventions.crack_length is None:
             raise FekcalError("this model's crack length is not linear in alpha, so it cannot be given in real units")
@@ -82,7 +63,10 @@ class Specimen:
         mode: str = "KI",
         tip: str | None = None,
     ) -> "Quantity[Any]":
-        """K under a force or a stress, whichever the loading takes, or under an imposed opening of a gauge."""
+        """K under a force or a stress, whichever the loading takes, or under an imposed opening of a gauge.
+
+        mode: "KI", "KII" or "KIII"; or of a solid, "KI_mid" or "KI_c".
+        """
         alpha = self.alpha(a)
         if opening is None:
             load = self._load(force, stress)
@@ -93,7 +77,7 @@ class Specimen:
         return units.quantity(_times(load, self._intensity(alpha, mode, tip)), INTENSITY)
 
     def load(self, a: Measured, *, K: Measured) -> "Quantity[Any]":
-        """The force, or for a stress loading the stress, that gives this K_I."""
+        """The force, or for a stress loading the stress, that gives this K_I; on a part-through front, at most."""
         return units.quantity(self._load_for_K(self.alpha(a), K), self._load_dimension)
 
     def compliance(self, a: Measured, gauge: str = "cmod") -> "Quantity[Any]":
@@ -185,8 +169,9 @@ class Specimen:
             raise FekcalError(f"this loading gives no {quantity} here, so nothing can be found from it")
 
     def _load_for_K(self, alpha: Any, K: Measured, tip: str | None = None) -> Any:
-        self._require_nonzero("KI", alpha, tip)
-        return _times(units.read("K", K, INTENSITY), 1 / self._intensity(alpha, "KI", tip))
+        if not self.calibration.conventions.is_part_through:
+            self._require_nonzero("KI", alpha, tip)
+        return _times(units.read("K", K, INTENSITY), 1 / self._governing_intensity(alpha, tip)[0])
 
     def _load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
         is_strain = self._gauge_kind(gauge) == "strain"
@@ -204,11 +189,27 @@ class Specimen:
 
     def _intensity(self, alpha: Any, mode: str = "KI", tip: str | None = None) -> Any:
         """K per unit of load. Side grooves put √(B·BN) in the place of B."""
-        if mode not in MODES:
-            raise unknown("mode", mode, MODES)
-        gross, net = self._thicknesses()
+        if mode not in INTENSITIES:
+            raise unknown("mode", mode, INTENSITIES)
+        return self.calibration.value(mode, alpha, tip=tip) * self._nominal_intensity(alpha)
+
+    def _nominal_intensity(self, alpha: Any) -> Any:
+        gross = self._thicknesses()[0]
         nominal = 1 / (gross * self._width**0.5) if self._by_force else np.sqrt(np.pi * self._length(alpha))
-        return self.calibration.value(mode, alpha, tip=tip) * nominal * (gross / net) ** 0.5
+        return nominal / self._net_share() ** 0.5
+
+    def _governing_intensity(self, alpha: Any, tip: str | None = None) -> tuple[Any, Any]:
+        """The K per load that a toughness is set against, and its relative error: a part-through front's largest."""
+        curve = self.calibration
+        if not (curve.conventions.is_part_through and curve._fronts):
+            return self._intensity(alpha, "KI", tip), self._relative_error("KI", alpha, tip)
+        value, error = (shaped(each, np.asarray(alpha)) for each in curve._front_curves(tip).largest(np.ravel(alpha)))
+        return value * self._nominal_intensity(alpha), error / np.abs(value)
+
+    def _net_share(self) -> float:
+        """BN/B, where side grooves are allowed for by rule. A solid's are in its values already."""
+        gross, net = self._thicknesses()
+        return 1.0 if self.calibration.conventions.solid else net / gross
 
     def _gauge_kind(self, gauge: str) -> str:
         gauges = {
@@ -227,7 +228,7 @@ class Specimen:
 
     def _compliance_times_modulus(self, alpha: Any, gauge: str) -> Any:
         """Side grooves put B_e = B − (B − BN)²/B in the place of B."""
-        (gross, net), material = self._thicknesses(), self.calibration.conventions.material
+        gross, material = self._thicknesses()[0], self.calibration.conventions.material
         if self._gauge_kind(gauge) == "strain":
             nominal = 1 / (gross * self._width) if self._by_force else 1
         else:
@@ -235,7 +236,7 @@ class Specimen:
         return (
             self.calibration.value(gauge, alpha)
             * nominal
-            / (1 - (1 - net / gross) ** 2)
+            / (1 - (1 - self._net_share()) ** 2)
             * material.E
             / material.modulus
         )

@@ -31,7 +31,9 @@ def part_through_mesh(crack: Ellipse, extra_layers: int) -> tuple[list[Sweep], l
     least, most = sorted((crack.a, crack.c))
     # A shaft's front meets its surface aslant, where K changes faster.
     is_shaft = crack.kind == "shaft"
-    band = min(0.45 * least, 0.6 * least**2 / most, 0.5 * (1 - crack.a), 0.1 if is_shaft else 0.5 * (crack.reach - crack.c))
+    band = min(
+        0.45 * least, 0.6 * least**2 / most, 0.5 * (1 - crack.a), 0.1 if is_shaft else 0.5 * (crack.reach - crack.c)
+    )
     angles = _angles(crack, band, SURFACE_ANGLE * CORNER_RATIO ** (extra_layers + is_shaft / 2))
     inner, outer = (_arcs(crack, angles, offset) for offset in (-band, band))
     # The crack's disturbance has died away a few of its lengths, or of the bar's thicknesses, from it.
@@ -81,12 +83,17 @@ def _section(band: float, levels: Array, rings: int) -> TaggedMesh:
 def _round_front(
     crack: Ellipse, band: float, angles: Array, inner: list[Curve], outer: list[Curve], points: Points, stations: Array
 ) -> Array:
-    """Across the band, a parabola through its inner side, the true front and its outer side."""
+    """The curves parallel to the front, bent just enough to meet the arcs at the band's two sides."""
     stretches = np.clip(np.searchsorted(angles, stations) - 1, 0, len(inner) - 1)
     fractions = (stations - angles[stretches]) / np.diff(angles)[stretches]
-    behind, ahead = (np.array([[arcs[n].at(t)] for n, t in zip(stretches, fractions)]) for arcs in (inner, outer))
-    front, across = crack.curve(stations)[:, None], points.real / band
-    plan = front + across * (ahead - behind) / 2 + across**2 * ((ahead + behind) / 2 - front)
+    behind, ahead = (
+        np.array([[arcs[n].at(t)] for n, t in zip(stretches, fractions)]) - crack.curve(stations[:, None], offset)
+        for arcs, offset in ((inner, -band), (outer, band))
+    )
+    across = points.real / band
+    plan = (
+        crack.curve(stations[:, None], points.real.astype(float)) + across * (ahead - behind) / 2 + across**2 * (ahead + behind) / 2
+    )
     return np.stack([plan.imag, points.imag + 0 * plan.real, plan.real], axis=-1)
 
 
@@ -114,7 +121,7 @@ def _outside(crack: Ellipse, arcs: Sequence[Curve]) -> Triangulation:
     mesh = triangulate_loop([*back, *(Curve(*pair) for pair in pairwise(corners))], whole)
     # Far from the crack the field is smooth along the plate, so long cells serve.
     low, high = len(back) + 1, len(back) + 2
-    for z in (crack.c + _onward(near - crack.c, crack.reach - crack.c) if near < crack.reach else ()):
+    for z in crack.c + _onward(near - crack.c, crack.reach - crack.c) if near < crack.reach else ():
         mesh.points += [complex(z, 0), complex(z, 1)]
         new = len(mesh.points) - 2
         mesh.triangles += [(low, new, new + 1), (low, new + 1, high)]

@@ -61,7 +61,9 @@ def sliced(mesh: Triangulation, origin: complex, direction: complex, levels: Seq
         for level in (level for level in levels if heights[start] + slack < level < heights[end] - slack):
             curve = Curve(mesh.points[chain[-1]], mesh.points[end], mesh.sweep(chain[-1], end))
             line = Curve(origin + complex(-size, level) * direction, origin + complex(size, level) * direction)
-            chain.append(_cut_between_layers(mesh, chain[-1], end, curve.nearest(crossings(curve, line, slack / 10)[0])))
+            chain.append(
+                _cut_between_layers(mesh, chain[-1], end, curve.nearest(crossings(curve, line, slack / 10)[0]))
+            )
             heights.append(level)
         within[start, end], within[end, start] = chain[1:], chain[:0:-1]
     whole, mesh.triangles = mesh.triangles, []

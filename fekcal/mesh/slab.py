@@ -34,7 +34,9 @@ def slab_mesh(body: Body, slab: Slab, extra_layers: int) -> tuple[list[Sweep], l
         layers[point] += max(round(math.log(slab.thickness / 16, CORNER_RATIO)), 1)
     mesh = graded(triangulate(body), layers, ())
     if levels:
-        mesh = sliced(mesh, body.points[body.tips[0].point], body.tips[0].direction, sorted([*levels, *(-x for x in levels)]))
+        mesh = sliced(
+            mesh, body.points[body.tips[0].point], body.tips[0].direction, sorted([*levels, *(-x for x in levels)])
+        )
 
     first = min(SURFACE_LAYER, min(radii.values()) / slab.net_thickness / 5) * CORNER_RATIO**extra_layers
     if slab.groove:
@@ -59,7 +61,9 @@ def _place(body: Body, slab: Slab, radii: dict[int, float], fanned: float, point
     across, tip = stations[:, None] / slab.front_end, body.tips[0]
     heights = np.abs(((points - body.points[tip.point]) / tip.direction).imag)
     beyond = slab.groove.depth - slab.groove.cut(heights) if slab.groove else 0 * heights
-    z = stations[:, None] * slab.thickness + beyond * np.maximum((stations[:, None] - fanned) / (slab.front_end - fanned), 0)
+    z = stations[:, None] * slab.thickness + beyond * np.maximum(
+        (stations[:, None] - fanned) / (slab.front_end - fanned), 0
+    )
     moved = points + 0 * across
     for tip in body.tips if slab.bow else ():
         # The shift dies away smoothly, short of the nearest feature.

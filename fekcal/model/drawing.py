@@ -1,56 +1,20 @@
-"""A geometry's drawing as plain data: the whole body with its loads, gauges and dimensions."""
+"""Draw a geometry: the whole body with its loads, gauges and dimensions."""
 
 import cmath
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body, PinPressure, Reference
+from fekcal.model.body import Body, PinPressure
+from fekcal.model.figure import Arrow, Drawing, Mark, Polyline, xy
 from fekcal.model.geometry import Geometry
+from fekcal.model.section_drawing import section_drawing
 from fekcal.model.shapes import Curve, dot, sampled
+from fekcal.model.solids import Ellipse
 from fekcal.model.statics import DIRECTIONS
-
-XY = tuple[float, float]
-Polyline = tuple[XY, ...]
-
-
-@dataclass(frozen=True)
-class Arrow:
-    at: XY
-    vector: XY
-    is_spread: bool
-    pushes: bool  # drawn with its head at the point, not its tail
-
-
-@dataclass(frozen=True)
-class Mark:
-    """Labelled points: those of a gauge, or the two ends of a dimension."""
-
-    label: str
-    points: Polyline
-    axis: str = ""  # what a dimension measures along: "x", "y", or empty for the direct distance
-
-
-@dataclass(frozen=True)
-class Drawing:
-    alpha: float
-    reference: Reference
-    material: tuple[tuple[Polyline, ...], ...]  # for each mirror image its loops, the outer first
-    surfaces: tuple[Polyline, ...]
-    cracks: tuple[Polyline, ...]
-    held: tuple[Polyline, ...]
-    arrows: tuple[Arrow, ...]
-    gauges: tuple[Mark, ...]
-    dimensions: tuple[Mark, ...]
-    labels: tuple[Mark, ...] = ()
-
-
-def _xy(point: complex) -> XY:
-    return round(point.real, 5) + 0.0, round(point.imag, 5) + 0.0
 
 
 def _images(body: Body, point: complex) -> list[complex]:
@@ -61,7 +25,7 @@ def _images(body: Body, point: complex) -> list[complex]:
 def _traced(body: Body, curves: Iterable[Curve]) -> list[Polyline]:
     """A run of curves as a polyline, once for each mirror image."""
     points = sampled(curves)
-    return [tuple(map(_xy, image)) for image in zip(*(_images(body, point) for point in points))]
+    return [tuple(map(xy, image)) for image in zip(*(_images(body, point) for point in points))]
 
 
 def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = None) -> Drawing:
@@ -69,6 +33,8 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
         low, high = geometry.range(loading)
         alpha = round(low + 0.37 * (high - low), 2 - math.floor(math.log10(high - low) + 0.5))
     body = geometry.body(alpha, loading)
+    if isinstance(body.solid, Ellipse):
+        return section_drawing(body.solid, alpha)
 
     def of_kind(*kinds: str, among: Iterable[int] = range(len(body.edges))) -> tuple[Polyline, ...]:
         return tuple(line for n in among if body.edges[n].kind in kinds for line in _traced(body, [body.curve(n)]))
@@ -77,7 +43,7 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
     for gauge in (gauge for gauge in body.gauges if gauge.readings):
         points = [body.points[reading.point] for reading in gauge.readings]
         points = _images(body, points[0])[:2] if len(points) == 1 and gauge.kind == "displacement" else points
-        gauges.append(Mark(gauge.name, tuple(dict.fromkeys(map(_xy, points)))))
+        gauges.append(Mark(gauge.name, tuple(dict.fromkeys(map(xy, points)))))
     return Drawing(
         alpha=alpha,
         reference=body.reference,
@@ -88,7 +54,7 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
         arrows=_arrows(body),
         gauges=tuple(gauges),
         dimensions=() if geometry.model.file else _dimensions(geometry, alpha, body),
-        labels=tuple(Mark(tip.name, (_xy(body.points[tip.point]),)) for tip in body.tips if len(body.tips) > 1),
+        labels=tuple(Mark(tip.name, (xy(body.points[tip.point]),)) for tip in body.tips if len(body.tips) > 1),
     )
 
 
@@ -112,7 +78,7 @@ def _arrows(body: Body) -> tuple[Arrow, ...]:
             points, outward = np.transpose([(curve.at(t), -1j * curve.tangent(t)) for t in fractions])
             drawn += [(point, t, True, dot(t, n) < 0) for point, t, n in zip(points, load.at(points, outward), outward)]
     arrows = (
-        Arrow(_xy(at), _xy(vector), spread, bool(pushes))
+        Arrow(xy(at), xy(vector), spread, bool(pushes))
         for point, force, spread, pushes in drawn
         for at, vector in zip(_images(body, complex(point)), _images(body, complex(force)))
     )
@@ -136,7 +102,9 @@ def _landmarks(body: Body) -> list[complex]:
 def _dimensions(geometry: Geometry, alpha: float, body: Body) -> tuple[Mark, ...]:
     """Find what each length measures: the distance that equals it, and follows it when it and the others change."""
     names = [
-        name for name, p in geometry.model.parameters.items() if p.kind == "length" and geometry.parameters[name] > 0
+        name
+        for name, p in geometry.model.parameters.items()
+        if p.kind == "length" and geometry.parameters[name] > 0 and name not in geometry.model.added
     ]
     # Uneven nudges, so that no two dimensions change alike by chance.
     nudged = {name: geometry.parameters[name] * (1 + 1e-4 * math.sqrt(index + 2)) for index, name in enumerate(names)}
@@ -157,7 +125,7 @@ def _dimensions(geometry: Geometry, alpha: float, body: Body) -> tuple[Mark, ...
     for label, size in sizes.items():
         across = _diameter(body, other, size)
         spans = [
-            Mark(label, (_xy(p), _xy(q)), axis)
+            Mark(label, (xy(p), xy(q)), axis)
             for (p, moved_p), (q, moved_q) in combinations(zip(before, after), 2)
             for axis, length in (("x", lambda z: abs(z.real)), ("y", lambda z: abs(z.imag)), ("", abs))
             if math.isclose(length(p - q), size[0], rel_tol=1e-8)
@@ -179,5 +147,5 @@ def _diameter(body: Body, other: Body, size: tuple[float, float]) -> Polyline:
         arc = body.curve(number)
         if math.isclose(2 * arc.radius, size[0]) and math.isclose(2 * other.curve(number).radius, size[1]):
             center, spoke = _images(body, arc.center)[-1], cmath.rect(arc.radius, math.radians(20))
-            return _xy(center - spoke), _xy(center + spoke)
+            return xy(center - spoke), xy(center + spoke)
     return ()

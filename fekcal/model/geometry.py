@@ -88,7 +88,9 @@ class Geometry:
         for name in self.parameters.keys() & thickening.PARAMETERS.keys():
             nudged = {**self.parameters, name: 1.001 * self.parameters[name] + 1e-4}
             if not self._builds(alpha, nudged, None) or self._build(alpha, nudged, None) != self.body(alpha):
-                raise FekcalError(f"a solid has a parameter {name}, and {self.name} draws with one of that name; rename it")
+                raise FekcalError(
+                    f"a solid has a parameter {name}, and {self.name} draws with one of that name; rename it"
+                )
         added = {name: each for name, each in thickening.PARAMETERS.items() if name not in self.parameters}
         model = replace(self.model, parameters={**self.model.parameters, **added}, added=tuple(added))
         defaults = {name: each.default for name, each in added.items()}

@@ -120,6 +120,4 @@ class Material:
     def __str__(self) -> str:
         if not self.orthotropy:
             return f"{self.state}, ν = {self.nu:g}"
-        return f"{self.state}, " + ", ".join(
-            f"{name} = {value:g}" for name, value in self.orthotropy.given().items()
-        )
+        return f"{self.state}, " + ", ".join(f"{name} = {value:g}" for name, value in self.orthotropy.given().items())

@@ -47,9 +47,13 @@ class PartThrough:
             raise unknown("loading", loading, [*self._loadings, "face:EXPR"])
         if on_faces and not (expression := loading.removeprefix(FACE).partition("@")[0].strip()):
             raise FekcalError("the loading face: needs an expression in x, such as face:1 or face:1-2*x")
-        crack = Ellipse(self.kind, *self._sizes(), face_expression(expression) if on_faces else _STRESSES[loading], on_faces)
+        crack = Ellipse(
+            self.kind, *self._sizes(), face_expression(expression) if on_faces else _STRESSES[loading], on_faces
+        )
         is_half_length, tips = self.kind == "embedded", (Tip("tip", 0, 1, True),)
-        return replace(Body.bare(), tips=tips, crack_length=crack.a, is_half_length=is_half_length, loading=loading, solid=crack)
+        return replace(
+            Body.bare(), tips=tips, crack_length=crack.a, is_half_length=is_half_length, loading=loading, solid=crack
+        )
 
     def _sizes(self) -> tuple[float, float, float, float]:
         a, c = number("a", self.a), number("c", self.a if self.c is None else self.c)

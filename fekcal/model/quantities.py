@@ -9,10 +9,11 @@ from fekcal.model.solids import Slab
 
 Kind = Literal["K", "G", "T", "angle", "displacement", "strain", "potential"]
 MODES = "KI", "KII", "KIII"
+INTENSITIES = *MODES, "KI_mid", "KI_c"
 # K_I under each of a complete set of face pressures: together they are the weight function.
 MOMENTS = tuple(f"weight_{order}" for order in range(13))
 TIP_KINDS: dict[str, Kind] = {"KI": "K", "KII": "K", "KIII": "K", "G": "G", "T": "T", "kink_angle": "angle"}
-TIP_KINDS |= dict.fromkeys(("KI_mid", "KI_c", *MOMENTS), "K")
+TIP_KINDS |= dict.fromkeys((*INTENSITIES, *MOMENTS), "K")
 RESERVED_NAMES = ("alpha", *TIP_KINDS)
 # A value that can vanish is judged against this share of its natural size instead.
 VANISHING = 0.01

@@ -12,6 +12,7 @@ CrackKind = Literal["embedded", "surface", "corner", "shaft"]
 # K has no limit where a front meets a free surface, so it is reported no nearer than this.
 ANGLE_OFFSET = 5.0  # degrees of the parametric angle
 THICKNESS_OFFSET = 0.025  # of the front's length
+ANGLE_STEP, THROUGH_POSITIONS = 5.0, 20  # how densely a front is reported
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Slab:
         return self.net_thickness / self.thickness / 2
 
     def positions(self) -> Array:
-        return np.round(np.linspace(0, 1 - 2 * THICKNESS_OFFSET, 20) * self.front_end, 12)
+        return np.round(np.linspace(0, 1 - 2 * THICKNESS_OFFSET, THROUGH_POSITIONS) * self.front_end, 12)
 
 
 @dataclass(frozen=True)
@@ -89,13 +90,13 @@ class Ellipse:
 
     def positions(self) -> Array:
         first, last = (ANGLE_OFFSET * is_free for is_free in self.free_ends)
-        return np.arange(first, 90.1 - last, 5.0)
+        return np.arange(first, 90.1 - last, ANGLE_STEP)
 
-    def curve(self, degrees: Array, offset: float = 0) -> NDArray[np.complex128]:
+    def curve(self, degrees: Array, offset: Array | float = 0) -> NDArray[np.complex128]:
         """z + ix on the front, or on the curve that runs `offset` ahead of it."""
         angle = np.radians(degrees)
         if self.kind == "shaft":
-            start = math.asin(self.a + offset)
+            start = np.arcsin(self.a + offset)
             return (self.a + offset) * np.exp(1j * (start + angle * (1 - 2 * start / math.pi)))
         normal = self.a * np.cos(angle) + 1j * self.c * np.sin(angle)
         return self.c * np.cos(angle) + 1j * self.a * np.sin(angle) + offset * normal / np.abs(normal)

@@ -26,12 +26,23 @@ BOW_PER_ROOM = 0.4  # the mesh round a front can be sheared this far
 def thickened(body: Body, values: Mapping[str, float]) -> Body:
     _check_physics(body)
     thickness, depth, angle, radius, bow = (values[name] for name in PARAMETERS)
-    size = min(max(abs(part(p - q)) for p in body.points for q in body.points) for part in (lambda z: z.real, lambda z: z.imag))
+    size = min(
+        max(abs(part(p - q)) for p in body.points for q in body.points) for part in (lambda z: z.real, lambda z: z.imag)
+    )
     low, high = (share * size for share in THICKNESSES)
-    require(low <= thickness <= high * 2, f"thickness is {thickness:g}; for this body it must be from {low:.3g} to {2 * high:.3g}")
-    require(0 <= depth <= thickness / 4, f"groove_depth is {depth:g}; it must be from 0 to {thickness / 4:g}, a quarter of the thickness")
+    require(
+        low <= thickness <= high * 2,
+        f"thickness is {thickness:g}; for this body it must be from {low:.3g} to {2 * high:.3g}",
+    )
+    require(
+        0 <= depth <= thickness / 4,
+        f"groove_depth is {depth:g}; it must be from 0 to {thickness / 4:g}, a quarter of the thickness",
+    )
     room = min(body.room_round(tip) for tip in body.tips)
-    require(abs(bow) <= BOW_PER_ROOM * room, f"bow is {bow:g}; at this crack length it must be within ±{BOW_PER_ROOM * room:.3g}")
+    require(
+        abs(bow) <= BOW_PER_ROOM * room,
+        f"bow is {bow:g}; at this crack length it must be within ±{BOW_PER_ROOM * room:.3g}",
+    )
     groove = Groove(depth, angle, radius) if depth else None
     gauges = body.gauges
     if groove:
@@ -55,7 +66,10 @@ def _check_physics(body: Body) -> None:
 
 def _check_groove(body: Body, groove: Groove, thickness: float) -> None:
     require(30 <= groove.angle <= 120, f"groove_angle is {groove.angle:g}; it must be from 30 to 120")
-    require(groove.depth >= thickness / 200, f"groove_depth is {groove.depth:g}; it must be 0, or at least {thickness / 200:g}")
+    require(
+        groove.depth >= thickness / 200,
+        f"groove_depth is {groove.depth:g}; it must be 0, or at least {thickness / 200:g}",
+    )
     low, high = thickness / 1000, thickness / 2
     require(low <= groove.radius <= high, f"groove_radius is {groove.radius:g}; it must be from {low:g} to {high:g}")
     first = body.tips[0]

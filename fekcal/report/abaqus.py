@@ -22,24 +22,32 @@ THICKNESS = 1e-3
 
 def input_file(solution: Solution) -> str:
     analysis = solution._analysis
-    assert analysis
+    assert isinstance(analysis, Analysis)
     if analysis.body.physics != "elastic":
         raise FekcalError("only loadings in the plane can be exported; choose another")
+    units = f"W = 1, E' = 1 and B = {THICKNESS:g}, under P = B or a unit stress. Only the drawn part of a symmetric body is here."
     return "\n".join(
-        [*_heading(solution), *_mesh(analysis), *_sets(analysis), *_materials(analysis), *_step(analysis), ""]
+        [
+            *heading(solution, units, "on this mesh"),
+            *_mesh(analysis),
+            *_sets(analysis),
+            *_materials(analysis),
+            *_step(analysis),
+            "",
+        ]
     )
 
 
-def _heading(solution: Solution) -> Iterator[str]:
+def heading(solution: Solution, units: str, whose: str) -> Iterator[str]:
     where = "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
     yield "** fekcal export, format version 1"
     yield "** " + re.sub(
         r"[^ -~]",
         "?",
-        f"{solution.geometry}, loading {solution.loading}{where}, plane {solution.conventions.material.plane}",
+        f"{solution.geometry}, loading {solution.loading}{where}, {solution.conventions.material.state}",
     )
-    yield f"** W = 1, E' = 1 and B = {THICKNESS:g}, under P = B or a unit stress. Only the drawn part of a symmetric body is here."
-    yield from (f"** fekcal's normalized {name} on this mesh: {value:.7g}" for name, value in solution.values.items())
+    yield f"** {units}"
+    yield from (f"** fekcal's normalized {name} {whose}: {value:.7g}" for name, value in solution.values.items())
 
 
 def _mesh(analysis: Analysis) -> Iterator[str]:
@@ -53,10 +61,14 @@ def _mesh(analysis: Analysis) -> Iterator[str]:
         yield from (", ".join(map(str, [n + 1, *nodes[n]])) for n in np.flatnonzero(medium.law_numbers == region))
 
 
-def _node_set(name: str, nodes: Iterable[int]) -> Iterator[str]:
+def set_name(name: str) -> str:
+    return re.sub(r"[^A-Z0-9]", "_", name.upper())
+
+
+def node_set(name: str, nodes: Iterable[int]) -> Iterator[str]:
     numbers = [str(node + 1) for node in nodes]
     if numbers:
-        yield f"*NSET, NSET={re.sub(r'[^A-Z0-9]', '_', name.upper())}"
+        yield f"*NSET, NSET={set_name(name)}"
         yield from (", ".join(numbers[start : start + 10]) for start in range(0, len(numbers), 10))
 
 
@@ -67,13 +79,13 @@ def _sets(analysis: Analysis) -> Iterator[str]:
         return int(space.nodes[space.mesh.corner_toward(point, side)])
 
     for tip in body.tips:
-        yield from _node_set(f"tip_{tip.name}" if len(body.tips) > 1 else "tip", [node(tip.point, tip.direction)])
+        yield from node_set(f"tip_{tip.name}" if len(body.tips) > 1 else "tip", [node(tip.point, tip.direction)])
     for name, kinds in (("crack_faces", ("face", "slit")), ("symmetry", ("mirror",))):
-        yield from _node_set(name, space.edge_nodes(n for n, edge in enumerate(body.edges) if edge.kind in kinds))
-    yield from _node_set("loaded", space.edge_nodes(n for load in body.edge_loads for n in load.edges))
-    yield from _node_set("held", space.edge_nodes(body.held_surfaces))
+        yield from node_set(name, space.edge_nodes(n for n, edge in enumerate(body.edges) if edge.kind in kinds))
+    yield from node_set("loaded", space.edge_nodes(n for load in body.edge_loads for n in load.edges))
+    yield from node_set("held", space.edge_nodes(body.held_surfaces))
     for gauge in body.gauges:
-        yield from _node_set(f"gauge_{gauge.name}", [node(reading.point, reading.side) for reading in gauge.readings])
+        yield from node_set(f"gauge_{gauge.name}", [node(reading.point, reading.side) for reading in gauge.readings])
 
 
 def _materials(analysis: Analysis) -> Iterator[str]:
@@ -121,7 +133,5 @@ def _step(analysis: Analysis) -> Iterator[str]:
     loaded = np.argwhere((np.abs(forces) > 1e-13 * np.abs(forces).max()) & (numbers != HELD))
     yield from ["*CLOAD"] * bool(len(loaded))
     yield from (f"{node + 1}, {axis + 1}, {forces[node, axis]:.12g}" for node, axis in loaded)
-    yield from (
-        f"*NODE PRINT, NSET=GAUGE_{re.sub(r'[^A-Z0-9]', '_', g.name.upper())}\nU" for g in body.gauges if g.readings
-    )
+    yield from (f"*NODE PRINT, NSET=GAUGE_{set_name(g.name)}\nU" for g in body.gauges if g.readings)
     yield "*NODE FILE\nU\n*END STEP"

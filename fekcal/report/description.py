@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+import msgspec
+
 from fekcal.catalog.published import Published, published
 from fekcal.curves.calibration import Calibration
+from fekcal.curves.fronts import front_statements
 from fekcal.curves.record import Series
-from fekcal.model.drawing import Drawing
+from fekcal.model.figure import Drawing
 from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import kinds, normalization
 from fekcal.report import text
@@ -35,6 +38,7 @@ def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -
         f"alpha:     {span[0]:g} to {span[1]:g}\nloadings:  {', '.join(loadings)}\ntips:      {', '.join(t.name for t in body.tips)}",
         text.table(("parameter", "value", "unit", "meaning"), rows, right=(1,)) if rows else "",
         text.table(("quantity", "normalization"), forms.items()),
+        "\n".join(front_statements(body.solid.kind if body.solid else "")),
         expressions_text(published(geometry)),
     ]
     document = {
@@ -48,9 +52,7 @@ def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -
         "tips": [tip.name for tip in body.tips],
         "gauges": [gauge.name for gauge in body.gauges],
         "normalization": forms,
-        "expressions": [
-            {name: getattr(entry, name) for name in entry.__struct_fields__} for entry in published(geometry)
-        ],
+        "expressions": msgspec.to_builtins(published(geometry)),
     }
     return Output("\n\n".join(filter(None, blocks)), parameters, document)
 
@@ -117,6 +119,14 @@ def expressions_text(entries: Sequence[Published]) -> str:
         lines += [
             f"\n{entry.id}: {entry.source}",
             f"    {entry.normalization}; {where}; alpha {entry.range[0]:g} to {entry.range[1]:g}; {claim}{doubt}",
-            f"    {entry.formula}" + (f", with u = {entry.u}" if entry.u else ""),
+            f"    {entry.formula}"
+            + (f", with u = {entry.u}" if entry.u else "")
+            + "".join(f", with {name} = {form}" for name, form in entry.let.items()),
+        ]
+    for group in entries[0].terms if entries else ():
+        spans = ", ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in group.covers.items())
+        lines += [
+            f"\nTerms{f' for {spans}' * bool(spans)}",
+            *(f"    {name} = {form}" for name, form in group.let.items()),
         ]
     return "\n".join(lines)

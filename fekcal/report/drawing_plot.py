@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fekcal.model.drawing import XY, Drawing, Mark
+from fekcal.model.figure import XY, Drawing, Mark
 from fekcal.report.figures import literal, new_figure
 
 LOAD, CRACK, GAUGE, DIMENSION = "#1f4e79", "#b3261e", "#2e7d32", "0.3"
@@ -45,7 +45,7 @@ def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
         _compass(axes, sheet)
     axes.margins(0.06)
     axes.set_title(literal(title), pad=22)
-    axes.set_xlabel(literal(caption), fontsize=8, wrap=True)
+    axes.set_xlabel(literal("; ".join(filter(None, [drawing.view, caption]))), fontsize=8, wrap=True)
     return figure
 
 

@@ -3,14 +3,21 @@
 import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
+from typing import Any
 
 import meshio
 import numpy as np
 
-from fekcal.errors import FekcalError
+from fekcal.errors import FekcalError, FekcalWarning
+from fekcal.fem.analysis import Analysis
 from fekcal.fem.fields import Fields, fields
+from fekcal.fem.solid.analysis import SolidAnalysis
+from fekcal.fem.solid.fields import SolidFields, solid_fields
 from fekcal.files import PathLike, replacing
+from fekcal.model.solids import Ellipse
+from fekcal.report.figures import save_figure
 from fekcal.sweeps.solution import Solution
 
 _CURE = (
@@ -18,21 +25,22 @@ _CURE = (
 )
 
 
-def _fields(solution: Solution) -> Fields:
+def _fields(solution: Solution) -> Fields | SolidFields:
     assert solution._analysis
-    return fields(solution._analysis)
+    return fields(solution._analysis) if isinstance(solution._analysis, Analysis) else solid_fields(solution._analysis)
 
 
 def _in_space(planar: np.ndarray) -> np.ndarray:
     return np.pad(planar, ((0, 0), (0, 3 - planar.shape[1])))
 
 
-def _mesh(solution: Solution, found: Fields) -> meshio.Mesh:
+def _mesh(found: Fields | SolidFields) -> meshio.Mesh:
     stresses = dict(zip((f"stress_{part}" for part in ("xx", "yy", "zz", "xy", "yz", "xz")), found.stress.T))
     normal, shear = found.stress[:, :3], found.stress[:, 3:]
     stresses["von_mises"] = np.sqrt(((normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2).sum(axis=1))
     point_data = {"displacement": _in_space(found.displacement), **stresses}
-    return meshio.Mesh(_in_space(found.points), [("triangle6", found.cells)], point_data, {"element": [found.elements]})
+    shape = "triangle6" if isinstance(found, Fields) else "wedge"
+    return meshio.Mesh(_in_space(found.points), [(shape, found.cells)], point_data, {"element": [found.elements]})
 
 
 def _statement(solution: Solution) -> str:
@@ -49,23 +57,52 @@ def _statement(solution: Solution) -> str:
 
 def write_vtu(solution: Solution, path: PathLike) -> None:
     with replacing(path) as scratch:
-        _mesh(solution, _fields(solution)).write(scratch, file_format="vtu")
+        _mesh(_fields(solution)).write(scratch, file_format="vtu")
         with scratch.open("a", encoding="utf-8") as file:
             file.write(f"<!-- fekcal fields, format version 1; lengths in W; {_statement(solution)} -->\n")
 
 
 def write_picture(solution: Solution, path: PathLike) -> None:
-    """Rendered by another process, since VTK can crash, not raise, where there is no OpenGL."""
-    found = _fields(solution)
-    assert solution._analysis
-    with tempfile.TemporaryDirectory() as folder, replacing(path) as scratch:
-        mesh, extras = Path(folder, "mesh.vtu"), Path(folder, "extras.npz")
-        _mesh(solution, found).write(mesh)
-        where = "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
-        title = f"{solution.geometry}, {solution.loading}{where}\n{_statement(solution)}"
-        np.savez(extras, outlines=found.outlines, title=title, tip=found.tip, mirrors=found.mirrors)
-        command = [sys.executable, "-P", "-m", "fekcal.report.render", str(mesh), str(extras), str(scratch)]
+    found, where = _fields(solution), "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
+    title = f"{solution.geometry}, {solution.loading}{where}\n{_statement(solution)}"
+    if isinstance(found, Fields):
+        extras = {"outlines": found.outlines, "title": title, "tip": found.tip, "mirrors": found.mirrors}
+        with replacing(path) as scratch:
+            _render("render", found, extras, scratch)
+        return
+    from matplotlib.image import imread
+
+    from fekcal.report.front_plot import front_figure
+
+    with tempfile.TemporaryDirectory() as folder:
+        picture = Path(folder, "fields.png")
+        try:
+            _render("render_solid", found, _solid_extras(solution), picture)
+        except FekcalError as error:
+            warnings.warn(f"{error}; only K along the front is drawn", FekcalWarning, stacklevel=2)
+        save_figure(front_figure(solution, title, imread(picture) if picture.exists() else None), path)
+
+
+def _solid_extras(solution: Solution) -> dict[str, Any]:
+    analysis = solution._analysis
+    assert isinstance(analysis, SolidAnalysis)
+    space, body = analysis.problem.space, analysis.body
+    (plane, _, grid, _), tip = space.parts[0], body.tips[0]
+    front = space.points[grid[:, plane.nodes[plane.mesh.corner_toward(tip.point, tip.direction)]]]
+    if isinstance(body.solid, Ellipse):
+        return {"front": front, "normal": [0, 1, 0], "mirrors": "y", "reach": 1.5 * body.solid.a}
+    normal = 1j * tip.direction * (1 if (1j * tip.direction).imag >= 0 else -1)
+    return {"front": front, "normal": [normal.real, normal.imag, 0], "mirrors": "".join(body.mirrors), "reach": 0}
+
+
+def _render(module: str, found: Fields | SolidFields, extras: dict[str, Any], target: Path) -> None:
+    """In another process, since VTK can crash, not raise, where there is no OpenGL."""
+    with tempfile.TemporaryDirectory() as folder:
+        mesh, rest = Path(folder, "mesh.vtu"), Path(folder, "extras.npz")
+        _mesh(found).write(mesh, compression=None)
+        np.savez(rest, **extras)
+        command = [sys.executable, "-P", "-m", f"fekcal.report.{module}", str(mesh), str(rest), str(target)]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-        if done.returncode or not scratch.exists():
-            cause = (done.stderr.strip().splitlines() or [f"exit status {done.returncode}"])[-1]
-            raise FekcalError(f"cannot draw the fields: off-screen rendering failed ({cause[:150]}); {_CURE}")
+    if done.returncode or not target.exists():
+        cause = (done.stderr.strip().splitlines() or [f"exit status {done.returncode}"])[-1]
+        raise FekcalError(f"cannot draw the fields: off-screen rendering failed ({cause[:150]}); {_CURE}")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from fekcal.imports.tracing import Tracing
-from fekcal.model.drawing import XY, Drawing, Mark, Polyline
+from fekcal.model.figure import XY, Drawing, Mark, Polyline
 from fekcal.model.shapes import Curve, bounds, place, sampled
 from fekcal.report import text
 from fekcal.report.output import Output

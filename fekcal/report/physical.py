@@ -1,13 +1,14 @@
 """Results with units, as `k` and `crack-size` print them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from fekcal.curves.fronts import FrontPoint, front_statements, position_name
 from fekcal.lab.specimen import Specimen
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
-from fekcal.units import LENGTH, Dimension, System
+from fekcal.units import INTENSITY, LENGTH, Dimension, System
 
 
 class Sheet:
@@ -19,6 +20,7 @@ class Sheet:
         self.values: dict[str, object] = {}
         self.errors: dict[str, float] = {}
         self.notes: list[str] = []
+        self.front: list[dict[str, float]] = []
 
     def add(
         self,
@@ -42,6 +44,15 @@ class Sheet:
         if error is not None:
             self.errors[key] = float(abs(error) * scale)
 
+    def add_front(self, front: Sequence[FrontPoint], nominal: float) -> None:
+        """K along a solid's front, given the K in base units that a normalized one of 1 stands for."""
+        kind, factor = self.specimen.calibration.conventions.solid, self.system.of(nominal, INTENSITY)
+        top = max(front, key=lambda point: point.KI * nominal)
+        where = f"at {position_name(kind)} {top.position:.3g}"
+        self.add("KI_max", top.KI * nominal, INTENSITY, top.error * nominal, "largest K", where)
+        self.front = [FrontPoint(at, value * factor, error * abs(factor))._asdict() for at, value, error in front]
+        self.notes += front_statements(kind)
+
     def compare(self, key: str, source: str, value: float, ours: float, dimension: Dimension) -> None:
         """What the standard's expression gives."""
         gap = f"{value / ours - 1:+.2%}" if ours and math.isfinite(value / ours) else "no difference"
@@ -59,7 +70,9 @@ class Sheet:
         sizes_text = ", ".join(f"{name} = {self.system.text(size, LENGTH)}" for name, size in sizes.items() if size)
         heading = f"{curve.geometry}, loading {curve.loading}, {curve.conventions.material}, source {curve.source}\n{sizes_text}\n"
         width = max(len(label) for label, _ in self.lines)
-        grooves = ["Side grooves: K uses √(B·BN), and compliance B_e = B − (B − BN)²/B."] * ("BN" in sizes)
+        grooves = ["Side grooves: K uses √(B·BN), and compliance B_e = B − (B − BN)²/B."] * (
+            "BN" in sizes and not curve.conventions.solid
+        )
         lines = [
             heading,
             *(f"{label:{width}}  {shown}" for label, shown in self.lines),
@@ -70,6 +83,7 @@ class Sheet:
         sizes = {name: self.system.of(size, LENGTH) for name, size in sizes.items()}
         document = {**self.values, "errors": self.errors, **sizes, **about, "parameters": curve.parameters}
         document |= conventions_document(curve.conventions) | {"units": self.system.used, "notes": self.notes}
+        document |= {"front": self.front} if self.front else {}
         row = flattened(
             {
                 **self.values,

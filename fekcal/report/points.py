@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from fekcal.curves.calibration import Calibration
+from fekcal.curves.fronts import FrontPoint, front_statements, position_name
 from fekcal.curves.record import Conventions
 from fekcal.errors import unknown
 from fekcal.report import text
@@ -44,18 +45,30 @@ def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, e
         raise unknown("tip", tip, at_tips)
     own = columns([*at_tips.get(tip or next(iter(at_tips), ""), []), *gauges], tip)
     tips = {at: columns(names, at) for at, names in at_tips.items()}
-    points = [
+    points: list[dict[str, Any]] = [
         {"alpha": alpha, **own[n], "tips": [{"name": at, **tips[at][n]} for at in tips]}
         for n, alpha in enumerate(alphas)
     ]
+    for point in points if curve._fronts else ():
+        if curve.range[0] <= point["alpha"] <= curve.range[1]:
+            for each in point["tips"]:
+                each["front"] = _front(curve.front(point["alpha"], tip=each["name"]))
+            point["front"] = next(each["front"] for each in point["tips"] if tip in (None, each["name"]))
     return points_output(curve.geometry, curve.loading, curve.parameters, curve.source, curve.conventions, points)
+
+
+def _front(points: Iterable[FrontPoint]) -> list[dict[str, float]]:
+    return [point._asdict() for point in points]
 
 
 def _solution_point(solution: Solution) -> Point:
     tips = [
-        {"name": t.name, "values": t.values, "errors": t.errors, "cross_checks": t.cross_checks} for t in solution.tips
+        {"name": t.name, "values": t.values, "errors": t.errors, "cross_checks": t.cross_checks}
+        | ({"front": _front(t.front), "front_by_displacement": _front(t.front_by_displacement)} if t.front else {})
+        for t in solution.tips
     ]
     extras = {name: getattr(solution, name) for name in ("converged", "warnings", "order", "unknowns")}
+    extras |= {"front": _front(solution.front)} if solution.front else {}
     return {"alpha": solution.alpha, "values": solution.values, "errors": solution.errors, "tips": tips, **extras}
 
 
@@ -81,14 +94,21 @@ def points_output(
     rows = [
         {
             "alpha": point["alpha"],
-            **{k: v for name, x, e in _columns(point) for k, v in ((name, x), (f"{name}_error", e))},
+            **{
+                k: v
+                for name, x, e in (*_columns(point), *_front_columns(point))
+                for k, v in ((name, x), (f"{name}_error", e))
+            },
             **shared,
         }
         for point in points
     ]
     tips = [tip["name"] for tip in points[0]["tips"]]
     heading += f"at the tip {tips[0]}\n" if len(tips) == 1 and tips != ["tip"] else ""
-    notes = [f"{conventions.crack_statement()}.", *_cross_checks(points)]
+    notes = [f"{conventions.crack_statement()}.", *front_statements(conventions.solid), *_cross_checks(points)]
+    if any("front" in point for point in points):
+        body += f"\n\n{_front_table(points[0], conventions)}" if len(points) == 1 else ""
+        notes += ["K along each front is in --format json and csv."] * (len(points) > 1)
     return Output(
         "\n".join([heading, body, "", *notes]), rows, {**about, **conventions_document(conventions), "points": points}
     )
@@ -100,6 +120,21 @@ def _columns(point: Point) -> list[tuple[str, float, float]]:
     for tip in point["tips"] if len(point["tips"]) > 1 else ():
         columns += [(f"{name}:{tip['name']}", value, tip["errors"][name]) for name, value in tip["values"].items()]
     return columns
+
+
+def _front_columns(point: Point) -> list[tuple[str, float, float]]:
+    return [(f"KI@{each['position']:g}", each["KI"], each["error"]) for each in point.get("front", ())]
+
+
+def _front_table(point: Point, conventions: Conventions) -> str:
+    tip = next(each for each in point["tips"] if each["front"] == point["front"])
+    columns = {"KI by J": tip["front"], "by displacement": tip.get("front_by_displacement")}
+    found = {name: front for name, front in columns.items() if front}
+    rows = [
+        (f"{along[0]['position']:.4g}", *(text.with_error(each["KI"], each["error"]) for each in along))
+        for along in zip(*found.values())
+    ]
+    return text.table((position_name(conventions.solid), *found), rows, right=range(len(found) + 1))
 
 
 def _shown(point: Point) -> list[tuple[str, float, float]]:
@@ -128,9 +163,13 @@ def _many_points(points: Sequence[Point], conventions: Conventions) -> str:
 
 
 def _cross_checks(points: Sequence[Point]) -> list[str]:
-    tips = [tip for point in points for tip in point["tips"] if "J_spread" in tip.get("cross_checks", ())]
+    tips = [
+        tip for point in points for tip in point["tips"] if "J_spread" in tip.get("cross_checks", ()) and tip["values"]
+    ]
     if not tips:
         return []
+    if "front" in tips[0]:
+        return _front_checks(tips)
     spread = f"J spreads by {'at most ' * (len(tips) > 1)}{max(tip['cross_checks']['J_spread'] for tip in tips):.0e}"
     if len(tips) == 1:
         checks = tips[0]["cross_checks"]
@@ -147,3 +186,16 @@ def _cross_checks(points: Sequence[Point]) -> list[str]:
         ]
         faces = f"agrees with KI within {max(map(abs, gaps)):.0e}" if gaps else "is in the JSON output"
     return [f"Cross-checks: displacement extraction {faces}; {spread} over three domains."]
+
+
+def _front_checks(tips: Sequence[Point]) -> list[str]:
+    gap = max(
+        abs(by_faces["KI"] - by_domain["KI"]) / max(abs(each["KI"]) for each in tip["front"])
+        for tip in tips
+        for by_domain, by_faces in zip(tip["front"], tip["front_by_displacement"])
+    )
+    spread = max(tip["cross_checks"]["J_spread"] for tip in tips)
+    return [
+        f"Cross-checks, over the largest K: displacement extraction agrees within {gap:.0e}; J spreads by {spread:.0e} "
+        "over two domains."
+    ]

@@ -5,6 +5,16 @@ import sys
 import numpy as np
 import pyvista
 
+COLOR_BAR = {
+    "title": "von Mises stress",
+    "fmt": "%.3g",
+    "n_labels": 4,
+    "position_x": 0.2,
+    "position_y": 0.02,
+    "title_font_size": 16,
+    "label_font_size": 14,
+}
+
 
 def render(mesh_path: str, extras_path: str, target: str) -> None:
     grid, extras = pyvista.read(mesh_path), np.load(extras_path)
@@ -20,15 +30,6 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
 
     plotter = pyvista.Plotter(shape=(1, 2), off_screen=True, window_size=[1500, 860], border=False)
     plotter.subplot(0, 0)
-    bar = {
-        "title": "von Mises stress",
-        "fmt": "%.3g",
-        "n_labels": 4,
-        "position_x": 0.2,
-        "position_y": 0.02,
-        "title_font_size": 16,
-        "label_font_size": 14,
-    }
     flips = [(1, 1, 1)]
     for axis in str(extras["mirrors"]):
         flips += [(-x, y, z) if axis == "x" else (x, -y, z) for x, y, z in flips]
@@ -36,7 +37,7 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
         warped = surface.warp_by_vector("displacement", magnification)
         warped.points *= flip
         plotter.add_mesh(
-            warped, scalars="von_mises", clim=(0, top), cmap="viridis", lighting=False, scalar_bar_args=bar
+            warped, scalars="von_mises", clim=(0, top), cmap="viridis", lighting=False, scalar_bar_args=COLOR_BAR
         )
     drawn = edges.warp_by_vector("displacement", magnification).translate((0, 0, 1e-3 * grid.length))
     plotter.add_mesh(drawn, color="white", line_width=1, lighting=False)
@@ -55,6 +56,10 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     plotter.camera.focal_point, plotter.camera.position = (*tip[:2], 0), (*tip[:2], grid.length)
     plotter.camera.parallel_scale = 1.5 * tip[2]
     plotter.reset_camera_clipping_range()
+    save(plotter, target)
+
+
+def save(plotter: pyvista.Plotter, target: str) -> None:
     image = plotter.screenshot(return_img=True)
     if image is None or np.ptp(image) == 0:
         sys.exit("the picture came out blank")

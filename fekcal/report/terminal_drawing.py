@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from fekcal.model.drawing import XY, Drawing
+from fekcal.model.figure import XY, Drawing
 
 COLUMNS, ROWS = 72, 25
 CELL_ASPECT = 2.1  # a character's height over its width
@@ -43,5 +43,6 @@ def terminal_drawing(drawing: Drawing) -> str:
     key = ["= crack", *["^v<> loads"] * bool(drawing.arrows), *["# held"] * bool(drawing.held)]
     key += [f"{number % 10} {gauge.label}" for number, gauge in enumerate(drawing.gauges, 1)]
     key += ["(turned: x points up, y left)"] * turned
+    key += [f"({drawing.view})"] * bool(drawing.view)
     drawn_at = f"Drawn at alpha {drawing.alpha:g}; " if drawing.alpha else ""
     return "\n".join([*picture, "", f"  {'   '.join(key)}", f"  {drawn_at}--plot FILE adds the labels."])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from fekcal.checks.comparison import Check, Span
+from fekcal.checks.comparison import Check, Span, is_judged_by_front
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
@@ -76,6 +76,9 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
     notes += ["For T, the difference over the larger of |T| and K/√(πa)."] * any(
         check.quantity == "T" for check in checks
     )
+    notes += [
+        "For a part-through crack under anything but tension, the difference over the largest K on the front."
+    ] * any(is_judged_by_front(check.calibration) for check in checks)
     by_doubt: dict[tuple[str, ...], list[str]] = {}
     for check in (check for check in checks if check.unconfirmed):
         by_doubt.setdefault(check.unconfirmed, []).append(check.id)

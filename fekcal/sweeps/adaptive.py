@@ -74,7 +74,9 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
             break
         index = fitting.roughest_axis(worst, len(axes))
         can_refine = counts[index] < MOST_NODES[index > 0] and 4 * math.prod(counts) <= MOST_SOLVES
-        can_tighten = solving.tolerance > (TIGHTEST_SOLID if is_solid else TIGHTEST_SOLVE) and all(outcome.converged for outcome in outcomes.values())
+        can_tighten = solving.tolerance > (TIGHTEST_SOLID if is_solid else TIGHTEST_SOLVE) and all(
+            outcome.converged for outcome in outcomes.values()
+        )
         # Rough solves show in the misses too, and more of them would not help.
         if worst.fit_error > worst.solve_error * (1 if is_solid else 1 / 3) and can_refine:
             counts[index] = 2 * counts[index] - 1
@@ -113,7 +115,11 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
 
 
 def _fits(
-    axes: Sequence[Axis], outcomes: dict[Coordinates, Outcome], fitted: list[list[float]], checked: list[list[float]], is_solid: bool
+    axes: Sequence[Axis],
+    outcomes: dict[Coordinates, Outcome],
+    fitted: list[list[float]],
+    checked: list[list[float]],
+    is_solid: bool,
 ) -> list[Series]:
     def grid(coordinates: list[list[float]], tip: str, quantity: str) -> fitting.Grid:
         entries = np.array([outcomes[at].entries[tip][quantity] for at in product(*coordinates)])
@@ -124,7 +130,13 @@ def _fits(
         raise FekcalError("the tips or their quantities change over the range; calibrate each part of it on its own")
     return [
         fitting.fit(
-            name, tip, axes, grid(fitted, tip, name), grid(checked, tip, name), name in ("T", "KII", *MOMENTS[1:]) or (is_solid and bool(tip)), is_solid
+            name,
+            tip,
+            axes,
+            grid(fitted, tip, name),
+            grid(checked, tip, name),
+            name in ("T", "KII", *MOMENTS[1:]) or (is_solid and bool(tip)),
+            is_solid,
         )
         for tip, name in layouts.pop()
     ]
@@ -138,7 +150,11 @@ def _front_axis(bodies: Sequence[Body], settings: Settings) -> Axis | None:
     (low, high), solid = ends.pop(), bodies[0].solid
     assert solid
     # Stretched toward the free surfaces, and toward the ends of a slender ellipse.
-    poles = (-solid.front_end, solid.front_end) if isinstance(solid, Slab) else (low - 12, high + (12 if solid.free_ends[1] else 90))
+    poles = (
+        (-solid.front_end, solid.front_end)
+        if isinstance(solid, Slab)
+        else (low - 12, high + (12 if solid.free_ends[1] else 90))
+    )
     return Axis("position", low, high, *poles)
 
 

@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -80,7 +81,7 @@ def _solved(jobs: Iterator[Job], count: int, settings: Settings, how: means.Mean
         each = min(seconds[-3:]) if len(seconds) > 1 or job.body.solid else 0.0
         if how.workers > 1 and each * (count - job.number - 1) > POOL_SECONDS and job.number < count - 2:
             workers = min(how.workers, count - job.number - 1)
-            yield from _Dispatch(jobs, settings, 2 * workers, each).run(_pool(workers), lambda n=workers: _pool(n))
+            yield from _Dispatch(jobs, settings, 2 * workers, each).run(_pool(workers), partial(_pool, workers))
         del seconds[:-3]
 
 
@@ -173,7 +174,10 @@ class _Dispatch:
             if not is_retry:
                 self._suspects += batch
             elif can_renew or type(error).__name__ == "KilledWorker":
-                yield batch[0], FekcalError(f"its worker was lost twice ({cause}); if memory is short, use fewer workers")
+                yield (
+                    batch[0],
+                    FekcalError(f"its worker was lost twice ({cause}); if memory is short, use fewer workers"),
+                )
             else:
                 raise FekcalError(
                     f"the executor failed ({cause}); check that its workers are alive and have this fekcal, then run "

@@ -34,7 +34,11 @@ def solve_solid(body: Body, settings: Settings) -> tuple[Outcome, SolidAnalysis]
     checks, fronts, warnings = {}, {}, []
     has_fronts, is_through = any(name in TIP_KINDS for name in settings.quantities), isinstance(body.solid, Slab)
     for tip, front in result.fronts.items():
-        by_name = {"KI": front.mean if is_through else front.points[-1], "KI_mid": front.points[0], "KI_c": front.points[0]}
+        by_name = {
+            "KI": front.mean if is_through else front.points[-1],
+            "KI_mid": front.points[0],
+            "KI_c": front.points[0],
+        }
         vanishing = Estimate(0.0, 0.0, front.mean.scale)  # the other modes
         entries[tip] = {n: normalized("KI", by_name.get(n, vanishing)) for n in settings.quantities if n in TIP_KINDS}
         points = [
@@ -43,12 +47,20 @@ def solve_solid(body: Body, settings: Settings) -> tuple[Outcome, SolidAnalysis]
         ]
         fronts[tip] = points * has_fronts
         name, at = ("KI_mid", points[0]) if is_through else ("KI", points[-1])
-        checks[tip] = {f"{name}_displacement": at.from_faces, f"{name}_displacement_error": at.face_error, "J_spread": 2 * front.spread}
+        checks[tip] = {
+            f"{name}_displacement": at.from_faces,
+            f"{name}_displacement_error": at.face_error,
+            "J_spread": 2 * front.spread,
+        }
         if any(abs(p.value - p.from_faces) > p.error + p.face_error for p in points):
-            warnings.append("KI by displacement extraction differs from the domain integral's by more than their errors")
+            warnings.append(
+                "KI by displacement extraction differs from the domain integral's by more than their errors"
+            )
     entries[""] = {name: normalized(name, result.gauges[name]) for name in settings.quantities if name in result.gauges}
     space, converged = result.analysis.problem.space, result.worst(has_fronts) <= settings.tolerance
-    return Outcome(entries, checks, tuple(dict.fromkeys(warnings)), converged, space.element.order, 3 * space.size, fronts), result.analysis
+    return Outcome(
+        entries, checks, tuple(dict.fromkeys(warnings)), converged, space.element.order, 3 * space.size, fronts
+    ), result.analysis
 
 
 def _require_mode_one(body: Body, settings: Settings) -> None:

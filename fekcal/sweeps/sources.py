@@ -120,10 +120,11 @@ def from_library(
     if missing := [name for name in names if name not in record.conventions.kinds]:
         return f"it has no fit of {missing[0]}"
     own = conventions(geometry, body, middle, Settings(about.material, names, 0))
-    record = replace(
-        chosen(record, dict(geometry.parameters)), conventions=own, description=geometry.model.description
+    record = replace(chosen(record, dict(geometry.parameters)), conventions=own, description=geometry.model.description)
+    return Calibration(
+        _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
+        geometry,
     )
-    return Calibration(_narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)), geometry)
 
 
 def _by_weight_function(
@@ -166,7 +167,7 @@ def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] |
             normalizations={n: held.normalizations[n] for n in quantities},
         )
         record = replace(record, curves=tuple(record.curves[n] for n in kept), points=tuple(points), conventions=held)
-        record = record if "KI" in quantities else replace(record, front=None)
+        record = record if {"KI", "KI_c", "KI_mid"} & set(quantities) else replace(record, front=None)
     allowed = checked_range(span, record.range, f"this {record.geometry} calibration")
     return replace(record, range=allowed, tolerance=tol or record.tolerance)
 
@@ -244,7 +245,5 @@ def standard_for(curve: Calibration, quantity: str, inverse: bool = False) -> Ca
             and not entry.objection(geometry, curve.loading)
         ):
             with suppress(FekcalError):  # a notch may leave none of its range
-                return Calibration(
-                    published_record(geometry, entry, curve.loading, material), geometry
-                )
+                return Calibration(published_record(geometry, entry, curve.loading, material), geometry)
     return None

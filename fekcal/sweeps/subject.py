@@ -55,7 +55,9 @@ def subject(
             raise FekcalError("a solid takes an isotropic material only; leave out the material, or solve in the plane")
         if plane == "stress" or (plane == "strain" and not given.thickened):
             held = ", or give plane strain to hold its two faces" * given.thickened
-            raise FekcalError(f"{given.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}")
+            raise FekcalError(
+                f"{given.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}"
+            )
         usual = Material("3D")
     elif plane == "3D":
         raise FekcalError(f"{given.name} is a plane model; for 3D, make it with fekcal.geometry(…, solid=True)")

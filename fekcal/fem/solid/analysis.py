@@ -44,7 +44,9 @@ class SolidAnalysis:
 class Prepared:
     """A solve up to the point where its size is known."""
 
-    def __init__(self, body: Body, material: Material, sweeps: Sequence[Sweep], order: int, dissection: Dissection) -> None:
+    def __init__(
+        self, body: Body, material: Material, sweeps: Sequence[Sweep], order: int, dissection: Dissection
+    ) -> None:
         assert body.solid
         self._body, self._material, space = body, material, SolidSpace(sweeps, order)
         if isinstance(body.solid, Ellipse):
@@ -66,7 +68,9 @@ class Prepared:
         for element in np.flatnonzero(imposed.any(axis=1))[:, None]:
             reaction = (space.stiffness(element, problem.lame[element]) @ imposed[element[0]]).reshape(1, 3, -1)
             forces[0] = forces[0] - space.gather(element, reaction.swapaxes(1, 2))
-        loads = np.column_stack([np.bincount(self._equations.ravel() + 1, each.ravel())[1:] for each in forces])
+        loads = np.column_stack([np.bincount(self._equations.ravel() + 1, each.ravel())[1:] for each in forces]).astype(
+            float
+        )
         solved = Factor(self.plan, lambda elements: space.stiffness(elements, problem.lame[elements])).solve(loads)
         moves = np.vstack([solved, np.zeros(len(forces))])[self._equations]
         moves[..., 0] += problem.imposed

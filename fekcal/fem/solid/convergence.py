@@ -61,7 +61,9 @@ def converge_solid(
     assert body.solid
     extra_layers = int(tolerance < 5e-4)
     sweeps, fronts = (
-        part_through_mesh(body.solid, extra_layers) if isinstance(body.solid, Ellipse) else slab_mesh(body, body.solid, extra_layers)
+        part_through_mesh(body.solid, extra_layers)
+        if isinstance(body.solid, Ellipse)
+        else slab_mesh(body, body.solid, extra_layers)
     )
     if (count := sum(len(each.section.triangles) * (len(each.stations) - 1) for each in sweeps)) > MOST_PRISMS:
         raise FekcalError(f"this solid needs {count} elements, over the limit of {MOST_PRISMS}; simplify its outline")
@@ -75,7 +77,11 @@ def converge_solid(
         lower = Prepared(body, material, sweeps, first - 1, dissection).solve(fronts, survey, wanted)
         for reached in range(first, HIGHEST_ORDER + 1):
             result = _compared(current.solve(fronts, survey, wanted), lower, survey, len(positions))
-            if order or result.worst(any(name.startswith("KI") for name in wanted)) <= tolerance or reached == HIGHEST_ORDER:
+            if (
+                order
+                or result.worst(any(name.startswith("KI") for name in wanted)) <= tolerance
+                or reached == HIGHEST_ORDER
+            ):
                 break
             lower, current = result.analysis, Prepared(body, material, sweeps, reached + 1, dissection)
             if _shortage(current):
@@ -121,7 +127,11 @@ def _compared(higher: SolidAnalysis, lower: SolidAnalysis, survey: Array, count:
         )
     strongest = max(higher.profiles.values(), key=lambda profile: abs(profile.mean))
     # A gauge too can agree by chance, so it is trusted no more than the energy is.
-    least = FLOOR * abs(strongest.mean - lower.profiles[next(n for n in fronts if higher.profiles[n] is strongest)].mean) / scale("KI", 0, strongest)
+    least = (
+        FLOOR
+        * abs(strongest.mean - lower.profiles[next(n for n in fronts if higher.profiles[n] is strongest)].mean)
+        / scale("KI", 0, strongest)
+    )
     gauges = {}
     for name, values in higher.gauges.items():
         size = scale(name, values[0], strongest)

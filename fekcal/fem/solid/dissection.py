@@ -40,7 +40,9 @@ def dissect(nodes: Indices) -> Dissection:
         if size <= LEAF:
             return Branch(start, stop, ())
         ties = ties.toarray() if size <= LARGEST_DENSE and isinstance(ties, csr_array) else ties
-        ranks, at = min((_best_cut(ties, np.argsort(vector)) for vector in _smoothest(ties)), key=lambda cut: cut[0])[1:]
+        ranks, at = min((_best_cut(ties, np.argsort(vector)) for vector in _smoothest(ties)), key=lambda cut: cut[0])[
+            1:
+        ]
         order[start:stop] = order[start:stop][ranks]
         low, high = ranks[:at], ranks[at:]
         halves = split(start, start + at, ties[low][:, low]), split(start + at, stop, ties[high][:, high])

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
 from fekcal.fem.element import CORNERS, Array, Rule, lagrange_triangle
 from fekcal.mesh.tagged import SIDES
@@ -23,7 +24,8 @@ class Line:
     def tabulate(self, points: Array) -> tuple[Array, Array]:
         """Values and slopes, both (point, node)."""
         modes = self._to_modes, 2 * legendre.legder(self._to_modes)
-        return legendre.legval(2 * points - 1, modes[0]).T, legendre.legval(2 * points - 1, modes[1]).T
+        values, slopes = (np.asarray(legendre.legval(2 * points - 1, each), dtype=float).T for each in modes)
+        return values, slopes
 
 
 def gauss(count: int) -> tuple[Array, Array]:
@@ -39,9 +41,11 @@ class Prism:
 
     def tabulate(self, points: Array, along: Array) -> Rule:
         """At each of the triangle's points (2, point), for each place along the line."""
-        return self._times(Rule(points, np.ones(points.shape[1]), *self.triangle.tabulate(points)), along, 1 + 0 * along)
+        return self._times(
+            Rule(points, np.ones(points.shape[1]), *self.triangle.tabulate(points)), along, 1 + 0 * along
+        )
 
-    def face_nodes(self, face: int) -> Array:
+    def face_nodes(self, face: int) -> NDArray[np.intp]:
         return self.grid[:, self.triangle.side_nodes(face)].ravel() if face < 3 else self.grid[0 if face == 3 else -1]
 
     def face_rule(self, face: int, panels: int = 1) -> tuple[Rule, Array]:
@@ -50,14 +54,16 @@ class Prism:
             rule = self.triangle.rule(2 * self.order + 8 * panels)
             return self._times(rule, np.array([face - 3.0]), np.ones(1)), np.array([0, 0, 2.0 * face - 7])
         x, y = (CORNERS[SIDES[face][1]] - CORNERS[SIDES[face][0]]) * (-1 if face == 2 else 1)
-        return self._times(self.triangle.side_rules(panels)[face], *gauss(self.order + 2 * panels)), np.array([y, -x, 0])
+        return self._times(self.triangle.side_rules(panels)[face], *gauss(self.order + 2 * panels)), np.array(
+            [y, -x, 0]
+        )
 
     def _times(self, rule: Rule, along: Array, weights: Array) -> Rule:
         values, slopes = self.line.tabulate(along)
         return Rule(
             np.vstack([np.tile(rule.points, len(along)), along.repeat(len(rule.weights))]),
-            np.kron(weights, rule.weights),
-            np.kron(values, rule.values),
+            np.kron(weights, rule.weights).astype(float),
+            np.kron(values, rule.values).astype(float),
             np.array([np.kron(values, rule.slopes[0]), np.kron(values, rule.slopes[1]), np.kron(slopes, rule.values)]),
         )
 

@@ -29,7 +29,8 @@ class FrontIntegrals:
     def intensities(self, positions: Array, inset: int) -> tuple[Array, float]:
         """K at the positions, and its root mean square, from the domain that ends `inset` rings inside the outermost."""
         released = self._released(inset)
-        mutual, reference = self._modulus * self._at(np.linalg.solve(self._mass, released), positions, self._along).T
+        nodal = np.linalg.solve(self._mass, released).astype(float)
+        mutual, reference = self._modulus * self._at(nodal, positions, self._along).T
         mean = self._modulus * released[:, 0].sum() / self._mass.sum()
         # J gives the size of the last case's K, and the opening its sign.
         signs = np.sign(self._openings(positions, -1)[1][-1])

@@ -5,6 +5,7 @@ matrix is never assembled, and the memory is known before any of it is taken.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +75,9 @@ class Factor:
             front = np.concatenate([np.arange(step.first, step.last), step.rest])
             if len(step.elements):
                 whole = _assembled(front, plan.equations[step.elements], matrices(step.elements))
-                head, side, tail = (np.asfortranarray(block) for block in (whole[:own, :own], whole[own:, :own], whole[own:, own:]))
+                head, side, tail = (
+                    np.asfortranarray(block) for block in (whole[:own, :own], whole[own:, :own], whole[own:, own:])
+                )
             else:
                 head, side, tail = (np.zeros(shape, order="F") for shape in ((own, own), (rest, own), (rest, rest)))
                 for _ in range(2):
@@ -82,7 +85,9 @@ class Factor:
             if own:
                 head, failed = dpotrf(head, lower=True, overwrite_a=True, clean=False)
                 if failed:
-                    raise FekcalError("the solid's stiffness is singular to rounding; make its proportions less extreme")
+                    raise FekcalError(
+                        "the solid's stiffness is singular to rounding; make its proportions less extreme"
+                    )
             if own and rest:
                 side = dtrsm(1, head, side, side=1, lower=True, trans_a=True, overwrite_b=True)
                 tail = dsyrk(-1, side, 1, tail, lower=True, overwrite_c=True)
@@ -107,7 +112,7 @@ def _assembled(front: Indices, equations: Indices, matrices: Array) -> Array:
     size = len(front) + 1  # what has no equation goes to a last row and column, which are dropped
     at = np.where(equations < 0, len(front), np.searchsorted(front, equations))
     whole = np.bincount((size * at[:, :, None] + at[:, None, :]).ravel(), matrices.ravel(), size**2)
-    return whole.reshape(size, size).T[:-1, :-1]
+    return np.asarray(whole, dtype=float).reshape(size, size).T[:-1, :-1]
 
 
 def _add_lower(head: Array, side: Array, tail: Array, front: Indices, equations: Indices, update: Array) -> None:
@@ -115,8 +120,14 @@ def _add_lower(head: Array, side: Array, tail: Array, front: Indices, equations:
     at, own = np.searchsorted(front, equations), len(head)
     split = int(np.searchsorted(at, own))
     edges = np.unique([0, split, len(at), *(np.flatnonzero(np.diff(at) > 1) + 1)]).tolist()
-    runs = [(start, stop, int(at[start])) for start, stop in zip(edges, edges[1:])]
+    runs = [(start, stop, int(at[start])) for start, stop in pairwise(edges)]
     for number, (start, stop, column) in enumerate(runs):
         for top, bottom, row in runs[number:]:
-            block, row, left = (head, row, column) if row < own else (side, row - own, column) if column < own else (tail, row - own, column - own)
+            block, row, left = (
+                (head, row, column)
+                if row < own
+                else (side, row - own, column)
+                if column < own
+                else (tail, row - own, column - own)
+            )
             block[row : row + bottom - top, left : left + stop - start] += update[top:bottom, start:stop]

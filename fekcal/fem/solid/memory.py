@@ -10,7 +10,10 @@ from fekcal.errors import FekcalError
 
 LIMIT_VARIABLE = "FEKCAL_MEMORY_GB"
 # A container's limit and its use, in the two versions of Linux's control groups.
-_CONTAINER_FILES = ("memory.max", "memory.stat", "anon"), ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss")
+_CONTAINER_FILES = (
+    ("memory.max", "memory.stat", "anon"),
+    ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss"),
+)
 
 
 def free_bytes() -> float:

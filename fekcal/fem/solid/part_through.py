@@ -33,7 +33,9 @@ def part_through_problem(space: SolidSpace, crack: Ellipse, material: Material) 
     def stress(points: Array) -> Array:
         values = evaluate(parse(crack.stress), {"x": points[..., 0]})
         if not np.isfinite(values).all():
-            raise FekcalError(f"the stress {crack.stress} is not finite everywhere from x = 0 to {crack.a:g}; change it")
+            raise FekcalError(
+                f"the stress {crack.stress} is not finite everywhere from x = 0 to {crack.a:g}; change it"
+            )
         return values
 
     end = y > y.max() * (1 - SAME_PLACE)

@@ -14,7 +14,7 @@ from fekcal.fem.solid.problem import Case, FacePressure, SolidProblem, lame_cons
 from fekcal.fem.solid.space import SolidSpace
 from fekcal.fem.space import Indices
 from fekcal.fem.system import HELD
-from fekcal.model.body import Body, FaceLoad
+from fekcal.model.body import Body, FaceLoad, Grip, Hold
 from fekcal.model.material import Material
 from fekcal.model.solids import Slab
 
@@ -59,7 +59,7 @@ def slab_problem(space: SolidSpace, body: Body, slab: Slab, material: Material) 
 
 
 def _pressure(load: FaceLoad, points: Array) -> Array:
-    return load.stress(points[..., 0] + 1j * points[..., 1]).real
+    return np.asarray(load.stress(points[..., 0] + 1j * points[..., 1]).real, dtype=float)
 
 
 def _unknowns(space: SolidSpace, body: Body, are_sides_held: bool) -> Indices:
@@ -74,7 +74,7 @@ def _unknowns(space: SolidSpace, body: Body, are_sides_held: bool) -> Indices:
     planar[np.isin(planar, planar[0][anchored == HELD])] = HELD
     numbers[[0, -1] if are_sides_held else [0], :, 2] = HELD
     # A surface that cannot slip in the plane cannot slip across it.
-    restraints = [*body.holds, *body.grips]
+    restraints: list[Hold | Grip] = [*body.holds, *body.grips]
     clamped = [n for n in body.held_surfaces if len({each.axis for each in restraints if n in each.edges}) == 2]
     numbers[:, plane.edge_nodes(clamped), 2] = HELD
     return numbers.reshape(-1, 3)

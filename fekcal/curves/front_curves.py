@@ -1,0 +1,40 @@
+"""The fitted K along one front, as a curve in alpha at each position."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fekcal.curves.fronts import FrontPoint, SolidKind
+from fekcal.curves.record import Axis, Series
+from fekcal.curves.series import Array, FittedCurve, at_second_axis
+from fekcal.errors import FekcalError
+from fekcal.model.solids import ANGLE_STEP, THROUGH_POSITIONS
+
+
+class FrontCurves:
+    def __init__(self, series: Series, alpha: Axis, along: Axis, kind: SolidKind) -> None:
+        self._series, self._alpha, self._along = series, alpha, along
+        count = THROUGH_POSITIONS if kind == "through" else round((along.high - along.low) / ANGLE_STEP) + 1
+        self._usual = np.linspace(along.low, along.high, count).round(12)
+
+    def points(self, alpha: float, positions: Array | None) -> tuple[FrontPoint, ...]:
+        places, at = self._usual if positions is None else positions, np.array([alpha])
+        low, high = self._along.low, self._along.high
+        for outside in places[(places < low - 1e-12) | (places > high + 1e-12)][:1]:
+            raise FekcalError(f"the position {outside:g} is outside the front's {low:g} to {high:g}; stay inside that")
+        curves = ((x, self._at(x)) for x in places.tolist())
+        return tuple(FrontPoint(x, float(curve.value(at)[0]), float(curve.error(at)[0])) for x, curve in curves)
+
+    def largest(self, alpha: Array) -> tuple[Array, Array]:
+        """The largest K on the front at each alpha, and its error."""
+        values, errors = (
+            np.array([getattr(each, name)(alpha) for each in self._curves]) for name in ("value", "error")
+        )
+        return values.max(axis=0), errors.max(axis=0)
+
+    @cached_property
+    def _curves(self) -> list[FittedCurve]:
+        return [self._at(x) for x in self._usual]
+
+    def _at(self, position: float) -> FittedCurve:
+        return FittedCurve(at_second_axis(self._series, self._along, position), self._alpha)

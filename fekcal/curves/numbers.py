@@ -1,0 +1,24 @@
+"""Arrays of plain numbers, as users give them and get them back."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fekcal.curves.series import Array
+from fekcal.errors import FekcalError
+
+
+def plain_numbers(name: str, given: ArrayLike) -> Array:
+    try:
+        # A unit would be dropped in silence, and text or a truth value taken for a number.
+        array = np.asarray(None if hasattr(given, "units") else given)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "fiu":
+        raise FekcalError(f"{name} is {given!r:.60}; it must be a plain number, or an array of them")
+    if not np.isfinite(array).all():
+        raise FekcalError(f"{name} holds NaN or infinity; it must be finite")
+    return array.astype(float, copy=False)
+
+
+def shaped(result: Array, like: Array) -> float | Array:
+    return result.reshape(like.shape) if like.ndim else float(result[0])

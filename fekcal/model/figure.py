@@ -1,0 +1,44 @@
+"""A drawing as plain data."""
+
+from dataclasses import dataclass
+
+from fekcal.model.body import Reference
+
+XY = tuple[float, float]
+Polyline = tuple[XY, ...]
+
+
+@dataclass(frozen=True)
+class Arrow:
+    at: XY
+    vector: XY
+    is_spread: bool
+    pushes: bool  # drawn with its head at the point, not its tail
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Labelled points: those of a gauge, or the two ends of a dimension."""
+
+    label: str
+    points: Polyline
+    axis: str = ""  # what a dimension measures along: "x", "y", or empty for the direct distance
+
+
+@dataclass(frozen=True)
+class Drawing:
+    alpha: float
+    reference: Reference
+    material: tuple[tuple[Polyline, ...], ...]  # for each mirror image its loops, the outer first
+    surfaces: tuple[Polyline, ...]
+    cracks: tuple[Polyline, ...]
+    held: tuple[Polyline, ...]
+    arrows: tuple[Arrow, ...]
+    gauges: tuple[Mark, ...]
+    dimensions: tuple[Mark, ...]
+    labels: tuple[Mark, ...] = ()
+    view: str = ""  # what is drawn, if not the body in its own plane
+
+
+def xy(point: complex) -> XY:
+    return round(point.real, 5) + 0.0, round(point.imag, 5) + 0.0

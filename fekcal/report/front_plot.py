@@ -1,0 +1,40 @@
+"""K along a solid's front, above the picture of its fields."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from fekcal.curves.fronts import position_name
+from fekcal.report.figures import literal, new_figure
+from fekcal.sweeps.solution import Solution
+
+
+def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> Figure:
+    kind = solution.conventions.solid
+    figure = new_figure(11.5, 4 if picture is None else 9.6)
+    panels = figure.subplots(
+        1 if picture is None else 2, squeeze=False, height_ratios=[1, 1.7][: 1 + (picture is not None)]
+    )
+    axes = panels[0, 0]
+    for tip in (tip for tip in solution.tips if tip.front):
+        where = literal(f" at {tip.name}" * (len(solution.tips) > 1))
+        positions, values, errors = np.transpose(tip.front)
+        (line,) = axes.plot(positions, values, label=f"by J{where}, with its error")
+        axes.fill_between(positions, values - errors, values + errors, alpha=0.25)
+        faces = np.transpose(tip.front_by_displacement)
+        axes.errorbar(
+            *faces, fmt="o", color=line.get_color(), markersize=3, linewidth=0.6, label=f"by displacement{where}"
+        )
+        if values.min() < 0:
+            axes.axhline(0, color="0.3", linewidth=0.8)
+    if kind == "through" and "KI" in solution.values:
+        axes.axhline(solution.values["KI"], color="0.4", linestyle="--", linewidth=0.8, label="root mean square")
+    meaning = "from the mid-plane" if kind == "through" else "in degrees, 90 at the end of a"
+    form = "K·B·√W/P" if solution.conventions.reference == "force" else "K/(σ·√(πa))"
+    axes.set(xlabel=f"{position_name(kind)}, {meaning}", ylabel="K" if solution.alpha is None else form)
+    axes.set_title(literal(title), fontsize=10)
+    axes.grid(alpha=0.3)
+    axes.legend(frameon=False, fontsize=9)
+    if picture is not None:
+        panels[1, 0].imshow(picture)
+        panels[1, 0].set_axis_off()
+    return figure
