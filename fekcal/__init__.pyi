@@ -9,6 +9,8 @@ from .errors import FekcalWarning as FekcalWarning
 from .lab.influence import sensitivity as sensitivity
 from .lab.specimen import Specimen as Specimen
 from .model.geometry import Geometry as Geometry
+from .sweeps.grid import Sweep as Sweep
+from .sweeps.grid import sweep as sweep
 from .sweeps.solution import Solution as Solution
 from .sweeps.solving import solve as solve
 from .sweeps.sources import calibration as calibration

@@ -14,9 +14,11 @@ from fekcal.errors import FekcalError, FekcalWarning, unknown
 COMMANDS = {
     "list": ("browse", "List the catalog's geometries."),
     "show": ("browse", "Show a geometry: drawing, parameters and expressions."),
+    "verify": ("verify", "Check expressions against finite elements."),
     "solve": ("solve", "Solve by finite elements at given crack lengths."),
     "calibrate": ("curves", "Sweep the crack length, fit, and save a calibration."),
     "table": ("curves", "Print values from any source."),
+    "sweep": ("sweeps", "Solve over a grid of parameters, and fit over them."),
     "fit": ("fit", "Find a short closed form with a certified error."),
     "sensitivity": ("fit", "Find how K depends on each dimension, and its uncertainty."),
     "k": ("physical", "Find K from a load, with units."),
@@ -31,7 +33,7 @@ COMMANDS = {
     "new": ("authoring", "Write a short working model file."),
     "export": ("authoring", "Write the quarter-point model for Abaqus and CalculiX."),
     "build-library": ("curves", "Refit the catalog's library from its models."),
-    "verify": ("verify", "Check expressions against finite elements."),
+    "cache": ("sweeps", "Show or clear the cache of finished solves."),
 }
 _SPELLED_OUT = {
     "√": "sqrt",
@@ -80,7 +82,8 @@ def application() -> None:
     GEOMETRY is a catalog name, a model file (.py), a saved calibration (.json), or a Gmsh, CAD or mesh file.
     Start with `fekcal verify ct`.
 
-    Exit status: 0 done; 1 your expression or table failed its check; 2 bad input; 3 the tolerance was not reached.
+    Exit status: 0 done; 1 your expression or table failed its check; 2 bad input; 3 the tolerance was not reached, or a
+    point of a sweep failed.
     """
 
 

@@ -17,6 +17,7 @@ from fekcal.files import check_target
 @options.model
 @options.quantities
 @options.physics
+@options.scheduler
 @options.sizes
 @click.option(
     "--source", metavar="SOURCE", default="fe", show_default=True, help="fe, library, auto, or a published ID."
@@ -103,6 +104,8 @@ def table_command(
 @click.command("build-library")
 @click.argument("names", metavar="[GEOMETRY]...", nargs=-1)
 @click.option("--rebuild", is_flag=True, help="Refit even what is current.")
+@options.means
+@options.scheduler
 def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
     """Refit the catalog's fit.json files that are missing or stale. Stopped, it resumes where it was."""
     from fekcal.catalog.folders import folders, plugins

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from fekcal.cli import running
 from fekcal.errors import FekcalError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -87,6 +88,30 @@ model = together(
     click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Change a parameter; repeatable."),
     click.option("--solid", is_flag=True, help="A plane model in 3D, with its thickness, side grooves and bow."),
 )
+means = together(
+    click.option(
+        "--workers",
+        type=int,
+        metavar="N",
+        expose_value=False,
+        callback=running.use_workers,
+        help="Processes to solve on.  [default: 1]",
+    ),
+    click.option(
+        "--no-cache",
+        is_flag=True,
+        expose_value=False,
+        callback=running.skip_cache,
+        help="Neither read nor keep finished solves.",
+    ),
+)
+scheduler = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    expose_value=False,
+    callback=running.use_cluster,
+    help="Solve on a Dask cluster, such as tcp://host:8786.",
+)
 physics = together(
     click.option("--plane", type=click.Choice(["stress", "strain"]), help="The plane state.  [default: stress]"),
     click.option("--nu", type=float, metavar="NU", help="Poisson's ratio.  [default: 0.3]"),
@@ -96,6 +121,7 @@ physics = together(
     click.option(
         "--tol", type=float, metavar="TOL", help="Relative tolerance, 1e-2 to 1e-6.  [default: 1e-4; in 3D 5e-3]"
     ),
+    means,
 )
 quantities = click.option(
     "--quantity", "quantities", metavar="NAME", multiple=True, help="Only this quantity; repeatable."

@@ -145,19 +145,31 @@ class Request:
         return self.given.body(sum(self.given.range(self.about.loading)) / 2, self.about.loading).reference
 
     def varied(self, items: tuple[str, ...]) -> dict[str, list[float]]:
-        return {
-            name: options.series(name, text, self.parameter)
-            for name, text in options.assignments("--vary", items).items()
-        }
+        texts = options.assignments("--vary", items)
+        for name in self._typed & texts.keys():
+            raise FekcalError(f"{name} is both set and varied; give it once")
+        return {name: options.series(name, text, self.parameter) for name, text in texts.items()}
+
+    def _crack_law(self, **changed: float) -> tuple[float, float] | None:
+        given = self.given.with_parameters(**changed)
+        if isinstance(given, Calibration):
+            return given.conventions.crack_length
+        middle = sum(given.range(self.about.loading)) / 2
+        return given.crack_law(given.body(middle, self.about.loading), middle)
+
+    def require_one_crack_law(self, vary: dict[str, list[float]]) -> None:
+        """Real lengths are turned into alpha once, which holds only if no varied parameter moves alpha's scale."""
+        for name, end in ((name, end(values)) for name, values in vary.items() for end in (min, max)):
+            try:
+                law = self._crack_law(**{name: end})
+            except FekcalError:
+                continue  # a body that cannot be drawn is reported in its own row
+            if law != self._crack_law():
+                raise FekcalError(f"the alpha of a real length changes with {name}; give --alpha in place of --a")
 
     def alpha_of(self, name: str, text: str) -> float:
         """A real crack length as alpha."""
-        width = self.require_width()
-        if isinstance(self.given, Calibration):
-            law = self.given.conventions.crack_length
-        else:
-            middle = sum(self.given.range(self.about.loading)) / 2
-            law = self.given.crack_law(self.given.body(middle, self.about.loading), middle)
+        width, law = self.require_width(), self._crack_law()
         if law is None:
             raise FekcalError("this model's crack length is not linear in alpha; give --alpha")
         return float(f"{(units.read(name, text, units.LENGTH, width) / width - law[0]) / law[1]:.13g}")

@@ -17,6 +17,7 @@ from fekcal.files import check_target
 @options.quantities
 @options.tip
 @options.physics
+@options.scheduler
 @click.option(
     "--order", type=int, metavar="N", help="Fix the element order and refine the mesh; 2 is the six-node element."
 )

@@ -13,7 +13,7 @@ from fekcal.curves.front_curves import FrontCurves
 from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
-from fekcal.curves.series import Array, FittedCurve, at_parameters, chosen
+from fekcal.curves.series import Array, FittedCurve, at_parameters
 from fekcal.curves.weighting import WeightedCurve
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
@@ -172,7 +172,9 @@ class Calibration:
                 f"{record.parameters[name]:g} alone",
             )
             raise FekcalError(f"this calibration is for {name} {held}, not {wanted[name]:g}; calibrate that geometry")
-        return Calibration(chosen(record, wanted), self._geometry if wanted == record.parameters else None)
+        if wanted == record.parameters:
+            return self
+        return Calibration(replace(record, parameters=wanted, drawing=None, checksum=""))
 
     def _with(self, dimensions: dict[str, float]) -> "Calibration":
         return Calibration(

@@ -27,6 +27,9 @@ class Conventions(Struct, frozen=True):
     def is_part_through(self) -> bool:
         return self.solid not in ("", "through")
 
+    def normalization_statement(self) -> str:
+        return "; ".join(f"{name} = {form}" for name, form in self.normalizations.items())
+
     def crack_statement(self) -> str:
         """How a follows from alpha, in words."""
         what = "a is half the length of a center crack" if self.is_half_length else "a is the whole crack length"

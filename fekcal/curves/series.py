@@ -64,15 +64,6 @@ def at_second_axis(series: Series, axis: Axis, x: float) -> Series:
     return replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.ravel().tolist()))
 
 
-def chosen(record: Record, parameters: dict[str, float]) -> Record:
-    """As `at_parameters`; but a part-through crack keeps its spans, since it changes shape as it grows."""
-    if not record.conventions.is_part_through or len(record.axes) == 1:
-        return at_parameters(record, parameters)
-    return (
-        record if parameters == record.parameters else replace(record, parameters=parameters, drawing=None, checksum="")
-    )
-
-
 class FittedCurve:
     """A series in alpha alone."""
 

@@ -92,7 +92,9 @@ def _round_front(
     )
     across = points.real / band
     plan = (
-        crack.curve(stations[:, None], points.real.astype(float)) + across * (ahead - behind) / 2 + across**2 * (ahead + behind) / 2
+        crack.curve(stations[:, None], points.real.astype(float))
+        + across * (ahead - behind) / 2
+        + across**2 * (ahead + behind) / 2
     )
     return np.stack([plan.imag, points.imag + 0 * plan.real, plan.real], axis=-1)
 

@@ -104,17 +104,20 @@ class Geometry:
 
     def body(self, alpha: float, loading: str | None = None) -> Body:
         """The checked body, or a refusal that names the parameter at fault and its limit."""
-        low, high = self.model.alpha
-        if not low - 1e-12 <= finite("alpha", alpha) <= high + 1e-12:
-            raise FekcalError(
-                f"alpha {alpha:g} is outside the range of {self.name}; it must be from {low:g} to {high:g}"
-            )
+        self._require_in_range(alpha)
         try:
             return self._build(float(alpha), self.parameters, loading)
         except ModelError as error:
             where = "" if self.folder else f"{error.origin}: "
             advice = "" if isinstance(error, UnmetRequirement) else self._advice(alpha, loading, error)
             raise FekcalError(f"{where}{error}{advice}") from error
+
+    def _require_in_range(self, alpha: float) -> None:
+        low, high = self.model.alpha
+        if not low - 1e-12 <= finite("alpha", alpha) <= high + 1e-12:
+            raise FekcalError(
+                f"alpha {alpha:g} is outside the range of {self.name}; it must be from {low:g} to {high:g}"
+            )
 
     def range(self, loading: str | None = None) -> tuple[float, float]:
         """The model's range of alpha, cut short where a notch or a gauge leaves no room for the tip."""

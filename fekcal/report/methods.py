@@ -14,6 +14,7 @@ from fekcal.lab.growth import Growth
 from fekcal.lab.rates import PowerLaw
 from fekcal.lab.toughness import Toughness
 from fekcal.lab.validity import Rule
+from fekcal.records.writing import as_csv, as_json
 from fekcal.report import text
 from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, Dimension, System
 
@@ -80,10 +81,10 @@ class Result:
             if label and (name in self.columns or not self.columns)
         } | ({"edition": self.basis.edition, "source": self.basis.source} if self.basis else {})
         if not self.columns:
-            return text.as_csv([self.values | check | shared for check in self.extra.get("checks", [{}])])
+            return as_csv([self.values | check | shared for check in self.extra.get("checks", [{}])])
 
         def cell(value: Any) -> str:
-            return text.as_csv([{"value": value, "end": None}]).partition("\n")[2][:-1]
+            return as_csv([{"value": value, "end": None}]).partition("\n")[2][:-1]
 
         tail = "".join(f",{cell(value)}" for value in shared.values())
         rows = zip(*(_spelled(column, cell) for column in self.columns.values()))
@@ -100,8 +101,8 @@ class Result:
             "units": self.system.used,
         }
         form = "\n    {" + ", ".join(f'"{name}": %s' for name in self.columns) + "}"
-        rows = ",".join(form % row for row in zip(*(_spelled(each, text.as_json) for each in self.columns.values())))
-        return text.as_json(document).replace('\n  "rows": []', f'\n  "rows": [{rows}\n  ]', 1)
+        rows = ",".join(form % row for row in zip(*(_spelled(each, as_json) for each in self.columns.values())))
+        return as_json(document).replace('\n  "rows": []', f'\n  "rows": [{rows}\n  ]', 1)
 
 
 def _spelled(column: Sequence[Any], spell: Callable[[Any], str]) -> Iterator[str]:

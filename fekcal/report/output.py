@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from fekcal.report.text import as_csv, as_json
+from fekcal.records.writing import as_csv, as_json
 
 
 class Output(NamedTuple):

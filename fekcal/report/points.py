@@ -89,7 +89,7 @@ def points_output(
         "loading": loading,
         "source": source,
         **conventions.material.described(),
-        "normalization": "; ".join(f"{name} = {form}" for name, form in conventions.normalizations.items()),
+        "normalization": conventions.normalization_statement(),
     }
     rows = [
         {

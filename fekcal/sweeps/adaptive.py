@@ -1,7 +1,7 @@
 """Sample a geometry until the fits of its quantities meet a tolerance."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -45,6 +45,18 @@ def parameter_axis(geometry: Geometry, name: str, low: float, high: float) -> Ax
     kind = geometry.model.parameters[name].kind
     floor = 0.0 if low > 0 and kind != "angle" else None
     return Axis(name, low, high, floor, 1.0 if floor is not None and kind == "ratio" and high < 1 else None)
+
+
+def spanning_axes(
+    geometry: Geometry, loading: str | None, spans: Mapping[str, tuple[float, float]]
+) -> tuple[Axis, ...]:
+    """The range of alpha that every corner of the spans allows, and then the spans."""
+    corners = [geometry.with_parameters(**dict(zip(spans, ends))) for ends in product(*spans.values())]
+    lows, highs = zip(*(each.range(loading) for each in corners))
+    floors, ceilings = zip(*(each.poles(loading) for each in corners))
+    ceiling = min((value for value in ceilings if value), default=None)
+    alpha = Axis("alpha", max(lows), min(highs), max(floors), ceiling)
+    return alpha, *(parameter_axis(geometry, name, *span) for name, span in spans.items())
 
 
 def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], settings: Settings) -> Record:

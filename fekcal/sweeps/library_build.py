@@ -1,13 +1,16 @@
 """Build the fitted library from the models."""
 
+from concurrent.futures import Executor
+
 from msgspec.structs import replace
 
 from fekcal.catalog import library
-from fekcal.curves.record import Axis, Record
+from fekcal.curves.record import Record
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
-from fekcal.sweeps.adaptive import parameter_axis, sweep_to_fit
+from fekcal.sweeps.adaptive import spanning_axes, sweep_to_fit
+from fekcal.sweeps.means import using
 from fekcal.sweeps.settings import SOLID_TOLERANCE, Settings, checked_quantities, prepared
 from fekcal.sweeps.subject import subject
 from fekcal.sweeps.weights import has_weight_function, weight_function
@@ -15,19 +18,10 @@ from fekcal.sweeps.weights import has_weight_function, weight_function
 FIXED_TOLERANCE, SPAN_TOLERANCE = 2e-5, 1e-4
 
 
-def axes_of(geometry: Geometry, entry: library.Entry) -> tuple[Axis, ...]:
-    corners = [geometry.with_parameters(**{name: span[end] for name, span in entry.span.items()}) for end in (0, 1)]
-    ranges = [each.range(entry.loading) for each in (geometry, *corners)]
-    floors, ceilings = zip(*(each.poles(entry.loading) for each in (geometry, *corners)))
-    ceiling = min((value for value in ceilings if value), default=None)
-    alpha = Axis("alpha", max(low for low, _ in ranges), min(high for _, high in ranges), max(floors), ceiling)
-    return alpha, *(parameter_axis(geometry, name, *span) for name, span in entry.span.items())
-
-
 def current_record(geometry: Geometry, entry: library.Entry) -> Record | None:
     """The library's record for an entry, unless it is missing or stale."""
     variant = geometry.with_parameters(**entry.set)
-    wanted = entry.loading, variant.parameters, axes_of(variant, entry)
+    wanted = entry.loading, variant.parameters, spanning_axes(variant, entry.loading, entry.span)
     for record in library.records(geometry):
         if (record.loading, record.parameters, record.axes) == wanted and library.is_current(record, geometry):
             body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
@@ -38,13 +32,14 @@ def current_record(geometry: Geometry, entry: library.Entry) -> Record | None:
     return None
 
 
-def build(geometry: Geometry, rebuild: bool = False) -> int:
+def build(geometry: Geometry, rebuild: bool = False, executor: Executor | None = None) -> int:
     """Fit whatever is missing or stale, saving after each record, and say how many that was."""
     entries = library.entries(geometry)
     records = [None if rebuild else current_record(geometry, entry) for entry in entries]
     stale = [index for index, record in enumerate(records) if record is None]
     for index in stale:
-        records[index] = _fitted(geometry.with_parameters(**entries[index].set), entries[index])
+        with using(executor=executor):
+            records[index] = _fitted(geometry.with_parameters(**entries[index].set), entries[index])
         library.write(geometry, [record for record in records if record])
     if not stale and len(records) != len(library.records(geometry)):
         library.write(geometry, [record for record in records if record])
@@ -62,7 +57,7 @@ def _needs_weights(geometry: Geometry, entry: library.Entry, body: Body) -> bool
 
 
 def _fitted(geometry: Geometry, entry: library.Entry) -> Record:
-    axes, material = axes_of(geometry, entry), subject(geometry).material
+    axes, material = spanning_axes(geometry, entry.loading, entry.span), subject(geometry).material
     body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
     tolerance = SOLID_TOLERANCE if body.solid else SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
     settings = Settings(material, _quantities(body), tolerance)

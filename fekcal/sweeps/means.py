@@ -1,10 +1,10 @@
 """Where solves run and whether they are cached: set once round a job, however deep in it they start."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fekcal.errors import FekcalError
 
@@ -47,3 +47,8 @@ def using(workers: int | None = None, executor: "Executor | None" = None, cache:
         yield
     finally:
         _CURRENT.reset(token)
+
+
+def later(work: Callable[..., Any]) -> Callable[..., Any]:
+    """The work, to be done with the present workers and cache. An executor may have shut down by then, so it is not kept."""
+    return using(current().workers, None, current().cache)(work)

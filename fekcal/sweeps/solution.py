@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from fekcal.curves.fronts import FrontPoint
+from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.record import Conventions
+from fekcal.model.geometry import Geometry
+from fekcal.sweeps.outcome import Outcome
 
 if TYPE_CHECKING:
     from fekcal.fem.analysis import Analysis
@@ -47,3 +49,46 @@ class Solution:
     unknowns: int
     front: tuple[FrontPoint, ...] = field(default=(), repr=False)  # in 3D
     _analysis: "Analysis | SolidAnalysis | None" = field(default=None, repr=False, compare=False)
+
+
+def solution_of(
+    geometry: Geometry,
+    loading: str,
+    alpha: float,
+    shared: Conventions,
+    outcome: Outcome,
+    tip: str | None,
+    tolerance: float,
+    analysis: "Analysis | SolidAnalysis | None",
+) -> Solution:
+    def column(owner: str, index: int) -> dict[str, float]:
+        return {name: entry[index] for name, entry in outcome.entries[owner].items()}
+
+    def result(name: str) -> TipResult:
+        along = outcome.fronts.get(name, ())
+        by_domain = tuple(FrontPoint(each.position, each.value, each.error) for each in along)
+        by_faces = tuple(FrontPoint(each.position, each.from_faces, each.face_error) for each in along)
+        return TipResult(name, column(name, 0), column(name, 1), outcome.cross_checks[name], by_domain, by_faces)
+
+    tips = tuple(map(result, outcome.cross_checks))
+    closed = dict.fromkeys(filter(None, (closure_warning(each.front, shared.solid) for each in tips)))
+    chosen = tip or tips[0].name
+    missed = (
+        () if outcome.converged else (f"the tolerance {tolerance:g} was not reached; the stated errors still hold",)
+    )
+    return Solution(
+        geometry=geometry.name,
+        parameters=dict(geometry.parameters),
+        loading=loading,
+        alpha=alpha if geometry.model.has_alpha else None,
+        values=column(chosen, 0) | column("", 0),
+        errors=column(chosen, 1) | column("", 1),
+        tips=tips,
+        conventions=shared,
+        converged=outcome.converged,
+        warnings=(*missed, *outcome.warnings, *closed),
+        order=outcome.order,
+        unknowns=outcome.unknowns,
+        front=next(each.front for each in tips if each.name == chosen),
+        _analysis=analysis,
+    )

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from fekcal.catalog.loading import GeometryLike
-from fekcal.curves.fronts import FrontPoint, closure_warning
-from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
+from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Plane
-from fekcal.sweeps import progress
+from fekcal.sweeps import means
 from fekcal.sweeps.outcome import Outcome
+from fekcal.sweeps.running import solve_all
 from fekcal.sweeps.settings import (
     Settings,
     checked_order,
@@ -23,15 +23,16 @@ from fekcal.sweeps.settings import (
     prepared,
     quantity_names,
 )
-from fekcal.sweeps.solution import Solution, TipResult
+from fekcal.sweeps.solution import Solution, solution_of
 from fekcal.sweeps.subject import subject
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from fekcal.fem.analysis import Analysis
     from fekcal.fem.solid.analysis import SolidAnalysis
 
 MOST_CRACK_LENGTHS = 10_000
-FIELDS_KEPT_UP_TO = 50  # crack lengths in one call; more would only fill the memory
 
 
 @overload
@@ -50,6 +51,8 @@ def solve(  # type: ignore[misc]
     material: Mapping[str, float] | None = None,
     order: int | None = None,
     tip: str | None = None,
+    workers: int | None = None,
+    executor: "Executor | None" = None,
 ) -> Solution | list[Solution]:
     """Solve at one crack length, or at each of a list, refining until every value meets the relative `tol`.
 
@@ -59,15 +62,14 @@ def solve(  # type: ignore[misc]
     material: orthotropic constants E1, E2, G12 and nu12, with axis 1 along the crack or at an `angle` to it.
     order: fixes the element order and refines the mesh instead; 2 is the classical six-node element.
     tip: the tip whose values are reported beside the gauges; by default the first.
+    workers, executor: share a list among this many processes, or among those of a `concurrent.futures` executor.
 
     A missed tolerance or a failed cross-check issues a `FekcalWarning`, and is recorded in the solution.
     """
-    from fekcal.sweeps.single import solve_body
-
     about = subject(geometry, loading, plane, nu, material)
     quantities = quantity_names(quantities)
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
-    alphas, is_single = _crack_lengths(alpha, found)
+    alphas, is_single = crack_lengths(alpha, found)
     tolerance, order = checked_tolerance(tol, found.is_solid), checked_order(order)
     bodies = [found.body(value, loading) for value in alphas]
     if not bodies:
@@ -76,19 +78,26 @@ def solve(  # type: ignore[misc]
     if tip is not None and tip not in (names := [each.name for each in bodies[0].tips]):
         raise unknown("tip", tip, names)
     shared = conventions(found, bodies[0], alphas[0], settings)
-    progress.report(planned=len(bodies))
+    with means.using(workers, executor, cache=False):
+        solved = _solved(bodies, settings)
     solutions = []
-    for value, body in zip(alphas, bodies):
-        outcome, analysis = solve_body(body, settings)
-        kept = analysis if len(bodies) <= FIELDS_KEPT_UP_TO else None
-        solutions.append(_solution(found, body.loading, value, shared, outcome, tip, tolerance, kept))
-        progress.report(finished=1)
+    for value, body, (outcome, analysis) in zip(alphas, bodies, solved):
+        solutions.append(solution_of(found, body.loading, value, shared, outcome, tip, tolerance, analysis))
         for message in solutions[-1].warnings:
             warnings.warn(f"at alpha {value:g}, " * found.model.has_alpha + message, FekcalWarning, stacklevel=2)
     return solutions[0] if is_single else solutions
 
 
-def _crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) -> tuple[list[float], bool]:
+def _solved(bodies: list[Body], settings: Settings) -> "list[tuple[Outcome, Analysis | SolidAnalysis | None]]":
+    """Only a single solve keeps its fields: those of a list would only fill the memory."""
+    if len(bodies) > 1:
+        return [(outcome, None) for outcome in solve_all(bodies, settings)]
+    from fekcal.sweeps.single import solve_body
+
+    return [solve_body(bodies[0], settings)]
+
+
+def crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) -> tuple[list[float], bool]:
     given: Any = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
     is_single = isinstance(given, str) or not isinstance(given, Iterable)
     if not geometry.model.has_alpha:
@@ -99,46 +108,3 @@ def _crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) ->
     if len(alphas) > MOST_CRACK_LENGTHS:
         raise FekcalError(f"{len(alphas)} crack lengths are over the limit of {MOST_CRACK_LENGTHS}; use a calibration")
     return alphas, is_single
-
-
-def _solution(
-    geometry: Geometry,
-    loading: str,
-    alpha: float,
-    shared: Conventions,
-    outcome: Outcome,
-    tip: str | None,
-    tolerance: float,
-    analysis: "Analysis | SolidAnalysis | None",
-) -> Solution:
-    def column(owner: str, index: int) -> dict[str, float]:
-        return {name: entry[index] for name, entry in outcome.entries[owner].items()}
-
-    def result(name: str) -> TipResult:
-        along = outcome.fronts.get(name, ())
-        by_domain = tuple(FrontPoint(each.position, each.value, each.error) for each in along)
-        by_faces = tuple(FrontPoint(each.position, each.from_faces, each.face_error) for each in along)
-        return TipResult(name, column(name, 0), column(name, 1), outcome.cross_checks[name], by_domain, by_faces)
-
-    tips = tuple(map(result, outcome.cross_checks))
-    closed = dict.fromkeys(filter(None, (closure_warning(each.front, shared.solid) for each in tips)))
-    chosen = tip or tips[0].name
-    missed = (
-        () if outcome.converged else (f"the tolerance {tolerance:g} was not reached; the stated errors still hold",)
-    )
-    return Solution(
-        geometry=geometry.name,
-        parameters=dict(geometry.parameters),
-        loading=loading,
-        alpha=alpha if geometry.model.has_alpha else None,
-        values=column(chosen, 0) | column("", 0),
-        errors=column(chosen, 1) | column("", 1),
-        tips=tips,
-        conventions=shared,
-        converged=outcome.converged,
-        warnings=(*missed, *outcome.warnings, *closed),
-        order=outcome.order,
-        unknowns=outcome.unknowns,
-        front=next(each.front for each in tips if each.name == chosen),
-        _analysis=analysis,
-    )

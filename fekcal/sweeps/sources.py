@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace as replace_fields
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec.structs import replace
@@ -15,12 +16,13 @@ from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import Published, published
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Axis, Formula, Record, Series
-from fekcal.curves.series import at_parameters, chosen
+from fekcal.curves.series import at_parameters
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.expression.arithmetic import evaluate
 from fekcal.model.assembly import FACE, base_loading
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material, Plane
+from fekcal.sweeps import means
 from fekcal.sweeps.adaptive import checked_range, sweep_to_fit
 from fekcal.sweeps.settings import (
     Settings,
@@ -32,6 +34,9 @@ from fekcal.sweeps.settings import (
 )
 from fekcal.sweeps.subject import Source, Subject, subject
 from fekcal.sweeps.weights import has_weight_function, weight_function
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 WEIGHTED_TOLERANCE = 1e-3
 
@@ -47,6 +52,9 @@ def calibration(
     plane: Plane | None = None,
     nu: float | None = None,
     material: Mapping[str, float] | None = None,
+    workers: int | None = None,
+    executor: "Executor | None" = None,
+    cache: bool = True,
 ) -> Calibration:
     """The quantities of a geometry as curves over alpha; or a saved calibration, read from its .json file.
 
@@ -54,15 +62,24 @@ def calibration(
         the library where it covers the case to `tol`, and otherwise solves; the result's `source` says which.
     range: part of the geometry's range of alpha.
     tol: the relative error allowed, 1e-4 by default, and 5e-3 in 3D.
+    workers, executor: share the solves among this many processes, or among those of a `concurrent.futures` executor.
+    cache: keep finished solves, and take up those that were kept.
     """
-    found = calibration_of(subject(geometry, loading, plane, nu, material), source, quantities, range, tol)
+    with means.using(workers, executor, cache):
+        return announced(
+            calibration_of(subject(geometry, loading, plane, nu, material), source, quantities, range, tol)
+        )
+
+
+def announced(found: Calibration) -> Calibration:
+    """The calibration, once its warnings are issued."""
     missed = (
         []
         if found.converged
         else [f"the tolerance {found._record.tolerance:g} was not reached; the stated errors still hold"]
     )
     for message in (*missed, *found._record.warnings):
-        warnings.warn(message, FekcalWarning, stacklevel=2)
+        warnings.warn(message, FekcalWarning, stacklevel=3)
     return found
 
 
@@ -95,7 +112,9 @@ def calibration_of(
     settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
     axis = Axis("alpha", low, high, *geometry.poles(body.loading))
     weigher = (
-        partial(weight_function, geometry, body.loading, axis, about.material) if has_weight_function(body) else None
+        partial(means.later(weight_function), geometry, body.loading, axis, about.material)
+        if has_weight_function(body)
+        else None
     )
     return Calibration(sweep_to_fit(geometry, body.loading, [axis], settings), geometry, weigher)
 
@@ -120,7 +139,9 @@ def from_library(
     if missing := [name for name in names if name not in record.conventions.kinds]:
         return f"it has no fit of {missing[0]}"
     own = conventions(geometry, body, middle, Settings(about.material, names, 0))
-    record = replace(chosen(record, dict(geometry.parameters)), conventions=own, description=geometry.model.description)
+    # An elliptical crack changes shape as it grows, so it keeps its span of aspect.
+    record = record if own.is_part_through else at_parameters(record, dict(geometry.parameters))
+    record = replace(record, parameters=dict(geometry.parameters), conventions=own, description=geometry.model.description)
     return Calibration(
         _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
         geometry,
@@ -148,7 +169,7 @@ def _saved(saved: Calibration, about: Subject) -> Record:
         raise FekcalError(
             "this calibration is for loading {}, {}, not for {}, {}; calibrate that case".format(*held, *asked)
         )
-    return saved._record if len(saved._record.axes) == 1 else saved.with_parameters()._record
+    return saved._record
 
 
 def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None) -> Record:

@@ -1,0 +1,84 @@
+"""`sweep` and `cache`."""
+
+from typing import Any
+
+import click
+
+from fekcal.cli import common, options
+from fekcal.errors import FekcalError
+from fekcal.files import check_target
+
+
+@click.command("sweep")
+@options.geometry
+@options.vary
+@options.crack_lengths
+@click.option("-o", "--output", "path", metavar="FILE.csv", help="Write the table here, not to standard output.")
+@click.option("--fit", metavar="FILE.json", help="Save a calibration over the spans of alpha and the parameters.")
+@options.model
+@options.quantities
+@options.tip
+@options.physics
+@options.scheduler
+@options.imported
+@click.option(
+    "--format", "output_format", type=click.Choice(["table", "csv", "json"]), default="csv", show_default=True
+)
+def sweep_command(
+    name: str, alpha: str | None, a: str | None, path: str | None, fit: str | None, output_format: str, **flags: Any
+) -> None:
+    """Solve at every combination of the crack lengths and the varied parameters: one row for each.
+
+    Stopped, it resumes from the cache. A point that fails is reported in its row, and the rest finish. With --fit
+    and no crack lengths, only the calibration is made, over the whole range of alpha.
+
+    Example: fekcal sweep ct --vary half_height=0.5:0.8:0.1 --alpha 0.3:0.7:0.2 -o study.csv
+    """
+    from fekcal.cli.request import Request
+    from fekcal.report.description import calibration_output
+    from fekcal.report.sweep_table import sweep_output
+    from fekcal.sweeps.grid import Plan
+
+    for target, suffix in ((path, ".csv"), (fit, ".json")):
+        if target:
+            check_target(target, [suffix])
+    request = Request(name, flags, alpha)
+    is_fit_alone = bool(fit) and alpha is None and a is None
+    if path and (is_fit_alone or output_format != "csv"):
+        raise FekcalError("-o writes the table as CSV, so it needs --alpha or --a, and no other --format")
+    vary = request.varied(flags.pop("vary"))
+    if a is not None:
+        request.require_one_crack_law(vary)
+    alphas = None if is_fit_alone else request.alphas(alpha, a)
+    plan = Plan(request.about, alphas, vary, flags["quantities"], request.tol, flags["tip"], bool(fit))
+    request.print_import_notes()
+    with common.progress_bar():
+        table = plan.table()
+    if path:
+        table.save(path)
+        common.notice(f"Wrote {len(table.rows)} rows to {path}")
+    elif table.rows:
+        common.emit(sweep_output(table), output_format)
+    converged = table.converged
+    if fit:
+        with common.progress_bar():
+            curve = plan.calibration()._with(dimensions=request.dimensions())
+            curve.save(fit)
+        common.notice(f"{calibration_output(curve, brief=True).text}\n\nSaved {fit}")
+        converged &= curve.converged
+    common.finish(converged)
+
+
+@click.command("cache")
+@click.argument("action", type=click.Choice(["show", "clear"]), default="show")
+def cache_command(action: str) -> None:
+    """Show the cache of finished solves, or clear it.
+
+    FEKCAL_CACHE moves its folder, and FEKCAL_CACHE_MB sets its limit; past that, the least recently used go.
+    """
+    from fekcal.sweeps import cache
+
+    held = cache.clear() if action == "clear" else cache.usage()
+    words = f"{held.entries} solves, {held.size / 1e6:.1f} MB"
+    limit = f" of {cache.limit() / 1e6:g} MB"
+    click.echo(f"Removed {words}, from {cache.folder()}" if action == "clear" else f"{cache.folder()}: {words}{limit}")
