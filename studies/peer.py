@@ -42,7 +42,9 @@ def mesh(alpha: float, settings: Settings) -> Any:
     for n in range(5):
         half = (angles[n + 1] - angles[n]) / 2
         control = on_hole(angles[n] + half, 1 / math.cos(half))
-        drawing.Append(["spline3", ends[n], control, ends[(n + 1) % 5]], bc="hole" if n else "pin", leftdomain=0, rightdomain=1)
+        drawing.Append(
+            ["spline3", ends[n], control, ends[(n + 1) % 5]], bc="hole" if n else "pin", leftdomain=0, rightdomain=1
+        )
     made = ng.Mesh(drawing.GenerateMesh(maxh=settings.size, grading=settings.grading, curvaturesafety=1, optsteps2d=1))
     made.RefineHP(settings.layers, settings.ratio)
     made.Curve(settings.order)

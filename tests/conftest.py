@@ -10,6 +10,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _own_cache(tmp_path_factory):
+    """Neither the user's cache nor an earlier run's may stand in for a solve."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FEKCAL_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 class Run(NamedTuple):
     status: int
     out: str

@@ -74,8 +74,17 @@ def fit(
     to_checks = [chebyshev.chebvander(_unit_nodes(2 * count - 1)[1::2], count - 1) for count in shape]
     exact = _along_each_axis(to_coefficients, fitted.values / weight)
     coefficients = np.round(exact, 11 - int(np.log10(max(np.abs(exact).max(), 1e-30))))
-    scale = np.maximum(np.maximum(np.abs(fitted.values), least * weight), 1e-300)
-    check_scale = np.maximum(np.maximum(np.abs(checked.values), least * check_weight), 1e-300)
+    own_scale = np.zeros(0)
+    if is_rough and has_own_scale:  # the largest K on a front changes too much over a span for one bound to serve
+        own_scale = np.round(_along_each_axis(to_coefficients, fitted.scales / weight / max(least, 1e-300)), 4)
+        at_nodes = [chebyshev.chebvander(_unit_nodes(count), count - 1) for count in shape]
+        weights = weight * _along_each_axis(at_nodes, own_scale), check_weight * _along_each_axis(to_checks, own_scale)
+    else:
+        weights = weight, check_weight
+    scale, check_scale = (
+        np.maximum(np.abs(grid.values), np.maximum(least * each, 1e-300))
+        for grid, each in zip((fitted, checked), weights)
+    )
     misses = np.abs(_along_each_axis(to_checks, coefficients) * check_weight - checked.values)
     # The solves' errors could all add up, each with the size of its cardinal function.
     cardinals = [np.abs(first @ second) for first, second in zip(to_checks, to_coefficients)]
@@ -89,6 +98,7 @@ def fit(
         fit_error=_rounded_up(PEAK_FACTOR * np.max(misses / check_scale)),
         solve_error=_rounded_up(max(np.max(inherited / check_scale), np.max(fitted.errors / scale))),
         least_scale=float(f"{least:.4g}") if vanishes or has_own_scale else 0.0,
+        scale_coefficients=tuple((own_scale.ravel() + 0.0).tolist()),
     )
 
 

@@ -58,7 +58,7 @@ class Axis(Struct, frozen=True):
     ceiling: float | None = None
 
 
-class Series(Struct, frozen=True, tag="series"):
+class Series(Struct, frozen=True, tag="series", omit_defaults=True):
     """weight · Σ c·T(s₁)·T(s₂)…, where weight = (alpha − floor)^powers[0] · (ceiling − alpha)^powers[1]."""
 
     quantity: str
@@ -66,10 +66,11 @@ class Series(Struct, frozen=True, tag="series"):
     powers: tuple[float, float]
     shape: tuple[int, ...]
     coefficients: tuple[float, ...]
-    # Both errors are relative to the larger of |value| and least_scale·weight.
+    # Both errors are relative to the larger of |value| and least_scale·weight·(a like sum over scale_coefficients, or 1).
     fit_error: float
     solve_error: float
     least_scale: float
+    scale_coefficients: tuple[float, ...] = ()
 
 
 class Formula(Struct, frozen=True, tag="formula"):

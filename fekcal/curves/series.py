@@ -58,10 +58,17 @@ def at_parameters(record: Record, parameters: dict[str, float]) -> Record:
 
 def at_second_axis(series: Series, axis: Axis, x: float) -> Series:
     """The series without the axis that follows alpha, which is fixed at x."""
-    coefficients = chebyshev.chebval(
-        float(to_unit(axis, x)), np.reshape(series.coefficients, series.shape).swapaxes(0, 1)
+
+    def reduced(coefficients: tuple[float, ...]) -> tuple[float, ...]:
+        along = np.reshape(coefficients, series.shape).swapaxes(0, 1)
+        return tuple(chebyshev.chebval(float(to_unit(axis, x)), along).ravel().tolist())
+
+    return replace(
+        series,
+        shape=(series.shape[0], *series.shape[2:]),
+        coefficients=reduced(series.coefficients),
+        scale_coefficients=series.scale_coefficients and reduced(series.scale_coefficients),
     )
-    return replace(series, shape=coefficients.shape, coefficients=tuple(coefficients.ravel().tolist()))
 
 
 class FittedCurve:
@@ -91,9 +98,9 @@ class FittedCurve:
         return result
 
     def error(self, alpha: Array) -> Array:
-        series = self._series
-        scale = np.maximum(np.abs(self.value(alpha)), series.least_scale * self._unit_and_weight(alpha)[1])
-        return (series.fit_error + series.solve_error) * scale
+        series, (unit, weight) = self._series, self._unit_and_weight(alpha)
+        least = series.least_scale * weight * chebyshev.chebval(unit, series.scale_coefficients or (1,))
+        return (series.fit_error + series.solve_error) * np.maximum(np.abs(self.value(alpha)), least)
 
     def slope(self, alpha: Array) -> Array:
         axis, (first, second) = self._axis, self._series.powers

@@ -116,12 +116,16 @@ def _axes_are_sound(record: Record) -> bool:
 
 def _is_sound(series: Series, axes: Sequence[object]) -> bool:
     bounds = series.fit_error, series.solve_error, series.least_scale
-    numbers = all(map(math.isfinite, (*series.coefficients, *series.powers, *bounds))) and min(bounds) >= 0
+    numbers = (
+        all(map(math.isfinite, (*series.coefficients, *series.scale_coefficients, *series.powers, *bounds)))
+        and min(bounds) >= 0
+    )
     return (
         numbers
         and len(series.shape) == len(axes)
         and min(series.shape) > 0
         and math.prod(series.shape) == len(series.coefficients)
+        and len(series.scale_coefficients) in (0, len(series.coefficients))
     )
 
 

@@ -12,7 +12,7 @@ from fekcal.fem.space import FoldedElement
 from fekcal.fem.threads import one_thread
 from fekcal.fem.tips import Key
 from fekcal.mesh.boundary import SECTORS
-from fekcal.mesh.refinement import graded, quartered
+from fekcal.mesh.refinement import DEEP_SPAN, graded, quartered
 from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import Triangulation, triangulate
@@ -72,7 +72,7 @@ def _raise_order(
     order = min(math.ceil(1.8 - math.log10(tolerance)), HIGHEST_ORDER)
     best: tuple[float, Analysis] | None = None
     for attempt in range(MOST_PASSES):
-        mesh = graded(coarse, layers, tips)
+        mesh = graded(coarse, layers, tips, DEEP_SPAN)
         if best and not _fits(len(mesh.triangles), LOWEST_USEFUL_ORDER):
             break
         while order > 2 and not _fits(len(mesh.triangles), order):

@@ -24,7 +24,7 @@ class Domain:
         self._corners = np.clip(space.mesh.depths(point) - layer, 0, 1)[space.mesh.triangles]
         elements = np.flatnonzero(np.ptp(self._corners, axis=1))
         self._ring = space.samples(elements, space.element.rule(2 * space.element.order + 6))
-        slope = (self._ring.gradients @ self._nodal(elements)[:, None, :, None])[..., 0].swapaxes(1, 2)
+        slope = self._ring.gradient(self._nodal(elements)[..., None])[:, :, 0]
         self._weighted_slope = slope * self._ring.weights[..., None]
         self.offsets = self._offsets(self._ring)
 
@@ -35,16 +35,14 @@ class Domain:
         return self._space.anchors[samples.elements, None] - self._center + samples.offsets
 
     def gradient(self, displacement: Array) -> Array:
-        return (self._ring.gradients @ displacement[self._space.nodes[self._ring.elements]][:, None]).transpose(
-            0, 2, 3, 1
-        )
+        return self._ring.gradient(displacement[self._space.nodes[self._ring.elements]])
 
     def interaction(self, gradient: Array, ahead: complex) -> Array:
         """The cross term of J between the solution and a field with this gradient; with the solution itself, 2J."""
         elements, direction, slope = self._ring.elements, components(ahead), self._weighted_slope
-        stress = self._medium.stress(elements, gradient)
-        on_gradient = self._medium.stress(elements, (gradient @ direction)[..., :, None] * slope[..., None, :])
-        on_gradient += (stress @ slope[..., None]) * direction - stress * (slope @ direction)[..., None, None]
+        stress, slope = self._medium.stress(elements, gradient), slope[..., None, :]
+        on_gradient = self._medium.stress(elements, _dot(gradient, direction) * slope)
+        on_gradient += _dot(stress, slope) * direction - stress * _dot(slope, direction)
         return self._weights(self._ring, on_gradient)
 
     def reciprocal(self, displacement: Array, gradient: Array) -> Array:
@@ -56,8 +54,10 @@ class Domain:
         )
 
     def _weights(self, samples: Samples, on_gradient: Array, on_value: Array | None = None) -> Array:
-        local = (samples.gradients.swapaxes(2, 3) @ on_gradient.transpose(0, 3, 1, 2)).sum(axis=1)
-        return self._space.gather(samples.elements, local if on_value is None else local + samples.values.T @ on_value)
+        local = samples.on_nodes(on_gradient)
+        return self._space.gather(
+            samples.elements, local if on_value is None else local + samples.rule.values.T @ on_value
+        )
 
     def _faces(self, edges: tuple[int, ...], panels: int) -> Iterator[tuple[SideSamples, Array]]:
         """Samples on the crack faces inside the domain, with q times their weights."""
@@ -103,7 +103,7 @@ class Domain:
         for samples in groups:
             offsets, tensor = self._offsets(samples), medium.tensors(samples.elements)
             radii = (offsets + self._center).real[..., None]
-            scale = -(self._nodal(samples.elements) @ samples.values.T * samples.weights)[..., None] / radii
+            scale = -(self._nodal(samples.elements) @ samples.rule.values.T * samples.weights)[..., None] / radii
             rate = field(offsets).gradient @ direction * scale
             shear = np.einsum("eqi,eikl->eqkl", rate, tensor[:, :, 0] - tensor[:, :, 2])
             on_gradient = np.einsum("eqi,eijk->eqkj", rate, tensor[:, :, :2, :, 2]) + shear[..., :2]
@@ -120,3 +120,8 @@ class Domain:
                 side.elements, side.rule.values.T @ (on_value * (weights / side.points.real)[..., None])
             )
         return total
+
+
+def _dot(first: Array, second: Array) -> Array:
+    """Over a last axis of two, which is kept. NumPy's own products are slow on such short ones."""
+    return first[..., :1] * second[..., :1] + first[..., 1:] * second[..., 1:]

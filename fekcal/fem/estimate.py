@@ -25,10 +25,9 @@ def surplus_norms(space: Space, matrices: Array, fields: Array) -> Array:
 
 
 def element_factors(mesh: TaggedMesh, body: Body) -> Array:
-    return np.where((mesh.origins[mesh.triangles] < len(body.points)).any(axis=1), SINGULAR_FACTOR, 1.0)
+    return np.where((mesh.corner_origins < len(body.points)).any(axis=1), SINGULAR_FACTOR, 1.0)
 
 
-def rounding_errors(weights: Array, solution: Array, correction: Array) -> Array:
-    """What rounding leaves in each quantity, after `correction` has taken most of it out of the solution."""
-    in_sum = ROUNDING * np.tensordot(np.abs(solution), np.abs(weights), 2)
-    return in_sum + 0.1 * np.abs(np.tensordot(correction, weights, 2))
+def rounding_errors(weights: Array, solution: Array, changes: Array) -> Array:
+    """What rounding leaves in each quantity, after refinement has made these changes to them."""
+    return ROUNDING * (np.abs(solution.ravel()) @ np.abs(weights)) + 0.1 * np.abs(changes)

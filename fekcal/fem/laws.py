@@ -39,6 +39,7 @@ class Law:
         """The field of a unit K in one of `modes`, round a tip that points `ahead`."""
         raise NotImplementedError
 
+    @lru_cache(maxsize=64)  # noqa: B019 – laws are small, and shared between solves
     def face_jumps(self, ahead: complex) -> Array:
         """(component, mode): how far the upper face moves from the lower at unit distance behind the tip, for unit K."""
         faces = ahead * np.exp(1j * (math.pi - 1e-13) * np.array([1, -1]))

@@ -43,18 +43,11 @@ class Problem:
         self.matrices = element_matrices(space, medium.tensors(np.arange(len(space.nodes))))
         self.system = System(space, self.matrices, conditions.unknowns(space, body, medium.components))
 
-    def displacement(self, loads: Array) -> tuple[Array, Array]:
-        """The solution, and the last correction that iterative refinement made to it."""
-        space, body = self._medium.space, self._medium.body
-        solution = conditions.imposed(space, body, self._medium.components)
-        for _ in range(5):
-            residual = (
-                loads - internal_forces(space, self.matrices, solution, body.is_axisymmetric)
-                if solution.any()
-                else loads
-            )
-            correction = self.system.solve(residual[:, :, None])[:, :, 0]
-            solution = solution + correction
-            if np.abs(correction).max() <= 1e-7 * np.abs(solution).max():
-                break
-        return solution, correction
+    def first_solution(self, loads: Array) -> Array:
+        imposed = conditions.imposed(self._medium.space, self._medium.body, self._medium.components)
+        return (
+            imposed + self.system.solve((self.residual(loads, imposed) if imposed.any() else loads)[..., None])[..., 0]
+        )
+
+    def residual(self, loads: Array, solution: Array) -> Array:
+        return loads - internal_forces(self._medium.space, self.matrices, solution, self._medium.body.is_axisymmetric)

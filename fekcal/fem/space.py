@@ -26,8 +26,19 @@ class Samples(NamedTuple):
     elements: Indices
     offsets: Points  # from each element's first vertex, which keeps the digits of a tiny element
     weights: Array
-    values: Array  # (point, node)
-    gradients: Array  # (element, 2, point, node)
+    rule: Rule
+    rates: Points  # (element, 2, point): the gradient of each reference coordinate, as ∂/∂x + i·∂/∂y
+
+    def gradient(self, local: Array) -> Array:
+        """(element, point, component, 2) of nodal values (element, node, component)."""
+        along, across = self.rule.slopes[:, None] @ local
+        packed = along * self.rates[:, 0, :, None] + across * self.rates[:, 1, :, None]
+        return packed[..., None].view(float)
+
+    def on_nodes(self, on_gradient: Array) -> Array:
+        """The transpose of `gradient`: the nodal weights that stand for these weights on it."""
+        packed = np.ascontiguousarray(on_gradient).view(complex)[:, None, ..., 0]
+        return (self.rule.slopes.swapaxes(1, 2) @ (packed * self.rates.conj()[..., None]).real.copy()).sum(axis=1)
 
 
 class SideSamples(NamedTuple):
@@ -84,26 +95,33 @@ class Space:
         self.offsets[elements] = tips + (self.offsets[elements] - tips) * (1 - self.element.barycentric.T[corners])
         self.is_affine[elements] = False
 
+    def neighbours(self) -> list[list[int]]:
+        """For each element, those that share a side with it."""
+        others = self.topology.f2t.sum(axis=0)[self.topology.t2f] - np.arange(len(self.nodes))
+        return [[other for other in row if other >= 0] for row in others.T.tolist()]
+
     def positions(self) -> Points:
         points = np.zeros(self.size, dtype=complex)
         points[self.nodes] = self.anchors[:, None] + self.offsets
         return points
 
-    def gradients(self, elements: Indices, slopes: Array) -> tuple[Array, Array]:
-        """The basis's gradients (element, 2, point, node) from its reference slopes, and the Jacobians."""
-        along, across = self.offsets[elements] @ slopes[0].T, self.offsets[elements] @ slopes[1].T
+    def _rates(self, elements: Indices, slopes: Array) -> tuple[Points, Array]:
+        offsets = self.offsets[elements]
+        along, across = _combine(offsets, slopes[0]), _combine(offsets, slopes[1])
         jacobian = (along.conj() * across).imag
         if np.any(jacobian * self.orientation[elements, None] <= 0):
             raise FoldedElement("an element is folded where an arc runs close to another edge; widen that part")
-        inverse = np.array([[across.imag, -along.imag], [-across.real, along.real]]) / jacobian
-        gradients = inverse[:, 0, :, :, None] * slopes[0] + inverse[:, 1, :, :, None] * slopes[1]
-        return gradients.transpose(1, 0, 2, 3), np.abs(jacobian)
+        return np.stack([across, -along], axis=1) * (-1j / jacobian)[:, None], np.abs(jacobian)
+
+    def gradients(self, elements: Indices, slopes: Array) -> tuple[Array, Array]:
+        """The basis's gradients (element, 2, point, node) from its reference slopes, and the Jacobians."""
+        rates, jacobian = self._rates(elements, slopes)
+        parts = np.stack([rates.real, rates.imag], axis=1)[..., None]
+        return parts[:, :, 0] * slopes[0] + parts[:, :, 1] * slopes[1], jacobian
 
     def samples(self, elements: Indices, rule: Rule) -> Samples:
-        gradients, jacobian = self.gradients(elements, rule.slopes)
-        return Samples(
-            elements, self.offsets[elements] @ rule.values.T, jacobian * rule.weights, rule.values, gradients
-        )
+        rates, jacobian = self._rates(elements, rule.slopes)
+        return Samples(elements, _combine(self.offsets[elements], rule.values), jacobian * rule.weights, rule, rates)
 
     def on_edges(self, edges: Iterable[int]) -> NDArray[np.bool_]:
         return np.isin(self.mesh.side_tags, list(edges))
@@ -132,3 +150,8 @@ class Space:
         """Add (element, node, component) values into a (node, component) array."""
         nodes = self.nodes[elements].ravel()
         return np.column_stack([np.bincount(nodes, part, self.size) for part in local.reshape(len(nodes), -1).T])
+
+
+def _combine(offsets: Points, table: Array) -> Points:
+    """offsets·tableᵀ, without making the table complex."""
+    return (table @ np.ascontiguousarray(offsets.T).view(float)).view(complex).T

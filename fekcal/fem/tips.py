@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,8 @@ def linear(weights: Array, displacement: Array) -> Measure:
 
 
 def _combined(factors: Sequence[float] | Array, measures: Sequence[Measure]) -> Measure:
-    values, weights, biases = zip(*measures)
-    return Measure(float(np.dot(factors, values)), np.tensordot(factors, weights, 1), float(np.abs(factors) @ biases))
+    terms = [Measure(float(x * m.value), x * m.weights, float(abs(x) * m.bias)) for x, m in zip(factors, measures)]
+    return Measure(*(reduce(add, parts) for parts in zip(*terms)))
 
 
 class TipIntegrals:
@@ -117,8 +118,11 @@ class TipIntegrals:
             twice = _combined(2 * self._energy @ [measure.value for measure in intensities], intensities)
             return twice._replace(value=twice.value / 2)
         weights = domain.interaction(domain.gradient(displacement), self._ahead)
-        faces = sum((domain.face_weights(load, self._ahead, FACE_PANELS) for load in self._loads_here()), 0 * weights)
-        return _combined([self._halves], [Measure(float(np.vdot(weights / 2 + faces, displacement)), weights + faces)])
+        release = Measure(float(np.vdot(weights, displacement)) / 2, weights)
+        faces = [
+            linear(domain.face_weights(load, self._ahead, FACE_PANELS), displacement) for load in self._loads_here()
+        ]
+        return _combined([self._halves] * (1 + len(faces)), [release, *faces])
 
     def _constant_stress(self, law: Elasticity, displacement: Array) -> Measure:
         """The integral with a line force at the tip gives T, once the uniform field of the faces' stress there is taken out."""
@@ -148,29 +152,23 @@ class TipIntegrals:
 
     def _from_faces(self, displacement: Array) -> list[Measure]:
         """K from the faces' jump at three distances: a power series, so take a parabola, and a line for its error."""
-        mesh, center = self._medium.space.mesh, self._medium.body.points[self._tip.point]
-        depths, rows = mesh.depths(self._tip.point), np.linalg.inv(self._law.face_jumps(self._ahead))
-        distances, apparent = [], []
-        for layer in (1, 2, 3):
-            vertices = np.flatnonzero(depths == layer)
-            behind = vertices[np.argmin(((mesh.points[vertices] - center) / self._ahead).real)]
-            distances.append(abs(mesh.points[behind] - center))
-            signs = [1, -1] if not self._tip.on_mirror else [1 if self._ahead.real - self._ahead.imag > 0 else -1] * 2
-            faces = (
-                [Reading(int(mesh.origins[behind]), 1j * s * self._ahead, s * complex(*row)) for s in signs]
-                for row in rows
-            )
-            jumps = (
-                reading_weights(self._medium, upper) + reading_weights(self._medium, lower) for upper, lower in faces
-            )
-            apparent.append([linear(jump / math.sqrt(distances[-1]), displacement) for jump in jumps])
-        scaled, found = np.array(distances) / distances[0], []
-        for series in list(zip(*apparent))[: len(self._modes)]:
-            parabola, line = (_combined(np.linalg.inv(np.vander(scaled[n:]))[-1], series[n:]) for n in (0, 1))
-            cubic_term = (
-                np.prod(scaled) * max(abs(each.value) for each in apparent[0]) * 1e-2
-            )  # should the quadratic vanish
+        space, center, ahead = self._medium.space, self._medium.body.points[self._tip.point], self._ahead
+        mesh, rows = space.mesh, np.linalg.inv(self._law.face_jumps(ahead))
+        signs = np.array([1, -1] if not self._tip.on_mirror else [1 if ahead.real - ahead.imag > 0 else -1] * 2)
+        rings = map(np.flatnonzero, mesh.depths(self._tip.point) == [[1], [2], [3]])
+        behind = [ring[np.argmin(((mesh.points[ring] - center) / ahead).real)] for ring in rings]
+        distances = np.abs(mesh.points[behind] - center)
+        nodes = [[space.nodes[mesh.corner_toward(mesh.origins[at], 1j * s * ahead)] for s in signs] for at in behind]
+        readings = (signs / np.sqrt(distances)[:, None])[..., None, None] * rows  # distance, face, mode, component
+        apparent = np.einsum("dfmc,dfc->md", readings, displacement[nodes])
+        scaled, found = distances / distances[0], []
+        parabola, line = (np.linalg.inv(np.vander(scaled[n:]))[-1] for n in (0, 1))
+        cubic_term = np.prod(scaled) * np.abs(apparent[:, 0]).max() * 1e-2  # should the quadratic vanish
+        for mode, series in enumerate(apparent[: len(self._modes)]):
+            weights = np.zeros_like(displacement)
+            np.add.at(weights, np.array(nodes), parabola[:, None, None] * readings[:, :, mode])
             # A stress on the faces brings higher terms of its own.
             roughness = 20 if self._medium.body.face_loads else 1
-            found.append(parabola._replace(bias=roughness * (abs(parabola.value - line.value) + float(cubic_term))))
+            value = float(parabola @ series)
+            found.append(Measure(value, weights, roughness * float(abs(value - line @ series[1:]) + cubic_term)))
         return found

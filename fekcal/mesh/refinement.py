@@ -1,13 +1,16 @@
 """Refine a triangulation: everywhere by quartering, in geometric layers round a point, and along a line."""
 
+import math
 from collections.abc import Container, Mapping, Sequence
 from itertools import pairwise
 
+from fekcal.mesh.singularities import TIP_LAYERS
 from fekcal.mesh.triangulation import Triangle, Triangulation
 from fekcal.model.shapes import Curve, crossings
 
 CORNER_RATIO = 0.3
 TIP_RATIO = 0.5  # gentler, since the layers round a tip hold most of the error
+DEEP_SPAN = 1.7  # how many of a tip's deep layers, which hold little energy, one of high order can stand for
 
 
 def quartered(mesh: Triangulation) -> Triangulation:
@@ -28,8 +31,8 @@ def quartered(mesh: Triangulation) -> Triangulation:
     return finer
 
 
-def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int]) -> Triangulation:
-    """The mesh with this many layers round each point."""
+def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int], deep_span: float = 1) -> Triangulation:
+    """The mesh with this many layers round each point. Inside a tip's domains, up to `deep_span` are made as one."""
     mesh = mesh.copy()
     for center, count in layers.items():
         if not count:
@@ -37,9 +40,12 @@ def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int])
         fan = [_starting_at(triangle, center) for triangle in mesh.triangles if center in triangle]
         mesh.triangles = [triangle for triangle in mesh.triangles if center not in triangle]
         mesh.depths[center] = {center: count + 1}
-        for depth in range(1, count + 1):
+        ratio, single = (TIP_RATIO, min(count, TIP_LAYERS)) if center in tips else (CORNER_RATIO, count)
+        merged = math.ceil((count - single) / deep_span)
+        depths = [*range(single + 1), *(single + (count - single) * (n + 1) / merged for n in range(merged))]
+        for outer, depth in pairwise(depths):
             spokes = sorted({point for triangle in fan for point in triangle[1:]})
-            inner = {point: mesh.cut(center, point, TIP_RATIO if center in tips else CORNER_RATIO) for point in spokes}
+            inner = {point: mesh.cut(center, point, ratio ** (depth - outer)) for point in spokes}
             for _, a, b in fan:
                 mesh.triangles += _halved_trapezoid(mesh, inner[a], a, b, inner[b])
             fan = [(center, inner[a], inner[b]) for _, a, b in fan]
@@ -98,5 +104,5 @@ def _starting_at(triangle: Triangle, point: int) -> Triangle:
 def _halved_trapezoid(mesh: Triangulation, a: int, b: int, c: int, d: int) -> list[Triangle]:
     """The split whose smallest angle is larger, or the first of two that are equal."""
     choices = [(a, b, c), (a, c, d)], [(a, b, d), (b, c, d)]
-    first, second = (min(mesh.smallest_angle(triangle) for triangle in choice) for choice in choices)
+    first, second = [min(map(mesh.smallest_angle, choice)) for choice in choices]
     return choices[second > first + 1e-6]

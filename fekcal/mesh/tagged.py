@@ -1,7 +1,9 @@
 """The mesh that the solver sees."""
 
+import cmath
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fekcal.mesh.triangulation import Triangulation
 from fekcal.model.body import Body
+from fekcal.model.shapes import unit
 
 SIDES = ((0, 1), (1, 2), (0, 2))  # scikit-fem's order
 
@@ -25,17 +28,23 @@ class TaggedMesh:
     origins: NDArray[np.int64]  # each vertex's number before parting; the body's points keep theirs
     layers: Mapping[int, Mapping[int, float]]  # round each graded point, how many layers in each origin lies
 
+    @cached_property
+    def corner_origins(self) -> NDArray[np.int64]:
+        return self.origins[self.triangles]
+
     def touching(self, point: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The triangles that have one of the body's points as a corner, and which corner it is."""
-        triangles, corners = np.nonzero(self.origins[self.triangles] == point)
+        triangles, corners = np.divmod((self.corner_origins.ravel() == point).nonzero()[0], 3)
         return triangles, corners
 
     def corner_toward(self, point: int, side: complex) -> tuple[int, int]:
         """Of the triangles at a point, the one that lies most nearly toward `side`."""
         triangles, corners = self.touching(point)
-        spokes = self.points[self.triangles[triangles]] - self.points[self.triangles[triangles, corners], None]
-        bisectors = (spokes / np.where(spokes == 0, 1, np.abs(spokes))).sum(axis=1)
-        best = np.argmin(np.abs(np.angle(bisectors / side)))
+        misses = [
+            abs(cmath.phase(sum(unit(other - places[corner]) for other in places if other != places[corner]) / side))
+            for places, corner in zip(self.points[self.triangles[triangles]].tolist(), corners.tolist())
+        ]
+        best = misses.index(min(misses))
         return int(triangles[best]), int(corners[best])
 
     def depths(self, point: int) -> NDArray[np.float64]:
@@ -55,7 +64,11 @@ def parted(mesh: Triangulation, slits: Set[tuple[int, int]] = frozenset()) -> Ta
     origins = np.zeros(triangles.max() + 1, dtype=np.int64)
     origins[triangles] = joined
     triangles = np.sort(triangles, axis=1)
-    sides = np.array([[mesh.sides.get((t[a], t[b]), (-1, 0.0)) for a, b in SIDES] for t in origins[triangles].tolist()])
+    ends = origins[triangles][:, SIDES].reshape(-1, 2)
+    sides = np.tile([-1, 0.0], (len(ends), 1))
+    on_edges = np.flatnonzero(np.isin(ends, [start for start, _ in mesh.sides], kind="table").all(axis=1))
+    sides[on_edges] = np.reshape([mesh.sides.get((a, b), (-1, 0.0)) for a, b in ends[on_edges].tolist()], (-1, 2))
+    sides = sides.reshape(-1, 3, 2)
     points = np.array(mesh.points)[origins]
     return TaggedMesh(points, triangles, sides[..., 0].astype(np.int64), sides[..., 1], origins, mesh.depths)
 

@@ -69,10 +69,12 @@ class Triangulation:
     def smallest_angle(self, triangle: Triangle) -> float:
         """Measured between tangents, so it is negative where an arc bulges through the next side."""
         a, b, c = triangle
+        ab, bc, ca = self.sweep(a, b) / 2, self.sweep(b, c) / 2, self.sweep(c, a) / 2
+        first, second, third = self.points[a], self.points[b], self.points[c]
         return min(
-            cmath.phase((self.points[left] - self.points[at]) / (self.points[right] - self.points[at]))
-            + (self.sweep(at, right) - self.sweep(at, left)) / 2
-            for at, right, left in ((a, b, c), (b, c, a), (c, a, b))
+            cmath.phase((third - first) / (second - first)) + ab + ca,
+            cmath.phase((first - second) / (third - second)) + bc + ab,
+            cmath.phase((second - third) / (first - third)) + ca + bc,
         )
 
 

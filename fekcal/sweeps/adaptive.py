@@ -93,7 +93,8 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         if worst.fit_error > worst.solve_error * (1 if is_solid else 1 / 3) and can_refine:
             counts[index] = 2 * counts[index] - 1
         elif worst.fit_error <= worst.solve_error and can_tighten:
-            solving, outcomes = replace(solving, tolerance=solving.tolerance / (2.5 if is_solid else 5)), {}
+            solving = replace(solving, tolerance=solving.tolerance / (1.3 if is_solid else 5))
+            outcomes = {at: each for at, each in outcomes.items() if _largest_error(each) <= solving.tolerance}
         else:
             break
 
@@ -124,6 +125,12 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         warnings=tuple(f"at some crack lengths, {message}" for message in messages),
         points=tuple(sorted(points, key=lambda point: point.at)),
     )
+
+
+def _largest_error(outcome: Outcome) -> float:
+    entries = [entry for by_name in outcome.entries.values() for entry in by_name.values()]
+    entries += [(point.value, point.error, point.scale) for front in outcome.fronts.values() for point in front]
+    return max(error / max(scale, 1e-300) for _, error, scale in entries)
 
 
 def _fits(

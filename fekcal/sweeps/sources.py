@@ -141,7 +141,9 @@ def from_library(
     own = conventions(geometry, body, middle, Settings(about.material, names, 0))
     # An elliptical crack changes shape as it grows, so it keeps its span of aspect.
     record = record if own.is_part_through else at_parameters(record, dict(geometry.parameters))
-    record = replace(record, parameters=dict(geometry.parameters), conventions=own, description=geometry.model.description)
+    record = replace(
+        record, parameters=dict(geometry.parameters), conventions=own, description=geometry.model.description
+    )
     return Calibration(
         _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
         geometry,
