@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import defaultdict
 from contextlib import suppress
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -57,45 +58,29 @@ _ALIASES: dict[str, tuple[str, float]] = {
     "°": ("deg", 1), "%": ("", 1e-2), "1": ("", 1), "strain": ("", 1), "ε": ("", 1), "microstrain": ("", 1e-6),
     "με": ("", 1e-6), "ue": ("", 1e-6), "ustrain": ("", 1e-6), "cycle": ("", 1), "cycles": ("", 1), "cyc": ("", 1),
 }  # fmt: skip
-_USUAL = [
-    "nm",
-    "um",
-    "mm",
-    "cm",
-    "m",
-    "in",
-    "ft",
-    "uN",
-    "mN",
-    "N",
-    "kN",
-    "MN",
-    "kgf",
-    "lbf",
-    "kip",
-    "Pa",
-    "kPa",
-    "MPa",
-    "GPa",
-    "psi",
-    "ksi",
-    "Msi",
-    "s",
-    "ms",
-    "min",
-    "h",
-]
+_INCH, _POUND_FORCE = 0.0254, 0.45359237 * 9.80665
+_PSI = _POUND_FORCE / _INCH**2
+# Loading pint takes longer than all the rest of `fekcal k`, so the usual units do without it. A test holds them to it.
+_USUAL: dict[str, tuple[float, dict[str, float]]] = {
+    name: (size, dict(powers))
+    for powers, sizes in (
+        ({"[length]": 1}, {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": _INCH, "ft": 12 * _INCH}),
+        (
+            {"[mass]": 1, "[length]": 1, "[time]": -2},
+            {"uN": 1e-6, "mN": 1e-3, "N": 1.0, "kN": 1e3, "MN": 1e6, "kgf": 9.80665}
+            | {"lbf": _POUND_FORCE, "kip": 1e3 * _POUND_FORCE},
+        ),
+        (
+            {"[mass]": 1, "[length]": -1, "[time]": -2},
+            {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "psi": _PSI, "ksi": 1e3 * _PSI},
+        ),
+        ({"[time]": 1}, {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}),
+        ({}, {"": 1.0}),
+    )
+    for name, size in sizes.items()
+}
+_SI_BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s"}
 _MISTAKEN = {"mPa": "MPa", "Mm": "mm", "kg": "kgf", "lb": "lbf", "lbs": "lbf", "kn": "kN", "t": "kN", "ton": "kN"}
-
-
-def use_cached_registry() -> None:
-    """Let pint keep its parsed definitions on disk, which halves its start-up. It changes pint for the whole process."""
-    import pint
-
-    from fekcal.files import cache_folder
-
-    with suppress(Exception):  # an unwritable or damaged cache only costs the time that it would have saved
-        pint.set_application_registry(pint.UnitRegistry(cache_folder=cache_folder() / "units"))
 
 
 def _registry() -> Any:
@@ -104,24 +89,32 @@ def _registry() -> Any:
     return pint.get_application_registry()
 
 
-def _named_unit(name: str) -> tuple[float, Any]:
+def _named_unit(name: str) -> tuple[float, dict[str, float]]:
+    """Its size in SI's base units, and its powers of their dimensions."""
     if name in _MISTAKEN:
         raise FekcalError(f"{name!r} is not the unit that it looks like; write {_MISTAKEN[name]}")
     spelled, scale = _ALIASES.get(name, (name, 1))
+    if spelled in _USUAL:
+        return scale * _USUAL[spelled][0], _USUAL[spelled][1]
     try:
-        return scale, _registry().Unit(spelled)
+        one = _registry().Quantity(1.0, spelled)
     except Exception:  # pint raises several unrelated types
         near = next((unit for unit in (*_USUAL, *_ALIASES) if unit.lower() == name.lower()), None)
         raise FekcalError(f"{name!r} is not a unit" + (f"; did you mean {near}?" if near else "")) from None
+    # Whatever system the caller has set in pint, these are SI's. The product refuses scales such as °C and dB.
+    powers = dict(one.dimensionality)
+    base = math.prod(_registry().Quantity(1.0, _SI_BASE.get(kind, "")) ** power for kind, power in powers.items())
+    return scale * float((one * one / (one * base)).to("").magnitude), powers
 
 
-def _parsed_unit(text: str) -> Any:
-    """A product of powers of units, as a quantity. pint's own parser would do arithmetic, and guess."""
+def _factors(text: str) -> list[tuple[str, float]]:
+    """The names in a product of units, with their powers. pint's own parser would do arithmetic, and guess."""
     text = text.replace("½", "^0.5").replace("″", '"').replace("·", "*").replace("⋅", "*").replace("−", "-")
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("**", "^").strip()
     text = re.sub(r"sqrt|SQRT|root", "√", text)
-    groups: list[tuple[Any, float]] = []
-    product, position = _registry().Quantity(1.0), 0
+    groups: list[tuple[list[tuple[str, float]], float]] = []
+    product: list[tuple[str, float]] = []
+    position = 0
     while position < len(text):
         found = _FACTOR.match(text, position) if len(text) < 60 else None
         if not found or (found["close"] and not groups):
@@ -133,12 +126,12 @@ def _parsed_unit(text: str) -> Any:
         exponent = float(top) / float(bottom or 1) * (-1 if found["divide"] else 1) * (0.5 if found["root"] else 1)
         if found["open"]:
             groups.append((product, exponent))
-            product = _registry().Quantity(1.0)
+            product = []
         elif found["close"]:
             outer, whole = groups.pop()
-            product = outer * product ** (whole * exponent)
+            product = outer + [(name, each * whole * exponent) for name, each in product]
         else:
-            product = product * _registry().Quantity(*_named_unit(found["name"])) ** exponent
+            product.append((found["name"], exponent))
     if groups:
         raise FekcalError(f"{text!r} lacks a closing bracket")
     return product
@@ -147,18 +140,23 @@ def _parsed_unit(text: str) -> Any:
 @lru_cache(maxsize=512)
 def unit_size(unit: str, dimension: Dimension) -> float:
     """How many of the dimension's base unit one `unit` is."""
-    try:
-        ratio = _parsed_unit(unit) / _parsed_unit(dimension.base)
-        if ratio.dimensionless:
-            return float(ratio.to("").magnitude)
-    except (TypeError, ArithmeticError):
-        pass
+    size, left = 1.0, defaultdict[str, float](float)
+    with suppress(TypeError, ArithmeticError):
+        for name, exponent in _factors(unit) + [(name, -power) for name, power in _factors(dimension.base)]:
+            own_size, powers = _named_unit(name)
+            size *= own_size**exponent
+            for kind, power in powers.items():
+                left[kind] += power * exponent
+        if 0 < size < math.inf and all(abs(power) < 1e-12 for power in left.values()):
+            return size
     raise FekcalError(f"{unit} is not a unit of {dimension.name}; use one such as {dimension.si} or {dimension.us}")
 
 
 def usual_spelling(unit: str) -> str:
     """A file's header may be all in one case; there, KN can only mean kN."""
-    return next((usual for usual in _USUAL if usual.lower() == unit.lower() and usual not in ("mN", "MN")), unit)
+    return next(
+        (usual for usual in (*_USUAL, "Msi") if usual.lower() == unit.lower() and usual not in ("mN", "MN")), unit
+    )
 
 
 def split(name: str, text: str) -> tuple[float, str]:
@@ -209,7 +207,13 @@ def positive_or_none(name: str, given: Measured, dimension: Dimension, width: fl
 
 def quantity(value: Any, dimension: Dimension) -> "pint.Quantity[Any]":
     """A base-unit value as a pint quantity in the dimension's SI unit."""
-    return _registry().Quantity(value / unit_size(dimension.si, dimension), _parsed_unit(dimension.si).units)
+    return _registry().Quantity(value / unit_size(dimension.si, dimension), _pint_unit(dimension.si))
+
+
+@lru_cache
+def _pint_unit(text: str) -> str:
+    named = ((_ALIASES.get(name, (name,))[0], power) for name, power in _factors(text))
+    return "*".join(f"{name}**{power:g}" for name, power in named if name)
 
 
 class System:

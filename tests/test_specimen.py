@@ -236,3 +236,16 @@ def test_an_even_stress_profile_gives_the_k_of_a_wide_plate():
     assert found.m_as("MPa*m^0.5") == pytest.approx(exact, rel=1e-3)
     assert abs(plate.K("10 mm", stress="100 MPa").m_as("MPa*m^0.5") / exact - 1) < 5e-5
     assert 0 < plate.relative_error("KI", "10 mm") < 5e-5
+
+
+@pytest.mark.parametrize("name", units._USUAL)
+def test_the_usual_units_are_pints(name):
+    one = pint.get_application_registry().Quantity(1.0, name).to_base_units()
+    assert units._USUAL[name] == (pytest.approx(one.magnitude, rel=1e-14), dict(one.dimensionality))
+
+
+@pytest.mark.parametrize("unit", ["degC", "dB", "mol", "m*A"])
+def test_a_scale_or_a_foreign_dimension_is_no_unit_of_strain_or_length(unit):
+    for dimension in (units.STRAIN, units.LENGTH):
+        with pytest.raises(fekcal.FekcalError, match="not a unit of"):
+            units.unit_size(unit, dimension)

@@ -46,8 +46,6 @@ class Request:
     def __init__(self, name: str, flags: dict[str, Any], alphas: str | None = None) -> None:
         """alphas: the --alpha or --range as typed, which gives a swept .geo file its range."""
         self.sizes = options.given(**{size: flags.pop(size, None) for size in ("W", "B", "BN", "E")})
-        if self.sizes:
-            units.use_cached_registry()
         self.physics = options.given(**{key: flags.pop(key, None) for key in ("loading", "plane", "nu")})
         if constants := flags.pop("material", None):
             texts = options.assignments("--material", constants.split(","))

@@ -15,7 +15,7 @@ from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import MODES, length_power, normalizer
 from fekcal.sweeps.solving import solve
 from fekcal.sweeps.sources import calibration
-from fekcal.sweeps.subject import Source, opened
+from fekcal.sweeps.subject import Source, opened, subject
 
 # Values of the quantities and their errors, side by side: shape (2, quantity).
 Estimates = np.ndarray
@@ -69,6 +69,11 @@ def sensitivity(
     options: `loading`, `plane` and `nu`, as for `solve`.
     """
     given, alpha = opened(geometry), finite("alpha", alpha)
+    if subject(given).is_solid:
+        raise FekcalError(
+            "a sensitivity takes differences of values good to 1e-6, which 3D solves are not; use the plane model, "
+            "or sweep the parameter in 3D"
+        )
     notes = []
     if isinstance(given, Calibration):
         about: Any = calibration(given, **options)

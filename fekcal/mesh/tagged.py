@@ -66,7 +66,7 @@ def parted(mesh: Triangulation, slits: Set[tuple[int, int]] = frozenset()) -> Ta
     triangles = np.sort(triangles, axis=1)
     ends = origins[triangles][:, SIDES].reshape(-1, 2)
     sides = np.tile([-1, 0.0], (len(ends), 1))
-    on_edges = np.flatnonzero(np.isin(ends, [start for start, _ in mesh.sides], kind="table").all(axis=1))
+    on_edges = np.flatnonzero(np.isin(ends, [start for start, _ in mesh.sides]).all(axis=1))
     sides[on_edges] = np.reshape([mesh.sides.get((a, b), (-1, 0.0)) for a, b in ends[on_edges].tolist()], (-1, 2))
     sides = sides.reshape(-1, 3, 2)
     points = np.array(mesh.points)[origins]

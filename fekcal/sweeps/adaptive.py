@@ -67,8 +67,10 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         raise FekcalError("kink_angle comes from solves alone; calibrate KI and KII, or use solve")
     tolerance = settings.tolerance
     is_solid = geometry.is_solid
-    counts = [7, *[7 if is_solid else 5] * (len(axes) - 1)]
-    solving = replace(settings, tolerance=tolerance / (2 if is_solid else 4 * 2 ** (len(axes) - 1)))
+    counts, margin = [7, *[5] * (len(axes) - 1)], 4.0 * 2 ** (len(axes) - 1)
+    if is_solid:  # solves are dear, so over a span it pays to start where it will most likely end
+        counts, margin = ([9, *[7] * (len(axes) - 1)], 2.6) if len(axes) > 1 else ([7], 2.0)
+    solving = replace(settings, tolerance=tolerance / margin)
     corners = product(*((axis.low, axis.high) for axis in axes)) if is_solid else ()
     if along := _front_axis([body_at(geometry, loading, axes, at) for at in corners], settings):
         solving = replace(solving, positions=tuple(fitting.nodes(along, 2 * FRONT_NODES - 1).tolist()))
@@ -90,9 +92,9 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
             outcome.converged for outcome in outcomes.values()
         )
         # Rough solves show in the misses too, and more of them would not help.
-        if worst.fit_error > worst.solve_error * (1 if is_solid else 1 / 3) and can_refine:
+        if worst.fit_error > (0.7 * tolerance if is_solid else worst.solve_error / 3) and can_refine:
             counts[index] = 2 * counts[index] - 1
-        elif worst.fit_error <= worst.solve_error and can_tighten:
+        elif worst.fit_error <= (0.7 * tolerance if is_solid else worst.solve_error) and can_tighten:
             solving = replace(solving, tolerance=solving.tolerance / (1.3 if is_solid else 5))
             outcomes = {at: each for at, each in outcomes.items() if _largest_error(each) <= solving.tolerance}
         else:

@@ -1,0 +1,229 @@
+"""Sweeps, their fits, and the places that they can run."""
+
+import asyncio
+import csv
+import gc
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import distributed
+import psutil
+import pytest
+
+import fekcal
+from fekcal.errors import FekcalError
+from fekcal.fem import convergence
+from fekcal.sweeps import cache, running
+
+CT_KI = {0.3: 5.622669, 0.5: 9.621073, 0.7: 21.563633}  # data/reference_values.csv
+MODEL = (fekcal.geometry("ct").folder / "model.py").read_text(encoding="utf-8")
+LONG = "sweep ct --vary half_height=0.55:0.75:0.05 --alpha 0.3:0.7:0.02 --quantity KI -o long.csv --workers 2"
+
+
+@pytest.fixture(autouse=True)
+def _empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("FEKCAL_CACHE", str(tmp_path / "cache"))
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def assert_right(rows):
+    standard = [row for row in rows if float(row["half_height"]) == 0.6 and float(row["alpha"]) in CT_KI]
+    assert standard
+    for row in standard:
+        assert abs(float(row["KI"]) - CT_KI[float(row["alpha"])]) <= float(row["KI_error"]) <= 1e-4 * float(row["KI"])
+
+
+def started(command, **options):
+    words = [sys.executable, "-m", "fekcal", *command.split()]
+    return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def wait_until(is_so, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := is_so()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def workers_of(process):
+    return [child for child in psutil.Process(process.pid).children() if "popen_loky" in " ".join(child.cmdline())]
+
+
+def test_a_sweep_is_one_tidy_table(run):
+    done = run("sweep ct --vary half_height=0.5:0.7:0.1 --vary hole_y=0.25,0.275 --alpha 0.3,0.5")
+    rows = rows_of(done.out)
+    assert done.status == 0 and list(rows[0])[:5] == ["half_height", "hole_y", "alpha", "KI", "KI_error"]
+    assert len({(row["half_height"], row["hole_y"], row["alpha"]) for row in rows}) == len(rows) == 12
+    assert {(row["status"], row["plane"], row["format_version"]) for row in rows} == {("ok", "stress", "1")}
+    assert_right([row for row in rows if row["hole_y"] == "0.275"])
+
+
+def test_a_fit_over_a_parameter_covers_fresh_solves_and_refuses_the_rest(run):
+    assert run("sweep ct --vary half_height=0.55,0.7 --alpha 0.3,0.6 --quantity KI --tol 1e-3 --fit s.json").status == 0
+    curve = fekcal.calibration("s.json")
+    assert abs(curve.value("KI", 0.5) - CT_KI[0.5]) <= curve.error("KI", 0.5) <= 1e-3 * CT_KI[0.5]
+    exact, tall = fekcal.solve(fekcal.geometry("ct", half_height=0.68), 0.41), curve.with_parameters(half_height=0.68)
+    assert abs(tall.value("KI", 0.41) - exact.values["KI"]) <= tall.error("KI", 0.41)
+    assert run("table s.json --set half_height=0.68 --alpha 0.41 --format json").json["points"][0]["values"] == {
+        "KI": pytest.approx(tall.value("KI", 0.41))
+    }
+    assert "0.55 to 0.7" in run("table s.json --set half_height=0.71 --alpha 0.41").err
+
+
+def test_points_that_cannot_be_drawn_or_meshed_are_reported_and_the_rest_finish(run, monkeypatch):
+    triangulate = convergence.triangulate
+
+    def failing(body, sectors):
+        if body.crack_length == 0.3:
+            raise FekcalError("gmsh could not mesh the body")
+        return triangulate(body, sectors)
+
+    monkeypatch.setattr(convergence, "triangulate", failing)
+    done = run("sweep ct --vary half_height=0.35,0.6 --alpha 0.3,0.5 --quantity KI")
+    rows = rows_of(done.out)
+    assert done.status == 3 and "3 of 4 points failed" in done.err
+    assert [row["status"] for row in rows] == ["failed", "failed", "failed", "ok"]
+    assert "half_height" in rows[0]["message"] and "could not mesh" in rows[2]["message"] and rows[2]["KI"] == ""
+    assert_right(rows[3:])
+
+
+@pytest.mark.parametrize(
+    ("words", "naming"),
+    [
+        ("--vary half_heigth=0.5,0.6 --alpha 0.5", "half_height"),
+        ("--vary half_height --alpha 0.5", "half_height"),
+        ("--vary half_height=0.5:0.8:1e-4 --vary hole_y=0.2:0.3:1e-4 --alpha 0.5", "200,000"),
+        ("--vary half_height=0.6 --vary half_height=0.7 --alpha 0.5", "half_height"),
+        ("--vary half_height=0.6,0.7 --set half_height=0.7 --alpha 0.5", "half_height"),
+        ("--vary half_height=0.6,0.7 --alpha 0.99", "0.95"),
+        ("--vary half_height=0.6,0.7 --alpha 0.5 -o missing/a.csv", "missing"),
+        ("--vary half_height=0.6,0.7 --alpha 0.5 --workers 0", "workers"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_any_solve(run, words, naming):
+    done = run(f"sweep ct {words}")
+    assert done.status == 2 and naming in done.err and cache.usage().entries == 0
+
+
+def test_any_executor_serves_solves_sweeps_and_calibrations():
+    class Counting(ThreadPoolExecutor):
+        jobs = 0
+
+        def submit(self, *arguments):
+            self.jobs += 1
+            return super().submit(*arguments)
+
+    with Counting(3) as pool:
+        assert_right(fekcal.sweep("ct", list(CT_KI), vary={"half_height": [0.6, 0.7]}, executor=pool).rows)
+        solutions, swept = fekcal.solve("ct", list(CT_KI), executor=pool), pool.jobs
+        curve = fekcal.calibration("ct", source="fe", range=(0.4, 0.6), quantities=["KI"], executor=pool)
+    assert [each.values["KI"] for each in solutions] == pytest.approx(list(CT_KI.values()), rel=1e-4)
+    assert abs(curve.value("KI", 0.5) - CT_KI[0.5]) <= curve.error("KI", 0.5)
+    assert pool.jobs > swept > 3
+
+
+def test_a_small_job_starts_no_pool(monkeypatch):
+    monkeypatch.setattr(running, "POOL_SECONDS", 60)  # however slow this machine is
+    monkeypatch.setattr(running, "_pool", None)
+    assert_right(fekcal.sweep("ct", list(CT_KI) * 2, workers=2, cache=False).rows)
+
+
+def test_workers_start_from_a_script_without_a_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import fekcal, psutil\n"
+        "from fekcal.sweeps import running\n"
+        "running.POOL_SECONDS = 0\n"
+        "print('started')\n"
+        "fekcal.sweep('ct', [0.2, 0.25, 0.3, 0.4, 0.5, 0.7], quantities=['KI'], workers=2).save('table.csv')\n"
+        "assert psutil.Process().children()\n"
+    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("started\n", "")
+    assert_right(rows_of((tmp_path / "table.csv").read_text(encoding="utf-8")))
+
+
+def test_a_model_typed_in_a_notebook_reaches_the_workers(monkeypatch):
+    """A cell has no file, and runs inside an event loop."""
+    monkeypatch.setattr(running, "POOL_SECONDS", 0)
+    namespace = {"__name__": "__main__"}
+    exec(compile(MODEL, "<cell 1>", "exec"), namespace)
+
+    async def cell():
+        return fekcal.sweep(namespace["compact_tension"], [0.2, 0.25, *CT_KI], quantities=["KI"], workers=2)
+
+    assert_right(asyncio.run(cell()).rows)
+
+
+def test_ctrl_c_loses_nothing_and_leaves_no_worker(run, monkeypatch):
+    process = started(LONG, start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    wait_until(lambda: cache.usage().entries >= 8)
+    workers = workers_of(process)
+    os.killpg(process.pid, signal.SIGINT)
+    error = process.communicate(timeout=60)[1]
+    assert process.returncode == 130 and "Traceback" not in error and not Path("long.csv").exists()
+    assert workers and not psutil.wait_procs(workers, timeout=20)[1]
+    kept, solved, attempt = cache.usage().entries, [], running.attempt
+    monkeypatch.setattr(running, "attempt", lambda *job: solved.append(1) or attempt(*job))
+    assert run(LONG.replace("--workers 2", "")).status == 0 and len(solved) == 105 - kept > 0
+    assert_right(rows_of(Path("long.csv").read_text(encoding="utf-8")))
+
+
+def test_a_killed_worker_costs_no_point(tmp_path):
+    process = started(LONG, cwd=tmp_path)
+    wait_until(lambda: cache.usage().entries >= 8 and workers_of(process))[0].kill()
+    error = process.communicate(timeout=200)[1]
+    rows = rows_of((tmp_path / "long.csv").read_text(encoding="utf-8"))
+    assert process.returncode == 0 and "Traceback" not in error and len(rows) == 105
+    assert_right(rows)
+
+
+def test_dask_solves_a_model_that_its_workers_cannot_see(run, tmp_path):
+    away, address = tmp_path / "elsewhere", tmp_path / "elsewhere/scheduler.json"
+    away.mkdir()
+    Path("mine.py").write_text(MODEL, encoding="utf-8")
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", address]
+    roles = [("scheduler", "--port", "0"), *[("worker", "--nthreads", "1", "--no-nanny")] * 2]
+    with ExitStack() as stack:
+        for role, *flags in roles:
+            words = [sys.executable, "-m", f"distributed.cli.dask_{role}", *flags, *local]
+            stack.callback(stack.enter_context(subprocess.Popen(words, cwd=away, stderr=subprocess.DEVNULL)).kill)
+        wait_until(lambda: address.exists() and address.read_text().endswith("}"))
+        scheduler = json.loads(address.read_text())["address"]
+        with distributed.Client(scheduler, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            sweep = "sweep mine.py --vary half_height=0.6,0.7 --alpha 0.3:0.7:0.1 --no-cache"
+            remote, serial = (rows_of(run(sweep + flags).out) for flags in (f" --scheduler {scheduler}", ""))
+            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    assert_right(remote)
+    for first, second in zip(remote, serial, strict=True):
+        assert all(abs(float(first[n]) - float(second[n])) <= float(first[f"{n}_error"]) for n in ("KI", "T", "cmod"))
+
+
+def test_solves_leave_nothing_behind():
+    """studies/sweep_speed.py follows the whole process over a thousand solves; this catches a leak of arrays."""
+
+    def held_after(count):
+        fekcal.sweep("ct", [0.3 + 0.4 * n / count for n in range(count)], quantities=["KI"], tol=1e-2, cache=False)
+        gc.collect()
+        return tracemalloc.get_traced_memory()
+
+    held_after(5)
+    tracemalloc.start()
+    try:
+        (few, few_peak), (many, many_peak) = held_after(4), held_after(30)
+    finally:
+        tracemalloc.stop()
+    assert many - few < 2e5 and many_peak < 1.3 * few_peak
