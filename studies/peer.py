@@ -51,8 +51,8 @@ def mesh(alpha: float, settings: Settings) -> Any:
     return made
 
 
-def intensity(alpha: float, settings: Settings) -> float:
-    """K·B·√W/P, by the J integral over a smooth domain."""
+def solved(alpha: float, settings: Settings) -> tuple[float, int]:
+    """K·B·√W/P, by the J integral over a smooth domain; and the number of unknowns."""
     grid = mesh(alpha, settings)
     space = ng.VectorH1(grid, order=settings.order, dirichlety="ligament")
     trial, test = space.TnT()
@@ -82,4 +82,4 @@ def intensity(alpha: float, settings: Settings) -> float:
     slope, advance = ng.Grad(moved), ng.grad(weight)
     flux = (stress(slope) * advance) * (slope * ng.CF((1, 0))) - ng.InnerProduct(stress(slope), slope) / 2 * advance[0]
     over_ring = ng.dx(definedonelements=near, bonus_intorder=2 * settings.order - 3)
-    return math.sqrt(2 * ng.Integrate(flux.Compile() * over_ring, grid))
+    return math.sqrt(2 * ng.Integrate(flux.Compile() * over_ring, grid)), space.ndof

@@ -98,7 +98,11 @@ def test_the_limit_holds_and_the_cache_clears(run, monkeypatch):
 
 
 def test_two_processes_share_it():
-    words = [sys.executable, "-m", *["fekcal", "sweep", "ct", "--alpha", "0.3:0.7:0.02", "--quantity", "KI", "--format", "json"]]
+    words = [
+        sys.executable,
+        "-m",
+        *["fekcal", "sweep", "ct", "--alpha", "0.3:0.7:0.02", "--quantity", "KI", "--format", "json"],
+    ]
     both = [subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) for _ in range(2)]
     (first, first_errors), (second, second_errors) = (process.communicate() for process in both)
     assert first == second and first_errors == second_errors == b""

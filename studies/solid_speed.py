@@ -1,0 +1,93 @@
+"""How exact and how dear are solves in three dimensions?"""
+
+import csv
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from common import DOCS, QUICK, markdown, publish
+from measuring import alone
+from scipy.special import ellipe
+
+import fekcal
+
+Result = tuple[int, float, float]  # unknowns, the true error and the stated one, both relative
+
+
+def along_front(solution: fekcal.Solution, exact: Callable[[Any], Any]) -> Result:
+    positions, values, errors = np.transpose(solution.front)
+    truth = exact(np.radians(positions))
+    return solution.unknowns, np.abs(values - truth).max() / np.max(truth), errors.max() / np.max(truth)
+
+
+def ellipse(aspect: float, tol: float) -> Result:
+    """So small that the plate's faces change K by under 1e-4."""
+    solution = fekcal.solve(fekcal.geometry("embedded-crack", aspect=aspect), 0.05, tol=tol)
+    return along_front(solution, lambda p: (np.sin(p) ** 2 + (aspect * np.cos(p)) ** 2) ** 0.25 / ellipe(1 - aspect**2))
+
+
+def reference(row: dict[str, str]) -> Result:
+    name, value = row["set"].split("=")
+    geometry = fekcal.geometry(row["geometry"], solid=True, **{name: float(value)})
+    solution, quantity = fekcal.solve(geometry, float(row["alpha"]), loading=row["loading"]), row["quantity"]
+    scale = max(point.KI for point in solution.front) if quantity == "KI" else solution.values[quantity]
+    return (
+        solution.unknowns,
+        abs(solution.values[quantity] - float(row["value"])) / scale,
+        solution.errors[quantity] / scale,
+    )
+
+
+def held() -> Result:
+    plane = fekcal.solve("ct", 0.5, tol=1e-6).values["KI"]
+    return along_front(fekcal.solve(fekcal.geometry("ct", solid=True), 0.5, plane="strain"), lambda _: plane)
+
+
+def energy() -> Result:
+    before, at, after = fekcal.solve(fekcal.geometry("ct", solid=True), [0.49, 0.5, 0.51])
+    slope = at.values["load_point"] * math.log(after.values["load_point"] / before.values["load_point"]) / 0.02
+    return (
+        at.unknowns,
+        abs(at.values["KI"] ** 2 * (1 - 0.3**2) / (slope / 2) - 1),
+        2 * at.errors["KI"] / at.values["KI"],
+    )
+
+
+def large() -> Result:
+    solution = fekcal.solve(fekcal.geometry("embedded-crack", aspect=0.2), 0.05, tol=5e-4, order=4)
+    return along_front(solution, lambda p: (np.sin(p) ** 2 + (0.2 * np.cos(p)) ** 2) ** 0.25 / ellipe(0.96))
+
+
+def warm_up() -> None:
+    fekcal.solve("ct", 0.5, tol=1e-2)
+
+
+def main() -> None:
+    with (DOCS.parent / "tests/data/solid_values.csv").open(encoding="utf-8") as file:
+        references = list(csv.DictReader(file))
+    jobs: dict[str, Callable[[], Result]] = {
+        f"exact ellipse, a/c = {aspect}, `tol={tol:.0e}`": partial(ellipse, aspect, tol)
+        for aspect in (1, 0.5, 0.2)
+        for tol in (5e-3, 1e-3)
+    }
+    jobs |= {
+        "reference: {geometry} {quantity}, {loading}, {set}, alpha {alpha}".format(**row): partial(reference, row)
+        for row in references
+    }
+    jobs |= {"C(T) with its faces held, against the plane": held, "C(T), mean J against dC/da; three solves": energy}
+    jobs |= {"exact ellipse, a/c = 0.2, on the finer mesh": large}
+    rows = []
+    for name, job in list(jobs.items())[: 1 if QUICK else None]:
+        (unknowns, true, stated), taken, peak = alone(job, warm_up)
+        rows.append([name, f"{true:.3%}", f"{stated:.3%}", f"{unknowns:,}", f"{taken:.1f}", f"{peak / 1e9:.2f}"])
+    publish(
+        "solids",
+        markdown(("case", "difference", "stated error", "unknowns", "seconds", "peak GB"), rows),
+        page="speed.md",
+    )
+
+
+if __name__ == "__main__":
+    main()

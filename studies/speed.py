@@ -1,0 +1,105 @@
+"""How fast is fekcal beside NGSolve, on one core and with no cache? It needs `pip install '.[benchmark]'`."""
+
+import csv
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+from common import DOCS, QUICK, markdown, panels, publish
+from measuring import alone, best_times
+from threadpoolctl import threadpool_limits
+
+import fekcal
+
+ALPHAS = np.linspace(0.2, 0.9, 15).round(2).tolist()
+with (DOCS.parent / "tests/data/reference_values.csv").open(encoding="utf-8") as file:
+    ROWS = [row for row in csv.reader(file) if row[:4] == ["ct", "pin", "", ""] and row[5] == "KI"]
+EXACT = {float(row[4]): float(row[6]) for row in ROWS if float(row[4]) in ALPHAS}
+
+
+def true_error(values: Sequence[float]) -> float:
+    return max(abs(values[ALPHAS.index(alpha)] / exact - 1) for alpha, exact in EXACT.items())
+
+
+def ours(tol: float, quantities: Sequence[str] | None = None) -> list[float]:
+    return [each.values["KI"] for each in fekcal.solve("ct", ALPHAS, tol=tol, quantities=quantities)]
+
+
+def theirs(settings: tuple[Any, ...]) -> list[float]:
+    import peer
+
+    return [peer.solved(alpha, peer.Settings(*settings))[0] for alpha in ALPHAS]
+
+
+def our_large(quarterings: int) -> int:
+    from fekcal.fem.analysis import analyse
+    from fekcal.mesh.refinement import DEEP_SPAN, graded, quartered
+    from fekcal.mesh.singularities import first_layers
+    from fekcal.mesh.tagged import tagged
+    from fekcal.mesh.triangulation import triangulate
+    from fekcal.model.material import Material
+
+    body = fekcal.geometry("ct").body(0.9)
+    mesh = triangulate(body)
+    for _ in range(quarterings):
+        mesh = quartered(mesh)
+    mesh = graded(mesh, first_layers(body, 1e-5), {body.tips[0].point}, DEEP_SPAN)
+    with threadpool_limits(1):
+        return analyse(body, tagged(body, mesh), Material(), 7, [gauge.name for gauge in body.gauges]).displacement.size
+
+
+def their_large(size: float) -> int:
+    import peer
+
+    return peer.solved(0.9, peer.Settings(order=7, size=size))[1]
+
+
+def race() -> None:
+    # Order, layers, ratio, corner layers, largest element, grading and tip size. The two meshes are the usual one and
+    # the best of a random search.
+    meshes = (1, 0.4, 0.3, 0.5), (0, 1, 0.2, 0.3)
+    candidates = [
+        (p, layers, 0.2, *mesh) for p in ([6] if QUICK else range(3, 9)) for layers, mesh in product((p - 1, p), meshes)
+    ]
+    tolerances = [1e-5] if QUICK else [1e-2, 1e-3, 1e-4, 1e-5, 1e-6]
+    jobs = [*(partial(ours, tol) for tol in tolerances), *(partial(theirs, each) for each in candidates)]
+    errors = [true_error(job()) for job in jobs]
+    extra: list[Any] = [partial(ours, 1e-5, ["KI"]), partial(fekcal.calibration, "ct", source="fe", cache=False)]
+    *times, alone_time, calibration_time = best_times([*jobs, *extra])
+    own, others = (list(zip(times, errors))[part] for part in (slice(len(tolerances)), slice(len(tolerances), None)))
+    best, best_error = min(each for each in others if each[1] <= 1e-5)
+
+    def row(job: str, taken: float, error: float | None = None) -> list[str]:
+        return [job, f"{taken:.2f}", f"{taken / best:.1f}", "" if error is None else f"{error:.0e}"]
+
+    rows = [
+        row("NGSolve, K alone, its fastest settings within 1e-5", best, best_error),
+        *(row(f"fekcal, all quantities with errors, `tol={tol:.0e}`", *each) for tol, each in zip(tolerances, own)),
+        row("fekcal, K alone with its error, `tol=1e-05`", alone_time, true_error(ours(1e-5, ["KI"]))),
+        row("fekcal, a whole C(T) calibration at the default tolerance", calibration_time),
+    ]
+    axes = panels(1)
+    axes.loglog(*zip(*own), "o-", label="fekcal: seven quantities, with errors")
+    axes.loglog(*zip(*others), "x", label="NGSolve: K alone, at each setting")
+    axes.axhline(1e-6, color="gray", linestyle=":", label="the reference's own error")
+    axes.set(xlabel="seconds for 15 crack lengths", ylabel="largest true error of K")
+    axes.legend(fontsize="small")
+    publish("speed", markdown(("job", "seconds", "against NGSolve", "true error of K"), rows), axes, "speed.md")
+
+
+def sizes() -> None:
+    cases: list[Any] = [("fekcal", our_large, 0, 2), ("NGSolve", their_large, 0.2, 0.032)]
+    rows = []
+    for name, job, usual, large in cases:
+        for size in (usual, large)[: 1 if QUICK else 2]:
+            unknowns, taken, peak = alone(partial(job, size), partial(job, usual))
+            rows.append([name, f"{unknowns:,}", f"{taken:.2f}", f"{peak / 1e6:.0f}"])
+    publish("sizes", markdown(("solver", "unknowns", "seconds", "peak MB"), rows), page="speed.md")
+
+
+if __name__ == "__main__":
+    sizes()
+    with threadpool_limits(1):
+        race()
