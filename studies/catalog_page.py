@@ -19,14 +19,14 @@ def section(name: str) -> str:
         f"`{p}` {a:g}–{b:g} under `{e.loading}`" for e in library.entries(geometry) for p, (a, b) in e.span.items()
     )
     facts = {
-        "alpha": "{:g} to {:g}".format(*geometry.model.alpha),
+        "alpha": "{:g} to {:g}".format(*geometry._model.alpha),
         "loadings": ", ".join(f"`{loading}`" for loading in geometry.loadings),
         "parameters": ", ".join(f"`{parameter}` {value:.4g}" for parameter, value in geometry.parameters.items()),
         "the library also spans": ", ".join(dict.fromkeys(spans)),
         "expressions": ", ".join(f"`{entry.id}`" for entry in published(geometry)),
     }
     lines = "\n".join(f"- {label}: {text}" for label, text in facts.items() if text)
-    return f"## {name}\n\n{geometry.model.description}\n\n![{name}](figures/{name}.png)\n\n{lines}\n"
+    return f"## {name}\n\n{geometry._model.description}\n\n![{name}](figures/{name}.png)\n\n{lines}\n"
 
 
 def page() -> str:

@@ -10,7 +10,7 @@ from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
 from fekcal.model.material import Material
 
-body, exact = fekcal.geometry("ct").body(0.5), fekcal.solve("ct", 0.5, tol=1e-6).values["KI"]
+body, exact = fekcal.geometry("ct")._body(0.5), fekcal.solve("ct", 0.5, tol=1e-6).values["KI"]
 tips = [body.tips[0].point]
 mesh, rows = graded(triangulate(body), {tips[0]: 3}, tips), []
 for _ in range(2 if QUICK else 5):

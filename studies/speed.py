@@ -41,7 +41,7 @@ def our_large(quarterings: int) -> int:
     from fekcal.mesh.triangulation import triangulate
     from fekcal.model.material import Material
 
-    body = fekcal.geometry("ct").body(0.9)
+    body = fekcal.geometry("ct")._body(0.9)
     mesh = triangulate(body)
     for _ in range(quarterings):
         mesh = quartered(mesh)

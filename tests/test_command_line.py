@@ -98,7 +98,7 @@ def test_a_missed_tolerance_exits_3_with_true_errors(run):
 def test_list_agrees_with_the_models(run):
     for entry in run("list --format json").json["geometries"]:
         geometry = fekcal.geometry(entry["name"])
-        assert (tuple(entry["range"]), tuple(entry["loadings"])) == (geometry.model.alpha, geometry.loadings)
+        assert (tuple(entry["range"]), tuple(entry["loadings"])) == (geometry._model.alpha, geometry.loadings)
 
 
 @pytest.mark.parametrize("name", folders())

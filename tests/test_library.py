@@ -51,19 +51,19 @@ def test_fits_cover_fresh_solves_at_random_points(name, entry):
 def test_the_library_meets_its_bounds_or_declines(case):
     stored = from_library(subject(case.geometry, case.loading))
     if isinstance(stored, str):
-        assert case.geometry.changed or case.loading.startswith("face:")
+        assert case.geometry._changed or case.loading.startswith("face:")
         return
     for alpha, row in CASES[case].items():
         for name in row:
             value, error = stored.value(name, alpha), stored.error(name, alpha)
-            assert_honest(case, alpha, name, value, error, 2e-4 if case.geometry.changed else 5e-5)
+            assert_honest(case, alpha, name, value, error, 2e-4 if case.geometry._changed else 5e-5)
 
 
 def test_a_changed_model_makes_its_fit_stale_until_it_is_rebuilt(tmp_path):
     folder = shutil.copytree(folders()["dct"], tmp_path / "dct")
     model = folder / "model.py"
     model.write_text(model.read_text().replace("force=(0, 1)", "force=(0, 2)"))
-    doubled = replace(fekcal.geometry("dct"), model=_run_model_file(model), folder=folder)
+    doubled = replace(fekcal.geometry("dct"), _model=_run_model_file(model), _folder=folder)
     with pytest.raises(fekcal.FekcalError, match="model has changed"):
         fekcal.calibration(doubled, source="library")
     assert (library_build.build(doubled), library_build.build(doubled)) == (1, 0)

@@ -25,7 +25,7 @@ from fekcal.fem import convergence
 from fekcal.sweeps import cache, running
 
 CT_KI = {0.3: 5.622669, 0.5: 9.621073, 0.7: 21.563633}  # data/reference_values.csv
-MODEL = (fekcal.geometry("ct").folder / "model.py").read_text(encoding="utf-8")
+MODEL = (fekcal.geometry("ct")._folder / "model.py").read_text(encoding="utf-8")
 LONG = "sweep ct --vary half_height=0.55:0.75:0.05 --alpha 0.3:0.7:0.02 --quantity KI -o long.csv --workers 2"
 
 

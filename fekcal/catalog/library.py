@@ -35,10 +35,10 @@ class _Library(msgspec.Struct):
 
 def entries(geometry: Geometry) -> list[Entry]:
     """Every loading at the defaults, each variant that an expression is published for, then library.toml's."""
-    assert geometry.folder
+    assert geometry._folder
     found = [Entry(loading) for loading in geometry.loadings]
     found += [Entry(expression.loadings[0], expression.set) for expression in published(geometry)]
-    if (plan := geometry.folder / "library.toml").exists():
+    if (plan := geometry._folder / "library.toml").exists():
         planned = msgspec.convert(tomllib.loads(plan.read_text(encoding="utf-8")), _Plan).fit
         # A solid's span is as exact as a fit at one value, so it takes the place of those.
         spanned = {entry.loading for entry in planned if geometry.is_solid}
@@ -47,7 +47,7 @@ def entries(geometry: Geometry) -> list[Entry]:
 
 
 def records(geometry: Geometry) -> tuple[Record, ...]:
-    path = geometry.folder / "fit.json" if geometry.folder else None
+    path = geometry._folder / "fit.json" if geometry._folder else None
     return _read(path, path.stat().st_mtime_ns) if path and path.exists() else ()
 
 
@@ -57,12 +57,12 @@ def _read(path: Path, modified: int) -> tuple[Record, ...]:
 
 
 def write(geometry: Geometry, fitted: Sequence[Record]) -> None:
-    assert geometry.folder
-    storage.write(geometry.folder / "fit.json", "library", {"records": fitted})
+    assert geometry._folder
+    storage.write(geometry._folder / "fit.json", "library", {"records": fitted})
 
 
 def body_at(geometry: Geometry, loading: str | None, axes: Sequence[Axis], at: Sequence[float]) -> Body:
-    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])}).body(at[0], loading)
+    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])})._body(at[0], loading)
 
 
 def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis], whole: bool) -> str:
@@ -70,11 +70,11 @@ def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis], whole: b
 
     whole: with the conductors of its potentials.
     """
-    geometry = replace(geometry, circuits=False)
+    geometry = replace(geometry, _circuits=False)
     stops = zip(*((axis.low, round((axis.low + axis.high) / 2, 6), axis.high) for axis in axes))
     digests = "".join(body_at(geometry, loading, axes, at).fingerprint() for at in stops)
     digests += (
-        body_at(replace(geometry, circuits=True), loading, axes, [axis.low for axis in axes]).fingerprint()
+        body_at(replace(geometry, _circuits=True), loading, axes, [axis.low for axis in axes]).fingerprint()
         if whole
         else ""
     )
@@ -102,6 +102,6 @@ def find(geometry: Geometry, loading: str, material: Material) -> Record | str:
     for record in held:
         if record.conventions.material == material and record.covers(geometry.parameters):
             return record if is_current(record, geometry) else "the model has changed since it was fitted"
-    changed = ", ".join(f"{name} {value:g}" for name, value in geometry.changed.items())
+    changed = ", ".join(f"{name} {value:g}" for name, value in geometry._changed.items())
     spans = [f", and {axis.name} from {axis.low:g} to {axis.high:g}" for record in held for axis in record.axes[1:]]
     return f"it does not cover {changed}; it holds the default parameters{''.join(spans)}"

@@ -32,7 +32,7 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
     if isinstance(source, Geometry):
         found = source
     elif isinstance(source, Model):
-        found = Geometry.of(source.function.__name__, source)
+        found = Geometry._of(source.function.__name__, source)
     elif isinstance(source, Calibration):
         found = _geometry_of(source)
     elif not isinstance(source, str | os.PathLike):
@@ -43,14 +43,14 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
         found = _catalog_entry(str(source))
     elif Path(source).suffix == ".py":
         model = _run_model_file(Path(source))
-        found = Geometry.of(model.function.__name__, model)
+        found = Geometry._of(model.function.__name__, model)
     elif Path(source).suffix.lower() == ".json":
         found = _geometry_of(Calibration(storage.load(source)))
     elif Path(source).suffix.lower() in imports.SUFFIXES:
         from fekcal.imports.modelling import Setup, imported_model
 
         setup = Setup(**{name: parameters.pop(name) for name in Setup.__dataclass_fields__ if name in parameters})
-        found = Geometry.of(Path(source).name, imported_model(Path(source), setup))
+        found = Geometry._of(Path(source).name, imported_model(Path(source), setup))
     elif str(source) in plugins():
         found = plugin(str(source))
     elif Path(source).suffix:
@@ -59,7 +59,7 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
         )
     else:
         raise unknown("geometry", str(source), [*folders(), *plugins()])
-    if solid and not found.is_solid and not found.model.has_alpha and "thickness" not in parameters:
+    if solid and not found.is_solid and not found._model.has_alpha and "thickness" not in parameters:
         raise FekcalError(
             f"{found.name} is drawn in its own units, so as a solid it needs its thickness in them; set that"
         )
@@ -79,7 +79,7 @@ def _geometry_of(curve: Calibration) -> Geometry:
 @cache
 def _catalog_entry(name: str) -> Geometry:
     folder = folders()[name]
-    return Geometry.of(name, _run_model_file(folder / "model.py"), folder)
+    return Geometry._of(name, _run_model_file(folder / "model.py"), folder)
 
 
 def plugin(name: str) -> Geometry:
@@ -93,7 +93,7 @@ def plugin(name: str) -> Geometry:
     if not isinstance(model, Model):
         raise FekcalError(f"the entry point {name} must name a function made by define")
     file = Path(model.function.__code__.co_filename)
-    return Geometry.of(name, model, file.parent if file.name == "model.py" else None)
+    return Geometry._of(name, model, file.parent if file.name == "model.py" else None)
 
 
 def _run_model_file(path: Path) -> Model:

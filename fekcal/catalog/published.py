@@ -53,14 +53,14 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         """Why the expression does not apply to this case, if it does not."""
         if loading not in self.loadings:
             return f"is for the loading {' or '.join(self.loadings)}, not {loading}"
-        usual = {name: parameter.default for name, parameter in geometry.model.parameters.items()} | self.set
+        usual = {name: parameter.default for name, parameter in geometry._model.parameters.items()} | self.set
         # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
         free = ("notch_", "pin_", "probe", "current_", *["gauge_"] * (self.quantity != "cmod"))
         # It is a solid's thickness and front that a plane expression is checked on.
-        free += ("thickness", "bow", "groove_angle", "groove_radius") * geometry.thickened
+        free += ("thickness", "bow", "groove_angle", "groove_radius") * geometry._thickened
         for name, value in geometry.parameters.items():
             low, high = self.covers.get(name, (usual[name], usual[name]))
-            slack = DRAWING_TOLERANCE * (geometry.model.parameters[name].kind == "length")
+            slack = DRAWING_TOLERANCE * (geometry._model.parameters[name].kind == "length")
             if not name.startswith(free) and not low - slack <= value <= high + slack:
                 return f"is for {name} {low:g}{f' to {high:g}' * (high > low)}, not {value:g}"
         return None
@@ -93,7 +93,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def published(geometry: Geometry) -> tuple[Published, ...]:
-    file = _read(geometry.folder) if geometry.folder else _File()
+    file = _read(geometry._folder) if geometry._folder else _File()
     return tuple(msgspec.structs.replace(entry, terms=file.terms) for entry in file.expression)
 
 

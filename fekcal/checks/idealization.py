@@ -17,7 +17,7 @@ Variant = Callable[[float], Geometry]
 
 
 def _variants(model: Geometry, check: Check) -> Iterator[tuple[str, Variant]]:
-    parameters, body = model.parameters, model.body(check.at, check.loading)
+    parameters, body = model.parameters, model._body(check.at, check.loading)
     if "pin_arc" in parameters and any(isinstance(load, PinPressure) for load in body.edge_loads):
         for arc in (arc for arc in (20, 90) if arc != parameters["pin_arc"]):
             yield f"a pin contact of {arc}°", lambda _, arc=arc: model.with_parameters(pin_arc=arc)  # type: ignore[misc]
@@ -61,7 +61,7 @@ def _shift(check: Check, variant: Variant) -> np.ndarray | None:
     for alpha in sorted({check.at, *(low + (high - low) * np.linspace(0, 1, 6) ** 1.5).clip(low, high).tolist()}):
         try:
             model = variant(alpha)
-            model.body(alpha, check.loading)
+            model._body(alpha, check.loading)
         except FekcalError:
             continue  # no such body at this crack length
         with warnings.catch_warnings():

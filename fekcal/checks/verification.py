@@ -230,7 +230,7 @@ def _published(
 def _is_chosen(model: Geometry, entry: Published, name: str) -> bool:
     """Whether the user has set a parameter to a value that the expression covers."""
     low, high = entry.covers.get(name, (math.inf, math.inf))
-    return name in model.changed and low <= model.parameters[name] <= high
+    return name in model._changed and low <= model.parameters[name] <= high
 
 
 def _published_check(

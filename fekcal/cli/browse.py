@@ -46,11 +46,11 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
         title, loading, output = curve.geometry, curve.loading, calibration_output(curve)
         drawing = curve._whole_record().drawing if alpha is None else None
         drawing = drawing or (draw(request.about.geometry, alpha, loading) if plot else None)
-    elif given.model.file:
+    elif given._model.file:
         from fekcal.imports.modelling import traced
         from fekcal.report.imported import tracing_drawing, tracing_output
 
-        found = traced(given.model.file, given.changed)
+        found = traced(given._model.file, given._changed)
         title, drawing, output = given.name, tracing_drawing(found), tracing_output(given.name, found, given.parameters)
     else:
         drawing = draw(given, alpha, loading)

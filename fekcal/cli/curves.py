@@ -112,7 +112,9 @@ def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
     from fekcal.catalog.loading import geometry
     from fekcal.sweeps.library_build import build
 
-    for name in (name for name in names if name not in folders() and not (name in plugins() and geometry(name).folder)):
+    for name in (
+        name for name in names if name not in folders() and not (name in plugins() and geometry(name)._folder)
+    ):
         raise unknown("catalog geometry", name, folders())
     for name in names or folders():
         with common.progress_bar():

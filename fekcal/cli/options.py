@@ -119,7 +119,10 @@ physics = together(
         "--material", metavar="E1=…,E2=…,G12=…,nu12=…", help="Orthotropic; axis 1 along the crack, or add angle=DEG."
     ),
     click.option(
-        "--tol", type=float, metavar="TOL", help="Relative tolerance, 1e-2 to 1e-6.  [default: 1e-4; in 3D 5e-3]"
+        "--tol",
+        type=float,
+        metavar="TOL",
+        help="Relative tolerance: 1e-2 to 1e-6, or in 3D 5e-2 to 1e-4.  [default: 1e-4; in 3D 5e-3]",
     ),
     means,
 )

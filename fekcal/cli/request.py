@@ -10,6 +10,7 @@ from fekcal.cli.common import notice, progress_bar
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
 from fekcal.model import thickening
+from fekcal.model.crack_lengths import crack_law
 from fekcal.model.geometry import Geometry
 from fekcal.sweeps.sources import calibration, from_library
 from fekcal.sweeps.subject import Subject, opened, subject
@@ -74,7 +75,7 @@ class Request:
             return
         stated = {"thickness": 1.0} if "thickness" in texts else {}  # its value is read later, with the others
         self.given = geometry(self.given, solid=True, **stated if not self.given.is_solid else {})
-        if self.given.thickened and self.width:
+        if self.given._thickened and self.width:
             sizes = {name: size / 1e3 / self.width for name, size in self.dimensions().items()}
             if "B" in sizes:
                 texts.setdefault("thickness", f"{sizes['B']:.12g}W")
@@ -100,10 +101,10 @@ class Request:
         return subject(self.given, **self.physics)
 
     def print_import_notes(self) -> None:
-        if isinstance(self.given, Geometry) and self.given.model.file:
+        if isinstance(self.given, Geometry) and self.given._model.file:
             from fekcal.imports.modelling import traced
 
-            for note in traced(self.given.model.file, self.given.changed).notes:
+            for note in traced(self.given._model.file, self.given._changed).notes:
                 notice(note)
 
     def require_width(self) -> float:
@@ -117,7 +118,7 @@ class Request:
             hint = "; that one comes with --solid" * (name in thickening.PARAMETERS and not self.about.is_solid)
             raise FekcalError(f"{unknown('parameter', name, self.given.parameters)}{hint}")
         kind = (
-            self.given.model.parameters[name].kind
+            self.given._model.parameters[name].kind
             if isinstance(self.given, Geometry)
             else self.given._record.parameter_kinds[name]
         )
@@ -140,7 +141,7 @@ class Request:
         """Whether the loading is a "force" or a "stress"."""
         if isinstance(self.given, Calibration):
             return self.given.conventions.reference
-        return self.given.body(sum(self.given.range(self.about.loading)) / 2, self.about.loading).reference
+        return self.given._body(sum(self.given.range(self.about.loading)) / 2, self.about.loading).reference
 
     def varied(self, items: tuple[str, ...]) -> dict[str, list[float]]:
         texts = options.assignments("--vary", items)
@@ -153,7 +154,7 @@ class Request:
         if isinstance(given, Calibration):
             return given.conventions.crack_length
         middle = sum(given.range(self.about.loading)) / 2
-        return given.crack_law(given.body(middle, self.about.loading), middle)
+        return crack_law(given, given._body(middle, self.about.loading), middle)
 
     def require_one_crack_law(self, vary: dict[str, list[float]]) -> None:
         """Real lengths are turned into alpha once, which holds only if no varied parameter moves alpha's scale."""
@@ -173,7 +174,7 @@ class Request:
         return float(f"{(units.read(name, text, units.LENGTH, width) / width - law[0]) / law[1]:.13g}")
 
     def alphas(self, alpha: str | None, a: str | None) -> list[Any]:
-        if alpha is None and a is None and isinstance(self.given, Geometry) and not self.given.model.has_alpha:
+        if alpha is None and a is None and isinstance(self.given, Geometry) and not self.given._model.has_alpha:
             return [None]
         if (alpha is None) == (a is None):
             raise FekcalError("give the crack length once: --alpha, or --a with --W")

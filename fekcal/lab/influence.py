@@ -11,6 +11,7 @@ from fekcal import units
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, finite, unknown
+from fekcal.model.crack_lengths import crack_law
 from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import MODES, length_power, normalizer
 from fekcal.sweeps.solving import solve
@@ -182,9 +183,9 @@ def _from_solves(
 
     def changed(name: str, step: float) -> Estimates:
         variant = geometry if name == "a" else geometry.with_parameters(**{name: geometry.parameters[name] + step})
-        offset, rate = variant.crack_law(variant.body(alpha, loading), alpha) or (0, 1)
+        offset, rate = crack_law(variant, variant._body(alpha, loading), alpha) or (0, 1)
         at = round((length + step * (name == "a") - offset) / rate, 12)
-        key = variant.body(at, loading).fingerprint()
+        key = variant._body(at, loading).fingerprint()
         if key not in known:
             found = solve(variant, at, **{**options, "quantities": names})
             known[key] = _unnormalized(
@@ -193,7 +194,7 @@ def _from_solves(
         return known[key]
 
     inputs = {"a": (length, "length", 0.01 * min(length, 0.3))}
-    for name, parameter in geometry.model.parameters.items():
+    for name, parameter in geometry._model.parameters.items():
         value = geometry.parameters[name]
         if parameter.kind != "count":
             inputs[name] = (

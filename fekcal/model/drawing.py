@@ -32,7 +32,7 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
     if alpha is None:
         low, high = geometry.range(loading)
         alpha = round(low + 0.37 * (high - low), 2 - math.floor(math.log10(high - low) + 0.5))
-    body = geometry.body(alpha, loading)
+    body = geometry._body(alpha, loading)
     if isinstance(body.solid, Ellipse):
         return section_drawing(body.solid, alpha)
 
@@ -53,7 +53,7 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
         held=of_kind("surface", among=sorted(body.held_surfaces)),
         arrows=_arrows(body),
         gauges=tuple(gauges),
-        dimensions=() if geometry.model.file else _dimensions(geometry, alpha, body),
+        dimensions=() if geometry._model.file else _dimensions(geometry, alpha, body),
         labels=tuple(Mark(tip.name, (xy(body.points[tip.point]),)) for tip in body.tips if len(body.tips) > 1),
     )
 
@@ -103,14 +103,14 @@ def _dimensions(geometry: Geometry, alpha: float, body: Body) -> tuple[Mark, ...
     """Find what each length measures: the distance that equals it, and follows it when it and the others change."""
     names = [
         name
-        for name, p in geometry.model.parameters.items()
-        if p.kind == "length" and geometry.parameters[name] > 0 and name not in geometry.model.added
+        for name, p in geometry._model.parameters.items()
+        if p.kind == "length" and geometry.parameters[name] > 0 and name not in geometry._model.added
     ]
     # Uneven nudges, so that no two dimensions change alike by chance.
     nudged = {name: geometry.parameters[name] * (1 + 1e-4 * math.sqrt(index + 2)) for index, name in enumerate(names)}
     try:
-        other = geometry.with_parameters(**nudged).body(
-            alpha * (1 + 1e-4 * (1 if alpha < geometry.model.alpha[1] else -1)), body.loading
+        other = geometry.with_parameters(**nudged)._body(
+            alpha * (1 + 1e-4 * (1 if alpha < geometry._model.alpha[1] else -1)), body.loading
         )
     except FekcalError:
         return ()

@@ -20,20 +20,20 @@ _UNITS = {"length": "W", "angle": "°", "ratio": "", "count": ""}
 
 
 def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -> Output:
-    body, span = geometry.body(drawing.alpha, loading), geometry.range(loading)
+    body, span = geometry._body(drawing.alpha, loading), geometry.range(loading)
     forms = {name: normalization(kind, body.reference) for name, kind in kinds(body).items()}
     parameters = [
         {"name": name, "value": geometry.parameters[name], "default": p.default, "kind": p.kind, "meaning": p.meaning}
-        for name, p in geometry.model.parameters.items()
+        for name, p in geometry._model.parameters.items()
     ]
     rows = [
-        (n, f"{geometry.parameters[n]:.6g}", _UNITS[p.kind], p.meaning) for n, p in geometry.model.parameters.items()
+        (n, f"{geometry.parameters[n]:.6g}", _UNITS[p.kind], p.meaning) for n, p in geometry._model.parameters.items()
     ]
     loadings = (
         f"{name} (shown)" if name == body.loading and len(geometry.loadings) > 1 else name for name in geometry.loadings
     )
     blocks = [
-        f"{geometry.name}: {geometry.model.description}".removesuffix(": "),
+        f"{geometry.name}: {geometry._model.description}".removesuffix(": "),
         terminal_drawing(drawing),
         f"alpha:     {span[0]:g} to {span[1]:g}\nloadings:  {', '.join(loadings)}\ntips:      {', '.join(t.name for t in body.tips)}",
         text.table(("parameter", "value", "unit", "meaning"), rows, right=(1,)) if rows else "",
@@ -43,7 +43,7 @@ def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -
     ]
     document = {
         "geometry": geometry.name,
-        "description": geometry.model.description,
+        "description": geometry._model.description,
         "range": span,
         "parameters": geometry.parameters,
         "parameter_details": parameters,

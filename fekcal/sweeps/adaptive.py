@@ -12,6 +12,7 @@ from fekcal.curves import fitting
 from fekcal.curves.record import Axis, FrontFit, RawPoint, Record, Series
 from fekcal.errors import FekcalError, finite
 from fekcal.model.body import Body
+from fekcal.model.crack_lengths import poles
 from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import MOMENTS, TIP_KINDS
 from fekcal.model.solids import Slab
@@ -42,7 +43,7 @@ def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], o
 
 def parameter_axis(geometry: Geometry, name: str, low: float, high: float) -> Axis:
     """Lengths act through their logarithms, and a ratio through its odds."""
-    kind = geometry.model.parameters[name].kind
+    kind = geometry._model.parameters[name].kind
     floor = 0.0 if low > 0 and kind != "angle" else None
     return Axis(name, low, high, floor, 1.0 if floor is not None and kind == "ratio" and high < 1 else None)
 
@@ -53,7 +54,7 @@ def spanning_axes(
     """The range of alpha that every corner of the spans allows, and then the spans."""
     corners = [geometry.with_parameters(**dict(zip(spans, ends))) for ends in product(*spans.values())]
     lows, highs = zip(*(each.range(loading) for each in corners))
-    floors, ceilings = zip(*(each.poles(loading) for each in corners))
+    floors, ceilings = zip(*(poles(each, loading) for each in corners))
     ceiling = min((value for value in ceilings if value), default=None)
     alpha = Axis("alpha", max(lows), min(highs), max(floors), ceiling)
     return alpha, *(parameter_axis(geometry, name, *span) for name, span in spans.items())
@@ -110,10 +111,10 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
     at_first = geometry.with_parameters(**{axis.name: axis.low for axis in axes[1:]})
     return Record(
         geometry=geometry.name,
-        description=geometry.model.description,
-        in_catalog=geometry.folder is not None,
+        description=geometry._model.description,
+        in_catalog=geometry._folder is not None,
         parameters=dict(geometry.parameters),
-        parameter_kinds={name: parameter.kind for name, parameter in geometry.model.parameters.items()},
+        parameter_kinds={name: parameter.kind for name, parameter in geometry._model.parameters.items()},
         loading=loading,
         conventions=conventions(at_first, body_at(geometry, loading, axes, first), first[0], settings),
         source="fe",
@@ -121,7 +122,7 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         axes=tuple(axes),
         curves=tuple(fits),
         tolerance=tolerance,
-        fingerprint=fingerprint(geometry, loading, axes, geometry.circuits),
+        fingerprint=fingerprint(geometry, loading, axes, geometry._circuits),
         versions=dict(package_versions()),
         front=FrontFit(along, tuple(fronts)) if along else None,
         warnings=tuple(f"at some crack lengths, {message}" for message in messages),

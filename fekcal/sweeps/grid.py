@@ -137,17 +137,17 @@ class Plan:
         points = list(zip(range(300), self._points())) or [(0, (self._geometry, self._axes[0].low))]
         for _, (variant, alpha) in points:
             if variant._builds(alpha, variant.parameters, self._loading):
-                return variant, alpha, variant.body(alpha, self._loading)
-        variant, alpha = self._geometry, sum(self._geometry.model.alpha) / 2
+                return variant, alpha, variant._body(alpha, self._loading)
+        variant, alpha = self._geometry, sum(self._geometry._model.alpha) / 2
         if len(points) < self._count and variant._builds(alpha, variant.parameters, self._loading):
-            return variant, alpha, variant.body(alpha, self._loading)
+            return variant, alpha, variant._body(alpha, self._loading)
         variant, alpha = points[0][1]
-        return variant, alpha, variant.body(alpha, self._loading)
+        return variant, alpha, variant._body(alpha, self._loading)
 
     def _fitted_axes(self) -> tuple[Axis, ...]:
         spans = {name: (min(values), max(values)) for name, values in self._vary.items()}
         for name, (low, high) in spans.items():
-            if low == high or self._geometry.model.parameters[name].kind == "count":
+            if low == high or self._geometry._model.parameters[name].kind == "count":
                 raise FekcalError(f"a fit needs {name} to vary smoothly between two values; set it to one instead")
         if len(spans) > MOST_FITTED_PARAMETERS:
             raise FekcalError(
@@ -171,7 +171,7 @@ class Plan:
         def bodies() -> Iterator[Body | FekcalError]:
             for variant, alpha in points:
                 try:
-                    yield variant.body(alpha, self._loading)
+                    yield variant._body(alpha, self._loading)
                 except FekcalError as error:
                     yield FekcalError(str(error))
 
@@ -185,12 +185,12 @@ class Plan:
         for number, (variant, alpha) in enumerate(points):
             values, status, message = found.pop(number)
             where: Row = {name: variant.parameters[name] for name in self._vary}
-            where |= {"alpha": alpha if variant.model.has_alpha else None}
+            where |= {"alpha": alpha if variant._model.has_alpha else None}
             fixed = {name: value for name, value in variant.parameters.items() if name not in where}
             row = where | blank | values | {"status": status, "message": message} | shared
             # A user's parameter may have the name of one of the table's own columns.
             rows.append(row | {f"parameter_{name}" if name in row else name: value for name, value in fixed.items()})
-        _warn(rows, [*self._vary, *["alpha"] * self._geometry.model.has_alpha])
+        _warn(rows, [*self._vary, *["alpha"] * self._geometry._model.has_alpha])
         return Sweep(rows, tuple(self._vary), self._conventions)
 
     def _values(self, variant: Geometry, alpha: float, result: Result) -> tuple[Row, str, str]:

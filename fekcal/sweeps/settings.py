@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.body import Body
+from fekcal.model.crack_lengths import crack_law, misnamed_length
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material
 from fekcal.model.quantities import MODES, TIP_KINDS, kinds, normalization
@@ -67,16 +68,16 @@ def prepared(
     geometry: Geometry, loading: str | None, material: Material, quantities: Iterable[str] | str | None
 ) -> Geometry:
     """The geometry, set to build what these quantities and this material need."""
-    geometry = replace(geometry, whole=geometry.whole or material.is_skewed)
-    if not geometry.model.has_alpha or not quantities or set(quantity_names(quantities)) <= {"KI", "cmod"}:
+    geometry = replace(geometry, _whole=geometry._whole or material.is_skewed)
+    if not geometry._model.has_alpha or not quantities or set(quantity_names(quantities)) <= {"KI", "cmod"}:
         return geometry
-    body = geometry.body(sum(geometry.range(loading)) / 2, loading)
-    return replace(geometry, circuits=not set(body.potentials).isdisjoint(checked_quantities(body, quantities)))
+    body = geometry._body(sum(geometry.range(loading)) / 2, loading)
+    return replace(geometry, _circuits=not set(body.potentials).isdisjoint(checked_quantities(body, quantities)))
 
 
 def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings) -> Conventions:
     """The conventions of a geometry, given its body at one alpha."""
-    if doubt := geometry.misnamed_length(body, alpha):
+    if doubt := misnamed_length(geometry, body, alpha):
         warnings.warn(doubt, FekcalWarning, stacklevel=3)
     kind_of = {name: (kinds(body) | TIP_KINDS)[name] for name in settings.quantities}
     return Conventions(
@@ -84,10 +85,10 @@ def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings
         reference=body.reference,
         kinds=kind_of,
         normalizations={
-            name: normalization(kind, body.reference) if geometry.model.has_alpha else IN_FILE_UNITS[kind]
+            name: normalization(kind, body.reference) if geometry._model.has_alpha else IN_FILE_UNITS[kind]
             for name, kind in kind_of.items()
         },
-        crack_length=geometry.crack_law(body, alpha),
+        crack_length=crack_law(geometry, body, alpha),
         is_half_length=body.is_half_length,
         solid=body.solid.kind if body.solid else "",
     )

@@ -80,7 +80,7 @@ def solution_of(
         geometry=geometry.name,
         parameters=dict(geometry.parameters),
         loading=loading,
-        alpha=alpha if geometry.model.has_alpha else None,
+        alpha=alpha if geometry._model.has_alpha else None,
         values=column(chosen, 0) | column("", 0),
         errors=column(chosen, 1) | column("", 1),
         tips=tips,

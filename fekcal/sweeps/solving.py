@@ -71,7 +71,7 @@ def solve(  # type: ignore[misc]
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
     alphas, is_single = crack_lengths(alpha, found)
     tolerance, order = checked_tolerance(tol, found.is_solid), checked_order(order)
-    bodies = [found.body(value, loading) for value in alphas]
+    bodies = [found._body(value, loading) for value in alphas]
     if not bodies:
         return []
     settings = Settings(about.material, checked_quantities(bodies[0], quantities), tolerance, order)
@@ -84,7 +84,7 @@ def solve(  # type: ignore[misc]
     for value, body, (outcome, analysis) in zip(alphas, bodies, solved):
         solutions.append(solution_of(found, body.loading, value, shared, outcome, tip, tolerance, analysis))
         for message in solutions[-1].warnings:
-            warnings.warn(f"at alpha {value:g}, " * found.model.has_alpha + message, FekcalWarning, stacklevel=2)
+            warnings.warn(f"at alpha {value:g}, " * found._model.has_alpha + message, FekcalWarning, stacklevel=2)
     return solutions[0] if is_single else solutions
 
 
@@ -100,7 +100,7 @@ def _solved(bodies: list[Body], settings: Settings) -> "list[tuple[Outcome, Anal
 def crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) -> tuple[list[float], bool]:
     given: Any = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
     is_single = isinstance(given, str) or not isinstance(given, Iterable)
-    if not geometry.model.has_alpha:
+    if not geometry._model.has_alpha:
         if given not in (None, [None]):
             raise FekcalError(f"{geometry.name} has its crack drawn in, so it takes no alpha; leave that out")
         return [1.0], is_single

@@ -20,6 +20,7 @@ from fekcal.curves.series import at_parameters
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.expression.arithmetic import evaluate
 from fekcal.model.assembly import FACE, base_loading
+from fekcal.model.crack_lengths import poles
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material, Plane
 from fekcal.sweeps import means
@@ -108,9 +109,9 @@ def calibration_of(
     if source == "library":
         raise FekcalError(f"the library cannot serve this: {stored}. Leave the source on auto to solve it")
     low, high = checked_range(span, geometry.range(about.loading), geometry.name)
-    body = geometry.body(low, about.loading)
+    body = geometry._body(low, about.loading)
     settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
-    axis = Axis("alpha", low, high, *geometry.poles(body.loading))
+    axis = Axis("alpha", low, high, *poles(geometry, body.loading))
     weigher = (
         partial(means.later(weight_function), geometry, body.loading, axis, about.material)
         if has_weight_function(body)
@@ -124,14 +125,14 @@ def from_library(
 ) -> Calibration | str:
     """The library's calibration, or the reason that it has none."""
     geometry = about.geometry
-    if not geometry.folder:
+    if not geometry._folder:
         return "it holds only the catalog's geometries"
-    if geometry.thickened:
+    if geometry._thickened:
         return "it holds plane solves of this geometry, not solid ones"
     if about.loading and about.loading.startswith(FACE) and not about.is_solid:
         return _by_weight_function(about, about.loading, quantities, span, tol)
     middle = sum(geometry.range(about.loading)) / 2
-    body = geometry.body(middle, about.loading)
+    body = geometry._body(middle, about.loading)
     record = library.find(geometry, body.loading, about.material)
     if isinstance(record, str):
         return record
@@ -142,7 +143,7 @@ def from_library(
     # An elliptical crack changes shape as it grows, so it keeps its span of aspect.
     record = record if own.is_part_through else at_parameters(record, dict(geometry.parameters))
     record = replace(
-        record, parameters=dict(geometry.parameters), conventions=own, description=geometry.model.description
+        record, parameters=dict(geometry.parameters), conventions=own, description=geometry._model.description
     )
     return Calibration(
         _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
@@ -199,10 +200,10 @@ def _published(geometry: Geometry, about: Subject, name: str) -> Record:
     entries = {entry.id: entry for entry in published(geometry)}
     if name not in entries:
         raise unknown("source", name, ["auto", "library", "fe", *entries])
-    if geometry.thickened:
+    if geometry._thickened:
         raise FekcalError(f"{name} is a plane expression; use it without making the geometry solid")
     entry, loading = entries[name], about.loading or entries[name].loadings[0]
-    if not geometry.changed.keys() & entry.set.keys():
+    if not geometry._changed.keys() & entry.set.keys():
         geometry = geometry.with_parameters(**entry.set)
     if objection := entry.objection(geometry, loading):
         raise FekcalError(f"{name} {objection}; use the source auto for this case")
@@ -217,12 +218,12 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
         raise FekcalError(
             f"{entry.id} is for alpha {entry.range[0]:g} to {entry.range[1]:g}, which this geometry does not reach"
         )
-    body, tree = geometry.body(span[0], loading), entry.tree(dict(geometry.parameters), material)
+    body, tree = geometry._body(span[0], loading), entry.tree(dict(geometry.parameters), material)
     stored = from_library(Subject(geometry, loading, material), [entry.quantity])
     axis = (
         stored._record.axes[0]
         if isinstance(stored, Calibration)
-        else Axis("alpha", low, high, *geometry.poles(loading))
+        else Axis("alpha", low, high, *poles(geometry, loading))
     )
     reference = at_parameters(stored._record, stored.parameters).curves[0] if isinstance(stored, Calibration) else None
     assert reference is None or isinstance(reference, Series)
@@ -240,10 +241,10 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
     doubt = f"{entry.id} is unconfirmed against its source: {', '.join(entry.unconfirmed)}"
     return Record(
         geometry=geometry.name,
-        description=geometry.model.description,
+        description=geometry._model.description,
         in_catalog=True,
         parameters=dict(geometry.parameters),
-        parameter_kinds={name: parameter.kind for name, parameter in geometry.model.parameters.items()},
+        parameter_kinds={name: parameter.kind for name, parameter in geometry._model.parameters.items()},
         loading=loading,
         conventions=conventions(geometry, body, span[0], Settings(material, (entry.quantity,), 0)),
         source=entry.id,

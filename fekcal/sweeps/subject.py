@@ -53,15 +53,15 @@ def subject(
     elif given.is_solid:
         if material is not None:
             raise FekcalError("a solid takes an isotropic material only; leave out the material, or solve in the plane")
-        if plane == "stress" or (plane == "strain" and not given.thickened):
-            held = ", or give plane strain to hold its two faces" * given.thickened
+        if plane == "stress" or (plane == "strain" and not given._thickened):
+            held = ", or give plane strain to hold its two faces" * given._thickened
             raise FekcalError(
                 f"{given.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}"
             )
         usual = Material("3D")
     elif plane == "3D":
         raise FekcalError(f"{given.name} is a plane model; for 3D, make it with fekcal.geometry(…, solid=True)")
-    elif given.is_axisymmetric:
+    elif given._is_axisymmetric:
         if plane == "stress":
             raise FekcalError(f"{given.name} is axisymmetric, so its tip is in plane strain; leave out the plane state")
         usual = Material("strain")

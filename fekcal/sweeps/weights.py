@@ -27,10 +27,10 @@ def has_weight_function(body: Body) -> bool:
 
 def weight_function(geometry: Geometry, loading: str, axis: Axis, material: Material) -> WeightFunction | None:
     """For the body held as `loading` holds it. None if the loaded faces do not grow in step with alpha."""
-    geometry, base = replace(geometry, circuits=False), base_loading(loading)
+    geometry, base = replace(geometry, _circuits=False), base_loading(loading)
     on_faces = f"{FACE}1@{base or ''}"
     first, middle, last = (
-        geometry.body(x, on_faces).face_loads[0].extent for x in (axis.low, (axis.low + axis.high) / 2, axis.high)
+        geometry._body(x, on_faces).face_loads[0].extent for x in (axis.low, (axis.low + axis.high) / 2, axis.high)
     )
     if any(abs(first[end] + last[end] - 2 * middle[end]) > 1e-9 for end in (0, 1)):
         return None
