@@ -31,13 +31,12 @@ def test_fits_cover_fresh_solves_at_random_points(name, entry):
     draw = random.Random(name + entry.loading)
     geometry = fekcal.geometry(name, **entry.set, **{key: draw.uniform(*span) for key, span in entry.span.items()})
     curve = fekcal.calibration(geometry, loading=entry.loading, source="library")
-    for solution in fekcal.solve(
-        geometry,
-        [draw.uniform(*curve.range) for _ in range(2)],
-        loading=entry.loading,
-        tol=1e-5,
-        quantities=curve.quantities,
-    ):
+    count, tol = (1, 2e-3) if geometry.is_solid else (2, 1e-5)
+    alphas = [draw.uniform(*curve.range) for _ in range(count)]
+    for solution in fekcal.solve(geometry, alphas, loading=entry.loading, tol=tol, quantities=curve.quantities):
+        for fitted, solved in zip(curve.front(solution.alpha) if solution.front else (), solution.front, strict=True):
+            largest = max(abs(point.KI) for point in solution.front)
+            assert fitted.position == solved.position and abs(fitted.KI - solved.KI) <= fitted.error <= 5e-3 * largest
         for quantity, value in ((name, solution.values[name]) for name in curve.quantities):
             allowed = curve.error(quantity, solution.alpha) + solution.errors[quantity]
             assert abs(curve.value(quantity, solution.alpha) - value) <= allowed, quantity
@@ -98,11 +97,21 @@ def test_the_library_is_small():
 
 def test_the_library_path_imports_no_solver():
     script = """if True:
-        import sys, fekcal
+        import sys, fekcal, fekcal.lab
         curve = fekcal.calibration(fekcal.geometry("ct", half_height=0.7))
         curve.alpha("cmod", 50.0)
         assert not {"scipy", "lark"} & set(sys.modules)
         fekcal.Specimen(curve, W="50 mm", B="25 mm").K(a="25 mm", force="1 kN")
+        plate = fekcal.Specimen(fekcal.calibration("surface-crack"), W="20 mm")
+        fekcal.lab.life(plate, "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5", a="9 mm", load_max="99 MPa", ratio=0)
         fekcal.verify("ct")
         print(sorted({"gmsh", "skfem", "pyvista", "matplotlib"} & set(sys.modules)))"""
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_the_k_command_loads_nothing_heavy():
+    script = """if True:
+        import atexit, sys, fekcal.cli
+        atexit.register(lambda: print(sorted({"scipy", "pint", "gmsh", "matplotlib"} & set(sys.modules))))
+        fekcal.cli.main("k ct --W 50mm --B 25mm --a 25mm --force 18.2kN".split())"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.endswith("\n[]\n")

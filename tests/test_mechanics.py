@@ -175,7 +175,7 @@ def test_arms_under_end_moments():
 def test_deep_crack_limits():
     def limit(name, power, **options):
         geometry = fekcal.geometry(name)
-        deep = replace(geometry, model=replace(geometry._model, alpha=(0.5, 0.9999)))
+        deep = replace(geometry, _model=replace(geometry._model, alpha=(0.5, 0.9999)))
         values = [
             s.values["KI"] * (1 - s.alpha) ** power
             for s in fekcal.solve(deep, [0.9985, 0.997], quantities=["KI"], **options)

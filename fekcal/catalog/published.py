@@ -1,6 +1,7 @@
 """The expressions that the literature gives for a geometry, from its published.toml."""
 
 import tomllib
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -65,18 +66,24 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
                 return f"is for {name} {low:g}{f' to {high:g}' * (high > low)}, not {value:g}"
         return None
 
-    def tree(self, parameters: dict[str, float], material: Material) -> Node:
-        """In fekcal's normalization: the quantity in terms of alpha, or for an inverse, alpha in terms of the quantity."""
+    def expanded(self, parameters: Mapping[str, float]) -> Node:
+        """The formula with its intermediates written out, for this case."""
         from fekcal.expression.parser import parse  # slow to import, and the library has no need of it
 
-        # A compliance normalized with E is smaller than ours, normalized with E′, by their ratio.
-        ratio = material.modulus / material.E if self.modulus == "E" else 1
         tree, terms = parse(self.formula), dict(self.let)
         for group in self.terms:
             if all(low <= parameters[name] <= high for name, (low, high) in group.covers.items()):
                 terms = group.let | terms
         for _ in terms:
             tree = tree.substituted({name: parse(terms[name]) for name in tree.names() & terms.keys()})
+        return tree
+
+    def tree(self, parameters: dict[str, float], material: Material) -> Node:
+        """In fekcal's normalization: the quantity in terms of alpha, or for an inverse, alpha in terms of the quantity."""
+        from fekcal.expression.parser import parse
+
+        # A compliance normalized with E is smaller than ours, normalized with E′, by their ratio.
+        ratio, tree = material.modulus / material.E if self.modulus == "E" else 1, self.expanded(parameters)
         if self.u is not None:
             measured = Name(self.quantity) if ratio == 1 else Binary("/", Name(self.quantity), constant(ratio))
             tree = tree.substituted({"u": parse(self.u).substituted({self.quantity: measured})})

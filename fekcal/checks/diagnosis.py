@@ -46,7 +46,7 @@ def resembled(tree: Node, published: Sequence[Known]) -> Known | None:
         theirs = literals(known.tree)
         return sum(
             1 if x in theirs else 0.4 * any(math.isclose(x, y, rel_tol=0.004) for y in theirs) for x in own
-        ) / max(len(own), 1)
+        ) / max(len(own), len(theirs) / 3, 1)  # a very long formula has most numbers somewhere
 
     best = max(published, key=likeness, default=None)
     return best if best and own and likeness(best) >= 0.5 else None

@@ -1,7 +1,6 @@
 """`verify`: published expressions, or a user's expression or table, against finite elements."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
@@ -11,19 +10,21 @@ import numpy as np
 
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import geometry as find_geometry
-from fekcal.catalog.published import Published, published
+from fekcal.catalog.published import published
 from fekcal.checks.candidate import Spelling
-from fekcal.checks.comparison import SAMPLES, Check, deviation, judged
+from fekcal.checks.comparison import Check
 from fekcal.checks.idealization import idealization_notes
-from fekcal.checks.own_expression import check_expression, published_values
+from fekcal.checks.own_expression import check_expression
+from fekcal.checks.published_checks import published_checks
 from fekcal.curves.calibration import Calibration
-from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
+from fekcal.errors import FekcalError, finite, unknown
 from fekcal.files import PathLike
 from fekcal.model.geometry import Geometry
-from fekcal.sweeps.sources import calibration
-from fekcal.sweeps.subject import Source, opened
+from fekcal.sweeps.sources import calibration, from_library
+from fekcal.sweeps.subject import Source, opened, subject
 
 MOST_CASES = 200
+ASPECTS = 1.0, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1.25, 1.5, 2.0
 Given = Geometry | Calibration
 
 
@@ -53,7 +54,8 @@ def verify(
     accuracy: the claim, as a fraction; for an inverse, in alpha. By default that of the expression it copies, or 1%.
     against: the ID of a published expression to compare with, in place of finite elements.
     var, let: what a name or cell stands for, and intermediate expressions.
-    vary: values of parameters to check over; the worst case is returned.
+    vary: values of parameters to check over; the worst case is returned. An elliptical crack's published expressions
+        are checked over its aspects unless a parameter is changed.
     idealization: also try other pin contacts, notches and lengths, and note any that would reverse the verdict.
     reading: for a table, any of `columns`, `sheet` and `decimal`.
     options: `source`, `loading`, `tol`, `plane`, `nu` and `material`, as for `calibration`.
@@ -84,7 +86,7 @@ def verify(
 
     def run(given: Given, diagnose: bool) -> list[Check]:
         if not is_own:
-            return _published(given, names, range, accuracy, options, is_audit=geometry is None)
+            return published_checks(given, names, range, accuracy, options, is_audit=geometry is None)
         name = names[0] if names else _usual_quantity(given, against, inverse, options.get("loading"))
         wanted = {"quantities": [name, "KI"] if name == "T" and not against else [name], **options}
         if expr is not None:
@@ -119,10 +121,15 @@ def verify(
             )
         ]
 
-    if geometry is None:
-        checks = [check for name in folders() for check in run(opened(name), False)]
-    else:
-        checks = _worst_cases(opened(geometry), vary, run) if vary else run(opened(geometry), True)
+    checks = []
+    for given in map(opened, folders() if geometry is None else [geometry]):
+        if vary:
+            checks += _worst_cases(given, vary, run)
+        elif not is_own and _has_every_aspect(given, options):
+            # A published check has a note only where its expression is not for that case.
+            checks += _worst_cases(given, {"aspect": ASPECTS}, lambda *case: [c for c in run(*case) if not c.notes])
+        else:
+            checks += run(given, True)
     if not checks:
         raise FekcalError("there is no published expression for this; give your own with --expr or --table")
     return (
@@ -130,6 +137,15 @@ def verify(
         if idealization
         else checks
     )
+
+
+def _has_every_aspect(given: Given, options: Mapping[str, Any]) -> bool:
+    """Whether this is an elliptical crack of no chosen shape, which the library can give in all of them."""
+    if isinstance(given, Calibration) or given._changed or "aspect" not in given.parameters or not given.is_solid:
+        return False
+    physics = {name: options.get(name) for name in ("plane", "nu", "material")}
+    stored = from_library(subject(given, None, **physics), tol=options.get("tol"))
+    return options.get("source") != "fe" and isinstance(stored, Calibration) and stored.converged
 
 
 def _usual_quantity(given: Given, against: str | None, inverse: bool, loading: str | None) -> str:
@@ -162,93 +178,7 @@ def _worst_cases(
         worst = worst if worst.is_published else run(given.with_parameters(**case), True)[0]
         failing = sum(check.verdict == "exceeds" for _, check in results)
         where = ", ".join(f"{name} {value:g}" for name, value in case.items())
-        found.append(
-            replace(
-                worst,
-                notes=(
-                    *worst.notes,
-                    f"For {worst.id}, the worst of {len(results)} cases is {where}; {failing} exceed the claim.",
-                ),
-            )
-        )
+        note = f"For {worst.id}, the worst of {len(results)} cases is {where}"
+        note += "." if worst.claimed is None else f"; {failing} exceed the claim."
+        found.append(replace(worst, notes=(*worst.notes, *[note] * (len(results) > 1))))
     return found
-
-
-def _published(
-    given: Given,
-    names: list[str],
-    span: Sequence[float] | None,
-    accuracy: float | None,
-    options: dict[str, Any],
-    is_audit: bool,
-) -> list[Check]:
-    saved = given if isinstance(given, Calibration) else None
-    if saved and not saved._record.in_catalog:
-        return []
-    model, loading = (
-        find_geometry(given),
-        options.get("loading") or (saved and saved.loading),
-    )
-    if options.get("source", "auto") not in ("auto", "library", "fe"):
-        raise FekcalError("published expressions are checked against the source auto, library or fe")
-    if loading and loading not in model.loadings and not is_audit:
-        raise unknown("loading", loading, model.loadings)
-    if span is not None and not (len(span) == 2 and finite("range", span[0]) < finite("range", span[1])):
-        raise FekcalError(f"the range {span} must be two rising numbers")
-    entries = [e for e in published(model) if (not names or e.quantity in names) and loading in (None, *e.loadings)]
-    entries = [
-        e
-        for e in entries
-        if not saved or (e.quantity in saved.quantities and e.set.items() <= saved.parameters.items())
-    ]
-    groups: dict[tuple[str, tuple[tuple[str, float], ...]], list[Published]] = {}
-    for entry in entries:
-        fixed = tuple(pair for pair in entry.set.items() if not _is_chosen(model, entry, pair[0]))
-        groups.setdefault((loading or entry.loadings[0], fixed), []).append(entry)
-    checks = {}
-    for (held, fixed), group in groups.items():
-        needed = {entry.quantity for entry in group}
-        needed |= {"KI"} if "T" in needed else set()
-        with warnings.catch_warnings():
-            if is_audit:
-                # The audit's cases are the catalog's own, so the user has nothing to act on.
-                warnings.filterwarnings("ignore", ".*KI.* is negative", FekcalWarning)
-            curve = calibration(
-                saved or model.with_parameters(**dict(fixed)),
-                **{**options, "loading": held, "quantities": None if saved else sorted(needed)},
-            )
-        for entry in group:
-            low, high = (
-                max(entry.range[0], curve.range[0], *(span or ())[:1]),
-                min(entry.range[1], curve.range[1], *(span or ())[1:]),
-            )
-            if low < high:
-                checks[entry.id] = _published_check(model, entry, curve, np.linspace(low, high, SAMPLES), accuracy)
-    return [checks[entry.id] for entry in entries if entry.id in checks]
-
-
-def _is_chosen(model: Geometry, entry: Published, name: str) -> bool:
-    """Whether the user has set a parameter to a value that the expression covers."""
-    low, high = entry.covers.get(name, (math.inf, math.inf))
-    return name in model._changed and low <= model.parameters[name] <= high
-
-
-def _published_check(
-    model: Geometry, entry: Published, curve: Calibration, alpha: np.ndarray, accuracy: float | None
-) -> Check:
-    found = deviation(lambda x: published_values(entry, curve, x), curve, entry.quantity, alpha, entry.inverse)
-    objection = entry.objection(model.with_parameters(**curve.parameters), curve.loading)
-    return judged(
-        found,
-        accuracy or entry.claimed,
-        curve,
-        id=entry.id,
-        quantity=entry.quantity,
-        expression=entry.formula,
-        u=entry.u,
-        normalization=entry.normalization,
-        is_published=True,
-        citation=entry.source,
-        unconfirmed=entry.unconfirmed,
-        notes=(f"{entry.id} {objection}.",) if objection else (),
-    )

@@ -239,4 +239,4 @@ def life_command(**flags: Any) -> None:
         values,
         {name: (each[::-step][::-1], dimension) for name, (each, dimension) in curves.items() if each is not None},
     )
-    run.finish(result, lambda plots: plots.rows_figure(result, "cycles", "a"))
+    run.finish(result, lambda plots: plots.life_figure(result))

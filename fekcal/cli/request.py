@@ -63,7 +63,7 @@ class Request:
         texts = options.assignments("--set", flags.pop("settings", ()))
         if flags.pop("solid", False):
             self._thicken(texts)
-        self._typed = set(texts)
+        self.typed = set(texts)
         values = {name: self.parameter(name, text) for name, text in texts.items()}
         self.given = self.given.with_parameters(**values) if values else self.given
 
@@ -89,7 +89,7 @@ class Request:
             return
         if "aspect" not in self.given.parameters or not self.about.is_solid:
             raise FekcalError("--c is for an elliptical crack, which has the parameter aspect; leave it out")
-        if "aspect" in self._typed:
+        if "aspect" in self.typed:
             raise FekcalError("--c and --set aspect= each give the crack's shape; give one")
         width = self.require_width()
         depth = units.positive("a", a, units.LENGTH, width) if alpha is None else alpha * width
@@ -145,7 +145,7 @@ class Request:
 
     def varied(self, items: tuple[str, ...]) -> dict[str, list[float]]:
         texts = options.assignments("--vary", items)
-        for name in self._typed & texts.keys():
+        for name in self.typed & texts.keys():
             raise FekcalError(f"{name} is both set and varied; give it once")
         return {name: options.series(name, text, self.parameter) for name, text in texts.items()}
 

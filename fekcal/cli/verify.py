@@ -60,6 +60,8 @@ def verify_command(
         expr = decoded(read_bytes(expr[1:], 100_000)).replace("\r\n", "\n").replace("\r", "\n")
     flags |= {key: options.assignments(f"--{key}", flags[key]) for key in ("var", "let")}
     flags |= {"vary": request.varied(flags["vary"]), "accuracy": options.fraction("accuracy", flags["accuracy"])}
+    if "aspect" in request.typed and not flags["vary"] and expr is None and flags["table"] is None:
+        flags["vary"] = {"aspect": [request.given.parameters["aspect"]]}  # even if that is the default
     flags["idealization"] |= bool(filing and name)
     wanted = options.given(range=request.span(span), tol=request.tol, source=request.source, reading=reading, **flags)
     with common.progress_bar():

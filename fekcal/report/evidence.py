@@ -9,6 +9,7 @@ from fekcal.catalog.loading import geometry
 from fekcal.checks.closed_form import ClosedForm
 from fekcal.checks.comparison import Check, judged
 from fekcal.curves.calibration import Calibration
+from fekcal.curves.fronts import front_statements
 from fekcal.curves.record import Series
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.report import exports, page, text, verdicts
@@ -18,9 +19,10 @@ from fekcal.report.figures import literal, new_figure
 from fekcal.report.page import Block, Filing, Section
 from fekcal.sweeps.solving import solve
 
+_LOADS = "A pin presses radially with a cosine pressure over its arc; line loads and clamps are ideal."
 ASSUMPTIONS = (
     "Linear elasticity and small strain, with an ideal sharp crack whose faces never touch.",
-    "A pin presses radially with a cosine pressure over its arc; line loads and clamps are ideal.",
+    _LOADS,
     "The errors are numerical: they bound the distance from the idealized model's exact answer, not from a real test.",
 )
 
@@ -39,10 +41,11 @@ def model_section(curve: Calibration) -> Section:
         "checksum": curve.provenance["checksum"],
     }
     drawn = [page.figure(drawing_figure(record.drawing, curve.geometry))] if record.drawing else []
+    assumed = [each for each in ASSUMPTIONS if not (conventions.is_part_through and each is _LOADS)]
     blocks = [
         *drawn,
         ("facts", [(name, value) for name, value in facts.items() if value]),
-        *page.paragraphs((*ASSUMPTIONS, *record.warnings)),
+        *page.paragraphs((*assumed, *front_statements(conventions.solid), *record.warnings)),
     ]
     return "Model and assumptions", blocks
 
@@ -61,7 +64,7 @@ def accuracy_section(curve: Calibration, quantity: str) -> Section:
 
 def _convergence(curve: Calibration, quantity: str) -> list[Block]:
     alpha, material, rows = round(sum(curve.range) / 2, 3), curve.conventions.material, []
-    for tol in (1e-2, 1e-3, 1e-4, 1e-5):
+    for tol in (5e-2, 1e-3) if curve.conventions.solid else (1e-2, 1e-3, 1e-4, 1e-5):
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", FekcalWarning)
@@ -76,11 +79,8 @@ def _convergence(curve: Calibration, quantity: str) -> list[Block]:
         except FekcalError as error:
             return page.paragraphs([f"No fresh solve was made for this report: {error}"])
         checks = found.tips[0].cross_checks
-        faces = (
-            text.with_error(checks["KI_displacement"], checks["KI_displacement_error"])
-            if "KI_displacement" in checks
-            else ""
-        )
+        name = "KI_mid_displacement" if curve.conventions.solid == "through" else "KI_displacement"
+        faces = text.with_error(checks[name], checks[f"{name}_error"]) if name in checks else ""
         value = text.with_error(found.values[quantity], found.errors[quantity])
         rows.append(
             (
@@ -94,7 +94,15 @@ def _convergence(curve: Calibration, quantity: str) -> list[Block]:
             )
         )
     own = text.with_error(curve.value(quantity, alpha), curve.error(quantity, alpha))
-    header = "tolerance", "order", "unknowns", quantity, "KI by displacements", "spread of J", "warnings"
+    header = (
+        "tolerance",
+        "order",
+        "unknowns",
+        quantity,
+        f"{name.removesuffix('_displacement')} by displacements",
+        "spread of J",
+        "warnings",
+    )
     return [
         *page.paragraphs([f"Fresh solves at alpha = {alpha:g}, where the calibration gives {quantity} = {own}:"]),
         page.table(header, rows),
@@ -154,13 +162,14 @@ def verification_report(filing: Filing, checks: Sequence[Check]) -> None:
 
 def calibration_report(filing: Filing, curve: Calibration) -> None:
     rows = -(-len(curve.quantities) // 3)
+    solves = curve._record.points if len(curve._record.axes) == 1 else ()  # over a span they are of other shapes
     figure, alpha = new_figure(9, 2.4 * rows), np.linspace(*curve.range, 200)
     for number, name in enumerate(curve.quantities, 1):
         axes = figure.add_subplot(rows, 3, number)
         axes.plot(alpha, values := curve.value(name, alpha), color="#1f4e79")
         column = [entry.quantity for entry in curve._record.curves].index(name)
         for fitted, style in ((True, "o"), (False, "x")):
-            points = [point for point in curve._record.points if point.fitted == fitted]
+            points = [point for point in solves if point.fitted == fitted]
             axes.plot(
                 [p.at[0] for p in points],
                 [p.values[column] for p in points],
@@ -175,7 +184,7 @@ def calibration_report(filing: Filing, curve: Calibration) -> None:
         )
     plots = [
         page.figure(figure),
-        *page.paragraphs(["Dots are the solves that were fitted; crosses only checked the fit."]),
+        *page.paragraphs(["Dots are the solves that were fitted; crosses only checked the fit."] * bool(solves)),
     ]
     sections = [
         model_section(curve),

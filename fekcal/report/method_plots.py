@@ -83,6 +83,17 @@ def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("line
     return figure
 
 
+def life_figure(result: Result) -> Figure:
+    figure = rows_figure(result, "cycles", "a")
+    if "c" in result.columns:
+        (axes,) = figure.axes
+        axes.lines[0].set_label("a")
+        axes.plot(result.columns["cycles"], result.columns["c"], "--", label="c")
+        axes.set_ylabel(f"half-axis, {result.labels['c']}")
+        axes.legend()
+    return figure
+
+
 def method_report(
     filing: page.Filing,
     title: str,

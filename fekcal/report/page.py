@@ -19,6 +19,7 @@ from fekcal.sweeps.adaptive import package_versions
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+LONGEST_TYPESET = 250  # characters; a typeset formula cannot wrap
 Block = tuple[str, Any]
 Section = tuple[str, Sequence[Block]]
 
@@ -47,6 +48,8 @@ def figure(drawn: "Figure") -> Block:
 
 def formula(expression: str) -> list[Block]:
     """Typeset from its tree, which can hold only numbers, plain names and operators."""
+    if len(expression) > LONGEST_TYPESET:
+        return [("code", expression)]
     try:
         return [
             (

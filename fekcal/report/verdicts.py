@@ -33,6 +33,7 @@ def span_text(span: Span) -> str:
 
 def row(check: Check) -> tuple[str, ...]:
     holding = "" if check.claimed is None else ", ".join(map(span_text, check.holding[:4])) or "nowhere"
+    aspect = check.conventions.is_part_through and check.parameters.get("aspect")
     name = check.id + " *" * bool(check.unconfirmed)
     return (
         name,
@@ -40,7 +41,7 @@ def row(check: Check) -> tuple[str, ...]:
         span_text(check.range),
         claim_text(check),
         worst_text(check),
-        f"{check.at:.3f}",
+        f"{check.at:.3f}" + (f", a/c {aspect:g}" if aspect else ""),
         check.verdict,
         holding,
     )

@@ -1,0 +1,116 @@
+"""Elliptical cracks from the library: values, the handbooks, and growth in two directions."""
+
+import csv
+import math
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+from references import DATA
+from scipy.integrate import solve_ivp
+from scipy.special import ellipe
+
+import fekcal
+from fekcal import lab
+from fekcal.catalog.published import published
+from fekcal.expression.arithmetic import evaluate
+from fekcal.model.material import Material
+
+with (DATA / "solid_values.csv").open(encoding="utf-8") as file:
+    REFERENCES = [row for row in csv.DictReader(file) if row["geometry"] == "surface-crack"]
+LAW = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
+
+
+def stored(name, aspect=1, loading="tension"):
+    return fekcal.calibration(fekcal.geometry(name, aspect=aspect), loading=loading, source="library")
+
+
+@pytest.mark.parametrize("row", REFERENCES, ids=lambda row: f"{row['loading']} {row['set']}")
+def test_the_library_covers_the_references(row):
+    curve, alpha = stored("surface-crack", float(row["set"].split("=")[1]), row["loading"]), float(row["alpha"])
+    assert abs(curve.value("KI", alpha) - float(row["value"])) <= curve.error("KI", alpha)
+
+
+@pytest.mark.parametrize("aspect", [0.2, 0.33, 0.77, 1.5, 2])
+def test_the_library_covers_irwins_ellipse(aspect):
+    angles, values, errors = np.transpose(stored("embedded-crack", aspect).front(0.05, np.linspace(0, 90, 37)))
+    exact = (1 + (aspect**2 - 1) * np.cos(np.radians(angles)) ** 2) ** 0.25 / ellipe(1 - aspect**2)
+    assert np.all(np.abs(values - exact) <= errors) and errors.max() <= 5e-3 * exact.max()
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [  # Newman and Raju's equations, worked independently at a/c = a/t = 0.5 in a plate of no finite width
+        ("surface-k-newman-raju", 1.0279),
+        ("surface-kc-newman-raju", 0.8631),
+        ("surface-k-bending-newman-raju", 0.3936),
+        ("surface-kc-bending-newman-raju", 0.6926),
+        ("corner-k-newman-raju", 1.1654),
+        ("corner-kc-newman-raju", 0.8701),
+        ("corner-k-bending-newman-raju", 0.4725),
+        ("corner-kc-bending-newman-raju", 0.6983),
+    ],
+)
+def test_newman_and_raju_are_typed_correctly(name, value):
+    geometry = fekcal.geometry(f"{name.split('-')[0]}-crack", aspect=0.5, width=1e7)
+    entry = next(entry for entry in published(geometry) if entry.id == name)
+    at_surface = replace(entry, let={"p": "0" if "-kc-" in name else "pi/2"})
+    tree = at_surface.tree(dict(geometry.parameters), Material("3D"))
+    assert evaluate(tree, {"alpha": 0.5}) == pytest.approx(value, abs=6e-5)
+
+
+def test_a_claim_is_judged_over_every_aspect_unless_one_is_chosen(run):
+    def checked(flags):
+        checks = run(f"verify surface-crack --loading tension --quantity KI --format json {flags}").json["checks"]
+        return next(check for check in checks if check["id"] == "surface-k-newman-raju")
+
+    # At a/c = 0.4 and a/t = 0.8 the equations give 1.315 in a wide plate, and the reference is 1.2152.
+    assert checked("")["verdict"] == "exceeds" and checked("")["worst"] > 1.315 / 1.2152 - 1 - 5e-3
+    circular = checked("--set aspect=1")
+    assert (circular["verdict"], circular["parameters"]["aspect"]) == ("holds", 1) and "alpha" in circular["expression"]
+
+
+def test_k_takes_both_half_axes_and_a_saved_file_keeps_them(run):
+    assert run("calibrate surface-crack --source library -o s.json").status == 0
+    for name in ("surface-crack", "s.json"):
+        found = run(f"k {name} --W 10mm --a 4mm --c 8mm --stress 100MPa --format json").json
+        assert abs(found["KI"] - 0.96557 * 100 * math.sqrt(math.pi * 0.004)) <= found["errors"]["KI"]
+        assert found["KI_max"] == max(point["KI"] for point in found["front"])
+    assert "0.2 to 2" in run("k s.json --W 10mm --a 1mm --c 8mm --stress 100MPa").err
+
+
+def test_a_small_buried_penny_lives_as_the_closed_form_says():
+    plate = fekcal.Specimen(stored("embedded-crack"), W="100 mm")
+    found = lab.life(plate, LAW, a="5 mm", a_final="8 mm", load_max="200 MPa", ratio=0)
+    exact = 2 * (0.005**-0.5 - 0.008**-0.5) / (1e-11 * (200 * 2 / math.sqrt(math.pi)) ** 3)
+    assert abs(found.cycles - exact) <= found.error <= 0.02 * exact
+    assert found.c_final.m_as("mm") == pytest.approx(8, rel=2e-3)
+
+
+@pytest.mark.parametrize(("name", "loading"), [("surface-crack", "tension"), ("corner-crack", "bending")])
+def test_a_and_c_grow_as_another_integrator_says(name, loading):
+    curve = stored(name, loading=loading)
+
+    def slopes(a, state):
+        shaped = curve.with_parameters(aspect=a / state[0])
+        rates = [1e-8 * (shaped.value(q, a / 20) * 150 * math.sqrt(math.pi * a / 1e3)) ** 3 for q in ("KI", "KI_c")]
+        return [rates[1] / rates[0], 1 / rates[0]]
+
+    c, cycles = solve_ivp(slopes, (1.5, 7), [5, 0], rtol=1e-7).y[:, -1]
+    found = lab.life(
+        fekcal.Specimen(curve, W="20 mm"), LAW, a="1.5 mm", c="5 mm", a_final="7 mm", load_max="150 MPa", ratio=0
+    )
+    assert (found.cycles, found.c_final.m_as("mm")) == pytest.approx((cycles, c), rel=1e-4)
+
+
+def test_growth_ends_where_the_largest_k_meets_the_toughness_or_the_shape_leaves_the_fits():
+    plate = fekcal.Specimen(stored("surface-crack"), W="20 mm")
+    broken = lab.life(plate, LAW, a="2 mm", load_max="200 MPa", ratio=0, toughness="25 MPa√m")
+    a, c = broken.a_final.m_as("mm"), broken.c_final.m_as("mm")
+    largest = max(point.KI for point in stored("surface-crack", a / c).front(a / 20))
+    assert broken.ended_by == "toughness" and largest * 200 * math.sqrt(math.pi * a / 1e3) == pytest.approx(
+        25, rel=1e-3
+    )
+    bent = fekcal.Specimen(stored("surface-crack", loading="bending"), W="20 mm")
+    flat = lab.life(bent, LAW, a="2 mm", load_max="200 MPa", ratio=0)
+    assert flat.ended_by == "calibration" and float(flat.a_final / flat.c_final) == pytest.approx(0.2, rel=1e-3)
