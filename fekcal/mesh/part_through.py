@@ -31,6 +31,7 @@ def part_through_mesh(crack: Ellipse, extra_layers: int) -> tuple[list[Sweep], l
     least, most = sorted((crack.a, crack.c))
     # A shaft's front meets its surface aslant, where K changes faster.
     is_shaft = crack.kind == "shaft"
+    extra_layers += is_shaft
     band = min(
         0.45 * least, 0.6 * least**2 / most, 0.5 * (1 - crack.a), 0.1 if is_shaft else 0.5 * (crack.reach - crack.c)
     )

@@ -21,6 +21,7 @@ LAYER_GROWTH = 3.0
 
 
 def slab_mesh(body: Body, slab: Slab, extra_layers: int) -> tuple[list[Sweep], list[Front]]:
+    extra_layers += bool(slab.bow)  # a bowed front meets the surface aslant, where K changes faster
     radii = {tip.point: ROSETTE_REACH * body.room_round(tip) for tip in body.tips}
     levels = _groove_levels(slab.groove) if slab.groove else []
     smallest = min(TIP_SIZE * slab.net_thickness, *(0.7 * level for level in levels[:1]), math.inf)
@@ -31,7 +32,7 @@ def slab_mesh(body: Body, slab: Slab, extra_layers: int) -> tuple[list[Sweep], l
     layers = first_layers(body, 1e-3) | rings
     for point in {load.point for load in body.line_loads if any(gauge.kind == "work" for gauge in body.gauges)}:
         # The work is found from the load's own field, which is plane only very near it.
-        layers[point] += max(round(math.log(slab.thickness / 16, CORNER_RATIO)), 1)
+        layers[point] += max(round(math.log(slab.thickness / 50, CORNER_RATIO)), 2) + extra_layers
     mesh = graded(triangulate(body), layers, ())
     if levels:
         mesh = sliced(

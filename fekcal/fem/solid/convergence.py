@@ -75,14 +75,14 @@ def converge_solid(
         if shortage := _shortage(current):
             raise FekcalError(f"{shortage}; loosen the tolerance, lower the order, or use a larger machine")
         lower = Prepared(body, material, sweeps, first - 1, dissection).solve(fronts, survey, wanted)
+        before = np.inf
         for reached in range(first, HIGHEST_ORDER + 1):
             result = _compared(current.solve(fronts, survey, wanted), lower, survey, len(positions))
-            if (
-                order
-                or result.worst(any(name.startswith("KI") for name in wanted)) <= tolerance
-                or reached == HIGHEST_ORDER
-            ):
+            worst = result.worst(any(name.startswith("KI") for name in wanted))
+            # Past order 4, an error that has hardly fallen is the mesh's, and minutes more would not move it.
+            if order or worst <= tolerance or reached == HIGHEST_ORDER or (reached > 4 and worst > 0.8 * before):
                 break
+            before = worst
             lower, current = result.analysis, Prepared(body, material, sweeps, reached + 1, dissection)
             if _shortage(current):
                 break
@@ -98,10 +98,10 @@ def _shortage(prepared: Prepared) -> str:
 def _compared(higher: SolidAnalysis, lower: SolidAnalysis, survey: Array, count: int) -> SolidResult:
     """Up to order 4 each order gains a factor of 4 or more, so half the last change bounds what is left.
 
-    Beyond it the elements at the front hold most of the error, which then falls slowly, and the whole change is taken.
+    Beyond it the elements at the front hold most of the error, which then falls slowly, so ever more changes are taken.
     """
     body, modulus = higher.body, higher.material.modulus
-    share = 0.5 if higher.problem.space.element.order <= 4 else 1.0
+    share = max(higher.problem.space.element.order - 4, 0.5)
     is_near = np.abs(survey[:count, None] - survey) <= NEIGHBOURHOOD * np.ptp(survey)
     pressures = (each.at(higher.problem.space.points[each.on]) for each in higher.problem.cases[0].pressures)
     pressure = max((float(np.abs(each).max()) for each in pressures), default=0.0)
@@ -135,7 +135,7 @@ def _compared(higher: SolidAnalysis, lower: SolidAnalysis, survey: Array, count:
     gauges = {}
     for name, values in higher.gauges.items():
         size = scale(name, values[0], strongest)
-        change = share if kinds(body)[name] == "displacement" else 1.0
+        change = share if kinds(body)[name] == "displacement" else max(share, 1)
         error = max(change * abs(values[0] - lower.gauges[name][0]), least * size) + 1.5 * float(np.ptp(values))
         gauges[name] = Estimate(values[0], error, size)
     return SolidResult(higher, fronts, gauges)
