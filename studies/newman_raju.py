@@ -1,5 +1,7 @@
 """Where are Newman and Raju's equations wrong, and by how much?"""
 
+import warnings
+
 import numpy as np
 from common import QUICK, markdown, publish
 
@@ -14,6 +16,8 @@ CASES = [
     ("embedded", "tension"),
 ]
 ALPHAS, ASPECTS = np.linspace(0.05, 0.8, 4 if QUICK else 31), np.geomspace(0.2, 2, 3 if QUICK else 41)
+
+warnings.filterwarnings("ignore", ".*KI is negative")  # as deep cracks have in bending
 
 
 def deviations(kind: str, loading: str, aspect: float) -> np.ndarray:

@@ -75,7 +75,7 @@ def test_k_takes_both_half_axes_and_a_saved_file_keeps_them(run):
     for name in ("surface-crack", "s.json"):
         found = run(f"k {name} --W 10mm --a 4mm --c 8mm --stress 100MPa --format json").json
         assert abs(found["KI"] - 0.96557 * 100 * math.sqrt(math.pi * 0.004)) <= found["errors"]["KI"]
-        assert found["KI_max"] == max(point["KI"] for point in found["front"])
+        assert found["KI_max"] == pytest.approx(max(point["KI"] for point in found["front"]), rel=1e-12)
     assert "0.2 to 2" in run("k s.json --W 10mm --a 1mm --c 8mm --stress 100MPa").err
 
 
@@ -112,5 +112,5 @@ def test_growth_ends_where_the_largest_k_meets_the_toughness_or_the_shape_leaves
         25, rel=1e-3
     )
     bent = fekcal.Specimen(stored("surface-crack", loading="bending"), W="20 mm")
-    flat = lab.life(bent, LAW, a="2 mm", load_max="200 MPa", ratio=0)
+    flat = lab.life(bent, LAW, a="10 mm", c="45 mm", load_max="200 MPa", ratio=0)
     assert flat.ended_by == "calibration" and float(flat.a_final / flat.c_final) == pytest.approx(0.2, rel=1e-3)

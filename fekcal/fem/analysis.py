@@ -85,7 +85,7 @@ def analyse(
             MOMENTS, moments, np.moveaxis(solved, -1, 0), estimate.surplus_norms(space, problem.matrices, solved).T
         ):
             key = first._replace(name=name)
-            values[key] = float(np.vdot(measures[first].weights, each)) + integrals[0].opening_by_faces(case)
+            values[key] = float(np.vdot(measures[first].weights, each) + integrals[0].opening_by_faces(case))
             shares[key] = dual_norms * own
             errors[key] = float(shares[key].sum()) + 1e-6 * abs(values[first])
     return Analysis(medium, displacement, values, errors, shares)

@@ -51,8 +51,9 @@ def parameter_axis(geometry: Geometry, name: str, low: float, high: float) -> Ax
 def spanning_axes(
     geometry: Geometry, loading: str | None, spans: Mapping[str, tuple[float, float]]
 ) -> tuple[Axis, ...]:
-    """The range of alpha that every corner of the spans allows, and then the spans."""
-    corners = [geometry.with_parameters(**dict(zip(spans, ends))) for ends in product(*spans.values())]
+    """The range of alpha that the geometry and every corner of the spans allow, and then the spans."""
+    own = [min(max(geometry.parameters[name], low), high) for name, (low, high) in spans.items()]
+    corners = [geometry.with_parameters(**dict(zip(spans, at))) for at in {*product(*spans.values()), tuple(own)}]
     lows, highs = zip(*(each.range(loading) for each in corners))
     floors, ceilings = zip(*(poles(each, loading) for each in corners))
     ceiling = min((value for value in ceilings if value), default=None)

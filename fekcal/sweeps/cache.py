@@ -120,7 +120,7 @@ class Store:
     def put(self, key: str, outcome: Outcome) -> None:
         if not self._is_writable:
             return
-        content = msgspec.json.encode(outcome)
+        content = msgspec.json.encode(outcome, enc_hook=lambda scalar: scalar.item())  # NumPy's
         whole = msgspec.json.encode(_Entry(FORMAT_VERSION, _checksum(key, content), msgspec.Raw(content)))
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
