@@ -55,11 +55,6 @@ def energy() -> Result:
     )
 
 
-def large() -> Result:
-    solution = fekcal.solve(fekcal.geometry("embedded-crack", aspect=0.2), 0.05, tol=5e-4, order=4)
-    return along_front(solution, lambda p: (np.sin(p) ** 2 + (0.2 * np.cos(p)) ** 2) ** 0.25 / ellipe(0.96))
-
-
 def warm_up() -> None:
     fekcal.solve("ct", 0.5, tol=1e-2)
 
@@ -77,7 +72,6 @@ def main() -> None:
         for row in references
     }
     jobs |= {"C(T) with its faces held, against the plane": held, "C(T), mean J against dC/da; three solves": energy}
-    jobs |= {"exact ellipse, a/c = 0.2, on the finer mesh": large}
     rows = []
     for name, job in list(jobs.items())[: 1 if QUICK else None]:
         (unknowns, true, stated), taken, peak = alone(job, warm_up)

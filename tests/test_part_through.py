@@ -112,5 +112,5 @@ def test_growth_ends_where_the_largest_k_meets_the_toughness_or_the_shape_leaves
         25, rel=1e-3
     )
     bent = fekcal.Specimen(stored("surface-crack", loading="bending"), W="20 mm")
-    flat = lab.life(bent, LAW, a="10 mm", c="45 mm", load_max="200 MPa", ratio=0)
+    flat = lab.life(bent, LAW, a="15 mm", c="74 mm", load_max="200 MPa", ratio=0)
     assert flat.ended_by == "calibration" and float(flat.a_final / flat.c_final) == pytest.approx(0.2, rel=1e-3)

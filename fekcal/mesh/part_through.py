@@ -20,7 +20,7 @@ from fekcal.model.body import Points
 from fekcal.model.shapes import Curve
 from fekcal.model.solids import Array, Ellipse
 
-LENGTH_PER_BAND = 5.0  # of a prism along the front, over the band's half-width
+LENGTH_PER_BAND = 3.0  # of a prism along the front, over the band's half-width
 WIDEST_TURN = 30  # degrees of the front's normal along one prism
 SURFACE_ANGLE, ANGLE_GROWTH = 1.5, 1.15  # near a free surface a prism spans this much, plus this times its angle
 TIP_SIZE = 0.05  # over the smaller half-axis

@@ -69,7 +69,7 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         raise FekcalError("kink_angle comes from solves alone; calibrate KI and KII, or use solve")
     tolerance = settings.tolerance
     is_solid = geometry.is_solid
-    counts, margin = [7, *[5] * (len(axes) - 1)], 4.0 * 2 ** (len(axes) - 1)
+    counts, margin = [7, *[5] * (len(axes) - 1)] if len(axes) > 1 else [8], 4.0 * 2 ** (len(axes) - 1)
     if is_solid:  # solves are dear, so over a span it pays to start where it will most likely end
         counts, margin = ([9, *[7] * (len(axes) - 1)], 2.6) if len(axes) > 1 else ([7], 2.0)
     solving = replace(settings, tolerance=tolerance / margin)
