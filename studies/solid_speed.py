@@ -55,6 +55,12 @@ def energy() -> Result:
     )
 
 
+def grooved() -> Result:
+    solution = fekcal.solve(fekcal.geometry("ct", solid=True, groove_depth=0.05), 0.8, order=4)
+    _, values, errors = np.transpose(solution.front)
+    return solution.unknowns, math.nan, errors.max() / values.max()
+
+
 def warm_up() -> None:
     fekcal.solve("ct", 0.5, tol=1e-2)
 
@@ -72,10 +78,20 @@ def main() -> None:
         for row in references
     }
     jobs |= {"C(T) with its faces held, against the plane": held, "C(T), mean J against dC/da; three solves": energy}
+    jobs |= {"C(T) with 20% side grooves, alpha 0.8, order 4": grooved}
     rows = []
     for name, job in list(jobs.items())[: 1 if QUICK else None]:
         (unknowns, true, stated), taken, peak = alone(job, warm_up)
-        rows.append([name, f"{true:.3%}", f"{stated:.3%}", f"{unknowns:,}", f"{taken:.1f}", f"{peak / 1e9:.2f}"])
+        rows.append(
+            [
+                name,
+                "" if math.isnan(true) else f"{true:.3%}",
+                f"{stated:.3%}",
+                f"{unknowns:,}",
+                f"{taken:.1f}",
+                f"{peak / 1e9:.2f}",
+            ]
+        )
     publish(
         "solids",
         markdown(("case", "difference", "stated error", "unknowns", "seconds", "peak GB"), rows),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.lapack import dpotrf, dtpttr, dtrttp
 
 from fekcal.errors import FekcalError
 from fekcal.fem.element import Array
@@ -61,8 +61,8 @@ class Plan:
             tied = np.unique(np.concatenate([waiting.pop() for _ in branch.halves] or self.equations[elements]))
             waiting.append(tied[tied >= done + len(inside)])
             self.steps.append(Step(done, done + len(inside), waiting[-1], elements))
-            done, kept = done + len(inside), kept + len(inside) * (len(inside) + len(waiting[-1]))
-            self.peak_bytes = max(self.peak_bytes, 8 * (kept + held + len(waiting[-1]) ** 2))
+            done, kept = done + len(inside), kept + len(inside) * (len(inside) // 2 + 1 + len(waiting[-1]))
+            self.peak_bytes = max(self.peak_bytes, 8 * (kept + held + len(inside) ** 2 + len(waiting[-1]) ** 2))
 
 
 class Factor:
@@ -91,7 +91,7 @@ class Factor:
             if own and rest:
                 side = dtrsm(1, head, side, side=1, lower=True, trans_a=True, overwrite_b=True)
                 tail = dsyrk(-1, side, 1, tail, lower=True, overwrite_c=True)
-            self._blocks.append((head, side))
+            self._blocks.append((dtrttp(head, uplo="L")[0] if own else head, side))  # packed, to halve its memory
             waiting.append((step.rest, tail))
 
     def solve(self, loads: Array) -> Array:
@@ -100,11 +100,12 @@ class Factor:
         steps = [(step, *blocks) for step, blocks in zip(self._plan.steps, self._blocks) if step.last > step.first]
         for step, head, side in steps:
             own = found[step.first : step.last]
-            own[:] = dtrsm(1, head, own, lower=True)
+            own[:] = dtrsm(1, dtpttr(len(own), head, uplo="L")[0], own, lower=True)
             found[step.rest] -= side @ own
         for step, head, side in reversed(steps):
             own = found[step.first : step.last]
-            own[:] = dtrsm(1, head, own - side.T @ found[step.rest], lower=True, trans_a=True)
+            own -= side.T @ found[step.rest]
+            own[:] = dtrsm(1, dtpttr(len(own), head, uplo="L")[0], own, lower=True, trans_a=True)
         return found[np.argsort(self._plan.sequence)]
 
 
