@@ -29,3 +29,10 @@ def finite(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise FekcalError(f"{name} is {value!r}; it must be a finite number")
     return float(value)
+
+
+def finite_list(name: str, values: object, most: int) -> list[float]:
+    """At most one more than `most` of them, so that an endless series is refused too."""
+    if isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
+        raise FekcalError(f"{name} is to vary over {values!r:.60}; give a list of numbers")
+    return [finite(name, value) for _, value in zip(range(most + 1), values)]

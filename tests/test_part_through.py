@@ -114,3 +114,11 @@ def test_growth_ends_where_the_largest_k_meets_the_toughness_or_the_shape_leaves
     bent = fekcal.Specimen(stored("surface-crack", loading="bending"), W="20 mm")
     flat = lab.life(bent, LAW, a="15 mm", c="74 mm", load_max="200 MPa", ratio=0)
     assert flat.ended_by == "calibration" and float(flat.a_final / flat.c_final) == pytest.approx(0.2, rel=1e-3)
+
+
+def test_k_at_one_place_is_never_set_against_a_toughness(run):
+    request = "k surface-crack --W 20mm --a 4mm --c 3mm --source surface-k-newman-raju"
+    assert run(f"{request} --stress 100MPa").status == 0 and "largest K" in run(f"{request} --K 30MPa√m").err
+    plate = fekcal.Specimen(fekcal.calibration("surface-crack", source="surface-k-newman-raju"), W="20 mm")
+    with pytest.raises(fekcal.FekcalError, match="largest K"):
+        lab.critical_crack_size(plate, stress="300 MPa", toughness="30 MPa√m")

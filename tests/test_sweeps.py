@@ -11,11 +11,13 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import distributed
+import numpy as np
 import psutil
 import pytest
 
@@ -227,3 +229,28 @@ def test_solves_leave_nothing_behind():
     finally:
         tracemalloc.stop()
     assert many - few < 2e5 and many_peak < 1.3 * few_peak
+
+
+def test_a_span_that_moves_the_crack_length_refuses_real_lengths(run):
+    fit = "sweep hole-crack --vary hole_diameter=0.2,0.3 --alpha 0.3,0.4 --quantity KI --tol 1e-2 --fit hole.json"
+    assert run(fit).status == run("table hole.json --set hole_diameter=0.3 --alpha 0.35").status == 0
+    done = run("k hole.json --W 100mm --set hole_diameter=30mm --a 13mm --stress 100MPa")
+    assert done.status == 2 and "changes with a parameter" in done.err
+
+
+def test_an_executor_that_cancels_its_work_stops_the_sweep():
+    class Cancelling(Executor):
+        def submit(self, *_):
+            future = Future()
+            future.cancel()
+            return future
+
+    with pytest.raises(FekcalError, match="executor failed"):
+        fekcal.sweep("ct", [0.4, 0.5], executor=Cancelling())
+
+
+@pytest.mark.parametrize("values", [0.6, "0.6", np.array(0.6), [[0.6]]])
+def test_vary_needs_a_list_of_numbers(values):
+    for job in (partial(fekcal.sweep, "ct", 0.5), partial(fekcal.verify, "ct")):
+        with pytest.raises(FekcalError, match="half_height"):
+            job(vary={"half_height": values})

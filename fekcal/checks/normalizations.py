@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fekcal.catalog.published import nominal_stress
 from fekcal.curves.calibration import Calibration
+from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Node, constant
@@ -50,7 +51,7 @@ def _key(text: str) -> str:
 def crack_length(curve: Calibration) -> Node:
     """a/W in terms of alpha."""
     if curve.conventions.crack_length is None:
-        raise FekcalError("this model's crack length is not linear in alpha, so an expression must be in alpha itself")
+        raise FekcalError(f"{NO_CRACK_LAW}, so an expression must be in alpha itself")
     offset, rate = curve.conventions.crack_length
     scaled = Name("alpha") if rate == 1 else Binary("*", constant(rate), Name("alpha"))
     return Binary("+", constant(offset), scaled) if offset else scaled

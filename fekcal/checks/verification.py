@@ -17,7 +17,7 @@ from fekcal.checks.idealization import idealization_notes
 from fekcal.checks.own_expression import check_expression
 from fekcal.checks.published_checks import published_checks
 from fekcal.curves.calibration import Calibration
-from fekcal.errors import FekcalError, finite, unknown
+from fekcal.errors import FekcalError, finite, finite_list, unknown
 from fekcal.files import PathLike
 from fekcal.model.geometry import Geometry
 from fekcal.sweeps.sources import calibration, from_library
@@ -160,7 +160,7 @@ def _usual_quantity(given: Given, against: str | None, inverse: bool, loading: s
 def _worst_cases(
     given: Given, vary: Mapping[str, Iterable[float]], run: Callable[[Given, bool], list[Check]]
 ) -> list[Check]:
-    grids = {name: list(values) for name, values in vary.items()}
+    grids = {name: finite_list(name, values, 10_000) for name, values in vary.items()}
     if not 0 < math.prod(map(len, grids.values())) <= MOST_CASES:
         raise FekcalError(
             f"vary gives {math.prod(map(len, grids.values()))} cases; it must give from 1 to {MOST_CASES}"

@@ -8,6 +8,7 @@ from fekcal.catalog.loading import geometry
 from fekcal.cli import options
 from fekcal.cli.common import notice, progress_bar
 from fekcal.curves.calibration import Calibration
+from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError, unknown
 from fekcal.model import thickening
 from fekcal.model.crack_lengths import crack_law
@@ -170,7 +171,7 @@ class Request:
         """A real crack length as alpha."""
         width, law = self.require_width(), self._crack_law()
         if law is None:
-            raise FekcalError("this model's crack length is not linear in alpha; give --alpha")
+            raise FekcalError(f"{NO_CRACK_LAW}; give --alpha")
         return float(f"{(units.read(name, text, units.LENGTH, width) / width - law[0]) / law[1]:.13g}")
 
     def alphas(self, alpha: str | None, a: str | None) -> list[Any]:

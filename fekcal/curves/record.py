@@ -11,6 +11,8 @@ from fekcal.model.figure import Drawing
 from fekcal.model.material import Material
 from fekcal.model.quantities import Kind
 
+NO_CRACK_LAW = "this crack's length is not linear in alpha, or changes with a parameter that the calibration spans"
+
 
 class Conventions(Struct, frozen=True):
     """What it takes to turn the normalized values into physical ones."""
@@ -19,7 +21,7 @@ class Conventions(Struct, frozen=True):
     reference: Reference
     kinds: dict[str, Kind]
     normalizations: dict[str, str]
-    crack_length: tuple[float, float] | None  # a/W = first + second·alpha; None if it is not linear in alpha
+    crack_length: tuple[float, float] | None  # a/W = first + second·alpha; None if no one such line holds
     is_half_length: bool
     solid: SolidKind = ""  # the kind of front, if the solve was in 3D
 

@@ -28,14 +28,17 @@ class Basis:
         return f"Follows {self.edition}, with the standard's expression {self.source}{gap}."
 
 
+def require_through_crack(curve: Calibration) -> None:
+    if isinstance(curve, Calibration) and curve.conventions.is_part_through:
+        raise FekcalError(
+            f"this method is for a crack through the thickness, which {curve.geometry} is not; choose another"
+        )
+
+
 def by_standard(specimen: Specimen, wanted: bool, quantity: str = "KI", inverse: bool = False) -> Specimen:
     if not isinstance(specimen, Specimen):
         raise FekcalError(f"{specimen!r:.60} is not a Specimen; make one with fekcal.Specimen")
-    given = specimen.calibration
-    if given.conventions.is_part_through:
-        raise FekcalError(
-            f"this method is for a crack through the thickness, which {given.geometry} is not; choose another"
-        )
+    require_through_crack(given := specimen.calibration)
     is_replaced = wanted and given._is_solved and not given.conventions.solid
     curve = standard_for(given, quantity, inverse) if is_replaced else None
     return specimen._with_calibration(curve) if curve else specimen

@@ -9,7 +9,7 @@ import numpy as np
 from fekcal import units
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite
-from fekcal.lab.basis import Basis, basis, by_standard
+from fekcal.lab.basis import Basis, basis, by_standard, require_through_crack
 from fekcal.lab.growth import EDITION, STEEPEST_GRADIENT
 from fekcal.lab.specimen import Specimen
 from fekcal.lab.toughness import edition_title
@@ -43,6 +43,7 @@ def e399_plan(
     title = edition_title(edition)
     expected = units.positive("toughness", toughness, INTENSITY)
     size = 2.5 * (expected / units.positive("the yield strength", yield_strength, STRESS)) ** 2
+    require_through_crack(curve)
     given = Specimen(curve, W=W or f"{2 * max(size, 1.6e-3)!r} m", B=B or "0.5 W", E=E)
     used = by_standard(given, True)
     force, thickness = expected / used._intensity(0.5), used._thicknesses()[0]

@@ -9,6 +9,7 @@ from fekcal import units
 from fekcal.curves import roots
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.numbers import plain_numbers, shaped
+from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError, unknown
 from fekcal.lab.sizes import sizes
 from fekcal.model.quantities import INTENSITIES
@@ -43,7 +44,7 @@ class Specimen:
         self._width, self._thickness, self._net_thickness = sizes(calibration, W, B, BN)
         self._modulus = units.positive_or_none("E", E, STRESS)
         if conventions.crack_length is None:
-            raise FekcalError("this model's crack length is not linear in alpha, so it cannot be given in real units")
+            raise FekcalError(f"{NO_CRACK_LAW}; work in alpha, or calibrate one geometry whose a is linear in it")
         self._offset, self._rate = conventions.crack_length
         self._by_force = conventions.reference == "force"
         self._load_dimension = units.FORCE if self._by_force else STRESS
@@ -201,8 +202,12 @@ class Specimen:
     def _governing_intensity(self, alpha: Any, tip: str | None = None) -> tuple[Any, Any]:
         """The K per load that a toughness is set against, and its relative error: a part-through front's largest."""
         curve = self.calibration
-        if not (curve.conventions.is_part_through and curve._fronts):
+        if not curve.conventions.is_part_through:
             return self._intensity(alpha, "KI", tip), self._relative_error("KI", alpha, tip)
+        if not curve._fronts:
+            raise FekcalError(
+                f"this needs the largest K on the front, but {curve.source} gives K at one place; use the source auto"
+            )
         value, error = (shaped(each, np.asarray(alpha)) for each in curve._front_curves(tip).largest(np.ravel(alpha)))
         return value * self._nominal_intensity(alpha), error / np.abs(value)
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+from msgspec import structs
 
 from fekcal.catalog.library import body_at, fingerprint
 from fekcal.curves import fitting
-from fekcal.curves.record import Axis, FrontFit, RawPoint, Record, Series
+from fekcal.curves.record import Axis, Conventions, FrontFit, RawPoint, Record, Series
 from fekcal.errors import FekcalError, finite
 from fekcal.model.body import Body
 from fekcal.model.crack_lengths import poles
@@ -108,8 +109,6 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
 
     points = [raw(at, grid is fitted) for grid in (fitted, checked) for at in product(*grid)]
     messages = dict.fromkeys(message for point in points for message in outcomes[point.at].warnings)
-    first = tuple(axis.low for axis in axes)
-    at_first = geometry.with_parameters(**{axis.name: axis.low for axis in axes[1:]})
     return Record(
         geometry=geometry.name,
         description=geometry._model.description,
@@ -117,7 +116,7 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         parameters=dict(geometry.parameters),
         parameter_kinds={name: parameter.kind for name, parameter in geometry._model.parameters.items()},
         loading=loading,
-        conventions=conventions(at_first, body_at(geometry, loading, axes, first), first[0], settings),
+        conventions=_shared_conventions(geometry, loading, axes, settings),
         source="fe",
         range=(axes[0].low, axes[0].high),
         axes=tuple(axes),
@@ -129,6 +128,16 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         warnings=tuple(f"at some crack lengths, {message}" for message in messages),
         points=tuple(sorted(points, key=lambda point: point.at)),
     )
+
+
+def _shared_conventions(geometry: Geometry, loading: str, axes: Sequence[Axis], settings: Settings) -> Conventions:
+    """Where a parameter moves the line from alpha to a, no one line holds, and real lengths must be refused."""
+    found = []
+    for at in product(*(fitting.nodes(axis, 3).tolist() for axis in axes[1:])):
+        variant = geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at)})
+        found.append(conventions(variant, variant._body(axes[0].low, loading), axes[0].low, settings))
+    laws = np.array([each.crack_length or (np.nan, np.nan) for each in found])
+    return found[0] if np.ptp(laws, axis=0).max() < 1e-9 else structs.replace(found[0], crack_length=None)
 
 
 def _largest_error(outcome: Outcome) -> float:

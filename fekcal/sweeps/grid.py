@@ -12,7 +12,7 @@ from msgspec import structs
 from fekcal.catalog.loading import GeometryLike
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Axis, Conventions
-from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
+from fekcal.errors import FekcalError, FekcalWarning, finite_list, unknown
 from fekcal.files import PathLike, check_target, write_text
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
@@ -61,6 +61,8 @@ class Sweep:
 
     def save(self, path: PathLike) -> None:
         """Write the rows as CSV."""
+        if not self.rows:
+            raise FekcalError("this sweep had no crack lengths, so it has no rows; save its calibration instead")
         write_text(check_target(path, [".csv"]), as_csv(self.rows) + "\n")
 
 
@@ -214,9 +216,7 @@ def _checked_grids(geometry: Geometry, vary: Mapping[str, Iterable[float]]) -> d
         raise FekcalError(f"vary is {vary!r:.60}; it must map parameters to lists of values")
     grids = {}
     for name, values in vary.items():
-        if isinstance(values, str) or not isinstance(values, Iterable):
-            raise FekcalError(f"{name} is to vary over {values!r:.60}; give a list of numbers")
-        grids[name] = [finite(name, value) for _, value in zip(range(MOST_POINTS + 1), values)]
+        grids[name] = finite_list(name, values, MOST_POINTS)
         if not grids[name]:
             raise FekcalError(f"{name} is given no values to vary over; give at least one")
         for value in grids[name]:

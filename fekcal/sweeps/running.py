@@ -147,7 +147,8 @@ class _Dispatch:
                     self._submit(executor, batch)
                 if not self._running:
                     return
-                for future in wait(self._running, return_when=FIRST_COMPLETED).done:
+                wait(self._running, 1, FIRST_COMPLETED)  # it would never wake for a future that its owner cancels
+                for future in [future for future in self._running if future.done()]:
                     yield from self._finished(future, is_retry, can_renew=renew is not None)
         finally:
             if self._running and renew:
