@@ -70,3 +70,13 @@ def test_an_inverse_is_judged_in_alpha(checks):
 )
 def test_a_claim_inside_the_error_is_undecided(claimed, verdict):
     assert Deviation(np.array([0.2, 0.5]), np.array([0.001, -0.005]), np.full(2, 1e-4)).verdict(claimed) == verdict
+
+
+def test_a_grooved_solid_is_compared_by_the_standards_rules():
+    grooved = {"thickness": 0.5, "groove_depth": 0.05}
+    k, opening = (
+        evaluate(ENTRIES[n].tree(grooved, Material("3D")), {"alpha": 0.5}) for n in ("ct-k-e399", "ct-cmod-e399")
+    )
+    assert (k, opening) == pytest.approx((9.659 / 0.8**0.5, 54.708 / 0.96), rel=1e-4)
+    inverse = ENTRIES["ct-cmod-inverse-e399"].tree(grooved, Material("3D"))
+    assert evaluate(inverse, {"cmod": opening}) == pytest.approx(0.5, abs=1e-3)

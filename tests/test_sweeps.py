@@ -82,6 +82,7 @@ def test_a_fit_over_a_parameter_covers_fresh_solves_and_refuses_the_rest(run):
     assert run("table s.json --set half_height=0.68 --alpha 0.41 --format json").json["points"][0]["values"] == {
         "KI": pytest.approx(tall.value("KI", 0.41))
     }
+    assert "Took half_height 0.6" in run("k s.json --W 50mm --B 25mm --a 25mm --force 1kN").err
     assert "0.55 to 0.7" in run("table s.json --set half_height=0.71 --alpha 0.41").err
 
 

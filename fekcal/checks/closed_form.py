@@ -146,7 +146,7 @@ class _Problem:
         if accuracy and self.margin.max() >= accuracy:
             raise FekcalError(
                 f"the calibration's own error, {self.margin.max():.2g}, is beyond the accuracy {accuracy:g}; "
-                "ask for less, or calibrate with a smaller tol"
+                "allow a larger --accuracy, or calibrate with a smaller tol"
             )
         tried = []
         for count in range(HIGHEST_DEGREE + 1) if degree is None else [int(degree)]:

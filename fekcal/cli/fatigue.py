@@ -58,6 +58,8 @@ def _growing(run: Bench) -> Specimen:
     about = run.request.about
     if not (about.is_solid and "aspect" in about.given.parameters and "thickness" not in about.given.parameters):
         return run.specimen()
+    if run.request.source not in ("auto", "library", "fe"):
+        raise FekcalError(f"growth needs K along the whole front, which {run.request.source} lacks; leave out --source")
     if not isinstance(about.given, Calibration) and run.request.source in ("auto", "fe"):
         stored = "--source fe solves one shape" if run.request.source == "fe" else from_library(about)
         if isinstance(stored, str):

@@ -113,7 +113,11 @@ scheduler = click.option(
     help="Solve on a Dask cluster, such as tcp://host:8786.",
 )
 physics = together(
-    click.option("--plane", type=click.Choice(["stress", "strain"]), help="The plane state.  [default: stress]"),
+    click.option(
+        "--plane",
+        type=click.Choice(["stress", "strain"]),
+        help="The plane state.  [default: stress; a solid has none, and strain holds its faces]",
+    ),
     click.option("--nu", type=float, metavar="NU", help="Poisson's ratio.  [default: 0.3]"),
     click.option(
         "--material", metavar="E1=…,E2=…,G12=…,nu12=…", help="Orthotropic; axis 1 along the crack, or add angle=DEG."

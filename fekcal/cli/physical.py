@@ -158,6 +158,8 @@ def k_command(
     if on_faces and profile:
         raise FekcalError("--profile and --loading face: each give the stress on the faces; give one")
     curve = request.calibration(("KI",) if on_faces and not (opening or request.about.is_solid) else ())
+    if curve.conventions.is_part_through:
+        _unused("for a part-through crack, which has no gauge", E=request.sizes.get("E"))
     specimen = request.specimen(curve)
     alpha, gauge = _alpha(specimen, a, alpha), gauge or "cmod"
     if profile:

@@ -69,7 +69,7 @@ class Request:
         self.given = self.given.with_parameters(**values) if values else self.given
 
     def _thicken(self, texts: dict[str, str]) -> None:
-        """--B and --BN give the thickness and the grooves, unless they are set by name."""
+        """--B and --BN give the thickness and the grooves."""
         if isinstance(self.given, Calibration):
             if not self.given.conventions.solid:
                 raise FekcalError("this calibration is a plane one; calibrate its geometry with --solid")
@@ -78,6 +78,9 @@ class Request:
         self.given = geometry(self.given, solid=True, **stated if not self.given.is_solid else {})
         if self.given._thickened and self.width:
             sizes = {name: size / 1e3 / self.width for name, size in self.dimensions().items()}
+            for flag, name in (("B", "thickness"), ("BN", "groove_depth")):
+                if flag in sizes and name in texts:
+                    raise FekcalError(f"--{flag} and --set {name}= each give the same size; give one")
             if "B" in sizes:
                 texts.setdefault("thickness", f"{sizes['B']:.12g}W")
             if sizes.get("BN", 0) > sizes.get("B", 0):
@@ -211,6 +214,11 @@ class Request:
 
     def calibration(self, quantities: tuple[str, ...] = (), span: tuple[float, float] | None = None) -> Calibration:
         source = "fe" if self.solves(quantities) else self.source
+        saved = self.given if isinstance(self.given, Calibration) else None
+        for axis in saved._record.axes[1:] if saved and not saved.conventions.is_part_through else ():
+            if axis.name not in self.typed:
+                span = f"{axis.low:g} to {axis.high:g}"
+                notice(f"Took {axis.name} {self.given.parameters[axis.name]:g}; --set chooses from {span}.")
         with progress_bar():
             return calibration(
                 self.given, source=source, quantities=quantities, range=span, tol=self.tol, **self.physics

@@ -156,7 +156,7 @@ class Calibration:
         self._weigh()
         if not self._record.weight_function:
             raise FekcalError(
-                f"this {self.geometry} calibration holds no weight function; for one straight crack, calibrating by finite elements gives one"
+                f"this {self.geometry} calibration holds no weight function; for one straight crack in a plane body, calibrating by finite elements gives one, and a solid takes the loading face:EXPR"
             )
         return self._record.weight_function
 

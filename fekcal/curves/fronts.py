@@ -26,6 +26,7 @@ def front_statements(kind: SolidKind) -> list[str]:
     if kind == "through":
         return [
             "KI is the root mean square along the whole front, and KI_mid its value on the mid-plane, about which it is symmetric.",
+            "Gauges are read on the mid-plane, and E′ is E unless the faces are held in plane strain.",
             f"The front is reported up to {THICKNESS_OFFSET:.1%} of its length from its end: {why}.",
         ]
     first, last = ANGLE_OFFSET * (kind != "embedded"), 90 - ANGLE_OFFSET * (kind == "corner")

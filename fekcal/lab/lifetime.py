@@ -134,6 +134,8 @@ def life(
     error = taken[-1] * (power * np.max(used._governing_intensity(alpha)[1]) + (1e-6 if len(levels) == 1 else 1e-3))
     notes = (_BELOW_TABLE,) * bool(k < rule.covered(first.ratio)[0])
     notes += ("The crack is kept circular, and grown by the largest K on its front.",) * is_part_through
+    is_thick = used.calibration.conventions.solid == "through"
+    notes += ("The front keeps its shape; growth and the toughness go by its root mean square K.",) * is_thick
     shown = np.unique(np.linspace(0, len(lengths) - 1, 101).astype(int))
     total = math.inf if reason == "threshold" else float(taken[-1])
     return Life(

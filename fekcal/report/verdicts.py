@@ -80,6 +80,10 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
     notes += [
         "For a part-through crack under anything but tension, the difference over the largest K on the front."
     ] * any(is_judged_by_front(check.calibration) for check in checks)
+    notes += ["For side grooves, published expressions take √(B·BN) in K, and B_e in a compliance."] * any(
+        check.is_published and check.conventions.solid == "through" and check.parameters["groove_depth"] > 0
+        for check in checks
+    )
     by_doubt: dict[tuple[str, ...], list[str]] = {}
     for check in (check for check in checks if check.unconfirmed):
         by_doubt.setdefault(check.unconfirmed, []).append(check.id)
