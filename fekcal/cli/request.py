@@ -217,8 +217,8 @@ class Request:
         saved = self.given if isinstance(self.given, Calibration) else None
         for axis in saved._record.axes[1:] if saved and not saved.conventions.is_part_through else ():
             if axis.name not in self.typed:
-                span = f"{axis.low:g} to {axis.high:g}"
-                notice(f"Took {axis.name} {self.given.parameters[axis.name]:g}; --set chooses from {span}.")
+                held = f"{axis.low:g} to {axis.high:g}"
+                notice(f"Took {axis.name} {self.given.parameters[axis.name]:g}; --set chooses from {held}.")
         with progress_bar():
             return calibration(
                 self.given, source=source, quantities=quantities, range=span, tol=self.tol, **self.physics
