@@ -11,8 +11,10 @@ import msgspec
 from fekcal.catalog.folders import folders
 from fekcal.errors import FekcalError
 from fekcal.expression.tree import Binary, Name, Node, constant
+from fekcal.model import thickening
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material
+from fekcal.model.solids import thickness_shares
 
 # A length this close to the nominal one, in W, is the same specimen made to ordinary workshop limits.
 DRAWING_TOLERANCE = 0.005
@@ -58,7 +60,7 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
         free = ("notch_", "pin_", "probe", "current_", *["gauge_"] * (self.quantity != "cmod"))
         # It is a solid's thickness and front that a plane expression is checked on.
-        free += ("thickness", "bow", "groove_depth", "groove_angle", "groove_radius") * geometry._thickened
+        free += tuple(thickening.PARAMETERS) * geometry._thickened
         for name, value in geometry.parameters.items():
             low, high = self.covers.get(name, (usual[name], usual[name]))
             slack = DRAWING_TOLERANCE * (geometry._model.parameters[name].kind == "length")
@@ -84,9 +86,9 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
 
         # A compliance normalized with E is smaller than ours, normalized with E′, by their ratio.
         ratio, tree = material.modulus / material.E if self.modulus == "E" else 1, self.expanded(parameters)
-        if parameters.get("groove_depth"):  # a solid's side grooves, by the standards' √(B·BN) and B_e
-            net = 1 - 2 * parameters["groove_depth"] / parameters["thickness"]
-            ratio /= net**0.5 if self.quantity == "KI" else 1 - (1 - net) ** 2
+        if parameters.get("groove_depth"):
+            in_k, in_compliance = thickness_shares(1 - 2 * parameters["groove_depth"] / parameters["thickness"])
+            ratio /= in_k if self.quantity == "KI" else in_compliance
         if self.u is not None:
             measured = Name(self.quantity) if ratio == 1 else Binary("/", Name(self.quantity), constant(ratio))
             tree = tree.substituted({"u": parse(self.u).substituted({self.quantity: measured})})

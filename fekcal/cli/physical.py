@@ -167,7 +167,6 @@ def k_command(
     per_load, error = specimen._intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
     if target:
         load, error = specimen._load_for_K(alpha, target, tip), specimen._governing_intensity(alpha, tip)[1]
-        is_exact = not curve.conventions.is_part_through
         if load < 0 and per_load < 0:
             common.notice("warning: this loading closes the crack here, so the target takes the load reversed")
     elif opening:
@@ -180,7 +179,8 @@ def k_command(
     for mode in [name for name in curve.quantities if name.startswith("KI")] or ["KI"]:
         value = load * specimen._intensity(alpha, mode, tip)
         relative = specimen._relative_error(mode, alpha, tip) + (error or 0)
-        sheet.add(mode, value, units.INTENSITY, None if target and mode == "KI" and is_exact else value * relative)
+        is_target = target and mode == "KI" and not curve.conventions.is_part_through
+        sheet.add(mode, value, units.INTENSITY, None if is_target else value * relative)
     if curve._fronts:
         sheet.add_front(curve.front(alpha, tip=tip), load * specimen._nominal_intensity(alpha))
     if standard := _standard(specimen, "KI", alpha):

@@ -82,11 +82,11 @@ class Request:
                 if flag in sizes and name in texts:
                     raise FekcalError(f"--{flag} and --set {name}= each give the same size; give one")
             if "B" in sizes:
-                texts.setdefault("thickness", f"{sizes['B']:.12g}W")
+                texts["thickness"] = f"{sizes['B']:.12g}W"
             if sizes.get("BN", 0) > sizes.get("B", 0):
                 raise FekcalError(f"BN is {self.sizes['BN']}; the net thickness needs B as well, and cannot exceed it")
             if "BN" in sizes:
-                texts.setdefault("groove_depth", f"{(sizes['B'] - sizes['BN']) / 2:.12g}W")
+                texts["groove_depth"] = f"{(sizes['B'] - sizes['BN']) / 2:.12g}W"
 
     def set_aspect(self, a: str | None, alpha: float | None, c: str | None) -> None:
         if c is None or (a is None and alpha is None):

@@ -147,9 +147,13 @@ class Space:
         )
 
     def gather(self, elements: Indices, local: Array) -> Array:
-        """Add (element, node, component) values into a (node, component) array."""
-        nodes = self.nodes[elements].ravel()
-        return np.column_stack([np.bincount(nodes, part, self.size) for part in local.reshape(len(nodes), -1).T])
+        return summed_at_nodes(self.nodes[elements], local, self.size)
+
+
+def summed_at_nodes(nodes: Indices, local: Array, size: int) -> Array:
+    """Add (element, node, component) values into a (node, component) array."""
+    flat = nodes.ravel()
+    return np.column_stack([np.bincount(flat, part, size) for part in local.reshape(len(flat), -1).T])
 
 
 def _combine(offsets: Points, table: Array) -> Points:

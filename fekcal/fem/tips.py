@@ -34,6 +34,11 @@ def linear(weights: Array, displacement: Array) -> Measure:
     return Measure(float(np.vdot(weights, displacement)), weights)
 
 
+def face_sides(ahead: complex, on_mirror: bool) -> list[int]:
+    """The two crack faces, 1 to the left of `ahead` and -1 to its right. On a mirror the drawn one stands for both."""
+    return [1 if ahead.real - ahead.imag > 0 else -1] * 2 if on_mirror else [1, -1]
+
+
 def _combined(factors: Sequence[float] | Array, measures: Sequence[Measure]) -> Measure:
     terms = [Measure(float(x * m.value), x * m.weights, float(abs(x) * m.bias)) for x, m in zip(factors, measures)]
     return Measure(*(reduce(add, parts) for parts in zip(*terms)))
@@ -154,7 +159,7 @@ class TipIntegrals:
         """K from the faces' jump at three distances: a power series, so take a parabola, and a line for its error."""
         space, center, ahead = self._medium.space, self._medium.body.points[self._tip.point], self._ahead
         mesh, rows = space.mesh, np.linalg.inv(self._law.face_jumps(ahead))
-        signs = np.array([1, -1] if not self._tip.on_mirror else [1 if ahead.real - ahead.imag > 0 else -1] * 2)
+        signs = np.array(face_sides(ahead, self._tip.on_mirror))
         rings = map(np.flatnonzero, mesh.depths(self._tip.point) == [[1], [2], [3]])
         behind = [ring[np.argmin(((mesh.points[ring] - center) / ahead).real)] for ring in rings]
         distances = np.abs(mesh.points[behind] - center)

@@ -13,6 +13,7 @@ from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError, unknown
 from fekcal.lab.sizes import sizes
 from fekcal.model.quantities import INTENSITIES
+from fekcal.model.solids import thickness_shares
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 
 if TYPE_CHECKING:
@@ -197,7 +198,7 @@ class Specimen:
     def _nominal_intensity(self, alpha: Any) -> Any:
         gross = self._thicknesses()[0]
         nominal = 1 / (gross * self._width**0.5) if self._by_force else np.sqrt(np.pi * self._length(alpha))
-        return nominal / self._net_share() ** 0.5
+        return nominal / thickness_shares(self._net_share())[0]
 
     def _governing_intensity(self, alpha: Any, tip: str | None = None) -> tuple[Any, Any]:
         """The K per load that a toughness is set against, and its relative error: a part-through front's largest."""
@@ -241,7 +242,7 @@ class Specimen:
         return (
             self.calibration.value(gauge, alpha)
             * nominal
-            / (1 - (1 - self._net_share()) ** 2)
+            / thickness_shares(self._net_share())[1]
             * material.E
             / material.modulus
         )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from fekcal.errors import FekcalError, finite, unknown
@@ -66,15 +67,16 @@ class Geometry:
 
     @property
     def _is_axisymmetric(self) -> bool:
-        return isinstance(drawn := self._sample(), Sketch) and drawn._axisymmetric
+        return isinstance(drawn := self._sample, Sketch) and drawn._axisymmetric
 
     @property
     def is_solid(self) -> bool:
         """Whether it is solved in three dimensions."""
-        return self._thickened or isinstance(self._sample(), PartThrough)
+        return self._thickened or isinstance(self._sample, PartThrough)
 
+    @cached_property
     def _sample(self) -> Drawn | None:
-        """What the model draws, to tell its kind by. A faulty one is left for `body` to explain."""
+        """What the model draws, to tell its kind by. A faulty one is left for `_body` to explain."""
         for parameters in (
             () if self._model.file else (self.parameters, Geometry._of(self.name, self._model).parameters)
         ):

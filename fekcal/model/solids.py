@@ -100,3 +100,8 @@ class Ellipse:
             return (self.a + offset) * np.exp(1j * (start + angle * (1 - 2 * start / math.pi)))
         normal = self.a * np.cos(angle) + 1j * self.c * np.sin(angle)
         return self.c * np.cos(angle) + 1j * self.a * np.sin(angle) + offset * normal / np.abs(normal)
+
+
+def thickness_shares(net_share: float) -> tuple[float, float]:
+    """What the standards put in the place of B between side grooves, over B: √(B·BN) in K, and B_e in a compliance."""
+    return net_share**0.5, 1 - (1 - net_share) ** 2

@@ -36,7 +36,7 @@ def model_section(curve: Calibration) -> Section:
         "parameters, in W": text.settings(curve.parameters),
         "dimensions": ", ".join(f"{name} = {size:g} mm" for name, size in curve.dimensions.items()),
         "crack length": f"{conventions.crack_statement()}; alpha from {curve.range[0]:g} to {curve.range[1]:g}",
-        "normalization": "; ".join(f"{name} = {form}" for name, form in conventions.normalizations.items()),
+        "normalization": conventions.normalization_statement(),
         "source": curve.source + "".join(f", {name} {version}" for name, version in record.versions.items()),
         "checksum": curve.provenance["checksum"],
     }

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fekcal.curves.fronts import position_name
+from fekcal.model.quantities import normalization
 from fekcal.report.figures import literal, new_figure
 from fekcal.sweeps.solution import Solution
 
@@ -29,7 +30,7 @@ def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> 
     if kind == "through" and "KI" in solution.values:
         axes.axhline(solution.values["KI"], color="0.4", linestyle="--", linewidth=0.8, label="root mean square")
     meaning = "from the mid-plane" if kind == "through" else "in degrees, 90 at the end of a"
-    form = "K·B·√W/P" if solution.conventions.reference == "force" else "K/(σ·√(πa))"
+    form = normalization("K", solution.conventions.reference)
     axes.set(xlabel=f"{position_name(kind)}, {meaning}", ylabel="K" if solution.alpha is None else form)
     axes.set_title(literal(title), fontsize=10)
     axes.grid(alpha=0.3)

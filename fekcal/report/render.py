@@ -23,17 +23,12 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     edges = pyvista.PolyData(grid.points, lines=lines.ravel())
     edges["displacement"] = grid["displacement"]
     surface = grid.tessellate(merge_points=False)  # merging would seal the crack
-    # Most nodes crowd round the singular points, so the colour scale goes by area.
-    cells = surface.point_data_to_cell_data().compute_cell_sizes()
-    top = np.quantile(cells["von_mises"], 0.985, weights=np.abs(cells["Area"]), method="inverted_cdf")
+    top = color_limit(surface)
     magnification = 0.04 * grid.length / np.linalg.norm(grid["displacement"], axis=1).max()
 
     plotter = pyvista.Plotter(shape=(1, 2), off_screen=True, window_size=[1500, 860], border=False)
     plotter.subplot(0, 0)
-    flips = [(1, 1, 1)]
-    for axis in str(extras["mirrors"]):
-        flips += [(-x, y, z) if axis == "x" else (x, -y, z) for x, y, z in flips]
-    for flip in flips:
+    for flip in mirror_images(str(extras["mirrors"])):
         warped = surface.warp_by_vector("displacement", magnification)
         warped.points *= flip
         plotter.add_mesh(
@@ -57,6 +52,20 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     plotter.camera.parallel_scale = 1.5 * tip[2]
     plotter.reset_camera_clipping_range()
     save(plotter, target)
+
+
+def color_limit(surface: pyvista.DataSet) -> float:
+    """Most nodes crowd round the singular points, so the colour scale goes by area."""
+    cells = surface.point_data_to_cell_data().compute_cell_sizes()
+    return float(np.quantile(cells["von_mises"], 0.985, weights=np.abs(cells["Area"]), method="inverted_cdf"))
+
+
+def mirror_images(mirrors: str) -> list[tuple[int, int, int]]:
+    """The factors on x, y and z that give each copy of the part solved."""
+    flips = [(1, 1, 1)]
+    for axis in mirrors:
+        flips += [(-x, y, z) if axis == "x" else (x, -y, z) for x, y, z in flips]
+    return flips
 
 
 def save(plotter: pyvista.Plotter, target: str) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyvista
 
-from fekcal.report.render import COLOR_BAR, save
+from fekcal.report.render import COLOR_BAR, color_limit, mirror_images, save
 
 
 def render(mesh_path: str, extras_path: str, target: str) -> None:
@@ -16,10 +16,12 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     for axis in range(3) if reach else ():
         near = near.clip(np.eye(3)[axis], np.eye(3)[axis] * (front[:, axis].max() + reach))
     surface = _surface(near)
-    # Most nodes crowd round the front, so the colour scale goes by area.
-    cells = surface.point_data_to_cell_data().compute_cell_sizes()
-    top = np.quantile(cells["von_mises"], 0.985, weights=np.abs(cells["Area"]), method="inverted_cdf")
-    colors = {"scalars": "von_mises", "clim": (0, top), "cmap": "viridis", "scalar_bar_args": COLOR_BAR}
+    colors = {
+        "scalars": "von_mises",
+        "clim": (0, color_limit(surface)),
+        "cmap": "viridis",
+        "scalar_bar_args": COLOR_BAR,
+    }
     # Only the opening is magnified for a part-through crack, whose bar stretches far more than it opens.
     moves = surface["displacement"] * ([0, 1, 0] if reach else 1)
     plane = surface.points[:, 1] < 1e-9
@@ -27,10 +29,7 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
 
     plotter = pyvista.Plotter(shape=(1, 2), off_screen=True, window_size=[1500, 760], border=False)
     plotter.subplot(0, 0)
-    flips = [(1, 1, 1)]
-    for letter in mirrors:
-        flips += [(-x, y, z) if letter == "x" else (x, -y, z) for x, y, z in flips]
-    for flip in flips:
+    for flip in mirror_images(mirrors):
         opened = surface.copy()
         opened.points = (surface.points + size * moves) * flip
         plotter.add_mesh(opened, ambient=0.45, diffuse=0.55, **colors)

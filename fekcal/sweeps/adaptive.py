@@ -182,12 +182,12 @@ def _front_axis(bodies: Sequence[Body], settings: Settings) -> Axis | None:
     (low, high), solid = ends.pop(), bodies[0].solid
     assert solid
     # Stretched toward the free surfaces, and toward the ends of a slender ellipse.
-    poles = (
+    bounds = (
         (-solid.front_end, solid.front_end)
         if isinstance(solid, Slab)
         else (low - 12, high + (12 if solid.free_ends[1] else 90))
     )
-    return Axis("position", low, high, *poles)
+    return Axis("position", low, high, *bounds)
 
 
 def _front_fits(

@@ -9,6 +9,7 @@ from fekcal.fem.element import Array, Rule
 from fekcal.fem.solid.element import Line, gauss
 from fekcal.fem.solid.problem import FACE_PANELS, SolidProblem
 from fekcal.fem.space import Indices
+from fekcal.fem.tips import face_sides
 from fekcal.mesh.prisms import Front
 
 
@@ -121,7 +122,7 @@ class FrontIntegrals:
         tangents = self._at(self._space.points[nodes], positions, line, slope=True)
         swept = np.cross(self._at(self._ahead[nodes], positions, line), tangents)
         squareness = np.linalg.norm(swept, axis=1) / np.linalg.norm(tangents, axis=1)
-        sides = [1, -1] if not self._front.on_mirror else [1 if ahead.real - ahead.imag > 0 else -1] * 2
+        sides = face_sides(ahead, self._front.on_mirror)
         distances, apparent = [], []
         for depth in range(self._front.rings - 2, self._front.rings + 1):
             vertices = np.flatnonzero(self._depths == depth)

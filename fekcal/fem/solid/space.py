@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from fekcal.fem.element import Array, Rule
 from fekcal.fem.solid.element import FACES, prism
-from fekcal.fem.space import FoldedElement, Indices, Space
+from fekcal.fem.space import FoldedElement, Indices, Space, summed_at_nodes
 from fekcal.mesh.prisms import Sweep
 
 Mask = NDArray[np.bool_]
@@ -90,9 +90,7 @@ class SolidSpace:
         return mask
 
     def gather(self, elements: Indices, local: Array) -> Array:
-        """Add (element, node, component) values into a (node, component) array."""
-        nodes = self.nodes[elements].ravel()
-        return np.column_stack([np.bincount(nodes, part, self.size) for part in local.reshape(len(nodes), -1).T])
+        return summed_at_nodes(self.nodes[elements], local, self.size)
 
     def stiffness(self, elements: Indices, lame: Array) -> Array:
         """Isotropic element matrices, given λ and μ for each. Unknowns run by component, then by node."""
