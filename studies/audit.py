@@ -11,4 +11,5 @@ counts = ", ".join(
 )
 rows = ([check.geometry, *(cell.replace("*", r"\*") for cell in verdicts.row(check))] for check in checks)
 table = f"{len(checks)} expressions: {counts}.\n\n{markdown(('geometry', *verdicts.HEADER), rows)}"
-publish("audit", table, page="audit.md")
+remarks = "\n".join(f"- {remark}" for remark in verdicts.claim_remarks(checks))
+publish("audit", f"{table}\n\n{remarks}", page="audit.md")

@@ -17,7 +17,11 @@ from fekcal.model.material import Material
 from fekcal.model.solids import thickness_shares
 
 # A length this close to the nominal one, in W, is the same specimen made to ordinary workshop limits.
+# A span is held to this share of itself (E399-83, A3.4.2).
 DRAWING_TOLERANCE = 0.005
+# What a claim's percentage is of: the true value, the largest K on the front, or (where its source does not say) either
+# the true value or the expression's.
+Divisor = Literal["reference", "largest", "either"]
 
 
 class Terms(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -38,6 +42,10 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
     source: str
     range: tuple[float, float]
     claimed: float | None = None
+    measured_against: str = ""
+    divisor: Divisor = "reference"
+    uncertain_below: float = 0.0
+    remark: str = ""
     factor: str = "1"
     u: str | None = None
     modulus: Literal["E", "E'"] = "E'"
@@ -63,7 +71,8 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         free += tuple(thickening.PARAMETERS) * geometry._thickened
         for name, value in geometry.parameters.items():
             low, high = self.covers.get(name, (usual[name], usual[name]))
-            slack = DRAWING_TOLERANCE * (geometry._model.parameters[name].kind == "length")
+            is_length = geometry._model.parameters[name].kind == "length"
+            slack = is_length * DRAWING_TOLERANCE * (max(high, 1) if name == "span" else 1)
             if not name.startswith(free) and not low - slack <= value <= high + slack:
                 return f"is for {name} {low:g}{f' to {high:g}' * (high > low)}, not {value:g}"
         return None

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from fekcal.catalog.published import Divisor, Published
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
 from fekcal.curves.series import Array
@@ -42,15 +43,58 @@ class Deviation(NamedTuple):
         return tuple((float(self.alpha[i]), float(self.alpha[j - 1])) for i, j in ends if j - i > 1)
 
 
-def is_judged_by_front(curve: Calibration) -> bool:
+class Allowance(NamedTuple):
+    """How a claim is read. The defaults take it to the letter, as a user's own accuracy is."""
+
+    rounding: float = 0.0  # half a unit of its last digit
+    divisor: Divisor = "reference"
+    uncertain_below: float = 0.0  # the alpha under which the model is too unsure of the specimen to fault the claim
+
+    @classmethod
+    def of(cls, entry: Published) -> "Allowance":
+        digits = f"{entry.claimed or 0:.10f}".rstrip("0").partition(".")[2]
+        decimals = len(digits) if entry.inverse else max(len(digits), 2)  # 10% is given to a whole percent
+        return cls(0.5 * 10.0**-decimals, entry.divisor, entry.uncertain_below)
+
+    def verdict(self, found: Deviation, claimed: float | None) -> Verdict:
+        verdict = self._lenient(found).verdict(claimed and claimed + self.rounding)
+        sure = Deviation(*(each[found.alpha >= self.uncertain_below] for each in self._lenient(found)))
+        return "undecided" if verdict == "exceeds" != sure.verdict(claimed and claimed + self.rounding) else verdict
+
+    def holding(self, found: Deviation, claimed: float | None) -> tuple[Span, ...]:
+        return self._lenient(found).holding(claimed and claimed + self.rounding)
+
+    def _lenient(self, found: Deviation) -> Deviation:
+        """Where the source names no divisor, the expression gets the larger of itself and the reference."""
+        with np.errstate(invalid="ignore"):
+            return (
+                found._replace(value=found.value / np.maximum(1 + found.value, 1))
+                if self.divisor == "either"
+                else found
+            )
+
+
+AS_STATED = Allowance()
+
+
+def is_judged_by_front(curve: Calibration, divisor: Divisor = "reference") -> bool:
     """Under anything but tension, K at one place on an elliptical front can pass through zero."""
-    return curve.conventions.is_part_through and bool(curve._fronts) and curve.loading != "tension"
+    is_wanted = curve.loading != "tension" or divisor == "largest"
+    return curve.conventions.is_part_through and bool(curve._fronts) and is_wanted
 
 
 class Reference:
     """A calibration at some alphas: what an expression is given there, and what it should return."""
 
-    def __init__(self, curve: Calibration, quantity: str, alpha: Array, inverse: bool, tip: str | None = None) -> None:
+    def __init__(
+        self,
+        curve: Calibration,
+        quantity: str,
+        alpha: Array,
+        inverse: bool,
+        tip: str | None = None,
+        divisor: Divisor = "reference",
+    ) -> None:
         values = curve.value(quantity, alpha, tip=tip)
         # A published expression is the standard of a copy, so its own error does not count.
         errors = curve.error(quantity, alpha, tip=tip) if curve._is_solved else 0 * alpha
@@ -58,7 +102,7 @@ class Reference:
         self.scales = np.ones_like(alpha) if inverse else values
         self.errors = np.abs(errors / (curve.slope(quantity, alpha, tip=tip) if inverse else 1))
         law = curve.conventions.crack_length
-        if is_judged_by_front(curve) and not inverse:
+        if is_judged_by_front(curve, divisor) and not inverse:
             self.scales = np.maximum(np.abs(values), curve._front_curves(tip).largest(alpha)[0])
         if quantity == "T" and not inverse and "KI" in curve.quantities and law:
             # T passes through zero, so it is judged as its tolerance is.
@@ -79,9 +123,10 @@ def deviation(
     alpha: Array,
     inverse: bool,
     tip: str | None = None,
+    divisor: Divisor = "reference",
 ) -> Deviation:
     """`function` gives the quantity from alpha, or if `inverse`, alpha from the quantity."""
-    reference = Reference(curve, quantity, alpha, inverse, tip)
+    reference = Reference(curve, quantity, alpha, inverse, tip, divisor)
     return reference.deviation(function(reference.inputs))
 
 
@@ -117,8 +162,16 @@ class Check:
     citation: str = field(default="", repr=False)
     unconfirmed: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    allowance: Allowance = field(default=AS_STATED, repr=False)
+    measured_against: str = field(default="", repr=False)  # by the claim's authors
+    remark: str = field(default="", repr=False)
     calibration: Calibration = field(repr=False, compare=False)
     deviation: Deviation = field(repr=False, compare=False)
+
+    @property
+    def is_marginal(self) -> bool:
+        """Whether the claim holds only as rounded, or by the more lenient divisor."""
+        return self.verdict == "holds" and self.claimed is not None and abs(self.worst) > self.claimed
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -129,8 +182,10 @@ class Check:
         return self.calibration.conventions
 
 
-def judged(found: Deviation, claimed: float | None, curve: Calibration, **description: Any) -> Check:
-    worst, holding = found.worst(), found.holding(claimed)
+def judged(
+    found: Deviation, claimed: float | None, curve: Calibration, allowance: Allowance = AS_STATED, **description: Any
+) -> Check:
+    worst, holding = found.worst(), allowance.holding(found, claimed)
     return Check(
         geometry=curve.geometry,
         loading=curve.loading,
@@ -139,7 +194,8 @@ def judged(found: Deviation, claimed: float | None, curve: Calibration, **descri
         worst=float(found.value[worst]),
         at=float(found.alpha[worst]),
         error=float(found.error[worst]),
-        verdict=found.verdict(claimed),
+        verdict=allowance.verdict(found, claimed),
+        allowance=allowance,
         holds_over=max(holding, key=lambda span: span[1] - span[0], default=None),
         holding=holding,
         calibration=curve,

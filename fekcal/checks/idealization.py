@@ -44,7 +44,7 @@ def idealization_notes(check: Check) -> list[str]:
     notes, deviation = [], check.deviation
     for words, shift in ((words, shift) for words, shift in shifts.items() if shift is not None):
         changed = deviation._replace(value=deviation.value - shift * (1 if check.u else 1 + deviation.value))
-        verdict, worst = changed.verdict(check.claimed), changed.value[changed.worst()]
+        verdict, worst = check.allowance.verdict(changed, check.claimed), changed.value[changed.worst()]
         if verdict != check.verdict:
             size = f"{worst:+.2g} in alpha" if check.u else f"{worst:+.2%}"
             notes.append(

@@ -11,7 +11,7 @@ from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import geometry
 from fekcal.catalog.published import Published, published
 from fekcal.checks.candidate import Candidate, Spelling
-from fekcal.checks.comparison import SAMPLES, Check, Reference, Repair, judged
+from fekcal.checks.comparison import AS_STATED, SAMPLES, Allowance, Check, Reference, Repair, judged
 from fekcal.checks.diagnosis import Known, Search, matching, resembled
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.series import Array
@@ -74,15 +74,17 @@ def check_expression(
     if source and not has_range and max(span[0], source.range[0]) < min(span[1], source.range[1]):
         span = max(span[0], source.range[0]), min(span[1], source.range[1])
         reference, known = coarse(span)
+    allowance = AS_STATED
     if accuracy is None:
         claim = source.claimed if source and curve._is_solved else None
+        allowance = Allowance.of(source) if source and claim and same else allowance
         accuracy = claim or default_accuracy(curve, spelling.inverse)
         notes.append(
             f"No accuracy was given, so {f'the claim of {source.id}' if source and claim else 'the default'} is used."
         )
 
     alpha = np.linspace(*span, SAMPLES)
-    dense = Reference(curve, quantity, alpha, spelling.inverse, tip)
+    dense = Reference(curve, quantity, alpha, spelling.inverse, tip, allowance.divisor)
     found = dense.deviation(candidate.values(candidate.tree, dense.inputs))
     if (pole := _pole(candidate, dense)) is not None:
         found.value[pole] = np.nan
@@ -90,6 +92,7 @@ def check_expression(
         found,
         accuracy,
         curve,
+        allowance,
         id="yours",
         quantity=quantity,
         expression=candidate.understood(),

@@ -9,7 +9,7 @@ import numpy as np
 
 from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import Published, published
-from fekcal.checks.comparison import SAMPLES, Check, deviation, judged
+from fekcal.checks.comparison import AS_STATED, SAMPLES, Allowance, Check, deviation, judged
 from fekcal.checks.own_expression import published_values
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
@@ -79,13 +79,24 @@ def _is_chosen(model: Geometry, entry: Published, name: str) -> bool:
 def _published_check(
     model: Geometry, entry: Published, curve: Calibration, alpha: np.ndarray, accuracy: float | None
 ) -> Check:
-    found = deviation(lambda x: published_values(entry, curve, x), curve, entry.quantity, alpha, entry.inverse)
+    allowance = AS_STATED if accuracy else Allowance.of(entry)
+    found = deviation(
+        lambda x: published_values(entry, curve, x),
+        curve,
+        entry.quantity,
+        alpha,
+        entry.inverse,
+        divisor=allowance.divisor,
+    )
     objection = entry.objection(model.with_parameters(**curve.parameters), curve.loading)
     return judged(
         found,
         accuracy or entry.claimed,
         curve,
+        allowance,
         id=entry.id,
+        measured_against=entry.measured_against,
+        remark=entry.remark,
         quantity=entry.quantity,
         expression=str(entry.expanded(curve.parameters)) if entry.let or entry.terms else entry.formula,
         u=entry.u,

@@ -26,6 +26,12 @@ def worst_text(check: Check) -> str:
     return f"{'' if shown.startswith('-') else '+'}{shown}{' in alpha' if check.u else '%'}"
 
 
+def verdict_text(check: Check) -> str:
+    is_doubted = check.is_published and check.claimed is not None and "claim" in check.unconfirmed
+    doubts = ["marginal"] * check.is_marginal + ["claim unconfirmed"] * is_doubted
+    return check.verdict + f" ({', '.join(doubts)})" * bool(doubts)
+
+
 def span_text(span: Span) -> str:
     """Rounded inward, so that it claims no more than is so."""
     return f"{math.ceil(span[0] * 1000 - 1e-6) / 1000:g}–{math.floor(span[1] * 1000 + 1e-6) / 1000:g}"
@@ -42,7 +48,7 @@ def row(check: Check) -> tuple[str, ...]:
         claim_text(check),
         worst_text(check),
         f"{check.at:.3f}" + (f", a/c {aspect:g}" if aspect else ""),
-        check.verdict,
+        verdict_text(check),
         holding,
     )
 
@@ -78,8 +84,11 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
         check.quantity == "T" for check in checks
     )
     notes += [
-        "For a part-through crack under anything but tension, the difference over the largest K on the front."
-    ] * any(is_judged_by_front(check.calibration) for check in checks)
+        "For a part-through crack in bending, and where a claim's authors do so, the difference over the largest K on the front."
+    ] * any(is_judged_by_front(check.calibration, check.allowance.divisor) for check in checks)
+    notes += ["A published claim is allowed half a unit of its last digit; one that needs it is marginal."] * any(
+        check.claimed and check.allowance.rounding for check in checks
+    )
     notes += ["For side grooves, published expressions take √(B·BN) in K, and B_e in a compliance."] * any(
         check.is_published and check.conventions.solid == "through" and check.parameters["groove_depth"] > 0
         for check in checks
@@ -90,6 +99,7 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
     notes += [
         f"* Unconfirmed against the source ({', '.join(doubt)}): {', '.join(ids)}" for doubt, ids in by_doubt.items()
     ]
+    notes += claim_remarks(checks)
     by_u: dict[str, list[str]] = {}
     for check in checks:
         by_u.setdefault(check.u or "", []).append(check.id)
@@ -97,15 +107,32 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
     return notes + list(dict.fromkeys(note for check in checks for note in check.notes))
 
 
+def claim_remarks(checks: Sequence[Check]) -> list[str]:
+    """What each claim was measured against, and whatever else fairness to its source asks to be said."""
+    ids: dict[str, list[str]] = {}
+    for check in checks:
+        against = check.measured_against and f"The claim was measured against {check.measured_against}."
+        either = "Its source names no divisor, so the larger of the two values is taken." * (
+            check.allowance.divisor == "either"
+        )
+        ids.setdefault(" ".join(filter(None, [against, either, check.remark])), []).append(check.id)
+    return [f"{', '.join(names)}: {words}" for words, names in ids.items() if words]
+
+
 def document(check: Check) -> dict[str, object]:
     names = "id geometry loading quantity range claimed worst at error verdict holds_over holding expression u"
-    names += " citation unconfirmed notes parameters matches"
+    names += " citation unconfirmed notes parameters matches measured_against remark"
     fields = {name: getattr(check, name) for name in names.split()}
     conventions = conventions_document(check.conventions) | {
         "normalization": check.conventions.normalizations[check.quantity]
     }
     return {
         **fields,
+        "divisor": "largest"
+        if is_judged_by_front(check.calibration, check.allowance.divisor)
+        else check.allowance.divisor,
+        "allowed": check.claimed and check.claimed + check.allowance.rounding,
+        "marginal": check.is_marginal,
         "diagnosis": [repair._asdict() for repair in check.diagnosis],
         "source": check.calibration.source,
         "expression_normalization": check.normalization,
