@@ -14,6 +14,10 @@ class FekcalWarning(UserWarning):
     """A result that needs a second look, such as a missed tolerance."""
 
 
+class MissedTolerance(FekcalWarning):
+    """The results stand, with errors larger than were asked for. A command that meets one exits 3."""
+
+
 def unknown(kind: str, name: object, choices: Iterable[str]) -> FekcalError:
     """The refusal of a name that is not among `choices`, with the likeliest one."""
     choices = list(choices)

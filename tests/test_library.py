@@ -13,8 +13,6 @@ from fekcal.catalog import library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import _run_model_file
 from fekcal.sweeps import library_build
-from fekcal.sweeps.sources import from_library
-from fekcal.sweeps.subject import subject
 
 ENTRIES = [(name, entry) for name in folders() for entry in library.entries(fekcal.geometry(name))]
 IDS = [f"{name} {entry.loading} {' '.join({**entry.set, **entry.span})}".strip() for name, entry in ENTRIES]
@@ -42,16 +40,23 @@ def test_fits_cover_fresh_solves_at_random_points(name, entry):
             assert abs(curve.value(quantity, solution.alpha) - value) <= allowed, quantity
 
 
-@pytest.mark.parametrize(
-    "case",
-    [case for case in CASES if case.name in folders() and not case.material],
-    ids=str,
-)
-def test_the_library_meets_its_bounds_or_declines(case):
-    stored = from_library(subject(case.geometry, case.loading))
-    if isinstance(stored, str):
-        assert case.geometry._changed or case.loading.startswith("face:")
-        return
+CATALOG_CASES = [case for case in CASES if case.name in folders() and not case.material]
+BEYOND_THE_LIBRARY = [
+    case
+    for case in CATALOG_CASES
+    if case.loading.startswith("face:") or any(name in case.settings for name in ("pin_arc", "notch_", "hole_y"))
+]
+
+
+@pytest.mark.parametrize("case", BEYOND_THE_LIBRARY, ids=str)
+def test_the_library_declines_what_it_does_not_span(case):
+    with pytest.raises(fekcal.FekcalError, match="the library cannot serve this"):
+        fekcal.calibration(case.geometry, loading=case.loading, source="library")
+
+
+@pytest.mark.parametrize("case", [case for case in CATALOG_CASES if case not in BEYOND_THE_LIBRARY], ids=str)
+def test_the_library_meets_its_bounds(case):
+    stored = fekcal.calibration(case.geometry, loading=case.loading, source="library")
     for alpha, row in CASES[case].items():
         for name in row:
             value, error = stored.value(name, alpha), stored.error(name, alpha)

@@ -55,7 +55,7 @@ def test_uniform_stress_on_the_faces(material):
         body.loading("faces", reference="stress").faces(1, shear=0.5)
         return body
 
-    for tip in solved(draw, material=material).tips:
+    for tip in solved(draw, material=material, quantities=["KI", "KII", *["T"] * (not material)]).tips:
         assert (tip.values["KI"], tip.values["KII"]) == pytest.approx((1, 0.5), abs=4e-5)
         assert material or tip.values["T"] == pytest.approx(-1, abs=4e-5)
 
@@ -328,7 +328,7 @@ def test_crack_size_from_a_potential_ratio(run):
     ("name", "held"),
     [("ct", ""), ("edge-crack", ""), ("edge-crack", "@clamped"), ("center-crack", ""), ("round-bar", "")],
 )
-@pytest.mark.filterwarnings("ignore:.*KI is negative")
+@pytest.mark.filterwarnings("ignore:.*faces would touch", "ignore:.*is mirrored")
 def test_the_weight_function_agrees_with_a_direct_solve(name, held, profile):
     curve, size = (
         fekcal.calibration(name, loading=f"face:{p}{held}", quantities=["KI"], source="library")

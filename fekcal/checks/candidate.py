@@ -16,10 +16,13 @@ from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import LONGEST, parse, read
 from fekcal.expression.tree import Binary, Name, Node, constant
 from fekcal.model.quantities import length_power, normalizer
+from fekcal.model.solids import thickness_shares
 
 MOST_NODES = 600
 _ALPHA = "alpha", "a", "x"
-_FORCE, _STRESS, _THICKNESS = ("P", "F"), ("sigma", "s"), ("B", "BN", "Be", "t")
+_FORCE, _STRESS, _THICKNESS = ("P", "F"), ("sigma", "s"), ("B", "t")
+_NET_THICKNESSES = {"BN": "B*net", "Be": "B*(1-(1-net)**2)"}
+TRIAL_NET_SHARE = 0.8  # the usual grooves, for an expression that names BN where the specimen has none
 # Sizes at which a misplaced W or B shows, and cannot pass for a simple factor.
 _TRIAL = {"W": 0.8317, "B": 0.6143, "load": 1.2719, "E": 1.7351}
 
@@ -74,8 +77,11 @@ class Candidate:
         self.fault: str | None = None  # what is wrong with its dimensions
         self._function = given if callable(given) else None
         self._physical: dict[str, Node] = {}
+        self._net_share = curve._net_share
         self.variable: Node = Name("u" if self.u else "alpha")
         self.tree = self.variable if callable(given) else self._resolved(given, spelling)
+        if not self._is_physical(self.tree):
+            self.notes += [f"In the normalization, {statement}." for statement in curve._groove_statements()]
 
     def _resolved(self, text: str, spelling: Spelling) -> Node:
         if not isinstance(text, str):
@@ -117,6 +123,7 @@ class Candidate:
         area = Binary("*", Name("B"), width)
         self._physical = {"W": width, "a": Binary("*", normalizations.crack_length(curve), width), "E": Name("E")}
         self._physical |= dict.fromkeys(_THICKNESS, Name("B")) | dict.fromkeys(("alpha", "x"), self.convention.variable)
+        self._physical |= {name: parse(text) for name, text in _NET_THICKNESSES.items()}
         self._physical |= dict.fromkeys(_FORCE, load if by_force else Binary("*", load, area))
         self._physical |= dict.fromkeys(
             _STRESS, Binary("/", Binary("*", unit_loads["s"], load), area) if by_force else load
@@ -129,6 +136,13 @@ class Candidate:
         self.notes += [f"With W in the expression, {curve.conventions.crack_statement()}."] * (
             "a" in free and curve.conventions.crack_length != (0, 1)
         )
+        if self._net_share == 1 and free & _NET_THICKNESSES.keys() and not curve.conventions.solid:
+            self._net_share = TRIAL_NET_SHARE
+        if self._net_share < 1:
+            self.notes.append(
+                f"It is judged with side grooves that leave BN = {self._net_share:.4g}·B. The standards put √(B·BN) "
+                "in the place of B in K, and B_e = B − (B − BN)²/B in a compliance."
+            )
         self.fault = self._dimensional_fault(tree)
         return tree
 
@@ -159,8 +173,9 @@ class Candidate:
 
     def in_alpha(self, tree: Node) -> Node:
         """In alpha, or u, alone, with W, B and the load 1."""
+        net = self._net_share if self.curve.conventions.solid else 1
         tree = tree.substituted(self._physical).substituted(
-            dict.fromkeys(_TRIAL, constant(1)) if self._physical else {}
+            dict.fromkeys(_TRIAL, constant(1)) | {"net": constant(net)} if self._physical else {}
         )
         return tree.substituted({name: constant(value) for name, value in self.curve.parameters.items()}).simplified()
 
@@ -177,7 +192,9 @@ class Candidate:
             return factor * self._evaluate(
                 tree, "alpha", {**parameters, "alpha": evaluate(convention.variable, {"alpha": given})}
             )
-        found = evaluate(tree.substituted(self._physical), {**parameters, **sizes, "alpha": given})
+        found = evaluate(
+            tree.substituted(self._physical), {**parameters, **sizes, "net": self._net_share, "alpha": given}
+        )
         if not self._is_physical(tree):
             return factor * found
         conventions, length = (
@@ -188,6 +205,9 @@ class Candidate:
         scale = (sizes["load"] / (sizes["B"] if by_force else 1)) ** (2 if kind == "G" else 1) * sizes[
             "W"
         ] ** length_power(kind, conventions.reference)
+        if not conventions.solid:  # a solid's values have its grooves in them
+            in_k, in_compliance = thickness_shares(self._net_share)
+            scale /= {"K": in_k, "G": in_k**2, "T": 1}.get(kind, in_compliance)
         modulus = sizes["E"] * conventions.material.modulus / conventions.material.E
         return found / scale * np.array([normalizer(kind, conventions.reference, c, modulus) for c in length])
 

@@ -15,7 +15,7 @@ from fekcal.checks.comparison import Deviation, deviation
 from fekcal.checks.variables import inverse_variable, user_tree
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.series import Array
-from fekcal.errors import FekcalError, FekcalWarning, finite
+from fekcal.errors import FekcalError, MissedTolerance, finite
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Negative, Node, Number, constant
@@ -101,7 +101,9 @@ def fit(
     if not result.converged:
         limit = f"degree {degree}" if degree is not None else f"no degree up to {HIGHEST_DEGREE} meets it, and the best"
         warnings.warn(
-            f"the accuracy {accuracy:g} was not reached: {limit} gives {result.bound:.2g}", FekcalWarning, stacklevel=2
+            f"the accuracy {accuracy:g} was not reached: {limit} gives {result.bound:.2g}",
+            MissedTolerance,
+            stacklevel=2,
         )
     return result
 

@@ -5,11 +5,11 @@ import io
 import sys
 import warnings
 from importlib import import_module
-from typing import Any
 
 import click
 
-from fekcal.errors import FekcalError, FekcalWarning, unknown
+from fekcal.cli.guards import check_arguments
+from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
 
 COMMANDS = {
     "list": ("browse", "List the catalog's geometries."),
@@ -63,15 +63,34 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            check_arguments(command, rest)
+        return name, command, rest
+
+    def invoke(self, ctx: click.Context) -> None:
+        issued: list[type[Warning]] = []
+
+        def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+            issued.append(category)
+            click.echo(f"warning: {message}", err=True)
+
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", FekcalWarning)
+                warnings.showwarning = show
+                super().invoke(ctx)
         except FekcalError as error:
             click.echo(f"error: {error}", err=True)
             ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("\ninterrupted", err=True)
             ctx.exit(130)
+        if MissedTolerance in issued:
+            ctx.exit(3)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -92,16 +111,9 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return "".join(_SPELLED_OUT.get(symbol, "?") for symbol in error.object[error.start : error.end]), error.end
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"warning: {message}", err=True)
-
-
 def main(arguments: list[str] | None = None) -> None:
     codecs.register_error("fekcal-spell-out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="fekcal-spell-out")
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", FekcalWarning)
-        warnings.showwarning = _show_warning
-        application(arguments, prog_name="fekcal", obj=sys.argv[1:] if arguments is None else arguments)
+    application(arguments, prog_name="fekcal", obj=sys.argv[1:] if arguments is None else arguments)

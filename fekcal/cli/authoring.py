@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fekcal.cli import common, options
+from fekcal.cli import options
 from fekcal.errors import FekcalError
 from fekcal.files import check_target, write_text
 
@@ -70,8 +70,6 @@ def export_command(name: str, alpha: str | None, a: str | None, path: str, **fla
     alphas = request.alphas(alpha, a)
     if len(alphas) > 1:
         raise FekcalError(f"a file holds one crack length, not {len(alphas)}; give a single --alpha")
-    if Path(path).resolve() == Path(name).resolve():
-        raise FekcalError(f"{path} is the file being read; choose another name")
     if request.about.is_solid:
         from fekcal.report.abaqus_solid import ORDER, solid_input_file
 
@@ -82,4 +80,3 @@ def export_command(name: str, alpha: str | None, a: str | None, path: str, **fla
         solution = solve(request.given, alphas, order=2, tol=request.tol or 1e-3, **request.physics)[0]
         write_text(path, input_file(solution))
         click.echo(f"Wrote {path}: {solution.unknowns // 2} nodes")
-    common.finish(solution.converged)

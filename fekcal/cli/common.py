@@ -52,11 +52,6 @@ def emit(output: Output, output_format: str) -> None:
     click.echo(output.as_format(output_format))
 
 
-def finish(converged: bool) -> None:
-    if not converged:
-        sys.exit(3)
-
-
 @contextmanager
 def progress_bar() -> Iterator[None]:
     if not sys.stderr.isatty():

@@ -51,7 +51,6 @@ def calibrate_command(
         from fekcal.report.evidence import calibration_report
 
         calibration_report(filing, curve)
-    common.finish(curve.converged)
 
 
 @click.command("table")
@@ -93,12 +92,14 @@ def table_command(
                 **request.physics,
             )
         common.emit(points.solutions_output(solutions), output_format)
-        return common.finish(all(solution.converged for solution in solutions))
+        return
     curve = request.calibration(quantities)
     low, high = curve.range
     alphas = alphas or [low, *(step / 20 for step in range(int(20 * low + 1e-9) + 1, int(20 * high - 1e-9) + 1)), high]
     common.emit(points.curve_output(curve, alphas, tip, extrapolate), output_format)
-    common.finish(curve.converged)
+    for statement in curve._groove_statements():
+        common.notice(f"Note: {statement}.")
+    curve._warn_of_overlap([each for each in alphas if low <= each <= high])
 
 
 @click.command("build-library")

@@ -61,7 +61,6 @@ def fit_command(
         from fekcal.report.evidence import fit_report
 
         fit_report(filing, form)
-    common.finish(form.converged)
 
 
 @click.command("sensitivity")

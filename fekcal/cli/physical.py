@@ -9,6 +9,8 @@ from fekcal import units
 from fekcal.cli import common, options
 from fekcal.cli.request import Request
 from fekcal.curves.calibration import Calibration
+from fekcal.curves.fronts import TOUCHING
+from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.lab.specimen import Specimen
 from fekcal.report.physical import Sheet
@@ -60,9 +62,12 @@ def _standard(specimen: Specimen, quantity: str, alpha: float, inverse: bool = F
     return None
 
 
-def _profile_sheet(
-    specimen: Specimen, alpha: float, path: str, reading: "Reading", tip: str | None, system: str
-) -> Sheet:
+def _require_reference(request: Request, given: str) -> None:
+    if (reference := request.reference()) != given:
+        raise FekcalError(f"this loading is a {reference}; give the {reference}, and only that")
+
+
+def _read_profile(path: str, reading: "Reading") -> tuple[Array, Array]:
     from fekcal.records.roles import Columns, Role
 
     roles = (
@@ -72,12 +77,19 @@ def _profile_sheet(
     columns = Columns(path, reading, roles)
     x, stress = columns.complete("x", "stress")[1]
     common.notice(f"Took {'; '.join(columns.notes)}.")
-    weighted = specimen._under_profile(*((x, stress) if x[0] <= x[-1] else (x[::-1], stress[::-1])))
+    return (x, stress) if x[0] <= x[-1] else (x[::-1], stress[::-1])
+
+
+def _profile_sheet(specimen: Specimen, alpha: float, table: tuple[Array, Array], tip: str | None, system: str) -> Sheet:
+    weighted = specimen._under_profile(*table)
     (own,) = weighted.calibration.tips
     if tip not in (None, own):
         raise FekcalError(f"the weight function is that of the tip {own} alone, not of {tip}; solve under face:EXPR")
     sheet, value = Sheet(weighted, system), weighted._intensity(alpha)
     sheet.notes += [f"K is that of the tip {own}."] * (len(specimen.calibration.tips) > 1)
+    if specimen.calibration.conventions.is_half_length:
+        sheet.notes.append("x is the distance from the crack's center, and the stress is the same on both sides.")
+    weighted.calibration._warn_of_overlap(alpha)
     sheet.add("KI", value, units.INTENSITY, value * weighted._relative_error("KI", alpha))
     sheet.add("a", specimen._length(alpha), units.LENGTH)
     sheet.add("alpha", alpha, None)
@@ -157,13 +169,23 @@ def k_command(
     on_faces = request.physics.get("loading", "").startswith("face:")
     if on_faces and profile:
         raise FekcalError("--profile and --loading face: each give the stress on the faces; give one")
-    curve = request.calibration(("KI",) if on_faces and not (opening or request.about.is_solid) else ())
+    if force or stress:
+        _require_reference(request, "force" if force else "stress")
+    if not profile:
+        request.check_loads(force, stress)
+    if opening and "E" not in request.sizes:
+        raise FekcalError("the modulus E is needed, with its unit")
+    units.read("K", target or "1 Pa√m", units.INTENSITY)
+    table = _read_profile(profile, reading) if profile else None
+    wanted = ("KI",) if on_faces and not (opening or request.about.is_solid) else ()
+    curve = request.calibration(wanted, at=request.only_alpha(a, alpha))
     if curve.conventions.is_part_through:
         _unused("for a part-through crack, which has no gauge", E=request.sizes.get("E"))
     specimen = request.specimen(curve)
     alpha, gauge = _alpha(specimen, a, alpha), gauge or "cmod"
-    if profile:
-        return common.emit(_profile_sheet(specimen, alpha, profile, reading, tip, system).output(), output_format)
+    if table:
+        return common.emit(_profile_sheet(specimen, alpha, table, tip, system).output(), output_format)
+    curve._warn_of_overlap(alpha)
     per_load, error = specimen._intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
     if target:
         load, error = specimen._load_for_K(alpha, target, tip), specimen._governing_intensity(alpha, tip)[1]
@@ -200,11 +222,8 @@ def k_command(
             error = compliance * specimen._relative_error(each, alpha)
             sheet.add(f"{each}_compliance", compliance, specimen._compliance_dimension(each), error, f"{each} per load")
     if load * per_load < 0 and specimen._relative_error("KI", alpha, tip) < 1 and (load < 0 or not curve._fronts):
-        common.notice(
-            "warning: KI is negative: the crack faces would touch, which this linear model does not allow for"
-        )
+        common.notice(f"warning: KI is negative: {TOUCHING}")
     common.emit(sheet.output(), output_format)
-    common.finish(curve.converged)
 
 
 @click.command("crack-size")
@@ -255,7 +274,8 @@ def crack_size_command(
     request.require_width()
     if potential is not None:
         return common.emit(_potential_sheet(request, potential, a_ref, system).output(), output_format)
-    curve = request.calibration((gauge,))
+    request.check_loads(force, stress)
+    curve = request.calibration((gauge,), at=request.only_alpha(a, alpha) if is_known else None)
     specimen = request.specimen(curve)
     if compliance and (force or stress):
         raise FekcalError("a compliance is already per unit of load; leave out the load, or give --opening")
@@ -294,4 +314,3 @@ def crack_size_command(
     sheet.add("compliance", measured, specimen._compliance_dimension(gauge), label=f"{gauge} per load")
     sheet.notes.append(f"{curve.conventions.material.modulus_statement()}.")
     common.emit(sheet.output(), output_format)
-    common.finish(curve.converged)

@@ -13,7 +13,7 @@ from fekcal.errors import FekcalError, unknown
 from fekcal.model import thickening
 from fekcal.model.crack_lengths import crack_law
 from fekcal.model.geometry import Geometry
-from fekcal.sweeps.sources import calibration, from_library
+from fekcal.sweeps.sources import announced, calibration_of, from_library
 from fekcal.sweeps.subject import Subject, opened, subject
 
 if TYPE_CHECKING:
@@ -212,7 +212,10 @@ class Request:
         notice(f"Solving by finite elements, since the library cannot serve this: {reason}.")
         return True
 
-    def calibration(self, quantities: tuple[str, ...] = (), span: tuple[float, float] | None = None) -> Calibration:
+    def calibration(
+        self, quantities: tuple[str, ...] = (), span: tuple[float, float] | None = None, at: float | None = None
+    ) -> Calibration:
+        """at: the only alpha that will be read."""
         source = "fe" if self.solves(quantities) else self.source
         saved = self.given if isinstance(self.given, Calibration) else None
         for axis in saved._record.axes[1:] if saved and not saved.conventions.is_part_through else ():
@@ -220,9 +223,36 @@ class Request:
                 held = f"{axis.low:g} to {axis.high:g}"
                 notice(f"Took {axis.name} {self.given.parameters[axis.name]:g}; --set chooses from {held}.")
         with progress_bar():
-            return calibration(
-                self.given, source=source, quantities=quantities, range=span, tol=self.tol, **self.physics
+            return announced(calibration_of(self.about, source, quantities, span, self.tol, at))
+
+    def only_alpha(self, a: str | None, alpha: float | None = None) -> float | None:
+        """One crack length as alpha, refused if it is out of range. None for a calibration, which judges that itself."""
+        if (a is None) == (alpha is None):
+            raise FekcalError("give the crack length once: --a with its unit, or --alpha")
+        if isinstance(self.given, Calibration) or self.source not in ("auto", "fe"):
+            return None
+        at, (low, high) = self.alpha_of("a", a or "") if alpha is None else alpha, self.given.range(self.about.loading)
+        law = self._crack_law()
+        if law and not low - 1e-12 <= at <= high + 1e-12:
+            found, least, most = (f"{1e3 * self.require_width() * (law[0] + law[1] * x):.6g}" for x in (at, low, high))
+            raise FekcalError(
+                f"a = {found} mm is alpha {at:.4g}, outside the range of {self.given.name}, {low:g} to {high:g}; "
+                f"a must be from {least} to {most} mm"
             )
+        return min(max(at, low), high)
+
+    def check_loads(self, *loads: str | None) -> None:
+        """Refuse a load of the wrong kind, and a missing thickness, before anything is solved."""
+        is_force = self.reference() == "force"
+        for load in filter(None, loads):
+            try:
+                units.read("the load", load, units.FORCE if is_force else units.STRESS)
+            except FekcalError as error:
+                raise FekcalError(f"this loading is a {self.reference()}, and {error}") from None
+        units.positive_or_none("E", self.sizes.get("E"), units.STRESS)
+        is_bare = isinstance(self.given, Geometry) and not self.about.is_solid
+        if "B" not in self.dimensions() and is_force and is_bare:
+            raise FekcalError("the thickness B is needed, with its unit")
 
     def specimen(self, curve: Calibration) -> "Specimen":
         from fekcal.lab.specimen import Specimen

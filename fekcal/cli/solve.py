@@ -55,4 +55,3 @@ def solve_command(
             fields.write_vtu(solutions[0], vtu)
         if plot:
             fields.write_picture(solutions[0], plot)
-    common.finish(all(solution.converged for solution in solutions))

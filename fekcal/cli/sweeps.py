@@ -1,5 +1,6 @@
 """`sweep` and `cache`."""
 
+import sys
 from typing import Any
 
 import click
@@ -66,7 +67,8 @@ def sweep_command(
             curve.save(fit)
         common.notice(f"{calibration_output(curve, brief=True).text}\n\nSaved {fit}")
         converged &= curve.converged
-    common.finish(converged)
+    if not converged:
+        sys.exit(3)
 
 
 @click.command("cache")

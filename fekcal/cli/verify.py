@@ -77,4 +77,3 @@ def verify_command(
         verification_report(filing, checks)
     if any(check.verdict == "exceeds" and not check.is_published for check in checks):
         sys.exit(1)
-    common.finish(all(check.calibration.converged for check in checks))

@@ -10,19 +10,21 @@ from numpy.typing import ArrayLike
 
 from fekcal.curves import roots, storage
 from fekcal.curves.front_curves import FrontCurves
-from fekcal.curves.fronts import FrontPoint, closure_warning
+from fekcal.curves.fronts import OVERLAPPING, FrontPoint, closure_warning
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
 from fekcal.curves.series import Array, FittedCurve, at_parameters
-from fekcal.curves.weighting import WeightedCurve
+from fekcal.curves.weighting import WeightedCurve, require_even
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
 from fekcal.model.drawing import draw
 from fekcal.model.geometry import Geometry
-from fekcal.model.loading import face_expression
+from fekcal.model.loading import face_expression, mirroring_doubt
 from fekcal.model.quantities import normalization
+from fekcal.model.solids import thickness_shares
 
 _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
+MOST_OVERLAP_CHECKS = 100
 
 Weigher = Callable[[], WeightFunction | None]  # derives the weight function, when it is first needed
 
@@ -116,6 +118,26 @@ class Calibration:
         return dict(self._record.dimensions)
 
     @property
+    def _net_share(self) -> float:
+        """BN/B of the specimen that this calibration was made for."""
+        if self.conventions.solid == "through":
+            return 1 - 2 * self.parameters["groove_depth"] / self.parameters["thickness"]
+        return self.dimensions["BN"] / self.dimensions["B"] if "BN" in self.dimensions else 1.0
+
+    def _groove_statements(self) -> list[str]:
+        """What B stands for in the normalizations, where the specimen has side grooves."""
+        if self._net_share == 1:
+            return []
+        if self.conventions.solid:
+            return ["B is the gross thickness: the side grooves are in the values already"]
+        gross, net = self.dimensions["B"], self.dimensions["BN"]
+        in_k, in_compliance = (gross * share for share in thickness_shares(self._net_share))
+        rule = f"side grooves, B = {gross:g} mm and BN = {net:g} mm, are not in the values"
+        if self.conventions.reference == "stress":
+            return [f"{rule}: multiply K by {gross / in_k:.5g}, and a gauge by {gross / in_compliance:.5g}"]
+        return [f"{rule}: for B take √(B·BN) = {in_k:.5g} mm in K, and B_e = {in_compliance:.5g} mm in a gauge"]
+
+    @property
     def provenance(self) -> dict[str, Any]:
         """How the values were made: source, tolerance, package versions, and the checksum of the calibration's file."""
         record = self._whole_record()
@@ -133,20 +155,34 @@ class Calibration:
         """K_I/(σ·√(πa)) for a residual, thermal or other stress on the crack's line, by the weight function.
 
         profile: the stress over σ in the uncracked body, against x, the distance in W from the mouth or the center:
-        an expression in x, or two arrays (x, stress) to be joined by straight lines.
+        an expression in x, or two arrays (x, stress) to be joined by straight lines. A center crack has the same
+        stress on both sides.
         """
         tip = self._weight_function().moments[0].tip
+        is_mirrored, doubt = self.conventions.is_half_length, ""
         if isinstance(profile, str):
             entry = Weighted("KI", tip, face_expression(profile))
+            doubt = mirroring_doubt(entry.expression or "") if is_mirrored else ""
         else:
             x, stress = (plain_numbers("the profile", column) for column in profile)
             if x.ndim != 1 or x.shape != stress.shape or len(x) < 2 or np.any(np.diff(x) < 0):
                 raise FekcalError("a profile needs two or more rising positions, and a stress for each")
+            if is_mirrored:
+                require_even(x, stress)
             entry = Weighted("KI", tip, None, tuple(x.tolist()), tuple(stress.tolist()))
         forms = {"KI": normalization("K", "stress")}
         conventions = replace(self.conventions, reference="stress", kinds={"KI": "K"}, normalizations=forms)
-        changes = {"conventions": conventions, "curves": (entry,), "points": (), "warnings": (), "checksum": ""}
+        changes = {"conventions": conventions, "curves": (entry,), "points": (), "checksum": ""}
+        changes["warnings"] = (doubt,) * bool(doubt)
         return Calibration(replace(self._whole_record(), loading=f"face:{entry.expression or 'table'}", **changes))
+
+    def _warn_of_overlap(self, alpha: ArrayLike) -> None:
+        """Under a stress on the faces by the weight function. A solve makes this check itself."""
+        curve = self._curves.get(("KI", None))
+        for at in np.ravel(alpha)[:MOST_OVERLAP_CHECKS].tolist() if isinstance(curve, WeightedCurve) else ():
+            assert isinstance(curve, WeightedCurve)
+            if curve.scalar(at) >= 0 and curve.faces_overlap(at):
+                return warnings.warn(f"at alpha {at:g}, {OVERLAPPING}", FekcalWarning, stacklevel=3)
 
     def _weigh(self) -> None:
         if self._weigher:

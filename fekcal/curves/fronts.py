@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 from fekcal.model.solids import ANGLE_OFFSET, THICKNESS_OFFSET
 
 SolidKind = Literal["", "through", "embedded", "surface", "corner", "shaft"]
+TOUCHING = "the crack faces would touch, which this linear model does not allow for"
+OVERLAPPING = f"the opening is negative away from the tip: {TOUCHING}"
 
 
 class FrontPoint(NamedTuple):
@@ -46,4 +48,4 @@ def closure_warning(front: Sequence[FrontPoint], kind: SolidKind) -> str:
     if not closed:
         return ""
     where = f"{position_name(kind)} {min(closed):g}" + f" to {max(closed):g}" * (len(closed) > 1)
-    return f"KI is negative at {where}: the crack faces would touch, which this linear model does not allow for"
+    return f"KI is negative at {where}: {TOUCHING}"

@@ -49,6 +49,8 @@ def written(node: Node, language: str, names: Mapping[str, str], least: int = 0)
                 part(left, 5 if operator == "**" else rank),
                 part(right, 5 if operator == "**" or isinstance(right, Negative) else rank + 1),
             )
+            if after.startswith("-"):  # two operators in a row are not Fortran, and -- is C's decrement
+                after = part(right, 9)
             if language == "fortran" and operator == "**" and isinstance(right, Number) and right.digits.isdigit():
                 after = right.digits
             if language == "latex" and operator == "*" and after[0].isdigit():

@@ -53,6 +53,16 @@ class Domain:
             self._ring, -self._medium.stress(elements, displacement[..., :, None] * slope[..., None, :]), on_value
         )
 
+    def surface_work(self, field: Field) -> Array:
+        """∫ q·t·u along the free surface, with t this field's traction. A half-plane's field has some on a curved one."""
+        surfaces = tuple(n for n, edge in enumerate(self._medium.body.edges) if edge.kind == "surface")
+        total = np.zeros((self._space.size, 2))
+        for side, weights in self._faces(surfaces, 1):
+            stress = self._medium.stress(side.elements, field(side.offsets_from(self._center)).gradient)
+            traction = (stress @ components(side.outward)[..., None])[..., 0]
+            total += self._space.gather(side.elements, side.rule.values.T @ (traction * weights[..., None]))
+        return total
+
     def _weights(self, samples: Samples, on_gradient: Array, on_value: Array | None = None) -> Array:
         local = samples.on_nodes(on_gradient)
         return self._space.gather(

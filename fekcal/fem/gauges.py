@@ -7,9 +7,10 @@ import numpy as np
 from fekcal.fem.conditions import components
 from fekcal.fem.domains import Domain
 from fekcal.fem.element import Array
-from fekcal.fem.laws import Elasticity
+from fekcal.fem.laws import Elasticity, KnownField
 from fekcal.fem.problem import Medium
-from fekcal.model.body import Gauge, LineLoad, Reading
+from fekcal.model.body import Gauge, LineLoad, Points, Reading
+from fekcal.model.shapes import unit
 
 # The displacement under a line load is taken less what a half-plane sinks relative to this depth, in W.
 INDENTATION_DEPTH = 0.5
@@ -39,6 +40,11 @@ def _line_load_work(medium: Medium, load: LineLoad, ring: int | None) -> Array:
     layer = 1 if ring is None else round(medium.space.mesh.depths(load.point).max()) - 2 - ring
     domain, law = Domain(medium, load.point, layer), medium.law_at(load.point)
     assert isinstance(law, Elasticity)
-    field = law.force_field(domain.offsets, -1j * load.inward, load.force, math.pi)
-    datum = law.force_field(np.array(load.inward * INDENTATION_DEPTH), -1j * load.inward, load.force, math.pi)
-    return domain.reciprocal(field.displacement - datum.displacement, field.gradient)
+    inward = unit(load.inward)
+
+    def flamant(offsets: Points) -> KnownField:
+        return law.force_field(offsets, -1j * inward, load.force, math.pi)
+
+    field, datum = flamant(domain.offsets), flamant(np.array(inward * INDENTATION_DEPTH))
+    weights = domain.reciprocal(field.displacement - datum.displacement, field.gradient)
+    return weights if load.on_straight_edge else weights - domain.surface_work(flamant)

@@ -113,7 +113,9 @@ class Elasticity(Law):
     def force_field(self, offsets: Points, axis: complex, force: complex, opening: float) -> KnownField:
         """The field of a line force at a crack tip that points along `axis` (`opening` 2π), or on a half-plane to its left (π)."""
         z, local = self._stretched(offsets, axis), force / axis
-        return self._field(axis, local.imag / (2j * opening), local.real / (2j * opening), np.log(z), 1 / z)
+        # A concave surface passes behind its tangent, so a half-plane's branch cut goes along the outward normal.
+        logarithm = np.log(z) if opening > math.pi else np.log(-1j * z) + 0.5j * math.pi
+        return self._field(axis, local.imag / (2j * opening), local.real / (2j * opening), logarithm, 1 / z)
 
     def _stretched(self, offsets: Points, axis: complex) -> Points:
         local = np.asarray(offsets / axis)[..., None]

@@ -103,6 +103,7 @@ class Specimen:
     def K_from_profile(self, a: Measured, x: Measured, stress: Measured) -> "Quantity[Any]":
         """K_I of a stress in the uncracked body, given at rising distances x from the mouth, or from the center."""
         weighted = self._under_profile(units.read("x", x, LENGTH, self._width), units.read("stress", stress, STRESS))
+        weighted.calibration._warn_of_overlap(self.alpha(a))
         return units.quantity(weighted._intensity(self.alpha(a)), INTENSITY)
 
     def relative_error(self, quantity: str, a: Measured) -> Any:

@@ -232,7 +232,9 @@ def _check_gauge(network: Network, attached: parts.Attached, gauge: Gauge, drawn
             n for grip in attached.grips for n in grip.edges
         }
         spread |= {edge for hold in attached.holds for edge in hold.edges if network.edges[edge].kind != "mirror"}
-        if gauge.kind == "work" and (not load.on_straight_edge or spread & set(network.edges_at(load.point))):
+        if gauge.kind == "work" and (
+            not parts.is_on_smooth_edge(network, load) or spread & set(network.edges_at(load.point))
+        ):
             raise drawn.refuse(
-                f"{gauge.name} is not defined under the line load at {where}, which is not on a straight free edge"
+                f"{gauge.name} is not defined under the line load at {where}, which is not on a smooth free edge"
             )

@@ -277,3 +277,14 @@ def line_load(network: Network, point: int, force: complex, feature: Feature, si
     )
     outward = sum(-1j * network.curve(n).tangent(around[n].end == point) for n in free)
     return LineLoad(point, force, 0.5 ** len(mirrors), normals[0] if straight else side or -outward, straight)
+
+
+def is_on_smooth_edge(network: Network, load: LineLoad) -> bool:
+    """Whether the surface has no corner under a line load, so that close to it the body is a half-plane."""
+    edges = {number: network.edges[number] for number in network.edges_at(load.point)}
+    free = {number: edge for number, edge in edges.items() if edge.kind != "mirror"}
+    normals = [1j * network.curve(number).tangent(edge.end == load.point) for number, edge in free.items()]
+    mirrors = [network.plate.mirror_of(network.curve(number)) for number in edges.keys() - free.keys()]
+    normals += [reflected(normal, axis) for normal in normals for axis in mirrors if axis]
+    is_surface = all(edge.kind == "surface" for edge in free.values())
+    return load.on_straight_edge or (is_surface and len(normals) == 2 and dot(*normals) > 1 - 1e-12)

@@ -3,16 +3,19 @@
 import cmath
 import math
 import sys
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
-from fekcal.errors import FekcalError, finite
+from fekcal.errors import FekcalError, FekcalWarning, finite
 from fekcal.model.material import Orthotropy
-from fekcal.model.shapes import Curve, circle, cross, place, polygon, reflected, unit
+from fekcal.model.shapes import Curve, circle, cross, dot, place, polygon, reflected, unit
 
 Point = Sequence[float]
+LONGEST_UNSTATED_ARC = math.pi * (1 + 1e-6)
+SHARPEST_JOINT = math.radians(170)
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -60,11 +63,14 @@ def vector(name: str, pair: object) -> complex:
 
 @dataclass(frozen=True)
 class Arc:
-    """Placed between two points, joins them by a circular arc: about `center`, or `through` a third point."""
+    """Placed between two points, joins them by a circular arc: about `center`, or `through` a third point.
+
+    About a center it runs anticlockwise. Where that is the long way round, let `clockwise` say which way is meant.
+    """
 
     center: Point | None = None
     through: Point | None = None
-    clockwise: bool = False
+    clockwise: bool | None = None
 
     def _sweep(self, start: complex, end: complex) -> float:
         if (self.center is None) == (self.through is None):
@@ -94,13 +100,30 @@ def path(name: str, items: Sequence[Point | Arc], closed: bool) -> list[Curve]:
             stops[-1] = stops[-1][0], item
         else:
             raise ModelError(f"an Arc in {name} must follow a point")
-    curves = []
+    curves, doubtful = [], []
     for (start, arc), (end, _) in pairwise(stops + stops[:1] if closed else stops):
         if abs(end - start) > 1e-13 * abs(end):
             curves.append(Curve(start, end, arc._sweep(start, end) if arc else 0.0))
+            if arc and arc.center is not None and arc.clockwise is None and curves[-1].sweep > LONGEST_UNSTATED_ARC:
+                doubtful.append(len(curves) - 1)
     if len(curves) < 1 + closed:
         raise ModelError(f"{name} has too few distinct points")
+    for number in doubtful:
+        _question_long_arc(curves, number, closed)
     return curves
+
+
+def _question_long_arc(curves: Sequence[Curve], number: int, closed: bool) -> None:
+    """An arc that doubles back on its neighbour is a fillet drawn the wrong way round. Another may be meant."""
+    arc, ring = curves[number], [*curves, curves[0]] if closed else curves
+    joints = [pair for pair in pairwise(ring) if arc in pair]
+    doubt = (
+        f"the arc about {place(arc.center)} turns {math.degrees(arc.sweep):.0f}° anticlockwise; "
+        "add clockwise=True for the short way round, or clockwise=False for the long way"
+    )
+    if any(dot(first.tangent(1), second.tangent(0)) < math.cos(SHARPEST_JOINT) for first, second in joints):
+        raise ModelError(doubt)
+    warnings.warn(doubt, FekcalWarning, stacklevel=2)
 
 
 @dataclass(frozen=True)

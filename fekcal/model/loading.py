@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Self
 
+import numpy as np
+
 from fekcal.errors import FekcalError
 from fekcal.model import attachments as parts
 from fekcal.model.body import Axis, Reference
@@ -45,6 +47,18 @@ def face_expression(given: float | str) -> str:
     for name in sorted(tree.names() - {"x"}):
         raise FekcalError(f"the stress on the faces, {given!r}, uses {name}; its only variable is x, in units of W")
     return str(tree)
+
+
+def mirroring_doubt(expression: str) -> str:
+    """What a center crack's user must know of a stress on the faces that is not even in x; empty if it is."""
+    from fekcal.expression.arithmetic import evaluate
+    from fekcal.expression.parser import parse
+
+    x = np.geomspace(1e-3, 1, 25)
+    right, left = (evaluate(parse(expression), {"x": side * x}) for side in (1, -1))
+    if np.allclose(left, right, rtol=1e-9, atol=0, equal_nan=True):
+        return ""
+    return f"x is the distance from the crack's center, so the stress {expression} is mirrored: both sides get |x|"
 
 
 class Loading:

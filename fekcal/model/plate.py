@@ -1,11 +1,12 @@
 """Where a sketch has material: its outline less its holes and notches."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
 from fekcal.model.body import Axis
 from fekcal.model.features import Crack, Hole, Notch, Outline, Patch
-from fekcal.model.shapes import Curve, bounds, crossings, encloses
+from fekcal.model.shapes import Curve, bounds, crossings, encloses, narrowest_box
 
 
 def component(point: complex, axis: Axis) -> float:
@@ -27,8 +28,8 @@ class Plate:
     ) -> None:
         self.outline, self.holes, self.notches, self.cracks, self.mirrors = outline, holes, notches, cracks, mirrors
         self.low, self.high = bounds(outline.curves)
-        self.breadth = min((self.high - self.low).real, (self.high - self.low).imag)
-        self.extent = abs(self.high - self.low)
+        self.breadth, length = narrowest_box(outline.curves)
+        self.extent = math.hypot(self.breadth, length)
         self.slack = 1e-9 * self.breadth  # points closer than this are one point
         self.finest = 1e-6 * self.breadth  # the shortest edge that can be meshed
         self.clearance = 1e-4 * self.breadth  # the thinnest wall beside a hole or a tip

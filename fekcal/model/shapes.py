@@ -154,3 +154,12 @@ def bounds(curves: Sequence[Curve]) -> tuple[complex, complex]:
     points = [point for curve in curves for point in curve.extremes()]
     xs, ys = [point.real for point in points], [point.imag for point in points]
     return complex(min(xs), min(ys)), complex(max(xs), max(ys))
+
+
+def narrowest_box(curves: Sequence[Curve]) -> tuple[float, float]:
+    """The breadth and the length of the narrowest rectangle round the curves. Turning them changes neither."""
+    chords = np.array([unit(curve.end - curve.start) for curve in curves])
+    turns = np.concatenate([chords, chords[0] * np.exp(1j * np.radians(np.arange(0, 180, 5)))])
+    turned = np.outer(turns.conj(), sampled(curves))
+    narrowest = turned[np.argmin(np.ptp(turned.imag, axis=1))]
+    return float(np.ptp(narrowest.imag)), float(np.ptp(narrowest.real))

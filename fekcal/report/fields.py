@@ -15,7 +15,7 @@ from fekcal.fem.analysis import Analysis
 from fekcal.fem.fields import Fields, fields
 from fekcal.fem.solid.analysis import SolidAnalysis
 from fekcal.fem.solid.fields import SolidFields, solid_fields
-from fekcal.files import PathLike, replacing
+from fekcal.files import PathLike, check_target, replacing
 from fekcal.model.solids import Ellipse
 from fekcal.report.figures import save_figure
 from fekcal.sweeps.solution import Solution
@@ -56,7 +56,7 @@ def _statement(solution: Solution) -> str:
 
 
 def write_vtu(solution: Solution, path: PathLike) -> None:
-    with replacing(path) as scratch:
+    with replacing(check_target(path, [".vtu"])) as scratch:
         _mesh(_fields(solution)).write(scratch, file_format="vtu")
         with scratch.open("a", encoding="utf-8") as file:
             file.write(f"<!-- fekcal fields, format version 1; lengths in W; {_statement(solution)} -->\n")

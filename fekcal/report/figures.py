@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fekcal.files import PathLike, check_target, replacing
+from fekcal.files import PathLike, check_target, legible, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,7 @@ def new_figure(width: float, height: float) -> "Figure":
 
 def literal(words: str) -> str:
     """Users' text, which matplotlib must not read as mathematics."""
-    return words.replace("$", r"\$")
+    return legible(words).replace("$", r"\$")
 
 
 def save_figure(figure: "Figure", path: PathLike) -> None:

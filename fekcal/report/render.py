@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pyvista
+from matplotlib.image import imsave
 
 COLOR_BAR = {
     "title": "von Mises stress",
@@ -72,7 +73,7 @@ def save(plotter: pyvista.Plotter, target: str) -> None:
     image = plotter.screenshot(return_img=True)
     if image is None or np.ptp(image) == 0:
         sys.exit("the picture came out blank")
-    plotter.screenshot(target)
+    imsave(target, image)
 
 
 if __name__ == "__main__":

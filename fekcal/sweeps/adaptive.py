@@ -21,12 +21,14 @@ from fekcal.sweeps.cache import package_versions
 from fekcal.sweeps.outcome import Outcome
 from fekcal.sweeps.running import solve_all
 from fekcal.sweeps.settings import Settings, conventions
+from fekcal.sweeps.smoothness import require_one_material, require_progress
 
 Coordinates = tuple[float, ...]
 MOST_NODES = 97, 33  # along alpha, and along a parameter
 MOST_SOLVES = 6000
 TIGHTEST_SOLVE, TIGHTEST_SOLID = 2e-8, 5e-4
 FRONT_NODES = 11
+POINT_WIDTH = 1e-8  # of alpha; K changes over it by far less than the tightest tolerance
 
 
 def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], owner: str) -> tuple[float, float]:
@@ -40,6 +42,15 @@ def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], o
     if low < allowed[0] - 1e-12 or high > allowed[1] + 1e-12:
         raise FekcalError(f"the range {low:g} to {high:g} is outside that of {owner}, {allowed[0]:g} to {allowed[1]:g}")
     return low, high
+
+
+def point_range(alpha: float, allowed: tuple[float, float]) -> tuple[float, float]:
+    """A range so short that one solve stands for all of it."""
+    return max(alpha * (1 - POINT_WIDTH), allowed[0]), min(alpha * (1 + POINT_WIDTH), allowed[1])
+
+
+def _is_point(axes: Sequence[Axis]) -> bool:
+    return len(axes) == 1 and axes[0].high - axes[0].low < 3 * POINT_WIDTH * axes[0].high
 
 
 def parameter_axis(geometry: Geometry, name: str, low: float, high: float) -> Axis:
@@ -73,7 +84,13 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
     counts, margin = [7, *[5] * (len(axes) - 1)] if len(axes) > 1 else [8], 4.0 * 2 ** (len(axes) - 1)
     if is_solid:  # solves are dear, so over a span it pays to start where it will most likely end
         counts, margin = ([9, *[7] * (len(axes) - 1)], 2.6) if len(axes) > 1 else ([7], 2.0)
-    solving = replace(settings, tolerance=tolerance / margin)
+    if is_point := _is_point(axes):
+        counts, margin = [2], 1.6 if is_solid else 1.1
+    elif not is_solid:
+        others = [axis.low for axis in axes[1:]]
+        alphas = fitting.nodes(axes[0], 2 * counts[0] - 1).tolist()
+        require_one_material({x: body_at(geometry, loading, axes, (x, *others)) for x in alphas})
+    solving, misses = replace(settings, tolerance=tolerance / margin), []
     corners = product(*((axis.low, axis.high) for axis in axes)) if is_solid else ()
     if along := _front_axis([body_at(geometry, loading, axes, at) for at in corners], settings):
         solving = replace(solving, positions=tuple(fitting.nodes(along, 2 * FRONT_NODES - 1).tolist()))
@@ -83,19 +100,27 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
             [where(a, n).tolist() for a, n in zip(axes, counts)] for where in (fitting.nodes, fitting.between)
         )
         missing = [at for grid in (fitted, checked) for at in product(*grid) if at not in outcomes]
-        outcomes |= zip(missing, solve_all([body_at(geometry, loading, axes, at) for at in missing], solving))
+        if is_point:
+            (only,) = solve_all([body_at(geometry, loading, axes, (checked[0][0],))], solving)
+            outcomes = dict.fromkeys([*product(*fitted), *product(*checked)], only)
+        else:
+            outcomes |= zip(missing, solve_all([body_at(geometry, loading, axes, at) for at in missing], solving))
         fits = _fits(axes, outcomes, fitted, checked, is_solid)
         fronts = _front_fits([*axes, along], outcomes, fitted, checked) if along else []
         worst = max(fits + fronts, key=lambda fit: fit.fit_error + fit.solve_error)
         if worst.fit_error + worst.solve_error <= tolerance:
             break
         index = fitting.roughest_axis(worst, len(axes))
-        can_refine = counts[index] < MOST_NODES[index > 0] and 4 * math.prod(counts) <= MOST_SOLVES
+        can_refine = counts[index] < MOST_NODES[index > 0] and 4 * math.prod(counts) <= MOST_SOLVES and not is_point
         can_tighten = solving.tolerance > (TIGHTEST_SOLID if is_solid else TIGHTEST_SOLVE) and all(
             outcome.converged for outcome in outcomes.values()
         )
         # Rough solves show in the misses too, and more of them would not help.
         if worst.fit_error > (0.7 * tolerance if is_solid else worst.solve_error / 3) and can_refine:
+            if len(axes) == 1 and not is_solid and worst.fit_error > 3 * max(worst.solve_error, tolerance):
+                misses.append(worst.fit_error)
+                checks = {x: outcomes[x,].entries[worst.tip][worst.quantity][0] for x in checked[0]}
+                require_progress(misses, worst, axes[0], checks)
             counts[index] = 2 * counts[index] - 1
         elif worst.fit_error <= (0.7 * tolerance if is_solid else worst.solve_error) and can_tighten:
             solving = replace(solving, tolerance=solving.tolerance / (1.3 if is_solid else 5))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
+from fekcal.model.assembly import FACE
 from fekcal.model.body import Body
 from fekcal.model.crack_lengths import crack_law, misnamed_length
 from fekcal.model.geometry import Geometry
+from fekcal.model.loading import mirroring_doubt
 from fekcal.model.material import Material
 from fekcal.model.quantities import MODES, TIP_KINDS, kinds, normalization
 
@@ -34,6 +36,10 @@ def checked_tolerance(tol: float | None, is_solid: bool) -> float:
     if not float(low) <= finite("tol", tol) <= float(high):
         raise FekcalError(f"tol is {tol:g}; {'in 3D ' * is_solid}it must be from {low} to {high}")
     return float(tol)
+
+
+def missed_tolerance(tolerance: float) -> str:
+    return f"the tolerance {tolerance:g} was not reached; the stated errors still hold"
 
 
 def checked_order(order: int | None) -> int | None:
@@ -78,6 +84,9 @@ def prepared(
 def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings) -> Conventions:
     """The conventions of a geometry, given its body at one alpha."""
     if doubt := misnamed_length(geometry, body, alpha):
+        warnings.warn(doubt, FekcalWarning, stacklevel=3)
+    is_asked_for = body.loading.startswith(FACE) and body.is_half_length and not body.is_axisymmetric
+    if is_asked_for and body.face_loads and (doubt := mirroring_doubt(body.face_loads[0].pressure)):
         warnings.warn(doubt, FekcalWarning, stacklevel=3)
     kind_of = {name: (kinds(body) | TIP_KINDS)[name] for name in settings.quantities}
     return Conventions(

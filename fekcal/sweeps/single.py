@@ -2,8 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from fekcal.curves.fronts import OVERLAPPING, TOUCHING
 from fekcal.fem.analysis import Analysis
 from fekcal.fem.convergence import converge, excess, scales
+from fekcal.fem.faces import faces_overlap
 from fekcal.fem.laws import Elasticity
 from fekcal.fem.tips import Key
 from fekcal.model.body import Body, Tip
@@ -35,6 +37,8 @@ def solve_body(body: Body, settings: Settings) -> "tuple[Outcome, Analysis | Sol
     for tip in body.tips if wanted else ():
         checks[tip.name] = _cross_checks(analyses[0], tip)
         warnings += _warnings(analyses[0], tip, f" at {tip.name}" * (len(body.tips) > 1))
+    if wanted and not any(TOUCHING in message for message in warnings) and faces_overlap(analyses[0]):
+        warnings.append(OVERLAPPING)
     order, unknowns = analyses[0].space.element.order, analyses[0].displacement.size
     return Outcome(entries, checks, tuple(warnings), max(over) <= 1, order, unknowns), analyses[0]
 
@@ -96,5 +100,5 @@ def _warnings(analysis: Analysis, tip: Tip, where: str) -> list[str]:
         found.append(f"J{where} differs between its three domains by more than their errors")
     opening = Key("KI", tip.name)
     if opening in values and values[opening] < -errors[opening]:
-        found.append(f"KI{where} is negative: the crack faces would touch, which this linear model does not allow for")
+        found.append(f"KI{where} is negative: {TOUCHING}")
     return found

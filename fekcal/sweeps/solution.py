@@ -8,6 +8,7 @@ from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.record import Conventions
 from fekcal.model.geometry import Geometry
 from fekcal.sweeps.outcome import Outcome
+from fekcal.sweeps.settings import missed_tolerance
 
 if TYPE_CHECKING:
     from fekcal.fem.analysis import Analysis
@@ -73,9 +74,7 @@ def solution_of(
     tips = tuple(map(result, outcome.cross_checks))
     closed = dict.fromkeys(filter(None, (closure_warning(each.front, shared.solid) for each in tips)))
     chosen = tip or tips[0].name
-    missed = (
-        () if outcome.converged else (f"the tolerance {tolerance:g} was not reached; the stated errors still hold",)
-    )
+    missed = () if outcome.converged else (missed_tolerance(tolerance),)
     return Solution(
         geometry=geometry.name,
         parameters=dict(geometry.parameters),

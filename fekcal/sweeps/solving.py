@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from fekcal.catalog.loading import GeometryLike
-from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
+from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, finite, unknown
 from fekcal.model.body import Body
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Plane
@@ -20,6 +20,7 @@ from fekcal.sweeps.settings import (
     checked_quantities,
     checked_tolerance,
     conventions,
+    missed_tolerance,
     prepared,
     quantity_names,
 )
@@ -84,7 +85,8 @@ def solve(  # type: ignore[misc]
     for value, body, (outcome, analysis) in zip(alphas, bodies, solved):
         solutions.append(solution_of(found, body.loading, value, shared, outcome, tip, tolerance, analysis))
         for message in solutions[-1].warnings:
-            warnings.warn(f"at alpha {value:g}, " * found._model.has_alpha + message, FekcalWarning, stacklevel=2)
+            kind = MissedTolerance if message == missed_tolerance(tolerance) else FekcalWarning
+            warnings.warn(f"at alpha {value:g}, " * found._model.has_alpha + message, kind, stacklevel=2)
     return solutions[0] if is_single else solutions
 
 

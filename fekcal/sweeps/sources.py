@@ -17,19 +17,20 @@ from fekcal.catalog.published import Published, published
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Axis, Formula, Record, Series
 from fekcal.curves.series import at_parameters
-from fekcal.errors import FekcalError, FekcalWarning, unknown
+from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
 from fekcal.expression.arithmetic import evaluate
 from fekcal.model.assembly import FACE, base_loading
 from fekcal.model.crack_lengths import poles
 from fekcal.model.geometry import Geometry
 from fekcal.model.material import Material, Plane
 from fekcal.sweeps import means
-from fekcal.sweeps.adaptive import checked_range, sweep_to_fit
+from fekcal.sweeps.adaptive import checked_range, point_range, sweep_to_fit
 from fekcal.sweeps.settings import (
     Settings,
     checked_quantities,
     checked_tolerance,
     conventions,
+    missed_tolerance,
     prepared,
     quantity_names,
 )
@@ -74,19 +75,22 @@ def calibration(
 
 def announced(found: Calibration) -> Calibration:
     """The calibration, once its warnings are issued."""
-    missed = (
-        []
-        if found.converged
-        else [f"the tolerance {found._record.tolerance:g} was not reached; the stated errors still hold"]
-    )
-    for message in (*missed, *found._record.warnings):
+    if not found.converged:
+        warnings.warn(missed_tolerance(found._record.tolerance or 0), MissedTolerance, stacklevel=3)
+    for message in found._record.warnings:
         warnings.warn(message, FekcalWarning, stacklevel=3)
     return found
 
 
 def calibration_of(
-    about: Subject, source: str, quantities: Iterable[str] | None, span: Sequence[float] | None, tol: float | None
+    about: Subject,
+    source: str,
+    quantities: Iterable[str] | None,
+    span: Sequence[float] | None,
+    tol: float | None,
+    at: float | None = None,
 ) -> Calibration:
+    """at: the only alpha that will be read, so that one solve is enough where the values must be solved for."""
     tol = None if tol is None else checked_tolerance(tol, about.is_solid)
     quantities = quantity_names(quantities)
     if isinstance(about.given, Calibration) and source == "auto":
@@ -109,6 +113,9 @@ def calibration_of(
     if source == "library":
         raise FekcalError(f"the library cannot serve this: {stored}. Leave the source on auto to solve it")
     low, high = checked_range(span, geometry.range(about.loading), geometry.name)
+    if at is not None:
+        geometry._body(at, about.loading)  # refuses an alpha outside the range
+        low, high = point_range(at, (low, high))
     body = geometry._body(low, about.loading)
     settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
     axis = Axis("alpha", low, high, *poles(geometry, body.loading))

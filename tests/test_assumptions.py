@@ -1,0 +1,148 @@
+"""An answer checks what it assumes."""
+
+import cmath
+import math
+import warnings
+
+import pytest
+
+import fekcal
+from fekcal.model import Arc, Sketch, define
+from fekcal.sweeps import running
+
+SRAWLEY = "(2+a/W)*(0.886+4.64*(a/W)-13.32*(a/W)^2+14.72*(a/W)^3-5.6*(a/W)^4)/(1-a/W)^1.5"
+
+
+def strip(turn, ligament=0.5):
+    """A long strip with an edge crack, turned by so many degrees."""
+
+    def at(x, y):
+        point = complex(x, y) * cmath.exp(1j * math.radians(turn))
+        return point.real, point.imag
+
+    def draw(alpha):
+        body = Sketch(a=1 - ligament)
+        body.outline(at(0, -20), at(1, -20), at(1, 20), at(0, 20))
+        body.hole(at(0.5, 10), diameter=0.998)
+        body.crack(at(0, 0), at(1 - ligament, 0))
+        body.loading("faces", reference="stress").faces(1)
+        return body
+
+    return define(alpha=(0.1, 0.9))(draw)
+
+
+@pytest.mark.parametrize("turn", [0, 30, 45, 137])
+def test_a_body_with_a_thin_wall_solves_however_it_is_turned(turn):
+    # Pressure on the faces equals tension, for which tests/data/reference_values.csv has 2.8246.
+    assert fekcal.solve(strip(turn), 0.5, quantities=["KI"], tol=1e-3).values["KI"] == pytest.approx(2.8246, rel=1e-3)
+
+
+def test_the_load_point_of_a_disk_is_hertzs():
+    @define(alpha=(1e-3, 0.5))
+    def disk(alpha):
+        body = Sketch()
+        body.outline((1, 0), Arc(through=(0, 1)), (-1, 0), Arc(through=(0, -1)))
+        body.crack((-alpha, 0), (alpha, 0))
+        body.loading("compression").force((1, 0), (-1, 0)).force((-1, 0), (1, 0))
+        body.load_point()
+        return body
+
+    found = fekcal.solve(disk, 1e-3, quantities=["load_point"])
+    assert abs(found.values["load_point"] - 2 * (4 * math.log(2) - 0.7) / math.pi) <= found.errors["load_point"] + 2e-6
+
+
+def test_the_load_point_in_a_hole_follows_irwins_relation():
+    @define(alpha=(0.2, 0.8))
+    def lug(alpha):
+        body = Sketch(symmetric=True)
+        body.outline((-0.3, 0), (1, 0), (1, 0.7), (-0.3, 0.7))
+        body.hole((0, 0.3), diameter=0.25)
+        body.crack((-0.3, 0), (alpha, 0))
+        body.loading("pin").force((0.075, 0.4), (0, 1))
+        body.load_point()
+        return body
+
+    low, middle, high = (found.values for found in fekcal.solve(lug, [0.495, 0.5, 0.505], tol=1e-5))
+    assert (high["load_point"] - low["load_point"]) / 0.02 == pytest.approx(middle["KI"] ** 2, rel=1e-3)
+
+
+def test_an_arc_the_long_way_round_is_questioned_until_its_way_is_stated():
+    def outline(**way):
+        Sketch().outline((0, 0), (1, 0), (1, 0.8), Arc(center=(1, 1), **way), (0.8, 1), (0, 1))
+
+    with pytest.warns(fekcal.FekcalWarning, match="270° anticlockwise"):
+        outline()
+    outline(clockwise=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "stress", "overlaps"),
+    [
+        ("edge-crack", "-1+7*x", True),
+        ("edge-crack", "-0.1+7*x", False),
+        ("center-crack", "-1+120*x**2", True),
+        ("center-crack", "1-30*x**2", False),
+    ],
+)
+@pytest.mark.parametrize(
+    "how", ["solve", "table --quantity KI", "solve --material E1=1,E2=1.01,G12=0.39,nu12=0.3,angle=9"]
+)
+def test_faces_that_overlap_behind_an_open_tip_are_reported(run, name, stress, overlaps, how):
+    done = run(f"{how} {name} --alpha 0.3 --loading face:{stress} --tol 1e-3 --format json")
+    assert done.json["points"][0]["values"]["KI"] > 0 and ("faces would touch" in done.err) == overlaps
+
+
+def test_one_K_costs_one_solve(run, monkeypatch):
+    from fekcal.sweeps import adaptive
+
+    solved = []
+    monkeypatch.setattr(adaptive, "solve_all", lambda bodies, s: solved.extend(bodies) or running.solve_all(bodies, s))
+    found = run("k edge-crack --W 1m --a 0.5m --stress 1MPa --set length=7W --no-cache --format json").json
+    assert len(solved) == 1 and found["KI"] == pytest.approx(2.8246 * math.sqrt(math.pi / 2), rel=1e-4)
+
+
+@pytest.mark.parametrize("power", [0, 1])
+def test_a_curve_with_a_jump_or_a_kink_is_refused_with_its_place(power):
+    @define(alpha=(0.2, 0.6))
+    def stepped(alpha):
+        body = Sketch(symmetric=True)
+        body.outline((0, 0), (1, 0), (1, 1), (0, 1))
+        body.crack((0, 0), (alpha, 0))
+        pull = 1 + (alpha > 0.4) * (10 * alpha - 4) ** power
+        body.loading("tension", reference="stress").traction((0, 1), (1, 1), stress=(0, pull))
+        return body
+
+    with pytest.raises(fekcal.FekcalError, match=r"near alpha 0\.(39|4)"):
+        fekcal.calibration(stepped, quantities=["KI"], tol=1e-3)
+
+
+@pytest.mark.parametrize(("thickness", "verdict"), [("sqrt(B*BN)", "holds"), ("BN", "exceeds"), ("Be", "exceeds")])
+def test_an_expression_with_side_grooves_is_judged_with_them(thickness, verdict):
+    (check,) = fekcal.verify("ct", f"P/({thickness}*sqrt(W))*{SRAWLEY}", range=(0.3, 0.7), accuracy=0.01)
+    assert check.verdict == verdict
+
+
+def test_an_expression_that_leaves_out_a_saved_specimens_grooves_fails(run):
+    run("calibrate ct --source library --W 50mm --B 25mm --BN 20mm --range 0.3:0.7 -o a.json")
+    done = run("verify a.json --format json --expr", f"P/(B*sqrt(W))*{SRAWLEY}")
+    assert done.status == 1 and done.json["checks"][0]["worst"] == pytest.approx(0.8**0.5 - 1, abs=0.006)
+
+
+@pytest.mark.parametrize(
+    ("geometry", "name", "verdict", "is_marginal"),
+    [
+        ("center-crack", "center-k-tada", "holds", True),
+        ("center-crack", "center-k-feddersen", "holds", False),
+        ("corner-crack", "corner-kc-newman-raju", "holds", False),
+        ("corner-crack", "corner-k-newman-raju", "exceeds", False),
+        ("surface-crack", "surface-kc-bending-dowling", "holds", True),
+        ("wol", "wol-k-saxena-hudak", "undecided", False),
+        ("at", "at-k-e399-x0", "exceeds", False),
+        ("dcb", "dcb-k-kanninen", "no-claim", False),
+    ],
+)
+def test_a_claim_is_read_as_its_source_meant_it(geometry, name, verdict, is_marginal):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*KI.* is negative")
+        (check,) = (check for check in fekcal.verify(geometry) if check.id == name)
+    assert (check.verdict, check.is_marginal) == (verdict, is_marginal)
