@@ -56,8 +56,15 @@ _FACTOR = re.compile(
 _ALIASES: dict[str, tuple[str, float]] = {
     '"': ("in", 1), "mil": ("thou", 1), "mils": ("thou", 1), "Msi": ("ksi", 1000), "kp": ("kgf", 1), "klbf": ("kip", 1),
     "°": ("deg", 1), "%": ("", 1e-2), "1": ("", 1), "strain": ("", 1), "ε": ("", 1), "microstrain": ("", 1e-6),
-    "με": ("", 1e-6), "ue": ("", 1e-6), "ustrain": ("", 1e-6), "cycle": ("", 1), "cycles": ("", 1), "cyc": ("", 1),
+    "με": ("", 1e-6), "ue": ("", 1e-6), "ustrain": ("", 1e-6), "Sec": ("s", 1), "Hrs": ("h", 1), "hrs": ("h", 1),
 }  # fmt: skip
+# To pint a cycle is an angle of 2π. Here it is a count.
+_ALIASES |= {
+    prefix + name: ("", size)
+    for prefix, size in (("", 1), ("k", 1e3), ("kilo", 1e3), ("M", 1e6), ("mega", 1e6))
+    for name in ("cycle", "cycles", "cyc", "Cycle", "Cycles")
+}
+_PLAIN_NUMBERS = "percent", "permille", "ppm", "dimensionless"
 _INCH, _POUND_FORCE = 0.0254, 0.45359237 * 9.80665
 _PSI = _POUND_FORCE / _INCH**2
 # Loading pint takes longer than all the rest of `fekcal k`, so the usual units do without it. A test holds them to it.
@@ -103,6 +110,8 @@ def _named_unit(name: str) -> tuple[float, dict[str, float]]:
         raise FekcalError(f"{name!r} is not a unit" + (f"; did you mean {near}?" if near else "")) from None
     # Whatever system the caller has set in pint, these are SI's. The product refuses scales such as °C and dB.
     powers = dict(one.dimensionality)
+    if not powers and spelled not in _PLAIN_NUMBERS:  # turns, degrees and the like, which must not pass for a factor
+        return scale * float((one * one / one).to("").magnitude), {"[angle]": 1}
     base = math.prod(_registry().Quantity(1.0, _SI_BASE.get(kind, "")) ** power for kind, power in powers.items())
     return scale * float((one * one / (one * base)).to("").magnitude), powers
 
@@ -150,6 +159,13 @@ def unit_size(unit: str, dimension: Dimension) -> float:
         if 0 < size < math.inf and all(abs(power) < 1e-12 for power in left.values()):
             return size
     raise FekcalError(f"{unit} is not a unit of {dimension.name}; use one such as {dimension.si} or {dimension.us}")
+
+
+def is_unit(unit: str, dimension: Dimension) -> bool:
+    try:
+        return bool(unit_size(unit, dimension))
+    except FekcalError:
+        return False
 
 
 def usual_spelling(unit: str) -> str:

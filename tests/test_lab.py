@@ -83,7 +83,7 @@ WHOLE = {
         ({"yield_strength": "290 MPa"}, ["size: ligament"]),
         ({"yield_strength": "290 MPa", "edition": 1983}, ["size: thickness", "size: crack length"]),
         ({"a": ["23.6 mm", "26.4 mm", "25 mm"]}, ["crack front: spread of the readings"]),
-        ({"a": ["28 mm"] * 3, "surface": ["27 mm"] * 2}, ["a/W"]),
+        ({"a": ["28 mm"] * 3, "surface": ["27 mm"] * 2}, ["a/W", "effective modulus over E, less 1"]),
         ({"notch_length": "23 mm"}, ["crack front: growth from the notch"]),
         ({"precrack_force": "11 kN"}, ["precracking: final Kmax/KQ"]),
         ({"time": Q(V, "s")}, ["loading rate"]),
@@ -100,7 +100,7 @@ def test_another_calibration_is_outside_the_standard_and_never_valid():
         fekcal.calibration(fekcal.geometry("ct", half_height=0.7)), W="50 mm", B="25 mm", E="200 GPa"
     )
     found = tested(np.minimum(BENT, 18.5), specimen=tall, **WHOLE)
-    assert found.valid is None and "outside the standard" in str(found.basis)
+    assert found.valid is False and "outside the standard" in str(found.basis)
 
 
 def test_dynamic_yield():
@@ -152,6 +152,7 @@ def test_compliances_with_an_effective_modulus_and_potentials_give_the_lengths()
         force_max="1 kN",
         ratio=0,
         fronts=[("20 mm", "20.4 mm")],
+        standard=False,
     )
     assert found.a.m_as("mm") == pytest.approx([20.4, 30.4], rel=1e-5)
 
@@ -348,7 +349,7 @@ def test_a_lone_spike_is_neither_a_pop_in_nor_the_largest_force(channel, factor)
 def test_a_doubtful_record_says_so():
     assert not tested(BENT).notes
     assert "uncertain" in tested(BENT[::100], V[::100]).notes[0]
-    assert "fault of the signal" in tested(BENT * np.where(abs(V - 0.14) < 0.001, 0.8, 1)).notes[0]
+    assert "fault of the signal" in tested(BENT * np.where(abs(V - 0.14) < 0.004, 0.92, 1)).doubts[0]
 
 
 def test_a_record_too_coarse_for_its_straight_part_needs_the_slope():
@@ -361,15 +362,15 @@ def test_a_record_too_coarse_for_its_straight_part_needs_the_slope():
 
 
 @pytest.mark.parametrize("scatter", ["noise", "rounding"])
-def test_dense_readings_give_no_false_law_and_are_averaged_on_request(scatter):
+def test_dense_readings_are_averaged_for_the_law(scatter):
     a = np.linspace(15, 30, 20001)
     per_mm = 1 / (1e-8 * (9e-3 / (0.025 * 0.05**0.5) * srawley(a / 50)) ** 3)
     cycles = np.append(0, np.cumsum((per_mm[1:] + per_mm[:-1]) / 2 * np.diff(a)))
     read = a.round(2) if scatter == "rounding" else a + np.random.default_rng(1).normal(0, 0.005, len(a))
     test = {"a": Q(read, "mm"), "force_max": "10 kN", "ratio": 0.1}
-    assert lab.e647(CT, cycles, **test).paris() is None
-    law = lab.e647(CT, cycles, **test, increment="0.25 mm").paris()
-    assert [law.m, law.C * 15**law.m] == pytest.approx([3, 1e-8 * 15**3], rel=2e-3)
+    assert lab.e647(CT, cycles, **test).in_noise.all()
+    for law in (lab.e647(CT, cycles, **test, increment=increment).paris() for increment in (None, "0.25 mm")):
+        assert [law.m, law.C * 15**law.m] == pytest.approx([3, 1e-8 * 15**3], rel=2e-3)
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 
 from fekcal import FekcalError
-from fekcal.cli.bench import ROLES
 from fekcal.records import cells
 from fekcal.records.roles import Columns, Reading
+from fekcal.records.vocabulary import ROLES
 
 ROWS = [(0.0125 * n, 1250.5 * n) for n in range(1, 9)]
 
@@ -68,7 +68,7 @@ def test_a_workbook(tmp_path):
     ("content", "message", "cure"),
     [
         (
-            "CMOD (mm),Stroke (mm),Force (N)\n" + lines("{v:.4f},9,{p}"),
+            "CMOD (mm),Clip 2 (mm),Force (N)\n" + lines("{v:.4f},{p},{p}"),
             "--column displacement=",
             {"columns": {"displacement": "CMOD"}},
         ),

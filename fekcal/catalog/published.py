@@ -64,18 +64,28 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         """Why the expression does not apply to this case, if it does not."""
         if loading not in self.loadings:
             return f"is for the loading {' or '.join(self.loadings)}, not {loading}"
-        usual = {name: parameter.default for name, parameter in geometry._model.parameters.items()} | self.set
+        for name, (gap, allowed) in self.departures(geometry).items():
+            if gap > allowed + 1e-12:
+                low, high = self._span(geometry, name)
+                return f"is for {name} {low:g}{f' to {high:g}' * (high > low)}, not {geometry.parameters[name]:g}"
+        return None
+
+    def departures(self, geometry: Geometry) -> dict[str, tuple[float, float]]:
+        """How far each parameter lies outside what the expression is for, and how far it may."""
         # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
         free = ("notch_", "pin_", "probe", "current_", *["gauge_"] * (self.quantity != "cmod"))
         # It is a solid's thickness and front that a plane expression is checked on.
         free += tuple(thickening.PARAMETERS) * geometry._thickened
+        found = {}
         for name, value in geometry.parameters.items():
-            low, high = self.covers.get(name, (usual[name], usual[name]))
-            is_length = geometry._model.parameters[name].kind == "length"
-            slack = is_length * DRAWING_TOLERANCE * (max(high, 1) if name == "span" else 1)
-            if not name.startswith(free) and not low - slack <= value <= high + slack:
-                return f"is for {name} {low:g}{f' to {high:g}' * (high > low)}, not {value:g}"
-        return None
+            (low, high), is_length = self._span(geometry, name), geometry._model.parameters[name].kind == "length"
+            allowed = is_length * DRAWING_TOLERANCE * (min(max(value, low), high) if name == "span" else 1)
+            found[name] = max(low - value, value - high, 0), allowed
+        return {name: pair for name, pair in found.items() if not name.startswith(free)}
+
+    def _span(self, geometry: Geometry, name: str) -> tuple[float, float]:
+        usual = self.set.get(name, geometry._model.parameters[name].default)
+        return self.covers.get(name, (usual, usual))
 
     def expanded(self, parameters: Mapping[str, float]) -> Node:
         """The formula with its intermediates written out, for this case."""
@@ -109,6 +119,7 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     prefactor: dict[str, str] = {}
     nominal_stress: dict[str, str] = {}
+    yield_load: dict[str, str] = {}
     terms: tuple[Terms, ...] = ()
     expression: tuple[Published, ...] = ()
 
@@ -126,6 +137,11 @@ def usual_prefactor(name: str, quantity: str) -> str | None:
 def nominal_stress(name: str, loading: str) -> str:
     """The σ that the literature pairs with a force loading, over P/(B·W)."""
     return _read(folders()[name]).nominal_stress.get(loading, "1") if name in folders() else "1"
+
+
+def yield_load(name: str, loading: str) -> str | None:
+    """The load at which the net section yields, over the yield strength; for a force, over that times B·W."""
+    return _read(folders()[name]).yield_load.get(loading) if name in folders() else None
 
 
 @cache

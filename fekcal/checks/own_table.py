@@ -15,7 +15,8 @@ from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.files import PathLike
-from fekcal.records.roles import Columns, Reading, Role
+from fekcal.records.roles import Columns, Reading
+from fekcal.records.vocabulary import Role
 
 MOST_CASES, MOST_NAMED = 60, 5
 
@@ -60,7 +61,7 @@ def check_table(
     cases = sorted(set(zip(*settings))) or [()]
     if len(cases) > MOST_CASES:
         raise FekcalError(f"{path} has {len(cases)} sets of parameters; the limit is {MOST_CASES}")
-    checks, notes = [], [f"Took {'; '.join(columns.notes)}."]
+    checks, notes = [], [columns.statement()]
     for case in cases:
         curve = calibrate(dict(zip(given, map(float, case))))
         convention = normalizations.convention(curve, quantity, normalization)

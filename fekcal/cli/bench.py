@@ -1,12 +1,11 @@
 """What the test-method commands share: their flags, their records and their output."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-import numpy as np
 
 from fekcal import units
 from fekcal.cli import common, options
@@ -15,44 +14,16 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
 from fekcal.lab.specimen import Specimen
-from fekcal.records.roles import Columns, Role
+from fekcal.lab.toughness_rules import crack_front
+from fekcal.records.roles import Columns, Rows
+from fekcal.records.specimens import by_headers
+from fekcal.records.vocabulary import MACHINE_TRAVEL, ROLES, Role
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
-from fekcal.report.methods import Result
+from fekcal.report.methods import RULE_HEADER, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LOAD = r"(force|load|p|f|kraft|stress|sigma|s)"
-ROLES = {
-    role.name: role
-    for role in (
-        Role(
-            "force",
-            r"(?!.*(max|min|rate|command)).*\b(force|load|kraft|charge)\b(?!.*(line|point|disp)).*|p|f",
-            units.FORCE,
-            True,
-        ),
-        Role(
-            "displacement",
-            r".*(displ?|opening|cmod|cod|clip|extens|deflect|weg|lld|stroke|position).*|v|d|δ|delta",
-            units.LENGTH,
-            True,
-        ),
-        Role("time", r".*(time|zeit|temps).*|t", units.TIME, True),
-        Role("cycles", r"(total |number of |k|kilo)?(cycles?|cyc|zyklen)( count| number| n)?|n|count"),
-        Role("a", r"a( meas\w*| avg| mean| total)?|c|(?!.*2a).*(crack|length|riss).*", units.LENGTH, True),
-        Role("2a", r".*\b2 ?[ac]\b(?! ?/ ?[wt]\b).*", units.LENGTH),
-        Role("a/W", r"[ac] ?/ ?[wt]"),
-        Role("2a/W", r"2 ?[ac] ?/ ?w"),
-        Role("compliance", r".*complian.*", units.COMPLIANCE, True),
-        Role("potential", r"(?!.*\bref).*(potential|volt|dcpd|\bpd\b).*|v ?/ ?v\w*|u|v"),
-        Role("reference", r"(v ?ref|.*\bref(erence)?\b.*)"),
-        Role("force_max", rf"{_LOAD}? ?(max|maximum|peak) ?{_LOAD}?", units.FORCE),
-        Role("force_min", rf"{_LOAD}? ?(min|minimum|valley) ?{_LOAD}?", units.FORCE),
-        Role("specimen", r"(specimen|sample|probe|test)( id| no| number| name)?|id"),
-    )
-}
-CRACK_ROLES = "a", "2a", "a/W", "2a/W", "compliance", "potential"
 specimen_flags = options.together(
     options.geometry,
     options.sizes,
@@ -75,7 +46,18 @@ crack_readings = options.together(
         help="The length measured at the first reading: fixes the effective modulus, or V_ref.",
     ),
     click.option("--last-a", metavar="LENGTH", help="The length measured at the last reading."),
+    click.option("--probe", metavar="LENGTH", help="ESE(T) and other strips: the crack plane to each potential probe."),
     click.option("--increment", metavar="LENGTH", help="Average dense readings over this much growth, such as 0.25mm."),
+)
+
+
+loads = options.together(
+    *(
+        click.option(f"--{kind}-{end}", metavar=kind.upper(), help=f"The cycle's {word} {kind}.")
+        for kind in ("force", "stress")
+        for end, word in (("max", "largest"), ("min", "smallest"))
+    ),
+    click.option("--ratio", type=float, metavar="R", help="The smallest load over the largest."),
 )
 
 
@@ -115,10 +97,32 @@ class Bench:
         """A source that was asked for by name, or a saved calibration, is used as it is."""
         return self.request.source == "auto" and not isinstance(self.request.given, Calibration)
 
-    def specimen(self, *quantities: str) -> Specimen:
+    @property
+    def load_dimension(self) -> units.Dimension:
+        return units.FORCE if self.request.reference() == "force" else units.STRESS
+
+    def loads(self, flags: dict[str, Any]) -> dict[str, float]:
+        """Takes the cycle's flags out of a command's keyword arguments, as measures in base units."""
+        found = {}
+        for end in ("max", "min"):
+            force, stress = flags.pop(f"force_{end}"), flags.pop(f"stress_{end}")
+            if force and stress:
+                raise FekcalError("give forces or stresses, whichever the loading takes, not both")
+            if load := force or stress:
+                self.request.check_loads(load)
+                found[f"force_{end}"] = units.read("the load", load, self.load_dimension)
+        return found | options.given(ratio=flags.pop("ratio"))
+
+    def specimen(self, *quantities: str, at: float | None = None) -> Specimen:
+        """With every mode of K. at: the only alpha that will be read."""
         self.request.require_width()
-        self.curve = self.request.calibration(tuple(dict.fromkeys(("KI", *quantities))))
+        self.request.check_loads()
+        self.curve = self.request.calibration(tuple(dict.fromkeys((*self.request.modes(), *quantities))), at=at)
         return self.request.specimen(self.curve)
+
+    def crack_alpha(self, readings: list[str]) -> float | None:
+        lengths = units.read("a", readings, units.LENGTH, self.request.require_width())
+        return self.request.only_alpha(f"{crack_front(lengths)[0]!r} m")
 
     def columns(self, path: str, *roles: str | Role) -> Columns:
         assert self.reading
@@ -127,26 +131,42 @@ class Bench:
             self.inputs.append(("the record's SHA-256", hashlib.sha256(Path(path).read_bytes()).hexdigest()))
         return found
 
-    def take(self, columns: Columns, *names: str) -> tuple[np.ndarray, dict[str, Any]]:
+    def take(self, columns: Columns, *names: str, every_row: bool = False) -> tuple[Rows, dict[str, Any]]:
         """The rows, and the columns as quantities. Says what was taken."""
-        rows, values = columns.complete(*names)
-        common.notice(f"Took {'; '.join(columns.notes)}.")
-        self.inputs.append(("columns", "; ".join(columns.notes)))
+        rows, values = columns.complete(*names, every_row=every_row)
+        self.announce(columns)
         dimensions = (columns.roles[name].dimension for name in names)
         return rows, {
             name: units.quantity(each, dimension) if dimension else each
             for name, each, dimension in zip(names, values, dimensions)
         }
 
+    def announce(self, columns: Columns) -> None:
+        common.notice(columns.statement())
+        self.inputs.append(("columns", columns.statement()))
+
+    def take_one_test(self, columns: Columns, signal: str, which: str | None) -> dict[str, Any]:
+        """The force, another signal and any times of one specimen."""
+        has_time = columns.find("time") is not None and columns.has_unit("time")
+        rows, taken = self.take(columns, signal, "force", *["time"] * has_time)
+        plain = {name: getattr(values, "magnitude", values) for name, values in taken.items()}
+        specimens = by_headers(columns, rows, plain.get("time"), plain[signal])
+        if which not in specimens and (which or len(specimens) > 1):
+            raise FekcalError(
+                f"the record holds the specimens {', '.join(list(specimens)[:20])}; choose one with --specimen"
+            )
+        return {name: values[specimens[which or next(iter(specimens))]] for name, values in taken.items()}
+
     def finish(
         self,
         result: Result,
         figure: "Callable[[Any], Figure] | None" = None,
         title: str = "",
-        extra: Sequence[Any] = (),
     ) -> None:
         """`figure` is given the module of plots, which is slow to import."""
         click.echo(result.as_format(self.output_format))
+        for note in result.notes if self.output_format == "csv" else ():  # a CSV file has no place for them
+            common.notice(note)
         if figure and (self.plot or self.filing):
             from fekcal.report import method_plots
 
@@ -154,25 +174,25 @@ class Bench:
                 save_figure(figure(method_plots), self.plot)
             if self.filing:
                 method_plots.method_report(
-                    self.filing, title, result, figure(method_plots), self.curve, self.inputs, extra
+                    self.filing,
+                    title,
+                    result,
+                    figure(method_plots),
+                    self.curve,
+                    self.inputs,
+                    [("table", (RULE_HEADER, result.rules))] * bool(result.rules),
                 )
 
 
-def crack_role(columns: Columns) -> str:
-    """What the record shows the crack by. One named on the command line comes first."""
-    named = [role for role in CRACK_ROLES if role in columns.reading.columns or role in columns.reading.units]
-    return next((role for role in named or CRACK_ROLES if columns.find(role) is not None), "a")
-
-
-def crack_values(taken: dict[str, Any], specimen: Specimen) -> None:
-    """Turn ratios and whole lengths into lengths a, and refer potentials to their reference probe."""
-    for ratio in {"a/W", "2a/W"} & set(taken):
-        taken[ratio.removesuffix("/W")] = units.quantity(taken.pop(ratio) * specimen._width, units.LENGTH)
-    if "2a" in taken:
-        if not specimen.calibration.conventions.is_half_length:
-            raise FekcalError(
-                "the record gives 2a, but this geometry has no center crack; choose with --column a=HEADER"
-            )
-        taken["a"] = taken.pop("2a") / 2
-    if "reference" in taken:
-        taken["potential"] = taken["potential"] / taken.pop("reference")
+def gauge_of(columns: Columns) -> tuple[str | None, list[str]]:
+    """Which gauge a record's displacement is, or None for the machine's travel; and what to say of that."""
+    table, column = columns.table, columns.find("displacement")
+    if columns.says("displacement", MACHINE_TRAVEL) and not columns.says(
+        "displacement", "|".join(ROLES["displacement"].preferred)
+    ):
+        return None, ["The displacement seems to be the machine's; the 5% secant is meant for the mouth opening."]
+    passed = [table.label(n) for n in columns.unread() if ROLES["displacement"].heads(table.headers[n])]
+    notes = [
+        f"The displacement is that of {table.label(column or 0)}, in preference to {' and '.join(passed)}."
+    ] * bool(passed)
+    return "load_line" if columns.says("displacement", r"\blld\b|load ?line") else "cmod", notes

@@ -12,6 +12,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import TOUCHING
 from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
+from fekcal.lab.potentials import wiring
 from fekcal.lab.specimen import Specimen
 from fekcal.report.physical import Sheet
 from fekcal.sweeps.sources import standard_for
@@ -68,7 +69,8 @@ def _require_reference(request: Request, given: str) -> None:
 
 
 def _read_profile(path: str, reading: "Reading") -> tuple[Array, Array]:
-    from fekcal.records.roles import Columns, Role
+    from fekcal.records.roles import Columns
+    from fekcal.records.vocabulary import Role
 
     roles = (
         Role("x", r"x|depth|distance|position|z", units.LENGTH, True),
@@ -76,7 +78,7 @@ def _read_profile(path: str, reading: "Reading") -> tuple[Array, Array]:
     )
     columns = Columns(path, reading, roles)
     x, stress = columns.complete("x", "stress")[1]
-    common.notice(f"Took {'; '.join(columns.notes)}.")
+    common.notice(columns.statement())
     return (x, stress) if x[0] <= x[-1] else (x[::-1], stress[::-1])
 
 
@@ -110,6 +112,7 @@ def _potential_sheet(request: Request, ratio: float, reference: str | None, syst
         curve.slope("potential", alpha)
     )
     sheet = Sheet(specimen, system)
+    sheet.notes.append(wiring(curve))
     sheet.add("a", specimen._length(alpha), units.LENGTH, error * specimen._rate * specimen._width)
     if standard := _standard(specimen, "potential", alpha):
         with suppress(FekcalError):

@@ -13,6 +13,8 @@ from fekcal.errors import FekcalError, unknown
 from fekcal.model import thickening
 from fekcal.model.crack_lengths import crack_law
 from fekcal.model.geometry import Geometry
+from fekcal.model.quantities import MODES, kinds
+from fekcal.sweeps.settings import prepared
 from fekcal.sweeps.sources import announced, calibration_of, from_library
 from fekcal.sweeps.subject import Subject, opened, subject
 
@@ -34,7 +36,10 @@ def _import_setup(flags: dict[str, Any], alphas: str | None) -> dict[str, Any]:
         for group, text in setup[name].items() if name != "fix" else ():
             if text.count(",") != 1:
                 raise FekcalError(f"--{name} {group}={text} must give two numbers, X,Y")
-            setup[name][group] = [options.number(f"--{name} {group}", part) for part in text.split(",")]
+            setup[name][group] = [
+                options.number(f"--{name} {group}", part) if part.strip() or name != "move" else None
+                for part in text.split(",")
+            ]
     if "crack_parameter" in setup and alphas:
         values = options.span("range", alphas) if alphas.count(":") == 1 else options.series("alpha", alphas)
         assert values
@@ -108,7 +113,7 @@ class Request:
         if isinstance(self.given, Geometry) and self.given._model.file:
             from fekcal.imports.modelling import traced
 
-            for note in traced(self.given._model.file, self.given._changed).notes:
+            for note in (*traced(self.given._model.file, self.given._changed).notes, *self.given._model.notes):
                 notice(note)
 
     def require_width(self) -> float:
@@ -146,6 +151,18 @@ class Request:
         if isinstance(self.given, Calibration):
             return self.given.conventions.reference
         return self.given._body(sum(self.given.range(self.about.loading)) / 2, self.about.loading).reference
+
+    def quantities(self) -> tuple[str, ...]:
+        """All that it can give."""
+        if isinstance(self.given, Calibration):
+            return self.given.quantities
+        model = prepared(self.given, self.about.loading, self.about.material, None)
+        return tuple(kinds(model._body(sum(model.range(self.about.loading)) / 2, self.about.loading)))
+
+    def modes(self) -> tuple[str, ...]:
+        """The modes of K that its crack has. A published expression gives one."""
+        held = self.quantities() if self.source in ("auto", "library", "fe") else ()
+        return tuple(mode for mode in MODES if mode in held) or ("KI",)
 
     def varied(self, items: tuple[str, ...]) -> dict[str, list[float]]:
         texts = options.assignments("--vary", items)

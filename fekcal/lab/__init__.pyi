@@ -1,7 +1,6 @@
 from .closure import opening_force as opening_force
 from .corrosion import compare_compliance as compare_compliance
 from .corrosion import kiscc as kiscc
-from .corrosion import rising_load as rising_load
 from .estimates import critical_crack_size as critical_crack_size
 from .estimates import leak_before_break as leak_before_break
 from .estimates import linear_elasticity_applies as linear_elasticity_applies
@@ -10,6 +9,7 @@ from .estimates import plastic_zone as plastic_zone
 from .estimates import residual_strength as residual_strength
 from .estimates import transition_crack_length as transition_crack_length
 from .growth import e647 as e647
+from .initiation import rising_load as rising_load
 from .lifetime import life as life
 from .planning import e399_plan as e399_plan
 from .planning import shedding_schedule as shedding_schedule

@@ -35,12 +35,18 @@ def require_through_crack(curve: Calibration) -> None:
         )
 
 
-def by_standard(specimen: Specimen, wanted: bool, quantity: str = "KI", inverse: bool = False) -> Specimen:
+def is_part_through(specimen: Specimen) -> bool:
+    return isinstance(specimen, Specimen) and specimen.calibration.conventions.is_part_through
+
+
+def by_standard(
+    specimen: Specimen, wanted: bool, quantity: str = "KI", inverse: bool = False, method: str = ""
+) -> Specimen:
     if not isinstance(specimen, Specimen):
         raise FekcalError(f"{specimen!r:.60} is not a Specimen; make one with fekcal.Specimen")
     require_through_crack(given := specimen.calibration)
     is_replaced = wanted and given._is_solved and not given.conventions.solid
-    curve = standard_for(given, quantity, inverse) if is_replaced else None
+    curve = standard_for(given, quantity, inverse, method) if is_replaced else None
     return specimen._with_calibration(curve) if curve else specimen
 
 

@@ -1,4 +1,4 @@
-"""Stress-corrosion cracking: the rising-load estimate of K_Iscc, and da/dt against K."""
+"""Stress-corrosion cracking under a constant force or opening: da/dt against K."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,59 +7,21 @@ import numpy as np
 
 from fekcal import units
 from fekcal.curves.series import Array
-from fekcal.errors import FekcalError, finite
+from fekcal.errors import FekcalError
+from fekcal.lab import signals
 from fekcal.lab.basis import Basis, basis, by_standard
-from fekcal.lab.crack_lengths import crack_lengths, plain
-from fekcal.lab.rates import distinct, lost_in_noise, pooled, rates
-from fekcal.lab.secant import construct
+from fekcal.lab.corrosion_rules import PROCEDURE, specimen_rules
+from fekcal.lab.crack_lengths import Recorded, crack_lengths
+from fekcal.lab.driving_force import driving_intensity, driving_notes
+from fekcal.lab.rates import Rates, clear_increment, groups, lost_in_noise, pooled, rates
+from fekcal.lab.rules import Rule
 from fekcal.lab.specimen import Specimen
-from fekcal.units import FORCE, INTENSITY, LENGTH, TIME, VELOCITY, Measured
+from fekcal.units import INTENSITY, LENGTH, TIME, VELOCITY, Measured
 
-PROCEDURE = "the LLNL procedure of Ahluwalia and Farmer, 1989"
 PLATEAU_BAND = 1.5  # the plateau's rates lie within this factor
-
-
-@dataclass(frozen=True)
-class Initiation:
-    force: Any
-    K: Any
-    criterion: str
-    basis: Basis
-
-
-def rising_load(
-    specimen: Specimen,
-    force: Measured,
-    *,
-    a: Measured,
-    displacement: Measured = None,
-    potential: Any = None,
-    rise: float = 0.005,
-    standard: bool = True,
-) -> Initiation:
-    """K where cracking starts: at the 5% secant, or where the potential stays `rise` above its early level."""
-    used, forces = by_standard(specimen, standard), units.read("force", force, FORCE)
-    alpha = used._alpha(float(np.mean(units.read("a", a, LENGTH, used._width))))
-    if (displacement is None) == (potential is None):
-        raise FekcalError("give either the displacements or the potentials")
-    if potential is None:
-        start, criterion = construct(units.read("displacement", displacement, LENGTH), forces).PQ, "the 5% secant"
-    else:
-        volts, forces = np.abs(plain("potential", potential)), np.abs(forces)
-        # The crack's faces part at the lowest forces, so the level is taken after that.
-        level = np.median(volts[len(volts) // 10 : max(len(volts) // 4, len(volts) // 10 + 1)])
-        below = np.flatnonzero(volts <= level * (1 + finite("rise", rise)))
-        if np.shape(forces) != volts.shape or not len(below) or below[-1] == len(volts) - 1:
-            raise FekcalError(
-                f"the potential never stays {rise:.1%} above its early level, so no cracking began; or the readings do not pair up"
-            )
-        start, criterion = float(forces[below[-1] + 1]), f"a rise of {rise:.1%} in the potential"
-    return Initiation(
-        units.quantity(start, FORCE),
-        units.quantity(start * used._intensity(alpha), INTENSITY),
-        criterion,
-        basis(specimen, used, "", PROCEDURE, alpha),
-    )
+ARRESTED = 0.01  # of the plateau's velocity
+FINEST_READING = 1e-5  # m; two equal lengths show only that the crack grew by less than this, or the finest step
+DOUBTFUL_PLATEAU, DOUBTFUL_THRESHOLD = 0.025, 0.04
 
 
 @dataclass(frozen=True)
@@ -74,6 +36,8 @@ class Cracking:
     threshold: Any
     basis: Basis
     notes: tuple[str, ...]
+    doubts: tuple[str, ...] = ()  # those of the notes that say why a result may be off by more than a few percent
+    checks: tuple[Rule, ...] = ()
 
 
 def kiscc(
@@ -92,6 +56,9 @@ def kiscc(
     method: str = "secant",
     increment: Measured = None,
     standard: bool = True,
+    probe: Measured = None,
+    yield_strength: Measured = None,
+    precrack_force: Measured = None,
 ) -> Cracking:
     """da/dt against K, under a constant `force` or a constant `opening` of the gauge.
 
@@ -102,18 +69,17 @@ def kiscc(
         raise FekcalError("give either the constant force or the constant opening")
     used, notes = by_standard(specimen, standard), list[str]()
     seconds = np.atleast_1d(units.read("time", time, TIME))
-    lengths = crack_lengths(specimen, a, compliance, potential, gauge, first_a, last_a, standard, notes)
-    if lengths.shape != seconds.shape:
-        raise FekcalError("the times and the crack readings must be equally many")
-    kept = distinct(seconds, notes, "times")
-    readings = averaged = np.stack([seconds[kept], lengths[kept]])
+    recorded = Recorded(a, compliance, potential, gauge, first_a, last_a, probe)
+    lengths, kept, _ = crack_lengths(specimen, seconds, "times", recorded, standard, notes)
+    logged = readings = np.stack([seconds[kept], lengths])
     if increment is not None:
-        averaged = pooled(readings, units.positive("increment", increment, LENGTH, used._width))
-    found = rates(averaged[0], averaged[1], method, 5)
-    is_lost, (last_rate, last_length) = lost_in_noise(found.rate), _at_the_end(*readings)
-    if is_lost.any():
+        readings = pooled(logged, groups(lengths, units.positive("increment", increment, LENGTH, used._width)))
+    found = fitted = rates(readings[0], readings[1], method, 5)
+    if wider := clear_increment(*readings):
+        fitted = rates(*pooled(logged, groups(lengths, wider)), "secant", 5)  # type: ignore[call-arg]
         notes.append(
-            f"{is_lost.sum()} rows are lost in the scatter of the readings, and are left out of the plateau and the threshold; average them with --increment 0.25mm."
+            f"The readings are too close for their scatter, so the plateau and the threshold use their means over each "
+            f"{1e3 * wider:.2g} mm of growth; --increment does that to the rows too."
         )
 
     def intensity(length: Any) -> Any:
@@ -121,55 +87,88 @@ def kiscc(
         load = (
             units.positive("the load", force, used._load_dimension)
             if opening is None
-            else by_standard(specimen, standard, gauge)._load_for_opening(alpha, opening, gauge)
+            else np.abs(by_standard(specimen, standard, gauge)._load_for_opening(alpha, opening, gauge))
         )
-        return load * used._intensity(alpha)
+        return load * driving_intensity(used, alpha)
 
-    intensities = intensity(found.length)
-    moving = np.flatnonzero((found.rate > 0) & ~is_lost)
-    order = moving[np.argsort(intensities[moving], kind="stable")]
-    plateau, threshold = _plateau(intensities[order], found.rate[order]), None
+    intensities, velocities = _by_intensity(fitted, intensity(fitted.length))
+    (plateau, doubts), threshold = _plateau(intensities, velocities), None
     if threshold_rate is not None:
-        slow = units.positive("threshold_rate", threshold_rate, VELOCITY)
-        for n in np.flatnonzero((found.rate[order][:-1] <= slow) & (found.rate[order][1:] > slow))[:1]:
-            threshold = float(
-                np.interp(np.log(slow), np.log(found.rate[order[n : n + 2]]), intensities[order[n : n + 2]])
-            )
-    elif len(order) and intensities[-1] < intensities[0] and last_rate < 0.01 * (plateau or found.rate[order].max()):
-        threshold = float(intensity(last_length))
-        notes.append("The threshold is K at arrest: the last velocity is under 1% of the plateau's.")
+        threshold, doubt = _at_rate(intensities, velocities, units.positive("threshold_rate", threshold_rate, VELOCITY))
+        doubts += doubt
+    elif len(velocities) and intensity(fitted.length[-1]) < intensity(fitted.length[0]):
+        length = _arrest(logged[0], lengths, ARRESTED * (plateau or float(np.quantile(velocities, 0.9))))
+        threshold = length and float(intensity(length))
+        notes += ["The threshold is K at arrest: the last velocity is surely under 1% of the plateau's."] * bool(length)
     if threshold is None:
         notes.append(
-            "No threshold: the crack neither arrested nor crossed a given threshold rate. K_Iscc lies below the lowest K at which it grew."
+            "No threshold: the crack neither arrested nor crossed a given threshold rate. "
+            "K_Iscc lies below the lowest K at which it grew."
         )
-    columns = (
-        units.quantity(*each)
-        for each in ((found.at, TIME), (found.length, LENGTH), (intensities, INTENSITY), (found.rate, VELOCITY))
+    alpha, rows = used._alpha(found.length), intensity(found.length)
+    first = float(np.clip(lengths[0], *map(used._length, used.calibration.range)))
+    return Cracking(
+        units.quantity(found.at, TIME),
+        units.quantity(found.length, LENGTH),
+        units.quantity(rows, INTENSITY),
+        units.quantity(found.rate, VELOCITY),
+        plateau and units.quantity(plateau, VELOCITY),
+        threshold and units.quantity(threshold, INTENSITY),
+        basis(specimen, used, "", PROCEDURE, alpha),
+        (*notes, *driving_notes(used, alpha), *doubts),
+        tuple(doubts),
+        tuple(specimen_rules(used, first, float(intensity(first)), float(rows.max()), yield_strength, precrack_force)),
     )
-    levels = (
-        value and units.quantity(value, dimension) for value, dimension in ((plateau, VELOCITY), (threshold, INTENSITY))
-    )
-    return Cracking(*columns, *levels, basis(specimen, used, "", PROCEDURE, used._alpha(found.length)), tuple(notes))  # type: ignore[call-arg, arg-type]
 
 
-def _at_the_end(seconds: Array, lengths: Array) -> tuple[float, float]:
-    """The last velocity and length. Where readings scatter, the last two can feign or hide an arrest, so the last fifth is fitted."""
-    steps = np.diff(lengths)
-    is_scattered = np.any(steps < 0) or np.sum(np.diff(steps > 0)) > 2
-    count = max(len(seconds) // 5, 3) if is_scattered else 2
-    rate, length = np.polyfit(seconds[-count:] - seconds[-1], lengths[-count:], 1)
-    return float(rate), float(length) if is_scattered else float(lengths[-1])
+def _by_intensity(found: Rates, intensities: Array) -> tuple[Array, Array]:
+    """K and the velocity where the crack moves, by rising K."""
+    moving = np.flatnonzero((found.rate > 0) & ~lost_in_noise(found.rate))
+    order = moving[np.argsort(intensities[moving], kind="stable")]
+    return intensities[order], found.rate[order]
 
 
-def _plateau(intensities: Array, velocities: Array) -> float | None:
-    """The median velocity of the band that spans the widest range of K, if that is a fair part of the whole."""
-    best, widest = None, 0.25 * np.ptp(intensities) if len(intensities) else 0
+def _arrest(seconds: Array, lengths: Array, slowest: float) -> float | None:
+    """The length at which the crack stopped, if the last of the record is long enough to show it slower than this."""
+    size, steps = signals.scatter(seconds, lengths), np.abs(np.diff(lengths))
+    finest = steps[steps > 0].min(initial=FINEST_READING)
+    for count in np.unique(np.geomspace(2, len(seconds), 30).round().astype(int)).tolist():
+        since, tail = seconds[-count:] - seconds[-1], lengths[-count:]
+        rate, last = np.polyfit(since, tail, 1)
+        misfit = np.std(tail - rate * since, ddof=2) if count > 2 else 0.0
+        hidden = 3 * max(size, misfit) / (np.std(since) * count**0.5) + finest / -since[0]
+        if rate + hidden < slowest:
+            return float(last)
+    return None
+
+
+def _at_rate(intensities: Array, velocities: Array, slow: float) -> tuple[float | None, list[str]]:
+    crossings = np.flatnonzero((velocities[:-1] <= slow) & (velocities[1:] > slow))
+    if not len(crossings):
+        return None, []
+    pair = slice(crossings[0], crossings[0] + 2)
+    found = float(np.interp(np.log(slow), np.log(velocities[pair]), intensities[pair]))
+    spread = max(intensities[crossings[-1] + 1] - found, found - intensities[crossings[0]]) / found
+    doubt = f"The threshold is uncertain by {spread:.0%}: the velocities about its rate are far apart, or scatter."
+    return found, [doubt] * bool(spread > DOUBTFUL_THRESHOLD)
+
+
+def _plateau(intensities: Array, velocities: Array) -> tuple[float | None, list[str]]:
+    """The velocity in the band that spans the widest range of K, if that is a fair part of the whole."""
+    best, widest = np.zeros(0), 0.25 * np.ptp(intensities) if len(intensities) else 0
     for level in np.quantile(velocities, np.linspace(0, 1, 101)) if len(velocities) > 3 else ():
         inside = (velocities >= level) & (velocities <= level * PLATEAU_BAND)
         width = np.diff(intensities)[inside[1:] & inside[:-1]].sum()
         if inside.sum() > 2 and width > widest:
-            best, widest = float(np.median(velocities[inside])), width
-    return best
+            best, widest = velocities[inside], width
+    if not len(best):
+        return None, []
+    # The band's ends reach into stages I and III.
+    middle = best[len(best) // 5 : len(best) - len(best) // 5]
+    plateau = float(1 / np.mean(1 / middle))
+    spread = max(2 * np.std(middle, ddof=1) / len(middle) ** 0.5, abs(np.median(best) - plateau)) / plateau
+    doubt = f"The plateau is uncertain by {spread:.0%}: its velocities scatter, or it slopes."
+    return plateau, [doubt] * bool(spread > DOUBTFUL_PLATEAU)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,40 @@
 """Crack lengths from what was recorded: lengths, compliances or potentials."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fekcal import units
 from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
+from fekcal.lab import signals
 from fekcal.lab.basis import by_standard
+from fekcal.lab.driving_force import driving_where_known
+from fekcal.lab.potentials import lengths_from_potentials
 from fekcal.lab.specimen import Specimen
+from fekcal.lab.toughness_rules import MOST_MODULUS_GAP
 from fekcal.units import LENGTH, Measured
+
+
+class Recorded(NamedTuple):
+    """A crack as a test recorded it: by one of the first three. The lengths were measured on the specimen."""
+
+    a: Measured
+    compliance: Measured
+    potential: object
+    gauge: str
+    first_a: Measured
+    last_a: Measured
+    probe: Measured
+
+
+class Lengths(NamedTuple):
+    """In m."""
+
+    values: Array
+    rows: np.ndarray  # of the record
+    modulus_gap: float | None  # the effective modulus over E, less 1
 
 
 def plain(name: str, given: object) -> Array:
@@ -23,57 +48,75 @@ def plain(name: str, given: object) -> Array:
 
 
 def crack_lengths(
-    specimen: Specimen,
-    a: Measured,
-    compliance: Measured,
-    potential: object,
-    gauge: str,
-    first_a: Measured,
-    last_a: Measured,
-    standard: bool,
-    notes: list[str],
-) -> Array:
-    """In m. `first_a` and `last_a` are lengths measured on the specimen at the first and the last reading."""
-    if sum(each is not None for each in (a, compliance, potential)) != 1:
-        raise FekcalError("give exactly one of the crack lengths, the compliances and the potentials")
-    first, last = (
-        units.positive_or_none("the measured crack length", each, LENGTH, specimen._width) for each in (first_a, last_a)
+    specimen: Specimen, clock: Array, name: str, recorded: Recorded, standard: bool, notes: list[str], method: str = ""
+) -> Lengths:
+    """clock, name: the cycles or the times, and which. Spikes, dropouts and repeated counts are left out."""
+    first, last, probe = (
+        units.positive_or_none("a measured length", each, LENGTH, specimen._width) for each in recorded[-3:]
     )
-    if a is not None:
-        lengths = np.atleast_1d(units.read("a", a, LENGTH, specimen._width))
-    elif potential is not None:
+    signal, gap = _signal(specimen, recorded), None
+    if signal.shape != clock.shape:
+        raise FekcalError(f"the {name} and the crack readings must be equally many")
+    rows = _distinct(clock, name, notes)
+    if np.any(is_stray := signals.out_of_order(signal[rows], signals.scatter(clock[rows], signal[rows]))):
+        where = f"the first in row {rows[np.argmax(is_stray)] + 1} of the data"
+        notes.append(
+            f"{is_stray.sum()} readings stand far out of line, as spikes or dropouts do, and are left out; {where}."
+        )
+        rows = rows[~is_stray]
+    lengths = signal = signal[rows]
+    if recorded.potential is not None:
         if first is None:
             raise FekcalError("potentials need the crack length at the first reading; give --first-a")
-        used, volts = by_standard(specimen, standard, "potential"), plain("potential", potential)
-        if not volts[0]:
+        if not signal[0]:
             raise FekcalError(
                 "the first potential is zero, so nothing can be referred to it; give whole voltages, not changes"
             )
-        lengths = used._length(used._alpha_from_potential(volts / volts[0], used._alpha(first)))
-        notes.append(f"Crack lengths are from the potential, by {used.calibration.source}.")
-    else:
-        used = by_standard(specimen, standard, gauge, inverse=True)
-        measured = np.atleast_1d(units.read("compliance", compliance, used._compliance_dimension(gauge)))
+        lengths, relation = lengths_from_potentials(specimen, signal / signal[0], first, probe, standard, method)
+        notes.append(f"Crack lengths are from the potential, by {relation}")
+    elif recorded.compliance is not None:
+        used = by_standard(specimen, standard, recorded.gauge, inverse=True, method=method)
         if first is not None:
-            effective = used._modulus_from(used._alpha(first), measured[0], gauge)
-            gap = effective / used._modulus - 1 if used._modulus else None
-            verdict = (
-                ""
-                if gap is None
-                else f", {gap:+.1%} from E" + ": over 10%, which invalidates the data" * bool(abs(gap) > 0.1)
-            )
+            effective = used._modulus_from(used._alpha(first), signal[0], recorded.gauge)
+            gap = float(effective / used._modulus - 1) if used._modulus else None
+            verdict = "" if gap is None else f", {gap:+.1%} from E"
+            verdict += ": over 10%, which invalidates the data" * (abs(gap or 0) > MOST_MODULUS_GAP)
             notes.append(f"The effective modulus is {effective / 1e9:.4g} GPa{verdict}.")
             used = used._with_calibration(used.calibration)
             used._modulus = effective
-        lengths = used._length(used._alpha_from_compliance(measured, gauge))
-        notes.append(f"Crack lengths are from the {gauge} compliance, by {used.calibration.source}.")
+        lengths = used._length(used._alpha_from_compliance(signal, recorded.gauge))
+        notes.append(f"Crack lengths are from the {recorded.gauge} compliance, by {used.calibration.source}.")
+    start = lengths[0] if first is None else first
     if last is not None and lengths[-1] != lengths[0]:
-        start = lengths[0] if first is None else first
         notes.append(
             f"They are corrected linearly to the measured ones; the last moved {1e3 * (last - lengths[-1]):+.3g} mm."
         )
-        return start + (lengths - lengths[0]) * (last - start) / (lengths[-1] - lengths[0])
-    return lengths + (first - lengths[0] if first is not None else 0)
+        return Lengths(start + (lengths - lengths[0]) * (last - start) / (lengths[-1] - lengths[0]), rows, gap)
+    return Lengths(lengths + (start - lengths[0]), rows, gap)
+
+
+def _signal(specimen: Specimen, recorded: Recorded) -> Array:
+    if sum(each is not None for each in recorded[:3]) != 1:
+        raise FekcalError("give exactly one of the crack lengths, the compliances and the potentials")
+    if recorded.potential is not None:
+        return plain("potential", recorded.potential)
+    if recorded.probe is not None:
+        raise FekcalError("the probes' distance is for a record of potentials; leave it out")
+    if recorded.a is not None:
+        return np.atleast_1d(units.read("a", recorded.a, LENGTH, specimen._width))
+    return np.atleast_1d(units.read("compliance", recorded.compliance, specimen._compliance_dimension(recorded.gauge)))
+
+
+def _distinct(clock: Array, name: str, notes: list[str]) -> np.ndarray:
+    """The readings to keep: of several at one count, the last."""
+    if np.any(np.diff(clock) < 0):
+        raise FekcalError(
+            f"the {name} go back after {clock[np.argmax(np.diff(clock) < 0)]:g}; "
+            "sort the record, or name its specimens in a column"
+        )
+    kept = np.append(np.diff(clock) > 0, True)
+    notes += [f"{np.sum(~kept)} readings repeat the next one's {name}, and are left out."] * (not kept.all())
+    return np.flatnonzero(kept)
 
 
 def curvature_corrected(
@@ -90,7 +133,7 @@ def curvature_corrected(
         if is_varying
         else np.full_like(lengths, corrections.mean())
     )
-    before, after = (specimen._intensity_where_known(each) for each in (lengths, lengths + shift))
+    before, after = (driving_where_known(specimen, each) for each in (lengths, lengths + shift))
     change = float(np.nanmax(np.abs(after / before - 1), initial=0))
     notes.append(
         f"The curvature correction is applied; it changes K by up to {change:.1%}, and E647 requires it above 5%."

@@ -1,13 +1,16 @@
 """Design estimates of linear elastic fracture mechanics. Arguments carry units, and results are pint quantities."""
 
 import math
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fekcal import units
 from fekcal.curves import roots
-from fekcal.errors import FekcalError, unknown
+from fekcal.errors import FekcalError, FekcalWarning, unknown
+from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
+from fekcal.lab.net_section import net_section_load, unchecked
 from fekcal.lab.specimen import Specimen
 from fekcal.model.material import Material, Plane
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
@@ -20,20 +23,32 @@ def _squared_ratio(K: Measured, stress: Measured) -> float:
 def critical_crack_size(
     specimen: Specimen, *, toughness: Measured, force: Measured = None, stress: Measured = None
 ) -> Any:
-    """The crack length at which K reaches the toughness. A part-through crack keeps its shape."""
+    """The crack length at which K, of all modes and at the critical tip, reaches the toughness. A part-through crack keeps its shape."""
     load, critical = specimen._load(force, stress), np.array([units.positive("toughness", toughness, INTENSITY) / 1e6])
     alpha = roots.invert(
-        lambda x: load * specimen._governing_intensity(x)[0] / 1e6,
+        lambda x: load * driving_intensity(specimen, x) / 1e6,
         specimen.calibration.range,
         critical,
         "K, in MPa√m, of",
     )
+    driving_notes(specimen, alpha)
     return units.quantity(specimen._length(alpha[0]), LENGTH)
 
 
-def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured) -> Any:
-    """The force or stress that breaks it. Yielding of the ligament, which may come first, is not considered."""
-    return specimen.load(a, K=toughness)
+def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, yield_strength: Measured = None) -> Any:
+    """The force or stress that breaks it, by all modes at the critical tip; or that yields its net section, if less."""
+    alpha = specimen.alpha(a)
+    driving_notes(specimen, alpha)
+    per_load = driving_intensity(specimen, alpha)
+    if np.any((per_load <= 0) | (driving_error(specimen, alpha) > 0.5)):
+        raise FekcalError("this loading closes the crack here, or gives it no K, so no load breaks it")
+    load = units.read("toughness", toughness, INTENSITY) / per_load
+    if strength := units.positive_or_none("the yield strength", yield_strength, STRESS):
+        yields_at = net_section_load(specimen, strength)
+        load = np.minimum(load, yields_at(alpha)) if yields_at else load
+        for doubt in unchecked(specimen, strength):
+            warnings.warn(doubt, FekcalWarning, stacklevel=2)
+    return units.quantity(load, specimen._load_dimension)
 
 
 def transition_crack_length(toughness: Measured, yield_strength: Measured, specimen: Specimen | None = None) -> Any:

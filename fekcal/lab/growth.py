@@ -1,94 +1,44 @@
 """ASTM E647: fatigue crack growth rates against ΔK."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fekcal import units
 from fekcal.curves.series import Array
-from fekcal.errors import FekcalError, finite
-from fekcal.lab.basis import Basis, basis, by_standard
-from fekcal.lab.crack_lengths import crack_lengths, curvature_corrected, plain
-from fekcal.lab.rates import PowerLaw, distinct, lost_in_noise, pooled, power_law, rates
+from fekcal.errors import FekcalError
+from fekcal.lab import growth_rules as rules
+from fekcal.lab.basis import basis, by_standard, is_part_through
+from fekcal.lab.crack_lengths import Recorded, crack_lengths, curvature_corrected, plain
+from fekcal.lab.cycles import load_range
+from fekcal.lab.driving_force import driving_notes, driving_where_known
+from fekcal.lab.growth_fits import Growth, threshold_doubts, threshold_rules
+from fekcal.lab.growth_rules import EDITION, STEEPEST_GRADIENT, Precrack
+from fekcal.lab.rates import clear_increment, groups, lost_in_noise, pooled, rates
+from fekcal.lab.rules import Rule
 from fekcal.lab.specimen import Specimen
+from fekcal.lab.toughness_rules import MOST_MODULUS_GAP
 from fekcal.units import GROWTH, INTENSITY, LENGTH, STRESS, Measured
 
-EDITION = "ASTM E647-00"
-STEEPEST_GRADIENT = -80.0  # per m
 CONTINUOUS_STEP = 0.02
-THRESHOLD_RATE = 1e-10  # m per cycle
 
 
-@dataclass(frozen=True)
-class Growth:
-    """One row for each rate. Dimensional fields are pint arrays, and `delta_K` is NaN outside the calibration."""
+class Readings(NamedTuple):
+    """In base units."""
 
     cycles: Array
-    a: Any
-    delta_K: Any
-    K_max: Any
-    dadn: Any
-    fit: Array = field(repr=False)
-    size_ok: np.ndarray | None  # None without a yield strength
-    gradient: Any = field(repr=False)  # (dK/da)/K
-    across_step: np.ndarray = field(repr=False)  # whether the force changes by over 2% within the rate's readings
-    in_noise: np.ndarray = field(repr=False)  # whether the readings about it are too close to show the growth
-    basis: Basis
-    notes: tuple[str, ...]
+    length: Array
+    top: Array
+    bottom: Array
+    asymmetry: Array  # above 0 where a rule of symmetry is broken; NaN where that is not known
+    steps: Array  # how many steps of the force have gone before
 
-    @property
-    def usable(self) -> np.ndarray:
-        """The rows that fits use."""
-        sound = (self.dadn.magnitude > 0) & (self.delta_K.magnitude > 0) & ~self.across_step & ~self.in_noise
-        return sound if self.size_ok is None else sound & self.size_ok
-
-    def paris(self, delta_K: Sequence[Measured] | None = None) -> PowerLaw | None:
-        """da/dN = C·ΔK^m in mm/cycle and MPa√m, over a range of ΔK; None with under three points."""
-        return paris_fit([self], delta_K, "si")
-
-    def threshold(self) -> Any:
-        """ΔK at 1e-10 m/cycle, from five or more rates in the decade above it; None where there are fewer."""
-        rate, ranges = self.dadn.magnitude / 1e3, self.delta_K.magnitude
-        chosen = self.usable & (rate >= THRESHOLD_RATE * (1 - 1e-9)) & (rate <= 10 * THRESHOLD_RATE * (1 + 1e-9))
-        line = power_law(rate[chosen] / THRESHOLD_RATE, ranges[chosen]) if chosen.sum() >= 5 else None
-        return line and units.quantity(line.C * 1e6, INTENSITY)
-
-
-def paris_fit(results: Sequence[Growth], delta_K: Sequence[Measured] | None, system: str) -> PowerLaw | None:
-    convert = units.System(system)
-    x, y = (
-        np.concatenate([convert.of(getattr(each, name), dimension)[each.usable] for each in results])
-        for name, dimension in (("delta_K", INTENSITY), ("dadn", GROWTH))
-    )
-    low, high = (
-        (0, np.inf)
-        if delta_K is None
-        else convert.of(units.read("the range of ΔK", list(delta_K), INTENSITY), INTENSITY)
-    )
-    return power_law(x[(x >= low) & (x <= high)], y[(x >= low) & (x <= high)])
-
-
-def load_range(specimen: Specimen, highest: Measured, lowest: Measured, ratio: float | None) -> tuple[Any, Any]:
-    name = specimen.calibration.conventions.reference
-    if highest is None or (lowest is None) == (ratio is None):
-        raise FekcalError(f"give the largest {name}, and either the smallest or the ratio R")
-    top = units.read(f"the largest {name}", highest, specimen._load_dimension)
-    bottom = (
-        top * finite("ratio", ratio)
-        if lowest is None
-        else units.read(f"the smallest {name}", lowest, specimen._load_dimension)
-    )
-    if np.all(top <= 0) and np.all(bottom <= 0):  # a bend test, recorded as compression
-        top, bottom = np.maximum(-top, -bottom), np.minimum(-top, -bottom)
-    if np.size(top) > 1 and np.size(bottom) not in (1, np.size(top)):
-        raise FekcalError(f"the largest and the smallest values of the {name} must be equally many")
-    if np.any(is_bad := (bottom >= top) | (top <= 0)):
-        where = f"; in row {np.argmax(is_bad) + 1} of the data it does not" * (np.size(is_bad) > 1)
-        raise FekcalError(f"the largest {name} must be positive, and exceed the smallest{where}")
-    return top, bottom
+    def averaged(self, increment: float) -> "Readings":
+        starts = groups(self.length, increment, np.diff(self.steps) > 0)
+        return Readings(*pooled(np.stack(self), starts))
 
 
 def e647(
@@ -111,6 +61,14 @@ def e647(
     yield_strength: Measured = None,
     tensile_strength: Measured = None,
     standard: bool = True,
+    sides: Mapping[str, Measured] | None = None,
+    probe: Measured = None,
+    precision: Measured = None,
+    crack_angle: float | None = None,
+    notch_length: Measured = None,
+    notch_height: Measured = None,
+    precrack_force: Measured = None,
+    precrack_steps: Sequence[tuple[Measured, Measured]] = (),
 ) -> Growth:
     """Rates from crack lengths, compliances or potentials against cycles, by the "secant" or "polynomial" method.
 
@@ -119,52 +77,97 @@ def e647(
     first_a, last_a: lengths measured on the specimen. The first fixes the effective modulus, or the reference potential.
     fronts: (recorded length, through-thickness mean) of one or more crack fronts, for the curvature correction.
     tensile_strength: lets a strongly hardening material use its flow strength in the size rule.
+    sides: the lengths on the "front" and "back", of the "left" and "right" tips, or "front left" and so on. Their mean
+        stands for `a`, if that is not given.
+    probe: from the crack plane to each potential probe of an edge-cracked strip, for Johnson's equation.
+    precision: of a crack length. crack_angle: the crack's largest departure from its plane, in degrees.
+    precrack_force: the largest in the last step. precrack_steps: each step's largest force, and the length at its end.
     """
-    used, notes = by_standard(specimen, standard), list[str]()
-    counts, lengths = (
-        plain("cycles", cycles),
-        crack_lengths(specimen, a, compliance, potential, gauge, first_a, last_a, standard, notes),
-    )
-    top, bottom = load_range(used, force_max, force_min, ratio)
-    if {np.shape(each) for each in (lengths, top, bottom)} - {(), counts.shape}:
+    used, notes = specimen if is_part_through(specimen) else by_standard(specimen, standard), list[str]()
+    counts, on_sides = plain("cycles", cycles), rules.side_lengths(used, sides or {})
+    if on_sides and a is None and compliance is None and potential is None:
+        a = units.quantity(np.mean(list(on_sides.values()), axis=0), LENGTH)
+    recorded = Recorded(a, compliance, potential, gauge, first_a, last_a, probe)
+    lengths, kept, modulus_gap = crack_lengths(specimen, counts, "cycles", recorded, standard, notes, "E647")
+    loads = load_range(used, force_max, force_min, ratio)
+    if {np.shape(each) for each in (*loads[:2], *on_sides.values())} - {(), counts.shape}:
         raise FekcalError("the cycles, the crack readings and any forces by row must be equally many")
-    lengths = curvature_corrected(used, lengths, fronts, notes) if fronts else lengths
-    kept = distinct(counts, notes, "cycles")
-    readings = np.stack(np.broadcast_arrays(counts, lengths, top, bottom))[:, kept]
+    checks, is_uneven = rules.symmetry(used, {place: each[kept] for place, each in on_sides.items()}, crack_angle)
+    top, bottom = (np.broadcast_to(each, counts.shape)[kept] for each in loads[:2])
+    is_step = _is_step(top, bottom)
+    logged = readings = Readings(
+        counts[kept],
+        curvature_corrected(used, lengths, fronts, notes) if fronts else lengths,
+        top,
+        bottom,
+        np.full(len(kept), np.nan) if is_uneven is None else 1.0 * is_uneven,
+        np.append(0.0, np.cumsum(is_step)),
+    )
     if increment is not None:
-        readings = pooled(
-            readings, units.positive("increment", increment, LENGTH, used._width), _is_step(*readings[2:])
+        readings = logged.averaged(units.positive("increment", increment, LENGTH, used._width))
+        notes.append(f"The {len(kept)} readings are averaged into {len(readings.cycles)}.")
+    strength = _size_strength(yield_strength, tensile_strength, notes)
+    found = _rows(specimen, used, readings, method, points, strength)
+    if wider := clear_increment(readings.cycles, readings.length):
+        readings = logged.averaged(wider)
+        found = replace(found, averaged=_rows(specimen, used, readings, "secant", points, strength))
+        notes.append(
+            f"The readings are too close for their scatter, so the fits use their means over each {1e3 * wider:.2g} mm "
+            "of growth; --increment does that to the rows too."
         )
-        notes.append(f"The {len(kept)} readings are averaged into {readings.shape[1]}.")
-    found = rates(readings[0], readings[1], method, points)
-    tops, bottoms = (sliding_window_view(each, found.window) for each in readings[2:])
-    across, in_noise = np.asarray(_is_step(tops, bottoms).any(axis=1)), lost_in_noise(found.rate)
+    notes += [*loads.notes, *_k_notes(used, found, loads.is_reversed), *_row_notes(found), *threshold_doubts(found)]
+    notes += (
+        [f"The crack leaves its plane by {crack_angle:g}°; from 10°, E647 asks that this be reported."]
+        if 10 < abs(crack_angle or 0) <= 20
+        else []
+    )
+    precrack = Precrack(notch_length, notch_height, precrack_force, precrack_steps)
+    checks += [
+        Rule(
+            "size: rows that fail",
+            None if found.size_ok is None else _failing(found),
+            most=0,
+            needs="the yield strength",
+        ),
+        *[
+            Rule(
+                "effective modulus over E, less 1",
+                modulus_gap,
+                -MOST_MODULUS_GAP,
+                MOST_MODULUS_GAP,
+                needs="E and the first length",
+            )
+        ]
+        * (compliance is not None),
+        *rules.thickness_rules(used),
+        *rules.precrack_rules(
+            used,
+            precrack,
+            logged.length[0],
+            top[0],
+            units.positive_or_none("the yield strength", yield_strength, STRESS),
+        ),
+        *rules.interval_rules(used, *readings[:2], units.positive_or_none("precision", precision, LENGTH, used._width)),
+        *rules.shedding_rules(logged.length, top, is_step, (found.averaged or found).gradient.magnitude * 1e3),
+        *threshold_rules(found),
+    ]
+    return replace(found, notes=tuple(notes), checks=tuple(checks))
+
+
+def _rows(
+    specimen: Specimen, used: Specimen, readings: Readings, method: str, points: int, strength: float | None
+) -> Growth:
+    found = rates(readings.cycles, readings.length, method, points)
+    tops, bottoms, asymmetries, steps = (sliding_window_view(each, found.window) for each in readings[2:])
     top, bottom = (each.mean(axis=1) if found.window == 2 else each[:, found.window // 2] for each in (tops, bottoms))
-    per_load = used._intensity_where_known(found.length)
+    per_load = driving_where_known(used, found.length)
     if np.isnan(per_load).all():
         used._alpha(found.length)  # refuses, with the range
+    alpha = used._alpha(found.length[np.isfinite(per_load)])
+    if is_part_through(used):  # a grows by the K at its own end
+        per_load[np.isfinite(per_load)] = used._intensity(alpha)
     # For a negative R, only the tensile part of the cycle counts.
     highest, ranges = per_load * top, per_load * (top - np.maximum(bottom, 0))
-    size_ok = _size_rule(used, found.length, highest, top, yield_strength, tensile_strength, notes)
-    gradient = _gradient(found.length, ranges)
-    steep = (gradient < STEEPEST_GRADIENT * 1.02).sum()
-    for count, words in (
-        (np.isnan(per_load).sum(), "lie outside the calibration's range, and have no ΔK"),
-        (across.sum(), "span a force step of over 2%, and are left out of the fits"),
-        ((found.rate <= 0).sum(), "show no growth, and are left out of the fits"),
-        (
-            in_noise.sum(),
-            "are lost in the scatter of the readings, and are left out of the fits; average them with --increment 0.25mm",
-        ),
-        (
-            0 if size_ok is None else (~size_ok & np.isfinite(per_load)).sum(),
-            "fail the size rule, and are left out of the fits",
-        ),
-        (steep, "have a K-gradient steeper than -0.08/mm; confirm them with K-increasing data"),
-    ):
-        notes += [f"{count} rows {words}."] * bool(count)
-    notes += ["The size rule was not checked: it needs the yield strength."] * (size_ok is None)
-    alpha = used._alpha(found.length[np.isfinite(per_load)])
     return Growth(
         found.at,
         units.quantity(found.length, LENGTH),
@@ -172,17 +175,55 @@ def e647(
         units.quantity(highest, INTENSITY),
         units.quantity(found.rate, GROWTH),
         found.fit,
-        size_ok,
-        units.quantity(gradient, units.GRADIENT),
-        across,
-        in_noise,
+        None if strength is None else _size_rule(used, found.length, highest, top, strength),
+        units.quantity(_gradient(found.length, ranges), units.GRADIENT),
+        np.ptp(steps, axis=1) > 0.5,
+        lost_in_noise(found.rate),
         basis(specimen, used, "E647", EDITION, alpha),
-        tuple(notes),
+        (),
+        None if np.isnan(asymmetries).all() else asymmetries.max(axis=1) == 0,
     )
 
 
+def _k_notes(specimen: Specimen, found: Growth, is_reversed: bool) -> list[str]:
+    curve = specimen.calibration
+    if is_part_through(specimen):
+        shape = f"a/c = {curve.parameters['aspect']:g}" if "aspect" in curve.parameters else "its shape"
+        return [f"K is that at the end of a, for a crack that keeps {shape}."]
+    notes = driving_notes(
+        specimen, specimen._alpha(found.a.magnitude[np.isfinite(found.delta_K.magnitude)] / 1e3), is_reversed
+    )
+    return notes + [f"Here {curve.conventions.crack_statement()}."] * curve.conventions.is_half_length
+
+
+def _failing(found: Growth) -> int:
+    return 0 if found.size_ok is None else int(np.sum(~found.size_ok & np.isfinite(found.delta_K.magnitude)))
+
+
+def _row_notes(found: Growth) -> list[str]:
+    fitted, left_out = found.averaged or found, "and are left out of the fits"
+    counts = (
+        (np.isnan(found.delta_K.magnitude).sum(), "lie outside the calibration's range, and have no ΔK"),
+        (found.across_step.sum(), f"span a force step of over 2%, {left_out}"),
+        ((found.dadn.magnitude <= 0).sum(), "show no growth" + f", {left_out}" * (fitted is found)),
+        (found.in_noise.sum(), "are lost in the scatter of the readings; average them with --increment 0.25mm"),
+        (_failing(found), f"fail the size rule, {left_out}"),
+        (0 if found.symmetry_ok is None else np.sum(~found.symmetry_ok), f"break a limit on symmetry, {left_out}"),
+        (
+            np.sum(fitted.gradient.magnitude * 1e3 < STEEPEST_GRADIENT * 1.02),
+            "have a K-gradient steeper than -0.08/mm; confirm them with K-increasing data",
+        ),
+    )
+    notes = [f"{count} rows {words}." for count, words in counts if count]
+    return notes + ["The size rule was not checked: it needs the yield strength."] * (found.size_ok is None)
+
+
 def _is_step(top: Array, bottom: Array) -> np.ndarray:
-    return np.maximum(np.abs(np.diff(top)), np.abs(np.diff(bottom))) > CONTINUOUS_STEP * (1 + 1e-9) * top[..., :-1]
+    """A ramp that is logged coarsely is none, while the mean force between readings is within 2% of both."""
+    change = np.maximum(np.abs(np.diff(top)), np.abs(np.diff(bottom))) / top[:-1]
+    beside = np.pad(change, 1, mode="reflect") if len(change) > 1 else np.zeros(len(change) + 2)
+    is_ramp = (change <= 2 * CONTINUOUS_STEP) & (np.minimum(beside[:-2], beside[2:]) > change / 2)
+    return (change > CONTINUOUS_STEP * (1 + 1e-9)) & ~is_ramp
 
 
 def _gradient(length: Array, ranges: Array) -> Array:
@@ -198,15 +239,7 @@ def _gradient(length: Array, ranges: Array) -> Array:
         )
 
 
-def _size_rule(
-    specimen: Specimen,
-    length: Array,
-    highest: Array,
-    load: Array,
-    yield_strength: Measured,
-    tensile: Measured,
-    notes: list[str],
-) -> np.ndarray | None:
+def _size_strength(yield_strength: Measured, tensile: Measured, notes: list[str]) -> float | None:
     if yield_strength is None:
         return None
     strength = units.positive("the yield strength", yield_strength, STRESS)
@@ -215,6 +248,10 @@ def _size_rule(
         notes.append(
             "The size rule uses the flow strength, the mean of yield and tensile, as E647 allows for strong hardening."
         )
+    return strength
+
+
+def _size_rule(specimen: Specimen, length: Array, highest: Array, load: Array, strength: float) -> np.ndarray:
     if specimen.calibration.geometry == "mt":
         return np.asarray(specimen._ligament(length) >= 1.25 * load / (specimen._thicknesses()[0] * strength))
     return np.asarray(specimen._ligament(length) >= 4 / np.pi * (highest / strength) ** 2)

@@ -1,6 +1,5 @@
 """Fatigue crack growth laws, read from text that names their units."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +8,8 @@ import numpy as np
 
 from fekcal import units
 from fekcal.errors import FekcalError, unknown
-from fekcal.records.cells import NUMBER, read_cells
-from fekcal.records.roles import Columns, Reading, Role
+from fekcal.records.rate_tables import RateTable, read_rates
+from fekcal.records.roles import Reading
 
 CONSTANTS = {"paris": ("C", "m"), "walker": ("C", "m", "gamma"), "forman": ("C", "m", "Kc"), "table": ("file",)}
 EXAMPLE = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
@@ -24,9 +23,10 @@ class Law:
     threshold: float = 0.0
     toughness: float = np.inf
     covered: Callable[[Any], tuple[Any, Any]] = lambda ratio: (0.0, np.inf)  # the ΔK that its data span
+    notes: tuple[str, ...] = ()
 
 
-def read_law(text: str) -> Law:
+def read_law(text: str, reading: Reading | None = None) -> Law:
     name, _, rest = (part.strip() for part in str(text).partition(":"))
     if name.lower() not in CONSTANTS:
         raise FekcalError(f"{unknown('law', name, CONSTANTS)}; for example {EXAMPLE}")
@@ -54,7 +54,11 @@ def read_law(text: str) -> Law:
 
     threshold = constant("threshold") * intensity if "threshold" in given else 0.0
     if name == "table":
-        return _table_law(given["file"], per_cycle, intensity, threshold)
+        return _table_law(read_rates(given["file"], given["rate"], given["K"], reading or Reading()), threshold)
+    if reading and (reading.columns or reading.units):
+        raise FekcalError(
+            f"the {name} law has no table for {next(iter({**reading.columns, **reading.units}))} to be a column of"
+        )
     size, power = constant("C") * per_cycle, constant("m")
     if name == "forman":
         critical = constant("Kc")
@@ -67,40 +71,8 @@ def read_law(text: str) -> Law:
     return Law(lambda k, r: size * (k / intensity / (1 - r) ** exponent) ** power, threshold)
 
 
-def _table_law(path: str, per_cycle: float, intensity: float, threshold: float) -> Law:
-    """Two columns, ΔK and da/dN; or a row of R values over rows of a rate and its ΔK at each R."""
-    cells = read_cells(path, None)
-    rows = [
-        re.split(r"[\s;]+" if ";" in line else r"[\s,]+", line.strip())
-        for line in cells.lines or map(" ".join, cells.rows)
-    ]
-    numbers = [
-        [float(cell.replace(",", ".")) for cell in row] for row in rows if all(NUMBER.fullmatch(cell) for cell in row)
-    ]
-    if (
-        len(numbers) > 2
-        and len(numbers[0]) > 1
-        and {len(row) for row in numbers[1:]} == {len(numbers[0]) + 1}
-        and max(numbers[0]) < 1
-    ):
-        ratios, rates, ranges = np.array(numbers[0]), np.array(numbers[1:])[:, 0], np.array(numbers[1:])[:, 1:]
-    else:
-        columns = Columns(path, Reading(), [Role("delta_K", r"(delta|d|δ) ?k.*"), Role("dadn", r"da ?/? ?dn.*|rate")])
-        if not any(columns.table.names) and columns.table.width == 2:
-            # With no header, the rates are the column that spans more decades.
-            wider = int(np.argmax([np.nanmax(x) / np.nanmin(x) for x in map(columns.table.numbers, (0, 1))]))
-            columns.assume("dadn", wider)
-            columns.assume("delta_K", 1 - wider)
-        intensities, rates = columns.complete("delta_K", "dadn")[1]
-        ratios, rates, ranges = np.zeros(0), rates[np.argsort(rates)], intensities[np.argsort(rates), None]
-    if (
-        len(rates) < 2
-        or min(rates.min(), ranges.min()) <= 0
-        or np.any(np.diff(ranges, axis=0) <= 0)
-        or np.any(np.diff(rates) <= 0)
-    ):
-        raise FekcalError(f"in {path}, da/dN and ΔK must be positive, and rise together")
-    logs, log_rates = np.log(ranges * intensity), np.log(rates * per_cycle)
+def _table_law(table: RateTable, threshold: float) -> Law:
+    ratios, logs, log_rates = table.ratios, np.log(table.ranges), np.log(table.rates)
 
     def at(ratio: Any) -> np.ndarray:
         """The logarithms of ΔK at each rate, along the last axis."""
@@ -121,4 +93,9 @@ def _table_law(path: str, per_cycle: float, intensity: float, threshold: float) 
         shares[..., 1:] = np.maximum(shares[..., 1:], 0)
         return np.exp(log_rates[0] + shares @ np.diff(log_rates))
 
-    return Law(rate, threshold, covered=lambda ratio: (np.exp(at(ratio)[..., 0]), np.exp(at(ratio)[..., -1])))
+    return Law(
+        rate,
+        threshold,
+        covered=lambda ratio: (np.exp(at(ratio)[..., 0]), np.exp(at(ratio)[..., -1])),
+        notes=table.notes,
+    )

@@ -10,12 +10,15 @@ import numpy as np
 from fekcal import units
 from fekcal.curves.series import Array
 from fekcal.errors import FekcalError, finite
-from fekcal.lab.basis import Basis, basis, by_standard
+from fekcal.lab.basis import Basis, basis, by_standard, is_part_through
 from fekcal.lab.blocks import PANELS, Blocks, Level
-from fekcal.lab.growth import load_range
+from fekcal.lab.cycles import Loads, load_range, rainflow_cycles
+from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
 from fekcal.lab.growth_laws import Law, read_law
+from fekcal.lab.net_section import YieldLoad, net_section_load, unchecked
 from fekcal.lab.shape_growth import grow
 from fekcal.lab.specimen import Specimen
+from fekcal.records.roles import Reading
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
 METHOD = "the given law, with ΔK as ASTM E647-00 defines it"
@@ -25,7 +28,9 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 @dataclass(frozen=True)
 class Life:
-    """`ended_by` is "a_final", "toughness", "calibration", "law" (the end of its table), "threshold" or "cycles"."""
+    """`ended_by` is "a_final", "toughness", "yield" (of the net section), "calibration", "law" (the end of its table),
+    "threshold" or "cycles".
+    """
 
     cycles: float  # infinite where the crack stops growing
     error: float  # from the calibration and the integration, not from the law
@@ -45,10 +50,11 @@ def life(
     *,
     a: Measured,
     c: Measured = None,
-    load_max: Measured,
+    load_max: Measured = None,
     load_min: Measured = None,
     ratio: float | None = None,
     counts: Sequence[float] | None = None,
+    sequence: Measured = None,
     a_final: Measured = None,
     toughness: Measured = None,
     cycles: float | None = None,
@@ -56,16 +62,21 @@ def life(
     yield_strength: Measured = None,
     plane_stress_zone: bool = False,
     standard: bool = True,
+    reading: Reading | None = None,
 ) -> Life:
     """Cycles for a crack to grow from `a`, until the first of `a_final`, `toughness`, `cycles` and the calibration's end.
+
+    With `yield_strength` it also ends where the net section yields. K is that of all modes, at the critical tip.
 
     c: an elliptical crack's other half-axis, which grows too; by default as the calibration's aspect gives it.
     law: such as "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5".
     load_max, load_min: forces or stresses, as the loading takes. With `counts` they are the levels of a repeated block.
+    sequence: in place of those, the turning points of a repeated block, which are counted by rainflow.
+    reading: how to read the law's table.
     wheeler: the exponent of Wheeler's retardation, with a plastic zone of (K/yield)²/6π, or /2π in plane stress.
     """
-    is_part_through = isinstance(specimen, Specimen) and specimen.calibration.conventions.is_part_through
-    used, rule = specimen if is_part_through else by_standard(specimen, standard), read_law(law)
+    has_front = is_part_through(specimen)
+    used, rule = specimen if has_front else by_standard(specimen, standard), read_law(law, reading)
     start = units.positive("a", a, LENGTH, used._width)
     used._alpha(start)
     ends = {"calibration": used._length(used.calibration.range[1])}
@@ -74,28 +85,35 @@ def life(
     if ends.get("a_final", np.inf) <= start:
         raise FekcalError(f"a_final, {a_final}, must exceed a, {a}")
     critical = min(rule.toughness, np.inf if toughness is None else units.positive("toughness", toughness, INTENSITY))
-    levels, limit = (
-        _levels(used, load_max, load_min, ratio, counts),
-        np.inf if cycles is None else finite("cycles", cycles),
-    )
+    loads, counts = _loads(used, load_max, load_min, ratio, counts, sequence)
+    levels, limit = _levels(loads, counts), np.inf if cycles is None else finite("cycles", cycles)
+    strength, largest = units.positive_or_none("the yield strength", yield_strength, STRESS), np.max(loads.top)
+    yields_at = net_section_load(used, strength) if strength else None
+    notes = [*loads.notes, *rule.notes, *unchecked(used, strength)]
+    notes += ["Fracture was not checked: it needs the toughness."] * math.isinf(critical)
     if limit <= 0:
         raise FekcalError(f"cycles is {limit:g}; it must be positive")
     if wheeler is not None and (yield_strength is None or finite("wheeler", wheeler) < 0):
         raise FekcalError("Wheeler's retardation needs an exponent of 0 or more, and the yield strength")
 
-    if is_part_through and used.calibration.conventions.solid != "shaft":
+    if has_front and used.calibration.conventions.solid != "shaft":
         if wheeler:
             raise FekcalError("Wheeler's retardation is for a crack that keeps its shape; leave it out")
         limits = {"a_final": ends.get("a_final", np.inf), "toughness": critical, "cycles": limit}
-        return _elliptical_life(used, rule, levels, start, units.positive_or_none("c", c, LENGTH, used._width), limits)
+        return _elliptical_life(
+            used, rule, levels, start, units.positive_or_none("c", c, LENGTH, used._width), limits, yields_at, notes
+        )
     if c is not None:
         raise FekcalError(f"c is for an elliptical crack, which {used.calibration.geometry} is not; leave it out")
 
     lengths = np.geomspace(start, min(ends.values()), PANELS + 1)
+    if yields_at and np.any((excess := largest - yields_at(used._alpha(lengths))) >= 0):
+        ends = {"yield": _first_zero(lengths, excess)}
+        lengths = np.geomspace(start, ends["yield"], PANELS + 1)
     reason, per_load = min(ends, key=ends.__getitem__), _per_load(used, lengths)
     _, _, ranges, ratios = np.array(levels, dtype=float).T
     stops = {
-        "toughness": critical / max(level.top for level in levels),
+        "toughness": critical / largest,
         "law": float(np.min(rule.covered(ratios)[1] / ranges)),
     }
     if len(levels) == 1:
@@ -106,16 +124,7 @@ def life(
         )
         taken = _integral(used, rule, levels[0], lengths)
     else:
-        zone = (
-            1
-            / (
-                (2 if plane_stress_zone else 6)
-                * math.pi
-                * units.positive("the yield strength", yield_strength, STRESS) ** 2
-            )
-            if wheeler
-            else 0
-        )
+        zone = 1 / ((2 if plane_stress_zone else 6) * math.pi * strength**2) if wheeler and strength else 0
         taken, lengths, ended = Blocks(rule, levels, lengths, per_load, stops, wheeler or 0, zone).run(limit)
         reason = ended or reason
     if taken[-1] > limit:
@@ -131,9 +140,10 @@ def life(
     power = (
         abs(math.log(rule.rate(1.001 * k, first.ratio) / rule.rate(k, first.ratio)) / math.log(1.001)) if k > 0 else 0
     )
-    error = taken[-1] * (power * np.max(used._governing_intensity(alpha)[1]) + (1e-6 if len(levels) == 1 else 1e-3))
-    notes = (_BELOW_TABLE,) * bool(k < rule.covered(first.ratio)[0])
-    notes += ("The crack is kept circular, and grown by the largest K on its front.",) * is_part_through
+    error = taken[-1] * (power * np.max(driving_error(used, alpha)) + (1e-6 if len(levels) == 1 else 1e-3))
+    notes += driving_notes(used, alpha, loads.is_reversed)
+    notes += (_BELOW_TABLE,) * bool(0 < k < rule.covered(first.ratio)[0])
+    notes += ("The crack is kept circular, and grown by the largest K on its front.",) * has_front
     is_thick = used.calibration.conventions.solid == "through"
     notes += ("The front keeps its shape; growth and the toughness go by its root mean square K.",) * is_thick
     shown = np.unique(np.linspace(0, len(lengths) - 1, 101).astype(int))
@@ -146,15 +156,22 @@ def life(
         taken[shown],
         units.quantity(lengths[shown], LENGTH),
         basis(specimen, used, "", METHOD, alpha),
-        notes,
+        tuple(notes),
     )
 
 
 def _elliptical_life(
-    specimen: Specimen, law: Law, levels: list[Level], a: float, c: float | None, limits: dict[str, float]
+    specimen: Specimen,
+    law: Law,
+    levels: list[Level],
+    a: float,
+    c: float | None,
+    limits: dict[str, float],
+    yields_at: YieldLoad | None,
+    notes: list[str],
 ) -> Life:
-    path, widest = grow(specimen, law, levels, a, c, limits), max(levels, key=lambda level: level.range)
-    notes = ["The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface."]
+    path, widest = grow(specimen, law, levels, a, c, limits, yields_at), max(levels, key=lambda level: level.range)
+    notes += ["The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface."]
     notes += ["The levels of the block are averaged, so their order has no effect."] * (len(levels) > 1)
     notes += [_BELOW_TABLE] * bool(path.least_range < law.covered(widest.ratio)[0])
     if path.ended_by == "calibration" and path.a[-1] < 0.9999 * specimen._length(specimen.calibration.range[1]):
@@ -178,13 +195,25 @@ def _elliptical_life(
 
 
 def _per_load(specimen: Specimen, lengths: Any) -> Any:
-    return specimen._governing_intensity(specimen._alpha(lengths))[0]
+    return driving_intensity(specimen, specimen._alpha(lengths))
 
 
-def _levels(
-    specimen: Specimen, highest: Measured, lowest: Measured, ratio: float | None, counts: Sequence[float] | None
-) -> list[Level]:
-    top, bottom = (np.atleast_1d(each) for each in load_range(specimen, highest, lowest, ratio))
+def _loads(
+    specimen: Specimen, highest: Measured, lowest: Measured, ratio: float | None, counts: Any, sequence: Measured
+) -> tuple[Loads, Any]:
+    if sequence is None:
+        return load_range(specimen, highest, lowest, ratio, is_block=True), counts
+    if any(each is not None for each in (highest, lowest, ratio, counts)):
+        raise FekcalError("a sequence brings its own loads; leave out the others")
+    dimension = specimen._load_dimension
+    tops, bottoms, counts = rainflow_cycles(units.read("the sequence", sequence, dimension))
+    loads = load_range(specimen, units.quantity(tops, dimension), units.quantity(bottoms, dimension), None, True)
+    counted = f"By rainflow, the repeated sequence has {counts.sum():g} cycles."
+    return loads._replace(notes=(counted, *loads.notes)), counts
+
+
+def _levels(loads: Loads, counts: Sequence[float] | None) -> list[Level]:
+    top, bottom = np.atleast_1d(loads.top), np.atleast_1d(loads.bottom)
     repeats = np.ones(len(top)) if counts is None else np.asarray(counts, dtype=float)
     if (
         repeats.shape != top.shape
@@ -202,13 +231,14 @@ def _cut(
     """The growth up to where `excess` first reaches zero."""
     if not np.any(excess >= 0):
         return lengths, per_load, reason
-    at = int(np.argmax(excess >= 0))
-    lengths = (
-        np.geomspace(lengths[0], np.interp(0, excess[at - 1 : at + 1], lengths[at - 1 : at + 1]), PANELS + 1)
-        if at
-        else lengths[:1]
-    )
+    end = _first_zero(lengths, excess)
+    lengths = np.geomspace(lengths[0], end, PANELS + 1) if end > lengths[0] else lengths[:1]
     return lengths, _per_load(specimen, lengths), name
+
+
+def _first_zero(lengths: Array, excess: Array) -> float:
+    at = int(np.argmax(excess >= 0))
+    return float(np.interp(0, excess[at - 1 : at + 1], lengths[at - 1 : at + 1]) if at else lengths[0])
 
 
 def _integral(specimen: Specimen, law: Law, level: Level, lengths: Array) -> Array:

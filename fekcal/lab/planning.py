@@ -10,10 +10,11 @@ from fekcal import units
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, require_through_crack
-from fekcal.lab.growth import EDITION, STEEPEST_GRADIENT
+from fekcal.lab.driving_force import driving_intensity
+from fekcal.lab.growth_rules import EDITION, STEEPEST_GRADIENT
 from fekcal.lab.specimen import Specimen
 from fekcal.lab.toughness import edition_title
-from fekcal.lab.validity import LARGEST_K_OVER_E
+from fekcal.lab.toughness_rules import LARGEST_K_OVER_E
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 
@@ -46,7 +47,7 @@ def e399_plan(
     require_through_crack(curve)
     given = Specimen(curve, W=W or f"{2 * max(size, 1.6e-3)!r} m", B=B or "0.5 W", E=E)
     used = by_standard(given, True)
-    force, thickness = expected / used._intensity(0.5), used._thicknesses()[0]
+    force, thickness = expected / driving_intensity(used, 0.5), used._thicknesses()[0]
     final = min(0.6, LARGEST_K_OVER_E * used._modulus / expected if used._modulus else 1)
     smallest = used._ligament(used._length(0.5)) if edition == 2009 else min(thickness, used._length(0.5))
     lengths, forces = (
@@ -99,7 +100,7 @@ def shedding_schedule(
     grown = growth * np.arange(math.ceil(math.log(last / first) / (slope * growth)) + 1)
     lengths, ranges = units.positive("a", a, LENGTH, used._width) + grown, first * np.exp(slope * grown)
     alpha = used._alpha(lengths)
-    highest = ranges / (1 - max(ratio, 0)) / used._intensity(alpha)
+    highest = ranges / (1 - max(ratio, 0)) / driving_intensity(used, alpha)
     if (drop := 1 - (highest[1:] / highest[:-1]).min()) > 0.1:
         raise FekcalError(
             f"the force would fall {drop:.1%} in one step, over E647's 10%; take a smaller step or a gentler gradient"

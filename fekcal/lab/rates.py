@@ -1,5 +1,7 @@
 """Growth rates from lengths, and power laws through them."""
 
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +9,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fekcal.curves.series import Array
 from fekcal.errors import FekcalError, unknown
+from fekcal.lab import signals
+
+LEAST_STEP = 10  # growth between readings, over their precision (E647-00, 8.8.1.1)
+LEAST_INCREMENT = 0.25e-3  # m (the same)
+RANGE_STEPS, FEWEST_TO_TRIM = 24, 12
+MOST_BEND = 0.015  # of the rise along a straight part
+POOLED_SCATTER = 0.04  # of a rate
 
 
 class Rates(NamedTuple):
@@ -42,24 +51,34 @@ def rates(x: Array, length: Array, method: str, points: int) -> Rates:
     return Rates(xs[:, middle], terms[:, 0, 0] + lengths.mean(axis=1), terms[:, 1, 0] / half[:, 0], fit, points)
 
 
-def distinct(x: Array, notes: list[str], name: str) -> np.ndarray:
-    """The readings to keep: of several at one count, the last."""
-    if np.any(np.diff(x) < 0):
-        raise FekcalError(
-            f"the {name} go back after {x[np.argmax(np.diff(x) < 0)]:g}; sort the record, or name its specimens in a column"
-        )
-    kept = np.append(np.diff(x) > 0, True)
-    notes += [f"{np.sum(~kept)} readings repeat the next one's {name}, and are left out."] * (not kept.all())
-    return np.flatnonzero(kept)
-
-
-def pooled(readings: Array, increment: float, breaks: np.ndarray | bool = False) -> Array:
-    """The mean of each row of readings over each increment of the second, the length, and never across a break."""
+def groups(length: Array, increment: float, is_break: np.ndarray | None = None) -> np.ndarray:
+    """The first reading of each group that spans about one increment of growth. No group spans a break."""
     # One stray reading moves only one of the two envelopes.
-    steady = (np.maximum.accumulate(readings[1]) + np.minimum.accumulate(readings[1, ::-1])[::-1]) / 2
-    is_new = np.diff((steady - steady[0]) // increment) > 0
-    starts = np.flatnonzero(np.append(True, is_new | breaks))
+    steady = (np.maximum.accumulate(length) + np.minimum.accumulate(length[::-1])[::-1]) / 2
+    edges = [0, *([] if is_break is None else (np.flatnonzero(is_break) + 1).tolist()), len(length)]
+    starts = []
+    for first, end in pairwise(edges):
+        count = min(max(round((steady[end - 1] - steady[first]) / increment), 2), end - first)
+        levels = np.linspace(steady[first], steady[end - 1], count, endpoint=False)
+        starts.append(first + np.searchsorted(steady[first:end], levels))
+    return np.unique(np.concatenate(starts))
+
+
+def pooled(readings: Array, starts: np.ndarray) -> Array:
+    """The mean of each row of readings over each group."""
     return np.add.reduceat(readings, starts, axis=1) / np.diff(starts, append=readings.shape[1])
+
+
+def clear_increment(x: Array, length: Array) -> float | None:
+    """The growth to average over, if the readings are too close for their scatter; None if they are not."""
+    grown, needs = np.ptp(signals.running_median(length, 2)), []
+    # A ripple is smooth from one reading to the next, and shows as scatter only between readings further apart.
+    for stride in (2**n for n in range(20) if grown and len(length) >= 20 * 2**n):
+        size, step = signals.scatter(x[::stride], length[::stride]), grown / (len(length) - 1) * stride
+        if min(step, float(np.median(np.diff(length[:: 4 * stride]))) / 4) < LEAST_STEP * size:
+            # A secant between the means of n readings scatters by √2·size/(√n·n·step).
+            needs.append(step * (math.sqrt(2) * size / step / POOLED_SCATTER) ** (2 / 3))
+    return min(max(*needs, min(LEAST_INCREMENT, grown / 30)), grown / 8) if needs else None
 
 
 def lost_in_noise(rate: Array) -> np.ndarray:
@@ -96,3 +115,30 @@ def power_law(x: Array, y: Array) -> PowerLaw | None:
     return PowerLaw(
         middle, slope, (low, high), (slope - of_slope, slope + of_slope), len(x), (float(x.min()), float(x.max()))
     )
+
+
+def straight_part(x: Array, y: Array) -> np.ndarray:
+    """The points of the widest range of x over which log y is straight in log x. A knee or an upturn is left out."""
+    u, v = np.log(x), np.log(y)
+    edges = np.linspace(u.min(), u.max(), RANGE_STEPS + 1) if len(u) else np.zeros(0)
+    for width in range(RANGE_STEPS, RANGE_STEPS // 4, -1) if len(u) >= FEWEST_TO_TRIM else ():
+        bends = {
+            low: _bend(u[inside], v[inside])
+            for low in range(RANGE_STEPS - width + 1)
+            if (inside := (u >= edges[low]) & (u <= edges[low + width])).sum() >= FEWEST_TO_TRIM - 4
+        }
+        if bends and min(bends.values()) <= 1:
+            low = min(bends, key=bends.__getitem__)
+            # Where a bend was cut off, the last of it lies hidden in the scatter.
+            first, last = low + width // 6 * (low > 0), low + width - width // 6 * (low + width < RANGE_STEPS)
+            return np.asarray((u >= edges[first]) & (u <= edges[last]))
+    return np.ones(len(u), dtype=bool)
+
+
+def _bend(u: Array, v: Array) -> float:
+    """Over 1 where a cubic through the points departs from a line both surely and by enough to matter."""
+    basis = np.polynomial.legendre.legvander(2 * (u - u.min()) / (np.ptp(u) or 1) - 1, 3)
+    inverse = np.linalg.pinv(basis.T @ basis)
+    terms = inverse @ basis.T @ v
+    errors = np.sqrt(np.diag(inverse) * np.sum((v - basis @ terms) ** 2) / (len(u) - 4))
+    return float(np.max(np.abs(terms[2:]) / np.maximum(3 * errors[2:], MOST_BEND * abs(terms[1]) + 1e-12)))

@@ -7,52 +7,38 @@ import numpy as np
 
 from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
+from fekcal.lab import signals
+from fekcal.lab.envelope import PopIn, envelope, pop_ins
 
 SECANT = 0.95
 BINS = 400
-FEW_READINGS = 50  # up to PQ; with fewer, they are over 2% of it apart
+FEW_READINGS = 40  # up to PQ; with fewer, they are over 2.5% of it apart
 MOST_BEND = 0.03  # the slope's fall along the fitted stretch of a record with few readings
 QUIET = 5e-4  # noise below this share of the largest force is left alone
+HIGHEST_FIT = 0.7  # of PQ; noise can hide the start of the bend above it
+HIDDEN_AT = 0.2  # of PQ. A pop-in that is lost in the noise is taken to be this early, where it does most harm
+DOUBTFUL, REFUSED = 0.025, 0.06  # errors of PQ, as a share of it
+Stretch = tuple[int, int]
 
 
 @dataclass(frozen=True)
 class Construction:
-    """In N and m. The record is made positive, and cut where the specimen broke."""
+    """In N and m. The record is made positive, rid of spikes and unloadings, and cut where the specimen broke."""
 
     displacement: Array = field(repr=False)
     force: Array = field(repr=False)
     slope: float
     origin: float  # the displacement at which the initial line has no force
-    linear: tuple[int, int]  # the samples that the line was fitted to
+    linear: Stretch  # the samples that the line was fitted to
     secant_force: float | None
     critical: int  # the sample at which PQ is reached
     PQ: float
     Pmax: float
     record_type: str
     notes: tuple[str, ...] = ()
-
-
-def _noise(values: Array) -> float:
-    """The scatter of single readings, from second differences, which a few corners do not disturb."""
-    return float(np.quantile(np.abs(np.diff(values, 2)), 0.8) / (1.28 * math.sqrt(6))) if len(values) > 2 else 0.0
-
-
-def _averaged(values: Array, count: int) -> Array:
-    sums = np.concatenate([[0], np.cumsum(values - values[0])])
-    index = np.arange(len(values))
-    reach = np.minimum(count // 2, np.minimum(index, index[::-1]))
-    return values[0] + (sums[index + reach + 1] - sums[index - reach]) / (2 * reach + 1)
-
-
-def _without_spikes(values: Array) -> Array:
-    """Mend lone readings that leap from both neighbours and back. A pop-in does not come back, so it stays."""
-    steps = np.diff(values)
-    out, back, around = steps[1:-2], steps[2:-1], np.maximum(np.abs(steps[:-3]), np.abs(steps[3:]))
-    leap = np.minimum(np.abs(out), np.abs(back))
-    least = np.maximum(4 * around, max(10 * _noise(values), 0.002 * np.ptp(values)))
-    spikes, mended = 2 + np.flatnonzero((leap > least) & (np.abs(out + back) < leap)), values.copy()
-    mended[spikes] = (values[spikes - 1] + values[spikes + 1]) / 2
-    return mended
+    error: float = 0.0  # of PQ: how far it moves with the stretch that is fitted, and between readings
+    doubts: tuple[str, ...] = ()  # those of the notes that say why PQ may be off
+    readings: np.ndarray = field(default_factory=lambda: np.zeros(0, int), repr=False)  # each sample's, in the record
 
 
 def construct(
@@ -60,98 +46,156 @@ def construct(
 ) -> Construction:
     if np.ndim(force) != 1 or np.shape(force) != np.shape(displacement) or len(force) < 8:
         raise FekcalError("a record needs at least 8 readings, each with a force and a displacement")
-    mended = _without_spikes(displacement), _without_spikes(force)
-    built, notes = _construct(*mended, slope, linear_range), []
-    if spikes := np.sum(((mended[0] != displacement) | (mended[1] != force))[: len(built.force)]):
-        notes.append(f"Lone spikes were replaced by the mean of their neighbours: {spikes} of the readings.")
+    displacement, force, readings, missed, notes = envelope(displacement, force)
+    steps, is_free = pop_ins(displacement, force), slope is None and linear_range is None
+    record = _Record(displacement, force, [step.after + 1 for step in steps if step.is_sure])
+    built = record.built(record.between(linear_range) if linear_range else record.initial_stretch(steps), slope)
+    doubts = _doubts(built, steps, is_free)
+    error, cause = max(
+        (record.slope_error(built) * is_free, "the initial part is not straight enough to fix the slope"),
+        (
+            record.reading_error(built, int(missed[max(built.critical - 2, 0) : built.critical + 1].sum())),
+            "the readings are far apart where it is reached",
+        ),
+        (record.crossing_error(built), "the record wanders across the secant more than once"),
+    )
+    if is_free and error > REFUSED * built.PQ and "slope" in cause:
+        raise FekcalError(f"{cause}, and PQ could be off by {error / built.PQ:.0%}; give the slope or the linear range")
+    doubts += [f"PQ is uncertain by {error / built.PQ:.0%}: {cause}; look at the plot."] * (error > DOUBTFUL * built.PQ)
+    early = [step for step in steps if step.is_sure and step.after < built.critical - 2]
+    notes += [f"A pop-in at {force[step.after] / built.PQ:.0%} of PQ does not reach the secant." for step in early[:3]]
+    return replace(built, notes=(*notes, *doubts), error=error, doubts=tuple(doubts), readings=readings)
+
+
+def _doubts(built: Construction, steps: list[PopIn], is_free: bool) -> list[str]:
+    doubts = []
     if (count := np.sum(built.force[: built.critical] > 0.02 * built.PQ)) < FEW_READINGS:
-        if slope is None and linear_range is None:
+        if is_free:
             _require_straight(built)
-        notes.append(f"Only {count} readings lead up to PQ, so the slope and PQ are uncertain; look at the plot.")
+        doubts.append(f"Only {count} readings lead up to PQ, so the slope and PQ are uncertain; look at the plot.")
     later = slice(built.critical + 1, None)
     line = (1 + SECANT) / 2 * built.slope * (built.displacement[later] - built.origin)
     if np.sum((built.force[later] > 1.1 * built.PQ) & (built.force[later] > line)) > 2:
-        notes.append(
+        doubts.append(
             "The record returns to its initial line after PQ, so PQ may be a fault of the signal; look at the plot."
         )
-    return replace(built, notes=tuple(notes))
+    if is_free and any(step.share > 0.015 and step.after + 1 < built.linear[1] for step in steps):
+        doubts.append(
+            "A step early in the record may be a pop-in, or noise; if a pop-in, PQ is too high. Look at the plot."
+        )
+    return doubts
 
 
 def _require_straight(built: Construction) -> None:
     """In a coarse record the straightest stretch may reach into the bend, which lowers the slope and raises PQ."""
     x, y = (each[slice(*built.linear)] for each in (built.displacement, built.force))
     middle = len(x) // 2
-    early, late = (np.polyfit(x[half], y[half], 1)[0] for half in (slice(middle + 1), slice(middle, None)))
-    if early - late > MOST_BEND * built.slope:
+    early, late = (
+        (np.polyfit(y[half], x[half], 1)[0] for half in (slice(middle + 1), slice(middle, None)))
+        if np.all(np.diff(y))
+        else (0, np.inf)
+    )
+    if (late - early) * built.slope > MOST_BEND:
         raise FekcalError(
             "the record has too few readings in its straight part to find the slope; give the slope or the linear range"
         )
 
 
-def _construct(
-    displacement: Array, force: Array, slope: float | None, linear_range: tuple[float, float] | None
-) -> Construction:
-    force = force * (1 if force.max() >= -force.min() else -1)
-    peak = int(np.argmax(force))
-    broken = np.flatnonzero(force[peak:] < 0.3 * force[peak])
-    end = peak + int(broken[0]) + 1 if len(broken) else len(force)
-    if peak < 4 or not np.ptp(displacement[: peak + 1]):
-        raise FekcalError("the record does not rise to its largest force; check the columns and their order")
-    displacement, force = displacement[:end] * np.sign(displacement[peak] - displacement[0]), force[:end]
-    # Readings are averaged only as far as their noise needs, and never across the peak, so that a pop-in keeps its height.
-    noise = max(_noise(force[:peak]) / force[peak], _noise(displacement[:peak]) / np.ptp(displacement[:peak]))
-    count = int(min((noise / QUIET) ** 2, peak / 60))
-    fall = peak + 1 + int(np.argmax(np.append(force[peak + 1 :] < (0.98 - 8 * noise) * force[peak], True)))
-    displacement, force = (
-        np.concatenate([_averaged(each[:fall], count), each[fall:]]) for each in (displacement, force)
-    )
-    highest, noise = np.maximum.accumulate(force), noise / math.sqrt(max(count, 1))
-    top = float(highest[-1])
+class _Record:
+    """Averaged only as far as its noise needs, and never across a pop-in or the peak, which keep their heights."""
 
-    if linear_range:
-        first, last = (int(np.searchsorted(highest, level)) for level in linear_range)
-        if last - first < 2 or linear_range[1] > top:
-            raise FekcalError("the linear range holds too few readings, or passes the largest force; change it")
-    else:
-        first, last = _straightest(displacement, force, highest)
-    x, y = displacement[first:last], force[first:last]
-    if slope is None:
-        # The means of the two ends give a slope that noise in either channel does not bias.
-        third = max(len(x) // 3, 1)
-        slope = float((y[-third:].mean() - y[:third].mean()) / (x[-third:].mean() - x[:third].mean() or np.nan))
-    if not slope > 0:
-        raise FekcalError("the record has no rising straight part; check the columns, or give the slope")
-    origin = float(x.mean() - y.mean() / slope)
-
-    above = force - SECANT * slope * (displacement - origin)
-    start = first + int(np.argmax(above[first:last]))
-    if above[start] <= 0:
-        raise FekcalError("the record lies below the 5% secant all along; check the slope that was given")
-    crossed = np.flatnonzero(above[start:] <= 0)
-    if not len(crossed):
-        return Construction(
-            displacement, force, slope, origin, (first, last), None, int(np.argmax(force)), top, top, "III"
+    def __init__(self, displacement: Array, force: Array, breaks: list[int]) -> None:
+        peak = int(np.argmax(force))
+        reach = np.ptp(displacement[:peak])
+        noise = max(signals.noise(force[:peak]) / force[peak], signals.noise(displacement[:peak]) / reach)
+        count = int(min((noise / QUIET) ** 2, peak / 60))
+        fall = peak + 1 + int(np.argmax(np.append(force[peak + 1 :] < (0.98 - 8 * noise) * force[peak], True)))
+        cuts = sorted({*(each for each in breaks if each < fall), fall})
+        self.displacement, self.force = (
+            np.concatenate([*(signals.averaged(part, count) for part in np.split(each, cuts)[:-1]), each[fall:]])
+            for each in (displacement, force)
         )
-    at = start + int(crossed[0])
-    secant = float(force[at - 1] + (force[at] - force[at - 1]) * above[at - 1] / (above[at - 1] - above[at]))
-    earlier = float(highest[at - 1])
-    if earlier <= secant + 3 * noise * top:
-        return Construction(displacement, force, slope, origin, (first, last), secant, at, secant, top, "I")
-    return Construction(
-        displacement,
-        force,
-        slope,
-        origin,
-        (first, last),
-        secant,
-        int(np.argmax(force[:at])),
-        earlier,
-        top,
-        "II" if top > earlier else "III",
-    )
+        self.highest = np.maximum.accumulate(self.force)
+        self.noise = noise / math.sqrt(max(count, 1)) * self.highest[-1]
+
+    def between(self, forces: tuple[float, float]) -> Stretch:
+        first, last = (int(np.searchsorted(self.highest, level)) for level in forces)
+        if last - first < 2 or forces[1] > self.highest[-1]:
+            raise FekcalError("the linear range holds too few readings, or passes the largest force; change it")
+        return first, last
+
+    def initial_stretch(self, steps: list[PopIn]) -> Stretch:
+        """The straightest one before any pop-in, and clear of the bend."""
+        first, last = _straightest(self.displacement, self.force, self.highest)
+        for end in (step.after + 1 for step in steps if step.is_sure and step.after < last):
+            if end < 8:
+                raise FekcalError("a pop-in comes so early that the slope before it is unknown; give the slope")
+            early = _straightest(self.displacement[:end], self.force[:end], self.highest[:end])
+            start = int(np.searchsorted(self.highest, 0.4 * self.highest[end - 1]))
+            early = (start, end) if end - start > max(early[1] - early[0], 3) else early
+            # A crack that pops in leaves the specimen softer. A step that does not is a fault of the signal.
+            if self.built(early, None).slope > 0.98 * self.built((first, last), None).slope:
+                first, last = early
+                break
+        built = self.built((first, last), None)
+        low, high = (int(np.searchsorted(self.highest, share * built.PQ)) for share in (0.25, HIGHEST_FIT))
+        is_bent = built.record_type == "I" or self.highest[last - 1] > 0.3 * self.highest[-1]
+        return (min(first, low), high) if is_bent and high < last and high - min(first, low) > 20 else (first, last)
+
+    def built(self, linear: Stretch, slope: float | None) -> Construction:
+        (first, last), displacement, force = linear, self.displacement, self.force
+        x, y, top = displacement[first:last], force[first:last], float(self.highest[-1])
+        if slope is None:
+            # The means of the two ends give a slope that noise in either channel does not bias.
+            third = max(len(x) // 3, 1)
+            slope = float((y[-third:].mean() - y[:third].mean()) / (x[-third:].mean() - x[:third].mean() or np.nan))
+        if not slope > 0:
+            raise FekcalError("the record has no rising straight part; check the columns, or give the slope")
+        origin = float(x.mean() - y.mean() / slope)
+        line = Construction(displacement, force, slope, origin, linear, None, int(np.argmax(force)), top, top, "III")
+        above = self._above_secant(line)
+        start = first + int(np.argmax(above[first:last]))
+        if above[start] <= 0:
+            raise FekcalError("the record lies below the 5% secant all along; check the slope that was given")
+        crossed = np.flatnonzero(above[start:] <= 0)
+        if not len(crossed):
+            return line
+        at = start + int(crossed[0])
+        secant = float(force[at - 1] + (force[at] - force[at - 1]) * above[at - 1] / (above[at - 1] - above[at]))
+        earlier = float(self.highest[at - 1])
+        if earlier <= secant + 3 * self.noise:
+            return replace(line, secant_force=secant, critical=at, PQ=secant, record_type="I")
+        kind = "II" if top > earlier else "III"
+        return replace(line, secant_force=secant, critical=int(np.argmax(force[:at])), PQ=earlier, record_type=kind)
+
+    def _above_secant(self, built: Construction) -> Array:
+        return self.force - SECANT * built.slope * (self.displacement - built.origin)
+
+    def slope_error(self, built: Construction) -> float:
+        """How far PQ moves when only the lower or the upper part of the stretch is fitted, or noise hides a step."""
+        first, last = built.linear
+        cuts = [(last - first) // part for part in (3, 2) if last - first > 5 * part]
+        parts = [part for cut in cuts for part in ((first, last - cut), (first + cut, last))]
+        # What stands above the line, up to PQ, is noise that could hide a small pop-in, or a shift of the gauge.
+        above = (self.force - built.slope * (self.displacement - built.origin))[first : max(built.critical, last)]
+        hidden = float(np.quantile(above[len(above) // 8 :], 0.95)) / (HIDDEN_AT * built.PQ) if cuts else 0.0
+        others = [
+            *(self.built(part, None) for part in parts),
+            self.built(built.linear, built.slope * (1 + max(hidden, 0))),
+        ]
+        return max(abs(other.PQ - built.PQ) for other in others)
+
+    def reading_error(self, built: Construction, missed: int) -> float:
+        """A peak may lie up to one step above the highest reading; a chord cuts a bend by less."""
+        steps = np.diff(self.force[max(built.critical - 4, 0) : built.critical + 1])
+        return float(np.median(np.abs(steps))) * (missed + (0.3 if built.record_type == "I" else 1))
+
+    def crossing_error(self, built: Construction) -> float:
+        last = int(np.flatnonzero(self._above_secant(built) > 0)[-1])
+        return max(float(self.highest[last]) - built.PQ, 0.0)
 
 
-def _straightest(displacement: Array, force: Array, highest: Array) -> tuple[int, int]:
+def _straightest(displacement: Array, force: Array, highest: Array) -> Stretch:
     """The longest early stretch that is straight to within the noise, among the steepest."""
     levels, windows = np.searchsorted(highest, highest[-1] * np.arange(0.05, 1, 0.025)), []
     for low, high in ((start, end) for start in range(14) for end in range(start + 8, len(levels))):

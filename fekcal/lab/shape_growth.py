@@ -11,6 +11,7 @@ from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.lab.blocks import Level
 from fekcal.lab.growth_laws import Law
+from fekcal.lab.net_section import YieldLoad
 from fekcal.lab.specimen import Specimen
 
 STEP = 0.004  # of ln(a·c)
@@ -39,7 +40,13 @@ def aspect_axis(specimen: Specimen) -> Axis:
 
 
 def grow(
-    specimen: Specimen, law: Law, levels: Sequence[Level], a: float, c: float | None, limits: Mapping[str, float]
+    specimen: Specimen,
+    law: Law,
+    levels: Sequence[Level],
+    a: float,
+    c: float | None,
+    limits: Mapping[str, float],
+    yields_at: YieldLoad | None,
 ) -> Path:
     """limits: "a_final", "toughness" and "cycles", each infinite where there is none."""
     axis = aspect_axis(specimen)
@@ -49,12 +56,15 @@ def grow(
     intensities, start = _tabulated(specimen, axis), np.array([math.log(a), math.log(a / aspect), 0.0])
     deepest = specimen._length(specimen.calibration.range[1])
 
+    def yield_load(a: float, aspect: float) -> float:
+        return float(yields_at(specimen._unchecked_alpha(a), aspect=aspect)) if yields_at else math.inf
+
     def run(step: float, signs: tuple[int, int]) -> Path:
         def shifted(first: float, second: float) -> Array:
             *values, error = intensities(first, second)
             return np.array(values) + error * np.array([*signs, signs[0]])
 
-        return _integrated(shifted, law, levels, start, step, {**limits, "calibration": deepest}, axis)
+        return _integrated(shifted, law, levels, start, step, {**limits, "calibration": deepest}, axis, yield_load)
 
     # Each end's K may err either way, and the integration errs less than it would with twice the step.
     best, coarse = run(STEP, (0, 0)), run(2 * STEP, (0, 0))
@@ -89,6 +99,7 @@ def _integrated(
     step: float,
     limits: Mapping[str, float],
     aspects: Axis,
+    yield_load: Callable[[float, float], float],
 ) -> Path:
     """By the midpoint rule in ln(a·c). The steps are even, since a threshold makes the rates jump."""
     counts, tops, ranges, ratios = np.array(levels, dtype=float).T
@@ -106,6 +117,7 @@ def _integrated(
         misshapen = max(math.log(aspects.low) - shape, shape - math.log(aspects.high)) - 1e-9
         return {
             "toughness": largest * tops.max() / limits["toughness"] - 1,
+            "yield": tops.max() / yield_load(math.exp(state[0]), math.exp(shape)) - 1,
             "law": max(first, second) / most - 1,
             "a_final": math.exp(state[0]) / limits["a_final"] - 1,
             "calibration": max(math.exp(state[0]) / limits["calibration"] - 1, misshapen),

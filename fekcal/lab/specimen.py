@@ -123,13 +123,6 @@ class Specimen:
         rest = (self.calibration._record.axes[0].ceiling or self.calibration.range[1]) - alpha
         return rest * self._rate * self._width * (2 if self.calibration.conventions.is_half_length else 1)
 
-    def _intensity_where_known(self, lengths: Any) -> Any:
-        """NaN outside the calibration's range."""
-        alpha, (low, high) = self._unchecked_alpha(lengths), self.calibration.range
-        return np.where(
-            (alpha >= low - 1e-12) & (alpha <= high + 1e-12), self._intensity(np.clip(alpha, low, high)), np.nan
-        )
-
     def _alpha_from_potential(self, ratio: Any, reference_alpha: float) -> Any:
         reference = self.calibration.value("potential", reference_alpha)
         return self.calibration.alpha("potential", _times(plain_numbers("the ratio", ratio), reference))

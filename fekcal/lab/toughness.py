@@ -10,9 +10,19 @@ import numpy as np
 from fekcal import units
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
+from fekcal.lab.driving_force import driving_intensity, driving_notes
+from fekcal.lab.rules import Rule, is_valid
 from fekcal.lab.secant import Construction, construct
+from fekcal.lab.signals import LONGEST_SPIKE
 from fekcal.lab.specimen import Specimen
-from fekcal.lab.validity import Rule, front_rules, precrack_rules, rapid_rules
+from fekcal.lab.toughness_rules import (
+    crack_front,
+    front_rules,
+    modulus_rule,
+    precrack_rules,
+    rapid_rules,
+    specimen_rules,
+)
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 EDITIONS = {1983: "ASTM E399-83", 2009: "ASTM E399-09 for size and side grooves, and E399-83 for the other rules"}
@@ -37,8 +47,17 @@ class Toughness:
     @property
     def valid(self) -> bool | None:
         """None while no rule fails and some are not checked."""
-        statuses = {rule.status for rule in self.checks}
-        return False if "fail" in statuses else None if "not-checked" in statuses else True
+        return is_valid(self.checks)
+
+    @property
+    def PQ_error(self) -> Any:
+        """From the record's noise, straightness and spacing; not from the calibration of its instruments."""
+        return units.quantity(self.construction.error, FORCE)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the notes that say why PQ may be off by more than a few percent."""
+        return self.construction.doubts
 
 
 def edition_title(edition: int) -> str:
@@ -71,10 +90,12 @@ def e399(
     bandwidth: Measured = None,
     temperature: float | None = None,
     standard: bool = True,
+    gauge: str | None = "cmod",
 ) -> Toughness:
     """Evaluate a record of force against displacement.
 
-    a: the crack length, or better its readings at the middle and the quarter points.
+    a: the crack length, or better its readings at the middle and the quarter points; or five or nine, from face to face.
+    gauge: what the displacement is, for the effective modulus; None for the machine's travel.
     slope, linear_range: override the initial slope, or the two forces between which it is fitted.
     surface: the crack's two lengths on the faces. crack_angle: its plane's tilt, in degrees.
     precrack_force, precrack_start_force: the largest force in the last stage of precracking, and in the first.
@@ -86,8 +107,9 @@ def e399(
     used = by_standard(specimen, standard)
     if not used._by_force:
         raise FekcalError(f"E399 needs a loading by a force, and {used.calibration.loading} is a stress")
-    readings = np.atleast_1d(units.read("a", a, LENGTH, used._width))
-    length, (thickness, net) = float(readings.mean()), used._thicknesses()
+    length, readings, faces, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used._width)))
+    faces = faces if surface is None else units.read("surface", list(surface), LENGTH, used._width)
+    thickness, net = used._thicknesses()
     alpha, ligament = used._alpha(length), used._ligament(length)
     limits = None if linear_range is None else tuple(np.abs(units.read("the linear range", list(linear_range), FORCE)))
     built = construct(
@@ -96,19 +118,16 @@ def e399(
         units.positive_or_none("slope", slope, units.STIFFNESS),
         limits,
     )
-    per_force, strength = used._intensity(alpha), units.positive_or_none("the yield strength", yield_strength, STRESS)
-    toughness, notes = built.PQ * per_force, list(built.notes)
+    per_force, strength = (
+        float(driving_intensity(used, alpha)),
+        units.positive_or_none("the yield strength", yield_strength, STRESS),
+    )
+    toughness, notes = built.PQ * per_force, [*built.notes, *notes, *driving_notes(used, alpha)]
     rate, rise_time = units.positive_or_none("the force rate", force_rate, units.FORCE_RATE), None
-    if time is not None:
-        seconds, (first, last) = units.read("time", time, units.TIME), built.linear
-        if np.shape(seconds) != np.shape(units.read("force", force, FORCE)):
-            raise FekcalError("the times and the forces must be equally many")
-        if seconds[last - 1] > seconds[first] and np.all(np.diff(seconds[first : max(last, built.critical + 1)]) >= 0):
-            rate_of_record, intercept = np.polyfit(seconds[first:last] - seconds[first], built.force[first:last], 1)
-            rate = rate or float(rate_of_record)
-            rise_time = float(seconds[built.critical] - seconds[first] + intercept / rate_of_record)
-        else:
-            notes.append("The times do not run forward while the force rises, so they were not used.")
+    if time is not None and (timing := loading_times(built, time, np.shape(units.read("force", force, FORCE)))):
+        rate, rise_time = rate or timing[0], timing[1]
+    elif time is not None:
+        notes.append("The times do not run forward while the force rises, so they were not used.")
     rise_time = rise_time or (rate and built.PQ / rate)
     size_strength = strength
     if (
@@ -135,6 +154,12 @@ def e399(
         else {"size: thickness": thickness, "size: crack length": length}
     )
     found = basis(specimen, used, "E399", title, alpha)
+    modulus = modulus_rule(specimen, alpha, built.slope, gauge)
+    if modulus.status == "fail":
+        notes.append(
+            f"The slope gives an effective modulus {modulus.value:+.0%} from E, if the displacement is {gauge}; "
+            "check the gauge's factor and place, the crack length and E."
+        )
     rules = [
         Rule("Pmax/PQ", built.Pmax / built.PQ, most=1.10),
         *(
@@ -145,7 +170,9 @@ def e399(
         Rule("thickness", thickness, 1.6e-3, None, LENGTH),
         *[Rule("side grooves: (B − BN)/B", 1 - net / thickness, most=0.25 if edition == 2009 else 0)]
         * (net < thickness),
-        *front_rules(used, readings, surface, notch_length, chevron, crack_angle),
+        *specimen_rules(specimen),
+        modulus,
+        *front_rules(used, length, readings, faces, notch_length, chevron, crack_angle),
         *precrack_rules(
             used,
             toughness,
@@ -177,6 +204,21 @@ def e399(
     dimensional = ((built.PQ, FORCE), (built.Pmax, FORCE), (toughness, INTENSITY), (length, LENGTH))
     PQ, Pmax, KQ, mean = (units.quantity(*each) for each in dimensional)
     return Toughness(PQ, Pmax, KQ, mean, built.record_type, ratio, tuple(rules), found, tuple(notes), built)
+
+
+def loading_times(built: Construction, time: Measured, shape: tuple[int, ...]) -> tuple[float, float] | None:
+    """The force rate on the straight part, and the time to PQ from no force; None if the times do not run forward."""
+    seconds, (first, last) = units.read("time", time, units.TIME), built.linear
+    if np.shape(seconds) != shape:
+        raise FekcalError("the times and the forces must be equally many")
+    steps = np.diff(seconds[built.readings])
+    if np.any(steps[first : max(last - 1, built.critical)] < 0) or not steps[first : last - 1].any():
+        return None
+    # The time spent on an unloading is not that of the rise.
+    skips = np.diff(built.readings) > LONGEST_SPIKE + 1
+    seconds = np.append(0, np.cumsum(np.where(skips, np.median(steps[first : last - 1]), steps)))
+    rate, intercept = np.polyfit(seconds[first:last] - seconds[first], built.force[first:last], 1)
+    return float(rate), float(seconds[built.critical] - seconds[first] + intercept / rate)
 
 
 def dynamic_yield(strength: float, seconds: float, kelvin: float) -> float:

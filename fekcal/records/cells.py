@@ -5,11 +5,13 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from datetime import date, time, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike, read_bytes
+from fekcal.records.dates import is_moment
 
 MOST_ROWS, LARGEST_FILE, LARGEST_WORKBOOK = 10_000_000, 1_000_000_000, 2_000_000_000
 NUMBER = re.compile(r"[+\-−]?(\d{1,3}([ .,'’\xa0\u202f]\d{3})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)([eEdD][+\-−]?\d+)?")
@@ -67,7 +69,7 @@ def _score(lines: Sequence[str], separator: str) -> tuple[float, bool]:
         sum(map(str.isdigit, cell))
         for row in rows
         for cell in row
-        if NUMBER.fullmatch(cell) or WITH_UNIT.fullmatch(cell)
+        if NUMBER.fullmatch(cell) or WITH_UNIT.fullmatch(cell) or is_moment(cell)
     )
     share = whole / max(sum(sum(map(str.isdigit, line)) for line in lines), 1)
     is_used = sum(len(row) > 1 for row in rows) > len(rows) / 2
@@ -119,7 +121,11 @@ def _workbook_rows(path: PathLike, content: bytes, sheet: str | None) -> list[li
     def has_data(rows: list[list[object]]) -> bool:
         return (
             sum(
-                sum(isinstance(cell, float | int) or bool(NUMBER.fullmatch(str(cell))) for cell in row) > 1
+                sum(
+                    isinstance(cell, float | int | date | time | timedelta) or bool(NUMBER.fullmatch(str(cell)))
+                    for cell in row
+                )
+                > 1
                 for row in rows[:2000]
             )
             > 1
@@ -128,4 +134,11 @@ def _workbook_rows(path: PathLike, content: bytes, sheet: str | None) -> list[li
     filled = [name for name, rows in sheets.items() if has_data(rows)] or list(sheets)[:1]  # type: ignore[arg-type]
     if len(filled) > 1:
         raise FekcalError(f"{Path(path).name} has tables on the sheets {', '.join(filled)}; choose one with --sheet")
-    return [[f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in row] for row in sheets[filled[0]]]
+    return [list(map(_cell_text, row)) for row in sheets[filled[0]]]
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)

@@ -1,25 +1,26 @@
 """Which column is which, and in what unit."""
 
+import copy
+import math
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fekcal import units
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike
+from fekcal.records import dates
+from fekcal.records.headers import given_size, words
 from fekcal.records.table import Table
+from fekcal.records.vocabulary import ROLES, Role
 
-
-class Role(NamedTuple):
-    name: str
-    words: str  # a regular expression for its header, in lower case with the unit taken off
-    dimension: units.Dimension | None = None
-    by_unit: bool = False  # whether a unit of its dimension is enough to tell it
+Array = NDArray[np.float64]
+Rows = NDArray[np.intp]
+_TOTAL = re.compile(r"(grand |sub ?)?totals?|sum(me)?|σ|gesamt|insgesamt|(total|sum) (of |per )?(block|cycles|all)")
+_STATISTIC = re.compile(r"mean|average|avg|mittelwert|median|st(an)?d(ard)? ?dev(iation)?")
+SUMMARY_ROWS = 2000  # a table with more rows is searched for summaries only at its end
 
 
 @dataclass(frozen=True)
@@ -31,29 +32,16 @@ class Reading:
     sheet: str | None = None
     decimal: str | None = None
 
-
-def _parts(header: str) -> list[tuple[str, str]]:
-    """The ways to read a header as a name and a unit."""
-    header = unicodedata.normalize("NFKC", header).strip()
-    if ratio := re.match(r"(?i)2? ?[ac] ?/ ?[wt](?![a-z])", header):  # not a length with a unit
-        return [(ratio[0], ""), (header, "")]
-    found = [
-        re.fullmatch(pattern, header)
-        for pattern in (r"(.*?)\s*[(\[](.+)[)\]]\s*", r"(.+?)\s*(?:,|/| in |:)\s*(.+)", r"(.+)[\s_.-]+(\S+)")
-    ]
-    return [(match[1], match[2]) for match in found if match] + [(header, "")]
-
-
-def _words(name: str) -> str:
-    return " ".join(re.sub(r"[_.:*-]", " ", name).lower().split())
-
-
-def _names(header: str, role: Role) -> bool:
-    return any(re.fullmatch(role.words, _words(part)) for part, _ in _parts(header))
+    def only(self, names: Sequence[str], keep: bool = True) -> "Reading":
+        """What it says of these roles, or if not `keep`, of the others."""
+        columns, units = (
+            {k: v for k, v in each.items() if (k in names) == keep} for each in (self.columns, self.units)
+        )
+        return Reading(columns, units, self.sheet, self.decimal)  # type: ignore[arg-type]
 
 
 class Columns:
-    """A table's columns, by role. `notes` says what was taken."""
+    """A table's columns, by role. `notes` says what was taken, and what was left."""
 
     def __init__(self, path: PathLike, reading: Reading, roles: Sequence[Role]) -> None:
         self.table, self.reading = Table(path, reading.sheet, reading.decimal), reading
@@ -61,143 +49,229 @@ class Columns:
         for name in (name for name in (*reading.columns, *reading.units) if name not in self.roles):
             raise unknown("column role", name, self.roles)
         self._chosen = {name: self._named(given) for name, given in reading.columns.items()}
+        self._read: set[int] = set()
         self.notes: list[str] = []
 
     def _named(self, given: str | int) -> int:
-        names = self.table.names
-        for same in (
-            lambda name: name == given,
-            lambda name: _words(str(given)) in (_words(part) for part, _ in _parts(name)),
-        ):
-            if len(matches := [n for n, name in enumerate(names) if name and same(name)]) == 1:
-                return matches[0]
-        if str(given).isdecimal() and 1 <= int(given) <= len(names):
+        exact = [n for n, name in enumerate(self.table.names) if name == given]
+        loose = [n for n, header in enumerate(self.table.headers) if header.name and words(str(given)) in header.names]
+        for matches in (matches for matches in (exact, loose) if len(matches) == 1):
+            return matches[0]
+        if str(given).isdecimal() and 1 <= int(given) <= self.table.width:
             return int(given) - 1
         raise FekcalError(
-            f"{self.table.path} has no single column {given!r}; give a header or a number from 1: {self._listing()}"
+            f"{self.table.path} has no single column {given!r}; give a header or a number from 1: {self.listing()}"
         )
 
-    def _listing(self, columns: Sequence[int] = ()) -> str:
+    def listing(self, columns: Sequence[int] = ()) -> str:
+        names = self.table.names
         return ", ".join(
-            f"{n + 1} {self.table.names[n]!r}" if self.table.names[n] else f"{n + 1}"
-            for n in (columns or range(self.table.width))[:20]
+            f"{n + 1} {names[n]!r}" if names[n] else f"{n + 1}" for n in (columns or range(len(names)))[:20]
         )
 
     def _unit(self, column: int, role: Role) -> str:
-        """The unit that the file gives this column, if it is one of the role's dimension."""
-        stated = [self.table.units[column], *(unit for _, unit in _parts(self.table.names[column]))]
-        for unit in filter(None, stated) if role.dimension else ():
-            for spelling in (unit, units.usual_spelling(unit)):
-                try:
-                    units.unit_size(spelling, role.dimension or units.LENGTH)
-                except FekcalError:
-                    continue
-                return spelling
-        return ""
+        return self.table.headers[column].unit(role.dimension) if role.dimension else ""
+
+    def free(self) -> list[int]:
+        """The columns of numbers that have no role yet."""
+        return [n for n in self.table.numeric if n not in self._chosen.values()]
+
+    def unclaimed(self, role: Role) -> list[int]:
+        """The free columns that are not headed as anything else that is known."""
+        others = [other for other in (ROLES | self.roles).values() if other.name != role.name]
+        others = [other for other in others if other.name in self.roles or other.name not in ("load", "force")]
+        headers = self.table.headers
+        return [
+            n for n in self.free() if not headers[n].says(role.unless) and not any(o.heads(headers[n]) for o in others)
+        ]
+
+    def candidates(self, name: str) -> list[int]:
+        """The columns that could have this role."""
+        if name in self._chosen:
+            return [self._chosen[name]]
+        role, table = self.roles[name], self.table
+        free = [n for n in range(table.width) if n not in self._chosen.values()] if name == "specimen" else self.free()
+        named = [n for n in free if role.heads(table.headers[n])]
+        measured = [n for n in free if self._unit(n, role)]
+        # A column with no unit stays a candidate, but one with a unit of another kind is something else.
+        fitting = [
+            n for n in named if n in measured or not (role.dimension and measured and table.headers[n].stated_unit)
+        ]
+        if name == "time":
+            fitting = [n for n in fitting if n in measured] or table.dated[:1] or fitting
+        by_unit = [n for n in self.unclaimed(role) if n in measured] if role.by_unit else []
+        if not role.preferred:
+            return fitting or by_unit
+        named, by_unit = ([n for n in each if self._varies(n)] or each for each in (named, by_unit))
+        for pattern in role.preferred:
+            if best := [n for n in named if table.headers[n].says(pattern)]:
+                return [n for n in best if n in fitting] or best
+        # With no gauge by name, an unfamiliar column may be one.
+        return [n for n in named if n in fitting] + [
+            n for n in by_unit if self._varies(n) and n not in named
+        ] or by_unit
+
+    def _varies(self, column: int) -> bool:
+        return len({text.strip() for text in self.table.texts(column) if re.match(r"\s*[+-]?[\d.,]", text)}) > 1
 
     def find(self, name: str) -> int | None:
-        if name in self._chosen:
-            return self._chosen[name]
-        role, table = self.roles[name], self.table
-        free = [
-            n for n in (range(table.width) if name == "specimen" else table.numeric) if n not in self._chosen.values()
-        ]
-        named = [n for n in free if _names(table.names[n], role)]
-        measured = [n for n in free if self._unit(n, role)]
-        others = [other for other in self.roles.values() if other is not role]
-        unclaimed = [n for n in measured if not any(_names(table.names[n], other) for other in others)]
-        # A column with no unit stays a candidate, but one with a unit of another kind is something else.
-        named = [
-            n
-            for n in named
-            if n in measured
-            or not (role.dimension and measured and (table.units[n] or re.search(r"[(\[]", table.names[n])))
-        ]
-        candidates = named or (unclaimed if role.by_unit else [])
-        if len(candidates) > 1:
+        candidates = self.candidates(name)
+        if len(candidates) > 1 and not self._are_alike(candidates, self.roles[name]):
             raise FekcalError(
-                f"{table.path} has {len(candidates)} columns that could be {name}: {self._listing(candidates)}; choose with --column {name}=HEADER"
+                f"{self.table.path} has {len(candidates)} columns that could be {name}: {self.listing(candidates)}; "
+                f"choose with --column {name}=HEADER"
             )
         if candidates:
             self._chosen[name] = candidates[0]
         return self._chosen.get(name)
 
+    def _are_alike(self, columns: Sequence[int], role: Role) -> bool:
+        """The same readings in other units; or two clocks that were started apart."""
+        if not all(self._unit(n, role) for n in columns):
+            return False
+        first, *others = (self.table.numbers(n) * self._size(n, role)[0] for n in columns)
+        gaps = [other - first - (np.nanmedian(other - first) if role.name == "time" else 0) for other in others]
+        return bool(np.nanmax(np.abs(gaps)) <= 1e-3 * (np.nanmax(first) - np.nanmin(first)))
+
     def is_named(self, name: str) -> bool:
         """Whether a header itself says that it has this role."""
-        return any(_names(header, self.roles[name]) for header in self.table.names)
+        return any(map(self.roles[name].heads, self.table.headers))
+
+    def says(self, name: str, pattern: str) -> bool:
+        """Whether the header of this role's column holds these words."""
+        column = self.find(name)
+        return column is not None and self.table.headers[column].says(pattern)
 
     def has_unit(self, name: str) -> bool:
         column = self.find(name)
-        return column is not None and bool(self.reading.units.get(name) or self._unit(column, self.roles[name]))
-
-    def specimens(
-        self, rows: NDArray[np.intp], counters: Sequence[NDArray[np.float64]] = ()
-    ) -> dict[str, NDArray[np.intp]]:
-        """Which of these rows belong to each specimen: by a column of names, a repeated header, or counters that start again.
-
-        The first counter must fall by half, and the others with it: one that falls alone is a slip.
-        """
-        if (column := self.find("specimen")) is not None:
-            labels = np.char.strip(np.array(self.table.texts(column))[rows])
-            labels = labels[
-                np.maximum.accumulate(np.where(labels != "", np.arange(len(rows)), 0))
-            ]  # a name may stand only once
-            return {str(name): np.flatnonzero(labels == name) for name in dict.fromkeys(labels.tolist())}
-        breaks = np.zeros(len(rows), dtype=bool)
-        if counters:
-            breaks[1:] = (counters[0][1:] < 0.5 * counters[0][:-1]) & np.all(np.diff(counters) < 0, axis=0)
-        else:
-            gaps = np.flatnonzero(np.diff(rows) > 1)
-            breaks[gaps + 1] = [self.table.repeats_header(rows[gap] + 1, rows[gap + 1]) for gap in gaps]
-        return {
-            str(number): part for number, part in enumerate(np.split(np.arange(len(rows)), np.flatnonzero(breaks)), 1)
-        }
+        is_stated = column is not None and bool(self._unit(column, self.roles[name]) or column in self.table.dated)
+        return column is not None and (is_stated or name in self.reading.units)
 
     def assume(self, name: str, column: int) -> None:
         self._chosen.setdefault(name, column)
 
-    def values(self, name: str) -> NDArray[np.float64]:
+    def choosing(self, **columns: int) -> "Columns":
+        """Another view of the same table, with these columns for these roles."""
+        other = copy.copy(self)
+        other._chosen = self._chosen | columns
+        return other
+
+    def values(self, name: str) -> Array:
         """In base units, with NaN for empty cells."""
-        column, role = self.find(name), self.roles[name]
+        column = self.find(name)
         if column is None:
             raise FekcalError(
-                f"{self.table.path} has no column that is plainly {name}; choose with --column {name}=HEADER or a number: {self._listing()}"
+                f"{self.table.path} has no column that is plainly {name}; "
+                f"choose with --column {name}=HEADER or a number: {self.listing()}"
             )
-        unit, size = self.reading.units.get(name) or self._unit(column, role), 1.0
+        return self.values_of(column, name)
+
+    def values_of(self, column: int, name: str) -> Array:
+        table = self.table
+        if name == "time" and column in table.dated:
+            order = self.reading.units.get(name)
+            if order is not None and order not in dates.ORDERS:
+                raise unknown("order of a date", order, dates.ORDERS)
+            is_one_kind = len({":" in "".join(table.texts(n)[:50]) for n in table.dated[:2]}) < 2
+            parts = (
+                [column] if is_one_kind else sorted(table.dated[:2], key=lambda n: ":" in "".join(table.texts(n)[:50]))
+            )
+            self._note(f"time from the dates or clock in {' and '.join(map(table.label, parts))}", parts)
+            return table.moments(parts, order)
+        size, unit = self._size(column, self.roles[name])
+        self._note(f"{name} from {table.label(column)}" + f" in {unit}" * bool(unit), [column])
+        values = table.numbers(column)
+        if name == "cycles" and size == 1 and not self.reading.decimal and table.may_be_grouped(column):
+            raise FekcalError(
+                f"{table.path}: the marks in {table.label(column)} could be decimal or grouping marks; "
+                "say which is decimal with --decimal"
+            )
+        return values * size
+
+    def _note(self, note: str, columns: Sequence[int]) -> None:
+        self._read.update(columns)
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def _size(self, column: int, role: Role) -> tuple[float, str]:
+        """What one unit of a column is in base units, and its name."""
+        header, where = self.table.headers[column], f"{self.table.path}: {self.table.label(column)}"
+        unit, scale, given = self._unit(column, role), header.scale(), self.reading.units.get(role.name)
+        if role.dimension:
+            own = given_size(unit, role.dimension) if unit else None
+        else:
+            own = header.cycles_per_count() if role.name == "cycles" else 0.01 if header.stated_unit == "%" else 1.0
+        stated = own and scale and own * scale
+        if given:
+            size = given_size(given, role.dimension)
+            if stated and (role.dimension or stated != 1) and not math.isclose(size, stated, rel_tol=1e-6):
+                raise FekcalError(
+                    f"{where} is in {unit or 'other units'} by its header, and in {given} by --unit; correct one"
+                )
+            return size, given if role.dimension else f"units of {size:g}"
         if role.dimension and not unit:
             raise FekcalError(
-                f"{self.table.path} gives no unit of {role.dimension.name} for {self.table.label(column)}; add --unit {name}={role.dimension.si}, or the right one"
+                f"{self.table.path} gives no unit of {role.dimension.name} for {self.table.label(column)}; "
+                f"add --unit {role.name}={role.dimension.si}, or the right one"
             )
-        if role.dimension:
-            size = units.unit_size(unit, role.dimension)
-        elif name in self.reading.units or re.search(
-            r"(?i)\b(k|kilo)cycles|thousand|[x×] ?10|10\^|1e\d|000", self.table.names[column] + self.table.units[column]
-        ):
-            size = self._multiplier(name, column)
-            unit = f"units of {size:g}"
-        self.notes.append(f"{name} from {self.table.label(column)}" + f" in {unit}" * bool(unit))
-        return self.table.numbers(column) * size
-
-    def _multiplier(self, name: str, column: int) -> float:
-        given = self.reading.units.get(name, "")
-        size = {"cycle": 1, "cycles": 1, "kcycle": 1e3, "kcycles": 1e3}.get(given) or (
-            float(given) if re.fullmatch(r"[1-9][0-9]*(e[0-9])?", given) else None
-        )
-        if size is None:
+        if not stated:
+            example = f"'1000 {unit}'" if unit else "1000"
             raise FekcalError(
-                f"{self.table.label(column)} seems to be scaled; say what one unit of it is, such as --unit {name}=1000"
+                f"{where} seems to be scaled; say what one unit of it is, such as --unit {role.name}={example}"
             )
-        return size
+        return stated, f"{scale:g} " * (scale != 1) + unit if role.dimension else f"units of {stated:g}" * (stated != 1)
 
-    def complete(self, *names: str) -> tuple[NDArray[np.intp], list[NDArray[np.float64]]]:
-        """The rows that have all of these values, and the values."""
-        columns = [self.values(name) for name in names]
-        present = np.sum(np.isfinite(columns), axis=0)
-        partial, rows = np.flatnonzero((present > 0) & (present < len(names))), np.flatnonzero(present == len(names))
-        if len(partial):
-            self.notes.append(
-                f"{len(partial)} incomplete row{'s' * (len(partial) > 1)} left out, the first on line {self.table.line(partial[0])}"
+    def complete(self, *names: str, every_row: bool = False) -> tuple[Rows, list[Array]]:
+        """The rows that have all of these values, and the values. With `every_row`, one that lacks some is refused."""
+        return self.complete_rows([self.values(name) for name in names], names, every_row)
+
+    def complete_rows(
+        self, columns: Sequence[Array], names: Sequence[str], every_row: bool = False
+    ) -> tuple[Rows, list[Array]]:
+        table, present = self.table, np.sum(np.isfinite(columns), axis=0)
+        table.refuse_other_headers(np.flatnonzero(present == 0))
+        present[self._summaries(columns, present, every_row)] = 0
+        partial, rows = (
+            np.flatnonzero((present > 0) & (present < len(columns))),
+            np.flatnonzero(present == len(columns)),
+        )
+        self.notes += [note for note in table.notes if note not in self.notes]
+        if len(partial) and every_row:
+            raise FekcalError(
+                f"{table.path}, line {table.line(partial[0])}: the row lacks one of {', '.join(names)}; fill it in, or delete it"
             )
+        if len(partial):
+            count = f"{len(partial)} incomplete row{'s' * (len(partial) > 1)}"
+            self.notes.append(f"{count} left out, the first on line {table.line(partial[0])}")
         if not len(rows):
-            raise FekcalError(f"{self.table.path} has no row with all of {', '.join(names)}")
+            raise FekcalError(f"{table.path} has no row with all of {', '.join(names)}")
         return rows, [column[rows] for column in columns]
+
+    def _summaries(self, columns: Sequence[Array], present: NDArray[np.int_], every_row: bool) -> list[int]:
+        """Rows of totals and means, which a spreadsheet puts under its data."""
+        filled, found = np.flatnonzero(present).tolist(), list[int]()
+        for row in filled[1:] if len(filled) < SUMMARY_ROWS else filled[-10:]:
+            labels = [words(cell) for cell in self.table.row_text(row)]
+            is_total, is_statistic = (any(map(kind.fullmatch, labels)) for kind in (_TOTAL, _STATISTIC))
+            is_last = every_row and row == filled[-1] and len(filled) > 2
+            if not (is_total or is_statistic or is_last):
+                continue
+            above = [n for n in filled if n < row and n not in found]
+            sums = [math.isclose(each[row], np.nansum(each[above]), rel_tol=1e-3) for each in columns if each[row] > 0]
+            if (is_total and any(sums)) or ((is_total or is_statistic) and not every_row):
+                found.append(row)
+                self.notes.append(f"the summary on line {self.table.line(row)} left out")
+            elif is_total or is_statistic or (len(sums) > 1 and all(sums)):
+                raise FekcalError(
+                    f"{self.table.path}, line {self.table.line(row)}: this could be a total or a mean rather than a "
+                    "row of data; delete it, or if it is data, rename it or move it up"
+                )
+        return found
+
+    def unread(self) -> list[int]:
+        return [n for n in self.table.numeric if n not in self._read and n != self._chosen.get("specimen")]
+
+    def statement(self) -> str:
+        """What was taken, and what was left."""
+        left = ", ".join(map(self.table.label, self.unread()[:12]))
+        return f"Took {'; '.join(self.notes)}." + f" Not used: {left}." * bool(left)

@@ -10,10 +10,10 @@ import numpy as np
 
 from fekcal import units
 from fekcal.lab.basis import Basis
-from fekcal.lab.growth import Growth
+from fekcal.lab.growth_fits import Growth
 from fekcal.lab.rates import PowerLaw
+from fekcal.lab.rules import Rule, is_valid
 from fekcal.lab.toughness import Toughness
-from fekcal.lab.validity import Rule
 from fekcal.records.writing import as_csv, as_json
 from fekcal.report import text
 from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, Dimension, System
@@ -41,7 +41,26 @@ class Result:
         }
         self.columns = {name: np.asarray(self._converted(*entry)).tolist() for name, entry in columns.items()}
         self.extra: dict[str, Any] = {}
-        self.blocks: list[str] = []
+        self.rules: list[tuple[str, ...]] = []
+        self.csv_rows: list[dict[str, Any]] = [{}]  # beside the values, where there are no columns
+
+    def add_checks(self, rules: Sequence[Rule]) -> None:
+        self.rules = [rule_row(rule, self.system) for rule in rules]
+        self.extra |= {"valid": is_valid(rules), "checks": [self._check(rule) for rule in rules]}
+        if failed := [rule.name for rule in rules if rule.status == "fail" and not rule.is_advice]:
+            self.notes.append(f"These rules fail: {'; '.join(failed)}.")
+
+    def _check(self, rule: Rule) -> dict[str, Any]:
+        value, *limits = (self._converted(each, rule.dimension) for each in (rule.value, rule.least, rule.most))
+        given = [limit for limit in limits if limit is not None]
+        return {
+            "name": rule.name,
+            "status": rule.status,
+            "value": value,
+            "limit": given if len(given) > 1 else next(iter(given), None),
+            "unit": self.system.label(rule.dimension) if rule.dimension else "",
+            "required": not rule.is_advice,
+        }
 
     def _converted(self, value: Any, dimension: Dimension | None) -> Any:
         return self.system.of(value, dimension) if dimension else value
@@ -72,7 +91,12 @@ class Result:
         width = max(map(len, self.values), default=0)
         facts, (header, shown) = "\n".join(f"{name:{width}}  {value}" for name, value in self.facts()), self.grid()
         table = text.table(header, shown, right=range(len(header))) if self.columns else ""
-        return "\n\n".join(filter(None, [table, facts, *self.blocks, "\n".join(self.remarks())]))
+        return "\n\n".join(
+            filter(
+                None,
+                [table, facts, text.table(RULE_HEADER, self.rules) if self.rules else "", "\n".join(self.remarks())],
+            )
+        )
 
     def _csv(self) -> str:
         shared = {
@@ -81,7 +105,7 @@ class Result:
             if label and (name in self.columns or not self.columns)
         } | ({"edition": self.basis.edition, "source": self.basis.source} if self.basis else {})
         if not self.columns:
-            return as_csv([self.values | check | shared for check in self.extra.get("checks", [{}])])
+            return as_csv([self.values | check | shared for check in self.csv_rows])
 
         def cell(value: Any) -> str:
             return as_csv([{"value": value, "end": None}]).partition("\n")[2][:-1]
@@ -127,7 +151,12 @@ def rule_row(rule: Rule, system: System) -> tuple[str, ...]:
         return system.text(value, rule.dimension, 4) if rule.dimension else f"{value:.4g}"
 
     limits = [f"{sign} {shown(limit)}" for sign, limit in (("≥", rule.least), ("≤", rule.most)) if limit is not None]
-    return rule.name, f"needs {rule.needs}" if rule.value is None else shown(rule.value), ", ".join(limits), rule.status
+    return (
+        rule.name + " (advised)" * rule.is_advice,
+        f"needs {rule.needs}" if rule.value is None else shown(rule.value),
+        ", ".join(limits),
+        rule.status,
+    )
 
 
 def toughness_result(found: Toughness, system: str) -> Result:
@@ -141,6 +170,7 @@ def toughness_result(found: Toughness, system: str) -> Result:
         "slope": (found.construction.slope, units.STIFFNESS),
         "record_type": (found.record_type, None),
         "strength_ratio": (found.strength_ratio, None),
+        "PQ_error": (found.PQ_error, FORCE),
     }
     verdict = {
         True: "Valid: KQ is KIc.",
@@ -148,22 +178,8 @@ def toughness_result(found: Toughness, system: str) -> Result:
         None: "Validity is open: no rule fails, but some are not checked.",
     }[found.valid]
     result = Result(system, found.basis, [verdict, *found.notes], values)
-    result.blocks.append(text.table(RULE_HEADER, (rule_row(rule, result.system) for rule in found.checks)))
-    checks = []
-    for rule in found.checks:
-        value, *limits = (result._converted(each, rule.dimension) for each in (rule.value, rule.least, rule.most))
-        given = [limit for limit in limits if limit is not None]
-        unit = result.system.label(rule.dimension) if rule.dimension else ""
-        checks.append(
-            {
-                "name": rule.name,
-                "status": rule.status,
-                "value": value,
-                "limit": given if len(given) > 1 else next(iter(given), None),
-                "unit": unit,
-            }
-        )
-    result.extra = {"valid": found.valid, "checks": checks}
+    result.add_checks(found.checks)
+    result.csv_rows = result.extra["checks"]
     return result
 
 
@@ -193,6 +209,8 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
         "across_step": joined("across_step"),
         "in_noise": joined("in_noise"),
     }
+    if any(each.symmetry_ok is not None for each in results.values()):
+        columns["symmetry_ok"] = joined("symmetry_ok")
     thresholds: dict[str, Entry] = {
         f"threshold {name}".strip() if len(results) > 1 else "threshold": (each.threshold(), INTENSITY)
         for name, each in results.items()
@@ -208,6 +226,7 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
         system, worst, notes, {name: entry for name, entry in thresholds.items() if entry[0] is not None}, columns
     )
     result.extra = {"paris": paris._asdict() if paris else None}
+    result.add_checks(_worst_rules(results))
     if paris:
         limits = "95% limits: C {:.3g} to {:.3g}, m {:.3g} to {:.3g}".format(*paris.C_limits, *paris.m_limits)
         where = "{} points with ΔK from {:.4g} to {:.4g}".format(paris.count, *paris.range)
@@ -218,3 +237,20 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
     else:
         result.notes.insert(0, "No Paris fit: it needs three usable points in its range.")
     return result
+
+
+def _worst_rules(results: Mapping[str, Growth]) -> list[Rule]:
+    """Each rule once: for the first specimen that fails it, or else for the first of all."""
+    by_name: dict[str, list[tuple[str, Rule]]] = {}
+    for name, each in results.items():
+        for rule in each.checks:
+            by_name.setdefault(rule.name, []).append((name, rule))
+    found = []
+    for rules in by_name.values():
+        failing = [pair for pair in rules if pair[1].status == "fail"]
+        name, rule = (failing or rules)[0]
+        more = f" and {len(failing) - 1} more" * (len(failing) > 1)
+        found.append(
+            rule._replace(name=f"{rule.name}, specimen {name}{more}") if failing and len(results) > 1 else rule
+        )
+    return found

@@ -262,14 +262,14 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
     )
 
 
-def standard_for(curve: Calibration, quantity: str, inverse: bool = False) -> Calibration | None:
-    """What the test standard gives for this quantity, if the calibration is of a specimen that it covers."""
+def standard_for(curve: Calibration, quantity: str, inverse: bool = False, method: str = "") -> Calibration | None:
+    """What a test standard gives for this quantity, if it covers the calibration's specimen; `method`'s own first."""
     if not curve._record.in_catalog or curve.geometry not in folders():
         return None
     geometry, material = find_geometry(curve)._plane(), curve.conventions.material
     if curve.conventions.solid == "through" and material.plane == "3D":
         material = replace_fields(material, plane="stress")
-    for entry in published(geometry):
+    for entry in sorted(published(geometry), key=lambda entry: method not in entry.source):
         if (
             entry.standard
             and (entry.quantity, entry.inverse) == (quantity, inverse)

@@ -1,56 +1,77 @@
-"""E399's rules on the crack front, precracking and rapid loading."""
+"""E399's rules on the specimen, the crack front, precracking and rapid loading."""
 
-from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from fekcal import units
+from fekcal.catalog.loading import geometry
+from fekcal.catalog.published import published
 from fekcal.errors import FekcalError, finite
+from fekcal.lab.basis import SPECIMENS_OF
+from fekcal.lab.rules import Rule
 from fekcal.lab.secant import Construction
 from fekcal.lab.specimen import Specimen
-from fekcal.units import FORCE, LENGTH, Dimension, Measured
+from fekcal.units import FORCE, LENGTH, Measured
 
 LARGEST_K_OVER_E = 0.00032  # √m
+MOST_MODULUS_GAP = 0.10  # seen in E647-00, A5.5; unconfirmed for E399
+THICKNESS_TOLERANCE = 0.010  # of W, on B = W/2; unconfirmed
 
 
-class Rule(NamedTuple):
-    """Its value and limits are in base units of `dimension`. A rule without its input is not checked."""
+def crack_front(readings: np.ndarray) -> tuple[float, np.ndarray, np.ndarray | None, list[str]]:
+    """The crack length; the readings at the middle and the quarter points; any on the faces; and how they were taken."""
+    if len(readings) == 9:
+        note = "a is the nine-point mean of E1820, in which the two outer readings count as one."
+        return float((readings[1:-1].sum() + readings[[0, -1]].mean()) / 8), readings[2:7:2], readings[[0, -1]], [note]
+    if len(readings) == 5:
+        note = "a is the mean of the three inner readings; the outer two are taken as those on the faces."
+        return float(readings[1:-1].mean()), readings[1:-1], readings[[0, -1]], [note]
+    note = f"a is the plain mean of {len(readings)} readings; E399 takes three, at the middle and the quarter points."
+    return float(readings.mean()), readings, None, [note] * (len(readings) not in (1, 3))
 
-    name: str
-    value: float | None
-    least: float | None = None
-    most: float | None = None
-    dimension: Dimension | None = None
-    needs: str = ""
 
-    @property
-    def status(self) -> Literal["pass", "fail", "not-checked"]:
-        if self.value is None:
-            return "not-checked"
-        slack = 1e-12 * abs(self.value)
-        is_inside = (self.least is None or self.value >= self.least - slack) and (
-            self.most is None or self.value <= self.most + slack
-        )
-        return "pass" if is_inside else "fail"
+def specimen_rules(specimen: Specimen) -> Iterator[Rule]:
+    """The proportions of E399-83, 7.2, and the drawings. Another geometry has neither."""
+    curve = specimen.calibration
+    if not curve._record.in_catalog or curve.geometry not in SPECIMENS_OF["E399"]:
+        return
+    thickest = 1.0 if curve.geometry == "seb" else 0.5
+    yield Rule("W/B", specimen._width / specimen._thicknesses()[0], 1 / (thickest + THICKNESS_TOLERANCE), 4)
+    model = geometry(curve)._plane()
+    drawings = [entry.departures(model) for entry in published(model) if entry.standard and entry.quantity == "KI"]
+    nearest = min(drawings, key=lambda each: max(gap - allowed for gap, allowed in each.values()))
+    for name, (gap, allowed) in nearest.items():
+        if gap:
+            yield Rule(f"drawing: {name} from its nominal value, in W", gap, most=allowed)
+    if height := curve.parameters.get("notch_height"):
+        yield Rule("drawing: notch height, in W", height, most=0.1)
+
+
+def modulus_rule(specimen: Specimen, alpha: float, slope: float, gauge: str | None) -> Rule:
+    """A wrong gauge factor, crack length or E shows as a slope that is not the specimen's."""
+    gap = None
+    if specimen._modulus and gauge in specimen.calibration.quantities:
+        gap = float(specimen._modulus_from(alpha, 1 / slope, gauge) / specimen._modulus - 1)
+    needs = "E" if gauge else "a gauge on the specimen"
+    return Rule("effective modulus over E, less 1", gap, -MOST_MODULUS_GAP, MOST_MODULUS_GAP, needs=needs)
 
 
 def front_rules(
     specimen: Specimen,
+    mean: float,
     readings: np.ndarray,
-    surface: Sequence[Measured] | None,
+    faces: np.ndarray | None,
     notch_length: Measured,
     chevron: bool,
     angle: float | None,
 ) -> Iterator[Rule]:
-    mean = readings.mean()
     yield Rule(
         "crack front: spread of the readings",
         float(np.ptp(readings) / mean) if len(readings) > 2 else None,
         most=0.10,
         needs="three readings of a",
     )
-    faces = None if surface is None else units.read("surface", list(surface), LENGTH, specimen._width)
     if faces is not None and len(faces) != 2:
         raise FekcalError("surface must give the crack's length on each of the two faces")
     off = None if faces is None else float(np.abs(faces / mean - 1).max())

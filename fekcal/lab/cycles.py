@@ -1,0 +1,69 @@
+"""The loads of fatigue cycles: given as pairs, or counted from a sequence."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fekcal import units
+from fekcal.curves.series import Array
+from fekcal.errors import FekcalError, finite
+from fekcal.lab.specimen import Specimen
+from fekcal.units import Measured
+
+NEGLIGIBLE = 1e-9  # of the largest load: what a wholly compressive cycle is given, so that it counts and does nothing
+
+
+class Loads(NamedTuple):
+    top: Any
+    bottom: Any
+    is_reversed: bool  # whether any was given as negative
+    notes: tuple[str, ...] = ()
+
+
+def load_range(
+    specimen: Specimen, highest: Measured, lowest: Measured, ratio: float | None, is_block: bool = False
+) -> Loads:
+    name, notes = specimen.calibration.conventions.reference, []
+    if highest is None or (lowest is None) == (ratio is None):
+        raise FekcalError(f"give the largest {name}, and either the smallest or the ratio R")
+    top = units.read(f"the largest {name}", highest, specimen._load_dimension)
+    bottom = (
+        top * finite("ratio", ratio)
+        if lowest is None
+        else units.read(f"the smallest {name}", lowest, specimen._load_dimension)
+    )
+    if np.size(top) > 1 and np.size(bottom) not in (1, np.size(top)):
+        raise FekcalError(f"the largest and the smallest values of the {name} must be equally many")
+    is_reversed = bool(np.any(np.minimum(top, bottom) < 0))
+    if np.all(top <= 0) and np.all(bottom <= 0):
+        top, bottom = np.maximum(-top, -bottom), np.minimum(-top, -bottom)
+        notes.append("The loads are all negative, as a bend test is recorded, so they are taken by their size.")
+    elif is_block and np.any(is_closed := (top <= 0) & (bottom < top)):
+        top = np.where(is_closed, NEGLIGIBLE * np.max(top), top)
+        notes.append(
+            f"Levels that are wholly compressive count as cycles, and do not grow the crack: {is_closed.sum()}."
+        )
+    if np.any(is_bad := (bottom >= top) | (top <= 0)):
+        where = f"; in row {np.argmax(is_bad) + 1} of the data it does not" * (np.size(is_bad) > 1)
+        raise FekcalError(f"the largest {name} must be positive, and exceed the smallest{where}")
+    return Loads(top, bottom, is_reversed, tuple(notes))
+
+
+def rainflow_cycles(sequence: Array) -> tuple[Array, Array, Array]:
+    """The largest load, the smallest and the count of each cycle of a repeated sequence, in the order of their peaks.
+
+    By ASTM E1049, 5.4.5: started and ended at its highest peak, a repeated sequence leaves no half cycle over.
+    """
+    import rainflow
+
+    if np.ndim(sequence) != 1 or not np.ptp(sequence):
+        raise FekcalError("a sequence needs two or more turning points that differ")
+    start = int(np.argmax(sequence))
+    closed = np.concatenate([sequence[start:], sequence[: start + 1]])
+    found: dict[tuple[int, float], float] = {}
+    for size, _, count, *ends in rainflow.extract_cycles(closed.tolist()):
+        peak, valley = sorted(ends, key=lambda end: -closed[end])
+        key = (peak + start) % len(sequence), float(closed[valley])
+        found[key] = found.get(key, 0) + count * bool(size)
+    peaks, valleys, counts = np.transpose([(*key, count) for key, count in sorted(found.items()) if count])
+    return sequence[peaks.astype(int)], valleys, counts

@@ -1,0 +1,114 @@
+"""The K that grows a crack and breaks it: of all its modes, at whichever tip has the most.
+
+K_eq = √(K_I² + K_II² + K_III²/(1 − ν)) is the K_I that releases the same energy (Irwin 1957).
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from fekcal.errors import FekcalError, FekcalWarning
+from fekcal.lab.specimen import Specimen
+from fekcal.model.assembly import FACE
+from fekcal.model.quantities import MODES, tip_quantities
+from fekcal.sweeps.settings import prepared
+from fekcal.sweeps.subject import Subject
+
+LEAST_SHEAR = 0.05  # of K_eq; less than this changes it by about 0.1%
+
+
+def driving_intensity(specimen: Specimen, alpha: Any) -> Any:
+    """K_eq per unit of load; on a part-through front, the largest K_I."""
+    if specimen.calibration.conventions.is_part_through:
+        return specimen._governing_intensity(alpha)[0]
+    return np.linalg.norm(_opening_only(_by_tip_and_mode(specimen, alpha)), axis=1).max(axis=0)
+
+
+def driving_error(specimen: Specimen, alpha: Any) -> Any:
+    """As a fraction of it."""
+    if specimen.calibration.conventions.is_part_through:
+        return specimen._governing_intensity(alpha)[1]
+    errors = np.linalg.norm(_by_tip_and_mode(specimen, alpha, "error"), axis=1).max(axis=0)
+    return errors / np.maximum(driving_intensity(specimen, alpha), 1e-300)
+
+
+def driving_where_known(specimen: Specimen, lengths: Any) -> Any:
+    """NaN outside the calibration's range."""
+    alpha, (low, high) = specimen._unchecked_alpha(lengths), specimen.calibration.range
+    is_inside = (alpha >= low - 1e-12) & (alpha <= high + 1e-12)
+    return np.where(is_inside, driving_intensity(specimen, np.clip(alpha, low, high)), np.nan)
+
+
+def driving_notes(specimen: Specimen, alpha: Any, is_reversed: bool = False) -> list[str]:
+    """What K was taken to be, where it is not simply K_I. Refuses what K_eq cannot stand for.
+
+    is_reversed: some load is negative, which a test method takes to close the crack and do nothing.
+    """
+    curve = specimen.calibration
+    if curve.conventions.is_part_through:
+        return []
+    notes, values = _unknown_shear(specimen), _by_tip_and_mode(specimen, np.atleast_1d(alpha))
+    sizes = np.linalg.norm(values, axis=1)
+    shears = np.any(np.linalg.norm(values[:, 1:], axis=1) > LEAST_SHEAR * sizes.max(axis=0))
+    closes = np.any(values[:, 0] < -LEAST_SHEAR * sizes.max(axis=0))
+    if is_reversed and (shears or closes):
+        raise FekcalError(
+            f"a negative load {'shears this crack the other way (KII or KIII)' if shears else 'opens this crack'}, so it "
+            "cannot be left out of ΔK as for a crack that it closes; give the whole range as a cycle from zero"
+        )
+    if shears:
+        notes.append(
+            "The crack is sheared, so K is K_eq = √(KI² + KII² + KIII²/(1 − ν)), along the crack's drawn path. "
+            "A real crack kinks toward mode I, which may shorten its life."
+        )
+    if closes:
+        notes.append("Where KI is negative the crack is closed, and KI counts as zero.")
+    if len(curve.tips) > 1:
+        critical = dict.fromkeys(curve.tips[n] for n in np.linalg.norm(_opening_only(values), axis=1).argmax(axis=0))
+        notes.append(f"K is that of the critical tip ({' then '.join(critical)}), and the crack keeps its drawn shape.")
+    return notes
+
+
+def _by_tip_and_mode(specimen: Specimen, alpha: Any, what: str = "value") -> np.ndarray:
+    """Per unit of load, with K_III weighted. A mode that the calibration lacks is zero."""
+    curve, nominal = specimen.calibration, specimen._nominal_intensity(alpha)
+    weights = dict(zip(MODES, (1, 1, (1 - curve.conventions.material.nu) ** -0.5)))
+    held = {*curve.quantities, *["KI"] * ("KIII" not in curve.quantities)}  # a lack of KI is refused below
+    return np.array(
+        [
+            [
+                weight * nominal * (getattr(curve, what)(mode, alpha, tip=tip) if mode in held else 0 * alpha)
+                for mode, weight in weights.items()
+            ]
+            for tip in curve.tips or [None]
+        ]
+    )
+
+
+def _opening_only(values: np.ndarray) -> np.ndarray:
+    return np.concatenate([np.maximum(values[:, :1], 0), values[:, 1:]], axis=1)
+
+
+def _unknown_shear(specimen: Specimen) -> list[str]:
+    """A calibration of KI alone does not show that there is no KII; its model does."""
+    curve = specimen.calibration
+    if curve.conventions.solid or not {"KII", "KIII"}.isdisjoint(curve.quantities) or curve.loading.startswith(FACE):
+        return []
+    if not (curve._geometry or curve._record.in_catalog):
+        is_mirrored = curve._record.drawing is not None and len(curve._record.drawing.material) > 1
+        return ["The calibration holds KI alone; if the crack is sheared too, K is too low."] * (not is_mirrored)
+    material, middle = curve.conventions.material, sum(curve.range) / 2
+    model = prepared(curve._geometry or Subject(curve, curve.loading, material).geometry, curve.loading, material, None)
+    if "KII" not in tip_quantities(model._body(middle, curve.loading)):
+        return []
+    from fekcal.sweeps.solving import solve
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FekcalWarning)
+        tips = solve(model, middle, loading=curve.loading, quantities=MODES[:2], tol=1e-2, nu=material.nu).tips
+    if max(abs(tip.values["KII"]) for tip in tips) > LEAST_SHEAR * max(abs(tip.values["KI"]) for tip in tips):
+        raise FekcalError(
+            f"this crack is sheared, but the calibration from {curve.source} has no KII; use one with KI and KII"
+        )
+    return []

@@ -1,0 +1,133 @@
+"""`Growth`: the rows of an E647 test, and the Paris law and the threshold that are fitted to them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fekcal import units
+from fekcal.curves.series import Array
+from fekcal.lab.basis import Basis
+from fekcal.lab.rates import PowerLaw, power_law, straight_part
+from fekcal.lab.rules import Rule, is_valid
+from fekcal.units import GROWTH, INTENSITY, Measured
+
+THRESHOLD_RATE = 1e-10  # m per cycle (9.4.1)
+FEWEST_THRESHOLD_RATES = 5
+# E647 asks for "approximately equal spacing". Five even rates leave gaps of 0.25 of the decade at most.
+WIDEST_THRESHOLD_GAP = 0.4
+DOUBTFUL_EXPONENT, DOUBTFUL_THRESHOLD = 0.03, 0.04  # half-widths of the 95% limits, as shares
+
+
+@dataclass(frozen=True)
+class Growth:
+    """One row for each rate. Dimensional fields are pint arrays, and `delta_K` is NaN outside the calibration."""
+
+    cycles: Array
+    a: Any
+    delta_K: Any
+    K_max: Any
+    dadn: Any
+    fit: Array = field(repr=False)
+    size_ok: np.ndarray | None  # None without a yield strength
+    gradient: Any = field(repr=False)  # (dK/da)/K
+    across_step: np.ndarray = field(repr=False)  # whether the force changes by over 2% within the rate's readings
+    in_noise: np.ndarray = field(repr=False)  # whether the readings about it are too close to show the growth
+    basis: Basis
+    notes: tuple[str, ...]
+    symmetry_ok: np.ndarray | None = field(default=None, repr=False)  # None without the lengths on each side
+    checks: tuple[Rule, ...] = field(default=(), repr=False)
+    averaged: "Growth | None" = field(default=None, repr=False)  # what the fits use, where these rows are too noisy
+
+    @property
+    def usable(self) -> np.ndarray:
+        """The rows that are fit to use."""
+        sound = (self.dadn.magnitude > 0) & (self.delta_K.magnitude > 0) & ~self.across_step & ~self.in_noise
+        return np.all([sound, *(ok for ok in (self.size_ok, self.symmetry_ok) if ok is not None)], axis=0)
+
+    @property
+    def valid(self) -> bool | None:
+        """None while no required rule fails and some are not checked."""
+        return is_valid(self.checks)
+
+    def paris(self, delta_K: Sequence[Measured] | None = None) -> PowerLaw | None:
+        """da/dN = C·ΔK^m in mm/cycle and MPa√m, over a range of ΔK or else the straight part; None with under three points."""
+        return paris_fit([self], delta_K, "si")
+
+    def threshold(self) -> Any:
+        """ΔK at 1e-10 m/cycle, from five or more rates spread over the decade above it; None without them."""
+        line = threshold_line(self)
+        return line and units.quantity(line.C * 1e6, INTENSITY)
+
+
+def _points(result: Growth) -> tuple[Array, Array]:
+    """ΔK in MPa√m and the rate in mm/cycle, of the rows that fits use."""
+    rows = result.averaged or result
+    return rows.delta_K.magnitude[rows.usable], rows.dadn.magnitude[rows.usable]
+
+
+def paris_fit(results: Sequence[Growth], delta_K: Sequence[Measured] | None, system: str) -> PowerLaw | None:
+    x, y = (np.concatenate(each) for each in zip(*map(_points, results)))
+    if delta_K is None:
+        chosen = straight_part(x, y)
+    else:
+        low, high = units.read("the range of ΔK", list(delta_K), INTENSITY) / 1e6
+        chosen = (x >= low) & (x <= high)
+    convert = units.System(system)
+    return power_law(convert.of(x[chosen] * 1e6, INTENSITY), convert.of(y[chosen] / 1e3, GROWTH))
+
+
+def paris_notes(results: Sequence[Growth], law: PowerLaw | None, has_range: bool) -> list[str]:
+    left = sum(len(_points(each)[0]) for each in results) - law.count if law and not has_range else 0
+    note = (
+        f"The fit leaves out {left} points where the curve bends away from a line; --paris-range chooses another range."
+    )
+    return [note] * bool(left) + paris_doubts(law)
+
+
+def paris_doubts(law: PowerLaw | None) -> list[str]:
+    share = np.ptp(law.m_limits) / 2 / abs(law.m or 1e-9) if law else 0
+    return [f"The Paris exponent is uncertain by {share:.0%}, from the scatter of the rates."] * bool(
+        share > DOUBTFUL_EXPONENT
+    )
+
+
+def _threshold_points(result: Growth) -> tuple[Array, Array]:
+    """The rates of the decade over the lowest one, and their ΔK."""
+    ranges, rates = _points(result)
+    relative = rates / 1e3 / THRESHOLD_RATE
+    chosen = (relative >= 1 - 1e-9) & (relative <= 10 + 1e-8)
+    return relative[chosen], ranges[chosen]
+
+
+def threshold_rules(result: Growth) -> list[Rule]:
+    """Of a test that reaches the threshold's decade. They decide whether it has a threshold, not whether it is valid."""
+    relative = _threshold_points(result)[0]
+    gap = float(np.diff(np.sort([0, *np.log10(relative), 1])).max())
+    return [
+        Rule("threshold: rates in its decade", len(relative), FEWEST_THRESHOLD_RATES, is_advice=True),
+        Rule("threshold: widest gap, in decades", gap, most=WIDEST_THRESHOLD_GAP, is_advice=True),
+    ] * bool(len(relative))
+
+
+def threshold_line(result: Growth) -> PowerLaw | None:
+    rules = threshold_rules(result)
+    if not rules or any(rule.status == "fail" for rule in rules):
+        return None
+    # The line is meant for evenly spaced points, so where they crowd, each tenth of the decade counts once.
+    logs = np.log(_threshold_points(result))
+    tenths = np.minimum(10 * logs[0] / np.log(10), 9.5).astype(int)
+    means = np.transpose([logs[:, tenths == tenth].mean(axis=1) for tenth in np.unique(tenths)])
+    return power_law(*np.exp(means if len(means[0]) >= FEWEST_THRESHOLD_RATES else logs))
+
+
+def threshold_doubts(result: Growth) -> list[str]:
+    line = threshold_line(result)
+    if line is None:
+        note = "No threshold: it needs five rates, about evenly spread from 1e-10 to 1e-9 m/cycle."
+        return [note] * bool(threshold_rules(result))
+    share = np.ptp(line.C_limits) / 2 / line.C
+    return [f"The threshold is uncertain by {share:.0%}, from the scatter of the rates."] * bool(
+        share > DOUBTFUL_THRESHOLD
+    )

@@ -1,0 +1,130 @@
+"""The rising-load estimate of K_Iscc."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fekcal import units
+from fekcal.curves.series import Array
+from fekcal.errors import FekcalError, finite
+from fekcal.lab import signals
+from fekcal.lab.basis import Basis, basis, by_standard
+from fekcal.lab.corrosion_rules import PROCEDURE, rate_rule, specimen_rules
+from fekcal.lab.crack_lengths import plain
+from fekcal.lab.driving_force import driving_intensity, driving_notes
+from fekcal.lab.rules import Rule
+from fekcal.lab.secant import DOUBTFUL, construct
+from fekcal.lab.specimen import Specimen
+from fekcal.lab.toughness import loading_times
+from fekcal.lab.toughness_rules import crack_front
+from fekcal.units import FORCE, INTENSITY, LENGTH, Measured
+
+
+@dataclass(frozen=True)
+class Initiation:
+    force: Any
+    K: Any
+    criterion: str
+    basis: Basis
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # those of the notes that say why the force may be off by more than a few percent
+    checks: tuple[Rule, ...] = ()
+
+
+def rising_load(
+    specimen: Specimen,
+    force: Measured,
+    *,
+    a: Measured,
+    displacement: Measured = None,
+    potential: Any = None,
+    rise: float = 0.005,
+    standard: bool = True,
+    time: Measured = None,
+    force_rate: Measured = None,
+    yield_strength: Measured = None,
+    precrack_force: Measured = None,
+) -> Initiation:
+    """K where cracking starts: at the 5% secant, or where the potential stays `rise` above its early level."""
+    used, forces = by_standard(specimen, standard), units.read("force", force, FORCE)
+    if not used._by_force:
+        raise FekcalError(f"a rising-load test needs a loading by a force, and {used.calibration.loading} is a stress")
+    length, *_, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used._width)))
+    alpha, rate = used._alpha(length), units.positive_or_none("the force rate", force_rate, units.FORCE_RATE)
+    if (displacement is None) == (potential is None):
+        raise FekcalError("give either the displacements or the potentials")
+    if potential is None:
+        built = construct(units.read("displacement", displacement, LENGTH), forces)
+        if built.secant_force is None:
+            raise FekcalError(
+                "the record never meets the 5% secant, so it shows no cracking; K_Iscc lies above the K of its largest force"
+            )
+        start, criterion, doubts, notes = built.PQ, "the 5% secant", built.doubts, [*notes, *built.notes]
+        timing = None if time is None else loading_times(built, time, np.shape(forces))
+        rate = rate or (timing[0] if timing else None)
+    else:
+        onset, start, doubts = _by_potential(
+            np.abs(forces), np.abs(plain("potential", potential)), finite("rise", rise)
+        )
+        criterion, notes = f"a rise of {rise:.1%} in the potential", [*notes, *doubts]
+        rate = rate or (None if time is None else _rate_before(onset, np.abs(forces), time))
+    per_force = float(driving_intensity(used, alpha))
+    checks = specimen_rules(used, length, start * per_force, start * per_force, yield_strength, precrack_force)
+    return Initiation(
+        units.quantity(start, FORCE),
+        units.quantity(start * per_force, INTENSITY),
+        criterion,
+        basis(specimen, used, "", PROCEDURE, alpha),
+        (*notes, *driving_notes(used, alpha)),
+        doubts,
+        (*checks, rate_rule(rate and rate * per_force)),
+    )
+
+
+def _by_potential(forces: Array, volts: Array, rise: float) -> tuple[int, float, tuple[str, ...]]:
+    """The reading and the force at which cracking starts, and any doubt of it."""
+    if forces.shape != volts.shape or len(volts) < 8:
+        raise FekcalError("a record needs at least 8 readings, each with a force and a potential")
+    kept = np.flatnonzero(~(signals.leaps_and_returns(forces) | signals.leaps_and_returns(volts)))
+    forces, raw = forces[kept], signals.running_median(volts[kept], 2)
+    peak = int(np.argmax(forces))
+    count = max(min(int((signals.noise(volts[kept]) / np.median(raw) / (0.05 * rise)) ** 2), peak // 20), 1)
+    volts, highest = signals.averaged(raw, count), np.maximum.accumulate(signals.averaged(forces, count))
+
+    def onset(level: float) -> tuple[int, float]:
+        """The last rise through a level, before the specimen breaks or is unloaded."""
+        below = np.flatnonzero(volts[: peak + int(np.argmax(volts[peak:])) + 1] <= level)
+        if not len(below) or below[-1] + 1 >= len(volts) or volts[below[-1] + 1] <= level:
+            raise FekcalError(f"the potential never stays {rise:.1%} above its early level, so no cracking began")
+        pair = slice(below[-1], below[-1] + 2)
+        return int(below[-1]), float(np.interp(level, volts[pair], highest[pair]))
+
+    # The crack's faces part at the lowest forces, so the level is taken after that; and then again, below the onset.
+    start, early = float(highest[-1]), volts
+    for low, high in ((0.1, 0.25), (0.25, 0.55)):
+        early = volts[slice(*np.searchsorted(highest, [low * start, high * start]) + np.array([0, 1]))]
+        at, start = onset(np.median(early) * (1 + rise))
+    level, wander = np.median(early), min(2.5 * np.std(early), 0.9 * rise * np.median(early))
+    top = volts[peak:].max()
+    spread = max(
+        abs(onset(min(level * (1 + rise) + side * wander, top * (1 - 1e-12)))[1] / start - 1) for side in (-1, 1)
+    )
+    spread = max(spread, float(np.ptp(highest[at : at + 2])) / start / 2)
+    doubts = [f"The force is uncertain by {spread:.0%}: the potential is noisy, drifts or is read too seldom."] * bool(
+        spread > DOUBTFUL
+    )
+    doubts += ["The potential rises only after the largest force, which is taken; look at the plot."] * (
+        at > peak + count
+    )
+    return int(kept[at]), start, tuple(doubts)
+
+
+def _rate_before(onset: int, forces: Array, time: Measured) -> float | None:
+    """Over the last rise from half the force at the onset."""
+    seconds = units.read("time", time, units.TIME)
+    if np.shape(seconds) != forces.shape:
+        raise FekcalError("the times and the forces must be equally many")
+    first = int(np.flatnonzero(signals.running_median(forces, 4)[:onset] < forces[onset] / 2).max(initial=0))
+    taken = seconds[onset] - seconds[first]
+    return float((forces[onset] - forces[first]) / taken) if taken > 0 else None

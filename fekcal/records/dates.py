@@ -1,0 +1,75 @@
+"""Dates and clock times as seconds."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fekcal.errors import FekcalError
+
+DAY = 86400.0
+_DATE = r"\d{1,4}(?:[./-]\d{1,2}[./-]|[ -][A-Za-z]{3}[ -])\d{2,4}|\d{4}[/-]\d\d?[/-]\d"
+_CLOCK = r"(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?(Z|[+-]\d\d:?\d\d)?"
+MOMENT = re.compile(rf"(?=.)({_DATE})?[ T,]*(?:{_CLOCK})?")
+ORDERS = {
+    "Y/M/D": ("%Y/%m/%d",),
+    "D/M/Y": ("%d/%m/%Y", "%d/%m/%y", "%d/%b/%Y", "%d/%b/%y"),
+    "M/D/Y": ("%m/%d/%Y", "%m/%d/%y"),
+}
+
+
+def is_moment(cell: str) -> bool:
+    found = MOMENT.fullmatch(cell.strip())
+    return bool(found and (found[1] or found[2]))
+
+
+def seconds(cells: Sequence[str], order: str | None) -> NDArray[np.float64]:
+    """Since the first date, or as the clock reads where there is none; NaN for other cells."""
+    matches = [MOMENT.fullmatch(cell.strip()) if is_moment(cell) else None for cell in cells]
+    clock = np.array([_clock(found) if found else np.nan for found in matches])
+    dates = [found and found[1] for found in matches]
+    if not any(dates):
+        return _past_midnights(clock, matches)
+    # Only the United States puts the month first, and it does not write dates with points.
+    orders = [order] if order else [each for each in ORDERS if each != "M/D/Y" or "." not in next(filter(None, dates))]
+    readings = {each: clock + [_day(date, each) if date else np.nan for date in dates] for each in orders}
+    fitting = [each for each in readings.values() if np.isfinite(each).sum() == sum(map(bool, dates))]
+    if not fitting:
+        raise FekcalError("the dates are not all in one form that is known; write them as 2025-03-31 14:05")
+    rising = [each for each in fitting if np.all(np.diff(each[np.isfinite(each)]) >= 0)] or fitting
+    first, *others = (each - each[np.isfinite(each)][0] for each in rising)
+    if not all(np.array_equal(first, other, equal_nan=True) for other in others):
+        raise FekcalError("the dates could have the day or the month first; add --unit time=D/M/Y or --unit time=M/D/Y")
+    return first
+
+
+def _past_midnights(clock: NDArray[np.float64], matches: Sequence[re.Match[str] | None]) -> NDArray[np.float64]:
+    """A clock with no date is trusted only where its reading is plain: h:mm:ss, and passing midnight in a short step."""
+    known = np.flatnonzero(np.isfinite(clock))
+    steps = np.diff(clock[known])
+    if not all(found[4] or found[5] for found in matches if found):
+        raise FekcalError("a time such as 12:30 could be hours or minutes; write it as h:mm:ss, or add the date")
+    if np.any((steps < 0) & (steps > -0.75 * DAY)):
+        raise FekcalError("the clock goes back, and there is no date to say how many days passed; add the dates")
+    clock[known[1:]] += DAY * np.cumsum(steps < 0)
+    return clock
+
+
+def _clock(found: re.Match[str]) -> float:
+    _, hours, minutes, rest, half, zone = found.groups()
+    hour = int(hours or 0) % 12 + 12 * (half.lower() == "pm") if half else int(hours or 0)
+    offset = datetime.strptime(zone, "%z").utcoffset() if zone else None
+    ahead = offset.total_seconds() if offset else 0
+    return 3600 * hour + 60 * int(minutes or 0) + float((rest or "0").replace(",", ".")) - ahead
+
+
+@cache
+def _day(date: str, order: str) -> float:
+    for form in ORDERS[order]:
+        with suppress(ValueError):
+            return datetime.strptime(re.sub(r"[. -]", "/", date), form).replace(tzinfo=UTC).timestamp()
+    return np.nan

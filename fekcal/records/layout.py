@@ -1,0 +1,161 @@
+"""Where a file's table starts, and what stands over its columns."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from fekcal.records.cells import NUMBER, SEPARATORS, WITH_UNIT, Cells, split
+from fekcal.records.dates import is_moment
+
+Row = list[str]
+COMMENT = "#", "%", "*", "!", "//"
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+UNIT_CELL = re.compile(
+    r"[(\[].*[)\]]|-+|[%°]|(?i:([x×] ?)?(10(\^-?\d|0*) ?)?"
+    r"([kmgµμun]?(m|n|pa|s|v|ε|j|hz|cycles?)|in|inch(es)?|kips?|lb[fs]?|kgf|k?[pk]si|sec(onds)?|min|h|hrs?|hours|d|days?"
+    r"|segments?|counts?|volts?|(micro)?strain|°c|deg ?c|n ?m+|thousands|millions))([/*√^ ].{0,12})?"
+)
+_TOP = 400  # rows in which settings and tables of results are looked for
+
+
+class Layout(NamedTuple):
+    first: int  # the index of the first row of data
+    pattern: frozenset[int]  # the columns in which a row of data has numbers
+    names: Row
+    units: Row
+    skipped: int  # rows of another table, above this one
+
+
+def is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell.strip()))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_moment(cell)
+
+
+def is_comment(cell: str) -> bool:
+    return cell.lstrip().startswith(COMMENT) and not SPREADSHEET_ERROR.fullmatch(cell.strip())
+
+
+def has_word(cell: str) -> bool:
+    return bool(re.search(r"[^\W\d]", cell)) and not is_value(cell)
+
+
+def is_header(row: Row, pattern: frozenset[int]) -> bool:
+    return all(n < len(row) and has_word(row[n]) for n in pattern)
+
+
+def layout(cells: Cells) -> Layout | None:
+    """None if the file holds no numbers."""
+    rows = cells.rows
+    in_cells = _take_units_off(rows)
+    sample = [row for row in rows[:: max(len(rows) // 500, 1)] if row]
+    # The data's pattern is the one that holds the most numbers; rows of settings above it have another.
+    patterns = Counter(_pattern(row) for row in sample if not is_comment(row[0]))
+    if not any(patterns):
+        patterns = Counter(_pattern(row) for row in sample if re.match(r"#\d", row[0]))
+    pattern = max(patterns, key=lambda columns: len(columns) * patterns[columns], default=frozenset())
+    if not pattern:
+        return None
+    first, skipped = _first_data_row(rows, pattern)
+    width = max(len(row) for row in rows[first : first + 2000] if _fits(row, pattern) or row is rows[first])
+    names, units = _header(cells, first, width)
+    return Layout(first, pattern, names, [in_cells.get(n, unit) for n, unit in enumerate(units)], skipped)
+
+
+def _pattern(row: Row) -> frozenset[int]:
+    return frozenset(n for n, cell in enumerate(row) if is_value(cell))
+
+
+def _fits(row: Row, pattern: frozenset[int]) -> bool:
+    cells = [row[n].strip() if n < len(row) else "" for n in pattern]
+    return any(map(is_value, cells)) and all(
+        not cell or is_value(cell) or cell.lower() in ("nan", "na", "n/a", "-") for cell in cells
+    )
+
+
+def _take_units_off(rows: list[Row]) -> dict[int, str]:
+    """Where most of a column's cells carry the same unit, as in `15.2 mm`, leave the numbers and return the unit."""
+    sample = [row for row in rows[:: max(len(rows) // 500, 1)] if len(row) > 1]
+    counts = Counter(
+        (n, match[2]) for row in sample for n, cell in enumerate(row) if (match := WITH_UNIT.fullmatch(cell.strip()))
+    )
+    found = {n: unit for (n, unit), count in counts.items() if count > len(sample) / 2 and UNIT_CELL.fullmatch(unit)}
+    for n, unit in found.items():
+        for row in rows:
+            if n < len(row) and (match := WITH_UNIT.fullmatch(row[n].strip())) and match[2] == unit:
+                row[n] = match[1]
+    return found
+
+
+def _first_data_row(rows: list[Row], pattern: frozenset[int]) -> tuple[int, int]:
+    """And how many rows of numbers stand above it."""
+
+    def is_spoilt(row: Row) -> bool:
+        cells = [row[n].strip() for n in pattern if n < len(row)]
+        is_whole = len(cells) == len(pattern) and not (is_comment(row[0]) and not re.match(r"\*\d", row[0].strip()))
+        return is_whole and any(map(is_value, cells)) and not any(map(UNIT_CELL.fullmatch, cells))
+
+    first = start = next(n for n, row in enumerate(rows) if pattern <= _pattern(row))
+    # Numbers above a later header of another kind are settings or results, not data.
+    for index in range(first + 1, min(first + _TOP, len(rows) - 2) if len(pattern) > 1 else 0):
+        if index > first and is_header(rows[index], pattern) and _starts_the_table(rows, first, index, pattern):
+            first = next((n for n in range(index, len(rows)) if _fits(rows[n], pattern)), first)
+    skipped = sum(pattern <= _pattern(row) for row in rows[start:first])
+    while first and _fits(rows[first - 1], pattern) and len(rows[first - 1]) > 1:
+        first -= 1
+    # Rows with a bad cell just under the header are data, to be named; they are not the header.
+    top = first
+    while top and is_spoilt(rows[top - 1]):
+        top -= 1
+    above = next((row for row in reversed(rows[:top]) if any(map(str.strip, row))), [])
+    return top if is_header(above, pattern) else first, skipped
+
+
+def _starts_the_table(rows: list[Row], first: int, index: int, pattern: frozenset[int]) -> bool:
+    """Whether the header at `index` is the data's, and the numbers from `first` up to it are something else."""
+    header, above = rows[index], [row for row in rows[first:index] if _fits(row, pattern)]
+    if is_comment(header[0]) or header in rows[:first] or len(above) > (len(rows) - index) / 2:
+        return False
+
+    def bare(row: Row) -> set[str]:
+        return {re.sub(r"\s*[(\[].*", "", cell).strip().lower() for cell in row}
+
+    if any(bare(row) == bare(header) for row in rows[:first]):
+        return False  # the same table in other units or another order, which is refused later
+    has_own_header = any(is_header(row, pattern) for row in rows[:first])
+    is_other_shape = all(_pattern(row) != pattern for row in above)
+    is_set_apart = not any(map(str.strip, rows[index - 1]))
+    return is_other_shape or is_set_apart or (len(above) < 4 and not has_own_header)
+
+
+def _header(cells: Cells, first: int, width: int) -> tuple[Row, Row]:
+    above = [_header_cells(cells, n, width) for n in range(max(first - 12, 0), first)]
+    filled = sum(bool(cell.strip()) for cell in cells.rows[first])
+    above = [row for row in above if any(re.search(r"[^\W\d]|%", cell) for cell in row)]
+    blank = [""] * width
+    units = blank
+    if len(above) > 1 and _is_unit_row(above[-1]) and sum(map(bool, above[-2])) >= min(filled, 2):
+        units = [cell.strip("()[] -") for cell in above.pop()]
+    names = next((row for row in reversed(above) if sum(map(bool, row)) >= max(filled - 1, min(filled, 2))), blank)
+    return (names + blank)[:width], (units + blank)[:width]
+
+
+def _is_unit_row(row: Row) -> bool:
+    """A machine with many channels has a few units that nobody has listed."""
+    known = [bool(UNIT_CELL.fullmatch(cell)) for cell in row if cell]
+    return all(known) or (sum(known) >= max(2, 0.6 * len(known)) and all(len(cell) < 12 for cell in row))
+
+
+def _header_cells(cells: Cells, index: int, width: int) -> Row:
+    """A header may be commented out, or parted differently from the data."""
+    choices = [cells.rows[index]]
+    if cells.lines:
+        line = cells.lines[index].lstrip("#%*!/' ")
+        choices = [split(line, cells.separator)] + [split(line, other) for other in SEPARATORS[:-1]]
+        choices += [re.split(r"\s{2,}", line.strip()), re.findall(r"[^\s(\[]+(?:,? ?[(\[][^)\]]*[)\]]|, \S+)?", line)]
+    trimmed = [[cell.strip() for cell in row] for row in choices]
+    if width > 1 and cells.separator != " " and sum(map(bool, trimmed[0])) > 1:
+        return trimmed[0]
+    return next((row for row in trimmed if len(row) == width > 1), [" ".join(trimmed[0]).strip()])

@@ -1,0 +1,85 @@
+"""A repeated block of fatigue loads: a table of levels, or a sequence of turning points."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal import units
+from fekcal.errors import FekcalError
+from fekcal.files import PathLike
+from fekcal.records.cycle_loads import extremes, load_roles, present
+from fekcal.records.roles import Array, Columns, Reading
+from fekcal.records.vocabulary import ROLES
+
+
+class Block(NamedTuple):
+    """In base units: levels, or else a sequence."""
+
+    statement: str
+    tops: Array | None = None
+    bottoms: Array | None = None
+    counts: Array | None = None
+    sequence: Array | None = None
+
+
+def read_block(path: PathLike, reading: Reading, dimension: units.Dimension, stated: Mapping[str, float]) -> Block:
+    """stated: the measures of a cycle that were given beside the file."""
+    roles = [ROLES["cycles"], *load_roles(dimension), ROLES["load"]._replace(dimension=dimension)]
+    columns = Columns(path, reading, roles)
+    measures = present(columns)
+    if not measures:
+        return _sequence(columns, stated)
+    if stated.keys() - {"ratio"}:
+        raise FekcalError("a block of levels brings its own loads; leave out the others")
+    has_counts = columns.find("cycles") is not None
+    names = [*measures, *["cycles"] * has_counts]
+    taken = dict(zip(names, columns.complete(*names, every_row=True)[1]))
+    counts = taken.pop("cycles", None)
+    for column in (n for n in columns.unread() if not _numbers_the_rows(columns.table.numbers(n))):
+        if not has_counts:
+            raise FekcalError(
+                f"{path} has no column that is plainly the cycles of each level, but {columns.table.label(column)} may be; "
+                "choose it with --column cycles=HEADER, or delete it if each row is one cycle"
+            )
+    if counts is not None and np.all(np.diff(counts) > 0) and columns.says("cycles", "cumul|accum|running|exceed"):
+        raise FekcalError(f"the cycles in {path} are cumulative; give those of each level")
+    if "ratio" in taken and "ratio" in stated:
+        raise FekcalError(f"{path} has a column of R; leave out --ratio")
+    statement = columns.statement()
+    if counts is None or (len(counts) > 4 and _numbers_the_rows(counts)):
+        counts, statement = None, f"{statement} Each row is taken as a single cycle."
+    tops, bottoms = extremes({**taken, **stated})
+    is_used = np.ones(len(tops), dtype=bool) if counts is None else counts != 0
+    return Block(statement, tops[is_used], bottoms[is_used], None if counts is None else counts[is_used])
+
+
+def _numbers_the_rows(values: Array) -> bool:
+    return bool(np.all(np.diff(values[np.isfinite(values)]) == 1))
+
+
+def _sequence(columns: Columns, stated: Mapping[str, float]) -> Block:
+    table = columns.table
+    if len(table.numeric) == 1:
+        columns.assume("load", table.numeric[0])
+    column = columns.find("load")
+    others = [table.numbers(n) for n in table.numeric if n != column]
+    if column is None or not all(np.all(np.diff(each[np.isfinite(each)]) > 0) for each in others):
+        raise FekcalError(
+            f"{table.path} is neither a table of levels nor one sequence of loads; choose with --column force_max=HEADER "
+            f"and so on, or --column load=HEADER: {columns.listing()}"
+        )
+    if stated.keys() - {"force_max"} or (stated and columns.has_unit("load")):
+        raise FekcalError("a sequence brings its own loads; only one with no unit takes the largest load, as its scale")
+    if not stated:
+        sequence = columns.complete("load", every_row=True)[1][0]
+        return Block(columns.statement(), sequence=sequence)
+    (shares,) = columns.complete_rows([table.numbers(column)], ["load"], every_row=True)[1]
+    if abs(shares.max() - 1) > 1e-3:
+        raise FekcalError(
+            f"the sequence peaks at {shares.max():g}, so the largest load could be that peak or stand for 1; leave it "
+            "out, and say what 1 stands for, such as --unit load=150MPa"
+        )
+    return Block(
+        "Took a sequence of turning points, in which 1 is the largest load.", sequence=shares * stated["force_max"]
+    )

@@ -1,0 +1,102 @@
+"""Tables of da/dN against ΔK."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal import units
+from fekcal.errors import FekcalError
+from fekcal.records.cells import NUMBER, read_cells
+from fekcal.records.roles import Array, Columns, Reading
+from fekcal.records.vocabulary import ROLES, Role
+
+RATE_ROLES = (
+    Role("delta_K", r"(delta|d|δ) ?k.*|k range|stress intensity( factor)? range.*", units.INTENSITY),
+    Role("dadn", r"d[ac] ?/? ?dn.*|(crack )?(growth )?rate.*", units.GROWTH),
+)
+_UNITS_IN_WORDS = {
+    units.GROWTH: r"(?<![\w/])(?:[mµμun]?m|in|inch)/k?cyc(?:le)?",
+    units.INTENSITY: r"(?:MPa|ksi|psi) ?\*? ?(?:√|sqrt) ?(?:\((?:mm?|in)\)|mm?|in)|(?:MPa|ksi|psi)[ *.]?(?:mm?|in)\^0?\.5",
+}
+
+
+class RateTable(NamedTuple):
+    """In m and Pa, by rising rate."""
+
+    ratios: Array  # empty where one curve stands for every R
+    rates: Array
+    ranges: Array  # (rate, ratio)
+    notes: tuple[str, ...]
+
+
+def read_rates(path: str, rate_unit: str, intensity_unit: str, reading: Reading) -> RateTable:
+    """Two columns, ΔK and da/dN; or a row of R values over rows of a rate and its ΔK at each R."""
+    stated = {units.GROWTH: rate_unit, units.INTENSITY: intensity_unit}
+    table = _by_ratio(path, stated, reading) or _one_curve(path, stated, reading)
+    if (
+        len(table.rates) < 2
+        or min(table.rates.min(), table.ranges.min()) <= 0
+        or any(np.any(np.diff(each, axis=0) <= 0) for each in table[:3])
+    ):
+        raise FekcalError(f"in {path}, da/dN and ΔK must be positive, and rise together; so must any values of R")
+    return table
+
+
+def _by_ratio(path: str, stated: dict[units.Dimension, str], reading: Reading) -> RateTable | None:
+    cells = read_cells(path, reading.sheet)
+    lines = [line.partition("#")[0].strip() for line in cells.lines or map(" ".join, cells.rows)]
+    rows = [re.split(r"[\s;]+" if ";" in line else r"[\s,]+", line.strip(",;")) for line in lines]
+    numeric = [n for n, row in enumerate(rows) if all(map(NUMBER.fullmatch, row))]
+    numbers = [[float(cell.replace(",", ".")) for cell in rows[n]] for n in numeric]
+    if len(numbers) < 3 or len(numbers[0]) < 2 or len(numbers[1]) != len(numbers[0]) + 1 or max(numbers[0]) >= 1:
+        return None
+    for n in range(numeric[1], len(rows)):
+        if re.search(r"\d", lines[n]) and (n not in numeric or len(rows[n]) != len(numbers[1])):
+            raise FekcalError(f"{path}, line {n + 1}: a row must hold a rate and its ΔK at each R; correct it")
+    heading = " ".join((cells.lines or list(map(" ".join, cells.rows)))[: numeric[1]])
+    for dimension, pattern in _UNITS_IN_WORDS.items():
+        for unit in re.findall(pattern, heading)[:1]:
+            _require_same(path, unit, stated[dimension], dimension)
+    per_cycle, intensity = (units.unit_size(unit, dimension) for dimension, unit in stated.items())
+    body = np.array(numbers[1:])
+    return RateTable(np.array(numbers[0]), body[:, 0] * per_cycle, body[:, 1:] * intensity, ())
+
+
+def _one_curve(path: str, stated: dict[units.Dimension, str], reading: Reading) -> RateTable:
+    given = {role.name: stated[role.dimension] for role in RATE_ROLES if role.dimension}
+    roles = [*RATE_ROLES, ROLES["ratio"]]
+    columns = Columns(path, Reading(reading.columns, {**given, **reading.units}, reading.sheet, reading.decimal), roles)
+    if not any(columns.table.names) and columns.table.width == 2:
+        # With no header, the rates are the column that spans more decades.
+        wider = int(np.argmax([np.nanmax(x) / np.nanmin(x) for x in map(columns.table.numbers, (0, 1))]))
+        columns.assume("dadn", wider)
+        columns.assume("delta_K", 1 - wider)
+    for role in RATE_ROLES:
+        column = columns.find(role.name)
+        if column is not None and role.dimension and role.name not in reading.units:
+            header = columns.table.headers[column]
+            own = header.unit(role.dimension) or header.stated_unit * bool(
+                re.search("/|√|sqrt|\\^", header.stated_unit)
+            )
+            if header.scale() != 1:
+                raise FekcalError(
+                    f"{path}: {header.name!r} seems to be scaled; say how, as in --unit {role.name}='1e-6 {given[role.name]}'"
+                )
+            _require_same(path, own or given[role.name], given[role.name], role.dimension)
+    intensities, rates = columns.complete("delta_K", "dadn", every_row=True)[1]
+    if columns.find("ratio") is not None and np.nanstd(columns.values("ratio")) > 1e-9:
+        raise FekcalError(f"{path} holds several values of R; give a row of R over rows of a rate and its ΔK at each R")
+    order = np.argsort(rates)
+    notes = (f"The law's table: {columns.statement()} Its one curve is used at every R.",)
+    return RateTable(np.zeros(0), rates[order], intensities[order, None], notes)
+
+
+def _require_same(path: str, own: str, given: str, dimension: units.Dimension) -> None:
+    if not units.is_unit(own, dimension):
+        raise FekcalError(
+            f"{path} gives its {dimension.name} in {own!r}, which is not understood; write it as {dimension.si}, or the right unit"
+        )
+    if not math.isclose(units.unit_size(own, dimension), units.unit_size(given, dimension), rel_tol=1e-6):
+        raise FekcalError(f"{path} gives its {dimension.name} in {own}, and the law says {given}; correct one")

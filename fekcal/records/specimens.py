@@ -1,0 +1,93 @@
+"""Tell apart the specimens that one file holds."""
+
+import numpy as np
+
+from fekcal.records.roles import Array, Columns, Rows
+from fekcal.records.vocabulary import FACES, HALVES, SPECIMEN
+
+
+def by_columns(columns: Columns, counter: str, reading: str) -> dict[str, Columns]:
+    """A view for each specimen that has a column of counts or of readings to itself; else one view, with no name."""
+    table = columns.table
+    counts, readings = columns.candidates(counter), columns.candidates(reading)
+    others = [n for n in columns.unclaimed(columns.roles[counter]) if n not in (*counts, *readings)]
+    named = [n for n in columns.free() if table.headers[n].says(SPECIMEN) and n not in (*counts, *readings)]
+    if not counts and len(readings) == 1:
+        bare = [n for n in sorted({*others, *named}) if table.names[n] and not table.headers[n].stated_unit]
+        counts = [n for n in bare if _rises(table.numbers(n))]
+        counts = counts if len(counts) > 1 and (len(counts) == len(bare) or set(counts) <= set(named)) else []
+    elif not readings and len(counts) == 1:
+        readings = named if len(named) > 1 else []
+    if len(counts) > 1 and len(readings) == len(counts) and not sides(columns, readings):
+        pairs = list(zip(counts, readings))
+    elif len(counts) > 1 and len(readings) == 1 and _differ_as_specimens(columns, counts):
+        pairs = [(count, readings[0]) for count in counts]
+    elif len(counts) == 1 < len(readings) and all(table.headers[n].says(SPECIMEN) for n in readings):
+        pairs = [(counts[0], each) for each in readings]
+    else:
+        return {"": columns}
+    own = [count if len(counts) > 1 else each for count, each in pairs]
+    names = [table.names[n].partition("(")[0].strip() for n in own]
+    names = names if len(set(names)) == len(names) else [str(n) for n in range(1, len(names) + 1)]
+    return {name: columns.choosing(**{counter: count, reading: each}) for name, (count, each) in zip(names, pairs)}
+
+
+def _differ_as_specimens(columns: Columns, counts: list[int]) -> bool:
+    """ "Total cycles" beside "Cycles in step" is one specimen; "Cycles 1" beside "Cycles 2" is two."""
+    headers = [columns.table.headers[n] for n in counts]
+    return not any(map(columns.roles["cycles"].heads, headers)) or all(each.says(rf"{SPECIMEN}|\d") for each in headers)
+
+
+def _rises(values: Array) -> bool:
+    known = values[np.isfinite(values)]
+    return len(known) > 1 and bool(np.all(np.diff(known) >= 0) and known[-1] > known[0])
+
+
+def sides(columns: Columns, readings: list[int]) -> dict[str, int]:
+    """Of these columns, those of one crack as read on each face, or at each tip: "front", or "back left"."""
+    places = {
+        n: " ".join(place for place, words in (FACES | HALVES).items() if columns.table.headers[n].says(words))
+        for n in readings
+    }
+    found = {place: n for n, place in places.items() if place}
+    return found if len(found) in (2, 4) and len(found) == sum(map(bool, places.values())) else {}
+
+
+def by_rows(columns: Columns, rows: Rows, counters: list[Array]) -> dict[str, Rows]:
+    """Which of these rows belong to each specimen: by a column of names, or by counters that start again.
+
+    The first counter must fall by half, and the others with it: one that falls alone is a slip.
+    """
+    if (named := _by_name(columns, rows)) is not None:
+        return named
+    return _split((counters[0][1:] < 0.5 * counters[0][:-1]) & np.all(np.diff(counters) < 0, axis=0))
+
+
+def by_headers(columns: Columns, rows: Rows, clock: Array | None, displacement: Array) -> dict[str, Rows]:
+    """The same by a repeated header. A controller repeats it within one test too, and then the readings run on."""
+    if (named := _by_name(columns, rows)) is not None:
+        return named
+    breaks = np.zeros(len(rows) - 1, dtype=bool)
+    for gap in np.flatnonzero(np.diff(rows) > 1):
+        leaps = abs(displacement[gap + 1] - displacement[gap]) > 0.25 * np.ptp(displacement[: gap + 2])
+        returns = abs(displacement[gap + 1] - displacement[0]) < abs(displacement[gap] - displacement[0])
+        restarts = (leaps and returns) or (clock is not None and clock[gap + 1] < clock[gap])
+        breaks[gap] = restarts and columns.table.repeats_header(rows[gap] + 1, rows[gap + 1])
+    return _split(breaks)
+
+
+def _by_name(columns: Columns, rows: Rows) -> dict[str, Rows] | None:
+    if (column := columns.find("specimen")) is None:
+        return None
+    labels = np.char.strip(np.array(columns.table.texts(column))[rows])
+    labels = labels[
+        np.maximum.accumulate(np.where(labels != "", np.arange(len(rows)), 0))
+    ]  # a name may stand only once
+    if "specimen" not in columns.reading.columns and len(set(labels.tolist())) == len(rows) > 1:
+        return None  # a "Sample" that numbers the readings
+    return {str(name): np.flatnonzero(labels == name) for name in dict.fromkeys(labels.tolist())}
+
+
+def _split(breaks: np.ndarray) -> dict[str, Rows]:
+    parts = np.split(np.arange(len(breaks) + 1), np.flatnonzero(breaks) + 1)
+    return {str(number): part for number, part in enumerate(parts, 1)}

@@ -1,0 +1,98 @@
+"""The roles that a column can have, and the words that machines and people head them with."""
+
+import re
+from typing import NamedTuple
+
+from fekcal import units
+from fekcal.records.headers import Header
+
+
+class Role(NamedTuple):
+    """Its patterns are regular expressions over a header in plain lower-case words."""
+
+    name: str
+    words: str  # the whole header, with the unit taken off
+    dimension: units.Dimension | None = None
+    by_unit: bool = False  # whether a unit of its dimension is enough to tell it
+    unless: str = ""  # anywhere in the header
+    preferred: tuple[str, ...] = ()  # of several columns, one that says the first of these, and so on
+
+    def heads(self, header: Header) -> bool:
+        return any(re.fullmatch(self.words, name) for name in header.names) and not header.says(self.unless)
+
+
+_NOT_MEASURED = r"command|\bcmd\b|set ?point|\bsoll|error|\brate\b|limit"
+_LOAD = (
+    r"(force|load|p|f|kraft|last|stress|spannung|sigma|σ|s|axial|applied|cyclic|gross|nominal|remote|actual|measured)"
+)
+_MOUTH = r"cmod|\bcod\b|clip|mouth|opening|aufweitung|öffnung"
+_GAUGE = r"\bgau?ge\b|extensom|\blld\b|load ?line|feindehn"
+_WHOLE_LENGTH = r"\b2 ?[ac]\b(?! ?/ ?[wt]\b)|tip to tip"
+_EXTENSION = r"(δ|\bdelta|\bd) ?[ac]\b(?! ?/ ?d)|crack (ext|growth|advance|increment)|riss(verläng|fortschritt|zuwachs)"
+_NOT_CRACK = (
+    rf"{_NOT_MEASURED}|{_MOUTH}|displ|ligament|notch|\bgau?ge\b|/ ?(d[nt]|k?cyc)|per cycle|veloc|speed|complian"
+)
+MACHINE_TRAVEL = r"stroke|crosshead|actuator|position|travel|traverse|axial displ|\bextension|(?<!mess)weg|\bram\b"
+FACES = {"front": r"\bfront|vorne?\b|\bside (a|1)\b", "back": r"\bback\b|\brear\b|hinten|\bside (b|2)\b"}
+HALVES = {"left": r"\bleft\b|links", "right": r"\bright\b|rechts"}
+SPECIMEN = r"specimen|sample|probe|panel|coupon|\btest\b|replicate"
+
+
+def _of_load(what: str) -> str:
+    return rf"({_LOAD} ?)*({what})( ?{_LOAD})*"
+
+
+ROLES = {
+    role.name: role
+    for role in (
+        Role(
+            "force",
+            r".*(\b(force|load|charge)\b|kraft).*|p|f",
+            units.FORCE,
+            True,
+            rf"{_NOT_MEASURED}|max|\bmin|(force|load) ?(line|point|disp)",
+        ),
+        Role(
+            "displacement",
+            rf".*(displ?|extens|deflect|{_MOUTH}|{_GAUGE}|{MACHINE_TRAVEL}).*|v|d|δ|delta",
+            units.LENGTH,
+            True,
+            rf"{_NOT_MEASURED}|gau?ge length|crack (length|size)|{_EXTENSION}|strain",
+            (_MOUTH, _GAUGE),
+        ),
+        Role("strain", r".*(strain|dehnung|\bbfs\b).*|ε|eps", units.STRAIN, False, _NOT_MEASURED),
+        Role("time", r".*(time|zeit|temps|\bdate\b|datum|elapsed|duration).*|t|hours|days", units.TIME, True),
+        Role(
+            "cycles",
+            r".*\b((k|kilo|m|mega)?cyc(les?)?|zyklen|lastspiel\w*|lastwechsel|count|segments|reversals|repeats|"
+            r"repetitions|occurrences|anzahl)\b.*|n|ni|nf",
+            unless=r"time|\brate\b|remaining|freq|\bper\b|/ ?k?cyc|delta|δ|increment|since",
+            preferred=("cyc|zyklen",),
+        ),
+        Role(
+            "a",
+            r"[ac]( ?(meas\w*|avg|average|mean|total|front|back|rear|left|right|\d))*|.*(crack|length|riss).*"
+            r"|(front|back|rear|left|right|side [ab12])( \w+)?",
+            units.LENGTH,
+            True,
+            rf"{_NOT_CRACK}|{_WHOLE_LENGTH}|{_EXTENSION}",
+        ),
+        Role("2a", rf".*({_WHOLE_LENGTH}).*", units.LENGTH, unless=_NOT_CRACK),
+        Role("extension", rf".*({_EXTENSION}).*", units.LENGTH, unless=_NOT_CRACK),
+        Role("a/W", r"[ac] ?/ ?[wt]"),
+        Role("2a/W", r"2 ?[ac] ?/ ?w"),
+        Role("compliance", r".*(complian|nachgiebig).*", units.COMPLIANCE, True),
+        Role("potential", r".*(potential|volt|dcpd|\bpd\b).*|v ?/ ?v\w*|u|v", unless=r"(?<!/)(?<!/ )\bv? ?ref"),
+        Role("reference", r"(v ?ref|.*\bref(erence)?\b.*)", unless=r"/ ?v"),
+        Role("force_max", _of_load("max|maximum|peak|upper|ober"), units.FORCE),
+        Role("force_min", _of_load("min|minimum|valley|lower|unter"), units.FORCE),
+        Role("force_range", rf"{_of_load('range|schwingbreite')}|(δ|delta|d) ?{_LOAD}", units.FORCE),
+        Role("force_amplitude", rf"{_of_load('amp|ampl|amplitude|alternating')}|(p|f|s|σ|sigma) ?a", units.FORCE),
+        Role("force_mean", rf"{_of_load('mean|mittel')}|(p|f|s|σ|sigma) ?m", units.FORCE),
+        Role("ratio", rf"r|r ratio|{_of_load('ratio')}( r)?"),
+        Role("load", rf"{_LOAD}( {_LOAD})*|turning points?|peaks?( and)? valleys?|sequence", units.FORCE, True),
+        Role("specimen", r"(specimen|sample|probe|test)( id| no| number| name)?|id"),
+    )
+}
+CRACK_ROLES = "a", "2a", "extension", "a/W", "2a/W", "compliance", "potential"
+LOAD_ROLES = "force_max", "force_min", "force_range", "force_amplitude", "force_mean"

@@ -1,0 +1,24 @@
+"""Do the test methods give the right answer, or say that they cannot, on records as they are measured?"""
+
+from collections import Counter
+
+from common import QUICK, markdown, publish
+from synthetic.trial import METHODS, trial
+
+# The methods were developed on seeds under 10,000.
+SEEDS = range(10_000, 10_020 if QUICK else 11_000)
+OUTCOMES = "answered", "flagged", "refused", "wrong"
+
+rows, wrong = [], []
+for method in METHODS:
+    trials = {seed: trial(method, seed) for seed in SEEDS}
+    counts = Counter(each.outcome for each in trials.values())
+    worst = max(each.miss for each in trials.values() if each.outcome in ("answered", "wrong"))
+    rows.append([method, len(trials), *(counts[outcome] for outcome in OUTCOMES), f"{worst:.2f}"])
+    wrong += [
+        f"- {method}, seed {seed}: {each.miss:.2f} times the limit, with {', '.join(dict.fromkeys(each.record.faults))}."
+        for seed, each in trials.items()
+        if each.outcome == "wrong"
+    ]
+table = markdown(("method", "records", *OUTCOMES, "worst unflagged miss, over its limit"), rows)
+publish("records", "\n".join([table, *[""] * bool(wrong), *wrong]))
