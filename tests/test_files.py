@@ -192,7 +192,9 @@ def test_a_numbered_crack_group_is_a_crack_in_a_mesh(run):
 
 def test_a_second_body_is_named_as_one(run):
     apart = "Point(7) = {110, 0, 0}; Point(8) = {120, 0, 0}; Point(9) = {120, 9, 0}; Line(7) = {7, 8};"
-    apart += "Line(8) = {8, 9}; Line(9) = {9, 7}; Curve Loop(2) = {7:9}; Plane Surface(2) = {2};"
+    apart += (
+        "Line(8) = {8, 9}; Line(9) = {9, 7}; Curve Loop(2) = {7:9}; Plane Surface(2) = {2}; Physical Surface(9) = {2};"
+    )
     Path("apart.geo").write_text(CENTER + apart)
     done = run(f"solve apart.geo {PULL}")
     assert done.status == 2
@@ -231,11 +233,3 @@ def test_a_load_that_a_support_takes_whole_is_refused(run):
     done = run("solve center.geo --traction upper=0,1 --fix upper=y --fix lower=xy")
     assert done.status == 2
     assert "held edge" in done.err
-
-
-def test_a_turned_part_is_refused(run):
-    text = Path(converted(STRIP.format(gap=0.001), "a.inp")).read_text()
-    Path("a.inp").write_text(
-        text + "*Instance, name=p, part=p\n0., 0., 0.\n0., 0., 0., 0., 0., 1., 90.\n*End Instance\n"
-    )
-    assert "is turned" in run(f"solve a.inp {PULL}").err

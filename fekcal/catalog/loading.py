@@ -28,6 +28,7 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
     solid: solve a plane model in 3D. It gains `thickness`, `groove_depth`, `groove_angle`, `groove_radius` and `bow`.
 
     A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pin`, `fix` and `move`, each a mapping by group name.
+    Without any, an Abaqus deck has its own.
     """
     if isinstance(source, Geometry):
         found = source
@@ -47,7 +48,8 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
     elif Path(source).suffix.lower() == ".json":
         found = _geometry_of(Calibration(storage.load(source)))
     elif Path(source).suffix.lower() in imports.SUFFIXES:
-        from fekcal.imports.modelling import Setup, imported_model
+        from fekcal.imports.attaching import Setup
+        from fekcal.imports.modelling import imported_model
 
         setup = Setup(**{name: parameters.pop(name) for name in Setup.__dataclass_fields__ if name in parameters})
         found = Geometry._of(Path(source).name, imported_model(Path(source), setup))

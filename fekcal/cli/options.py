@@ -164,7 +164,9 @@ imported = together(
     ),
     click.option("--pin", metavar="GROUP=X,Y", multiple=True, help="Imported files: a force on a hole or a point."),
     click.option("--fix", metavar="GROUP=x|y|xy", multiple=True, help="Imported files: a support."),
-    click.option("--move", metavar="GROUP=X,Y", multiple=True, help="Imported files: a displacement; needs --modulus."),
+    click.option(
+        "--move", metavar="GROUP=X,Y", multiple=True, help="Imported files: a displacement, free where X or Y is blank."
+    ),
     click.option("--modulus", type=float, metavar="E", help="Imported files: Young's modulus, in the file's units."),
     click.option("--crack-parameter", metavar="NAME", help=".geo files: the variable that is the crack length a."),
     click.option("--width", type=float, metavar="W", help=".geo files: W in the file's units, so that alpha = a/W."),

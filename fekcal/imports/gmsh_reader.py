@@ -34,6 +34,11 @@ def _plane_faces(model: Any) -> tuple[list[int], list[int], list[str]]:
         base, top = ([tag for tag in faces if at[tag] == ends] for ends in ((0, 0), (1, 1)))
         axes = [axis for axis in range(3) if axis != normal]
         if len(base) == len(faces):
+            if 0 < len(bare := [str(tag) for tag in base if not _group_names(model, 2, tag)]) < len(base):
+                sys.exit(
+                    f"the surface {', '.join(bare[:12])} is in no physical group, so Gmsh would leave it out of a mesh; "
+                    "put it in one if it is part of the body, or else delete it"
+                )
             return base, axes, []
 
         def corners(tags: list[int], axes: list[int] = axes) -> np.ndarray:
@@ -47,12 +52,22 @@ def _plane_faces(model: Any) -> tuple[list[int], list[int], list[str]]:
     sys.exit("it is neither plane nor a plain extrusion along x, y or z; export the face alone")
 
 
+def _material_notes(model: Any) -> list[str]:
+    names = [model.getPhysicalName(*group) or str(group[1]) for group in model.getPhysicalGroups(2)]
+    return [f"The surfaces {', '.join(names[:12])} are taken as one material."] * (len(names) > 1)
+
+
 def _cad(model: Any) -> dict[str, Any]:
     faces, axes, notes = _plane_faces(model)
     uses = Counter(abs(tag) for _, tag in model.getBoundary([(2, face) for face in faces], combined=False))
     embedded = {tag for face in faces for dimension, tag in model.mesh.getEmbedded(2, face) if dimension == 1}
     if not notes:  # in a plane drawing, a curve named as a crack is one even if no surface embeds it
         embedded |= {tag for _, tag in model.getEntities(1) if any(map(_CRACK.fullmatch, _group_names(model, 1, tag)))}
+        loose = [str(tag) for _, tag in model.getEntities(1) if tag not in {*uses, *embedded}]
+        notes += [
+            f"Left out curve {', '.join(loose[:12])}, in no surface; a group named crack makes it a crack."
+        ] * bool(loose)
+        notes += _material_notes(model)
     pieces: list[dict[str, Any]] = []
     points: dict[str, list[float]] = {}
     for tag in sorted({*uses, *embedded}):
@@ -98,7 +113,8 @@ def _mesh(model: Any) -> dict[str, Any]:
         cells += np.reshape(nodes, (-1, count))[:, : corners * (2 if order == 2 else 1)].tolist()
     groups = [group for group in model.getPhysicalGroups() if group[0] < 2]
     sets = {model.getPhysicalName(*g) or str(g[1]): model.mesh.getNodesForPhysicalGroup(*g)[0].tolist() for g in groups}
-    return {"nodes": dict(zip(tags.tolist(), np.reshape(coordinates, (-1, 3)).tolist())), "cells": cells, "sets": sets}
+    places = dict(zip(tags.tolist(), np.reshape(coordinates, (-1, 3)).tolist()))
+    return {"nodes": places, "cells": cells, "sets": sets, "notes": _material_notes(model)}
 
 
 def main(source: str, target: str) -> None:

@@ -5,17 +5,17 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from fekcal.errors import FekcalError
 from fekcal.files import read_bytes
-from fekcal.imports.abaqus_reader import read_abaqus
+from fekcal.imports.abaqus.deck import read_deck
+from fekcal.imports.content import Content, Piece
+from fekcal.imports.meshes import PlaneMesh
 from fekcal.imports.step_units import unit_in_mm
+from fekcal.imports.tracing import has_tip
 
 LARGEST_FILE, MOST_SECONDS = 200_000_000, 60
 _COMMENTS = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
@@ -23,21 +23,6 @@ _ASSIGNMENT = re.compile(
     r"(?<![\w.\]])(?<!Background )([A-Za-z_]\w*)(\s*=\s*(?:DefineNumber\s*\[\s*|\{\s*(?=[^}]*Name))?)([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(?=\s*[;,\]])"
 )
 _SIDE_EFFECTS = re.compile(r"\b(Mesh\s+\d|(Save|Print)\s+[^;]*|Exit|RefineMesh|Plugin\s*\(\s*Crack\s*\)[^;]*)\s*;")
-
-
-class Piece(NamedTuple):
-    """A run of boundary between two numbered ends."""
-
-    ends: tuple[int, int]
-    points: tuple[complex, ...]
-    groups: frozenset[str]
-    is_crack: bool = False
-
-
-class Content(NamedTuple):
-    pieces: list[Piece]
-    points: dict[str, complex]
-    notes: list[str]
 
 
 def _script(path: Path) -> str:
@@ -58,12 +43,13 @@ def geo_parameters(path: Path) -> dict[str, float]:
 
 def read(path: Path, parameters: Mapping[str, float]) -> Content:
     if path.suffix.lower() == ".inp":
-        return _boundary(
-            path, **read_abaqus(path, read_bytes(path, LARGEST_FILE).decode("utf-8-sig", errors="replace"))
-        )
+        return read_deck(path, has_tip)
     found = _through_gmsh(path, parameters)
     if "cells" in found:
-        return _boundary(path, {int(tag): xyz for tag, xyz in found["nodes"].items()}, found["cells"], found["sets"])
+        mesh = PlaneMesh.of(path, {int(tag): xyz for tag, xyz in found["nodes"].items()}, found["cells"])
+        mesh.node_sets = {name: set(nodes) for name, nodes in found["sets"].items()}
+        content = mesh.content()
+        return content._replace(notes=content.notes + found["notes"])
     unit, notes = 1.0, found["notes"]
     if path.suffix.lower() in (".step", ".stp"):
         stated = unit_in_mm(read_bytes(path, LARGEST_FILE).decode("latin-1"))
@@ -114,36 +100,3 @@ def _through_gmsh(path: Path, parameters: Mapping[str, float]) -> Any:
         if not target.exists():
             raise FekcalError(f"cannot use {path}: {(done.stderr.strip().splitlines() or ['gmsh stopped on it'])[-1]}")
         return json.loads(target.read_text(encoding="utf-8"))
-
-
-def _boundary(
-    path: Path, nodes: Mapping[int, Sequence[float]], cells: Sequence[Sequence[int]], sets: Mapping[str, Sequence[int]]
-) -> Content:
-    """The sides that only one cell has. A seam's two faces have their own nodes, so both are among them."""
-    if not cells or not {node for cell in cells for node in cell} <= nodes.keys():
-        raise FekcalError(
-            f"{path} has no plane elements, or lacks some of their nodes; mesh the surface and save it whole"
-        )
-    extents = np.ptp([nodes[cell[0]] for cell in cells] + [nodes[node] for node in cells[0]], axis=0)
-    if extents[2] > 1e-9 * extents.max():
-        raise FekcalError(f"{path} does not lie in a plane z = constant; turn it into the x–y plane")
-    sides = []
-    for cell in cells:
-        corners = 3 if len(cell) in (3, 6) else 4
-        sides += [(cell[n], *cell[corners + n : corners + n + 1], cell[(n + 1) % corners]) for n in range(corners)]
-    uses, members = (
-        Counter(frozenset((side[0], side[-1])) for side in sides),
-        {name: set(each) for name, each in sets.items()},
-    )
-    pieces = []
-    for side in sides:
-        groups = frozenset(name for name, each in members.items() if side[0] in each and side[-1] in each)
-        count = uses.pop(frozenset((side[0], side[-1])), 0)
-        if count == 1 or (count == 2 and any(re.fullmatch(r"(?i)(crack|seam)[-_ ]?\d*", name) for name in groups)):
-            pieces.append(
-                Piece((side[0], side[-1]), tuple(complex(*nodes[node][:2]) for node in side), groups, count == 2)
-            )
-    points = {
-        name: complex(*nodes[min(each)][:2]) for name, each in members.items() if len(each) == 1 and min(each) in nodes
-    }
-    return Content(pieces, points, [])

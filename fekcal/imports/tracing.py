@@ -1,46 +1,67 @@
-"""Trace pieces of boundary into loops of lines and arcs, and close their seams and thin wedges into cracks."""
+"""Trace pieces of boundary into loops of lines and arcs, with their cracks."""
 
 import cmath
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from fekcal.errors import FekcalError
-from fekcal.imports.sources import Content, Piece
-from fekcal.model.shapes import Curve, area, bounds, cross, encloses, place, unit
+from fekcal.imports.content import OWN, Content, Piece
+from fekcal.imports.slits import Side, closed_up, corners, opening, why_no_tip
+from fekcal.model.shapes import Curve, area, bounds, encloses, place, unit
 
-WIDEST_WEDGE = math.radians(3)
 FIT_TOLERANCE = 2e-6  # of the drawing's size
 SHARPEST_FACET = math.radians(35)  # a polygon that turns more at a node is meant as a polygon
 
 
-class Side(NamedTuple):
-    curve: Curve
-    groups: frozenset[str]
-
-
 @dataclass
 class Tracing:
+    content: Content
+    tolerance: float
     loops: list[list[Side]] = field(default_factory=list)  # with material on the left, the outer first
     cracks: list[list[complex]] = field(default_factory=list)
     groups: dict[str, list[Curve]] = field(default_factory=dict)
-    points: dict[str, complex] = field(default_factory=dict)
+    loaded: dict[str, list[Curve]] = field(default_factory=dict)  # the groups that stand for the file's own loads
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def points(self) -> dict[str, complex]:
+        return self.content.points
+
+
+def has_tip(content: Content) -> bool:
+    try:
+        return bool(_loops_and_cracks("", content).cracks)
+    except FekcalError:
+        return True  # whatever is wrong is said when it is traced
 
 
 def trace(name: str, content: Content) -> Tracing:
+    found = _loops_and_cracks(name, content)
+    if not found.cracks:
+        left_out = "".join(f". {note.rstrip('.')}" for note in found.notes if re.search("Left out|uncracked", note))
+        raise FekcalError(f"{name} has no crack tip: {why_no_tip(found.loops)}{left_out}")
+    mouth = found.cracks[0][0]
+    for before, after in (pair for loop in found.loops for pair in pairwise([loop[-1], *loop])):
+        if abs(after.curve.start - mouth) < found.tolerance and opening(before, after) < math.pi - 0.1:
+            found.notes.append(f"cmod is read at {place(mouth)}, where the crack leaves its notch.")
+    _name_groups(found, found.tolerance)
+    return found
+
+
+def _loops_and_cracks(name: str, content: Content) -> Tracing:
     everywhere = np.array([point for piece in content.pieces for point in piece.points])
     if not len(everywhere) or not np.isfinite(everywhere).all():
         raise FekcalError(f"{name} has no outline")
     tolerance = FIT_TOLERANCE * math.hypot(np.ptp(everywhere.real), np.ptp(everywhere.imag))
-    found = Tracing(points=content.points, notes=list(content.notes))
+    found = Tracing(content, tolerance, notes=list(content.notes))
     for chain in _chains(name, [piece for piece in content.pieces if piece.is_crack], closed=False):
-        found.cracks.append(_corners([side.curve for side in _sides(chain, tolerance, closed=False)], name))
+        found.cracks.append(corners([side.curve for side in _sides(chain, tolerance, closed=False)], name))
     loops = [
         _sides(chain, tolerance, closed=True)
         for chain in _chains(name, [p for p in content.pieces if not p.is_crack], closed=True)
@@ -55,14 +76,7 @@ def trace(name: str, content: Content) -> Tracing:
     for index, loop in enumerate(loops):
         if (area([side.curve for side in loop]) > 0) == bool(index):
             loop = [Side(side.curve.reversed(), side.groups) for side in reversed(loop)]
-        found.loops += filter(None, [_close_wedges(loop, found, tolerance)])
-    if not found.cracks:
-        raise FekcalError(f"{name} has no crack tip: {_why_no_tip(found)}")
-    mouth = found.cracks[0][0]
-    for before, after in (pair for loop in found.loops for pair in pairwise([loop[-1], *loop])):
-        if abs(after.curve.start - mouth) < tolerance and _opening(before, after) < math.pi - 0.1:
-            found.notes.append(f"cmod is read at {place(mouth)}, where the crack leaves its notch.")
-    _name_groups(found, tolerance)
+        found.loops += filter(None, [closed_up(loop, found.cracks, found.notes, tolerance)])
     return found
 
 
@@ -159,68 +173,11 @@ def _fitted(points: Sequence[complex], tolerance: float) -> list[Curve]:
     return curves
 
 
-def _corners(curves: Sequence[Curve], name: str) -> list[complex]:
-    if any(curve.sweep for curve in curves):
-        raise FekcalError(f"a crack of {name} is curved near {place(curves[0].start)}; draw it as straight segments")
-    kinks = [a.end for a, b in pairwise(curves) if abs(cmath.phase(b.tangent(0) / a.tangent(0))) > 1e-6]
-    return [curves[0].start, *kinks, curves[-1].end]
-
-
-def _opening(before: Side, after: Side) -> float:
-    """The angle of the gap that the boundary turns round; rounding may make a seam's slightly negative."""
-    return (cmath.phase(-after.curve.tangent(0) / before.curve.tangent(1)) + 1e-3) % math.tau - 1e-3
-
-
-def _close_wedges(loop: list[Side], found: Tracing, tolerance: float) -> list[Side]:
-    """Zip each wedge up from its tip, along the line midway between its flanks."""
-    while tips := [n for n in range(len(loop)) if _opening(loop[n - 1], loop[n]) < WIDEST_WEDGE]:
-        loop = loop[tips[0] :] + loop[: tips[0]]
-        angle, path = _opening(loop[-1], loop[0]), [Curve(loop[0].curve.start, loop[0].curve.start)]
-        flanks: list[Curve] = []
-        while len(loop) > 1:
-            out, back = loop[0].curve, loop[-1].curve.reversed()
-            gap = math.tan(WIDEST_WEDGE) * (sum(c.length for c in flanks) + min(out.length, back.length)) + tolerance
-            if abs(cmath.phase(out.tangent(0) / back.tangent(0))) > 2 * WIDEST_WEDGE:
-                break
-            reach = min(out.length, back.length)
-            ends = [
-                curve.end
-                if curve.length < reach + 3 * min(gap, abs(cross(out.tangent(0), back.end - out.start)) + tolerance)
-                else curve.at(reach / curve.length)
-                for curve in (out, back)
-            ]
-            path.append(Curve(path[-1].end, sum(ends) / 2, out.sweep))
-            flanks.append(path[-1])
-            first = [Side(Curve(ends[0], out.end), loop[0].groups)] * (ends[0] != out.end)
-            loop = first + loop[1:-1] + [Side(Curve(back.end, ends[1]), loop[-1].groups)] * (ends[1] != back.end)
-        if len(loop) > 1:
-            mouth = path[-1].end
-            loop[0] = Side(Curve(mouth, loop[0].curve.end, loop[0].curve.sweep), loop[0].groups)
-            loop[-1] = Side(Curve(loop[-1].curve.start, mouth, loop[-1].curve.sweep), loop[-1].groups)
-        found.cracks.append(_corners(flanks, "the file")[::-1])
-        if angle > 1e-4:
-            found.notes.append(
-                f"Took the wedge of {math.degrees(angle):.2g}° at {place(path[0].start)} as a slit along its middle."
-            )
-        if len(loop) < 2:
-            return []
-    return loop
-
-
-def _why_no_tip(found: Tracing) -> str:
-    corners = [(_opening(a, b), b.curve.start) for loop in found.loops for a, b in pairwise([loop[-1], *loop])]
-    angle, point = min(corners, key=lambda corner: corner[0])
-    way = f"a tip is the end of a seam, of an inner curve in a group named crack, or of a wedge under {math.degrees(WIDEST_WEDGE):g}°"
-    if angle < math.pi - 0.1:
-        return f"its sharpest notch, at {place(point)}, opens {math.degrees(angle):.0f}°, and has no K. Add a crack at its root; {way}"
-    return f"{way}. If it is half of a symmetric body, draw the whole, or write a model with Sketch(symmetric=True)"
-
-
 def _name_groups(found: Tracing, tolerance: float) -> None:
     """The file's own groups, then names for the holes and for the sides of the bounding box."""
     for side in (side for loop in found.loops for side in loop):
         for name in sorted(side.groups):
-            found.groups.setdefault(name, []).append(side.curve)
+            (found.loaded if name.startswith(OWN) else found.groups).setdefault(name, []).append(side.curve)
     holes = sorted(
         ([side.curve for side in loop] for loop in found.loops[1:]),
         key=lambda curves: (-round(sum(bounds(curves)).imag / tolerance / 100), sum(bounds(curves)).real),

@@ -10,6 +10,7 @@ from typing import Annotated, Literal, get_args
 
 from fekcal.errors import FekcalError
 from fekcal.model.features import ModelError, number
+from fekcal.model.material import Material
 from fekcal.model.part_through import PartThrough
 from fekcal.model.sketch import Sketch
 
@@ -40,6 +41,8 @@ class Model:
     file: Path | None = None  # what it was imported from
     has_alpha: bool = True  # an imported drawing has one crack length, and is solved in its own units
     added: tuple[str, ...] = ()  # the parameters of a solid made from it, which the function does not take
+    material: Material | None = None  # a deck's own
+    notes: tuple[str, ...] = ()  # on how an imported file is loaded
 
     @property
     def origin(self) -> str:

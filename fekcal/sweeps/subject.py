@@ -66,7 +66,7 @@ def subject(
             raise FekcalError(f"{given.name} is axisymmetric, so its tip is in plane strain; leave out the plane state")
         usual = Material("strain")
     else:
-        usual = Material()
+        usual = given._model.material or Material()
     if material is None:
         return Subject(
             given, loading, Material(plane or usual.plane, usual.nu if nu is None else nu, 1, usual.orthotropy)

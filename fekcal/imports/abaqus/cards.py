@@ -1,0 +1,89 @@
+"""An input file as its keywords, each with its parameters and its lines of data."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fekcal.errors import FekcalError
+from fekcal.files import read_bytes
+from fekcal.records.cells import decoded
+
+LARGEST_FILE, DEEPEST_INCLUDE = 200_000_000, 8
+
+
+@dataclass
+class Card:
+    """Keywords and parameters' names are in capitals with no blanks, since Abaqus heeds neither case nor blanks."""
+
+    keyword: str
+    options: dict[str, str]
+    where: str
+    spelled: str
+    rows: list[list[str]] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)  # of the rows
+
+    def refuse(self, why: str) -> FekcalError:
+        return FekcalError(f"{self.where}: *{self.spelled} {why}")
+
+    def option(self, name: str, default: str = "") -> str:
+        return self.options.get(name, default).upper()
+
+    def require_only(self, *known: str) -> None:
+        for name in (name for name in self.options if name not in known):
+            raise self.refuse(f"has the parameter {name}, which fekcal cannot follow; write the deck without it")
+
+
+def number(text: str) -> float:
+    """A blank is zero."""
+    value = float(text.lower().replace("d", "e") or 0)
+    if not math.isfinite(value):
+        raise ValueError(text)
+    return value
+
+
+def read_cards(path: Path) -> list[Card]:
+    cards, lines = list[Card](), _lines(path, 0)
+    for where, line in lines:
+        if line.startswith("*"):
+            cards.append(_card(where, line))
+        elif cards:
+            cards[-1].rows.append([cell.strip().strip('"') for cell in line.split(",")])
+            cards[-1].places.append(where)
+        else:
+            raise FekcalError(f"{where}: {line[:50]!r} stands before any keyword; is this an Abaqus input file?")
+    return cards
+
+
+def _card(where: str, line: str) -> Card:
+    first, *rest = (cell.strip() for cell in re.findall(r'(?:[^,"]|"[^"]*")+', line[1:]) or [""])
+    pairs = (cell.partition("=")[::2] for cell in rest if cell)
+    options = {"".join(key.upper().split()): value.strip().strip('"') for key, value in pairs}
+    return Card("".join(first.upper().split()), options, where, first.upper())
+
+
+def _lines(path: Path, depth: int) -> Iterator[tuple[str, str]]:
+    """With continued keyword lines joined, and included files put in."""
+    text = decoded(read_bytes(path, LARGEST_FILE)).rstrip("\x1a\x00")
+    lines = [(n, line.strip()) for n, line in enumerate(text.splitlines(), 1)]
+    lines = [(n, line) for n, line in reversed(lines) if line and not line.startswith("**")]
+    while lines:
+        n, line = lines.pop()
+        where = f"{path}, line {n}"
+        # CalculiX decks often end a keyword line with an idle comma, before plain data.
+        while line[0] == "*" and line[-1] == "," and lines and _continues(lines[-1][1]):
+            line += lines.pop()[1]
+        card = _card(where, line) if line[0] == "*" else None
+        if not card or card.keyword != "INCLUDE":
+            yield where, line
+        if card and "INPUT" in card.options:
+            if depth >= DEEPEST_INCLUDE:
+                raise card.refuse(f"nests files over {DEEPEST_INCLUDE} deep; does one include itself?")
+            yield from _lines(path.parent / card.options["INPUT"].replace("\\", "/"), depth + 1)
+        elif card and card.keyword == "INCLUDE":
+            raise card.refuse("names no file; add INPUT=")
+
+
+def _continues(line: str) -> bool:
+    return line[0] != "*" and ("=" in line or line.upper().strip(", ") in ("GENERATE", "INTERNAL", "UNSORTED"))

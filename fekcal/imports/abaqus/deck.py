@@ -1,0 +1,119 @@
+"""A whole deck: every keyword is followed, known to be harmless, or refused."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from fekcal.errors import FekcalError
+from fekcal.imports.abaqus.cards import Card, number, read_cards
+from fekcal.imports.abaqus.loads import LOAD_KEYWORDS, DeckLoads, face_sides
+from fekcal.imports.abaqus.model import DeckModel
+from fekcal.imports.abaqus.scopes import is_plane, reading
+from fekcal.imports.content import Content, OwnLoads
+from fekcal.imports.meshes import PlaneMesh, ends
+from fekcal.imports.nodal_loads import on_edges, unfold
+from fekcal.model.material import Material
+
+SECTIONS = "SOLIDSECTION", "SHELLSECTION", "MEMBRANESECTION"
+FOLLOWED = {*LOAD_KEYWORDS, *SECTIONS, "MATERIAL", "ELASTIC", "STEP"}
+# Output and solver settings; and properties that count only with a keyword that is refused.
+HARMLESS = {
+    "HEADING", "PREPRINT", "ENDSTEP", "STATIC", "RESTART", "MONITOR", "PRINT", "FILEFORMAT", "TIMEPOINTS", "CONTROLS",
+    "OUTPUT", "NODEOUTPUT", "ELEMENTOUTPUT", "ENERGYOUTPUT", "CONTACTOUTPUT", "NODEPRINT", "ELPRINT", "ENERGYPRINT",
+    "SECTIONPRINT", "NODEFILE", "ELFILE", "ENERGYFILE", "CONTOURINTEGRAL", "J-INTEGRAL", "SECTIONCONTROLS",
+    "SOLVERCONTROLS", "HOURGLASSSTIFFNESS", "DENSITY", "DAMPING", "EXPANSION", "CONDUCTIVITY", "SPECIFICHEAT",
+    "AMPLITUDE", "ORIENTATION", "PHYSICALCONSTANTS", "SURFACEINTERACTION", "FRICTION", "SURFACEBEHAVIOR",
+}  # fmt: skip
+# These change the loading or the analysis, and leave the body as it is.
+OTHER_LOADINGS = {
+    "COUPLING", "KINEMATIC", "DISTRIBUTING", "KINEMATICCOUPLING", "TRANSFORM", "TEMPERATURE", "INITIALCONDITIONS",
+    "FIELD", "SUBMODEL", "DYNAMIC", "FREQUENCY", "BUCKLE", "VISCO", "INERTIARELIEF", "LOADCASE", "ENDLOADCASE",
+    "PLASTIC", "DEFORMATIONPLASTICITY", "CREEP",
+}  # fmt: skip
+
+
+def read_deck(path: Path, has_tip: Callable[[Content], bool]) -> Content:
+    """has_tip: whether a boundary shows a crack. One that does not may be half of a symmetric body."""
+    model = DeckModel(read_cards(path))
+    cards = [card for card, _ in model.rest]
+    for card in (card for card in cards if card.keyword not in FOLLOWED | HARMLESS | OTHER_LOADINGS):
+        raise card.refuse("could change the body or its load, and fekcal cannot follow it; take it out if it does not")
+    mesh, (material, modulus, thickness), notes = _mesh(path, model), _material(model), []
+    try:
+        for card in (card for card in cards if card.keyword in OTHER_LOADINGS):
+            raise card.refuse("cannot be followed in a linear, static solve")
+        nodal = DeckLoads(model, thickness, set(map(ends, mesh.free_sides()))).nodal
+        if not has_tip(mesh.content()) and (plane := unfold(mesh, nodal)):
+            notes.append(
+                f"Took the deck as half of a body that is symmetric about {plane}, cracked where that edge is free."
+            )
+        loads = on_edges(mesh, nodal)
+    except FekcalError as error:
+        loads = OwnLoads(objection=str(error))
+    if any(card.keyword == "STEP" and card.option("NLGEOM", "NO") != "NO" for card in cards):
+        notes.append("The deck asks for large displacements; K is that of small ones.")
+    notes += [
+        f"The deck's forces are divided by its thickness, {thickness:g}; forces given beside it are per unit thickness."
+    ] * (thickness != 1)
+    content = mesh.content()
+    return content._replace(notes=content.notes + notes, loads=loads, material=material, modulus=modulus)
+
+
+def _mesh(path: Path, model: DeckModel) -> PlaneMesh:
+    body = model.body
+    cells = [nodes[:8] for kind, nodes in body.elements.values() if is_plane(kind)]
+    mesh = PlaneMesh.of(path, {n: (at.real, at.imag, z) for n, (at, z) in body.nodes.items()}, cells)
+    free = set(map(ends, mesh.free_sides()))
+    # A name of the assembly's hides the same name in the part.
+    spelled = {key: name for scope in (body, model.assembly) for key, name in scope.spellings.items()}
+    for scope in (body, model.assembly):
+        for key, members in scope.sets["ELSET"].items():  # Gmsh writes a group of edges as elements
+            lines = [body.elements[n][1] for n in members if n in body.elements and not is_plane(body.elements[n][0])]
+            mesh.node_sets |= {spelled[key]: {node for line in lines for node in line}} if lines else {}
+        mesh.node_sets |= {spelled[key]: set(members) for key, members in scope.sets["NSET"].items()}
+        for key, faces in scope.surfaces.items():
+            with suppress(KeyError):  # of elements that are not the body's
+                mesh.side_sets[spelled[key]] = face_sides(model, faces, free)
+    return mesh
+
+
+def _material(model: DeckModel) -> tuple[Material, float | None, float]:
+    """With Young's modulus and the thickness. They must be the same all over."""
+    constants: dict[str, Card] = {}
+    name = ""
+    for card, _ in model.rest:
+        name = card.option("NAME") if card.keyword == "MATERIAL" else name
+        constants |= {name: card} if card.keyword == "ELASTIC" else {}
+    found: set[tuple[float | None, float, float]] = set()
+    for card, scope in (pair for pair in model.rest if pair[0].keyword in SECTIONS):
+        card.require_only("ELSET", "MATERIAL", "ORIENTATION", "CONTROLS")
+        with reading(card, 0):
+            kinds = {model.body.elements[n][0] for n in model.members("ELSET", card.options["ELSET"], scope)}
+            thickness = number(card.rows[0][0] or "1") if card.rows else 1.0
+        if not all(map(is_plane, kinds)):
+            raise card.refuse("gives stiffness to bars or beams, which would carry load; a plane body has none")
+        if thickness <= 0:
+            raise card.refuse(f"has a thickness of {thickness:g}; it must be positive")
+        found.add((*_elastic(constants.get(card.option("MATERIAL"))), thickness))
+        if len(found) > 1:
+            raise card.refuse(
+                "differs from an earlier one in material or thickness; for several materials, write a model with Sketch.region"
+            )
+    only = next(iter(constants.values())) if len(constants) == 1 else None
+    modulus, nu, thickness = found.pop() if found else (*_elastic(only), 1.0)
+    strained = {kind.startswith("CPE") for kind, _ in model.body.elements.values() if is_plane(kind)}
+    if len(strained) > 1:
+        raise FekcalError("the deck has elements in plane stress and in plane strain; use one kind")
+    return Material("strain" if True in strained else "stress", nu), modulus, thickness
+
+
+def _elastic(card: Card | None) -> tuple[float | None, float]:
+    if card is None:
+        return None, Material().nu
+    if card.option("TYPE", "ISO") not in ("ISO", "ISOTROPIC") or len(card.rows) != 1:
+        raise card.refuse("is not one isotropic material; take it out, and give the constants with --material or --nu")
+    with reading(card, 0):
+        modulus, nu = map(number, [*card.rows[0], ""][:2])
+    if modulus <= 0:
+        raise card.refuse(f"has a modulus of {modulus:g}; it must be positive")
+    return modulus, nu

@@ -1,0 +1,87 @@
+"""A plane mesh with its named sets, and the pieces of boundary that it has."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from fekcal.errors import FekcalError
+from fekcal.imports.content import Content, Piece
+
+Ends = frozenset[int]  # of an element's side
+_CRACK = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")
+
+
+@dataclass
+class PlaneMesh:
+    points: dict[int, complex]
+    cells: list[tuple[int, ...]]  # the corners, and then any mid-side nodes
+    node_sets: dict[str, set[int]] = field(default_factory=dict)
+    side_sets: dict[str, set[Ends]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, path: Path, nodes: dict[int, Sequence[float]], cells: Sequence[Sequence[int]]) -> "PlaneMesh":
+        used = {node for cell in cells for node in cell}
+        if not cells or not used <= nodes.keys():
+            raise FekcalError(
+                f"{path} has no plane elements, or lacks some of their nodes; mesh the surface and save it whole"
+            )
+        extents = np.ptp([nodes[node] for node in used], axis=0)
+        if extents[2] > 1e-9 * extents.max():
+            raise FekcalError(f"{path} does not lie in a plane z = constant; turn it into the x–y plane")
+        # MSH 2.2 writes an element once for each physical group that it is in.
+        distinct = {frozenset(cell): tuple(cell) for cell in cells}
+        return cls({node: complex(*nodes[node][:2]) for node in used}, list(distinct.values()))
+
+    def sides(self) -> list[tuple[int, ...]]:
+        return [side for cell in self.cells for side in sides_of(cell)]
+
+    def free_sides(self) -> list[tuple[int, ...]]:
+        """Those that only one cell has. A seam's two faces have their own nodes, so both are among them."""
+        sides = self.sides()
+        uses = Counter(map(ends, sides))
+        return [side for side in sides if uses[ends(side)] == 1 and self.points[side[0]] != self.points[side[-1]]]
+
+    def content(self) -> Content:
+        sides, same = self.sides(), self._collapsed()
+        uses = Counter(frozenset(same.get(node, node) for node in ends(side)) for side in sides)
+        pieces, inner = [], set[str]()
+        for side in sides:
+            first, last = (same.get(node, node) for node in (side[0], side[-1]))
+            count = uses.pop(frozenset((first, last)), 0) * (first != last)
+            groups = {name for name, each in self.node_sets.items() if side[0] in each and side[-1] in each}
+            groups |= {name for name, each in self.side_sets.items() if ends(side) in each}
+            if count == 1 or (count == 2 and any(map(_CRACK.fullmatch, groups))):
+                pieces.append(Piece((first, last), tuple(self.points[n] for n in side), frozenset(groups), count == 2))
+            elif count == 2:
+                inner |= {name for name in groups if re.search("(?i)crack|seam|notch|slit", name)}
+        single = {name: min(each) for name, each in self.node_sets.items() if len(each) == 1}
+        notes = [
+            f"The inner edges of {name} are taken as uncracked; a group named crack is taken as one."
+            for name in sorted(inner)
+        ]
+        return Content(pieces, {name: self.points[n] for name, n in single.items() if n in self.points}, notes)
+
+    def _collapsed(self) -> dict[int, int]:
+        """At a tip, quadrilaterals may be collapsed onto nodes that keep their own numbers. Each, with the one it is."""
+        size = np.ptp(np.abs(list(self.points.values()))) or 1.0
+        same: dict[int, int] = {}
+        for first, *_, last in self.sides():
+            if first != last and abs(self.points[first] - self.points[last]) < 1e-10 * size:
+                merged = {same.get(first, first), same.get(last, last)}
+                same = {n: min(merged) if to in merged else to for n, to in same.items()} | dict.fromkeys(
+                    merged, min(merged)
+                )
+        return same
+
+
+def sides_of(cell: Sequence[int]) -> list[tuple[int, ...]]:
+    corners = 3 if len(cell) in (3, 6) else 4
+    return [(cell[n], *cell[corners + n : corners + n + 1], cell[(n + 1) % corners]) for n in range(corners)]
+
+
+def ends(side: Sequence[int]) -> Ends:
+    return frozenset((side[0], side[-1]))
