@@ -5,8 +5,8 @@ from collections import Counter
 from common import QUICK, markdown, publish
 from synthetic.trial import METHODS, trial
 
-# The methods were developed on seeds under 10,000.
-SEEDS = range(10_000, 10_020 if QUICK else 11_000)
+# The methods were developed on seeds under 20,000.
+SEEDS = range(20_000, 20_020 if QUICK else 21_000)
 OUTCOMES = "answered", "flagged", "refused", "wrong"
 
 rows, wrong = [], []

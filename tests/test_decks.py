@@ -122,3 +122,37 @@ def test_a_thin_opening_is_a_crack(run, slot, K):
     done = solved(run, PLATE + slot + CUT, "--traction top=0,100 --traction bottom=0,-100", "a.geo")
     assert done.status == 0, done.err
     assert done.json["points"][0]["values"]["KI"] == pytest.approx(K, rel=1e-3)
+
+
+BEAM = """
+Point(1) = {{0, -2 - {mouth}, 0}}; Point(2) = {{100, -2 - {mouth}, 0}}; Point(3) = {{100, 2 + {mouth}, 0}}; Point(4) = {{0, 2 + {mouth}, 0}};
+Point(5) = {{0, {mouth}, 0}}; Point(6) = {{{root}, {gap}, 0}}; Point(7) = {{50, 0, 0}}; Point(8) = {{{root}, -{gap}, 0}}; Point(9) = {{0, -{mouth}, 0}};
+For i In {{1:9}}
+  Line(i) = {{i, i % 9 + 1}};
+EndFor
+Curve Loop(1) = {{1:9}}; Plane Surface(1) = {{1}};
+"""
+
+
+@pytest.mark.parametrize(("mouth", "root", "gap"), [(2, 40, 1e-5), (1, 25, 0.5)], ids=["notch, then seam", "wedge"])
+def test_a_gap_is_not_filled_where_that_would_thicken_a_slender_arm(run, mouth, root, gap):
+    done = solved(
+        run, BEAM.format(mouth=mouth, root=root, gap=gap), "--traction curve4=0,1 --traction curve9=0,-1", "a.geo"
+    )
+    height = 2 + mouth  # Kanninen's beam, under a force of 2
+    assert done.json["points"][0]["values"]["KI"] == pytest.approx(
+        2 * 12**0.5 * (50 + 0.67 * height) / height**1.5, rel=0.01
+    )
+
+
+def test_forces_at_the_mouth_act_on_their_own_faces(run):
+    done = solved(run, WHOLE + step("*CLOAD\n1, 2, 1\n7, 2, -1\n"))
+    expected = run("solve edge-crack --loading splitting --alpha 0.3 --format json").json["points"][0]["values"]["KI"]
+    assert done.json["points"][0]["values"]["KI"] == pytest.approx(expected / 20**0.5, rel=2e-3)
+
+
+def test_pressure_on_most_of_the_faces_is_not_taken_for_all(run):
+    split = WHOLE.replace("1, 1, 2, 5, 4", "1, 1, 11, 12, 4\n5, 11, 2, 5, 12").replace(
+        "3, 20, 0", "3, 20, 0\n11, 5.9, 0\n12, 5.9, 60"
+    )
+    assert "faces of a crack" in solved(run, split + step("*DLOAD\n1, P1, 100\n3, P3, 100\n")).err

@@ -9,6 +9,7 @@ import click
 
 from fekcal import units
 from fekcal.cli import common, options
+from fekcal.cli.cross_checks import warn_of_settings
 from fekcal.cli.request import Request
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
@@ -17,7 +18,7 @@ from fekcal.lab.specimen import Specimen
 from fekcal.lab.toughness_rules import crack_front
 from fekcal.records.roles import Columns, Rows
 from fekcal.records.specimens import by_headers
-from fekcal.records.vocabulary import MACHINE_TRAVEL, ROLES, Role
+from fekcal.records.vocabulary import LOAD_LINE, MACHINE_TRAVEL, ROLES, Role
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
 from fekcal.report.methods import RULE_HEADER, Result
 
@@ -39,7 +40,9 @@ result_flags = options.together(
 )
 yield_strength = click.option("--yield", "yield_strength", metavar="STRESS", help="The 0.2% yield strength.")
 crack_readings = options.together(
-    click.option("--gauge", default="cmod", show_default=True, metavar="NAME", help="The gauge of the compliances."),
+    click.option(
+        "--gauge", metavar="NAME", help="The gauge of the compliances.  [default: as their header says, or cmod]"
+    ),
     click.option(
         "--first-a",
         metavar="LENGTH",
@@ -124,9 +127,11 @@ class Bench:
         lengths = units.read("a", readings, units.LENGTH, self.request.require_width())
         return self.request.only_alpha(f"{crack_front(lengths)[0]!r} m")
 
-    def columns(self, path: str, *roles: str | Role) -> Columns:
+    def columns(self, path: str, *roles: str | Role, **stated: float | None) -> Columns:
         assert self.reading
         found = Columns(path, self.reading, [ROLES[role] if isinstance(role, str) else role for role in roles])
+        sizes = {name: size / 1e3 for name, size in self.request.dimensions().items()} if self._request else {}
+        warn_of_settings(found, sizes | stated)
         if self.filing and Path(path).is_file():
             self.inputs.append(("the record's SHA-256", hashlib.sha256(Path(path).read_bytes()).hexdigest()))
         return found
@@ -195,4 +200,4 @@ def gauge_of(columns: Columns) -> tuple[str | None, list[str]]:
     notes = [
         f"The displacement is that of {table.label(column or 0)}, in preference to {' and '.join(passed)}."
     ] * bool(passed)
-    return "load_line" if columns.says("displacement", r"\blld\b|load ?line") else "cmod", notes
+    return "load_line" if columns.says("displacement", LOAD_LINE) else "cmod", notes

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from fekcal import units
-from fekcal.cli import bench, common, crack_columns, options
+from fekcal.cli import bench, common, crack_columns, cross_checks, options
 from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.corrosion import compare_compliance, kiscc
@@ -54,7 +54,10 @@ def kiscc_command(**flags: Any) -> None:
 
 
 def _compliance_table(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
-    role, gauge = next((role for role in ("a", "2a", "a/W", "2a/W") if columns.candidates(role)), "a"), flags["gauge"]
+    role, gauge = (
+        next((role for role in ("a", "2a", "a/W", "2a/W") if columns.candidates(role)), "a"),
+        crack_columns.gauge_for(columns, "compliance", flags["gauge"]),
+    )
     taken, specimen = run.take(columns, role, "compliance")[1], run.specimen(gauge)
     fit = compare_compliance(specimen, **crack_columns.as_lengths(taken, role, columns, specimen, None), gauge=gauge)
     rows = {name: (getattr(fit, name), None) for name in ("alpha", "measured", "fitted", "computed")}
@@ -70,6 +73,7 @@ def _rising_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
     has_gauge = columns.candidates("displacement") and bench.gauge_of(columns)[0]
     by_potential = "potential" in columns.reading.columns or (columns.candidates("potential") and not has_gauge)
     signal = "potential" if by_potential and "displacement" not in columns.reading.columns else "displacement"
+    crack_columns.gauge_for(columns, signal, None)
     taken, readings = run.take_one_test(columns, signal, flags.pop("which")), listed("a", flags.pop("a")) or []
     stated = {name: flags.pop(name) for name in ("yield_strength", "precrack_force", "force_rate")}
     start = rising_load(
@@ -85,8 +89,12 @@ def _rising_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
 
 def _held_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
     """Under a constant force the displacement gives the compliance, and under a constant opening the force does."""
-    varying, gauge = "displacement" if flags["force"] else "force", flags["gauge"]
+    varying = "displacement" if flags["force"] else "force"
     run.request.check_loads(flags["force"])
+    if flags["force"] and run.load_dimension is FORCE:
+        cross_checks.require_agreement(columns, "force", units.read("force", flags["force"], FORCE))
+    elif flags["opening"] and len(columns.candidates("displacement")) == 1 and bench.gauge_of(columns)[0]:
+        cross_checks.require_agreement(columns, "displacement", units.read("opening", flags["opening"], LENGTH))
     role = crack_columns.crack_role(columns)
     is_direct = role in columns.reading.columns or (columns.is_named(role) and role not in ("potential", "compliance"))
     if not is_direct and columns.find(varying) is not None:
@@ -98,6 +106,9 @@ def _held_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
                 "the displacement seems to be the machine's, which gives no crack length; if it is the gauge's, "
                 "say so with --column displacement=HEADER"
             )
+    shown_by = "displacement" if flags["opening"] and len(columns.candidates("displacement")) == 1 else role
+    crack_columns.gauge_for(columns, role, flags["gauge"])
+    flags["gauge"] = gauge = crack_columns.gauge_for(columns, shown_by, flags["gauge"])
     columns, names = crack_columns.with_sides(columns, role)
     taken = run.take(columns, "time", *names)[1]
     if role == varying:

@@ -10,7 +10,7 @@ from fekcal.errors import FekcalError
 from fekcal.lab.specimen import Specimen
 from fekcal.records.roles import Columns
 from fekcal.records.specimens import sides
-from fekcal.records.vocabulary import CRACK_ROLES
+from fekcal.records.vocabulary import CRACK_ROLES, LOAD_LINE, WHOLE_LENGTH
 
 
 def crack_role(columns: Columns) -> str:
@@ -31,6 +31,18 @@ def with_sides(columns: Columns, role: str) -> tuple[Columns, list[str]]:
     rest = [n for n in readings if n not in places.values()]
     # A further column is their mean, or a corrected length, and then it is the one to use.
     return parted, [*places, *[role] * bool(rest)]
+
+
+def gauge_for(columns: Columns, role: str, given: str | None) -> str:
+    """The gauge that a column of compliances or displacements is of. Also refuses a potential that is only a change."""
+    if role == "potential" and columns.says(role, r"change|δ|delta|änderung|\bd[vu]\b"):
+        raise FekcalError(
+            "the record gives the potential's change, and the whole potential is needed; add its first value to it"
+        )
+    is_named = role in ("compliance", "displacement") and columns.says(role, LOAD_LINE)
+    if is_named and given == "cmod":
+        raise FekcalError("the record's header says load line, and --gauge says cmod; correct one")
+    return given or ("load_line" if is_named else "cmod")
 
 
 def quantities_for(run: Bench, role: str, gauge: str) -> list[str]:
@@ -61,13 +73,22 @@ def as_lengths(
         raise FekcalError(
             "the record gives the crack's extension, not its length; add --first-a, the length at the first reading"
         )
+    if role == "a" and not places and "a" not in columns.reading.columns and len(columns.candidates("a/W")) == 1:
+        gaps = columns.values("a/W") - columns.values("a") / specimen._width
+        if abs(np.nanmedian(gaps)) > 0.01 and not (
+            is_center and abs(np.nanmedian(gaps - columns.values("a") / specimen._width)) < 0.01
+        ):
+            raise FekcalError(
+                "the record's a and a/W do not agree for this W; check W, or choose with --column a=HEADER or --column a/W=HEADER"
+            )
     for name in [*places, *[role] * (role in taken)] if role not in ("compliance", "potential") else ():
         values = taken.pop(name)
         lengths = values * specimen._width if role.endswith("/W") else units.read(role, values, units.LENGTH)
         if role == "extension":
             if np.mean(np.diff(lengths) < 0) > 0.1 and abs(lengths[-1] - lengths[0]) < 0.5 * np.ptp(lengths):
                 raise FekcalError("the extensions do not add up from row to row; give the growth since the start")
-            lengths = lengths - lengths[0] + units.positive("first_a", first_a, units.LENGTH, specimen._width)
+            lengths = (lengths - lengths[0]) / (2 if is_center and columns.says(name, WHOLE_LENGTH) else 1)
+            lengths += units.positive("first_a", first_a, units.LENGTH, specimen._width)
         taken["a" if name == role else name] = units.quantity(
             lengths / (2 if role.startswith("2a") else 1), units.LENGTH
         )

@@ -7,31 +7,30 @@ import click
 import numpy as np
 
 from fekcal import units
-from fekcal.cli import bench, crack_columns, options
+from fekcal.cli import bench, common, crack_columns, cross_checks, options
 from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.closure import opening_force
 from fekcal.lab.growth import e647
-from fekcal.lab.growth_fits import paris_fit, paris_notes
+from fekcal.lab.growth_fits import Growth, paris_fit, paris_notes
 from fekcal.lab.planning import shedding_schedule
 from fekcal.records import cycle_loads, specimens
+from fekcal.records.rate_tables import RATE_ROLES
 from fekcal.records.roles import Columns
-from fekcal.records.vocabulary import CRACK_ROLES
+from fekcal.records.vocabulary import CRACK_ROLES, ROLES
 from fekcal.report.methods import Result, growth_result
 from fekcal.units import FORCE, INTENSITY, LENGTH
 
 
 def _load_columns(columns: Columns, stated: Mapping[str, float]) -> list[str]:
     """Those that the command line leaves open. One that it gives too must agree with it."""
-    for name in (name for name in stated if len(columns.candidates(name)) == 1):
-        if name == "ratio" or columns.has_unit(name):
-            own = np.abs(columns.values(name))
-            scale = 1 if name == "ratio" else abs(stated.get("force_max", np.nanmax(own)))
-            if np.nanquantile(np.abs(own - abs(stated[name])), 0.9) > cycle_loads.AGREEMENT * scale:
-                raise FekcalError(
-                    f"the record's {columns.table.label(columns.find(name) or 0)} differs from the {name} on the "
-                    "command line by over 2%; leave out the one that is wrong"
-                )
+    for name, value in stated.items():
+        cross_checks.require_agreement(columns, name, value, scale=1 if name == "ratio" else stated.get("force_max"))
+    if len(stated) > 1 and not cycle_loads.present(columns):
+        top, bottom = map(float, cycle_loads.extremes(stated))
+        cross_checks.require_agreement(
+            columns, "load", top, top - bottom, (top + bottom) / 2, (top - bottom) / 2, bottom
+        )
     return [name for name in cycle_loads.present(columns) if name not in stated] if len(stated) < 2 else []
 
 
@@ -59,6 +58,17 @@ def _tests(
             key: units.quantity(each, run.load_dimension) for key, each in zip(("force_max", "force_min"), extremes)
         }
     return found
+
+
+def _compare_ranges(columns: Columns, results: list[Growth]) -> None:
+    """A machine's own ΔK shows a wrong size, load or origin of the crack length."""
+    if len(columns.candidates("delta_K")) == 1 and columns.has_unit("delta_K") and len(results) == 1:
+        own, found = np.nanmedian(columns.values("delta_K")) / 1e6, np.nanmedian(results[0].delta_K.magnitude)
+        if abs(own / found - 1) > 0.1:
+            common.notice(
+                f"warning: the record's own ΔK is about {own / found - 1:+.0%} from that found here; "
+                "check the sizes, the loads, and where the crack length is measured from"
+            )
 
 
 @click.command("e647")
@@ -101,7 +111,9 @@ def e647_command(**flags: Any) -> None:
     """
     run = Bench(flags)
     roles, measures = ("cycles", *CRACK_ROLES, "reference", "specimen"), cycle_loads.load_roles(run.load_dimension)
-    stated, columns = run.loads(flags), run.columns(flags.pop("record"), *roles, *measures)
+    others = ROLES["load"]._replace(dimension=run.load_dimension, by_unit=False), RATE_ROLES[0]
+    stated = run.loads(flags)
+    columns = run.columns(flags.pop("record"), *roles, *measures, *others, force_max=stated.get("force_max"))
     role, which = crack_columns.crack_role(columns), flags.pop("which")
     tests, span = _tests(run, columns, role, stated), listed("the Paris range", flags.pop("paris_range"), ":")
     if which and which not in tests:
@@ -112,6 +124,7 @@ def e647_command(**flags: Any) -> None:
         )
     flags["fronts"] = [listed("a front", front, ":") for front in flags["fronts"]]
     flags["precrack_steps"] = [listed("a precrack step", step, ":") for step in flags["precrack_steps"]]
+    flags["gauge"] = crack_columns.gauge_for(columns, role, flags["gauge"])
     specimen = run.specimen(*crack_columns.quantities_for(run, role, flags["gauge"]))
     results = {
         name: e647(
@@ -123,6 +136,7 @@ def e647_command(**flags: Any) -> None:
         for name, (view, taken) in tests.items()
         if which in (None, name)
     }
+    _compare_ranges(columns, list(results.values()))
     law = paris_fit(list(results.values()), span, run.system)
     result = growth_result(results, law, run.system)
     result.notes[1:1] = paris_notes(list(results.values()), law, span is not None)

@@ -92,6 +92,7 @@ def life_command(**flags: Any) -> None:
         "a_final": (found.a_final, LENGTH),
         **({} if found.c_final is None else {"c_final": (found.c_final, LENGTH)}),
         "ended_by": (found.ended_by, None),
+        **({} if found.blocks is None else {"blocks": (found.blocks, None)}),
     }
     curves = {"cycles": (found.curve_cycles, None), "a": (found.curve_a, LENGTH), "c": (found.curve_c, LENGTH)}
     notes = [

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from fekcal.errors import FekcalError, unknown
@@ -12,7 +13,7 @@ from fekcal.imports.tracing import Tracing
 from fekcal.model import attachments as parts
 from fekcal.model.features import Point, vector
 from fekcal.model.loading import fixed_axes
-from fekcal.model.shapes import Curve
+from fekcal.model.shapes import Curve, dot
 
 _FLAGS = "--traction, --pin or --move"
 
@@ -41,13 +42,20 @@ def load_notes(found: Tracing, setup: Setup) -> tuple[str, ...]:
         return ()
     if setup.has_load:
         return ("The loads that were given replace the deck's own, and its supports too.",)
-    return ("Took the deck's own material, supports and loads.",) * (not own.objection)
+    modulus = setup.modulus or found.content.modulus
+    scale = (
+        f" Its displacements act on E = {modulus:g}, which --modulus sets."
+        if modulus and any(value for _, value in own.holds.values())
+        else ""
+    )
+    return (f"Took the deck's own material, supports and loads.{scale}",) * (not own.objection)
 
 
 class Attacher:
     def __init__(self, found: Tracing, origin: str, width: float, modulus: float | None) -> None:
         self._found, self._origin, self._width, self._modulus = found, origin, width, modulus
         self._at: dict[str, Any] = {"origin": origin}
+        self._slits = [Curve(*pair) for crack in found.cracks for pair in pairwise(crack)]
 
     def given(self, setup: Setup) -> Iterator[parts.Attachment]:
         at = self._at
@@ -83,16 +91,30 @@ class Attacher:
             yield parts.HeldEdge(self._loaded(name), (axis,), self._imposed(value * DIRECTIONS[axis]), **at)
         for name, stress in loads.tractions.items():
             yield parts.SpreadStress(self._loaded(name), stress, stress, **at)
-        faces = 2 * sum(abs(b - a) for crack in self._found.cracks for a, b in zip(crack, crack[1:]))  # noqa: RUF007
+        faces = 2 * sum(slit.length for slit in self._slits)
         for name, pressure in loads.pressures.items():
-            if math.isclose(self._lost(name), faces, rel_tol=0.02):
+            if math.isclose(self._lost(name), faces, rel_tol=1e-3):
                 yield parts.OnFaces(f"{pressure:.15g}", "0", **at)
                 curves = tuple(self._found.loaded.get(name, ()))
             else:
                 curves = self._loaded(name)
             yield from [parts.SpreadPressure(curves, pressure, **at)] * bool(curves)
         yield from (parts.Prop(self._on_outline(point), (axis,), **at) for point, axis in loads.props)
-        yield from (parts.PointForce(self._on_outline(point), force, **at) for point, force in loads.forces)
+        yield from (self._force(*each) for each in loads.forces)
+
+    def _force(self, point: complex, force: complex, inward: complex) -> parts.Attachment:
+        """On a crack, it acts on the face that its node belongs to."""
+        slit = min(self._slits, key=lambda curve: curve.distance(point))
+        walls = (side.curve for loop in self._found.loops for side in loop)
+        is_on_face = any(point in piece.points for piece in self._found.content.pieces) and (
+            slit.distance(point) <= min(curve.distance(point) for curve in walls) + self._found.tolerance
+        )
+        if not is_on_face:
+            return parts.PointForce(self._on_outline(point), force, **self._at)
+        normal = 1j * slit.tangent(0)
+        return parts.PointForce(
+            slit.at(slit.nearest(point)), force, math.copysign(1, dot(normal, inward)) * normal, **self._at
+        )
 
     def _imposed(self, shift: complex) -> complex:
         """The solve has E = 1, so a displacement carries the modulus."""
@@ -127,12 +149,15 @@ class Attacher:
 
     def _lost(self, name: str) -> float:
         """How much of a group's length became the faces of a crack."""
-        drawn = sum(abs(p.points[-1] - p.points[0]) for p in self._found.content.pieces if name in p.groups)
-        return drawn - sum(curve.length for curve in self._found.loaded.get(name, ()))
+        walls, lost = [side.curve for loop in self._found.loops for side in loop], 0.0
+        for first, *_, last in (piece.points for piece in self._found.content.pieces if name in piece.groups):
+            to_slit, to_wall = (min(c.distance((first + last) / 2) for c in each) for each in (self._slits, walls))
+            lost += abs(last - first) * (to_slit < to_wall)
+        return lost
 
     def _loaded(self, name: str) -> tuple[Curve, ...]:
         curves = self._found.loaded.get(name, [])
-        if self._lost(name) > 2e-3 * sum(curve.length for curve in curves):
+        if self._lost(name) or not curves:
             raise FekcalError(
                 f"in {self._origin}, the faces of a crack are held, or loaded other than by one pressure all over; "
                 "for a stress on them, load the body by flags and add --loading face:EXPR"

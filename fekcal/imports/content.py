@@ -26,7 +26,7 @@ class OwnLoads:
     tractions: dict[str, complex] = field(default_factory=dict)
     pressures: dict[str, float] = field(default_factory=dict)
     props: list[tuple[complex, Axis]] = field(default_factory=list)
-    forces: list[tuple[complex, complex]] = field(default_factory=list)
+    forces: list[tuple[complex, complex, complex]] = field(default_factory=list)  # where, what, and toward the material
     objection: str = ""  # why they cannot be used, if they cannot
 
     @property

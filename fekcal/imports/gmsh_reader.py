@@ -111,10 +111,17 @@ def _mesh(model: Any) -> dict[str, Any]:
     for kind, nodes in zip(*model.mesh.getElements(2)[::2]):
         _, _, order, count, _, corners = model.mesh.getElementProperties(kind)
         cells += np.reshape(nodes, (-1, count))[:, : corners * (2 if order == 2 else 1)].tolist()
-    groups = [group for group in model.getPhysicalGroups() if group[0] < 2]
-    sets = {model.getPhysicalName(*g) or str(g[1]): model.mesh.getNodesForPhysicalGroup(*g)[0].tolist() for g in groups}
+    sets: dict[str, list[int]] = {}
+    lines: dict[str, list[list[int]]] = {}
+    for group in model.getPhysicalGroups(0):
+        sets[model.getPhysicalName(*group) or str(group[1])] = model.mesh.getNodesForPhysicalGroup(*group)[0].tolist()
+    for group in model.getPhysicalGroups(1):
+        ends = lines.setdefault(model.getPhysicalName(*group) or str(group[1]), [])
+        for entity in model.getEntitiesForPhysicalGroup(*group):
+            for kind, nodes in zip(*model.mesh.getElements(1, entity)[::2]):
+                ends += np.reshape(nodes, (-1, model.mesh.getElementProperties(kind)[3]))[:, :2].tolist()
     places = dict(zip(tags.tolist(), np.reshape(coordinates, (-1, 3)).tolist()))
-    return {"nodes": places, "cells": cells, "sets": sets, "notes": _material_notes(model)}
+    return {"nodes": places, "cells": cells, "sets": sets, "lines": lines, "notes": _material_notes(model)}
 
 
 def main(source: str, target: str) -> None:

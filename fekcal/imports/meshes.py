@@ -12,7 +12,7 @@ from fekcal.errors import FekcalError
 from fekcal.imports.content import Content, Piece
 
 Ends = frozenset[int]  # of an element's side
-_CRACK = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")
+CRACK_NAME = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")
 
 
 @dataclass
@@ -46,15 +46,17 @@ class PlaneMesh:
         return [side for side in sides if uses[ends(side)] == 1 and self.points[side[0]] != self.points[side[-1]]]
 
     def content(self) -> Content:
+        """A set of sides hides a set of nodes of its name, which could not tell a gap of one side from none."""
         sides, same = self.sides(), self._collapsed()
+        node_sets = {name: each for name, each in self.node_sets.items() if name not in self.side_sets}
         uses = Counter(frozenset(same.get(node, node) for node in ends(side)) for side in sides)
         pieces, inner = [], set[str]()
         for side in sides:
             first, last = (same.get(node, node) for node in (side[0], side[-1]))
             count = uses.pop(frozenset((first, last)), 0) * (first != last)
-            groups = {name for name, each in self.node_sets.items() if side[0] in each and side[-1] in each}
+            groups = {name for name, each in node_sets.items() if side[0] in each and side[-1] in each}
             groups |= {name for name, each in self.side_sets.items() if ends(side) in each}
-            if count == 1 or (count == 2 and any(map(_CRACK.fullmatch, groups))):
+            if count == 1 or (count == 2 and any(map(CRACK_NAME.fullmatch, groups))):
                 pieces.append(Piece((first, last), tuple(self.points[n] for n in side), frozenset(groups), count == 2))
             elif count == 2:
                 inner |= {name for name in groups if re.search("(?i)crack|seam|notch|slit", name)}

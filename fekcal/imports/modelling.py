@@ -8,6 +8,7 @@ from fekcal.errors import FekcalError, finite, unknown
 from fekcal.imports.attaching import Attacher, Setup, load_notes
 from fekcal.imports.sources import geo_parameters, read
 from fekcal.imports.tracing import Tracing, trace
+from fekcal.model.attachments import PointForce
 from fekcal.model.definition import Model, Parameter
 from fekcal.model.features import Crack, ModelError, Outline
 from fekcal.model.shapes import Curve
@@ -81,7 +82,12 @@ def _sketch(found: Tracing, setup: Setup, origin: str, width: float, alpha: floa
     object.__setattr__(loading._feature, "origin", origin)
     attacher = Attacher(found, origin, width, setup.modulus or found.content.modulus)
     loading._attachments = [*([] if setup.has_load else attacher.own()), *attacher.given(setup)]
-    if any(
+    # Under a line load the opening is infinite.
+    is_loaded = any(
+        isinstance(each, PointForce) and abs(each.point - cracks[0][0].start) < found.tolerance / width
+        for each in loading._attachments
+    )
+    if not is_loaded and any(
         curve.distance(cracks[0][0].start) < 1e-9 * cracks[0][0].length
         for loop in (sketch._outline, *sketch._cutouts)
         for curve in loop.curves

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fekcal.errors import FekcalError
 from fekcal.imports.content import OWN, OwnLoads
 from fekcal.imports.meshes import Ends, PlaneMesh, ends
+from fekcal.imports.tracing import FIT_TOLERANCE
 from fekcal.model.body import Axis
 from fekcal.model.shapes import dot, place
 
@@ -57,7 +58,9 @@ def on_edges(mesh: PlaneMesh, nodal: NodalLoads) -> OwnLoads:
         raise FekcalError(
             f"{len(forces)} nodes have forces that are no uniform stress, and the limit is {MOST_POINT_FORCES}"
         )
-    own.forces = [(mesh.points[node], force) for node, force in forces.items()]
+    for node, force in forces.items():
+        around = [mesh.points[other] for cell in mesh.cells if node in cell for other in cell]
+        own.forces.append((mesh.points[node], force, sum(around) / len(around) - mesh.points[node]))
     return own
 
 
@@ -93,15 +96,16 @@ def unfold(mesh: PlaneMesh, nodal: NodalLoads) -> str:
     for axis, normal in DIRECTIONS.items():
         heights = {node: dot(at, normal) for node, at in mesh.points.items()}
         for level in (min(heights.values()), max(heights.values())):
-            sides = [side for side in free if all(abs(heights[node] - level) < 1e-9 * size for node in side)]
+            sides = [side for side in free if all(abs(heights[node] - level) < FIT_TOLERANCE * size for node in side)]
             held = [side for side in sides if all(nodal.holds[axis].get(node) == 0 for node in side)]
             joined, other = {node for side in held for node in side}, nodal.holds["y" if axis == "x" else "x"]
             if 0 < len(held) < len(sides) and not any(all(node in other for node in side) for side in held):
-                planes.append((axis, level, joined))
+                planes.append((axis, level, joined, {node for side in sides for node in side}))
     if len(planes) != 1:
         return ""
-    ((axis, level, joined),), offset = planes, max(mesh.points) + 1
+    ((axis, level, joined, on_plane),), offset = planes, max(mesh.points) + 1
     normal = DIRECTIONS[axis]
+    mesh.points |= {n: mesh.points[n] + (level - dot(mesh.points[n], normal)) * normal for n in on_plane}
 
     def image(node: int) -> int:
         return node if node in joined else node + offset

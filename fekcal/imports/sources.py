@@ -10,12 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from fekcal.errors import FekcalError
-from fekcal.files import read_bytes
+from fekcal.files import legible, read_bytes
 from fekcal.imports.abaqus.deck import read_deck
 from fekcal.imports.content import Content, Piece
 from fekcal.imports.meshes import PlaneMesh
 from fekcal.imports.step_units import unit_in_mm
-from fekcal.imports.tracing import has_tip
 
 LARGEST_FILE, MOST_SECONDS = 200_000_000, 60
 _COMMENTS = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
@@ -43,11 +42,12 @@ def geo_parameters(path: Path) -> dict[str, float]:
 
 def read(path: Path, parameters: Mapping[str, float]) -> Content:
     if path.suffix.lower() == ".inp":
-        return read_deck(path, has_tip)
+        return read_deck(path)
     found = _through_gmsh(path, parameters)
     if "cells" in found:
         mesh = PlaneMesh.of(path, {int(tag): xyz for tag, xyz in found["nodes"].items()}, found["cells"])
         mesh.node_sets = {name: set(nodes) for name, nodes in found["sets"].items()}
+        mesh.side_sets = {name: set(map(frozenset, lines)) for name, lines in found["lines"].items()}
         content = mesh.content()
         return content._replace(notes=content.notes + found["notes"])
     unit, notes = 1.0, found["notes"]
@@ -67,7 +67,7 @@ def read(path: Path, parameters: Mapping[str, float]) -> Content:
 
 def _through_gmsh(path: Path, parameters: Mapping[str, float]) -> Any:
     with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, path.name), Path(folder, "content.json")
+        source, target = Path(folder, legible(path.name)), Path(folder, "content.json")
         if path.suffix.lower() == ".geo":
             # A copy is run, with the parameters put in and without the commands that mesh or write files.
             script = _ASSIGNMENT.sub(

@@ -12,7 +12,7 @@ import numpy as np
 
 from fekcal.errors import FekcalError
 from fekcal.imports.content import OWN, Content, Piece
-from fekcal.imports.slits import Side, closed_up, corners, opening, why_no_tip
+from fekcal.imports.slits import Side, Slits, corners, opening, why_no_tip
 from fekcal.model.shapes import Curve, area, bounds, encloses, place, unit
 
 FIT_TOLERANCE = 2e-6  # of the drawing's size
@@ -34,11 +34,12 @@ class Tracing:
         return self.content.points
 
 
-def has_tip(content: Content) -> bool:
+def cracks_of(content: Content) -> list[list[complex]] | None:
+    """None if it cannot be traced; `trace` says why."""
     try:
-        return bool(_loops_and_cracks("", content).cracks)
+        return _loops_and_cracks("", content).cracks
     except FekcalError:
-        return True  # whatever is wrong is said when it is traced
+        return None
 
 
 def trace(name: str, content: Content) -> Tracing:
@@ -73,10 +74,13 @@ def _loops_and_cracks(name: str, content: Content) -> Tracing:
                 f"{name} holds more than one body: the part at {place(loop[0].curve.start)} is not joined to the rest; "
                 "leave it out, or make the surfaces share their curves"
             )
+    slits = Slits([side.curve for loop in loops[:1] for side in loop], tolerance)
     for index, loop in enumerate(loops):
         if (area([side.curve for side in loop]) > 0) == bool(index):
             loop = [Side(side.curve.reversed(), side.groups) for side in reversed(loop)]
-        found.loops += filter(None, [closed_up(loop, found.cracks, found.notes, tolerance)])
+        found.loops += filter(None, [slits.closed_up(loop)])
+    found.cracks += slits.cracks
+    found.notes += slits.notes
     return found
 
 

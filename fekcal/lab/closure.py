@@ -10,6 +10,7 @@ from fekcal import units
 from fekcal.curves.series import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.rules import Rule
+from fekcal.lab.signals import leaps_and_returns
 from fekcal.units import FORCE, LENGTH, STRAIN, Measured
 
 CRITERIA = 1, 2, 4  # the offsets to report, in percent
@@ -52,6 +53,8 @@ def opening_force(
     notes += [
         f"The offset crosses {criterion:g}% more than once, so the record is noisy; the lowest crossing is taken."
     ] * bool(np.count_nonzero(np.diff(offsets >= criterion)) > 1)
+    strays = np.size(units.read("force", force, FORCE)) - len(forces)
+    notes += [f"Readings in spikes or dropouts were left out: {strays}."] * bool(strays)
     blank = None if uncracked is None else _offsets(*uncracked)[2]
     needs = "a cycle of the uncracked specimen"
     checks = (
@@ -86,6 +89,10 @@ def _offsets(signal: Measured, force: Measured) -> tuple[Array, Array, Array]:
     moves, forces = _signal(signal), units.read("force", force, FORCE)
     if np.ndim(forces) != 1 or np.shape(moves) != np.shape(forces):
         raise FekcalError("the opening force needs a displacement or a strain for each force")
+    is_sound = (
+        ~(leaps_and_returns(moves) | leaps_and_returns(forces)) if len(forces) > 8 else np.ones(len(forces), bool)
+    )
+    moves, forces = moves[is_sound], forces[is_sound]
     # A cycle may reach further into compression than into tension; only one with next to no tension has its sign reversed.
     forces = forces * (1 if forces.max() >= -0.1 * forces.min() else -1)
     moves, forces = (np.roll(each, -int(np.argmin(forces))) for each in (moves, forces))

@@ -117,6 +117,8 @@ def _by_potential(forces: Array, volts: Array, rise: float) -> tuple[int, float,
     doubts += ["The potential rises only after the largest force, which is taken; look at the plot."] * (
         at > peak + count
     )
+    is_stalled = at + 2 < peak and highest[at + 1] <= highest[max(at - 2 - count, 0)]
+    doubts += ["The force is not rising where the potential does; look at the plot."] * bool(is_stalled)
     return int(kept[at]), start, tuple(doubts)
 
 

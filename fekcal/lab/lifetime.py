@@ -42,6 +42,7 @@ class Life:
     notes: tuple[str, ...]
     c_final: Any = None  # of an elliptical crack
     curve_c: Any = field(default=None, repr=False)
+    blocks: float | None = None  # how many repeats of a block the cycles are
 
 
 def life(
@@ -157,7 +158,12 @@ def life(
         units.quantity(lengths[shown], LENGTH),
         basis(specimen, used, "", METHOD, alpha),
         tuple(notes),
+        blocks=_repeats(total, levels),
     )
+
+
+def _repeats(cycles: float, levels: list[Level]) -> float | None:
+    return cycles / sum(level.count for level in levels) if len(levels) > 1 else None
 
 
 def _elliptical_life(
@@ -191,6 +197,7 @@ def _elliptical_life(
         tuple(notes),
         lengths[-1],
         lengths,
+        _repeats(total, levels),
     )
 
 
@@ -209,6 +216,8 @@ def _loads(
     tops, bottoms, counts = rainflow_cycles(units.read("the sequence", sequence, dimension))
     loads = load_range(specimen, units.quantity(tops, dimension), units.quantity(bottoms, dimension), None, True)
     counted = f"By rainflow, the repeated sequence has {counts.sum():g} cycles."
+    if small := counts[tops - bottoms < 0.03 * np.max(tops - bottoms)].sum():
+        counted += f" {small:g} of them are under 3% of its range; if they are noise, the life in cycles is too long."
     return loads._replace(notes=(counted, *loads.notes)), counts
 
 

@@ -75,6 +75,8 @@ def clear_increment(x: Array, length: Array) -> float | None:
     # A ripple is smooth from one reading to the next, and shows as scatter only between readings further apart.
     for stride in (2**n for n in range(20) if grown and len(length) >= 20 * 2**n):
         size, step = signals.scatter(x[::stride], length[::stride]), grown / (len(length) - 1) * stride
+        if stride > 1 and step > 2 * LEAST_INCREMENT:
+            break  # over such steps the curve's own bend would pass for scatter
         if min(step, float(np.median(np.diff(length[:: 4 * stride]))) / 4) < LEAST_STEP * size:
             # A secant between the means of n readings scatters by √2·size/(√n·n·step).
             needs.append(step * (math.sqrt(2) * size / step / POOLED_SCATTER) ** (2 / 3))

@@ -12,7 +12,7 @@ from fekcal.lab.envelope import PopIn, envelope, pop_ins
 
 SECANT = 0.95
 BINS = 400
-FEW_READINGS = 40  # up to PQ; with fewer, they are over 2.5% of it apart
+FEW_READINGS = 30  # up to PQ; fewer cannot show how straight the record is
 MOST_BEND = 0.03  # the slope's fall along the fitted stretch of a record with few readings
 QUIET = 5e-4  # noise below this share of the largest force is left alone
 HIGHEST_FIT = 0.7  # of PQ; noise can hide the start of the bend above it
@@ -50,7 +50,11 @@ def construct(
     steps, is_free = pop_ins(displacement, force), slope is None and linear_range is None
     record = _Record(displacement, force, [step.after + 1 for step in steps if step.is_sure])
     built = record.built(record.between(linear_range) if linear_range else record.initial_stretch(steps), slope)
-    doubts = _doubts(built, steps, is_free)
+    doubts = _doubts(built, steps, is_free) + _channel_doubts(force, built.PQ)
+    if (start := float(np.median(force[:3]))) > 0.1 * built.PQ and np.ptp(force[:5]) < 0.01 * built.PQ:
+        notes.append(
+            f"The record rests at {start / built.PQ:.0%} of PQ before it rises; that is taken as a preload, not an offset."
+        )
     error, cause = max(
         (record.slope_error(built) * is_free, "the initial part is not straight enough to fix the slope"),
         (
@@ -82,6 +86,17 @@ def _doubts(built: Construction, steps: list[PopIn], is_free: bool) -> list[str]
     if is_free and any(step.share > 0.015 and step.after + 1 < built.linear[1] for step in steps):
         doubts.append(
             "A step early in the record may be a pop-in, or noise; if a pop-in, PQ is too high. Look at the plot."
+        )
+    return doubts
+
+
+def _channel_doubts(force: Array, PQ: float) -> list[str]:
+    doubts = []
+    if force.max() <= 1.001 * PQ and np.sum(force == force.max()) > max(5, 0.03 * len(force)):
+        doubts.append("The force stays at exactly its largest value, as when a channel saturates; PQ may be too low.")
+    if (start := np.median(force[:3])) < -0.025 * PQ:
+        doubts.append(
+            f"The force starts at {start / PQ:.0%} of PQ; if that is an offset of its zero, PQ is off by as much."
         )
     return doubts
 

@@ -13,7 +13,7 @@ from fekcal.errors import FekcalError
 
 DAY = 86400.0
 _DATE = r"\d{1,4}(?:[./-]\d{1,2}[./-]|[ -][A-Za-z]{3}[ -])\d{2,4}|\d{4}[/-]\d\d?[/-]\d"
-_CLOCK = r"(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?(Z|[+-]\d\d:?\d\d)?"
+_CLOCK = r"(\d+):(\d{2,4})(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?(Z|[+-]\d\d:?\d\d)?"
 MOMENT = re.compile(rf"(?=.)({_DATE})?[ T,]*(?:{_CLOCK})?")
 ORDERS = {
     "Y/M/D": ("%Y/%m/%d",),

@@ -87,11 +87,18 @@ class Header:
 
         "×1000" is written both for a value to be multiplied and for one that has been; "100 kN" may be a cell's capacity.
         """
+        if re.search(r"[^\d\s] ?/ ?[2-9]\b", self.name):  # as in ΔP/2
+            return None
         if not self._scales:
             return 1.0
         found, size = self._scales[0], _size(self._scales[0])
         is_round = found["digits"] and 1 < size < 1000
         return None if len(self._scales) > 1 or found["times"] or found["then"] or is_round else size
+
+    @property
+    def names_a_scale(self) -> bool:
+        """Of a line of a title, in which a round number alone means nothing."""
+        return any(not found["digits"] or found["times"] for found in self._scales)
 
     def cycles_per_count(self) -> float | None:
         """None where a count is kept in something else, such as blocks or flights."""

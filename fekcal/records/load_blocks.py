@@ -36,6 +36,15 @@ def read_block(path: PathLike, reading: Reading, dimension: units.Dimension, sta
     names = [*measures, *["cycles"] * has_counts]
     taken = dict(zip(names, columns.complete(*names, every_row=True)[1]))
     counts = taken.pop("cycles", None)
+    for column in (n for n in columns.unread() if columns.table.headers[n].says("scal|factor|faktor|multipl")):
+        raise FekcalError(
+            f"{path}: {columns.table.label(column)} may scale the loads; multiply them by it, and delete it"
+        )
+    if len({*taken, *stated}) < 2:
+        raise FekcalError(
+            f"{path} gives only {measures[0]}, and a cycle needs two measures; add --ratio, or choose another, as with "
+            f"--column force_range=HEADER: {columns.listing()}"
+        )
     for column in (n for n in columns.unread() if not _numbers_the_rows(columns.table.numbers(n))):
         if not has_counts:
             raise FekcalError(

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike
 from fekcal.records import dates
-from fekcal.records.headers import given_size, words
+from fekcal.records.headers import Header, given_size, words
 from fekcal.records.table import Table
 from fekcal.records.vocabulary import ROLES, Role
 
@@ -176,7 +176,9 @@ class Columns:
             parts = (
                 [column] if is_one_kind else sorted(table.dated[:2], key=lambda n: ":" in "".join(table.texts(n)[:50]))
             )
-            self._note(f"time from the dates or clock in {' and '.join(map(table.label, parts))}", parts)
+            is_clock = not any(re.search(r"\d[./-]\w+[./-]", text) for n in parts for text in table.texts(n)[:50])
+            how = ", with readings taken to be under a day apart" * is_clock
+            self._note(f"time from {' and '.join(map(table.label, parts))}{how}", parts)
             return table.moments(parts, order)
         size, unit = self._size(column, self.roles[name])
         self._note(f"{name} from {table.label(column)}" + f" in {unit}" * bool(unit), [column])
@@ -202,6 +204,16 @@ class Columns:
         else:
             own = header.cycles_per_count() if role.name == "cycles" else 0.01 if header.stated_unit == "%" else 1.0
         stated = own and scale and own * scale
+        for title in (" ".join(row) for row in self.table.titles() if stated == own and not given):
+            about = (
+                "cycl|zyklen"
+                if role.name == "cycles"
+                else "|".join(re.findall(r"\w{4,}", header.name.lower()) or ["$^"])
+            )
+            if Header(title).names_a_scale and re.search(f"(?i){about}|values", title):
+                raise FekcalError(
+                    f"{where} may be scaled, by the line {title[:60]!r}; say what one unit of it is, with --unit {role.name}=…"
+                )
         if given:
             size = given_size(given, role.dimension)
             if stated and (role.dimension or stated != 1) and not math.isclose(size, stated, rel_tol=1e-6):

@@ -80,12 +80,20 @@ class Table:
                     "save each table in a file of its own"
                 )
 
+    def titles(self) -> list[list[str]]:
+        """The rows above the header, less their empty cells."""
+        rows = ([cell.strip() for cell in row if cell.strip()] for row in self._above)
+        return [row for row in rows if row and not set(row) <= {*self.names, *self.units}]
+
     def row_text(self, row: int) -> list[str]:
         return [cell.strip() for cell in self._rows[row]]
 
     def moments(self, columns: list[int], order: str | None) -> NDArray[np.float64]:
         """Seconds, from a column of dates or clock times, or from one of each."""
         cells = [" ".join(filter(None, map(str.strip, parts))) for parts in zip(*map(self.texts, columns))]
+        for words, whole in ((r"\bh?h mm?\b", "{}:00"), (r"\bmm? ss\b", "0:{}")):
+            if self.headers[columns[0]].says(words):
+                cells = [whole.format(cell) if re.fullmatch(r"\d+:\d\d([.,]\d+)?", cell) else cell for cell in cells]
         try:
             return np.where(self._is_remark, np.nan, dates.seconds(cells, order))
         except FekcalError as error:

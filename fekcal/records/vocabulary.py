@@ -25,13 +25,17 @@ _NOT_MEASURED = r"command|\bcmd\b|set ?point|\bsoll|error|\brate\b|limit"
 _LOAD = (
     r"(force|load|p|f|kraft|last|stress|spannung|sigma|σ|s|axial|applied|cyclic|gross|nominal|remote|actual|measured)"
 )
-_MOUTH = r"cmod|\bcod\b|clip|mouth|opening|aufweitung|öffnung"
+_MOUTH = r"cmod|\bcod\b|clip|mouth|opening|aufweitung|öffnung|ouverture|apertura"
 _GAUGE = r"\bgau?ge\b|extensom|\blld\b|load ?line|feindehn"
-_WHOLE_LENGTH = r"\b2 ?[ac]\b(?! ?/ ?[wt]\b)|tip to tip"
-_EXTENSION = r"(δ|\bdelta|\bd) ?[ac]\b(?! ?/ ?d)|crack (ext|growth|advance|increment)|riss(verläng|fortschritt|zuwachs)"
+WHOLE_LENGTH = r"(\b|δ)2 ?[x×·]? ?(δ|delta)? ?[ac]\b(?! ?/ ?[wt]\b)|tip to tip"
+_EXTENSION = (
+    r"(δ|\bdelta|\bd) ?2? ?[ac]\b(?! ?/ ?d)|crack (ext|growth|advance|increment)|riss(verläng|fortschritt|zuwachs)"
+)
 _NOT_CRACK = (
     rf"{_NOT_MEASURED}|{_MOUTH}|displ|ligament|notch|\bgau?ge\b|/ ?(d[nt]|k?cyc)|per cycle|veloc|speed|complian"
 )
+_PEAK_TO_PEAK, _HALF = r"\bp ?p\b|pk ?pk|peak to peak|double amp", r"\bhalf\b|\bsemi\b"
+LOAD_LINE = r"\blld\b|load ?line|lastlinie"
 MACHINE_TRAVEL = r"stroke|crosshead|actuator|position|travel|traverse|axial displ|\bextension|(?<!mess)weg|\bram\b"
 FACES = {"front": r"\bfront|vorne?\b|\bside (a|1)\b", "back": r"\bback\b|\brear\b|hinten|\bside (b|2)\b"}
 HALVES = {"left": r"\bleft\b|links", "right": r"\bright\b|rechts"}
@@ -67,7 +71,7 @@ ROLES = {
             r".*\b((k|kilo|m|mega)?cyc(les?)?|zyklen|lastspiel\w*|lastwechsel|count|segments|reversals|repeats|"
             r"repetitions|occurrences|anzahl)\b.*|n|ni|nf",
             unless=r"time|\brate\b|remaining|freq|\bper\b|/ ?k?cyc|delta|δ|increment|since",
-            preferred=("cyc|zyklen",),
+            preferred=(r"(total|cumul\w*|gesamt) ?(cyc|zyklen)", "cyc|zyklen"),
         ),
         Role(
             "a",
@@ -75,19 +79,29 @@ ROLES = {
             r"|(front|back|rear|left|right|side [ab12])( \w+)?",
             units.LENGTH,
             True,
-            rf"{_NOT_CRACK}|{_WHOLE_LENGTH}|{_EXTENSION}",
+            rf"{_NOT_CRACK}|{WHOLE_LENGTH}|{_EXTENSION}",
         ),
-        Role("2a", rf".*({_WHOLE_LENGTH}).*", units.LENGTH, unless=_NOT_CRACK),
+        Role("2a", rf".*({WHOLE_LENGTH}).*", units.LENGTH, unless=f"{_NOT_CRACK}|{_EXTENSION}"),
         Role("extension", rf".*({_EXTENSION}).*", units.LENGTH, unless=_NOT_CRACK),
         Role("a/W", r"[ac] ?/ ?[wt]"),
         Role("2a/W", r"2 ?[ac] ?/ ?w"),
         Role("compliance", r".*(complian|nachgiebig).*", units.COMPLIANCE, True),
         Role("potential", r".*(potential|volt|dcpd|\bpd\b).*|v ?/ ?v\w*|u|v", unless=r"(?<!/)(?<!/ )\bv? ?ref"),
         Role("reference", r"(v ?ref|.*\bref(erence)?\b.*)", unless=r"/ ?v"),
-        Role("force_max", _of_load("max|maximum|peak|upper|ober"), units.FORCE),
+        Role("force_max", _of_load("max|maximum|peak|upper|ober"), units.FORCE, unless=_PEAK_TO_PEAK),
         Role("force_min", _of_load("min|minimum|valley|lower|unter"), units.FORCE),
-        Role("force_range", rf"{_of_load('range|schwingbreite')}|(δ|delta|d) ?{_LOAD}", units.FORCE),
-        Role("force_amplitude", rf"{_of_load('amp|ampl|amplitude|alternating')}|(p|f|s|σ|sigma) ?a", units.FORCE),
+        Role(
+            "force_range",
+            rf"{_of_load('range|schwingbreite')}|(δ|delta|d) ?{_LOAD}|.*({_PEAK_TO_PEAK}).*",
+            units.FORCE,
+            unless=_HALF,
+        ),
+        Role(
+            "force_amplitude",
+            rf"{_of_load(f'amp|ampl|amplitude|alternating|({_HALF}) range')}|(p|f|s|σ|sigma) ?a",
+            units.FORCE,
+            unless=_PEAK_TO_PEAK,
+        ),
         Role("force_mean", rf"{_of_load('mean|mittel')}|(p|f|s|σ|sigma) ?m", units.FORCE),
         Role("ratio", rf"r|r ratio|{_of_load('ratio')}( r)?"),
         Role("load", rf"{_LOAD}( {_LOAD})*|turning points?|peaks?( and)? valleys?|sequence", units.FORCE, True),

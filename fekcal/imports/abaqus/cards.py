@@ -49,7 +49,7 @@ def read_cards(path: Path) -> list[Card]:
         if line.startswith("*"):
             cards.append(_card(where, line))
         elif cards:
-            cards[-1].rows.append([cell.strip().strip('"') for cell in line.split(",")])
+            cards[-1].rows.append([cell.strip().replace('"', "") for cell in line.split(",")])
             cards[-1].places.append(where)
         else:
             raise FekcalError(f"{where}: {line[:50]!r} stands before any keyword; is this an Abaqus input file?")

@@ -1,7 +1,7 @@
 """A whole deck: every keyword is followed, known to be harmless, or refused."""
 
-from collections.abc import Callable
 from contextlib import suppress
+from itertools import combinations, pairwise
 from pathlib import Path
 
 from fekcal.errors import FekcalError
@@ -10,9 +10,11 @@ from fekcal.imports.abaqus.loads import LOAD_KEYWORDS, DeckLoads, face_sides
 from fekcal.imports.abaqus.model import DeckModel
 from fekcal.imports.abaqus.scopes import is_plane, reading
 from fekcal.imports.content import Content, OwnLoads
-from fekcal.imports.meshes import PlaneMesh, ends
+from fekcal.imports.meshes import CRACK_NAME, PlaneMesh, ends
 from fekcal.imports.nodal_loads import on_edges, unfold
+from fekcal.imports.tracing import cracks_of
 from fekcal.model.material import Material
+from fekcal.model.shapes import Curve
 
 SECTIONS = "SOLIDSECTION", "SHELLSECTION", "MEMBRANESECTION"
 FOLLOWED = {*LOAD_KEYWORDS, *SECTIONS, "MATERIAL", "ELASTIC", "STEP"}
@@ -32,18 +34,18 @@ OTHER_LOADINGS = {
 }  # fmt: skip
 
 
-def read_deck(path: Path, has_tip: Callable[[Content], bool]) -> Content:
-    """has_tip: whether a boundary shows a crack. One that does not may be half of a symmetric body."""
+def read_deck(path: Path) -> Content:
     model = DeckModel(read_cards(path))
     cards = [card for card, _ in model.rest]
     for card in (card for card in cards if card.keyword not in FOLLOWED | HARMLESS | OTHER_LOADINGS):
         raise card.refuse("could change the body or its load, and fekcal cannot follow it; take it out if it does not")
     mesh, (material, modulus, thickness), notes = _mesh(path, model), _material(model), []
+    _drop_sets_at_seams(mesh)
     try:
         for card in (card for card in cards if card.keyword in OTHER_LOADINGS):
             raise card.refuse("cannot be followed in a linear, static solve")
         nodal = DeckLoads(model, thickness, set(map(ends, mesh.free_sides()))).nodal
-        if not has_tip(mesh.content()) and (plane := unfold(mesh, nodal)):
+        if cracks_of(mesh.content()) == [] and (plane := unfold(mesh, nodal)):
             notes.append(
                 f"Took the deck as half of a body that is symmetric about {plane}, cracked where that edge is free."
             )
@@ -69,12 +71,25 @@ def _mesh(path: Path, model: DeckModel) -> PlaneMesh:
     for scope in (body, model.assembly):
         for key, members in scope.sets["ELSET"].items():  # Gmsh writes a group of edges as elements
             lines = [body.elements[n][1] for n in members if n in body.elements and not is_plane(body.elements[n][0])]
-            mesh.node_sets |= {spelled[key]: {node for line in lines for node in line}} if lines else {}
+            # Abaqus puts a line's middle node between its ends, and Gmsh's older versions put it last.
+            pairs = {pair for line in lines for pair in map(frozenset, combinations(line, 2))}
+            mesh.side_sets |= {spelled[key]: pairs} if lines else {}
         mesh.node_sets |= {spelled[key]: set(members) for key, members in scope.sets["NSET"].items()}
         for key, faces in scope.surfaces.items():
             with suppress(KeyError):  # of elements that are not the body's
                 mesh.side_sets[spelled[key]] = face_sides(model, faces, free)
     return mesh
+
+
+def _drop_sets_at_seams(mesh: PlaneMesh) -> None:
+    """A node set named Crack that touches a seam marks its front, for a contour integral; it is no second crack."""
+    named = {name: mesh.node_sets.pop(name) for name in list(mesh.node_sets) if CRACK_NAME.fullmatch(name)}
+    content = mesh.content() if named else None
+    seams = [Curve(*pair) for crack in (content and cracks_of(content)) or () for pair in pairwise(crack)]
+    for name, nodes in named.items():
+        points = (mesh.points[node] for node in nodes & mesh.points.keys())
+        if len(nodes) == 1 or not any(seam.distance(point) < 1e-6 * seam.length for point in points for seam in seams):
+            mesh.node_sets[name] = nodes
 
 
 def _material(model: DeckModel) -> tuple[Material, float | None, float]:
