@@ -101,7 +101,7 @@ class Slits:
                 break
             ends = self._facing_ends(out, back, sum(curve.length for curve in flanks))
             gap = abs(cross(out.tangent(0), ends[1] - ends[0]))
-            allowed = self._widest((out.start + back.start + 99 * sum(ends)) / 200, out.tangent(0), gap)
+            allowed = self._widest((out.start + back.start + 9 * sum(ends)) / 20, out.tangent(0) + back.tangent(0), gap)
             if is_notch := gap > allowed:
                 if flanks:
                     break

@@ -128,6 +128,6 @@ def threshold_doubts(result: Growth) -> list[str]:
         note = "No threshold: it needs five rates, about evenly spread from 1e-10 to 1e-9 m/cycle."
         return [note] * bool(threshold_rules(result))
     share = np.ptp(line.C_limits) / 2 / line.C
-    return [f"The threshold is uncertain by {share:.0%}, from the scatter of the rates."] * bool(
+    return [f"The threshold is uncertain by {share:.0%}: the rates of its decade scatter, or bend."] * bool(
         share > DOUBTFUL_THRESHOLD
     )
