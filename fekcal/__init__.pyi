@@ -1,3 +1,6 @@
+from .calibrating.grid import Sweep as Sweep
+from .calibrating.grid import sweep as sweep
+from .calibrating.sources import calibration as calibration
 from .catalog.loading import geometry as geometry
 from .checks.closed_form import ClosedForm as ClosedForm
 from .checks.closed_form import fit as fit
@@ -9,8 +12,5 @@ from .errors import FekcalWarning as FekcalWarning
 from .lab.influence import sensitivity as sensitivity
 from .lab.specimen import Specimen as Specimen
 from .model.geometry import Geometry as Geometry
-from .sweeps.grid import Sweep as Sweep
-from .sweeps.grid import sweep as sweep
-from .sweeps.solution import Solution as Solution
-from .sweeps.solving import solve as solve
-from .sweeps.sources import calibration as calibration
+from .solving.solution import Solution as Solution
+from .solving.solve import solve as solve

@@ -3,8 +3,8 @@
 from common import QUICK, markdown, panels, publish
 
 import fekcal
-from fekcal.fem.analysis import analyse
-from fekcal.fem.tips import Key
+from fekcal.fracture.analysis import analyse
+from fekcal.fracture.tips import Key
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate

@@ -34,7 +34,7 @@ def theirs(settings: tuple[Any, ...]) -> list[float]:
 
 
 def our_large(quarterings: int) -> int:
-    from fekcal.fem.analysis import analyse
+    from fekcal.fracture.analysis import analyse
     from fekcal.mesh.refinement import DEEP_SPAN, graded, quartered
     from fekcal.mesh.singularities import first_layers
     from fekcal.mesh.tagged import tagged

@@ -8,7 +8,7 @@ import pytest
 
 import fekcal
 from fekcal.model import Arc, Sketch, define
-from fekcal.sweeps import running
+from fekcal.solving import running
 
 SRAWLEY = "(2+a/W)*(0.886+4.64*(a/W)-13.32*(a/W)^2+14.72*(a/W)^3-5.6*(a/W)^4)/(1-a/W)^1.5"
 
@@ -93,7 +93,7 @@ def test_faces_that_overlap_behind_an_open_tip_are_reported(run, name, stress, o
 
 
 def test_one_K_costs_one_solve(run, monkeypatch):
-    from fekcal.sweeps import adaptive
+    from fekcal.calibrating import adaptive
 
     solved = []
     monkeypatch.setattr(adaptive, "solve_all", lambda bodies, s: solved.extend(bodies) or running.solve_all(bodies, s))

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import fekcal
-from fekcal.sweeps import cache, running
+from fekcal.solving import cache, running
 
 ALPHAS, KI = [0.3, 0.5], [5.622669, 9.621073]  # data/reference_values.csv
 

@@ -7,12 +7,12 @@ import skfem
 from skfem.models.elasticity import linear_elasticity
 
 import fekcal
-from fekcal.fem.analysis import analyse
 from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.laws import Elasticity
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices
-from fekcal.fem.tips import Key, TipIntegrals
+from fekcal.fracture.analysis import analyse
+from fekcal.fracture.tips import Key, TipIntegrals
 from fekcal.mesh.gmsh_session import load_gmsh
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.tagged import tagged

@@ -7,9 +7,9 @@ from scipy.special import ellipe, ellipk
 
 import fekcal
 from fekcal.fem import conditions
-from fekcal.fem.analysis import analyse
-from fekcal.fem.convergence import converge
-from fekcal.fem.tips import Key
+from fekcal.fracture.analysis import analyse
+from fekcal.fracture.convergence import converge
+from fekcal.fracture.tips import Key
 from fekcal.mesh.refinement import graded
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import fekcal
 from fekcal.fem import system
-from fekcal.fem.solid.dissection import dissect
-from fekcal.fem.solid.frontal import Factor, Plan
-from fekcal.fem.wavefront import Wavefront, sweep_order
+from fekcal.linalg.dissection import dissect
+from fekcal.linalg.frontal import Factor, Plan
+from fekcal.linalg.wavefront import Wavefront, sweep_order
 
 
 def random_problem(seed, elements, width):

@@ -9,10 +9,10 @@ import pytest
 from references import CASES, assert_honest
 
 import fekcal
+from fekcal.calibrating import library_build
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import _run_model_file
-from fekcal.sweeps import library_build
 
 ENTRIES = [(name, entry) for name in folders() for entry in library.entries(fekcal.geometry(name))]
 IDS = [f"{name} {entry.loading} {' '.join({**entry.set, **entry.span})}".strip() for name, entry in ENTRIES]

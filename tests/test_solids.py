@@ -14,7 +14,7 @@ from references import DATA
 from scipy.special import ellipe
 
 import fekcal
-from fekcal.fem.solid import memory
+from fekcal.linalg import memory
 
 with (DATA / "solid_values.csv").open(encoding="utf-8") as file:
     REFERENCES = list(csv.DictReader(file))
@@ -131,7 +131,7 @@ def test_calculix_gives_sneddons_opening(run):
 
 def test_what_would_not_fit_in_memory_is_refused_before_it_starts(run, monkeypatch):
     monkeypatch.setattr(memory, "free_bytes", lambda: 5e7)
-    monkeypatch.setattr("fekcal.fem.solid.analysis.Factor", None)
+    monkeypatch.setattr("fekcal.fracture.solid.analysis.Factor", None)
     done = run("solve ct --solid --alpha 0.5")
     assert done.status == 2 and "GB of memory" in done.err
 

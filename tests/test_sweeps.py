@@ -23,8 +23,8 @@ import pytest
 
 import fekcal
 from fekcal.errors import FekcalError
-from fekcal.fem import convergence
-from fekcal.sweeps import cache, running
+from fekcal.fracture import convergence
+from fekcal.solving import cache, running
 
 CT_KI = {0.3: 5.622669, 0.5: 9.621073, 0.7: 21.563633}  # data/reference_values.csv
 MODEL = (fekcal.geometry("ct")._folder / "model.py").read_text(encoding="utf-8")

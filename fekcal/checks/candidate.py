@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.checks import normalizations
 from fekcal.checks.variables import inverse_variable
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.series import Array
 from fekcal.errors import FekcalError, unknown
 from fekcal.expression import spellings
 from fekcal.expression.arithmetic import evaluate

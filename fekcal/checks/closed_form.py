@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from fekcal.arrays import Array
+from fekcal.calibrating.sources import calibration
 from fekcal.catalog.published import usual_prefactor
 from fekcal.checks import minimax
 from fekcal.checks.comparison import Deviation, deviation
 from fekcal.checks.variables import inverse_variable, user_tree
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.series import Array
 from fekcal.errors import FekcalError, MissedTolerance, finite
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Negative, Node, Number, constant
-from fekcal.sweeps.sources import calibration
-from fekcal.sweeps.subject import Source, opened
+from fekcal.solving.subject import Source, opened
 
 HIGHEST_DEGREE = 14
 DEFAULT_ACCURACY, DEFAULT_INVERSE_ACCURACY = 1e-3, 2e-4

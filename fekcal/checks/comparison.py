@@ -6,10 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.catalog.published import Divisor, Published
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
-from fekcal.curves.series import Array
 
 Verdict = Literal["holds", "exceeds", "undecided", "no-claim"]
 Span = tuple[float, float]

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.checks import edits, normalizations
 from fekcal.checks.candidate import Candidate
 from fekcal.checks.comparison import Reference, Repair
 from fekcal.checks.edits import Edit
-from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.expression.tree import Binary, Name, Node, Number, constant
 

@@ -10,7 +10,7 @@ from fekcal.checks.comparison import Check
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.model.body import PinPressure
 from fekcal.model.geometry import Geometry
-from fekcal.sweeps.solving import solve
+from fekcal.solving.solve import solve
 
 NOTCH_HEIGHT, PRECRACK = 0.0625, 0.05
 Variant = Callable[[float], Geometry]

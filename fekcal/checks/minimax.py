@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 
 
 class Problem(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from msgspec import structs
 
+from fekcal.arrays import Array
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import geometry
@@ -14,7 +15,6 @@ from fekcal.checks.candidate import Candidate, Spelling
 from fekcal.checks.comparison import AS_STATED, SAMPLES, Allowance, Check, Reference, Repair, judged
 from fekcal.checks.diagnosis import Known, Search, matching, resembled
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.series import Array
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Node

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.checks import normalizations
 from fekcal.checks.comparison import Check, Deviation, Reference, Repair, judged
 from fekcal.checks.own_expression import default_accuracy, published_values, relatives
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.files import PathLike

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fekcal.calibrating.sources import calibration
 from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import Published, published
 from fekcal.checks.comparison import AS_STATED, SAMPLES, Allowance, Check, deviation, judged
@@ -14,7 +15,6 @@ from fekcal.checks.own_expression import published_values
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.geometry import Geometry
-from fekcal.sweeps.sources import calibration
 
 
 def published_checks(

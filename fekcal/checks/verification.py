@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fekcal.calibrating.sources import calibration, from_library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import geometry as find_geometry
 from fekcal.catalog.published import published
@@ -20,8 +21,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite, finite_list, unknown
 from fekcal.files import PathLike
 from fekcal.model.geometry import Geometry
-from fekcal.sweeps.sources import calibration, from_library
-from fekcal.sweeps.subject import Source, opened, subject
+from fekcal.solving.subject import Source, opened, subject
 
 MOST_CASES = 200
 ASPECTS = 1.0, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1.25, 1.5, 2.0

@@ -63,7 +63,7 @@ def export_command(name: str, alpha: str | None, a: str | None, path: str, **fla
     """
     from fekcal.cli.request import Request
     from fekcal.report.abaqus import input_file
-    from fekcal.sweeps.solving import solve
+    from fekcal.solving.solve import solve
 
     check_target(path, [".inp"])
     request = Request(name, flags, alpha)

@@ -13,7 +13,7 @@ from fekcal.cli.options import assignments
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
 from fekcal.report.output import Output
-from fekcal.sweeps.progress import watched_by
+from fekcal.solving.progress import watched_by
 
 if TYPE_CHECKING:
     from fekcal.records.roles import Reading

@@ -78,7 +78,7 @@ def table_command(
     Example: fekcal table ct --alpha 0.2:0.9:0.05 --format csv
     """
     from fekcal.report import points
-    from fekcal.sweeps.solving import solve
+    from fekcal.solving.solve import solve
 
     request = Request(name, flags)
     alphas = request.alphas(alpha, a) if alpha or a else None
@@ -109,9 +109,9 @@ def table_command(
 @options.scheduler
 def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
     """Refit the catalog's fit.json files that are missing or stale. Stopped, it resumes where it was."""
+    from fekcal.calibrating.library_build import build
     from fekcal.catalog.folders import folders, plugins
     from fekcal.catalog.loading import geometry
-    from fekcal.sweeps.library_build import build
 
     for name in (
         name for name in names if name not in folders() and not (name in plugins() and geometry(name)._folder)

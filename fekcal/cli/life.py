@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from fekcal import units
+from fekcal.calibrating.sources import from_library
 from fekcal.cli import bench, common, options
 from fekcal.cli.bench import Bench
 from fekcal.curves.calibration import Calibration
@@ -16,7 +17,6 @@ from fekcal.records.cycle_loads import extremes
 from fekcal.records.load_blocks import read_block
 from fekcal.records.rate_tables import RATE_ROLES
 from fekcal.report.methods import Result
-from fekcal.sweeps.sources import from_library
 from fekcal.units import LENGTH
 
 _ENDINGS = {

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fekcal import units
+from fekcal.arrays import Array
+from fekcal.calibrating.sources import standard_for
 from fekcal.cli import common, options
 from fekcal.cli.request import Request
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import TOUCHING
-from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.lab.potentials import wiring
 from fekcal.lab.specimen import Specimen
 from fekcal.report.physical import Sheet
-from fekcal.sweeps.sources import standard_for
 
 if TYPE_CHECKING:
     from fekcal.records.roles import Reading

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fekcal import imports, units
+from fekcal.calibrating.sources import announced, calibration_of, from_library
 from fekcal.catalog.loading import geometry
 from fekcal.cli import options
 from fekcal.cli.common import notice, progress_bar
@@ -14,9 +15,8 @@ from fekcal.model import thickening
 from fekcal.model.crack_lengths import crack_law
 from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import MODES, kinds
-from fekcal.sweeps.settings import prepared
-from fekcal.sweeps.sources import announced, calibration_of, from_library
-from fekcal.sweeps.subject import Subject, opened, subject
+from fekcal.solving.settings import prepared
+from fekcal.solving.subject import Subject, opened, subject
 
 if TYPE_CHECKING:
     from fekcal.lab.specimen import Specimen

@@ -35,7 +35,7 @@ def solve_command(
     Example: fekcal solve ct --alpha 0.3:0.7:0.1 --set half_height=0.7
     """
     from fekcal.report.points import solutions_output
-    from fekcal.sweeps.solving import solve
+    from fekcal.solving.solve import solve
 
     request = Request(name, flags, alpha)
     alphas = request.alphas(alpha, a)

@@ -35,10 +35,10 @@ def sweep_command(
 
     Example: fekcal sweep ct --vary half_height=0.5:0.8:0.1 --alpha 0.3:0.7:0.2 -o study.csv
     """
+    from fekcal.calibrating.grid import Plan
     from fekcal.cli.request import Request
     from fekcal.report.description import calibration_output
     from fekcal.report.sweep_table import sweep_output
-    from fekcal.sweeps.grid import Plan
 
     for target, suffix in ((path, ".csv"), (fit, ".json")):
         if target:
@@ -78,7 +78,7 @@ def cache_command(action: str) -> None:
 
     FEKCAL_CACHE moves its folder, and FEKCAL_CACHE_MB sets its limit; past that, the least recently used go.
     """
-    from fekcal.sweeps import cache
+    from fekcal.solving import cache
 
     held = cache.clear() if action == "clear" else cache.usage()
     words = f"{held.entries} solves, {held.size / 1e6:.1f} MB"

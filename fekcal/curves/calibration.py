@@ -8,12 +8,13 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
+from fekcal.arrays import Array
 from fekcal.curves import roots, storage
 from fekcal.curves.front_curves import FrontCurves
 from fekcal.curves.fronts import OVERLAPPING, FrontPoint, closure_warning
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
-from fekcal.curves.series import Array, FittedCurve, at_parameters
+from fekcal.curves.series import FittedCurve, at_parameters
 from fekcal.curves.weighting import WeightedCurve, require_even
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target

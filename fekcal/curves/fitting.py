@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from fekcal.arrays import Array
 from fekcal.curves.record import Axis, Series
-from fekcal.curves.series import Array, from_unit, logs_to_poles
+from fekcal.curves.series import from_unit, logs_to_poles
 
 # The check points lie near the peaks of the interpolation error, not on them.
 PEAK_FACTOR = 1.5

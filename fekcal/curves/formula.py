@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.curves import roots
 from fekcal.curves.record import Axis, Formula
-from fekcal.curves.series import Array, FittedCurve
+from fekcal.curves.series import FittedCurve
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse

@@ -4,9 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.curves.fronts import FrontPoint, SolidKind
 from fekcal.curves.record import Axis, Series
-from fekcal.curves.series import Array, FittedCurve, at_second_axis
+from fekcal.curves.series import FittedCurve, at_second_axis
 from fekcal.errors import FekcalError
 from fekcal.model.solids import ANGLE_STEP, THROUGH_POSITIONS
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 
 Function = Callable[[Array], Array]

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from msgspec.structs import replace
 from numpy.polynomial import chebyshev
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fekcal.arrays import Array
 from fekcal.curves.record import Axis, Record, Series
 
-Array = NDArray[np.float64]
 _CHUNK = 16384  # small enough for the recurrence to stay in the processor's cache
 
 

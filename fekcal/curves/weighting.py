@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.polynomial import legendre
 
+from fekcal.arrays import Array
 from fekcal.curves.record import Weighted, WeightFunction
-from fekcal.curves.series import Array, FittedCurve
+from fekcal.curves.series import FittedCurve
 from fekcal.errors import FekcalError
 
 _NODES, _WEIGHTS = legendre.leggauss(8)

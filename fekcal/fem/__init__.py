@@ -1,1 +1,1 @@
-"""Tagged mesh → fields → K, T and gauges, with errors."""
+"""A mesh, a material law and loads → fields."""

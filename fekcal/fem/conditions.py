@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg import qr
 
+from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
-from fekcal.fem.element import Array
-from fekcal.fem.space import Indices, Space
+from fekcal.fem.space import Space
 from fekcal.fem.system import HELD
 from fekcal.model.body import Body, EdgeLoad, FaceLoad, Points
 from fekcal.model.statics import null_space

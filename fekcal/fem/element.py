@@ -4,15 +4,14 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import eval_jacobi, roots_jacobi
 from skfem.element import ElementH1
 from skfem.quadrature import get_quadrature_tri
 from skfem.refdom import RefTri
 
+from fekcal.arrays import Array
 from fekcal.mesh.tagged import SIDES
 
-Array = NDArray[np.float64]
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 
 

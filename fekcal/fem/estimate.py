@@ -7,7 +7,7 @@ represent. Their product is summed without signs, so nothing cancels by chance.
 
 import numpy as np
 
-from fekcal.fem.element import Array
+from fekcal.arrays import Array
 from fekcal.fem.space import Space
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.body import Body

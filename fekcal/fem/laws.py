@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
-from fekcal.fem.element import Array
 from fekcal.model.body import Body, Points, Region
 from fekcal.model.material import Material
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fekcal.arrays import Array, Indices
 from fekcal.fem import conditions
-from fekcal.fem.element import Array
 from fekcal.fem.laws import Law, laws
-from fekcal.fem.space import Indices, Space
+from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices, internal_forces
 from fekcal.fem.system import System
 from fekcal.model.body import Body

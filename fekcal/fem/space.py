@@ -8,12 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 from skfem import MeshTri1
 from skfem.assembly import Dofs
 
+from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
-from fekcal.fem.element import CORNERS, Array, Rule, lagrange_triangle
+from fekcal.fem.element import CORNERS, Rule, lagrange_triangle
 from fekcal.mesh.tagged import SIDES, TaggedMesh
 from fekcal.model.body import Points
-
-Indices = NDArray[np.intp]
 
 
 class FoldedElement(FekcalError):

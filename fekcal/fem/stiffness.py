@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from fekcal.fem.element import Array, lagrange_triangle
+from fekcal.arrays import Array
+from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.space import Space
 
 

@@ -8,10 +8,10 @@ from scipy.linalg.lapack import dtrtri
 from scipy.sparse import coo_array, csc_array
 from scipy.sparse.linalg import splu
 
+from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
-from fekcal.fem.element import Array
-from fekcal.fem.space import Indices, Space
-from fekcal.fem.wavefront import Wavefront, cholesky, sweep_order
+from fekcal.fem.space import Space
+from fekcal.linalg.wavefront import Wavefront, cholesky, sweep_order
 
 HELD = -1
 MOST_FOR_WAVEFRONT = 1500  # elements; beyond this its front is so wide that a sparse factorization wins

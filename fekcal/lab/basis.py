@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from fekcal.calibrating.sources import from_library, standard_for
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.lab.specimen import Specimen
-from fekcal.sweeps.sources import from_library, standard_for
-from fekcal.sweeps.subject import subject
+from fekcal.solving.subject import subject
 
 SPECIMENS_OF = {"E399": ("ct", "seb", "dct", "at"), "E647": ("ct", "mt", "eset")}
 

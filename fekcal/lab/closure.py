@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fekcal import units
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.rules import Rule
 from fekcal.lab.signals import leaps_and_returns

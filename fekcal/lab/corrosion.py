@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fekcal import units
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.lab import signals
 from fekcal.lab.basis import Basis, basis, by_standard

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fekcal import units
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.specimen import Specimen
 from fekcal.units import Measured

@@ -12,8 +12,8 @@ from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.lab.specimen import Specimen
 from fekcal.model.assembly import FACE
 from fekcal.model.quantities import MODES, tip_quantities
-from fekcal.sweeps.settings import prepared
-from fekcal.sweeps.subject import Subject
+from fekcal.solving.settings import prepared
+from fekcal.solving.subject import Subject
 
 LEAST_SHEAR = 0.05  # of K_eq; less than this changes it by about 0.1%
 
@@ -102,7 +102,7 @@ def _unknown_shear(specimen: Specimen) -> list[str]:
     model = prepared(curve._geometry or Subject(curve, curve.loading, material).geometry, curve.loading, material, None)
     if "KII" not in tip_quantities(model._body(middle, curve.loading)):
         return []
-    from fekcal.sweeps.solving import solve
+    from fekcal.solving.solve import solve
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FekcalWarning)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.lab import signals
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fekcal import units
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.lab import growth_rules as rules
 from fekcal.lab.basis import basis, by_standard, is_part_through

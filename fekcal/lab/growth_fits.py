@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fekcal import units
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.lab.basis import Basis
 from fekcal.lab.rates import PowerLaw, power_law, straight_part
 from fekcal.lab.rules import Rule, is_valid

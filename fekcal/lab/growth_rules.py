@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal import units
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.driving_force import driving_where_known
 from fekcal.lab.rates import LEAST_INCREMENT, LEAST_STEP

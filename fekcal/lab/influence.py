@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fekcal import units
+from fekcal.calibrating.sources import calibration
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, finite, unknown
 from fekcal.model.crack_lengths import crack_law
 from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import MODES, length_power, normalizer
-from fekcal.sweeps.solving import solve
-from fekcal.sweeps.sources import calibration
-from fekcal.sweeps.subject import Source, opened, subject
+from fekcal.solving.solve import solve
+from fekcal.solving.subject import Source, opened, subject
 
 # Values of the quantities and their errors, side by side: shape (2, quantity).
 Estimates = np.ndarray

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fekcal import units
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, is_part_through
 from fekcal.lab.blocks import PANELS, Blocks, Level

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.catalog.loading import geometry
 from fekcal.curves import roots
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.lab.basis import by_standard
 from fekcal.lab.specimen import Specimen

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, unknown
 from fekcal.lab import signals
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.lab import signals
 from fekcal.lab.envelope import PopIn, envelope, pop_ins

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.curves.record import Axis
-from fekcal.curves.series import Array
 from fekcal.errors import FekcalError
 from fekcal.lab.blocks import Level
 from fekcal.lab.growth_laws import Law

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fekcal.curves.series import Array
+from fekcal.arrays import Array
 
 LONGEST_SPIKE = 4  # readings; a larger fault may last longer
 LARGE_FAULT = 0.1  # of the signal's range

@@ -12,13 +12,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.mesh.prisms import Front, Sweep, ladder
 from fekcal.mesh.refinement import CORNER_RATIO, graded
 from fekcal.mesh.tagged import TaggedMesh, parted
 from fekcal.mesh.triangulation import Triangle, Triangulation, triangulate_loop
 from fekcal.model.body import Points
 from fekcal.model.shapes import Curve
-from fekcal.model.solids import Array, Ellipse
+from fekcal.model.solids import Ellipse
 
 LENGTH_PER_BAND = 3.0  # of a prism along the front, over the band's half-width
 WIDEST_TURN = 30  # degrees of the front's normal along one prism

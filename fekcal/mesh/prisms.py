@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.body import Points
-from fekcal.model.solids import Array
 
 Placement = Callable[[Points, Array], Array]  # (plane points, stations) → (station, point, xyz)
 

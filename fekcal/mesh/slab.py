@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.mesh.boundary import ROSETTE_REACH
 from fekcal.mesh.prisms import Front, Sweep, ladder
 from fekcal.mesh.refinement import CORNER_RATIO, graded, sliced
@@ -12,7 +13,7 @@ from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
 from fekcal.model.body import Body, Points
-from fekcal.model.solids import Array, Groove, Slab
+from fekcal.model.solids import Groove, Slab
 
 # Over the front's length: K at the reported position nearest the surface needs tip elements this small.
 TIP_SIZE = 0.025

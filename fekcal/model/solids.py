@@ -7,7 +7,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from fekcal.arrays import Array
+
 CrackKind = Literal["embedded", "surface", "corner", "shaft"]
 # K has no limit where a front meets a free surface, so it is reported no nearer than this.
 ANGLE_OFFSET = 5.0  # degrees of the parametric angle

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from fekcal import units
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
-from fekcal.records.roles import Array, Columns
+from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import LOAD_ROLES, ROLES, Role
 
 # Each as a combination of the largest load and the smallest.

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal import units
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike
 from fekcal.records.cycle_loads import extremes, load_roles, present
-from fekcal.records.roles import Array, Columns, Reading
+from fekcal.records.roles import Columns, Reading
 from fekcal.records.vocabulary import ROLES
 
 

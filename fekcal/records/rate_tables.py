@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal import units
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.records.cells import NUMBER, read_cells
-from fekcal.records.roles import Array, Columns, Reading
+from fekcal.records.roles import Columns, Reading
 from fekcal.records.vocabulary import ROLES, Role
 
 RATE_ROLES = (

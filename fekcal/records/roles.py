@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike
 from fekcal.records import dates
@@ -16,7 +17,6 @@ from fekcal.records.headers import Header, given_size, words
 from fekcal.records.table import Table
 from fekcal.records.vocabulary import ROLES, Role
 
-Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
 _TOTAL = re.compile(r"(grand |sub ?)?totals?|sum(me)?|σ|gesamt|insgesamt|(total|sum) (of |per )?(block|cycles|all)")
 _STATISTIC = re.compile(r"mean|average|avg|mittelwert|median|st(an)?d(ard)? ?dev(iation)?")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fekcal.records.roles import Array, Columns, Rows
+from fekcal.arrays import Array
+from fekcal.records.roles import Columns, Rows
 from fekcal.records.vocabulary import FACES, HALVES, SPECIMEN
 
 

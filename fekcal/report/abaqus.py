@@ -9,12 +9,12 @@ import numpy as np
 
 from fekcal.errors import FekcalError
 from fekcal.fem import conditions
-from fekcal.fem.analysis import Analysis
-from fekcal.fem.domains import FACE_PANELS
 from fekcal.fem.laws import region_materials
 from fekcal.fem.system import HELD
+from fekcal.fracture.analysis import Analysis
+from fekcal.fracture.domains import FACE_PANELS
 from fekcal.model.material import Material
-from fekcal.sweeps.solution import Solution
+from fekcal.solving.solution import Solution
 
 # CalculiX turns plane elements into wedges, which act in plane stress only if they are thin.
 THICKNESS = 1e-3

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fekcal.fem.element import Array, lagrange_triangle
-from fekcal.fem.fields import lattice_cells
-from fekcal.fem.solid.analysis import SolidAnalysis
-from fekcal.fem.solid.fields import at_even_places, wedges
+from fekcal.arrays import Array
+from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.solid.space import SAME_PLACE, SolidSpace
 from fekcal.fem.system import HELD
+from fekcal.fracture.fields import lattice_cells
+from fekcal.fracture.solid.analysis import SolidAnalysis
+from fekcal.fracture.solid.fields import at_even_places, wedges
 from fekcal.report.abaqus import heading, node_set, set_name
-from fekcal.sweeps.solution import Solution
+from fekcal.solving.solution import Solution
 
 ORDER = 4
 # Of each node of a 15-node wedge: its layer, and its place on a six-node triangle.

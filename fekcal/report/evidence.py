@@ -17,7 +17,7 @@ from fekcal.report.deviation_plot import deviation_figure
 from fekcal.report.drawing_plot import drawing_figure
 from fekcal.report.figures import literal, new_figure
 from fekcal.report.page import Block, Filing, Section
-from fekcal.sweeps.solving import solve
+from fekcal.solving.solve import solve
 
 _LOADS = "A pin presses radially with a cosine pressure over its arc; line loads and clamps are ideal."
 ASSUMPTIONS = (

@@ -11,14 +11,14 @@ import meshio
 import numpy as np
 
 from fekcal.errors import FekcalError, FekcalWarning
-from fekcal.fem.analysis import Analysis
-from fekcal.fem.fields import Fields, fields
-from fekcal.fem.solid.analysis import SolidAnalysis
-from fekcal.fem.solid.fields import SolidFields, solid_fields
 from fekcal.files import PathLike, check_target, replacing
+from fekcal.fracture.analysis import Analysis
+from fekcal.fracture.fields import Fields, fields
+from fekcal.fracture.solid.analysis import SolidAnalysis
+from fekcal.fracture.solid.fields import SolidFields, solid_fields
 from fekcal.model.solids import Ellipse
 from fekcal.report.figures import save_figure
-from fekcal.sweeps.solution import Solution
+from fekcal.solving.solution import Solution
 
 _CURE = (
     "install an off-screen OpenGL (`apt-get install libosmesa6` or `libegl1`), or write --vtu and open that in ParaView"

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from fekcal.curves.fronts import position_name
 from fekcal.model.quantities import normalization
 from fekcal.report.figures import literal, new_figure
-from fekcal.sweeps.solution import Solution
+from fekcal.solving.solution import Solution
 
 
 def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> Figure:

@@ -9,7 +9,7 @@ from fekcal.curves.record import Conventions
 from fekcal.errors import unknown
 from fekcal.report import text
 from fekcal.report.output import Output
-from fekcal.sweeps.solution import Solution
+from fekcal.solving.solution import Solution
 
 Point = Mapping[str, Any]  # one of the "points" of the JSON output
 

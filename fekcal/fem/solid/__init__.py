@@ -1,1 +1,1 @@
-"""Solves in three dimensions, on prisms swept from the plane elements."""
+"""Prisms swept from the plane elements."""

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from fekcal.fem.element import CORNERS, Array, Rule, lagrange_triangle
+from fekcal.arrays import Array
+from fekcal.fem.element import CORNERS, Rule, lagrange_triangle
 from fekcal.mesh.tagged import SIDES
 
 FACES = range(5)  # the triangle's three sides, then the two ends

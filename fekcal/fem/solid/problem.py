@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fekcal.fem.element import Array
+from fekcal.arrays import Array, Indices
 from fekcal.fem.solid.space import Mask, SolidSpace
-from fekcal.fem.space import Indices
 from fekcal.model.material import Material
 
 FACE_PANELS = 3

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from fekcal.fem.element import Array, Rule
+from fekcal.arrays import Array, Indices
+from fekcal.fem.element import Rule
 from fekcal.fem.solid.element import FACES, prism
-from fekcal.fem.space import FoldedElement, Indices, Space, summed_at_nodes
+from fekcal.fem.space import FoldedElement, Space, summed_at_nodes
 from fekcal.mesh.prisms import Sweep
 
 Mask = NDArray[np.bool_]

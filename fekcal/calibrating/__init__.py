@@ -1,0 +1,1 @@
+"""Sample a geometry, fit its curves, and choose where a calibration comes from."""

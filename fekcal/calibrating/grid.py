@@ -1,0 +1,236 @@
+"""`sweep`: solves at every combination of crack lengths and parameters, and a fit over them."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from msgspec import structs
+
+from fekcal.calibrating.adaptive import checked_range, spanning_axes, sweep_to_fit
+from fekcal.calibrating.sources import announced
+from fekcal.catalog.loading import GeometryLike
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.record import Axis, Conventions
+from fekcal.errors import FekcalError, FekcalWarning, finite_list, unknown
+from fekcal.files import PathLike, check_target, write_text
+from fekcal.model.body import Body
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Plane
+from fekcal.records.writing import as_csv
+from fekcal.solving import means
+from fekcal.solving.running import Result, solve_each
+from fekcal.solving.settings import (
+    Settings,
+    checked_quantities,
+    checked_tolerance,
+    conventions,
+    prepared,
+    quantity_names,
+)
+from fekcal.solving.solution import solution_of
+from fekcal.solving.solve import crack_lengths
+from fekcal.solving.subject import Subject, subject
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+FORMAT_VERSION = 1
+MOST_POINTS, MOST_FITTED_PARAMETERS = 200_000, 3
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One row for each point: its parameters and alpha, each quantity with its error, `status` and `message`.
+
+    status: "ok", "inexact" where the tolerance was missed, or "failed", which leaves the values None.
+    """
+
+    rows: list[Row] = field(repr=False)
+    varied: tuple[str, ...]
+    conventions: Conventions = field(repr=False)
+    calibration: Calibration | None = None
+
+    @property
+    def converged(self) -> bool:
+        """Whether every row's status is "ok"."""
+        return all(row["status"] == "ok" for row in self.rows)
+
+    def save(self, path: PathLike) -> None:
+        """Write the rows as CSV."""
+        if not self.rows:
+            raise FekcalError("this sweep had no crack lengths, so it has no rows; save its calibration instead")
+        write_text(check_target(path, [".csv"]), as_csv(self.rows) + "\n")
+
+
+def sweep(
+    geometry: GeometryLike,
+    alpha: float | Iterable[float] | None = None,
+    *,
+    vary: Mapping[str, Iterable[float]] | None = None,
+    fit: bool = False,
+    loading: str | None = None,
+    quantities: Iterable[str] | None = None,
+    tol: float | None = None,
+    plane: Plane | None = None,
+    nu: float | None = None,
+    material: Mapping[str, float] | None = None,
+    tip: str | None = None,
+    workers: int | None = None,
+    executor: "Executor | None" = None,
+    cache: bool = True,
+) -> Sweep:
+    """Solve at every combination of the crack lengths and the values in `vary`. A point that fails stops no other.
+
+    fit: also make a calibration from the least to the greatest of each; with one alpha or none, over all its range.
+        It chooses its own points, as any calibration does, and `with_parameters` then picks a geometry from it.
+
+    The other arguments are those of `solve` and `calibration`.
+    """
+    with means.using(workers, executor, cache):
+        plan = Plan(subject(geometry, loading, plane, nu, material), alpha, vary or {}, quantities, tol, tip, fit)
+        return replace(plan.table(), calibration=plan.calibration() if fit else None)
+
+
+class Plan:
+    """A sweep, checked before anything is solved."""
+
+    def __init__(
+        self,
+        about: Subject,
+        alpha: float | Iterable[float] | None,
+        vary: Mapping[str, Iterable[float]],
+        quantities: Iterable[str] | None,
+        tol: float | None,
+        tip: str | None,
+        fit: bool,
+    ) -> None:
+        names, self._loading, self._tip = quantity_names(quantities), about.loading, tip
+        self._geometry = geometry = prepared(about.geometry, about.loading, about.material, names)
+        self._alphas = [] if fit and alpha is None else crack_lengths(alpha, geometry)[0]
+        self._vary = _checked_grids(geometry, vary)
+        self._count = len(self._alphas) * math.prod(map(len, self._vary.values()))
+        if self._count > MOST_POINTS or not (self._count or fit):
+            raise FekcalError(f"this sweep has {self._count:,} points; it must have from 1 to {MOST_POINTS:,}")
+        for end in (min(self._alphas), max(self._alphas)) if self._alphas else ():
+            geometry._require_in_range(end)
+        self._axes = self._fitted_axes() if fit else ()
+        if fit:
+            self._geometry = geometry.with_parameters(
+                **{axis.name: min(max(geometry.parameters[axis.name], axis.low), axis.high) for axis in self._axes[1:]}
+            )
+        variant, at, body = self._first_body()
+        if tip is not None and tip not in (tips := [each.name for each in body.tips]):
+            raise unknown("tip", tip, tips)
+        tolerance = checked_tolerance(tol, geometry.is_solid)
+        self._settings = Settings(about.material, checked_quantities(body, names), tolerance)
+        self._loading, self._conventions = body.loading, conventions(variant, body, at, self._settings)
+
+    def _points(self) -> Iterator[tuple[Geometry, float]]:
+        for values in product(*self._vary.values()):
+            variant = self._geometry.with_parameters(**dict(zip(self._vary, values)))
+            yield from ((variant, alpha) for alpha in self._alphas)
+
+    def _first_body(self) -> tuple[Geometry, float, Body]:
+        """The first point that can be drawn. Where none of the first few hundred can, the request is at fault."""
+        points = list(zip(range(300), self._points())) or [(0, (self._geometry, self._axes[0].low))]
+        for _, (variant, alpha) in points:
+            if variant._builds(alpha, variant.parameters, self._loading):
+                return variant, alpha, variant._body(alpha, self._loading)
+        variant, alpha = self._geometry, sum(self._geometry._model.alpha) / 2
+        if len(points) < self._count and variant._builds(alpha, variant.parameters, self._loading):
+            return variant, alpha, variant._body(alpha, self._loading)
+        variant, alpha = points[0][1]
+        return variant, alpha, variant._body(alpha, self._loading)
+
+    def _fitted_axes(self) -> tuple[Axis, ...]:
+        spans = {name: (min(values), max(values)) for name, values in self._vary.items()}
+        for name, (low, high) in spans.items():
+            if low == high or self._geometry._model.parameters[name].kind == "count":
+                raise FekcalError(f"a fit needs {name} to vary smoothly between two values; set it to one instead")
+        if len(spans) > MOST_FITTED_PARAMETERS:
+            raise FekcalError(
+                f"a fit takes at most {MOST_FITTED_PARAMETERS} parameters, not {len(spans)}; fix the rest"
+            )
+        alpha, *others = spanning_axes(self._geometry, self._loading, spans)
+        asked = (min(self._alphas), max(self._alphas)) if len(set(self._alphas)) > 1 else None
+        low, high = checked_range(
+            asked or (alpha.low, alpha.high), (alpha.low, alpha.high), "a fit over these parameters"
+        )
+        return structs.replace(alpha, low=low, high=high), *others
+
+    def calibration(self) -> Calibration:
+        assert self._loading
+        record = sweep_to_fit(self._geometry, self._loading, self._axes, self._settings)
+        return announced(Calibration(record, self._geometry))
+
+    def table(self) -> Sweep:
+        points = list(self._points())
+
+        def bodies() -> Iterator[Body | FekcalError]:
+            for variant, alpha in points:
+                try:
+                    yield variant._body(alpha, self._loading)
+                except FekcalError as error:
+                    yield FekcalError(str(error))
+
+        found = {n: self._values(*points[n], result) for n, result in solve_each(bodies(), len(points), self._settings)}
+        if points and all(status == "failed" for _, status, _ in found.values()):
+            raise FekcalError(found[0][2])
+        blank = dict.fromkeys(name for number in range(len(points)) for name in found[number][0])
+        shared = {"geometry": self._geometry.name, "loading": self._loading, **self._settings.material.described()}
+        shared |= {"normalization": self._conventions.normalization_statement(), "format_version": FORMAT_VERSION}
+        rows = []
+        for number, (variant, alpha) in enumerate(points):
+            values, status, message = found.pop(number)
+            where: Row = {name: variant.parameters[name] for name in self._vary}
+            where |= {"alpha": alpha if variant._model.has_alpha else None}
+            fixed = {name: value for name, value in variant.parameters.items() if name not in where}
+            row = where | blank | values | {"status": status, "message": message} | shared
+            # A user's parameter may have the name of one of the table's own columns.
+            rows.append(row | {f"parameter_{name}" if name in row else name: value for name, value in fixed.items()})
+        _warn(rows, [*self._vary, *["alpha"] * self._geometry._model.has_alpha])
+        return Sweep(rows, tuple(self._vary), self._conventions)
+
+    def _values(self, variant: Geometry, alpha: float, result: Result) -> tuple[Row, str, str]:
+        if isinstance(result, FekcalError):
+            return {}, "failed", str(result)
+        if self._tip is not None and self._tip not in result.cross_checks:
+            return {}, "failed", str(unknown("tip", self._tip, result.cross_checks))
+        found = solution_of(variant, "", alpha, self._conventions, result, self._tip, self._settings.tolerance, None)
+        columns = [(name, value, found.errors[name]) for name, value in found.values.items()]
+        for tip in found.tips if len(found.tips) > 1 else ():
+            columns += [(f"{name}:{tip.name}", value, tip.errors[name]) for name, value in tip.values.items()]
+        # A through front's positions move with its grooves, so those would not make columns.
+        along = found.front if self._conventions.is_part_through else ()
+        columns += [(f"KI@{point.position:g}", point.KI, point.error) for point in along]
+        values = {key: x for name, value, error in columns for key, x in ((name, value), (f"{name}_error", error))}
+        return values, "ok" if found.converged else "inexact", "; ".join(found.warnings)
+
+
+def _checked_grids(geometry: Geometry, vary: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
+    if not isinstance(vary, Mapping):
+        raise FekcalError(f"vary is {vary!r:.60}; it must map parameters to lists of values")
+    grids = {}
+    for name, values in vary.items():
+        grids[name] = finite_list(name, values, MOST_POINTS)
+        if not grids[name]:
+            raise FekcalError(f"{name} is given no values to vary over; give at least one")
+        for value in grids[name]:
+            geometry.with_parameters(**{name: value})
+        if name in ("status", "message", "geometry", "loading", "plane", "nu", "material", "normalization"):
+            raise FekcalError(f"the table has a column of its own named {name}; rename that parameter")
+    return grids
+
+
+def _warn(rows: list[Row], inputs: list[str]) -> None:
+    """One warning for each kind of trouble, with its first case: the rows hold the rest."""
+    kinds = {"failed": "failed", "inexact": "missed the tolerance", "ok": "have a warning"}
+    for status, words in kinds.items():
+        if troubled := [row for row in rows if row["status"] == status and row["message"]]:
+            where = ", ".join(f"{name} {troubled[0][name]:g}" for name in inputs)
+            message = f"{len(troubled)} of {len(rows)} points {words}; at {where}: {troubled[0]['message']}"
+            warnings.warn(message, FekcalWarning, stacklevel=4)

@@ -1,0 +1,73 @@
+"""Build the fitted library from the models."""
+
+from concurrent.futures import Executor
+
+from msgspec.structs import replace
+
+from fekcal.calibrating.adaptive import spanning_axes, sweep_to_fit
+from fekcal.calibrating.weights import has_weight_function, weight_function
+from fekcal.catalog import library
+from fekcal.curves.record import Record
+from fekcal.errors import FekcalError
+from fekcal.model.body import Body
+from fekcal.model.geometry import Geometry
+from fekcal.solving.means import using
+from fekcal.solving.settings import SOLID_TOLERANCE, Settings, checked_quantities, prepared
+from fekcal.solving.subject import subject
+
+FIXED_TOLERANCE, SPAN_TOLERANCE = 2e-5, 1e-4
+
+
+def current_record(geometry: Geometry, entry: library.Entry) -> Record | None:
+    """The library's record for an entry, unless it is missing or stale."""
+    variant = geometry.with_parameters(**entry.set)
+    wanted = entry.loading, variant.parameters, spanning_axes(variant, entry.loading, entry.span)
+    for record in library.records(geometry):
+        if (record.loading, record.parameters, record.axes) == wanted and library.is_current(record, geometry):
+            body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
+            is_whole = set(record.conventions.kinds) == set(_quantities(body))
+            return (
+                record if is_whole and bool(record.weight_function) == _needs_weights(geometry, entry, body) else None
+            )
+    return None
+
+
+def build(geometry: Geometry, rebuild: bool = False, executor: Executor | None = None) -> int:
+    """Fit whatever is missing or stale, saving after each record, and say how many that was."""
+    entries = library.entries(geometry)
+    records = [None if rebuild else current_record(geometry, entry) for entry in entries]
+    stale = [index for index, record in enumerate(records) if record is None]
+    for index in stale:
+        with using(executor=executor):
+            records[index] = _fitted(geometry.with_parameters(**entries[index].set), entries[index])
+        library.write(geometry, [record for record in records if record])
+    if not stale and len(records) != len(library.records(geometry)):
+        library.write(geometry, [record for record in records if record])
+    return len(stale)
+
+
+def _quantities(body: Body) -> tuple[str, ...]:
+    return tuple(name for name in checked_quantities(body, None, everything=True) if name != "kink_angle")
+
+
+def _needs_weights(geometry: Geometry, entry: library.Entry, body: Body) -> bool:
+    """Loadings differ in their weight function only where they hold the body differently."""
+    is_distinct = entry.loading == geometry.loadings[0] or bool(body.grips)
+    return not (entry.span or entry.set) and is_distinct and has_weight_function(body)
+
+
+def _fitted(geometry: Geometry, entry: library.Entry) -> Record:
+    axes, material = spanning_axes(geometry, entry.loading, entry.span), subject(geometry).material
+    body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
+    tolerance = SOLID_TOLERANCE if body.solid else SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
+    settings = Settings(material, _quantities(body), tolerance)
+    record = sweep_to_fit(
+        prepared(geometry, entry.loading, material, settings.quantities), entry.loading, axes, settings
+    )
+    if not record.converged:
+        raise FekcalError(
+            f"the fit of {geometry.name} under {entry.loading} misses {settings.tolerance:g}; narrow its range or span"
+        )
+    if _needs_weights(geometry, entry, body):
+        record = replace(record, weight_function=weight_function(geometry, entry.loading, axes[0], material))
+    return replace(record, source="library", points=(), description="")

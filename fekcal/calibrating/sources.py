@@ -1,0 +1,280 @@
+"""`calibration`: choose where a curve comes from."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace as replace_fields
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from msgspec.structs import replace
+
+from fekcal.calibrating.adaptive import checked_range, point_range, sweep_to_fit
+from fekcal.calibrating.weights import has_weight_function, weight_function
+from fekcal.catalog import library
+from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import geometry as find_geometry
+from fekcal.catalog.published import Published, published
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.record import Axis, Formula, Record, Series
+from fekcal.curves.series import at_parameters
+from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
+from fekcal.expression.arithmetic import evaluate
+from fekcal.model.assembly import FACE, base_loading
+from fekcal.model.crack_lengths import poles
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Material, Plane
+from fekcal.solving import means
+from fekcal.solving.settings import (
+    Settings,
+    checked_quantities,
+    checked_tolerance,
+    conventions,
+    missed_tolerance,
+    prepared,
+    quantity_names,
+)
+from fekcal.solving.subject import Source, Subject, subject
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+WEIGHTED_TOLERANCE = 1e-3
+
+
+def calibration(
+    geometry: Source,
+    *,
+    source: str = "auto",
+    loading: str | None = None,
+    quantities: Iterable[str] | None = None,
+    range: Sequence[float] | None = None,
+    tol: float | None = None,
+    plane: Plane | None = None,
+    nu: float | None = None,
+    material: Mapping[str, float] | None = None,
+    workers: int | None = None,
+    executor: "Executor | None" = None,
+    cache: bool = True,
+) -> Calibration:
+    """The quantities of a geometry as curves over alpha; or a saved calibration, read from its .json file.
+
+    source: "library" for the stored fits, "fe" to solve and fit, or the ID of a published expression. "auto" takes
+        the library where it covers the case to `tol`, and otherwise solves; the result's `source` says which.
+    range: part of the geometry's range of alpha.
+    tol: the relative error allowed, 1e-4 by default, and 5e-3 in 3D.
+    workers, executor: share the solves among this many processes, or among those of a `concurrent.futures` executor.
+    cache: keep finished solves, and take up those that were kept.
+    """
+    with means.using(workers, executor, cache):
+        return announced(
+            calibration_of(subject(geometry, loading, plane, nu, material), source, quantities, range, tol)
+        )
+
+
+def announced(found: Calibration) -> Calibration:
+    """The calibration, once its warnings are issued."""
+    if not found.converged:
+        warnings.warn(missed_tolerance(found._record.tolerance or 0), MissedTolerance, stacklevel=3)
+    for message in found._record.warnings:
+        warnings.warn(message, FekcalWarning, stacklevel=3)
+    return found
+
+
+def calibration_of(
+    about: Subject,
+    source: str,
+    quantities: Iterable[str] | None,
+    span: Sequence[float] | None,
+    tol: float | None,
+    at: float | None = None,
+) -> Calibration:
+    """at: the only alpha that will be read, so that one solve is enough where the values must be solved for."""
+    tol = None if tol is None else checked_tolerance(tol, about.is_solid)
+    quantities = quantity_names(quantities)
+    if isinstance(about.given, Calibration) and source == "auto":
+        saved = about.given
+        if (
+            about.loading
+            and about.loading != saved.loading
+            and about.loading.startswith(FACE)
+            and "@" not in about.loading
+        ):
+            saved = saved.with_face_stress(about.loading.removeprefix(FACE))
+            about = replace_fields(about, loading=saved.loading)
+        return Calibration(_narrowed(_saved(saved, about), quantities, span, tol), saved._geometry, saved._weigher)
+    geometry = prepared(about.geometry, about.loading, about.material, quantities)
+    if source not in ("auto", "library", "fe"):
+        return Calibration(_narrowed(_published(geometry, about, source), quantities, span, None), geometry)
+    stored = None if source == "fe" else from_library(about, quantities, span, tol)
+    if isinstance(stored, Calibration) and (stored.converged or source == "library"):
+        return stored
+    if source == "library":
+        raise FekcalError(f"the library cannot serve this: {stored}. Leave the source on auto to solve it")
+    low, high = checked_range(span, geometry.range(about.loading), geometry.name)
+    if at is not None:
+        geometry._body(at, about.loading)  # refuses an alpha outside the range
+        low, high = point_range(at, (low, high))
+    body = geometry._body(low, about.loading)
+    settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
+    axis = Axis("alpha", low, high, *poles(geometry, body.loading))
+    weigher = (
+        partial(means.later(weight_function), geometry, body.loading, axis, about.material)
+        if has_weight_function(body)
+        else None
+    )
+    return Calibration(sweep_to_fit(geometry, body.loading, [axis], settings), geometry, weigher)
+
+
+def from_library(
+    about: Subject, quantities: Sequence[str] = (), span: Sequence[float] | None = None, tol: float | None = None
+) -> Calibration | str:
+    """The library's calibration, or the reason that it has none."""
+    geometry = about.geometry
+    if not geometry._folder:
+        return "it holds only the catalog's geometries"
+    if geometry._thickened:
+        return "it holds plane solves of this geometry, not solid ones"
+    if about.loading and about.loading.startswith(FACE) and not about.is_solid:
+        return _by_weight_function(about, about.loading, quantities, span, tol)
+    middle = sum(geometry.range(about.loading)) / 2
+    body = geometry._body(middle, about.loading)
+    record = library.find(geometry, body.loading, about.material)
+    if isinstance(record, str):
+        return record
+    names = checked_quantities(body, quantities) if quantities else tuple(record.conventions.kinds)
+    if missing := [name for name in names if name not in record.conventions.kinds]:
+        return f"it has no fit of {missing[0]}"
+    own = conventions(geometry, body, middle, Settings(about.material, names, 0))
+    # An elliptical crack changes shape as it grows, so it keeps its span of aspect.
+    record = record if own.is_part_through else at_parameters(record, dict(geometry.parameters))
+    record = replace(
+        record, parameters=dict(geometry.parameters), conventions=own, description=geometry._model.description
+    )
+    return Calibration(
+        _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
+        geometry,
+    )
+
+
+def _by_weight_function(
+    about: Subject, loading: str, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None
+) -> Calibration | str:
+    if set(quantities) != {"KI"} or (tol or 1) < WEIGHTED_TOLERANCE:
+        return (
+            f"under a stress on the faces it gives KI alone, to {WEIGHTED_TOLERANCE:g}, when that quantity is asked for"
+        )
+    base = from_library(replace_fields(about, loading=base_loading(loading)), (), span)
+    if isinstance(base, str) or not base._record.weight_function:
+        return base if isinstance(base, str) else "it has no weight function for this case"
+    weighted = base.with_face_stress(loading.removeprefix(FACE).partition("@")[0])
+    # The supports after the @ change K, so they stay in the name.
+    return Calibration(replace(weighted._record, loading=loading)) if "@" in loading else weighted
+
+
+def _saved(saved: Calibration, about: Subject) -> Record:
+    held, asked = (saved.loading, saved.conventions.material), (about.loading, about.material)
+    if held != asked:
+        raise FekcalError(
+            "this calibration is for loading {}, {}, not for {}, {}; calibrate that case".format(*held, *asked)
+        )
+    return saved._record
+
+
+def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None) -> Record:
+    held = record.conventions
+    for name in (name for name in quantities if name not in held.kinds):
+        raise unknown("quantity", name, held.kinds)
+    if quantities:
+        kept = [n for n, curve in enumerate(record.curves) if curve.quantity in quantities]
+        points = (
+            replace(p, values=tuple(p.values[n] for n in kept), errors=tuple(p.errors[n] for n in kept))
+            for p in record.points
+        )
+        held = replace(
+            held,
+            kinds={n: held.kinds[n] for n in quantities},
+            normalizations={n: held.normalizations[n] for n in quantities},
+        )
+        record = replace(record, curves=tuple(record.curves[n] for n in kept), points=tuple(points), conventions=held)
+        record = record if {"KI", "KI_c", "KI_mid"} & set(quantities) else replace(record, front=None)
+    allowed = checked_range(span, record.range, f"this {record.geometry} calibration")
+    return replace(record, range=allowed, tolerance=tol or record.tolerance)
+
+
+def _published(geometry: Geometry, about: Subject, name: str) -> Record:
+    entries = {entry.id: entry for entry in published(geometry)}
+    if name not in entries:
+        raise unknown("source", name, ["auto", "library", "fe", *entries])
+    if geometry._thickened:
+        raise FekcalError(f"{name} is a plane expression; use it without making the geometry solid")
+    entry, loading = entries[name], about.loading or entries[name].loadings[0]
+    if not geometry._changed.keys() & entry.set.keys():
+        geometry = geometry.with_parameters(**entry.set)
+    if objection := entry.objection(geometry, loading):
+        raise FekcalError(f"{name} {objection}; use the source auto for this case")
+    return published_record(geometry, entry, loading, about.material)
+
+
+def published_record(geometry: Geometry, entry: Published, loading: str, material: Material) -> Record:
+    """The expression as a calibration, with the library's curve beside it to show its true error."""
+    low, high = geometry.range(loading)
+    span = max(low, entry.range[0]), min(high, entry.range[1])
+    if span[0] >= span[1]:
+        raise FekcalError(
+            f"{entry.id} is for alpha {entry.range[0]:g} to {entry.range[1]:g}, which this geometry does not reach"
+        )
+    body, tree = geometry._body(span[0], loading), entry.tree(dict(geometry.parameters), material)
+    stored = from_library(Subject(geometry, loading, material), [entry.quantity])
+    axis = (
+        stored._record.axes[0]
+        if isinstance(stored, Calibration)
+        else Axis("alpha", low, high, *poles(geometry, loading))
+    )
+    reference = at_parameters(stored._record, stored.parameters).curves[0] if isinstance(stored, Calibration) else None
+    assert reference is None or isinstance(reference, Series)
+    domain = None
+    if entry.inverse:
+        # The polynomial turns back on itself not far outside the compliances that it was fitted to.
+        values = np.geomspace(1e-3, 1e6, 4001) * (-1 if entry.quantity.endswith("strain") else 1)
+        alphas = evaluate(tree, {entry.quantity: values})
+        middle = np.flatnonzero((alphas[:-1] <= sum(span) / 2) & (alphas[1:] > sum(span) / 2))[0]
+        stops = np.flatnonzero(~(np.diff(alphas) > 0))
+        first, last = max(stops[stops < middle] + 1, default=0), min(stops[stops > middle], default=len(values) - 1)
+        domain = float(values[first]), float(values[last])
+        span = max(span[0], float(alphas[first])), min(span[1], float(alphas[last]))
+    tip = "" if any(gauge.name == entry.quantity for gauge in body.gauges) else body.tips[0].name
+    doubt = f"{entry.id} is unconfirmed against its source: {', '.join(entry.unconfirmed)}"
+    return Record(
+        geometry=geometry.name,
+        description=geometry._model.description,
+        in_catalog=True,
+        parameters=dict(geometry.parameters),
+        parameter_kinds={name: parameter.kind for name, parameter in geometry._model.parameters.items()},
+        loading=loading,
+        conventions=conventions(geometry, body, span[0], Settings(material, (entry.quantity,), 0)),
+        source=entry.id,
+        range=span,
+        axes=(axis,),
+        curves=(Formula(entry.quantity, tip, str(tree), entry.inverse, entry.claimed, reference, domain),),
+        warnings=(doubt,) if "formula" in entry.unconfirmed and not reference else (),
+    )
+
+
+def standard_for(curve: Calibration, quantity: str, inverse: bool = False, method: str = "") -> Calibration | None:
+    """What a test standard gives for this quantity, if it covers the calibration's specimen; `method`'s own first."""
+    if not curve._record.in_catalog or curve.geometry not in folders():
+        return None
+    geometry, material = find_geometry(curve)._plane(), curve.conventions.material
+    if curve.conventions.solid == "through" and material.plane == "3D":
+        material = replace_fields(material, plane="stress")
+    for entry in sorted(published(geometry), key=lambda entry: method not in entry.source):
+        if (
+            entry.standard
+            and (entry.quantity, entry.inverse) == (quantity, inverse)
+            and not entry.objection(geometry, curve.loading)
+        ):
+            with suppress(FekcalError):  # a notch may leave none of its range
+                return Calibration(published_record(geometry, entry, curve.loading, material), geometry)
+    return None

@@ -1,0 +1,1 @@
+"""Fields → J, K, T and gauges, with their errors; and the refinement that makes those small."""

@@ -1,0 +1,137 @@
+"""Domain integrals round a point, each as nodal weights: a quantity is the sum of its weights times the displacements."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from fekcal.arrays import Array, Indices
+from fekcal.fem.conditions import components
+from fekcal.fem.laws import KnownField
+from fekcal.fem.problem import Medium
+from fekcal.fem.space import Samples, SideSamples
+from fekcal.model.body import FaceLoad, Points
+
+Field = Callable[[Points], KnownField]  # of the offsets from the point
+FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the elements
+
+
+class Domain:
+    """A weight q that is 1 round a point, and falls to 0 across one layer of elements."""
+
+    def __init__(self, medium: Medium, point: int, layer: int) -> None:
+        self._medium, self._space, self._point = medium, medium.space, point
+        space, self._center = medium.space, medium.body.points[point]
+        self._corners = np.clip(space.mesh.depths(point) - layer, 0, 1)[space.mesh.triangles]
+        elements = np.flatnonzero(np.ptp(self._corners, axis=1))
+        self._ring = space.samples(elements, space.element.rule(2 * space.element.order + 6))
+        slope = self._ring.gradient(self._nodal(elements)[..., None])[:, :, 0]
+        self._weighted_slope = slope * self._ring.weights[..., None]
+        self.offsets = self._offsets(self._ring)
+
+    def _nodal(self, elements: Indices) -> Array:
+        return self._corners[elements] @ self._space.element.barycentric.T
+
+    def _offsets(self, samples: Samples) -> Points:
+        return self._space.anchors[samples.elements, None] - self._center + samples.offsets
+
+    def gradient(self, displacement: Array) -> Array:
+        return self._ring.gradient(displacement[self._space.nodes[self._ring.elements]])
+
+    def interaction(self, gradient: Array, ahead: complex) -> Array:
+        """The cross term of J between the solution and a field with this gradient; with the solution itself, 2J."""
+        elements, direction, slope = self._ring.elements, components(ahead), self._weighted_slope
+        stress, slope = self._medium.stress(elements, gradient), slope[..., None, :]
+        on_gradient = self._medium.stress(elements, _dot(gradient, direction) * slope)
+        on_gradient += _dot(stress, slope) * direction - stress * _dot(slope, direction)
+        return self._weights(self._ring, on_gradient)
+
+    def reciprocal(self, displacement: Array, gradient: Array) -> Array:
+        """Betti's integral with a line force's field: that force times the regular part of the displacement."""
+        elements, slope = self._ring.elements, self._weighted_slope
+        on_value = (self._medium.stress(elements, gradient) @ slope[..., None])[..., 0]
+        return self._weights(
+            self._ring, -self._medium.stress(elements, displacement[..., :, None] * slope[..., None, :]), on_value
+        )
+
+    def surface_work(self, field: Field) -> Array:
+        """∫ q·t·u along the free surface, with t this field's traction. A half-plane's field has some on a curved one."""
+        surfaces = tuple(n for n, edge in enumerate(self._medium.body.edges) if edge.kind == "surface")
+        total = np.zeros((self._space.size, 2))
+        for side, weights in self._faces(surfaces, 1):
+            stress = self._medium.stress(side.elements, field(side.offsets_from(self._center)).gradient)
+            traction = (stress @ components(side.outward)[..., None])[..., 0]
+            total += self._space.gather(side.elements, side.rule.values.T @ (traction * weights[..., None]))
+        return total
+
+    def _weights(self, samples: Samples, on_gradient: Array, on_value: Array | None = None) -> Array:
+        local = samples.on_nodes(on_gradient)
+        return self._space.gather(
+            samples.elements, local if on_value is None else local + samples.rule.values.T @ on_value
+        )
+
+    def _faces(self, edges: tuple[int, ...], panels: int) -> Iterator[tuple[SideSamples, Array]]:
+        """Samples on the crack faces inside the domain, with q times their weights."""
+        for side in self._space.side_samples(edges, panels, self._corners.any(axis=1)):
+            yield side, self._nodal(side.elements) @ side.rule.values.T * side.weights
+
+    def face_work(self, load: FaceLoad, field: Field, ahead: complex, panels: int, less: complex = 0) -> float:
+        """−∫ q·t·∂w/∂x₁ along the faces. `less` is taken off the pressure and the shear first."""
+        total = 0.0
+        for side, weights in self._faces(load.edges, panels):
+            # A hair into the element, to be on the right side of the field's branch cut.
+            offsets = side.offsets_from(self._center)
+            offsets = ahead * (offsets / ahead).real - 1e-12 * np.abs(offsets) * side.outward
+            tractions = components(load.at(side.points, side.outward) + side.outward * less.conjugate())
+            total -= float(np.sum(weights[..., None] * tractions * (field(offsets).gradient @ components(ahead))))
+        return total
+
+    def face_weights(self, load: FaceLoad, ahead: complex, panels: int) -> Array:
+        """The same with the solution in the place of w: the faces' part of J."""
+        weights = np.zeros((self._space.size, 2))
+        for side, q in self._faces(load.edges, panels):
+            slopes = np.tensordot(components(ahead), self._space.gradients(side.elements, side.rule.slopes)[0], (0, 1))
+            weights -= self._space.gather(
+                side.elements, slopes.swapaxes(1, 2) @ components(q * load.at(side.points, side.outward))
+            )
+        return weights
+
+    def hoop_terms(self, field: Field, ahead: complex) -> Array:
+        """What axisymmetry adds to an interaction integral: to the plane problem it is a body force and a face stress."""
+        space, medium, direction = self._space, self._medium, components(ahead)
+        core, corners = space.mesh.touching(self._point)
+        groups = [
+            space.samples(
+                np.setdiff1d(np.flatnonzero(self._corners.any(axis=1)), core),
+                space.element.rule(2 * space.element.order + 6),
+            )
+        ]
+        groups += [
+            space.samples(core[corners == corner], space.element.collapsed_rule(corner))
+            for corner in set(corners.tolist())
+        ]
+        total = np.zeros((space.size, medium.components))
+        for samples in groups:
+            offsets, tensor = self._offsets(samples), medium.tensors(samples.elements)
+            radii = (offsets + self._center).real[..., None]
+            scale = -(self._nodal(samples.elements) @ samples.rule.values.T * samples.weights)[..., None] / radii
+            rate = field(offsets).gradient @ direction * scale
+            shear = np.einsum("eqi,eikl->eqkl", rate, tensor[:, :, 0] - tensor[:, :, 2])
+            on_gradient = np.einsum("eqi,eijk->eqkj", rate, tensor[:, :, :2, :, 2]) + shear[..., :2]
+            on_value = (shear[..., 2] - np.einsum("eqi,eik->eqk", rate, tensor[:, :, 0, :, 2])) / radii
+            total += self._weights(samples, on_gradient, on_value)
+        faces = tuple(n for n, edge in enumerate(medium.body.edges) if edge.kind in ("face", "slit"))
+        for side, weights in self._faces(faces, 1):
+            offsets = side.offsets_from(self._center)
+            rate = field(ahead * (offsets / ahead).real - 1e-12 * np.abs(offsets) * side.outward).gradient @ direction
+            on_value = np.einsum(
+                "eqi,eijk,eqj->eqk", rate, medium.tensors(side.elements)[:, :, :2, :, 2], components(side.outward)
+            )
+            total += space.gather(
+                side.elements, side.rule.values.T @ (on_value * (weights / side.points.real)[..., None])
+            )
+        return total
+
+
+def _dot(first: Array, second: Array) -> Array:
+    """Over a last axis of two, which is kept. NumPy's own products are slow on such short ones."""
+    return first[..., :1] * second[..., :1] + first[..., 1:] * second[..., 1:]

@@ -1,0 +1,1 @@
+"""The same along the front of a solid."""

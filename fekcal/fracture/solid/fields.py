@@ -1,0 +1,72 @@
+"""A solid's fields at evenly spaced places in each prism, for pictures and files."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.arrays import Array, Indices
+from fekcal.fem.element import Rule
+from fekcal.fem.solid.space import SolidSpace
+from fekcal.fracture.fields import lattice_cells
+from fekcal.fracture.solid.analysis import SolidAnalysis
+
+BATCH = 200  # prisms at a time
+
+
+class SolidFields(NamedTuple):
+    """The part that was solved, in units of W, the reference load and E′."""
+
+    points: Array
+    cells: Indices  # six-node wedges
+    elements: Indices  # the finite element that each cell belongs to
+    displacement: Array
+    stress: Array  # xx, yy, zz, xy, yz, xz
+
+
+def even_rule(space: SolidSpace, inset: float = 0) -> Rule:
+    """One place for each node, moved this share of the way toward the prism's middle."""
+    order = space.element.order
+    across, along = space.element.triangle.lattice.T / order, np.arange(order + 1) / order
+    return space.element.tabulate(across + inset * (1 / 3 - across), along + inset * (1 / 2 - along))
+
+
+def at_even_places(space: SolidSpace, nodal: Array) -> Array:
+    moved = np.empty_like(nodal)
+    moved[space.nodes] = even_rule(space).values @ nodal[space.nodes]
+    return moved
+
+
+def wedges(space: SolidSpace, points: Array, step: int) -> Indices:
+    """(prism, cell, layer, corner): nodes of linear (step 1) or quadratic (step 2) cells, each with a positive volume."""
+    element = space.element
+    layers = np.arange(0, element.order, step)[:, None] + np.arange(step + 1)
+    local = element.grid[layers[:, None, :, None], lattice_cells(element.triangle, step)[None, :, None, :]]
+    cells = space.nodes[:, local.reshape(-1, *local.shape[2:])]
+    base, up = points[cells[..., 0, :3]], points[cells[..., -1, 0]]
+    normals = np.cross(base[..., 1, :] - base[..., 0, :], base[..., 2, :] - base[..., 0, :])
+    is_inverted = np.einsum("...i,...i", normals, up - base[..., 0, :]) < 0
+    return np.where(is_inverted[..., None, None], cells[..., ::-1, :], cells)
+
+
+def solid_fields(analysis: SolidAnalysis) -> SolidFields:
+    space, lame = analysis.problem.space, analysis.problem.lame
+    # Stress is unbounded on the front, so it is read a hair inside each prism.
+    inside, stress = even_rule(space, 1e-3), np.zeros((space.size, 6))
+    for batch in np.array_split(np.arange(len(space.nodes)), -(-len(space.nodes) // BATCH)):
+        slopes = space.slopes_of(
+            analysis.displacement[space.nodes[batch]], batch, inside, space.inverse_map(batch, inside)[0]
+        )
+        strain = (slopes + slopes.swapaxes(2, 3))[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]] / 2
+        first, second = lame[batch].T[..., None, None]
+        stress += space.gather(
+            batch, 2 * second * strain + first * strain[..., :3].sum(-1, keepdims=True) * (np.arange(6) < 3)
+        )
+    points = at_even_places(space, space.points)
+    cells = wedges(space, points, 1)
+    return SolidFields(
+        points,
+        cells.reshape(-1, 6),
+        np.arange(len(cells)).repeat(cells.shape[1]),
+        at_even_places(space, analysis.displacement) * analysis.material.modulus,
+        stress / np.bincount(space.nodes.ravel())[:, None],
+    )

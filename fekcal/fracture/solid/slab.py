@@ -1,0 +1,79 @@
+"""A plane body's supports, loads and gauges, carried through its thickness. The half with z ≥ 0 is solved."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from fekcal.arrays import Array, Indices
+from fekcal.fem import conditions
+from fekcal.fem.laws import region_materials
+from fekcal.fem.problem import Medium
+from fekcal.fem.solid.problem import Case, FacePressure, SolidProblem, lame_constants, pressed
+from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.system import HELD
+from fekcal.fracture.gauges import gauge_weights
+from fekcal.model.body import Body, FaceLoad, Grip, Hold
+from fekcal.model.material import Material
+from fekcal.model.solids import Slab
+
+
+def slab_problem(space: SolidSpace, body: Body, slab: Slab, material: Material) -> SolidProblem:
+    plane, _, grid, elements = space.parts[0]
+    # Close to a line load the field is in plane strain.
+    medium = Medium(plane, body, replace(material, plane="strain"))
+    lame = np.array([lame_constants(each) for each in region_materials(body, material)])[medium.law_numbers]
+    order, z = space.element.order, space.points[grid, 2]
+    mean, middle = np.zeros(grid.shape), np.eye(len(grid))[:, :1]
+    for start in range(0, len(grid) - 1, order):
+        mean[start : start + order + 1] += np.outer(space.element.line.integrals, (z[start + order] - z[start]) / z[-1])
+
+    def through(profile: Array, planar: Array) -> Array:
+        return (profile[..., None] * np.pad(planar, ((0, 0), (0, 1)))).reshape(-1, 3)
+
+    spread = conditions.spread_loads(plane, body, 2)
+    pressures = tuple(
+        FacePressure(space.marked(grid[:, plane.edge_nodes(load.edges)]), partial(_pressure, load))
+        for load in body.face_loads
+    )
+    # The plane loads are per unit thickness, so the values come out as a plane body's do.
+    forces = through(mean * slab.thickness / 2, spread + conditions.line_loads(plane, body, 2))
+    on_faces = sum((pressed(space, pressure) for pressure in pressures), 0 * forces)
+    gauges = {}
+    for gauge in body.gauges:
+        if gauge.kind == "work":
+            work = body.copies * on_faces / (slab.thickness / 2)
+            rings = (0, 1) if body.line_loads else (0,)
+            gauges[gauge.name] = [work + through(mean, gauge_weights(medium, gauge, spread, ring)) for ring in rings]
+        else:
+            gauges[gauge.name] = [through(middle, gauge_weights(medium, gauge, spread))]
+    return SolidProblem(
+        space,
+        np.tile(lame, (len(elements), 1)),
+        _unknowns(space, body, are_sides_held=material.plane == "strain"),
+        through(np.ones(grid.shape), conditions.imposed(plane, body, 2)),
+        (Case(forces + on_faces, pressures),),
+        gauges,
+    )
+
+
+def _pressure(load: FaceLoad, points: Array) -> Array:
+    return np.asarray(load.stress(points[..., 0] + 1j * points[..., 1]).real, dtype=float)
+
+
+def _unknowns(space: SolidSpace, body: Body, are_sides_held: bool) -> Indices:
+    plane, _, grid, _ = space.parts[0]
+    supported, anchored = conditions.supported(plane, body, 2), conditions.unknowns(plane, body, 2)
+    is_tied = (supported != HELD) & (np.bincount(supported.ravel() + 1)[supported + 1] > 1)
+    numbers = np.arange(3 * space.size).reshape(*grid.shape, 3)
+    planar = numbers[..., :2]
+    planar[:, is_tied] = planar[0].ravel()[supported[is_tied]]
+    planar[:, supported == HELD] = HELD
+    # Rigid motion is stopped on the mid-plane alone, where that restrains nothing.
+    planar[np.isin(planar, planar[0][anchored == HELD])] = HELD
+    numbers[[0, -1] if are_sides_held else [0], :, 2] = HELD
+    # A surface that cannot slip in the plane cannot slip across it.
+    restraints: list[Hold | Grip] = [*body.holds, *body.grips]
+    clamped = [n for n in body.held_surfaces if len({each.axis for each in restraints if n in each.edges}) == 2]
+    numbers[:, plane.edge_nodes(clamped), 2] = HELD
+    return numbers.reshape(-1, 3)

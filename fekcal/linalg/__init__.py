@@ -1,0 +1,1 @@
+"""Order and factorize the matrices of elements. It knows no mechanics."""

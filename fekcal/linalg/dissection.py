@@ -1,0 +1,71 @@
+"""Order a mesh's elements by nested dissection, cutting each group across its Fiedler vector."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.linalg import eigsh
+
+from fekcal.arrays import Array, Indices
+
+LEAF = 3  # elements
+LARGEST_DENSE = 150
+
+
+class Branch(NamedTuple):
+    """A run of elements in the new order, and its two halves unless it is a leaf."""
+
+    start: int
+    stop: int
+    halves: tuple["Branch", ...]
+
+
+class Dissection(NamedTuple):
+    order: Indices
+    root: Branch
+
+
+def dissect(nodes: Indices) -> Dissection:
+    """nodes: (element, node). Elements are tied by the nodes that they share."""
+    count, width = nodes.shape
+    incidence = csr_array((np.ones(nodes.size), nodes.ravel(), width * np.arange(count + 1)))
+    ties = csr_array(incidence @ diags_array(1 / np.maximum(incidence.sum(axis=0) - 1, 1) ** 2) @ incidence.T)
+    ties.setdiag(0)
+    order = np.arange(count)
+
+    def split(start: int, stop: int, ties: Array) -> Branch:
+        size = stop - start
+        if size <= LEAF:
+            return Branch(start, stop, ())
+        ties = ties.toarray() if size <= LARGEST_DENSE and isinstance(ties, csr_array) else ties
+        ranks, at = min((_best_cut(ties, np.argsort(vector)) for vector in _smoothest(ties)), key=lambda cut: cut[0])[
+            1:
+        ]
+        order[start:stop] = order[start:stop][ranks]
+        low, high = ranks[:at], ranks[at:]
+        halves = split(start, start + at, ties[low][:, low]), split(start + at, stop, ties[high][:, high])
+        return Branch(start, stop, halves)
+
+    return Dissection(order, split(0, count, ties))
+
+
+def _smoothest(ties: Array) -> Array:
+    """The Laplacian's lowest modes after the constant, as rows."""
+    size = ties.shape[0]
+    if isinstance(ties, np.ndarray):
+        return eigh(np.diag(ties.sum(axis=1)) - ties, subset_by_index=(1, 1 if size < 30 else 3))[1].T
+    laplacian = (diags_array(ties.sum(axis=1)) - ties).tocsc()
+    values, vectors = eigsh(laplacian, 4, sigma=-1e-4, v0=np.cos(np.arange(size)), tol=1e-4)
+    return vectors.T[np.argsort(values)[1:]]
+
+
+def _best_cut(ties: Array, ranks: Indices) -> tuple[float, Indices, int]:
+    """Of the cuts along this ranking, that with the least weight for its balance."""
+    size, place = len(ranks), np.argsort(ranks)
+    rows, columns = ties.nonzero()
+    signed = np.sign(place[columns] - place[rows]) * ties[rows, columns]
+    cuts = np.cumsum(np.bincount(place[rows], signed, size))[:-1]
+    counts = np.arange(1, size)
+    scores = np.where(np.minimum(counts, size - counts) >= size // 5, cuts / (counts * (size - counts)), np.inf)
+    return float(scores.min()), ranks, int(np.argmin(scores)) + 1

@@ -1,0 +1,133 @@
+"""A multifrontal Cholesky factorization of element matrices, on LAPACK.
+
+SciPy's sparse LU takes many times the time and memory in 3D, and iteration stalls on thin graded prisms. Here the whole
+matrix is never assembled, and the memory is known before any of it is taken.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.blas import dsyrk, dtrsm
+from scipy.linalg.lapack import dpotrf, dtpttr, dtrttp
+
+from fekcal.arrays import Array, Indices
+from fekcal.errors import FekcalError
+from fekcal.linalg.dissection import Branch, Dissection
+
+
+class Step(NamedTuple):
+    """The elimination of one run of equations."""
+
+    first: int
+    last: int
+    rest: Indices  # the later equations that they are tied to
+    elements: Indices  # of a leaf; any other step joins the two latest results
+
+
+class Plan:
+    """The order of elimination, for `equations[element]`, in which a negative number is no equation."""
+
+    def __init__(self, equations: Indices, dissection: Dissection) -> None:
+        self.count = int(equations.max()) + 1
+        ordered = equations[dissection.order]
+        places, slots = np.nonzero(ordered >= 0)
+        first, last = np.full(self.count, len(ordered)), np.full(self.count, -1)
+        np.minimum.at(first, ordered[places, slots], places)
+        np.maximum.at(last, ordered[places, slots], places)
+        runs: list[tuple[Branch, Indices]] = []
+
+        def visit(branch: Branch, inside: Indices) -> None:
+            if branch.halves:
+                middle = branch.halves[0].stop
+                low, high = last[inside] < middle, first[inside] >= middle
+                visit(branch.halves[0], inside[low])
+                visit(branch.halves[1], inside[high])
+                inside = inside[~(low | high)]
+            runs.append((branch, inside))
+
+        # Sorted so, the equations of one face stay together, and fronts are added in blocks.
+        visit(dissection.root, np.lexsort((last, first)))
+        self.sequence = np.concatenate([inside for _, inside in runs])
+        self.equations = np.append(np.argsort(self.sequence), -1)[equations]
+        self.steps: list[Step] = []
+        waiting: list[Indices] = []
+        done = kept = self.peak_bytes = 0
+        for branch, inside in runs:
+            elements = dissection.order[branch.start : branch.start if branch.halves else branch.stop]
+            held = sum(len(rest) ** 2 for rest in waiting)
+            tied = np.unique(np.concatenate([waiting.pop() for _ in branch.halves] or self.equations[elements]))
+            waiting.append(tied[tied >= done + len(inside)])
+            self.steps.append(Step(done, done + len(inside), waiting[-1], elements))
+            done, kept = done + len(inside), kept + len(inside) * (len(inside) // 2 + 1 + len(waiting[-1]))
+            self.peak_bytes = max(self.peak_bytes, 8 * (kept + held + len(inside) ** 2 + len(waiting[-1]) ** 2))
+
+
+class Factor:
+    def __init__(self, plan: Plan, matrices: Callable[[Indices], Array]) -> None:
+        self._plan = plan
+        self._blocks: list[tuple[Array, Array]] = []
+        waiting: list[tuple[Indices, Array]] = []
+        for step in plan.steps:
+            own, rest = step.last - step.first, len(step.rest)
+            front = np.concatenate([np.arange(step.first, step.last), step.rest])
+            if len(step.elements):
+                whole = _assembled(front, plan.equations[step.elements], matrices(step.elements))
+                head, side, tail = (
+                    np.asfortranarray(block) for block in (whole[:own, :own], whole[own:, :own], whole[own:, own:])
+                )
+            else:
+                head, side, tail = (np.zeros(shape, order="F") for shape in ((own, own), (rest, own), (rest, rest)))
+                for _ in range(2):
+                    _add_lower(head, side, tail, front, *waiting.pop())
+            if own:
+                head, failed = dpotrf(head, lower=True, overwrite_a=True, clean=False)
+                if failed:
+                    raise FekcalError(
+                        "the solid's stiffness is singular to rounding; make its proportions less extreme"
+                    )
+            if own and rest:
+                side = dtrsm(1, head, side, side=1, lower=True, trans_a=True, overwrite_b=True)
+                tail = dsyrk(-1, side, 1, tail, lower=True, overwrite_c=True)
+            self._blocks.append((dtrttp(head, uplo="L")[0] if own else head, side))  # packed, to halve its memory
+            waiting.append((step.rest, tail))
+
+    def solve(self, loads: Array) -> Array:
+        """For loads of (equation, case)."""
+        found = loads[self._plan.sequence]
+        steps = [(step, *blocks) for step, blocks in zip(self._plan.steps, self._blocks) if step.last > step.first]
+        for step, head, side in steps:
+            own = found[step.first : step.last]
+            own[:] = dtrsm(1, dtpttr(len(own), head, uplo="L")[0], own, lower=True)
+            found[step.rest] -= side @ own
+        for step, head, side in reversed(steps):
+            own = found[step.first : step.last]
+            own -= side.T @ found[step.rest]
+            own[:] = dtrsm(1, dtpttr(len(own), head, uplo="L")[0], own, lower=True, trans_a=True)
+        return found[np.argsort(self._plan.sequence)]
+
+
+def _assembled(front: Indices, equations: Indices, matrices: Array) -> Array:
+    size = len(front) + 1  # what has no equation goes to a last row and column, which are dropped
+    at = np.where(equations < 0, len(front), np.searchsorted(front, equations))
+    whole = np.bincount((size * at[:, :, None] + at[:, None, :]).ravel(), matrices.ravel(), size**2)
+    return np.asarray(whole, dtype=float).reshape(size, size).T[:-1, :-1]
+
+
+def _add_lower(head: Array, side: Array, tail: Array, front: Indices, equations: Indices, update: Array) -> None:
+    """Add the lower triangle of an earlier step's remainder, one run of neighbouring columns at a time."""
+    at, own = np.searchsorted(front, equations), len(head)
+    split = int(np.searchsorted(at, own))
+    edges = np.unique([0, split, len(at), *(np.flatnonzero(np.diff(at) > 1) + 1)]).tolist()
+    runs = [(start, stop, int(at[start])) for start, stop in pairwise(edges)]
+    for number, (start, stop, column) in enumerate(runs):
+        for top, bottom, row in runs[number:]:
+            block, row, left = (
+                (head, row, column)
+                if row < own
+                else (side, row - own, column)
+                if column < own
+                else (tail, row - own, column - own)
+            )
+            block[row : row + bottom - top, left : left + stop - start] += update[top:bottom, start:stop]

@@ -1,0 +1,1 @@
+"""Bodies → normalized outcomes at a tolerance; the cache and the workers."""

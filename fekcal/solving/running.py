@@ -1,0 +1,191 @@
+"""Run many solves: from the cache, in this process, or on workers."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+from fekcal.errors import FekcalError
+from fekcal.model.body import Body
+from fekcal.solving import cache, means, progress
+from fekcal.solving.outcome import Outcome
+from fekcal.solving.settings import Settings
+
+Result = Outcome | FekcalError  # a point that cannot be solved does not stop the others
+POOL_SECONDS = 2.0  # starting workers pays only for more work than this
+BATCH_SECONDS = 0.25  # of work in one message to a worker: enough to hide its cost, and little to lose
+LARGEST_BATCH = 20
+IN_FLIGHT = 1000  # batches given to another's executor, whose size is unknown
+
+
+class Job(NamedTuple):
+    number: int
+    body: Body
+    key: str
+
+
+def solve_all(bodies: Sequence[Body], settings: Settings) -> list[Outcome]:
+    """The outcomes in order. If any body is refused, that is raised once the rest are finished and cached."""
+    results = dict(solve_each(bodies, len(bodies), settings))
+    outcomes = []
+    for number in range(len(bodies)):
+        if isinstance(result := results[number], FekcalError):
+            raise result
+        outcomes.append(result)
+    return outcomes
+
+
+def solve_each(bodies: Iterable[Body | FekcalError], count: int, settings: Settings) -> Iterator[tuple[int, Result]]:
+    """Each body's number and result, as they finish. Bodies are drawn only as they are needed."""
+    how = means.current()
+    store = cache.Store() if how.cache else None
+    known: deque[tuple[int, Result]] = deque()
+
+    def unsolved() -> Iterator[Job]:
+        for number, body in enumerate(bodies):
+            if isinstance(body, FekcalError):
+                known.append((number, body))
+            elif store and (outcome := store.get(key := cache.key(body, settings))):
+                known.append((number, outcome))
+            else:
+                yield Job(number, body, key if store else "")
+                continue
+            progress.report(finished=1)
+
+    progress.report(planned=count)
+    for job, result in _solved(unsolved(), count, settings, how):
+        # A solid that stopped short may have lacked only the memory, so it is tried again.
+        if store and isinstance(result, Outcome) and (result.converged or not job.body.solid):
+            store.put(job.key, result)
+        progress.report(finished=1)
+        yield job.number, result
+        while known:
+            yield known.popleft()
+    yield from known
+
+
+def _solved(jobs: Iterator[Job], count: int, settings: Settings, how: means.Means) -> Iterator[tuple[Job, Result]]:
+    if how.executor:
+        yield from _Dispatch(jobs, settings, IN_FLIGHT, 0.0).run(how.executor, None)
+        return
+    seconds = []
+    for job in jobs:
+        started = time.perf_counter()
+        result = attempt(job.body, settings)
+        seconds.append(time.perf_counter() - started)
+        yield job, result
+        # The first solve also loads the solver, so it is no guide unless it is a solid's.
+        each = min(seconds[-3:]) if len(seconds) > 1 or job.body.solid else 0.0
+        if how.workers > 1 and each * (count - job.number - 1) > POOL_SECONDS and job.number < count - 2:
+            workers = min(how.workers, count - job.number - 1)
+            yield from _Dispatch(jobs, settings, 2 * workers, each).run(_pool(workers), partial(_pool, workers))
+        del seconds[:-3]
+
+
+def _pool(workers: int) -> Executor:
+    """Fresh processes, as gmsh needs, which do not import the caller's script. They are kept for a few seconds."""
+    from loky import get_reusable_executor
+
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    pool: Executor = get_reusable_executor(workers, timeout=5, env=threads, initializer=_leave_interrupts_to_the_parent)
+    return pool
+
+
+def _leave_interrupts_to_the_parent() -> None:
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def attempt(body: Body, settings: Settings) -> Result:
+    from fekcal.solving.plane import solve_body
+
+    try:
+        return solve_body(body, settings)[0]
+    except FekcalError as error:
+        return FekcalError(str(error))  # without the traceback, which holds the matrices
+    except MemoryError:
+        return FekcalError("the solve ran out of memory; loosen the tolerance, or use fewer workers")
+
+
+def _work(bodies: list[Body], settings: Settings, version: str) -> tuple[list[Result], float] | None:
+    """What a worker runs: the results and the time for each; or None if its solver is not the caller's."""
+    if version != cache.solver_version():
+        return None
+    results, seconds = [], []
+    for body in bodies:
+        started = time.perf_counter()
+        results.append(attempt(body, settings))
+        seconds.append(time.perf_counter() - started)
+    return results, min(seconds)
+
+
+class _Dispatch:
+    """Keeps an executor fed. The jobs of a batch that is lost go again one at a time, to find the one at fault."""
+
+    def __init__(self, jobs: Iterator[Job], settings: Settings, window: int, seconds_each: float) -> None:
+        self._jobs, self._settings, self._window, self._seconds = jobs, settings, window, seconds_each
+        self._running: dict[Future[tuple[list[Result], float] | None], list[Job]] = {}
+        self._suspects: list[Job] = []
+
+    def run(self, executor: Executor, renew: Callable[[], Executor] | None) -> Iterator[tuple[Job, Result]]:
+        """renew: makes a new pool in place of a broken one, where the pool is our own."""
+        try:
+            while True:
+                is_retry = bool(self._suspects) and not self._running
+                if is_retry:
+                    executor = renew() if renew else executor
+                    self._submit(executor, [self._suspects.pop()])
+                while not (is_retry or self._suspects) and len(self._running) < self._window:
+                    executor = renew() if renew and not self._running else executor
+                    size = int(min(BATCH_SECONDS / self._seconds, LARGEST_BATCH)) if self._seconds else 1
+                    if not (batch := list(islice(self._jobs, max(size, 1)))):
+                        break
+                    self._submit(executor, batch)
+                if not self._running:
+                    return
+                wait(self._running, 1, FIRST_COMPLETED)  # it would never wake for a future that its owner cancels
+                for future in [future for future in self._running if future.done()]:
+                    yield from self._finished(future, is_retry, can_renew=renew is not None)
+        finally:
+            if self._running and renew:
+                executor.shutdown(wait=False, kill_workers=True)  # type: ignore[call-arg]
+            for future in self._running if not renew else ():
+                future.cancel()
+
+    def _submit(self, executor: Executor, batch: list[Job]) -> None:
+        try:
+            future = executor.submit(_work, [job.body for job in batch], self._settings, cache.solver_version())
+        except RuntimeError as error:  # broken, or shut down
+            future = Future()
+            future.set_exception(BrokenExecutor(str(error)))
+        self._running[future] = batch
+
+    def _finished(
+        self, future: Future[tuple[list[Result], float] | None], is_retry: bool, can_renew: bool
+    ) -> Iterator[tuple[Job, Result]]:
+        batch = self._running.pop(future)
+        try:
+            answer = future.result()
+        except Exception as error:  # each kind of executor has its own
+            cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:120]}"
+            if not is_retry:
+                self._suspects += batch
+            elif can_renew or type(error).__name__ == "KilledWorker":
+                yield (
+                    batch[0],
+                    FekcalError(f"its worker was lost twice ({cause}); if memory is short, use fewer workers"),
+                )
+            else:
+                raise FekcalError(
+                    f"the executor failed ({cause}); check that its workers are alive and have this fekcal, then run "
+                    "again: what was finished is in the cache"
+                ) from error
+            return
+        if answer is None:
+            raise FekcalError("a worker has another version of fekcal; install this one on every worker")
+        results, self._seconds = answer
+        yield from zip(batch, results)

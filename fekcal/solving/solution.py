@@ -1,0 +1,93 @@
+"""The result of one solve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from fekcal.curves.fronts import FrontPoint, closure_warning
+from fekcal.curves.record import Conventions
+from fekcal.model.geometry import Geometry
+from fekcal.solving.outcome import Outcome
+from fekcal.solving.settings import missed_tolerance
+
+if TYPE_CHECKING:
+    from fekcal.fracture.analysis import Analysis
+    from fekcal.fracture.solid.analysis import SolidAnalysis
+
+
+@dataclass(frozen=True)
+class TipResult:
+    """The values at one tip.
+
+    cross_checks: K by displacement extraction with its error (`KI_displacement`, `KI_displacement_error`), and the
+    spread of J over three domains relative to J (`J_spread`).
+    front, front_by_displacement: in 3D, K along the front by J, and its cross-check.
+    """
+
+    name: str
+    values: Mapping[str, float]
+    errors: Mapping[str, float]
+    cross_checks: Mapping[str, float]
+    front: tuple[FrontPoint, ...] = ()
+    front_by_displacement: tuple[FrontPoint, ...] = ()
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Normalized values with absolute errors: those of one tip, together with the gauges."""
+
+    geometry: str
+    parameters: Mapping[str, float] = field(repr=False)
+    loading: str
+    alpha: float | None  # None for an imported drawing
+    values: Mapping[str, float]
+    errors: Mapping[str, float]
+    tips: tuple[TipResult, ...] = field(repr=False)
+    conventions: Conventions = field(repr=False)
+    converged: bool
+    warnings: tuple[str, ...]
+    order: int
+    unknowns: int
+    front: tuple[FrontPoint, ...] = field(default=(), repr=False)  # in 3D
+    _analysis: "Analysis | SolidAnalysis | None" = field(default=None, repr=False, compare=False)
+
+
+def solution_of(
+    geometry: Geometry,
+    loading: str,
+    alpha: float,
+    shared: Conventions,
+    outcome: Outcome,
+    tip: str | None,
+    tolerance: float,
+    analysis: "Analysis | SolidAnalysis | None",
+) -> Solution:
+    def column(owner: str, index: int) -> dict[str, float]:
+        return {name: entry[index] for name, entry in outcome.entries[owner].items()}
+
+    def result(name: str) -> TipResult:
+        along = outcome.fronts.get(name, ())
+        by_domain = tuple(FrontPoint(each.position, each.value, each.error) for each in along)
+        by_faces = tuple(FrontPoint(each.position, each.from_faces, each.face_error) for each in along)
+        return TipResult(name, column(name, 0), column(name, 1), outcome.cross_checks[name], by_domain, by_faces)
+
+    tips = tuple(map(result, outcome.cross_checks))
+    closed = dict.fromkeys(filter(None, (closure_warning(each.front, shared.solid) for each in tips)))
+    chosen = tip or tips[0].name
+    missed = () if outcome.converged else (missed_tolerance(tolerance),)
+    return Solution(
+        geometry=geometry.name,
+        parameters=dict(geometry.parameters),
+        loading=loading,
+        alpha=alpha if geometry._model.has_alpha else None,
+        values=column(chosen, 0) | column("", 0),
+        errors=column(chosen, 1) | column("", 1),
+        tips=tips,
+        conventions=shared,
+        converged=outcome.converged,
+        warnings=(*missed, *outcome.warnings, *closed),
+        order=outcome.order,
+        unknowns=outcome.unknowns,
+        front=next(each.front for each in tips if each.name == chosen),
+        _analysis=analysis,
+    )

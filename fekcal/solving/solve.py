@@ -1,0 +1,112 @@
+"""`solve`: finite-element solves at given crack lengths."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from fekcal.catalog.loading import GeometryLike
+from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, finite, unknown
+from fekcal.model.body import Body
+from fekcal.model.geometry import Geometry
+from fekcal.model.material import Plane
+from fekcal.solving import means
+from fekcal.solving.outcome import Outcome
+from fekcal.solving.running import solve_all
+from fekcal.solving.settings import (
+    Settings,
+    checked_order,
+    checked_quantities,
+    checked_tolerance,
+    conventions,
+    missed_tolerance,
+    prepared,
+    quantity_names,
+)
+from fekcal.solving.solution import Solution, solution_of
+from fekcal.solving.subject import subject
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from fekcal.fracture.analysis import Analysis
+    from fekcal.fracture.solid.analysis import SolidAnalysis
+
+MOST_CRACK_LENGTHS = 10_000
+
+
+@overload
+def solve(geometry: GeometryLike, alpha: float | None = None, **options: Any) -> Solution: ...
+@overload
+def solve(geometry: GeometryLike, alpha: Iterable[float | None], **options: Any) -> list[Solution]: ...
+def solve(  # type: ignore[misc]
+    geometry: GeometryLike,
+    alpha: float | Iterable[float] | None = None,
+    *,
+    loading: str | None = None,
+    quantities: Iterable[str] | None = None,
+    tol: float | None = None,
+    plane: Plane | None = None,
+    nu: float | None = None,
+    material: Mapping[str, float] | None = None,
+    order: int | None = None,
+    tip: str | None = None,
+    workers: int | None = None,
+    executor: "Executor | None" = None,
+) -> Solution | list[Solution]:
+    """Solve at one crack length, or at each of a list, refining until every value meets the relative `tol`.
+
+    tol: 1e-4 by default, and 5e-3 in 3D.
+    quantities: only these, which is quicker; by default all.
+    plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
+    material: orthotropic constants E1, E2, G12 and nu12, with axis 1 along the crack or at an `angle` to it.
+    order: fixes the element order and refines the mesh instead; 2 is the classical six-node element.
+    tip: the tip whose values are reported beside the gauges; by default the first.
+    workers, executor: share a list among this many processes, or among those of a `concurrent.futures` executor.
+
+    A missed tolerance or a failed cross-check issues a `FekcalWarning`, and is recorded in the solution.
+    """
+    about = subject(geometry, loading, plane, nu, material)
+    quantities = quantity_names(quantities)
+    found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
+    alphas, is_single = crack_lengths(alpha, found)
+    tolerance, order = checked_tolerance(tol, found.is_solid), checked_order(order)
+    bodies = [found._body(value, loading) for value in alphas]
+    if not bodies:
+        return []
+    settings = Settings(about.material, checked_quantities(bodies[0], quantities), tolerance, order)
+    if tip is not None and tip not in (names := [each.name for each in bodies[0].tips]):
+        raise unknown("tip", tip, names)
+    shared = conventions(found, bodies[0], alphas[0], settings)
+    with means.using(workers, executor, cache=False):
+        solved = _solved(bodies, settings)
+    solutions = []
+    for value, body, (outcome, analysis) in zip(alphas, bodies, solved):
+        solutions.append(solution_of(found, body.loading, value, shared, outcome, tip, tolerance, analysis))
+        for message in solutions[-1].warnings:
+            kind = MissedTolerance if message == missed_tolerance(tolerance) else FekcalWarning
+            warnings.warn(f"at alpha {value:g}, " * found._model.has_alpha + message, kind, stacklevel=2)
+    return solutions[0] if is_single else solutions
+
+
+def _solved(bodies: list[Body], settings: Settings) -> "list[tuple[Outcome, Analysis | SolidAnalysis | None]]":
+    """Only a single solve keeps its fields: those of a list would only fill the memory."""
+    if len(bodies) > 1:
+        return [(outcome, None) for outcome in solve_all(bodies, settings)]
+    from fekcal.solving.plane import solve_body
+
+    return [solve_body(bodies[0], settings)]
+
+
+def crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) -> tuple[list[float], bool]:
+    given: Any = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
+    is_single = isinstance(given, str) or not isinstance(given, Iterable)
+    if not geometry._model.has_alpha:
+        if given not in (None, [None]):
+            raise FekcalError(f"{geometry.name} has its crack drawn in, so it takes no alpha; leave that out")
+        return [1.0], is_single
+    alphas = [finite("alpha", value) for value in ([given] if is_single else given)]
+    if len(alphas) > MOST_CRACK_LENGTHS:
+        raise FekcalError(f"{len(alphas)} crack lengths are over the limit of {MOST_CRACK_LENGTHS}; use a calibration")
+    return alphas, is_single

@@ -1,1 +1,0 @@
-"""Solve to a tolerance, sample adaptively, and choose a source."""
