@@ -14,3 +14,5 @@ from .lab.specimen import Specimen as Specimen
 from .model.geometry import Geometry as Geometry
 from .solving.solution import Solution as Solution
 from .solving.solve import solve as solve
+
+__version__: str

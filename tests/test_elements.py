@@ -9,6 +9,7 @@ from skfem.models.elasticity import linear_elasticity
 import fekcal
 from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.laws import Elasticity
+from fekcal.fem.problem import Problem
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices
 from fekcal.fracture.analysis import analyse
@@ -45,6 +46,35 @@ def test_batched_stiffness_equals_scikit_fems_own_form_on_quarter_point_elements
         local,
     )
     assert energy == pytest.approx(field.ravel() @ plain @ field.ravel(), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("ct", {}),
+        ("slant-edge", {"material": {"E1": 140, "E2": 10, "G12": 5, "nu12": 0.3, "angle": 30}}),
+        ("ct", {"quantities": ["potential"]}),
+        ("round-bar", {}),
+        ("round-bar", {"loading": "torsion"}),
+    ],
+    ids=["elastic", "orthotropic", "conduction", "axisymmetric", "torsion"],
+)
+def test_the_batched_matrices_are_those_of_the_weak_form(name, options):
+    solution = fekcal.solve(name, 0.5, tol=1e-2, **options)
+    fields, medium = solution.fields(), solution._analysis.medium
+    space, matrices = medium.space, Problem(medium).matrices
+    trial = np.random.default_rng(1).random((space.size, medium.components))
+    trial[space.positions().real == 0] = 0  # on an axis, u/r would be infinite
+    local = trial[space.nodes].reshape(len(space.nodes), -1)
+    by_form = trial.ravel() @ fields.stiffness_form.assemble(fields.basis) @ trial.ravel()
+    assert np.einsum("ei,eij,ej->", local, matrices, local) == pytest.approx(by_form, rel=1e-9)
+
+
+def test_a_solid_or_a_list_hands_out_no_fields():
+    with pytest.raises(fekcal.FekcalError, match="on its own"):
+        fekcal.solve("ct", [0.4, 0.5], tol=1e-2)[0].fields()
+    with pytest.raises(fekcal.FekcalError, match="--vtu"):
+        fekcal.solve("embedded-crack", 0.2, tol=5e-2).fields()
 
 
 def test_quarter_points_sit_at_a_quarter_of_each_side_from_the_tip():

@@ -1,5 +1,6 @@
 """Sample a geometry until the fits of its quantities meet a tolerance."""
 
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -29,6 +30,7 @@ MOST_SOLVES = 6000
 TIGHTEST_SOLVE, TIGHTEST_SOLID = 2e-8, 5e-4
 FRONT_NODES = 11
 POINT_WIDTH = 1e-8  # of alpha; K changes over it by far less than the tightest tolerance
+logger = logging.getLogger(__name__)
 
 
 def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], owner: str) -> tuple[float, float]:
@@ -108,6 +110,13 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         fits = _fits(axes, outcomes, fitted, checked, is_solid)
         fronts = _front_fits([*axes, along], outcomes, fitted, checked) if along else []
         worst = max(fits + fronts, key=lambda fit: fit.fit_error + fit.solve_error)
+        logger.info(
+            "fitted on %s nodes: the worst is %s, with %.2g from the fit and %.2g from the solves",
+            " × ".join(map(str, counts)),
+            worst.quantity,
+            worst.fit_error,
+            worst.solve_error,
+        )
         if worst.fit_error + worst.solve_error <= tolerance:
             break
         index = fitting.roughest_axis(worst, len(axes))

@@ -3,7 +3,8 @@
 import os
 import sys
 from contextlib import redirect_stdout
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -81,7 +82,13 @@ def _geometry_of(curve: Calibration) -> Geometry:
 @cache
 def _catalog_entry(name: str) -> Geometry:
     folder = folders()[name]
-    return Geometry._of(name, _run_model_file(folder / "model.py"), folder)
+    return Geometry._of(
+        name, replace(_run_model_file(folder / "model.py"), reload=partial(_catalog_model, name)), folder
+    )
+
+
+def _catalog_model(name: str) -> Model:
+    return _catalog_entry(name)._model
 
 
 def plugin(name: str) -> Geometry:
@@ -118,4 +125,4 @@ def _run_model_file(path: Path) -> Model:
     }
     if len(models) != 1:
         raise FekcalError(f"{path} defines {len(models)} models; it must have one function decorated with @define")
-    return next(iter(models.values()))
+    return replace(next(iter(models.values())), reload=partial(_run_model_file, path.resolve()))

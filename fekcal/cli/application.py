@@ -2,8 +2,10 @@
 
 import codecs
 import io
+import logging
 import sys
 import warnings
+from functools import partial
 from importlib import import_module
 
 import click
@@ -49,6 +51,27 @@ _SPELLED_OUT = {
 _SPELLED_OUT |= {"±": "+/-", "–": "-", "−": "-", "²": "^2", "°": "deg", "≥": ">=", "≤": "<=", "Δ": "d", "µ": "u"}
 
 
+def _start_logging(context: click.Context, _: click.Parameter, is_set: bool) -> None:
+    logger = logging.getLogger("fekcal")
+    if not is_set or logger.level == logging.INFO:
+        return
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(relativeCreated)6.0f ms  %(message)s"))
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    context.find_root().call_on_close(partial(logger.removeHandler, handler))
+    context.find_root().call_on_close(partial(logger.setLevel, logging.NOTSET))
+
+
+VERBOSE = click.Option(
+    ["-v", "--verbose"],
+    is_flag=True,
+    expose_value=False,
+    callback=_start_logging,
+    help="Log each mesh, solve and fit to standard error.",
+)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -57,7 +80,12 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             raise unknown("command", cmd_name, COMMANDS)
         module = import_module(f"fekcal.cli.{COMMANDS[cmd_name][0]}")
-        return next(item for item in vars(module).values() if isinstance(item, click.Command) and item.name == cmd_name)
+        command = next(
+            item for item in vars(module).values() if isinstance(item, click.Command) and item.name == cmd_name
+        )
+        if VERBOSE not in command.params:
+            command.params.append(VERBOSE)
+        return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -93,7 +121,9 @@ class _Commands(click.Group):
             ctx.exit(3)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    cls=_Commands, params=[VERBOSE], context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
 @click.version_option(package_name="fekcal")
 def application() -> None:
     """Finite-element K-calibration and verification of fracture specimens.

@@ -4,7 +4,7 @@ import numpy as np
 
 from fekcal.arrays import Array, Indices
 from fekcal.fem import conditions
-from fekcal.fem.laws import Law, laws
+from fekcal.fem.laws import Constitutive, laws
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices, internal_forces
 from fekcal.fem.system import System
@@ -23,7 +23,7 @@ class Medium:
             for number, region in enumerate(body.regions, 1):
                 self.law_numbers[[encloses(region.curves, middle) for middle in middles.tolist()]] = number
 
-    def law_at(self, point: int) -> Law:
+    def law_at(self, point: int) -> Constitutive:
         return self.laws[self.law_numbers[self.space.mesh.touching(point)[0][0]]]
 
     def tensors(self, elements: Indices) -> Array:

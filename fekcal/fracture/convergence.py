@@ -1,5 +1,6 @@
 """Refine until the wanted quantities meet a tolerance."""
 
+import logging
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -24,6 +25,7 @@ LOWEST_USEFUL_ORDER, HIGHEST_ORDER = 5, 11
 MOST_PASSES = 8
 MOST_LAYERS = 24
 MOST_MATRIX_ENTRIES = 4e7  # over all element matrices; about 2 GB at the peak
+logger = logging.getLogger(__name__)
 
 
 def scales(body: Body, analysis: Analysis) -> dict[Key, float]:
@@ -85,6 +87,12 @@ def _raise_order(
             coarse = quartered(coarse)
             continue
         over = excess(body, analysis, wanted, tolerance)
+        logger.info(
+            "order %d on %d triangles: the worst error is %.2g of the tolerance",
+            order,
+            len(mesh.triangles),
+            max(over.values()),
+        )
         if not best or max(over.values()) < best[0]:
             best = max(over.values()), analysis
         if best[0] <= 1:

@@ -6,9 +6,9 @@ import numpy as np
 
 from fekcal.arrays import Array, Indices
 from fekcal.fem.conditions import components
-from fekcal.fem.laws import KnownField
 from fekcal.fem.problem import Medium
 from fekcal.fem.space import Samples, SideSamples
+from fekcal.fracture.singular_fields import KnownField
 from fekcal.model.body import FaceLoad, Points
 
 Field = Callable[[Points], KnownField]  # of the offsets from the point

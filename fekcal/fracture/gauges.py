@@ -1,14 +1,12 @@
 """Gauges as nodal weights."""
 
-import math
-
 import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.fem.conditions import components
-from fekcal.fem.laws import Elasticity, KnownField
 from fekcal.fem.problem import Medium
 from fekcal.fracture.domains import Domain
+from fekcal.fracture.singular_fields import HALF_PLANE, KnownField, PlaneFields, tip_fields
 from fekcal.model.body import Gauge, LineLoad, Points, Reading
 from fekcal.model.shapes import unit
 
@@ -38,12 +36,12 @@ def gauge_weights(medium: Medium, gauge: Gauge, spread_loads: Array, ring: int |
 
 def _line_load_work(medium: Medium, load: LineLoad, ring: int | None) -> Array:
     layer = 1 if ring is None else round(medium.space.mesh.depths(load.point).max()) - 2 - ring
-    domain, law = Domain(medium, load.point, layer), medium.law_at(load.point)
-    assert isinstance(law, Elasticity)
+    domain, fields = Domain(medium, load.point, layer), tip_fields(medium.law_at(load.point))
+    assert isinstance(fields, PlaneFields)
     inward = unit(load.inward)
 
     def flamant(offsets: Points) -> KnownField:
-        return law.force_field(offsets, -1j * inward, load.force, math.pi)
+        return fields.force_field(offsets, -1j * inward, load.force, HALF_PLANE)
 
     field, datum = flamant(domain.offsets), flamant(np.array(inward * INDENTATION_DEPTH))
     weights = domain.reciprocal(field.displacement - datum.displacement, field.gradient)

@@ -1,4 +1,8 @@
-"""K, G and T at a tip, with their cross-checks."""
+"""K, G and T at a tip, with their cross-checks.
+
+G is the J integral in its domain form (Li, Shih and Needleman 1985). K comes from the interaction integral with each
+mode's singular field (Yau, Wang and Corten 1980), and T from that with a line force at the tip (Kfouri 1986).
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,10 +14,10 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.fem.conditions import components
-from fekcal.fem.laws import Elasticity
 from fekcal.fem.problem import Medium
 from fekcal.fracture.domains import FACE_PANELS, Domain, Field
 from fekcal.fracture.gauges import reading_weights
+from fekcal.fracture.singular_fields import CRACKED_PLANE, PlaneFields, tip_fields
 from fekcal.mesh.singularities import TIP_LAYERS
 from fekcal.model.body import FaceLoad, Reading, Tip
 
@@ -46,11 +50,12 @@ def _combined(factors: Sequence[float] | Array, measures: Sequence[Measure]) -> 
 
 class TipIntegrals:
     def __init__(self, medium: Medium, tip: Tip) -> None:
-        self._medium, self._tip, self._ahead, self._law = medium, tip, tip.direction, medium.law_at(tip.point)
+        self._medium, self._tip, self._ahead = medium, tip, tip.direction
+        self._fields = tip_fields(medium.law_at(tip.point))
         self._halves = 2 if tip.on_mirror else 1
         self._domains = [Domain(medium, tip.point, layer) for layer in range(TIP_LAYERS)]
-        self._modes = self._law.modes[:1] if tip.on_mirror else self._law.modes
-        self._energy = self._law.energy_matrix(tip.direction)[: len(self._modes), : len(self._modes)]
+        self._modes = self._fields.modes[:1] if tip.on_mirror else self._fields.modes
+        self._energy = self._fields.energy_matrix(tip.direction)[: len(self._modes), : len(self._modes)]
 
     def measures(self, displacement: Array) -> dict[Key, Measure]:
         body, name = self._medium.body, self._tip.name
@@ -76,13 +81,13 @@ class TipIntegrals:
             found[Key(self._modes[0], name)] = Measure(
                 intensity, release.weights / (2 * self._energy[0, 0] * intensity)
             )
-        if isinstance(self._law, Elasticity):
-            found[Key("T", name)] = self._constant_stress(self._law, displacement)
+        if isinstance(self._fields, PlaneFields):
+            found[Key("T", name)] = self._constant_stress(self._fields, displacement)
         return found
 
     def opening_by_faces(self, load: FaceLoad) -> float:
         """The part of K_I that a load on the faces gives directly, not through the displacements."""
-        field = partial(self._law.tip_field, ahead=self._ahead, mode=0)
+        field = partial(self._fields.tip_field, ahead=self._ahead, mode=0)
         return (
             self._halves * self._domains[0].face_work(load, field, self._ahead, FACE_PANELS) / (2 * self._energy[0, 0])
         )
@@ -112,7 +117,7 @@ class TipIntegrals:
         ]
 
     def _intensities(self, domain: Domain, displacement: Array) -> list[Measure]:
-        fields = (partial(self._law.tip_field, ahead=self._ahead, mode=mode) for mode in range(len(self._modes)))
+        fields = (partial(self._fields.tip_field, ahead=self._ahead, mode=mode) for mode in range(len(self._modes)))
         integrals = [self._interaction(domain, field, displacement) for field in fields]
         return [_combined(row, integrals) for row in np.linalg.inv(2 * self._energy)]
 
@@ -129,11 +134,11 @@ class TipIntegrals:
         ]
         return _combined([self._halves] * (1 + len(faces)), [release, *faces])
 
-    def _constant_stress(self, law: Elasticity, displacement: Array) -> Measure:
+    def _constant_stress(self, fields: PlaneFields, displacement: Array) -> Measure:
         """The integral with a line force at the tip gives T, once the uniform field of the faces' stress there is taken out."""
         space, body, ahead, domain = self._medium.space, self._medium.body, self._ahead, self._domains[0]
-        center, compliance = body.points[self._tip.point], law.compliance(ahead)
-        field = partial(law.force_field, axis=ahead, force=ahead, opening=math.tau)
+        center, compliance = body.points[self._tip.point], fields.compliance(ahead)
+        field = partial(fields.force_field, axis=ahead, force=ahead, opening=CRACKED_PLANE)
         on_faces = complex(sum(load.stress(np.array([center]))[0] for load in self._loads_here()))
         integral = self._interaction(domain, field, displacement, on_faces)
         if not on_faces and not body.is_axisymmetric:
@@ -150,7 +155,8 @@ class TipIntegrals:
         if not body.is_axisymmetric:
             return _combined([1 / compliance[0, 0]], [integral])
         # The hoop strain at the tip adds an even stress in the plane, which the faces must then cancel.
-        hoop = reading_weights(self._medium, Reading(self._tip.point, ahead, law.tensor[0, 0, 0, 2] / center.real))
+        lam = self._medium.law_at(self._tip.point).tensor[0, 0, 0, 2]
+        hoop = reading_weights(self._medium, Reading(self._tip.point, ahead, lam / center.real))
         return _combined(
             [1 / compliance[0, 0], 1 + of_uniform(1, 0) / compliance[0, 0]], [integral, linear(hoop, displacement)]
         )
@@ -158,7 +164,7 @@ class TipIntegrals:
     def _from_faces(self, displacement: Array) -> list[Measure]:
         """K from the faces' jump at three distances: a power series, so take a parabola, and a line for its error."""
         space, center, ahead = self._medium.space, self._medium.body.points[self._tip.point], self._ahead
-        mesh, rows = space.mesh, np.linalg.inv(self._law.face_jumps(ahead))
+        mesh, rows = space.mesh, np.linalg.inv(self._fields.face_jumps(ahead))
         signs = np.array(face_sides(ahead, self._tip.on_mirror))
         rings = map(np.flatnonzero, mesh.depths(self._tip.point) == [[1], [2], [3]])
         behind = [ring[np.argmin(((mesh.points[ring] - center) / ahead).real)] for ring in rings]

@@ -1,7 +1,7 @@
 """Make a model of an imported file and the loads that are put on its groups."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from fekcal.errors import FekcalError, finite, unknown
@@ -65,6 +65,7 @@ def imported_model(path: Path, setup: Setup) -> Model:
         has_alpha=bool(swept),
         material=found.content.material,
         notes=load_notes(found, setup),
+        reload=partial(imported_model, path.resolve(), setup),
     )
 
 

@@ -2,11 +2,14 @@
 
 import inspect
 import re
+import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, SupportsIndex, get_args
 
 from fekcal.errors import FekcalError
 from fekcal.model.features import ModelError, number
@@ -43,6 +46,16 @@ class Model:
     added: tuple[str, ...] = ()  # the parameters of a solid made from it, which the function does not take
     material: Material | None = None  # a deck's own
     notes: tuple[str, ...] = ()  # on how an imported file is loaded
+    reload: "Callable[[], Model] | None" = field(default=None, compare=False)  # reads it again from its file
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
+        """pickle finds a function by its name, but `define` has given that name to the model."""
+        reload, function = self.reload, self.function
+        if reload is None and isinstance(getattr(sys.modules.get(function.__module__), function.__name__, None), Model):
+            reload = partial(_named, function.__module__, function.__name__)
+        if reload is None:
+            return super().__reduce_ex__(protocol)
+        return _reloaded, (reload, dict(self.parameters), self.added)
 
     @property
     def origin(self) -> str:
@@ -111,3 +124,12 @@ def _parameter(argument: inspect.Parameter, meaning: str) -> Parameter:
     kind = next((_KIND_BY_WORD[word] for word in words if word in _KIND_BY_WORD), None)
     kind = kind or ("count" if argument.annotation is int else "length")
     return Parameter(argument.name, int(default) if kind == "count" else default, kind, meaning)
+
+
+def _named(module: str, name: str) -> Model:
+    model: Model = getattr(import_module(module), name)
+    return model
+
+
+def _reloaded(reload: Callable[[], Model], parameters: Mapping[str, Parameter], added: tuple[str, ...]) -> Model:
+    return replace(reload(), parameters=parameters, added=added)

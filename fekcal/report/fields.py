@@ -13,9 +13,9 @@ import numpy as np
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.files import PathLike, check_target, replacing
 from fekcal.fracture.analysis import Analysis
-from fekcal.fracture.fields import Fields, fields
+from fekcal.fracture.cells import PlaneCells, fields
 from fekcal.fracture.solid.analysis import SolidAnalysis
-from fekcal.fracture.solid.fields import SolidFields, solid_fields
+from fekcal.fracture.solid.cells import SolidCells, solid_fields
 from fekcal.model.solids import Ellipse
 from fekcal.report.figures import save_figure
 from fekcal.solving.solution import Solution
@@ -25,7 +25,7 @@ _CURE = (
 )
 
 
-def _fields(solution: Solution) -> Fields | SolidFields:
+def _fields(solution: Solution) -> PlaneCells | SolidCells:
     assert solution._analysis
     return fields(solution._analysis) if isinstance(solution._analysis, Analysis) else solid_fields(solution._analysis)
 
@@ -34,12 +34,12 @@ def _in_space(planar: np.ndarray) -> np.ndarray:
     return np.pad(planar, ((0, 0), (0, 3 - planar.shape[1])))
 
 
-def _mesh(found: Fields | SolidFields) -> meshio.Mesh:
+def _mesh(found: PlaneCells | SolidCells) -> meshio.Mesh:
     stresses = dict(zip((f"stress_{part}" for part in ("xx", "yy", "zz", "xy", "yz", "xz")), found.stress.T))
     normal, shear = found.stress[:, :3], found.stress[:, 3:]
     stresses["von_mises"] = np.sqrt(((normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2).sum(axis=1))
     point_data = {"displacement": _in_space(found.displacement), **stresses}
-    shape = "triangle6" if isinstance(found, Fields) else "wedge"
+    shape = "triangle6" if isinstance(found, PlaneCells) else "wedge"
     return meshio.Mesh(_in_space(found.points), [(shape, found.cells)], point_data, {"element": [found.elements]})
 
 
@@ -65,7 +65,7 @@ def write_vtu(solution: Solution, path: PathLike) -> None:
 def write_picture(solution: Solution, path: PathLike) -> None:
     found, where = _fields(solution), "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
     title = f"{solution.geometry}, {solution.loading}{where}\n{_statement(solution)}"
-    if isinstance(found, Fields):
+    if isinstance(found, PlaneCells):
         extras = {"outlines": found.outlines, "title": title, "tip": found.tip, "mirrors": found.mirrors}
         with replacing(path) as scratch:
             _render("render", found, extras, scratch)
@@ -95,7 +95,7 @@ def _solid_extras(solution: Solution) -> dict[str, Any]:
     return {"front": front, "normal": [normal.real, normal.imag, 0], "mirrors": "".join(body.mirrors), "reach": 0}
 
 
-def _render(module: str, found: Fields | SolidFields, extras: dict[str, Any], target: Path) -> None:
+def _render(module: str, found: PlaneCells | SolidCells, extras: dict[str, Any], target: Path) -> None:
     """In another process, since VTK can crash, not raise, where there is no OpenGL."""
     with tempfile.TemporaryDirectory() as folder:
         mesh, rest = Path(folder, "mesh.vtu"), Path(folder, "extras.npz")

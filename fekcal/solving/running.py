@@ -1,5 +1,6 @@
 """Run many solves: from the cache, in this process, or on workers."""
 
+import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -19,6 +20,7 @@ POOL_SECONDS = 2.0  # starting workers pays only for more work than this
 BATCH_SECONDS = 0.25  # of work in one message to a worker: enough to hide its cost, and little to lose
 LARGEST_BATCH = 20
 IN_FLIGHT = 1000  # batches given to another's executor, whose size is unknown
+logger = logging.getLogger(__name__)
 
 
 class Job(NamedTuple):
@@ -49,6 +51,7 @@ def solve_each(bodies: Iterable[Body | FekcalError], count: int, settings: Setti
             if isinstance(body, FekcalError):
                 known.append((number, body))
             elif store and (outcome := store.get(key := cache.key(body, settings))):
+                logger.info("body %d of %d is in the cache", number + 1, count)
                 known.append((number, outcome))
             else:
                 yield Job(number, body, key if store else "")

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 
 from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.record import Conventions
+from fekcal.errors import FekcalError
 from fekcal.model.geometry import Geometry
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.settings import missed_tolerance
 
 if TYPE_CHECKING:
+    from fekcal.fem.forms import Fields
     from fekcal.fracture.analysis import Analysis
     from fekcal.fracture.solid.analysis import SolidAnalysis
 
@@ -50,6 +52,20 @@ class Solution:
     unknowns: int
     front: tuple[FrontPoint, ...] = field(default=(), repr=False)  # in 3D
     _analysis: "Analysis | SolidAnalysis | None" = field(default=None, repr=False, compare=False)
+
+    def fields(self) -> "Fields":
+        """The solved field as a scikit-fem basis and vector.
+
+        Only a plane solve at a single crack length keeps its field.
+        """
+        from fekcal.fem.forms import Fields
+        from fekcal.fracture.analysis import Analysis
+
+        if self._analysis is None:
+            raise FekcalError("a list of solves keeps no fields; solve this crack length on its own")
+        if not isinstance(self._analysis, Analysis):
+            raise FekcalError("a solid's prisms are no scikit-fem element; write its fields with `solve --vtu`")
+        return Fields.of(self._analysis.medium, self._analysis.displacement)
 
 
 def solution_of(

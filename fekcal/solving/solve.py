@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -36,10 +36,25 @@ if TYPE_CHECKING:
 MOST_CRACK_LENGTHS = 10_000
 
 
+class SolveOptions(TypedDict, total=False):
+    """The keywords of `solve`, so that an editor shows them with each form of the call."""
+
+    loading: str | None
+    quantities: Iterable[str] | None
+    tol: float | None
+    plane: Plane | None
+    nu: float | None
+    material: Mapping[str, float] | None
+    order: int | None
+    tip: str | None
+    workers: int | None
+    executor: "Executor | None"
+
+
 @overload
-def solve(geometry: GeometryLike, alpha: float | None = None, **options: Any) -> Solution: ...
+def solve(geometry: GeometryLike, alpha: float | None = None, **options: Unpack[SolveOptions]) -> Solution: ...
 @overload
-def solve(geometry: GeometryLike, alpha: Iterable[float | None], **options: Any) -> list[Solution]: ...
+def solve(geometry: GeometryLike, alpha: Iterable[float | None], **options: Unpack[SolveOptions]) -> list[Solution]: ...
 def solve(  # type: ignore[misc]
     geometry: GeometryLike,
     alpha: float | Iterable[float] | None = None,

@@ -13,7 +13,7 @@ from fekcal.mesh.refinement import TIP_RATIO
 
 
 @dataclass(frozen=True)
-class Fields:
+class PlaneCells:
     """The drawn part, in units of W, the reference load and E′. An element of high order is cut into several cells."""
 
     points: Array  # (node, 2)
@@ -26,7 +26,7 @@ class Fields:
     mirrors: str  # the axes normal to the symmetry planes
 
 
-def fields(analysis: Analysis) -> Fields:
+def fields(analysis: Analysis) -> PlaneCells:
     space, element = analysis.space, analysis.space.element
     cut = Space(space.mesh, element.order + element.order % 2, [])
     everywhere, places = np.arange(len(space.nodes)), cut.element.lattice / cut.element.order
@@ -57,7 +57,7 @@ def fields(analysis: Analysis) -> Fields:
     tip, rosette = body.points[body.tips[0].point], space.mesh.points[space.mesh.depths(body.tips[0].point) == 1]
     cells = cut.nodes[:, lattice_cells(cut.element, 2)]
     sides = [[nodes[0], *nodes[2:], nodes[1]] for nodes in map(cut.element.side_nodes, range(3))]
-    return Fields(
+    return PlaneCells(
         points=averaged(components(places_xy)),
         cells=np.where(space.orientation[:, None, None] > 0, cells, cells[..., [0, 2, 1, 5, 4, 3]]).reshape(-1, 6),
         elements=everywhere.repeat(cells.shape[1]),

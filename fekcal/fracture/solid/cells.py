@@ -7,13 +7,13 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.fem.element import Rule
 from fekcal.fem.solid.space import SolidSpace
-from fekcal.fracture.fields import lattice_cells
+from fekcal.fracture.cells import lattice_cells
 from fekcal.fracture.solid.analysis import SolidAnalysis
 
 BATCH = 200  # prisms at a time
 
 
-class SolidFields(NamedTuple):
+class SolidCells(NamedTuple):
     """The part that was solved, in units of W, the reference load and E′."""
 
     points: Array
@@ -48,7 +48,7 @@ def wedges(space: SolidSpace, points: Array, step: int) -> Indices:
     return np.where(is_inverted[..., None, None], cells[..., ::-1, :], cells)
 
 
-def solid_fields(analysis: SolidAnalysis) -> SolidFields:
+def solid_fields(analysis: SolidAnalysis) -> SolidCells:
     space, lame = analysis.problem.space, analysis.problem.lame
     # Stress is unbounded on the front, so it is read a hair inside each prism.
     inside, stress = even_rule(space, 1e-3), np.zeros((space.size, 6))
@@ -63,7 +63,7 @@ def solid_fields(analysis: SolidAnalysis) -> SolidFields:
         )
     points = at_even_places(space, space.points)
     cells = wedges(space, points, 1)
-    return SolidFields(
+    return SolidCells(
         points,
         cells.reshape(-1, 6),
         np.arange(len(cells)).repeat(cells.shape[1]),
