@@ -192,7 +192,7 @@ class Plan:
             row = where | blank | values | {"status": status, "message": message} | shared
             # A user's parameter may have the name of one of the table's own columns.
             rows.append(row | {f"parameter_{name}" if name in row else name: value for name, value in fixed.items()})
-        _warn(rows, [*self._vary, *["alpha"] * self._geometry._model.has_alpha])
+        _warn(rows, [*self._vary, *(["alpha"] if self._geometry._model.has_alpha else [])])
         return Sweep(rows, tuple(self._vary), self._conventions)
 
     def _values(self, variant: Geometry, alpha: float, result: Result) -> tuple[Row, str, str]:

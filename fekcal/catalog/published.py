@@ -67,15 +67,17 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         for name, (gap, allowed) in self.departures(geometry).items():
             if gap > allowed + 1e-12:
                 low, high = self._span(geometry, name)
-                return f"is for {name} {low:g}{f' to {high:g}' * (high > low)}, not {geometry.parameters[name]:g}"
+                covered = f"{low:g} to {high:g}" if high > low else f"{low:g}"
+                return f"is for {name} {covered}, not {geometry.parameters[name]:g}"
         return None
 
     def departures(self, geometry: Geometry) -> dict[str, tuple[float, float]]:
         """How far each parameter lies outside what the expression is for, and how far it may."""
         # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
-        free = ("notch_", "pin_", "probe", "current_", *["gauge_"] * (self.quantity != "cmod"))
+        free = ("notch_", "pin_", "probe", "current_", *(["gauge_"] if self.quantity != "cmod" else []))
         # It is a solid's thickness and front that a plane expression is checked on.
-        free += tuple(thickening.PARAMETERS) * geometry._thickened
+        if geometry._thickened:
+            free += tuple(thickening.PARAMETERS)
         found = {}
         for name, value in geometry.parameters.items():
             (low, high), is_length = self._span(geometry, name), geometry._model.parameters[name].kind == "length"

@@ -133,9 +133,8 @@ class Candidate:
         for name in sorted(free - self._physical.keys()):
             raise FekcalError(f"{unknown('name', name, self._physical)}; or bind it with --var {name}=…")
         self.variable = parse("a/W") if "a" in free else self.variable
-        self.notes += [f"With W in the expression, {curve.conventions.crack_statement()}."] * (
-            "a" in free and curve.conventions.crack_length != (0, 1)
-        )
+        if "a" in free and curve.conventions.crack_length != (0, 1):
+            self.notes.append(f"With W in the expression, {curve.conventions.crack_statement()}.")
         if self._net_share == 1 and free & _NET_THICKNESSES.keys() and not curve.conventions.solid:
             self._net_share = TRIAL_NET_SHARE
         if self._net_share < 1:

@@ -70,7 +70,7 @@ def _at_node(node: Node, variable: Node, literals: Iterable[str]) -> Iterator[Ed
         return Edit(other, f"{_short(node)} should be {_short(other)}", cost)
 
     if isinstance(node, Number):
-        where = f" (character {node.position + 1})" * (node.position >= 0)
+        where = f" (character {node.position + 1})" if node.position >= 0 else ""
         for digits, cost in (*_retyped(node.digits[:20]), *((literal, 0.6) for literal in literals)):
             yield Edit(Number(digits), f"{node.digits} should be {digits}{where}", cost)
         yield becomes(Negative(node), 0.1)
@@ -109,7 +109,9 @@ def _at_node(node: Node, variable: Node, literals: Iterable[str]) -> Iterator[Ed
             f"the {'factor' if node.operator == '*' else 'divisor'} {_short(node.right)} does not belong",
             0.1,
         )
-        yield from [Edit(node.right, f"the factor {_short(node.left)} does not belong", 0.1)] * (node.operator == "*")
+        yield from (
+            [Edit(node.right, f"the factor {_short(node.left)} does not belong", 0.1)] if node.operator == "*" else []
+        )
     if isinstance(node, Number):
         yield becomes(Binary("*", node, variable), 0.2)
     else:
@@ -154,7 +156,8 @@ def bracket_edits(tree: Node) -> Iterator[Edit]:
     ]
     trials, opened = [], []
     for close, token in enumerate(tokens):
-        opened += [close] * (token == "(")
+        if token == "(":
+            opened.append(close)
         if token == ")":
             open_, rest = opened.pop(), tokens[:close] + tokens[close + 1 :]
             trials += [
@@ -188,6 +191,6 @@ def bracket_edits(tree: Node) -> Iterator[Edit]:
 def sums(tree: Node, is_inside: bool = False) -> Iterator[Node]:
     """Each whole sum, to which a term could be added."""
     is_sum = isinstance(tree, Binary) and tree.operator in "+-"
-    yield from [tree] * (is_sum and not is_inside)
+    yield from ([tree] if is_sum and not is_inside else [])
     for index, child in enumerate(tree.children):
         yield from sums(child, is_sum and not index)

@@ -51,7 +51,7 @@ def idealization_notes(check: Check) -> list[str]:
                 f"The verdict on {check.id} depends on the idealization: with {words} it would be '{verdict}' (worst about {size})."
             )
     tried = [words for words, shift in shifts.items() if shift is not None]
-    return notes or [f"The verdict on {check.id} stands with {', or '.join(tried)}."] * bool(tried)
+    return notes or ([f"The verdict on {check.id} stands with {', or '.join(tried)}."] if tried else [])
 
 
 def _shift(check: Check, variant: Variant) -> np.ndarray | None:

@@ -34,7 +34,8 @@ def check_table(
 ) -> Check:
     """The worst of the table's sets of parameters, with the bad rows of all of them."""
     spelled = {
-        name: re.escape(name.replace("_", " ").lower()) + "(/w)?" + "|s/w" * (name == "span") for name in parameters
+        name: re.escape(name.replace("_", " ").lower()) + "(/w)?" + ("|s/w" if name == "span" else "")
+        for name in parameters
     }
     roles = [
         Role("alpha", r"alpha|α|2? ?[ac] ?/ ?[wbrt]|a over w|a w|x|a"),
@@ -100,7 +101,7 @@ def check_table(
             f"no row of {path} lies in the range of alpha; check its columns ({'; '.join(columns.notes)})"
         )
     worst = max(checks, key=lambda check: (check.verdict == "exceeds", abs(check.worst)))
-    notes += ["No accuracy was given, so the default is used."] * (accuracy is None) + [
+    notes += (["No accuracy was given, so the default is used."] if accuracy is None else []) + [
         "Each value is allowed its own rounding."
     ]
     return replace(
@@ -176,8 +177,10 @@ def _one_case(
         diagnosis=tuple(repairs),
     )
     is_copy = nearest is not None and not bad.any() and len(alpha) > 2
-    notes = (f"It is a faithful table of {nearest}, which is itself this far off.",) * (
-        is_copy and unexplained.verdict(accuracy) == "exceeds"
+    notes = (
+        (f"It is a faithful table of {nearest}, which is itself this far off.",)
+        if is_copy and unexplained.verdict(accuracy) == "exceeds"
+        else ()
     )
     holding = unexplained.holding(accuracy)
     longest = max(holding, key=lambda span: span[1] - span[0], default=None)

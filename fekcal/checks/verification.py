@@ -180,5 +180,5 @@ def _worst_cases(
         where = ", ".join(f"{name} {value:g}" for name, value in case.items())
         note = f"For {worst.id}, the worst of {len(results)} cases is {where}"
         note += "." if worst.claimed is None else f"; {failing} exceed the claim."
-        found.append(replace(worst, notes=(*worst.notes, *[note] * (len(results) > 1))))
+        found.append(replace(worst, notes=(*worst.notes, *([note] if len(results) > 1 else []))))
     return found

@@ -153,7 +153,7 @@ class Bench:
     def take_one_test(self, columns: Columns, signal: str, which: str | None) -> dict[str, Any]:
         """The force, another signal and any times of one specimen."""
         has_time = columns.find("time") is not None and columns.has_unit("time")
-        rows, taken = self.take(columns, signal, "force", *["time"] * has_time)
+        rows, taken = self.take(columns, signal, "force", *(["time"] if has_time else []))
         plain = {name: getattr(values, "magnitude", values) for name, values in taken.items()}
         specimens = by_headers(columns, rows, plain.get("time"), plain[signal])
         if which not in specimens and (which or len(specimens) > 1):
@@ -185,7 +185,7 @@ class Bench:
                     figure(method_plots),
                     self.curve,
                     self.inputs,
-                    [("table", (RULE_HEADER, result.rules))] * bool(result.rules),
+                    [("table", (RULE_HEADER, result.rules))] if result.rules else [],
                 )
 
 
@@ -197,7 +197,9 @@ def gauge_of(columns: Columns) -> tuple[str | None, list[str]]:
     ):
         return None, ["The displacement seems to be the machine's; the 5% secant is meant for the mouth opening."]
     passed = [table.label(n) for n in columns.unread() if ROLES["displacement"].heads(table.headers[n])]
-    notes = [
-        f"The displacement is that of {table.label(column or 0)}, in preference to {' and '.join(passed)}."
-    ] * bool(passed)
+    notes = (
+        ([f"The displacement is that of {table.label(column or 0)}, in preference to {' and '.join(passed)}."])
+        if passed
+        else []
+    )
     return "load_line" if columns.says("displacement", LOAD_LINE) else "cmod", notes

@@ -117,7 +117,7 @@ def _held_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
             for name, flag, dimension in (("displacement", "opening", LENGTH), ("force", "force", FORCE))
         )
         role, taken["compliance"] = "compliance", units.quantity(moves / np.maximum(force, 1e-20), units.COMPLIANCE)
-    specimen = run.specimen(*crack_columns.quantities_for(run, role, gauge), *[gauge] * bool(flags["opening"]))
+    specimen = run.specimen(*crack_columns.quantities_for(run, role, gauge), *([gauge] if flags["opening"] else []))
     taken = crack_columns.as_lengths(taken, role, columns, specimen, flags["first_a"])
     if on_sides := taken.pop("sides", None):
         taken.setdefault("a", sum(on_sides.values()) / len(on_sides))

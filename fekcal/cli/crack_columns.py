@@ -25,12 +25,15 @@ def with_sides(columns: Columns, role: str) -> tuple[Columns, list[str]]:
     readings = columns.candidates(role)
     places = sides(columns, readings) if role in ("a", "2a", "extension") else {}
     if not places:
-        return columns, [role, *["reference"] * (role == "potential" and columns.find("reference") is not None)]
+        return columns, [
+            role,
+            *(["reference"] if role == "potential" and columns.find("reference") is not None else []),
+        ]
     parted = columns.choosing(**places)
     parted.roles = columns.roles | dict.fromkeys(places, columns.roles[role])
     rest = [n for n in readings if n not in places.values()]
     # A further column is their mean, or a corrected length, and then it is the one to use.
-    return parted, [*places, *[role] * bool(rest)]
+    return parted, [*places, *([role] if rest else [])]
 
 
 def gauge_for(columns: Columns, role: str, given: str | None) -> str:
@@ -48,7 +51,7 @@ def gauge_for(columns: Columns, role: str, given: str | None) -> str:
 def quantities_for(run: Bench, role: str, gauge: str) -> list[str]:
     """What the calibration must hold to turn this role into lengths."""
     has_potential = role == "potential" and "potential" in run.request.quantities()
-    return [gauge] * (role == "compliance") + ["potential"] * has_potential
+    return ([gauge] if role == "compliance" else []) + (["potential"] if has_potential else [])
 
 
 def as_lengths(
@@ -81,7 +84,7 @@ def as_lengths(
             raise FekcalError(
                 "the record's a and a/W do not agree for this W; check W, or choose with --column a=HEADER or --column a/W=HEADER"
             )
-    for name in [*places, *[role] * (role in taken)] if role not in ("compliance", "potential") else ():
+    for name in [*places, *([role] if role in taken else [])] if role not in ("compliance", "potential") else ():
         values = taken.pop(name)
         lengths = values * specimen._width if role.endswith("/W") else units.read(role, values, units.LENGTH)
         if role == "extension":

@@ -89,6 +89,6 @@ def plan_command(**flags: Any) -> None:
     }
     notes = [
         "Forces are for a/W = 0.5.",
-        *["The limit on Kmax/E was not applied: it needs --E."] * ("E" not in run.request.sizes),
+        *(["The limit on Kmax/E was not applied: it needs --E."] if "E" not in run.request.sizes else []),
     ]
     run.finish(Result(run.system, plan.basis, notes, {**values, "is_large_enough": (bool(plan.is_large_enough), None)}))

@@ -88,16 +88,16 @@ def _profile_sheet(specimen: Specimen, alpha: float, table: tuple[Array, Array],
     if tip not in (None, own):
         raise FekcalError(f"the weight function is that of the tip {own} alone, not of {tip}; solve under face:EXPR")
     sheet, value = Sheet(weighted, system), weighted._intensity(alpha)
-    sheet.notes += [f"K is that of the tip {own}."] * (len(specimen.calibration.tips) > 1)
+    if len(specimen.calibration.tips) > 1:
+        sheet.notes.append(f"K is that of the tip {own}.")
     if specimen.calibration.conventions.is_half_length:
         sheet.notes.append("x is the distance from the crack's center, and the stress is the same on both sides.")
     weighted.calibration._warn_of_overlap(alpha)
     sheet.add("KI", value, units.INTENSITY, value * weighted._relative_error("KI", alpha))
     sheet.add("a", specimen._length(alpha), units.LENGTH)
     sheet.add("alpha", alpha, None)
-    sheet.notes += ["A negative K is meaningful only when added to a load's that keeps the crack open."] * bool(
-        value < 0
-    )
+    if value < 0:
+        sheet.notes.append("A negative K is meaningful only when added to a load's that keeps the crack open.")
     return sheet
 
 

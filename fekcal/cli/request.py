@@ -124,7 +124,7 @@ class Request:
     def parameter(self, name: str, text: str) -> float:
         """A parameter's value as typed, in W or in degrees."""
         if name not in self.given.parameters:
-            hint = "; that one comes with --solid" * (name in thickening.PARAMETERS and not self.about.is_solid)
+            hint = "; that one comes with --solid" if name in thickening.PARAMETERS and not self.about.is_solid else ""
             raise FekcalError(f"{unknown('parameter', name, self.given.parameters)}{hint}")
         kind = (
             self.given._model.parameters[name].kind

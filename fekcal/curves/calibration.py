@@ -174,7 +174,7 @@ class Calibration:
         forms = {"KI": normalization("K", "stress")}
         conventions = replace(self.conventions, reference="stress", kinds={"KI": "K"}, normalizations=forms)
         changes = {"conventions": conventions, "curves": (entry,), "points": (), "checksum": ""}
-        changes["warnings"] = (doubt,) * bool(doubt)
+        changes["warnings"] = (doubt,) if doubt else ()
         return Calibration(replace(self._whole_record(), loading=f"face:{entry.expression or 'table'}", **changes))
 
     def _warn_of_overlap(self, alpha: ArrayLike) -> None:

@@ -38,7 +38,11 @@ def front_statements(kind: SolidKind) -> list[str]:
     )
     return [
         where,
-        *[f"The front is reported from {ANGLE_OFFSET:g}° inside a free surface: {why}."] * (kind != "embedded"),
+        *(
+            [f"The front is reported from {ANGLE_OFFSET:g}° inside a free surface: {why}."]
+            if kind != "embedded"
+            else []
+        ),
     ]
 
 
@@ -47,5 +51,5 @@ def closure_warning(front: Sequence[FrontPoint], kind: SolidKind) -> str:
     closed = [point.position for point in front if -point.error > point.KI]
     if not closed:
         return ""
-    where = f"{position_name(kind)} {min(closed):g}" + f" to {max(closed):g}" * (len(closed) > 1)
+    where = f"{position_name(kind)} {min(closed):g}" + (f" to {max(closed):g}" if len(closed) > 1 else "")
     return f"KI is negative at {where}: {TOUCHING}"

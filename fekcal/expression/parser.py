@@ -163,7 +163,8 @@ class _Builder:
                 return Binary(
                     "**", Negative(operand.left, position=token.start_pos), operand.right, position=operand.position
                 )
-            self.notes += ["-x^2 is read as -(x^2); Excel would read it as (-x)^2."] * (not self.dialect)
+            if not self.dialect:
+                self.notes.append("-x^2 is read as -(x^2); Excel would read it as (-x)^2.")
         return Negative(operand, position=token.start_pos)
 
     def exponent(self, tree: Any, base: Node, token: Any, power: Node) -> Node:

@@ -47,7 +47,7 @@ def fields(analysis: Analysis) -> PlaneCells:
         tensor[..., [5, 4]], moves[..., 2:] = stress[..., 0, :2], values @ local
     else:
         tensor[..., [0, 1, 3]], moves[..., :2] = stress[..., [0, 1, 0], [0, 1, 1]], values @ local
-        across = medium.material.nu * (tensor[..., 0] + tensor[..., 1]) * (medium.material.plane == "strain")
+        across = medium.material.nu * (tensor[..., 0] + tensor[..., 1]) if medium.material.plane == "strain" else 0
         tensor[..., 2] = stress[..., 0, 2] if analysis.body.is_axisymmetric else across
 
     def averaged(per_element: Array) -> Array:

@@ -48,7 +48,7 @@ def load_notes(found: Tracing, setup: Setup) -> tuple[str, ...]:
         if modulus and any(value for _, value in own.holds.values())
         else ""
     )
-    return (f"Took the deck's own material, supports and loads.{scale}",) * (not own.objection)
+    return (f"Took the deck's own material, supports and loads.{scale}",) if not own.objection else ()
 
 
 class Attacher:
@@ -98,7 +98,7 @@ class Attacher:
                 curves = tuple(self._found.loaded.get(name, ()))
             else:
                 curves = self._loaded(name)
-            yield from [parts.SpreadPressure(curves, pressure, **at)] * bool(curves)
+            yield from ([parts.SpreadPressure(curves, pressure, **at)] if curves else [])
         yield from (parts.Prop(self._on_outline(point), (axis,), **at) for point, axis in loads.props)
         yield from (self._force(*each) for each in loads.forces)
 
@@ -152,7 +152,8 @@ class Attacher:
         walls, lost = [side.curve for loop in self._found.loops for side in loop], 0.0
         for first, *_, last in (piece.points for piece in self._found.content.pieces if name in piece.groups):
             to_slit, to_wall = (min(c.distance((first + last) / 2) for c in each) for each in (self._slits, walls))
-            lost += abs(last - first) * (to_slit < to_wall)
+            if to_slit < to_wall:
+                lost += abs(last - first)
         return lost
 
     def _loaded(self, name: str) -> tuple[Curve, ...]:

@@ -54,7 +54,9 @@ def _plane_faces(model: Any) -> tuple[list[int], list[int], list[str]]:
 
 def _material_notes(model: Any) -> list[str]:
     names = [model.getPhysicalName(*group) or str(group[1]) for group in model.getPhysicalGroups(2)]
-    return [f"The surfaces {', '.join(names[:12])} are taken as one material."] * (len(names) > 1)
+    if len(names) > 1:
+        return [f"The surfaces {', '.join(names[:12])} are taken as one material."]
+    return []
 
 
 def _cad(model: Any) -> dict[str, Any]:
@@ -64,9 +66,10 @@ def _cad(model: Any) -> dict[str, Any]:
     if not notes:  # in a plane drawing, a curve named as a crack is one even if no surface embeds it
         embedded |= {tag for _, tag in model.getEntities(1) if any(map(_CRACK.fullmatch, _group_names(model, 1, tag)))}
         loose = [str(tag) for _, tag in model.getEntities(1) if tag not in {*uses, *embedded}]
-        notes += [
-            f"Left out curve {', '.join(loose[:12])}, in no surface; a group named crack makes it a crack."
-        ] * bool(loose)
+        if loose:
+            notes.append(
+                f"Left out curve {', '.join(loose[:12])}, in no surface; a group named crack makes it a crack."
+            )
         notes += _material_notes(model)
     pieces: list[dict[str, Any]] = []
     points: dict[str, list[float]] = {}

@@ -53,7 +53,9 @@ class PlaneMesh:
         pieces, inner = [], set[str]()
         for side in sides:
             first, last = (same.get(node, node) for node in (side[0], side[-1]))
-            count = uses.pop(frozenset((first, last)), 0) * (first != last)
+            if first == last:
+                continue
+            count = uses.pop(frozenset((first, last)), 0)
             groups = {name for name, each in node_sets.items() if side[0] in each and side[-1] in each}
             groups |= {name for name, each in self.side_sets.items() if ends(side) in each}
             if count == 1 or (count == 2 and any(map(CRACK_NAME.fullmatch, groups))):

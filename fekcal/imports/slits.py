@@ -109,13 +109,13 @@ class Slits:
                 ends, gap = [curve.at(reach / curve.length) for curve in (out, back)], NOTCH_SHARE * allowed
             bend = 0.0 if is_notch else (out.sweep + back.sweep) / 2  # flanks that bulge apart have a straight middle
             flanks.append(Curve(flanks[-1].end if flanks else tip, sum(ends) / 2, bend * (abs(bend) > 1e-3)))
-            first = [Side(_rest(out, ends[0]), loop[0].groups)] * (ends[0] != out.end)
-            last = [Side(_rest(back, ends[1]).reversed(), loop[-1].groups)] * (ends[1] != back.end)
+            first = [Side(_rest(out, ends[0]), loop[0].groups)] if ends[0] != out.end else []
+            last = [Side(_rest(back, ends[1]).reversed(), loop[-1].groups)] if ends[1] != back.end else []
             loop, widest = first + loop[1:-1] + last, max(widest, gap)
         mouth = flanks[-1].end
         self.cracks.append(corners(flanks, "the file")[::-1])
         if angle > 1e-4 or widest > self._tolerance:
-            rest = f", up to {place(mouth)}; the rest is kept as the notch that is drawn" * is_notch
+            rest = f", up to {place(mouth)}; the rest is kept as the notch that is drawn" if is_notch else ""
             self.notes.append(
                 f"Took the wedge of {math.degrees(angle):.2g}° at {place(tip)} as a slit along its middle{rest}."
             )

@@ -104,7 +104,8 @@ def _chains(name: str, pieces: Sequence[Piece], closed: bool) -> list[list[Piece
                 piece if piece.ends[0] == end else piece._replace(ends=piece.ends[::-1], points=piece.points[::-1])
             )
             end = chain[-1].ends[1]
-        chains += [chain] * bool(chain)
+        if chain:
+            chains.append(chain)
     return chains
 
 

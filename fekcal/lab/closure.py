@@ -47,14 +47,18 @@ def opening_force(
         raise FekcalError(
             f"every segment is offset by over {criterion:g}%, so the crack never opens fully, or the record is too noisy"
         )
-    notes = [
-        "The crack opens above half the largest force: check that the top quarter of the cycle is straight."
-    ] * bool(found > forces.max() / 2)
-    notes += [
-        f"The offset crosses {criterion:g}% more than once, so the record is noisy; the lowest crossing is taken."
-    ] * bool(np.count_nonzero(np.diff(offsets >= criterion)) > 1)
+    notes = (
+        (["The crack opens above half the largest force: check that the top quarter of the cycle is straight."])
+        if found > forces.max() / 2
+        else []
+    )
+    if np.count_nonzero(np.diff(offsets >= criterion)) > 1:
+        notes.append(
+            f"The offset crosses {criterion:g}% more than once, so the record is noisy; the lowest crossing is taken."
+        )
     strays = np.size(units.read("force", force, FORCE)) - len(forces)
-    notes += [f"Readings in spikes or dropouts were left out: {strays}."] * bool(strays)
+    if strays:
+        notes.append(f"Readings in spikes or dropouts were left out: {strays}.")
     blank = None if uncracked is None else _offsets(*uncracked)[2]
     needs = "a cycle of the uncracked specimen"
     checks = (

@@ -99,7 +99,8 @@ def kiscc(
     elif len(velocities) and intensity(fitted.length[-1]) < intensity(fitted.length[0]):
         length = _arrest(logged[0], lengths, ARRESTED * (plateau or float(np.quantile(velocities, 0.9))))
         threshold = length and float(intensity(length))
-        notes += ["The threshold is K at arrest: the last velocity is surely under 1% of the plateau's."] * bool(length)
+        if length:
+            notes.append("The threshold is K at arrest: the last velocity is surely under 1% of the plateau's.")
     if threshold is None:
         notes.append(
             "No threshold: the crack neither arrested nor crossed a given threshold rate. "
@@ -150,7 +151,7 @@ def _at_rate(intensities: Array, velocities: Array, slow: float) -> tuple[float 
     found = float(np.interp(np.log(slow), np.log(velocities[pair]), intensities[pair]))
     spread = max(intensities[crossings[-1] + 1] - found, found - intensities[crossings[0]]) / found
     doubt = f"The threshold is uncertain by {spread:.0%}: the velocities about its rate are far apart, or scatter."
-    return found, [doubt] * bool(spread > DOUBTFUL_THRESHOLD)
+    return found, ([doubt] if spread > DOUBTFUL_THRESHOLD else [])
 
 
 def _plateau(intensities: Array, velocities: Array) -> tuple[float | None, list[str]]:
@@ -168,7 +169,7 @@ def _plateau(intensities: Array, velocities: Array) -> tuple[float | None, list[
     plateau = float(1 / np.mean(1 / middle))
     spread = max(2 * np.std(middle, ddof=1) / len(middle) ** 0.5, abs(np.median(best) - plateau)) / plateau
     doubt = f"The plateau is uncertain by {spread:.0%}: its velocities scatter, or it slopes."
-    return plateau, [doubt] * bool(spread > DOUBTFUL_PLATEAU)
+    return plateau, ([doubt] if spread > DOUBTFUL_PLATEAU else [])
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,8 @@ def crack_lengths(
             effective = used._modulus_from(used._alpha(first), signal[0], recorded.gauge)
             gap = float(effective / used._modulus - 1) if used._modulus else None
             verdict = "" if gap is None else f", {gap:+.1%} from E"
-            verdict += ": over 10%, which invalidates the data" * (abs(gap or 0) > MOST_MODULUS_GAP)
+            if abs(gap or 0) > MOST_MODULUS_GAP:
+                verdict += ": over 10%, which invalidates the data"
             notes.append(f"The effective modulus is {effective / 1e9:.4g} GPa{verdict}.")
             used = used._with_calibration(used.calibration)
             used._modulus = effective
@@ -115,7 +116,8 @@ def _distinct(clock: Array, name: str, notes: list[str]) -> np.ndarray:
             "sort the record, or name its specimens in a column"
         )
     kept = np.append(np.diff(clock) > 0, True)
-    notes += [f"{np.sum(~kept)} readings repeat the next one's {name}, and are left out."] * (not kept.all())
+    if not kept.all():
+        notes.append(f"{np.sum(~kept)} readings repeat the next one's {name}, and are left out.")
     return np.flatnonzero(kept)
 
 

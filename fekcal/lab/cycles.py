@@ -44,7 +44,7 @@ def load_range(
             f"Levels that are wholly compressive count as cycles, and do not grow the crack: {is_closed.sum()}."
         )
     if np.any(is_bad := (bottom >= top) | (top <= 0)):
-        where = f"; in row {np.argmax(is_bad) + 1} of the data it does not" * (np.size(is_bad) > 1)
+        where = f"; in row {np.argmax(is_bad) + 1} of the data it does not" if np.size(is_bad) > 1 else ""
         raise FekcalError(f"the largest {name} must be positive, and exceed the smallest{where}")
     return Loads(top, bottom, is_reversed, tuple(notes))
 
@@ -64,6 +64,7 @@ def rainflow_cycles(sequence: Array) -> tuple[Array, Array, Array]:
     for size, _, count, *ends in rainflow.extract_cycles(closed.tolist()):
         peak, valley = sorted(ends, key=lambda end: -closed[end])
         key = (peak + start) % len(sequence), float(closed[valley])
-        found[key] = found.get(key, 0) + count * bool(size)
-    peaks, valleys, counts = np.transpose([(*key, count) for key, count in sorted(found.items()) if count])
+        if size:
+            found[key] = found.get(key, 0) + count
+    peaks, valleys, counts = np.transpose([(*key, count) for key, count in sorted(found.items())])
     return sequence[peaks.astype(int)], valleys, counts

@@ -74,7 +74,7 @@ def _by_tip_and_mode(specimen: Specimen, alpha: Any, what: str = "value") -> np.
     """Per unit of load, with K_III weighted. A mode that the calibration lacks is zero."""
     curve, nominal = specimen.calibration, specimen._nominal_intensity(alpha)
     weights = dict(zip(MODES, (1, 1, (1 - curve.conventions.material.nu) ** -0.5)))
-    held = {*curve.quantities, *["KI"] * ("KIII" not in curve.quantities)}  # a lack of KI is refused below
+    held = {*curve.quantities, *(["KI"] if "KIII" not in curve.quantities else [])}  # a lack of KI is refused below
     return np.array(
         [
             [
@@ -97,7 +97,9 @@ def _unknown_shear(specimen: Specimen) -> list[str]:
         return []
     if not (curve._geometry or curve._record.in_catalog):
         is_mirrored = curve._record.drawing is not None and len(curve._record.drawing.material) > 1
-        return ["The calibration holds KI alone; if the crack is sheared too, K is too low."] * (not is_mirrored)
+        if not is_mirrored:
+            return ["The calibration holds KI alone; if the crack is sheared too, K is too low."]
+        return []
     material, middle = curve.conventions.material, sum(curve.range) / 2
     model = prepared(curve._geometry or Subject(curve, curve.loading, material).geometry, curve.loading, material, None)
     if "KII" not in tip_quantities(model._body(middle, curve.loading)):

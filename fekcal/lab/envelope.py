@@ -35,10 +35,12 @@ def envelope(displacement: Array, force: Array) -> Envelope:
         raise FekcalError("the record does not rise to its largest force; check the columns and their order")
     displacement = displacement * np.sign(displacement[kept[peak]] - displacement[kept[0]])
     strays = is_stray[: kept[-1]].sum()
-    notes = [f"Readings in spikes or dropouts were left out: {strays}."] * bool(strays)
+    notes = [f"Readings in spikes or dropouts were left out: {strays}."] if strays else []
     is_rising, seatings, unloadings = _without_cycles(displacement[kept], force[kept], peak)
-    notes += [f"The test is taken to start after {seatings} seating cycle{'s' * (seatings > 1)}."] * bool(seatings)
-    notes += [f"Unloadings and their reloadings were left out: {unloadings}."] * bool(unloadings)
+    if seatings:
+        notes.append(f"Seating cycles before the test were left out: {seatings}.")
+    if unloadings:
+        notes.append(f"Unloadings and their reloadings were left out: {unloadings}.")
     kept, missed = kept[is_rising], np.diff(kept, append=kept[-1] + 1)[is_rising] - 1
     return Envelope(displacement[kept], force[kept], kept, missed, notes)
 

@@ -104,7 +104,7 @@ def near_tip_field(
     stresses = {
         "xx": xx,
         "yy": yy,
-        "zz": nu * (xx + yy) * (plane == "strain"),
+        "zz": nu * (xx + yy) if plane == "strain" else 0 * xx,
         "xy": first * s * c * c3 + second * c * (1 - s * s3),
         "xz": -third * s,
         "yz": third * c,
@@ -137,7 +137,7 @@ def plastic_zone(
         np.abs(np.radians(angle)) / 2,
         Material(plane, nu).plane == "strain",
     )
-    constraint = 1 - 2 * nu * is_strain
+    constraint = 1 - 2 * nu if is_strain else 1
     shapes = {
         "irwin": 1 / 3 if is_strain else 1,
         "mises": (1.5 * np.sin(2 * half) ** 2 + constraint**2 * (1 + np.cos(2 * half))) / 2,

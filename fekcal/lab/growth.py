@@ -129,16 +129,21 @@ def e647(
             most=0,
             needs="the yield strength",
         ),
-        *[
-            Rule(
-                "effective modulus over E, less 1",
-                modulus_gap,
-                -MOST_MODULUS_GAP,
-                MOST_MODULUS_GAP,
-                needs="E and the first length",
+        *(
+            (
+                [
+                    Rule(
+                        "effective modulus over E, less 1",
+                        modulus_gap,
+                        -MOST_MODULUS_GAP,
+                        MOST_MODULUS_GAP,
+                        needs="E and the first length",
+                    )
+                ]
             )
-        ]
-        * (compliance is not None),
+            if compliance is not None
+            else []
+        ),
         *rules.thickness_rules(used),
         *rules.precrack_rules(
             used,
@@ -193,7 +198,7 @@ def _k_notes(specimen: Specimen, found: Growth, is_reversed: bool) -> list[str]:
     notes = driving_notes(
         specimen, specimen._alpha(found.a.magnitude[np.isfinite(found.delta_K.magnitude)] / 1e3), is_reversed
     )
-    return notes + [f"Here {curve.conventions.crack_statement()}."] * curve.conventions.is_half_length
+    return notes + ([f"Here {curve.conventions.crack_statement()}."] if curve.conventions.is_half_length else [])
 
 
 def _failing(found: Growth) -> int:
@@ -205,7 +210,7 @@ def _row_notes(found: Growth) -> list[str]:
     counts = (
         (np.isnan(found.delta_K.magnitude).sum(), "lie outside the calibration's range, and have no ΔK"),
         (found.across_step.sum(), f"span a force step of over 2%, {left_out}"),
-        ((found.dadn.magnitude <= 0).sum(), "show no growth" + f", {left_out}" * (fitted is found)),
+        ((found.dadn.magnitude <= 0).sum(), "show no growth" + (f", {left_out}" if fitted is found else "")),
         (found.in_noise.sum(), "are lost in the scatter of the readings; average them with --increment 0.25mm"),
         (_failing(found), f"fail the size rule, {left_out}"),
         (0 if found.symmetry_ok is None else np.sum(~found.symmetry_ok), f"break a limit on symmetry, {left_out}"),
@@ -215,7 +220,7 @@ def _row_notes(found: Growth) -> list[str]:
         ),
     )
     notes = [f"{count} rows {words}." for count, words in counts if count]
-    return notes + ["The size rule was not checked: it needs the yield strength."] * (found.size_ok is None)
+    return notes + (["The size rule was not checked: it needs the yield strength."] if found.size_ok is None else [])
 
 
 def _is_step(top: Array, bottom: Array) -> np.ndarray:

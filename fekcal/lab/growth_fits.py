@@ -83,14 +83,14 @@ def paris_notes(results: Sequence[Growth], law: PowerLaw | None, has_range: bool
     note = (
         f"The fit leaves out {left} points where the curve bends away from a line; --paris-range chooses another range."
     )
-    return [note] * bool(left) + paris_doubts(law)
+    return ([note] if left else []) + paris_doubts(law)
 
 
 def paris_doubts(law: PowerLaw | None) -> list[str]:
     share = np.ptp(law.m_limits) / 2 / abs(law.m or 1e-9) if law else 0
-    return [f"The Paris exponent is uncertain by {share:.0%}, from the scatter of the rates."] * bool(
-        share > DOUBTFUL_EXPONENT
-    )
+    if share > DOUBTFUL_EXPONENT:
+        return [f"The Paris exponent is uncertain by {share:.0%}, from the scatter of the rates."]
+    return []
 
 
 def _threshold_points(result: Growth) -> tuple[Array, Array]:
@@ -105,10 +105,12 @@ def threshold_rules(result: Growth) -> list[Rule]:
     """Of a test that reaches the threshold's decade. They decide whether it has a threshold, not whether it is valid."""
     relative = _threshold_points(result)[0]
     gap = float(np.diff(np.sort([0, *np.log10(relative), 1])).max())
-    return [
-        Rule("threshold: rates in its decade", len(relative), FEWEST_THRESHOLD_RATES, is_advice=True),
-        Rule("threshold: widest gap, in decades", gap, most=WIDEST_THRESHOLD_GAP, is_advice=True),
-    ] * bool(len(relative))
+    if len(relative):
+        return [
+            Rule("threshold: rates in its decade", len(relative), FEWEST_THRESHOLD_RATES, is_advice=True),
+            Rule("threshold: widest gap, in decades", gap, most=WIDEST_THRESHOLD_GAP, is_advice=True),
+        ]
+    return []
 
 
 def threshold_line(result: Growth) -> PowerLaw | None:
@@ -126,8 +128,8 @@ def threshold_doubts(result: Growth) -> list[str]:
     line = threshold_line(result)
     if line is None:
         note = "No threshold: it needs five rates, about evenly spread from 1e-10 to 1e-9 m/cycle."
-        return [note] * bool(threshold_rules(result))
+        return [note] if threshold_rules(result) else []
     share = np.ptp(line.C_limits) / 2 / line.C
-    return [f"The threshold is uncertain by {share:.0%}: the rates of its decade scatter, or bend."] * bool(
-        share > DOUBTFUL_THRESHOLD
-    )
+    if share > DOUBTFUL_THRESHOLD:
+        return [f"The threshold is uncertain by {share:.0%}: the rates of its decade scatter, or bend."]
+    return []

@@ -67,7 +67,7 @@ def symmetry(specimen: Specimen, sides: Mapping[str, Array], angle: float | None
     rules, is_broken = [], []
     for first, second, most in pairs:
         gaps = gap(first, second) if most else None
-        needs = f"{first} and {second} lengths" + " and B" * (not most)
+        needs = f"{first} and {second} lengths" + (" and B" if not most else "")
         rules.append(
             Rule(
                 f"symmetry: {first} to {second}",

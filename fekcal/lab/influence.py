@@ -184,7 +184,7 @@ def _from_solves(
     def changed(name: str, step: float) -> Estimates:
         variant = geometry if name == "a" else geometry.with_parameters(**{name: geometry.parameters[name] + step})
         offset, rate = crack_law(variant, variant._body(alpha, loading), alpha) or (0, 1)
-        at = round((length + step * (name == "a") - offset) / rate, 12)
+        at = round((length + (step if name == "a" else 0) - offset) / rate, 12)
         key = variant._body(at, loading).fingerprint()
         if key not in known:
             found = solve(variant, at, **{**options, "quantities": names})
@@ -263,7 +263,7 @@ def _amount(name: str, given: Any, influence: Influence, sizes: Mapping[str, flo
         way = "as a percentage" if influence.value else "with its unit"
         raise FekcalError(
             f"the uncertainty of {name} is {given!r}; give it {way}"
-            + ", or as a length with its unit" * bool(size and influence.value)
+            + (", or as a length with its unit" if size and influence.value else "")
         )
     if size not in sizes:
         raise FekcalError(f"the uncertainty of {name} is a real length, so {size} is needed too")

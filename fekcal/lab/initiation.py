@@ -111,14 +111,16 @@ def _by_potential(forces: Array, volts: Array, rise: float) -> tuple[int, float,
         abs(onset(min(level * (1 + rise) + side * wander, top * (1 - 1e-12)))[1] / start - 1) for side in (-1, 1)
     )
     spread = max(spread, float(np.ptp(highest[at : at + 2])) / start / 2)
-    doubts = [f"The force is uncertain by {spread:.0%}: the potential is noisy, drifts or is read too seldom."] * bool(
-        spread > DOUBTFUL
+    doubts = (
+        [f"The force is uncertain by {spread:.0%}: the potential is noisy, drifts or is read too seldom."]
+        if spread > DOUBTFUL
+        else []
     )
-    doubts += ["The potential rises only after the largest force, which is taken; look at the plot."] * (
-        at > peak + count
-    )
+    if at > peak + count:
+        doubts.append("The potential rises only after the largest force, which is taken; look at the plot.")
     is_stalled = at + 2 < peak and highest[at + 1] <= highest[max(at - 2 - count, 0)]
-    doubts += ["The force is not rising where the potential does; look at the plot."] * bool(is_stalled)
+    if is_stalled:
+        doubts.append("The force is not rising where the potential does; look at the plot.")
     return int(kept[at]), start, tuple(doubts)
 
 

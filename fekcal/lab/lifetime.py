@@ -91,7 +91,8 @@ def life(
     strength, largest = units.positive_or_none("the yield strength", yield_strength, STRESS), np.max(loads.top)
     yields_at = net_section_load(used, strength) if strength else None
     notes = [*loads.notes, *rule.notes, *unchecked(used, strength)]
-    notes += ["Fracture was not checked: it needs the toughness."] * math.isinf(critical)
+    if math.isinf(critical):
+        notes.append("Fracture was not checked: it needs the toughness.")
     if limit <= 0:
         raise FekcalError(f"cycles is {limit:g}; it must be positive")
     if wheeler is not None and (yield_strength is None or finite("wheeler", wheeler) < 0):
@@ -143,10 +144,13 @@ def life(
     )
     error = taken[-1] * (power * np.max(driving_error(used, alpha)) + (1e-6 if len(levels) == 1 else 1e-3))
     notes += driving_notes(used, alpha, loads.is_reversed)
-    notes += (_BELOW_TABLE,) * bool(0 < k < rule.covered(first.ratio)[0])
-    notes += ("The crack is kept circular, and grown by the largest K on its front.",) * has_front
+    if 0 < k < rule.covered(first.ratio)[0]:
+        notes.append(_BELOW_TABLE)
+    if has_front:
+        notes.append("The crack is kept circular, and grown by the largest K on its front.")
     is_thick = used.calibration.conventions.solid == "through"
-    notes += ("The front keeps its shape; growth and the toughness go by its root mean square K.",) * is_thick
+    if is_thick:
+        notes.append("The front keeps its shape; growth and the toughness go by its root mean square K.")
     shown = np.unique(np.linspace(0, len(lengths) - 1, 101).astype(int))
     total = math.inf if reason == "threshold" else float(taken[-1])
     return Life(
@@ -178,8 +182,10 @@ def _elliptical_life(
 ) -> Life:
     path, widest = grow(specimen, law, levels, a, c, limits, yields_at), max(levels, key=lambda level: level.range)
     notes += ["The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface."]
-    notes += ["The levels of the block are averaged, so their order has no effect."] * (len(levels) > 1)
-    notes += [_BELOW_TABLE] * bool(path.least_range < law.covered(widest.ratio)[0])
+    if len(levels) > 1:
+        notes.append("The levels of the block are averaged, so their order has no effect.")
+    if path.least_range < law.covered(widest.ratio)[0]:
+        notes.append(_BELOW_TABLE)
     if path.ended_by == "calibration" and path.a[-1] < 0.9999 * specimen._length(specimen.calibration.range[1]):
         notes.append(f"Its shape left the calibration, at a/c = {path.a[-1] / path.c[-1]:.3g}.")
     shown = np.unique(np.linspace(0, len(path.a) - 1, 101).astype(int))

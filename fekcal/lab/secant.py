@@ -56,7 +56,7 @@ def construct(
             f"The record rests at {start / built.PQ:.0%} of PQ before it rises; that is taken as a preload, not an offset."
         )
     error, cause = max(
-        (record.slope_error(built) * is_free, "the initial part is not straight enough to fix the slope"),
+        (record.slope_error(built) if is_free else 0.0, "the initial part is not straight enough to fix the slope"),
         (
             record.reading_error(built, int(missed[max(built.critical - 2, 0) : built.critical + 1].sum())),
             "the readings are far apart where it is reached",
@@ -65,7 +65,8 @@ def construct(
     )
     if is_free and error > REFUSED * built.PQ and "slope" in cause:
         raise FekcalError(f"{cause}, and PQ could be off by {error / built.PQ:.0%}; give the slope or the linear range")
-    doubts += [f"PQ is uncertain by {error / built.PQ:.0%}: {cause}; look at the plot."] * (error > DOUBTFUL * built.PQ)
+    if error > DOUBTFUL * built.PQ:
+        doubts.append(f"PQ is uncertain by {error / built.PQ:.0%}: {cause}; look at the plot.")
     early = [step for step in steps if step.is_sure and step.after < built.critical - 2]
     notes += [f"A pop-in at {force[step.after] / built.PQ:.0%} of PQ does not reach the secant." for step in early[:3]]
     return replace(built, notes=(*notes, *doubts), error=error, doubts=tuple(doubts), readings=readings)

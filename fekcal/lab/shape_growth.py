@@ -108,7 +108,7 @@ def _integrated(
     def slopes(state: Array) -> Array | None:
         """Of ln a, ln c and the cycles; None where neither end grows."""
         spans = intensities(state[0], state[1])[:2, None] * ranges
-        rates = law.rate(np.maximum(spans, 1e-9), ratios) * (spans > law.threshold)
+        rates = np.where(spans > law.threshold, law.rate(np.maximum(spans, 1e-9), ratios), 0)
         relative = rates @ counts / counts.sum() / np.exp(state[:2])
         return np.append(relative, 1) / relative.sum() if relative.any() else None
 

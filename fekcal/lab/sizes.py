@@ -21,7 +21,7 @@ def sizes(curve: Calibration, W: Measured, B: Measured, BN: Measured) -> tuple[f
         B, BN = saved.get("B") if B is None else B, saved.get("BN") if BN is None and B is None else BN
     gross, net = (units.positive_or_none(name, size, LENGTH, width) for name, size in (("B", B), ("BN", BN)))
     if curve.conventions.is_part_through and (gross or net):
-        half = "half-" * (curve.conventions.solid == "embedded")
+        half = "half-" if curve.conventions.solid == "embedded" else ""
         what = "diameter" if curve.conventions.solid == "shaft" else f"{half}thickness"
         raise FekcalError(f"{curve.geometry} takes no B or BN, since its W is the {what}; leave them out")
     if curve.conventions.solid == "through":

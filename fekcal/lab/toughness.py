@@ -168,8 +168,11 @@ def e399(
         ),
         Rule("a/W", float(alpha), 0.45, 0.55),
         Rule("thickness", thickness, 1.6e-3, None, LENGTH),
-        *[Rule("side grooves: (B − BN)/B", 1 - net / thickness, most=0.25 if edition == 2009 else 0)]
-        * (net < thickness),
+        *(
+            [Rule("side grooves: (B − BN)/B", 1 - net / thickness, most=0.25 if edition == 2009 else 0)]
+            if net < thickness
+            else []
+        ),
         *specimen_rules(specimen),
         modulus,
         *front_rules(used, length, readings, faces, notch_length, chevron, crack_angle),
@@ -197,8 +200,11 @@ def e399(
                 )
             ]
         ),
-        *[Rule("a specimen and expression of the standard", None, needs="one of the standard's own")]
-        * (not found.is_standard),
+        *(
+            [Rule("a specimen and expression of the standard", None, needs="one of the standard's own")]
+            if not found.is_standard
+            else []
+        ),
     ]
     ratio = _strength_ratio(used, built.Pmax, length, strength) if strength else None
     dimensional = ((built.PQ, FORCE), (built.Pmax, FORCE), (toughness, INTENSITY), (length, LENGTH))
@@ -231,11 +237,8 @@ def dynamic_yield(strength: float, seconds: float, kelvin: float) -> float:
 def _strength_ratio(specimen: Specimen, force: float, length: float, strength: float) -> float | None:
     width, curve = specimen._width, specimen.calibration
     arms = {"ct": 2 * (2 * width + length), "dct": 2 * (2 * width + length)}
-    arms["seb"] = (
-        1.5
-        * width
-        * (curve.parameters.get("span", 4) - curve.parameters.get("inner_span", 0) * (curve.loading == "four-point"))
-    )
+    inner_span = curve.parameters.get("inner_span", 0) if curve.loading == "four-point" else 0
+    arms["seb"] = 1.5 * width * (curve.parameters.get("span", 4) - inner_span)
     arms["at"] = 2 * (3 * curve.parameters.get("load_offset", 0) * width + 2 * width + length)
     if curve.geometry not in arms or not curve._record.in_catalog:
         return None

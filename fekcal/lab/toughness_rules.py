@@ -28,7 +28,7 @@ def crack_front(readings: np.ndarray) -> tuple[float, np.ndarray, np.ndarray | N
         note = "a is the mean of the three inner readings; the outer two are taken as those on the faces."
         return float(readings[1:-1].mean()), readings[1:-1], readings[[0, -1]], [note]
     note = f"a is the plain mean of {len(readings)} readings; E399 takes three, at the middle and the quarter points."
-    return float(readings.mean()), readings, None, [note] * (len(readings) not in (1, 3))
+    return float(readings.mean()), readings, None, ([note] if len(readings) not in (1, 3) else [])
 
 
 def specimen_rules(specimen: Specimen) -> Iterator[Rule]:

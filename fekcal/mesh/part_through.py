@@ -121,7 +121,7 @@ def _outside(crack: Ellipse, arcs: Sequence[Curve]) -> Triangulation:
         return triangulate_loop([*back, _surface(crack, start, 1j), Curve(1j, top)], range(len(back)))
     near = start.real + 1.5 if crack.reach > start.real + 3 else crack.reach
     corners = start, complex(near, 0), complex(near, 1), 1j, top
-    whole = [*range(len(back)), *[len(back) + 1] * (near < crack.reach)]
+    whole = [*range(len(back)), *([len(back) + 1] if near < crack.reach else [])]
     mesh = triangulate_loop([*back, *(Curve(*pair) for pair in pairwise(corners))], whole)
     # Far from the crack the field is smooth along the plate, so long cells serve.
     low, high = len(back) + 1, len(back) + 2

@@ -163,7 +163,7 @@ def _symmetry_holds(network: Network, physics: Physics) -> list[Hold]:
         if physics == "elastic" or axis == "y"
     ]
     on_axis = tuple(number for number, edge in enumerate(network.edges) if edge.kind == "axis")
-    return holds + [Hold(on_axis, "x")] * bool(on_axis)
+    return holds + ([Hold(on_axis, "x")] if on_axis else [])
 
 
 def _check_strained(attached: parts.Attached, loading: Loading) -> None:

@@ -200,7 +200,8 @@ class Geometry:
             return self._builds(alpha, {**self.parameters, name: value}, loading)
 
         suspects = [(name, value, [self._model.parameters[name].default]) for name, value in self._changed.items()]
-        suspects += [("alpha", alpha, list(self._model.alpha))] * self._model.has_alpha
+        if self._model.has_alpha:
+            suspects.append(("alpha", alpha, list(self._model.alpha)))
         counts = {name for name, parameter in self._model.parameters.items() if parameter.kind == "count"}
         cures = [limits.cure(name, value, aims, builds_with, name in counts) for name, value, aims in suspects]
         return [cure for cure in cures if cure]

@@ -26,7 +26,8 @@ def section_drawing(crack: Ellipse, alpha: float) -> Drawing:
         drawn = True, has_sides, True, has_sides or crack.kind == "corner"
         surfaces = [outline[n : n + 2] for n in range(4) if drawn[n]]
         marks += [Mark("W", line(reach, reach + 1j), "y"), Mark("c", line(0, crack.c), "x")]
-        marks += [Mark("width", line(left + 1j, reach + 1j), "x")] * has_sides
+        if has_sides:
+            marks.append(Mark("width", line(left + 1j, reach + 1j), "x"))
         view += "" if has_sides else f", of a plate {crack.width:.3g} W wide"
-    cracks = line(*front), *[line(*front.conj())] * (crack.kind == "embedded")
+    cracks = line(*front), *([line(*front.conj())] if crack.kind == "embedded" else [])
     return Drawing(alpha, "stress", ((outline,),), tuple(surfaces), cracks, (), (), (), tuple(marks), view=view)

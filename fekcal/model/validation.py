@@ -48,7 +48,7 @@ def _check_outline(plate: Plate) -> None:
         if not any(plate.mirror_of(curve) == axis for curve in curves):
             raise outline.refuse(f"no side of the outline lies on its symmetry plane {axis} = 0")
     for (i, first), (j, second) in combinations(enumerate(curves), 2):
-        joints = [second.start] * (j == i + 1) + [first.start] * (i == 0 and j == len(curves) - 1)
+        joints = ([second.start] if j == i + 1 else []) + ([first.start] if i == 0 and j == len(curves) - 1 else [])
         for point in crossings(first, second, plate.slack):
             if all(abs(point - joint) > plate.finest for joint in joints):
                 raise outline.refuse(f"the outline crosses itself at {place(point)}")

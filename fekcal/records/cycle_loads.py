@@ -29,7 +29,7 @@ def extremes(measures: Mapping[str, Array | float]) -> tuple[Array, Array]:
     if len(measures) < 2:
         raise FekcalError(
             "a cycle needs two of its largest load, its smallest, its range, its amplitude, its mean and the ratio R"
-            + f"; only {', '.join(measures)} is given" * bool(measures)
+            + (f"; only {', '.join(measures)} is given" if measures else "")
         )
     equations = {
         name: np.broadcast_arrays(*((value, -1, 0) if name == "ratio" else (*_MEASURES[name], value)))

@@ -34,7 +34,7 @@ def read_block(path: PathLike, reading: Reading, dimension: units.Dimension, sta
     if stated.keys() - {"ratio"}:
         raise FekcalError("a block of levels brings its own loads; leave out the others")
     has_counts = columns.find("cycles") is not None
-    names = [*measures, *["cycles"] * has_counts]
+    names = [*measures, *(["cycles"] if has_counts else [])]
     taken = dict(zip(names, columns.complete(*names, every_row=True)[1]))
     counts = taken.pop("cycles", None)
     for column in (n for n in columns.unread() if columns.table.headers[n].says("scal|factor|faktor|multipl")):

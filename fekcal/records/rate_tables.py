@@ -78,8 +78,8 @@ def _one_curve(path: str, stated: dict[units.Dimension, str], reading: Reading) 
         column = columns.find(role.name)
         if column is not None and role.dimension and role.name not in reading.units:
             header = columns.table.headers[column]
-            own = header.unit(role.dimension) or header.stated_unit * bool(
-                re.search("/|√|sqrt|\\^", header.stated_unit)
+            own = header.unit(role.dimension) or (
+                header.stated_unit if re.search("/|√|sqrt|\\^", header.stated_unit) else ""
             )
             if header.scale() != 1:
                 raise FekcalError(

@@ -177,11 +177,11 @@ class Columns:
                 [column] if is_one_kind else sorted(table.dated[:2], key=lambda n: ":" in "".join(table.texts(n)[:50]))
             )
             is_clock = not any(re.search(r"\d[./-]\w+[./-]", text) for n in parts for text in table.texts(n)[:50])
-            how = ", with readings taken to be under a day apart" * is_clock
+            how = ", with readings taken to be under a day apart" if is_clock else ""
             self._note(f"time from {' and '.join(map(table.label, parts))}{how}", parts)
             return table.moments(parts, order)
         size, unit = self._size(column, self.roles[name])
-        self._note(f"{name} from {table.label(column)}" + f" in {unit}" * bool(unit), [column])
+        self._note(f"{name} from {table.label(column)}" + (f" in {unit}" if unit else ""), [column])
         values = table.numbers(column)
         if name == "cycles" and size == 1 and not self.reading.decimal and table.may_be_grouped(column):
             raise FekcalError(
@@ -231,7 +231,9 @@ class Columns:
             raise FekcalError(
                 f"{where} seems to be scaled; say what one unit of it is, such as --unit {role.name}={example}"
             )
-        return stated, f"{scale:g} " * (scale != 1) + unit if role.dimension else f"units of {stated:g}" * (stated != 1)
+        return stated, (f"{scale:g} " if scale != 1 else "") + unit if role.dimension else (
+            f"units of {stated:g}" if stated != 1 else ""
+        )
 
     def complete(self, *names: str, every_row: bool = False) -> tuple[Rows, list[Array]]:
         """The rows that have all of these values, and the values. With `every_row`, one that lacks some is refused."""
@@ -286,4 +288,4 @@ class Columns:
     def statement(self) -> str:
         """What was taken, and what was left."""
         left = ", ".join(map(self.table.label, self.unread()[:12]))
-        return f"Took {'; '.join(self.notes)}." + f" Not used: {left}." * bool(left)
+        return f"Took {'; '.join(self.notes)}." + (f" Not used: {left}." if left else "")

@@ -34,7 +34,7 @@ class Table:
             cells.rows[found.first :],
             found.first + 1,
         )
-        self.notes = [f"{found.skipped} rows of numbers above the table's header left out"] * bool(found.skipped)
+        self.notes = [f"{found.skipped} rows of numbers above the table's header left out"] if found.skipped else []
         sample = [row[: self.width] for row in self._rows[:: max(len(cells.rows) // 500, 1)]]
         sample = [row for row in sample if any(is_number(row[n]) for n in self._pattern if n < len(row))] or sample
         self.numeric = sorted({n for row in sample for n, cell in enumerate(row) if is_number(cell)})
@@ -178,7 +178,7 @@ class Table:
             if marks and marks.count(marks[-1]) > 1:
                 found.add("," if marks[-1] == "." else ".")
             elif marks:
-                found.add("?" * bool(_GROUPED[marks[-1]].fullmatch(cell)) + marks[-1])
+                found.add(("?" if _GROUPED[marks[-1]].fullmatch(cell) else "") + marks[-1])
         return found
 
     def _decimal_mark(self, column: int) -> str:

@@ -102,7 +102,7 @@ def _materials(analysis: Analysis) -> Iterator[str]:
                 )
                 yield f"*ORIENTATION, NAME=AXES{region}\n{axis.real:.12g}, {axis.imag:.12g}, 0, {-axis.imag:.12g}, {axis.real:.12g}, 0"
             yield f"*SOLID SECTION, ELSET=REGION{region}, MATERIAL=MATERIAL{region}{turned}"
-            yield from [f"{THICKNESS:g}"] * (not body.is_axisymmetric)
+            yield from ([f"{THICKNESS:g}"] if not body.is_axisymmetric else [])
 
 
 def _elastic(material: Material, modulus: float) -> Iterator[str]:
@@ -131,7 +131,7 @@ def _step(analysis: Analysis) -> Iterator[str]:
         math.tau if body.is_axisymmetric else THICKNESS
     )
     loaded = np.argwhere((np.abs(forces) > 1e-13 * np.abs(forces).max()) & (numbers != HELD))
-    yield from ["*CLOAD"] * bool(len(loaded))
+    yield from (["*CLOAD"] if len(loaded) else [])
     yield from (f"{node + 1}, {axis + 1}, {forces[node, axis]:.12g}" for node, axis in loaded)
     yield from (f"*NODE PRINT, NSET=GAUGE_{set_name(g.name)}\nU" for g in body.gauges if g.readings)
     yield "*NODE FILE\nU\n*END STEP"

@@ -54,7 +54,7 @@ def _model(analysis: SolidAnalysis) -> Iterator[str]:
         yield f"{node + 1}, {axis + 1}, {axis + 1}, {problem.imposed[node, axis] * modulus:.12g}"
     forces = _carried_over(space, problem.cases[0].forces)
     loaded = np.argwhere((np.abs(forces) > 1e-12 * np.abs(forces).max()) & (numbers != HELD) & is_used[:, None])
-    yield from ["*CLOAD"] * bool(len(loaded))
+    yield from (["*CLOAD"] if len(loaded) else [])
     yield from (f"{node + 1}, {axis + 1}, {forces[node, axis]:.12g}" for node, axis in loaded)
     yield from (f"*NODE PRINT, NSET={set_name(name)}\nU" for name in sets if name.startswith("gauge_"))
     yield "*NODE FILE\nU\n*END STEP"

@@ -70,7 +70,7 @@ def calibration_output(curve: Calibration, brief: bool = False) -> Output:
     ]
     rows = [
         (
-            fit.quantity + f":{fit.tip}" * bool(fit.tip and len(curve.tips) > 1),
+            fit.quantity + (f":{fit.tip}" if fit.tip and len(curve.tips) > 1 else ""),
             record.conventions.normalizations[fit.quantity],
         )
         + (
@@ -126,7 +126,7 @@ def expressions_text(entries: Sequence[Published]) -> str:
     for group in entries[0].terms if entries else ():
         spans = ", ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in group.covers.items())
         lines += [
-            f"\nTerms{f' for {spans}' * bool(spans)}",
+            f"\nTerms for {spans}" if spans else "\nTerms",
             *(f"    {name} = {form}" for name, form in group.let.items()),
         ]
     return "\n".join(lines)

@@ -39,7 +39,7 @@ def _panel(axes: Axes, check: Check) -> None:
     axes.plot(alpha, value, "." if len(alpha) < 200 else "-", color="#1f4e79", linewidth=1.1, label="deviation")
     if math.isfinite(check.worst):
         axes.plot(check.at, factor * check.worst, "o", color="#b3261e", markersize=4, label="worst", clip_on=False)
-    name = check.id + " (unconfirmed)" * bool(check.unconfirmed)
+    name = check.id + (" (unconfirmed)" if check.unconfirmed else "")
     axes.set_title(literal(f"{name}\n{check.verdict}, worst {worst_text(check)}"), fontsize=9)
     axes.set_xlabel(
         "alpha (2a/W)"

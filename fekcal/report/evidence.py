@@ -184,7 +184,7 @@ def calibration_report(filing: Filing, curve: Calibration) -> None:
         )
     plots = [
         page.figure(figure),
-        *page.paragraphs(["Dots are the solves that were fitted; crosses only checked the fit."] * bool(solves)),
+        *page.paragraphs(["Dots are the solves that were fitted; crosses only checked the fit."] if solves else []),
     ]
     sections = [
         model_section(curve),

@@ -65,7 +65,7 @@ def statements(form: ClosedForm) -> list[str]:
     """All that must travel with the coefficients."""
     curve, conventions = form.calibration, form.calibration.conventions
     lines = [
-        f"{curve.geometry}, loading {curve.loading}, source {curve.source}" + f", tip {form.tip}" * bool(form.tip),
+        f"{curve.geometry}, loading {curve.loading}, source {curve.source}" + (f", tip {form.tip}" if form.tip else ""),
         *textwrap.wrap(text.settings(curve.parameters), 110),
         f"{form.quantity} = {conventions.normalizations[form.quantity]}; {conventions.crack_statement()}",
         *curve._groove_statements(),
@@ -142,8 +142,10 @@ def _coefficients(form: ClosedForm) -> list[str]:
 
 
 def exported(form: ClosedForm, language: str) -> str:
-    notes = statements(form) + [f"the argument C is {form.quantity}"] * (
-        bool(form.u) and language in ("python", "matlab", "c", "fortran")
+    notes = statements(form) + (
+        [f"the argument C is {form.quantity}"]
+        if bool(form.u) and language in ("python", "matlab", "c", "fortran")
+        else []
     )
     if language in _COMMENT:
         for symbol, spelled in _ASCII.items():

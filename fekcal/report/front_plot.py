@@ -17,7 +17,7 @@ def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> 
     )
     axes = panels[0, 0]
     for tip in (tip for tip in solution.tips if tip.front):
-        where = literal(f" at {tip.name}" * (len(solution.tips) > 1))
+        where = literal(f" at {tip.name}" if len(solution.tips) > 1 else "")
         positions, values, errors = np.transpose(tip.front)
         (line,) = axes.plot(positions, values, label=f"by J{where}, with its error")
         axes.fill_between(positions, values - errors, values + errors, alpha=0.25)

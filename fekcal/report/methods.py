@@ -67,7 +67,7 @@ class Result:
 
     def facts(self) -> list[tuple[str, str]]:
         return [
-            (name, f"{_shown(value)} {self.labels[name] * (value is not None)}".strip())
+            (name, _shown(value) if value is None else f"{_shown(value)} {self.labels[name]}".strip())
             for name, value in self.values.items()
         ]
 
@@ -79,8 +79,10 @@ class Result:
 
     def remarks(self) -> list[str]:
         count = len(next(iter(self.columns.values()), ()))
-        more = [f"Only {MOST_ROWS_SHOWN} of {count} rows are shown; --format csv gives all."] * (
-            count > MOST_ROWS_SHOWN
+        more = (
+            [f"Only {MOST_ROWS_SHOWN} of {count} rows are shown; --format csv gives all."]
+            if count > MOST_ROWS_SHOWN
+            else []
         )
         return [*([str(self.basis)] if self.basis else []), *self.notes, *more]
 
@@ -152,7 +154,7 @@ def rule_row(rule: Rule, system: System) -> tuple[str, ...]:
 
     limits = [f"{sign} {shown(limit)}" for sign, limit in (("≥", rule.least), ("≤", rule.most)) if limit is not None]
     return (
-        rule.name + " (advised)" * rule.is_advice,
+        rule.name + (" (advised)" if rule.is_advice else ""),
         f"needs {rule.needs}" if rule.value is None else shown(rule.value),
         ", ".join(limits),
         rule.status,
@@ -216,7 +218,7 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
         for name, each in results.items()
     }
     notes = [
-        f"{name}: " * (len(results) > 1) + note
+        (f"{name}: " if len(results) > 1 else "") + note
         for name, each in results.items()
         for note in each.notes
         if "was not checked" not in note or each is next(iter(results.values()))
@@ -249,7 +251,7 @@ def _worst_rules(results: Mapping[str, Growth]) -> list[Rule]:
     for rules in by_name.values():
         failing = [pair for pair in rules if pair[1].status == "fail"]
         name, rule = (failing or rules)[0]
-        more = f" and {len(failing) - 1} more" * (len(failing) > 1)
+        more = f" and {len(failing) - 1} more" if len(failing) > 1 else ""
         found.append(
             rule._replace(name=f"{rule.name}, specimen {name}{more}") if failing and len(results) > 1 else rule
         )

@@ -37,7 +37,8 @@ class Sheet:
         self.lines.append(
             (
                 label or key,
-                f"{shown} {self.system.label(dimension) if dimension else ''}".rstrip() + f"  {remark}" * bool(remark),
+                f"{shown} {self.system.label(dimension) if dimension else ''}".rstrip()
+                + (f"  {remark}" if remark else ""),
             )
         )
         self.values[key] = float(value * scale)
@@ -70,8 +71,10 @@ class Sheet:
         sizes_text = ", ".join(f"{name} = {self.system.text(size, LENGTH)}" for name, size in sizes.items() if size)
         heading = f"{curve.geometry}, loading {curve.loading}, {curve.conventions.material}, source {curve.source}\n{sizes_text}\n"
         width = max(len(label) for label, _ in self.lines)
-        grooves = ["Side grooves: K uses √(B·BN), and compliance B_e = B − (B − BN)²/B."] * (
-            "BN" in sizes and not curve.conventions.solid
+        grooves = (
+            ["Side grooves: K uses √(B·BN), and compliance B_e = B − (B − BN)²/B."]
+            if "BN" in sizes and not curve.conventions.solid
+            else []
         )
         lines = [
             heading,

@@ -108,7 +108,8 @@ def points_output(
     notes = [f"{conventions.crack_statement()}.", *front_statements(conventions.solid), *_cross_checks(points)]
     if any("front" in point for point in points):
         body += f"\n\n{_front_table(points[0], conventions)}" if len(points) == 1 else ""
-        notes += ["K along each front is in --format json and csv."] * (len(points) > 1)
+        if len(points) > 1:
+            notes.append("K along each front is in --format json and csv.")
     return Output(
         "\n".join([heading, body, "", *notes]), rows, {**about, **conventions_document(conventions), "points": points}
     )

@@ -40,9 +40,10 @@ def terminal_drawing(drawing: Drawing) -> str:
         cells |= {cell(on_sheet(point)): str(number % 10) for point in gauge.points}
     rows, columns = (range(min(values), max(values) + 1) for values in zip(*cells))
     picture = ["  " + "".join(cells.get((row, column), " ") for column in columns).rstrip() for row in rows]
-    key = ["= crack", *["^v<> loads"] * bool(drawing.arrows), *["# held"] * bool(drawing.held)]
+    key = ["= crack", *(["^v<> loads"] if drawing.arrows else []), *(["# held"] if drawing.held else [])]
     key += [f"{number % 10} {gauge.label}" for number, gauge in enumerate(drawing.gauges, 1)]
     key += ["(turned: x points up, y left)"] * turned
-    key += [f"({drawing.view})"] * bool(drawing.view)
+    if drawing.view:
+        key.append(f"({drawing.view})")
     drawn_at = f"Drawn at alpha {drawing.alpha:g}; " if drawing.alpha else ""
     return "\n".join([*picture, "", f"  {'   '.join(key)}", f"  {drawn_at}--plot FILE adds the labels."])

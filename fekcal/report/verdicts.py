@@ -28,8 +28,8 @@ def worst_text(check: Check) -> str:
 
 def verdict_text(check: Check) -> str:
     is_doubted = check.is_published and check.claimed is not None and "claim" in check.unconfirmed
-    doubts = ["marginal"] * check.is_marginal + ["claim unconfirmed"] * is_doubted
-    return check.verdict + f" ({', '.join(doubts)})" * bool(doubts)
+    doubts = (["marginal"] if check.is_marginal else []) + (["claim unconfirmed"] if is_doubted else [])
+    return check.verdict + (f" ({', '.join(doubts)})" if doubts else "")
 
 
 def span_text(span: Span) -> str:
@@ -40,7 +40,7 @@ def span_text(span: Span) -> str:
 def row(check: Check) -> tuple[str, ...]:
     holding = "" if check.claimed is None else ", ".join(map(span_text, check.holding[:4])) or "nowhere"
     aspect = check.conventions.is_part_through and check.parameters.get("aspect")
-    name = check.id + " *" * bool(check.unconfirmed)
+    name = check.id + (" *" if check.unconfirmed else "")
     return (
         name,
         check.quantity,
@@ -80,19 +80,19 @@ def findings(checks: Sequence[Check]) -> list[str]:
 
 def footnotes(checks: Sequence[Check]) -> list[str]:
     notes = ["worst = expression/reference − 1; for an inverse expression, its error in alpha."]
-    notes += ["For T, the difference over the larger of |T| and K/√(πa)."] * any(
-        check.quantity == "T" for check in checks
-    )
-    notes += [
-        "For a part-through crack in bending, and where a claim's authors do so, the difference over the largest K on the front."
-    ] * any(is_judged_by_front(check.calibration, check.allowance.divisor) for check in checks)
-    notes += ["A published claim is allowed half a unit of its last digit; one that needs it is marginal."] * any(
-        check.claimed and check.allowance.rounding for check in checks
-    )
-    notes += ["For side grooves, published expressions take √(B·BN) in K, and B_e in a compliance."] * any(
+    if any(check.quantity == "T" for check in checks):
+        notes.append("For T, the difference over the larger of |T| and K/√(πa).")
+    if any(is_judged_by_front(check.calibration, check.allowance.divisor) for check in checks):
+        notes.append(
+            "For a part-through crack in bending, and where a claim's authors do so, the difference over the largest K on the front."
+        )
+    if any(check.claimed and check.allowance.rounding for check in checks):
+        notes.append("A published claim is allowed half a unit of its last digit; one that needs it is marginal.")
+    if any(
         check.is_published and check.conventions.solid == "through" and check.parameters["groove_depth"] > 0
         for check in checks
-    )
+    ):
+        notes.append("For side grooves, published expressions take √(B·BN) in K, and B_e in a compliance.")
     by_doubt: dict[tuple[str, ...], list[str]] = {}
     for check in (check for check in checks if check.unconfirmed):
         by_doubt.setdefault(check.unconfirmed, []).append(check.id)
@@ -103,7 +103,7 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
     by_u: dict[str, list[str]] = {}
     for check in checks:
         by_u.setdefault(check.u or "", []).append(check.id)
-    notes += [f"u = {u}" + f" in {', '.join(ids)}" * (len(checks) > 1) for u, ids in by_u.items() if u]
+    notes += [f"u = {u}" + (f" in {', '.join(ids)}" if len(checks) > 1 else "") for u, ids in by_u.items() if u]
     return notes + list(dict.fromkeys(note for check in checks for note in check.notes))
 
 
@@ -112,8 +112,10 @@ def claim_remarks(checks: Sequence[Check]) -> list[str]:
     ids: dict[str, list[str]] = {}
     for check in checks:
         against = check.measured_against and f"The claim was measured against {check.measured_against}."
-        either = "Its source names no divisor, so the larger of the two values is taken." * (
-            check.allowance.divisor == "either"
+        either = (
+            "Its source names no divisor, so the larger of the two values is taken."
+            if check.allowance.divisor == "either"
+            else ""
         )
         ids.setdefault(" ".join(filter(None, [against, either, check.remark])), []).append(check.id)
     return [f"{', '.join(names)}: {words}" for words, names in ids.items() if words]

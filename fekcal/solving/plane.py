@@ -27,7 +27,7 @@ def solve_body(body: Body, settings: Settings) -> "tuple[Outcome, Analysis | Sol
     entries: dict[str, dict[str, Entry]] = {tip.name: {} for tip in body.tips} | {"": {}}
     checks: dict[str, dict[str, float]] = {tip.name: {} for tip in body.tips}
     warnings, over, analyses = [], [0.0], []
-    for part in [body] * bool(wanted) + circuits:
+    for part in ([body] if wanted else []) + circuits:
         names = wanted if part is body else [part.loading]
         needed = {*names, *tip_quantities(part)[: 2 if "kink_angle" in names else 1]}
         analyses.append(converge(part, settings.material, needed, settings.tolerance, settings.order))
@@ -36,7 +36,7 @@ def solve_body(body: Body, settings: Settings) -> "tuple[Outcome, Analysis | Sol
         over += excess(part, analyses[-1], names, settings.tolerance).values()
     for tip in body.tips if wanted else ():
         checks[tip.name] = _cross_checks(analyses[0], tip)
-        warnings += _warnings(analyses[0], tip, f" at {tip.name}" * (len(body.tips) > 1))
+        warnings += _warnings(analyses[0], tip, f" at {tip.name}" if len(body.tips) > 1 else "")
     if wanted and not any(TOUCHING in message for message in warnings) and faces_overlap(analyses[0]):
         warnings.append(OVERLAPPING)
     order, unknowns = analyses[0].space.element.order, analyses[0].displacement.size

@@ -34,7 +34,8 @@ def checked_tolerance(tol: float | None, is_solid: bool) -> float:
         return SOLID_TOLERANCE if is_solid else DEFAULT_TOLERANCE
     low, high = ("1e-4", "5e-2") if is_solid else ("1e-6", "1e-2")
     if not float(low) <= finite("tol", tol) <= float(high):
-        raise FekcalError(f"tol is {tol:g}; {'in 3D ' * is_solid}it must be from {low} to {high}")
+        where = "in 3D " if is_solid else ""
+        raise FekcalError(f"tol is {tol:g}; {where}it must be from {low} to {high}")
     return float(tol)
 
 
@@ -54,7 +55,7 @@ def quantity_names(given: Iterable[str] | str | None) -> tuple[str, ...]:
         if isinstance(given, str)
         else list(given)
         if isinstance(given, Iterable)
-        else [given] * (given is not None)
+        else ([given] if given is not None else [])
     )
     if not all(isinstance(name, str) for name in names):
         raise FekcalError(f"quantities is {given!r:.60}; it must be a name such as 'KI', or a list of names")

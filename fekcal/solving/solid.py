@@ -45,7 +45,7 @@ def solve_solid(body: Body, settings: Settings) -> tuple[Outcome, SolidAnalysis]
             FrontEntry(position, *normalized("KI", by_domain), *normalized("KI", by_faces)[:2])
             for position, by_domain, by_faces in zip(positions.tolist(), front.points, front.from_faces)
         ]
-        fronts[tip] = points * has_fronts
+        fronts[tip] = points if has_fronts else []
         name, at = ("KI_mid", points[0]) if is_through else ("KI", points[-1])
         checks[tip] = {
             f"{name}_displacement": at.from_faces,

@@ -101,7 +101,7 @@ def solve(  # type: ignore[misc]
         solutions.append(solution_of(found, body.loading, value, shared, outcome, tip, tolerance, analysis))
         for message in solutions[-1].warnings:
             kind = MissedTolerance if message == missed_tolerance(tolerance) else FekcalWarning
-            warnings.warn(f"at alpha {value:g}, " * found._model.has_alpha + message, kind, stacklevel=2)
+            warnings.warn((f"at alpha {value:g}, " if found._model.has_alpha else "") + message, kind, stacklevel=2)
     return solutions[0] if is_single else solutions
 
 

@@ -54,7 +54,7 @@ def subject(
         if material is not None:
             raise FekcalError("a solid takes an isotropic material only; leave out the material, or solve in the plane")
         if plane == "stress" or (plane == "strain" and not given._thickened):
-            held = ", or give plane strain to hold its two faces" * given._thickened
+            held = ", or give plane strain to hold its two faces" if given._thickened else ""
             raise FekcalError(
                 f"{given.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}"
             )

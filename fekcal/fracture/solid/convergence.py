@@ -111,7 +111,7 @@ def _compared(higher: SolidAnalysis, lower: SolidAnalysis, survey: Array, count:
         return tolerance_scale(kinds(body)[name], value, tip, body.crack_length, modulus)
 
     def envelope(change: Array) -> Array:
-        return np.maximum((np.abs(change) * is_near).max(axis=1), FLOOR * np.abs(change).max())
+        return np.maximum(np.where(is_near, np.abs(change), 0).max(axis=1), FLOOR * np.abs(change).max())
 
     fronts = {}
     for name, new in higher.profiles.items():

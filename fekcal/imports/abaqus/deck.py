@@ -54,9 +54,10 @@ def read_deck(path: Path) -> Content:
         loads = OwnLoads(objection=str(error))
     if any(card.keyword == "STEP" and card.option("NLGEOM", "NO") != "NO" for card in cards):
         notes.append("The deck asks for large displacements; K is that of small ones.")
-    notes += [
-        f"The deck's forces are divided by its thickness, {thickness:g}; forces given beside it are per unit thickness."
-    ] * (thickness != 1)
+    if thickness != 1:
+        notes.append(
+            f"The deck's forces are divided by its thickness, {thickness:g}; forces given beside it are per unit thickness."
+        )
     content = mesh.content()
     return content._replace(notes=content.notes + notes, loads=loads, material=material, modulus=modulus)
 
