@@ -46,7 +46,11 @@ def test_slanted_crack_under_biaxial_stress():
     assert first * math.sin(kink) + second * (3 * math.cos(kink) - 1) == pytest.approx(0, abs=1e-4) and kink < 0
 
 
-@pytest.mark.parametrize("material", [None, {**GRAPHITE, "angle": 30}])
+# With skew fibres the error's estimate reaches 2e-5 only at the limit of size, and on some machines' meshes not quite.
+AT_THE_LIMIT = pytest.mark.filterwarnings("ignore:.*tolerance 2e-05 was not reached")
+
+
+@pytest.mark.parametrize("material", [None, pytest.param({**GRAPHITE, "angle": 30}, marks=AT_THE_LIMIT)])
 def test_uniform_stress_on_the_faces(material):
     """K of a self-balanced face load on a small crack is the same in every material."""
 
@@ -55,8 +59,9 @@ def test_uniform_stress_on_the_faces(material):
         body.loading("faces", reference="stress").faces(1, shear=0.5)
         return body
 
-    for tip in solved(draw, material=material, quantities=["KI", "KII", *["T"] * (not material)]).tips:
+    for tip in solved(draw, material=material).tips:
         assert (tip.values["KI"], tip.values["KII"]) == pytest.approx((1, 0.5), abs=4e-5)
+        assert abs(tip.values["KI"] - 1) <= tip.errors["KI"] and abs(tip.values["KII"] - 0.5) <= tip.errors["KII"]
         assert material or tip.values["T"] == pytest.approx(-1, abs=4e-5)
 
 

@@ -73,12 +73,16 @@ def _raise_order(
     layers, tips = first_layers(body, tolerance), {tip.point for tip in body.tips}
     order = min(math.ceil(1.8 - math.log10(tolerance)), HIGHEST_ORDER)
     best: tuple[float, Analysis] | None = None
+    tried = None
     for attempt in range(MOST_PASSES):
         mesh = graded(coarse, layers, tips, DEEP_SPAN)
         if best and not _fits(len(mesh.triangles), LOWEST_USEFUL_ORDER):
             break
         while order > 2 and not _fits(len(mesh.triangles), order):
             order -= 1
+        if (order, len(mesh.triangles)) == tried:
+            break  # at the limit of size, the same solve would only be repeated
+        tried = order, len(mesh.triangles)
         try:
             analysis = analyse(body, tagged(body, mesh), material, order, wanted)
         except FoldedElement:
