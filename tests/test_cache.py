@@ -18,8 +18,8 @@ ALPHAS, KI = [0.3, 0.5], [5.622669, 9.621073]  # data/reference_values.csv
 def solves(tmp_path, monkeypatch):
     """An empty cache, and a list that grows with each real solve."""
     monkeypatch.setenv("FEKCAL_CACHE", str(tmp_path / "cache"))
-    done, attempt = [], running.attempt
-    monkeypatch.setattr(running, "attempt", lambda *job: done.append(job) or attempt(*job))
+    done, solve = [], running.solve_batch
+    monkeypatch.setattr(running, "solve_batch", lambda *job: done.append(job) or solve(*job))
     return done
 
 

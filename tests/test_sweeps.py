@@ -178,8 +178,8 @@ def test_ctrl_c_loses_nothing_and_leaves_no_worker(run, monkeypatch):
     error = process.communicate(timeout=60)[1]
     assert process.returncode == 130 and "Traceback" not in error and not Path("long.csv").exists()
     assert workers and not psutil.wait_procs(workers, timeout=20)[1]
-    kept, solved, attempt = cache.usage().entries, [], running.attempt
-    monkeypatch.setattr(running, "attempt", lambda *job: solved.append(1) or attempt(*job))
+    kept, solved, solve = cache.usage().entries, [], running.solve_batch
+    monkeypatch.setattr(running, "solve_batch", lambda *job: solved.append(1) or solve(*job))
     assert run(LONG.replace("--workers 2", "")).status == 0 and len(solved) == 105 - kept > 0
     assert_right(rows_of(Path("long.csv").read_text(encoding="utf-8")))
 

@@ -15,7 +15,6 @@ from fekcal.expression import spellings
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import LONGEST, parse, read
 from fekcal.expression.tree import Binary, Name, Node, constant
-from fekcal.model.quantities import length_power, normalizer
 from fekcal.model.solids import thickness_shares
 
 MOST_NODES = 600
@@ -201,14 +200,13 @@ class Candidate:
             evaluate(normalizations.crack_length(self.curve), {"alpha": given}),
         )
         kind, by_force = conventions.kinds[self.quantity], conventions.reference == "force"
-        scale = (sizes["load"] / (sizes["B"] if by_force else 1)) ** (2 if kind == "G" else 1) * sizes[
-            "W"
-        ] ** length_power(kind, conventions.reference)
+        about, load = conventions.quantity(self.quantity), sizes["load"] / sizes["B"] if by_force else sizes["load"]
+        scale = load**about.load_power * sizes["W"] ** about.length_power(conventions.reference)
         if not conventions.solid:  # a solid's values have its grooves in them
             in_k, in_compliance = thickness_shares(self._net_share)
             scale /= {"K": in_k, "G": in_k**2, "T": 1}.get(kind, in_compliance)
         modulus = sizes["E"] * conventions.material.modulus / conventions.material.E
-        return found / scale * np.array([normalizer(kind, conventions.reference, c, modulus) for c in length])
+        return found / scale * np.array([about.normalizer(conventions.reference, c, modulus) for c in length])
 
     def _evaluate(self, tree: Node, variable: str, values: dict[str, Array | float]) -> Array:
         if not self._function:

@@ -220,7 +220,7 @@ def k_command(
         sheet.add("c", specimen._length(alpha) / curve.parameters["aspect"], units.LENGTH)
     sheet.add("alpha", alpha, None)
     for each in curve.quantities if specimen._modulus else ():
-        if curve.conventions.kinds[each] in ("displacement", "strain"):
+        if curve.conventions.quantity(each).is_compliance:
             compliance = specimen._compliance(alpha, each)
             error = compliance * specimen._relative_error(each, alpha)
             sheet.add(f"{each}_compliance", compliance, specimen._compliance_dimension(each), error, f"{each} per load")

@@ -21,7 +21,7 @@ from fekcal.files import PathLike, check_target
 from fekcal.model.drawing import draw
 from fekcal.model.geometry import Geometry
 from fekcal.model.loading import face_expression, mirroring_doubt
-from fekcal.model.quantities import normalization
+from fekcal.model.quantities import QUANTITIES
 from fekcal.model.solids import thickness_shares
 
 _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
@@ -171,7 +171,7 @@ class Calibration:
             if is_mirrored:
                 require_even(x, stress)
             entry = Weighted("KI", tip, None, tuple(x.tolist()), tuple(stress.tolist()))
-        forms = {"KI": normalization("K", "stress")}
+        forms = {"KI": QUANTITIES["K"].under_stress}
         conventions = replace(self.conventions, reference="stress", kinds={"KI": "K"}, normalizations=forms)
         changes = {"conventions": conventions, "curves": (entry,), "points": (), "checksum": ""}
         changes["warnings"] = (doubt,) if doubt else ()

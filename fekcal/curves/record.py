@@ -9,7 +9,7 @@ from fekcal.curves.fronts import SolidKind
 from fekcal.model.body import Reference
 from fekcal.model.figure import Drawing
 from fekcal.model.material import Material
-from fekcal.model.quantities import Kind
+from fekcal.model.quantities import QUANTITIES, Kind, Quantity
 
 NO_CRACK_LAW = "this crack's length is not linear in alpha, or changes with a parameter that the calibration spans"
 
@@ -28,6 +28,9 @@ class Conventions(Struct, frozen=True):
     @property
     def is_part_through(self) -> bool:
         return self.solid not in ("", "through")
+
+    def quantity(self, name: str) -> Quantity:
+        return QUANTITIES[self.kinds[name]]
 
     def normalization_statement(self) -> str:
         return "; ".join(f"{name} = {form}" for name, form in self.normalizations.items())

@@ -19,7 +19,7 @@ from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import Triangulation, triangulate
 from fekcal.model.body import Body
 from fekcal.model.material import Material
-from fekcal.model.quantities import TIP_KINDS, kinds, tolerance_scale
+from fekcal.model.quantities import NaturalSizes, quantity
 
 LOWEST_USEFUL_ORDER, HIGHEST_ORDER = 5, 11
 MOST_PASSES = 8
@@ -30,19 +30,19 @@ logger = logging.getLogger(__name__)
 
 def scales(body: Body, analysis: Analysis) -> dict[Key, float]:
     """What the tolerance on each reported value is relative to."""
-    values, kind_of = analysis.values, kinds(body)
+    values = analysis.values
     at_tips = {tip.name: {key.name: values[key] for key in values if key[1:] == (tip.name, "")} for tip in body.tips}
     lines = (np.linspace(body.curve(n).start, body.curve(n).end, 33) for load in body.face_loads for n in load.edges)
     loads = (load for load in body.face_loads for _ in load.edges)
     pressure = max((float(np.abs(load.stress(line)).max()) for load, line in zip(loads, lines)), default=0.0)
     at_tips = {name: tip | {"pressure": pressure} for name, tip in at_tips.items()}
-    strongest = max(at_tips.values(), key=lambda tip: tip.get("G", 0))
-    found = {}
-    for key, value in values.items():
-        tip = at_tips.get(key.tip, strongest)
-        kind = TIP_KINDS.get(key.name) or kind_of[key.name]
-        found[key] = tolerance_scale(kind, value, tip, body.crack_length, analysis.medium.material.modulus)
-    return found
+    modulus = analysis.medium.material.modulus
+    sizes = {name: NaturalSizes.at(tip, body.crack_length, modulus) for name, tip in at_tips.items()}
+    strongest = sizes[max(at_tips, key=lambda name: at_tips[name].get("G", 0))]  # which the gauges go by
+    return {
+        key: quantity(body, key.name).tolerance_scale(value, sizes.get(key.tip, strongest))
+        for key, value in values.items()
+    }
 
 
 def excess(body: Body, analysis: Analysis, wanted: Collection[str], tolerance: float) -> dict[Key, float]:

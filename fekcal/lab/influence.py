@@ -14,7 +14,7 @@ from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, finite, unknown
 from fekcal.model.crack_lengths import crack_law
 from fekcal.model.geometry import Geometry
-from fekcal.model.quantities import MODES, length_power, normalizer
+from fekcal.model.quantities import MODES
 from fekcal.solving.solve import solve
 from fekcal.solving.subject import Source, opened, subject
 
@@ -143,7 +143,7 @@ def _followed(conventions: Conventions, estimates: Mapping[str, tuple[float, flo
     modes = [mode for mode in MODES if mode in present]
     if not modes:
         raise FekcalError("a sensitivity needs a K that is not zero, and there is none here")
-    return [modes[0], *(name for name in present if conventions.kinds[name] in ("displacement", "strain"))]
+    return [modes[0], *(name for name in present if conventions.quantity(name).is_compliance)]
 
 
 def _length(conventions: Conventions, alpha: float) -> float:
@@ -153,7 +153,7 @@ def _length(conventions: Conventions, alpha: float) -> float:
 
 def _unnormalized(conventions: Conventions, alpha: float, names: list[str], estimates: Any) -> Estimates:
     factors = [
-        normalizer(conventions.kinds[name], conventions.reference, _length(conventions, alpha), 1) for name in names
+        conventions.quantity(name).normalizer(conventions.reference, _length(conventions, alpha), 1) for name in names
     ]
     return np.array(estimates) / factors
 
@@ -239,7 +239,7 @@ def _influences(
     }
     # Growing every length together is a change of scale, which dimensional analysis gives; W's part is what is left.
     lengths = [name for name, (_, kind, _) in inputs.items() if kind == "length"]
-    scaling = np.array([length_power(conventions.kinds[name], conventions.reference) for name in names])
+    scaling = np.array([conventions.quantity(name).length_power(conventions.reference) for name in names])
     width = scaling - sum(inputs[name][0] * relative[name][0] for name in lengths)
     found: dict[str, Influence] = {
         conventions.reference: influence(1, "relative", [name == names[0] for name in names], exact)

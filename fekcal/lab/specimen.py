@@ -12,7 +12,7 @@ from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError, unknown
 from fekcal.lab.sizes import sizes
-from fekcal.model.quantities import INTENSITIES
+from fekcal.model.quantities import INTENSITIES, QUANTITIES
 from fekcal.model.solids import thickness_shares
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 
@@ -213,9 +213,7 @@ class Specimen:
 
     def _gauge_kind(self, gauge: str) -> str:
         gauges = {
-            name: kind
-            for name, kind in self.calibration.conventions.kinds.items()
-            if kind in ("displacement", "strain")
+            name: kind for name, kind in self.calibration.conventions.kinds.items() if QUANTITIES[kind].is_compliance
         }
         if gauge not in gauges:
             raise unknown("gauge", gauge, gauges)

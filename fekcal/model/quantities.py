@@ -1,41 +1,118 @@
 """The quantities that fekcal reports: their normalizations, and what a tolerance on each is relative to."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from fekcal.model.body import Body, Reference
 from fekcal.model.solids import Slab
 
-Kind = Literal["K", "G", "T", "angle", "displacement", "strain", "potential"]
+Kind = Literal["K", "G", "T", "angle", "displacement", "strain", "potential"]  # as a calibration's file names them
 MODES = "KI", "KII", "KIII"
 INTENSITIES = *MODES, "KI_mid", "KI_c"
 # K_I under each of a complete set of face pressures: together they are the weight function.
 MOMENTS = tuple(f"weight_{order}" for order in range(13))
-TIP_KINDS: dict[str, Kind] = {"KI": "K", "KII": "K", "KIII": "K", "G": "G", "T": "T", "kink_angle": "angle"}
-TIP_KINDS |= dict.fromkeys((*INTENSITIES, *MOMENTS), "K")
+TIP_KINDS: dict[str, Kind] = {"G": "G", "T": "T", "kink_angle": "angle"}
+TIP_KINDS.update(dict.fromkeys((*INTENSITIES, *MOMENTS), "K"))
 RESERVED_NAMES = ("alpha", *TIP_KINDS)
 # A value that can vanish is judged against this share of its natural size instead.
 VANISHING = 0.01
 
 
-class _Normalization(NamedTuple):
+class NaturalSizes(NamedTuple):
+    """What a tip's field makes large or small. Nothing here is normalized yet."""
+
+    K: float  # of all modes; or if they vanish, a share of what T or the faces' pressure would give
+    has_K: bool
+    pressure: float  # the largest on the faces
+    a: float
+    modulus: float  # E′
+
+    @classmethod
+    def at(cls, tip: Mapping[str, float], a: float, modulus: float) -> "NaturalSizes":
+        """From a tip's values by name, with its "pressure"."""
+        modes = [tip[mode] for mode in MODES if mode in tip] or [math.sqrt(abs(tip.get("G", 0)) * modulus)]
+        pressure = tip.get("pressure", 0)
+        K, least = math.hypot(*modes), VANISHING * max(abs(tip.get("T", 0)), pressure) * math.sqrt(math.pi * a)
+        return cls(max(K, least), least <= K, pressure, a, modulus)
+
+    @property
+    def sigma(self) -> float:
+        """The stress that would give this K to a crack in a wide plate."""
+        return self.K / math.sqrt(math.pi * self.a)
+
+    @property
+    def opening(self) -> float:
+        """At the middle of that crack."""
+        return 4 * self.a * self.sigma / self.modulus
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A kind of quantity: how it is normalized, and what a tolerance on it is relative to."""
+
     under_force: str
     under_stress: str
-    # Under a stress the dimensional value is divided by `constant * a**power`.
+    in_file_units: str
+    least_scale: Callable[[NaturalSizes], float]  # a tolerance is relative to the value, or to this if it is larger
+    # Under a stress the dimensional value is divided by constant·a^power.
     constant: float = 1
     power: float = 0
+    load_power: int = 1
     is_elastic: bool = False  # whether it is multiplied by E′
+    is_compliance: bool = False  # whether a test reads it per unit of load
+
+    def normalization(self, reference: Reference) -> str:
+        """As it is printed."""
+        return self.under_force if reference == "force" else self.under_stress
+
+    def normalizer(self, reference: Reference, a: float, modulus: float) -> float:
+        """The factor that normalizes a value found with W, B and the reference load all 1, and E′ = `modulus`."""
+        stiffness = modulus if self.is_elastic else 1
+        return stiffness if reference == "force" else stiffness / (self.constant * a**self.power)
+
+    def tolerance_scale(self, value: float, sizes: NaturalSizes) -> float:
+        """What the tolerance on a value is relative to, before either is normalized."""
+        return max(abs(value), self.least_scale(sizes))
+
+    def length_power(self, reference: Reference) -> float:
+        """The power of the body's size in a physical value, at a fixed load and thickness."""
+        return self.power if reference == "stress" else self.power - self.load_power
 
 
-_NORMALIZATIONS: dict[Kind, _Normalization] = {
-    "K": _Normalization("K·B·√W/P", "K/(σ·√(πa))", math.sqrt(math.pi), 0.5),
-    "G": _Normalization("G·E′·B²·W/P²", "G·E′/(σ²·πa)", math.pi, 1, True),
-    "T": _Normalization("T·B·W/P", "T/σ"),
-    "angle": _Normalization("degrees anticlockwise", "degrees anticlockwise"),
-    "displacement": _Normalization("E′·B·v/P", "E′·v/(σ·a)", 1, 1, True),
-    "strain": _Normalization("E′·ε·B·W/P", "E′·ε/σ", 1, 0, True),
-    "potential": _Normalization("V·κ·B/I", "V·κ·B/I"),
+QUANTITIES: dict[Kind, Quantity] = {
+    "K": Quantity("K·B·√W/P", "K/(σ·√(πa))", "K", lambda tip: tip.K, constant=math.sqrt(math.pi), power=0.5),
+    "G": Quantity(
+        "G·E′·B²·W/P²",
+        "G·E′/(σ²·πa)",
+        "G·E′",
+        lambda tip: (VANISHING if tip.has_K else 1) * tip.K**2 / tip.modulus,
+        constant=math.pi,
+        power=1,
+        load_power=2,
+        is_elastic=True,
+    ),
+    "T": Quantity("T·B·W/P", "T/σ", "T", lambda tip: max(tip.sigma, tip.pressure)),
+    "angle": Quantity("degrees anticlockwise", "degrees anticlockwise", "degrees anticlockwise", lambda _: 180),
+    "displacement": Quantity(
+        "E′·B·v/P",
+        "E′·v/(σ·a)",
+        "E′·v",
+        lambda tip: 10 * VANISHING * tip.opening,
+        power=1,
+        is_elastic=True,
+        is_compliance=True,
+    ),
+    "strain": Quantity(
+        "E′·ε·B·W/P",
+        "E′·ε/σ",
+        "E′·ε",
+        lambda tip: VANISHING * tip.sigma / tip.modulus,
+        is_elastic=True,
+        is_compliance=True,
+    ),
+    "potential": Quantity("V·κ·B/I", "V·κ·B/I", "V·κ·B/I", lambda _: VANISHING),
 }
 
 
@@ -56,37 +133,9 @@ def kinds(body: Body) -> dict[str, Kind]:
     return found | dict.fromkeys(body.potentials, "potential")
 
 
-def normalization(kind: Kind, reference: Reference) -> str:
-    entry = _NORMALIZATIONS[kind]
-    return entry.under_force if reference == "force" else entry.under_stress
-
-
-def normalizer(kind: Kind, reference: Reference, crack_length: float, modulus: float) -> float:
-    """The factor that normalizes a value found with W, B and the reference load all 1, and E′ = `modulus`."""
-    entry = _NORMALIZATIONS[kind]
-    stiffness = modulus if entry.is_elastic else 1
-    return stiffness if reference == "force" else stiffness / (entry.constant * crack_length**entry.power)
-
-
-def tolerance_scale(kind: Kind, value: float, tip: Mapping[str, float], crack_length: float, modulus: float) -> float:
-    """What the tolerance on a value is relative to, given the tip's values. All are not yet normalized."""
-    root = math.sqrt(math.pi * crack_length)
-    modes = [tip[mode] for mode in MODES if mode in tip] or [math.sqrt(abs(tip.get("G", 0)) * modulus)]
-    intensity = max(math.hypot(*modes), VANISHING * max(abs(tip.get("T", 0)), tip.get("pressure", 0)) * root)
-    floors: dict[Kind, float] = {
-        "K": intensity,
-        "G": (1 if intensity > math.hypot(*modes) else VANISHING) * intensity**2 / modulus,
-        "T": max(intensity / root, tip.get("pressure", 0)),
-        "displacement": 10 * VANISHING * 4 * crack_length * intensity / root / modulus,
-        "strain": VANISHING * intensity / root / modulus,
-        "potential": VANISHING,
-    }
-    return max(abs(value), floors[kind])
-
-
-def length_power(kind: Kind, reference: Reference) -> float:
-    """The power of the body's size in a physical value, at a fixed load and thickness."""
-    return _NORMALIZATIONS[kind].power - (0 if reference == "stress" else 2 if kind == "G" else 1)
+def quantity(body: Body, name: str) -> Quantity:
+    """What one of a body's values is: one of a tip's, or a gauge's."""
+    return QUANTITIES[TIP_KINDS.get(name) or kinds(body)[name]]
 
 
 def kink_angle(opening: float, sliding: float, errors: tuple[float, float]) -> tuple[float, float]:

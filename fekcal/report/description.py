@@ -10,7 +10,7 @@ from fekcal.curves.fronts import front_statements
 from fekcal.curves.record import Series
 from fekcal.model.figure import Drawing
 from fekcal.model.geometry import Geometry
-from fekcal.model.quantities import kinds, normalization
+from fekcal.model.quantities import QUANTITIES, kinds
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
@@ -21,7 +21,7 @@ _UNITS = {"length": "W", "angle": "°", "ratio": "", "count": ""}
 
 def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -> Output:
     body, span = geometry._body(drawing.alpha, loading), geometry.range(loading)
-    forms = {name: normalization(kind, body.reference) for name, kind in kinds(body).items()}
+    forms = {name: QUANTITIES[kind].normalization(body.reference) for name, kind in kinds(body).items()}
     parameters = [
         {"name": name, "value": geometry.parameters[name], "default": p.default, "kind": p.kind, "meaning": p.meaning}
         for name, p in geometry._model.parameters.items()

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from fekcal.curves.fronts import position_name
-from fekcal.model.quantities import normalization
+from fekcal.model.quantities import QUANTITIES
 from fekcal.report.figures import literal, new_figure
 from fekcal.solving.solution import Solution
 
@@ -30,7 +30,7 @@ def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> 
     if kind == "through" and "KI" in solution.values:
         axes.axhline(solution.values["KI"], color="0.4", linestyle="--", linewidth=0.8, label="root mean square")
     meaning = "from the mid-plane" if kind == "through" else "in degrees, 90 at the end of a"
-    form = normalization("K", solution.conventions.reference)
+    form = QUANTITIES["K"].normalization(solution.conventions.reference)
     axes.set(xlabel=f"{position_name(kind)}, {meaning}", ylabel="K" if solution.alpha is None else form)
     axes.set_title(literal(title), fontsize=10)
     axes.grid(alpha=0.3)

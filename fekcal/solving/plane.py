@@ -1,6 +1,4 @@
-"""Solve one body, and normalize what comes out."""
-
-from typing import TYPE_CHECKING
+"""Solve one plane body, and normalize what comes out."""
 
 from fekcal.curves.fronts import OVERLAPPING, TOUCHING
 from fekcal.fem.laws import Elasticity
@@ -9,19 +7,12 @@ from fekcal.fracture.convergence import converge, excess, scales
 from fekcal.fracture.faces import faces_overlap
 from fekcal.fracture.tips import Key
 from fekcal.model.body import Body, Tip
-from fekcal.model.quantities import MODES, TIP_KINDS, kinds, kink_angle, normalizer, tip_quantities
+from fekcal.model.quantities import MODES, TIP_KINDS, kink_angle, quantity, tip_quantities
 from fekcal.solving.outcome import Entry, Outcome
 from fekcal.solving.settings import Settings
 
-if TYPE_CHECKING:
-    from fekcal.fracture.solid.analysis import SolidAnalysis
 
-
-def solve_body(body: Body, settings: Settings) -> "tuple[Outcome, Analysis | SolidAnalysis]":
-    if body.solid:
-        from fekcal.solving.solid import solve_solid
-
-        return solve_solid(body, settings)
+def solve_plane(body: Body, settings: Settings) -> tuple[Outcome, Analysis]:
     circuits = [circuit for circuit in body.circuits if circuit.loading in settings.quantities]
     wanted = [name for name in settings.quantities if name not in body.potentials]
     entries: dict[str, dict[str, Entry]] = {tip.name: {} for tip in body.tips} | {"": {}}
@@ -45,9 +36,7 @@ def solve_body(body: Body, settings: Settings) -> "tuple[Outcome, Analysis | Sol
 
 def _factor(analysis: Analysis, name: str) -> float:
     body = analysis.body
-    return normalizer(
-        (kinds(body) | TIP_KINDS)[name], body.reference, body.crack_length, analysis.medium.material.modulus
-    )
+    return quantity(body, name).normalizer(body.reference, body.crack_length, analysis.medium.material.modulus)
 
 
 def _entries(analysis: Analysis, names: list[str]) -> dict[Key, Entry]:

@@ -14,6 +14,7 @@ from fekcal.model.body import Body
 from fekcal.solving import cache, means, progress
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.settings import Settings
+from fekcal.solving.solvers import Solved, solve_batch
 
 Result = Outcome | FekcalError  # a point that cannot be solved does not stop the others
 POOL_SECONDS = 2.0  # starting workers pays only for more work than this
@@ -77,7 +78,7 @@ def _solved(jobs: Iterator[Job], count: int, settings: Settings, how: means.Mean
     seconds = []
     for job in jobs:
         started = time.perf_counter()
-        result = attempt(job.body, settings)
+        (result,) = _results([job.body], settings)
         seconds.append(time.perf_counter() - started)
         yield job, result
         # The first solve also loads the solver, so it is no guide unless it is a solid's.
@@ -103,15 +104,13 @@ def _leave_interrupts_to_the_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def attempt(body: Body, settings: Settings) -> Result:
-    from fekcal.solving.plane import solve_body
+def _results(bodies: list[Body], settings: Settings) -> Iterator[Result]:
+    """Each body's fields are let go before the next is solved."""
+    return map(_without_fields, solve_batch(bodies, settings))
 
-    try:
-        return solve_body(body, settings)[0]
-    except FekcalError as error:
-        return FekcalError(str(error))  # without the traceback, which holds the matrices
-    except MemoryError:
-        return FekcalError("the solve ran out of memory; loosen the tolerance, or use fewer workers")
+
+def _without_fields(solved: Solved | FekcalError) -> Result:
+    return solved.outcome if isinstance(solved, Solved) else solved
 
 
 def _work(bodies: list[Body], settings: Settings, version: str) -> tuple[list[Result], float] | None:
@@ -119,10 +118,11 @@ def _work(bodies: list[Body], settings: Settings, version: str) -> tuple[list[Re
     if version != cache.solver_version():
         return None
     results, seconds = [], []
-    for body in bodies:
-        started = time.perf_counter()
-        results.append(attempt(body, settings))
+    started = time.perf_counter()
+    for result in _results(bodies, settings):
+        results.append(result)
         seconds.append(time.perf_counter() - started)
+        started += seconds[-1]
     return results, min(seconds)
 
 

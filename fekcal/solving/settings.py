@@ -12,10 +12,9 @@ from fekcal.model.crack_lengths import crack_law, misnamed_length
 from fekcal.model.geometry import Geometry
 from fekcal.model.loading import mirroring_doubt
 from fekcal.model.material import Material
-from fekcal.model.quantities import MODES, TIP_KINDS, kinds, normalization
+from fekcal.model.quantities import MODES, QUANTITIES, TIP_KINDS, kinds
 
 DEFAULT_TOLERANCE, SOLID_TOLERANCE = 1e-4, 5e-3
-IN_FILE_UNITS = {"K": "K", "G": "G·E′", "T": "T", "angle": "degrees anticlockwise", "displacement": "E′·v"}
 ORDERS = 2, 10
 
 
@@ -95,7 +94,9 @@ def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings
         reference=body.reference,
         kinds=kind_of,
         normalizations={
-            name: normalization(kind, body.reference) if geometry._model.has_alpha else IN_FILE_UNITS[kind]
+            name: QUANTITIES[kind].normalization(body.reference)
+            if geometry._model.has_alpha
+            else QUANTITIES[kind].in_file_units
             for name, kind in kind_of.items()
         },
         crack_length=crack_law(geometry, body, alpha),

@@ -10,7 +10,7 @@ from fekcal.fracture.solid.analysis import SolidAnalysis
 from fekcal.fracture.solid.convergence import HIGHEST_ORDER, LOWEST_ORDER, Estimate, converge_solid
 from fekcal.fracture.tips import Key
 from fekcal.model.body import Body
-from fekcal.model.quantities import TIP_KINDS, kinds, normalizer
+from fekcal.model.quantities import TIP_KINDS, quantity
 from fekcal.model.solids import Slab
 from fekcal.solving.outcome import Entry, FrontEntry, Outcome
 from fekcal.solving.settings import Settings
@@ -27,7 +27,7 @@ def solve_solid(body: Body, settings: Settings) -> tuple[Outcome, SolidAnalysis]
     result = converge_solid(body, settings.material, settings.quantities, settings.tolerance, settings.order, positions)
 
     def normalized(name: str, estimate: Estimate) -> Entry:
-        factor = normalizer(kinds(body)[name], body.reference, body.crack_length, settings.material.modulus)
+        factor = quantity(body, name).normalizer(body.reference, body.crack_length, settings.material.modulus)
         return estimate.value * factor, estimate.error * factor, estimate.scale * factor
 
     entries: dict[str, dict[str, Entry]] = {}

@@ -25,6 +25,7 @@ from fekcal.solving.settings import (
     quantity_names,
 )
 from fekcal.solving.solution import Solution, solution_of
+from fekcal.solving.solvers import solve_batch
 from fekcal.solving.subject import subject
 
 if TYPE_CHECKING:
@@ -109,9 +110,10 @@ def _solved(bodies: list[Body], settings: Settings) -> "list[tuple[Outcome, Anal
     """Only a single solve keeps its fields: those of a list would only fill the memory."""
     if len(bodies) > 1:
         return [(outcome, None) for outcome in solve_all(bodies, settings)]
-    from fekcal.solving.plane import solve_body
-
-    return [solve_body(bodies[0], settings)]
+    (solved,) = solve_batch(bodies, settings)
+    if isinstance(solved, FekcalError):
+        raise solved
+    return [solved]
 
 
 def crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) -> tuple[list[float], bool]:

@@ -16,7 +16,7 @@ from fekcal.mesh.part_through import part_through_mesh
 from fekcal.mesh.slab import slab_mesh
 from fekcal.model.body import Body
 from fekcal.model.material import Material
-from fekcal.model.quantities import kinds, tolerance_scale
+from fekcal.model.quantities import NaturalSizes, kinds, quantity
 from fekcal.model.solids import Ellipse
 
 LOWEST_ORDER, HIGHEST_ORDER = 3, 7
@@ -108,7 +108,7 @@ def _compared(higher: SolidAnalysis, lower: SolidAnalysis, survey: Array, count:
 
     def scale(name: str, value: float, profile: Profile) -> float:
         tip = {"KI": float(np.abs(profile.intensity).max()), "pressure": pressure}
-        return tolerance_scale(kinds(body)[name], value, tip, body.crack_length, modulus)
+        return quantity(body, name).tolerance_scale(value, NaturalSizes.at(tip, body.crack_length, modulus))
 
     def envelope(change: Array) -> Array:
         return np.maximum(np.where(is_near, np.abs(change), 0).max(axis=1), FLOOR * np.abs(change).max())
