@@ -47,6 +47,12 @@ class Sweep:
     """One row for each point: its parameters and alpha, each quantity with its error, `status` and `message`.
 
     status: "ok", "inexact" where the tolerance was missed, or "failed", which leaves the values None.
+
+    Attributes:
+        rows: A mapping for each point.
+        varied: The names of the parameters that were varied.
+        conventions: The material, and how each quantity is normalized.
+        calibration: The fit, if one was asked for.
     """
 
     rows: list[Row] = field(repr=False)
@@ -60,7 +66,11 @@ class Sweep:
         return all(row["status"] == "ok" for row in self.rows)
 
     def save(self, path: PathLike) -> None:
-        """Write the rows as CSV."""
+        """Write the rows as CSV.
+
+        Args:
+            path: A name that ends in .csv.
+        """
         if not self.rows:
             raise FekcalError("this sweep had no crack lengths, so it has no rows; save its calibration instead")
         write_text(check_target(path, [".csv"]), as_csv(self.rows) + "\n")
@@ -85,10 +95,28 @@ def sweep(
 ) -> Sweep:
     """Solve at every combination of the crack lengths and the values in `vary`. A point that fails stops no other.
 
-    fit: also make a calibration from the least to the greatest of each; with one alpha or none, over all its range.
-        It chooses its own points, as any calibration does, and `with_parameters` then picks a geometry from it.
+    Args:
+        geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
+        alpha: The relative crack lengths.
+        vary: The values of each parameter, by name.
+        fit: Also make a calibration from the least to the greatest of each; with one alpha or none, over all its
+            range. It chooses its own points, as any calibration does, and `with_parameters` then picks a geometry
+            from it.
+        loading: The name of a loading, or "face:EXPR"; by default the first.
+        quantities: Only these, such as ["KI"]; by default all.
+        tol: The relative error allowed; 1e-4 by default, and 5e-3 in 3D.
+        plane: "stress" or "strain".
+        nu: Poisson's ratio.
+        material: Orthotropic constants: E1, E2, G12, nu12 and any `angle` in degrees.
+        tip: The name of a tip; by default the first.
+        workers: How many processes share the solves.
+        executor: A `concurrent.futures` executor to share them on instead.
+        cache: Keep finished solves, and take up those that were kept.
 
-    The other arguments are those of `solve` and `calibration`.
+    Example:
+        >>> import fekcal
+        >>> len(fekcal.sweep("ct", [0.4, 0.5], vary={"half_height": [0.6, 0.7]}, quantities=["KI"]).rows)
+        4
     """
     with means.using(workers, executor, cache):
         plan = Plan(subject(geometry, loading, plane, nu, material), alpha, vary or {}, quantities, tol, tip, fit)

@@ -60,12 +60,26 @@ def calibration(
 ) -> Calibration:
     """The quantities of a geometry as curves over alpha; or a saved calibration, read from its .json file.
 
-    source: "library" for the stored fits, "fe" to solve and fit, or the ID of a published expression. "auto" takes
-        the library where it covers the case to `tol`, and otherwise solves; the result's `source` says which.
-    range: part of the geometry's range of alpha.
-    tol: the relative error allowed, 1e-4 by default, and 5e-3 in 3D.
-    workers, executor: share the solves among this many processes, or among those of a `concurrent.futures` executor.
-    cache: keep finished solves, and take up those that were kept.
+    Args:
+        geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
+        source: "library" for the stored fits, "fe" to solve and fit, or the ID of a published expression. "auto"
+            takes the library where it covers the case to `tol`, and otherwise solves; the result's `source` says
+            which.
+        loading: The name of a loading, or "face:EXPR"; by default the first.
+        quantities: Only these, such as ["KI"]; by default all.
+        range: Part of the geometry's range of alpha.
+        tol: The relative error allowed, 1e-4 by default, and 5e-3 in 3D.
+        plane: "stress" or "strain".
+        nu: Poisson's ratio.
+        material: Orthotropic constants: E1, E2, G12, nu12 and any `angle` in degrees.
+        workers, executor: Share the solves among this many processes, or among those of a `concurrent.futures`
+            executor.
+        cache: Keep finished solves, and take up those that were kept.
+
+    Example:
+        >>> import fekcal
+        >>> round(fekcal.calibration("edge-crack").value("KI", 0.3), 4)
+        1.6599
     """
     with means.using(workers, executor, cache):
         return announced(

@@ -26,10 +26,19 @@ LARGEST_MODEL_FILE = 1_000_000
 def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -> Geometry:
     """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed.
 
-    solid: solve a plane model in 3D. It gains `thickness`, `groove_depth`, `groove_angle`, `groove_radius` and `bow`.
-
     A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pin`, `fix` and `move`, each a mapping by group name.
     Without any, an Abaqus deck has its own.
+
+    Args:
+        source: A catalog name, the path of a model or a drawing, or a function made by `define`.
+        solid: Solve a plane model in 3D. It gains `thickness`, `groove_depth`, `groove_angle`, `groove_radius` and
+            `bow`.
+        parameters: Values by name: lengths in W, and angles in degrees.
+
+    Example:
+        >>> import fekcal
+        >>> fekcal.geometry("ct", half_height=0.7).parameters["half_height"]
+        0.7
     """
     if isinstance(source, Geometry):
         found = source

@@ -34,6 +34,17 @@ class ClosedForm:
 
     `worst` is the printed expression's largest signed deviation from the calibration, and `bound` adds the calibration's
     own error. Both are fractions, or for an inverse, differences in alpha.
+
+    Attributes:
+        quantity: What it gives, or for an inverse, takes.
+        expression: In Python's syntax.
+        coefficients: Of the polynomial.
+        range: The range of alpha over which it holds.
+        at: The alpha of `worst`.
+        accuracy: What was asked for.
+        tip: The tip that it is for.
+        calibration: What it was fitted to.
+        deviation: The whole curve of its deviation.
     """
 
     quantity: str
@@ -52,6 +63,7 @@ class ClosedForm:
 
     @property
     def converged(self) -> bool:
+        """Whether the accuracy that was asked for is met."""
         return self.accuracy is None or self.bound <= self.accuracy
 
 
@@ -70,11 +82,22 @@ def fit(
 ) -> ClosedForm:
     """The polynomial of lowest degree, with the fewest digits, whose error with the calibration's is within `accuracy`.
 
-    accuracy: a fraction, 0.001 by default; for an inverse a difference in alpha, 0.0002 by default.
-    degree: fixes the degree; without `accuracy` the best polynomial of that degree is found.
-    prefactor: an expression in alpha, in place of the specimen's usual one.
-    inverse: fit alpha against `u`, an expression in the quantity that defaults to 1/(1+sqrt(quantity)).
-    options: as for `calibration`.
+    Args:
+        geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
+        quantity: Its name, such as "KI" or "cmod".
+        accuracy: A fraction, 0.001 by default; for an inverse a difference in alpha, 0.0002 by default.
+        range: The part (low, high) of the range of alpha to use.
+        degree: Fixes the degree; without `accuracy` the best polynomial of that degree is found.
+        prefactor: An expression in alpha, in place of the specimen's usual one.
+        inverse: Fit alpha against `u`, an expression in the quantity that defaults to 1/(1+sqrt(quantity)).
+        u: An expression in the quantity; by default 1/(1+sqrt(quantity)).
+        tip: The name of a tip; by default the first.
+        options: As for `calibration`.
+
+    Example:
+        >>> import fekcal
+        >>> fekcal.fit("ct", range=(0.3, 0.7), accuracy=0.001).bound <= 0.001
+        True
     """
     if u is not None and not inverse:
         raise FekcalError("u is the variable of an inverse; ask for the inverse too")

@@ -139,7 +139,36 @@ class Repair(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """One expression against its reference. Deviations are fractions, or for an inverse, differences in alpha."""
+    """One expression against its reference. Deviations are fractions, or for an inverse, differences in alpha.
+
+    Attributes:
+        id: The published expression's ID, or "yours".
+        geometry: The geometry's name.
+        loading: The loading's name.
+        quantity: What the expression gives.
+        range: The range of alpha that was checked.
+        claimed: The accuracy that is claimed, if any.
+        worst: The signed deviation of largest size.
+        at: The alpha at which it is found.
+        error: The reference's own error in `worst`.
+        verdict: "holds", "exceeds", "undecided" or "no-claim".
+        holds_over: The longest range over which the claim holds.
+        holding: Every such range.
+        expression: As it was read.
+        u: An inverse expression's variable.
+        normalization: The expression's own.
+        matches: The ID of a published expression that it equals.
+        diagnosis: Its likely misprints, each with a repair.
+        is_published: Whether it is the catalog's.
+        citation: Its source.
+        unconfirmed: Which of its formula, range and claim were not seen in that source.
+        notes: What else must be known of it.
+        allowance: How the claim is read.
+        measured_against: What the claim's authors compared it with.
+        remark: What fairness to its source asks to be said.
+        calibration: The reference.
+        deviation: The whole curve of the deviation.
+    """
 
     id: str
     geometry: str
@@ -175,10 +204,12 @@ class Check:
 
     @property
     def parameters(self) -> Mapping[str, float]:
+        """Of the geometry that it was checked on."""
         return self.calibration.parameters
 
     @property
     def conventions(self) -> Conventions:
+        """Of the reference."""
         return self.calibration.conventions
 
 

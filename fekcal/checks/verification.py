@@ -50,15 +50,30 @@ def verify(
 ) -> list[Check]:
     """Check `expr` or `table`; without either, the geometry's published expressions; without a geometry, the catalog's.
 
-    expr: text in any common spelling, or a function of alpha (of u, for an inverse).
-    accuracy: the claim, as a fraction; for an inverse, in alpha. By default that of the expression it copies, or 1%.
-    against: the ID of a published expression to compare with, in place of finite elements.
-    var, let: what a name or cell stands for, and intermediate expressions.
-    vary: values of parameters to check over; the worst case is returned. An elliptical crack's published expressions
-        are checked over its aspects unless a parameter is changed.
-    idealization: also try other pin contacts, notches and lengths, and note any that would reverse the verdict.
-    reading: for a table, any of `columns`, `sheet` and `decimal`.
-    options: `source`, `loading`, `tol`, `plane`, `nu` and `material`, as for `calibration`.
+    Args:
+        geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
+        expr: Text in any common spelling, or a function of alpha (of u, for an inverse).
+        table: The path of a table of a/W and values, in place of `expr`.
+        quantity: Its name, such as "KI" or "cmod".
+        range: The part (low, high) of the range of alpha to use.
+        accuracy: The claim, as a fraction; for an inverse, in alpha. By default that of the expression it copies, or
+            1%.
+        against: The ID of a published expression to compare with, in place of finite elements.
+        normalization: The expression's own, such as "K/(s*sqrt(pi*a))" or "2a/W".
+        inverse: It gives alpha in terms of u.
+        u: An expression in the quantity; by default 1/(1+sqrt(quantity)).
+        var, let: What a name or cell stands for, and intermediate expressions.
+        vary: Values of parameters to check over; the worst case is returned. An elliptical crack's published
+            expressions are checked over its aspects unless a parameter is changed.
+        idealization: Also try other pin contacts, notches and lengths, and note any that would reverse the verdict.
+        tip: The name of a tip; by default the first.
+        reading: For a table, any of `columns`, `sheet` and `decimal`.
+        options: `source`, `loading`, `tol`, `plane`, `nu` and `material`, as for `calibration`.
+
+    Example:
+        >>> import fekcal
+        >>> fekcal.verify("center-crack", "sqrt(sec(pi*a/2))", range=(0.1, 0.7), accuracy=0.005)[0].verdict
+        'holds'
     """
     names = [quantity] if isinstance(quantity, str) else list(quantity or ())
     is_own = expr is not None or table is not None

@@ -41,6 +41,11 @@ class Calibration:
     """K, T and the gauges of one geometry and loading, as functions of alpha. `fekcal.calibration` makes one.
 
     Each method takes a number or an array, and returns the same. `tip` names a tip other than the first.
+
+    Args:
+        record: Its data, as a file holds them.
+        geometry: The model that it came from, if that is at hand.
+        weigher: Derives the weight function, when that is first needed.
     """
 
     def __init__(self, record: Record, geometry: Geometry | None = None, weigher: Weigher | None = None) -> None:
@@ -72,14 +77,17 @@ class Calibration:
 
     @property
     def geometry(self) -> str:
+        """The geometry's name."""
         return self._record.geometry
 
     @property
     def parameters(self) -> dict[str, float]:
+        """Its parameters: lengths in W, and angles in degrees."""
         return dict(self._record.parameters)
 
     @property
     def loading(self) -> str:
+        """The loading's name."""
         return self._record.loading
 
     @property
@@ -89,18 +97,22 @@ class Calibration:
 
     @property
     def range(self) -> tuple[float, float]:
+        """The lowest and the highest alpha."""
         return self._record.range
 
     @property
     def quantities(self) -> tuple[str, ...]:
+        """The names of what it holds."""
         return tuple(dict.fromkeys(entry.quantity for entry in self._record.curves))
 
     @property
     def tips(self) -> tuple[str, ...]:
+        """The names of the tips, the default first."""
         return tuple(dict.fromkeys(entry.tip for entry in self._record.curves if entry.tip))
 
     @property
     def conventions(self) -> Conventions:
+        """The material, and how each quantity is normalized."""
         return self._record.conventions
 
     @property
@@ -146,7 +158,11 @@ class Calibration:
         return made | {"model_fingerprint": record.fingerprint, "checksum": storage.record_checksum(record)}
 
     def save(self, path: PathLike) -> None:
-        """Write one JSON file, which `fekcal.calibration` reads back with no solver."""
+        """Write one JSON file, which `fekcal.calibration` reads back with no solver.
+
+        Args:
+            path: A name that ends in .json. A file that fekcal did not write is never replaced.
+        """
         target = check_target(path, [".json"])
         self._weigh()
         self._record = replace(self._whole_record(), checksum="")
@@ -155,9 +171,12 @@ class Calibration:
     def with_face_stress(self, profile: str | tuple[ArrayLike, ArrayLike]) -> "Calibration":
         """K_I/(σ·√(πa)) for a residual, thermal or other stress on the crack's line, by the weight function.
 
-        profile: the stress over σ in the uncracked body, against x, the distance in W from the mouth or the center:
         an expression in x, or two arrays (x, stress) to be joined by straight lines. A center crack has the same
         stress on both sides.
+
+        Args:
+            profile: The stress over σ in the uncracked body, against x, the distance in W from the mouth or the
+                center:
         """
         tip = self._weight_function().moments[0].tip
         is_mirrored, doubt = self.conventions.is_half_length, ""
@@ -198,7 +217,11 @@ class Calibration:
         return self._record.weight_function
 
     def with_parameters(self, /, **parameters: float) -> "Calibration":
-        """The calibration at other values of the parameters that it spans."""
+        """The calibration at other values of the parameters that it spans.
+
+        Args:
+            parameters: Values by name: lengths in W, and angles in degrees.
+        """
         record = self._record
         for name in (name for name in parameters if name not in record.parameters):
             raise unknown("parameter", name, record.parameters)
@@ -231,7 +254,14 @@ class Calibration:
     def value(
         self, quantity: str, alpha: ArrayLike, *, tip: str | None = None, extrapolate: bool = False
     ) -> float | Array:
-        """The normalized quantity. Outside the range it is refused, unless `extrapolate` is set."""
+        """The normalized quantity. Outside the range it is refused, unless `extrapolate` is set.
+
+        Args:
+            quantity: Its name, such as "KI" or "cmod".
+            alpha: The relative crack length: a number or an array.
+            tip: The name of a tip; by default the first.
+            extrapolate: Allow an alpha outside the range.
+        """
         curve = self._curve(quantity, tip)
         if isinstance(alpha, float) and self._low <= alpha <= self._high:
             return curve.scalar(alpha)
@@ -245,7 +275,14 @@ class Calibration:
     def error(
         self, quantity: str, alpha: ArrayLike, *, tip: str | None = None, extrapolate: bool = False
     ) -> float | Array:
-        """A bound on the absolute error of `value`. Nothing bounds an extrapolation, so there it is infinite."""
+        """A bound on the absolute error of `value`. Nothing bounds an extrapolation, so there it is infinite.
+
+        Args:
+            quantity: Its name, such as "KI" or "cmod".
+            alpha: The relative crack length: a number or an array.
+            tip: The name of a tip; by default the first.
+            extrapolate: Allow an alpha outside the range.
+        """
         alphas = self._checked(alpha, extrapolate)
         flat = alphas.ravel()
         inside = (flat >= self._low - _ROUNDING) & (flat <= self._high + _ROUNDING)
@@ -258,7 +295,14 @@ class Calibration:
     def slope(
         self, quantity: str, alpha: ArrayLike, *, tip: str | None = None, extrapolate: bool = False
     ) -> float | Array:
-        """The derivative of `value` with respect to alpha."""
+        """The derivative of `value` with respect to alpha.
+
+        Args:
+            quantity: Its name, such as "KI" or "cmod".
+            alpha: The relative crack length: a number or an array.
+            tip: The name of a tip; by default the first.
+            extrapolate: Allow an alpha outside the range.
+        """
         alphas = self._checked(alpha, extrapolate)
         return shaped(self._curve(quantity, tip).slope(alphas.ravel()), alphas)
 
@@ -267,14 +311,26 @@ class Calibration:
     @overload
     def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = ...) -> Array: ...
     def alpha(self, quantity: str, value: ArrayLike, *, tip: str | None = None) -> float | Array:
-        """The alpha at which the quantity has this value. It is refused if there is none, or more than one."""
+        """The alpha at which the quantity has this value. It is refused if there is none, or more than one.
+
+        Args:
+            quantity: Its name, such as "KI" or "cmod".
+            value: Its normalized value: a number or an array.
+            tip: The name of a tip; by default the first.
+        """
         curve, values = self._curve(quantity, tip), plain_numbers(quantity, value)
         return shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
 
     def front(
         self, alpha: float, positions: ArrayLike | None = None, *, tip: str | None = None
     ) -> tuple[FrontPoint, ...]:
-        """K along a solid's front at one crack length: at these positions, or at those that a solve reports."""
+        """K along a solid's front at one crack length: at these positions, or at those that a solve reports.
+
+        Args:
+            alpha: The relative crack length.
+            positions: z/B from the mid-plane, or parametric angles in degrees.
+            tip: The name of a tip; by default the first.
+        """
         (at,) = self._checked([finite("alpha", alpha)], False)
         found = self._front_curves(tip).points(
             at, None if positions is None else plain_numbers("positions", positions).ravel()

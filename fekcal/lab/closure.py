@@ -37,7 +37,11 @@ def opening_force(
 ) -> Opening:
     """From one whole cycle of displacement or strain, starting anywhere. `criterion` is the offset in percent.
 
-    uncracked: the same two signals from a cycle before there was a crack, for the check of their quality.
+    Args:
+        displacement: The displacement or the strain of each reading, with its unit.
+        force: The force of each reading, with its unit.
+        criterion: The offset, in percent.
+        uncracked: The same two signals from a cycle before there was a crack, for the check of their quality.
     """
     if not 0 < finite("criterion", criterion) < 50:
         raise FekcalError(f"criterion is {criterion:g}; it must be an offset in percent, such as 2")

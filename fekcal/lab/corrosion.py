@@ -62,8 +62,25 @@ def kiscc(
 ) -> Cracking:
     """da/dt against K, under a constant `force` or a constant `opening` of the gauge.
 
-    threshold_rate: the velocity whose K is the threshold. Without it, only a crack that arrests gives one.
-    increment: average the readings over each such length of growth first.
+    Args:
+        specimen: The specimen, with its sizes.
+        time: The time of each reading, with its unit.
+        a: The length of each reading, with its unit. Give this, `compliance` or `potential`.
+        compliance: The gauge's displacement or strain per unit of load, with its unit.
+        potential: The potential of each reading, in any one unit.
+        force: The constant force, with its unit.
+        opening: The constant opening, with its unit.
+        gauge: The name of the gauge that is read.
+        first_a: The length measured at the first reading, which fixes the effective modulus or the reference
+            potential.
+        last_a: The length measured at the last reading.
+        threshold_rate: The velocity whose K is the threshold. Without it, only a crack that arrests gives one.
+        method: "secant" or "polynomial".
+        increment: Average the readings over each such length of growth first.
+        standard: Use the standard's expression for K where it covers the specimen.
+        probe: From the crack plane to each potential probe of an edge-cracked strip, for Johnson's equation.
+        yield_strength: The 0.2% yield strength, with its unit.
+        precrack_force: The largest force in the last stage of precracking.
     """
     if (force is None) == (opening is None):
         raise FekcalError("give either the constant force or the constant opening")
@@ -182,7 +199,14 @@ class ComplianceFit:
 
 
 def compare_compliance(specimen: Specimen, a: Measured, compliance: Measured, gauge: str = "cmod") -> ComplianceFit:
-    """Fit a cubic to measured compliances, and set them beside the calibration's, all normalized."""
+    """Fit a cubic to measured compliances, and set them beside the calibration's, all normalized.
+
+    Args:
+        specimen: The specimen, with its sizes.
+        a: Four or more crack lengths, with its unit.
+        compliance: The gauge's displacement or strain per unit of load, with its unit.
+        gauge: The name of the gauge that is read.
+    """
     alpha = np.atleast_1d(specimen.alpha(a))
     values = np.atleast_1d(units.read("compliance", compliance, specimen._compliance_dimension(gauge)))
     if values.shape != alpha.shape or len(set(alpha)) < 4:

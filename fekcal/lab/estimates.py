@@ -23,7 +23,14 @@ def _squared_ratio(K: Measured, stress: Measured) -> float:
 def critical_crack_size(
     specimen: Specimen, *, toughness: Measured, force: Measured = None, stress: Measured = None
 ) -> Any:
-    """The crack length at which K, of all modes and at the critical tip, reaches the toughness. A part-through crack keeps its shape."""
+    """The crack length at which K, of all modes and at the critical tip, reaches the toughness. A part-through crack keeps its shape.
+
+    Args:
+        specimen: The specimen, with its sizes.
+        toughness: The K at which it breaks, such as "60 MPa√m".
+        force: The force, with its unit.
+        stress: The stress, with its unit, for a loading that is one.
+    """
     load, critical = specimen._load(force, stress), np.array([units.positive("toughness", toughness, INTENSITY) / 1e6])
     alpha = roots.invert(
         lambda x: load * driving_intensity(specimen, x) / 1e6,
@@ -36,7 +43,20 @@ def critical_crack_size(
 
 
 def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, yield_strength: Measured = None) -> Any:
-    """The force or stress that breaks it, by all modes at the critical tip; or that yields its net section, if less."""
+    """The force or stress that breaks it, by all modes at the critical tip; or that yields its net section, if less.
+
+    Args:
+        specimen: The specimen, with its sizes.
+        a: The crack length, with its unit; half of it for a center crack.
+        toughness: The K at which it breaks, such as "60 MPa√m".
+        yield_strength: The 0.2% yield strength, with its unit.
+
+    Example:
+        >>> import fekcal
+        >>> plate = fekcal.Specimen(fekcal.calibration("center-crack"), W="1 m")
+        >>> round(float(residual_strength(plate, "10 mm", toughness="50 MPa√m").m_as("MPa")))
+        282
+    """
     alpha = specimen.alpha(a)
     driving_notes(specimen, alpha)
     per_load = driving_intensity(specimen, alpha)
@@ -52,7 +72,13 @@ def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, y
 
 
 def transition_crack_length(toughness: Measured, yield_strength: Measured, specimen: Specimen | None = None) -> Any:
-    """The length above which fracture comes before yield: in a wide plate, or by net-section yield of a stressed specimen."""
+    """The length above which fracture comes before yield: in a wide plate, or by net-section yield of a stressed specimen.
+
+    Args:
+        toughness: The K at which it breaks, such as "60 MPa√m".
+        yield_strength: The 0.2% yield strength, with its unit.
+        specimen: A center-cracked or double-edge plate under a stress; by default a wide plate.
+    """
     if specimen is None:
         return units.quantity(_squared_ratio(toughness, yield_strength) / math.pi, LENGTH)
     if specimen.calibration.geometry not in ("center-crack", "double-edge") or specimen._by_force:
@@ -76,7 +102,14 @@ class Leak(NamedTuple):
 
 
 def leak_before_break(*, pressure: Measured, radius: Measured, thickness: Measured, toughness: Measured) -> Leak:
-    """For a thin cylinder: whether a through crack with a half-length of one wall is still stable."""
+    """For a thin cylinder: whether a through crack with a half-length of one wall is still stable.
+
+    Args:
+        pressure: Inside, with its unit.
+        radius: Of the cylinder, with its unit.
+        thickness: Of its wall, with its unit.
+        toughness: The K at which it breaks, such as "60 MPa√m".
+    """
     wall = units.positive("thickness", thickness, LENGTH)
     hoop = units.positive("pressure", pressure, STRESS) * units.positive("radius", radius, LENGTH) / wall
     critical = (units.positive("toughness", toughness, INTENSITY) / hoop) ** 2 / math.pi
@@ -94,7 +127,18 @@ def near_tip_field(
     nu: float = 0.3,
     plane: Plane = "strain",
 ) -> dict[str, Any]:
-    """The singular stresses xx, yy, zz, xy, xz and yz at `angle` degrees from ahead; with E, also ux, uy and uz."""
+    """The singular stresses xx, yy, zz, xy, xz and yz at `angle` degrees from ahead; with E, also ux, uy and uz.
+
+    Args:
+        r: The distance from the tip, with its unit.
+        angle: In degrees from straight ahead.
+        KI: In opening, such as "30 MPa√m".
+        KII: In shear.
+        KIII: In tearing.
+        E: Young's modulus, with its unit.
+        nu: Poisson's ratio.
+        plane: "stress" or "strain".
+    """
     first, second, third = (0 if K is None else units.read("K", K, INTENSITY) for K in (KI, KII, KIII))
     radius, half, material = units.read("r", r, LENGTH), np.radians(angle) / 2, Material(plane, nu)
     if np.any(radius <= 0) or np.any(np.abs(half) > math.pi / 2):
@@ -131,7 +175,16 @@ def plastic_zone(
     plane: Plane = "stress",
     nu: float = 0.3,
 ) -> Any:
-    """In mode I: Irwin's r_y, half the zone's length; or the "mises" or "tresca" boundary at `angle` degrees from ahead."""
+    """In mode I: Irwin's r_y, half the zone's length; or the "mises" or "tresca" boundary at `angle` degrees from ahead.
+
+    Args:
+        K: A stress intensity, such as "30 MPa√m".
+        yield_strength: The 0.2% yield strength, with its unit.
+        criterion: "irwin", "mises" or "tresca".
+        angle: In degrees from straight ahead.
+        plane: "stress" or "strain".
+        nu: Poisson's ratio.
+    """
     scale, half, is_strain = (
         _squared_ratio(K, yield_strength) / math.tau,
         np.abs(np.radians(angle)) / 2,
@@ -163,7 +216,16 @@ def linear_elasticity_applies(
     height: Measured = None,
     thickness: Measured = None,
 ) -> Applicability:
-    """Dowling's rule: a, the ligament and the half-height reach (4/π)(K/yield)². Plane strain needs 2.5(K/yield)² of all."""
+    """Dowling's rule: a, the ligament and the half-height reach (4/π)(K/yield)². Plane strain needs 2.5(K/yield)² of all.
+
+    Args:
+        K: A stress intensity, such as "30 MPa√m".
+        yield_strength: The 0.2% yield strength, with its unit.
+        a: The crack length, with its unit; half of it for a center crack.
+        ligament: W − a, with its unit.
+        height: From the crack plane to the nearer end, with its unit.
+        thickness: B, with its unit.
+    """
     ratio = _squared_ratio(K, yield_strength)
     smallest = min(units.positive("a size", size, LENGTH) for size in (a, ligament, height) if size is not None)
     is_thick = (

@@ -72,16 +72,33 @@ def e647(
 ) -> Growth:
     """Rates from crack lengths, compliances or potentials against cycles, by the "secant" or "polynomial" method.
 
-    force_max, force_min: one value, or one for each reading; stresses, for a stress loading.
-    increment: average the readings over each such length of growth first.
-    first_a, last_a: lengths measured on the specimen. The first fixes the effective modulus, or the reference potential.
-    fronts: (recorded length, through-thickness mean) of one or more crack fronts, for the curvature correction.
-    tensile_strength: lets a strongly hardening material use its flow strength in the size rule.
-    sides: the lengths on the "front" and "back", of the "left" and "right" tips, or "front left" and so on. Their mean
-        stands for `a`, if that is not given.
-    probe: from the crack plane to each potential probe of an edge-cracked strip, for Johnson's equation.
-    precision: of a crack length. crack_angle: the crack's largest departure from its plane, in degrees.
-    precrack_force: the largest in the last step. precrack_steps: each step's largest force, and the length at its end.
+    Args:
+        specimen: The specimen, with its sizes.
+        cycles: The count at each reading.
+        a: The length of each reading, with its unit. Give this, `compliance` or `potential`.
+        compliance: The gauge's displacement or strain per unit of load, with its unit.
+        potential: The potential of each reading, in any one unit.
+        force_max, force_min: One value, or one for each reading; stresses, for a stress loading.
+        ratio: R, the smallest load over the largest.
+        method: "secant" or "polynomial".
+        points: Of the incremental polynomial: 3, 5, 7 or 9.
+        increment: Average the readings over each such length of growth first.
+        gauge: The name of the gauge that is read.
+        first_a, last_a: Lengths measured on the specimen. The first fixes the effective modulus, or the reference
+            potential.
+        fronts: (recorded length, through-thickness mean) of one or more crack fronts, for the curvature correction.
+        yield_strength: The 0.2% yield strength, with its unit.
+        tensile_strength: Lets a strongly hardening material use its flow strength in the size rule.
+        standard: Use the standard's expression for K where it covers the specimen.
+        sides: The lengths on the "front" and "back", of the "left" and "right" tips, or "front left" and so on. Their
+            mean stands for `a`, if that is not given.
+        probe: From the crack plane to each potential probe of an edge-cracked strip, for Johnson's equation.
+        precision: Of a crack length.
+        crack_angle: The crack's largest departure from its plane, in degrees.
+        notch_length: The machined notch, measured like `a`.
+        notch_height: The machined notch's height, with its unit.
+        precrack_force: The largest in the last step.
+        precrack_steps: Each step's largest force, and the length at its end.
     """
     used, notes = specimen if is_part_through(specimen) else by_standard(specimen, standard), list[str]()
     counts, on_sides = plain("cycles", cycles), rules.side_lengths(used, sides or {})

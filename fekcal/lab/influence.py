@@ -63,11 +63,14 @@ def sensitivity(
 ) -> Sensitivity:
     """The change in K and in each gauge per change in the load, W, B, a and each parameter.
 
-    uncertainties: standard uncertainties by name, as a percentage ("1%") or with a unit ("0.1 mm", "0.002W").
-    tolerances: likewise, but ± limits, which count as uniform distributions.
-    W, B: needed only to read uncertainties that are given in real lengths.
-    tip: the tip whose K is followed; by default the first.
-    options: `loading`, `plane` and `nu`, as for `solve`.
+    Args:
+        geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
+        alpha: The relative crack length.
+        uncertainties: Standard uncertainties by name, as a percentage ("1%") or with a unit ("0.1 mm", "0.002W").
+        tolerances: Likewise, but ± limits, which count as uniform distributions.
+        W, B: Needed only to read uncertainties that are given in real lengths.
+        tip: The tip whose K is followed; by default the first.
+        options: `loading`, `plane` and `nu`, as for `solve`.
     """
     given, alpha = opened(geometry), finite("alpha", alpha)
     if subject(given).is_solid:

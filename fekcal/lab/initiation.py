@@ -46,7 +46,21 @@ def rising_load(
     yield_strength: Measured = None,
     precrack_force: Measured = None,
 ) -> Initiation:
-    """K where cracking starts: at the 5% secant, or where the potential stays `rise` above its early level."""
+    """K where cracking starts: at the 5% secant, or where the potential stays `rise` above its early level.
+
+    Args:
+        specimen: The specimen, with its sizes.
+        force: The force of each reading, with its unit.
+        a: The crack length, with its unit; half of it for a center crack.
+        displacement: The displacement of each reading, with its unit.
+        potential: The potential of each reading, in any one unit.
+        rise: As a fraction of the early level.
+        standard: Use the standard's expression for K where it covers the specimen.
+        time: The time of each reading, with its unit.
+        force_rate: Such as "0.5 kN/s", where there are no times.
+        yield_strength: The 0.2% yield strength, with its unit.
+        precrack_force: The largest force in the last stage of precracking.
+    """
     used, forces = by_standard(specimen, standard), units.read("force", force, FORCE)
     if not used._by_force:
         raise FekcalError(f"a rising-load test needs a loading by a force, and {used.calibration.loading} is a stress")

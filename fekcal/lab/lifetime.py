@@ -69,12 +69,31 @@ def life(
 
     With `yield_strength` it also ends where the net section yields. K is that of all modes, at the critical tip.
 
-    c: an elliptical crack's other half-axis, which grows too; by default as the calibration's aspect gives it.
-    law: such as "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5".
-    load_max, load_min: forces or stresses, as the loading takes. With `counts` they are the levels of a repeated block.
-    sequence: in place of those, the turning points of a repeated block, which are counted by rainflow.
-    reading: how to read the law's table.
-    wheeler: the exponent of Wheeler's retardation, with a plastic zone of (K/yield)²/6π, or /2π in plane stress.
+    Args:
+        specimen: The specimen, with its sizes.
+        law: Such as "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5".
+        a: The crack length, with its unit; half of it for a center crack.
+        c: An elliptical crack's other half-axis, which grows too; by default as the calibration's aspect gives it.
+        load_max, load_min: Forces or stresses, as the loading takes. With `counts` they are the levels of a repeated
+            block.
+        ratio: R, the smallest load over the largest.
+        counts: The cycles at each level of a block.
+        sequence: In place of those, the turning points of a repeated block, which are counted by rainflow.
+        a_final: Stop at this length, with its unit.
+        toughness: The K at which it breaks, such as "60 MPa√m".
+        cycles: Stop after this many.
+        wheeler: The exponent of Wheeler's retardation, with a plastic zone of (K/yield)²/6π, or /2π in plane stress.
+        yield_strength: The 0.2% yield strength, with its unit.
+        plane_stress_zone: Take Wheeler's plastic zone in plane stress.
+        standard: Use the standard's expression for K where it covers the specimen.
+        reading: How to read the law's table.
+
+    Example:
+        >>> import fekcal
+        >>> plate = fekcal.Specimen(fekcal.calibration("center-crack"), W="1 m")
+        >>> law = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa√m"
+        >>> round(life(plate, law, a="6 mm", a_final="20 mm", load_max="100 MPa", ratio=0).cycles, -3)
+        210000.0
     """
     has_front = is_part_through(specimen)
     used, rule = specimen if has_front else by_standard(specimen, standard), read_law(law, reading)

@@ -40,7 +40,17 @@ def e399_plan(
     E: Measured = None,
     edition: int = 2009,
 ) -> Plan:
-    """The smallest valid specimen with a = B = W/2, or the one given, and its largest precrack forces at a/W = 0.5."""
+    """The smallest valid specimen with a = B = W/2, or the one given, and its largest precrack forces at a/W = 0.5.
+
+    Args:
+        curve: The specimen's calibration.
+        toughness: The toughness that is expected, such as "60 MPa√m".
+        yield_strength: The 0.2% yield strength, with its unit.
+        W: The width, with its unit.
+        B: The thickness, with its unit.
+        E: Young's modulus, with its unit.
+        edition: 2009 or 1983: whose size rule applies.
+    """
     title = edition_title(edition)
     expected = units.positive("toughness", toughness, INTENSITY)
     size = 2.5 * (expected / units.positive("the yield strength", yield_strength, STRESS)) ** 2
@@ -78,7 +88,17 @@ def shedding_schedule(
     gradient: Measured = None,
     step: Measured = "0.5 mm",
 ) -> Schedule:
-    """Forces that make ΔK fall as exp(gradient·growth), by default at E647's steepest, −0.08/mm."""
+    """Forces that make ΔK fall as exp(gradient·growth), by default at E647's steepest, −0.08/mm.
+
+    Args:
+        specimen: The specimen, with its sizes.
+        a: The crack length, with its unit; half of it for a center crack.
+        delta_K: The first ΔK, such as "8 MPa√m".
+        delta_K_final: The ΔK to come down to.
+        ratio: R, the smallest load over the largest.
+        gradient: (dK/da)/K, such as "-0.08/mm".
+        step: The growth at each force, with its unit.
+    """
     used = by_standard(specimen, True)
     first, last = (
         units.positive("delta_K", delta_K, INTENSITY),

@@ -26,6 +26,19 @@ class Specimen:
     Every dimensional argument is text with a unit, such as "50 mm", or a pint quantity, which may hold an array.
     `a` is half the length of a center crack, and the whole length of any other. Dimensions saved with the
     calibration serve as defaults, and a solid brings its own thickness.
+
+    Args:
+        calibration: From `fekcal.calibration`.
+        W: The width, with its unit.
+        B: The thickness, with its unit.
+        BN: The net thickness between side grooves, with its unit.
+        E: Young's modulus, with its unit.
+
+    Example:
+        >>> import fekcal
+        >>> ct = fekcal.Specimen(fekcal.calibration("ct"), W="50 mm", B="25 mm")
+        >>> f"{ct.K('25 mm', force='10 kN').magnitude:.2f} MPa√m"
+        '17.21 MPa√m'
     """
 
     def __init__(
@@ -51,7 +64,11 @@ class Specimen:
         self._load_dimension = units.FORCE if self._by_force else STRESS
 
     def alpha(self, a: Measured) -> Any:
-        """The relative crack length."""
+        """The relative crack length.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+        """
         return self._alpha(units.read("a", a, LENGTH, self._width))
 
     def K(
@@ -67,7 +84,14 @@ class Specimen:
     ) -> "Quantity[Any]":
         """K under a force or a stress, whichever the loading takes, or under an imposed opening of a gauge.
 
-        mode: "KI", "KII" or "KIII"; or of a solid, "KI_mid" or "KI_c".
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            force: The force, with its unit.
+            stress: The stress, with its unit, for a loading that is one.
+            opening: An imposed reading of the gauge, in place of a load. It needs E.
+            gauge: The name of the gauge that is read.
+            mode: "KI", "KII" or "KIII"; or of a solid, "KI_mid" or "KI_c".
+            tip: The name of a tip; by default the first.
         """
         alpha = self.alpha(a)
         if opening is None:
@@ -79,35 +103,72 @@ class Specimen:
         return units.quantity(_times(load, self._intensity(alpha, mode, tip)), INTENSITY)
 
     def load(self, a: Measured, *, K: Measured) -> "Quantity[Any]":
-        """The force, or for a stress loading the stress, that gives this K_I; on a part-through front, at most."""
+        """The force, or for a stress loading the stress, that gives this K_I; on a part-through front, at most.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            K: A stress intensity, such as "30 MPa√m".
+        """
         return units.quantity(self._load_for_K(self.alpha(a), K), self._load_dimension)
 
     def compliance(self, a: Measured, gauge: str = "cmod") -> "Quantity[Any]":
-        """A gauge's displacement or strain per unit of load."""
+        """A gauge's displacement or strain per unit of load.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            gauge: The name of the gauge that is read.
+        """
         return units.quantity(self._compliance(self.alpha(a), gauge), self._compliance_dimension(gauge))
 
     def crack_size(self, compliance: Measured, gauge: str = "cmod") -> "Quantity[Any]":
-        """The crack length a at which a gauge shows this displacement or strain per unit of load."""
+        """The crack length a at which a gauge shows this displacement or strain per unit of load.
+
+        Args:
+            compliance: The gauge's displacement or strain per unit of load, with its unit.
+            gauge: The name of the gauge that is read.
+        """
         measured = units.read("compliance", compliance, self._compliance_dimension(gauge))
         return units.quantity(self._length(self._alpha_from_compliance(measured, gauge)), LENGTH)
 
     def effective_modulus(self, a: Measured, compliance: Measured, gauge: str = "cmod") -> "Quantity[Any]":
-        """The E that makes a known crack show its measured compliance."""
+        """The E that makes a known crack show its measured compliance.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            compliance: The gauge's displacement or strain per unit of load, with its unit.
+            gauge: The name of the gauge that is read.
+        """
         measured = units.read("compliance", compliance, self._compliance_dimension(gauge))
         return units.quantity(self._modulus_from(self.alpha(a), measured, gauge), STRESS)
 
     def crack_size_from_potential(self, ratio: Any, *, reference_a: Measured) -> "Quantity[Any]":
-        """The crack length at which the potential is `ratio` times that at a reference crack."""
+        """The crack length at which the potential is `ratio` times that at a reference crack.
+
+        Args:
+            ratio: V/V_ref.
+            reference_a: The crack length at which V_ref was read, with its unit.
+        """
         return units.quantity(self._length(self._alpha_from_potential(ratio, self.alpha(reference_a))), LENGTH)
 
     def K_from_profile(self, a: Measured, x: Measured, stress: Measured) -> "Quantity[Any]":
-        """K_I of a stress in the uncracked body, given at rising distances x from the mouth, or from the center."""
+        """K_I of a stress in the uncracked body, given at rising distances x from the mouth, or from the center.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            x: Rising distances, with its unit.
+            stress: The stress across the crack plane at each, with its unit.
+        """
         weighted = self._under_profile(units.read("x", x, LENGTH, self._width), units.read("stress", stress, STRESS))
         weighted.calibration._warn_of_overlap(self.alpha(a))
         return units.quantity(weighted._intensity(self.alpha(a)), INTENSITY)
 
     def relative_error(self, quantity: str, a: Measured) -> Any:
-        """The calibration's error in a quantity at this crack length, as a fraction of it."""
+        """The calibration's error in a quantity at this crack length, as a fraction of it.
+
+        Args:
+            quantity: Its name, such as "KI" or "cmod".
+            a: The crack length, with its unit; half of it for a center crack.
+        """
         return self._relative_error(quantity, self.alpha(a))
 
     # The rest works in N and m, for the test methods to share.

@@ -94,14 +94,30 @@ def e399(
 ) -> Toughness:
     """Evaluate a record of force against displacement.
 
-    a: the crack length, or better its readings at the middle and the quarter points; or five or nine, from face to face.
-    gauge: what the displacement is, for the effective modulus; None for the machine's travel.
-    slope, linear_range: override the initial slope, or the two forces between which it is fitted.
-    surface: the crack's two lengths on the faces. crack_angle: its plane's tilt, in degrees.
-    precrack_force, precrack_start_force: the largest force in the last stage of precracking, and in the first.
-    precrack_yield: the yield strength at the temperature of precracking, if that differs.
-    rapid: follow the rapid-load annex; `temperature`, in kelvin, then gives a mild steel its dynamic yield strength.
-    standard: use the standard's expression for K where it covers the specimen.
+    Args:
+        specimen: The specimen, with its sizes.
+        displacement: The displacement of each reading, with its unit.
+        force: The force of each reading, with its unit.
+        a: The crack length, or better its readings at the middle and the quarter points; or five or nine, from face
+            to face.
+        yield_strength: The 0.2% yield strength, with its unit.
+        time: The time of each reading, with its unit.
+        edition: 2009 or 1983: whose size rule applies.
+        slope, linear_range: Override the initial slope, or the two forces between which it is fitted.
+        surface: The crack's two lengths on the faces.
+        notch_length: The machined notch, measured like `a`.
+        chevron: The notch is a chevron.
+        crack_angle: Its plane's tilt, in degrees.
+        precrack_force, precrack_start_force: The largest force in the last stage of precracking, and in the first.
+        precrack_ratio: The force ratio R of precracking.
+        precrack_yield: The yield strength at the temperature of precracking, if that differs.
+        force_rate: Such as "0.5 kN/s", where there are no times.
+        rapid: Follow the rapid-load annex; `temperature`, in kelvin, then gives a mild steel its dynamic yield
+            strength.
+        bandwidth: Of the recording, such as "50 kHz", for a rapid load.
+        temperature: In kelvin.
+        standard: Use the standard's expression for K where it covers the specimen.
+        gauge: What the displacement is, for the effective modulus; None for the machine's travel.
     """
     title = edition_title(edition)
     used = by_standard(specimen, standard)

@@ -90,10 +90,11 @@ def failing_line(error: BaseException, filename: str) -> str:
 def define(*, alpha: tuple[float, float], loadings: Sequence[str] = ()) -> Callable[[Callable[..., Drawn]], Model]:
     """Make a geometry of a function that takes alpha and parameters with defaults, and returns a `Sketch` or a `PartThrough`.
 
-    alpha: the range of the relative crack length.
-    loadings: for a function whose drawing depends on the loading. It then gets one of these names as `loading`.
-
     Lines of the docstring in the form `name: meaning` describe the parameters.
+
+    Args:
+        alpha: The range of the relative crack length.
+        loadings: For a function whose drawing depends on the loading. It then gets one of these names as `loading`.
     """
     if not isinstance(alpha, Sequence) or len(alpha) != 2:
         raise ModelError(f"alpha is {alpha!r}; it must be a range such as (0.2, 0.9)")

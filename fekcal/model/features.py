@@ -41,7 +41,12 @@ def caller() -> str:
 
 
 def require(condition: bool, message: str) -> None:
-    """Refuse the parameters unless `condition` holds. The message should give the value and its limit."""
+    """Refuse the parameters unless `condition` holds. The message should give the value and its limit.
+
+    Args:
+        condition: What the parameters must meet.
+        message: What the user is told if they do not.
+    """
     if not condition:
         raise UnmetRequirement(message)
 

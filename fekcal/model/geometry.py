@@ -21,7 +21,12 @@ RANGE_MARGIN = 0.01
 
 @dataclass(frozen=True)
 class Geometry:
-    """A family of cracked bodies, one for each alpha. `fekcal.geometry` makes one."""
+    """A family of cracked bodies, one for each alpha. `fekcal.geometry` makes one.
+
+    Attributes:
+        name: The catalog's name for it, or its function's or file's.
+        parameters: Values by name: lengths in W, and angles in degrees.
+    """
 
     name: str
     parameters: Mapping[str, float]
@@ -36,7 +41,11 @@ class Geometry:
         return cls(name, {name: parameter.default for name, parameter in model.parameters.items()}, model, folder)
 
     def with_parameters(self, /, **parameters: float) -> "Geometry":
-        """A copy with some parameters changed."""
+        """A copy with some parameters changed.
+
+        Args:
+            parameters: Values by name: lengths in W, and angles in degrees.
+        """
         checked: dict[str, float] = {}
         for name, value in parameters.items():
             if name not in self.parameters:
@@ -124,7 +133,11 @@ class Geometry:
             )
 
     def range(self, loading: str | None = None) -> tuple[float, float]:
-        """The model's range of alpha, cut short where a notch or a gauge leaves no room for the tip."""
+        """The model's range of alpha, cut short where a notch or a gauge leaves no room for the tip.
+
+        Args:
+            loading: The name of a loading, or "face:EXPR"; by default the first.
+        """
         low, high = self._model.alpha
         if not self._model.has_alpha:
             raise FekcalError(

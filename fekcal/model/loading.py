@@ -75,7 +75,13 @@ class Loading:
         self._name, self._reference, self._antiplane = name, reference, antiplane
 
     def pin(self, hole: Hole, force: Point, arc: float = 40) -> Self:
-        """A pin that presses radially on `arc` degrees of a hole, with a cosine pressure."""
+        """A pin that presses radially on `arc` degrees of a hole, with a cosine pressure.
+
+        Args:
+            hole: As `Sketch.hole` returned it.
+            force: (x, y), as multiples of P.
+            arc: In degrees.
+        """
         if not isinstance(hole, Hole):
             raise ModelError(f"a pin needs the hole that Sketch.hole returned, not {hole!r}")
         if not 0 < number("the pin's arc", arc) <= 180:
@@ -83,11 +89,22 @@ class Loading:
         return self._in_plane(parts.Pin(hole.center, hole.radius, _force(force), math.radians(arc)))
 
     def force(self, point: Point, force: Point) -> Self:
-        """A line load: a force through the thickness at one point of the plane."""
+        """A line load: a force through the thickness at one point of the plane.
+
+        Args:
+            point: (x, y), in W.
+            force: (x, y), as multiples of P.
+        """
         return self._in_plane(parts.PointForce(vector("the force's point", point), _force(force)))
 
     def split(self, point: Point, force: Point, toward: Point | None = None) -> Self:
-        """Opposite line loads on a crack's two faces. `force` acts on the face that it points into, or on that `toward`."""
+        """Opposite line loads on a crack's two faces. `force` acts on the face that it points into, or on that `toward`.
+
+        Args:
+            point: (x, y), in W.
+            force: (x, y), as multiples of P.
+            toward: A direction (x, y) into the face that takes `force`.
+        """
         at, push = vector("the forces' point", point), _force(force)
         side = unit(push if toward is None else _force(toward))
         return self._in_plane(parts.PointForce(at, push, side))._in_plane(parts.PointForce(at, -push, -side))
@@ -95,7 +112,14 @@ class Loading:
     def traction(
         self, start: Point, end: Point, stress: Point | float, end_stress: Point | float | None = None
     ) -> Self:
-        """A stress on a straight edge, uniform or changing linearly to `end_stress`: (x, y), or in antiplane a number."""
+        """A stress on a straight edge, uniform or changing linearly to `end_stress`: (x, y), or in antiplane a number.
+
+        Args:
+            start: One end, (x, y) in W.
+            end: The other end.
+            stress: As multiples of σ.
+            end_stress: At `end`, if that differs.
+        """
         read = number if self._antiplane else vector
         first = complex(read("stress", stress))
         self._attachments.append(
@@ -104,7 +128,12 @@ class Loading:
         return self
 
     def pressure(self, *where: Hole | Point | Arc, value: float = 1) -> Self:
-        """A uniform pressure in a hole, or on the edge through these points and arcs."""
+        """A uniform pressure in a hole, or on the edge through these points and arcs.
+
+        Args:
+            where: A hole, or points (x, y) with any arcs between.
+            value: As a multiple of σ.
+        """
         amount = number("the pressure", value)
         if len(where) == 1 and isinstance(where[0], Hole):
             return self._in_plane(parts.HolePressure(where[0], amount))
@@ -112,18 +141,36 @@ class Loading:
         return self._in_plane(parts.SpreadPressure(tuple(path("the pressed edge", points, closed=False)), amount))
 
     def faces(self, pressure: float | str = 1, shear: float | str = 0) -> Self:
-        """Stress on the crack faces: a number, or an expression in x, the distance from the mouth or the center."""
+        """Stress on the crack faces: a number, or an expression in x, the distance from the mouth or the center.
+
+        Args:
+            pressure: As a multiple of σ; positive opens the crack.
+            shear: Likewise.
+        """
         return self._in_plane(parts.OnFaces(face_expression(pressure), face_expression(shear)))
 
     def grip(self, start: Point, end: Point, force: Point, slip: bool = False) -> Self:
-        """A rigid grip that pulls a straight edge along x or y without turning it; with `slip`, free sideways."""
+        """A rigid grip that pulls a straight edge along x or y without turning it; with `slip`, free sideways.
+
+        Args:
+            start: One end, (x, y) in W.
+            end: The other end.
+            force: (x, y), as multiples of P.
+            slip: Leave the edge free to slide sideways.
+        """
         pull = _force(force)
         if pull.real and pull.imag:
             raise ModelError("a grip pulls along x or along y; turn the drawing to suit")
         return self._in_plane(parts.RigidGrip(line(start, end), pull, slip, "x" if pull.real else "y"))
 
     def support(self, start: Point, end: Point | None = None, *, fix: str = "xy") -> Self:
-        """As `Sketch.support`, for this loading alone."""
+        """As `Sketch.support`, for this loading alone.
+
+        Args:
+            start: The point, or one end of the edge: (x, y) in W.
+            end: The other end.
+            fix: "x", "y" or "xy".
+        """
         self._attachments.append(support(start, end, fix))
         return self
 

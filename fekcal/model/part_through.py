@@ -21,11 +21,13 @@ _STRESSES = {"tension": "1", "bending": "1 - 2*x"}
 class PartThrough:
     """An elliptical crack across a straight bar, for a model to return in place of a `Sketch`. Lengths are in W.
 
-    kind: "surface" or "corner" in a plate W thick, "embedded" in one 2W thick, or "shaft" in a round bar of diameter W.
-    a, c: the half-axes, a through the thickness. A shaft's crack is circular, so it takes no c.
-    width, length: the totals; 0 stands for 20 times the larger of c and W.
-
     Its loadings are "tension" and, unless it is embedded, "bending", with σ at the cracked face.
+
+    Args:
+        kind: "surface" or "corner" in a plate W thick, "embedded" in one 2W thick, or "shaft" in a round bar of
+            diameter W.
+        a, c: The half-axes, a through the thickness. A shaft's crack is circular, so it takes no c.
+        width, length: The totals; 0 stands for 20 times the larger of c and W.
     """
 
     kind: CrackKind

@@ -15,10 +15,11 @@ from fekcal.model.shapes import unit
 class Sketch:
     """A plane body, with lengths in units of its width W.
 
-    symmetric: only the half above y = 0 is drawn.
-    quarter: only the part with x ≥ 0 and y ≥ 0 is drawn.
-    axisymmetric: a body of revolution about x = 0, with x its radius.
-    a: the crack length of the normalizations, in W. It defaults to alpha, or to half of a center crack's length.
+    Args:
+        symmetric: Only the half above y = 0 is drawn.
+        quarter: Only the part with x ≥ 0 and y ≥ 0 is drawn.
+        axisymmetric: A body of revolution about x = 0, with x its radius.
+        a: The crack length of the normalizations, in W. It defaults to alpha, or to half of a center crack's length.
     """
 
     def __init__(
@@ -40,20 +41,33 @@ class Sketch:
         self._gauges: list[DrawnGauge] = []
 
     def outline(self, *points: Point | Arc) -> None:
-        """The closed outer boundary, in either sense: lines from point to point, unless an `Arc` stands between."""
+        """The closed outer boundary, in either sense: lines from point to point, unless an `Arc` stands between.
+
+        Args:
+            points: Each (x, y), in W.
+        """
         if self._outline:
             raise ModelError("the sketch already has an outline; it takes only one")
         self._outline = Outline(tuple(path("the outline", points, closed=True)))
 
     def hole(self, center: Point, *, diameter: float) -> Hole:
-        """A round hole, clear of the edges or centered on a symmetry plane."""
+        """A round hole, clear of the edges or centered on a symmetry plane.
+
+        Args:
+            center: (x, y), in W.
+            diameter: In W.
+        """
         if number("diameter", diameter) <= 0:
             raise ModelError(f"the hole's diameter, {diameter:g}, is not positive")
         self._holes.append(Hole(vector("the hole's center", center), diameter / 2))
         return self._holes[-1]
 
     def cutout(self, *points: Point | Arc) -> None:
-        """A hole of any shape, drawn like the outline and clear inside it."""
+        """A hole of any shape, drawn like the outline and clear inside it.
+
+        Args:
+            points: Each (x, y), in W.
+        """
         self._cutouts.append(Outline(tuple(path("the cutout", points, closed=True))))
 
     def region(
@@ -66,8 +80,10 @@ class Sketch:
     ) -> None:
         """A part of another material, drawn like the outline; it may reach outside the body.
 
-        E, conductivity: as multiples of the body's own.
-        nu, material: its Poisson's ratio, or orthotropic constants whose E1 is its E; by default the body's.
+        Args:
+            points: Each (x, y), in W.
+            E, conductivity: As multiples of the body's own.
+            nu, material: Its Poisson's ratio, or orthotropic constants whose E1 is its E; by default the body's.
         """
         for name, ratio in (("E", E), ("conductivity", conductivity)):
             if not 1e-4 <= number(name, ratio) <= 1e4:
@@ -80,7 +96,12 @@ class Sketch:
         self._regions.append(Patch(tuple(path("the region", points, closed=True)), E, nu, orthotropy, conductivity))
 
     def crack(self, *points: Point, names: tuple[str, ...] = ()) -> None:
-        """A crack through these points. An end that is not on an edge is a tip; the last point's tip comes first."""
+        """A crack through these points. An end that is not on an edge is a tip; the last point's tip comes first.
+
+        Args:
+            points: Each (x, y), in W.
+            names: Of its tips, in that order.
+        """
         curves = path("the crack", points, closed=False)
         if any(curve.sweep for curve in curves):
             raise ModelError("a crack is made of straight segments; leave out the Arc")
@@ -90,6 +111,12 @@ class Sketch:
         """A machined slot of full `height` (0: none) that ends in a V of included `angle` at `root`.
 
         Draw the crack from the mouth as usual: the slot takes away the part before the root.
+
+        Args:
+            mouth: Where it starts, (x, y) in W.
+            root: The point of its V.
+            height: In W.
+            angle: In degrees.
         """
         start, end = vector("the notch's mouth", mouth), vector("the notch's root", root)
         if number("the notch's height", height) < 0:
@@ -105,13 +132,21 @@ class Sketch:
         """Hold a point, or the straight edge from `start` to `end`, in "x", "y" or "xy".
 
         A body whose loads balance needs no support.
+
+        Args:
+            start: The point, or one end of the edge: (x, y) in W.
+            end: The other end.
+            fix: "x", "y" or "xy".
         """
         self._supports.append(loads.support(start, end, fix))
 
     def loading(self, name: str, *, reference: Reference = "force", antiplane: bool = False) -> loads.Loading:
         """A new set of loads, normalized by a "force" P or a "stress" σ. The first is the default.
 
-        antiplane: the loads act normal to the plane, giving K_III; on an axisymmetric body they twist it.
+        Args:
+            name: What it is called in results.
+            reference: "force" or "stress".
+            antiplane: The loads act normal to the plane, giving K_III; on an axisymmetric body they twist it.
         """
         if not isinstance(name, str) or not name or name in self._loadings:
             raise ModelError(f"{name!r} cannot name a loading; give each a different name, and chain its loads")
@@ -121,26 +156,45 @@ class Sketch:
     def opening(self, name: str, point: Point, *, offset: float = 0, span: float = 0) -> None:
         """The full opening across a crack at `point`, read on the slot's faces where there is a notch.
 
-        offset: moves the gauge out from a mouth on rigid knife edges, or toward the tip when negative.
-        span: sets its two points this far apart, across the crack plane.
+        Args:
+            name: What it is called in results.
+            point: (x, y), in W.
+            offset: Moves the gauge out from a mouth on rigid knife edges, or toward the tip when negative.
+            span: Sets its two points this far apart, across the crack plane.
         """
         if number("span", span) < 0:
             raise ModelError(f"the span of the gauge {name}, {span:g}, is negative")
         self._add(Opening(name, "displacement", vector("the gauge's point", point), number("offset", offset), span))
 
     def gauge(self, name: str, start: Point, end: Point) -> None:
-        """The growth of the distance between any two points of the whole body."""
+        """The growth of the distance between any two points of the whole body.
+
+        Args:
+            name: What it is called in results.
+            start: One end, (x, y) in W.
+            end: The other end.
+        """
         self._add(Extension(name, "displacement", path(f"the gauge {name}", (start, end), closed=False)[0]))
 
     def strain(self, name: str, point: Point, direction: Point = (0, 1)) -> None:
-        """The normal strain at a point, along `direction`."""
+        """The normal strain at a point, along `direction`.
+
+        Args:
+            name: What it is called in results.
+            point: (x, y), in W.
+            direction: (x, y).
+        """
         along = vector("direction", direction)
         if not along:
             raise ModelError(f"the direction of the gauge {name} is zero")
         self._add(Strain(name, "strain", vector("the gauge's point", point), unit(along)))
 
     def load_point(self, name: str = "load_point") -> None:
-        """The displacement that the reference load works through, less the indentation under line loads."""
+        """The displacement that the reference load works through, less the indentation under line loads.
+
+        Args:
+            name: What it is called in results.
+        """
         self._add(DrawnGauge(name, "work"))
 
     def potential(
@@ -148,8 +202,11 @@ class Sketch:
     ) -> None:
         """The potential drop, anywhere on the whole body.
 
-        leads: where the current enters and leaves: each a point, or the two ends of an edge that carries it evenly.
-        probes: the two points that are read, or one point of a crack to read across it.
+        Args:
+            leads: Where the current enters and leaves: each a point, or the two ends of an edge that carries it
+                evenly.
+            probes: The two points that are read, or one point of a crack to read across it.
+            name: What it is called in results.
         """
 
         def points(given: object) -> tuple[complex, ...]:

@@ -36,7 +36,23 @@ class TipResult:
 
 @dataclass(frozen=True)
 class Solution:
-    """Normalized values with absolute errors: those of one tip, together with the gauges."""
+    """Normalized values with absolute errors: those of one tip, together with the gauges.
+
+    Attributes:
+        geometry: The geometry's name.
+        parameters: Values by name: lengths in W, and angles in degrees.
+        loading: The loading's name.
+        alpha: The relative crack length; None for an imported drawing.
+        values: Each quantity by name, normalized.
+        errors: A bound on the absolute error of each.
+        tips: The values at every tip.
+        conventions: The material, and how each quantity is normalized.
+        converged: Whether the tolerance was met. The errors hold either way.
+        warnings: What needs a second look.
+        order: Of the elements.
+        unknowns: How many the last solve had.
+        front: In 3D, K along the front.
+    """
 
     geometry: str
     parameters: Mapping[str, float] = field(repr=False)

@@ -73,15 +73,24 @@ def solve(  # type: ignore[misc]
 ) -> Solution | list[Solution]:
     """Solve at one crack length, or at each of a list, refining until every value meets the relative `tol`.
 
-    tol: 1e-4 by default, and 5e-3 in 3D.
-    quantities: only these, which is quicker; by default all.
-    plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
-    material: orthotropic constants E1, E2, G12 and nu12, with axis 1 along the crack or at an `angle` to it.
-    order: fixes the element order and refines the mesh instead; 2 is the classical six-node element.
-    tip: the tip whose values are reported beside the gauges; by default the first.
-    workers, executor: share a list among this many processes, or among those of a `concurrent.futures` executor.
-
     A missed tolerance or a failed cross-check issues a `FekcalWarning`, and is recorded in the solution.
+
+    Args:
+        geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
+        alpha: A relative crack length, or a list of them; none for an imported drawing.
+        loading: The name of a loading, or "face:EXPR"; by default the first.
+        quantities: Only these, which is quicker; by default all.
+        tol: 1e-4 by default, and 5e-3 in 3D.
+        plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
+        material: Orthotropic constants E1, E2, G12 and nu12, with axis 1 along the crack or at an `angle` to it.
+        order: Fixes the element order and refines the mesh instead; 2 is the classical six-node element.
+        tip: The tip whose values are reported beside the gauges; by default the first.
+        workers, executor: Share a list among this many processes, or among those of a `concurrent.futures` executor.
+
+    Example:
+        >>> import fekcal
+        >>> round(fekcal.solve("ct", 0.5).values["KI"], 3)
+        9.621
     """
     about = subject(geometry, loading, plane, nu, material)
     quantities = quantity_names(quantities)
