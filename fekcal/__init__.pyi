@@ -1,6 +1,7 @@
 from .calibrating.grid import Sweep as Sweep
 from .calibrating.grid import sweep as sweep
 from .calibrating.sources import calibration as calibration
+from .catalog.geometry import Geometry as Geometry
 from .catalog.loading import geometry as geometry
 from .checks.closed_form import ClosedForm as ClosedForm
 from .checks.closed_form import fit as fit
@@ -11,7 +12,6 @@ from .errors import FekcalError as FekcalError
 from .errors import FekcalWarning as FekcalWarning
 from .lab.influence import sensitivity as sensitivity
 from .lab.specimen import Specimen as Specimen
-from .model.geometry import Geometry as Geometry
 from .solving.solution import Solution as Solution
 from .solving.solve import solve as solve
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-import fekcal
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
 from fekcal.model.drawing import draw
 from fekcal.report.drawing_plot import drawing_figure
@@ -14,19 +14,19 @@ DOCS = Path(__file__).parent.parent / "docs"
 
 
 def section(name: str) -> str:
-    geometry = fekcal.geometry(name)
+    geometry = family(name)
     spans = (
         f"`{p}` {a:g}–{b:g} under `{e.loading}`" for e in library.entries(geometry) for p, (a, b) in e.span.items()
     )
     facts = {
-        "alpha": "{:g} to {:g}".format(*geometry._model.alpha),
+        "alpha": "{:g} to {:g}".format(*geometry.model.alpha),
         "loadings": ", ".join(f"`{loading}`" for loading in geometry.loadings),
         "parameters": ", ".join(f"`{parameter}` {value:.4g}" for parameter, value in geometry.parameters.items()),
         "the library also spans": ", ".join(dict.fromkeys(spans)),
         "expressions": ", ".join(f"`{entry.id}`" for entry in published(geometry)),
     }
     lines = "\n".join(f"- {label}: {text}" for label, text in facts.items() if text)
-    return f"## {name}\n\n{geometry._model.description}\n\n![{name}](figures/{name}.png)\n\n{lines}\n"
+    return f"## {name}\n\n{geometry.model.description}\n\n![{name}](figures/{name}.png)\n\n{lines}\n"
 
 
 def page() -> str:
@@ -39,7 +39,7 @@ def page() -> str:
 def main() -> None:
     (DOCS / "catalog.md").write_text(page(), encoding="utf-8")
     for name in folders():
-        figure = drawing_figure(draw(fekcal.geometry(name)), name)
+        figure = drawing_figure(draw(family(name)), name)
         figure.set_dpi(70)
         save_figure(figure, DOCS / "figures" / f"{name}.png")
 

@@ -3,14 +3,16 @@
 from common import QUICK, markdown, panels, publish
 
 import fekcal
+from fekcal.catalog.loading import family
 from fekcal.fracture.analysis import analyse
 from fekcal.fracture.tips import Key
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
+from fekcal.model.body import section_of
 from fekcal.model.material import Material
 
-body, exact = fekcal.geometry("ct")._body(0.5), fekcal.solve("ct", 0.5, tol=1e-6).values["KI"]
+body, exact = section_of(family("ct").body(0.5)), fekcal.solve("ct", 0.5, tol=1e-6).values["KI"]
 tips = [body.tips[0].point]
 mesh, rows = graded(triangulate(body), {tips[0]: 3}, tips), []
 for _ in range(2 if QUICK else 5):

@@ -12,6 +12,8 @@ from measuring import alone, best_times
 from threadpoolctl import threadpool_limits
 
 import fekcal
+from fekcal.catalog.loading import family
+from fekcal.model.body import section_of
 
 ALPHAS = np.linspace(0.2, 0.9, 15).round(2).tolist()
 with (DOCS.parent / "tests/data/reference_values.csv").open(encoding="utf-8") as file:
@@ -41,7 +43,7 @@ def our_large(quarterings: int) -> int:
     from fekcal.mesh.triangulation import triangulate
     from fekcal.model.material import Material
 
-    body = fekcal.geometry("ct")._body(0.9)
+    body = section_of(family("ct").body(0.9))
     mesh = triangulate(body)
     for _ in range(quarterings):
         mesh = quartered(mesh)

@@ -31,14 +31,14 @@ def test_the_version_is_the_installed_one():
 )
 def test_a_geometry_pickles_into_another_process(source, options):
     geometry = fekcal.geometry(source, **options)
-    alpha = sum(geometry._model.alpha) / 2
-    script = f"import pickle, sys; print(pickle.load(sys.stdin.buffer)._body({alpha}).fingerprint())"
+    alpha = sum(geometry._family.model.alpha) / 2
+    script = f"import pickle, sys; print(pickle.load(sys.stdin.buffer)._family.body({alpha}))"
     done = subprocess.run([sys.executable, "-c", script], input=pickle.dumps(geometry), capture_output=True, check=True)
-    assert done.stdout.decode().strip() == geometry._body(alpha).fingerprint()
+    assert done.stdout.decode().strip() == str(geometry._family.body(alpha))
 
 
 def test_a_model_in_a_module_pickles(tmp_path, monkeypatch):
-    (tmp_path / "their_beam.py").write_text((fekcal.geometry("dcb")._folder / "model.py").read_text())
+    (tmp_path / "their_beam.py").write_text((fekcal.geometry("dcb")._family.folder / "model.py").read_text())
     monkeypatch.syspath_prepend(tmp_path)
     (model,) = (each for each in vars(__import__("their_beam")).values() if hasattr(each, "loadings"))
     assert pickle.loads(pickle.dumps(fekcal.geometry(model))) == fekcal.geometry(model)

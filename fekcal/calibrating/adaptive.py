@@ -14,9 +14,9 @@ from fekcal.catalog.library import body_at, fingerprint
 from fekcal.curves import fitting
 from fekcal.curves.record import Axis, Conventions, FrontFit, RawPoint, Record, Series
 from fekcal.errors import FekcalError, finite
-from fekcal.model.body import Body
+from fekcal.model.body import Body, Body3D, section_of
 from fekcal.model.crack_lengths import poles
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.quantities import MOMENTS, TIP_KINDS
 from fekcal.model.solids import Slab
 from fekcal.solving.cache import package_versions
@@ -55,16 +55,14 @@ def _is_point(axes: Sequence[Axis]) -> bool:
     return len(axes) == 1 and axes[0].high - axes[0].low < 3 * POINT_WIDTH * axes[0].high
 
 
-def parameter_axis(geometry: Geometry, name: str, low: float, high: float) -> Axis:
+def parameter_axis(geometry: Family, name: str, low: float, high: float) -> Axis:
     """Lengths act through their logarithms, and a ratio through its odds."""
-    kind = geometry._model.parameters[name].kind
+    kind = geometry.model.parameters[name].kind
     floor = 0.0 if low > 0 and kind != "angle" else None
     return Axis(name, low, high, floor, 1.0 if floor is not None and kind == "ratio" and high < 1 else None)
 
 
-def spanning_axes(
-    geometry: Geometry, loading: str | None, spans: Mapping[str, tuple[float, float]]
-) -> tuple[Axis, ...]:
+def spanning_axes(geometry: Family, loading: str | None, spans: Mapping[str, tuple[float, float]]) -> tuple[Axis, ...]:
     """The range of alpha that the geometry and every corner of the spans allow, and then the spans."""
     own = [min(max(geometry.parameters[name], low), high) for name, (low, high) in spans.items()]
     corners = [geometry.with_parameters(**dict(zip(spans, at))) for at in {*product(*spans.values()), tuple(own)}]
@@ -75,7 +73,7 @@ def spanning_axes(
     return alpha, *(parameter_axis(geometry, name, *span) for name, span in spans.items())
 
 
-def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], settings: Settings) -> Record:
+def sweep_to_fit(geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> Record:
     """Fit every quantity over the axes, alpha first, and prove the fits at points that they did not use."""
     # A direction is not fitted: it jumps where the crack closes, and follows from KI and KII.
     settings = replace(settings, quantities=tuple(name for name in settings.quantities if name != "kink_angle"))
@@ -91,7 +89,7 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
     elif not is_solid:
         others = [axis.low for axis in axes[1:]]
         alphas = fitting.nodes(axes[0], 2 * counts[0] - 1).tolist()
-        require_one_material({x: body_at(geometry, loading, axes, (x, *others)) for x in alphas})
+        require_one_material({x: section_of(body_at(geometry, loading, axes, (x, *others))) for x in alphas})
     solving, misses = replace(settings, tolerance=tolerance / margin), []
     corners = product(*((axis.low, axis.high) for axis in axes)) if is_solid else ()
     if along := _front_axis([body_at(geometry, loading, axes, at) for at in corners], settings):
@@ -145,10 +143,10 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
     messages = dict.fromkeys(message for point in points for message in outcomes[point.at].warnings)
     return Record(
         geometry=geometry.name,
-        description=geometry._model.description,
-        in_catalog=geometry._folder is not None,
+        description=geometry.model.description,
+        in_catalog=geometry.folder is not None,
         parameters=dict(geometry.parameters),
-        parameter_kinds={name: parameter.kind for name, parameter in geometry._model.parameters.items()},
+        parameter_kinds={name: parameter.kind for name, parameter in geometry.model.parameters.items()},
         loading=loading,
         conventions=_shared_conventions(geometry, loading, axes, settings),
         source="fe",
@@ -156,7 +154,7 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
         axes=tuple(axes),
         curves=tuple(fits),
         tolerance=tolerance,
-        fingerprint=fingerprint(geometry, loading, axes, geometry._circuits),
+        fingerprint=fingerprint(geometry, loading, axes, geometry.has_circuits),
         versions=dict(package_versions()),
         front=FrontFit(along, tuple(fronts)) if along else None,
         warnings=tuple(f"at some crack lengths, {message}" for message in messages),
@@ -164,12 +162,12 @@ def sweep_to_fit(geometry: Geometry, loading: str, axes: Sequence[Axis], setting
     )
 
 
-def _shared_conventions(geometry: Geometry, loading: str, axes: Sequence[Axis], settings: Settings) -> Conventions:
+def _shared_conventions(geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> Conventions:
     """Where a parameter moves the line from alpha to a, no one line holds, and real lengths must be refused."""
     found = []
     for at in product(*(fitting.nodes(axis, 3).tolist() for axis in axes[1:])):
         variant = geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at)})
-        found.append(conventions(variant, variant._body(axes[0].low, loading), axes[0].low, settings))
+        found.append(conventions(variant, variant.body(axes[0].low, loading), axes[0].low, settings))
     laws = np.array([each.crack_length or (np.nan, np.nan) for each in found])
     return found[0] if np.ptp(laws, axis=0).max() < 1e-9 else structs.replace(found[0], crack_length=None)
 
@@ -210,11 +208,11 @@ def _fits(
 
 def _front_axis(bodies: Sequence[Body], settings: Settings) -> Axis | None:
     """The positions along a solid's front, if K is wanted and they are the same on all these bodies."""
-    ends = {tuple(body.solid.positions()[[0, -1]].tolist()) for body in bodies if body.solid}
+    shapes = [body.shape for body in bodies if isinstance(body, Body3D)]
+    ends = {tuple(shape.positions()[[0, -1]].tolist()) for shape in shapes}
     if len(ends) != 1 or not any(name in TIP_KINDS for name in settings.quantities):
         return None
-    (low, high), solid = ends.pop(), bodies[0].solid
-    assert solid
+    (low, high), solid = ends.pop(), shapes[0]
     # Stretched toward the free surfaces, and toward the ends of a slender ellipse.
     bounds = (
         (-solid.front_end, solid.front_end)

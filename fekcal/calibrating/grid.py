@@ -17,7 +17,7 @@ from fekcal.curves.record import Axis, Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite_list, unknown
 from fekcal.files import PathLike, check_target, write_text
 from fekcal.model.body import Body
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.material import Plane
 from fekcal.records.writing import as_csv
 from fekcal.solving import means
@@ -144,7 +144,7 @@ class Plan:
         if self._count > MOST_POINTS or not (self._count or fit):
             raise FekcalError(f"this sweep has {self._count:,} points; it must have from 1 to {MOST_POINTS:,}")
         for end in (min(self._alphas), max(self._alphas)) if self._alphas else ():
-            geometry._require_in_range(end)
+            geometry.require_in_range(end)
         self._axes = self._fitted_axes() if fit else ()
         if fit:
             self._geometry = geometry.with_parameters(
@@ -157,27 +157,27 @@ class Plan:
         self._settings = Settings(about.material, checked_quantities(body, names), tolerance)
         self._loading, self._conventions = body.loading, conventions(variant, body, at, self._settings)
 
-    def _points(self) -> Iterator[tuple[Geometry, float]]:
+    def _points(self) -> Iterator[tuple[Family, float]]:
         for values in product(*self._vary.values()):
             variant = self._geometry.with_parameters(**dict(zip(self._vary, values)))
             yield from ((variant, alpha) for alpha in self._alphas)
 
-    def _first_body(self) -> tuple[Geometry, float, Body]:
+    def _first_body(self) -> tuple[Family, float, Body]:
         """The first point that can be drawn. Where none of the first few hundred can, the request is at fault."""
         points = list(zip(range(300), self._points())) or [(0, (self._geometry, self._axes[0].low))]
         for _, (variant, alpha) in points:
-            if variant._builds(alpha, variant.parameters, self._loading):
-                return variant, alpha, variant._body(alpha, self._loading)
-        variant, alpha = self._geometry, sum(self._geometry._model.alpha) / 2
-        if len(points) < self._count and variant._builds(alpha, variant.parameters, self._loading):
-            return variant, alpha, variant._body(alpha, self._loading)
+            if variant.builds(alpha, variant.parameters, self._loading):
+                return variant, alpha, variant.body(alpha, self._loading)
+        variant, alpha = self._geometry, sum(self._geometry.model.alpha) / 2
+        if len(points) < self._count and variant.builds(alpha, variant.parameters, self._loading):
+            return variant, alpha, variant.body(alpha, self._loading)
         variant, alpha = points[0][1]
-        return variant, alpha, variant._body(alpha, self._loading)
+        return variant, alpha, variant.body(alpha, self._loading)
 
     def _fitted_axes(self) -> tuple[Axis, ...]:
         spans = {name: (min(values), max(values)) for name, values in self._vary.items()}
         for name, (low, high) in spans.items():
-            if low == high or self._geometry._model.parameters[name].kind == "count":
+            if low == high or self._geometry.model.parameters[name].kind == "count":
                 raise FekcalError(f"a fit needs {name} to vary smoothly between two values; set it to one instead")
         if len(spans) > MOST_FITTED_PARAMETERS:
             raise FekcalError(
@@ -201,7 +201,7 @@ class Plan:
         def bodies() -> Iterator[Body | FekcalError]:
             for variant, alpha in points:
                 try:
-                    yield variant._body(alpha, self._loading)
+                    yield variant.body(alpha, self._loading)
                 except FekcalError as error:
                     yield FekcalError(str(error))
 
@@ -215,15 +215,15 @@ class Plan:
         for number, (variant, alpha) in enumerate(points):
             values, status, message = found.pop(number)
             where: Row = {name: variant.parameters[name] for name in self._vary}
-            where |= {"alpha": alpha if variant._model.has_alpha else None}
+            where |= {"alpha": alpha if variant.model.has_alpha else None}
             fixed = {name: value for name, value in variant.parameters.items() if name not in where}
             row = where | blank | values | {"status": status, "message": message} | shared
             # A user's parameter may have the name of one of the table's own columns.
             rows.append(row | {f"parameter_{name}" if name in row else name: value for name, value in fixed.items()})
-        _warn(rows, [*self._vary, *(["alpha"] if self._geometry._model.has_alpha else [])])
+        _warn(rows, [*self._vary, *(["alpha"] if self._geometry.model.has_alpha else [])])
         return Sweep(rows, tuple(self._vary), self._conventions)
 
-    def _values(self, variant: Geometry, alpha: float, result: Result) -> tuple[Row, str, str]:
+    def _values(self, variant: Family, alpha: float, result: Result) -> tuple[Row, str, str]:
         if isinstance(result, FekcalError):
             return {}, "failed", str(result)
         if self._tip is not None and self._tip not in result.cross_checks:
@@ -239,7 +239,7 @@ class Plan:
         return values, "ok" if found.converged else "inexact", "; ".join(found.warnings)
 
 
-def _checked_grids(geometry: Geometry, vary: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
+def _checked_grids(geometry: Family, vary: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
     if not isinstance(vary, Mapping):
         raise FekcalError(f"vary is {vary!r:.60}; it must map parameters to lists of values")
     grids = {}

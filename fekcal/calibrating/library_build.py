@@ -9,8 +9,8 @@ from fekcal.calibrating.weights import has_weight_function, weight_function
 from fekcal.catalog import library
 from fekcal.curves.record import Record
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body
-from fekcal.model.geometry import Geometry
+from fekcal.model.body import Body, section_of
+from fekcal.model.family import Family
 from fekcal.solving.means import using
 from fekcal.solving.settings import SOLID_TOLERANCE, Settings, checked_quantities, prepared
 from fekcal.solving.subject import subject
@@ -18,7 +18,7 @@ from fekcal.solving.subject import subject
 FIXED_TOLERANCE, SPAN_TOLERANCE = 2e-5, 1e-4
 
 
-def current_record(geometry: Geometry, entry: library.Entry) -> Record | None:
+def current_record(geometry: Family, entry: library.Entry) -> Record | None:
     """The library's record for an entry, unless it is missing or stale."""
     variant = geometry.with_parameters(**entry.set)
     wanted = entry.loading, variant.parameters, spanning_axes(variant, entry.loading, entry.span)
@@ -32,7 +32,7 @@ def current_record(geometry: Geometry, entry: library.Entry) -> Record | None:
     return None
 
 
-def build(geometry: Geometry, rebuild: bool = False, executor: Executor | None = None) -> int:
+def build(geometry: Family, rebuild: bool = False, executor: Executor | None = None) -> int:
     """Fit whatever is missing or stale, saving after each record, and say how many that was."""
     entries = library.entries(geometry)
     records = [None if rebuild else current_record(geometry, entry) for entry in entries]
@@ -50,16 +50,16 @@ def _quantities(body: Body) -> tuple[str, ...]:
     return tuple(name for name in checked_quantities(body, None, everything=True) if name != "kink_angle")
 
 
-def _needs_weights(geometry: Geometry, entry: library.Entry, body: Body) -> bool:
+def _needs_weights(geometry: Family, entry: library.Entry, body: Body) -> bool:
     """Loadings differ in their weight function only where they hold the body differently."""
-    is_distinct = entry.loading == geometry.loadings[0] or bool(body.grips)
+    is_distinct = entry.loading == geometry.loadings[0] or bool(section_of(body).grips)
     return not (entry.span or entry.set) and is_distinct and has_weight_function(body)
 
 
-def _fitted(geometry: Geometry, entry: library.Entry) -> Record:
+def _fitted(geometry: Family, entry: library.Entry) -> Record:
     axes, material = spanning_axes(geometry, entry.loading, entry.span), subject(geometry).material
     body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
-    tolerance = SOLID_TOLERANCE if body.solid else SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
+    tolerance = SOLID_TOLERANCE if geometry.is_solid else SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
     settings = Settings(material, _quantities(body), tolerance)
     record = sweep_to_fit(
         prepared(geometry, entry.loading, material, settings.quantities), entry.loading, axes, settings

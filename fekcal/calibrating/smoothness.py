@@ -8,14 +8,14 @@ import numpy as np
 from fekcal.curves.record import Axis, Series
 from fekcal.curves.series import FittedCurve
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body
+from fekcal.model.plane_body import PlaneBody
 from fekcal.model.shapes import Curve, crossings
 
 # Doubling the nodes halves the error at a kink, and leaves it at a jump. A smooth curve soon gains far more.
 LEAST_GAIN_IN_TWO_DOUBLINGS = 7
 
 
-def require_one_material(bodies: Mapping[float, Body]) -> None:
+def require_one_material(bodies: Mapping[float, PlaneBody]) -> None:
     """K goes to zero or to infinity where a tip meets another material. The bodies are by rising alpha."""
     places = []
     for (low, first), (high, second) in pairwise(bodies.items()):

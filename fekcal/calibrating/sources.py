@@ -14,8 +14,9 @@ from fekcal.calibrating.adaptive import checked_range, point_range, sweep_to_fit
 from fekcal.calibrating.weights import has_weight_function, weight_function
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
-from fekcal.catalog.loading import geometry as find_geometry
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import Published, published
+from fekcal.curves.access import with_record
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Axis, Formula, Record, Series
 from fekcal.curves.series import at_parameters
@@ -23,7 +24,7 @@ from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
 from fekcal.expression.arithmetic import evaluate
 from fekcal.model.assembly import FACE, base_loading
 from fekcal.model.crack_lengths import poles
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.material import Material, Plane
 from fekcal.solving import means
 from fekcal.solving.settings import (
@@ -90,8 +91,8 @@ def calibration(
 def announced(found: Calibration) -> Calibration:
     """The calibration, once its warnings are issued."""
     if not found.converged:
-        warnings.warn(missed_tolerance(found._record.tolerance or 0), MissedTolerance, stacklevel=3)
-    for message in found._record.warnings:
+        warnings.warn(missed_tolerance(found.record.tolerance or 0), MissedTolerance, stacklevel=3)
+    for message in found.record.warnings:
         warnings.warn(message, FekcalWarning, stacklevel=3)
     return found
 
@@ -117,7 +118,7 @@ def calibration_of(
         ):
             saved = saved.with_face_stress(about.loading.removeprefix(FACE))
             about = replace_fields(about, loading=saved.loading)
-        return Calibration(_narrowed(_saved(saved, about), quantities, span, tol), saved._geometry, saved._weigher)
+        return with_record(saved, _narrowed(_saved(saved, about), quantities, span, tol))
     geometry = prepared(about.geometry, about.loading, about.material, quantities)
     if source not in ("auto", "library", "fe"):
         return Calibration(_narrowed(_published(geometry, about, source), quantities, span, None), geometry)
@@ -128,9 +129,9 @@ def calibration_of(
         raise FekcalError(f"the library cannot serve this: {stored}. Leave the source on auto to solve it")
     low, high = checked_range(span, geometry.range(about.loading), geometry.name)
     if at is not None:
-        geometry._body(at, about.loading)  # refuses an alpha outside the range
+        geometry.body(at, about.loading)  # refuses an alpha outside the range
         low, high = point_range(at, (low, high))
-    body = geometry._body(low, about.loading)
+    body = geometry.body(low, about.loading)
     settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
     axis = Axis("alpha", low, high, *poles(geometry, body.loading))
     weigher = (
@@ -146,14 +147,14 @@ def from_library(
 ) -> Calibration | str:
     """The library's calibration, or the reason that it has none."""
     geometry = about.geometry
-    if not geometry._folder:
+    if not geometry.folder:
         return "it holds only the catalog's geometries"
-    if geometry._thickened:
+    if geometry.is_thickened:
         return "it holds plane solves of this geometry, not solid ones"
     if about.loading and about.loading.startswith(FACE) and not about.is_solid:
         return _by_weight_function(about, about.loading, quantities, span, tol)
     middle = sum(geometry.range(about.loading)) / 2
-    body = geometry._body(middle, about.loading)
+    body = geometry.body(middle, about.loading)
     record = library.find(geometry, body.loading, about.material)
     if isinstance(record, str):
         return record
@@ -164,7 +165,7 @@ def from_library(
     # An elliptical crack changes shape as it grows, so it keeps its span of aspect.
     record = record if own.is_part_through else at_parameters(record, dict(geometry.parameters))
     record = replace(
-        record, parameters=dict(geometry.parameters), conventions=own, description=geometry._model.description
+        record, parameters=dict(geometry.parameters), conventions=own, description=geometry.model.description
     )
     return Calibration(
         _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
@@ -180,11 +181,11 @@ def _by_weight_function(
             f"under a stress on the faces it gives KI alone, to {WEIGHTED_TOLERANCE:g}, when that quantity is asked for"
         )
     base = from_library(replace_fields(about, loading=base_loading(loading)), (), span)
-    if isinstance(base, str) or not base._record.weight_function:
+    if isinstance(base, str) or not base.record.weight_function:
         return base if isinstance(base, str) else "it has no weight function for this case"
     weighted = base.with_face_stress(loading.removeprefix(FACE).partition("@")[0])
     # The supports after the @ change K, so they stay in the name.
-    return Calibration(replace(weighted._record, loading=loading)) if "@" in loading else weighted
+    return Calibration(replace(weighted.record, loading=loading)) if "@" in loading else weighted
 
 
 def _saved(saved: Calibration, about: Subject) -> Record:
@@ -193,7 +194,7 @@ def _saved(saved: Calibration, about: Subject) -> Record:
         raise FekcalError(
             "this calibration is for loading {}, {}, not for {}, {}; calibrate that case".format(*held, *asked)
         )
-    return saved._record
+    return saved.record
 
 
 def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None) -> Record:
@@ -217,21 +218,21 @@ def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] |
     return replace(record, range=allowed, tolerance=tol or record.tolerance)
 
 
-def _published(geometry: Geometry, about: Subject, name: str) -> Record:
+def _published(geometry: Family, about: Subject, name: str) -> Record:
     entries = {entry.id: entry for entry in published(geometry)}
     if name not in entries:
         raise unknown("source", name, ["auto", "library", "fe", *entries])
-    if geometry._thickened:
+    if geometry.is_thickened:
         raise FekcalError(f"{name} is a plane expression; use it without making the geometry solid")
     entry, loading = entries[name], about.loading or entries[name].loadings[0]
-    if not geometry._changed.keys() & entry.set.keys():
+    if not geometry.changed.keys() & entry.set.keys():
         geometry = geometry.with_parameters(**entry.set)
     if objection := entry.objection(geometry, loading):
         raise FekcalError(f"{name} {objection}; use the source auto for this case")
     return published_record(geometry, entry, loading, about.material)
 
 
-def published_record(geometry: Geometry, entry: Published, loading: str, material: Material) -> Record:
+def published_record(geometry: Family, entry: Published, loading: str, material: Material) -> Record:
     """The expression as a calibration, with the library's curve beside it to show its true error."""
     low, high = geometry.range(loading)
     span = max(low, entry.range[0]), min(high, entry.range[1])
@@ -239,14 +240,14 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
         raise FekcalError(
             f"{entry.id} is for alpha {entry.range[0]:g} to {entry.range[1]:g}, which this geometry does not reach"
         )
-    body, tree = geometry._body(span[0], loading), entry.tree(dict(geometry.parameters), material)
+    body, tree = geometry.body(span[0], loading), entry.tree(dict(geometry.parameters), material)
     stored = from_library(Subject(geometry, loading, material), [entry.quantity])
     axis = (
-        stored._record.axes[0]
+        stored.record.axes[0]
         if isinstance(stored, Calibration)
         else Axis("alpha", low, high, *poles(geometry, loading))
     )
-    reference = at_parameters(stored._record, stored.parameters).curves[0] if isinstance(stored, Calibration) else None
+    reference = at_parameters(stored.record, stored.parameters).curves[0] if isinstance(stored, Calibration) else None
     assert reference is None or isinstance(reference, Series)
     domain = None
     if entry.inverse:
@@ -262,10 +263,10 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
     doubt = f"{entry.id} is unconfirmed against its source: {', '.join(entry.unconfirmed)}"
     return Record(
         geometry=geometry.name,
-        description=geometry._model.description,
+        description=geometry.model.description,
         in_catalog=True,
         parameters=dict(geometry.parameters),
-        parameter_kinds={name: parameter.kind for name, parameter in geometry._model.parameters.items()},
+        parameter_kinds={name: parameter.kind for name, parameter in geometry.model.parameters.items()},
         loading=loading,
         conventions=conventions(geometry, body, span[0], Settings(material, (entry.quantity,), 0)),
         source=entry.id,
@@ -278,9 +279,9 @@ def published_record(geometry: Geometry, entry: Published, loading: str, materia
 
 def standard_for(curve: Calibration, quantity: str, inverse: bool = False, method: str = "") -> Calibration | None:
     """What a test standard gives for this quantity, if it covers the calibration's specimen; `method`'s own first."""
-    if not curve._record.in_catalog or curve.geometry not in folders():
+    if not curve.record.in_catalog or curve.geometry not in folders():
         return None
-    geometry, material = find_geometry(curve)._plane(), curve.conventions.material
+    geometry, material = family(curve).as_plane(), curve.conventions.material
     if curve.conventions.solid == "through" and material.plane == "3D":
         material = replace_fields(material, plane="stress")
     for entry in sorted(published(geometry), key=lambda entry: method not in entry.source):

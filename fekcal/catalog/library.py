@@ -12,8 +12,8 @@ import msgspec
 from fekcal.catalog.published import published
 from fekcal.curves import storage
 from fekcal.curves.record import Axis, Record
-from fekcal.model.body import Body
-from fekcal.model.geometry import Geometry
+from fekcal.model.body import Body, digest
+from fekcal.model.family import Family
 from fekcal.model.material import Material
 
 
@@ -33,12 +33,12 @@ class _Library(msgspec.Struct):
     records: tuple[Record, ...]
 
 
-def entries(geometry: Geometry) -> list[Entry]:
+def entries(geometry: Family) -> list[Entry]:
     """Every loading at the defaults, each variant that an expression is published for, then library.toml's."""
-    assert geometry._folder
+    assert geometry.folder
     found = [Entry(loading) for loading in geometry.loadings]
     found += [Entry(expression.loadings[0], expression.set) for expression in published(geometry)]
-    if (plan := geometry._folder / "library.toml").exists():
+    if (plan := geometry.folder / "library.toml").exists():
         planned = msgspec.convert(tomllib.loads(plan.read_text(encoding="utf-8")), _Plan).fit
         # A solid's span is as exact as a fit at one value, so it takes the place of those.
         spanned = {entry.loading for entry in planned if geometry.is_solid}
@@ -46,8 +46,8 @@ def entries(geometry: Geometry) -> list[Entry]:
     return [entry for index, entry in enumerate(found) if entry not in found[:index]]
 
 
-def records(geometry: Geometry) -> tuple[Record, ...]:
-    path = geometry._folder / "fit.json" if geometry._folder else None
+def records(geometry: Family) -> tuple[Record, ...]:
+    path = geometry.folder / "fit.json" if geometry.folder else None
     return _read(path, path.stat().st_mtime_ns) if path and path.exists() else ()
 
 
@@ -56,32 +56,29 @@ def _read(path: Path, modified: int) -> tuple[Record, ...]:
     return storage.read(path, "library", _Library).records
 
 
-def write(geometry: Geometry, fitted: Sequence[Record]) -> None:
-    assert geometry._folder
-    storage.write(geometry._folder / "fit.json", "library", {"records": fitted})
+def write(geometry: Family, fitted: Sequence[Record]) -> None:
+    assert geometry.folder
+    storage.write(geometry.folder / "fit.json", "library", {"records": fitted})
 
 
-def body_at(geometry: Geometry, loading: str | None, axes: Sequence[Axis], at: Sequence[float]) -> Body:
-    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])})._body(at[0], loading)
+def body_at(geometry: Family, loading: str | None, axes: Sequence[Axis], at: Sequence[float]) -> Body:
+    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])}).body(at[0], loading)
 
 
-def fingerprint(geometry: Geometry, loading: str, axes: Sequence[Axis], whole: bool) -> str:
+def fingerprint(geometry: Family, loading: str, axes: Sequence[Axis], whole: bool) -> str:
     """A digest of the bodies at the low, middle and high ends of the axes. It changes when the model does.
 
     whole: with the conductors of its potentials.
     """
-    geometry = replace(geometry, _circuits=False)
+    geometry = replace(geometry, has_circuits=False)
     stops = zip(*((axis.low, round((axis.low + axis.high) / 2, 6), axis.high) for axis in axes))
-    digests = "".join(body_at(geometry, loading, axes, at).fingerprint() for at in stops)
-    digests += (
-        body_at(replace(geometry, _circuits=True), loading, axes, [axis.low for axis in axes]).fingerprint()
-        if whole
-        else ""
-    )
+    digests = "".join(digest(body_at(geometry, loading, axes, at)) for at in stops)
+    if whole:
+        digests += digest(body_at(replace(geometry, has_circuits=True), loading, axes, [axis.low for axis in axes]))
     return hashlib.sha256(digests.encode()).hexdigest()[:16]
 
 
-def is_current(record: Record, geometry: Geometry) -> bool:
+def is_current(record: Record, geometry: Family) -> bool:
     if record.parameters.keys() != geometry.parameters.keys():
         return False
     return record.fingerprint == fingerprint(
@@ -92,7 +89,7 @@ def is_current(record: Record, geometry: Geometry) -> bool:
     )
 
 
-def find(geometry: Geometry, loading: str, material: Material) -> Record | str:
+def find(geometry: Family, loading: str, material: Material) -> Record | str:
     """The record that covers this case, or the reason that there is none."""
     held = [record for record in records(geometry) if record.loading == loading]
     if not held:
@@ -102,6 +99,6 @@ def find(geometry: Geometry, loading: str, material: Material) -> Record | str:
     for record in held:
         if record.conventions.material == material and record.covers(geometry.parameters):
             return record if is_current(record, geometry) else "the model has changed since it was fitted"
-    changed = ", ".join(f"{name} {value:g}" for name, value in geometry._changed.items())
+    changed = ", ".join(f"{name} {value:g}" for name, value in geometry.changed.items())
     spans = [f", and {axis.name} from {axis.low:g} to {axis.high:g}" for record in held for axis in record.axes[1:]]
     return f"it does not cover {changed}; it holds the default parameters{''.join(spans)}"

@@ -11,15 +11,17 @@ from typing import Any
 
 from fekcal import imports
 from fekcal.catalog.folders import folders, plugins
+from fekcal.catalog.geometry import Geometry
 from fekcal.curves import storage
+from fekcal.curves.access import family_at_hand
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike, read_bytes
 from fekcal.model.definition import Model, failing_line
+from fekcal.model.family import Family
 from fekcal.model.features import ModelError
-from fekcal.model.geometry import Geometry
 
-GeometryLike = Geometry | Model | Calibration | PathLike
+GeometryLike = Geometry | Family | Model | Calibration | PathLike
 LARGEST_MODEL_FILE = 1_000_000
 
 
@@ -40,10 +42,17 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
         >>> fekcal.geometry("ct", half_height=0.7).parameters["half_height"]
         0.7
     """
-    if isinstance(source, Geometry):
+    return Geometry(family(source, solid=solid, **parameters))
+
+
+def family(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -> Family:
+    """What `geometry` finds, for the other packages."""
+    if isinstance(source, Family):
         found = source
+    elif isinstance(source, Geometry):
+        found = source._family
     elif isinstance(source, Model):
-        found = Geometry._of(source.function.__name__, source)
+        found = Family.of(source.function.__name__, source)
     elif isinstance(source, Calibration):
         found = _geometry_of(source)
     elif not isinstance(source, str | os.PathLike):
@@ -54,7 +63,7 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
         found = _catalog_entry(str(source))
     elif Path(source).suffix == ".py":
         model = _run_model_file(Path(source))
-        found = Geometry._of(model.function.__name__, model)
+        found = Family.of(model.function.__name__, model)
     elif Path(source).suffix.lower() == ".json":
         found = _geometry_of(Calibration(storage.load(source)))
     elif Path(source).suffix.lower() in imports.SUFFIXES:
@@ -62,7 +71,7 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
         from fekcal.imports.modelling import imported_model
 
         setup = Setup(**{name: parameters.pop(name) for name in Setup.__dataclass_fields__ if name in parameters})
-        found = Geometry._of(Path(source).name, imported_model(Path(source), setup))
+        found = Family.of(Path(source).name, imported_model(Path(source), setup))
     elif str(source) in plugins():
         found = plugin(str(source))
     elif Path(source).suffix:
@@ -71,36 +80,34 @@ def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any)
         )
     else:
         raise unknown("geometry", str(source), [*folders(), *plugins()])
-    if solid and not found.is_solid and not found._model.has_alpha and "thickness" not in parameters:
+    if solid and not found.is_solid and not found.model.has_alpha and "thickness" not in parameters:
         raise FekcalError(
             f"{found.name} is drawn in its own units, so as a solid it needs its thickness in them; set that"
         )
-    return (found._solid() if solid else found).with_parameters(**parameters)
+    return (found.as_solid() if solid else found).with_parameters(**parameters)
 
 
-def _geometry_of(curve: Calibration) -> Geometry:
-    if curve._geometry:
-        return curve._geometry
-    if not curve._record.in_catalog:
+def _geometry_of(curve: Calibration) -> Family:
+    if found := family_at_hand(curve):
+        return found
+    if not curve.record.in_catalog:
         raise FekcalError(
             f"a calibration holds no code, so solving needs the model file of {curve.geometry}; give that"
         )
-    return geometry(curve.geometry, solid=bool(curve.conventions.solid), **curve.parameters)
+    return family(curve.geometry, solid=bool(curve.conventions.solid), **curve.parameters)
 
 
 @cache
-def _catalog_entry(name: str) -> Geometry:
+def _catalog_entry(name: str) -> Family:
     folder = folders()[name]
-    return Geometry._of(
-        name, replace(_run_model_file(folder / "model.py"), reload=partial(_catalog_model, name)), folder
-    )
+    return Family.of(name, replace(_run_model_file(folder / "model.py"), reload=partial(_catalog_model, name)), folder)
 
 
 def _catalog_model(name: str) -> Model:
-    return _catalog_entry(name)._model
+    return _catalog_entry(name).model
 
 
-def plugin(name: str) -> Geometry:
+def plugin(name: str) -> Family:
     """Another package's geometry. A published.toml or a fit.json beside a module named model.py is used too."""
     try:
         model = plugins()[name].load()
@@ -111,7 +118,7 @@ def plugin(name: str) -> Geometry:
     if not isinstance(model, Model):
         raise FekcalError(f"the entry point {name} must name a function made by define")
     file = Path(model.function.__code__.co_filename)
-    return Geometry._of(name, model, file.parent if file.name == "model.py" else None)
+    return Family.of(name, model, file.parent if file.name == "model.py" else None)
 
 
 def _run_model_file(path: Path) -> Model:

@@ -12,7 +12,7 @@ from fekcal.catalog.folders import folders
 from fekcal.errors import FekcalError
 from fekcal.expression.tree import Binary, Name, Node, constant
 from fekcal.model import thickening
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.material import Material
 from fekcal.model.solids import thickness_shares
 
@@ -60,7 +60,7 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
     def inverse(self) -> bool:
         return self.u is not None
 
-    def objection(self, geometry: Geometry, loading: str) -> str | None:
+    def objection(self, geometry: Family, loading: str) -> str | None:
         """Why the expression does not apply to this case, if it does not."""
         if loading not in self.loadings:
             return f"is for the loading {' or '.join(self.loadings)}, not {loading}"
@@ -71,22 +71,22 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
                 return f"is for {name} {covered}, not {geometry.parameters[name]:g}"
         return None
 
-    def departures(self, geometry: Geometry) -> dict[str, tuple[float, float]]:
+    def departures(self, geometry: Family) -> dict[str, tuple[float, float]]:
         """How far each parameter lies outside what the expression is for, and how far it may."""
         # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
         free = ("notch_", "pin_", "probe", "current_", *(["gauge_"] if self.quantity != "cmod" else []))
         # It is a solid's thickness and front that a plane expression is checked on.
-        if geometry._thickened:
+        if geometry.is_thickened:
             free += tuple(thickening.PARAMETERS)
         found = {}
         for name, value in geometry.parameters.items():
-            (low, high), is_length = self._span(geometry, name), geometry._model.parameters[name].kind == "length"
+            (low, high), is_length = self._span(geometry, name), geometry.model.parameters[name].kind == "length"
             allowed = is_length * DRAWING_TOLERANCE * (min(max(value, low), high) if name == "span" else 1)
             found[name] = max(low - value, value - high, 0), allowed
         return {name: pair for name, pair in found.items() if not name.startswith(free)}
 
-    def _span(self, geometry: Geometry, name: str) -> tuple[float, float]:
-        usual = self.set.get(name, geometry._model.parameters[name].default)
+    def _span(self, geometry: Family, name: str) -> tuple[float, float]:
+        usual = self.set.get(name, geometry.model.parameters[name].default)
         return self.covers.get(name, (usual, usual))
 
     def expanded(self, parameters: Mapping[str, float]) -> Node:
@@ -126,8 +126,8 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     expression: tuple[Published, ...] = ()
 
 
-def published(geometry: Geometry) -> tuple[Published, ...]:
-    file = _read(geometry._folder) if geometry._folder else _File()
+def published(geometry: Family) -> tuple[Published, ...]:
+    file = _read(geometry.folder) if geometry.folder else _File()
     return tuple(msgspec.structs.replace(entry, terms=file.terms) for entry in file.expression)
 
 

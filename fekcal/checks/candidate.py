@@ -76,11 +76,11 @@ class Candidate:
         self.fault: str | None = None  # what is wrong with its dimensions
         self._function = given if callable(given) else None
         self._physical: dict[str, Node] = {}
-        self._net_share = curve._net_share
+        self._net_share = curve.record.net_share
         self.variable: Node = Name("u" if self.u else "alpha")
         self.tree = self.variable if callable(given) else self._resolved(given, spelling)
         if not self._is_physical(self.tree):
-            self.notes += [f"In the normalization, {statement}." for statement in curve._groove_statements()]
+            self.notes += [f"In the normalization, {statement}." for statement in curve.record.groove_statements()]
 
     def _resolved(self, text: str, spelling: Spelling) -> Node:
         if not isinstance(text, str):
@@ -127,7 +127,7 @@ class Candidate:
         self._physical |= dict.fromkeys(
             _STRESS, Binary("/", Binary("*", unit_loads["s"], load), area) if by_force else load
         )
-        lengths = [name for name, kind in curve._record.parameter_kinds.items() if kind == "length"]
+        lengths = [name for name, kind in curve.record.parameter_kinds.items() if kind == "length"]
         self._physical |= {name: Binary("*", constant(curve.parameters[name]), width) for name in lengths}
         for name in sorted(free - self._physical.keys()):
             raise FekcalError(f"{unknown('name', name, self._physical)}; or bind it with --var {name}=…")

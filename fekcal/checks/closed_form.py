@@ -134,10 +134,10 @@ def fit(
 def _prefactors(curve: Calibration, quantity: str, given: str | None) -> list[Node]:
     if given is not None:
         return [user_tree(given, "alpha", curve.parameters)]
-    if usual := usual_prefactor(curve.geometry if curve._record.in_catalog else "", quantity):
+    if usual := usual_prefactor(curve.geometry if curve.record.in_catalog else "", quantity):
         return [parse(usual)]
     # With no custom to follow, try the powers that cracks and ligaments are known to bring.
-    ceiling = curve._record.axes[0].ceiling
+    ceiling = curve.record.axes[0].ceiling
     starts = ("1", "sqrt(alpha)", "alpha") if curve.conventions.reference == "force" else ("1",)
     ends = ["", *(f"/({ceiling:g}-alpha)**{power}" for power in (0.5, 1.5, 2) if ceiling)]
     return [parse(start + end) for start, end in product(starts, ends)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.catalog.published import Divisor, Published
+from fekcal.curves.access import largest_on_front
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
 
@@ -80,7 +81,7 @@ AS_STATED = Allowance()
 def is_judged_by_front(curve: Calibration, divisor: Divisor = "reference") -> bool:
     """Under anything but tension, K at one place on an elliptical front can pass through zero."""
     is_wanted = curve.loading != "tension" or divisor == "largest"
-    return curve.conventions.is_part_through and bool(curve._fronts) and is_wanted
+    return curve.conventions.is_part_through and bool(curve.record.front) and is_wanted
 
 
 class Reference:
@@ -97,13 +98,13 @@ class Reference:
     ) -> None:
         values = curve.value(quantity, alpha, tip=tip)
         # A published expression is the standard of a copy, so its own error does not count.
-        errors = curve.error(quantity, alpha, tip=tip) if curve._is_solved else 0 * alpha
+        errors = curve.error(quantity, alpha, tip=tip) if curve.record.is_solved else 0 * alpha
         self.alpha, (self.inputs, self.targets) = alpha, (values, alpha) if inverse else (alpha, values)
         self.scales = np.ones_like(alpha) if inverse else values
         self.errors = np.abs(errors / (curve.slope(quantity, alpha, tip=tip) if inverse else 1))
         law = curve.conventions.crack_length
         if is_judged_by_front(curve, divisor) and not inverse:
-            self.scales = np.maximum(np.abs(values), curve._front_curves(tip).largest(alpha)[0])
+            self.scales = np.maximum(np.abs(values), largest_on_front(curve, alpha, tip)[0])
         if quantity == "T" and not inverse and "KI" in curve.quantities and law:
             # T passes through zero, so it is judged as its tolerance is.
             nominal = np.abs(curve.value("KI", alpha, tip=tip))

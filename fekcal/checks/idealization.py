@@ -5,19 +5,20 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fekcal.catalog.loading import geometry
+from fekcal.catalog.loading import family
 from fekcal.checks.comparison import Check
 from fekcal.errors import FekcalError, FekcalWarning
-from fekcal.model.body import PinPressure
-from fekcal.model.geometry import Geometry
+from fekcal.model.body import section_of
+from fekcal.model.family import Family
+from fekcal.model.plane_body import PinPressure
 from fekcal.solving.solve import solve
 
 NOTCH_HEIGHT, PRECRACK = 0.0625, 0.05
-Variant = Callable[[float], Geometry]
+Variant = Callable[[float], Family]
 
 
-def _variants(model: Geometry, check: Check) -> Iterator[tuple[str, Variant]]:
-    parameters, body = model.parameters, model._body(check.at, check.loading)
+def _variants(model: Family, check: Check) -> Iterator[tuple[str, Variant]]:
+    parameters, body = model.parameters, section_of(model.body(check.at, check.loading))
     if "pin_arc" in parameters and any(isinstance(load, PinPressure) for load in body.edge_loads):
         for arc in (arc for arc in (20, 90) if arc != parameters["pin_arc"]):
             yield f"a pin contact of {arc}°", lambda _, arc=arc: model.with_parameters(pin_arc=arc)  # type: ignore[misc]
@@ -34,10 +35,10 @@ def _variants(model: Geometry, check: Check) -> Iterator[tuple[str, Variant]]:
 
 
 def idealization_notes(check: Check) -> list[str]:
-    if check.claimed is None or not check.calibration._is_solved or not np.isfinite(check.worst):
+    if check.claimed is None or not check.calibration.record.is_solved or not np.isfinite(check.worst):
         return []
     try:
-        model = geometry(check.calibration)
+        model = family(check.calibration)
         shifts = {words: _shift(check, variant) for words, variant in _variants(model, check)}
     except FekcalError as error:
         return [f"Its sensitivity to the idealization was not tried: {error}"]
@@ -61,7 +62,7 @@ def _shift(check: Check, variant: Variant) -> np.ndarray | None:
     for alpha in sorted({check.at, *(low + (high - low) * np.linspace(0, 1, 6) ** 1.5).clip(low, high).tolist()}):
         try:
             model = variant(alpha)
-            model._body(alpha, check.loading)
+            model.body(alpha, check.loading)
         except FekcalError:
             continue  # no such body at this crack length
         with warnings.catch_warnings():

@@ -59,7 +59,7 @@ def crack_length(curve: Calibration) -> Node:
 
 def loads(curve: Calibration) -> dict[str, Node]:
     """The force and the nominal stress that go with fekcal's unit load, at W = B = 1."""
-    stress = parse(nominal_stress(curve.geometry if curve._record.in_catalog else "", curve.loading))
+    stress = parse(nominal_stress(curve.geometry if curve.record.in_catalog else "", curve.loading))
     stress = stress.substituted({name: constant(value) for name, value in curve.parameters.items()})
     return {"P": constant(1), "s": stress if curve.conventions.reference == "force" else constant(1)}
 

@@ -9,7 +9,7 @@ from msgspec import structs
 from fekcal.arrays import Array
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
-from fekcal.catalog.loading import geometry
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import Published, published
 from fekcal.checks.candidate import Candidate, Spelling
 from fekcal.checks.comparison import AS_STATED, SAMPLES, Allowance, Check, Reference, Repair, judged
@@ -25,9 +25,9 @@ SEARCH_POINTS = 41
 
 def relatives(curve: Calibration, quantity: str, inverse: bool) -> dict[str, Published]:
     """The expressions that are published for the same thing, those for these very parameters first."""
-    if not curve._record.in_catalog or curve.geometry not in folders():
+    if not curve.record.in_catalog or curve.geometry not in folders():
         return {}
-    model = geometry(curve)
+    model = family(curve)
     entries = [
         e for e in published(model) if (e.quantity, e.inverse) == (quantity, inverse) and curve.loading in e.loadings
     ]
@@ -41,7 +41,7 @@ def published_values(entry: Published, curve: Calibration, inputs: Array) -> Arr
 
 
 def default_accuracy(curve: Calibration, inverse: bool) -> float:
-    return COPY_ACCURACY if not curve._is_solved else DEFAULT_INVERSE_ACCURACY if inverse else DEFAULT_ACCURACY
+    return COPY_ACCURACY if not curve.record.is_solved else DEFAULT_INVERSE_ACCURACY if inverse else DEFAULT_ACCURACY
 
 
 def check_expression(
@@ -76,7 +76,7 @@ def check_expression(
         reference, known = coarse(span)
     allowance = AS_STATED
     if accuracy is None:
-        claim = source.claimed if source and curve._is_solved else None
+        claim = source.claimed if source and curve.record.is_solved else None
         allowance = Allowance.of(source) if source and claim and same else allowance
         accuracy = claim or default_accuracy(curve, spelling.inverse)
         notes.append(
@@ -106,7 +106,7 @@ def check_expression(
         check, notes = replace(check, verdict="exceeds", holds_over=None, holding=()), [*notes, candidate.fault]
     repairs: Sequence[Repair] = ()
     if same and check.verdict == "exceeds":
-        model = geometry(curve)
+        model = family(curve)
         objection = entries[same[0]].objection(model, curve.loading)
         outside = span[0] < entries[same[0]].range[0] or span[1] > entries[same[0]].range[1]
         why = objection or (
@@ -142,7 +142,7 @@ def _elsewhere(curve: Calibration, quantity: str, reference: Reference, values: 
     if reference.inputs is not reference.alpha:
         return None
     fitting = []
-    for model in map(geometry, folders()):
+    for model in map(family, folders()):
         for entry in (entry for entry in published(model) if not entry.inverse):
             parameters = {**model.parameters, **entry.set}
             forms = (

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from fekcal.calibrating.sources import calibration
-from fekcal.catalog.loading import geometry as find_geometry
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import Published, published
 from fekcal.checks.comparison import AS_STATED, SAMPLES, Allowance, Check, deviation, judged
 from fekcal.checks.own_expression import published_values
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 
 
 def published_checks(
-    given: Geometry | Calibration,
+    given: Family | Calibration,
     names: list[str],
     span: Sequence[float] | None,
     accuracy: float | None,
@@ -26,10 +26,10 @@ def published_checks(
     is_audit: bool,
 ) -> list[Check]:
     saved = given if isinstance(given, Calibration) else None
-    if saved and not saved._record.in_catalog:
+    if saved and not saved.record.in_catalog:
         return []
     model, loading = (
-        find_geometry(given),
+        family(given),
         options.get("loading") or (saved and saved.loading),
     )
     if options.get("source", "auto") not in ("auto", "library", "fe"):
@@ -70,14 +70,14 @@ def published_checks(
     return [checks[entry.id] for entry in entries if entry.id in checks]
 
 
-def _is_chosen(model: Geometry, entry: Published, name: str) -> bool:
+def _is_chosen(model: Family, entry: Published, name: str) -> bool:
     """Whether the user has set a parameter to a value that the expression covers."""
     low, high = entry.covers.get(name, (math.inf, math.inf))
-    return name in model._changed and low <= model.parameters[name] <= high
+    return name in model.changed and low <= model.parameters[name] <= high
 
 
 def _published_check(
-    model: Geometry, entry: Published, curve: Calibration, alpha: np.ndarray, accuracy: float | None
+    model: Family, entry: Published, curve: Calibration, alpha: np.ndarray, accuracy: float | None
 ) -> Check:
     allowance = AS_STATED if accuracy else Allowance.of(entry)
     found = deviation(

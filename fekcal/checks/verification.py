@@ -10,7 +10,7 @@ import numpy as np
 
 from fekcal.calibrating.sources import calibration, from_library
 from fekcal.catalog.folders import folders
-from fekcal.catalog.loading import geometry as find_geometry
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
 from fekcal.checks.candidate import Spelling
 from fekcal.checks.comparison import Check
@@ -20,12 +20,12 @@ from fekcal.checks.published_checks import published_checks
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite, finite_list, unknown
 from fekcal.files import PathLike
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.solving.subject import Source, opened, subject
 
 MOST_CASES = 200
 ASPECTS = 1.0, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1.25, 1.5, 2.0
-Given = Geometry | Calibration
+Given = Family | Calibration
 
 
 def verify(
@@ -156,7 +156,7 @@ def verify(
 
 def _has_every_aspect(given: Given, options: Mapping[str, Any]) -> bool:
     """Whether this is an elliptical crack of no chosen shape, which the library can give in all of them."""
-    if isinstance(given, Calibration) or given._changed or "aspect" not in given.parameters or not given.is_solid:
+    if isinstance(given, Calibration) or given.changed or "aspect" not in given.parameters or not given.is_solid:
         return False
     physics = {name: options.get(name) for name in ("plane", "nu", "material")}
     stored = from_library(subject(given, None, **physics), tol=options.get("tol"))
@@ -165,7 +165,7 @@ def _has_every_aspect(given: Given, options: Mapping[str, Any]) -> bool:
 
 def _usual_quantity(given: Given, against: str | None, inverse: bool, loading: str | None) -> str:
     if against:
-        entries = {entry.id: entry for entry in published(find_geometry(given))}
+        entries = {entry.id: entry for entry in published(family(given))}
         if against not in entries:
             raise unknown("published expression", against, entries)
         return entries[against].quantity

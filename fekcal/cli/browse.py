@@ -6,6 +6,7 @@ import click
 
 from fekcal.catalog.summaries import summaries
 from fekcal.cli import common, options
+from fekcal.curves.access import drawn_record
 from fekcal.files import check_target
 from fekcal.report import text
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
@@ -44,13 +45,13 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
     if isinstance(given, Calibration):
         curve = request.calibration()
         title, loading, output = curve.geometry, curve.loading, calibration_output(curve)
-        drawing = curve._whole_record().drawing if alpha is None else None
+        drawing = drawn_record(curve).drawing if alpha is None else None
         drawing = drawing or (draw(request.about.geometry, alpha, loading) if plot else None)
-    elif given._model.file:
+    elif given.model.file:
         from fekcal.imports.modelling import traced
         from fekcal.report.imported import tracing_drawing, tracing_output
 
-        found = traced(given._model.file, given._changed)
+        found = traced(given.model.file, given.changed)
         title, drawing, output = given.name, tracing_drawing(found), tracing_output(given.name, found, given.parameters)
     else:
         drawing = draw(given, alpha, loading)

@@ -11,6 +11,7 @@ from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.corrosion import compare_compliance, kiscc
 from fekcal.lab.initiation import rising_load
+from fekcal.lab.specimen import piece_of
 from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import CRACK_ROLES
 from fekcal.report.methods import Result
@@ -59,7 +60,9 @@ def _compliance_table(run: Bench, columns: Columns, flags: dict[str, Any]) -> No
         crack_columns.gauge_for(columns, "compliance", flags["gauge"]),
     )
     taken, specimen = run.take(columns, role, "compliance")[1], run.specimen(gauge)
-    fit = compare_compliance(specimen, **crack_columns.as_lengths(taken, role, columns, specimen, None), gauge=gauge)
+    fit = compare_compliance(
+        specimen, **crack_columns.as_lengths(taken, role, columns, piece_of(specimen), None), gauge=gauge
+    )
     rows = {name: (getattr(fit, name), None) for name in ("alpha", "measured", "fitted", "computed")}
     rows["deviation"] = fit.measured / fit.computed - 1, None
     form = f"{run.curve.conventions.normalizations[gauge]} = C0 + C1·alpha + C2·alpha² + C3·alpha³"
@@ -118,7 +121,7 @@ def _held_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
         )
         role, taken["compliance"] = "compliance", units.quantity(moves / np.maximum(force, 1e-20), units.COMPLIANCE)
     specimen = run.specimen(*crack_columns.quantities_for(run, role, gauge), *([gauge] if flags["opening"] else []))
-    taken = crack_columns.as_lengths(taken, role, columns, specimen, flags["first_a"])
+    taken = crack_columns.as_lengths(taken, role, columns, piece_of(specimen), flags["first_a"])
     if on_sides := taken.pop("sides", None):
         taken.setdefault("a", sum(on_sides.values()) / len(on_sides))
     stated = {name: flags.pop(name) for name in list(flags) if name not in ("a", "which", "force_rate")}

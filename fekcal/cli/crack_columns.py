@@ -7,7 +7,7 @@ import numpy as np
 from fekcal import units
 from fekcal.cli.bench import Bench
 from fekcal.errors import FekcalError
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 from fekcal.records.roles import Columns
 from fekcal.records.specimens import sides
 from fekcal.records.vocabulary import CRACK_ROLES, LOAD_LINE, WHOLE_LENGTH
@@ -54,11 +54,9 @@ def quantities_for(run: Bench, role: str, gauge: str) -> list[str]:
     return ([gauge] if role == "compliance" else []) + (["potential"] if has_potential else [])
 
 
-def as_lengths(
-    taken: dict[str, Any], role: str, columns: Columns, specimen: Specimen, first_a: str | None
-) -> dict[str, Any]:
+def as_lengths(taken: dict[str, Any], role: str, columns: Columns, piece: Piece, first_a: str | None) -> dict[str, Any]:
     """With ratios, whole lengths and extensions as lengths a, potentials referred to their reference, and any `sides`."""
-    taken, is_center = dict(taken), specimen.calibration.conventions.is_half_length
+    taken, is_center = dict(taken), piece.calibration.conventions.is_half_length
     places = [name for name in taken if name != role and columns.roles.get(name) is columns.roles[role]]
     if role in ("2a", "2a/W") and not is_center:
         raise FekcalError("the record gives 2a, but this geometry has no center crack; choose with --column a=HEADER")
@@ -77,21 +75,21 @@ def as_lengths(
             "the record gives the crack's extension, not its length; add --first-a, the length at the first reading"
         )
     if role == "a" and not places and "a" not in columns.reading.columns and len(columns.candidates("a/W")) == 1:
-        gaps = columns.values("a/W") - columns.values("a") / specimen._width
+        gaps = columns.values("a/W") - columns.values("a") / piece.width
         if abs(np.nanmedian(gaps)) > 0.01 and not (
-            is_center and abs(np.nanmedian(gaps - columns.values("a") / specimen._width)) < 0.01
+            is_center and abs(np.nanmedian(gaps - columns.values("a") / piece.width)) < 0.01
         ):
             raise FekcalError(
                 "the record's a and a/W do not agree for this W; check W, or choose with --column a=HEADER or --column a/W=HEADER"
             )
     for name in [*places, *([role] if role in taken else [])] if role not in ("compliance", "potential") else ():
         values = taken.pop(name)
-        lengths = values * specimen._width if role.endswith("/W") else units.read(role, values, units.LENGTH)
+        lengths = values * piece.width if role.endswith("/W") else units.read(role, values, units.LENGTH)
         if role == "extension":
             if np.mean(np.diff(lengths) < 0) > 0.1 and abs(lengths[-1] - lengths[0]) < 0.5 * np.ptp(lengths):
                 raise FekcalError("the extensions do not add up from row to row; give the growth since the start")
             lengths = (lengths - lengths[0]) / (2 if is_center and columns.says(name, WHOLE_LENGTH) else 1)
-            lengths += units.positive("first_a", first_a, units.LENGTH, specimen._width)
+            lengths += units.positive("first_a", first_a, units.LENGTH, piece.width)
         taken["a" if name == role else name] = units.quantity(
             lengths / (2 if role.startswith("2a") else 1), units.LENGTH
         )

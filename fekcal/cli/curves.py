@@ -6,6 +6,7 @@ import click
 
 from fekcal.cli import common, options
 from fekcal.cli.request import Request
+from fekcal.curves.access import warn_of_overlap, with_dimensions
 from fekcal.errors import unknown
 from fekcal.files import check_target
 
@@ -40,7 +41,7 @@ def calibrate_command(
     filing, request = common.filing(flags), Request(name, flags, span)
     request.print_import_notes()
     dimensions = request.dimensions()
-    curve = request.calibration(quantities, request.span(span))._with(dimensions=dimensions)
+    curve = with_dimensions(request.calibration(quantities, request.span(span)), dimensions)
     if dimensions:
         request.specimen(curve)  # refuses sizes that do not go together
     with common.progress_bar():
@@ -97,9 +98,9 @@ def table_command(
     low, high = curve.range
     alphas = alphas or [low, *(step / 20 for step in range(int(20 * low + 1e-9) + 1, int(20 * high - 1e-9) + 1)), high]
     common.emit(points.curve_output(curve, alphas, tip, extrapolate), output_format)
-    for statement in curve._groove_statements():
+    for statement in curve.record.groove_statements():
         common.notice(f"Note: {statement}.")
-    curve._warn_of_overlap([each for each in alphas if low <= each <= high])
+    warn_of_overlap(curve, [each for each in alphas if low <= each <= high])
 
 
 @click.command("build-library")
@@ -111,13 +112,11 @@ def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
     """Refit the catalog's fit.json files that are missing or stale. Stopped, it resumes where it was."""
     from fekcal.calibrating.library_build import build
     from fekcal.catalog.folders import folders, plugins
-    from fekcal.catalog.loading import geometry
+    from fekcal.catalog.loading import family
 
-    for name in (
-        name for name in names if name not in folders() and not (name in plugins() and geometry(name)._folder)
-    ):
+    for name in (name for name in names if name not in folders() and not (name in plugins() and family(name).folder)):
         raise unknown("catalog geometry", name, folders())
     for name in names or folders():
         with common.progress_bar():
-            count = build(geometry(name), rebuild)
+            count = build(family(name), rebuild)
         click.echo(f"{name}: {f'{count} refitted' if count else 'current'}")

@@ -14,6 +14,7 @@ from fekcal.lab.closure import opening_force
 from fekcal.lab.growth import e647
 from fekcal.lab.growth_fits import Growth, paris_fit, paris_notes
 from fekcal.lab.planning import shedding_schedule
+from fekcal.lab.specimen import piece_of
 from fekcal.records import cycle_loads, specimens
 from fekcal.records.rate_tables import RATE_ROLES
 from fekcal.records.roles import Columns
@@ -130,7 +131,7 @@ def e647_command(**flags: Any) -> None:
         name: e647(
             specimen,
             **flags,
-            **crack_columns.as_lengths(taken, role, view, specimen, flags["first_a"]),
+            **crack_columns.as_lengths(taken, role, view, piece_of(specimen), flags["first_a"]),
             standard=run.standard,
         )
         for name, (view, taken) in tests.items()
@@ -160,7 +161,7 @@ def shedding_command(**flags: Any) -> None:
     run = Bench(flags)
     specimen = run.specimen()
     found = shedding_schedule(specimen, **flags)
-    forces = {name: (getattr(found, name), specimen._load_dimension) for name in ("force_max", "force_min")}
+    forces = {name: (getattr(found, name), piece_of(specimen).load_dimension) for name in ("force_max", "force_min")}
     run.finish(
         Result(
             run.system, found.basis, [], {}, {"a": (found.a, LENGTH), "delta_K": (found.delta_K, INTENSITY), **forces}

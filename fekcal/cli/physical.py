@@ -10,11 +10,13 @@ from fekcal.arrays import Array
 from fekcal.calibrating.sources import standard_for
 from fekcal.cli import common, options
 from fekcal.cli.request import Request
+from fekcal.curves.access import warn_of_overlap
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import TOUCHING
 from fekcal.errors import FekcalError
+from fekcal.lab.piece import Piece
 from fekcal.lab.potentials import wiring
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import piece_of
 from fekcal.report.physical import Sheet
 
 if TYPE_CHECKING:
@@ -30,10 +32,10 @@ known_crack = options.together(
 )
 
 
-def _alpha(specimen: Specimen, a: str | None, alpha: float | None) -> float:
+def _alpha(piece: Piece, a: str | None, alpha: float | None) -> float:
     if (a is None) == (alpha is None):
         raise FekcalError("give the crack length once: --a with its unit, or --alpha")
-    return float(specimen.alpha(a) if a is not None else specimen._alpha(specimen._length(alpha)))
+    return float(piece.read_alpha(a) if a is not None else piece.alpha(piece.length(alpha)))
 
 
 def _one_of(**flags: object) -> None:
@@ -55,11 +57,11 @@ def _tip_notes(curve: Calibration, tip: str | None) -> list[str]:
     return [f"K is that of the tip {tip or curve.tips[0]}; --tip chooses from {', '.join(curve.tips)}."]
 
 
-def _standard(specimen: Specimen, quantity: str, alpha: float, inverse: bool = False) -> Specimen | None:
-    curve = specimen.calibration
+def _standard(piece: Piece, quantity: str, alpha: float, inverse: bool = False) -> Piece | None:
+    curve = piece.calibration
     standard = standard_for(curve, quantity, inverse)
     if standard and standard.source != curve.source and standard.range[0] <= alpha <= standard.range[1]:
-        return specimen._with_calibration(standard)
+        return piece.with_calibration(standard)
     return None
 
 
@@ -82,19 +84,19 @@ def _read_profile(path: str, reading: "Reading") -> tuple[Array, Array]:
     return (x, stress) if x[0] <= x[-1] else (x[::-1], stress[::-1])
 
 
-def _profile_sheet(specimen: Specimen, alpha: float, table: tuple[Array, Array], tip: str | None, system: str) -> Sheet:
-    weighted = specimen._under_profile(*table)
+def _profile_sheet(piece: Piece, alpha: float, table: tuple[Array, Array], tip: str | None, system: str) -> Sheet:
+    weighted = piece.under_profile(*table)
     (own,) = weighted.calibration.tips
     if tip not in (None, own):
         raise FekcalError(f"the weight function is that of the tip {own} alone, not of {tip}; solve under face:EXPR")
-    sheet, value = Sheet(weighted, system), weighted._intensity(alpha)
-    if len(specimen.calibration.tips) > 1:
+    sheet, value = Sheet(weighted, system), weighted.intensity(alpha)
+    if len(piece.calibration.tips) > 1:
         sheet.notes.append(f"K is that of the tip {own}.")
-    if specimen.calibration.conventions.is_half_length:
+    if piece.calibration.conventions.is_half_length:
         sheet.notes.append("x is the distance from the crack's center, and the stress is the same on both sides.")
-    weighted.calibration._warn_of_overlap(alpha)
-    sheet.add("KI", value, units.INTENSITY, value * weighted._relative_error("KI", alpha))
-    sheet.add("a", specimen._length(alpha), units.LENGTH)
+    warn_of_overlap(weighted.calibration, alpha)
+    sheet.add("KI", value, units.INTENSITY, value * weighted.relative_error("KI", alpha))
+    sheet.add("a", piece.length(alpha), units.LENGTH)
     sheet.add("alpha", alpha, None)
     if value < 0:
         sheet.notes.append("A negative K is meaningful only when added to a load's that keeps the crack open.")
@@ -105,19 +107,19 @@ def _potential_sheet(request: Request, ratio: float, reference: str | None, syst
     if reference is None:
         raise FekcalError("a potential ratio needs the crack length that V_ref was read at; give --a-ref")
     curve = request.calibration(("potential",))
-    specimen = request.specimen(curve)
-    known = specimen.alpha(reference)
-    alpha = specimen._alpha_from_potential(ratio, known)
+    piece = piece_of(request.specimen(curve))
+    known = piece.read_alpha(reference)
+    alpha = piece.alpha_from_potential(ratio, known)
     error = (curve.error("potential", alpha) + ratio * curve.error("potential", known)) / abs(
         curve.slope("potential", alpha)
     )
-    sheet = Sheet(specimen, system)
+    sheet = Sheet(piece, system)
     sheet.notes.append(wiring(curve))
-    sheet.add("a", specimen._length(alpha), units.LENGTH, error * specimen._rate * specimen._width)
-    if standard := _standard(specimen, "potential", alpha):
+    sheet.add("a", piece.length(alpha), units.LENGTH, error * piece.length_rate * piece.width)
+    if standard := _standard(piece, "potential", alpha):
         with suppress(FekcalError):
-            theirs = standard._length(standard._alpha_from_potential(ratio, known))
-            sheet.compare("a", standard.calibration.source, theirs, specimen._length(alpha), units.LENGTH)
+            theirs = standard.length(standard.alpha_from_potential(ratio, known))
+            sheet.compare("a", standard.calibration.source, theirs, piece.length(alpha), units.LENGTH)
     sheet.add("alpha", alpha, None, error)
     return sheet
 
@@ -184,47 +186,47 @@ def k_command(
     curve = request.calibration(wanted, at=request.only_alpha(a, alpha))
     if curve.conventions.is_part_through:
         _unused("for a part-through crack, which has no gauge", E=request.sizes.get("E"))
-    specimen = request.specimen(curve)
-    alpha, gauge = _alpha(specimen, a, alpha), gauge or "cmod"
+    piece = piece_of(request.specimen(curve))
+    alpha, gauge = _alpha(piece, a, alpha), gauge or "cmod"
     if table:
-        return common.emit(_profile_sheet(specimen, alpha, table, tip, system).output(), output_format)
-    curve._warn_of_overlap(alpha)
-    per_load, error = specimen._intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
+        return common.emit(_profile_sheet(piece, alpha, table, tip, system).output(), output_format)
+    warn_of_overlap(curve, alpha)
+    per_load, error = piece.intensity(alpha, "KI", tip) if "KI" in curve.quantities or target else 0.0, None
     if target:
-        load, error = specimen._load_for_K(alpha, target, tip), specimen._governing_intensity(alpha, tip)[1]
+        load, error = piece.load_for_K(alpha, target, tip), piece.governing_intensity(alpha, tip)[1]
         if load < 0 and per_load < 0:
             common.notice("warning: this loading closes the crack here, so the target takes the load reversed")
     elif opening:
-        load, error = specimen._load_for_opening(alpha, opening, gauge), specimen._relative_error(gauge, alpha)
+        load, error = piece.load_for_opening(alpha, opening, gauge), piece.relative_error(gauge, alpha)
     else:
-        load = specimen._load(force, stress)
+        load = piece.read_load(force, stress)
 
-    sheet = Sheet(specimen, system)
+    sheet = Sheet(piece, system)
     sheet.notes += _tip_notes(curve, tip)
     for mode in [name for name in curve.quantities if name.startswith("KI")] or ["KI"]:
-        value = load * specimen._intensity(alpha, mode, tip)
-        relative = specimen._relative_error(mode, alpha, tip) + (error or 0)
+        value = load * piece.intensity(alpha, mode, tip)
+        relative = piece.relative_error(mode, alpha, tip) + (error or 0)
         is_target = target and mode == "KI" and not curve.conventions.is_part_through
         sheet.add(mode, value, units.INTENSITY, None if is_target else value * relative)
-    if curve._fronts:
-        sheet.add_front(curve.front(alpha, tip=tip), load * specimen._nominal_intensity(alpha))
-    if standard := _standard(specimen, "KI", alpha):
+    if curve.record.front:
+        sheet.add_front(curve.front(alpha, tip=tip), load * piece.nominal_intensity(alpha))
+    if standard := _standard(piece, "KI", alpha):
         sheet.compare(
-            "KI", standard.calibration.source, load * standard._intensity(alpha), load * per_load, units.INTENSITY
+            "KI", standard.calibration.source, load * standard.intensity(alpha), load * per_load, units.INTENSITY
         )
-    elif curve._is_solved and not curve.conventions.is_part_through:
+    elif curve.record.is_solved and not curve.conventions.is_part_through:
         sheet.notes.append("No test standard's expression covers this case.")
-    sheet.add(curve.conventions.reference, load, specimen._load_dimension, None if error is None else load * error)
-    sheet.add("a", specimen._length(alpha), units.LENGTH)
+    sheet.add(curve.conventions.reference, load, piece.load_dimension, None if error is None else load * error)
+    sheet.add("a", piece.length(alpha), units.LENGTH)
     if curve.conventions.is_part_through and "aspect" in curve.parameters:
-        sheet.add("c", specimen._length(alpha) / curve.parameters["aspect"], units.LENGTH)
+        sheet.add("c", piece.length(alpha) / curve.parameters["aspect"], units.LENGTH)
     sheet.add("alpha", alpha, None)
-    for each in curve.quantities if specimen._modulus else ():
+    for each in curve.quantities if piece.modulus else ():
         if curve.conventions.quantity(each).is_compliance:
-            compliance = specimen._compliance(alpha, each)
-            error = compliance * specimen._relative_error(each, alpha)
-            sheet.add(f"{each}_compliance", compliance, specimen._compliance_dimension(each), error, f"{each} per load")
-    if load * per_load < 0 and specimen._relative_error("KI", alpha, tip) < 1 and (load < 0 or not curve._fronts):
+            compliance = piece.compliance(alpha, each)
+            error = compliance * piece.relative_error(each, alpha)
+            sheet.add(f"{each}_compliance", compliance, piece.compliance_dimension(each), error, f"{each} per load")
+    if load * per_load < 0 and piece.relative_error("KI", alpha, tip) < 1 and (load < 0 or not curve.record.front):
         common.notice(f"warning: KI is negative: {TOUCHING}")
     common.emit(sheet.output(), output_format)
 
@@ -279,41 +281,41 @@ def crack_size_command(
         return common.emit(_potential_sheet(request, potential, a_ref, system).output(), output_format)
     request.check_loads(force, stress)
     curve = request.calibration((gauge,), at=request.only_alpha(a, alpha) if is_known else None)
-    specimen = request.specimen(curve)
+    piece = piece_of(request.specimen(curve))
     if compliance and (force or stress):
         raise FekcalError("a compliance is already per unit of load; leave out the load, or give --opening")
     if compliance:
-        measured = units.read("compliance", compliance, specimen._compliance_dimension(gauge))
-    elif load := specimen._load(force, stress):
-        is_strain = specimen._gauge_kind(gauge) == "strain"
+        measured = units.read("compliance", compliance, piece.compliance_dimension(gauge))
+    elif load := piece.read_load(force, stress):
+        is_strain = piece.gauge_kind(gauge) == "strain"
         measured = units.read(gauge, opening or strain, units.STRAIN if is_strain else units.LENGTH) / load
     else:
         raise FekcalError("the load is zero, so the reading says nothing; give the load that it was taken under")
 
-    sheet = Sheet(specimen, system)
+    sheet = Sheet(piece, system)
     if is_known:
-        alpha = _alpha(specimen, a, alpha)
-        effective = specimen._modulus_from(alpha, measured, gauge)
-        remark = f"({effective / specimen._modulus - 1:+.1%} from the given E)" if specimen._modulus else ""
+        alpha = _alpha(piece, a, alpha)
+        effective = piece.modulus_from(alpha, measured, gauge)
+        remark = f"({effective / piece.modulus - 1:+.1%} from the given E)" if piece.modulus else ""
         sheet.add(
             "E",
             effective,
             units.STRESS,
-            effective * specimen._relative_error(gauge, alpha),
+            effective * piece.relative_error(gauge, alpha),
             "effective modulus",
             remark,
         )
-        sheet.add("a", specimen._length(alpha), units.LENGTH)
+        sheet.add("a", piece.length(alpha), units.LENGTH)
         sheet.add("alpha", alpha, None)
     else:
-        alpha = specimen._alpha_from_compliance(measured, gauge)
-        error = specimen._alpha_error(alpha, gauge)
-        sheet.add("a", specimen._length(alpha), units.LENGTH, error * specimen._rate * specimen._width)
-        if standard := _standard(specimen, gauge, alpha, inverse=True):
+        alpha = piece.alpha_from_compliance(measured, gauge)
+        error = piece.alpha_error(alpha, gauge)
+        sheet.add("a", piece.length(alpha), units.LENGTH, error * piece.length_rate * piece.width)
+        if standard := _standard(piece, gauge, alpha, inverse=True):
             with suppress(FekcalError):  # just outside the standard's range, it has nothing to say
-                theirs = standard._length(standard._alpha_from_compliance(measured, gauge))
-                sheet.compare("a", standard.calibration.source, theirs, specimen._length(alpha), units.LENGTH)
+                theirs = standard.length(standard.alpha_from_compliance(measured, gauge))
+                sheet.compare("a", standard.calibration.source, theirs, piece.length(alpha), units.LENGTH)
         sheet.add("alpha", alpha, None, error)
-    sheet.add("compliance", measured, specimen._compliance_dimension(gauge), label=f"{gauge} per load")
+    sheet.add("compliance", measured, piece.compliance_dimension(gauge), label=f"{gauge} per load")
     sheet.notes.append(f"{curve.conventions.material.modulus_statement()}.")
     common.emit(sheet.output(), output_format)

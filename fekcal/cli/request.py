@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from fekcal import imports, units
 from fekcal.calibrating.sources import announced, calibration_of, from_library
-from fekcal.catalog.loading import geometry
+from fekcal.catalog.loading import family
 from fekcal.cli import options
 from fekcal.cli.common import notice, progress_bar
 from fekcal.curves.calibration import Calibration
@@ -13,7 +13,7 @@ from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError, unknown
 from fekcal.model import thickening
 from fekcal.model.crack_lengths import crack_law
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.quantities import MODES, kinds
 from fekcal.solving.settings import prepared
 from fekcal.solving.subject import Subject, opened, subject
@@ -63,7 +63,7 @@ class Request:
             raise FekcalError(
                 f"--{next(iter(setup)).replace('_', '-')} is for Gmsh, CAD and mesh files; {name} has its own loadings"
             )
-        self.given = geometry(name, **setup) if setup else opened(name)
+        self.given = family(name, **setup) if setup else opened(name)
         saved = self.given.dimensions.get("W") if isinstance(self.given, Calibration) else None
         self.width = units.positive("W", self.sizes["W"], units.LENGTH) if "W" in self.sizes else saved and saved / 1e3
         texts = options.assignments("--set", flags.pop("settings", ()))
@@ -80,8 +80,8 @@ class Request:
                 raise FekcalError("this calibration is a plane one; calibrate its geometry with --solid")
             return
         stated = {"thickness": 1.0} if "thickness" in texts else {}  # its value is read later, with the others
-        self.given = geometry(self.given, solid=True, **stated if not self.given.is_solid else {})
-        if self.given._thickened and self.width:
+        self.given = family(self.given, solid=True, **stated if not self.given.is_solid else {})
+        if self.given.is_thickened and self.width:
             sizes = {name: size / 1e3 / self.width for name, size in self.dimensions().items()}
             for flag, name in (("B", "thickness"), ("BN", "groove_depth")):
                 if flag in sizes and name in texts:
@@ -110,10 +110,10 @@ class Request:
         return subject(self.given, **self.physics)
 
     def print_import_notes(self) -> None:
-        if isinstance(self.given, Geometry) and self.given._model.file:
+        if isinstance(self.given, Family) and self.given.model.file:
             from fekcal.imports.modelling import traced
 
-            for note in (*traced(self.given._model.file, self.given._changed).notes, *self.given._model.notes):
+            for note in (*traced(self.given.model.file, self.given.changed).notes, *self.given.model.notes):
                 notice(note)
 
     def require_width(self) -> float:
@@ -127,9 +127,9 @@ class Request:
             hint = "; that one comes with --solid" if name in thickening.PARAMETERS and not self.about.is_solid else ""
             raise FekcalError(f"{unknown('parameter', name, self.given.parameters)}{hint}")
         kind = (
-            self.given._model.parameters[name].kind
-            if isinstance(self.given, Geometry)
-            else self.given._record.parameter_kinds[name]
+            self.given.model.parameters[name].kind
+            if isinstance(self.given, Family)
+            else self.given.record.parameter_kinds[name]
         )
         number, unit = units.split(name, text)
         if kind == "length" and unit and unit != "W":
@@ -150,14 +150,14 @@ class Request:
         """Whether the loading is a "force" or a "stress"."""
         if isinstance(self.given, Calibration):
             return self.given.conventions.reference
-        return self.given._body(sum(self.given.range(self.about.loading)) / 2, self.about.loading).reference
+        return self.given.body(sum(self.given.range(self.about.loading)) / 2, self.about.loading).reference
 
     def quantities(self) -> tuple[str, ...]:
         """All that it can give."""
         if isinstance(self.given, Calibration):
             return self.given.quantities
         model = prepared(self.given, self.about.loading, self.about.material, None)
-        return tuple(kinds(model._body(sum(model.range(self.about.loading)) / 2, self.about.loading)))
+        return tuple(kinds(model.body(sum(model.range(self.about.loading)) / 2, self.about.loading)))
 
     def modes(self) -> tuple[str, ...]:
         """The modes of K that its crack has. A published expression gives one."""
@@ -175,7 +175,7 @@ class Request:
         if isinstance(given, Calibration):
             return given.conventions.crack_length
         middle = sum(given.range(self.about.loading)) / 2
-        return crack_law(given, given._body(middle, self.about.loading), middle)
+        return crack_law(given, given.body(middle, self.about.loading), middle)
 
     def require_one_crack_law(self, vary: dict[str, list[float]]) -> None:
         """Real lengths are turned into alpha once, which holds only if no varied parameter moves alpha's scale."""
@@ -195,7 +195,7 @@ class Request:
         return float(f"{(units.read(name, text, units.LENGTH, width) / width - law[0]) / law[1]:.13g}")
 
     def alphas(self, alpha: str | None, a: str | None) -> list[Any]:
-        if alpha is None and a is None and isinstance(self.given, Geometry) and not self.given._model.has_alpha:
+        if alpha is None and a is None and isinstance(self.given, Family) and not self.given.model.has_alpha:
             return [None]
         if (alpha is None) == (a is None):
             raise FekcalError("give the crack length once: --alpha, or --a with --W")
@@ -235,7 +235,7 @@ class Request:
         """at: the only alpha that will be read."""
         source = "fe" if self.solves(quantities) else self.source
         saved = self.given if isinstance(self.given, Calibration) else None
-        for axis in saved._record.axes[1:] if saved and not saved.conventions.is_part_through else ():
+        for axis in saved.record.axes[1:] if saved and not saved.conventions.is_part_through else ():
             if axis.name not in self.typed:
                 held = f"{axis.low:g} to {axis.high:g}"
                 notice(f"Took {axis.name} {self.given.parameters[axis.name]:g}; --set chooses from {held}.")
@@ -267,7 +267,7 @@ class Request:
             except FekcalError as error:
                 raise FekcalError(f"this loading is a {self.reference()}, and {error}") from None
         units.positive_or_none("E", self.sizes.get("E"), units.STRESS)
-        is_bare = isinstance(self.given, Geometry) and not self.about.is_solid
+        is_bare = isinstance(self.given, Family) and not self.about.is_solid
         if "B" not in self.dimensions() and is_force and is_bare:
             raise FekcalError("the thickness B is needed, with its unit")
 

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from fekcal.cli import common, options
+from fekcal.curves.access import with_dimensions
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
 
@@ -63,7 +64,7 @@ def sweep_command(
     converged = table.converged
     if fit:
         with common.progress_bar():
-            curve = plan.calibration()._with(dimensions=request.dimensions())
+            curve = with_dimensions(plan.calibration(), request.dimensions())
             curve.save(fit)
         common.notice(f"{calibration_output(curve, brief=True).text}\n\nSaved {fit}")
         converged &= curve.converged

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fekcal.arrays import Array
 from fekcal.curves import roots, storage
 from fekcal.curves.front_curves import FrontCurves
-from fekcal.curves.fronts import OVERLAPPING, FrontPoint, closure_warning
+from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
 from fekcal.curves.series import FittedCurve, at_parameters
@@ -19,13 +19,11 @@ from fekcal.curves.weighting import WeightedCurve, require_even
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
 from fekcal.model.drawing import draw
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.loading import face_expression, mirroring_doubt
 from fekcal.model.quantities import QUANTITIES
-from fekcal.model.solids import thickness_shares
 
 _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
-MOST_OVERLAP_CHECKS = 100
 
 Weigher = Callable[[], WeightFunction | None]  # derives the weight function, when it is first needed
 
@@ -48,7 +46,7 @@ class Calibration:
         weigher: Derives the weight function, when that is first needed.
     """
 
-    def __init__(self, record: Record, geometry: Geometry | None = None, weigher: Weigher | None = None) -> None:
+    def __init__(self, record: Record, geometry: Family | None = None, weigher: Weigher | None = None) -> None:
         self._record, self._geometry, self._weigher = record, geometry, weigher
         self._low, self._high = record.range
         self._curves: dict[tuple[str, str | None], Curve] = {}
@@ -116,9 +114,9 @@ class Calibration:
         return self._record.conventions
 
     @property
-    def _is_solved(self) -> bool:
-        """Whether its values come from finite elements, rather than from a published expression."""
-        return self.source in ("fe", "library")
+    def record(self) -> Record:
+        """Its data, as its file holds them. docs/file-format.md describes each field."""
+        return self._record
 
     @property
     def converged(self) -> bool:
@@ -129,26 +127,6 @@ class Calibration:
     def dimensions(self) -> dict[str, float]:
         """The drawing's real W, B and BN in mm, where they were given."""
         return dict(self._record.dimensions)
-
-    @property
-    def _net_share(self) -> float:
-        """BN/B of the specimen that this calibration was made for."""
-        if self.conventions.solid == "through":
-            return 1 - 2 * self.parameters["groove_depth"] / self.parameters["thickness"]
-        return self.dimensions["BN"] / self.dimensions["B"] if "BN" in self.dimensions else 1.0
-
-    def _groove_statements(self) -> list[str]:
-        """What B stands for in the normalizations, where the specimen has side grooves."""
-        if self._net_share == 1:
-            return []
-        if self.conventions.solid:
-            return ["B is the gross thickness: the side grooves are in the values already"]
-        gross, net = self.dimensions["B"], self.dimensions["BN"]
-        in_k, in_compliance = (gross * share for share in thickness_shares(self._net_share))
-        rule = f"side grooves, B = {gross:g} mm and BN = {net:g} mm, are not in the values"
-        if self.conventions.reference == "stress":
-            return [f"{rule}: multiply K by {gross / in_k:.5g}, and a gauge by {gross / in_compliance:.5g}"]
-        return [f"{rule}: for B take √(B·BN) = {in_k:.5g} mm in K, and B_e = {in_compliance:.5g} mm in a gauge"]
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -171,12 +149,10 @@ class Calibration:
     def with_face_stress(self, profile: str | tuple[ArrayLike, ArrayLike]) -> "Calibration":
         """K_I/(σ·√(πa)) for a residual, thermal or other stress on the crack's line, by the weight function.
 
-        an expression in x, or two arrays (x, stress) to be joined by straight lines. A center crack has the same
-        stress on both sides.
-
         Args:
             profile: The stress over σ in the uncracked body, against x, the distance in W from the mouth or the
-                center:
+                center: an expression in x, or two arrays (x, stress) to be joined by straight lines. A center crack
+                has the same stress on both sides.
         """
         tip = self._weight_function().moments[0].tip
         is_mirrored, doubt = self.conventions.is_half_length, ""
@@ -195,14 +171,6 @@ class Calibration:
         changes = {"conventions": conventions, "curves": (entry,), "points": (), "checksum": ""}
         changes["warnings"] = (doubt,) if doubt else ()
         return Calibration(replace(self._whole_record(), loading=f"face:{entry.expression or 'table'}", **changes))
-
-    def _warn_of_overlap(self, alpha: ArrayLike) -> None:
-        """Under a stress on the faces by the weight function. A solve makes this check itself."""
-        curve = self._curves.get(("KI", None))
-        for at in np.ravel(alpha)[:MOST_OVERLAP_CHECKS].tolist() if isinstance(curve, WeightedCurve) else ():
-            assert isinstance(curve, WeightedCurve)
-            if curve.scalar(at) >= 0 and curve.faces_overlap(at):
-                return warnings.warn(f"at alpha {at:g}, {OVERLAPPING}", FekcalWarning, stacklevel=3)
 
     def _weigh(self) -> None:
         if self._weigher:
@@ -235,11 +203,6 @@ class Calibration:
         if wanted == record.parameters:
             return self
         return Calibration(replace(record, parameters=wanted, drawing=None, checksum=""))
-
-    def _with(self, dimensions: dict[str, float]) -> "Calibration":
-        return Calibration(
-            replace(self._record, dimensions=dimensions or self.dimensions), self._geometry, self._weigher
-        )
 
     def _whole_record(self) -> Record:
         """With the drawing, which is made only when something shows or saves it."""

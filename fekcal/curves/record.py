@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from msgspec import Struct
 
 from fekcal.curves.fronts import SolidKind
-from fekcal.model.body import Reference
 from fekcal.model.figure import Drawing
 from fekcal.model.material import Material
+from fekcal.model.plane_body import Reference
 from fekcal.model.quantities import QUANTITIES, Kind, Quantity
+from fekcal.model.solids import thickness_shares
 
 NO_CRACK_LAW = "this crack's length is not linear in alpha, or changes with a parameter that the calibration spans"
 
@@ -152,6 +153,31 @@ class Record(Struct, frozen=True):
             self.front.curves if self.front else ()
         )
         return self.tolerance is None or all(fit.fit_error + fit.solve_error <= self.tolerance for fit in fits)
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether its values come from finite elements, rather than from a published expression."""
+        return self.source in ("fe", "library")
+
+    @property
+    def net_share(self) -> float:
+        """BN/B of the specimen that this calibration was made for."""
+        if self.conventions.solid == "through":
+            return 1 - 2 * self.parameters["groove_depth"] / self.parameters["thickness"]
+        return self.dimensions["BN"] / self.dimensions["B"] if "BN" in self.dimensions else 1.0
+
+    def groove_statements(self) -> list[str]:
+        """What B stands for in the normalizations, where the specimen has side grooves."""
+        if self.net_share == 1:
+            return []
+        if self.conventions.solid:
+            return ["B is the gross thickness: the side grooves are in the values already"]
+        gross, net = self.dimensions["B"], self.dimensions["BN"]
+        in_k, in_compliance = (gross * share for share in thickness_shares(self.net_share))
+        rule = f"side grooves, B = {gross:g} mm and BN = {net:g} mm, are not in the values"
+        if self.conventions.reference == "stress":
+            return [f"{rule}: multiply K by {gross / in_k:.5g}, and a gauge by {gross / in_compliance:.5g}"]
+        return [f"{rule}: for B take √(B·BN) = {in_k:.5g} mm in K, and B_e = {in_compliance:.5g} mm in a gauge"]
 
     def covers(self, parameters: Mapping[str, float]) -> bool:
         """Whether each parameter is the record's own, or inside its span. A unit conversion's rounding is forgiven."""

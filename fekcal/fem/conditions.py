@@ -9,7 +9,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.fem.space import Space
 from fekcal.fem.system import HELD
-from fekcal.model.body import Body, EdgeLoad, FaceLoad, Points
+from fekcal.model.plane_body import EdgeLoad, FaceLoad, PlaneBody, Points
 from fekcal.model.statics import null_space
 
 COMPONENT = {"x": 0, "y": 1}
@@ -21,7 +21,7 @@ def components(vectors: Points | complex, count: int = 2) -> Array:
     return np.stack([array.real, array.imag][:count], axis=-1)
 
 
-def _rigid_modes(space: Space, body: Body, count: int) -> Array:
+def _rigid_modes(space: Space, body: PlaneBody, count: int) -> Array:
     points, one = space.mesh.points, np.ones(len(space.mesh.points))
     if body.is_axisymmetric:
         modes = [1j * one if count == 2 else points.real / points.real.max()]
@@ -30,7 +30,7 @@ def _rigid_modes(space: Space, body: Body, count: int) -> Array:
     return np.stack([components(mode, count).ravel() for mode in modes], axis=-1)
 
 
-def supported(space: Space, body: Body, count: int) -> Indices:
+def supported(space: Space, body: PlaneBody, count: int) -> Indices:
     """The equation of each (node, component): HELD at a support, and equal along a grip."""
     numbers = np.arange(count * space.size).reshape(-1, count)
     for grip in body.grips:
@@ -41,7 +41,7 @@ def supported(space: Space, body: Body, count: int) -> Indices:
     return numbers
 
 
-def unknowns(space: Space, body: Body, count: int) -> Indices:
+def unknowns(space: Space, body: PlaneBody, count: int) -> Indices:
     """The same, with just enough more held to stop any rigid motion."""
     numbers = supported(space, body, count)
     modes, at_vertices = _rigid_modes(space, body, count), numbers[: len(space.mesh.points)].ravel()
@@ -55,7 +55,7 @@ def unknowns(space: Space, body: Body, count: int) -> Indices:
     return numbers
 
 
-def imposed(space: Space, body: Body, count: int) -> Array:
+def imposed(space: Space, body: PlaneBody, count: int) -> Array:
     """The displacements that supports prescribe, and zero elsewhere."""
     values = np.full((space.size, count), np.nan)
     for hold in body.holds if any(hold.value for hold in body.holds) else ():
@@ -66,7 +66,9 @@ def imposed(space: Space, body: Body, count: int) -> Array:
     return np.nan_to_num(values)
 
 
-def edge_forces(space: Space, body: Body, loads: Iterable[EdgeLoad | FaceLoad], count: int, panels: int = 1) -> Array:
+def edge_forces(
+    space: Space, body: PlaneBody, loads: Iterable[EdgeLoad | FaceLoad], count: int, panels: int = 1
+) -> Array:
     forces = np.zeros((space.size, count))
     for load in loads:
         for side in space.side_samples(load.edges, panels):
@@ -77,7 +79,7 @@ def edge_forces(space: Space, body: Body, loads: Iterable[EdgeLoad | FaceLoad], 
     return forces
 
 
-def spread_loads(space: Space, body: Body, count: int) -> Array:
+def spread_loads(space: Space, body: PlaneBody, count: int) -> Array:
     """The nodal forces of the loads on free edges."""
     forces = edge_forces(space, body, body.edge_loads, count)
     for grip in body.grips:
@@ -85,7 +87,7 @@ def spread_loads(space: Space, body: Body, count: int) -> Array:
     return forces
 
 
-def line_loads(space: Space, body: Body, count: int) -> Array:
+def line_loads(space: Space, body: PlaneBody, count: int) -> Array:
     forces = np.zeros((space.size, count))
     for load in body.line_loads:
         element, corner = space.mesh.corner_toward(load.point, load.inward or 1)

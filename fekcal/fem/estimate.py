@@ -10,7 +10,7 @@ import numpy as np
 from fekcal.arrays import Array
 from fekcal.fem.space import Space
 from fekcal.mesh.tagged import TaggedMesh
-from fekcal.model.body import Body
+from fekcal.model.plane_body import PlaneBody
 
 # Where the solution is singular the error falls only as a power of the order, so the last order's part understates it.
 SINGULAR_FACTOR = 4.0
@@ -24,7 +24,7 @@ def surplus_norms(space: Space, matrices: Array, fields: Array) -> Array:
     return np.sqrt(np.abs(np.einsum("eic,eic->ec", surplus, matrices @ surplus)))
 
 
-def element_factors(mesh: TaggedMesh, body: Body) -> Array:
+def element_factors(mesh: TaggedMesh, body: PlaneBody) -> Array:
     return np.where((mesh.corner_origins < len(body.points)).any(axis=1), SINGULAR_FACTOR, 1.0)
 
 

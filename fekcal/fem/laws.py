@@ -10,8 +10,8 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body, Region
 from fekcal.model.material import Material
+from fekcal.model.plane_body import PlaneBody, Region
 
 VOIGT = np.array([[0, 2], [2, 1]])  # the row of a 3 × 3 stiffness that goes with each pair of indices ij
 
@@ -84,7 +84,7 @@ def _elasticity(material: Material, crack: complex, is_axisymmetric: bool) -> El
     return Elasticity(material, crack * cmath.exp(1j * angle) if material.orthotropy else 1, is_axisymmetric)
 
 
-def region_materials(body: Body, base: Material) -> list[Material]:
+def region_materials(body: PlaneBody, base: Material) -> list[Material]:
     """The body's own material, then that of each region."""
     materials = [base]
     for region in body.regions:
@@ -95,7 +95,7 @@ def region_materials(body: Body, base: Material) -> list[Material]:
     return materials
 
 
-def laws(body: Body, base: Material) -> list[Constitutive]:
+def laws(body: PlaneBody, base: Material) -> list[Constitutive]:
     """The law of the body's own material, then that of each region."""
     found: list[Constitutive] = []
     for region, material in zip((Region(()), *body.regions), region_materials(body, base)):

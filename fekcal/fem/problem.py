@@ -8,13 +8,13 @@ from fekcal.fem.laws import Constitutive, laws
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices, internal_forces
 from fekcal.fem.system import System
-from fekcal.model.body import Body
 from fekcal.model.material import Material
+from fekcal.model.plane_body import PlaneBody
 from fekcal.model.shapes import encloses
 
 
 class Medium:
-    def __init__(self, space: Space, body: Body, material: Material) -> None:
+    def __init__(self, space: Space, body: PlaneBody, material: Material) -> None:
         self.space, self.body, self.material, self.laws = space, body, material, laws(body, material)
         self.components = len(self.laws[0].tensor)
         self.law_numbers = np.zeros(len(space.nodes), dtype=np.intp)

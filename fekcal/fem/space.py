@@ -12,7 +12,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.fem.element import CORNERS, Rule, lagrange_triangle
 from fekcal.mesh.tagged import SIDES, TaggedMesh
-from fekcal.model.body import Points
+from fekcal.model.plane_body import Points
 
 
 class FoldedElement(FekcalError):

@@ -13,8 +13,8 @@ from fekcal.fracture.domains import FACE_PANELS
 from fekcal.fracture.gauges import gauge_weights
 from fekcal.fracture.tips import Key, Measure, TipIntegrals, linear
 from fekcal.mesh.tagged import TaggedMesh
-from fekcal.model.body import Body
 from fekcal.model.material import Material
+from fekcal.model.plane_body import PlaneBody
 from fekcal.model.quantities import MOMENTS
 
 MOST_REFINEMENTS = 4
@@ -33,12 +33,17 @@ class Analysis:
         return self.medium.space
 
     @property
-    def body(self) -> Body:
+    def body(self) -> PlaneBody:
         return self.medium.body
 
 
 def analyse(
-    body: Body, mesh: TaggedMesh, material: Material, order: int, wanted: Collection[str], quarter_points: bool = True
+    body: PlaneBody,
+    mesh: TaggedMesh,
+    material: Material,
+    order: int,
+    wanted: Collection[str],
+    quarter_points: bool = True,
 ) -> Analysis:
     space = Space(mesh, order, [tip.point for tip in body.tips] if quarter_points else [])
     medium = Medium(space, body, material)

@@ -17,8 +17,8 @@ from fekcal.mesh.refinement import DEEP_SPAN, graded, quartered
 from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import Triangulation, triangulate
-from fekcal.model.body import Body
 from fekcal.model.material import Material
+from fekcal.model.plane_body import PlaneBody
 from fekcal.model.quantities import NaturalSizes, quantity
 
 LOWEST_USEFUL_ORDER, HIGHEST_ORDER = 5, 11
@@ -28,7 +28,7 @@ MOST_MATRIX_ENTRIES = 4e7  # over all element matrices; about 2 GB at the peak
 logger = logging.getLogger(__name__)
 
 
-def scales(body: Body, analysis: Analysis) -> dict[Key, float]:
+def scales(body: PlaneBody, analysis: Analysis) -> dict[Key, float]:
     """What the tolerance on each reported value is relative to."""
     values = analysis.values
     at_tips = {tip.name: {key.name: values[key] for key in values if key[1:] == (tip.name, "")} for tip in body.tips}
@@ -45,14 +45,16 @@ def scales(body: Body, analysis: Analysis) -> dict[Key, float]:
     }
 
 
-def excess(body: Body, analysis: Analysis, wanted: Collection[str], tolerance: float) -> dict[Key, float]:
+def excess(body: PlaneBody, analysis: Analysis, wanted: Collection[str], tolerance: float) -> dict[Key, float]:
     """Each wanted value's error over the error that the tolerance allows it."""
     sizes = scales(body, analysis)
     keys = (key for key in analysis.values if key.name in wanted and not key.method)
     return {key: analysis.errors[key] / max(tolerance * sizes[key], 1e-300) for key in keys}
 
 
-def converge(body: Body, material: Material, wanted: Collection[str], tolerance: float, order: int | None) -> Analysis:
+def converge(
+    body: PlaneBody, material: Material, wanted: Collection[str], tolerance: float, order: int | None
+) -> Analysis:
     """The first analysis that meets the tolerance, or failing that the best."""
     with one_thread():
         # Fibres make the field vary sharply with direction, so the tip gets narrower sectors.
@@ -68,7 +70,7 @@ def _fits(triangles: int, order: int) -> bool:
 
 
 def _raise_order(
-    body: Body, coarse: Triangulation, material: Material, wanted: Collection[str], tolerance: float
+    body: PlaneBody, coarse: Triangulation, material: Material, wanted: Collection[str], tolerance: float
 ) -> Analysis:
     layers, tips = first_layers(body, tolerance), {tip.point for tip in body.tips}
     order = min(math.ceil(1.8 - math.log10(tolerance)), HIGHEST_ORDER)
@@ -113,7 +115,7 @@ def _raise_order(
     return best[1]
 
 
-def _remedy(body: Body, analysis: Analysis, over: Mapping[Key, float]) -> tuple[dict[int, int], int]:
+def _remedy(body: PlaneBody, analysis: Analysis, over: Mapping[Key, float]) -> tuple[dict[int, int], int]:
     """More layers where the error sits at a corner or a tip, and a higher order for the rest."""
     shares = np.array([analysis.shares[key] * over[key] / analysis.errors[key] for key in over if over[key] > 1])
     layers, elsewhere = {}, np.ones(shares.shape[1], dtype=bool)
@@ -129,7 +131,7 @@ def _remedy(body: Body, analysis: Analysis, over: Mapping[Key, float]) -> tuple[
 
 
 def _refine_mesh(
-    body: Body, coarse: Triangulation, material: Material, wanted: Collection[str], tolerance: float, order: int
+    body: PlaneBody, coarse: Triangulation, material: Material, wanted: Collection[str], tolerance: float, order: int
 ) -> Analysis:
     """A fixed order on ever finer meshes. Its error is its distance from a much more exact solve."""
     exact = _raise_order(body, coarse, material, wanted, tolerance / 30)

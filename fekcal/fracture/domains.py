@@ -9,7 +9,7 @@ from fekcal.fem.conditions import components
 from fekcal.fem.problem import Medium
 from fekcal.fem.space import Samples, SideSamples
 from fekcal.fracture.singular_fields import KnownField
-from fekcal.model.body import FaceLoad, Points
+from fekcal.model.plane_body import FaceLoad, Points
 
 Field = Callable[[Points], KnownField]  # of the offsets from the point
 FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the elements

@@ -4,7 +4,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.fracture.analysis import Analysis
-from fekcal.model.body import Points
+from fekcal.model.plane_body import Points
 
 # Of the largest movement between the faces. Pure sliding leaves an opening of a few 1e-4 of it, from the mesh.
 LEAST_OVERLAP = 2e-3

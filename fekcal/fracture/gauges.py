@@ -7,7 +7,7 @@ from fekcal.fem.conditions import components
 from fekcal.fem.problem import Medium
 from fekcal.fracture.domains import Domain
 from fekcal.fracture.singular_fields import HALF_PLANE, KnownField, PlaneFields, tip_fields
-from fekcal.model.body import Gauge, LineLoad, Points, Reading
+from fekcal.model.plane_body import Gauge, LineLoad, Points, Reading
 from fekcal.model.shapes import unit
 
 # The displacement under a line load is taken less what a half-plane sinks relative to this depth, in W.

@@ -10,7 +10,7 @@ import numpy as np
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.fem.laws import Constitutive, Elasticity, ScalarLaw, turned
-from fekcal.model.body import Points
+from fekcal.model.plane_body import Points
 
 # An isotropic material has a double root. Parting it this much changes the fields by its square.
 ROOT_GAP = 3e-5

@@ -19,7 +19,7 @@ from fekcal.fracture.domains import FACE_PANELS, Domain, Field
 from fekcal.fracture.gauges import reading_weights
 from fekcal.fracture.singular_fields import CRACKED_PLANE, PlaneFields, tip_fields
 from fekcal.mesh.singularities import TIP_LAYERS
-from fekcal.model.body import FaceLoad, Reading, Tip
+from fekcal.model.plane_body import FaceLoad, Reading, Tip
 
 
 class Key(NamedTuple):

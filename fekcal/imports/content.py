@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fekcal.model.body import Axis
 from fekcal.model.material import Material
+from fekcal.model.plane_body import Axis
 
 OWN = "*"  # starts the name of a group that stands for one of a file's own loads
 

@@ -10,9 +10,10 @@ from fekcal.imports.sources import geo_parameters, read
 from fekcal.imports.tracing import Tracing, trace
 from fekcal.model.attachments import PointForce
 from fekcal.model.definition import Model, Parameter
-from fekcal.model.features import Crack, ModelError, Outline
+from fekcal.model.features import ModelError
 from fekcal.model.shapes import Curve
 from fekcal.model.sketch import Sketch
+from fekcal.model.traced import add_traced_loading, traced_sketch
 
 
 def traced(path: Path, parameters: Mapping[str, float]) -> Tracing:
@@ -74,24 +75,18 @@ def _sketch(found: Tracing, setup: Setup, origin: str, width: float, alpha: floa
         return tuple(Curve(curve.start / width, curve.end / width, curve.sweep) for curve in curves)
 
     cracks = [scaled([Curve(start, end) for start, end in zip(points, points[1:])]) for points in found.cracks]  # noqa: RUF007
-    sketch = Sketch(a=alpha or sum(curve.length for curve in cracks[0]))
-    sketch._outline, *sketch._cutouts = (
-        Outline(scaled([side.curve for side in loop]), origin=origin) for loop in found.loops
-    )
-    sketch._cracks = [Crack(curves, (), origin=origin) for curves in cracks]
-    loading = sketch.loading("given", reference="stress" if alpha and setup.traction else "force")
-    object.__setattr__(loading._feature, "origin", origin)
+    loops = [scaled([side.curve for side in loop]) for loop in found.loops]
     attacher = Attacher(found, origin, width, setup.modulus or found.content.modulus)
-    loading._attachments = [*([] if setup.has_load else attacher.own()), *attacher.given(setup)]
+    attachments = [*([] if setup.has_load else attacher.own()), *attacher.given(setup)]
+    sketch = traced_sketch(alpha or sum(curve.length for curve in cracks[0]), loops, cracks, origin)
+    add_traced_loading(sketch, "stress" if alpha and setup.traction else "force", attachments, origin)
     # Under a line load the opening is infinite.
     is_loaded = any(
         isinstance(each, PointForce) and abs(each.point - cracks[0][0].start) < found.tolerance / width
-        for each in loading._attachments
+        for each in attachments
     )
     if not is_loaded and any(
-        curve.distance(cracks[0][0].start) < 1e-9 * cracks[0][0].length
-        for loop in (sketch._outline, *sketch._cutouts)
-        for curve in loop.curves
+        curve.distance(cracks[0][0].start) < 1e-9 * cracks[0][0].length for loop in loops for curve in loop
     ):
         sketch.opening("cmod", (cracks[0][0].start.real, cracks[0][0].start.imag))
     return sketch

@@ -7,7 +7,7 @@ from fekcal.errors import FekcalError
 from fekcal.imports.content import OWN, OwnLoads
 from fekcal.imports.meshes import Ends, PlaneMesh, ends
 from fekcal.imports.tracing import FIT_TOLERANCE
-from fekcal.model.body import Axis
+from fekcal.model.plane_body import Axis
 from fekcal.model.shapes import dot, place
 
 MOST_POINT_FORCES = 40

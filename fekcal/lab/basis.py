@@ -8,7 +8,7 @@ import numpy as np
 from fekcal.calibrating.sources import from_library, standard_for
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 from fekcal.solving.subject import subject
 
 SPECIMENS_OF = {"E399": ("ct", "seb", "dct", "at"), "E647": ("ct", "mt", "eset")}
@@ -35,28 +35,24 @@ def require_through_crack(curve: Calibration) -> None:
         )
 
 
-def is_part_through(specimen: Specimen) -> bool:
-    return isinstance(specimen, Specimen) and specimen.calibration.conventions.is_part_through
+def is_part_through(piece: Piece) -> bool:
+    return piece.calibration.conventions.is_part_through
 
 
-def by_standard(
-    specimen: Specimen, wanted: bool, quantity: str = "KI", inverse: bool = False, method: str = ""
-) -> Specimen:
-    if not isinstance(specimen, Specimen):
-        raise FekcalError(f"{specimen!r:.60} is not a Specimen; make one with fekcal.Specimen")
-    require_through_crack(given := specimen.calibration)
-    is_replaced = wanted and given._is_solved and not given.conventions.solid
+def by_standard(piece: Piece, wanted: bool, quantity: str = "KI", inverse: bool = False, method: str = "") -> Piece:
+    require_through_crack(given := piece.calibration)
+    is_replaced = wanted and given.record.is_solved and not given.conventions.solid
     curve = standard_for(given, quantity, inverse, method) if is_replaced else None
-    return specimen._with_calibration(curve) if curve else specimen
+    return piece.with_calibration(curve) if curve else piece
 
 
-def basis(given: Specimen, used: Specimen, method: str, edition: str, alpha: Any) -> Basis:
+def basis(given: Piece, used: Piece, method: str, edition: str, alpha: Any) -> Basis:
     curve, standard = used.calibration, standard_for(used.calibration, "KI")
     is_standard = bool(
         standard and standard.source == curve.source and curve.geometry in SPECIMENS_OF.get(method, (curve.geometry,))
     )
     exact: Calibration | str = given.calibration
-    if is_standard and not given.calibration._is_solved:
+    if is_standard and not given.calibration.record.is_solved:
         exact = from_library(subject(curve), ["KI"])
     alpha, gap = np.atleast_1d(alpha), None
     if (

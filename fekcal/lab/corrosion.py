@@ -15,7 +15,7 @@ from fekcal.lab.crack_lengths import Recorded, crack_lengths
 from fekcal.lab.driving_force import driving_intensity, driving_notes
 from fekcal.lab.rates import Rates, clear_increment, groups, lost_in_noise, pooled, rates
 from fekcal.lab.rules import Rule
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.units import INTENSITY, LENGTH, TIME, VELOCITY, Measured
 
 PLATEAU_BAND = 1.5  # the plateau's rates lie within this factor
@@ -82,15 +82,16 @@ def kiscc(
         yield_strength: The 0.2% yield strength, with its unit.
         precrack_force: The largest force in the last stage of precracking.
     """
+    piece = piece_of(specimen)
     if (force is None) == (opening is None):
         raise FekcalError("give either the constant force or the constant opening")
-    used, notes = by_standard(specimen, standard), list[str]()
+    used, notes = by_standard(piece, standard), list[str]()
     seconds = np.atleast_1d(units.read("time", time, TIME))
     recorded = Recorded(a, compliance, potential, gauge, first_a, last_a, probe)
-    lengths, kept, _ = crack_lengths(specimen, seconds, "times", recorded, standard, notes)
+    lengths, kept, _ = crack_lengths(piece, seconds, "times", recorded, standard, notes)
     logged = readings = np.stack([seconds[kept], lengths])
     if increment is not None:
-        readings = pooled(logged, groups(lengths, units.positive("increment", increment, LENGTH, used._width)))
+        readings = pooled(logged, groups(lengths, units.positive("increment", increment, LENGTH, used.width)))
     found = fitted = rates(readings[0], readings[1], method, 5)
     if wider := clear_increment(*readings):
         fitted = rates(*pooled(logged, groups(lengths, wider)), "secant", 5)  # type: ignore[call-arg]
@@ -100,11 +101,11 @@ def kiscc(
         )
 
     def intensity(length: Any) -> Any:
-        alpha = used._alpha(length)
+        alpha = used.alpha(length)
         load = (
-            units.positive("the load", force, used._load_dimension)
+            units.positive("the load", force, used.load_dimension)
             if opening is None
-            else np.abs(by_standard(specimen, standard, gauge)._load_for_opening(alpha, opening, gauge))
+            else np.abs(by_standard(piece, standard, gauge).load_for_opening(alpha, opening, gauge))
         )
         return load * driving_intensity(used, alpha)
 
@@ -123,8 +124,8 @@ def kiscc(
             "No threshold: the crack neither arrested nor crossed a given threshold rate. "
             "K_Iscc lies below the lowest K at which it grew."
         )
-    alpha, rows = used._alpha(found.length), intensity(found.length)
-    first = float(np.clip(lengths[0], *map(used._length, used.calibration.range)))
+    alpha, rows = used.alpha(found.length), intensity(found.length)
+    first = float(np.clip(lengths[0], *map(used.length, used.calibration.range)))
     return Cracking(
         units.quantity(found.at, TIME),
         units.quantity(found.length, LENGTH),
@@ -132,7 +133,7 @@ def kiscc(
         units.quantity(found.rate, VELOCITY),
         plateau and units.quantity(plateau, VELOCITY),
         threshold and units.quantity(threshold, INTENSITY),
-        basis(specimen, used, "", PROCEDURE, alpha),
+        basis(piece, used, "", PROCEDURE, alpha),
         (*notes, *driving_notes(used, alpha), *doubts),
         tuple(doubts),
         tuple(specimen_rules(used, first, float(intensity(first)), float(rows.max()), yield_strength, precrack_force)),
@@ -207,11 +208,12 @@ def compare_compliance(specimen: Specimen, a: Measured, compliance: Measured, ga
         compliance: The gauge's displacement or strain per unit of load, with its unit.
         gauge: The name of the gauge that is read.
     """
-    alpha = np.atleast_1d(specimen.alpha(a))
-    values = np.atleast_1d(units.read("compliance", compliance, specimen._compliance_dimension(gauge)))
+    piece = piece_of(specimen)
+    alpha = np.atleast_1d(piece.read_alpha(a))
+    values = np.atleast_1d(units.read("compliance", compliance, piece.compliance_dimension(gauge)))
     if values.shape != alpha.shape or len(set(alpha)) < 4:
         raise FekcalError("a cubic needs a compliance at each of four or more crack lengths")
-    computed = specimen.calibration.value(gauge, alpha)
-    measured = values / specimen._compliance(alpha, gauge) * computed
+    computed = piece.calibration.value(gauge, alpha)
+    measured = values / piece.compliance(alpha, gauge) * computed
     cubic = np.polynomial.Polynomial.fit(alpha, measured, 3, w=1 / np.abs(computed)).convert()
     return ComplianceFit(tuple(np.real(cubic.coef).tolist()), alpha, measured, cubic(alpha), computed)

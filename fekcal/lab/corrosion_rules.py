@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from fekcal import units
 from fekcal.lab.driving_force import driving_intensity
+from fekcal.lab.piece import Piece
 from fekcal.lab.rules import Rule
-from fekcal.lab.specimen import Specimen
 from fekcal.units import LENGTH, STRESS, Measured
 
 PROCEDURE = "the LLNL procedure of Ahluwalia and Farmer, 1989"
@@ -15,7 +15,7 @@ SLOWEST, FASTEST = 20 * _K_RATE_OF_ONE_LBF_PER_MINUTE, 5000 * _K_RATE_OF_ONE_LBF
 
 
 def specimen_rules(
-    specimen: Specimen,
+    piece: Piece,
     length: float,
     starting: float,
     largest: float,
@@ -25,11 +25,11 @@ def specimen_rules(
     """length: the precrack's. starting, largest: K where the exposure starts, and the largest in the test."""
     strength = units.positive_or_none("the yield strength", yield_strength, STRESS)
     size = strength and 2.5 * (largest / strength) ** 2
-    for name, value in (("thickness", specimen._thickness), ("crack length", length)):  # 5.4.1
+    for name, value in (("thickness", piece.thickness), ("crack length", length)):  # 5.4.1
         needs = "the yield strength" if value else "B"
         yield Rule(f"size guide: {name}", value if size else None, size, None, LENGTH, needs, is_advice=True)
-    force = units.positive_or_none("precrack_force", precrack_force, specimen._load_dimension)
-    share = force and force * float(driving_intensity(specimen, specimen._alpha(length))) / starting
+    force = units.positive_or_none("precrack_force", precrack_force, piece.load_dimension)
+    share = force and force * float(driving_intensity(piece, piece.alpha(length))) / starting
     yield Rule("precracking: Kmax over the starting K", share, most=2 / 3, needs="the precrack force")  # 5.4.5
 
 

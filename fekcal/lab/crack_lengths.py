@@ -1,6 +1,7 @@
 """Crack lengths from what was recorded: lengths, compliances or potentials."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from fekcal.errors import FekcalError
 from fekcal.lab import signals
 from fekcal.lab.basis import by_standard
 from fekcal.lab.driving_force import driving_where_known
+from fekcal.lab.piece import Piece
 from fekcal.lab.potentials import lengths_from_potentials
-from fekcal.lab.specimen import Specimen
 from fekcal.lab.toughness_rules import MOST_MODULUS_GAP
 from fekcal.units import LENGTH, Measured
 
@@ -48,13 +49,13 @@ def plain(name: str, given: object) -> Array:
 
 
 def crack_lengths(
-    specimen: Specimen, clock: Array, name: str, recorded: Recorded, standard: bool, notes: list[str], method: str = ""
+    piece: Piece, clock: Array, name: str, recorded: Recorded, standard: bool, notes: list[str], method: str = ""
 ) -> Lengths:
     """clock, name: the cycles or the times, and which. Spikes, dropouts and repeated counts are left out."""
     first, last, probe = (
-        units.positive_or_none("a measured length", each, LENGTH, specimen._width) for each in recorded[-3:]
+        units.positive_or_none("a measured length", each, LENGTH, piece.width) for each in recorded[-3:]
     )
-    signal, gap = _signal(specimen, recorded), None
+    signal, gap = _signal(piece, recorded), None
     if signal.shape != clock.shape:
         raise FekcalError(f"the {name} and the crack readings must be equally many")
     rows = _distinct(clock, name, notes)
@@ -72,20 +73,19 @@ def crack_lengths(
             raise FekcalError(
                 "the first potential is zero, so nothing can be referred to it; give whole voltages, not changes"
             )
-        lengths, relation = lengths_from_potentials(specimen, signal / signal[0], first, probe, standard, method)
+        lengths, relation = lengths_from_potentials(piece, signal / signal[0], first, probe, standard, method)
         notes.append(f"Crack lengths are from the potential, by {relation}")
     elif recorded.compliance is not None:
-        used = by_standard(specimen, standard, recorded.gauge, inverse=True, method=method)
+        used = by_standard(piece, standard, recorded.gauge, inverse=True, method=method)
         if first is not None:
-            effective = used._modulus_from(used._alpha(first), signal[0], recorded.gauge)
-            gap = float(effective / used._modulus - 1) if used._modulus else None
+            effective = used.modulus_from(used.alpha(first), signal[0], recorded.gauge)
+            gap = float(effective / used.modulus - 1) if used.modulus else None
             verdict = "" if gap is None else f", {gap:+.1%} from E"
             if abs(gap or 0) > MOST_MODULUS_GAP:
                 verdict += ": over 10%, which invalidates the data"
             notes.append(f"The effective modulus is {effective / 1e9:.4g} GPa{verdict}.")
-            used = used._with_calibration(used.calibration)
-            used._modulus = effective
-        lengths = used._length(used._alpha_from_compliance(signal, recorded.gauge))
+            used = replace(used, modulus=effective)
+        lengths = used.length(used.alpha_from_compliance(signal, recorded.gauge))
         notes.append(f"Crack lengths are from the {recorded.gauge} compliance, by {used.calibration.source}.")
     start = lengths[0] if first is None else first
     if last is not None and lengths[-1] != lengths[0]:
@@ -96,7 +96,7 @@ def crack_lengths(
     return Lengths(lengths + (start - lengths[0]), rows, gap)
 
 
-def _signal(specimen: Specimen, recorded: Recorded) -> Array:
+def _signal(piece: Piece, recorded: Recorded) -> Array:
     if sum(each is not None for each in recorded[:3]) != 1:
         raise FekcalError("give exactly one of the crack lengths, the compliances and the potentials")
     if recorded.potential is not None:
@@ -104,8 +104,8 @@ def _signal(specimen: Specimen, recorded: Recorded) -> Array:
     if recorded.probe is not None:
         raise FekcalError("the probes' distance is for a record of potentials; leave it out")
     if recorded.a is not None:
-        return np.atleast_1d(units.read("a", recorded.a, LENGTH, specimen._width))
-    return np.atleast_1d(units.read("compliance", recorded.compliance, specimen._compliance_dimension(recorded.gauge)))
+        return np.atleast_1d(units.read("a", recorded.a, LENGTH, piece.width))
+    return np.atleast_1d(units.read("compliance", recorded.compliance, piece.compliance_dimension(recorded.gauge)))
 
 
 def _distinct(clock: Array, name: str, notes: list[str]) -> np.ndarray:
@@ -122,20 +122,20 @@ def _distinct(clock: Array, name: str, notes: list[str]) -> np.ndarray:
 
 
 def curvature_corrected(
-    specimen: Specimen, lengths: Array, fronts: Sequence[tuple[Measured, Measured]], notes: list[str]
+    piece: Piece, lengths: Array, fronts: Sequence[tuple[Measured, Measured]], notes: list[str]
 ) -> Array:
     """Each front is its recorded length and its through-thickness mean. Two far enough apart are interpolated."""
     recorded, means = np.transpose(
-        sorted(units.read("a front", list(front), LENGTH, specimen._width).tolist() for front in fronts)
+        sorted(units.read("a front", list(front), LENGTH, piece.width).tolist() for front in fronts)
     )
     corrections = means - recorded
-    is_varying = np.ptp(recorded) >= max(0.25 * specimen._width, specimen._thickness or 0)
+    is_varying = np.ptp(recorded) >= max(0.25 * piece.width, piece.thickness or 0)
     shift = (
         np.polyval(np.polyfit(recorded, corrections, 1), lengths)
         if is_varying
         else np.full_like(lengths, corrections.mean())
     )
-    before, after = (driving_where_known(specimen, each) for each in (lengths, lengths + shift))
+    before, after = (driving_where_known(piece, each) for each in (lengths, lengths + shift))
     change = float(np.nanmax(np.abs(after / before - 1), initial=0))
     notes.append(
         f"The curvature correction is applied; it changes K by up to {change:.1%}, and E647 requires it above 5%."

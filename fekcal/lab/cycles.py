@@ -7,7 +7,7 @@ import numpy as np
 from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 from fekcal.units import Measured
 
 NEGLIGIBLE = 1e-9  # of the largest load: what a wholly compressive cycle is given, so that it counts and does nothing
@@ -20,17 +20,15 @@ class Loads(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def load_range(
-    specimen: Specimen, highest: Measured, lowest: Measured, ratio: float | None, is_block: bool = False
-) -> Loads:
-    name, notes = specimen.calibration.conventions.reference, []
+def load_range(piece: Piece, highest: Measured, lowest: Measured, ratio: float | None, is_block: bool = False) -> Loads:
+    name, notes = piece.calibration.conventions.reference, []
     if highest is None or (lowest is None) == (ratio is None):
         raise FekcalError(f"give the largest {name}, and either the smallest or the ratio R")
-    top = units.read(f"the largest {name}", highest, specimen._load_dimension)
+    top = units.read(f"the largest {name}", highest, piece.load_dimension)
     bottom = (
         top * finite("ratio", ratio)
         if lowest is None
-        else units.read(f"the smallest {name}", lowest, specimen._load_dimension)
+        else units.read(f"the smallest {name}", lowest, piece.load_dimension)
     )
     if np.size(top) > 1 and np.size(bottom) not in (1, np.size(top)):
         raise FekcalError(f"the largest and the smallest values of the {name} must be equally many")

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from fekcal.curves.access import family_at_hand
 from fekcal.errors import FekcalError, FekcalWarning
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 from fekcal.model.assembly import FACE
 from fekcal.model.quantities import MODES, tip_quantities
 from fekcal.solving.settings import prepared
@@ -18,37 +19,37 @@ from fekcal.solving.subject import Subject
 LEAST_SHEAR = 0.05  # of K_eq; less than this changes it by about 0.1%
 
 
-def driving_intensity(specimen: Specimen, alpha: Any) -> Any:
+def driving_intensity(piece: Piece, alpha: Any) -> Any:
     """K_eq per unit of load; on a part-through front, the largest K_I."""
-    if specimen.calibration.conventions.is_part_through:
-        return specimen._governing_intensity(alpha)[0]
-    return np.linalg.norm(_opening_only(_by_tip_and_mode(specimen, alpha)), axis=1).max(axis=0)
+    if piece.calibration.conventions.is_part_through:
+        return piece.governing_intensity(alpha)[0]
+    return np.linalg.norm(_opening_only(_by_tip_and_mode(piece, alpha)), axis=1).max(axis=0)
 
 
-def driving_error(specimen: Specimen, alpha: Any) -> Any:
+def driving_error(piece: Piece, alpha: Any) -> Any:
     """As a fraction of it."""
-    if specimen.calibration.conventions.is_part_through:
-        return specimen._governing_intensity(alpha)[1]
-    errors = np.linalg.norm(_by_tip_and_mode(specimen, alpha, "error"), axis=1).max(axis=0)
-    return errors / np.maximum(driving_intensity(specimen, alpha), 1e-300)
+    if piece.calibration.conventions.is_part_through:
+        return piece.governing_intensity(alpha)[1]
+    errors = np.linalg.norm(_by_tip_and_mode(piece, alpha, "error"), axis=1).max(axis=0)
+    return errors / np.maximum(driving_intensity(piece, alpha), 1e-300)
 
 
-def driving_where_known(specimen: Specimen, lengths: Any) -> Any:
+def driving_where_known(piece: Piece, lengths: Any) -> Any:
     """NaN outside the calibration's range."""
-    alpha, (low, high) = specimen._unchecked_alpha(lengths), specimen.calibration.range
+    alpha, (low, high) = piece.unchecked_alpha(lengths), piece.calibration.range
     is_inside = (alpha >= low - 1e-12) & (alpha <= high + 1e-12)
-    return np.where(is_inside, driving_intensity(specimen, np.clip(alpha, low, high)), np.nan)
+    return np.where(is_inside, driving_intensity(piece, np.clip(alpha, low, high)), np.nan)
 
 
-def driving_notes(specimen: Specimen, alpha: Any, is_reversed: bool = False) -> list[str]:
+def driving_notes(piece: Piece, alpha: Any, is_reversed: bool = False) -> list[str]:
     """What K was taken to be, where it is not simply K_I. Refuses what K_eq cannot stand for.
 
     is_reversed: some load is negative, which a test method takes to close the crack and do nothing.
     """
-    curve = specimen.calibration
+    curve = piece.calibration
     if curve.conventions.is_part_through:
         return []
-    notes, values = _unknown_shear(specimen), _by_tip_and_mode(specimen, np.atleast_1d(alpha))
+    notes, values = _unknown_shear(piece), _by_tip_and_mode(piece, np.atleast_1d(alpha))
     sizes = np.linalg.norm(values, axis=1)
     shears = np.any(np.linalg.norm(values[:, 1:], axis=1) > LEAST_SHEAR * sizes.max(axis=0))
     closes = np.any(values[:, 0] < -LEAST_SHEAR * sizes.max(axis=0))
@@ -70,9 +71,9 @@ def driving_notes(specimen: Specimen, alpha: Any, is_reversed: bool = False) -> 
     return notes
 
 
-def _by_tip_and_mode(specimen: Specimen, alpha: Any, what: str = "value") -> np.ndarray:
+def _by_tip_and_mode(piece: Piece, alpha: Any, what: str = "value") -> np.ndarray:
     """Per unit of load, with K_III weighted. A mode that the calibration lacks is zero."""
-    curve, nominal = specimen.calibration, specimen._nominal_intensity(alpha)
+    curve, nominal = piece.calibration, piece.nominal_intensity(alpha)
     weights = dict(zip(MODES, (1, 1, (1 - curve.conventions.material.nu) ** -0.5)))
     held = {*curve.quantities, *(["KI"] if "KIII" not in curve.quantities else [])}  # a lack of KI is refused below
     return np.array(
@@ -90,19 +91,21 @@ def _opening_only(values: np.ndarray) -> np.ndarray:
     return np.concatenate([np.maximum(values[:, :1], 0), values[:, 1:]], axis=1)
 
 
-def _unknown_shear(specimen: Specimen) -> list[str]:
+def _unknown_shear(piece: Piece) -> list[str]:
     """A calibration of KI alone does not show that there is no KII; its model does."""
-    curve = specimen.calibration
+    curve = piece.calibration
     if curve.conventions.solid or not {"KII", "KIII"}.isdisjoint(curve.quantities) or curve.loading.startswith(FACE):
         return []
-    if not (curve._geometry or curve._record.in_catalog):
-        is_mirrored = curve._record.drawing is not None and len(curve._record.drawing.material) > 1
+    if not (family_at_hand(curve) or curve.record.in_catalog):
+        is_mirrored = curve.record.drawing is not None and len(curve.record.drawing.material) > 1
         if not is_mirrored:
             return ["The calibration holds KI alone; if the crack is sheared too, K is too low."]
         return []
     material, middle = curve.conventions.material, sum(curve.range) / 2
-    model = prepared(curve._geometry or Subject(curve, curve.loading, material).geometry, curve.loading, material, None)
-    if "KII" not in tip_quantities(model._body(middle, curve.loading)):
+    model = prepared(
+        family_at_hand(curve) or Subject(curve, curve.loading, material).geometry, curve.loading, material, None
+    )
+    if "KII" not in tip_quantities(model.body(middle, curve.loading)):
         return []
     from fekcal.solving.solve import solve
 

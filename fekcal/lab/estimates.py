@@ -11,7 +11,7 @@ from fekcal.curves import roots
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
 from fekcal.lab.net_section import net_section_load, unchecked
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.model.material import Material, Plane
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
@@ -31,15 +31,16 @@ def critical_crack_size(
         force: The force, with its unit.
         stress: The stress, with its unit, for a loading that is one.
     """
-    load, critical = specimen._load(force, stress), np.array([units.positive("toughness", toughness, INTENSITY) / 1e6])
+    piece = piece_of(specimen)
+    load, critical = piece.read_load(force, stress), np.array([units.positive("toughness", toughness, INTENSITY) / 1e6])
     alpha = roots.invert(
-        lambda x: load * driving_intensity(specimen, x) / 1e6,
-        specimen.calibration.range,
+        lambda x: load * driving_intensity(piece, x) / 1e6,
+        piece.calibration.range,
         critical,
         "K, in MPa√m, of",
     )
-    driving_notes(specimen, alpha)
-    return units.quantity(specimen._length(alpha[0]), LENGTH)
+    driving_notes(piece, alpha)
+    return units.quantity(piece.length(alpha[0]), LENGTH)
 
 
 def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, yield_strength: Measured = None) -> Any:
@@ -57,18 +58,19 @@ def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, y
         >>> round(float(residual_strength(plate, "10 mm", toughness="50 MPa√m").m_as("MPa")))
         282
     """
-    alpha = specimen.alpha(a)
-    driving_notes(specimen, alpha)
-    per_load = driving_intensity(specimen, alpha)
-    if np.any((per_load <= 0) | (driving_error(specimen, alpha) > 0.5)):
+    piece = piece_of(specimen)
+    alpha = piece.read_alpha(a)
+    driving_notes(piece, alpha)
+    per_load = driving_intensity(piece, alpha)
+    if np.any((per_load <= 0) | (driving_error(piece, alpha) > 0.5)):
         raise FekcalError("this loading closes the crack here, or gives it no K, so no load breaks it")
     load = units.read("toughness", toughness, INTENSITY) / per_load
     if strength := units.positive_or_none("the yield strength", yield_strength, STRESS):
-        yields_at = net_section_load(specimen, strength)
+        yields_at = net_section_load(piece, strength)
         load = np.minimum(load, yields_at(alpha)) if yields_at else load
-        for doubt in unchecked(specimen, strength):
+        for doubt in unchecked(piece, strength):
             warnings.warn(doubt, FekcalWarning, stacklevel=2)
-    return units.quantity(load, specimen._load_dimension)
+    return units.quantity(load, piece.load_dimension)
 
 
 def transition_crack_length(toughness: Measured, yield_strength: Measured, specimen: Specimen | None = None) -> Any:
@@ -81,18 +83,19 @@ def transition_crack_length(toughness: Measured, yield_strength: Measured, speci
     """
     if specimen is None:
         return units.quantity(_squared_ratio(toughness, yield_strength) / math.pi, LENGTH)
-    if specimen.calibration.geometry not in ("center-crack", "double-edge") or specimen._by_force:
+    piece = piece_of(specimen)
+    if piece.calibration.geometry not in ("center-crack", "double-edge") or piece.is_by_force:
         raise FekcalError(
             "net-section yield is σ = yield·(1 − alpha) only for center-crack and double-edge under a stress; leave out the specimen"
         )
-    alpha, target = np.linspace(*specimen.calibration.range, 2001), _squared_ratio(toughness, yield_strength)
-    ratio = (specimen._intensity(alpha) * (1 - alpha)) ** 2
+    alpha, target = np.linspace(*piece.calibration.range, 2001), _squared_ratio(toughness, yield_strength)
+    ratio = (piece.intensity(alpha) * (1 - alpha)) ** 2
     if not ratio[0] <= target <= ratio.max():
         raise FekcalError(
             "this specimen yields first at every crack length, or breaks first at all of them; change its width"
         )
     rising = slice(int(np.argmax(ratio)) + 1)
-    return units.quantity(specimen._length(np.interp(target, ratio[rising], alpha[rising])), LENGTH)
+    return units.quantity(piece.length(np.interp(target, ratio[rising], alpha[rising])), LENGTH)
 
 
 class Leak(NamedTuple):

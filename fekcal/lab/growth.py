@@ -17,9 +17,10 @@ from fekcal.lab.cycles import load_range
 from fekcal.lab.driving_force import driving_notes, driving_where_known
 from fekcal.lab.growth_fits import Growth, threshold_doubts, threshold_rules
 from fekcal.lab.growth_rules import EDITION, STEEPEST_GRADIENT, Precrack
+from fekcal.lab.piece import Piece
 from fekcal.lab.rates import clear_increment, groups, lost_in_noise, pooled, rates
 from fekcal.lab.rules import Rule
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import MOST_MODULUS_GAP
 from fekcal.units import GROWTH, INTENSITY, LENGTH, STRESS, Measured
 
@@ -100,12 +101,13 @@ def e647(
         precrack_force: The largest in the last step.
         precrack_steps: Each step's largest force, and the length at its end.
     """
-    used, notes = specimen if is_part_through(specimen) else by_standard(specimen, standard), list[str]()
+    piece = piece_of(specimen)
+    used, notes = piece if is_part_through(piece) else by_standard(piece, standard), list[str]()
     counts, on_sides = plain("cycles", cycles), rules.side_lengths(used, sides or {})
     if on_sides and a is None and compliance is None and potential is None:
         a = units.quantity(np.mean(list(on_sides.values()), axis=0), LENGTH)
     recorded = Recorded(a, compliance, potential, gauge, first_a, last_a, probe)
-    lengths, kept, modulus_gap = crack_lengths(specimen, counts, "cycles", recorded, standard, notes, "E647")
+    lengths, kept, modulus_gap = crack_lengths(piece, counts, "cycles", recorded, standard, notes, "E647")
     loads = load_range(used, force_max, force_min, ratio)
     if {np.shape(each) for each in (*loads[:2], *on_sides.values())} - {(), counts.shape}:
         raise FekcalError("the cycles, the crack readings and any forces by row must be equally many")
@@ -121,13 +123,13 @@ def e647(
         np.append(0.0, np.cumsum(is_step)),
     )
     if increment is not None:
-        readings = logged.averaged(units.positive("increment", increment, LENGTH, used._width))
+        readings = logged.averaged(units.positive("increment", increment, LENGTH, used.width))
         notes.append(f"The {len(kept)} readings are averaged into {len(readings.cycles)}.")
     strength = _size_strength(yield_strength, tensile_strength, notes)
-    found = _rows(specimen, used, readings, method, points, strength)
+    found = _rows(piece, used, readings, method, points, strength)
     if wider := clear_increment(readings.cycles, readings.length):
         readings = logged.averaged(wider)
-        found = replace(found, averaged=_rows(specimen, used, readings, "secant", points, strength))
+        found = replace(found, averaged=_rows(piece, used, readings, "secant", points, strength))
         notes.append(
             f"The readings are too close for their scatter, so the fits use their means over each {1e3 * wider:.2g} mm "
             "of growth; --increment does that to the rows too."
@@ -169,25 +171,23 @@ def e647(
             top[0],
             units.positive_or_none("the yield strength", yield_strength, STRESS),
         ),
-        *rules.interval_rules(used, *readings[:2], units.positive_or_none("precision", precision, LENGTH, used._width)),
+        *rules.interval_rules(used, *readings[:2], units.positive_or_none("precision", precision, LENGTH, used.width)),
         *rules.shedding_rules(logged.length, top, is_step, (found.averaged or found).gradient.magnitude * 1e3),
         *threshold_rules(found),
     ]
     return replace(found, notes=tuple(notes), checks=tuple(checks))
 
 
-def _rows(
-    specimen: Specimen, used: Specimen, readings: Readings, method: str, points: int, strength: float | None
-) -> Growth:
+def _rows(piece: Piece, used: Piece, readings: Readings, method: str, points: int, strength: float | None) -> Growth:
     found = rates(readings.cycles, readings.length, method, points)
     tops, bottoms, asymmetries, steps = (sliding_window_view(each, found.window) for each in readings[2:])
     top, bottom = (each.mean(axis=1) if found.window == 2 else each[:, found.window // 2] for each in (tops, bottoms))
     per_load = driving_where_known(used, found.length)
     if np.isnan(per_load).all():
-        used._alpha(found.length)  # refuses, with the range
-    alpha = used._alpha(found.length[np.isfinite(per_load)])
+        used.alpha(found.length)  # refuses, with the range
+    alpha = used.alpha(found.length[np.isfinite(per_load)])
     if is_part_through(used):  # a grows by the K at its own end
-        per_load[np.isfinite(per_load)] = used._intensity(alpha)
+        per_load[np.isfinite(per_load)] = used.intensity(alpha)
     # For a negative R, only the tensile part of the cycle counts.
     highest, ranges = per_load * top, per_load * (top - np.maximum(bottom, 0))
     return Growth(
@@ -201,19 +201,19 @@ def _rows(
         units.quantity(_gradient(found.length, ranges), units.GRADIENT),
         np.ptp(steps, axis=1) > 0.5,
         lost_in_noise(found.rate),
-        basis(specimen, used, "E647", EDITION, alpha),
+        basis(piece, used, "E647", EDITION, alpha),
         (),
         None if np.isnan(asymmetries).all() else asymmetries.max(axis=1) == 0,
     )
 
 
-def _k_notes(specimen: Specimen, found: Growth, is_reversed: bool) -> list[str]:
-    curve = specimen.calibration
-    if is_part_through(specimen):
+def _k_notes(piece: Piece, found: Growth, is_reversed: bool) -> list[str]:
+    curve = piece.calibration
+    if is_part_through(piece):
         shape = f"a/c = {curve.parameters['aspect']:g}" if "aspect" in curve.parameters else "its shape"
         return [f"K is that at the end of a, for a crack that keeps {shape}."]
     notes = driving_notes(
-        specimen, specimen._alpha(found.a.magnitude[np.isfinite(found.delta_K.magnitude)] / 1e3), is_reversed
+        piece, piece.alpha(found.a.magnitude[np.isfinite(found.delta_K.magnitude)] / 1e3), is_reversed
     )
     return notes + ([f"Here {curve.conventions.crack_statement()}."] if curve.conventions.is_half_length else [])
 
@@ -273,7 +273,7 @@ def _size_strength(yield_strength: Measured, tensile: Measured, notes: list[str]
     return strength
 
 
-def _size_rule(specimen: Specimen, length: Array, highest: Array, load: Array, strength: float) -> np.ndarray:
-    if specimen.calibration.geometry == "mt":
-        return np.asarray(specimen._ligament(length) >= 1.25 * load / (specimen._thicknesses()[0] * strength))
-    return np.asarray(specimen._ligament(length) >= 4 / np.pi * (highest / strength) ** 2)
+def _size_rule(piece: Piece, length: Array, highest: Array, load: Array, strength: float) -> np.ndarray:
+    if piece.calibration.geometry == "mt":
+        return np.asarray(piece.ligament(length) >= 1.25 * load / (piece.thicknesses()[0] * strength))
+    return np.asarray(piece.ligament(length) >= 4 / np.pi * (highest / strength) ** 2)

@@ -11,9 +11,9 @@ from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.driving_force import driving_where_known
+from fekcal.lab.piece import Piece
 from fekcal.lab.rates import LEAST_INCREMENT, LEAST_STEP
 from fekcal.lab.rules import Rule
-from fekcal.lab.specimen import Specimen
 from fekcal.units import LENGTH, Measured
 
 EDITION = "ASTM E647-00"
@@ -33,13 +33,13 @@ class Precrack(NamedTuple):
     steps: Sequence[tuple[Measured, Measured]]  # each step's largest force, and the crack length at its end
 
 
-def thickness_rules(specimen: Specimen) -> Iterator[Rule]:
-    if (limits := THICKNESSES.get(specimen.calibration.geometry)) and specimen._thickness:
-        yield Rule("B/W", specimen._thickness / specimen._width, *limits, is_advice=True)
+def thickness_rules(piece: Piece) -> Iterator[Rule]:
+    if (limits := THICKNESSES.get(piece.calibration.geometry)) and piece.thickness:
+        yield Rule("B/W", piece.thickness / piece.width, *limits, is_advice=True)
 
 
-def side_lengths(specimen: Specimen, sides: Mapping[str, Measured]) -> dict[str, Array]:
-    found = {place: np.atleast_1d(units.read(place, each, LENGTH, specimen._width)) for place, each in sides.items()}
+def side_lengths(piece: Piece, sides: Mapping[str, Measured]) -> dict[str, Array]:
+    found = {place: np.atleast_1d(units.read(place, each, LENGTH, piece.width)) for place, each in sides.items()}
     if (
         any(not set(place.split()) <= set(PLACES) for place in found)
         or len({each.shape for each in found.values()}) > 1
@@ -50,18 +50,18 @@ def side_lengths(specimen: Specimen, sides: Mapping[str, Measured]) -> dict[str,
     return found
 
 
-def symmetry(specimen: Specimen, sides: Mapping[str, Array], angle: float | None) -> tuple[list[Rule], Array | None]:
+def symmetry(piece: Piece, sides: Mapping[str, Array], angle: float | None) -> tuple[list[Rule], Array | None]:
     """The rules of 8.8.3 and A2.4.3; and for each reading, whether it breaks one."""
 
     def gap(first: str, second: str) -> Array | None:
         one, other = ([each for place, each in sides.items() if word in place] for word in (first, second))
         return np.abs(np.mean(one, axis=0) - np.mean(other, axis=0)) if one and other else None
 
-    conventions, across = specimen.calibration.conventions, 0.25 * (specimen._thickness or 0)
+    conventions, across = piece.calibration.conventions, 0.25 * (piece.thickness or 0)
     if conventions.is_part_through:
         pairs = []
     elif conventions.is_half_length:
-        pairs = [("front", "back", across), ("left", "right", 0.025 * specimen._width)]
+        pairs = [("front", "back", across), ("left", "right", 0.025 * piece.width)]
     else:  # an edge crack's two faces go by either pair of names
         pairs = [("front", "back", across) if gap("left", "right") is None else ("left", "right", across)]
     rules, is_broken = [], []
@@ -85,15 +85,15 @@ def symmetry(specimen: Specimen, sides: Mapping[str, Array], angle: float | None
 
 
 def precrack_rules(
-    specimen: Specimen, precrack: Precrack, start: float, first_load: float, strength: float | None
+    piece: Piece, precrack: Precrack, start: float, first_load: float, strength: float | None
 ) -> Iterator[Rule]:
     """8.3. start, first_load: the crack length and the largest load with which the test began."""
-    curve, width, loads = specimen.calibration, specimen._width, specimen._load_dimension
+    curve, width, loads = piece.calibration, piece.width, piece.load_dimension
     notch, height = (
         units.positive_or_none(name, getattr(precrack, name), LENGTH, width) or curve.parameters.get(name, 0) * width
         for name in ("notch_length", "notch_height")
     )
-    least = max(0.1 * (specimen._thickness or 0), height, 1e-3)
+    least = max(0.1 * (piece.thickness or 0), height, 1e-3)
     yield Rule("precrack: length", start - notch if notch else None, least, None, LENGTH, "the notch length")
     if curve.geometry == "ct":
         yield Rule("precrack: notch length, in W", notch / width or None, 0.2, needs="the notch length")
@@ -111,7 +111,7 @@ def precrack_rules(
             "precrack: fall of the force in a step", max(1 - b[0] / a[0] for a, b in falls), most=0.2, is_advice=True
         )
         zones = [
-            3 / math.pi * (a[0] * float(driving_where_known(specimen, a[1])) / (strength or math.nan)) ** 2
+            3 / math.pi * (a[0] * float(driving_where_known(piece, a[1])) / (strength or math.nan)) ** 2
             for a, _ in falls
         ]
         share = float(np.min([(b[1] - a[1]) / zone for (a, b), zone in zip(falls, zones)]))
@@ -121,7 +121,7 @@ def precrack_rules(
         )
 
 
-def interval_rules(specimen: Specimen, cycles: Array, lengths: Array, precision: float | None) -> Iterator[Rule]:
+def interval_rules(piece: Piece, cycles: Array, lengths: Array, precision: float | None) -> Iterator[Rule]:
     """8.8.1, on the readings that the rates are taken between."""
     steps, needs = np.diff(lengths), "the precision of the lengths"
     yield Rule("Δa over the precision", precision and float(steps.min()) / precision, LEAST_STEP, needs=needs)
@@ -129,9 +129,9 @@ def interval_rules(specimen: Specimen, cycles: Array, lengths: Array, precision:
         yield Rule(
             "Δa, away from the threshold", float(steps[is_fast].min()), LEAST_INCREMENT, None, LENGTH, is_advice=True
         )
-    if intervals := INTERVALS.get(specimen.calibration.geometry):
+    if intervals := INTERVALS.get(piece.calibration.geometry):
         ends, sizes = np.transpose(intervals)
-        most = sizes[np.searchsorted(ends, specimen._unchecked_alpha(lengths[:-1] + steps / 2))] * specimen._width
+        most = sizes[np.searchsorted(ends, piece.unchecked_alpha(lengths[:-1] + steps / 2))] * piece.width
         yield Rule("Δa over the largest suggested", float(np.max(steps / most)), most=1, is_advice=True)
 
 

@@ -12,8 +12,9 @@ from fekcal.calibrating.sources import calibration
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, finite, unknown
+from fekcal.model.body import digest
 from fekcal.model.crack_lengths import crack_law
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.quantities import MODES
 from fekcal.solving.solve import solve
 from fekcal.solving.subject import Source, opened, subject
@@ -179,16 +180,16 @@ def _from_curve(
 
 
 def _from_solves(
-    geometry: Geometry, alpha: float, conventions: Conventions, names: list[str], options: dict[str, Any]
+    geometry: Family, alpha: float, conventions: Conventions, names: list[str], options: dict[str, Any]
 ) -> tuple[Estimates, dict[str, tuple[float, str, Estimates]]]:
     length, loading = _length(conventions, alpha), options.get("loading")
     known: dict[str, Estimates] = {}
 
     def changed(name: str, step: float) -> Estimates:
         variant = geometry if name == "a" else geometry.with_parameters(**{name: geometry.parameters[name] + step})
-        offset, rate = crack_law(variant, variant._body(alpha, loading), alpha) or (0, 1)
+        offset, rate = crack_law(variant, variant.body(alpha, loading), alpha) or (0, 1)
         at = round((length + (step if name == "a" else 0) - offset) / rate, 12)
-        key = variant._body(at, loading).fingerprint()
+        key = digest(variant.body(at, loading))
         if key not in known:
             found = solve(variant, at, **{**options, "quantities": names})
             known[key] = _unnormalized(
@@ -197,7 +198,7 @@ def _from_solves(
         return known[key]
 
     inputs = {"a": (length, "length", 0.01 * min(length, 0.3))}
-    for name, parameter in geometry._model.parameters.items():
+    for name, parameter in geometry.model.parameters.items():
         value = geometry.parameters[name]
         if parameter.kind != "count":
             inputs[name] = (

@@ -15,7 +15,7 @@ from fekcal.lab.crack_lengths import plain
 from fekcal.lab.driving_force import driving_intensity, driving_notes
 from fekcal.lab.rules import Rule
 from fekcal.lab.secant import DOUBTFUL, construct
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness import loading_times
 from fekcal.lab.toughness_rules import crack_front
 from fekcal.units import FORCE, INTENSITY, LENGTH, Measured
@@ -61,11 +61,12 @@ def rising_load(
         yield_strength: The 0.2% yield strength, with its unit.
         precrack_force: The largest force in the last stage of precracking.
     """
-    used, forces = by_standard(specimen, standard), units.read("force", force, FORCE)
-    if not used._by_force:
+    piece = piece_of(specimen)
+    used, forces = by_standard(piece, standard), units.read("force", force, FORCE)
+    if not used.is_by_force:
         raise FekcalError(f"a rising-load test needs a loading by a force, and {used.calibration.loading} is a stress")
-    length, *_, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used._width)))
-    alpha, rate = used._alpha(length), units.positive_or_none("the force rate", force_rate, units.FORCE_RATE)
+    length, *_, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used.width)))
+    alpha, rate = used.alpha(length), units.positive_or_none("the force rate", force_rate, units.FORCE_RATE)
     if (displacement is None) == (potential is None):
         raise FekcalError("give either the displacements or the potentials")
     if potential is None:
@@ -89,7 +90,7 @@ def rising_load(
         units.quantity(start, FORCE),
         units.quantity(start * per_force, INTENSITY),
         criterion,
-        basis(specimen, used, "", PROCEDURE, alpha),
+        basis(piece, used, "", PROCEDURE, alpha),
         (*notes, *driving_notes(used, alpha)),
         doubts,
         (*checks, rate_rule(rate and rate * per_force)),

@@ -16,8 +16,9 @@ from fekcal.lab.cycles import Loads, load_range, rainflow_cycles
 from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
 from fekcal.lab.growth_laws import Law, read_law
 from fekcal.lab.net_section import YieldLoad, net_section_load, unchecked
+from fekcal.lab.piece import Piece
 from fekcal.lab.shape_growth import grow
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.records.roles import Reading
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
@@ -95,13 +96,14 @@ def life(
         >>> round(life(plate, law, a="6 mm", a_final="20 mm", load_max="100 MPa", ratio=0).cycles, -3)
         210000.0
     """
-    has_front = is_part_through(specimen)
-    used, rule = specimen if has_front else by_standard(specimen, standard), read_law(law, reading)
-    start = units.positive("a", a, LENGTH, used._width)
-    used._alpha(start)
-    ends = {"calibration": used._length(used.calibration.range[1])}
+    piece = piece_of(specimen)
+    has_front = is_part_through(piece)
+    used, rule = piece if has_front else by_standard(piece, standard), read_law(law, reading)
+    start = units.positive("a", a, LENGTH, used.width)
+    used.alpha(start)
+    ends = {"calibration": used.length(used.calibration.range[1])}
     if a_final is not None:
-        ends = {"a_final": units.positive("a_final", a_final, LENGTH, used._width), **ends}
+        ends = {"a_final": units.positive("a_final", a_final, LENGTH, used.width), **ends}
     if ends.get("a_final", np.inf) <= start:
         raise FekcalError(f"a_final, {a_final}, must exceed a, {a}")
     critical = min(rule.toughness, np.inf if toughness is None else units.positive("toughness", toughness, INTENSITY))
@@ -122,13 +124,13 @@ def life(
             raise FekcalError("Wheeler's retardation is for a crack that keeps its shape; leave it out")
         limits = {"a_final": ends.get("a_final", np.inf), "toughness": critical, "cycles": limit}
         return _elliptical_life(
-            used, rule, levels, start, units.positive_or_none("c", c, LENGTH, used._width), limits, yields_at, notes
+            used, rule, levels, start, units.positive_or_none("c", c, LENGTH, used.width), limits, yields_at, notes
         )
     if c is not None:
         raise FekcalError(f"c is for an elliptical crack, which {used.calibration.geometry} is not; leave it out")
 
     lengths = np.geomspace(start, min(ends.values()), PANELS + 1)
-    if yields_at and np.any((excess := largest - yields_at(used._alpha(lengths))) >= 0):
+    if yields_at and np.any((excess := largest - yields_at(used.alpha(lengths))) >= 0):
         ends = {"yield": _first_zero(lengths, excess)}
         lengths = np.geomspace(start, ends["yield"], PANELS + 1)
     reason, per_load = min(ends, key=ends.__getitem__), _per_load(used, lengths)
@@ -155,7 +157,7 @@ def life(
             "cycles",
         )
 
-    alpha = used._alpha(lengths[:: max(len(lengths) // 50, 1)])
+    alpha = used.alpha(lengths[:: max(len(lengths) // 50, 1)])
     first = max(levels, key=lambda level: level.range)
     k = _per_load(used, lengths[0]) * first.range
     power = (
@@ -179,7 +181,7 @@ def life(
         reason,
         taken[shown],
         units.quantity(lengths[shown], LENGTH),
-        basis(specimen, used, "", METHOD, alpha),
+        basis(piece, used, "", METHOD, alpha),
         tuple(notes),
         blocks=_repeats(total, levels),
     )
@@ -190,7 +192,7 @@ def _repeats(cycles: float, levels: list[Level]) -> float | None:
 
 
 def _elliptical_life(
-    specimen: Specimen,
+    piece: Piece,
     law: Law,
     levels: list[Level],
     a: float,
@@ -199,18 +201,18 @@ def _elliptical_life(
     yields_at: YieldLoad | None,
     notes: list[str],
 ) -> Life:
-    path, widest = grow(specimen, law, levels, a, c, limits, yields_at), max(levels, key=lambda level: level.range)
+    path, widest = grow(piece, law, levels, a, c, limits, yields_at), max(levels, key=lambda level: level.range)
     notes += ["The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface."]
     if len(levels) > 1:
         notes.append("The levels of the block are averaged, so their order has no effect.")
     if path.least_range < law.covered(widest.ratio)[0]:
         notes.append(_BELOW_TABLE)
-    if path.ended_by == "calibration" and path.a[-1] < 0.9999 * specimen._length(specimen.calibration.range[1]):
+    if path.ended_by == "calibration" and path.a[-1] < 0.9999 * piece.length(piece.calibration.range[1]):
         notes.append(f"Its shape left the calibration, at a/c = {path.a[-1] / path.c[-1]:.3g}.")
     shown = np.unique(np.linspace(0, len(path.a) - 1, 101).astype(int))
     depths, lengths = (units.quantity(each[shown], LENGTH) for each in (path.a, path.c))
     total = math.inf if path.ended_by == "threshold" else float(path.cycles[-1])
-    about = basis(specimen, specimen, "", METHOD, specimen._alpha(a))
+    about = basis(piece, piece, "", METHOD, piece.alpha(a))
     return Life(
         total,
         path.error,
@@ -226,20 +228,20 @@ def _elliptical_life(
     )
 
 
-def _per_load(specimen: Specimen, lengths: Any) -> Any:
-    return driving_intensity(specimen, specimen._alpha(lengths))
+def _per_load(piece: Piece, lengths: Any) -> Any:
+    return driving_intensity(piece, piece.alpha(lengths))
 
 
 def _loads(
-    specimen: Specimen, highest: Measured, lowest: Measured, ratio: float | None, counts: Any, sequence: Measured
+    piece: Piece, highest: Measured, lowest: Measured, ratio: float | None, counts: Any, sequence: Measured
 ) -> tuple[Loads, Any]:
     if sequence is None:
-        return load_range(specimen, highest, lowest, ratio, is_block=True), counts
+        return load_range(piece, highest, lowest, ratio, is_block=True), counts
     if any(each is not None for each in (highest, lowest, ratio, counts)):
         raise FekcalError("a sequence brings its own loads; leave out the others")
-    dimension = specimen._load_dimension
+    dimension = piece.load_dimension
     tops, bottoms, counts = rainflow_cycles(units.read("the sequence", sequence, dimension))
-    loads = load_range(specimen, units.quantity(tops, dimension), units.quantity(bottoms, dimension), None, True)
+    loads = load_range(piece, units.quantity(tops, dimension), units.quantity(bottoms, dimension), None, True)
     counted = f"By rainflow, the repeated sequence has {counts.sum():g} cycles."
     if small := counts[tops - bottoms < 0.03 * np.max(tops - bottoms)].sum():
         counted += f" {small:g} of them are under 3% of its range; if they are noise, the life in cycles is too long."
@@ -260,14 +262,14 @@ def _levels(loads: Loads, counts: Sequence[float] | None) -> list[Level]:
 
 
 def _cut(
-    specimen: Specimen, lengths: Array, per_load: Array, reason: str, excess: Array, name: str
+    piece: Piece, lengths: Array, per_load: Array, reason: str, excess: Array, name: str
 ) -> tuple[Array, Array, str]:
     """The growth up to where `excess` first reaches zero."""
     if not np.any(excess >= 0):
         return lengths, per_load, reason
     end = _first_zero(lengths, excess)
     lengths = np.geomspace(lengths[0], end, PANELS + 1) if end > lengths[0] else lengths[:1]
-    return lengths, _per_load(specimen, lengths), name
+    return lengths, _per_load(piece, lengths), name
 
 
 def _first_zero(lengths: Array, excess: Array) -> float:
@@ -275,7 +277,7 @@ def _first_zero(lengths: Array, excess: Array) -> float:
     return float(np.interp(0, excess[at - 1 : at + 1], lengths[at - 1 : at + 1]) if at else lengths[0])
 
 
-def _integral(specimen: Specimen, law: Law, level: Level, lengths: Array) -> Array:
+def _integral(piece: Piece, law: Law, level: Level, lengths: Array) -> Array:
     widths = np.diff(lengths)[:, None]
-    ranges = _per_load(specimen, lengths[:-1, None] + widths * (_NODES + 1) / 2) * level.range
+    ranges = _per_load(piece, lengths[:-1, None] + widths * (_NODES + 1) / 2) * level.range
     return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / law.rate(ranges, level.ratio)).sum(axis=1))])

@@ -10,31 +10,31 @@ from typing import Any
 
 from fekcal.catalog.published import yield_load
 from fekcal.expression.arithmetic import evaluate
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 
 YieldLoad = Callable[..., Any]  # of alpha, and by name any parameter that changes as the crack grows
 
 
-def net_section_load(specimen: Specimen, strength: float) -> YieldLoad | None:
+def net_section_load(piece: Piece, strength: float) -> YieldLoad | None:
     """None where no such load is known for this geometry and loading."""
     from fekcal.expression.parser import parse  # slow to import
 
-    curve, (gross, net) = specimen.calibration, specimen._thicknesses()
-    formula = yield_load(curve.geometry, curve.loading) if curve._record.in_catalog else None
+    curve, (gross, net) = piece.calibration, piece.thicknesses()
+    formula = yield_load(curve.geometry, curve.loading) if curve.record.in_catalog else None
     if formula is None:
         return None
     tree, parameters = parse(formula), curve.parameters
     if curve.conventions.is_part_through and not parameters.get("width"):
         parameters["width"] = math.inf
-    scale = strength * (net * specimen._width if specimen._by_force else net / gross)
+    scale = strength * (net * piece.width if piece.is_by_force else net / gross)
     return lambda alpha, **changed: scale * evaluate(tree, {**parameters, **changed, "alpha": alpha})
 
 
-def unchecked(specimen: Specimen, strength: float | None) -> list[str]:
+def unchecked(piece: Piece, strength: float | None) -> list[str]:
     """Why net-section yield was not checked, if it was not."""
     if strength is None:
         return ["Net-section yield was not checked: it needs the yield strength."]
-    if net_section_load(specimen, strength):
+    if net_section_load(piece, strength):
         return []
-    case = f"{specimen.calibration.geometry} under {specimen.calibration.loading}"
+    case = f"{piece.calibration.geometry} under {piece.calibration.loading}"
     return [f"Net-section yield was not checked: no yield load is known for {case}. Check it yourself."]

@@ -12,7 +12,7 @@ from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, require_through_crack
 from fekcal.lab.driving_force import driving_intensity
 from fekcal.lab.growth_rules import EDITION, STEEPEST_GRADIENT
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness import edition_title
 from fekcal.lab.toughness_rules import LARGEST_K_OVER_E
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
@@ -56,12 +56,12 @@ def e399_plan(
     size = 2.5 * (expected / units.positive("the yield strength", yield_strength, STRESS)) ** 2
     require_through_crack(curve)
     given = Specimen(curve, W=W or f"{2 * max(size, 1.6e-3)!r} m", B=B or "0.5 W", E=E)
-    used = by_standard(given, True)
-    force, thickness = expected / driving_intensity(used, 0.5), used._thicknesses()[0]
-    final = min(0.6, LARGEST_K_OVER_E * used._modulus / expected if used._modulus else 1)
-    smallest = used._ligament(used._length(0.5)) if edition == 2009 else min(thickness, used._length(0.5))
+    used = by_standard(piece_of(given), True)
+    force, thickness = expected / driving_intensity(used, 0.5), used.thicknesses()[0]
+    final = min(0.6, LARGEST_K_OVER_E * used.modulus / expected if used.modulus else 1)
+    smallest = used.ligament(used.length(0.5)) if edition == 2009 else min(thickness, used.length(0.5))
     lengths, forces = (
-        (units.quantity(x, LENGTH) for x in (size, used._width, thickness)),
+        (units.quantity(x, LENGTH) for x in (size, used.width, thickness)),
         (units.quantity(x * force, FORCE) for x in (1, 0.8, final)),
     )
     return Plan(*lengths, *forces, smallest >= size * (1 - 1e-9), basis(given, used, "E399", title, 0.5))  # type: ignore[call-arg, arg-type]
@@ -99,7 +99,8 @@ def shedding_schedule(
         gradient: (dK/da)/K, such as "-0.08/mm".
         step: The growth at each force, with its unit.
     """
-    used = by_standard(specimen, True)
+    piece = piece_of(specimen)
+    used = by_standard(piece, True)
     first, last = (
         units.positive("delta_K", delta_K, INTENSITY),
         units.positive("delta_K_final", delta_K_final, INTENSITY),
@@ -118,18 +119,18 @@ def shedding_schedule(
             "a schedule needs a falling ΔK, a negative gradient no steeper than -0.08/mm, steps of 0.5 mm or more, and a ratio under 1"
         )
     grown = growth * np.arange(math.ceil(math.log(last / first) / (slope * growth)) + 1)
-    lengths, ranges = units.positive("a", a, LENGTH, used._width) + grown, first * np.exp(slope * grown)
-    alpha = used._alpha(lengths)
+    lengths, ranges = units.positive("a", a, LENGTH, used.width) + grown, first * np.exp(slope * grown)
+    alpha = used.alpha(lengths)
     highest = ranges / (1 - max(ratio, 0)) / driving_intensity(used, alpha)
     if (drop := 1 - (highest[1:] / highest[:-1]).min()) > 0.1:
         raise FekcalError(
             f"the force would fall {drop:.1%} in one step, over E647's 10%; take a smaller step or a gentler gradient"
         )
-    loads = (units.quantity(each, used._load_dimension) for each in (highest, ratio * highest))
+    loads = (units.quantity(each, used.load_dimension) for each in (highest, ratio * highest))
     return Schedule(
         units.quantity(lengths, LENGTH),
         units.quantity(ranges, INTENSITY),
         next(loads),
         next(loads),
-        basis(specimen, used, "E647", EDITION, alpha),
+        basis(piece, used, "E647", EDITION, alpha),
     )

@@ -3,12 +3,12 @@
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.catalog.loading import geometry
+from fekcal.catalog.loading import family
 from fekcal.curves import roots
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.lab.basis import by_standard
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 
 HICKS_PICKARD = np.polynomial.Polynomial([0.5766, 1.9169, -1.0712, 1.6898])  # V/Vr; E647-00, Eq A1.4
 HICKS_PICKARD_RANGE = 0.24, 0.7
@@ -21,24 +21,24 @@ _WIRING = {
 
 
 def wiring(curve: Calibration) -> str:
-    if curve._record.in_catalog and curve.geometry in _WIRING:
+    if curve.record.in_catalog and curve.geometry in _WIRING:
         return _WIRING[curve.geometry].format(**curve.parameters) + " Another wiring gives other lengths."
     return "The leads and the probes are taken to be where the model has them."
 
 
 def lengths_from_potentials(
-    specimen: Specimen, ratios: Array, first: float, probe: float | None, standard: bool, method: str
+    piece: Piece, ratios: Array, first: float, probe: float | None, standard: bool, method: str
 ) -> tuple[Array, str]:
     """From the potentials over that at the length `first`, with a statement of the relation that was used."""
-    curve, start = specimen.calibration, specimen._alpha(first)
+    curve, start = piece.calibration, piece.alpha(first)
     if probe is not None:
         if curve.geometry not in EDGE_CRACKED:
             raise FekcalError(f"the probes' distance is for {', '.join(EDGE_CRACKED)}; this model has its own wiring")
         words = "Johnson's equation (E647-00, A3.5.3), for a uniform current and probes across the mouth"
-        return specimen._length(_johnson(ratios, start, probe / specimen._width)), f"{words}."
+        return piece.length(_johnson(ratios, start, probe / piece.width)), f"{words}."
     if "potential" not in curve.quantities and curve.geometry in EDGE_CRACKED:
         raise FekcalError("potentials need the distance from the crack plane to each probe; give --probe")
-    if method == "E647" and _has_standard_leads(specimen, standard):
+    if method == "E647" and _has_standard_leads(piece, standard):
         # Noise may carry a reading a little past an end of the range.
         low, high = HICKS_PICKARD_RANGE[0] - 0.01, HICKS_PICKARD_RANGE[1] + 0.01
         wanted = ratios * HICKS_PICKARD(start)
@@ -48,17 +48,17 @@ def lengths_from_potentials(
                 "instead, set current_x to where your leads are, or use the source library"
             )
         alpha = roots.invert(HICKS_PICKARD, (low, high), wanted, "V/Vr")
-        return specimen._length(alpha), (
+        return piece.length(alpha), (
             "Hicks and Pickard's equation (E647-00, Eq A1.4), which holds only for the leads of that standard's "
             "Fig. A1.4. For leads elsewhere on the top and bottom faces, set current_x."
         )
-    used = by_standard(specimen, standard, "potential")
-    return used._length(used._alpha_from_potential(ratios, start)), f"{used.calibration.source}. {wiring(curve)}"
+    used = by_standard(piece, standard, "potential")
+    return used.length(used.alpha_from_potential(ratios, start)), f"{used.calibration.source}. {wiring(curve)}"
 
 
-def _has_standard_leads(specimen: Specimen, standard: bool) -> bool:
-    is_standard = specimen.calibration.geometry == "ct" and by_standard(specimen, standard) is not specimen
-    return is_standard and specimen.calibration.parameters["current_x"] == geometry("ct").parameters["current_x"]
+def _has_standard_leads(piece: Piece, standard: bool) -> bool:
+    is_standard = piece.calibration.geometry == "ct" and by_standard(piece, standard) is not piece
+    return is_standard and piece.calibration.parameters["current_x"] == family("ct").parameters["current_x"]
 
 
 def _johnson(ratios: Array, start: float, probe: float) -> Array:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array
+from fekcal.curves.access import largest_on_front
 from fekcal.curves.record import Axis
 from fekcal.errors import FekcalError
 from fekcal.lab.blocks import Level
 from fekcal.lab.growth_laws import Law
 from fekcal.lab.net_section import YieldLoad
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 
 STEP = 0.004  # of ln(a·c)
 GRID = 81, 41  # crack depths and aspects at which K is tabulated
@@ -28,10 +29,10 @@ class Path(NamedTuple):
     least_range: float = 0.0  # the smaller ΔK at the start
 
 
-def aspect_axis(specimen: Specimen) -> Axis:
-    curve = specimen.calibration
-    axis = next((axis for axis in curve._record.axes if axis.name == "aspect"), None)
-    if not (axis and curve._fronts and {"KI", "KI_c"} <= set(curve.quantities)):
+def aspect_axis(piece: Piece) -> Axis:
+    curve = piece.calibration
+    axis = next((axis for axis in curve.record.axes if axis.name == "aspect"), None)
+    if not (axis and curve.record.front and {"KI", "KI_c"} <= set(curve.quantities)):
         raise FekcalError(
             f"this crack changes shape as it grows, so it needs KI and KI_c over aspect, which this {curve.geometry} "
             "calibration lacks; use the library's, or make one with `fekcal sweep --vary aspect=… --fit FILE.json`"
@@ -40,7 +41,7 @@ def aspect_axis(specimen: Specimen) -> Axis:
 
 
 def grow(
-    specimen: Specimen,
+    piece: Piece,
     law: Law,
     levels: Sequence[Level],
     a: float,
@@ -49,15 +50,15 @@ def grow(
     yields_at: YieldLoad | None,
 ) -> Path:
     """limits: "a_final", "toughness" and "cycles", each infinite where there is none."""
-    axis = aspect_axis(specimen)
-    aspect = specimen.calibration.parameters["aspect"] if c is None else a / c
+    axis = aspect_axis(piece)
+    aspect = piece.calibration.parameters["aspect"] if c is None else a / c
     if not axis.low - 1e-12 <= aspect <= axis.high + 1e-12:
         raise FekcalError(f"a/c is {aspect:.4g}; for this calibration it must be from {axis.low:g} to {axis.high:g}")
-    intensities, start = _tabulated(specimen, axis), np.array([math.log(a), math.log(a / aspect), 0.0])
-    deepest = specimen._length(specimen.calibration.range[1])
+    intensities, start = _tabulated(piece, axis), np.array([math.log(a), math.log(a / aspect), 0.0])
+    deepest = piece.length(piece.calibration.range[1])
 
     def yield_load(a: float, aspect: float) -> float:
-        return float(yields_at(specimen._unchecked_alpha(a), aspect=aspect)) if yields_at else math.inf
+        return float(yields_at(piece.unchecked_alpha(a), aspect=aspect)) if yields_at else math.inf
 
     def run(step: float, signs: tuple[int, int]) -> Path:
         def shifted(first: float, second: float) -> Array:
@@ -75,19 +76,19 @@ def grow(
     return best._replace(error=float(error + block), least_range=float(least))
 
 
-def _tabulated(specimen: Specimen, axis: Axis) -> Intensities:
+def _tabulated(piece: Piece, axis: Axis) -> Intensities:
     """K per load at the end of a, at the end of c and where it is largest, and the error of these."""
     from scipy.interpolate import RectBivariateSpline
 
-    curve = specimen.calibration
+    curve = piece.calibration
     alphas, aspects = np.geomspace(*curve.range, GRID[0]), np.geomspace(axis.low, axis.high, GRID[1])
     table = []
     for shaped in (curve.with_parameters(aspect=aspect) for aspect in aspects.tolist()):
-        largest, error = shaped._front_curves().largest(alphas)
+        largest, error = largest_on_front(shaped, alphas)
         errors = np.max([error, shaped.error("KI", alphas), shaped.error("KI_c", alphas)], axis=0)
         table.append([shaped.value("KI", alphas), shaped.value("KI_c", alphas), largest, errors])
-    columns = np.transpose(table * specimen._nominal_intensity(alphas), (1, 2, 0))
-    splines = [RectBivariateSpline(np.log(specimen._length(alphas)), np.log(aspects), each) for each in columns]
+    columns = np.transpose(table * piece.nominal_intensity(alphas), (1, 2, 0))
+    splines = [RectBivariateSpline(np.log(piece.length(alphas)), np.log(aspects), each) for each in columns]
     return lambda log_a, log_c: np.array([spline(log_a, log_a - log_c)[0, 0] for spline in splines])
 
 

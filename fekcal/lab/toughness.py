@@ -11,10 +11,11 @@ from fekcal import units
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.driving_force import driving_intensity, driving_notes
+from fekcal.lab.piece import Piece
 from fekcal.lab.rules import Rule, is_valid
 from fekcal.lab.secant import Construction, construct
 from fekcal.lab.signals import LONGEST_SPIKE
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import (
     crack_front,
     front_rules,
@@ -119,14 +120,15 @@ def e399(
         standard: Use the standard's expression for K where it covers the specimen.
         gauge: What the displacement is, for the effective modulus; None for the machine's travel.
     """
+    piece = piece_of(specimen)
     title = edition_title(edition)
-    used = by_standard(specimen, standard)
-    if not used._by_force:
+    used = by_standard(piece, standard)
+    if not used.is_by_force:
         raise FekcalError(f"E399 needs a loading by a force, and {used.calibration.loading} is a stress")
-    length, readings, faces, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used._width)))
-    faces = faces if surface is None else units.read("surface", list(surface), LENGTH, used._width)
-    thickness, net = used._thicknesses()
-    alpha, ligament = used._alpha(length), used._ligament(length)
+    length, readings, faces, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used.width)))
+    faces = faces if surface is None else units.read("surface", list(surface), LENGTH, used.width)
+    thickness, net = used.thicknesses()
+    alpha, ligament = used.alpha(length), used.ligament(length)
     limits = None if linear_range is None else tuple(np.abs(units.read("the linear range", list(linear_range), FORCE)))
     built = construct(
         units.read("displacement", displacement, LENGTH),
@@ -169,8 +171,8 @@ def e399(
         if edition == 2009
         else {"size: thickness": thickness, "size: crack length": length}
     )
-    found = basis(specimen, used, "E399", title, alpha)
-    modulus = modulus_rule(specimen, alpha, built.slope, gauge)
+    found = basis(piece, used, "E399", title, alpha)
+    modulus = modulus_rule(piece, alpha, built.slope, gauge)
     if modulus.status == "fail":
         notes.append(
             f"The slope gives an effective modulus {modulus.value:+.0%} from E, if the displacement is {gauge}; "
@@ -189,7 +191,7 @@ def e399(
             if net < thickness
             else []
         ),
-        *specimen_rules(specimen),
+        *specimen_rules(piece),
         modulus,
         *front_rules(used, length, readings, faces, notch_length, chevron, crack_angle),
         *precrack_rules(
@@ -250,12 +252,12 @@ def dynamic_yield(strength: float, seconds: float, kelvin: float) -> float:
     return strength + 1e6 * (1198860 / (1.8 * kelvin * math.log10(2e7 * 1e3 * seconds)) - 187.4)
 
 
-def _strength_ratio(specimen: Specimen, force: float, length: float, strength: float) -> float | None:
-    width, curve = specimen._width, specimen.calibration
+def _strength_ratio(piece: Piece, force: float, length: float, strength: float) -> float | None:
+    width, curve = piece.width, piece.calibration
     arms = {"ct": 2 * (2 * width + length), "dct": 2 * (2 * width + length)}
     inner_span = curve.parameters.get("inner_span", 0) if curve.loading == "four-point" else 0
     arms["seb"] = 1.5 * width * (curve.parameters.get("span", 4) - inner_span)
     arms["at"] = 2 * (3 * curve.parameters.get("load_offset", 0) * width + 2 * width + length)
-    if curve.geometry not in arms or not curve._record.in_catalog:
+    if curve.geometry not in arms or not curve.record.in_catalog:
         return None
-    return force * arms[curve.geometry] / (specimen._thicknesses()[1] * (width - length) ** 2 * strength)
+    return force * arms[curve.geometry] / (piece.thicknesses()[1] * (width - length) ** 2 * strength)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from fekcal import units
-from fekcal.catalog.loading import geometry
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import SPECIMENS_OF
+from fekcal.lab.piece import Piece
 from fekcal.lab.rules import Rule
 from fekcal.lab.secant import Construction
-from fekcal.lab.specimen import Specimen
 from fekcal.units import FORCE, LENGTH, Measured
 
 LARGEST_K_OVER_E = 0.00032  # √m
@@ -31,14 +31,14 @@ def crack_front(readings: np.ndarray) -> tuple[float, np.ndarray, np.ndarray | N
     return float(readings.mean()), readings, None, ([note] if len(readings) not in (1, 3) else [])
 
 
-def specimen_rules(specimen: Specimen) -> Iterator[Rule]:
+def specimen_rules(piece: Piece) -> Iterator[Rule]:
     """The proportions of E399-83, 7.2, and the drawings. Another geometry has neither."""
-    curve = specimen.calibration
-    if not curve._record.in_catalog or curve.geometry not in SPECIMENS_OF["E399"]:
+    curve = piece.calibration
+    if not curve.record.in_catalog or curve.geometry not in SPECIMENS_OF["E399"]:
         return
     thickest = 1.0 if curve.geometry == "seb" else 0.5
-    yield Rule("W/B", specimen._width / specimen._thicknesses()[0], 1 / (thickest + THICKNESS_TOLERANCE), 4)
-    model = geometry(curve)._plane()
+    yield Rule("W/B", piece.width / piece.thicknesses()[0], 1 / (thickest + THICKNESS_TOLERANCE), 4)
+    model = family(curve).as_plane()
     drawings = [entry.departures(model) for entry in published(model) if entry.standard and entry.quantity == "KI"]
     nearest = min(drawings, key=lambda each: max(gap - allowed for gap, allowed in each.values()))
     for name, (gap, allowed) in nearest.items():
@@ -48,17 +48,17 @@ def specimen_rules(specimen: Specimen) -> Iterator[Rule]:
         yield Rule("drawing: notch height, in W", height, most=0.1)
 
 
-def modulus_rule(specimen: Specimen, alpha: float, slope: float, gauge: str | None) -> Rule:
+def modulus_rule(piece: Piece, alpha: float, slope: float, gauge: str | None) -> Rule:
     """A wrong gauge factor, crack length or E shows as a slope that is not the specimen's."""
     gap = None
-    if specimen._modulus and gauge in specimen.calibration.quantities:
-        gap = float(specimen._modulus_from(alpha, 1 / slope, gauge) / specimen._modulus - 1)
+    if piece.modulus and gauge in piece.calibration.quantities:
+        gap = float(piece.modulus_from(alpha, 1 / slope, gauge) / piece.modulus - 1)
     needs = "E" if gauge else "a gauge on the specimen"
     return Rule("effective modulus over E, less 1", gap, -MOST_MODULUS_GAP, MOST_MODULUS_GAP, needs=needs)
 
 
 def front_rules(
-    specimen: Specimen,
+    piece: Piece,
     mean: float,
     readings: np.ndarray,
     faces: np.ndarray | None,
@@ -86,8 +86,8 @@ def front_rules(
     )
     grown = None
     if notch_length is not None and faces is not None:
-        grown = float(min(*readings, *faces)) - units.positive("notch_length", notch_length, LENGTH, specimen._width)
-    least = 1e-9 if chevron else max(0.025 * specimen._width, 1.3e-3)
+        grown = float(min(*readings, *faces)) - units.positive("notch_length", notch_length, LENGTH, piece.width)
+    least = 1e-9 if chevron else max(0.025 * piece.width, 1.3e-3)
     yield Rule(
         "crack front: growth from the notch", grown, least, None, LENGTH, "the notch length and the surface lengths"
     )
@@ -100,7 +100,7 @@ def front_rules(
 
 
 def precrack_rules(
-    specimen: Specimen,
+    piece: Piece,
     toughness: float,
     per_force: float,
     last: Measured,
@@ -118,14 +118,13 @@ def precrack_rules(
     )
     share = 0.6 * (strengths[0] / strengths[1] if strengths[0] and strengths[1] else 1)
     yield Rule("precracking: final Kmax/KQ", final and final / toughness, most=share, needs="the precrack force")
-    over_modulus = final / specimen._modulus if final and specimen._modulus else None
+    over_modulus = final / piece.modulus if final and piece.modulus else None
     yield Rule(
         "precracking: final Kmax/E", over_modulus, None, LARGEST_K_OVER_E, units.ROOT_LENGTH, "the precrack force and E"
     )
     if start and notch_length is not None:
         start *= (
-            specimen._intensity(specimen._alpha(units.positive("notch_length", notch_length, LENGTH, specimen._width)))
-            / per_force
+            piece.intensity(piece.alpha(units.positive("notch_length", notch_length, LENGTH, piece.width))) / per_force
         )
     yield Rule("precracking: early Kmax/KQ", start and start / toughness, most=0.8, needs="the precrack start force")
     yield Rule(

@@ -1,1 +1,1 @@
-"""Body → tagged mesh."""
+"""PlaneBody → tagged mesh."""

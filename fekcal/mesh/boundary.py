@@ -9,7 +9,7 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body, Tip
+from fekcal.model.plane_body import PlaneBody, Tip
 from fekcal.model.shapes import Curve, place
 
 RING = -1  # the tag of a rosette's rim, which belongs to no edge of the body
@@ -58,7 +58,7 @@ class Skeleton:
         self.chains = [[part for segment in chain for part in parts(segment)] for chain in self.chains]
 
 
-def skeleton(body: Body, sectors: int, whole: Container[int] = ()) -> Skeleton:
+def skeleton(body: PlaneBody, sectors: int, whole: Container[int] = ()) -> Skeleton:
     """The coarsest division that high-order elements converge quickly on. The edges in `whole` are not divided."""
     chains = [[Segment(e.start, e.end, e.sweep, tag, tag not in whole)] for tag, e in enumerate(body.edges)]
     graph = Skeleton(list(body.points), chains, _wedges(body))
@@ -75,7 +75,7 @@ def skeleton(body: Body, sectors: int, whole: Container[int] = ()) -> Skeleton:
         graph.halve(too_long)
 
 
-def _add_rosette(body: Body, graph: Skeleton, tip: Tip, sectors: int) -> None:
+def _add_rosette(body: PlaneBody, graph: Skeleton, tip: Tip, sectors: int) -> None:
     center = body.points[tip.point]
     touching = [n for n, edge in enumerate(body.edges) if tip.point in (edge.start, edge.end)]
     radius = ROSETTE_REACH * body.room_round(tip)
@@ -96,7 +96,7 @@ def _add_rosette(body: Body, graph: Skeleton, tip: Tip, sectors: int) -> None:
     graph.chains.append([Segment(start, end, 0.0, RING, False) for start, end in pairwise(closed)])
 
 
-def _wedges(body: Body) -> list[tuple[int, int]]:
+def _wedges(body: PlaneBody) -> list[tuple[int, int]]:
     """The pairs of edges that meet at a sharp angle. They are close at every scale, so neither divides the other."""
     leaving: dict[int, list[tuple[int, complex]]] = {}
     for number, edge in enumerate(body.edges):
@@ -106,7 +106,7 @@ def _wedges(body: Body) -> list[tuple[int, int]]:
     return [(first, second) for (first, a), (second, b) in pairs if abs(cmath.phase(a / b)) < SHARP_ANGLE]
 
 
-def _too_long(body: Body, graph: Skeleton, segments: list[Segment]) -> set[frozenset[int]]:
+def _too_long(body: PlaneBody, graph: Skeleton, segments: list[Segment]) -> set[frozenset[int]]:
     """The ends of the segments that are long beside their distance from a point across the material."""
     points = np.array(graph.points)
     ends = np.array([(segment.start, segment.end) for segment in segments])

@@ -17,7 +17,7 @@ from fekcal.mesh.prisms import Front, Sweep, ladder
 from fekcal.mesh.refinement import CORNER_RATIO, graded
 from fekcal.mesh.tagged import TaggedMesh, parted
 from fekcal.mesh.triangulation import Triangle, Triangulation, triangulate_loop
-from fekcal.model.body import Points
+from fekcal.model.plane_body import Points
 from fekcal.model.shapes import Curve
 from fekcal.model.solids import Ellipse
 

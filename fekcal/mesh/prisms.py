@@ -8,7 +8,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.mesh.tagged import TaggedMesh
-from fekcal.model.body import Points
+from fekcal.model.plane_body import Points
 
 Placement = Callable[[Points, Array], Array]  # (plane points, stations) → (station, point, xyz)
 

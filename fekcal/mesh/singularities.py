@@ -3,13 +3,13 @@
 import cmath
 import math
 
-from fekcal.model.body import Body
+from fekcal.model.plane_body import PlaneBody
 
 TIP_LAYERS = 3  # one for each domain of the J integral
 LINE_LOAD_LAYERS = 2  # the displacement under it is read between these two
 
 
-def first_layers(body: Body, tolerance: float) -> dict[int, int]:
+def first_layers(body: PlaneBody, tolerance: float) -> dict[int, int]:
     """A guess at the layers that each point needs. The error estimate asks for more where it falls short."""
     digits = -math.log10(tolerance)
     layers = {point: round((digits - 2.5) / (1.2 * _exponent(body, point))) for point in range(len(body.points))}
@@ -21,7 +21,7 @@ def first_layers(body: Body, tolerance: float) -> dict[int, int]:
     return {point: max(count, 0) for point, count in layers.items()} | tips
 
 
-def _exponent(body: Body, point: int) -> float:
+def _exponent(body: PlaneBody, point: int) -> float:
     """Roughly the λ of the displacement r^λ at a corner."""
     arriving = [n for n, edge in enumerate(body.edges) if edge.end == point]
     leaving = [n for n, edge in enumerate(body.edges) if edge.start == point]

@@ -12,7 +12,7 @@ from fekcal.mesh.refinement import CORNER_RATIO, graded, sliced
 from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
-from fekcal.model.body import Body, Points
+from fekcal.model.plane_body import PlaneBody, Points
 from fekcal.model.solids import Groove, Slab
 
 # Over the front's length: K at the reported position nearest the surface needs tip elements this small.
@@ -21,7 +21,7 @@ SURFACE_LAYER = 0.008
 LAYER_GROWTH = 3.0
 
 
-def slab_mesh(body: Body, slab: Slab, extra_layers: int) -> tuple[list[Sweep], list[Front]]:
+def slab_mesh(body: PlaneBody, slab: Slab, extra_layers: int) -> tuple[list[Sweep], list[Front]]:
     extra_layers += bool(slab.bow)  # a bowed front meets the surface aslant, where K changes faster
     radii = {tip.point: ROSETTE_REACH * body.room_round(tip) for tip in body.tips}
     levels = _groove_levels(slab.groove) if slab.groove else []
@@ -59,7 +59,9 @@ def _groove_levels(groove: Groove) -> list[float]:
     return [*root, *flank]
 
 
-def _place(body: Body, slab: Slab, radii: dict[int, float], fanned: float, points: Points, stations: Array) -> Array:
+def _place(
+    body: PlaneBody, slab: Slab, radii: dict[int, float], fanned: float, points: Points, stations: Array
+) -> Array:
     across, tip = stations[:, None] / slab.front_end, body.tips[0]
     heights = np.abs(((points - body.points[tip.point]) / tip.direction).imag)
     beyond = slab.groove.depth - slab.groove.cut(heights) if slab.groove else 0 * heights

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fekcal.mesh.boundary import MOST_SEGMENTS, Skeleton
-from fekcal.model.body import Points
+from fekcal.model.plane_body import Points
 
 THINNEST = math.radians(15)
 GROWTH = 1.6  # a new point's distance from a sliver's short side, in lengths of that side

@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fekcal.mesh.triangulation import Triangulation
-from fekcal.model.body import Body
+from fekcal.model.plane_body import PlaneBody
 from fekcal.model.shapes import unit
 
 SIDES = ((0, 1), (1, 2), (0, 2))  # scikit-fem's order
@@ -54,7 +54,7 @@ class TaggedMesh:
         return by_origin[self.origins]
 
 
-def tagged(body: Body, mesh: Triangulation) -> TaggedMesh:
+def tagged(body: PlaneBody, mesh: Triangulation) -> TaggedMesh:
     return parted(mesh, {side for side, (tag, _) in mesh.sides.items() if body.edges[tag].kind == "slit"})
 
 

@@ -12,7 +12,7 @@ from fekcal.errors import FekcalError
 from fekcal.mesh.boundary import RING, SECTORS, Skeleton, skeleton
 from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.slivers import mend_slivers
-from fekcal.model.body import Body, Edge
+from fekcal.model.plane_body import Edge, PlaneBody
 from fekcal.model.shapes import Curve, area, cross
 
 MOST_ROUNDS = 30
@@ -78,7 +78,7 @@ class Triangulation:
         )
 
 
-def triangulate(body: Body, sectors: int = SECTORS, whole: Container[int] = ()) -> Triangulation:
+def triangulate(body: PlaneBody, sectors: int = SECTORS, whole: Container[int] = ()) -> Triangulation:
     """gmsh leaves slivers where the size changes fast, so it is run again with more points until none is left."""
     graph = skeleton(body, sectors, whole)
     for _ in range(MOST_ROUNDS):
@@ -95,10 +95,10 @@ def triangulate(body: Body, sectors: int = SECTORS, whole: Container[int] = ()) 
 def triangulate_loop(loop: Sequence[Curve], whole: Container[int]) -> Triangulation:
     """Fill an anticlockwise loop. The curves in `whole` stay single sides, to meet another mesh."""
     edges = tuple(Edge(n, (n + 1) % len(loop), curve.sweep, "surface") for n, curve in enumerate(loop))
-    return triangulate(Body.bare(tuple(curve.start for curve in loop), edges), whole=whole)
+    return triangulate(PlaneBody.bare(tuple(curve.start for curve in loop), edges), whole=whole)
 
 
-def _fill(body: Body, graph: Skeleton) -> Triangulation:
+def _fill(body: PlaneBody, graph: Skeleton) -> Triangulation:
     points, triangles = _gmsh_triangles(body, graph)
     first, second, third = points[triangles.T]
     clockwise = ((third - first) / (second - first)).imag < 0
@@ -120,7 +120,7 @@ def _fill(body: Body, graph: Skeleton) -> Triangulation:
     return result
 
 
-def _gmsh_triangles(body: Body, graph: Skeleton) -> tuple[NDArray[np.complex128], NDArray[np.int64]]:
+def _gmsh_triangles(body: PlaneBody, graph: Skeleton) -> tuple[NDArray[np.complex128], NDArray[np.int64]]:
     origin = graph.points[0]
     size = max(abs(point - origin) for point in graph.points)
     with gmsh_model(_OPTIONS) as gmsh:
@@ -154,7 +154,7 @@ def _gmsh_triangles(body: Body, graph: Skeleton) -> tuple[NDArray[np.complex128]
     return points, position[corners].reshape(-1, 3)
 
 
-def _check_cover(body: Body, graph: Skeleton, mesh: Triangulation) -> None:
+def _check_cover(body: PlaneBody, graph: Skeleton, mesh: Triangulation) -> None:
     """gmsh can fail in silence, so make sure that the triangles tile the skeleton."""
     chords = [
         Curve(graph.points[s.start], graph.points[s.end]) for loop in body.loops for n in loop for s in graph.chains[n]

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from fekcal.errors import FekcalError, unknown
 from fekcal.model import attachments as parts
-from fekcal.model.body import Body, Gauge, Hold, Physics, Reading, Region, Tip, Traction
 from fekcal.model.features import Feature, ModelError
 from fekcal.model.gauges import DrawnGauge, Voltage
 from fekcal.model.loading import Loading, face_expression
 from fekcal.model.network import Network
+from fekcal.model.plane_body import Gauge, Hold, Physics, PlaneBody, Reading, Region, Tip, Traction
 from fekcal.model.plate import Plate
 from fekcal.model.shapes import Curve, place
 from fekcal.model.sketch import Sketch
@@ -27,7 +27,7 @@ def base_loading(name: str | None) -> str | None:
 
 def assemble(
     sketch: Sketch, alpha: float, name: str | None, origin: str, whole: bool = False, circuits: bool = False
-) -> Body:
+) -> PlaneBody:
     """The body under one of the sketch's loadings. `origin` is blamed for what the sketch lacks."""
     for call, given in (("outline", sketch._outline), ("crack", sketch._cracks), ("loading", sketch._loadings)):
         if not given:
@@ -84,7 +84,7 @@ def _on_faces(base: Loading, name: str) -> Loading:
     return loading
 
 
-def _circuit(sketch: Sketch, voltage: Voltage) -> Body:
+def _circuit(sketch: Sketch, voltage: Voltage) -> PlaneBody:
     """The whole body as a conductor, carrying a unit current."""
     whole, leads = unfolded(sketch), []
     for ends, sign in zip(voltage.leads, (1, -1)):
@@ -104,7 +104,7 @@ def _body(
     attachments: Sequence[parts.Attachment],
     drawn_gauges: Sequence[DrawnGauge],
     physics: Physics,
-) -> Body:
+) -> PlaneBody:
     probes = {
         gauge: gauge.scalar_probes(plate) if physics == "antiplane" else gauge.probes(plate) for gauge in drawn_gauges
     }
@@ -132,7 +132,7 @@ def _body(
         if found or drawn.kind == "work":
             gauges.append(Gauge(drawn.name, drawn.kind, tuple(Reading(network.number(p.point), *p[1:]) for p in found)))
             _check_gauge(network, attached, gauges[-1], drawn)
-    return Body(
+    return PlaneBody(
         points=tuple(network.points),
         edges=tuple(network.edges),
         loops=network.loops,

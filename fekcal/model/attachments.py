@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from fekcal.model.body import Axis, EdgeLoad, FaceLoad, Grip, Hold, LineLoad, PinPressure, Pressure, Traction
 from fekcal.model.features import Feature, Hole
 from fekcal.model.network import Network
+from fekcal.model.plane_body import Axis, EdgeLoad, FaceLoad, Grip, Hold, LineLoad, PinPressure, Pressure, Traction
 from fekcal.model.plate import Plate, component
 from fekcal.model.shapes import Curve, dot, place, reflected, unit
 from fekcal.model.validation import tip_ends

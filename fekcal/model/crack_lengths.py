@@ -3,24 +3,24 @@
 from fekcal.model import limits
 from fekcal.model.assembly import base_loading
 from fekcal.model.body import Body
+from fekcal.model.family import Family
 from fekcal.model.features import ModelError
-from fekcal.model.geometry import Geometry
 from fekcal.model.part_through import PartThrough
 
 
-def poles(geometry: Geometry, loading: str | None = None) -> tuple[float, float | None]:
+def poles(geometry: Family, loading: str | None = None) -> tuple[float, float | None]:
     """The alphas either side of the range at which the crack or the ligament vanishes, and K is singular."""
     if geometry.is_solid:
         # What stops a solid short is room for its mesh, where nothing is singular.
         return (
-            poles(geometry._plane(), loading)
-            if geometry._thickened
-            else (0.0, None if geometry._model.alpha[1] >= 1 else 1.0)
+            poles(geometry.as_plane(), loading)
+            if geometry.is_thickened
+            else (0.0, None if geometry.model.alpha[1] >= 1 else 1.0)
         )
     low, high = geometry.range(loading)
 
     def builds(alpha: float) -> bool:
-        return geometry._builds(alpha, geometry.parameters, loading)
+        return geometry.builds(alpha, geometry.parameters, loading)
 
     # The usual answers are tried first, to spare the bisection.
     floor = 0.0 if builds(min(low, 0.002)) else round(limits.boundary(builds, 0, low, 1e-4) - 4e-4, 3)
@@ -31,16 +31,17 @@ def poles(geometry: Geometry, loading: str | None = None) -> tuple[float, float 
     return min(floor, low - 1e-3), ceiling
 
 
-def crack_law(geometry: Geometry, body: Body, alpha: float) -> tuple[float, float] | None:
+def crack_law(geometry: Family, body: Body, alpha: float) -> tuple[float, float] | None:
     """The line a/W = first + second·alpha, given the body at one alpha; None if a is not linear in alpha."""
-    if not geometry._model.has_alpha:
+    if not geometry.model.has_alpha:
         return None
     if body.crack_length == alpha:
         return 0.0, 1.0
     for step in (-0.01 * alpha, 0.01 * alpha):
         try:
             near, far = (
-                geometry._build(alpha + n * step, geometry.parameters, body.loading).crack_length for n in (1, 2)
+                geometry.unchecked_body(alpha + n * step, geometry.parameters, body.loading).crack_length
+                for n in (1, 2)
             )
         except ModelError:
             continue
@@ -50,20 +51,20 @@ def crack_law(geometry: Geometry, body: Body, alpha: float) -> tuple[float, floa
     return None
 
 
-def misnamed_length(geometry: Geometry, body: Body, alpha: float) -> str:
+def misnamed_length(geometry: Family, body: Body, alpha: float) -> str:
     """A warning if a is taken as alpha, but the user's crack grows at another rate, as where alpha is 2a/W."""
-    if geometry._folder or not geometry._model.has_alpha or body.crack_length != alpha:
+    if geometry.folder or not geometry.model.has_alpha or body.crack_length != alpha:
         return ""
-    step = 0.01 * alpha * (1 if alpha < sum(geometry._model.alpha) / 2 else -1)
+    step = 0.01 * alpha * (1 if alpha < sum(geometry.model.alpha) / 2 else -1)
     try:
         here, there = (
-            geometry._model.draw(x, geometry.parameters, base_loading(body.loading)) for x in (alpha, alpha + step)
+            geometry.model.draw(x, geometry.parameters, base_loading(body.loading)) for x in (alpha, alpha + step)
         )
     except ModelError:
         return ""
     if isinstance(here, PartThrough) or isinstance(there, PartThrough):
         return ""
-    if not geometry._model.file and (here._crack_length is not None or body.is_half_length):
+    if not geometry.model.file and (here._crack_length is not None or body.is_half_length):
         return ""  # a was stated, or measured
     growths = [
         abs(sum(curve.length for curve in after.curves) - sum(curve.length for curve in before.curves))
@@ -74,7 +75,7 @@ def misnamed_length(geometry: Geometry, body: Body, alpha: float) -> str:
     # Where no crack grows, alpha stands for something else altogether.
     if max(rates) < 1e-6 or any(abs(rate - share) < 0.02 for rate in rates):
         return ""
-    cure = "name a variable that is a itself" if geometry._model.file else "state a with Sketch(a=…)"
+    cure = "name a variable that is a itself" if geometry.model.file else "state a with Sketch(a=…)"
     return (
         f"a/W is taken as alpha, but the crack of {geometry.name} grows by {max(rates) / share:.3g} W at each tip per "
         f"unit of alpha, so a length given as a would be misread; {cure}"

@@ -8,33 +8,34 @@ from itertools import combinations
 import numpy as np
 
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body, PinPressure
+from fekcal.model.body import SolidBody, section_of
+from fekcal.model.family import Family
 from fekcal.model.figure import Arrow, Drawing, Mark, Polyline, xy
-from fekcal.model.geometry import Geometry
+from fekcal.model.plane_body import PinPressure, PlaneBody
 from fekcal.model.section_drawing import section_drawing
 from fekcal.model.shapes import Curve, dot, sampled
-from fekcal.model.solids import Ellipse
 from fekcal.model.statics import DIRECTIONS
 
 
-def _images(body: Body, point: complex) -> list[complex]:
+def _images(body: PlaneBody, point: complex) -> list[complex]:
     images = [point, point.conjugate()] if "y" in body.mirrors else [point]
     return images + [-image.conjugate() for image in images] if "x" in body.mirrors or body.is_axisymmetric else images
 
 
-def _traced(body: Body, curves: Iterable[Curve]) -> list[Polyline]:
+def _traced(body: PlaneBody, curves: Iterable[Curve]) -> list[Polyline]:
     """A run of curves as a polyline, once for each mirror image."""
     points = sampled(curves)
     return [tuple(map(xy, image)) for image in zip(*(_images(body, point) for point in points))]
 
 
-def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = None) -> Drawing:
+def draw(geometry: Family, alpha: float | None = None, loading: str | None = None) -> Drawing:
     if alpha is None:
         low, high = geometry.range(loading)
         alpha = round(low + 0.37 * (high - low), 2 - math.floor(math.log10(high - low) + 0.5))
-    body = geometry._body(alpha, loading)
-    if isinstance(body.solid, Ellipse):
-        return section_drawing(body.solid, alpha)
+    built = geometry.body(alpha, loading)
+    if isinstance(built, SolidBody):
+        return section_drawing(built.shape, alpha)
+    body = section_of(built)
 
     def of_kind(*kinds: str, among: Iterable[int] = range(len(body.edges))) -> tuple[Polyline, ...]:
         return tuple(line for n in among if body.edges[n].kind in kinds for line in _traced(body, [body.curve(n)]))
@@ -53,12 +54,12 @@ def draw(geometry: Geometry, alpha: float | None = None, loading: str | None = N
         held=of_kind("surface", among=sorted(body.held_surfaces)),
         arrows=_arrows(body),
         gauges=tuple(gauges),
-        dimensions=() if geometry._model.file else _dimensions(geometry, alpha, body),
+        dimensions=() if geometry.model.file else _dimensions(geometry, alpha, body),
         labels=tuple(Mark(tip.name, (xy(body.points[tip.point]),)) for tip in body.tips if len(body.tips) > 1),
     )
 
 
-def _arrows(body: Body) -> tuple[Arrow, ...]:
+def _arrows(body: PlaneBody) -> tuple[Arrow, ...]:
     drawn = [(body.points[load.point], load.force, False, dot(load.force, load.inward) > 0) for load in body.line_loads]
     for grip in (grip for grip in body.grips if grip.force):
         ends = body.curve(grip.edges[0]).start, body.curve(grip.edges[-1]).end
@@ -85,7 +86,7 @@ def _arrows(body: Body) -> tuple[Arrow, ...]:
     return tuple(dict.fromkeys(arrows))
 
 
-def _landmarks(body: Body) -> list[complex]:
+def _landmarks(body: PlaneBody) -> list[complex]:
     """The points that a dimension can run between, in an order that survives a small change of the body."""
     arcs = [body.curve(n) for n, edge in enumerate(body.edges) if edge.sweep]
     on_pins = {
@@ -99,19 +100,18 @@ def _landmarks(body: Body) -> list[complex]:
     return [image for point in points for image in _images(body, point)]
 
 
-def _dimensions(geometry: Geometry, alpha: float, body: Body) -> tuple[Mark, ...]:
+def _dimensions(geometry: Family, alpha: float, body: PlaneBody) -> tuple[Mark, ...]:
     """Find what each length measures: the distance that equals it, and follows it when it and the others change."""
     names = [
         name
-        for name, p in geometry._model.parameters.items()
-        if p.kind == "length" and geometry.parameters[name] > 0 and name not in geometry._model.added
+        for name, p in geometry.model.parameters.items()
+        if p.kind == "length" and geometry.parameters[name] > 0 and name not in geometry.model.added
     ]
     # Uneven nudges, so that no two dimensions change alike by chance.
     nudged = {name: geometry.parameters[name] * (1 + 1e-4 * math.sqrt(index + 2)) for index, name in enumerate(names)}
     try:
-        other = geometry.with_parameters(**nudged)._body(
-            alpha * (1 + 1e-4 * (1 if alpha < geometry._model.alpha[1] else -1)), body.loading
-        )
+        nearby = alpha * (1 + 1e-4 * (1 if alpha < geometry.model.alpha[1] else -1))
+        other = section_of(geometry.with_parameters(**nudged).body(nearby, body.loading))
     except FekcalError:
         return ()
     before, after = _landmarks(body), _landmarks(other)
@@ -142,7 +142,7 @@ def _dimensions(geometry: Geometry, alpha: float, body: Body) -> tuple[Mark, ...
     return tuple(marks)
 
 
-def _diameter(body: Body, other: Body, size: tuple[float, float]) -> Polyline:
+def _diameter(body: PlaneBody, other: PlaneBody, size: tuple[float, float]) -> Polyline:
     for number in (n for n, edge in enumerate(body.edges) if edge.sweep):
         arc = body.curve(number)
         if math.isclose(2 * arc.radius, size[0]) and math.isclose(2 * other.curve(number).radius, size[1]):

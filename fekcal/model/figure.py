@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fekcal.model.body import Reference
+from fekcal.model.plane_body import Reference
 
 XY = tuple[float, float]
 Polyline = tuple[XY, ...]

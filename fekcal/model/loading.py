@@ -8,8 +8,8 @@ import numpy as np
 
 from fekcal.errors import FekcalError
 from fekcal.model import attachments as parts
-from fekcal.model.body import Axis, Reference
 from fekcal.model.features import Arc, Feature, Hole, ModelError, Point, number, path, vector
+from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.shapes import Curve, unit
 
 _AXES: dict[str, tuple[Axis, ...]] = {"x": ("x",), "y": ("y",), "xy": ("x", "y")}

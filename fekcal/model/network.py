@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-from fekcal.model.body import Edge, EdgeKind
 from fekcal.model.features import Feature, Hole
+from fekcal.model.plane_body import Edge, EdgeKind
 from fekcal.model.plate import Plate
 from fekcal.model.shapes import Curve, area, circle, crossings, encloses, place, unit
 

@@ -1,11 +1,11 @@
 """The builder of a part-through crack in a plate or a shaft."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import get_args
 
 from fekcal.errors import FekcalError, unknown
 from fekcal.model.assembly import FACE
-from fekcal.model.body import Body, Tip
+from fekcal.model.body import SolidBody
 from fekcal.model.features import ModelError, number, require
 from fekcal.model.loading import face_expression
 from fekcal.model.solids import CrackKind, Ellipse
@@ -40,7 +40,7 @@ class PartThrough:
     def _loadings(self) -> tuple[str, ...]:
         return ("tension",) if self.kind == "embedded" else tuple(_STRESSES)
 
-    def _body(self, loading: str | None) -> Body:
+    def _body(self, loading: str | None) -> SolidBody:
         if self.kind not in get_args(CrackKind):
             raise ModelError(str(unknown("kind of crack", self.kind, get_args(CrackKind))))
         loading = loading or self._loadings[0]
@@ -52,10 +52,7 @@ class PartThrough:
         crack = Ellipse(
             self.kind, *self._sizes(), face_expression(expression) if on_faces else _STRESSES[loading], on_faces
         )
-        is_half_length, tips = self.kind == "embedded", (Tip("tip", 0, 1, True),)
-        return replace(
-            Body.bare(), tips=tips, crack_length=crack.a, is_half_length=is_half_length, loading=loading, solid=crack
-        )
+        return SolidBody(crack, loading)
 
     def _sizes(self) -> tuple[float, float, float, float]:
         a, c = number("a", self.a), number("c", self.a if self.c is None else self.c)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
-from fekcal.model.body import Axis
 from fekcal.model.features import Crack, Hole, Notch, Outline, Patch
+from fekcal.model.plane_body import Axis
 from fekcal.model.shapes import Curve, bounds, crossings, encloses, narrowest_box
 
 

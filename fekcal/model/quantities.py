@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from fekcal.model.body import Body, Reference
-from fekcal.model.solids import Slab
+from fekcal.model.body import Body, Body3D, SlabBody
+from fekcal.model.plane_body import Reference
 
 Kind = Literal["K", "G", "T", "angle", "displacement", "strain", "potential"]  # as a calibration's file names them
 MODES = "KI", "KII", "KIII"
@@ -117,8 +117,8 @@ QUANTITIES: dict[Kind, Quantity] = {
 
 
 def tip_quantities(body: Body) -> list[str]:
-    if body.solid:
-        return ["KI", "KI_mid" if isinstance(body.solid, Slab) else "KI_c"]
+    if isinstance(body, Body3D):
+        return ["KI", "KI_mid" if isinstance(body, SlabBody) else "KI_c"]
     if body.physics != "elastic":
         return ["KIII", "G"] if body.physics == "antiplane" else []
     if all(tip.on_interface for tip in body.tips):

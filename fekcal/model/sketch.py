@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from fekcal.model import loading as loads
 from fekcal.model.attachments import Attachment
-from fekcal.model.body import Axis, Reference
 from fekcal.model.features import Arc, Crack, Hole, ModelError, Notch, Outline, Patch, Point, number, path, vector
 from fekcal.model.gauges import DrawnGauge, Extension, Opening, Strain, Voltage
 from fekcal.model.material import Orthotropy
+from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.quantities import RESERVED_NAMES
 from fekcal.model.shapes import unit
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fekcal.model.attachments import Attached, line_load
-from fekcal.model.body import Axis, LineLoad
 from fekcal.model.features import Feature
 from fekcal.model.network import Network
+from fekcal.model.plane_body import Axis, LineLoad
 from fekcal.model.shapes import cross, place
 
 DIRECTIONS: dict[Axis, complex] = {"x": 1, "y": 1j}

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body
+from fekcal.model.body import SlabBody
 from fekcal.model.definition import Parameter
 from fekcal.model.features import require
+from fekcal.model.plane_body import PlaneBody
 from fekcal.model.solids import Groove, Slab
 
 PARAMETERS = {
@@ -23,7 +24,7 @@ THICKNESSES = 0.005, 10  # over the body's size
 BOW_PER_ROOM = 0.4  # the mesh round a front can be sheared this far
 
 
-def thickened(body: Body, values: Mapping[str, float]) -> Body:
+def thickened(body: PlaneBody, values: Mapping[str, float]) -> SlabBody:
     _check_physics(body)
     thickness, depth, angle, radius, bow = (values[name] for name in PARAMETERS)
     size = min(
@@ -49,10 +50,10 @@ def thickened(body: Body, values: Mapping[str, float]) -> Body:
         _check_groove(body, groove, thickness)
         # Under a line load the indentation is taken out as a half-plane's, which a groove's root is not.
         gauges = tuple(gauge for gauge in gauges if gauge.kind != "work" or not body.line_loads)
-    return replace(body, solid=Slab(thickness, groove, bow), gauges=gauges, potentials=(), circuits=())
+    return SlabBody(replace(body, gauges=gauges, potentials=(), circuits=()), Slab(thickness, groove, bow))
 
 
-def _check_physics(body: Body) -> None:
+def _check_physics(body: PlaneBody) -> None:
     faults = {
         "an axisymmetric body is three-dimensional already": body.is_axisymmetric,
         "an antiplane loading is not mode I": body.physics != "elastic",
@@ -64,7 +65,7 @@ def _check_physics(body: Body) -> None:
         raise FekcalError(f"this cannot be solved as a solid: {fault}; solve it in the plane")
 
 
-def _check_groove(body: Body, groove: Groove, thickness: float) -> None:
+def _check_groove(body: PlaneBody, groove: Groove, thickness: float) -> None:
     require(30 <= groove.angle <= 120, f"groove_angle is {groove.angle:g}; it must be from 30 to 120")
     require(
         groove.depth >= thickness / 200,

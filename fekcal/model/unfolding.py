@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from fekcal.model.body import Axis
 from fekcal.model.features import Crack, Outline
+from fekcal.model.plane_body import Axis
 from fekcal.model.plate import component
 from fekcal.model.shapes import Curve, reflected
 from fekcal.model.sketch import Sketch

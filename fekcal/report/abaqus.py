@@ -14,14 +14,14 @@ from fekcal.fem.system import HELD
 from fekcal.fracture.analysis import Analysis
 from fekcal.fracture.domains import FACE_PANELS
 from fekcal.model.material import Material
-from fekcal.solving.solution import Solution
+from fekcal.solving.solution import Solution, analysis_of
 
 # CalculiX turns plane elements into wedges, which act in plane stress only if they are thin.
 THICKNESS = 1e-3
 
 
 def input_file(solution: Solution) -> str:
-    analysis = solution._analysis
+    analysis = analysis_of(solution)
     assert isinstance(analysis, Analysis)
     if analysis.body.physics != "elastic":
         raise FekcalError("only loadings in the plane can be exported; choose another")

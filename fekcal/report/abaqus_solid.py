@@ -12,7 +12,7 @@ from fekcal.fracture.cells import lattice_cells
 from fekcal.fracture.solid.analysis import SolidAnalysis
 from fekcal.fracture.solid.cells import at_even_places, wedges
 from fekcal.report.abaqus import heading, node_set, set_name
-from fekcal.solving.solution import Solution
+from fekcal.solving.solution import Solution, analysis_of
 
 ORDER = 4
 # Of each node of a 15-node wedge: its layer, and its place on a six-node triangle.
@@ -20,7 +20,7 @@ _LAYERS, _PLACES = [0, 0, 0, 2, 2, 2, 0, 0, 0, 2, 2, 2, 1, 1, 1], [0, 1, 2, 0, 1
 
 
 def solid_input_file(solution: Solution) -> str:
-    analysis = solution._analysis
+    analysis = analysis_of(solution)
     assert isinstance(analysis, SolidAnalysis)
     load = "P = B" if solution.conventions.reference == "force" else "a unit stress"
     units = f"W = 1 and E' = 1, under {load}. Only the part on one side of each symmetry plane is here."

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import msgspec
 
 from fekcal.catalog.published import Published, published
+from fekcal.curves.access import drawn_record
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import front_statements
 from fekcal.curves.record import Series
+from fekcal.model.body import Body3D
+from fekcal.model.family import Family
 from fekcal.model.figure import Drawing
-from fekcal.model.geometry import Geometry
 from fekcal.model.quantities import QUANTITIES, kinds
 from fekcal.report import text
 from fekcal.report.output import Output
@@ -19,31 +21,31 @@ from fekcal.report.terminal_drawing import terminal_drawing
 _UNITS = {"length": "W", "angle": "°", "ratio": "", "count": ""}
 
 
-def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -> Output:
-    body, span = geometry._body(drawing.alpha, loading), geometry.range(loading)
+def geometry_output(geometry: Family, loading: str | None, drawing: Drawing) -> Output:
+    body, span = geometry.body(drawing.alpha, loading), geometry.range(loading)
     forms = {name: QUANTITIES[kind].normalization(body.reference) for name, kind in kinds(body).items()}
     parameters = [
         {"name": name, "value": geometry.parameters[name], "default": p.default, "kind": p.kind, "meaning": p.meaning}
-        for name, p in geometry._model.parameters.items()
+        for name, p in geometry.model.parameters.items()
     ]
     rows = [
-        (n, f"{geometry.parameters[n]:.6g}", _UNITS[p.kind], p.meaning) for n, p in geometry._model.parameters.items()
+        (n, f"{geometry.parameters[n]:.6g}", _UNITS[p.kind], p.meaning) for n, p in geometry.model.parameters.items()
     ]
     loadings = (
         f"{name} (shown)" if name == body.loading and len(geometry.loadings) > 1 else name for name in geometry.loadings
     )
     blocks = [
-        f"{geometry.name}: {geometry._model.description}".removesuffix(": "),
+        f"{geometry.name}: {geometry.model.description}".removesuffix(": "),
         terminal_drawing(drawing),
         f"alpha:     {span[0]:g} to {span[1]:g}\nloadings:  {', '.join(loadings)}\ntips:      {', '.join(t.name for t in body.tips)}",
         text.table(("parameter", "value", "unit", "meaning"), rows, right=(1,)) if rows else "",
         text.table(("quantity", "normalization"), forms.items()),
-        "\n".join(front_statements(body.solid.kind if body.solid else "")),
+        "\n".join(front_statements(body.shape.kind if isinstance(body, Body3D) else "")),
         expressions_text(published(geometry)),
     ]
     document = {
         "geometry": geometry.name,
-        "description": geometry._model.description,
+        "description": geometry.model.description,
         "range": span,
         "parameters": geometry.parameters,
         "parameter_details": parameters,
@@ -58,7 +60,7 @@ def geometry_output(geometry: Geometry, loading: str | None, drawing: Drawing) -
 
 
 def calibration_output(curve: Calibration, brief: bool = False) -> Output:
-    record, provenance = curve._whole_record(), curve.provenance
+    record, provenance = drawn_record(curve), curve.provenance
     fits: list[dict[str, object]] = [
         {"quantity": fit.quantity, "tip": fit.tip, "normalization": record.conventions.normalizations[fit.quantity]}
         | (

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fekcal.catalog.loading import geometry
+from fekcal.catalog.loading import family
 from fekcal.checks.closed_form import ClosedForm
 from fekcal.checks.comparison import Check, judged
+from fekcal.curves.access import drawn_record
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import front_statements
 from fekcal.curves.record import Series
@@ -28,7 +29,7 @@ ASSUMPTIONS = (
 
 
 def model_section(curve: Calibration) -> Section:
-    record, conventions = curve._whole_record(), curve.conventions
+    record, conventions = drawn_record(curve), curve.conventions
     facts = {
         "geometry": f"{curve.geometry}. {record.description}",
         "loading": curve.loading,
@@ -51,7 +52,7 @@ def model_section(curve: Calibration) -> Section:
 
 
 def accuracy_section(curve: Calibration, quantity: str) -> Section:
-    fits = [fit for fit in curve._record.curves if isinstance(fit, Series)]
+    fits = [fit for fit in curve.record.curves if isinstance(fit, Series)]
     rows = [
         (fit.quantity, fit.tip, str(len(fit.coefficients)), f"{fit.fit_error:.1e}", f"{fit.solve_error:.1e}")
         for fit in fits
@@ -69,7 +70,7 @@ def _convergence(curve: Calibration, quantity: str) -> list[Block]:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", FekcalWarning)
                 found = solve(
-                    geometry(curve),
+                    family(curve),
                     alpha,
                     loading=curve.loading,
                     tol=tol,
@@ -162,12 +163,12 @@ def verification_report(filing: Filing, checks: Sequence[Check]) -> None:
 
 def calibration_report(filing: Filing, curve: Calibration) -> None:
     rows = -(-len(curve.quantities) // 3)
-    solves = curve._record.points if len(curve._record.axes) == 1 else ()  # over a span they are of other shapes
+    solves = curve.record.points if len(curve.record.axes) == 1 else ()  # over a span they are of other shapes
     figure, alpha = new_figure(9, 2.4 * rows), np.linspace(*curve.range, 200)
     for number, name in enumerate(curve.quantities, 1):
         axes = figure.add_subplot(rows, 3, number)
         axes.plot(alpha, values := curve.value(name, alpha), color="#1f4e79")
-        column = [entry.quantity for entry in curve._record.curves].index(name)
+        column = [entry.quantity for entry in curve.record.curves].index(name)
         for fitted, style in ((True, "o"), (False, "x")):
             points = [point for point in solves if point.fitted == fitted]
             axes.plot(

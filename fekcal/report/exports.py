@@ -68,7 +68,7 @@ def statements(form: ClosedForm) -> list[str]:
         f"{curve.geometry}, loading {curve.loading}, source {curve.source}" + (f", tip {form.tip}" if form.tip else ""),
         *textwrap.wrap(text.settings(curve.parameters), 110),
         f"{form.quantity} = {conventions.normalizations[form.quantity]}; {conventions.crack_statement()}",
-        *curve._groove_statements(),
+        *curve.record.groove_statements(),
         f"{conventions.material}, so {conventions.material.modulus_statement()}",
         f"valid for alpha from {form.range[0]:g} to {form.range[1]:g}, within {error_text(form, form.bound)}, the calibration's own error included",
     ]

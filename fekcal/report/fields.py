@@ -16,9 +16,9 @@ from fekcal.fracture.analysis import Analysis
 from fekcal.fracture.cells import PlaneCells, fields
 from fekcal.fracture.solid.analysis import SolidAnalysis
 from fekcal.fracture.solid.cells import SolidCells, solid_fields
-from fekcal.model.solids import Ellipse
+from fekcal.model.body import SolidBody
 from fekcal.report.figures import save_figure
-from fekcal.solving.solution import Solution
+from fekcal.solving.solution import Solution, analysis_of
 
 _CURE = (
     "install an off-screen OpenGL (`apt-get install libosmesa6` or `libegl1`), or write --vtu and open that in ParaView"
@@ -26,8 +26,8 @@ _CURE = (
 
 
 def _fields(solution: Solution) -> PlaneCells | SolidCells:
-    assert solution._analysis
-    return fields(solution._analysis) if isinstance(solution._analysis, Analysis) else solid_fields(solution._analysis)
+    analysis = analysis_of(solution)
+    return fields(analysis) if isinstance(analysis, Analysis) else solid_fields(analysis)
 
 
 def _in_space(planar: np.ndarray) -> np.ndarray:
@@ -84,15 +84,20 @@ def write_picture(solution: Solution, path: PathLike) -> None:
 
 
 def _solid_extras(solution: Solution) -> dict[str, Any]:
-    analysis = solution._analysis
+    analysis = analysis_of(solution)
     assert isinstance(analysis, SolidAnalysis)
     space, body = analysis.problem.space, analysis.body
     (plane, _, grid, _), tip = space.parts[0], body.tips[0]
     front = space.points[grid[:, plane.nodes[plane.mesh.corner_toward(tip.point, tip.direction)]]]
-    if isinstance(body.solid, Ellipse):
-        return {"front": front, "normal": [0, 1, 0], "mirrors": "y", "reach": 1.5 * body.solid.a}
+    if isinstance(body, SolidBody):
+        return {"front": front, "normal": [0, 1, 0], "mirrors": "y", "reach": 1.5 * body.shape.a}
     normal = 1j * tip.direction * (1 if (1j * tip.direction).imag >= 0 else -1)
-    return {"front": front, "normal": [normal.real, normal.imag, 0], "mirrors": "".join(body.mirrors), "reach": 0}
+    return {
+        "front": front,
+        "normal": [normal.real, normal.imag, 0],
+        "mirrors": "".join(body.section.mirrors),
+        "reach": 0,
+    }
 
 
 def _render(module: str, found: PlaneCells | SolidCells, extras: dict[str, Any], target: Path) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from fekcal.curves.fronts import FrontPoint, front_statements, position_name
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.piece import Piece
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
@@ -14,8 +14,8 @@ from fekcal.units import INTENSITY, LENGTH, Dimension, System
 class Sheet:
     """Named values with units, gathered for all three formats at once."""
 
-    def __init__(self, specimen: Specimen, system: str) -> None:
-        self.specimen, self.system = specimen, System(system)
+    def __init__(self, piece: Piece, system: str) -> None:
+        self.piece, self.system = piece, System(system)
         self.lines: list[tuple[str, str]] = []
         self.values: dict[str, object] = {}
         self.errors: dict[str, float] = {}
@@ -47,7 +47,7 @@ class Sheet:
 
     def add_front(self, front: Sequence[FrontPoint], nominal: float) -> None:
         """K along a solid's front, given the K in base units that a normalized one of 1 stands for."""
-        kind, factor = self.specimen.calibration.conventions.solid, self.system.of(nominal, INTENSITY)
+        kind, factor = self.piece.calibration.conventions.solid, self.system.of(nominal, INTENSITY)
         top = max(front, key=lambda point: point.KI * nominal)
         where = f"at {position_name(kind)} {top.position:.3g}"
         self.add("KI_max", top.KI * nominal, INTENSITY, top.error * nominal, "largest K", where)
@@ -65,9 +65,9 @@ class Sheet:
         }
 
     def output(self) -> Output:
-        specimen, curve = self.specimen, self.specimen.calibration
-        sizes = {"W": specimen._width, "B": specimen._thickness}
-        sizes |= {"BN": specimen._net_thickness} if specimen._net_thickness != specimen._thickness else {}
+        piece, curve = self.piece, self.piece.calibration
+        sizes = {"W": piece.width, "B": piece.thickness}
+        sizes |= {"BN": piece.net_thickness} if piece.net_thickness != piece.thickness else {}
         sizes_text = ", ".join(f"{name} = {self.system.text(size, LENGTH)}" for name, size in sizes.items() if size)
         heading = f"{curve.geometry}, loading {curve.loading}, {curve.conventions.material}, source {curve.source}\n{sizes_text}\n"
         width = max(len(label) for label, _ in self.lines)

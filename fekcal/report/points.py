@@ -39,8 +39,8 @@ def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, e
             for n in range(len(alphas))
         ]
 
-    at_tips = {at: [entry.quantity for entry in curve._record.curves if entry.tip == at] for at in curve.tips}
-    gauges = [entry.quantity for entry in curve._record.curves if not entry.tip]
+    at_tips = {at: [entry.quantity for entry in curve.record.curves if entry.tip == at] for at in curve.tips}
+    gauges = [entry.quantity for entry in curve.record.curves if not entry.tip]
     if tip is not None and tip not in at_tips:
         raise unknown("tip", tip, at_tips)
     own = columns([*at_tips.get(tip or next(iter(at_tips), ""), []), *gauges], tip)
@@ -49,7 +49,7 @@ def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, e
         {"alpha": alpha, **own[n], "tips": [{"name": at, **tips[at][n]} for at in tips]}
         for n, alpha in enumerate(alphas)
     ]
-    for point in points if curve._fronts else ():
+    for point in points if curve.record.front else ():
         if curve.range[0] <= point["alpha"] <= curve.range[1]:
             for each in point["tips"]:
                 each["front"] = _front(curve.front(point["alpha"], tip=each["name"]))

@@ -57,7 +57,7 @@ def findings(checks: Sequence[Check]) -> list[str]:
     """What is said of a user's own expression: how it was read, and the answer to each of the two questions."""
     lines = []
     for check in (check for check in checks if not check.is_published):
-        against = "finite elements" if check.calibration._is_solved else check.calibration.source
+        against = "finite elements" if check.calibration.record.is_solved else check.calibration.source
         answer = {"holds": "Yes", "exceeds": "No", "undecided": "Undecided (try a smaller --tol)"}[check.verdict]
         copied = (
             f"Yes, it equals {check.matches}." if check.matches else "It equals no published expression for this case."

@@ -6,13 +6,13 @@ from fekcal.fracture.analysis import Analysis
 from fekcal.fracture.convergence import converge, excess, scales
 from fekcal.fracture.faces import faces_overlap
 from fekcal.fracture.tips import Key
-from fekcal.model.body import Body, Tip
+from fekcal.model.plane_body import PlaneBody, Tip
 from fekcal.model.quantities import MODES, TIP_KINDS, kink_angle, quantity, tip_quantities
 from fekcal.solving.outcome import Entry, Outcome
 from fekcal.solving.settings import Settings
 
 
-def solve_plane(body: Body, settings: Settings) -> tuple[Outcome, Analysis]:
+def solve_plane(body: PlaneBody, settings: Settings) -> tuple[Outcome, Analysis]:
     circuits = [circuit for circuit in body.circuits if circuit.loading in settings.quantities]
     wanted = [name for name in settings.quantities if name not in body.potentials]
     entries: dict[str, dict[str, Entry]] = {tip.name: {} for tip in body.tips} | {"": {}}

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body
+from fekcal.model.body import Body, Body3D
 from fekcal.solving import cache, means, progress
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.settings import Settings
@@ -62,7 +62,7 @@ def solve_each(bodies: Iterable[Body | FekcalError], count: int, settings: Setti
     progress.report(planned=count)
     for job, result in _solved(unsolved(), count, settings, how):
         # A solid that stopped short may have lacked only the memory, so it is tried again.
-        if store and isinstance(result, Outcome) and (result.converged or not job.body.solid):
+        if store and isinstance(result, Outcome) and (result.converged or not isinstance(job.body, Body3D)):
             store.put(job.key, result)
         progress.report(finished=1)
         yield job.number, result
@@ -82,7 +82,7 @@ def _solved(jobs: Iterator[Job], count: int, settings: Settings, how: means.Mean
         seconds.append(time.perf_counter() - started)
         yield job, result
         # The first solve also loads the solver, so it is no guide unless it is a solid's.
-        each = min(seconds[-3:]) if len(seconds) > 1 or job.body.solid else 0.0
+        each = min(seconds[-3:]) if len(seconds) > 1 or isinstance(job.body, Body3D) else 0.0
         if how.workers > 1 and each * (count - job.number - 1) > POOL_SECONDS and job.number < count - 2:
             workers = min(how.workers, count - job.number - 1)
             yield from _Dispatch(jobs, settings, 2 * workers, each).run(_pool(workers), partial(_pool, workers))

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.assembly import FACE
-from fekcal.model.body import Body
+from fekcal.model.body import Body, Body3D, section_of
 from fekcal.model.crack_lengths import crack_law, misnamed_length
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.loading import mirroring_doubt
 from fekcal.model.material import Material
 from fekcal.model.quantities import MODES, QUANTITIES, TIP_KINDS, kinds
@@ -71,22 +71,23 @@ def checked_quantities(body: Body, quantities: Iterable[str] | str | None, every
 
 
 def prepared(
-    geometry: Geometry, loading: str | None, material: Material, quantities: Iterable[str] | str | None
-) -> Geometry:
+    geometry: Family, loading: str | None, material: Material, quantities: Iterable[str] | str | None
+) -> Family:
     """The geometry, set to build what these quantities and this material need."""
-    geometry = replace(geometry, _whole=geometry._whole or material.is_skewed)
-    if not geometry._model.has_alpha or not quantities or set(quantity_names(quantities)) <= {"KI", "cmod"}:
+    geometry = replace(geometry, is_whole=geometry.is_whole or material.is_skewed)
+    if not geometry.model.has_alpha or not quantities or set(quantity_names(quantities)) <= {"KI", "cmod"}:
         return geometry
-    body = geometry._body(sum(geometry.range(loading)) / 2, loading)
-    return replace(geometry, _circuits=not set(body.potentials).isdisjoint(checked_quantities(body, quantities)))
+    body = geometry.body(sum(geometry.range(loading)) / 2, loading)
+    return replace(geometry, has_circuits=not set(body.potentials).isdisjoint(checked_quantities(body, quantities)))
 
 
-def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings) -> Conventions:
+def conventions(geometry: Family, body: Body, alpha: float, settings: Settings) -> Conventions:
     """The conventions of a geometry, given its body at one alpha."""
     if doubt := misnamed_length(geometry, body, alpha):
         warnings.warn(doubt, FekcalWarning, stacklevel=3)
-    is_asked_for = body.loading.startswith(FACE) and body.is_half_length and not body.is_axisymmetric
-    if is_asked_for and body.face_loads and (doubt := mirroring_doubt(body.face_loads[0].pressure)):
+    section = section_of(body)
+    is_asked_for = body.loading.startswith(FACE) and body.is_half_length and not section.is_axisymmetric
+    if is_asked_for and section.face_loads and (doubt := mirroring_doubt(section.face_loads[0].pressure)):
         warnings.warn(doubt, FekcalWarning, stacklevel=3)
     kind_of = {name: (kinds(body) | TIP_KINDS)[name] for name in settings.quantities}
     return Conventions(
@@ -95,11 +96,11 @@ def conventions(geometry: Geometry, body: Body, alpha: float, settings: Settings
         kinds=kind_of,
         normalizations={
             name: QUANTITIES[kind].normalization(body.reference)
-            if geometry._model.has_alpha
+            if geometry.model.has_alpha
             else QUANTITIES[kind].in_file_units
             for name, kind in kind_of.items()
         },
         crack_length=crack_law(geometry, body, alpha),
         is_half_length=body.is_half_length,
-        solid=body.solid.kind if body.solid else "",
+        solid=body.shape.kind if isinstance(body, Body3D) else "",
     )

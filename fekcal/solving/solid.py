@@ -9,21 +9,19 @@ from fekcal.fracture.convergence import converge
 from fekcal.fracture.solid.analysis import SolidAnalysis
 from fekcal.fracture.solid.convergence import HIGHEST_ORDER, LOWEST_ORDER, Estimate, converge_solid
 from fekcal.fracture.tips import Key
-from fekcal.model.body import Body
+from fekcal.model.body import Body, Body3D, SlabBody, section_of
 from fekcal.model.quantities import TIP_KINDS, quantity
-from fekcal.model.solids import Slab
 from fekcal.solving.outcome import Entry, FrontEntry, Outcome
 from fekcal.solving.settings import Settings
 
 MOST_SLIDING = 0.005  # K_II over K_I. J cannot tell them apart, and this much moves its K by 1e-5
 
 
-def solve_solid(body: Body, settings: Settings) -> tuple[Outcome, SolidAnalysis]:
-    assert body.solid
+def solve_solid(body: Body3D, settings: Settings) -> tuple[Outcome, SolidAnalysis]:
     if settings.order and not LOWEST_ORDER <= settings.order <= HIGHEST_ORDER:
         raise FekcalError(f"order is {settings.order}; in 3D it must be from {LOWEST_ORDER} to {HIGHEST_ORDER}")
     _require_mode_one(body, settings)
-    positions = np.array(settings.positions) if settings.positions else body.solid.positions()
+    positions = np.array(settings.positions) if settings.positions else body.shape.positions()
     result = converge_solid(body, settings.material, settings.quantities, settings.tolerance, settings.order, positions)
 
     def normalized(name: str, estimate: Estimate) -> Entry:
@@ -32,7 +30,7 @@ def solve_solid(body: Body, settings: Settings) -> tuple[Outcome, SolidAnalysis]
 
     entries: dict[str, dict[str, Entry]] = {}
     checks, fronts, warnings = {}, {}, []
-    has_fronts, is_through = any(name in TIP_KINDS for name in settings.quantities), isinstance(body.solid, Slab)
+    has_fronts, is_through = any(name in TIP_KINDS for name in settings.quantities), isinstance(body, SlabBody)
     for tip, front in result.fronts.items():
         by_name = {
             "KI": front.mean if is_through else front.points[-1],
@@ -66,7 +64,7 @@ def solve_solid(body: Body, settings: Settings) -> tuple[Outcome, SolidAnalysis]
 def _require_mode_one(body: Body, settings: Settings) -> None:
     if all(tip.on_mirror for tip in body.tips):
         return
-    plane = converge(replace(body, solid=None), replace(settings.material, plane="strain"), {"KI", "KII"}, 1e-3, None)
+    plane = converge(section_of(body), replace(settings.material, plane="strain"), {"KI", "KII"}, 1e-3, None)
     for tip in body.tips:
         opening, sliding = (abs(plane.values[Key(mode, tip.name)]) for mode in ("KI", "KII"))
         if sliding > MOST_SLIDING * opening:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.settings import missed_tolerance
 
@@ -77,15 +77,14 @@ class Solution:
         from fekcal.fem.forms import Fields
         from fekcal.fracture.analysis import Analysis
 
-        if self._analysis is None:
-            raise FekcalError("a list of solves keeps no fields; solve this crack length on its own")
-        if not isinstance(self._analysis, Analysis):
+        analysis = analysis_of(self)
+        if not isinstance(analysis, Analysis):
             raise FekcalError("a solid's prisms are no scikit-fem element; write its fields with `solve --vtu`")
-        return Fields.of(self._analysis.medium, self._analysis.displacement)
+        return Fields.of(analysis.medium, analysis.displacement)
 
 
 def solution_of(
-    geometry: Geometry,
+    geometry: Family,
     loading: str,
     alpha: float,
     shared: Conventions,
@@ -111,7 +110,7 @@ def solution_of(
         geometry=geometry.name,
         parameters=dict(geometry.parameters),
         loading=loading,
-        alpha=alpha if geometry._model.has_alpha else None,
+        alpha=alpha if geometry.model.has_alpha else None,
         values=column(chosen, 0) | column("", 0),
         errors=column(chosen, 1) | column("", 1),
         tips=tips,
@@ -123,3 +122,10 @@ def solution_of(
         front=next(each.front for each in tips if each.name == chosen),
         _analysis=analysis,
     )
+
+
+def analysis_of(solution: Solution) -> "Analysis | SolidAnalysis":
+    """The mesh and the fields behind a solution, for pictures and exports."""
+    if solution._analysis is None:
+        raise FekcalError("a list of solves keeps no fields; solve this crack length on its own")
+    return solution._analysis

@@ -9,7 +9,7 @@ import numpy as np
 from fekcal.catalog.loading import GeometryLike
 from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, finite, unknown
 from fekcal.model.body import Body
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.material import Plane
 from fekcal.solving import means
 from fekcal.solving.outcome import Outcome
@@ -97,7 +97,7 @@ def solve(  # type: ignore[misc]
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
     alphas, is_single = crack_lengths(alpha, found)
     tolerance, order = checked_tolerance(tol, found.is_solid), checked_order(order)
-    bodies = [found._body(value, loading) for value in alphas]
+    bodies = [found.body(value, loading) for value in alphas]
     if not bodies:
         return []
     settings = Settings(about.material, checked_quantities(bodies[0], quantities), tolerance, order)
@@ -111,7 +111,7 @@ def solve(  # type: ignore[misc]
         solutions.append(solution_of(found, body.loading, value, shared, outcome, tip, tolerance, analysis))
         for message in solutions[-1].warnings:
             kind = MissedTolerance if message == missed_tolerance(tolerance) else FekcalWarning
-            warnings.warn((f"at alpha {value:g}, " if found._model.has_alpha else "") + message, kind, stacklevel=2)
+            warnings.warn((f"at alpha {value:g}, " if found.model.has_alpha else "") + message, kind, stacklevel=2)
     return solutions[0] if is_single else solutions
 
 
@@ -125,10 +125,10 @@ def _solved(bodies: list[Body], settings: Settings) -> "list[tuple[Outcome, Anal
     return [solved]
 
 
-def crack_lengths(alpha: float | Iterable[float] | None, geometry: Geometry) -> tuple[list[float], bool]:
+def crack_lengths(alpha: float | Iterable[float] | None, geometry: Family) -> tuple[list[float], bool]:
     given: Any = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
     is_single = isinstance(given, str) or not isinstance(given, Iterable)
-    if not geometry._model.has_alpha:
+    if not geometry.model.has_alpha:
         if given not in (None, [None]):
             raise FekcalError(f"{geometry.name} has its crack drawn in, so it takes no alpha; leave that out")
         return [1.0], is_single

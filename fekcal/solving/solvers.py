@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body
+from fekcal.model.body import Body, Body3D
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.settings import Settings
 
@@ -32,7 +32,7 @@ def solve_batch(bodies: Sequence[Body], settings: Settings) -> Iterator[Solved |
 
 def _solver_for(body: Body) -> Solver:
     # The solvers are slow to import, and the library needs neither.
-    if body.solid:
+    if isinstance(body, Body3D):
         from fekcal.solving.solid import solve_solid
 
         return _one_at_a_time(solve_solid)
@@ -41,7 +41,7 @@ def _solver_for(body: Body) -> Solver:
     return _one_at_a_time(solve_plane)
 
 
-def _one_at_a_time(solve: "Callable[[Body, Settings], tuple[Outcome, Analysis | SolidAnalysis]]") -> Solver:
+def _one_at_a_time(solve: "Callable[..., tuple[Outcome, Analysis | SolidAnalysis]]") -> Solver:
     def solver(bodies: Sequence[Body], settings: Settings, /) -> Iterator[Solved | FekcalError]:
         for body in bodies:
             try:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from fekcal.catalog.loading import GeometryLike, geometry
+from fekcal.catalog.loading import GeometryLike, family
 from fekcal.curves import storage
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
-from fekcal.model.geometry import Geometry
+from fekcal.model.family import Family
 from fekcal.model.material import Material, Orthotropy, Plane
 
 Source = GeometryLike
@@ -17,24 +17,24 @@ Source = GeometryLike
 
 @dataclass(frozen=True)
 class Subject:
-    given: Geometry | Calibration
+    given: Family | Calibration
     loading: str | None
     material: Material
 
     @property
-    def geometry(self) -> Geometry:
+    def geometry(self) -> Family:
         """The model. A calibration has one only if it was made from the catalog."""
-        return geometry(self.given)
+        return family(self.given)
 
     @property
     def is_solid(self) -> bool:
         return bool(self.given.conventions.solid) if isinstance(self.given, Calibration) else self.given.is_solid
 
 
-def opened(source: Source) -> Geometry | Calibration:
+def opened(source: Source) -> Family | Calibration:
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".json":
         return Calibration(storage.load(source))
-    return source if isinstance(source, Calibration) else geometry(source)
+    return source if isinstance(source, Calibration) else family(source)
 
 
 def subject(
@@ -53,20 +53,20 @@ def subject(
     elif given.is_solid:
         if material is not None:
             raise FekcalError("a solid takes an isotropic material only; leave out the material, or solve in the plane")
-        if plane == "stress" or (plane == "strain" and not given._thickened):
-            held = ", or give plane strain to hold its two faces" if given._thickened else ""
+        if plane == "stress" or (plane == "strain" and not given.is_thickened):
+            held = ", or give plane strain to hold its two faces" if given.is_thickened else ""
             raise FekcalError(
                 f"{given.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}"
             )
         usual = Material("3D")
     elif plane == "3D":
         raise FekcalError(f"{given.name} is a plane model; for 3D, make it with fekcal.geometry(…, solid=True)")
-    elif given._is_axisymmetric:
+    elif given.is_axisymmetric:
         if plane == "stress":
             raise FekcalError(f"{given.name} is axisymmetric, so its tip is in plane strain; leave out the plane state")
         usual = Material("strain")
     else:
-        usual = given._model.material or Material()
+        usual = given.model.material or Material()
     if material is None:
         return Subject(
             given, loading, Material(plane or usual.plane, usual.nu if nu is None else nu, 1, usual.orthotropy)

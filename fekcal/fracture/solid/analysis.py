@@ -15,9 +15,8 @@ from fekcal.fracture.solid.slab import slab_problem
 from fekcal.linalg.dissection import Dissection
 from fekcal.linalg.frontal import Factor, Plan
 from fekcal.mesh.prisms import Front, Sweep
-from fekcal.model.body import Body
+from fekcal.model.body import Body3D, SolidBody
 from fekcal.model.material import Material
-from fekcal.model.solids import Ellipse
 
 
 class Profile(NamedTuple):
@@ -32,7 +31,7 @@ class Profile(NamedTuple):
 
 @dataclass(frozen=True)
 class SolidAnalysis:
-    body: Body
+    body: Body3D
     material: Material
     problem: SolidProblem
     displacement: Array
@@ -44,14 +43,13 @@ class Prepared:
     """A solve up to the point where its size is known."""
 
     def __init__(
-        self, body: Body, material: Material, sweeps: Sequence[Sweep], order: int, dissection: Dissection
+        self, body: Body3D, material: Material, sweeps: Sequence[Sweep], order: int, dissection: Dissection
     ) -> None:
-        assert body.solid
         self._body, self._material, space = body, material, SolidSpace(sweeps, order)
-        if isinstance(body.solid, Ellipse):
-            self._problem = part_through_problem(space, body.solid, material)
+        if isinstance(body, SolidBody):
+            self._problem = part_through_problem(space, body.shape, material)
         else:
-            self._problem = slab_problem(space, body, body.solid, material)
+            self._problem = slab_problem(space, body.section, body.shape, material)
         # Something is always held, so the lowest number is HELD.
         self._equations = np.unique(self._problem.unknowns, return_inverse=True)[1].reshape(-1, 3) - 1
         self.plan = Plan(self._by_element(self._equations), dissection)

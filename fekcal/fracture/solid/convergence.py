@@ -14,10 +14,9 @@ from fekcal.linalg.dissection import dissect
 from fekcal.linalg.threads import one_thread
 from fekcal.mesh.part_through import part_through_mesh
 from fekcal.mesh.slab import slab_mesh
-from fekcal.model.body import Body
+from fekcal.model.body import Body3D, SolidBody
 from fekcal.model.material import Material
 from fekcal.model.quantities import NaturalSizes, kinds, quantity
-from fekcal.model.solids import Ellipse
 
 LOWEST_ORDER, HIGHEST_ORDER = 3, 7
 MOST_PRISMS = 30_000
@@ -55,15 +54,14 @@ class SolidResult(NamedTuple):
 
 
 def converge_solid(
-    body: Body, material: Material, wanted: Collection[str], tolerance: float, order: int | None, positions: Array
+    body: Body3D, material: Material, wanted: Collection[str], tolerance: float, order: int | None, positions: Array
 ) -> SolidResult:
     """The first result that meets the tolerance, or the last that fits in memory; or with `order`, that order's."""
-    assert body.solid
     extra_layers = int(tolerance < 5e-4)
     sweeps, fronts = (
-        part_through_mesh(body.solid, extra_layers)
-        if isinstance(body.solid, Ellipse)
-        else slab_mesh(body, body.solid, extra_layers)
+        part_through_mesh(body.shape, extra_layers)
+        if isinstance(body, SolidBody)
+        else slab_mesh(body.section, body.shape, extra_layers)
     )
     if (count := sum(len(each.section.triangles) * (len(each.stations) - 1) for each in sweeps)) > MOST_PRISMS:
         raise FekcalError(f"this solid needs {count} elements, over the limit of {MOST_PRISMS}; simplify its outline")

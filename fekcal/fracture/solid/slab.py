@@ -13,12 +13,12 @@ from fekcal.fem.solid.problem import Case, FacePressure, SolidProblem, lame_cons
 from fekcal.fem.solid.space import SolidSpace
 from fekcal.fem.system import HELD
 from fekcal.fracture.gauges import gauge_weights
-from fekcal.model.body import Body, FaceLoad, Grip, Hold
 from fekcal.model.material import Material
+from fekcal.model.plane_body import FaceLoad, Grip, Hold, PlaneBody
 from fekcal.model.solids import Slab
 
 
-def slab_problem(space: SolidSpace, body: Body, slab: Slab, material: Material) -> SolidProblem:
+def slab_problem(space: SolidSpace, body: PlaneBody, slab: Slab, material: Material) -> SolidProblem:
     plane, _, grid, elements = space.parts[0]
     # Close to a line load the field is in plane strain.
     medium = Medium(plane, body, replace(material, plane="strain"))
@@ -61,7 +61,7 @@ def _pressure(load: FaceLoad, points: Array) -> Array:
     return np.asarray(load.stress(points[..., 0] + 1j * points[..., 1]).real, dtype=float)
 
 
-def _unknowns(space: SolidSpace, body: Body, are_sides_held: bool) -> Indices:
+def _unknowns(space: SolidSpace, body: PlaneBody, are_sides_held: bool) -> Indices:
     plane, _, grid, _ = space.parts[0]
     supported, anchored = conditions.supported(plane, body, 2), conditions.unknowns(plane, body, 2)
     is_tied = (supported != HELD) & (np.bincount(supported.ravel() + 1)[supported + 1] > 1)

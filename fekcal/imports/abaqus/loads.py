@@ -9,7 +9,7 @@ from fekcal.imports.abaqus.model import OUTSIDE, DeckModel
 from fekcal.imports.abaqus.scopes import Face, Scope, is_plane, reading
 from fekcal.imports.meshes import Ends, ends, sides_of
 from fekcal.imports.nodal_loads import DIRECTIONS, NodalLoads
-from fekcal.model.body import Axis
+from fekcal.model.plane_body import Axis
 
 LOAD_KEYWORDS = "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD"
 _AXES: dict[int, Axis] = {1: "x", 2: "y"}

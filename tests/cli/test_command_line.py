@@ -15,6 +15,7 @@ from matplotlib.image import imread
 
 import fekcal
 from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import family
 from fekcal.model.drawing import draw
 from fekcal.report import text
 
@@ -98,7 +99,7 @@ def test_a_missed_tolerance_exits_3_with_true_errors(run):
 def test_list_agrees_with_the_models(run):
     for entry in run("list --format json").json["geometries"]:
         geometry = fekcal.geometry(entry["name"])
-        assert (tuple(entry["range"]), tuple(entry["loadings"])) == (geometry._model.alpha, geometry.loadings)
+        assert (tuple(entry["range"]), tuple(entry["loadings"])) == (geometry._family.model.alpha, geometry.loadings)
 
 
 @pytest.mark.parametrize("name", folders())
@@ -109,7 +110,7 @@ def test_show_describes_and_draws_every_geometry(run, name):
 
 
 def test_the_drawing_finds_what_each_length_measures():
-    marks = {mark.label: mark for mark in draw(fekcal.geometry("ct"), 0.5).dimensions}
+    marks = {mark.label: mark for mark in draw(family("ct"), 0.5).dimensions}
     assert set(marks) == {"W", "a", "half_height", "front_distance", "hole_diameter", "hole_y"}
     assert sorted(x for x, _ in marks["a"].points) == [0, 0.5]
     assert sorted(x for x, _ in marks["front_distance"].points) == [-0.25, 0]

@@ -12,15 +12,15 @@ import fekcal
 from fekcal.calibrating import library_build
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
-from fekcal.catalog.loading import _run_model_file
+from fekcal.catalog.loading import _run_model_file, family
 
-ENTRIES = [(name, entry) for name in folders() for entry in library.entries(fekcal.geometry(name))]
+ENTRIES = [(name, entry) for name in folders() for entry in library.entries(family(name))]
 IDS = [f"{name} {entry.loading} {' '.join({**entry.set, **entry.span})}".strip() for name, entry in ENTRIES]
 
 
 @pytest.mark.parametrize(("name", "entry"), ENTRIES, ids=IDS)
 def test_every_fit_is_current(name, entry):
-    assert library_build.current_record(fekcal.geometry(name), entry), f"run `fekcal build-library {name}`"
+    assert library_build.current_record(family(name), entry), f"run `fekcal build-library {name}`"
 
 
 @pytest.mark.filterwarnings("ignore:.*KI.* is negative")
@@ -60,14 +60,14 @@ def test_the_library_meets_its_bounds(case):
     for alpha, row in CASES[case].items():
         for name in row:
             value, error = stored.value(name, alpha), stored.error(name, alpha)
-            assert_honest(case, alpha, name, value, error, 2e-4 if case.geometry._changed else 5e-5)
+            assert_honest(case, alpha, name, value, error, 2e-4 if case.geometry._family.changed else 5e-5)
 
 
 def test_a_changed_model_makes_its_fit_stale_until_it_is_rebuilt(tmp_path):
     folder = shutil.copytree(folders()["dct"], tmp_path / "dct")
     model = folder / "model.py"
     model.write_text(model.read_text().replace("force=(0, 1)", "force=(0, 2)"))
-    doubled = replace(fekcal.geometry("dct"), _model=_run_model_file(model), _folder=folder)
+    doubled = replace(family("dct"), model=_run_model_file(model), folder=folder)
     with pytest.raises(fekcal.FekcalError, match="model has changed"):
         fekcal.calibration(doubled, source="library")
     assert (library_build.build(doubled), library_build.build(doubled)) == (1, 0)

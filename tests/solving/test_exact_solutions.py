@@ -123,7 +123,7 @@ def test_plane_strain_is_plane_stress_with_another_nu():
 
 
 def test_modulus_scales_the_displacements_and_not_K():
-    body = fekcal.geometry("ct")._body(0.5)
+    body = fekcal.geometry("ct")._family.body(0.5)
     values = converge(body, Material(E=200e3), ["KI", "cmod"], 1e-4, None).values
     assert values[Key("KI", "tip")] == pytest.approx(9.621073, rel=1e-4)
     assert values[Key("cmod")] == pytest.approx(54.683012 / 200e3, rel=1e-4)
@@ -156,7 +156,7 @@ def test_imposed_near_tip_field_is_recovered(plane, monkeypatch):
         return forces
 
     monkeypatch.setattr(conditions, "spread_loads", williams_tractions)
-    body = fekcal.geometry(square)._body(0.5)
+    body = fekcal.geometry(square)._family.body(0.5)
     mesh = tagged(body, graded(triangulate(body), {body.tips[0].point: 10}, [body.tips[0].point]))
     values = analyse(body, mesh, Material(plane), 8, []).values
     assert [values[Key(name, "tip")] for name in ("KI", "KII", "T")] == pytest.approx(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from test_lab import BENT, CT, Q, V, tested
+from bench import BENT, CT, Q, V, tested
 
 from fekcal import lab
 

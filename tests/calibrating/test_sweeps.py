@@ -27,7 +27,7 @@ from fekcal.fracture import convergence
 from fekcal.solving import cache, running
 
 CT_KI = {0.3: 5.622669, 0.5: 9.621073, 0.7: 21.563633}  # data/reference_values.csv
-MODEL = (fekcal.geometry("ct")._folder / "model.py").read_text(encoding="utf-8")
+MODEL = (fekcal.geometry("ct")._family.folder / "model.py").read_text(encoding="utf-8")
 LONG = "sweep ct --vary half_height=0.55:0.75:0.05 --alpha 0.3:0.7:0.02 --quantity KI -o long.csv --workers 2"
 
 
@@ -147,7 +147,7 @@ def test_a_small_job_starts_no_pool(monkeypatch):
 def test_workers_start_from_a_script_without_a_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
         "import fekcal, psutil\n"
-        "from fekcal.sweeps import running\n"
+        "from fekcal.solving import running\n"
         "running.POOL_SECONDS = 0\n"
         "print('started')\n"
         "fekcal.sweep('ct', [0.2, 0.25, 0.3, 0.4, 0.5, 0.7], quantities=['KI'], workers=2).save('table.csv')\n"

@@ -42,7 +42,7 @@ def test_other_settings_are_other_entries(solves, options):
 
 
 def test_an_edited_model_or_solver_is_solved_afresh(solves, tmp_path, monkeypatch):
-    model, text = tmp_path / "mine.py", (fekcal.geometry("ct")._folder / "model.py").read_text(encoding="utf-8")
+    model, text = tmp_path / "mine.py", (fekcal.geometry("ct")._family.folder / "model.py").read_text(encoding="utf-8")
     for force in (1, 2):
         model.write_text(text.replace("force=(0, 1)", f"force=(0, {force})"), encoding="utf-8")
         assert swept(model) == pytest.approx([force * each for each in KI], rel=1e-4)

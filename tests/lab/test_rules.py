@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from test_lab import BENT, CT, MPA, WHOLE, Q, V, srawley, tested
+from bench import BENT, CT, MPA, WHOLE, Q, V, srawley, tested
 
 import fekcal
 from fekcal import lab

@@ -30,7 +30,7 @@ def test_order_two_is_the_six_node_triangle():
 
 @pytest.mark.parametrize("order", [2, 4])
 def test_batched_stiffness_equals_scikit_fems_own_form_on_quarter_point_elements(order):
-    body = fekcal.geometry("seb")._body(0.5)
+    body = fekcal.geometry("seb")._family.body(0.5)
     tips = [tip.point for tip in body.tips]
     mesh = tagged(body, graded(triangulate(body), {tips[0]: 3}, tips))
     space, nodes = Space(mesh, order, tips), Space(mesh, 2, tips).positions()
@@ -86,7 +86,7 @@ def test_quarter_points_sit_at_a_quarter_of_each_side_from_the_tip():
 
 def errors_in_K(quarter_points):
     """Of six-node elements on meshes refined evenly, with the same three layers round the tip on each."""
-    body, errors = fekcal.geometry("mt")._body(0.3), []
+    body, errors = fekcal.geometry("mt")._family.body(0.3), []
     tips = [body.tips[0].point]
     mesh = graded(triangulate(body), {tips[0]: 3}, tips)
     for _ in range(4):

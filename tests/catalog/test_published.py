@@ -4,13 +4,14 @@ from references import STANDARD
 
 import fekcal
 from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
 from fekcal.checks.comparison import Deviation
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.model.material import Material
 
-ENTRIES = {entry.id: entry for name in folders() for entry in published(fekcal.geometry(name))}
+ENTRIES = {entry.id: entry for name in folders() for entry in published(family(name))}
 
 
 @pytest.mark.parametrize(

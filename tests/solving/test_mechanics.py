@@ -13,7 +13,7 @@ from fekcal.model import Arc, Sketch, define
 
 SMALL = 5e-4  # a crack this small beside its plate is in an infinite one, to 1e-6
 GRAPHITE = {"E1": 140, "E2": 10, "G12": 5, "nu12": 0.3}
-EXAMPLES = Path(__file__).parent.parent / "docs/examples"
+EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 
 
 def solved(draw, alpha=0.5, **options):
@@ -180,7 +180,7 @@ def test_arms_under_end_moments():
 def test_deep_crack_limits():
     def limit(name, power, **options):
         geometry = fekcal.geometry(name)
-        deep = replace(geometry, _model=replace(geometry._model, alpha=(0.5, 0.9999)))
+        deep = replace(geometry._family, model=replace(geometry._family.model, alpha=(0.5, 0.9999)))
         values = [
             s.values["KI"] * (1 - s.alpha) ** power
             for s in fekcal.solve(deep, [0.9985, 0.997], quantities=["KI"], **options)

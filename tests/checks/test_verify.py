@@ -200,7 +200,7 @@ def test_a_report_shows_in_a_browser_and_keeps_users_text_as_text(run, command):
 
 def test_csv_output_keeps_text_from_running(run):
     Path("=cmd.py").write_text(
-        Path(fekcal.geometry("dcb")._folder / "model.py").read_text().replace('"pin")', '"=1+1")')
+        Path(fekcal.geometry("dcb")._family.folder / "model.py").read_text().replace('"pin")', '"=1+1")')
     )
     assert next(csv.DictReader(run("solve =cmd.py --alpha 2 --format csv").out.splitlines()))["loading"] == "'=1+1"
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from test_lab import Q
+from bench import Q
 
 import fekcal
 from fekcal import lab

@@ -160,7 +160,7 @@ def test_another_package_adds_a_geometry(run, monkeypatch, tmp_path):
     (tmp_path / "theirs-1.dist-info/entry_points.txt").write_text(
         "[fekcal.geometries]\ntheir-ct = their_module:compact_tension\n"
     )
-    shutil.copy(fekcal.geometry("ct")._folder / "model.py", tmp_path / "their_module.py")
+    shutil.copy(fekcal.geometry("ct")._family.folder / "model.py", tmp_path / "their_module.py")
     monkeypatch.syspath_prepend(tmp_path)
     assert "their-ct" in run("list").out
     assert first(run("solve their-ct --alpha 0.5 --format json")) == pytest.approx(9.621073, rel=1e-4)

@@ -1,0 +1,52 @@
+"""`Geometry`: a family of bodies, as users see it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from fekcal.model.family import Family
+
+
+@dataclass(frozen=True, repr=False)
+class Geometry:
+    """A family of cracked bodies, one for each alpha. `fekcal.geometry` makes one."""
+
+    _family: Family
+
+    @property
+    def name(self) -> str:
+        """The catalog's name for it, or its function's or file's."""
+        return self._family.name
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """Values by name: lengths in W, and angles in degrees."""
+        return self._family.parameters
+
+    @property
+    def loadings(self) -> tuple[str, ...]:
+        """The names of the loadings, the default first."""
+        return self._family.loadings
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether it is solved in three dimensions."""
+        return self._family.is_solid
+
+    def with_parameters(self, /, **parameters: float) -> "Geometry":
+        """A copy with some parameters changed.
+
+        Args:
+            parameters: Values by name: lengths in W, and angles in degrees.
+        """
+        return Geometry(self._family.with_parameters(**parameters))
+
+    def range(self, loading: str | None = None) -> tuple[float, float]:
+        """The model's range of alpha, cut short where a notch or a gauge leaves no room for the tip.
+
+        Args:
+            loading: The name of a loading, or "face:EXPR"; by default the first.
+        """
+        return self._family.range(loading)
+
+    def __repr__(self) -> str:
+        return f"Geometry(name={self.name!r}, parameters={self.parameters!r})"

@@ -1,0 +1,53 @@
+"""What the other packages need of a `Calibration`, and its users do not."""
+
+import warnings
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import ArrayLike
+
+from fekcal.arrays import Array
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.fronts import OVERLAPPING
+from fekcal.curves.record import Record
+from fekcal.curves.weighting import WeightedCurve
+from fekcal.errors import FekcalWarning
+from fekcal.model.family import Family
+
+MOST_OVERLAP_CHECKS = 100
+
+
+def family_at_hand(curve: Calibration) -> Family | None:
+    """The model that it was made from; None if it was read from a file, which holds no code."""
+    return curve._geometry
+
+
+def drawn_record(curve: Calibration) -> Record:
+    """Its record with the drawing, which is made only when something shows or saves it."""
+    return curve._whole_record()
+
+
+def with_record(curve: Calibration, record: Record) -> Calibration:
+    """A calibration of the same model, with changed data."""
+    return Calibration(record, curve._geometry, curve._weigher)
+
+
+def with_dimensions(curve: Calibration, dimensions: dict[str, float]) -> Calibration:
+    """With a real W, B and BN in mm. If none are given it keeps its own."""
+    return with_record(curve, replace(curve.record, dimensions=dimensions or curve.dimensions))
+
+
+def largest_on_front(curve: Calibration, alpha: Array, tip: str | None = None) -> tuple[Array, Array]:
+    """The largest normalized K on a solid's front at each alpha, and its error."""
+    return curve._front_curves(tip).largest(alpha)
+
+
+def warn_of_overlap(curve: Calibration, alpha: ArrayLike) -> None:
+    """Under a stress on the faces by the weight function. A solve makes this check itself."""
+    opening = curve._curves.get(("KI", None))
+    if not isinstance(opening, WeightedCurve):
+        return
+    for at in np.ravel(alpha)[:MOST_OVERLAP_CHECKS].tolist():
+        if opening.scalar(at) >= 0 and opening.faces_overlap(at):
+            warnings.warn(f"at alpha {at:g}, {OVERLAPPING}", FekcalWarning, stacklevel=3)
+            return

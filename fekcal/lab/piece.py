@@ -1,0 +1,212 @@
+"""A test piece: a calibration with real dimensions, in N and m. `Specimen` is its front, with units."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fekcal import units
+from fekcal.curves import roots
+from fekcal.curves.access import largest_on_front
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.numbers import plain_numbers, shaped
+from fekcal.errors import FekcalError, unknown
+from fekcal.model.quantities import INTENSITIES, QUANTITIES
+from fekcal.model.solids import thickness_shares
+from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Lengths are in m, and the modulus is in Pa. A load is a force in N or a stress in Pa, as the loading has it."""
+
+    calibration: Calibration
+    width: float  # W
+    thickness: float | None  # B
+    net_thickness: float | None  # BN, between side grooves
+    modulus: float | None  # E
+    length_offset: float  # a/W = length_offset + length_rate·alpha
+    length_rate: float
+
+    @property
+    def is_by_force(self) -> bool:
+        return self.calibration.conventions.reference == "force"
+
+    @property
+    def load_dimension(self) -> Dimension:
+        return units.FORCE if self.is_by_force else STRESS
+
+    def with_calibration(self, curve: Calibration) -> "Piece":
+        """The same piece, described by another calibration of it."""
+        return replace(self, calibration=curve)
+
+    def ligament(self, length: Any) -> Any:
+        """All that is left uncracked, up to the alpha at which nothing is."""
+        alpha = self.unchecked_alpha(length)
+        rest = (self.calibration.record.axes[0].ceiling or self.calibration.range[1]) - alpha
+        return rest * self.length_rate * self.width * (2 if self.calibration.conventions.is_half_length else 1)
+
+    def alpha_from_potential(self, ratio: Any, reference_alpha: float) -> Any:
+        reference = self.calibration.value("potential", reference_alpha)
+        return self.calibration.alpha("potential", paired_product(plain_numbers("the ratio", ratio), reference))
+
+    def under_profile(self, x: Any, stress: Any) -> "Piece":
+        """This specimen with the profile as its loading, of which a unit stress is the whole."""
+        return self.with_calibration(self.calibration.with_face_stress((x / self.width, stress)))
+
+    def relative_error(self, quantity: str, alpha: Any, tip: str | None = None) -> Any:
+        curve = self.calibration
+        return curve.error(quantity, alpha, tip=tip) / np.maximum(np.abs(curve.value(quantity, alpha, tip=tip)), 1e-300)
+
+    def length(self, alpha: Any) -> Any:
+        return self.width * (self.length_offset + self.length_rate * alpha)
+
+    def unchecked_alpha(self, length: Any) -> Any:
+        return (length / self.width - self.length_offset) / self.length_rate
+
+    def read_alpha(self, a: Measured) -> Any:
+        """From a crack length with its unit."""
+        return self.alpha(units.read("a", a, LENGTH, self.width))
+
+    def alpha(self, length: Any) -> Any:
+        alpha, (low, high) = self.unchecked_alpha(length), self.calibration.range
+        for outside in np.extract((alpha < low - 1e-12) | (alpha > high + 1e-12), alpha)[:1]:
+            found, least, most = (f"{1e3 * self.length(x):.6g}" for x in (outside, low, high))
+            raise FekcalError(
+                f"a = {found} mm is alpha {outside:.4g}, outside the calibration's {low:g} to {high:g}; "
+                f"a must be from {least} to {most} mm ({self.calibration.conventions.crack_statement()})"
+            )
+        return alpha
+
+    def read_load(self, force: Measured, stress: Measured) -> Any:
+        name, given, other = ("force", force, stress) if self.is_by_force else ("stress", stress, force)
+        if given is None or other is not None:
+            raise FekcalError(f"the loading {self.calibration.loading} is a {name}; give the {name}, and only that")
+        return units.read(name, given, self.load_dimension)
+
+    def _require_nonzero(self, quantity: str, alpha: Any, tip: str | None = None) -> None:
+        """Dividing by what is zero within its error would give a number that is all noise."""
+        relative = self.relative_error(quantity, alpha, tip)
+        is_zero = self.calibration.value(quantity, alpha, tip=tip) == 0
+        if np.any(is_zero | (np.isfinite(relative) & (relative > 0.5))):
+            raise FekcalError(f"this loading gives no {quantity} here, so nothing can be found from it")
+
+    def load_for_K(self, alpha: Any, K: Measured, tip: str | None = None) -> Any:
+        if not self.calibration.conventions.is_part_through:
+            self._require_nonzero("KI", alpha, tip)
+        return paired_product(units.read("K", K, INTENSITY), 1 / self.governing_intensity(alpha, tip)[0])
+
+    def load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
+        is_strain = self.gauge_kind(gauge) == "strain"
+        self._require_nonzero(gauge, alpha)
+        return paired_product(
+            units.read("opening", opening, units.STRAIN if is_strain else LENGTH), 1 / self.compliance(alpha, gauge)
+        )
+
+    def thicknesses(self) -> tuple[float, float]:
+        if self.thickness and self.net_thickness:
+            return self.thickness, self.net_thickness
+        if self.is_by_force:
+            raise FekcalError("the thickness B is needed, with its unit")
+        return 1.0, 1.0
+
+    def intensity(self, alpha: Any, mode: str = "KI", tip: str | None = None) -> Any:
+        """K per unit of load. Side grooves put √(B·BN) in the place of B."""
+        if mode not in INTENSITIES:
+            raise unknown("mode", mode, INTENSITIES)
+        return self.calibration.value(mode, alpha, tip=tip) * self.nominal_intensity(alpha)
+
+    def nominal_intensity(self, alpha: Any) -> Any:
+        gross = self.thicknesses()[0]
+        nominal = 1 / (gross * self.width**0.5) if self.is_by_force else np.sqrt(np.pi * self.length(alpha))
+        return nominal / thickness_shares(self._net_share())[0]
+
+    def governing_intensity(self, alpha: Any, tip: str | None = None) -> tuple[Any, Any]:
+        """The K per load that a toughness is set against, and its relative error: a part-through front's largest."""
+        curve = self.calibration
+        if not curve.conventions.is_part_through:
+            return self.intensity(alpha, "KI", tip), self.relative_error("KI", alpha, tip)
+        if not curve.record.front:
+            raise FekcalError(
+                f"this needs the largest K on the front, but {curve.source} gives K at one place; use the source auto"
+            )
+        value, error = (shaped(each, np.asarray(alpha)) for each in largest_on_front(curve, np.ravel(alpha), tip))
+        return value * self.nominal_intensity(alpha), error / np.abs(value)
+
+    def _net_share(self) -> float:
+        """BN/B, where side grooves are allowed for by rule. A solid's are in its values already."""
+        gross, net = self.thicknesses()
+        return 1.0 if self.calibration.conventions.solid else net / gross
+
+    def gauge_kind(self, gauge: str) -> str:
+        gauges = {
+            name: kind for name, kind in self.calibration.conventions.kinds.items() if QUANTITIES[kind].is_compliance
+        }
+        if gauge not in gauges:
+            raise unknown("gauge", gauge, gauges)
+        return gauges[gauge]
+
+    def compliance_dimension(self, gauge: str) -> Dimension:
+        if self.gauge_kind(gauge) == "strain":
+            return units.STRAIN_PER_FORCE if self.is_by_force else units.STRAIN_PER_STRESS
+        return units.COMPLIANCE if self.is_by_force else units.STRESS_COMPLIANCE
+
+    def _compliance_times_modulus(self, alpha: Any, gauge: str) -> Any:
+        """Side grooves put B_e = B − (B − BN)²/B in the place of B."""
+        gross, material = self.thicknesses()[0], self.calibration.conventions.material
+        if self.gauge_kind(gauge) == "strain":
+            nominal = 1 / (gross * self.width) if self.is_by_force else 1
+        else:
+            nominal = 1 / gross if self.is_by_force else self.length(alpha)
+        return (
+            self.calibration.value(gauge, alpha)
+            * nominal
+            / thickness_shares(self._net_share())[1]
+            * material.E
+            / material.modulus
+        )
+
+    def _known_modulus(self) -> float:
+        if self.modulus is None:
+            raise FekcalError("the modulus E is needed, with its unit")
+        return self.modulus
+
+    def compliance(self, alpha: Any, gauge: str) -> Any:
+        return self._compliance_times_modulus(alpha, gauge) / self._known_modulus()
+
+    def modulus_from(self, alpha: Any, compliance: Any, gauge: str) -> Any:
+        expected = self._compliance_times_modulus(alpha, gauge)
+        self._require_nonzero(gauge, alpha)
+        if np.any(paired_product(expected, compliance) <= 0):
+            raise FekcalError(
+                f"{gauge} is {'positive' if np.all(expected > 0) else 'negative'} here; check the compliance's sign"
+            )
+        return expected / compliance
+
+    def alpha_from_compliance(self, compliance: Any, gauge: str) -> Any:
+        dimension = self.compliance_dimension(gauge)
+        size = units.unit_size(dimension.si, dimension)
+        name = f"the {gauge} compliance, in {dimension.si}, of"
+        alpha = roots.invert(
+            lambda x: self.compliance(x, gauge) / size, self.calibration.range, np.ravel(compliance) / size, name
+        )
+        return alpha.reshape(np.shape(compliance)) if np.ndim(compliance) else float(alpha[0])
+
+    def alpha_error(self, alpha: float, gauge: str) -> float:
+        """The error in an alpha found from a gauge."""
+        curve = self.calibration
+        growth = (
+            0
+            if self.is_by_force or self.gauge_kind(gauge) == "strain"
+            else self.length_rate * self.width / self.length(alpha)
+        )
+        return float(curve.error(gauge, alpha) / abs(curve.slope(gauge, alpha) + growth * curve.value(gauge, alpha)))
+
+
+def paired_product(first: Any, second: Any) -> Any:
+    try:
+        return first * second
+    except ValueError:
+        raise FekcalError(
+            f"arrays of shapes {np.shape(first)} and {np.shape(second)} do not pair up; give equally many"
+        ) from None

@@ -1,0 +1,169 @@
+"""A model with values for its parameters, which builds a checked body at any crack length."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from fekcal.errors import FekcalError, finite, unknown
+from fekcal.model import limits, thickening
+from fekcal.model.advice import way_out
+from fekcal.model.assembly import assemble, base_loading
+from fekcal.model.body import Body
+from fekcal.model.definition import Drawn, Model
+from fekcal.model.features import ModelError, UnmetRequirement
+from fekcal.model.part_through import PartThrough
+from fekcal.model.sketch import Sketch
+
+# Where a notch or a gauge cuts the range short, K changes abruptly; the usable range keeps this far away.
+RANGE_MARGIN = 0.01
+
+
+@dataclass(frozen=True)
+class Family:
+    """A family of cracked bodies, one for each alpha. Users see it through `fekcal.Geometry`."""
+
+    name: str
+    parameters: Mapping[str, float]
+    model: Model = field(repr=False)
+    folder: Path | None = field(default=None, repr=False)  # a catalog entry's home
+    is_whole: bool = field(default=False, repr=False)  # build both sides of any symmetry plane
+    has_circuits: bool = field(default=False, repr=False)  # build the conductors of its potentials too
+    is_thickened: bool = field(default=False, repr=False)  # a plane model, solved in 3D
+
+    @classmethod
+    def of(cls, name: str, model: Model, folder: Path | None = None) -> "Family":
+        return cls(name, {name: parameter.default for name, parameter in model.parameters.items()}, model, folder)
+
+    def with_parameters(self, /, **parameters: float) -> "Family":
+        """A copy with some parameters changed."""
+        checked: dict[str, float] = {}
+        for name, value in parameters.items():
+            if name not in self.parameters:
+                raise unknown(f"{self.name} parameter", name, self.parameters)
+            checked[name] = finite(name, value)
+            if self.model.parameters[name].kind == "count":
+                if not checked[name].is_integer():
+                    raise FekcalError(f"{name} is {value:g}; it must be a whole number")
+                checked[name] = int(value)
+        return replace(self, parameters={**self.parameters, **checked})
+
+    @property
+    def changed(self) -> dict[str, float]:
+        """The parameters that differ from their defaults."""
+        return {name: value for name, value in self.parameters.items() if value != self.model.parameters[name].default}
+
+    @property
+    def loadings(self) -> tuple[str, ...]:
+        """The names of the loadings, the default first."""
+        if self.model.loadings:
+            return self.model.loadings
+        standard = Family.of(self.name, self.model)
+        try:
+            names = tuple(self.model.draw(sum(self.model.alpha) / 2, standard.parameters, None)._loadings)
+        except ModelError:
+            names = ()
+        return names or (self.body(sum(self.range()) / 2).loading,)
+
+    @property
+    def is_axisymmetric(self) -> bool:
+        return isinstance(drawn := self._sample, Sketch) and drawn._axisymmetric
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether it is solved in three dimensions."""
+        return self.is_thickened or isinstance(self._sample, PartThrough)
+
+    @cached_property
+    def _sample(self) -> Drawn | None:
+        """What the model draws, to tell its kind by. A faulty one is left for `body` to explain."""
+        for parameters in () if self.model.file else (self.parameters, Family.of(self.name, self.model).parameters):
+            with suppress(ModelError):
+                return self.model.draw(sum(self.model.alpha) / 2, parameters, None)
+        return None
+
+    def as_solid(self) -> "Family":
+        """The same in three dimensions, with the parameters of its thickness."""
+        if self.is_solid:
+            return self
+        alpha = sum(self.range()) / 2 if self.model.has_alpha else 1.0
+        for name in self.parameters.keys() & thickening.PARAMETERS.keys():
+            nudged = {**self.parameters, name: 1.001 * self.parameters[name] + 1e-4}
+            if not self.builds(alpha, nudged, None) or self.unchecked_body(alpha, nudged, None) != self.body(alpha):
+                raise FekcalError(
+                    f"a solid has a parameter {name}, and {self.name} draws with one of that name; rename it"
+                )
+        added = {name: each for name, each in thickening.PARAMETERS.items() if name not in self.parameters}
+        model = replace(self.model, parameters={**self.model.parameters, **added}, added=tuple(added))
+        defaults = {name: each.default for name, each in added.items()}
+        return replace(self, model=model, parameters={**self.parameters, **defaults}, is_thickened=True)
+
+    def as_plane(self) -> "Family":
+        """The plane model that a solid was made from."""
+        kept = [name for name in self.parameters if name not in self.model.added]
+        model = replace(self.model, parameters={name: self.model.parameters[name] for name in kept}, added=())
+        return replace(self, model=model, parameters={name: self.parameters[name] for name in kept}, is_thickened=False)
+
+    def body(self, alpha: float, loading: str | None = None) -> Body:
+        """The checked body, or a refusal that names the parameter at fault and its limit."""
+        self.require_in_range(alpha)
+        try:
+            return self.unchecked_body(float(alpha), self.parameters, loading)
+        except ModelError as error:
+            where = "" if self.folder else f"{error.origin}: "
+            advice = "" if isinstance(error, UnmetRequirement) else way_out(self, alpha, loading, error)
+            raise FekcalError(f"{where}{error}{advice}") from error
+
+    def require_in_range(self, alpha: float) -> None:
+        low, high = self.model.alpha
+        if not low - 1e-12 <= finite("alpha", alpha) <= high + 1e-12:
+            raise FekcalError(
+                f"alpha {alpha:g} is outside the range of {self.name}; it must be from {low:g} to {high:g}"
+            )
+
+    def range(self, loading: str | None = None) -> tuple[float, float]:
+        """The model's range of alpha, cut short where a notch or a gauge leaves no room for the tip."""
+        low, high = self.model.alpha
+        if not self.model.has_alpha:
+            raise FekcalError(
+                f"{self.name} has one crack length, so it can only be solved; to sweep a .geo file, give --crack-parameter and --width"
+            )
+        trials = [(low + high) / 2, *limits.steps(high, low, 16), high]
+        inside = next((alpha for alpha in trials if self.builds(alpha, self.parameters, loading)), None)
+        if inside is None:
+            self.body(trials[0], loading)
+            raise AssertionError("a body that did not build has built")
+
+        def reach(end: float) -> float:
+            if self.builds(end, self.parameters, loading):
+                return end
+            edge = limits.boundary(lambda alpha: self.builds(alpha, self.parameters, loading), end, inside)
+            return round(edge + (RANGE_MARGIN if end == low else -RANGE_MARGIN), 3)
+
+        start, stop = reach(low), reach(high)
+        if start >= stop:
+            raise FekcalError(f"{self.changes_in_words()} leaves no range of alpha between {low:g} and {high:g}")
+        return start, stop
+
+    def unchecked_body(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
+        base = base_loading(loading)
+        if self.model.loadings and base is not None and base not in self.model.loadings:
+            raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])
+        drawn = self.model.draw(alpha, parameters, base)
+        if isinstance(drawn, PartThrough):
+            return drawn._body(loading or next(iter(self.model.loadings), None))
+        body = assemble(drawn, alpha, loading, self.model.origin, self.is_whole, self.has_circuits)
+        if not self.model.has_alpha:  # a file's own units divide by no σ·√(πa), under a stress on the faces either
+            body = replace(body, reference="force")
+        return thickening.thickened(body, parameters) if self.is_thickened else body
+
+    def builds(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> bool:
+        try:
+            self.unchecked_body(alpha, parameters, loading)
+        except ModelError:
+            return False
+        return True
+
+    def changes_in_words(self) -> str:
+        return ", ".join(f"{name} {value:g}" for name, value in self.changed.items())

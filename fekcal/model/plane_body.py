@@ -1,0 +1,231 @@
+"""A plane or axisymmetric body under one loading, as frozen plain data: what the mesher and the solver are given."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fekcal.model.material import Orthotropy
+from fekcal.model.shapes import Curve
+
+Points = NDArray[np.complexfloating[Any, Any]]
+Reference = Literal["force", "stress"]
+Axis = Literal["x", "y"]
+# A "face" is a crack on a symmetry plane, with material on one side; a "slit" has material on both.
+EdgeKind = Literal["surface", "mirror", "face", "slit", "axis", "interface"]
+Physics = Literal["elastic", "antiplane", "conduction"]
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A curve between two of the body's points, with material on its left."""
+
+    start: int
+    end: int
+    sweep: float
+    kind: EdgeKind
+
+    @property
+    def is_boundary(self) -> bool:
+        return self.kind in ("surface", "mirror", "face", "axis")
+
+
+@dataclass(frozen=True)
+class Tip:
+    name: str
+    point: int
+    direction: complex
+    on_mirror: bool
+    on_interface: bool = False
+
+
+@dataclass(frozen=True)
+class Traction:
+    """A stress vector that varies linearly from `origin` to `origin + run`."""
+
+    edges: tuple[int, ...]
+    origin: complex
+    run: complex
+    first: complex
+    last: complex
+
+    def at(self, points: Points, outward: Points) -> Points:
+        return self.first + (self.last - self.first) * ((points - self.origin) / self.run).real
+
+
+@dataclass(frozen=True)
+class PinPressure:
+    """A radial pressure on a hole that falls as a cosine to zero at both ends of `arc` radians."""
+
+    edges: tuple[int, ...]
+    center: complex
+    radius: float
+    force: complex
+    arc: float
+
+    def at(self, points: Points, outward: Points) -> Points:
+        turns = self.arc / math.tau
+        resultant = self.radius * self.arc / 2 * (np.sinc(0.5 - turns) + np.sinc(0.5 + turns))
+        angle = np.angle((points - self.center) / self.force)
+        return -outward * abs(self.force) / resultant * np.cos(math.pi * angle / self.arc)
+
+
+@dataclass(frozen=True)
+class Pressure:
+    edges: tuple[int, ...]
+    value: float
+
+    def at(self, points: Points, outward: Points) -> Points:
+        return -self.value * outward
+
+
+EdgeLoad = Traction | PinPressure | Pressure
+
+
+@dataclass(frozen=True)
+class FaceLoad:
+    """A pressure and a shear on a straight run of crack, as expressions in the distance x from `origin`.
+
+    With a `moment` n, the pressure is instead P₂ₙ(√(1 − s)), as s runs from 0 to 1 over `extent`, the loaded range of x.
+    """
+
+    edges: tuple[int, ...]
+    origin: complex
+    along: complex
+    pressure: str
+    shear: str
+    extent: tuple[float, float] = (0, 1)
+    moment: int | None = None
+
+    def distance(self, points: Points) -> NDArray[np.float64]:
+        return np.abs(((points - self.origin) / self.along).real)
+
+    def stress(self, points: Points) -> Points:
+        """Pressure + i·shear."""
+        x = self.distance(points)
+        if self.moment is not None:
+            rest = np.clip((self.extent[1] - x) / (self.extent[1] - self.extent[0]), 0, 1)
+            return np.polynomial.Legendre.basis(2 * self.moment)(np.sqrt(rest)) + 0j
+        from fekcal.expression.arithmetic import evaluate
+        from fekcal.expression.parser import parse
+
+        with np.errstate(invalid="ignore"):
+            return evaluate(parse(self.pressure), {"x": x}) + 1j * evaluate(parse(self.shear), {"x": x})
+
+    def at(self, points: Points, outward: Points) -> Points:
+        with np.errstate(invalid="ignore"):
+            return -outward * self.stress(points).conj()
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of another material: its modulus is `stiffness` times the body's."""
+
+    curves: tuple[Curve, ...]
+    stiffness: float = 1
+    nu: float | None = None
+    orthotropy: Orthotropy | None = None
+    conductivity: float = 1
+
+
+@dataclass(frozen=True)
+class LineLoad:
+    """A force at a point of the plane. On a symmetry plane the drawn part carries only `share` of it."""
+
+    point: int
+    force: complex
+    share: float
+    inward: complex
+    on_straight_edge: bool
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Edges whose displacement along an axis is prescribed."""
+
+    edges: tuple[int, ...]
+    axis: Axis
+    value: float = 0
+
+
+@dataclass(frozen=True)
+class Grip:
+    """Edges that move along an axis as one, under a total force."""
+
+    edges: tuple[int, ...]
+    axis: Axis
+    force: float
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Weights on (ux, uy) and on (∂ux/∂x, ∂ux/∂y, ∂uy/∂x, ∂uy/∂y) at a point, on the crack face toward `side`."""
+
+    point: int
+    side: complex
+    displacement: complex = 0
+    gradient: tuple[float, float, float, float] = (0, 0, 0, 0)
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """A sum of readings, or for "work" the displacement that the loading works through."""
+
+    name: str
+    kind: Literal["displacement", "strain", "work", "potential"]
+    readings: tuple[Reading, ...] = ()
+
+
+@dataclass(frozen=True)
+class PlaneBody:
+    points: tuple[complex, ...]
+    edges: tuple[Edge, ...]
+    loops: tuple[tuple[int, ...], ...]  # edge numbers; the outer loop comes first
+    mirrors: tuple[Axis, ...]  # the axes normal to the symmetry planes
+    tips: tuple[Tip, ...]
+    crack_length: float
+    is_half_length: bool
+    loading: str
+    reference: Reference
+    edge_loads: tuple[EdgeLoad, ...]
+    line_loads: tuple[LineLoad, ...]
+    holds: tuple[Hold, ...]
+    grips: tuple[Grip, ...]
+    gauges: tuple[Gauge, ...]
+    physics: Physics = "elastic"  # a scalar problem keeps its loads and readings in the real part
+    is_axisymmetric: bool = False  # about x = 0
+    face_loads: tuple[FaceLoad, ...] = ()
+    regions: tuple[Region, ...] = ()  # a later one covers an earlier
+    potentials: tuple[str, ...] = ()
+    circuits: tuple["PlaneBody", ...] = ()  # the whole body as a conductor, for each potential; only when asked for
+
+    @property
+    def copies(self) -> int:
+        """How many times the drawn part goes into the whole."""
+        return 2 ** len(self.mirrors)
+
+    @property
+    def held_surfaces(self) -> set[int]:
+        """The edges that a support or a grip holds."""
+        held = [edge for hold in self.holds for edge in hold.edges] + [
+            edge for grip in self.grips for edge in grip.edges
+        ]
+        return {edge for edge in held if self.edges[edge].kind == "surface"}
+
+    def curve(self, number: int) -> Curve:
+        edge = self.edges[number]
+        return Curve(self.points[edge.start], self.points[edge.end], edge.sweep)
+
+    def room_round(self, tip: Tip) -> float:
+        """The distance from a tip to the nearest feature. Two tips share the space between them."""
+        center, tips = self.points[tip.point], {other.point for other in self.tips}
+        gaps = [abs(p - center) / (2 if n in tips else 1) for n, p in enumerate(self.points) if n != tip.point]
+        apart = (n for n, edge in enumerate(self.edges) if tip.point not in (edge.start, edge.end))
+        return min(*gaps, *(self.curve(n).distance(center) for n in apart))
+
+    @classmethod
+    def bare(cls, points: tuple[complex, ...] = (), edges: tuple[Edge, ...] = ()) -> "PlaneBody":
+        """One loop of edges, with no crack, load or gauge."""
+        return cls(points, edges, (tuple(range(len(edges))),), (), (), 1, False, "", "stress", (), (), (), (), ())

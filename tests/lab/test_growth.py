@@ -1,0 +1,115 @@
+"""Fatigue crack growth rates by E647."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from bench import CT, MPA, X1_2, Q, paris_record, srawley
+
+from fekcal import lab
+
+
+def test_table_x1_2_to_its_printed_digits(run):
+    Path("growth.csv").write_text("cycles,a (in)\n" + "".join(f"{row['cycles']},{row['a_meas_in']}\n" for row in X1_2))
+    flags = "--W 2in --B 0.25in --force-max 5kip --force-min 4kip --method polynomial --yield 150ksi --units us"
+    rows = run(f"e647 ct growth.csv {flags} --format json --plot a.png --report a.html").json["rows"]
+    for mine, printed in zip(rows, X1_2[3:-3], strict=True):
+        assert (mine["a"], mine["fit"]) == pytest.approx((float(printed["a_reg_in"]), float(printed["mcc"])), abs=6e-5)
+        assert mine["delta_K"] == pytest.approx(float(printed["delta_k_ksi_sqrt_in"]), abs=0.0051)
+        assert mine["dadn"] == pytest.approx(float(printed["dadn_in_per_cycle"]), rel=3.3e-4)
+        assert mine["size_ok"] == (printed["size_violation"] == "0")
+    assert (
+        "Paris fit" in Path("a.html").read_text()
+        and len(run(f"e647 ct growth.csv {flags} --format csv").out.splitlines()) == 32
+    )
+
+
+@pytest.mark.parametrize("method", ["secant", "polynomial"])
+@pytest.mark.parametrize(
+    "loads", [{"force_max": "10 kN", "ratio": -1}, {"force_max": "-2.5 kN", "force_min": "-12.5 kN"}]
+)
+def test_a_paris_law_is_recovered(method, loads):
+    lengths = np.linspace(15, 35, 201)
+    paris = lab.e647(CT, paris_record(lengths), a=Q(lengths, "mm"), method=method, **loads).paris()
+    assert (paris.C, paris.m) == pytest.approx((1e-8, 3), rel=4e-3) and paris.m_limits[0] < paris.m < paris.m_limits[1]
+
+
+def test_compliances_with_an_effective_modulus_and_potentials_give_the_lengths():
+    compliances = Q(np.array([24.833544, 36.110716, 54.683012]) / (210 * 25), "mm/kN")
+    found = lab.e647(CT, [0, 1, 2], compliance=compliances, first_a="15 mm", force_max="1 kN", ratio=0, standard=False)
+    assert found.a.m_as("mm") == pytest.approx([17.5, 22.5], rel=1e-5) and "210 GPa, +5.0%" in found.notes[0]
+    found = lab.e647(
+        CT,
+        [0, 1, 2],
+        potential=[0.70267863, 1.2006479, 1.9443966],
+        first_a="15 mm",
+        force_max="1 kN",
+        ratio=0,
+        fronts=[("20 mm", "20.4 mm")],
+        standard=False,
+    )
+    assert found.a.m_as("mm") == pytest.approx([20.4, 30.4], rel=1e-5)
+
+
+def test_a_schedule_gives_its_gradient_and_the_threshold():
+    plan = lab.shedding_schedule(CT, a="12 mm", delta_K="6 MPa√m", delta_K_final="2.9 MPa√m")
+    assert plan.force_max[0].m_as("kN") == pytest.approx(6 / 0.9 * 25 * 0.05**0.5 / srawley(0.24))
+    lengths = np.linspace(12, 21, 181)
+    ranges = 6 * np.exp(-0.08 * (lengths - 12))
+    cycles = np.concatenate([[0], np.cumsum(0.05 / (1e-7 * (np.sqrt(ranges[1:] * ranges[:-1]) / 3) ** 8))])
+    found = lab.e647(
+        CT, cycles, a=Q(lengths, "mm"), force_max=Q(ranges * 25 * 0.05**0.5 / srawley(lengths / 50), "kN"), ratio=0
+    )
+    assert found.gradient.m_as("1/mm") == pytest.approx(-0.08, rel=1e-3) and found.threshold().m_as(
+        MPA
+    ) == pytest.approx(3, rel=1e-4)
+
+
+def test_several_specimens_and_a_force_step(run):
+    rows = "".join(f"{name},{n * 1000},{20 + n},{10 if n < 3 else 8}\n" for name in "AB" for n in range(5))
+    Path("a.csv").write_text(f"Specimen,N,2a (mm),Pmax (kN)\n{rows}")
+    found = run("e647 mt a.csv --W 100mm --B 5mm --ratio 0.1 --format json").json["rows"]
+    assert [(row["specimen"], row["across_step"]) for row in found] == [
+        (name, n == 2) for name in "AB" for n in range(4)
+    ]
+    assert (found[0]["a"], found[0]["dadn"]) == pytest.approx((10.25, 5e-4))
+
+
+@pytest.mark.parametrize("scatter", ["noise", "rounding"])
+def test_dense_readings_are_averaged_for_the_law(scatter):
+    a = np.linspace(15, 30, 20001)
+    per_mm = 1 / (1e-8 * (9e-3 / (0.025 * 0.05**0.5) * srawley(a / 50)) ** 3)
+    cycles = np.append(0, np.cumsum((per_mm[1:] + per_mm[:-1]) / 2 * np.diff(a)))
+    read = a.round(2) if scatter == "rounding" else a + np.random.default_rng(1).normal(0, 0.005, len(a))
+    test = {"a": Q(read, "mm"), "force_max": "10 kN", "ratio": 0.1}
+    assert lab.e647(CT, cycles, **test).in_noise.all()
+    for law in (lab.e647(CT, cycles, **test, increment=increment).paris() for increment in (None, "0.25 mm")):
+        assert [law.m, law.C * 15**law.m] == pytest.approx([3, 1e-8 * 15**3], rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("a/W", "{0}"), ("a/t measured", "{0}"), ("a/W,a (mm)", "{0},{1}"), ("2a/W [-]", "{2}")]
+)
+def test_a_crack_ratio_is_not_a_length(run, header, row):
+    rows = [f"{n},{row.format(x, 100 * x, 2 * x)}" for n, x in ((0, 0.1), (1000, 0.12), (2000, 0.15))]
+    Path("a.csv").write_text("\n".join([f"N,{header}", *rows]))
+    found = run("e647 mt a.csv --W 100mm --B 5mm --force-max 10kN --ratio 0 --format json").json
+    assert [each["dadn"] for each in found["rows"]] == pytest.approx([0.002, 0.003])
+
+
+def test_rows_as_csv_keep_a_specimens_name_as_text(run):
+    Path("a.csv").write_text('Specimen,N,a (mm)\n"=A,b",0,20\n"=A,b",100,21\nB,0,20\nB,200,21\n')
+    rows = csv.DictReader(run("e647 ct a.csv --W 50mm --B 5mm --force-max 5kN --ratio 0 --format csv").out.splitlines())
+    assert [(row["specimen"], float(row["dadn"]), row["fit"], row["a_unit"]) for row in rows] == [
+        ("'=A,b", pytest.approx(0.01), "", "mm"),
+        ("B", pytest.approx(0.005), "", "mm"),
+    ]
+
+
+def test_a_slip_in_the_cycles_is_not_a_new_specimen(run):
+    command = "e647 ct a.csv --W 50mm --B 5mm --force-max 5kN --ratio 0 --format json"
+    Path("a.csv").write_text("N,a (mm)\n1000,20\n2000,21\n300,22\n4000,23\n")
+    assert "go back after 2000" in run(command).err
+    Path("a.csv").write_text("N,a (mm)\n1000,20\n2000,21\n300,20\n4000,23\n")
+    assert [row["specimen"] for row in run(command).json["rows"]] == ["1", "2"]

@@ -1,0 +1,109 @@
+"""Plane-strain toughness by E399."""
+
+import numpy as np
+import pytest
+from bench import BENT, CT, WHOLE, Q, V, srawley, tested
+
+import fekcal
+from fekcal import lab
+from fekcal.lab.toughness import dynamic_yield
+
+
+@pytest.mark.parametrize(
+    ("force", "expected", "kind"),
+    [
+        (BENT, 95 * 11.9 / 65, "I"),
+        (np.where(V <= 0.15, 100 * V, 88 * V), 15, "II"),
+        (np.where(V <= 0.182, 100 * V, 18.2 - 400 * (V - 0.182)).clip(0), 18.2, "III"),
+    ],
+)
+@pytest.mark.parametrize("spoil", ["clean", "negative", "offset", "toe", "noise", "tail"])
+def test_PQ_of_each_type_of_record(force, expected, kind, spoil):
+    noise, displacement = np.random.default_rng(3).normal(size=(2, len(V))), V
+    if spoil == "tail":
+        force, displacement = np.append(force, np.zeros(500)), np.append(V, np.linspace(0.3, 3, 500))
+    displacement = {
+        "negative": -V,
+        "offset": V + 1.3,
+        "toe": V - 0.02 * np.exp(-V / 0.004),
+        "noise": V + 2e-4 * noise[0],
+    }.get(spoil, displacement)
+    force = {"negative": -force, "noise": force + 0.04 * noise[1] if spoil == "noise" else 0}.get(spoil, force)
+    found = tested(force, displacement)
+    assert (found.PQ.m_as("kN"), found.record_type) == (
+        pytest.approx(expected, rel=8e-3 if spoil == "noise" else 1e-3),
+        kind,
+    )
+
+
+def test_mazzini_and_santus():
+    found = tested(100 * V[:1457], V[:1457], yield_strength="1000 MPa")
+    size = next(rule for rule in found.checks if rule.name == "size: ligament")
+    assert (found.KQ.m_as("MPa*mm**0.5"), size.least) == pytest.approx((994.4, 2.473e-3), rel=3e-4)
+    assert found.basis.fe_difference == pytest.approx(9.621073 / srawley(0.5) - 1, abs=1e-5) and found.valid is None
+    assert found.strength_ratio == pytest.approx(2 * 18200 * 125 / (25 * 625 * 1000))
+    plan = lab.e399_plan(CT.calibration, toughness="66 MPa√m", yield_strength="540 MPa")
+    assert (plan.B.m_as("mm"), plan.W.m_as("mm")) == pytest.approx((37.35, 74.69), abs=0.005)
+    assert plan.precrack_force.m_as("MN") == pytest.approx(0.6 * 66 * 0.037346 * 0.074691**0.5 / srawley(0.5), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("change", "failing"),
+    [
+        ({}, []),
+        ({"yield_strength": "290 MPa"}, ["size: ligament"]),
+        ({"yield_strength": "290 MPa", "edition": 1983}, ["size: thickness", "size: crack length"]),
+        ({"a": ["23.6 mm", "26.4 mm", "25 mm"]}, ["crack front: spread of the readings"]),
+        ({"a": ["28 mm"] * 3, "surface": ["27 mm"] * 2}, ["a/W", "effective modulus over E, less 1"]),
+        ({"notch_length": "23 mm"}, ["crack front: growth from the notch"]),
+        ({"precrack_force": "11 kN"}, ["precracking: final Kmax/KQ"]),
+        ({"time": Q(V, "s")}, ["loading rate"]),
+        ({"time": Q(V / 10, "s"), "rapid": True, "bandwidth": "1 kHz"}, ["rapid load: bandwidth"]),
+    ],
+)
+def test_each_rule_fails_on_its_own(change, failing):
+    found = tested(np.minimum(BENT, 18.5), **WHOLE | change)
+    assert [rule.name for rule in found.checks if rule.status != "pass"] == failing and found.valid == (not failing)
+
+
+def test_another_calibration_is_outside_the_standard_and_never_valid():
+    tall = fekcal.Specimen(
+        fekcal.calibration(fekcal.geometry("ct", half_height=0.7)), W="50 mm", B="25 mm", E="200 GPa"
+    )
+    found = tested(np.minimum(BENT, 18.5), specimen=tall, **WHOLE)
+    assert found.valid is False and "outside the standard" in str(found.basis)
+
+
+def test_dynamic_yield():
+    assert dynamic_yield(0, 1e-3, 293) == pytest.approx(123.9e6, abs=0.05e6)
+
+
+@pytest.mark.parametrize(("channel", "factor"), [(0, 0.8), (0, 3), (1, 1.2)])
+def test_a_lone_spike_is_neither_a_pop_in_nor_the_largest_force(channel, factor):
+    record = np.array([BENT, V])
+    record[channel, 1000] *= factor
+    found = tested(*record)
+    assert [found.PQ.m_as("kN"), found.Pmax.m_as("kN")] == pytest.approx([95 * 11.9 / 65, 19.4], rel=1e-3)
+    assert "spikes" in found.notes[0]
+
+
+def test_a_doubtful_record_says_so():
+    assert not tested(BENT).notes
+    assert "uncertain" in tested(BENT[::100], V[::100]).notes[0]
+    assert "fault of the signal" in tested(BENT * np.where(abs(V - 0.14) < 0.004, 0.92, 1)).doubts[0]
+
+
+def test_a_record_too_coarse_for_its_straight_part_needs_the_slope():
+    opening = np.linspace(0, 1, 25)
+    force = np.minimum(100 * opening, 18 - 8 * np.exp(12.5 * (0.1 - np.maximum(opening, 0.1))))
+    with pytest.raises(fekcal.FekcalError, match="give the slope or the linear range"):
+        tested(force, opening)
+    # 95·v = 18 − 8·exp(12.5·(0.1 − v)) at 12.86 kN; the chords between readings cut the curve a little short.
+    assert tested(force, opening, linear_range=["0 kN", "9 kN"]).PQ.m_as("kN") == pytest.approx(12.86, rel=0.03)
+
+
+@pytest.mark.parametrize("seconds", [0 * V, -V, V % 0.1])
+def test_times_that_do_not_run_forward_leave_the_rate_unchecked(seconds):
+    assert {rule.name: rule.status for rule in tested(BENT, time=Q(seconds, "s")).checks}[
+        "loading rate"
+    ] == "not-checked"
