@@ -1,7 +1,10 @@
 """The types of array that every package shares."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Numbers = TypeVar("Numbers", float, Array)  # a number or an array, where a function returns whichever it is given
