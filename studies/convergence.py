@@ -5,7 +5,7 @@ from common import QUICK, markdown, panels, publish
 import fekcal
 from fekcal.catalog.loading import family
 from fekcal.fracture.analysis import analyse
-from fekcal.fracture.tips import Key
+from fekcal.fracture.measures import Key
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec import structs
 
-from fekcal.calibrating.adaptive import checked_range, spanning_axes, sweep_to_fit
+from fekcal.calibrating.adaptive import sweep_to_fit
+from fekcal.calibrating.axes import checked_range, spanning_axes
 from fekcal.calibrating.sources import announced
 from fekcal.catalog.loading import GeometryLike
 from fekcal.curves.calibration import Calibration
@@ -30,7 +31,7 @@ from fekcal.solving.settings import (
     prepared,
     quantity_names,
 )
-from fekcal.solving.solution import solution_of
+from fekcal.solving.solution import Point, Reporting, solution_of
 from fekcal.solving.solve import crack_lengths
 from fekcal.solving.subject import Subject, subject
 
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MOST_POINTS, MOST_FITTED_PARAMETERS = 200_000, 3
+FIRST_TRIES = 300  # points, to find one that can be drawn
 Row = dict[str, Any]
 
 
@@ -143,8 +145,9 @@ class Plan:
         self._count = len(self._alphas) * math.prod(map(len, self._vary.values()))
         if self._count > MOST_POINTS or not (self._count or fit):
             raise FekcalError(f"this sweep has {self._count:,} points; it must have from 1 to {MOST_POINTS:,}")
-        for end in (min(self._alphas), max(self._alphas)) if self._alphas else ():
-            geometry.require_in_range(end)
+        if self._alphas:
+            geometry.require_in_range(min(self._alphas))
+            geometry.require_in_range(max(self._alphas))
         self._axes = self._fitted_axes() if fit else ()
         if fit:
             self._geometry = geometry.with_parameters(
@@ -164,7 +167,7 @@ class Plan:
 
     def _first_body(self) -> tuple[Family, float, Body]:
         """The first point that can be drawn. Where none of the first few hundred can, the request is at fault."""
-        points = list(zip(range(300), self._points())) or [(0, (self._geometry, self._axes[0].low))]
+        points = list(zip(range(FIRST_TRIES), self._points())) or [(0, (self._geometry, self._axes[0].low))]
         for _, (variant, alpha) in points:
             if variant.builds(alpha, variant.parameters, self._loading):
                 return variant, alpha, variant.body(alpha, self._loading)
@@ -226,12 +229,14 @@ class Plan:
     def _values(self, variant: Family, alpha: float, result: Result) -> tuple[Row, str, str]:
         if isinstance(result, FekcalError):
             return {}, "failed", str(result)
-        if self._tip is not None and self._tip not in result.cross_checks:
-            return {}, "failed", str(unknown("tip", self._tip, result.cross_checks))
-        found = solution_of(variant, "", alpha, self._conventions, result, self._tip, self._settings.tolerance, None)
+        if self._tip is not None and self._tip not in result.tips:
+            return {}, "failed", str(unknown("tip", self._tip, result.tips))
+        reporting = Reporting(self._conventions, self._tip, self._settings.tolerance)
+        found = solution_of(Point(variant, "", alpha), reporting, result)
         columns = [(name, value, found.errors[name]) for name, value in found.values.items()]
-        for tip in found.tips if len(found.tips) > 1 else ():
-            columns += [(f"{name}:{tip.name}", value, tip.errors[name]) for name, value in tip.values.items()]
+        if len(found.tips) > 1:
+            for tip in found.tips:
+                columns += [(f"{name}:{tip.name}", value, tip.errors[name]) for name, value in tip.values.items()]
         # A through front's positions move with its grooves, so those would not make columns.
         along = found.front if self._conventions.is_part_through else ()
         columns += [(f"KI@{point.position:g}", point.KI, point.error) for point in along]

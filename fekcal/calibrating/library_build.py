@@ -4,7 +4,8 @@ from concurrent.futures import Executor
 
 from msgspec.structs import replace
 
-from fekcal.calibrating.adaptive import spanning_axes, sweep_to_fit
+from fekcal.calibrating.adaptive import sweep_to_fit
+from fekcal.calibrating.axes import spanning_axes
 from fekcal.calibrating.weights import has_weight_function, weight_function
 from fekcal.catalog import library
 from fekcal.curves.record import Record

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from msgspec.structs import replace
 
-from fekcal.calibrating.adaptive import checked_range, point_range, sweep_to_fit
+from fekcal.calibrating.adaptive import sweep_to_fit
+from fekcal.calibrating.axes import checked_range, point_range
 from fekcal.calibrating.weights import has_weight_function, weight_function
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
@@ -22,6 +23,7 @@ from fekcal.curves.record import Axis, Formula, Record, Series
 from fekcal.curves.series import at_parameters
 from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
 from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.tree import Node
 from fekcal.model.assembly import FACE, base_loading
 from fekcal.model.crack_lengths import poles
 from fekcal.model.family import Family
@@ -41,7 +43,7 @@ from fekcal.solving.subject import Source, Subject, subject
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-WEIGHTED_TOLERANCE = 1e-3
+WEIGHTED_TOLERANCE = 1e-3  # what K by the library's weight functions is good to
 
 
 def calibration(
@@ -110,13 +112,9 @@ def calibration_of(
     quantities = quantity_names(quantities)
     if isinstance(about.given, Calibration) and source == "auto":
         saved = about.given
-        if (
-            about.loading
-            and about.loading != saved.loading
-            and about.loading.startswith(FACE)
-            and "@" not in about.loading
-        ):
-            saved = saved.with_face_stress(about.loading.removeprefix(FACE))
+        loading = about.loading or ""
+        if loading != saved.loading and loading.startswith(FACE) and "@" not in loading:
+            saved = saved.with_face_stress(loading.removeprefix(FACE))
             about = replace_fields(about, loading=saved.loading)
         return with_record(saved, _narrowed(_saved(saved, about), quantities, span, tol))
     geometry = prepared(about.geometry, about.loading, about.material, quantities)
@@ -199,8 +197,9 @@ def _saved(saved: Calibration, about: Subject) -> Record:
 
 def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None) -> Record:
     held = record.conventions
-    for name in (name for name in quantities if name not in held.kinds):
-        raise unknown("quantity", name, held.kinds)
+    for name in quantities:
+        if name not in held.kinds:
+            raise unknown("quantity", name, held.kinds)
     if quantities:
         kept = [n for n, curve in enumerate(record.curves) if curve.quantity in quantities]
         points = (
@@ -251,14 +250,8 @@ def published_record(geometry: Family, entry: Published, loading: str, material:
     assert reference is None or isinstance(reference, Series)
     domain = None
     if entry.inverse:
-        # The polynomial turns back on itself not far outside the compliances that it was fitted to.
-        values = np.geomspace(1e-3, 1e6, 4001) * (-1 if entry.quantity.endswith("strain") else 1)
-        alphas = evaluate(tree, {entry.quantity: values})
-        middle = np.flatnonzero((alphas[:-1] <= sum(span) / 2) & (alphas[1:] > sum(span) / 2))[0]
-        stops = np.flatnonzero(~(np.diff(alphas) > 0))
-        first, last = max(stops[stops < middle] + 1, default=0), min(stops[stops > middle], default=len(values) - 1)
-        domain = float(values[first]), float(values[last])
-        span = max(span[0], float(alphas[first])), min(span[1], float(alphas[last]))
+        domain, reached = _rising_branch(tree, entry.quantity, sum(span) / 2)
+        span = max(span[0], reached[0]), min(span[1], reached[1])
     tip = "" if any(gauge.name == entry.quantity for gauge in body.gauges) else body.tips[0].name
     doubt = f"{entry.id} is unconfirmed against its source: {', '.join(entry.unconfirmed)}"
     return Record(
@@ -275,6 +268,20 @@ def published_record(geometry: Family, entry: Published, loading: str, material:
         curves=(Formula(entry.quantity, tip, str(tree), entry.inverse, entry.claimed, reference, domain),),
         warnings=(doubt,) if "formula" in entry.unconfirmed and not reference else (),
     )
+
+
+def _rising_branch(tree: Node, quantity: str, alpha: float) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The ends, in the quantity and in alpha, of the stretch round this alpha over which an inverse rises.
+
+    Its polynomial turns back on itself not far outside the compliances that it was fitted to.
+    """
+    values = np.geomspace(1e-3, 1e6, 4001) * (-1 if quantity.endswith("strain") else 1)
+    alphas = evaluate(tree, {quantity: values})
+    middle = np.flatnonzero((alphas[:-1] <= alpha) & (alphas[1:] > alpha))[0]
+    stops = np.flatnonzero(~(np.diff(alphas) > 0))
+    first = max(stops[stops < middle] + 1, default=0)
+    last = min(stops[stops > middle], default=len(values) - 1)
+    return (float(values[first]), float(values[last])), (float(alphas[first]), float(alphas[last]))
 
 
 def standard_for(curve: Calibration, quantity: str, inverse: bool = False, method: str = "") -> Calibration | None:

@@ -1,4 +1,4 @@
-"""A body's supports and loads on the nodes of a space."""
+"""A body's supports and loads on the nodes of a space. `count` is the number of components, 1 or 2."""
 
 from collections.abc import Iterable
 
@@ -22,11 +22,13 @@ def components(vectors: Points | complex, count: int = 2) -> Array:
 
 
 def _rigid_modes(space: Space, body: PlaneBody, count: int) -> Array:
-    points, one = space.mesh.points, np.ones(len(space.mesh.points))
-    if body.is_axisymmetric:
+    """(vertex and component, mode): the motions that strain nothing, each of size 1."""
+    points = space.mesh.points
+    one, arms = np.ones(len(points)), points - points.mean()
+    if body.is_axisymmetric:  # along the axis, or in torsion round it
         modes = [1j * one if count == 2 else points.real / points.real.max()]
     else:
-        modes = [one, 1j * one, 1j * (points - points.mean()) / np.abs(points - points.mean()).max()][: 2 * count - 1]
+        modes = [one, 1j * one, 1j * arms / np.abs(arms).max()] if count == 2 else [one]
     return np.stack([components(mode, count).ravel() for mode in modes], axis=-1)
 
 
@@ -57,8 +59,10 @@ def unknowns(space: Space, body: PlaneBody, count: int) -> Indices:
 
 def imposed(space: Space, body: PlaneBody, count: int) -> Array:
     """The displacements that supports prescribe, and zero elsewhere."""
+    if not any(hold.value for hold in body.holds):
+        return np.zeros((space.size, count))
     values = np.full((space.size, count), np.nan)
-    for hold in body.holds if any(hold.value for hold in body.holds) else ():
+    for hold in body.holds:
         where = space.edge_nodes(hold.edges), COMPONENT[hold.axis]
         if np.any(np.abs(values[where] - hold.value) > 0):
             raise FekcalError(f"two supports that meet prescribe different displacements along {hold.axis}; part them")
@@ -69,6 +73,7 @@ def imposed(space: Space, body: PlaneBody, count: int) -> Array:
 def edge_forces(
     space: Space, body: PlaneBody, loads: Iterable[EdgeLoad | FaceLoad], count: int, panels: int = 1
 ) -> Array:
+    """∫ t·v ds as (node, component), with each side of an element cut into this many panels."""
     forces = np.zeros((space.size, count))
     for load in loads:
         for side in space.side_samples(load.edges, panels):
@@ -88,6 +93,7 @@ def spread_loads(space: Space, body: PlaneBody, count: int) -> Array:
 
 
 def line_loads(space: Space, body: PlaneBody, count: int) -> Array:
+    """The nodal forces of the loads at points."""
     forces = np.zeros((space.size, count))
     for load in body.line_loads:
         element, corner = space.mesh.corner_toward(load.point, load.inward or 1)

@@ -13,9 +13,10 @@ from fekcal.arrays import Array
 from fekcal.mesh.tagged import SIDES
 
 CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+HIGHEST_TABULATED = 18  # of the degrees that scikit-fem has a rule for
 
 
-class Rule(NamedTuple):
+class Quadrature(NamedTuple):
     """A quadrature rule with the basis at its points."""
 
     points: Array  # (2, point)
@@ -45,10 +46,11 @@ class LagrangeTriangle(ElementH1):
         self.lattice = np.array([*CORNERS * order, *steps, *inside]).astype(int)  # each node's place, in steps
         self.barycentric = np.column_stack([1 - self.doflocs.sum(axis=1), self.doflocs])
         self._to_modes = np.linalg.inv(_orthogonal_modes(order, self.doflocs.T)[0])
-        self._rules: dict[int, Rule] = {}
-        self._side_rules: dict[int, list[Rule]] = {}
+        self._rules: dict[int, Quadrature] = {}
+        self._side_rules: dict[int, list[Quadrature]] = {}
 
     def tabulate(self, points: Array) -> tuple[Array, Array]:
+        """The basis (point, node) and its slopes (2, point, node), at reference points (2, point)."""
         values, slopes = _orthogonal_modes(self.order, points)
         return values @ self._to_modes, slopes @ self._to_modes
 
@@ -56,25 +58,26 @@ class LagrangeTriangle(ElementH1):
         values, slopes = self.tabulate(X.reshape(2, -1))
         return values[:, i].reshape(X.shape[1:]), slopes[:, :, i].reshape(X.shape)
 
-    def rule(self, degree: int) -> Rule:
+    def rule(self, degree: int) -> Quadrature:
         if degree not in self._rules:
             points, weights = _quadrature(degree)
-            self._rules[degree] = Rule(points, weights, *self.tabulate(points))
+            self._rules[degree] = Quadrature(points, weights, *self.tabulate(points))
         return self._rules[degree]
 
-    def collapsed_rule(self, corner: int) -> Rule:
+    def collapsed_rule(self, corner: int) -> Quadrature:
         """A product rule gathered toward one corner, for what is singular there."""
         points, weights = _product_rule(self.order + 8)
         points = np.roll([1 - points.sum(axis=0), *points], corner + 1, axis=0)[1:]
-        return Rule(points, weights, *self.tabulate(points))
+        return Quadrature(points, weights, *self.tabulate(points))
 
-    def side_rules(self, panels: int) -> list[Rule]:
+    def side_rules(self, panels: int) -> list[Quadrature]:
+        """For each side, Gauss rules on this many equal panels."""
         if panels not in self._side_rules:
             nodes, weights = np.polynomial.legendre.leggauss(self.order + 8)
             along = ((np.arange(panels)[:, None] + (nodes + 1) / 2) / panels).ravel()
             lines = [(CORNERS[a] + np.outer(along, CORNERS[b] - CORNERS[a])).T for a, b in SIDES]
             self._side_rules[panels] = [
-                Rule(line, np.tile(weights, panels) / (2 * panels), *self.tabulate(line)) for line in lines
+                Quadrature(line, np.tile(weights, panels) / (2 * panels), *self.tabulate(line)) for line in lines
             ]
         return self._side_rules[panels]
 
@@ -102,7 +105,7 @@ def lagrange_triangle(order: int) -> LagrangeTriangle:
 
 
 def _quadrature(degree: int) -> tuple[Array, Array]:
-    if degree <= 18:
+    if degree <= HIGHEST_TABULATED:
         return get_quadrature_tri(degree + degree % 2)  # some rules of odd degree have negative weights
     return _product_rule(degree // 2 + 1)
 

@@ -2,7 +2,8 @@
 
 The error of a quantity is the energy product of two errors: the solution's, and that of the dual solution, which has
 the quantity's weights as its load. On each element both are measured by the part that the next lower order cannot
-represent. Their product is summed without signs, so nothing cancels by chance.
+represent. Their product is summed without signs, so nothing cancels by chance. This is a dual-weighted
+estimate, after Becker and Rannacher (2001).
 """
 
 import numpy as np
@@ -25,6 +26,7 @@ def surplus_norms(space: Space, matrices: Array, fields: Array) -> Array:
 
 
 def element_factors(mesh: TaggedMesh, body: PlaneBody) -> Array:
+    """How many times each element counts. Those at one of the body's points may be singular."""
     return np.where((mesh.corner_origins < len(body.points)).any(axis=1), SINGULAR_FACTOR, 1.0)
 
 

@@ -14,8 +14,11 @@ from fekcal.model.shapes import encloses
 
 
 class Medium:
+    """Which law each element follows."""
+
     def __init__(self, space: Space, body: PlaneBody, material: Material) -> None:
-        self.space, self.body, self.material, self.laws = space, body, material, laws(body, material)
+        self.space, self.body, self.material = space, body, material
+        self.laws = laws(body, material)
         self.components = len(self.laws[0].tensor)
         self.law_numbers = np.zeros(len(space.nodes), dtype=np.intp)
         if body.regions:
@@ -37,6 +40,8 @@ class Medium:
 
 
 class Problem:
+    """The stiffness of a medium, held as its body is. Loads and displacements are (node, component)."""
+
     def __init__(self, medium: Medium) -> None:
         space, body = medium.space, medium.body
         self._medium = medium
@@ -44,10 +49,11 @@ class Problem:
         self.system = System(space, self.matrices, conditions.unknowns(space, body, medium.components))
 
     def first_solution(self, loads: Array) -> Array:
+        """Before any refinement of its rounding."""
         imposed = conditions.imposed(self._medium.space, self._medium.body, self._medium.components)
-        return (
-            imposed + self.system.solve((self.residual(loads, imposed) if imposed.any() else loads)[..., None])[..., 0]
-        )
+        if imposed.any():
+            loads = self.residual(loads, imposed)
+        return imposed + self.system.solve(loads[..., None])[..., 0]
 
     def residual(self, loads: Array, solution: Array) -> Array:
         return loads - internal_forces(self._medium.space, self.matrices, solution, self._medium.body.is_axisymmetric)

@@ -10,7 +10,7 @@ from skfem.assembly import Dofs
 
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
-from fekcal.fem.element import CORNERS, Rule, lagrange_triangle
+from fekcal.fem.element import CORNERS, Quadrature, lagrange_triangle
 from fekcal.mesh.tagged import SIDES, TaggedMesh
 from fekcal.model.plane_body import Points
 
@@ -25,7 +25,7 @@ class Samples(NamedTuple):
     elements: Indices
     offsets: Points  # from each element's first vertex, which keeps the digits of a tiny element
     weights: Array
-    rule: Rule
+    rule: Quadrature
     rates: Points  # (element, 2, point): the gradient of each reference coordinate, as ∂/∂x + i·∂/∂y
 
     def gradient(self, local: Array) -> Array:
@@ -44,7 +44,7 @@ class SideSamples(NamedTuple):
     """Quadrature points on one side of some elements."""
 
     elements: Indices
-    rule: Rule
+    rule: Quadrature
     anchors: Points
     offsets: Points
     outward: Points
@@ -59,6 +59,8 @@ class SideSamples(NamedTuple):
 
 
 class Space:
+    """The nodes of every element. A node's place is its element's anchor plus its offset."""
+
     def __init__(self, mesh: TaggedMesh, order: int, quarter_points: Sequence[int]) -> None:
         self.mesh, self.element = mesh, lagrange_triangle(order)
         self.topology = MeshTri1(
@@ -89,6 +91,7 @@ class Space:
             self.is_affine[curved] = False
 
     def _place_quarter_points(self, spokes: Points, point: int) -> None:
+        """Distance from the tip goes as the square of the reference coordinate (Henshell and Shaw 1975, Barsoum 1976)."""
         elements, corners = self.mesh.touching(point)
         tips = spokes[elements, corners, None]
         self.offsets[elements] = tips + (self.offsets[elements] - tips) * (1 - self.element.barycentric.T[corners])
@@ -100,6 +103,7 @@ class Space:
         return [[other for other in row if other >= 0] for row in others.T.tolist()]
 
     def positions(self) -> Points:
+        """Of every node."""
         points = np.zeros(self.size, dtype=complex)
         points[self.nodes] = self.anchors[:, None] + self.offsets
         return points
@@ -118,7 +122,7 @@ class Space:
         parts = np.stack([rates.real, rates.imag], axis=1)[..., None]
         return parts[:, :, 0] * slopes[0] + parts[:, :, 1] * slopes[1], jacobian
 
-    def samples(self, elements: Indices, rule: Rule) -> Samples:
+    def samples(self, elements: Indices, rule: Quadrature) -> Samples:
         rates, jacobian = self._rates(elements, rule.slopes)
         return Samples(elements, _combine(self.offsets[elements], rule.values), jacobian * rule.weights, rule, rates)
 
@@ -126,6 +130,7 @@ class Space:
         return np.isin(self.mesh.side_tags, list(edges))
 
     def side_samples(self, edges: Iterable[int], panels: int = 1, among: ArrayLike = True) -> list[SideSamples]:
+        """Along these edges of the body, in the elements that `among` marks: a group for each of the three sides."""
         found, tagged = [], self.on_edges(edges) & np.reshape(among, (-1, 1))
         for side, (a, b) in enumerate(SIDES):
             elements, rule = np.flatnonzero(tagged[:, side]), self.element.side_rules(panels)[side]
@@ -140,6 +145,7 @@ class Space:
         return found
 
     def edge_nodes(self, edges: Iterable[int]) -> Indices:
+        """The nodes on these edges of the body."""
         tagged = self.on_edges(edges)
         return np.unique(
             np.concatenate([self.nodes[tagged[:, s]][:, self.element.side_nodes(s)].ravel() for s in range(3)])

@@ -4,37 +4,47 @@ from functools import cache
 
 import numpy as np
 
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Indices
 from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.space import Space
 
 
 def element_matrices(space: Space, tensors: Array) -> Array:
     """∫ ∂v_i/∂x_j · tensor[i, j, k, l] · ∂u_k/∂x_l on each element. Unknowns run by node, then by component."""
-    (count, components, slots), nodes = tensors.shape[:3], space.nodes.shape[1]
-    mapped = np.flatnonzero(~space.is_affine | (slots == 3))
     # Every element is first taken as straight, which is one product, written where it will stay.
-    along, across = space.offsets[:, 1], space.offsets[:, 2]
-    cofactors = np.array([[across.imag, -along.imag], [-across.real, along.real]]).transpose(2, 0, 1)
-    weights = (
-        cofactors.swapaxes(1, 2)[:, None, None] @ tensors[:, :, :2, :, :2].swapaxes(2, 3) @ cofactors[:, None, None]
-    )
-    weights = weights.reshape(count, -1) / np.abs((along.conj() * across).imag)[:, None]
-    matrices = (weights @ _reference_products(space.element.order, components)).reshape(count, *(nodes, components) * 2)
+    matrices = _as_straight(space, tensors)
+    is_axisymmetric = tensors.shape[2] == 3
+    mapped = np.flatnonzero(~space.is_affine | is_axisymmetric)
+    matrices[mapped] = _by_quadrature(space, mapped, tensors[mapped])
+    return matrices.reshape(len(matrices), matrices.shape[1] * matrices.shape[2], -1)
 
+
+def _as_straight(space: Space, tensors: Array) -> Array:
+    """(element, node, component, node, component)."""
+    count, components = tensors.shape[:2]
+    along, across = space.offsets[:, 1], space.offsets[:, 2]
+    cofactors = np.array([[across.imag, -along.imag], [-across.real, along.real]]).transpose(2, 0, 1)[:, None, None]
+    weights = cofactors.swapaxes(3, 4) @ tensors[:, :, :2, :, :2].swapaxes(2, 3) @ cofactors
+    weights = weights.reshape(count, -1) / np.abs((along.conj() * across).imag)[:, None]
+    shape = space.nodes.shape[1], components
+    return (weights @ _reference_products(space.element.order, components)).reshape(count, *shape, *shape)
+
+
+def _by_quadrature(space: Space, elements: Indices, tensors: Array) -> Array:
+    """The same for curved and quarter-point elements, and under axisymmetry, where a third slot j stands for u/r."""
+    _, components, slots = tensors.shape[:3]
+    nodes = space.nodes.shape[1]
     rule = space.element.rule(2 * space.element.order + 2 * slots - 2)
-    gradients, jacobian = space.gradients(mapped, rule.slopes)
+    gradients, jacobian = space.gradients(elements, rule.slopes)
     weights = jacobian * rule.weights
     if slots == 3:
-        radii = (space.anchors[mapped, None] + space.offsets[mapped] @ rule.values.T).real
-        gradients = np.concatenate([gradients, (rule.values / radii[:, :, None])[:, None]], axis=1)
-        weights = weights * radii
+        r = (space.anchors[elements, None] + space.offsets[elements] @ rule.values.T).real
+        gradients = np.concatenate([gradients, (rule.values / r[:, :, None])[:, None]], axis=1)
+        weights = weights * r
     products = (gradients * weights[:, None, :, None]).swapaxes(2, 3)[:, :, None] @ gradients[:, None]
-    blocks = tensors[mapped].transpose(0, 1, 3, 2, 4).reshape(-1, components**2, slots**2) @ products.reshape(
-        -1, slots**2, nodes**2
-    )
-    matrices[mapped] = blocks.reshape(-1, components, components, nodes, nodes).transpose(0, 3, 1, 4, 2)
-    return matrices.reshape(count, nodes * components, -1)
+    by_slots = tensors.transpose(0, 1, 3, 2, 4).reshape(-1, components**2, slots**2)
+    blocks = by_slots @ products.reshape(-1, slots**2, nodes**2)
+    return blocks.reshape(-1, components, components, nodes, nodes).transpose(0, 3, 1, 4, 2)
 
 
 @cache

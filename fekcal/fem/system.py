@@ -21,21 +21,24 @@ class System:
     """`unknowns[node, component]` numbers the equations: HELD where there is none, and equal where tied."""
 
     def __init__(self, space: Space, matrices: Array, unknowns: Indices) -> None:
-        rim_nodes = 3 * space.element.order
-        rim = rim_nodes * unknowns.shape[1]
+        rim_nodes, components = 3 * space.element.order, unknowns.shape[1]
+        rim = rim_nodes * components  # an element's unknowns on its sides, which come first
         self._first_interior = space.size - space.nodes[:, rim_nodes:].size
         outer = unknowns[: self._first_interior].ravel()
         is_used = np.bincount(outer + 1)[1:] > 0
+        # The equations are numbered without gaps, and what is held gets the number after the last.
         self._count = int(is_used.sum())
         self._outer = np.append(np.cumsum(is_used) - 1, self._count)[outer]
         self._local = self._outer.reshape(self._first_interior, -1)[space.nodes[:, :rim_nodes]].reshape(-1, rim)
         slots = np.concatenate([self._outer, self._local.ravel()])
         self._gather = csc_array((np.ones(len(slots)), slots, np.arange(len(slots) + 1)), (self._count + 1, len(slots)))
 
+        # With an interior block L·Lᵀ, the roots are L⁻¹, and the ties L⁻¹ times its coupling to the rim.
         self._roots = np.empty_like(matrices[:, rim:, rim:])
         try:
-            for root, block in zip(self._roots, matrices[:, rim:, rim:]) if self._roots.size else ():
-                root[:] = dtrtri(cholesky(block), lower=True, overwrite_c=True)[0]
+            if self._roots.size:
+                for root, block in zip(self._roots, matrices[:, rim:, rim:]):
+                    root[:] = dtrtri(cholesky(block), lower=True, overwrite_c=True)[0]
         except np.linalg.LinAlgError:
             raise FekcalError("an element's stiffness is singular to rounding; use less extreme materials") from None
         self._ties = self._roots @ matrices[:, rim:, :rim]

@@ -9,19 +9,25 @@ from fekcal.arrays import Array
 from fekcal.fem import conditions, estimate
 from fekcal.fem.problem import Medium, Problem
 from fekcal.fem.space import Space
-from fekcal.fracture.domains import FACE_PANELS
+from fekcal.fracture.domains import CHECK_PANELS, FACE_PANELS, QUADRATURE_MARGIN
 from fekcal.fracture.gauges import gauge_weights
-from fekcal.fracture.tips import Key, Measure, TipIntegrals, linear
+from fekcal.fracture.measures import Key, Measure, linear
+from fekcal.fracture.tips import TipIntegrals
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.material import Material
 from fekcal.model.plane_body import PlaneBody
 from fekcal.model.quantities import MOMENTS
 
 MOST_REFINEMENTS = 4
+SETTLED = 1e-7  # a step of iterative refinement that changes the displacements by this share is the last
+MOMENT_PANELS = 4  # enough for the weight function's pressures, which are polynomials in √r
+MOMENT_QUADRATURE = 1e-6  # what that leaves in each moment, relative to K
 
 
 @dataclass(frozen=True)
 class Analysis:
+    """Nothing here is normalized: W, B and the reference load are 1."""
+
     medium: Medium
     displacement: Array
     values: Mapping[Key, float]
@@ -45,52 +51,55 @@ def analyse(
     wanted: Collection[str],
     quarter_points: bool = True,
 ) -> Analysis:
+    """Everything at the tips, and those gauges and moments of the weight function that are `wanted`."""
     space = Space(mesh, order, [tip.point for tip in body.tips] if quarter_points else [])
     medium = Medium(space, body, material)
     problem, count = Problem(medium), medium.components
-    on_faces, rougher = (
-        conditions.edge_forces(space, body, body.face_loads, count, n) for n in (FACE_PANELS, FACE_PANELS // 2 - 1)
-    )
+    on_faces = conditions.edge_forces(space, body, body.face_loads, count, FACE_PANELS)
+    face_doubt = on_faces - conditions.edge_forces(space, body, body.face_loads, count, CHECK_PANELS)
     spread = conditions.spread_loads(space, body, count) + on_faces
     loads = spread + conditions.line_loads(space, body, count)
-    integrals = [TipIntegrals(medium, tip) for tip in body.tips if body.physics != "conduction"]
+    tips = [] if body.physics == "conduction" else [TipIntegrals(medium, tip) for tip in body.tips]
     gauges = {Key(gauge.name): gauge_weights(medium, gauge, spread) for gauge in body.gauges if gauge.name in wanted}
 
     # One solve gives the dual solutions and a step of iterative refinement, which is nearly always the last.
     displacement = problem.first_solution(loads)
     for _ in range(MOST_REFINEMENTS):
-        measures: dict[Key, Measure] = {key: m for tip in integrals for key, m in tip.measures(displacement).items()}
+        measures: dict[Key, Measure] = {}
+        for tip in tips:
+            measures |= tip.measures(displacement, body.face_loads)
         measures |= {key: linear(weights, displacement) for key, weights in gauges.items()}
-        cases = np.stack(
-            [problem.residual(loads, displacement), *(each.weights for each in measures.values())], axis=-1
-        )
+        cases = np.stack([problem.residual(loads, displacement), *(each.weights for each in measures.values())], -1)
         solved = problem.system.solve(cases)
         correction = solved[..., 0].copy()
-        solved[..., 0] = displacement = displacement + correction
-        if np.abs(correction).max() <= 1e-7 * np.abs(displacement).max():
+        displacement = displacement + correction
+        if np.abs(correction).max() <= SETTLED * np.abs(displacement).max():
             break
 
-    norms, factors = estimate.surplus_norms(space, problem.matrices, solved), estimate.element_factors(mesh, body)
-    shares = dict(zip(measures, factors * norms[:, 0] * norms[:, 1:].T))
-    cases, solved = cases.reshape(displacement.size, -1), solved.reshape(displacement.size, -1)
-    changes = correction.ravel() @ cases
-    others = estimate.rounding_errors(cases, displacement, changes) + 3 * np.abs((on_faces - rougher).ravel() @ solved)
-    values = {key: measures[key].value + float(change) for key, change in zip(measures, changes[1:])}
-    errors = {key: float(shares[key].sum() + other + measures[key].bias) for key, other in zip(measures, others[1:])}
+    solved[..., 0] = displacement  # so that one pass takes the norms of the solution and of its duals
+    norms = estimate.surplus_norms(space, problem.matrices, solved)
+    dual_norms = dict(zip(measures, estimate.element_factors(mesh, body) * norms[:, 1:].T))
+    weights, duals = (each.reshape(displacement.size, -1)[:, 1:] for each in (cases, solved))
+    changes = correction.ravel() @ weights
+    others = estimate.rounding_errors(weights, displacement, changes)
+    others += QUADRATURE_MARGIN * np.abs(face_doubt.ravel() @ duals)
+    values, errors, shares = {}, {}, {}
+    for (key, measure), change, other in zip(measures.items(), changes, others):
+        values[key] = measure.value + float(change)
+        shares[key] = norms[:, 0] * dual_norms[key]
+        errors[key] = float(shares[key].sum() + other + measure.bias)
 
     if MOMENTS[0] in wanted:
         # The weight function's moments are K_I under further loads on the same faces, from the same factorization.
-        first = Key("KI", body.tips[0].name)
-        moments = [replace(body.face_loads[0], moment=order) for order in range(len(MOMENTS))]
-        solved = problem.system.solve(
-            np.stack([conditions.edge_forces(space, body, [case], 2, 4) for case in moments], axis=-1)
-        )
-        dual_norms = factors * norms[:, 1 + list(measures).index(first)]
-        for name, case, each, own in zip(
-            MOMENTS, moments, np.moveaxis(solved, -1, 0), estimate.surplus_norms(space, problem.matrices, solved).T
-        ):
-            key = first._replace(name=name)
-            values[key] = float(np.vdot(measures[first].weights, each) + integrals[0].opening_by_faces(case))
-            shares[key] = dual_norms * own
-            errors[key] = float(shares[key].sum()) + 1e-6 * abs(values[first])
+        KI = Key("KI", body.tips[0].name)
+        pressures = [replace(body.face_loads[0], moment=order) for order in range(len(MOMENTS))]
+        forces = [conditions.edge_forces(space, body, [pressure], count, MOMENT_PANELS) for pressure in pressures]
+        solved = problem.system.solve(np.stack(forces, axis=-1))
+        norms = estimate.surplus_norms(space, problem.matrices, solved)
+        for number, (name, pressure) in enumerate(zip(MOMENTS, pressures)):
+            key = KI._replace(name=name)
+            through_field = np.vdot(measures[KI].weights, solved[..., number])
+            values[key] = float(through_field + tips[0].opening_by_faces(pressure))
+            shares[key] = dual_norms[KI] * norms[:, number]
+            errors[key] = float(shares[key].sum()) + MOMENT_QUADRATURE * abs(values[KI])
     return Analysis(medium, displacement, values, errors, shares)

@@ -27,34 +27,22 @@ class PlaneCells:
 
 
 def fields(analysis: Analysis) -> PlaneCells:
-    space, element = analysis.space, analysis.space.element
-    cut = Space(space.mesh, element.order + element.order % 2, [])
+    space, body, medium = analysis.space, analysis.body, analysis.medium
+    order = space.element.order
+    cut = Space(space.mesh, order + order % 2, [])  # six-node cells need an even number of steps
     everywhere, places = np.arange(len(space.nodes)), cut.element.lattice / cut.element.order
-    values = element.tabulate(places.T)[0]
-    # Stress is unbounded at a tip, so it is read a hair inside each element.
-    gradients = space.gradients(everywhere, element.tabulate((places + 1e-3 * (1 / 3 - places)).T)[1])[0]
-    local = analysis.displacement[space.nodes]
-    medium, places_xy = analysis.medium, space.anchors[:, None] + space.offsets @ values.T
-    gradient = (gradients @ local[:, None]).transpose(0, 2, 3, 1)
-    if analysis.body.is_axisymmetric:
-        hoop = values @ local / np.maximum(places_xy.real, 1e-300)[..., None]
-        gradient = np.concatenate(
-            [gradient, np.where(places_xy.real[..., None] > 1e-9, hoop, gradient[..., 0])[..., None]], axis=-1
-        )
-    stress = np.einsum("eijkl,eqkl->eqij", medium.tensors(everywhere), gradient)
-    tensor, moves = np.zeros((*stress.shape[:2], 6)), np.zeros((*stress.shape[:2], 3))
-    if medium.components == 1:
-        tensor[..., [5, 4]], moves[..., 2:] = stress[..., 0, :2], values @ local
-    else:
-        tensor[..., [0, 1, 3]], moves[..., :2] = stress[..., [0, 1, 0], [0, 1, 1]], values @ local
-        across = medium.material.nu * (tensor[..., 0] + tensor[..., 1]) if medium.material.plane == "strain" else 0
-        tensor[..., 2] = stress[..., 0, 2] if analysis.body.is_axisymmetric else across
+    values, _ = space.element.tabulate(places.T)
+    places_xy = space.anchors[:, None] + space.offsets @ values.T
+    u = values @ analysis.displacement[space.nodes]
+    moves = np.zeros((*u.shape[:2], 3))
+    moves[..., slice(2, 3) if medium.components == 1 else slice(0, 2)] = u
+    tensor = _stress(analysis, places, u, places_xy.real)
 
     def averaged(per_element: Array) -> Array:
         return cut.gather(everywhere, per_element) / np.bincount(cut.nodes.ravel())[:, None]
 
-    body = analysis.body
-    tip, rosette = body.points[body.tips[0].point], space.mesh.points[space.mesh.depths(body.tips[0].point) == 1]
+    tip = body.points[body.tips[0].point]
+    rosette = space.mesh.points[space.mesh.depths(body.tips[0].point) == 1]
     cells = cut.nodes[:, lattice_cells(cut.element, 2)]
     sides = [[nodes[0], *nodes[2:], nodes[1]] for nodes in map(cut.element.side_nodes, range(3))]
     return PlaneCells(
@@ -67,6 +55,30 @@ def fields(analysis: Analysis) -> PlaneCells:
         tip=(tip.real, tip.imag, float(np.abs(rosette - tip).max() / TIP_RATIO)),
         mirrors="".join(body.mirrors),
     )
+
+
+def _stress(analysis: Analysis, places: Array, u: Array, r: Array) -> Array:
+    """(element, place, xx yy zz xy yz xz), at these places of the reference triangle."""
+    space, medium, everywhere = analysis.space, analysis.medium, np.arange(len(analysis.space.nodes))
+    # Stress is unbounded at a tip, so it is read a hair inside each element.
+    _, slopes = space.element.tabulate((places + 1e-3 * (1 / 3 - places)).T)
+    gradients, _ = space.gradients(everywhere, slopes)
+    gradient = (gradients @ analysis.displacement[space.nodes][:, None]).transpose(0, 2, 3, 1)
+    if analysis.body.is_axisymmetric:
+        # On the axis u/r is ∂u/∂r.
+        hoop = np.where(r[..., None] > 1e-9, u / np.maximum(r, 1e-300)[..., None], gradient[..., 0])
+        gradient = np.concatenate([gradient, hoop[..., None]], axis=-1)
+    stress = np.einsum("eijkl,eqkl->eqij", medium.tensors(everywhere), gradient)
+    tensor = np.zeros((*stress.shape[:2], 6))
+    if medium.components == 1:
+        tensor[..., [5, 4]] = stress[..., 0, :2]
+        return tensor
+    tensor[..., [0, 1, 3]] = stress[..., [0, 1, 0], [0, 1, 1]]
+    if analysis.body.is_axisymmetric:
+        tensor[..., 2] = stress[..., 0, 2]
+    elif medium.material.plane == "strain":
+        tensor[..., 2] = medium.material.nu * (tensor[..., 0] + tensor[..., 1])
+    return tensor
 
 
 def lattice_cells(element: LagrangeTriangle, step: int) -> Indices:

@@ -1,16 +1,20 @@
-"""Refine until the wanted quantities meet a tolerance."""
+"""Refine a plane solve until the wanted quantities meet a tolerance.
+
+This is hp-refinement (Babuška and Guo 1986): geometric layers where the solution is singular, and a high order elsewhere.
+"""
 
 import logging
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fekcal.fem.laws import region_materials
 from fekcal.fem.space import FoldedElement
 from fekcal.fracture.analysis import Analysis, analyse
-from fekcal.fracture.tips import Key
+from fekcal.fracture.measures import Key
 from fekcal.linalg.threads import one_thread
 from fekcal.mesh.boundary import SECTORS
 from fekcal.mesh.refinement import DEEP_SPAN, graded, quartered
@@ -23,21 +27,43 @@ from fekcal.model.quantities import NaturalSizes, quantity
 
 LOWEST_USEFUL_ORDER, HIGHEST_ORDER = 5, 11
 MOST_PASSES = 8
+MOST_UNFOLDINGS = 3  # quarterings, to cure a folded element
 MOST_LAYERS = 24
 MOST_MATRIX_ENTRIES = 4e7  # over all element matrices; about 2 GB at the peak
+# By how much the error falls with each step. They only choose the next try, which its own estimate then judges.
+GAIN_PER_ORDER = 7
+GAIN_PER_TIP_LAYER = 2  # it goes as the size of the innermost elements, which a layer halves
+GAIN_PER_CORNER_LAYER = 4
+# Shares of the tolerance. A point that holds more than its limit gets layers, enough to bring it down to its aim.
+POINT_LIMIT, POINT_AIM = 0.15, 0.1
+SMOOTH_LIMIT = 0.6  # for all other elements together
+MOST_NEW_LAYERS, MOST_NEW_ORDERS = 6, 3  # in one pass
+REFERENCE_MARGIN = 30  # how much tighter the solve is that a fixed order is judged by
+FACE_SAMPLES = 33
 logger = logging.getLogger(__name__)
 
 
-def scales(body: PlaneBody, analysis: Analysis) -> dict[Key, float]:
-    """What the tolerance on each reported value is relative to."""
-    values = analysis.values
-    at_tips = {tip.name: {key.name: values[key] for key in values if key[1:] == (tip.name, "")} for tip in body.tips}
-    lines = (np.linspace(body.curve(n).start, body.curve(n).end, 33) for load in body.face_loads for n in load.edges)
-    loads = (load for load in body.face_loads for _ in load.edges)
-    pressure = max((float(np.abs(load.stress(line)).max()) for load, line in zip(loads, lines)), default=0.0)
-    at_tips = {name: tip | {"pressure": pressure} for name, tip in at_tips.items()}
-    modulus = analysis.medium.material.modulus
-    sizes = {name: NaturalSizes.at(tip, body.crack_length, modulus) for name, tip in at_tips.items()}
+class Goal(NamedTuple):
+    quantities: Collection[str]
+    tolerance: float  # relative
+
+
+class Remedy(NamedTuple):
+    """What to add for the next try."""
+
+    layers: dict[int, int]  # by the body's point
+    orders: int
+
+
+def scales(analysis: Analysis) -> dict[Key, float]:
+    """What the tolerance on each value is relative to."""
+    body, values = analysis.body, analysis.values
+    at_tips = {
+        tip.name: {key.name: value for key, value in values.items() if key.tip == tip.name and not key.method}
+        for tip in body.tips
+    }
+    pressure, modulus = _largest_face_stress(body), analysis.medium.material.modulus
+    sizes = {name: NaturalSizes.at(tip, pressure, body.crack_length, modulus) for name, tip in at_tips.items()}
     strongest = sizes[max(at_tips, key=lambda name: at_tips[name].get("G", 0))]  # which the gauges go by
     return {
         key: quantity(body, key.name).tolerance_scale(value, sizes.get(key.tip, strongest))
@@ -45,111 +71,121 @@ def scales(body: PlaneBody, analysis: Analysis) -> dict[Key, float]:
     }
 
 
-def excess(body: PlaneBody, analysis: Analysis, wanted: Collection[str], tolerance: float) -> dict[Key, float]:
+def _largest_face_stress(body: PlaneBody) -> float:
+    largest = 0.0
+    for load in body.face_loads:
+        for curve in map(body.curve, load.edges):
+            stresses = load.stress(np.linspace(curve.start, curve.end, FACE_SAMPLES))
+            largest = max(largest, float(np.abs(stresses).max()))
+    return largest
+
+
+def excess(analysis: Analysis, goal: Goal) -> dict[Key, float]:
     """Each wanted value's error over the error that the tolerance allows it."""
-    sizes = scales(body, analysis)
-    keys = (key for key in analysis.values if key.name in wanted and not key.method)
-    return {key: analysis.errors[key] / max(tolerance * sizes[key], 1e-300) for key in keys}
+    sizes = scales(analysis)
+    keys = (key for key in analysis.values if key.name in goal.quantities and not key.method)
+    return {key: analysis.errors[key] / max(goal.tolerance * sizes[key], 1e-300) for key in keys}
 
 
-def converge(
-    body: PlaneBody, material: Material, wanted: Collection[str], tolerance: float, order: int | None
-) -> Analysis:
+def converge(body: PlaneBody, material: Material, goal: Goal, order: int | None = None) -> Analysis:
     """The first analysis that meets the tolerance, or failing that the best."""
     with one_thread():
         # Fibres make the field vary sharply with direction, so the tip gets narrower sectors.
         is_fibrous = any(each.orthotropy for each in region_materials(body, material))
-        coarse = triangulate(body, SECTORS * (2 if is_fibrous else 1))
+        coarse = triangulate(body, 2 * SECTORS if is_fibrous else SECTORS)
         if order is None:
-            return _raise_order(body, coarse, material, wanted, tolerance)
-        return _refine_mesh(body, coarse, material, wanted, tolerance, order)
+            return _raise_order(body, coarse, material, goal)
+        return _refine_mesh(body, coarse, material, goal, order)
+
+
+def first_order(tolerance: float) -> int:
+    """One for each digit, from 6 at 1e-4: what the catalog's bodies mostly need."""
+    return min(math.ceil(1.8 - math.log10(tolerance)), HIGHEST_ORDER)
 
 
 def _fits(triangles: int, order: int) -> bool:
-    return triangles * ((order + 1) * (order + 2)) ** 2 <= MOST_MATRIX_ENTRIES
+    unknowns_each = (order + 1) * (order + 2)
+    return triangles * unknowns_each**2 <= MOST_MATRIX_ENTRIES
 
 
-def _raise_order(
-    body: PlaneBody, coarse: Triangulation, material: Material, wanted: Collection[str], tolerance: float
-) -> Analysis:
-    layers, tips = first_layers(body, tolerance), {tip.point for tip in body.tips}
-    order = min(math.ceil(1.8 - math.log10(tolerance)), HIGHEST_ORDER)
-    best: tuple[float, Analysis] | None = None
-    tried = None
+def _raise_order(body: PlaneBody, coarse: Triangulation, material: Material, goal: Goal) -> Analysis:
+    layers, order = first_layers(body, goal.tolerance), first_order(goal.tolerance)
+    tips = {tip.point for tip in body.tips}
+    best, least_excess, tried = None, math.inf, None
     for attempt in range(MOST_PASSES):
         mesh = graded(coarse, layers, tips, DEEP_SPAN)
-        if best and not _fits(len(mesh.triangles), LOWEST_USEFUL_ORDER):
+        size = len(mesh.triangles)
+        if best and not _fits(size, LOWEST_USEFUL_ORDER):
             break
-        while order > 2 and not _fits(len(mesh.triangles), order):
+        while order > 2 and not _fits(size, order):
             order -= 1
-        if (order, len(mesh.triangles)) == tried:
+        if (order, size) == tried:
             break  # at the limit of size, the same solve would only be repeated
-        tried = order, len(mesh.triangles)
+        tried = order, size
         try:
-            analysis = analyse(body, tagged(body, mesh), material, order, wanted)
+            analysis = analyse(body, tagged(body, mesh), material, order, goal.quantities)
         except FoldedElement:
-            if attempt >= 3 and not best:
+            if attempt >= MOST_UNFOLDINGS and not best:
                 raise
             coarse = quartered(coarse)
             continue
-        over = excess(body, analysis, wanted, tolerance)
-        logger.info(
-            "order %d on %d triangles: the worst error is %.2g of the tolerance",
-            order,
-            len(mesh.triangles),
-            max(over.values()),
-        )
-        if not best or max(over.values()) < best[0]:
-            best = max(over.values()), analysis
-        if best[0] <= 1:
+        over = excess(analysis, goal)
+        worst = max(over.values())
+        logger.info("order %d on %d triangles: the worst error is %.2g of the tolerance", order, size, worst)
+        if not best or worst < least_excess:
+            best, least_excess = analysis, worst
+        if least_excess <= 1:
             break
-        more_layers, more_orders = _remedy(body, analysis, over)
-        if not more_orders and not any(more_layers.values()):
+        remedy = _remedy(analysis, over)
+        if not remedy.orders and not any(remedy.layers.values()):
             break  # what is left is rounding
-        layers = {point: min(count + more_layers[point], MOST_LAYERS) for point, count in layers.items()}
-        if order + more_orders > HIGHEST_ORDER:
+        layers = {point: min(count + remedy.layers[point], MOST_LAYERS) for point, count in layers.items()}
+        if order + remedy.orders > HIGHEST_ORDER:
             coarse, order = quartered(coarse), max(order - 1, LOWEST_USEFUL_ORDER)
         else:
-            order += more_orders
+            order += remedy.orders
     assert best
-    return best[1]
+    return best
 
 
-def _remedy(body: PlaneBody, analysis: Analysis, over: Mapping[Key, float]) -> tuple[dict[int, int], int]:
+def _remedy(analysis: Analysis, over: Mapping[Key, float]) -> Remedy:
     """More layers where the error sits at a corner or a tip, and a higher order for the rest."""
+    # (value, element), in tolerances
     shares = np.array([analysis.shares[key] * over[key] / analysis.errors[key] for key in over if over[key] > 1])
-    layers, elsewhere = {}, np.ones(shares.shape[1], dtype=bool)
-    for point in range(len(body.points)):
-        elements = analysis.space.mesh.touching(point)[0]
+    tips = {tip.point for tip in analysis.body.tips}
+    layers, is_smooth = {}, np.ones(shares.shape[1], dtype=bool)
+    for point in range(len(analysis.body.points)):
+        elements, _ = analysis.space.mesh.touching(point)
         share = shares[:, elements].sum(axis=1).max()
-        # A layer gains about a factor of 2 at a tip, and of 4 or more elsewhere.
-        gain = 2 if any(tip.point == point for tip in body.tips) else 4
-        layers[point] = min(math.ceil(math.log(share / 0.1, gain)), 6) if share > 0.15 else 0
-        elsewhere[elements] &= not layers[point]
-    rest = shares[:, elsewhere].sum(axis=1).max()
-    return layers, min(math.ceil(math.log(rest / 0.6, 7)), 3) if rest > 0.6 else 0
+        layers[point] = 0
+        if share > POINT_LIMIT:
+            gain = GAIN_PER_TIP_LAYER if point in tips else GAIN_PER_CORNER_LAYER
+            layers[point] = min(math.ceil(math.log(share / POINT_AIM, gain)), MOST_NEW_LAYERS)
+            is_smooth[elements] = False
+    rest = shares[:, is_smooth].sum(axis=1).max()
+    if rest > SMOOTH_LIMIT:
+        return Remedy(layers, min(math.ceil(math.log(rest / SMOOTH_LIMIT, GAIN_PER_ORDER)), MOST_NEW_ORDERS))
+    return Remedy(layers, 0)
 
 
-def _refine_mesh(
-    body: PlaneBody, coarse: Triangulation, material: Material, wanted: Collection[str], tolerance: float, order: int
-) -> Analysis:
+def _refine_mesh(body: PlaneBody, coarse: Triangulation, material: Material, goal: Goal, order: int) -> Analysis:
     """A fixed order on ever finer meshes. Its error is its distance from a much more exact solve."""
-    exact = _raise_order(body, coarse, material, wanted, tolerance / 30)
+    exact = _raise_order(body, coarse, material, goal._replace(tolerance=goal.tolerance / REFERENCE_MARGIN))
     layers = {point: round(max(depths.values())) - 1 for point, depths in exact.space.mesh.layers.items()}
-    layers |= {r.point: layers[r.point] + 2 for gauge in body.gauges for r in gauge.readings if any(r.gradient)}
-    mesh, analysis = graded(coarse, layers, {tip.point for tip in body.tips}), None
+    strain_gauges = {reading.point for gauge in body.gauges for reading in gauge.readings if any(reading.gradient)}
+    layers |= {point: layers[point] + 2 for point in strain_gauges}
+    mesh = graded(coarse, layers, {tip.point for tip in body.tips})
     while True:
+        # Quartering makes 4 times the elements. Low orders fill in far more when factorized, so they count 4 times.
+        next_size = 16 * len(mesh.triangles)
         try:
-            found = analyse(body, tagged(body, mesh), material, order, wanted)
+            found = analyse(body, tagged(body, mesh), material, order, goal.quantities)
         except FoldedElement:
-            if not _fits(40 * len(mesh.triangles), order):
+            if not _fits(40 * len(mesh.triangles), order):  # sooner, since a finer mesh may fold again
                 raise
         else:
             errors = {key: abs(value - exact.values[key]) + exact.errors[key] for key, value in found.values.items()}
             analysis = replace(found, errors=errors)
-            # Low orders fill in far more when factorized, so they get a smaller share of the limit.
-            if max(excess(body, analysis, wanted, tolerance).values()) <= 1 or not _fits(
-                16 * len(mesh.triangles), order
-            ):
+            if max(excess(analysis, goal).values()) <= 1 or not _fits(next_size, order):
                 return analysis
         mesh = quartered(mesh)

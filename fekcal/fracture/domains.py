@@ -13,14 +13,19 @@ from fekcal.model.plane_body import FaceLoad, Points
 
 Field = Callable[[Points], KnownField]  # of the offsets from the point
 FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the elements
+CHECK_PANELS = 7  # a coarser rule that shares no points with it. The two differ by about its error,
+QUADRATURE_MARGIN = 3  # which is counted this many times.
+HAIR = 1e-12  # of the distance from the tip
 
 
 class Domain:
     """A weight q that is 1 round a point, and falls to 0 across one layer of elements."""
 
     def __init__(self, medium: Medium, point: int, layer: int) -> None:
-        self._medium, self._space, self._point = medium, medium.space, point
-        space, self._center = medium.space, medium.body.points[point]
+        """layer: counted inward from the outermost of those round the point."""
+        self._medium, self._point = medium, point
+        self._space = space = medium.space
+        self._center = medium.body.points[point]
         self._corners = np.clip(space.mesh.depths(point) - layer, 0, 1)[space.mesh.triangles]
         elements = np.flatnonzero(np.ptp(self._corners, axis=1))
         self._ring = space.samples(elements, space.element.rule(2 * space.element.order + 6))
@@ -29,6 +34,7 @@ class Domain:
         self.offsets = self._offsets(self._ring)
 
     def _nodal(self, elements: Indices) -> Array:
+        """q at the nodes of these elements."""
         return self._corners[elements] @ self._space.element.barycentric.T
 
     def _offsets(self, samples: Samples) -> Points:
@@ -38,7 +44,10 @@ class Domain:
         return self._ring.gradient(displacement[self._space.nodes[self._ring.elements]])
 
     def interaction(self, gradient: Array, ahead: complex) -> Array:
-        """The cross term of J between the solution and a field with this gradient; with the solution itself, 2J."""
+        """The cross term of J between the solution u and a field w with this gradient; with u itself, 2J.
+
+        It is ∫ (σᵢⱼ(u)·∂wᵢ/∂x₁ + σᵢⱼ(w)·∂uᵢ/∂x₁ − σ(w):∇u·δ₁ⱼ)·∂q/∂xⱼ dA, with x₁ along `ahead`.
+        """
         elements, direction, slope = self._ring.elements, components(ahead), self._weighted_slope
         stress, slope = self._medium.stress(elements, gradient), slope[..., None, :]
         on_gradient = self._medium.stress(elements, _dot(gradient, direction) * slope)
@@ -64,6 +73,7 @@ class Domain:
         return total
 
     def _weights(self, samples: Samples, on_gradient: Array, on_value: Array | None = None) -> Array:
+        """The nodal weights of a sum over the samples of on_gradient:∇u + on_value·u."""
         local = samples.on_nodes(on_gradient)
         return self._space.gather(
             samples.elements, local if on_value is None else local + samples.rule.values.T @ on_value
@@ -74,13 +84,16 @@ class Domain:
         for side in self._space.side_samples(edges, panels, self._corners.any(axis=1)):
             yield side, self._nodal(side.elements) @ side.rule.values.T * side.weights
 
+    def _just_inside(self, side: SideSamples, ahead: complex) -> Points:
+        """Offsets a hair into the material from a crack face, to be on the right side of a field's branch cut."""
+        offsets = side.offsets_from(self._center)
+        return ahead * (offsets / ahead).real - HAIR * np.abs(offsets) * side.outward
+
     def face_work(self, load: FaceLoad, field: Field, ahead: complex, panels: int, less: complex = 0) -> float:
         """−∫ q·t·∂w/∂x₁ along the faces. `less` is taken off the pressure and the shear first."""
         total = 0.0
         for side, weights in self._faces(load.edges, panels):
-            # A hair into the element, to be on the right side of the field's branch cut.
-            offsets = side.offsets_from(self._center)
-            offsets = ahead * (offsets / ahead).real - 1e-12 * np.abs(offsets) * side.outward
+            offsets = self._just_inside(side, ahead)
             tractions = components(load.at(side.points, side.outward) + side.outward * less.conjugate())
             total -= float(np.sum(weights[..., None] * tractions * (field(offsets).gradient @ components(ahead))))
         return total
@@ -121,8 +134,7 @@ class Domain:
             total += self._weights(samples, on_gradient, on_value)
         faces = tuple(n for n, edge in enumerate(medium.body.edges) if edge.kind in ("face", "slit"))
         for side, weights in self._faces(faces, 1):
-            offsets = side.offsets_from(self._center)
-            rate = field(ahead * (offsets / ahead).real - 1e-12 * np.abs(offsets) * side.outward).gradient @ direction
+            rate = field(self._just_inside(side, ahead)).gradient @ direction
             on_value = np.einsum(
                 "eqi,eijk,eqj->eqk", rate, medium.tensors(side.elements)[:, :, :2, :, 2], components(side.outward)
             )

@@ -15,6 +15,7 @@ INDENTATION_DEPTH = 0.5
 
 
 def reading_weights(medium: Medium, reading: Reading) -> Array:
+    """(node, component): the reading is the sum of these times the displacements."""
     space = medium.space
     element, corner = space.mesh.corner_toward(reading.point, reading.side)
     weights = np.zeros((space.size, medium.components))
@@ -35,6 +36,7 @@ def gauge_weights(medium: Medium, gauge: Gauge, spread_loads: Array, ring: int |
 
 
 def _line_load_work(medium: Medium, load: LineLoad, ring: int | None) -> Array:
+    """The load's work through the finite part of its displacement, by Betti's theorem with Flamant's (1892) field."""
     layer = 1 if ring is None else round(medium.space.mesh.depths(load.point).max()) - 2 - ring
     domain, fields = Domain(medium, load.point, layer), tip_fields(medium.law_at(load.point))
     assert isinstance(fields, PlaneFields)

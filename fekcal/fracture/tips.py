@@ -6,180 +6,148 @@ mode's singular field (Yau, Wang and Corten 1980), and T from that with a line f
 
 import math
 from collections.abc import Sequence
-from functools import partial, reduce
-from operator import add
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.fem.conditions import components
 from fekcal.fem.problem import Medium
-from fekcal.fracture.domains import FACE_PANELS, Domain, Field
+from fekcal.fracture.domains import CHECK_PANELS, FACE_PANELS, QUADRATURE_MARGIN, Domain, Field
 from fekcal.fracture.gauges import reading_weights
+from fekcal.fracture.measures import BY_FACES, Key, Measure, combined, linear
+from fekcal.fracture.openings import Openings
 from fekcal.fracture.singular_fields import CRACKED_PLANE, PlaneFields, tip_fields
 from fekcal.mesh.singularities import TIP_LAYERS
 from fekcal.model.plane_body import FaceLoad, Reading, Tip
 
-
-class Key(NamedTuple):
-    name: str
-    tip: str = ""  # empty for a gauge
-    method: str = ""  # empty for the reported value; otherwise a cross-check of it
+AGREEMENT = 0.1  # of K² by J and by the interaction integral. Where they differ by more, K is next to zero.
 
 
-class Measure(NamedTuple):
-    value: float
-    weights: Array  # the change of the value with the displacements
-    bias: float = 0.0  # any error that the mesh has no part in
+class Interaction:
+    """The interaction integral of a solution with one known field, over one domain."""
 
+    def __init__(self, medium: Medium, domain: Domain, field: Field, tip: Tip) -> None:
+        self._domain, self._field, self._ahead = domain, field, tip.direction
+        self._halves = 2 if tip.on_mirror else 1
+        self.in_plane = self._halves * domain.interaction(field(domain.offsets).gradient, tip.direction)
+        self.weights = self.in_plane
+        if medium.body.is_axisymmetric:
+            self.weights = self.in_plane + self._halves * domain.hoop_terms(field, tip.direction)
 
-def linear(weights: Array, displacement: Array) -> Measure:
-    return Measure(float(np.vdot(weights, displacement)), weights)
+    def of(self, displacement: Array, loads: Sequence[FaceLoad], less: complex = 0) -> Measure:
+        """`less` is taken off the pressure and the shear on the faces first."""
+        fine, coarse = (self.by_faces(loads, panels, less) for panels in (FACE_PANELS, CHECK_PANELS))
+        value = float(np.vdot(self.weights, displacement)) + fine
+        return Measure(value, self.weights, QUADRATURE_MARGIN * abs(fine - coarse))
 
-
-def face_sides(ahead: complex, on_mirror: bool) -> list[int]:
-    """The two crack faces, 1 to the left of `ahead` and -1 to its right. On a mirror the drawn one stands for both."""
-    return [1 if ahead.real - ahead.imag > 0 else -1] * 2 if on_mirror else [1, -1]
-
-
-def _combined(factors: Sequence[float] | Array, measures: Sequence[Measure]) -> Measure:
-    terms = [Measure(float(x * m.value), x * m.weights, float(abs(x) * m.bias)) for x, m in zip(factors, measures)]
-    return Measure(*(reduce(add, parts) for parts in zip(*terms)))
+    def by_faces(self, loads: Sequence[FaceLoad], panels: int, less: complex = 0) -> float:
+        """The part that loads on the faces give directly, not through the displacements."""
+        works = (
+            self._domain.face_work(load, self._field, self._ahead, panels, less if number == 0 else 0)
+            for number, load in enumerate(loads)
+        )
+        return self._halves * sum(works)
 
 
 class TipIntegrals:
+    """The integrals round one tip of one mesh, for any solution on it."""
+
     def __init__(self, medium: Medium, tip: Tip) -> None:
         self._medium, self._tip, self._ahead = medium, tip, tip.direction
+        self._center = medium.body.points[tip.point]
         self._fields = tip_fields(medium.law_at(tip.point))
-        self._halves = 2 if tip.on_mirror else 1
         self._domains = [Domain(medium, tip.point, layer) for layer in range(TIP_LAYERS)]
         self._modes = self._fields.modes[:1] if tip.on_mirror else self._fields.modes
-        self._energy = self._fields.energy_matrix(tip.direction)[: len(self._modes), : len(self._modes)]
+        self._H = self._fields.energy_matrix(tip.direction)[: len(self._modes), : len(self._modes)]  # G = K·H·K
+        self._to_K = np.linalg.inv(2 * self._H)  # from the interaction integrals
+        self._with_modes: dict[Domain, list[Interaction]] = {}
+        if tip.on_interface:
+            return
+        self._openings = Openings(medium.space, tip, self._center, self._fields)
+        if isinstance(self._fields, PlaneFields):
+            line_force = partial(self._fields.force_field, axis=self._ahead, force=self._ahead, opening=CRACKED_PLANE)
+            self._with_line_force = Interaction(medium, self._domains[0], line_force, tip)
 
-    def measures(self, displacement: Array) -> dict[Key, Measure]:
-        body, name = self._medium.body, self._tip.name
-        found = {}
+    def measures(self, displacement: Array, face_loads: Sequence[FaceLoad]) -> dict[Key, Measure]:
+        """face_loads: all of the body's, near this tip or not."""
+        name, found = self._tip.name, {}
         for layer, domain in enumerate(self._domains):
-            found[Key("G", name, f"domain {layer + 1}" if layer else "")] = self._release(domain, displacement)
+            method = f"domain {layer + 1}" if layer else ""
+            found[Key("G", name, method)] = self._G(domain, displacement, face_loads)
         if self._tip.on_interface:
             return found
-        for mode, by_domain, by_faces in zip(
-            self._modes, self._intensities(self._domains[0], displacement), self._from_faces(displacement)
-        ):
-            found[Key(mode, name)], found[Key(mode, name, "faces")] = by_domain, by_faces
-        release, first = found[Key("G", name)], found[Key(self._modes[0], name)]
-        # J gives the size of K, and the interaction integral its sign. Where K may vanish, J's root is too rough.
-        squared = release.value / self._energy[0, 0]
-        if (
-            len(self._modes) == 1
-            and not body.face_loads
-            and first.value
-            and math.isclose(squared, first.value**2, rel_tol=0.1)
-        ):
-            intensity = math.copysign(math.sqrt(squared), first.value)
-            found[Key(self._modes[0], name)] = Measure(
-                intensity, release.weights / (2 * self._energy[0, 0] * intensity)
-            )
+        by_domain = self._K(self._domains[0], displacement, face_loads)
+        if len(self._modes) == 1 and not face_loads:
+            by_domain = [self._K_from_J(found[Key("G", name)], by_domain[0])]
+        by_faces = self._openings.intensities(displacement, bool(face_loads))
+        for mode, reported, check in zip(self._modes, by_domain, by_faces):
+            found[Key(mode, name)] = reported
+            found[Key(mode, name, BY_FACES)] = check
         if isinstance(self._fields, PlaneFields):
-            found[Key("T", name)] = self._constant_stress(self._fields, displacement)
+            found[Key("T", name)] = self._T(self._fields, displacement, self._reaching(face_loads))
         return found
 
     def opening_by_faces(self, load: FaceLoad) -> float:
         """The part of K_I that a load on the faces gives directly, not through the displacements."""
-        field = partial(self._fields.tip_field, ahead=self._ahead, mode=0)
-        return (
-            self._halves * self._domains[0].face_work(load, field, self._ahead, FACE_PANELS) / (2 * self._energy[0, 0])
-        )
+        return self._interactions(self._domains[0])[0].by_faces([load], FACE_PANELS) / (2 * self._H[0, 0])
 
-    def _interaction(self, domain: Domain, field: Field, displacement: Array, less: complex = 0) -> Measure:
-        body = self._medium.body
-        weights = domain.interaction(field(domain.offsets).gradient, self._ahead)
-        if body.is_axisymmetric:
-            weights += domain.hoop_terms(field, self._ahead)
-        fine, coarse = (
-            sum(
-                domain.face_work(load, field, self._ahead, panels, less if n == 0 else 0)
-                for n, load in enumerate(self._loads_here())
-            )
-            for panels in (FACE_PANELS, FACE_PANELS // 2 - 1)
-        )
-        return _combined(
-            [self._halves], [Measure(float(np.vdot(weights, displacement)) + fine, weights, 3 * abs(fine - coarse))]
-        )
+    def _reaching(self, face_loads: Sequence[FaceLoad]) -> list[FaceLoad]:
+        """The loads that reach this tip."""
+        edges = self._medium.body.edges
+        here = {number for number, edge in enumerate(edges) if self._tip.point in (edge.start, edge.end)}
+        return [load for load in face_loads if here.intersection(load.edges)]
 
-    def _loads_here(self) -> list[FaceLoad]:
-        body = self._medium.body
-        return [
-            load
-            for load in body.face_loads
-            if any(self._tip.point in (body.edges[n].start, body.edges[n].end) for n in load.edges)
-        ]
+    def _interactions(self, domain: Domain) -> list[Interaction]:
+        """With the singular field of each mode."""
+        if domain not in self._with_modes:
+            fields = [partial(self._fields.tip_field, ahead=self._ahead, mode=n) for n in range(len(self._modes))]
+            self._with_modes[domain] = [Interaction(self._medium, domain, field, self._tip) for field in fields]
+        return self._with_modes[domain]
 
-    def _intensities(self, domain: Domain, displacement: Array) -> list[Measure]:
-        fields = (partial(self._fields.tip_field, ahead=self._ahead, mode=mode) for mode in range(len(self._modes)))
-        integrals = [self._interaction(domain, field, displacement) for field in fields]
-        return [_combined(row, integrals) for row in np.linalg.inv(2 * self._energy)]
+    def _K(self, domain: Domain, displacement: Array, face_loads: Sequence[FaceLoad]) -> list[Measure]:
+        integrals = [each.of(displacement, self._reaching(face_loads)) for each in self._interactions(domain)]
+        return [combined(row, integrals) for row in self._to_K]
 
-    def _release(self, domain: Domain, displacement: Array) -> Measure:
-        body = self._medium.body
-        if (body.is_axisymmetric or body.face_loads) and not self._tip.on_interface:
-            intensities = self._intensities(domain, displacement)
-            twice = _combined(2 * self._energy @ [measure.value for measure in intensities], intensities)
-            return twice._replace(value=twice.value / 2)
+    def _K_from_J(self, G: Measure, by_interaction: Measure) -> Measure:
+        """J gives the size of K, and the interaction integral its sign. Where K may vanish, J's root is too rough."""
+        squared = G.value / self._H[0, 0]
+        if not by_interaction.value or not math.isclose(squared, by_interaction.value**2, rel_tol=AGREEMENT):
+            return by_interaction
+        K = math.copysign(math.sqrt(squared), by_interaction.value)
+        return Measure(K, G.weights / (2 * self._H[0, 0] * K))
+
+    def _G(self, domain: Domain, displacement: Array, face_loads: Sequence[FaceLoad]) -> Measure:
+        if (self._medium.body.is_axisymmetric or face_loads) and not self._tip.on_interface:
+            K = self._K(domain, displacement, face_loads)
+            twice = combined(2 * self._H @ [each.value for each in K], K)
+            return twice._replace(value=twice.value / 2)  # the weights of a square are those of twice its value
         weights = domain.interaction(domain.gradient(displacement), self._ahead)
-        release = Measure(float(np.vdot(weights, displacement)) / 2, weights)
-        faces = [
-            linear(domain.face_weights(load, self._ahead, FACE_PANELS), displacement) for load in self._loads_here()
-        ]
-        return _combined([self._halves] * (1 + len(faces)), [release, *faces])
+        parts = [Measure(float(np.vdot(weights, displacement)) / 2, weights)]
+        for load in self._reaching(face_loads):
+            parts.append(linear(domain.face_weights(load, self._ahead, FACE_PANELS), displacement))
+        return combined([2 if self._tip.on_mirror else 1] * len(parts), parts)
 
-    def _constant_stress(self, fields: PlaneFields, displacement: Array) -> Measure:
-        """The integral with a line force at the tip gives T, once the uniform field of the faces' stress there is taken out."""
-        space, body, ahead, domain = self._medium.space, self._medium.body, self._ahead, self._domains[0]
-        center, compliance = body.points[self._tip.point], fields.compliance(ahead)
-        field = partial(fields.force_field, axis=ahead, force=ahead, opening=CRACKED_PLANE)
-        on_faces = complex(sum(load.stress(np.array([center]))[0] for load in self._loads_here()))
-        integral = self._interaction(domain, field, displacement, on_faces)
-        if not on_faces and not body.is_axisymmetric:
-            return _combined([1 / compliance[0, 0]], [integral])
-        plane_weights = self._halves * domain.interaction(field(domain.offsets).gradient, ahead)
-
-        def of_uniform(normal: float, shear: float) -> float:
-            along, across, angle = compliance @ [0, normal, shear]
-            local = (space.positions() - center) / ahead
-            moves = (along * local.real + angle / 2 * local.imag) + 1j * (angle / 2 * local.real + across * local.imag)
-            return float(np.vdot(plane_weights, components(moves * ahead)))
-
-        integral = integral._replace(value=integral.value - of_uniform(-on_faces.real, -on_faces.imag))
-        if not body.is_axisymmetric:
-            return _combined([1 / compliance[0, 0]], [integral])
+    def _T(self, fields: PlaneFields, displacement: Array, loads: Sequence[FaceLoad]) -> Measure:
+        """The integral with a line force is s₁₁·T, once the uniform field of the faces' stress is taken out."""
+        s11 = fields.compliance(self._ahead)[0, 0]
+        on_faces = complex(sum(load.stress(np.array([self._center]))[0] for load in loads))
+        integral = self._with_line_force.of(displacement, loads, less=on_faces)
+        if on_faces:
+            uniform = self._of_uniform_stress(fields, -on_faces.real, -on_faces.imag)
+            integral = integral._replace(value=integral.value - uniform)
+        if not self._medium.body.is_axisymmetric:
+            return combined([1 / s11], [integral])
         # The hoop strain at the tip adds an even stress in the plane, which the faces must then cancel.
         lam = self._medium.law_at(self._tip.point).tensor[0, 0, 0, 2]
-        hoop = reading_weights(self._medium, Reading(self._tip.point, ahead, lam / center.real))
-        return _combined(
-            [1 / compliance[0, 0], 1 + of_uniform(1, 0) / compliance[0, 0]], [integral, linear(hoop, displacement)]
-        )
+        hoop = reading_weights(self._medium, Reading(self._tip.point, self._ahead, lam / self._center.real))
+        factors = [1 / s11, 1 + self._of_uniform_stress(fields, 1, 0) / s11]
+        return combined(factors, [integral, linear(hoop, displacement)])
 
-    def _from_faces(self, displacement: Array) -> list[Measure]:
-        """K from the faces' jump at three distances: a power series, so take a parabola, and a line for its error."""
-        space, center, ahead = self._medium.space, self._medium.body.points[self._tip.point], self._ahead
-        mesh, rows = space.mesh, np.linalg.inv(self._fields.face_jumps(ahead))
-        signs = np.array(face_sides(ahead, self._tip.on_mirror))
-        rings = map(np.flatnonzero, mesh.depths(self._tip.point) == [[1], [2], [3]])
-        behind = [ring[np.argmin(((mesh.points[ring] - center) / ahead).real)] for ring in rings]
-        distances = np.abs(mesh.points[behind] - center)
-        nodes = [[space.nodes[mesh.corner_toward(mesh.origins[at], 1j * s * ahead)] for s in signs] for at in behind]
-        readings = (signs / np.sqrt(distances)[:, None])[..., None, None] * rows  # distance, face, mode, component
-        apparent = np.einsum("dfmc,dfc->md", readings, displacement[nodes])
-        scaled, found = distances / distances[0], []
-        parabola, line = (np.linalg.inv(np.vander(scaled[n:]))[-1] for n in (0, 1))
-        cubic_term = np.prod(scaled) * np.abs(apparent[:, 0]).max() * 1e-2  # should the quadratic vanish
-        for mode, series in enumerate(apparent[: len(self._modes)]):
-            weights = np.zeros_like(displacement)
-            np.add.at(weights, np.array(nodes), parabola[:, None, None] * readings[:, :, mode])
-            # A stress on the faces brings higher terms of its own.
-            roughness = 20 if self._medium.body.face_loads else 1
-            value = float(parabola @ series)
-            found.append(Measure(value, weights, roughness * float(abs(value - line @ series[1:]) + cubic_term)))
-        return found
+    def _of_uniform_stress(self, fields: PlaneFields, normal: float, shear: float) -> float:
+        """The integral with a line force, of a uniform σ₂₂ and σ₁₂."""
+        e11, e22, gamma = fields.compliance(self._ahead) @ [0, normal, shear]
+        local = (self._medium.space.positions() - self._center) / self._ahead
+        x, y = local.real, local.imag
+        moves = (e11 * x + gamma / 2 * y) + 1j * (gamma / 2 * x + e22 * y)
+        return float(np.vdot(self._with_line_force.in_plane, components(moves * self._ahead)))

@@ -1,4 +1,4 @@
-"""Order a mesh's elements by nested dissection, cutting each group across its Fiedler vector."""
+"""Order a mesh's elements by nested dissection (George 1973), cutting each group across its Fiedler vector."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from scipy.sparse.linalg import eigsh
 from fekcal.arrays import Array, Indices
 
 LEAF = 3  # elements
-LARGEST_DENSE = 150
+LARGEST_DENSE = 150  # elements, for which a dense eigensolver is still the faster
 
 
 class Branch(NamedTuple):
@@ -19,6 +19,12 @@ class Branch(NamedTuple):
     start: int
     stop: int
     halves: tuple["Branch", ...]
+
+
+class Cut(NamedTuple):
+    score: float  # the lower the better
+    ranks: Indices
+    at: int  # how many of them go to the first half
 
 
 class Dissection(NamedTuple):
@@ -39,9 +45,8 @@ def dissect(nodes: Indices) -> Dissection:
         if size <= LEAF:
             return Branch(start, stop, ())
         ties = ties.toarray() if size <= LARGEST_DENSE and isinstance(ties, csr_array) else ties
-        ranks, at = min((_best_cut(ties, np.argsort(vector)) for vector in _smoothest(ties)), key=lambda cut: cut[0])[
-            1:
-        ]
+        cuts = (_best_cut(ties, np.argsort(vector)) for vector in _smoothest(ties))
+        _, ranks, at = min(cuts, key=lambda cut: cut.score)
         order[start:stop] = order[start:stop][ranks]
         low, high = ranks[:at], ranks[at:]
         halves = split(start, start + at, ties[low][:, low]), split(start + at, stop, ties[high][:, high])
@@ -60,7 +65,7 @@ def _smoothest(ties: Array) -> Array:
     return vectors.T[np.argsort(values)[1:]]
 
 
-def _best_cut(ties: Array, ranks: Indices) -> tuple[float, Indices, int]:
+def _best_cut(ties: Array, ranks: Indices) -> Cut:
     """Of the cuts along this ranking, that with the least weight for its balance."""
     size, place = len(ranks), np.argsort(ranks)
     rows, columns = ties.nonzero()
@@ -68,4 +73,4 @@ def _best_cut(ties: Array, ranks: Indices) -> tuple[float, Indices, int]:
     cuts = np.cumsum(np.bincount(place[rows], signed, size))[:-1]
     counts = np.arange(1, size)
     scores = np.where(np.minimum(counts, size - counts) >= size // 5, cuts / (counts * (size - counts)), np.inf)
-    return float(scores.min()), ranks, int(np.argmin(scores)) + 1
+    return Cut(float(scores.min()), ranks, int(np.argmin(scores)) + 1)

@@ -1,4 +1,4 @@
-"""A multifrontal Cholesky factorization of element matrices, on LAPACK.
+"""A multifrontal Cholesky factorization (Duff and Reid 1983) of element matrices, on LAPACK.
 
 SciPy's sparse LU takes many times the time and memory in 3D, and iteration stalls on thin graded prisms. Here the whole
 matrix is never assembled, and the memory is known before any of it is taken.
@@ -65,6 +65,12 @@ class Plan:
 
 
 class Factor:
+    """`matrices` gives those of some elements, so that they need never all be held.
+
+    A front is kept as three blocks: the head, among the equations to eliminate; the side, which ties the rest to
+    them; and the tail, among the rest.
+    """
+
     def __init__(self, plan: Plan, matrices: Callable[[Indices], Array]) -> None:
         self._plan = plan
         self._blocks: list[tuple[Array, Array]] = []
@@ -123,11 +129,10 @@ def _add_lower(head: Array, side: Array, tail: Array, front: Indices, equations:
     runs = [(start, stop, int(at[start])) for start, stop in pairwise(edges)]
     for number, (start, stop, column) in enumerate(runs):
         for top, bottom, row in runs[number:]:
-            block, row, left = (
-                (head, row, column)
-                if row < own
-                else (side, row - own, column)
-                if column < own
-                else (tail, row - own, column - own)
-            )
+            if row < own:
+                block, left = head, column
+            elif column < own:
+                block, row, left = side, row - own, column
+            else:
+                block, row, left = tail, row - own, column - own
             block[row : row + bottom - top, left : left + stop - start] += update[top:bottom, start:stop]

@@ -2,14 +2,14 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 _LOCK = threading.Lock()
-_holders: list[Any] = []  # the first has the limit; solves in other threads share it, and the last out lifts it
+_limit = ExitStack()
+_holders = 0  # solves in several threads share one limit: the first in sets it, and the last out lifts it
 
 
 @cache
@@ -19,11 +19,15 @@ def _thread_pools() -> ThreadpoolController:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
+    global _holders
     with _LOCK:
-        _holders.append(None if _holders else _thread_pools().limit(limits=1))
+        if not _holders:
+            _limit.enter_context(_thread_pools().limit(limits=1))
+        _holders += 1
     try:
         yield
     finally:
         with _LOCK:
-            if limit := _holders.pop():
-                limit.restore_original_limits()
+            _holders -= 1
+            if not _holders:
+                _limit.close()

@@ -76,13 +76,17 @@ def skeleton(body: PlaneBody, sectors: int, whole: Container[int] = ()) -> Skele
 
 
 def _add_rosette(body: PlaneBody, graph: Skeleton, tip: Tip, sectors: int) -> None:
+    """A ring of equal segments round a tip, which cuts the edges that end there."""
     center = body.points[tip.point]
     touching = [n for n, edge in enumerate(body.edges) if tip.point in (edge.start, edge.end)]
     radius = ROSETTE_REACH * body.room_round(tip)
+    left = 1j * tip.direction
     if not tip.on_mirror:
         steps = range(-sectors, sectors)
+    elif left.real + left.imag > 0:  # the drawn part has x ≥ 0 or y ≥ 0
+        steps = range(sectors + 1)
     else:
-        steps = range(sectors + 1) if (1j * tip.direction).real + (1j * tip.direction).imag > 0 else range(-sectors, 1)
+        steps = range(-sectors, 1)
     rim = [graph.add(center + radius * tip.direction * cmath.exp(1j * math.pi * step / sectors)) for step in steps]
     for number in touching:
         chain = graph.chains[number]
@@ -116,6 +120,7 @@ def _too_long(body: PlaneBody, graph: Skeleton, segments: list[Segment]) -> set[
     reach = (points[None, :] - start) / run
     reach -= np.clip(reach.real, 0, 1)
     one_sided = np.array([tag != RING and body.edges[tag].is_boundary for tag in tags])
+    # What lies outside a boundary, across a hole or a notch, is no neighbour of it.
     gaps = np.where((reach.imag < -0.9 * np.abs(reach)) & one_sided[:, None], np.inf, np.abs(reach))
     np.put_along_axis(gaps, ends, np.inf, axis=1)
     for first, second in graph.wedges:

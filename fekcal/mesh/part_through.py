@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.mesh.prisms import Front, Sweep, ladder
+from fekcal.mesh.prisms import Extrusion, Front, ladder
 from fekcal.mesh.refinement import CORNER_RATIO, graded
 from fekcal.mesh.tagged import TaggedMesh, parted
 from fekcal.mesh.triangulation import Triangle, Triangulation, triangulate_loop
@@ -25,29 +25,33 @@ LENGTH_PER_BAND = 3.0  # of a prism along the front, over the band's half-width
 WIDEST_TURN = 30  # degrees of the front's normal along one prism
 SURFACE_ANGLE, ANGLE_GROWTH = 1.5, 1.15  # near a free surface a prism spans this much, plus this times its angle
 TIP_SIZE = 0.05  # over the smaller half-axis
-GROWTH = 3.3
+GROWTH = 3.3  # from one layer to the next along the bar
 
 
-def part_through_mesh(crack: Ellipse, extra_layers: int) -> tuple[list[Sweep], list[Front]]:
+def part_through_mesh(crack: Ellipse, extra_layers: int) -> tuple[list[Extrusion], list[Front]]:
     least, most = sorted((crack.a, crack.c))
-    # A shaft's front meets its surface aslant, where K changes faster.
-    is_shaft = crack.kind == "shaft"
-    extra_layers += is_shaft
-    band = min(
-        0.45 * least, 0.6 * least**2 / most, 0.5 * (1 - crack.a), 0.1 if is_shaft else 0.5 * (crack.reach - crack.c)
-    )
-    angles = _angles(crack, band, SURFACE_ANGLE * CORNER_RATIO ** (extra_layers + is_shaft / 2))
+    # The band's half-width keeps inside the minor axis, the tightest radius of the front, and the room to each face.
+    band = min(0.45 * least, 0.6 * least**2 / most, 0.5 * (1 - crack.a))
+    tip_size, surface_layers = TIP_SIZE * least, float(extra_layers)
+    if crack.kind == "shaft":  # the front meets the surface aslant, where K changes faster
+        band, tip_size = min(band, 0.1), tip_size / 4
+        extra_layers, surface_layers = extra_layers + 1, surface_layers + 1.5
+    else:
+        band = min(band, 0.5 * (crack.reach - crack.c))
+    angles = _angles(crack, band, SURFACE_ANGLE * CORNER_RATIO**surface_layers)
     inner, outer = (_arcs(crack, angles, offset) for offset in (-band, band))
     # The crack's disturbance has died away a few of its lengths, or of the bar's thicknesses, from it.
     near = min(crack.length / 2, 3 * max(crack.c, 1))
     levels = np.concatenate([[0], ladder(band, near, GROWTH), _onward(near, crack.length / 2)])
-    rings = max(math.ceil(math.log(TIP_SIZE * least / (1 + 3 * is_shaft) / band, CORNER_RATIO)), 2) + extra_layers
-    sweeps = [
-        Sweep(_section(band, levels, rings), angles, partial(_round_front, crack, band, angles, inner, outer), (0,)),
-        Sweep(parted(_inside(crack, inner)), levels, _along_bar),
-        Sweep(parted(_outside(crack, outer)), levels, _along_bar),
+    rings = max(math.ceil(math.log(tip_size / band, CORNER_RATIO)), 2) + extra_layers
+    extrusions = [
+        Extrusion(
+            _section(band, levels, rings), angles, partial(_round_front, crack, band, angles, inner, outer), (0,)
+        ),
+        Extrusion(parted(_inside(crack, inner)), levels, _along_bar),
+        Extrusion(parted(_outside(crack, outer)), levels, _along_bar),
     ]
-    return sweeps, [Front("tip", 0, 1, True, rings)]
+    return extrusions, [Front("tip", 0, 1, True, rings)]
 
 
 def _onward(start: float, end: float) -> Array:
@@ -61,7 +65,8 @@ def _angles(crack: Ellipse, band: float, at_surface: float) -> Array:
     turns = np.abs(np.gradient(np.degrees(np.unwrap(np.angle(steps)))))
     densities = [np.abs(steps) / (LENGTH_PER_BAND * band), turns / WIDEST_TURN]
     for is_free, distance in zip(crack.free_ends, (middles, 90 - middles)):
-        densities.append(is_free * fine[1] / (at_surface + ANGLE_GROWTH * distance))
+        if is_free:
+            densities.append(fine[1] / (at_surface + ANGLE_GROWTH * distance))
     total = np.concatenate([[0], np.cumsum(np.max(densities, axis=0))])
     return np.interp(np.linspace(0, total[-1], math.ceil(total[-1] - 1e-6) + 1), total, fine)
 
@@ -125,7 +130,7 @@ def _outside(crack: Ellipse, arcs: Sequence[Curve]) -> Triangulation:
     mesh = triangulate_loop([*back, *(Curve(*pair) for pair in pairwise(corners))], whole)
     # Far from the crack the field is smooth along the plate, so long cells serve.
     low, high = len(back) + 1, len(back) + 2
-    for z in crack.c + _onward(near - crack.c, crack.reach - crack.c) if near < crack.reach else ():
+    for z in crack.c + _onward(near - crack.c, crack.reach - crack.c):
         mesh.points += [complex(z, 0), complex(z, 1)]
         new = len(mesh.points) - 2
         mesh.triangles += [(low, new, new + 1), (low, new + 1, high)]

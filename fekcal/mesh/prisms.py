@@ -14,7 +14,7 @@ Placement = Callable[[Points, Array], Array]  # (plane points, stations) → (st
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Extrusion:
     section: TaggedMesh
     stations: Array  # the ends of the prisms, rising
     place: Placement
@@ -22,7 +22,7 @@ class Sweep:
 
 
 class Front(NamedTuple):
-    """A front of the first sweep, whose stations are positions on it."""
+    """A front of the first extrusion, whose stations are positions on it."""
 
     name: str
     point: int

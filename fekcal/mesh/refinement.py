@@ -8,7 +8,7 @@ from fekcal.mesh.singularities import TIP_LAYERS
 from fekcal.mesh.triangulation import Triangle, Triangulation
 from fekcal.model.shapes import Curve, crossings
 
-CORNER_RATIO = 0.3
+CORNER_RATIO = 0.3  # of each layer's size to the one outside it
 TIP_RATIO = 0.5  # gentler, since the layers round a tip hold most of the error
 DEEP_SPAN = 1.7  # how many of a tip's deep layers, which hold little energy, one of high order can stand for
 
@@ -40,7 +40,8 @@ def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int],
         fan = [_starting_at(triangle, center) for triangle in mesh.triangles if center in triangle]
         mesh.triangles = [triangle for triangle in mesh.triangles if center not in triangle]
         mesh.depths[center] = {center: count + 1}
-        ratio, single = (TIP_RATIO, min(count, TIP_LAYERS)) if center in tips else (CORNER_RATIO, count)
+        ratio = TIP_RATIO if center in tips else CORNER_RATIO
+        single = min(count, TIP_LAYERS) if center in tips else count
         merged = math.ceil((count - single) / deep_span)
         depths = [*range(single + 1), *(single + (count - single) * (n + 1) / merged for n in range(merged))]
         for outer, depth in pairwise(depths):
@@ -98,11 +99,13 @@ def _cut_between_layers(mesh: Triangulation, start: int, end: int, fraction: flo
 
 def _starting_at(triangle: Triangle, point: int) -> Triangle:
     a, b, c = triangle
-    return (a, b, c) if a == point else (b, c, a) if b == point else (c, a, b)
+    if point == a:
+        return a, b, c
+    return (b, c, a) if point == b else (c, a, b)
 
 
 def _halved_trapezoid(mesh: Triangulation, a: int, b: int, c: int, d: int) -> list[Triangle]:
     """The split whose smallest angle is larger, or the first of two that are equal."""
     choices = [(a, b, c), (a, c, d)], [(a, b, d), (b, c, d)]
     first, second = [min(map(mesh.smallest_angle, choice)) for choice in choices]
-    return choices[second > first + 1e-6]
+    return choices[1] if second > first + 1e-6 else choices[0]

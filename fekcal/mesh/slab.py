@@ -7,7 +7,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.mesh.boundary import ROSETTE_REACH
-from fekcal.mesh.prisms import Front, Sweep, ladder
+from fekcal.mesh.prisms import Extrusion, Front, ladder
 from fekcal.mesh.refinement import CORNER_RATIO, graded, sliced
 from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.tagged import tagged
@@ -17,12 +17,13 @@ from fekcal.model.solids import Groove, Slab
 
 # Over the front's length: K at the reported position nearest the surface needs tip elements this small.
 TIP_SIZE = 0.025
-SURFACE_LAYER = 0.008
-LAYER_GROWTH = 3.0
+SURFACE_LAYER = 0.008  # the thickness of the outermost prisms
+LAYER_GROWTH = 3.0  # from one layer to the next inward
 
 
-def slab_mesh(body: PlaneBody, slab: Slab, extra_layers: int) -> tuple[list[Sweep], list[Front]]:
-    extra_layers += bool(slab.bow)  # a bowed front meets the surface aslant, where K changes faster
+def slab_mesh(body: PlaneBody, slab: Slab, extra_layers: int) -> tuple[list[Extrusion], list[Front]]:
+    if slab.bow:  # the front meets the surface aslant, where K changes faster
+        extra_layers += 1
     radii = {tip.point: ROSETTE_REACH * body.room_round(tip) for tip in body.tips}
     levels = _groove_levels(slab.groove) if slab.groove else []
     smallest = min(TIP_SIZE * slab.net_thickness, *(0.7 * level for level in levels[:1]), math.inf)
@@ -46,8 +47,10 @@ def slab_mesh(body: PlaneBody, slab: Slab, extra_layers: int) -> tuple[list[Swee
     stations = slab.front_end * (1 - np.append(ladder(2 * first, 1, LAYER_GROWTH)[::-1], 0))
     # Only the layers within about a groove's depth of its root spread out to fill the full thickness.
     fanned = stations[np.argmin(np.abs(stations[:-1] - slab.front_end + 2 * (0.5 - slab.front_end)))]
-    sweep = Sweep(tagged(body, mesh), stations, partial(_place, body, slab, radii, fanned), tuple(radii))
-    return [sweep], [Front(tip.name, tip.point, tip.direction, tip.on_mirror, rings[tip.point]) for tip in body.tips]
+    extrusion = Extrusion(tagged(body, mesh), stations, partial(_place, body, slab, radii, fanned), tuple(radii))
+    return [extrusion], [
+        Front(tip.name, tip.point, tip.direction, tip.on_mirror, rings[tip.point]) for tip in body.tips
+    ]
 
 
 def _groove_levels(groove: Groove) -> list[float]:
@@ -62,6 +65,7 @@ def _groove_levels(groove: Groove) -> list[float]:
 def _place(
     body: PlaneBody, slab: Slab, radii: dict[int, float], fanned: float, points: Points, stations: Array
 ) -> Array:
+    """(station, point, xyz). Beyond the station `fanned` the layers spread out, to fill the thickness beside a groove."""
     across, tip = stations[:, None] / slab.front_end, body.tips[0]
     heights = np.abs(((points - body.points[tip.point]) / tip.direction).imag)
     beyond = slab.groove.depth - slab.groove.cut(heights) if slab.groove else 0 * heights
@@ -69,9 +73,10 @@ def _place(
         (stations[:, None] - fanned) / (slab.front_end - fanned), 0
     )
     moved = points + 0 * across
-    for tip in body.tips if slab.bow else ():
-        # The shift dies away smoothly, short of the nearest feature.
-        distance = np.abs(points - body.points[tip.point]) / radii[tip.point]
-        fade = np.cos(np.pi / 2 * np.minimum(distance * ROSETTE_REACH, 1)) ** 2
-        moved = moved + slab.bow * (1 / 3 - across**2) * tip.direction * fade
+    if slab.bow:
+        for tip in body.tips:
+            # The shift dies away smoothly, short of the nearest feature.
+            distance = np.abs(points - body.points[tip.point]) / radii[tip.point]
+            fade = np.cos(np.pi / 2 * np.minimum(distance * ROSETTE_REACH, 1)) ** 2
+            moved = moved + slab.bow * (1 / 3 - across**2) * tip.direction * fade
     return np.stack([moved.real, moved.imag, z], axis=-1)

@@ -20,6 +20,25 @@ RESERVED_NAMES = ("alpha", *TIP_KINDS)
 VANISHING = 0.01
 
 
+class Estimate(NamedTuple):
+    """A value with a bound on its absolute error."""
+
+    value: float
+    error: float
+    scale: float = 0.0  # what a tolerance on it is relative to
+
+    @property
+    def relative_error(self) -> float:
+        return self.error / max(self.scale, 1e-300)
+
+    def times(self, factor: float) -> "Estimate":
+        """For a positive factor."""
+        return Estimate(self.value * factor, self.error * factor, self.scale * factor)
+
+    def disagrees_with(self, other: "Estimate") -> bool:
+        return abs(self.value - other.value) > self.error + other.error
+
+
 class NaturalSizes(NamedTuple):
     """What a tip's field makes large or small. Nothing here is normalized yet."""
 
@@ -30,11 +49,11 @@ class NaturalSizes(NamedTuple):
     modulus: float  # E′
 
     @classmethod
-    def at(cls, tip: Mapping[str, float], a: float, modulus: float) -> "NaturalSizes":
-        """From a tip's values by name, with its "pressure"."""
+    def at(cls, tip: Mapping[str, float], pressure: float, a: float, modulus: float) -> "NaturalSizes":
+        """From a tip's values by name. On an interface there is no K, so G stands in for it."""
         modes = [tip[mode] for mode in MODES if mode in tip] or [math.sqrt(abs(tip.get("G", 0)) * modulus)]
-        pressure = tip.get("pressure", 0)
-        K, least = math.hypot(*modes), VANISHING * max(abs(tip.get("T", 0)), pressure) * math.sqrt(math.pi * a)
+        K = math.hypot(*modes)
+        least = VANISHING * max(abs(tip.get("T", 0)), pressure) * math.sqrt(math.pi * a)
         return cls(max(K, least), least <= K, pressure, a, modulus)
 
     @property
@@ -117,13 +136,18 @@ QUANTITIES: dict[Kind, Quantity] = {
 
 
 def tip_quantities(body: Body) -> list[str]:
+    """What can be reported at a body's tips, the main one first."""
     if isinstance(body, Body3D):
         return ["KI", "KI_mid" if isinstance(body, SlabBody) else "KI_c"]
-    if body.physics != "elastic":
-        return ["KIII", "G"] if body.physics == "antiplane" else []
+    if body.physics == "conduction":
+        return []
+    if body.physics == "antiplane":
+        return ["KIII", "G"]
     if all(tip.on_interface for tip in body.tips):
         return ["G"]
-    return ["KI", "G", "T"] if all(tip.on_mirror for tip in body.tips) else ["KI", "KII", "G", "T", "kink_angle"]
+    if all(tip.on_mirror for tip in body.tips):
+        return ["KI", "G", "T"]
+    return ["KI", "KII", "G", "T", "kink_angle"]
 
 
 def kinds(body: Body) -> dict[str, Kind]:
@@ -138,12 +162,13 @@ def quantity(body: Body, name: str) -> Quantity:
     return QUANTITIES[TIP_KINDS.get(name) or kinds(body)[name]]
 
 
-def kink_angle(opening: float, sliding: float, errors: tuple[float, float]) -> tuple[float, float]:
-    """The direction of the largest hoop stress (Erdogan and Sih 1963) with its error. A closed crack has K_I = 0."""
+def kink_angle(KI: Estimate, KII: Estimate) -> Estimate:
+    """The direction of the largest hoop stress (Erdogan and Sih 1963), in degrees. A closed crack has K_I = 0."""
 
-    def angle(first: float, second: float) -> float:
-        first = max(first, 0)
-        return math.degrees(2 * math.atan2(-2 * second, first + math.sqrt(first**2 + 8 * second**2)))
+    def angle(opening: float, sliding: float) -> float:
+        opening = max(opening, 0)
+        return math.degrees(2 * math.atan2(-2 * sliding, opening + math.sqrt(opening**2 + 8 * sliding**2)))
 
-    corners = (angle(opening + i * errors[0], sliding + j * errors[1]) for i in (-1, 1) for j in (-1, 1))
-    return angle(opening, sliding), max(abs(corner - angle(opening, sliding)) for corner in corners) + 1e-12
+    value = angle(KI.value, KII.value)
+    corners = (angle(KI.value + i * KI.error, KII.value + j * KII.error) for i in (-1, 1) for j in (-1, 1))
+    return Estimate(value, max(abs(corner - value) for corner in corners) + 1e-12, 180.0)

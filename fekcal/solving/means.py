@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from fekcal.errors import FekcalError
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 MOST_WORKERS = 1024
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,6 @@ def using(workers: int | None = None, executor: "Executor | None" = None, cache:
         _CURRENT.reset(token)
 
 
-def later(work: Callable[..., Any]) -> Callable[..., Any]:
-    """The work, to be done with the present workers and cache. An executor may have shut down by then, so it is not kept."""
+def later(work: Callable[P, T]) -> Callable[P, T]:
+    """The work, to be done with the present workers and cache. An executor may have shut down by then."""
     return using(current().workers, None, current().cache)(work)

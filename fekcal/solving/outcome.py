@@ -1,26 +1,72 @@
-"""The numbers from one solve, as plain data."""
+"""The numbers from one solve of any kind of body, as plain data."""
 
 from typing import NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
-Entry = tuple[float, float, float]  # a value, its error, and what a tolerance on it is relative to
+from fekcal.model.body import Body
+from fekcal.model.quantities import Estimate, quantity
 
 
-class FrontEntry(NamedTuple):
+class FrontEstimate(NamedTuple):
+    """K_I at one place on a front."""
+
     position: float
-    value: float
-    error: float
-    scale: float
-    from_faces: float  # the same K by displacement extraction
-    face_error: float
+    by_domain: Estimate
+    by_faces: Estimate  # the cross-check, by displacement extraction
+
+
+class TipOutcome(Struct, frozen=True):
+    """At a plane body's tip, or along a solid's front."""
+
+    values: dict[str, Estimate]
+    by_faces: dict[str, Estimate] = {}  # K again, by displacement extraction
+    J_spread: float | None = None  # between the domains, relative to J
+    front: list[FrontEstimate] = []
 
 
 class Outcome(Struct, frozen=True):
-    entries: dict[str, dict[str, Entry]]  # by tip ("" for the gauges) and quantity
-    cross_checks: dict[str, dict[str, float]]
+    tips: dict[str, TipOutcome]
+    gauges: dict[str, Estimate]
     warnings: tuple[str, ...]
     converged: bool
     order: int
     unknowns: int
-    fronts: dict[str, list[FrontEntry]] = {}  # of a solid, by tip
+
+    def estimate(self, name: str, tip: str) -> Estimate:
+        """Of a tip's quantity; or with an empty `tip`, of a gauge."""
+        return self.tips[tip].values[name] if tip else self.gauges[name]
+
+    def names(self) -> tuple[tuple[str, str], ...]:
+        """The quantity and the tip of every value, in the order of reporting."""
+        at_tips = ((name, tip) for tip, found in self.tips.items() for name in found.values)
+        return *at_tips, *((name, "") for name in self.gauges)
+
+    def largest_error(self) -> float:
+        """Relative, as a tolerance is."""
+        estimates = [self.estimate(name, tip) for name, tip in self.names()]
+        estimates += [point.by_domain for tip in self.tips.values() for point in tip.front]
+        return max(each.relative_error for each in estimates)
+
+
+def normalized(outcome: Outcome, body: Body, modulus: float) -> Outcome:
+    """From a solver's values, which have W, B and the reference load all 1, and E′ = `modulus`."""
+
+    def factor(name: str) -> float:
+        return quantity(body, name).normalizer(body.reference, body.crack_length, modulus)
+
+    def each(estimates: dict[str, Estimate]) -> dict[str, Estimate]:
+        return {name: estimate.times(factor(name)) for name, estimate in estimates.items()}
+
+    def at_tip(tip: TipOutcome) -> TipOutcome:
+        K = factor("KI")
+        front = [FrontEstimate(at, by_domain.times(K), by_faces.times(K)) for at, by_domain, by_faces in tip.front]
+        return TipOutcome(each(tip.values), each(tip.by_faces), tip.J_spread, front)
+
+    tips = {name: at_tip(tip) for name, tip in outcome.tips.items()}
+    return structs.replace(outcome, tips=tips, gauges=each(outcome.gauges))
+
+
+def disagreement(name: str, where: str = "") -> str:
+    """The warning for a failed cross-check of K."""
+    return f"{name}{where} by displacement extraction differs from the domain integral's by more than their errors"

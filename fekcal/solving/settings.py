@@ -14,12 +14,15 @@ from fekcal.model.loading import mirroring_doubt
 from fekcal.model.material import Material
 from fekcal.model.quantities import MODES, QUANTITIES, TIP_KINDS, kinds
 
-DEFAULT_TOLERANCE, SOLID_TOLERANCE = 1e-4, 5e-3
-ORDERS = 2, 10
+DEFAULT_TOLERANCE = 1e-4
+SOLID_TOLERANCE = 5e-3
+ORDERS = 2, 10  # the lowest and the highest that can be asked for
 
 
 @dataclass(frozen=True)
 class Settings:
+    """All that a solver is told beside the body. Together they are the key of the cache."""
+
     material: Material
     quantities: tuple[str, ...]
     tolerance: float
@@ -49,13 +52,10 @@ def checked_order(order: int | None) -> int | None:
 
 
 def quantity_names(given: Iterable[str] | str | None) -> tuple[str, ...]:
-    names = (
-        [given]
-        if isinstance(given, str)
-        else list(given)
-        if isinstance(given, Iterable)
-        else ([given] if given is not None else [])
-    )
+    """The names that were given, each once; empty for the default ones."""
+    if given is None:
+        return ()
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not all(isinstance(name, str) for name in names):
         raise FekcalError(f"quantities is {given!r:.60}; it must be a name such as 'KI', or a list of names")
     return tuple(dict.fromkeys(map(str, names)))

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError
 from fekcal.model.family import Family
-from fekcal.solving.outcome import Outcome
+from fekcal.solving.outcome import Outcome, TipOutcome
 from fekcal.solving.settings import missed_tolerance
 
 if TYPE_CHECKING:
@@ -83,44 +83,61 @@ class Solution:
         return Fields.of(analysis.medium, analysis.displacement)
 
 
+class Point(NamedTuple):
+    """Which body of a family was solved."""
+
+    geometry: Family
+    loading: str
+    alpha: float
+
+
+class Reporting(NamedTuple):
+    """What the solutions of one request share."""
+
+    conventions: Conventions
+    tip: str | None  # whose values stand beside the gauges; by default the first
+    tolerance: float
+
+
 def solution_of(
-    geometry: Family,
-    loading: str,
-    alpha: float,
-    shared: Conventions,
-    outcome: Outcome,
-    tip: str | None,
-    tolerance: float,
-    analysis: "Analysis | SolidAnalysis | None",
+    point: Point, reporting: Reporting, outcome: Outcome, analysis: "Analysis | SolidAnalysis | None" = None
 ) -> Solution:
-    def column(owner: str, index: int) -> dict[str, float]:
-        return {name: entry[index] for name, entry in outcome.entries[owner].items()}
-
-    def result(name: str) -> TipResult:
-        along = outcome.fronts.get(name, ())
-        by_domain = tuple(FrontPoint(each.position, each.value, each.error) for each in along)
-        by_faces = tuple(FrontPoint(each.position, each.from_faces, each.face_error) for each in along)
-        return TipResult(name, column(name, 0), column(name, 1), outcome.cross_checks[name], by_domain, by_faces)
-
-    tips = tuple(map(result, outcome.cross_checks))
-    closed = dict.fromkeys(filter(None, (closure_warning(each.front, shared.solid) for each in tips)))
-    chosen = tip or tips[0].name
-    missed = () if outcome.converged else (missed_tolerance(tolerance),)
+    tips = {name: _tip_result(name, found) for name, found in outcome.tips.items()}
+    chosen = tips[reporting.tip or next(iter(tips))]
+    missed = () if outcome.converged else (missed_tolerance(reporting.tolerance),)
+    closures = (closure_warning(tip.front, reporting.conventions.solid) for tip in tips.values())
     return Solution(
-        geometry=geometry.name,
-        parameters=dict(geometry.parameters),
-        loading=loading,
-        alpha=alpha if geometry.model.has_alpha else None,
-        values=column(chosen, 0) | column("", 0),
-        errors=column(chosen, 1) | column("", 1),
-        tips=tips,
-        conventions=shared,
+        geometry=point.geometry.name,
+        parameters=dict(point.geometry.parameters),
+        loading=point.loading,
+        alpha=point.alpha if point.geometry.model.has_alpha else None,
+        values={**chosen.values, **{name: found.value for name, found in outcome.gauges.items()}},
+        errors={**chosen.errors, **{name: found.error for name, found in outcome.gauges.items()}},
+        tips=tuple(tips.values()),
+        conventions=reporting.conventions,
         converged=outcome.converged,
-        warnings=(*missed, *outcome.warnings, *closed),
+        warnings=(*missed, *outcome.warnings, *dict.fromkeys(filter(None, closures))),
         order=outcome.order,
         unknowns=outcome.unknowns,
-        front=next(each.front for each in tips if each.name == chosen),
+        front=chosen.front,
         _analysis=analysis,
+    )
+
+
+def _tip_result(name: str, tip: TipOutcome) -> TipResult:
+    checks = {}
+    for mode, found in tip.by_faces.items():
+        checks[f"{mode}_displacement"] = found.value
+        checks[f"{mode}_displacement_error"] = found.error
+    if tip.J_spread is not None:
+        checks["J_spread"] = tip.J_spread
+    return TipResult(
+        name=name,
+        values={quantity: found.value for quantity, found in tip.values.items()},
+        errors={quantity: found.error for quantity, found in tip.values.items()},
+        cross_checks=checks,
+        front=tuple(FrontPoint(at, K.value, K.error) for at, K, _ in tip.front),
+        front_by_displacement=tuple(FrontPoint(at, K.value, K.error) for at, _, K in tip.front),
     )
 
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from fekcal.solving.settings import (
     prepared,
     quantity_names,
 )
-from fekcal.solving.solution import Solution, solution_of
+from fekcal.solving.solution import Point, Reporting, Solution, solution_of
 from fekcal.solving.solvers import solve_batch
 from fekcal.solving.subject import subject
 
@@ -103,12 +103,12 @@ def solve(  # type: ignore[misc]
     settings = Settings(about.material, checked_quantities(bodies[0], quantities), tolerance, order)
     if tip is not None and tip not in (names := [each.name for each in bodies[0].tips]):
         raise unknown("tip", tip, names)
-    shared = conventions(found, bodies[0], alphas[0], settings)
+    reporting = Reporting(conventions(found, bodies[0], alphas[0], settings), tip, tolerance)
     with means.using(workers, executor, cache=False):
         solved = _solved(bodies, settings)
     solutions = []
     for value, body, (outcome, analysis) in zip(alphas, bodies, solved):
-        solutions.append(solution_of(found, body.loading, value, shared, outcome, tip, tolerance, analysis))
+        solutions.append(solution_of(Point(found, body.loading, value), reporting, outcome, analysis))
         for message in solutions[-1].warnings:
             kind = MissedTolerance if message == missed_tolerance(tolerance) else FekcalWarning
             warnings.warn((f"at alpha {value:g}, " if found.model.has_alpha else "") + message, kind, stacklevel=2)
@@ -126,13 +126,14 @@ def _solved(bodies: list[Body], settings: Settings) -> "list[tuple[Outcome, Anal
 
 
 def crack_lengths(alpha: float | Iterable[float] | None, geometry: Family) -> tuple[list[float], bool]:
-    given: Any = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
+    """The alphas as a list, and whether a single one was given."""
+    given = alpha.tolist() if isinstance(alpha, np.ndarray) else alpha
     is_single = isinstance(given, str) or not isinstance(given, Iterable)
     if not geometry.model.has_alpha:
         if given not in (None, [None]):
             raise FekcalError(f"{geometry.name} has its crack drawn in, so it takes no alpha; leave that out")
         return [1.0], is_single
-    alphas = [finite("alpha", value) for value in ([given] if is_single else given)]
+    alphas = [finite("alpha", value) for value in (given if isinstance(given, Iterable) and not is_single else [given])]
     if len(alphas) > MOST_CRACK_LENGTHS:
         raise FekcalError(f"{len(alphas)} crack lengths are over the limit of {MOST_CRACK_LENGTHS}; use a calibration")
     return alphas, is_single

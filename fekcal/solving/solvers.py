@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body, Body3D
-from fekcal.solving.outcome import Outcome
+from fekcal.solving.outcome import Outcome, normalized
 from fekcal.solving.settings import Settings
 
 if TYPE_CHECKING:
@@ -45,10 +45,14 @@ def _one_at_a_time(solve: "Callable[..., tuple[Outcome, Analysis | SolidAnalysis
     def solver(bodies: Sequence[Body], settings: Settings, /) -> Iterator[Solved | FekcalError]:
         for body in bodies:
             try:
-                yield Solved(*solve(body, settings))
+                yield _normalized(body, settings, *solve(body, settings))
             except FekcalError as error:
                 yield FekcalError(str(error))  # without the traceback, which holds the matrices
             except MemoryError:
                 yield FekcalError("the solve ran out of memory; loosen the tolerance, or use fewer workers")
 
     return solver
+
+
+def _normalized(body: Body, settings: Settings, outcome: Outcome, analysis: "Analysis | SolidAnalysis") -> Solved:
+    return Solved(normalized(outcome, body, settings.material.modulus), analysis)

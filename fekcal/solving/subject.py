@@ -49,31 +49,37 @@ def subject(
         raise FekcalError(f"loading is {loading!r}; it must be a name")
     given = opened(source)
     if isinstance(given, Calibration):
-        loading, usual = loading or given.loading, given.conventions.material
-    elif given.is_solid:
-        if material is not None:
-            raise FekcalError("a solid takes an isotropic material only; leave out the material, or solve in the plane")
-        if plane == "stress" or (plane == "strain" and not given.is_thickened):
-            held = ", or give plane strain to hold its two faces" if given.is_thickened else ""
-            raise FekcalError(
-                f"{given.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}"
-            )
-        usual = Material("3D")
-    elif plane == "3D":
-        raise FekcalError(f"{given.name} is a plane model; for 3D, make it with fekcal.geometry(…, solid=True)")
-    elif given.is_axisymmetric:
-        if plane == "stress":
-            raise FekcalError(f"{given.name} is axisymmetric, so its tip is in plane strain; leave out the plane state")
-        usual = Material("strain")
+        loading = loading or given.loading
+        usual = given.conventions.material
     else:
-        usual = given.model.material or Material()
+        usual = _usual_material(given, plane, is_orthotropic=material is not None)
+    plane = plane or usual.plane
     if material is None:
-        return Subject(
-            given, loading, Material(plane or usual.plane, usual.nu if nu is None else nu, 1, usual.orthotropy)
-        )
+        return Subject(given, loading, Material(plane, usual.nu if nu is None else nu, 1, usual.orthotropy))
     if nu is not None:
         raise FekcalError("an orthotropic material has its own nu12; leave out nu")
     orthotropy = Orthotropy.of(material)
-    return Subject(
-        given, loading, Material(plane or usual.plane, min(max(orthotropy.nu12, -0.9), 0.499), 1, orthotropy)
-    )
+    # nu12 may lie outside the range that an isotropic ν must keep to.
+    return Subject(given, loading, Material(plane, min(max(orthotropy.nu12, -0.9), 0.499), 1, orthotropy))
+
+
+def _usual_material(geometry: Family, plane: Plane | None, is_orthotropic: bool) -> Material:
+    """The default for this kind of body. What the kind does not allow is refused."""
+    if geometry.is_solid:
+        if is_orthotropic:
+            raise FekcalError("a solid takes an isotropic material only; leave out the material, or solve in the plane")
+        if plane == "stress" or (plane == "strain" and not geometry.is_thickened):
+            held = ", or give plane strain to hold its two faces" if geometry.is_thickened else ""
+            raise FekcalError(
+                f"{geometry.name} is solved in 3D, which has no plane {plane}; leave out the plane state{held}"
+            )
+        return Material("3D")
+    if plane == "3D":
+        raise FekcalError(f"{geometry.name} is a plane model; for 3D, make it with fekcal.geometry(…, solid=True)")
+    if geometry.is_axisymmetric:
+        if plane == "stress":
+            raise FekcalError(
+                f"{geometry.name} is axisymmetric, so its tip is in plane strain; leave out the plane state"
+            )
+        return Material("strain")
+    return geometry.model.material or Material()

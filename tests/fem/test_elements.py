@@ -4,17 +4,23 @@ import threading
 import numpy as np
 import pytest
 import skfem
+from scipy.linalg import block_diag
 from skfem.models.elasticity import linear_elasticity
 
 import fekcal
+from fekcal.catalog.loading import family
 from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.laws import Elasticity
 from fekcal.fem.problem import Problem
+from fekcal.fem.solid.forms import elasticity, prism_basis
+from fekcal.fem.solid.space import SolidSpace
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices
 from fekcal.fracture.analysis import analyse
-from fekcal.fracture.tips import Key, TipIntegrals
+from fekcal.fracture.measures import Key
+from fekcal.fracture.openings import Openings
 from fekcal.mesh.gmsh_session import load_gmsh
+from fekcal.mesh.part_through import part_through_mesh
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
@@ -105,9 +111,9 @@ def test_quarter_points_cut_the_error_but_only_grading_beats_first_order():
 
 
 def test_a_cross_check_that_disagrees_is_a_warning(monkeypatch):
-    true = TipIntegrals._from_faces
+    true = Openings.intensities
     monkeypatch.setattr(
-        TipIntegrals, "_from_faces", lambda *given: [m._replace(value=1.02 * m.value) for m in true(*given)]
+        Openings, "intensities", lambda *given: [m._replace(value=1.02 * m.value) for m in true(*given)]
     )
     with pytest.warns(fekcal.FekcalWarning, match="displacement extraction differs"):
         assert fekcal.solve("ct", 0.5).warnings
@@ -141,3 +147,13 @@ def test_threads_can_solve_at_once():
     for thread in threads:
         thread.join()
     assert found == pytest.approx({0.3: 5.622669, 0.5: 9.621073, 0.7: 21.563633}, rel=1e-4)
+
+
+def test_the_batched_prisms_are_the_scikit_fem_form():
+    extrusions, _ = part_through_mesh(family("surface-crack").body(0.3).shape, 0)
+    space = SolidSpace(extrusions, 2)
+    elements = np.array([0, space.parts[0].elements[1, -1], len(space.nodes) - 1])  # curved, on the front, and plain
+    expected = elasticity.assemble(prism_basis(space, elements), lam=1.3, mu=0.7).toarray()
+    batched = space.stiffness(elements, np.tile([1.3, 0.7], (3, 1))).reshape(3, 3, 18, 3, 18)
+    by_node = block_diag(*batched.transpose(0, 2, 1, 4, 3).reshape(3, 54, 54))
+    assert by_node == pytest.approx(expected, abs=1e-10 * np.abs(expected).max())

@@ -8,8 +8,8 @@ from scipy.special import ellipe, ellipk
 import fekcal
 from fekcal.fem import conditions
 from fekcal.fracture.analysis import analyse
-from fekcal.fracture.convergence import converge
-from fekcal.fracture.tips import Key
+from fekcal.fracture.convergence import Goal, converge
+from fekcal.fracture.measures import Key
 from fekcal.mesh.refinement import graded
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
@@ -124,7 +124,7 @@ def test_plane_strain_is_plane_stress_with_another_nu():
 
 def test_modulus_scales_the_displacements_and_not_K():
     body = fekcal.geometry("ct")._family.body(0.5)
-    values = converge(body, Material(E=200e3), ["KI", "cmod"], 1e-4, None).values
+    values = converge(body, Material(E=200e3), Goal(["KI", "cmod"], 1e-4)).values
     assert values[Key("KI", "tip")] == pytest.approx(9.621073, rel=1e-4)
     assert values[Key("cmod")] == pytest.approx(54.683012 / 200e3, rel=1e-4)
 

@@ -7,7 +7,7 @@ from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from fekcal.arrays import Array
-from fekcal.fem.element import CORNERS, Rule, lagrange_triangle
+from fekcal.fem.element import CORNERS, Quadrature, lagrange_triangle
 from fekcal.mesh.tagged import SIDES
 
 FACES = range(5)  # the triangle's three sides, then the two ends
@@ -40,16 +40,16 @@ class Prism:
         self.grid = np.arange((order + 1) * len(self.triangle.doflocs)).reshape(order + 1, -1)
         self.volume = self._times(self.triangle.rule(2 * order + 2), *gauss(order + 2))
 
-    def tabulate(self, points: Array, along: Array) -> Rule:
+    def tabulate(self, points: Array, along: Array) -> Quadrature:
         """At each of the triangle's points (2, point), for each place along the line."""
         return self._times(
-            Rule(points, np.ones(points.shape[1]), *self.triangle.tabulate(points)), along, 1 + 0 * along
+            Quadrature(points, np.ones(points.shape[1]), *self.triangle.tabulate(points)), along, 1 + 0 * along
         )
 
     def face_nodes(self, face: int) -> NDArray[np.intp]:
         return self.grid[:, self.triangle.side_nodes(face)].ravel() if face < 3 else self.grid[0 if face == 3 else -1]
 
-    def face_rule(self, face: int, panels: int = 1) -> tuple[Rule, Array]:
+    def face_rule(self, face: int, panels: int = 1) -> tuple[Quadrature, Array]:
         """A rule on one face, and that face's outward normal times its area, in the reference prism."""
         if face >= 3:
             rule = self.triangle.rule(2 * self.order + 8 * panels)
@@ -59,9 +59,9 @@ class Prism:
             [y, -x, 0]
         )
 
-    def _times(self, rule: Rule, along: Array, weights: Array) -> Rule:
+    def _times(self, rule: Quadrature, along: Array, weights: Array) -> Quadrature:
         values, slopes = self.line.tabulate(along)
-        return Rule(
+        return Quadrature(
             np.vstack([np.tile(rule.points, len(along)), along.repeat(len(rule.weights))]),
             np.kron(weights, rule.weights).astype(float),
             np.kron(values, rule.values).astype(float),

@@ -17,7 +17,7 @@ class FacePressure(NamedTuple):
     at: Callable[[Array], Array]  # of points (..., xyz)
 
 
-class Case(NamedTuple):
+class LoadCase(NamedTuple):
     forces: Array  # (node, component), with the pressures'
     pressures: tuple[FacePressure, ...] = ()
 
@@ -28,12 +28,14 @@ class SolidProblem(NamedTuple):
     unknowns: Indices  # (node, component): HELD where there is no equation, and equal where tied
     imposed: Array
     # The loading comes first. K follows from its J with the last, which must keep every part of the front open.
-    cases: tuple[Case, ...]
+    cases: tuple[LoadCase, ...]
     gauges: dict[str, list[Array]]  # nodal weights; where there are several, their spread is an error
 
 
 def lame_constants(material: Material) -> tuple[float, float]:
-    return material.E * material.nu / (1 + material.nu) / (1 - 2 * material.nu), material.E / (2 + 2 * material.nu)
+    """λ and μ."""
+    E, nu = material.E, material.nu
+    return E * nu / (1 + nu) / (1 - 2 * nu), E / (2 + 2 * nu)
 
 
 def pressed(space: SolidSpace, pressure: FacePressure) -> Array:

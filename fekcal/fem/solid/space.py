@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.element import Rule
+from fekcal.fem.element import Quadrature
 from fekcal.fem.solid.element import FACES, prism
 from fekcal.fem.space import FoldedElement, Space, summed_at_nodes
-from fekcal.mesh.prisms import Sweep
+from fekcal.mesh.prisms import Extrusion
 
 Mask = NDArray[np.bool_]
 SAME_PLACE = 1e-9
 
 
 class Part(NamedTuple):
-    """One sweep's share of the space."""
+    """One extrusion's share of the space."""
 
     plane: Space
     stations: Array  # of every layer of nodes
@@ -28,25 +28,25 @@ class Part(NamedTuple):
 
 class FaceSamples(NamedTuple):
     elements: Indices
-    rule: Rule
+    rule: Quadrature
     points: Array  # (element, point, xyz)
     areas: Array  # the outward normal times the weight
 
 
 class SolidSpace:
-    def __init__(self, sweeps: Sequence[Sweep], order: int) -> None:
-        self.sweeps, self.element = sweeps, prism(order)
+    def __init__(self, extrusions: Sequence[Extrusion], order: int) -> None:
+        self.extrusions, self.element = extrusions, prism(order)
         self.parts: list[Part] = []
         self.points, self.nodes = np.zeros((0, 3)), np.zeros((0, self.element.grid.size), dtype=np.intp)
-        for sweep in sweeps:
-            self._add(sweep)
+        for extrusion in extrusions:
+            self._add(extrusion)
         self.size = len(self.points)
 
-    def _add(self, sweep: Sweep) -> None:
-        order, plane = self.element.order, Space(sweep.section, self.element.order, sweep.tips)
-        within = sweep.stations[:-1, None] + np.diff(sweep.stations)[:, None] * self.element.line.nodes[:-1]
-        stations = np.append(within, sweep.stations[-1])
-        points = sweep.place(plane.positions(), stations)
+    def _add(self, extrusion: Extrusion) -> None:
+        order, plane = self.element.order, Space(extrusion.section, self.element.order, extrusion.tips)
+        within = extrusion.stations[:-1, None] + np.diff(extrusion.stations)[:, None] * self.element.line.nodes[:-1]
+        stations = np.append(within, extrusion.stations[-1])
+        points = extrusion.place(plane.positions(), stations)
         grid = np.full(points.shape[:2], -1, dtype=np.intp)
         if self.parts:
             distances, nearest = KDTree(self.points).query(points, distance_upper_bound=SAME_PLACE)
@@ -58,7 +58,7 @@ class SolidSpace:
         self.parts.append(Part(plane, stations, grid, len(self.nodes) + np.arange(len(nodes)).reshape(len(within), -1)))
         self.points, self.nodes = np.vstack([self.points, points[is_new]]), np.vstack([self.nodes, nodes])
 
-    def inverse_map(self, elements: Indices, rule: Rule) -> tuple[Array, Array]:
+    def inverse_map(self, elements: Indices, rule: Quadrature) -> tuple[Array, Array]:
         """∂(reference coordinate)/∂x as (element, point, x, reference), and the volumes that the points stand for."""
         places = self.points[self.nodes[elements]]
         first, second, third = rule.slopes[:, None] @ (places - places[:, :1])
@@ -68,7 +68,7 @@ class SolidSpace:
             raise FoldedElement("a solid element is folded where an edge curves close to another; widen that part")
         return cofactors / jacobian[..., None, None], np.abs(jacobian) * rule.weights
 
-    def slopes_of(self, field: Array, elements: Indices, rule: Rule, inverse: Array) -> Array:
+    def slopes_of(self, field: Array, elements: Indices, rule: Quadrature, inverse: Array) -> Array:
         """(element, point, ..., x): the gradient of a field given at each element's nodes, (element, node, ...)."""
         flat = (field - field[:, :1]).reshape(*field.shape[:2], -1)
         reference = np.moveaxis(rule.slopes[:, None] @ flat, 0, -1)
@@ -94,15 +94,15 @@ class SolidSpace:
         return summed_at_nodes(self.nodes[elements], local, self.size)
 
     def stiffness(self, elements: Indices, lame: Array) -> Array:
-        """Isotropic element matrices, given λ and μ for each. Unknowns run by component, then by node."""
+        """The matrices of `forms.elasticity`, given λ and μ for each element. Unknowns run by component, then node."""
         rule, count = self.element.volume, self.nodes.shape[1]
         inverse, volumes = self.inverse_map(elements, rule)
         gradients = (inverse * np.sqrt(volumes)[..., None, None]) @ rule.slopes.swapaxes(0, 1)
         gradients = gradients.reshape(len(elements), -1, 3 * count)
         products = (gradients.swapaxes(1, 2) @ gradients).reshape(-1, 3, count, 3, count)
-        first, second = lame.T[..., None, None, None, None]
-        matrices = first * products + second * products.transpose(0, 3, 2, 1, 4)
-        trace = second[:, 0, 0] * (products[:, 0, :, 0] + products[:, 1, :, 1] + products[:, 2, :, 2])
+        lam, mu = lame.T[..., None, None, None, None]
+        matrices = lam * products + mu * products.transpose(0, 3, 2, 1, 4)
+        trace = mu[:, 0, 0] * (products[:, 0, :, 0] + products[:, 1, :, 1] + products[:, 2, :, 2])
         for component in range(3):
             matrices[:, component, :, component] += trace
         return matrices.reshape(-1, 3 * count, 3 * count)

@@ -14,12 +14,12 @@ from fekcal.fracture.solid.part_through import part_through_problem
 from fekcal.fracture.solid.slab import slab_problem
 from fekcal.linalg.dissection import Dissection
 from fekcal.linalg.frontal import Factor, Plan
-from fekcal.mesh.prisms import Front, Sweep
+from fekcal.mesh.prisms import Extrusion, Front
 from fekcal.model.body import Body3D, SolidBody
 from fekcal.model.material import Material
 
 
-class Profile(NamedTuple):
+class FrontValues(NamedTuple):
     """One front's results, each but the first at every position."""
 
     mean: float  # the root mean square of K over the whole front
@@ -35,7 +35,7 @@ class SolidAnalysis:
     material: Material
     problem: SolidProblem
     displacement: Array
-    profiles: Mapping[str, Profile]
+    fronts: Mapping[str, FrontValues]
     gauges: Mapping[str, Sequence[float]]
 
 
@@ -43,9 +43,9 @@ class Prepared:
     """A solve up to the point where its size is known."""
 
     def __init__(
-        self, body: Body3D, material: Material, sweeps: Sequence[Sweep], order: int, dissection: Dissection
+        self, body: Body3D, material: Material, extrusions: Sequence[Extrusion], order: int, dissection: Dissection
     ) -> None:
-        self._body, self._material, space = body, material, SolidSpace(sweeps, order)
+        self._body, self._material, space = body, material, SolidSpace(extrusions, order)
         if isinstance(body, SolidBody):
             self._problem = part_through_problem(space, body.shape, material)
         else:
@@ -59,26 +59,37 @@ class Prepared:
         return np.asarray(nodal[nodes].swapaxes(1, 2).reshape(len(nodes), -1))
 
     def solve(self, fronts: Sequence[Front], positions: Array, wanted: Collection[str]) -> SolidAnalysis:
-        problem, space = self._problem, self._problem.space
-        forces = [case.forces for case in problem.cases]
-        imposed = self._by_element(problem.imposed)
-        for element in np.flatnonzero(imposed.any(axis=1))[:, None]:
-            reaction = (space.stiffness(element, problem.lame[element]) @ imposed[element[0]]).reshape(1, 3, -1)
-            forces[0] = forces[0] - space.gather(element, reaction.swapaxes(1, 2))
-        loads = np.column_stack([np.bincount(self._equations.ravel() + 1, each.ravel())[1:] for each in forces]).astype(
-            float
-        )
-        solved = Factor(self.plan, lambda elements: space.stiffness(elements, problem.lame[elements])).solve(loads)
-        moves = np.vstack([solved, np.zeros(len(forces))])[self._equations]
-        moves[..., 0] += problem.imposed
-        profiles = {}
+        """K at these positions on each front, and the wanted gauges."""
+        problem, moves = self._problem, self._displacements()
+        along = {}
         for front in fronts:
             integrals = FrontIntegrals(problem, front, moves)
-            (intensity, mean), (inner, _) = (integrals.intensities(positions, inset) for inset in (0, 1))
-            profiles[front.name] = Profile(mean, intensity, inner, *integrals.from_faces(positions))
+            intensity, mean = integrals.intensities(positions, inset=0)
+            inner, _ = integrals.intensities(positions, inset=1)
+            along[front.name] = FrontValues(mean, intensity, inner, *integrals.from_faces(positions))
         gauges = {
             name: [float(np.vdot(each, moves[..., 0])) for each in weights]
             for name, weights in problem.gauges.items()
             if name in wanted
         }
-        return SolidAnalysis(self._body, self._material, problem, moves[..., 0], profiles, gauges)
+        return SolidAnalysis(self._body, self._material, problem, moves[..., 0], along, gauges)
+
+    def _displacements(self) -> Array:
+        """(node, component, load case)."""
+        problem, space = self._problem, self._problem.space
+
+        def stiffness(elements: Indices) -> Array:
+            return space.stiffness(elements, problem.lame[elements])
+
+        forces = [case.forces for case in problem.cases]
+        imposed = self._by_element(problem.imposed)
+        for element in np.flatnonzero(imposed.any(axis=1)):
+            alone = np.array([element])
+            reaction = (stiffness(alone) @ imposed[element]).reshape(1, 3, -1)
+            forces[0] = forces[0] - space.gather(alone, reaction.swapaxes(1, 2))
+        # Shifted by one, what is held goes to a first row, which is dropped.
+        loads = np.column_stack([np.bincount(self._equations.ravel() + 1, each.ravel())[1:] for each in forces])
+        solved = Factor(self.plan, stiffness).solve(loads.astype(float))
+        moves = np.vstack([solved, np.zeros(len(forces))])[self._equations]
+        moves[..., 0] += problem.imposed
+        return moves

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.element import Rule
+from fekcal.fem.element import Quadrature
 from fekcal.fem.solid.space import SolidSpace
 from fekcal.fracture.cells import lattice_cells
 from fekcal.fracture.solid.analysis import SolidAnalysis
@@ -23,7 +23,7 @@ class SolidCells(NamedTuple):
     stress: Array  # xx, yy, zz, xy, yz, xz
 
 
-def even_rule(space: SolidSpace, inset: float = 0) -> Rule:
+def even_rule(space: SolidSpace, inset: float = 0) -> Quadrature:
     """One place for each node, moved this share of the way toward the prism's middle."""
     order = space.element.order
     across, along = space.element.triangle.lattice.T / order, np.arange(order + 1) / order
@@ -57,10 +57,10 @@ def solid_fields(analysis: SolidAnalysis) -> SolidCells:
             analysis.displacement[space.nodes[batch]], batch, inside, space.inverse_map(batch, inside)[0]
         )
         strain = (slopes + slopes.swapaxes(2, 3))[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]] / 2
-        first, second = lame[batch].T[..., None, None]
-        stress += space.gather(
-            batch, 2 * second * strain + first * strain[..., :3].sum(-1, keepdims=True) * (np.arange(6) < 3)
-        )
+        lam, mu = lame[batch].T[..., None, None]
+        local = 2 * mu * strain
+        local[..., :3] += lam * strain[..., :3].sum(-1, keepdims=True)
+        stress += space.gather(batch, local)
     points = at_even_places(space, space.points)
     cells = wedges(space, points, 1)
     return SolidCells(

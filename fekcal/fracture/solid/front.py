@@ -1,4 +1,4 @@
-"""K along a front: by the domain J integral, and by the opening of the faces."""
+"""K along a front: by the domain J integral (Shih, Moran and Nakamura 1986), and by the opening of the faces."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.element import Rule
+from fekcal.fem.element import Quadrature
 from fekcal.fem.solid.element import Line, gauss
 from fekcal.fem.solid.problem import FACE_PANELS, SolidProblem
-from fekcal.fracture.tips import face_sides
+from fekcal.fracture.openings import face_sides
 from fekcal.mesh.prisms import Front
 
 
@@ -19,11 +19,11 @@ class FrontIntegrals:
     def __init__(self, problem: SolidProblem, front: Front, displacements: Array) -> None:
         """displacements: (node, component, case)."""
         self._problem, self._space, self._front, self._moves = problem, problem.space, front, displacements
-        self._part, self._sweep = problem.space.parts[0], problem.space.sweeps[0]
-        self._depths = self._sweep.section.depths(front.point)
+        self._part, self._extrusion = problem.space.parts[0], problem.space.extrusions[0]
+        self._depths = self._extrusion.section.depths(front.point)
         self._along = problem.space.element.line
-        first, second = problem.lame[self._sweep.section.touching(front.point)[0][0]]
-        self._modulus = 4 * second * (first + second) / (first + 2 * second)  # E/(1−ν²)
+        lam, mu = problem.lame[self._extrusion.section.touching(front.point)[0][0]]
+        self._modulus = 4 * mu * (lam + mu) / (lam + 2 * mu)  # E/(1−ν²)
         self._ahead = self._advance()
         self._mass = self._mass_matrix()
 
@@ -47,29 +47,32 @@ class FrontIntegrals:
     def _advance(self) -> Array:
         """How each node moves as the section slides ahead. That keeps it on any surface that the front ends on."""
         points, stations = self._part.plane.positions(), self._part.stations
-        step = 1e-3 * np.abs(self._sweep.section.points[self._depths == 1] - self._center()).max()
-        after, before = (self._sweep.place(points + sign * step * self._front.ahead, stations) for sign in (1, -1))
+        step = 1e-3 * np.abs(self._extrusion.section.points[self._depths == 1] - self._center()).max()
+        after, before = (self._extrusion.place(points + sign * step * self._front.ahead, stations) for sign in (1, -1))
         advance = np.zeros((self._space.size, 3))
         advance[self._part.grid] = (after - before) / (2 * step)
         return advance
 
     def _center(self) -> complex:
-        return complex(self._sweep.section.points[self._sweep.section.origins == self._front.point][0])
+        return complex(self._extrusion.section.points[self._extrusion.section.origins == self._front.point][0])
 
     def _front_nodes(self) -> Indices:
-        return self._part.grid[:, self._part.plane.nodes[self._sweep.section.corner_toward(self._front.point, 1)]]
+        return self._part.grid[:, self._part.plane.nodes[self._extrusion.section.corner_toward(self._front.point, 1)]]
 
     def _spans(self, line: Line) -> Indices:
         """(stretch of the front, node) for polynomials of this line's order."""
         return line.order * np.arange(len(self._part.elements))[:, None] + np.arange(line.order + 1)
 
     def _at(self, nodal: Array, positions: Array, line: Line, slope: bool = False) -> Array:
-        stations = self._sweep.stations
+        """Values at the front's nodes, or their slope along it, at these positions."""
+        stations = self._extrusion.stations
         stretches = np.clip(np.searchsorted(stations, positions) - 1, 0, len(stations) - 2)
-        table = line.tabulate((positions - stations[stretches]) / np.diff(stations)[stretches])[slope]
+        values, slopes = line.tabulate((positions - stations[stretches]) / np.diff(stations)[stretches])
+        table = slopes if slope else values
         return np.einsum("pn,pn...->p...", table, nodal[self._spans(line)[stretches]])
 
     def _mass_matrix(self) -> Array:
+        """∫ Nᵢ·Nⱼ over the area that a unit advance sweeps: it turns J at the nodes into released energy."""
         line, (points, weights) = self._space.element.line, gauss(self._space.element.order + 3)
         nodes, (values, slopes) = self._front_nodes()[self._spans(line)], line.tabulate(points)
         swept = np.linalg.norm(np.cross(values @ self._ahead[nodes], slopes @ self._space.points[nodes]), axis=-1)
@@ -98,6 +101,7 @@ class FrontIntegrals:
         return (released + self._face_terms(weight, triangles)) * (2 if self._front.on_mirror else 1)
 
     def _face_terms(self, weight: Array, triangles: Indices) -> Array:
+        """What a pressure on the faces adds to the released energy: ∫ p·n·∂u/∂x·advance."""
         space, cases, terms = self._space, self._problem.cases, np.zeros((len(self._mass), 2))
         # The last case of two carries no pressure, so then half of the mutual term is left.
         shares = [1, 1] if len(cases) == 1 else [0.5, 0]
@@ -111,13 +115,13 @@ class FrontIntegrals:
                 np.add.at(terms, self._spans(self._along)[stretches], by_node[..., None] * shares)
         return terms
 
-    def _gradients(self, elements: Indices, rule: Rule, inverse: Array) -> tuple[Array, Array]:
+    def _gradients(self, elements: Indices, rule: Quadrature, inverse: Array) -> tuple[Array, Array]:
         slopes = self._space.slopes_of(self._moves[self._space.nodes[elements]], elements, rule, inverse)
         return slopes[:, :, :, 0], slopes[:, :, :, -1]
 
     def _openings(self, positions: Array, case: int) -> tuple[Array, Array]:
         """The distances of the three innermost rings in the section, and the K that the opening at each suggests."""
-        mesh, center, ahead, line = self._sweep.section, self._center(), self._front.ahead, self._space.element.line
+        mesh, center, ahead, line = self._extrusion.section, self._center(), self._front.ahead, self._space.element.line
         nodes = self._front_nodes()
         tangents = self._at(self._space.points[nodes], positions, line, slope=True)
         swept = np.cross(self._at(self._ahead[nodes], positions, line), tangents)
@@ -142,9 +146,9 @@ class FrontIntegrals:
 
 def _eshelby(gradients: Sequence[Array], lame: Array) -> Array:
     """σ_kj·∂u_k/∂x_i − W·δ_ij, as a symmetric form in two fields."""
-    first, second = lame.T[..., None, None, None]
+    lam, mu = lame.T[..., None, None, None]
     stresses = [
-        first * np.einsum("eqkk->eq", each)[..., None, None] * np.eye(3) + second * (each + each.swapaxes(2, 3))
+        lam * np.einsum("eqkk->eq", each)[..., None, None] * np.eye(3) + mu * (each + each.swapaxes(2, 3))
         for each in gradients
     ]
     work = np.einsum("eqij,eqij->eq", stresses[0], gradients[1])[..., None, None] * np.eye(3)

@@ -6,7 +6,7 @@ from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
-from fekcal.fem.solid.problem import Case, FacePressure, SolidProblem, lame_constants, pressed
+from fekcal.fem.solid.problem import FacePressure, LoadCase, SolidProblem, lame_constants, pressed
 from fekcal.fem.solid.space import SAME_PLACE, SolidSpace
 from fekcal.fem.system import HELD
 from fekcal.model.material import Material
@@ -14,7 +14,8 @@ from fekcal.model.solids import Ellipse
 
 
 def part_through_problem(space: SolidSpace, crack: Ellipse, material: Material) -> SolidProblem:
-    (x, y, z), (band, inside, outside) = space.points.T, space.parts
+    x, y, z = space.points.T
+    band, inside, outside = space.parts
     section = band.plane.positions()
     on_plane = np.abs(section.imag) < SAME_PLACE
     faces = space.marked(np.append(band.grid[:, on_plane & (section.real < SAME_PLACE)], inside.grid[0]))
@@ -22,6 +23,7 @@ def part_through_problem(space: SolidSpace, crack: Ellipse, material: Material) 
 
     numbers = np.arange(3 * space.size).reshape(-1, 3)
     numbers[ligament, 1] = HELD
+    # Rigid motion is stopped by the planes of symmetry that there are, and at far corners for the rest.
     corners = outside.grid[0, : len(outside.plane.mesh.points)]
     back, side = corners[np.argmax(x[corners] - z[corners])], corners[np.argmax(z[corners])]
     numbers[np.abs(x) < SAME_PLACE if crack.kind == "embedded" else back, 0] = HELD
@@ -39,10 +41,11 @@ def part_through_problem(space: SolidSpace, crack: Ellipse, material: Material) 
         return values
 
     end = y > y.max() * (1 - SAME_PLACE)
-    tension = Case(pressed(space, FacePressure(end, lambda points: np.full(points.shape[:-1], -1.0))))
+    # A plain tension opens the whole front, so its mutual J with the loading gives K with its sign.
+    tension = LoadCase(pressed(space, FacePressure(end, lambda points: np.full(points.shape[:-1], -1.0))))
     if crack.on_faces:
-        cases = Case(pressed(space, FacePressure(faces, stress)), (FacePressure(faces, stress),)), tension
+        cases = LoadCase(pressed(space, FacePressure(faces, stress)), (FacePressure(faces, stress),)), tension
     else:
-        cases = Case(-pressed(space, FacePressure(end, stress))), tension
+        cases = LoadCase(-pressed(space, FacePressure(end, stress))), tension
     lame = np.tile(lame_constants(material), (len(space.nodes), 1))
     return SolidProblem(space, lame, numbers, np.zeros((space.size, 3)), cases, {})

@@ -9,7 +9,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem import conditions
 from fekcal.fem.laws import region_materials
 from fekcal.fem.problem import Medium
-from fekcal.fem.solid.problem import Case, FacePressure, SolidProblem, lame_constants, pressed
+from fekcal.fem.solid.problem import FacePressure, LoadCase, SolidProblem, lame_constants, pressed
 from fekcal.fem.solid.space import SolidSpace
 from fekcal.fem.system import HELD
 from fekcal.fracture.gauges import gauge_weights
@@ -24,6 +24,7 @@ def slab_problem(space: SolidSpace, body: PlaneBody, slab: Slab, material: Mater
     medium = Medium(plane, body, replace(material, plane="strain"))
     lame = np.array([lame_constants(each) for each in region_materials(body, material)])[medium.law_numbers]
     order, z = space.element.order, space.points[grid, 2]
+    # Weights on the layers of nodes: for the mean through the thickness, and for the value on the mid-plane.
     mean, middle = np.zeros(grid.shape), np.eye(len(grid))[:, :1]
     for start in range(0, len(grid) - 1, order):
         mean[start : start + order + 1] += np.outer(space.element.line.integrals, (z[start + order] - z[start]) / z[-1])
@@ -52,7 +53,7 @@ def slab_problem(space: SolidSpace, body: PlaneBody, slab: Slab, material: Mater
         np.tile(lame, (len(elements), 1)),
         _unknowns(space, body, are_sides_held=material.plane == "strain"),
         through(np.ones(grid.shape), conditions.imposed(plane, body, 2)),
-        (Case(forces + on_faces, pressures),),
+        (LoadCase(forces + on_faces, pressures),),
         gauges,
     )
 
@@ -62,6 +63,7 @@ def _pressure(load: FaceLoad, points: Array) -> Array:
 
 
 def _unknowns(space: SolidSpace, body: PlaneBody, are_sides_held: bool) -> Indices:
+    """The equation of each (node, component). What the plane holds or ties is so through the whole thickness."""
     plane, _, grid, _ = space.parts[0]
     supported, anchored = conditions.supported(plane, body, 2), conditions.unknowns(plane, body, 2)
     is_tied = (supported != HELD) & (np.bincount(supported.ravel() + 1)[supported + 1] > 1)

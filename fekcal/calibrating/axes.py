@@ -1,0 +1,68 @@
+"""The ranges that a fit spans."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+from fekcal.curves.record import Axis
+from fekcal.errors import FekcalError, finite
+from fekcal.model.body import Body3D, SlabBody
+from fekcal.model.crack_lengths import poles
+from fekcal.model.family import Family
+
+POINT_WIDTH = 1e-8  # of alpha; K changes over it by far less than the tightest tolerance
+# In degrees past the ends of an elliptical front: where its fit's variable has its poles.
+PAST_A_STEEP_END, PAST_A_SMOOTH_END = 12, 90
+
+
+def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], owner: str) -> tuple[float, float]:
+    if given is None:
+        return allowed
+    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != 2:
+        raise FekcalError(f"range is {given!r}; it must be a pair (low, high)")
+    low, high = (finite("an end of the range", end) for end in given)
+    if high - low < 1e-4 * high:
+        raise FekcalError(f"the range {low:g} to {high:g} must rise, and be at least 0.01% wide")
+    if low < allowed[0] - 1e-12 or high > allowed[1] + 1e-12:
+        raise FekcalError(f"the range {low:g} to {high:g} is outside that of {owner}, {allowed[0]:g} to {allowed[1]:g}")
+    return low, high
+
+
+def point_range(alpha: float, allowed: tuple[float, float]) -> tuple[float, float]:
+    """A range so short that one solve stands for all of it."""
+    return max(alpha * (1 - POINT_WIDTH), allowed[0]), min(alpha * (1 + POINT_WIDTH), allowed[1])
+
+
+def is_point(axes: Sequence[Axis]) -> bool:
+    """Whether they are a `point_range`."""
+    return len(axes) == 1 and axes[0].high - axes[0].low < 3 * POINT_WIDTH * axes[0].high
+
+
+def parameter_axis(geometry: Family, name: str, low: float, high: float) -> Axis:
+    """Lengths act through their logarithms, and a ratio through its odds."""
+    kind = geometry.model.parameters[name].kind
+    floor = 0.0 if low > 0 and kind != "angle" else None
+    return Axis(name, low, high, floor, 1.0 if floor is not None and kind == "ratio" and high < 1 else None)
+
+
+def spanning_axes(geometry: Family, loading: str | None, spans: Mapping[str, tuple[float, float]]) -> tuple[Axis, ...]:
+    """The range of alpha that the geometry and every corner of the spans allow, and then the spans."""
+    own = [min(max(geometry.parameters[name], low), high) for name, (low, high) in spans.items()]
+    corners = [geometry.with_parameters(**dict(zip(spans, at))) for at in {*product(*spans.values()), tuple(own)}]
+    lows, highs = zip(*(each.range(loading) for each in corners))
+    floors, ceilings = zip(*(poles(each, loading) for each in corners))
+    ceiling = min((value for value in ceilings if value), default=None)
+    alpha = Axis("alpha", max(lows), min(highs), max(floors), ceiling)
+    return alpha, *(parameter_axis(geometry, name, *span) for name, span in spans.items())
+
+
+def front_axis(bodies: Sequence[Body3D]) -> Axis | None:
+    """The positions along a front, if they are the same on all these bodies."""
+    ends = {tuple(body.shape.positions()[[0, -1]].tolist()) for body in bodies}
+    if len(ends) != 1:
+        return None
+    (low, high), body = ends.pop(), bodies[0]
+    # Stretched toward the free surfaces, and toward the ends of a slender ellipse.
+    if isinstance(body, SlabBody):
+        return Axis("position", low, high, -body.shape.front_end, body.shape.front_end)
+    past_a = PAST_A_STEEP_END if body.shape.free_ends[1] else PAST_A_SMOOTH_END
+    return Axis("position", low, high, low - PAST_A_STEEP_END, high + past_a)

@@ -1,0 +1,41 @@
+"""How many solves a fit starts with, how exact they are, and which of the two to raise when it falls short."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fekcal.calibrating.axes import is_point
+from fekcal.curves.record import Axis, Series
+
+
+class Effort(NamedTuple):
+    """The figures are those with which the catalog's fits took the least time."""
+
+    counts: tuple[int, ...]  # of nodes along each axis
+    margin: float  # how much tighter than the fit the solves are
+    tightening: float  # by how much more at each step
+    tightest: float
+    is_rough: bool  # whether the solves' errors are near the fit's tolerance, as a solid's are
+
+    @classmethod
+    def for_plane(cls, axes: Sequence[Axis]) -> "Effort":
+        parameters = len(axes) - 1
+        if is_point(axes):
+            return cls((2,), 1.1, 5, 2e-8, False)
+        # The solves' errors add up along each axis.
+        return cls((7, *[5] * parameters) if parameters else (8,), 4.0 * 2**parameters, 5, 2e-8, False)
+
+    @classmethod
+    def for_solid(cls, axes: Sequence[Axis]) -> "Effort":
+        parameters = len(axes) - 1
+        if is_point(axes):
+            return cls((2,), 1.6, 1.3, 5e-4, True)
+        if parameters:  # solves are dear, so over a span it pays to start where it will most likely end
+            return cls((9, *[7] * parameters), 2.6, 1.3, 5e-4, True)
+        return cls((7,), 2.0, 1.3, 5e-4, True)
+
+    def more_nodes_would_help(self, fit: Series, tolerance: float) -> bool:
+        """Rough solves show in the fit's misses too, and more of them would not help."""
+        return fit.fit_error > (0.7 * tolerance if self.is_rough else fit.solve_error / 3)
+
+    def tighter_solves_would_help(self, fit: Series, tolerance: float) -> bool:
+        return fit.fit_error <= (0.7 * tolerance if self.is_rough else fit.solve_error)

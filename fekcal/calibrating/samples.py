@@ -1,0 +1,73 @@
+"""Solves on a tensor grid of Chebyshev nodes and on the points between them, and the fits through them."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from fekcal.curves import fitting
+from fekcal.curves.record import Axis, RawPoint, Series
+from fekcal.errors import FekcalError
+from fekcal.model.quantities import MOMENTS, Estimate
+from fekcal.solving.outcome import Outcome
+
+Coordinates = tuple[float, ...]  # one for each axis
+# They pass through zero, so their tolerances are relative to K.
+JUDGED_BY_K = "T", "KII", *MOMENTS[1:]
+
+
+class Samples:
+    """The nodes are fitted, and the points between only check the fit."""
+
+    def __init__(self, axes: Sequence[Axis], counts: Sequence[int], outcomes: dict[Coordinates, Outcome]) -> None:
+        """outcomes: of the solves so far, which the caller adds to."""
+        self._axes, self._outcomes = axes, outcomes
+        self._nodes = [fitting.nodes(axis, count).tolist() for axis, count in zip(axes, counts)]
+        self._between = [fitting.between(axis, count).tolist() for axis, count in zip(axes, counts)]
+        self.fitted: list[Coordinates] = list(product(*self._nodes))
+        self.checked: list[Coordinates] = list(product(*self._between))
+
+    def unsolved(self) -> list[Coordinates]:
+        return [at for at in self.fitted + self.checked if at not in self._outcomes]
+
+    def fits(self, is_rough: bool) -> list[Series]:
+        """Of every quantity, at every tip."""
+        layouts = {outcome.names() for outcome in self._outcomes.values()}
+        if len(layouts) > 1:
+            raise FekcalError(
+                "the tips or their quantities change over the range; calibrate each part of it on its own"
+            )
+        found = []
+        for name, tip in layouts.pop():
+            read = partial(Outcome.estimate, name=name, tip=tip)
+            has_own_scale = name in JUDGED_BY_K or (is_rough and bool(tip))
+            fitted, checked = self._grid(self._nodes, read), self._grid(self._between, read)
+            found.append(fitting.fit(name, tip, self._axes, fitted, checked, has_own_scale, is_rough))
+        return found
+
+    def front_fits(self, along: Axis) -> list[Series]:
+        """Of K along each front. Every other one of a solve's positions is kept back for the check."""
+
+        def every_other(outcome: Outcome, tip: str, first: int) -> list[Estimate]:
+            return [point.by_domain for point in outcome.tips[tip].front[first::2]]
+
+        found = []
+        for tip in self._outcomes[self.fitted[0]].tips:
+            fitted = self._grid(self._nodes, partial(every_other, tip=tip, first=0))
+            checked = self._grid(self._between, partial(every_other, tip=tip, first=1))
+            found.append(fitting.fit("KI", tip, [*self._axes, along], fitted, checked, True, is_rough=True))
+        return found
+
+    def raw_points(self, fits: Sequence[Series]) -> list[RawPoint]:
+        """For the calibration's file, with the errors rounded up."""
+        points = []
+        for grid, is_fitted in ((self.fitted, True), (self.checked, False)):
+            for at in grid:
+                values, errors, _ = zip(*(self._outcomes[at].estimate(fit.quantity, fit.tip) for fit in fits))
+                points.append(RawPoint(at, is_fitted, values, tuple(float(f"{error * 1.01:.3g}") for error in errors)))
+        return points
+
+    def _grid(self, lines: list[list[float]], read: Callable[[Outcome], Estimate | list[Estimate]]) -> fitting.Grid:
+        estimates = np.array([read(self._outcomes[at]) for at in product(*lines)])
+        return fitting.Grid(*np.moveaxis(estimates, -1, 0).reshape(3, *map(len, lines), *estimates.shape[1:-1]))
