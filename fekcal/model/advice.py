@@ -44,9 +44,10 @@ def _cures(family: "Family", alpha: float, loading: str | None) -> list[str]:
             return family.builds(value, family.parameters, loading)
         return family.builds(alpha, {**family.parameters, name: value}, loading)
 
-    suspects = [(name, value, [model.parameters[name].default]) for name, value in family.changed.items()]
+    cures = []
+    for name, value in family.changed.items():
+        parameter = model.parameters[name]
+        cures.append(limits.cure(name, value, [parameter.default], builds_with, parameter.kind == "count"))
     if model.has_alpha:
-        suspects.append(("alpha", alpha, list(model.alpha)))
-    counts = {name for name, parameter in model.parameters.items() if parameter.kind == "count"}
-    cures = [limits.cure(name, value, aims, builds_with, name in counts) for name, value, aims in suspects]
+        cures.append(limits.cure("alpha", alpha, model.alpha, builds_with, is_count=False))
     return [cure for cure in cures if cure]

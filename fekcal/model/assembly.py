@@ -1,34 +1,45 @@
 """Turn a sketch into a checked body."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from fekcal.errors import FekcalError, unknown
+from fekcal.errors import unknown
 from fekcal.model import attachments as parts
-from fekcal.model.features import Feature, ModelError
-from fekcal.model.gauges import DrawnGauge, Voltage
-from fekcal.model.loading import Loading, face_expression
-from fekcal.model.network import Network
-from fekcal.model.plane_body import Gauge, Hold, Physics, PlaneBody, Reading, Region, Tip, Traction
-from fekcal.model.plate import Plate
+from fekcal.model.features import ModelError
+from fekcal.model.gauges import DrawnGauge, Probe, Voltage
+from fekcal.model.loading import FACE, Loading, face_expression, face_stress
+from fekcal.model.network import Network, Stop
+from fekcal.model.plane_body import Gauge, Hold, LineLoad, Physics, PlaneBody, Reading, Region, Tip, Traction
+from fekcal.model.plate import AXES, Plate, component
 from fekcal.model.shapes import Curve, place
 from fekcal.model.sketch import Sketch
 from fekcal.model.statics import check_scalar_balance, reactions
 from fekcal.model.unfolding import unfolded
 from fekcal.model.validation import check_plate, tip_ends
 
-FACE = "face:"
+PARALLEL_SINE = 1e-9  # two directions are parallel if the sine of the angle between them is no larger
 
 
 def base_loading(name: str | None) -> str | None:
     """The sketch's own loading behind a name. "face:EXPR@NAME" takes the supports of NAME, by default the first."""
-    return name.partition("@")[2] or None if name and name.startswith(FACE) else name
+    if name and name.startswith(FACE):
+        _, _, base = name.partition("@")
+        return base or None
+    return name
 
 
 def assemble(
     sketch: Sketch, alpha: float, name: str | None, origin: str, whole: bool = False, circuits: bool = False
 ) -> PlaneBody:
-    """The body under one of the sketch's loadings. `origin` is blamed for what the sketch lacks."""
+    """The body under one of the sketch's loadings.
+
+    Args:
+        alpha: Taken as a/W, unless the sketch states a or has a center crack.
+        name: Of the loading; None for the first.
+        origin: The file and line that are blamed for what the sketch lacks.
+        whole: Build both sides of any symmetry plane.
+        circuits: Build the conductor of each potential too.
+    """
     for call, given in (("outline", sketch._outline), ("crack", sketch._cracks), ("loading", sketch._loadings)):
         if not given:
             raise ModelError(f"the sketch has no {call}; add one with Sketch.{call}", origin)
@@ -41,21 +52,15 @@ def assemble(
     if crack_length <= 0:
         raise ModelError(f"the crack length a is {crack_length:g}; it must be positive", origin)
     drawn = unfolded(sketch) if whole and sketch._mirrors else sketch
-    loading, gauges = (
-        drawn._loadings[base or next(iter(sketch._loadings))],
-        [g for g in sketch._gauges if not isinstance(g, Voltage)],
-    )
+    loading = drawn._loadings[base or next(iter(sketch._loadings))]
+    gauges = [gauge for gauge in sketch._gauges if not isinstance(gauge, Voltage)]
     if name and name.startswith(FACE):
-        loading, gauges = _on_faces(loading, name), [gauge for gauge in gauges if gauge.kind != "work"]
+        loading = _on_faces(loading, name)
+        gauges = [gauge for gauge in gauges if gauge.kind != "work"]
     physics: Physics = "antiplane" if loading._antiplane else "elastic"
-    body = _body(
-        drawn,
-        plate if drawn is sketch else _plate(drawn),
-        loading,
-        [*drawn._supports, *loading._attachments],
-        gauges,
-        physics,
-    )
+    if drawn is not sketch:
+        plate = _plate(drawn)
+    body = _body(plate, loading, [*drawn._supports, *loading._attachments], gauges, physics)
     voltages = [gauge for gauge in sketch._gauges if isinstance(gauge, Voltage)]
     return replace(
         body,
@@ -68,16 +73,23 @@ def assemble(
 
 def _plate(sketch: Sketch) -> Plate:
     assert sketch._outline
-    plate = Plate(sketch._outline, sketch._holes, sketch._notches, sketch._cracks, sketch._mirrors)
-    plate.cutouts, plate.regions, plate.is_axisymmetric = sketch._cutouts, sketch._regions, sketch._axisymmetric
+    plate = Plate(
+        outline=sketch._outline,
+        holes=sketch._holes,
+        cutouts=sketch._cutouts,
+        notches=sketch._notches,
+        cracks=sketch._cracks,
+        regions=sketch._regions,
+        mirrors=sketch._mirrors,
+        is_axisymmetric=sketch._axisymmetric,
+    )
     check_plate(plate)
     return plate
 
 
 def _on_faces(base: Loading, name: str) -> Loading:
-    expression = name.removeprefix(FACE).partition("@")[0]
-    if not expression.strip():
-        raise FekcalError("the loading face: needs an expression in x, such as face:1 or face:1-2*x")
+    """The loading "face:EXPR": that pressure on the crack's faces, with the supports of `base`."""
+    expression = face_stress(name)
     loading = Loading(name, "stress")
     supports = filter(None, (attachment.unloaded() for attachment in base._attachments))
     loading._attachments = [*supports, parts.OnFaces(face_expression(expression), "0", origin=base._feature.origin)]
@@ -86,7 +98,8 @@ def _on_faces(base: Loading, name: str) -> Loading:
 
 def _circuit(sketch: Sketch, voltage: Voltage) -> PlaneBody:
     """The whole body as a conductor, carrying a unit current."""
-    whole, leads = unfolded(sketch), []
+    whole = unfolded(sketch)
+    leads = []
     for ends, sign in zip(voltage.leads, (1, -1)):
         if len(ends) == 1:
             lead: parts.Attachment = parts.PointForce(ends[0], sign, origin=voltage.origin)
@@ -94,25 +107,25 @@ def _circuit(sketch: Sketch, voltage: Voltage) -> PlaneBody:
             density = sign / abs(ends[1] - ends[0])
             lead = parts.SpreadStress((Curve(ends[0], ends[1]),), density, density, origin=voltage.origin)
         leads.append(lead)
-    return _body(whole, _plate(whole), Loading(voltage.name, "force"), leads, [voltage], "conduction")
+    return _body(_plate(whole), Loading(voltage.name, "force"), leads, [voltage], "conduction")
 
 
 def _body(
-    sketch: Sketch,
     plate: Plate,
     loading: Loading,
     attachments: Sequence[parts.Attachment],
     drawn_gauges: Sequence[DrawnGauge],
     physics: Physics,
 ) -> PlaneBody:
+    """Split the plate into edges, and put the loads, supports and gauges on them. `assemble` sets the crack length."""
     probes = {
         gauge: gauge.scalar_probes(plate) if physics == "antiplane" else gauge.probes(plate) for gauge in drawn_gauges
     }
-    marks: list[tuple[complex, Feature]] = [(point, item) for item in attachments for point in item.marks(plate)]
-    marks += [(probe.point, gauge) for gauge in probes for probe in probes[gauge]]
-    network = Network(plate, marks)
+    stops: list[Stop] = [(point, item) for item in attachments for point in item.stops(plate)]
+    stops += [(probe.point, gauge) for gauge in probes for probe in probes[gauge]]
+    network = Network(plate, stops)
     tips = _tips(network)
-    for point, feature in marks:
+    for point, feature in stops:
         if any(abs(point - network.points[tip.point]) < plate.clearance for tip in tips):
             raise feature.refuse(f"a load, support or gauge sits on the crack tip at {place(point)}")
 
@@ -127,11 +140,7 @@ def _body(
     else:
         attached.holds = [replace(hold, axis="x") for hold in attached.holds]  # the one component
         check_scalar_balance(network, attached, loading._feature)
-    gauges = []
-    for drawn, found in probes.items():
-        if found or drawn.kind == "work":
-            gauges.append(Gauge(drawn.name, drawn.kind, tuple(Reading(network.number(p.point), *p[1:]) for p in found)))
-            _check_gauge(network, attached, gauges[-1], drawn)
+    gauges = _gauges(network, attached, probes)
     return PlaneBody(
         points=tuple(network.points),
         edges=tuple(network.edges),
@@ -146,16 +155,31 @@ def _body(
         line_loads=tuple(attached.line_loads),
         holds=tuple(attached.holds),
         grips=tuple(attached.grips),
-        gauges=tuple(gauges),
+        gauges=gauges,
         physics=physics,
         is_axisymmetric=plate.is_axisymmetric,
         face_loads=tuple(attached.face_loads),
-        regions=tuple(Region(r.curves, r.stiffness, r.nu, r.orthotropy, r.conductivity) for r in sketch._regions),
+        regions=tuple(Region(r.curves, r.stiffness, r.nu, r.orthotropy, r.conductivity) for r in plate.regions),
     )
 
 
+def _gauges(network: Network, attached: parts.Attached, probes: Mapping[DrawnGauge, list[Probe]]) -> tuple[Gauge, ...]:
+    """The gauges that read something under this loading, with their points numbered."""
+    gauges = []
+    for drawn, found in probes.items():
+        if found or drawn.kind == "work":
+            readings = tuple(Reading(network.number(p.point), p.side, p.displacement, p.gradient) for p in found)
+            gauge = Gauge(drawn.name, drawn.kind, readings)
+            _check_gauge(network, attached, gauge, drawn)
+            gauges.append(gauge)
+    return tuple(gauges)
+
+
 def _symmetry_holds(network: Network, physics: Physics) -> list[Hold]:
-    """Mirror planes stay plane; tearing changes sign across the crack's; and nothing leaves the axis."""
+    """Hold the normal displacement on symmetry planes, and the radial one on the axis.
+
+    An antiplane displacement changes sign across the crack's plane y = 0, so only that plane holds it.
+    """
     mirrored = [number for number, edge in enumerate(network.edges) if edge.kind == "mirror"]
     holds = [
         Hold(tuple(number for number in mirrored if network.plate.mirror_of(network.curve(number)) == axis), axis)
@@ -163,21 +187,21 @@ def _symmetry_holds(network: Network, physics: Physics) -> list[Hold]:
         if physics == "elastic" or axis == "y"
     ]
     on_axis = tuple(number for number, edge in enumerate(network.edges) if edge.kind == "axis")
-    return holds + ([Hold(on_axis, "x")] if on_axis else [])
+    if on_axis:
+        holds.append(Hold(on_axis, "x"))
+    return holds
 
 
 def _check_strained(attached: parts.Attached, loading: Loading) -> None:
-    """Tractions that supports take whole would leave only rounding to report."""
+    """Refuse a loading whose tractions all act on held edges: it would leave only rounding to report."""
     if attached.line_loads or attached.face_loads or attached.grips or any(hold.value for hold in attached.holds):
         return
     held = {(edge, hold.axis) for hold in attached.holds for edge in hold.edges}
-    pushed = {
-        (edge, axis)
-        for load in attached.edge_loads
-        for edge in load.edges
-        for axis, turn in (("x", 1), ("y", -1j))
-        if not isinstance(load, Traction) or (load.first * turn).real or (load.last * turn).real
-    }
+    pushed = set()
+    for load in attached.edge_loads:
+        for axis in AXES:
+            if not isinstance(load, Traction) or component(load.first, axis) or component(load.last, axis):
+                pushed |= {(edge, axis) for edge in load.edges}
     if pushed and pushed <= held:
         raise loading._feature.refuse("every load acts on a held edge, so none reaches the body; free the loaded edges")
 
@@ -198,16 +222,18 @@ def _tips(network: Network) -> tuple[Tip, ...]:
     ends = [(crack, index, end) for crack in plate.cracks for index, end in enumerate(tip_ends(plate, crack))]
     tips: list[Tip] = []
     for count, (crack, index, end) in enumerate(ends, 1):
-        name = crack.names[index] if crack.names else f"tip{count}" if len(ends) > 1 else "tip"
+        default_name = f"tip{count}" if len(ends) > 1 else "tip"
+        name = crack.names[index] if crack.names else default_name
         if any(tip.name == name for tip in tips):
             raise crack.refuse(f"two tips are named {name!r}; give each its own name")
         point = network.number(end.end)
         interfaces = [network.curve(n) for n in network.edges_at(point) if network.edges[n].kind == "interface"]
-        if any(curve.sweep or abs((curve.tangent(0) / end.tangent(0)).imag) > 1e-9 for curve in interfaces):
+        if any(curve.sweep or abs((curve.tangent(0) / end.tangent(0)).imag) > PARALLEL_SINE for curve in interfaces):
             raise crack.refuse(
                 f"the tip at {place(end.end)} ends against an interface, where G is zero or infinite; move it off"
             )
-        tips.append(Tip(name, point, end.tangent(1), plate.mirror_of(end) is not None, bool(interfaces)))
+        on_mirror = plate.mirror_of(end) is not None
+        tips.append(Tip(name, point, end.tangent(1), on_mirror, on_interface=bool(interfaces)))
     return tuple(tips)
 
 
@@ -217,7 +243,16 @@ def _half_length(plate: Plate) -> float | None:
     length = sum(curve.length for curve in crack.curves)
     if len(tip_ends(plate, crack)) == 2:
         return length / 2
-    return None if plate.on_surface(crack.curves[0].start) or plate.on_surface(crack.curves[-1].end) else length
+    if plate.on_surface(crack.curves[0].start) or plate.on_surface(crack.curves[-1].end):
+        return None
+    return length  # it runs into a symmetry plane, so only half of it is drawn
+
+
+def _is_on_smooth_free_edge(network: Network, attached: parts.Attached, line_load: LineLoad) -> bool:
+    busy = {edge for load in attached.edge_loads for edge in load.edges}
+    busy |= {edge for grip in attached.grips for edge in grip.edges}
+    busy |= {edge for hold in attached.holds for edge in hold.edges if network.edges[edge].kind != "mirror"}
+    return parts.is_on_smooth_edge(network, line_load) and busy.isdisjoint(network.edges_at(line_load.point))
 
 
 def _check_gauge(network: Network, attached: parts.Attached, gauge: Gauge, drawn: DrawnGauge) -> None:
@@ -228,13 +263,7 @@ def _check_gauge(network: Network, attached: parts.Attached, gauge: Gauge, drawn
             raise drawn.refuse(
                 f"the gauge {gauge.name} sits under the line load or lead at {where}, where it is infinite"
             )
-        spread = {edge for load in attached.edge_loads for edge in load.edges} | {
-            n for grip in attached.grips for n in grip.edges
-        }
-        spread |= {edge for hold in attached.holds for edge in hold.edges if network.edges[edge].kind != "mirror"}
-        if gauge.kind == "work" and (
-            not parts.is_on_smooth_edge(network, load) or spread & set(network.edges_at(load.point))
-        ):
+        if gauge.kind == "work" and not _is_on_smooth_free_edge(network, attached, load):
             raise drawn.refuse(
                 f"{gauge.name} is not defined under the line load at {where}, which is not on a smooth free edge"
             )

@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,8 +11,23 @@ from fekcal.model.features import Feature, Hole
 from fekcal.model.network import Network
 from fekcal.model.plane_body import Axis, EdgeLoad, FaceLoad, Grip, Hold, LineLoad, PinPressure, Pressure, Traction
 from fekcal.model.plate import Plate, component
-from fekcal.model.shapes import Curve, dot, place, reflected, unit
+from fekcal.model.shapes import Curve, backward, dot, place, reflected, unit
 from fekcal.model.validation import tip_ends
+
+LENGTH_TOLERANCE = 1e-6  # relative: the edges under a load must add up to its drawn length
+FACE_SAMPLES = 513  # points along an edge at which a stress on the faces must be finite
+LARGEST_STRESS = 1e30  # a larger one counts as infinite
+# How far from 1 the cosine between the normals either side of a point may be, on a straight and on a smooth edge.
+STRAIGHT_TOLERANCE = 1e-14
+SMOOTH_TOLERANCE = 1e-12
+
+
+class PointHold(NamedTuple):
+    """One of the network's points, supported along an axis."""
+
+    point: int
+    axis: Axis
+    feature: Feature
 
 
 @dataclass
@@ -24,16 +39,19 @@ class Attached:
     line_loads: list[LineLoad] = field(default_factory=list)
     holds: list[Hold] = field(default_factory=list)
     grips: list[Grip] = field(default_factory=list)
-    props: list[tuple[int, Axis, Feature]] = field(default_factory=list)
+    props: list[PointHold] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Attachment(Feature):
-    def marks(self, plate: Plate) -> list[complex]:
+    """A load or a support. Lengths are in W, forces in multiples of P, and stresses in multiples of σ."""
+
+    def stops(self, plate: Plate) -> list[complex]:
         """The points at which the edges must be broken."""
         return []
 
     def attach(self, network: Network, to: Attached) -> None:
+        """Add to `to` what it puts on the network's edges and points."""
         raise NotImplementedError
 
     def mirrored(self, axis: Axis) -> Self:
@@ -47,16 +65,16 @@ class Attachment(Feature):
 
 @dataclass(frozen=True)
 class Stretch(Attachment):
+    """An attachment along a run of the free surface."""
+
     curves: tuple[Curve, ...]
 
-    def marks(self, plate: Plate) -> list[complex]:
+    def stops(self, plate: Plate) -> list[complex]:
         return [point for curve in self.curves for point in (curve.start, curve.end)]
 
     def edges(self, network: Network) -> tuple[int, ...]:
         edges = network.surface_along(self.curves)
-        if not math.isclose(
-            sum(network.curve(n).length for n in edges), sum(c.length for c in self.curves), rel_tol=1e-6
-        ):
+        if not _add_up_to(sum(curve.length for curve in self.curves), network, edges):
             raise self.refuse(
                 f"no free edge runs all the way from {place(self.curves[0].start)} to {place(self.curves[-1].end)}"
             )
@@ -68,6 +86,8 @@ class Stretch(Attachment):
 
 @dataclass(frozen=True)
 class SpreadStress(Stretch):
+    """A traction on a straight edge, which changes linearly from `first` to `last`."""
+
     first: complex
     last: complex
 
@@ -81,6 +101,8 @@ class SpreadStress(Stretch):
 
 @dataclass(frozen=True)
 class SpreadPressure(Stretch):
+    """A uniform pressure on a run of edges."""
+
     pressure: float
 
     def attach(self, network: Network, to: Attached) -> None:
@@ -89,6 +111,8 @@ class SpreadPressure(Stretch):
 
 @dataclass(frozen=True)
 class HolePressure(Attachment):
+    """A uniform pressure all round a hole."""
+
     hole: Hole
     pressure: float
 
@@ -101,6 +125,8 @@ class HolePressure(Attachment):
 
 @dataclass(frozen=True)
 class RigidGrip(Stretch):
+    """An edge that moves along `axis` as one, under a total force; with `slip`, it is free sideways."""
+
     force: complex
     slip: bool
     axis: Axis
@@ -119,6 +145,8 @@ class RigidGrip(Stretch):
 
 @dataclass(frozen=True)
 class HeldEdge(Stretch):
+    """An edge whose displacement along `axes` is that of `move`."""
+
     axes: tuple[Axis, ...]
     move: complex = 0j
 
@@ -136,7 +164,7 @@ class HeldEdge(Stretch):
 class AtPoint(Attachment):
     point: complex
 
-    def marks(self, plate: Plate) -> list[complex]:
+    def stops(self, plate: Plate) -> list[complex]:
         return [self.point]
 
     def mirrored(self, axis: Axis) -> Self:
@@ -145,10 +173,12 @@ class AtPoint(Attachment):
 
 @dataclass(frozen=True)
 class Prop(AtPoint):
+    """A support at a point. Statics decides its reaction."""
+
     axes: tuple[Axis, ...]
 
     def attach(self, network: Network, to: Attached) -> None:
-        to.props.extend((network.number(self.point), axis, self) for axis in self.axes)
+        to.props.extend(PointHold(network.number(self.point), axis, self) for axis in self.axes)
 
     def unloaded(self) -> Attachment:
         return self
@@ -156,6 +186,8 @@ class Prop(AtPoint):
 
 @dataclass(frozen=True)
 class PointForce(AtPoint):
+    """A line load: a force through the thickness at one point of the plane."""
+
     force: complex
     side: complex = 0j  # which face of a crack it acts on
 
@@ -170,6 +202,8 @@ class PointForce(AtPoint):
 
 @dataclass(frozen=True)
 class Pin(Attachment):
+    """A pin that presses on `arc` radians of a hole, centered on the direction of its force."""
+
     center: complex
     radius: float
     force: complex
@@ -177,10 +211,11 @@ class Pin(Attachment):
 
     @property
     def contact(self) -> Curve:
-        spoke, turn = self.radius * unit(self.force), cmath.exp(0.5j * self.arc)
+        spoke = self.radius * unit(self.force)
+        turn = cmath.exp(0.5j * self.arc)
         return Curve(self.center + spoke / turn, self.center + spoke * turn, self.arc)
 
-    def marks(self, plate: Plate) -> list[complex]:
+    def stops(self, plate: Plate) -> list[complex]:
         return [
             end
             for end in (self.contact.start, self.contact.end)
@@ -191,7 +226,7 @@ class Pin(Attachment):
         _check_symmetry(self, self.force, network.plate.mirrors_at(self.center))
         edges = network.surface_along([self.contact])
         drawn = self.contact.length / 2 ** len(network.plate.mirrors_at(self.center))
-        if not math.isclose(sum(network.curve(edge).length for edge in edges), drawn, rel_tol=1e-6):
+        if not _add_up_to(drawn, network, edges):
             raise self.refuse(f"the pin at {place(self.center)} presses where its hole has no edge")
         to.edge_loads.append(PinPressure(edges, self.center, self.radius, self.force, self.arc))
 
@@ -201,10 +236,12 @@ class Pin(Attachment):
 
 @dataclass(frozen=True)
 class OnFaces(Attachment):
+    """A pressure and a shear on the faces of every crack."""
+
     pressure: str  # expressions in x
     shear: str
 
-    def marks(self, plate: Plate) -> list[complex]:
+    def stops(self, plate: Plate) -> list[complex]:
         centers = [curve.at(-start / curve.length) for curve, start in self._runs(plate) if 0 < -start < curve.length]
         return [center for center in centers if not plate.in_notch(center)]
 
@@ -214,9 +251,8 @@ class OnFaces(Attachment):
         runs = []
         for crack in plate.cracks:
             tips = tip_ends(plate, crack)
-            curves = (
-                crack.curves if tips[0].end == crack.curves[-1].end else [c.reversed() for c in reversed(crack.curves)]
-            )
+            ends_at_tip = tips[0].end == crack.curves[-1].end
+            curves = crack.curves if ends_at_tip else backward(crack.curves)
             distance = -sum(curve.length for curve in curves) / 2 if len(tips) == 2 else 0.0
             for curve in curves:
                 runs.append((curve, distance))
@@ -235,17 +271,22 @@ class OnFaces(Attachment):
                 for n in edges
                 for end in (network.edges[n].start, network.edges[n].end)
             ]
-            load = FaceLoad(
-                edges, origin, along, self.pressure, self.shear, (min(ends, default=0), max(ends, default=1))
-            )
-            for edge in edges:
-                points = np.linspace(network.curve(edge).start, network.curve(edge).end, 513)
-                stress = np.abs(load.at(points, np.full(513, 1j * along)))
-                for index in np.flatnonzero(~(stress < 1e30))[:1]:
-                    raise self.refuse(
-                        f"the stress on the faces is not a finite number at x = {load.distance(points)[index]:.6g}"
-                    )
-            to.face_loads += [load] if edges else []
+            if edges:
+                load = FaceLoad(edges, origin, along, self.pressure, self.shear, (min(ends), max(ends)))
+                self._check_finite(network, load)
+                to.face_loads.append(load)
+
+    def _check_finite(self, network: Network, load: FaceLoad) -> None:
+        for curve in map(network.curve, load.edges):
+            points = np.linspace(curve.start, curve.end, FACE_SAMPLES)
+            is_finite = np.abs(load.at(points, np.full(FACE_SAMPLES, 1j * load.along))) < LARGEST_STRESS
+            if not is_finite.all():
+                x = load.distance(points)[np.argmin(is_finite)]
+                raise self.refuse(f"the stress on the faces is not a finite number at x = {x:.6g}")
+
+
+def _add_up_to(length: float, network: Network, edges: tuple[int, ...]) -> bool:
+    return math.isclose(sum(network.curve(edge).length for edge in edges), length, rel_tol=LENGTH_TOLERANCE)
 
 
 def _check_symmetry(feature: Feature, force: complex, mirrors: list[Axis]) -> None:
@@ -272,19 +313,29 @@ def line_load(network: Network, point: int, force: complex, feature: Feature, si
         normals.append(reflected(normals[0], mirrors[0]))
     straight = (
         len(normals) == 2
-        and dot(*normals) > 1 - 1e-14
+        and dot(*normals) > 1 - STRAIGHT_TOLERANCE
         and all(around[n].is_boundary and not around[n].sweep for n in free)
     )
-    outward = sum(-1j * network.curve(n).tangent(around[n].end == point) for n in free)
-    return LineLoad(point, force, 0.5 ** len(mirrors), normals[0] if straight else side or -outward, straight)
+    if straight:
+        inward = normals[0]
+    elif side:
+        inward = side
+    else:
+        inward = -sum(-1j * _tangent_at(network, number, point) for number in free)
+    return LineLoad(point, force, share=0.5 ** len(mirrors), inward=inward, on_straight_edge=straight)
+
+
+def _tangent_at(network: Network, edge: int, point: int) -> complex:
+    """An edge's direction at whichever of its ends is this point."""
+    return network.curve(edge).tangent(1 if network.edges[edge].end == point else 0)
 
 
 def is_on_smooth_edge(network: Network, load: LineLoad) -> bool:
     """Whether the surface has no corner under a line load, so that close to it the body is a half-plane."""
     edges = {number: network.edges[number] for number in network.edges_at(load.point)}
     free = {number: edge for number, edge in edges.items() if edge.kind != "mirror"}
-    normals = [1j * network.curve(number).tangent(edge.end == load.point) for number, edge in free.items()]
+    normals = [1j * _tangent_at(network, number, load.point) for number in free]
     mirrors = [network.plate.mirror_of(network.curve(number)) for number in edges.keys() - free.keys()]
     normals += [reflected(normal, axis) for normal in normals for axis in mirrors if axis]
     is_surface = all(edge.kind == "surface" for edge in free.values())
-    return load.on_straight_edge or (is_surface and len(normals) == 2 and dot(*normals) > 1 - 1e-12)
+    return load.on_straight_edge or (is_surface and len(normals) == 2 and dot(*normals) > 1 - SMOOTH_TOLERANCE)

@@ -7,28 +7,38 @@ from fekcal.model.family import Family
 from fekcal.model.features import ModelError
 from fekcal.model.part_through import PartThrough
 
+# A body that builds at these values of alpha has its poles at 0 and 1.
+NEAR_ZERO = 0.002
+NEAR_ONE = 0.998
+STEP = 0.01  # of alpha, in the differences that tell how the crack grows
+RATE_TOLERANCE = 0.02  # on the growth of the drawn crack, in W per unit of alpha
+
 
 def poles(geometry: Family, loading: str | None = None) -> tuple[float, float | None]:
     """The alphas either side of the range at which the crack or the ligament vanishes, and K is singular."""
+    # What stops a solid short is room for its mesh, where nothing is singular.
+    if geometry.is_thickened:
+        return poles(geometry.as_plane(), loading)
     if geometry.is_solid:
-        # What stops a solid short is room for its mesh, where nothing is singular.
-        return (
-            poles(geometry.as_plane(), loading)
-            if geometry.is_thickened
-            else (0.0, None if geometry.model.alpha[1] >= 1 else 1.0)
-        )
+        _, deepest = geometry.model.alpha
+        return 0.0, None if deepest >= 1 else 1.0
     low, high = geometry.range(loading)
 
     def builds(alpha: float) -> bool:
         return geometry.builds(alpha, geometry.parameters, loading)
 
     # The usual answers are tried first, to spare the bisection.
-    floor = 0.0 if builds(min(low, 0.002)) else round(limits.boundary(builds, 0, low, 1e-4) - 4e-4, 3)
-    if high < 0.998 and builds(0.998) and not builds(1):
+    floor = 0.0
+    if not builds(min(low, NEAR_ZERO)):
+        # The last body that builds keeps a clearance round its tip, so the pole lies a little further on.
+        floor = round(limits.boundary(builds, 0, low, within=1e-4) - 4e-4, 3)
+    if high < NEAR_ONE and builds(NEAR_ONE) and not builds(1):
         return floor, 1.0
-    beyond = next((alpha for alpha in (1.5 * high, 4 * high) if not builds(alpha)), None)
-    ceiling = None if beyond is None else max(round(limits.boundary(builds, beyond, high, 2e-4), 3), high + 1e-3)
-    return min(floor, low - 1e-3), ceiling
+    floor = min(floor, low - 1e-3)
+    for beyond in (1.5 * high, 4 * high):
+        if not builds(beyond):
+            return floor, max(round(limits.boundary(builds, beyond, high, within=2e-4), 3), high + 1e-3)
+    return floor, None
 
 
 def crack_law(geometry: Family, body: Body, alpha: float) -> tuple[float, float] | None:
@@ -37,7 +47,7 @@ def crack_law(geometry: Family, body: Body, alpha: float) -> tuple[float, float]
         return None
     if body.crack_length == alpha:
         return 0.0, 1.0
-    for step in (-0.01 * alpha, 0.01 * alpha):
+    for step in (-STEP * alpha, STEP * alpha):
         try:
             near, far = (
                 geometry.unchecked_body(alpha + n * step, geometry.parameters, body.loading).crack_length
@@ -46,8 +56,9 @@ def crack_law(geometry: Family, body: Body, alpha: float) -> tuple[float, float]
         except ModelError:
             continue
         rate = (far - body.crack_length) / (2 * step)
-        line = round(body.crack_length - rate * alpha, 11) + 0.0, round(rate, 11)
-        return line if abs(body.crack_length + far - 2 * near) < 1e-12 else None
+        if abs(body.crack_length + far - 2 * near) < 1e-12:  # no curvature
+            return round(body.crack_length - rate * alpha, 11) + 0.0, round(rate, 11)  # adding 0.0 turns -0.0 into 0.0
+        return None
     return None
 
 
@@ -55,7 +66,7 @@ def misnamed_length(geometry: Family, body: Body, alpha: float) -> str:
     """A warning if a is taken as alpha, but the user's crack grows at another rate, as where alpha is 2a/W."""
     if geometry.folder or not geometry.model.has_alpha or body.crack_length != alpha:
         return ""
-    step = 0.01 * alpha * (1 if alpha < sum(geometry.model.alpha) / 2 else -1)
+    step = STEP * alpha * (1 if alpha < sum(geometry.model.alpha) / 2 else -1)
     try:
         here, there = (
             geometry.model.draw(x, geometry.parameters, base_loading(body.loading)) for x in (alpha, alpha + step)
@@ -71,12 +82,12 @@ def misnamed_length(geometry: Family, body: Body, alpha: float) -> str:
         for before, after in zip(here._cracks, there._cracks)
     ]
     rates = [growth / abs(step) for growth in growths] or [1]
-    share = 2 if body.is_half_length else 1
+    tip_count = 2 if body.is_half_length else 1
     # Where no crack grows, alpha stands for something else altogether.
-    if max(rates) < 1e-6 or any(abs(rate - share) < 0.02 for rate in rates):
+    if max(rates) < 1e-6 or any(abs(rate - tip_count) < RATE_TOLERANCE for rate in rates):
         return ""
     cure = "name a variable that is a itself" if geometry.model.file else "state a with Sketch(a=…)"
     return (
-        f"a/W is taken as alpha, but the crack of {geometry.name} grows by {max(rates) / share:.3g} W at each tip per "
-        f"unit of alpha, so a length given as a would be misread; {cure}"
+        f"a/W is taken as alpha, but the crack of {geometry.name} grows by {max(rates) / tip_count:.3g} W at each tip "
+        f"per unit of alpha, so a length given as a would be misread; {cure}"
     )

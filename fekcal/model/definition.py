@@ -28,6 +28,8 @@ _KIND_BY_WORD: dict[str, ParameterKind] = {"angle": "angle", "arc": "angle", "ra
 
 @dataclass(frozen=True)
 class Parameter:
+    """An argument of a model's function, after alpha. A length is in W, and an angle in degrees."""
+
     name: str
     default: float
     kind: ParameterKind
@@ -36,6 +38,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Model:
+    """A function that draws a body, with what `define` or an imported file says about it."""
+
     function: Callable[..., Drawn]
     alpha: tuple[float, float]
     loadings: tuple[str, ...]  # empty where the sketch itself names them
@@ -50,7 +54,8 @@ class Model:
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
         """pickle finds a function by its name, but `define` has given that name to the model."""
-        reload, function = self.reload, self.function
+        reload = self.reload
+        function = self.function
         if reload is None and isinstance(getattr(sys.modules.get(function.__module__), function.__name__, None), Model):
             reload = partial(_named, function.__module__, function.__name__)
         if reload is None:
@@ -59,10 +64,12 @@ class Model:
 
     @property
     def origin(self) -> str:
+        """The file, and the line, that a refusal names when no feature is at fault."""
         code = self.function.__code__
         return str(self.file) if self.file else f"{code.co_filename}, line {code.co_firstlineno}"
 
     def draw(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Drawn:
+        """Call the function. Whatever goes wrong in it becomes a `ModelError` that names the line."""
         chosen = {"loading": loading or self.loadings[0]} if self.loadings else {}
         own = {name: value for name, value in parameters.items() if name not in self.added}
         try:
@@ -70,15 +77,15 @@ class Model:
         except FekcalError as error:
             if isinstance(error, ModelError) or self.file:
                 raise
-            raise ModelError(
-                str(error), failing_line(error, self.function.__code__.co_filename) or self.origin
-            ) from error
+            raise ModelError(str(error), self._origin_of(error)) from error
         except Exception as error:
-            origin = failing_line(error, self.function.__code__.co_filename) or self.origin
-            raise ModelError(f"the model fails with {type(error).__name__}: {error}", origin) from error
+            raise ModelError(f"the model fails with {type(error).__name__}: {error}", self._origin_of(error)) from error
         if not isinstance(sketch, Drawn):
             raise ModelError(f"the model returns {sketch!r}; it must return its Sketch", self.origin)
         return sketch
+
+    def _origin_of(self, error: Exception) -> str:
+        return failing_line(error, self.function.__code__.co_filename) or self.origin
 
 
 def failing_line(error: BaseException, filename: str) -> str:
@@ -88,7 +95,7 @@ def failing_line(error: BaseException, filename: str) -> str:
 
 
 def define(*, alpha: tuple[float, float], loadings: Sequence[str] = ()) -> Callable[[Callable[..., Drawn]], Model]:
-    """Make a geometry of a function that takes alpha and parameters with defaults, and returns a `Sketch` or a `PartThrough`.
+    """Make a geometry of a function of alpha and parameters with defaults that returns a `Sketch` or a `PartThrough`.
 
     Lines of the docstring in the form `name: meaning` describe the parameters.
 

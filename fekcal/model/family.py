@@ -18,6 +18,7 @@ from fekcal.model.sketch import Sketch
 
 # Where a notch or a gauge cuts the range short, K changes abruptly; the usable range keeps this far away.
 RANGE_MARGIN = 0.01
+RANGE_TRIALS = 16  # values of alpha that are tried, in search of one that builds
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Family:
 
     @classmethod
     def of(cls, name: str, model: Model, folder: Path | None = None) -> "Family":
+        """The model with its parameters at their defaults."""
         return cls(name, {name: parameter.default for name, parameter in model.parameters.items()}, model, folder)
 
     def with_parameters(self, /, **parameters: float) -> "Family":
@@ -78,7 +80,9 @@ class Family:
     @cached_property
     def _sample(self) -> Drawn | None:
         """What the model draws, to tell its kind by. A faulty one is left for `body` to explain."""
-        for parameters in () if self.model.file else (self.parameters, Family.of(self.name, self.model).parameters):
+        if self.model.file:
+            return None
+        for parameters in (self.parameters, Family.of(self.name, self.model).parameters):
             with suppress(ModelError):
                 return self.model.draw(sum(self.model.alpha) / 2, parameters, None)
         return None
@@ -88,6 +92,7 @@ class Family:
         if self.is_solid:
             return self
         alpha = sum(self.range()) / 2 if self.model.has_alpha else 1.0
+        # The model may have a parameter of the same name as a solid's, if its drawing does not depend on it.
         for name in self.parameters.keys() & thickening.PARAMETERS.keys():
             nudged = {**self.parameters, name: 1.001 * self.parameters[name] + 1e-4}
             if not self.builds(alpha, nudged, None) or self.unchecked_body(alpha, nudged, None) != self.body(alpha):
@@ -127,9 +132,10 @@ class Family:
         low, high = self.model.alpha
         if not self.model.has_alpha:
             raise FekcalError(
-                f"{self.name} has one crack length, so it can only be solved; to sweep a .geo file, give --crack-parameter and --width"
+                f"{self.name} has one crack length, so it can only be solved; "
+                "to sweep a .geo file, give --crack-parameter and --width"
             )
-        trials = [(low + high) / 2, *limits.steps(high, low, 16), high]
+        trials = [(low + high) / 2, *limits.steps(high, low, RANGE_TRIALS), high]
         inside = next((alpha for alpha in trials if self.builds(alpha, self.parameters, loading)), None)
         if inside is None:
             self.body(trials[0], loading)
@@ -147,6 +153,7 @@ class Family:
         return start, stop
 
     def unchecked_body(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
+        """As `body`, but at any alpha and parameters, and with a plain `ModelError` that gives no advice."""
         base = base_loading(loading)
         if self.model.loadings and base is not None and base not in self.model.loadings:
             raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])
@@ -159,6 +166,7 @@ class Family:
         return thickening.thickened(body, parameters) if self.is_thickened else body
 
     def builds(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> bool:
+        """Whether the body can exist at this alpha, with these parameters."""
         try:
             self.unchecked_body(alpha, parameters, loading)
         except ModelError:

@@ -14,8 +14,8 @@ from fekcal.model.material import Orthotropy
 from fekcal.model.shapes import Curve, circle, cross, dot, place, polygon, reflected, unit
 
 Point = Sequence[float]
-LONGEST_UNSTATED_ARC = math.pi * (1 + 1e-6)
-SHARPEST_JOINT = math.radians(170)
+LONGEST_UNSTATED_ARC = math.pi * (1 + 1e-6)  # a longer arc is questioned, unless its sense is stated
+SHARPEST_JOINT = math.radians(170)  # a path that turns further at the end of such an arc doubles back
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -52,6 +52,7 @@ def require(condition: bool, message: str) -> None:
 
 
 def number(name: str, value: object) -> float:
+    """A model's argument as a finite float. A refusal calls it `name`."""
     try:
         return finite(name, value)
     except FekcalError as error:
@@ -59,6 +60,7 @@ def number(name: str, value: object) -> float:
 
 
 def vector(name: str, pair: object) -> complex:
+    """A model's pair (x, y) as x + iy. A refusal calls it `name`."""
     try:
         x, y = pair  # type: ignore[misc]
     except (TypeError, ValueError):
@@ -78,6 +80,7 @@ class Arc:
     clockwise: bool | None = None
 
     def _sweep(self, start: complex, end: complex) -> float:
+        """The angle that it turns through between these points, in radians anticlockwise."""
         if (self.center is None) == (self.through is None):
             raise ModelError("an Arc takes either center or through")
         if self.through is not None:
@@ -102,7 +105,8 @@ def path(name: str, items: Sequence[Point | Arc], closed: bool) -> list[Curve]:
         if not isinstance(item, Arc):
             stops.append((vector(f"a point of {name}", item), None))
         elif stops and stops[-1][1] is None:
-            stops[-1] = stops[-1][0], item
+            point, _ = stops.pop()
+            stops.append((point, item))
         else:
             raise ModelError(f"an Arc in {name} must follow a point")
     curves, doubtful = [], []
@@ -111,16 +115,16 @@ def path(name: str, items: Sequence[Point | Arc], closed: bool) -> list[Curve]:
             curves.append(Curve(start, end, arc._sweep(start, end) if arc else 0.0))
             if arc and arc.center is not None and arc.clockwise is None and curves[-1].sweep > LONGEST_UNSTATED_ARC:
                 doubtful.append(len(curves) - 1)
-    if len(curves) < 1 + closed:
+    if len(curves) < (2 if closed else 1):
         raise ModelError(f"{name} has too few distinct points")
-    for number in doubtful:
-        _question_long_arc(curves, number, closed)
+    for index in doubtful:
+        _question_long_arc(curves[index], curves, closed)
     return curves
 
 
-def _question_long_arc(curves: Sequence[Curve], number: int, closed: bool) -> None:
-    """An arc that doubles back on its neighbour is a fillet drawn the wrong way round. Another may be meant."""
-    arc, ring = curves[number], [*curves, curves[0]] if closed else curves
+def _question_long_arc(arc: Curve, curves: Sequence[Curve], closed: bool) -> None:
+    """Refuse a long arc that doubles back on its neighbour, as a fillet drawn the wrong way does. Warn of any other."""
+    ring = [*curves, curves[0]] if closed else curves
     joints = [pair for pair in pairwise(ring) if arc in pair]
     doubt = (
         f"the arc about {place(arc.center)} turns {math.degrees(arc.sweep):.0f}° anticlockwise; "
@@ -133,6 +137,8 @@ def _question_long_arc(curves: Sequence[Curve], number: int, closed: bool) -> No
 
 @dataclass(frozen=True)
 class Feature:
+    """Anything that a model draws. `origin` is the file and line that drew it, which a refusal names."""
+
     origin: str = field(default_factory=caller, kw_only=True, compare=False, repr=False)
 
     def refuse(self, message: str) -> ModelError:
@@ -141,11 +147,15 @@ class Feature:
 
 @dataclass(frozen=True)
 class Outline(Feature):
+    """A closed loop: the outer boundary, or a cutout."""
+
     curves: tuple[Curve, ...]
 
 
 @dataclass(frozen=True)
 class Hole(Feature):
+    """A round hole, as `Sketch.hole` returns it. Lengths are in W."""
+
     center: complex
     radius: float
 
@@ -170,12 +180,16 @@ class Patch(Feature):
 
 @dataclass(frozen=True)
 class Crack(Feature):
+    """A run of straight segments, with the names of its tips if they were given."""
+
     curves: tuple[Curve, ...]
     names: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Notch(Feature):
+    """A slot of full `height` that ends at `root` in a V of included `angle`, in degrees."""
+
     mouth: complex
     root: complex
     height: float
@@ -192,7 +206,8 @@ class Notch(Feature):
         along = unit(self.root - self.mouth)
         across = 0.5j * along * self.height
         # The slot starts outside the mouth, so that it cuts through a curved surface too.
-        outside, shoulder = self.mouth - along * self.height, self.root - along * self.taper
+        outside = self.mouth - along * self.height
+        shoulder = self.root - along * self.taper
         if self.is_inner:
             outside = self.mouth - (shoulder - self.mouth) / 2
         return polygon([outside - across, shoulder - across, self.root, shoulder + across, outside + across])

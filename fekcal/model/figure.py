@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fekcal.model.plane_body import Reference
+from fekcal.model.plane_body import PlaneBody, Reference
 
 XY = tuple[float, float]
 Polyline = tuple[XY, ...]
@@ -10,6 +10,8 @@ Polyline = tuple[XY, ...]
 
 @dataclass(frozen=True)
 class Arrow:
+    """A force, or one of the arrows that stand for a spread load."""
+
     at: XY
     vector: XY
     is_spread: bool
@@ -27,6 +29,8 @@ class Mark:
 
 @dataclass(frozen=True)
 class Drawing:
+    """What is drawn of a whole body, in units of W."""
+
     alpha: float
     reference: Reference
     material: tuple[tuple[Polyline, ...], ...]  # for each mirror image its loops, the outer first
@@ -41,4 +45,15 @@ class Drawing:
 
 
 def xy(point: complex) -> XY:
+    """A point rounded for drawing. Adding 0.0 turns -0.0 into 0.0."""
     return round(point.real, 5) + 0.0, round(point.imag, 5) + 0.0
+
+
+def mirror_images(body: PlaneBody, point: complex) -> list[complex]:
+    """A point or a vector of the drawn part, and then its images in the symmetry planes and the axis."""
+    images = [point]
+    if "y" in body.mirrors:
+        images.append(point.conjugate())
+    if "x" in body.mirrors or body.is_axisymmetric:
+        images += [-image.conjugate() for image in images]
+    return images

@@ -19,14 +19,17 @@ class Probe(NamedTuple):
 
 @dataclass(frozen=True)
 class DrawnGauge(Feature):
+    """A gauge as a sketch holds it. One of the kind "work" has no probes, since the loading says where it reads."""
+
     name: str
     kind: Literal["displacement", "strain", "work", "potential"]
 
     def probes(self, plate: Plate) -> list[Probe]:
+        """The terms whose sum the gauge reads, in the drawn part of the body."""
         return []
 
     def scalar_probes(self, plate: Plate) -> list[Probe]:
-        """Under antiplane shear; none where the gauge reads nothing."""
+        """The same under antiplane shear; none where the gauge reads nothing."""
         return []
 
     def _drawn(self, plate: Plate, point: complex, direction: complex) -> tuple[complex, complex]:
@@ -40,6 +43,8 @@ class DrawnGauge(Feature):
 
 @dataclass(frozen=True)
 class Extension(DrawnGauge):
+    """The growth of the distance between the ends of a line."""
+
     line: Curve
 
     def probes(self, plate: Plate) -> list[Probe]:
@@ -57,6 +62,8 @@ class Extension(DrawnGauge):
 
 @dataclass(frozen=True)
 class Strain(DrawnGauge):
+    """The normal strain n·∇u·n at a point, along the unit vector n = `direction`."""
+
     point: complex
     direction: complex
 
@@ -68,6 +75,8 @@ class Strain(DrawnGauge):
 
 @dataclass(frozen=True)
 class Opening(DrawnGauge):
+    """The full opening across a crack. `Sketch.opening` describes the fields."""
+
     point: complex
     offset: float
     span: float
@@ -103,6 +112,7 @@ class Opening(DrawnGauge):
         for anchor, normal in zip(anchors, normals):
             weight = normal * (2 if one_sided else 1)
             lever = reach - dot(anchor, along)
+            # The edge turns by (∂uy/∂x − ∂ux/∂y)/2, which moves its end by that times the lever.
             turn = dot(weight, 1j * along) * lever / 2 if abs(lever) > plate.slack else 0.0
             probes.append(Probe(anchor, unit(normal), weight, (0, -turn, turn, 0)))
         return probes
@@ -112,14 +122,9 @@ class Opening(DrawnGauge):
         return [Probe(face.point, face.side, dot(face.displacement, upward)) for face in self.probes(plate)]
 
     def _on_front(self, plate: Plate, along: complex, normal: complex) -> complex:
-        slot = max(
-            (
-                notch.height
-                for notch in plate.notches
-                if abs(notch.mouth - self.point) <= plate.slack and not notch.is_inner
-            ),
-            default=0,
-        )
+        """Where the gauge touches the surface beside the mouth, on the side that `normal` points to."""
+        heights = [n.height for n in plate.notches if abs(n.mouth - self.point) <= plate.slack and not n.is_inner]
+        slot = max(heights, default=0)
         if 0 < self.span < slot:
             raise self.refuse(f"the points of the gauge {self.name} are inside the notch")
         if not (self.span or slot):
@@ -134,18 +139,20 @@ class Opening(DrawnGauge):
         raise self.refuse(f"the points of the gauge {self.name} are off the body")
 
     def _beside(self, plate: Plate, station: complex, normal: complex) -> complex:
+        """Where the gauge touches the crack's face, or the slot's, on the side that `normal` points to."""
         if self.span:
             return station + normal * self.span / 2
         if plate.has_material(station, normal):
             return station
         ray = Curve(station, station + normal * plate.extent)
-        return next(
-            iter(plate.hits(ray, [curve for notch in plate.notches for curve in notch.curves], station)), station
-        )
+        on_slot = plate.hits(ray, [curve for notch in plate.notches for curve in notch.curves], station)
+        return on_slot[0] if on_slot else station
 
 
 @dataclass(frozen=True)
 class Voltage(DrawnGauge):
+    """The potential drop between two points, under a unit current."""
+
     leads: tuple[tuple[complex, ...], ...]  # in and out: a point, or the two ends of an edge
     points: tuple[complex, ...]  # two, or one on a crack
 
@@ -153,7 +160,7 @@ class Voltage(DrawnGauge):
         if len(self.points) == 2:
             first, second = self.points
             return [Probe(first, first - second, 1), Probe(second, second - first, -1)]
-        faces = Opening(self.name, "displacement", self.points[0], 0, 0, origin=self.origin).probes(plate)
+        faces = Opening(self.name, "displacement", self.points[0], offset=0, span=0, origin=self.origin).probes(plate)
         source, sink = (sum(ends) / len(ends) for ends in self.leads)
         faces.sort(key=lambda face: dot(face.side, sink - source))
         return [Probe(face.point, face.side, sign) for face, sign in zip(faces, (1, -1))]

@@ -2,6 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
+MOST_BISECTIONS = 64
+RESOLUTION = 1e-7  # of a limit, relative to its size
+SMALLEST_SIZE = 1e-2  # a limit nearer to zero is resolved as one of this size
+TRIAL_STEPS = 12  # from a value that fails to one that should work
+
 
 def steps(start: float, stop: float, count: int) -> list[float]:
     """Equal steps after `start`, ending exactly at `stop`."""
@@ -9,35 +14,38 @@ def steps(start: float, stop: float, count: int) -> list[float]:
 
 
 def boundary(works: Callable[[float], bool], bad: float, good: float, within: float = 0) -> float:
-    """The working value nearest to `bad`, by bisection."""
-    for _ in range(64):
-        if abs(good - bad) < max(within, 1e-7 * max(abs(good), 1e-2)):
+    """The working value nearest to `bad`, by bisection. It stops early once the bracket is narrower than `within`."""
+    for _ in range(MOST_BISECTIONS):
+        if abs(good - bad) < max(within, RESOLUTION * max(abs(good), SMALLEST_SIZE)):
             break
         middle = (bad + good) / 2
-        bad, good = (bad, middle) if works(middle) else (middle, good)
+        if works(middle):
+            good = middle
+        else:
+            bad = middle
     return good
 
 
-def cure(name: str, value: float, aims: Sequence[float], works: Callable[[str, float], bool], whole: bool) -> str:
-    """How far a value must move toward one of `aims` to work, in words; nothing if no move does."""
+def cure(name: str, value: float, aims: Sequence[float], works: Callable[[str, float], bool], is_count: bool) -> str:
+    """How far a value must move toward one of `aims` to work, in words; empty if no move does."""
     for aim in aims:
-        trials = [aim] if whole else steps(value, aim, 12)
+        trials = [aim] if is_count else steps(value, aim, TRIAL_STEPS)
         good = next((trial for trial in trials if works(name, trial)), None)
         if good is None:
             continue
-        limit = good if whole else boundary(lambda trial: works(name, trial), value, good)
-        if whole:
+        if is_count:
             return f"{name} {value:g} could be {aim:g}"
+        limit = boundary(lambda trial: works(name, trial), value, good)
         if limit == aim:
             return f"{name} {value:g} must be at {'least' if aim > value else 'most'} {aim:g}"
-        # As few digits as tell the limit from the value, which hides the hair of clearance in it.
-        shown = next(
-            (text for digits in range(3, 8) if _beyond(float(text := f"{round(limit, digits):g}"), value, limit)),
-            f"{limit:g}",
-        )
-        return f"{name} {value:g} must {'exceed' if limit > value else 'be less than'} {shown}"
+        return f"{name} {value:g} must {'exceed' if limit > value else 'be less than'} {_shown(limit, value)}"
     return ""
 
 
-def _beyond(rounded: float, value: float, limit: float) -> bool:
-    return (rounded - value) * (limit - value) >= 0
+def _shown(limit: float, value: float) -> str:
+    """The limit in as few digits as keep it on its own side of the value, which hides the mesh's clearance in it."""
+    for digits in range(3, 8):
+        text = f"{round(limit, digits):g}"
+        if (float(text) - value) * (limit - value) >= 0:
+            return text
+    return f"{limit:g}"

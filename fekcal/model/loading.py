@@ -12,10 +12,20 @@ from fekcal.model.features import Arc, Feature, Hole, ModelError, Point, number,
 from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.shapes import Curve, unit
 
+FACE = "face:"  # starts the name of a loading that is a stress on the crack's faces: "face:EXPR" or "face:EXPR@NAME"
 _AXES: dict[str, tuple[Axis, ...]] = {"x": ("x",), "y": ("y",), "xy": ("x", "y")}
 
 
+def face_stress(loading: str) -> str:
+    """The EXPR in a loading's name "face:EXPR@NAME", as it was typed."""
+    expression, _, _ = loading.removeprefix(FACE).partition("@")
+    if not expression.strip():
+        raise FekcalError("the loading face: needs an expression in x, such as face:1 or face:1-2*x")
+    return expression
+
+
 def line(start: Point, end: Point) -> tuple[Curve, ...]:
+    """The straight edge between two points (x, y), as a run of one curve."""
     return tuple(path("the edge", (start, end), closed=False))
 
 
@@ -27,12 +37,14 @@ def _force(force: Point) -> complex:
 
 
 def fixed_axes(fix: str) -> tuple[Axis, ...]:
+    """The axes that "x", "y" or "xy" names."""
     if fix not in _AXES:
         raise FekcalError(f"fix is {fix!r}; it must be 'x', 'y' or 'xy'")
     return _AXES[fix]
 
 
 def support(start: Point, end: Point | None, fix: str) -> parts.Attachment:
+    """A held point, or with `end` a held straight edge."""
     axes = fixed_axes(fix)
     return parts.Prop(vector("the support", start), axes) if end is None else parts.HeldEdge(line(start, end), axes)
 
@@ -44,8 +56,10 @@ def face_expression(given: float | str) -> str:
     from fekcal.expression.parser import parse
 
     tree = parse(given)
-    for name in sorted(tree.names() - {"x"}):
-        raise FekcalError(f"the stress on the faces, {given!r}, uses {name}; its only variable is x, in units of W")
+    if others := tree.names() - {"x"}:
+        raise FekcalError(
+            f"the stress on the faces, {given!r}, uses {min(others)}; its only variable is x, in units of W"
+        )
     return str(tree)
 
 
@@ -72,7 +86,9 @@ class Loading:
             raise ModelError(f"reference is {reference!r}; it must be 'force' or 'stress'")
         self._feature = Feature()
         self._attachments: list[parts.Attachment] = []
-        self._name, self._reference, self._antiplane = name, reference, antiplane
+        self._name = name
+        self._reference = reference
+        self._antiplane = antiplane
 
     def pin(self, hole: Hole, force: Point, arc: float = 40) -> Self:
         """A pin that presses radially on `arc` degrees of a hole, with a cosine pressure.
@@ -98,14 +114,15 @@ class Loading:
         return self._in_plane(parts.PointForce(vector("the force's point", point), _force(force)))
 
     def split(self, point: Point, force: Point, toward: Point | None = None) -> Self:
-        """Opposite line loads on a crack's two faces. `force` acts on the face that it points into, or on that `toward`.
+        """Opposite line loads on a crack's two faces. `force` acts on the face it points into, or on that `toward`.
 
         Args:
             point: (x, y), in W.
             force: (x, y), as multiples of P.
             toward: A direction (x, y) into the face that takes `force`.
         """
-        at, push = vector("the forces' point", point), _force(force)
+        at = vector("the forces' point", point)
+        push = _force(force)
         side = unit(push if toward is None else _force(toward))
         return self._in_plane(parts.PointForce(at, push, side))._in_plane(parts.PointForce(at, -push, -side))
 

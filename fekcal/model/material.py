@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from fekcal.errors import FekcalError, finite, unknown
 
 Plane = Literal["stress", "strain", "3D"]
+LARGEST_CONTRAST = 1e4  # between two moduli of one body
+LOWEST_NU = -0.9
+HIGHEST_CONSTRAINED_NU = 0.499  # in plane strain and in 3D, the stiffness is infinite at ν = 0.5
 
 
 @dataclass(frozen=True)
@@ -31,24 +34,26 @@ class Orthotropy:
 
     @classmethod
     def of(cls, constants: Mapping[str, float]) -> "Orthotropy":
+        """From a user's mapping of names to numbers, checked."""
         if not isinstance(constants, Mapping):
             raise FekcalError(f"material is {constants!r:.60}; it must map E1, E2, G12 and nu12 to numbers")
-        for name in (name for name in constants if name not in cls.__dataclass_fields__):
-            raise unknown("material constant", name, cls.__dataclass_fields__)
-        for field in (field for field in fields(cls) if field.default is MISSING and field.name not in constants):
-            raise FekcalError(f"the material lacks {field.name}; it needs E1, E2, G12 and nu12")
+        for name in constants:
+            if name not in cls.__dataclass_fields__:
+                raise unknown("material constant", name, cls.__dataclass_fields__)
+        for field in fields(cls):
+            if field.default is MISSING and field.name not in constants:
+                raise FekcalError(f"the material lacks {field.name}; it needs E1, E2, G12 and nu12")
         checked = {name: finite(name, value) for name, value in constants.items()}
-        for name in (
-            name for name in checked if name[0] in "EG" and not 1e-4 <= checked[name] / (checked["E1"] or -1) <= 1e4
-        ):
-            raise FekcalError(
-                f"{name} is {checked[name]:g}; moduli must be positive, and within a factor of 10,000 of E1"
-            )
+        E1 = checked["E1"] or -1  # if zero, this fails the test below without dividing by it
+        for name, value in checked.items():
+            if name.startswith(("E", "G")) and not 1 / LARGEST_CONTRAST <= value / E1 <= LARGEST_CONTRAST:
+                raise FekcalError(f"{name} is {value:g}; moduli must be positive, and within a factor of 10,000 of E1")
         if checked["E1"] < 0:
             raise FekcalError(f"E1 is {checked['E1']:g}; it must be positive")
         return cls(**checked)
 
     def given(self) -> dict[str, float]:
+        """The constants that differ from their defaults, by name."""
         return {name: value for name, value in asdict(self).items() if value is not None and (value or name != "angle")}
 
 
@@ -64,20 +69,21 @@ class Material:
     def __post_init__(self) -> None:
         if self.plane not in get_args(Plane):
             raise unknown("plane state", self.plane, ("stress", "strain"))
-        highest = 0.5 if self.plane == "stress" else 0.499
-        if not -0.9 <= finite("nu", self.nu) <= highest:
-            raise FekcalError(f"nu is {self.nu:g}; in {self.state} it must be from -0.9 to {highest}")
+        highest = 0.5 if self.plane == "stress" else HIGHEST_CONSTRAINED_NU
+        if not LOWEST_NU <= finite("nu", self.nu) <= highest:
+            raise FekcalError(f"nu is {self.nu:g}; in {self.state} it must be from {LOWEST_NU} to {highest}")
         if finite("E", self.E) <= 0:
             raise FekcalError(f"E is {self.E:g}; it must be positive")
         if self.orthotropy:
             (s11, s12, _), (_, s22, _), _ = self.compliance()
+            # The strain energy is positive only if s12² < s11·s22; the factor keeps clear of that limit.
             if min(s11, s22) <= 0 or s12**2 >= 0.998 * s11 * s22:
                 raise FekcalError(f"no stable material has {self}; nu12 must be smaller than √(E1/E2) in size")
 
     def compliance(self) -> NDArray[np.float64]:
         """Strain per stress in the plane, in the material's own axes: 11, 22, and engineering shear."""
         nu = self.nu
-        c = self.orthotropy or Orthotropy(1, 1, 1 / (2 + 2 * nu), nu, 0, 1, nu, nu)
+        c = self.orthotropy or Orthotropy(E1=1, E2=1, G12=1 / (2 + 2 * nu), nu12=nu, E3=1, nu13=nu, nu23=nu)
         matrix = np.array([[1, -c.nu12, 0], [-c.nu12, c.E1 / c.E2, 0], [0, 0, c.E1 / c.G12]])
         if self.plane == "strain":
             if c.E3 is None or c.nu13 is None or c.nu23 is None:
@@ -88,7 +94,7 @@ class Material:
 
     @property
     def modulus(self) -> float:
-        """E′, for which G = K²/E′ in mode I; if orthotropic, for a crack along axis 1."""
+        """E′, for which G = K²/E′ in mode I. If orthotropic, for a crack along axis 1: Sih, Paris and Irwin (1965)."""
         if not self.orthotropy:
             return self.E / (1 - self.nu**2) if self.plane == "strain" else self.E
         (s11, s12, _), (_, s22, _), (_, _, s66) = self.compliance()
@@ -104,6 +110,7 @@ class Material:
         return bool(self.orthotropy and self.orthotropy.angle % 90)
 
     def modulus_statement(self) -> str:
+        """E′ as a formula, for a report."""
         if self.orthotropy:
             return f"E′ = {self.modulus / self.E:.7g}·E1"
         return "E′ = E/(1−ν²)" if self.plane == "strain" else "E′ = E"
@@ -115,7 +122,10 @@ class Material:
 
     def described(self) -> dict[str, object]:
         """What a result states of its material."""
-        return {"plane": self.plane, "nu": self.nu} | ({"material": str(self)} if self.orthotropy else {})
+        described: dict[str, object] = {"plane": self.plane, "nu": self.nu}
+        if self.orthotropy:
+            described["material"] = str(self)
+        return described
 
     def __str__(self) -> str:
         if not self.orthotropy:

@@ -7,27 +7,30 @@ from itertools import combinations, pairwise
 
 from fekcal.model.features import Feature, Hole
 from fekcal.model.plane_body import Edge, EdgeKind
-from fekcal.model.plate import Plate
+from fekcal.model.plate import BESIDE, Plate
 from fekcal.model.shapes import Curve, area, circle, crossings, encloses, place, unit
 
-Mark = tuple[complex, Feature]
+Stop = tuple[complex, Feature]  # a point at which the edges must be broken, and the load or gauge that needs it
+SAME_SWEEP = 1e-6  # radians: two edges between the same points are one, if their sweeps differ by less
 
 
 class Network:
-    """The plate's edges, broken at every mark: the points where loads and gauges attach."""
+    """The plate's edges, broken at every stop: the points where loads and gauges attach."""
 
-    def __init__(self, plate: Plate, marks: Sequence[Mark]) -> None:
+    def __init__(self, plate: Plate, stops: Sequence[Stop]) -> None:
         self.plate = plate
         self.points: list[complex] = []
         self.edges: list[Edge] = []
         groups = [plate.outline.curves, *(tuple(n.curves) for n in plate.notches), *(c.curves for c in plate.cracks)]
         groups += [*(cutout.curves for cutout in plate.cutouts), *(region.curves for region in plate.regions)]
-        stops = [point for point, _ in marks] + list(self._junctions([*groups, *(hole.curves for hole in plate.holes)]))
+        breaks = [point for point, _ in stops]
+        breaks += self._junctions([*groups, *(hole.curves for hole in plate.holes)])
         curves = [curve for group in groups for curve in group]
-        for curve in curves + [curve for hole in plate.holes for curve in self._rim(hole, stops)]:
-            for piece in self._pieces(curve, stops):
+        curves += [curve for hole in plate.holes for curve in self._rim(hole, breaks)]
+        for curve in curves:
+            for piece in self._pieces(curve, breaks):
                 self._add(piece)
-        for point, feature in marks:
+        for point, feature in stops:
             if self.find(point) is None:
                 self._add_inner_point(point, feature)
         self._check_spacing()
@@ -38,13 +41,16 @@ class Network:
         return Curve(self.points[edge.start], self.points[edge.end], edge.sweep)
 
     def find(self, point: complex) -> int | None:
+        """The number of the point at this place, if there is one."""
         return next((n for n, known in enumerate(self.points) if abs(known - point) <= 2 * self.plate.slack), None)
 
     def number(self, point: complex) -> int:
+        """The number of the point at this place, which is added if it is new."""
         found = self.find(point)
-        if found is None:
-            self.points.append(point)
-        return len(self.points) - 1 if found is None else found
+        if found is not None:
+            return found
+        self.points.append(point)
+        return len(self.points) - 1
 
     def edges_at(self, point: int) -> list[int]:
         return [number for number, edge in enumerate(self.edges) if point in (edge.start, edge.end)]
@@ -65,11 +71,10 @@ class Network:
                 for other in second:
                     yield from crossings(curve, other, self.plate.slack)
 
-    def _rim(self, hole: Hole, stops: Sequence[complex]) -> list[Curve]:
-        """The hole's circle as arcs between its stops, so that no arbitrary seam falls close to one."""
-        on_rim = (
-            stop - hole.center for stop in stops if abs(abs(stop - hole.center) - hole.radius) <= self.plate.slack
-        )
+    def _rim(self, hole: Hole, breaks: Sequence[complex]) -> list[Curve]:
+        """The hole's circle as arcs between the breaks on it, so that no arbitrary seam falls close to one."""
+        offsets = (point - hole.center for point in breaks)
+        on_rim = (offset for offset in offsets if abs(abs(offset) - hole.radius) <= self.plate.slack)
         spokes: list[complex] = []
         for spoke in sorted(on_rim, key=cmath.phase):
             if all(abs(spoke - known) > 2 * self.plate.slack for known in spokes):
@@ -79,8 +84,8 @@ class Network:
         pairs = pairwise([*spokes, spokes[0]])
         return [Curve(hole.center + a, hole.center + b, cmath.phase(b / a) % math.tau) for a, b in pairs]
 
-    def _pieces(self, curve: Curve, stops: Sequence[complex]) -> Iterator[Curve]:
-        inner = sorted(curve.nearest(stop) for stop in stops if curve.distance(stop) <= self.plate.slack)
+    def _pieces(self, curve: Curve, breaks: Sequence[complex]) -> Iterator[Curve]:
+        inner = sorted(curve.nearest(point) for point in breaks if curve.distance(point) <= self.plate.slack)
         start = 0.0
         for end in (*inner, 1.0):
             if (end - start) * curve.length > 2 * self.plate.slack:
@@ -88,7 +93,10 @@ class Network:
                 start = end
 
     def _add(self, piece: Curve) -> None:
-        plate, middle, left = self.plate, piece.at(0.5), 1j * piece.tangent(0.5)
+        """Make an edge of a piece, if it bounds the material, is cracked, or parts two materials."""
+        plate = self.plate
+        middle = piece.at(0.5)
+        left = 1j * piece.tangent(0.5)
         on_left, on_right = plate.has_material(middle, left), plate.has_material(middle, -left)
         cracked = any(curve.distance(middle) <= plate.slack for crack in plate.cracks for curve in crack.curves)
         kind: EdgeKind
@@ -97,18 +105,26 @@ class Network:
         elif on_left and on_right and self._region(middle, left) != self._region(middle, -left):
             kind = "interface"
         elif on_left != on_right:
-            kind = "surface" if not plate.mirror_of(piece) else "face" if cracked else "mirror"
-            kind = "axis" if plate.on_axis(piece) else kind
-            piece = piece if on_left else piece.reversed()
+            kind = self._boundary_kind(piece, cracked)
+            if on_right:
+                piece = piece.reversed()
         else:
             return
         start, end = self.number(piece.start), self.number(piece.end)
         twins = (edge for edge in self.edges if {edge.start, edge.end} == {start, end})
-        if not any(abs(edge.sweep - piece.sweep * (1 if edge.start == start else -1)) < 1e-6 for edge in twins):
+        if not any(abs(edge.sweep - piece.sweep * (1 if edge.start == start else -1)) < SAME_SWEEP for edge in twins):
             self.edges.append(Edge(start, end, piece.sweep, kind))
 
+    def _boundary_kind(self, piece: Curve, cracked: bool) -> EdgeKind:
+        if self.plate.on_axis(piece):
+            return "axis"
+        if not self.plate.mirror_of(piece):
+            return "surface"
+        return "face" if cracked else "mirror"
+
     def _region(self, point: complex, direction: complex) -> int:
-        beside = point + 20 * self.plate.slack * direction
+        """The number of the last region that covers the material just beside a point; -1 for none."""
+        beside = point + BESIDE * self.plate.slack * direction
         return max((n for n, region in enumerate(self.plate.regions) if encloses(region.curves, beside)), default=-1)
 
     def _add_inner_point(self, point: complex, feature: Feature) -> None:
@@ -128,17 +144,22 @@ class Network:
                 )
 
     def _chain(self) -> tuple[tuple[int, ...], ...]:
+        """The boundary's edges joined into loops, the outer first."""
         boundary = [number for number, edge in enumerate(self.edges) if edge.is_boundary]
         leaving = {self.edges[number].start: number for number in boundary}
         broken = self.plate.outline.refuse("the holes and notches cut the body into pieces")
         if len(leaving) != len(boundary) or set(leaving) != {self.edges[number].end for number in boundary}:
             raise broken
-        loops = []
+        outer, inner = [], []
         while leaving:
             loop = [leaving.pop(next(iter(leaving)))]
             while self.edges[loop[-1]].end in leaving:
                 loop.append(leaving.pop(self.edges[loop[-1]].end))
-            loops.append((area([self.curve(number) for number in loop]), tuple(loop)))
-        if sum(enclosed > 0 for enclosed, _ in loops) != 1:
+            # With material on the left, only an outer loop runs anticlockwise.
+            if area([self.curve(number) for number in loop]) > 0:
+                outer.append(tuple(loop))
+            else:
+                inner.append(tuple(loop))
+        if len(outer) != 1:
             raise broken
-        return tuple(loop for _, loop in sorted(loops, key=lambda entry: entry[0] < 0))
+        return (*outer, *inner)

@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from typing import get_args
 
-from fekcal.errors import FekcalError, unknown
-from fekcal.model.assembly import FACE
+from fekcal.errors import unknown
 from fekcal.model.body import SolidBody
 from fekcal.model.features import ModelError, number, require
-from fekcal.model.loading import face_expression
+from fekcal.model.loading import FACE, face_expression, face_stress
 from fekcal.model.solids import CrackKind, Ellipse
 
-ASPECTS = 0.1, 4.0
-DEEPEST = 0.9
+# The cracks and bars that may be asked for.
+LOWEST_ASPECT, HIGHEST_ASPECT = 0.1, 4.0  # a/c
+DEEPEST = 0.9  # a/W
+DEEPEST_IN_SHAFT = 0.6
+LARGEST_BAR = 1e4  # its width or its length, over a
+DEFAULT_BAR = 20  # its width and its length, over the larger of c and W
 # Nearer than this share of the crack's half-axis, a side or an end leaves no room for the mesh.
-CLEARANCE = 0.1
+LEAST_LIGAMENT = 0.1
 _STRESSES = {"tension": "1", "bending": "1 - 2*x"}
 
 
@@ -47,24 +50,32 @@ class PartThrough:
         on_faces = loading.startswith(FACE)
         if not on_faces and loading not in self._loadings:
             raise unknown("loading", loading, [*self._loadings, "face:EXPR"])
-        if on_faces and not (expression := loading.removeprefix(FACE).partition("@")[0].strip()):
-            raise FekcalError("the loading face: needs an expression in x, such as face:1 or face:1-2*x")
-        crack = Ellipse(
-            self.kind, *self._sizes(), face_expression(expression) if on_faces else _STRESSES[loading], on_faces
-        )
-        return SolidBody(crack, loading)
+        stress = face_stress(loading).strip() if on_faces else _STRESSES[loading]
+        a, c, width, length = self._sizes()
+        if on_faces:
+            stress = face_expression(stress)
+        return SolidBody(Ellipse(self.kind, a, c, width, length, stress, on_faces), loading)
 
     def _sizes(self) -> tuple[float, float, float, float]:
-        a, c = number("a", self.a), number("c", self.a if self.c is None else self.c)
+        """a, c, the width and the length, checked and with the defaults put in."""
+        a = number("a", self.a)
+        c = a if self.c is None else number("c", self.c)
         require(0 < a <= DEEPEST, f"a/W is {a:g}; it must exceed 0 and be at most {DEEPEST:g}")
-        is_usual = c > 0 and ASPECTS[0] - 1e-9 <= a / c <= ASPECTS[1] + 1e-9
-        require(is_usual, f"the aspect a/c is {a / (c or 1e-300):g}; it must be from {ASPECTS[0]:g} to {ASPECTS[1]:g}")
-        width, length = (number(name, getattr(self, name)) or 20 * max(c, 1) for name in ("width", "length"))
-        least = (1 + CLEARANCE) * c * (1 if self.kind == "corner" else 2)
+        require(
+            c > 0 and LOWEST_ASPECT - 1e-9 <= a / c <= HIGHEST_ASPECT + 1e-9,
+            f"the aspect a/c is {a / (c or 1e-300):g}; it must be from {LOWEST_ASPECT:g} to {HIGHEST_ASPECT:g}",
+        )
+        width = number("width", self.width) or DEFAULT_BAR * max(c, 1)
+        length = number("length", self.length) or DEFAULT_BAR * max(c, 1)
+        least = (1 + LEAST_LIGAMENT) * c * (1 if self.kind == "corner" else 2)
         if self.kind == "shaft":
             require(a == c and not self.width, "a shaft's crack is circular and its diameter is W; give no c or width")
-            require(a <= 0.6, f"a/W is {a:g}; in a shaft it must be at most 0.6")
+            require(a <= DEEPEST_IN_SHAFT, f"a/W is {a:g}; in a shaft it must be at most {DEEPEST_IN_SHAFT:g}")
         require(width >= least, f"width is {width:g}; for a crack with c = {c:g} it must be at least {least:.4g}")
         require(length >= 2 * a, f"length is {length:g}; it must be at least {2 * a:g}, twice a")
-        require(max(width, length) <= 1e4 * a, f"the width and length must be at most {1e4 * a:g}, 10,000 times a")
+        largest = LARGEST_BAR * a
+        require(
+            max(width, length) <= largest,
+            f"the width and length must be at most {largest:g}, {LARGEST_BAR:,.0f} times a",
+        )
         return a, c, 1.0 if self.kind == "shaft" else width, length

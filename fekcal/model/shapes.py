@@ -8,12 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+SAMPLING_ANGLE = 0.08  # radians between the points that stand for an arc
+
 
 def dot(a: complex, b: complex) -> float:
     return a.real * b.real + a.imag * b.imag
 
 
 def cross(a: complex, b: complex) -> float:
+    """The z component of a × b: positive if b lies anticlockwise of a."""
     return a.real * b.imag - a.imag * b.real
 
 
@@ -52,6 +55,7 @@ class Curve:
         return self.radius * abs(self.sweep) if self.sweep else abs(self.end - self.start)
 
     def at(self, fraction: float) -> complex:
+        """The point at a fraction of the length."""
         if self.sweep:
             half = self.sweep / 2
             fraction_of_chord = math.sin(half * fraction) / math.sin(half) * cmath.exp(1j * half * (fraction - 1))
@@ -59,6 +63,7 @@ class Curve:
         return self.start + (self.end - self.start) * fraction
 
     def tangent(self, fraction: float) -> complex:
+        """The unit direction of travel. Times 1j it points to the left, and times -1j to the right."""
         return unit(self.end - self.start) * cmath.exp(1j * self.sweep * (fraction - 0.5))
 
     def reversed(self) -> "Curve":
@@ -84,12 +89,19 @@ class Curve:
         return [self.start, self.end, *(self.at(self.nearest(self.center + self.radius * side)) for side in sides)]
 
 
+def backward(curves: Sequence[Curve]) -> tuple[Curve, ...]:
+    """The same run of curves, from its end to its start."""
+    return tuple(curve.reversed() for curve in reversed(curves))
+
+
 def circle(center: complex, radius: float, toward: complex = 1) -> list[Curve]:
+    """Two anticlockwise half circles, which start on the side that the unit vector `toward` points to."""
     first, second = center + radius * toward, center - radius * toward
     return [Curve(first, second, math.pi), Curve(second, first, math.pi)]
 
 
 def polygon(corners: Sequence[complex]) -> list[Curve]:
+    """The closed loop of lines through these corners."""
     return [Curve(start, end) for start, end in zip(corners, [*corners[1:], corners[0]])]
 
 
@@ -140,7 +152,9 @@ def encloses(loop: Sequence[Curve], point: complex) -> bool:
 
 def sampled(curves: Iterable[Curve]) -> list[complex]:
     """Points along the curves, close enough for an arc to look round."""
-    return [curve.at(t) for curve in curves for t in np.linspace(0, 1, 2 + int(abs(curve.sweep) / 0.08)).tolist()]
+    return [
+        curve.at(t) for curve in curves for t in np.linspace(0, 1, 2 + int(abs(curve.sweep) / SAMPLING_ANGLE)).tolist()
+    ]
 
 
 def area(loop: Sequence[Curve]) -> float:
@@ -159,6 +173,7 @@ def bounds(curves: Sequence[Curve]) -> tuple[complex, complex]:
 def narrowest_box(curves: Sequence[Curve]) -> tuple[float, float]:
     """The breadth and the length of the narrowest rectangle round the curves. Turning them changes neither."""
     chords = np.array([unit(curve.end - curve.start) for curve in curves])
+    # A polygon is narrowest across one of its sides. For arcs, every fifth degree is tried too.
     turns = np.concatenate([chords, chords[0] * np.exp(1j * np.radians(np.arange(0, 180, 5)))])
     turned = np.outer(turns.conj(), sampled(curves))
     narrowest = turned[np.argmin(np.ptp(turned.imag, axis=1))]

@@ -6,7 +6,7 @@ from fekcal.model import loading as loads
 from fekcal.model.attachments import Attachment
 from fekcal.model.features import Arc, Crack, Hole, ModelError, Notch, Outline, Patch, Point, number, path, vector
 from fekcal.model.gauges import DrawnGauge, Extension, Opening, Strain, Voltage
-from fekcal.model.material import Orthotropy
+from fekcal.model.material import LARGEST_CONTRAST, Orthotropy
 from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.quantities import RESERVED_NAMES
 from fekcal.model.shapes import unit
@@ -27,7 +27,11 @@ class Sketch:
     ) -> None:
         if quarter and axisymmetric:
             raise ModelError("an axisymmetric body is already drawn for x ≥ 0; use symmetric in place of quarter")
-        self._mirrors: tuple[Axis, ...] = ("x", "y") if quarter else ("y",) if symmetric else ()
+        self._mirrors: tuple[Axis, ...] = ()  # the axes normal to the symmetry planes
+        if quarter:
+            self._mirrors = ("x", "y")
+        elif symmetric:
+            self._mirrors = ("y",)
         self._axisymmetric = axisymmetric
         self._cutouts: list[Outline] = []
         self._regions: list[Patch] = []
@@ -86,7 +90,7 @@ class Sketch:
             nu, material: Its Poisson's ratio, or orthotropic constants whose E1 is its E; by default the body's.
         """
         for name, ratio in (("E", E), ("conductivity", conductivity)):
-            if not 1e-4 <= number(name, ratio) <= 1e4:
+            if not 1 / LARGEST_CONTRAST <= number(name, ratio) <= LARGEST_CONTRAST:
                 raise ModelError(
                     f"the region's {name} is {ratio:g} times the body's, which is not from 0.0001 to 10000"
                 )
@@ -209,16 +213,18 @@ class Sketch:
             name: What it is called in results.
         """
 
-        def points(given: object) -> tuple[complex, ...]:
-            several = isinstance(given, Sequence) and len(given) == 2 and isinstance(given[0], Sequence)
-            return tuple(vector("a lead or probe", point) for point in (given if several else [given]))  # type: ignore[attr-defined]
-
-        if len(leads) != 2 or any(len(set(each)) != len(each) for each in map(points, (*leads, probes))):
+        if len(leads) != 2 or any(len(set(each)) != len(each) for each in map(_one_or_two_points, (*leads, probes))):
             raise ModelError("a potential needs two leads, and no two points of a lead or of the probes may coincide")
-        self._add(Voltage(name, "potential", tuple(map(points, leads)), points(probes)))
+        self._add(Voltage(name, "potential", tuple(map(_one_or_two_points, leads)), _one_or_two_points(probes)))
 
     def _add(self, gauge: DrawnGauge) -> None:
         taken = [*RESERVED_NAMES, *(other.name for other in self._gauges)]
         if not isinstance(gauge.name, str) or not gauge.name.isidentifier() or gauge.name in taken:
             raise ModelError(f"{gauge.name!r} cannot name a gauge; use letters, digits and _, and no name twice")
         self._gauges.append(gauge)
+
+
+def _one_or_two_points(given: object) -> tuple[complex, ...]:
+    if isinstance(given, Sequence) and len(given) == 2 and isinstance(given[0], Sequence):
+        return tuple(vector("a lead or probe", point) for point in given)
+    return (vector("a lead or probe", given),)

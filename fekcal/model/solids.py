@@ -13,12 +13,14 @@ CrackKind = Literal["embedded", "surface", "corner", "shaft"]
 # K has no limit where a front meets a free surface, so it is reported no nearer than this.
 ANGLE_OFFSET = 5.0  # degrees of the parametric angle
 THICKNESS_OFFSET = 0.025  # of the front's length
-ANGLE_STEP, THROUGH_POSITIONS = 5.0, 20  # how densely a front is reported
+# How densely a front is reported.
+ANGLE_STEP = 5.0  # degrees between the points of a part-through front
+THROUGH_POSITIONS = 20  # points on half of a through front
 
 
 @dataclass(frozen=True)
 class Groove:
-    """A V with a round root, cut into each side along the line of the crack."""
+    """A V with a round root, cut into each side along the line of the crack. Lengths are in W."""
 
     depth: float
     angle: float  # included, in degrees
@@ -32,6 +34,7 @@ class Groove:
 
     @property
     def half_width(self) -> float:
+        """From the crack plane to the groove's edge on the side face."""
         rest = self.depth - self.radius + math.sqrt(self.radius**2 - self.root_width**2)
         return self.root_width + max(rest, 0) * math.tan(math.radians(self.angle) / 2)
 
@@ -54,13 +57,16 @@ class Slab:
 
     @property
     def net_thickness(self) -> float:
+        """B_N, between the roots of the side grooves, in W."""
         return self.thickness - 2 * (self.groove.depth if self.groove else 0)
 
     @property
     def front_end(self) -> float:
+        """z/B where the front meets the side face, or the root of a groove."""
         return self.net_thickness / self.thickness / 2
 
     def positions(self) -> Array:
+        """The values of z/B at which K is reported."""
         return np.round(np.linspace(0, 1 - 2 * THICKNESS_OFFSET, THROUGH_POSITIONS) * self.front_end, 12)
 
 
@@ -90,8 +96,9 @@ class Ellipse:
         return self.width if self.kind == "corner" else self.width / 2
 
     def positions(self) -> Array:
-        first, last = (ANGLE_OFFSET * is_free for is_free in self.free_ends)
-        return np.arange(first, 90.1 - last, ANGLE_STEP)
+        """The parametric angles at which K is reported, in degrees."""
+        first, last = (ANGLE_OFFSET if is_free else 0.0 for is_free in self.free_ends)
+        return np.arange(first, 90.1 - last, ANGLE_STEP)  # just past the last, so as to include it
 
     def curve(self, degrees: Array, offset: Array | float = 0) -> NDArray[np.complex128]:
         """z + ix on the front, or on the curve that runs `offset` ahead of it."""
@@ -104,5 +111,8 @@ class Ellipse:
 
 
 def thickness_shares(net_share: float) -> tuple[float, float]:
-    """What the standards put in the place of B between side grooves, over B: √(B·BN) in K, and B_e in a compliance."""
+    """What stands for B between side grooves, over B, given B_N/B: the first in K, the second in a compliance.
+
+    They are √(B·B_N) and B_e = B − (B − B_N)²/B, as in ASTM E1820.
+    """
     return net_share**0.5, 1 - (1 - net_share) ** 2

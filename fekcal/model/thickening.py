@@ -20,20 +20,22 @@ PARAMETERS = {
         Parameter("bow", 0, "length", "how far the middle of a parabolic front leads its ends; a is the mean length"),
     )
 }
-THICKNESSES = 0.005, 10  # over the body's size
+# What may be asked for, over the smaller side of the section's bounding box.
+THINNEST = 0.005
+THICKEST = 20
 BOW_PER_ROOM = 0.4  # the mesh round a front can be sheared this far
 
 
 def thickened(body: PlaneBody, values: Mapping[str, float]) -> SlabBody:
+    """The body as a slab. `values` holds each of `PARAMETERS`, with lengths in W and the angle in degrees."""
     _check_physics(body)
     thickness, depth, angle, radius, bow = (values[name] for name in PARAMETERS)
-    size = min(
-        max(abs(part(p - q)) for p in body.points for q in body.points) for part in (lambda z: z.real, lambda z: z.imag)
-    )
-    low, high = (share * size for share in THICKNESSES)
+    xs = [point.real for point in body.points]
+    ys = [point.imag for point in body.points]
+    size = min(max(xs) - min(xs), max(ys) - min(ys))
+    low, high = THINNEST * size, THICKEST * size
     require(
-        low <= thickness <= high * 2,
-        f"thickness is {thickness:g}; for this body it must be from {low:.3g} to {2 * high:.3g}",
+        low <= thickness <= high, f"thickness is {thickness:g}; for this body it must be from {low:.3g} to {high:.3g}"
     )
     require(
         0 <= depth <= thickness / 4,
@@ -61,8 +63,9 @@ def _check_physics(body: PlaneBody) -> None:
         "a tip on an interface has no K": any(tip.on_interface for tip in body.tips),
         "orthotropic regions are solved in the plane only": any(region.orthotropy for region in body.regions),
     }
-    for fault in (fault for fault, is_found in faults.items() if is_found):
-        raise FekcalError(f"this cannot be solved as a solid: {fault}; solve it in the plane")
+    for fault, is_found in faults.items():
+        if is_found:
+            raise FekcalError(f"this cannot be solved as a solid: {fault}; solve it in the plane")
 
 
 def _check_groove(body: PlaneBody, groove: Groove, thickness: float) -> None:

@@ -5,20 +5,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from fekcal.model.features import Crack, Outline
+from fekcal.model.features import Crack, Notch, Outline, Patch
 from fekcal.model.plane_body import Axis
 from fekcal.model.plate import component
-from fekcal.model.shapes import Curve, reflected
+from fekcal.model.shapes import Curve, backward, reflected
 from fekcal.model.sketch import Sketch
 
 Item = TypeVar("Item")
+Loop = TypeVar("Loop", Outline, Patch)
 
 
 def _with_images(items: Sequence[Item], image: Callable[[Item], Item]) -> list[Item]:
+    """The items, and then those of their mirror images that are not among them."""
     return [*items, *(other for other in map(image, items) if other not in items)]
 
 
 def unfolded(sketch: Sketch) -> Sketch:
+    """A sketch of the whole body, with no symmetry plane. Its gauges stay where they were drawn."""
     for axis in sketch._mirrors:
         sketch = _unfolded_once(sketch, axis)
     return sketch
@@ -30,22 +33,25 @@ def _unfolded_once(half: Sketch, axis: Axis) -> Sketch:
     whole._mirrors = tuple(other for other in half._mirrors if other != axis)
     whole._outline = _outline(half._outline, axis)
     whole._holes = _with_images(half._holes, lambda hole: hole.mirrored(axis))
-    whole._cutouts = _with_images(
-        half._cutouts, lambda r: replace(r, curves=tuple(c.reflected(axis) for c in r.curves))
-    )
-    whole._regions = _with_images(
-        half._regions, lambda r: replace(r, curves=tuple(c.reflected(axis) for c in r.curves))
-    )
-    notches = [replace(n, is_inner=n.is_inner or (axis == "x" and n.mouth.real == 0)) for n in half._notches]
-    whole._notches = _with_images(
-        notches, lambda n: replace(n, mouth=reflected(n.mouth, axis), root=reflected(n.root, axis))
-    )
+    whole._cutouts = _with_images(half._cutouts, lambda cutout: _loop_image(cutout, axis))
+    whole._regions = _with_images(half._regions, lambda region: _loop_image(region, axis))
+    whole._notches = _notches(half._notches, axis)
     whole._cracks = [part for crack in half._cracks for part in _cracks(crack, axis)]
     whole._supports = _with_images(half._supports, lambda item: item.mirrored(axis))
     whole._loadings = {name: copy.copy(loading) for name, loading in half._loadings.items()}
     for loading in whole._loadings.values():
         loading._attachments = _with_images(loading._attachments, lambda item: item.mirrored(axis))
     return whole
+
+
+def _loop_image(loop: Loop, axis: Axis) -> Loop:
+    return replace(loop, curves=tuple(curve.reflected(axis) for curve in loop.curves))
+
+
+def _notches(drawn: Sequence[Notch], axis: Axis) -> list[Notch]:
+    """A notch that starts on the plane x = 0 becomes half of a center slot."""
+    notches = [replace(notch, is_inner=True) if axis == "x" and notch.mouth.real == 0 else notch for notch in drawn]
+    return _with_images(notches, lambda n: replace(n, mouth=reflected(n.mouth, axis), root=reflected(n.root, axis)))
 
 
 def _on_plane(curve: Curve, axis: Axis) -> bool:
@@ -64,16 +70,17 @@ def _outline(outline: Outline, axis: Axis) -> Outline:
 
 
 def _cracks(crack: Crack, axis: Axis) -> list[Crack]:
+    """What a crack becomes in the whole body: itself, itself and its image, or the two joined into one."""
     if all(_on_plane(curve, axis) for curve in crack.curves):
         return [crack]
-    curves = (
-        crack.curves if component(crack.curves[-1].end, axis) else tuple(c.reversed() for c in reversed(crack.curves))
-    )
-    image, names = tuple(curve.reflected(axis) for curve in curves), tuple(f"{name}-{axis}" for name in crack.names)
-    if component(curves[0].start, axis):
+    ends_on_plane = component(crack.curves[-1].end, axis) == 0
+    curves = backward(crack.curves) if ends_on_plane else crack.curves
+    image = tuple(curve.reflected(axis) for curve in curves)
+    names = tuple(f"{name}-{axis}" for name in crack.names)
+    if component(curves[0].start, axis) != 0:
         return [crack, replace(crack, curves=image, names=names)]
     # It crosses the plane; where it does so squarely, its two halves are one segment.
-    back = tuple(curve.reversed() for curve in reversed(image))
+    back = backward(image)
     is_straight = abs(back[-1].tangent(0) - curves[0].tangent(0)) < 1e-12
     joined = (*back[:-1], Curve(back[-1].start, curves[0].end), *curves[1:]) if is_straight else (*back, *curves)
     return [replace(crack, curves=joined, names=crack.names + names)]

@@ -2,34 +2,31 @@
 
 from itertools import combinations
 
-from fekcal.model.features import Crack, Hole, Notch, Outline
+from fekcal.model.features import Crack, Hole, Notch, Outline, Patch
 from fekcal.model.plate import Plate, component
 from fekcal.model.shapes import Curve, area, crossings, encloses, place, unit
 
-MOST_SLENDER = 400
-MOST_CURVES = 500
+MOST_SLENDER = 400  # the outline's diagonal over its breadth
+MOST_CURVES = 500  # of the outline and the round holes
 
 
 def check_plate(plate: Plate) -> None:
+    """Raise a `ModelError` that names the first feature at fault."""
     _check_outline(plate)
     for cutout in plate.cutouts:
         _check_cutout(plate, cutout)
     for hole in plate.holes:
         _check_hole(plate, hole)
     for region in plate.regions:
-        meets = any(plate.hits(curve, plate.outline.curves, 0) for curve in region.curves)
-        nested = encloses(plate.outline.curves, region.curves[0].start) or encloses(
-            region.curves, plate.outline.curves[0].start
-        )
-        if not meets and not nested:
-            raise region.refuse(f"the region at {place(region.curves[0].start)} lies outside the body")
+        _check_region(plate, region)
     for notch in plate.notches:
         _check_notch(plate, notch)
     for crack in plate.cracks:
         _check_crack(plate, crack)
     for first, second in combinations(plate.cracks, 2):
-        for point in (point for curve in first.curves for point in plate.hits(curve, second.curves, 0)):
-            raise second.refuse(f"two cracks meet at {place(point)}; keep them apart")
+        for curve in first.curves:
+            if points := plate.hits(curve, second.curves):
+                raise second.refuse(f"two cracks meet at {place(points[0])}; keep them apart")
 
 
 def _check_outline(plate: Plate) -> None:
@@ -48,7 +45,11 @@ def _check_outline(plate: Plate) -> None:
         if not any(plate.mirror_of(curve) == axis for curve in curves):
             raise outline.refuse(f"no side of the outline lies on its symmetry plane {axis} = 0")
     for (i, first), (j, second) in combinations(enumerate(curves), 2):
-        joints = ([second.start] if j == i + 1 else []) + ([first.start] if i == 0 and j == len(curves) - 1 else [])
+        joints = []
+        if j == i + 1:
+            joints.append(second.start)
+        if i == 0 and j == len(curves) - 1:
+            joints.append(first.start)
         for point in crossings(first, second, plate.slack):
             if all(abs(point - joint) > plate.finest for joint in joints):
                 raise outline.refuse(f"the outline crosses itself at {place(point)}")
@@ -58,10 +59,17 @@ def _check_outline(plate: Plate) -> None:
 
 def _check_cutout(plate: Plate, cutout: Outline) -> None:
     others = [curve for curve in plate.walls if curve not in cutout.curves]
-    if any(plate.hits(curve, others, 0) for curve in cutout.curves) or not encloses(
-        plate.outline.curves, cutout.curves[0].start
-    ):
+    touches = any(plate.hits(curve, others) for curve in cutout.curves)
+    if touches or not encloses(plate.outline.curves, cutout.curves[0].start):
         raise cutout.refuse(f"the cutout at {place(cutout.curves[0].start)} is not clear inside the body")
+
+
+def _check_region(plate: Plate, region: Patch) -> None:
+    outline = plate.outline.curves
+    meets = any(plate.hits(curve, outline) for curve in region.curves)
+    nested = encloses(outline, region.curves[0].start) or encloses(region.curves, outline[0].start)
+    if not meets and not nested:
+        raise region.refuse(f"the region at {place(region.curves[0].start)} lies outside the body")
 
 
 def _check_hole(plate: Plate, hole: Hole) -> None:
@@ -73,7 +81,8 @@ def _check_hole(plate: Plate, hole: Hole) -> None:
     for curve in plate.outline.curves:
         mirror = plate.mirror_of(curve)
         if mirror not in halving and curve.distance(hole.center) < reach:
-            raise hole.refuse(f"{name} cuts {f'the symmetry plane {mirror} = 0' if mirror else 'an edge of the body'}")
+            what = f"the symmetry plane {mirror} = 0" if mirror else "an edge of the body"
+            raise hole.refuse(f"{name} cuts {what}")
     if not encloses(plate.outline.curves, hole.center + plate.finest * (1 + 1j)):
         raise hole.refuse(f"{name} lies outside the body")
     for other in plate.holes:
@@ -95,10 +104,10 @@ def _check_notch(plate: Plate, notch: Notch) -> None:
         raise notch.refuse("the notch is shorter than its V")
     lower_flank, lower_taper, upper_taper, upper_flank, _ = notch.curves
     for flank, taper in ((lower_flank, lower_taper), (upper_flank, upper_taper)):
-        if any(component(flank.at(0.5), axis) < 0 for axis in plate.mirrors if axis == "y"):
-            continue
+        if "y" in plate.mirrors and flank.at(0.5).imag < 0:
+            continue  # this flank is not in the drawn part
         entries = plate.hits(flank, plate.walls, notch.mouth)
-        exits = [point for point in plate.hits(taper, plate.surfaces, 0) if flank.distance(point) > plate.slack]
+        exits = [point for point in plate.hits(taper, plate.surfaces) if flank.distance(point) > plate.slack]
         if not entries or abs(entries[-1] - entries[0]) > plate.slack or exits:
             raise notch.refuse("the notch does not fit in the body")
 
@@ -110,9 +119,10 @@ def tip_ends(plate: Plate, crack: Crack) -> list[Curve]:
 
 
 def _runs_into_mirror(plate: Plate, segment: Curve) -> bool:
-    return (plate.is_center(segment.end) and bool(segment.start.real)) or any(
-        axis != plate.mirror_of(segment) for axis in plate.mirrors_at(segment.end)
-    )
+    """Whether a segment ends on the axis, or on a symmetry plane that it does not lie in, and so goes on beyond it."""
+    if plate.is_center(segment.end) and segment.start.real != 0:
+        return True
+    return any(axis != plate.mirror_of(segment) for axis in plate.mirrors_at(segment.end))
 
 
 def _check_crack(plate: Plate, crack: Crack) -> None:
@@ -127,16 +137,18 @@ def _check_crack(plate: Plate, crack: Crack) -> None:
     for segment in crack.curves:
         along_mirror = plate.mirror_of(segment)
         walls = [curve for curve in plate.walls if not along_mirror or plate.mirror_of(curve) != along_mirror]
-        for point in plate.hits(segment, walls, 0):
+        for point in plate.hits(segment, walls):
             if all(abs(point - mouth) > plate.finest for mouth in mouths):
                 raise crack.refuse(f"the crack meets an edge or a hole at {place(point)}")
     for (i, first), (j, second) in combinations(enumerate(crack.curves), 2):
-        if len(crossings(first, second, plate.slack)) > (j == i + 1):
+        joints = 1 if j == i + 1 else 0
+        if len(crossings(first, second, plate.slack)) > joints:
             raise crack.refuse("the crack crosses itself")
 
 
 def _check_tip(plate: Plate, crack: Crack, segment: Curve) -> None:
-    tip, ahead = segment.end, unit(segment.end - segment.start)
+    tip = segment.end
+    ahead = unit(segment.end - segment.start)
     name = f"the crack tip at {place(tip)}"
     if plate.in_notch(tip - plate.clearance * ahead):
         raise crack.refuse(f"{name} lies inside the notch")

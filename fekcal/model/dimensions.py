@@ -1,0 +1,99 @@
+"""Find what each length of a model measures, so that a drawing can show it without the model saying where."""
+
+import cmath
+import math
+from itertools import combinations
+from typing import NamedTuple
+
+from fekcal.errors import FekcalError
+from fekcal.model.body import section_of
+from fekcal.model.family import Family
+from fekcal.model.figure import Mark, Polyline, mirror_images, xy
+from fekcal.model.plane_body import PinPressure, PlaneBody
+
+NUDGE = 1e-4  # the relative change that shows which distance follows a length
+MOST_LANDMARKS = 300  # every pair of them is tried
+DIAMETER_SLOPE = math.radians(20)  # at which a diameter is drawn
+
+
+class Nudged(NamedTuple):
+    """A length in the body, and in its slightly changed copy."""
+
+    before: float
+    after: float
+
+
+def dimensions(geometry: Family, alpha: float, body: PlaneBody) -> tuple[Mark, ...]:
+    """For each length, the distance that equals it, and that follows it when it and the others change."""
+    names = [
+        name
+        for name, parameter in geometry.model.parameters.items()
+        if parameter.kind == "length" and geometry.parameters[name] > 0 and name not in geometry.model.added
+    ]
+    # Uneven nudges, so that no two dimensions change alike by chance.
+    nudged = {name: geometry.parameters[name] * (1 + NUDGE * math.sqrt(index + 2)) for index, name in enumerate(names)}
+    _, highest = geometry.model.alpha
+    nearby = alpha * (1 + NUDGE if alpha < highest else 1 - NUDGE)
+    try:
+        other = section_of(geometry.with_parameters(**nudged).body(nearby, body.loading))
+    except FekcalError:
+        return ()
+    before, after = _landmarks(body), _landmarks(other)
+    if len(before) != len(after) or len(before) > MOST_LANDMARKS:
+        return ()
+
+    sizes = {"W": Nudged(1.0, 1.0)} | {name: Nudged(geometry.parameters[name], nudged[name]) for name in names}
+    if body.is_half_length:
+        sizes["2a"] = Nudged(2 * body.crack_length, 2 * other.crack_length)
+    else:
+        sizes["a"] = Nudged(body.crack_length, other.crack_length)
+    tips = [image for tip in body.tips for image in mirror_images(body, body.points[tip.point])]
+    marks = []
+    for label, size in sizes.items():
+        if "diameter" in label and (across := _diameter(body, other, size)):
+            marks.append(Mark(label, across))
+            continue
+        spans = [
+            Mark(label, (xy(p), xy(q)), axis)
+            for (p, moved_p), (q, moved_q) in combinations(zip(before, after), 2)
+            if label not in ("a", "2a") or p in tips or q in tips
+            for axis in ("x", "y", "")
+            if _measures(p - q, axis, size.before) and _measures(moved_p - moved_q, axis, size.after)
+        ]
+        if spans:
+            marks.append(min(spans, key=_awkwardness))
+    return tuple(marks)
+
+
+def _landmarks(body: PlaneBody) -> list[complex]:
+    """The points that a dimension can run between, in an order that survives a small change of the body."""
+    arcs = [body.curve(n) for n, edge in enumerate(body.edges) if edge.sweep]
+    pressed = [body.edges[n] for load in body.edge_loads if isinstance(load, PinPressure) for n in load.edges]
+    on_pins = {end for edge in pressed for end in (edge.start, edge.end)}
+    points = [point for n, point in enumerate(body.points) if n not in on_pins] + [arc.center for arc in arcs]
+    return [image for point in points for image in mirror_images(body, point)]
+
+
+def _measures(span: complex, axis: str, length: float) -> bool:
+    """Whether a span has this length along "x" or "y", or with no axis from end to end."""
+    along = {"x": span.real, "y": span.imag, "": span}[axis]
+    return math.isclose(abs(along), length, rel_tol=1e-8)
+
+
+def _awkwardness(mark: Mark) -> tuple[bool, float, float]:
+    """Prefer a dimension along an axis, then one between points that face each other, then the highest."""
+    (_, first_y), (_, second_y) = mark.points
+    return not mark.axis, round(math.dist(*mark.points), 3), -first_y - second_y
+
+
+def _diameter(body: PlaneBody, other: PlaneBody, size: Nudged) -> Polyline:
+    """The ends of a line across the first arc that has this diameter; empty if none has."""
+    for number, edge in enumerate(body.edges):
+        if not edge.sweep:
+            continue
+        arc = body.curve(number)
+        if math.isclose(2 * arc.radius, size.before) and math.isclose(2 * other.curve(number).radius, size.after):
+            center = mirror_images(body, arc.center)[-1]
+            spoke = cmath.rect(arc.radius, DIAMETER_SLOPE)
+            return xy(center - spoke), xy(center + spoke)
+    return ()
