@@ -2,7 +2,7 @@ from math import sqrt
 
 from fekcal.model import Angle, Arc, Ratio, Sketch, define, require
 
-PAST_LOAD_LINE = 0.25
+PAST_LOAD_LINE = 0.25  # in W, to where the ring is cut: our own choice
 
 
 @define(alpha=(0.2, 0.95))
@@ -36,7 +36,8 @@ def arc_tension(
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(0 < radius_ratio < 1, f"radius_ratio is {radius_ratio:g}; it must exceed 0 and be less than 1")
     inner = radius_ratio / (1 - radius_ratio)
-    outer, load_line = inner + 1, inner - load_offset
+    outer = inner + 1
+    load_line = inner - load_offset
     cut = load_line - PAST_LOAD_LINE
     require(load_offset > -PAST_LOAD_LINE, f"load_offset is {load_offset:g}; it must exceed {-PAST_LOAD_LINE}")
     require(

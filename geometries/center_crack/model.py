@@ -15,7 +15,8 @@ def center_crack(
     gauge_offset: moves cmod from the center line along the faces; 0 or negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    center, top = (0, 0), length / 2
+    center = (0, 0)
+    top = length / 2
     if loading == "shear":
         corners = (-0.5, -top), (0.5, -top), (0.5, top), (-0.5, top)
         body = Sketch()

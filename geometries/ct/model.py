@@ -44,6 +44,6 @@ def compact_tension(
     body.opening("load_line", (0, 0))
     body.load_point()
     body.strain("back_face_strain", back)
-    lead = (current_x, half_height), (current_x, -half_height)
-    body.potential(leads=lead, probes=mouth)
+    leads = (current_x, half_height), (current_x, -half_height)
+    body.potential(leads=leads, probes=mouth)
     return body

@@ -27,7 +27,8 @@ def cts(
     """
     require(hole_x > 0, f"hole_x is {hole_x:g}; it must exceed hole_diameter")
     across, along = cos(radians(angle)), sin(radians(angle))
-    couple, top = along * hole_y / (2 * hole_x), length / 2
+    couple = along * hole_y / (2 * hole_x)  # on the outer pins, to balance the moment of the middle one
+    top = length / 2
     body = Sketch()
     body.outline((-0.5, -top), (0.5, -top), (0.5, top), (-0.5, top))
     body.crack((-0.5, 0), (alpha - 0.5, 0))

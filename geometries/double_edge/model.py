@@ -14,7 +14,8 @@ def double_edge(
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    mouth, end = (0.5, 0), ((0, length / 2), (0.5, length / 2))
+    mouth = (0.5, 0)
+    end = (0, length / 2), (0.5, length / 2)
     body = Sketch(quarter=True, a=alpha / 2)
     body.outline((0, 0), mouth, *reversed(end))
     body.crack(mouth, (0.5 - alpha / 2, 0))

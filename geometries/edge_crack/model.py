@@ -14,9 +14,10 @@ def edge_crack(alpha: float, loading: str, length: float = 6, gauge_offset: floa
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    mouth, end = (0, 0), ((0, length / 2), (1, length / 2))
-    bottom = -length / 2 if loading == "face-shear" else 0
-    body = Sketch(symmetric=not bottom)
+    mouth = (0, 0)
+    end = (0, length / 2), (1, length / 2)
+    bottom = -length / 2 if loading == "face-shear" else 0  # shear on the faces is not symmetric
+    body = Sketch(symmetric=bottom == 0)
     body.outline((0, bottom), (1, bottom), *reversed(end))
     body.crack(mouth, (alpha, 0))
     if loading == "splitting":

@@ -10,7 +10,8 @@ def edge_cracked_disk(alpha: float, gauge_offset: float = 0, gauge_span: float =
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    mouth, rim = (0, 0), Arc(center=(0.5, 0))
+    mouth = (0, 0)
+    rim = Arc(center=(0.5, 0))
     body = Sketch(symmetric=True)
     body.outline(mouth, (1, 0), rim)
     body.crack(mouth, (alpha, 0))

@@ -22,7 +22,9 @@ def hole_crack(
     """
     require(cracks in (1, 2), f"cracks is {cracks}; it must be 1 or 2")
     require(0 < hole_diameter < 1, f"hole_diameter is {hole_diameter:g}; it must exceed 0 and be less than 1")
-    radius, left, top = hole_diameter / 2, 0 if cracks == 2 else -0.5, length / 2
+    radius = hole_diameter / 2
+    left = 0 if cracks == 2 else -0.5
+    top = length / 2
     a = alpha * (0.5 - radius)
     body = Sketch(symmetric=True, quarter=cracks == 2, a=a)
     body.outline((left, 0), (0.5, 0), (0.5, top), (left, top))

@@ -11,7 +11,8 @@ def off_center_crack(alpha: float, offset: float = 0.2, length: float = 6) -> Sk
     length: total length
     """
     require(0 <= offset < 0.5, f"offset is {offset:g}; it must be at least 0 and less than 0.5")
-    a, top = alpha * (0.5 - offset), length / 2
+    a = alpha * (0.5 - offset)
+    top = length / 2
     body = Sketch(symmetric=True)
     body.outline((-0.5, 0), (0.5, 0), (0.5, top), (-0.5, top))
     body.crack((offset - a, 0), (offset + a, 0), names=("near", "far"))

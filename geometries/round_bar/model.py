@@ -11,7 +11,8 @@ def round_bar(alpha: float, length: float = 8, gauge_offset: float = 0, gauge_sp
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     """
-    mouth, end = (1, 0), ((0, length / 2), (1, length / 2))
+    mouth = (1, 0)
+    end = (0, length / 2), (1, length / 2)
     body = Sketch(symmetric=True, axisymmetric=True)
     body.outline((0, 0), mouth, *reversed(end))
     body.crack(mouth, (1 - alpha, 0))

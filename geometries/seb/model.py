@@ -30,7 +30,8 @@ def single_edge_bend(
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(span > 0, f"span is {span:g}; it must exceed 0")
     require(overhang > 0, f"overhang is {overhang:g}; it must exceed 0")
-    mouth, end = (0, 0), span / 2 + overhang
+    mouth = (0, 0)
+    end = span / 2 + overhang
     body = Sketch(symmetric=True)
     body.outline(mouth, (1, 0), (1, end), (0, end))
     body.notch(mouth, (notch_length, 0), height=notch_height, angle=notch_angle)

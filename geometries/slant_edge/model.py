@@ -17,7 +17,8 @@ def slant_edge(
     gauge_span: distance between the two points of cmod, across the crack plane
     """
     require(abs(angle) <= 85, f"angle is {angle:g}; it must be from -85 to 85")
-    mouth, top = (0, 0), length / 2
+    mouth = (0, 0)
+    top = length / 2
     body = Sketch()
     body.outline((0, -top), (1, -top), (1, top), (0, top))
     body.crack(mouth, (alpha * cos(radians(angle)), alpha * sin(radians(angle))))
