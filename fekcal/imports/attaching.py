@@ -1,20 +1,21 @@
 """Put loads and supports on a traced file: those that its user gives, or its own."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 from fekcal.errors import FekcalError, unknown
-from fekcal.imports.content import OwnLoads
-from fekcal.imports.nodal_loads import DIRECTIONS
+from fekcal.imports.content import NodalForce, OwnLoads
 from fekcal.imports.tracing import Tracing
 from fekcal.model import attachments as parts
 from fekcal.model.features import Point, vector
 from fekcal.model.loading import fixed_axes
+from fekcal.model.plate import AXES, component
 from fekcal.model.shapes import Curve, dot
+from fekcal.model.statics import DIRECTIONS
 
+PIN_ARC = math.radians(40)  # the default of `Loading.pin`
 _FLAGS = "--traction, --pin or --move"
 
 
@@ -37,50 +38,65 @@ class Setup:
 
 
 def load_notes(found: Tracing, setup: Setup) -> tuple[str, ...]:
+    """What the user must know about a deck's own loads: that they were taken, or replaced."""
     own = found.content.loads
     if not (own and (own.has_load or own.holds or own.props)):
         return ()
     if setup.has_load:
         return ("The loads that were given replace the deck's own, and its supports too.",)
+    if own.objection:
+        return ()
+    note = "Took the deck's own material, supports and loads."
     modulus = setup.modulus or found.content.modulus
-    scale = (
-        f" Its displacements act on E = {modulus:g}, which --modulus sets."
-        if modulus and any(value for _, value in own.holds.values())
-        else ""
-    )
-    return (f"Took the deck's own material, supports and loads.{scale}",) if not own.objection else ()
+    if modulus and own.has_move:
+        note += f" Its displacements act on E = {modulus:g}, which --modulus sets."
+    return (note,)
 
 
 class Attacher:
+    """Makes loads and supports for a tracing's groups. Their lengths are divided by `width`, which is W."""
+
     def __init__(self, found: Tracing, origin: str, width: float, modulus: float | None) -> None:
-        self._found, self._origin, self._width, self._modulus = found, origin, width, modulus
-        self._at: dict[str, Any] = {"origin": origin}
+        self._found = found
+        self._origin = origin
+        self._width = width
+        self._modulus = modulus
         self._slits = [Curve(*pair) for crack in found.cracks for pair in pairwise(crack)]
+        self._walls = [side.curve for loop in found.loops for side in loop]
 
     def given(self, setup: Setup) -> Iterator[parts.Attachment]:
-        at = self._at
+        """The loads and supports that the user puts on named groups."""
         for name, stress in setup.traction.items():
-            yield parts.SpreadStress(self._edges(name), vector(name, stress), vector(name, stress), **at)
+            yield parts.SpreadStress(self._edges(name), vector(name, stress), vector(name, stress), origin=self._origin)
         for name, force in setup.pin.items():
             yield self._pin(name, vector(name, force))
         for name, fix in setup.fix.items():
-            point, axes = self._point(name), fixed_axes(fix)
-            yield parts.HeldEdge(self._edges(name), axes, **at) if point is None else parts.Prop(point, axes, **at)
+            point = self._point(name)
+            axes = fixed_axes(fix)
+            if point is None:
+                yield parts.HeldEdge(self._edges(name), axes, origin=self._origin)
+            else:
+                yield parts.Prop(point, axes, origin=self._origin)
         for name, move in setup.move.items():
-            if self._point(name) is not None:
-                raise FekcalError(
-                    f"{name} is a point, which sinks without limit, so it cannot be moved; put a force on it with --pin"
-                )
-            shift = vector(
-                name, [0 if each is None else each for each in move] if isinstance(move, list | tuple) else move
+            yield self._moved(name, move, setup.fix.get(name, ""))
+
+    def _moved(self, name: str, move: Sequence[float | None], fixed: str) -> parts.Attachment:
+        if self._point(name) is not None:
+            raise FekcalError(
+                f"{name} is a point, which sinks without limit, so it cannot be moved; put a force on it with --pin"
             )
-            axes = tuple(axis for axis, each in zip(DIRECTIONS, move) if each is not None)
-            if not axes or any(axis in setup.fix.get(name, "") and (shift / DIRECTIONS[axis]).real for axis in axes):
-                raise FekcalError(f"{name} is moved in no direction, or in one in which it is fixed; correct that")
-            yield parts.HeldEdge(self._edges(name), axes, self._imposed(shift), **at)
+        if isinstance(move, list | tuple):
+            shift = vector(name, [0 if each is None else each for each in move])
+        else:
+            shift = vector(name, move)
+        axes = tuple(axis for axis, each in zip(AXES, move) if each is not None)
+        if not axes or any(axis in fixed and component(shift, axis) for axis in axes):
+            raise FekcalError(f"{name} is moved in no direction, or in one in which it is fixed; correct that")
+        return parts.HeldEdge(self._edges(name), axes, self._imposed(shift), origin=self._origin)
 
     def own(self) -> Iterator[parts.Attachment]:
-        loads, at = self._found.content.loads or OwnLoads(), self._at
+        """The loads and supports that a deck states itself."""
+        loads = self._found.content.loads or OwnLoads()
         if loads.objection:
             raise FekcalError(f"{loads.objection}. Correct the deck, or replace its loads with {_FLAGS}")
         if not loads.has_load:
@@ -88,33 +104,38 @@ class Attacher:
                 f"{self._origin} has no load; put {_FLAGS} on its groups: {', '.join(self._found.groups)}"
             )
         for name, (axis, value) in loads.holds.items():
-            yield parts.HeldEdge(self._loaded(name), (axis,), self._imposed(value * DIRECTIONS[axis]), **at)
+            yield parts.HeldEdge(
+                self._loaded(name), (axis,), self._imposed(value * DIRECTIONS[axis]), origin=self._origin
+            )
         for name, stress in loads.tractions.items():
-            yield parts.SpreadStress(self._loaded(name), stress, stress, **at)
-        faces = 2 * sum(slit.length for slit in self._slits)
+            yield parts.SpreadStress(self._loaded(name), stress, stress, origin=self._origin)
         for name, pressure in loads.pressures.items():
-            if math.isclose(self._lost(name), faces, rel_tol=1e-3):
-                yield parts.OnFaces(f"{pressure:.15g}", "0", **at)
-                curves = tuple(self._found.loaded.get(name, ()))
-            else:
-                curves = self._loaded(name)
-            yield from ([parts.SpreadPressure(curves, pressure, **at)] if curves else [])
-        yield from (parts.Prop(self._on_outline(point), (axis,), **at) for point, axis in loads.props)
-        yield from (self._force(*each) for each in loads.forces)
+            yield from self._pressed(name, pressure)
+        for point, axis in loads.props:
+            yield parts.Prop(self._on_outline(point), (axis,), origin=self._origin)
+        yield from map(self._force, loads.forces)
 
-    def _force(self, point: complex, force: complex, inward: complex) -> parts.Attachment:
-        """On a crack, it acts on the face that its node belongs to."""
+    def _pressed(self, name: str, pressure: float) -> Iterator[parts.Attachment]:
+        """A group may take in both faces of every crack, or none of them."""
+        both_faces = 2 * sum(slit.length for slit in self._slits)
+        if math.isclose(self._length_on_faces(name), both_faces, rel_tol=1e-3):
+            yield parts.OnFaces(f"{pressure:.15g}", "0", origin=self._origin)
+            curves = tuple(self._found.loaded.get(name, ()))
+        else:
+            curves = self._loaded(name)
+        if curves:
+            yield parts.SpreadPressure(curves, pressure, origin=self._origin)
+
+    def _force(self, nodal: NodalForce) -> parts.Attachment:
+        """A line load. On a crack, it acts on the face that its node belongs to."""
+        point = nodal.point
         slit = min(self._slits, key=lambda curve: curve.distance(point))
-        walls = (side.curve for loop in self._found.loops for side in loop)
-        is_on_face = any(point in piece.points for piece in self._found.content.pieces) and (
-            slit.distance(point) <= min(curve.distance(point) for curve in walls) + self._found.tolerance
-        )
-        if not is_on_face:
-            return parts.PointForce(self._on_outline(point), force, **self._at)
+        is_on_boundary = any(point in piece.points for piece in self._found.content.pieces)
+        if not is_on_boundary or slit.distance(point) > _distance(self._walls, point) + self._found.tolerance:
+            return parts.PointForce(self._on_outline(point), nodal.force, origin=self._origin)
         normal = 1j * slit.tangent(0)
-        return parts.PointForce(
-            slit.at(slit.nearest(point)), force, math.copysign(1, dot(normal, inward)) * normal, **self._at
-        )
+        side = math.copysign(1, dot(normal, nodal.inward)) * normal
+        return parts.PointForce(slit.at(slit.nearest(point)), nodal.force, side, origin=self._origin)
 
     def _imposed(self, shift: complex) -> complex:
         """The solve has E = 1, so a displacement carries the modulus."""
@@ -125,40 +146,46 @@ class Attacher:
         return shift * (self._modulus or 1)
 
     def _spelled(self, name: str) -> str:
-        """A deck's names do not heed letter case."""
+        """A group's name as the file spells it, since a deck's names do not heed letter case."""
         names = [*self._found.groups, *self._found.points]
         return name if name in names else next((each for each in names if each.lower() == name.lower()), name)
 
     def _edges(self, name: str) -> tuple[Curve, ...]:
-        groups, width = self._found.groups, self._width
+        groups = self._found.groups
         if self._spelled(name) not in groups:
             raise unknown("group of free edges", name, [*groups, *self._found.points])
-        return tuple(Curve(c.start / width, c.end / width, c.sweep) for c in groups[self._spelled(name)])
+        return scaled(groups[self._spelled(name)], self._width)
 
     def _point(self, name: str) -> complex | None:
+        """Where a named point is, in W; None if the name is not a point's."""
         name = self._spelled(name)
         is_point = name in self._found.points and name not in self._found.groups
         return self._on_outline(self._found.points[name]) / self._width if is_point else None
 
     def _on_outline(self, point: complex) -> complex:
         """A node of the boundary lies beside the traced curve, by up to the tolerance of the fit."""
-        nearest = min((side.curve for loop in self._found.loops for side in loop), key=lambda c: c.distance(point))
-        ends = [end for end in (nearest.start, nearest.end) if abs(end - point) <= self._found.tolerance]
-        is_on = nearest.distance(point) <= 2 * self._found.tolerance
-        return ends[0] if ends else nearest.at(nearest.nearest(point)) if is_on else point
+        nearest = min(self._walls, key=lambda curve: curve.distance(point))
+        for end in (nearest.start, nearest.end):
+            if abs(end - point) <= self._found.tolerance:
+                return end
+        if nearest.distance(point) <= 2 * self._found.tolerance:
+            return nearest.at(nearest.nearest(point))
+        return point
 
-    def _lost(self, name: str) -> float:
+    def _length_on_faces(self, name: str) -> float:
         """How much of a group's length became the faces of a crack."""
-        walls, lost = [side.curve for loop in self._found.loops for side in loop], 0.0
-        for first, *_, last in (piece.points for piece in self._found.content.pieces if name in piece.groups):
-            to_slit, to_wall = (min(c.distance((first + last) / 2) for c in each) for each in (self._slits, walls))
-            if to_slit < to_wall:
-                lost += abs(last - first)
-        return lost
+        length = 0.0
+        for piece in self._found.content.pieces:
+            if name in piece.groups:
+                first, last = piece.points[0], piece.points[-1]
+                middle = (first + last) / 2
+                if _distance(self._slits, middle) < _distance(self._walls, middle):
+                    length += abs(last - first)
+        return length
 
     def _loaded(self, name: str) -> tuple[Curve, ...]:
         curves = self._found.loaded.get(name, [])
-        if self._lost(name) or not curves:
+        if self._length_on_faces(name) or not curves:
             raise FekcalError(
                 f"in {self._origin}, the faces of a crack are held, or loaded other than by one pressure all over; "
                 "for a stress on them, load the body by flags and add --loading face:EXPR"
@@ -169,13 +196,21 @@ class Attacher:
         if not force:
             raise FekcalError(f"the force on {name} is zero; leave it out")
         if (point := self._point(name)) is not None:
-            return parts.PointForce(point, force, **self._at)
+            return parts.PointForce(point, force, origin=self._origin)
         arcs = self._edges(name)
         if not all(arc.sweep < 0 and abs(arc.center - arcs[0].center) < 1e-7 * arc.radius for arc in arcs):
-            way = (
-                "if it is meant as one, mesh it with 12 or more sides"
-                if name.startswith("hole")
-                else "use --traction, or a group such as hole1"
-            )
+            if name.startswith("hole"):
+                way = "if it is meant as one, mesh it with 12 or more sides"
+            else:
+                way = "use --traction, or a group such as hole1"
             raise FekcalError(f"the group {name} is not one round hole, so it cannot take a pin; {way}")
-        return parts.Pin(arcs[0].center, arcs[0].radius, force, math.radians(40), **self._at)
+        return parts.Pin(arcs[0].center, arcs[0].radius, force, PIN_ARC, origin=self._origin)
+
+
+def scaled(curves: Iterable[Curve], width: float) -> tuple[Curve, ...]:
+    """From the file's units to units of W, which is `width` in the file's."""
+    return tuple(Curve(curve.start / width, curve.end / width, curve.sweep) for curve in curves)
+
+
+def _distance(curves: Iterable[Curve], point: complex) -> float:
+    return min(curve.distance(point) for curve in curves)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from fekcal.model.material import Material
 from fekcal.model.plane_body import Axis
 
+LARGEST_FILE = 200_000_000  # bytes
 OWN = "*"  # starts the name of a group that stands for one of a file's own loads
 
 
@@ -18,24 +19,43 @@ class Piece(NamedTuple):
     is_crack: bool = False
 
 
+class EdgeHold(NamedTuple):
+    """A displacement that is prescribed along an axis, in the file's units."""
+
+    axis: Axis
+    value: float
+
+
+class NodalForce(NamedTuple):
+    point: complex
+    force: complex
+    inward: complex  # toward the material, which tells the two faces of a crack apart
+
+
 @dataclass
 class OwnLoads:
     """A deck's supports and loads, per unit thickness. Those on edges go by the name of their group."""
 
-    holds: dict[str, tuple[Axis, float]] = field(default_factory=dict)
+    holds: dict[str, EdgeHold] = field(default_factory=dict)
     tractions: dict[str, complex] = field(default_factory=dict)
     pressures: dict[str, float] = field(default_factory=dict)
     props: list[tuple[complex, Axis]] = field(default_factory=list)
-    forces: list[tuple[complex, complex, complex]] = field(default_factory=list)  # where, what, and toward the material
+    forces: list[NodalForce] = field(default_factory=list)
     objection: str = ""  # why they cannot be used, if they cannot
 
     @property
     def has_load(self) -> bool:
-        moves = any(value for _, value in self.holds.values())
-        return bool(self.tractions or self.pressures or self.forces or moves or self.objection)
+        return bool(self.tractions or self.pressures or self.forces or self.has_move or self.objection)
+
+    @property
+    def has_move(self) -> bool:
+        """Whether an edge is given a displacement other than zero."""
+        return any(hold.value for hold in self.holds.values())
 
 
 class Content(NamedTuple):
+    """A file's boundary and named points, with notes for its user. Only a deck has loads, a material and E."""
+
     pieces: list[Piece]
     points: dict[str, complex]
     notes: list[str]

@@ -1,4 +1,8 @@
-"""Print a Gmsh, CAD or .msh file's plane content as JSON. It runs in a process of its own, which a bad file may crash."""
+"""Write a Gmsh, CAD or .msh file's plane content as JSON.
+
+It runs in a process of its own, which a bad file may crash, and imports nothing of fekcal. It refuses a file by exiting
+with the reason. `model` is always `gmsh.model`, which has no types.
+"""
 
 import json
 import re
@@ -10,12 +14,16 @@ from typing import Any
 import numpy as np
 
 SAMPLES = 129  # points along each CAD curve
-_CRACK = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")
+MOST_LISTED = 12  # names in one message
+_CRACK = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")  # as CRACK_NAME in meshes.py
+
+
+def _group_name(model: Any, dimension: int, group: int) -> str:
+    return model.getPhysicalName(dimension, group) or str(group)
 
 
 def _group_names(model: Any, dimension: int, tag: int) -> list[str]:
-    groups = model.getPhysicalGroupsForEntity(dimension, tag)
-    return [model.getPhysicalName(dimension, group) or str(group) for group in groups]
+    return [_group_name(model, dimension, group) for group in model.getPhysicalGroupsForEntity(dimension, tag)]
 
 
 def _plane_faces(model: Any) -> tuple[list[int], list[int], list[str]]:
@@ -24,42 +32,58 @@ def _plane_faces(model: Any) -> tuple[list[int], list[int], list[str]]:
     if not faces:
         sys.exit("it has no surface; close its curves into a Plane Surface")
     boxes = {tag: np.reshape(model.getBoundingBox(2, tag), (2, 3)) for tag in faces}
-    low, high = np.min([box[0] for box in boxes.values()], axis=0), np.max([box[1] for box in boxes.values()], axis=0)
-    slack = 1e-6 * np.linalg.norm(high - low) + 3e-7
+    low = np.min([lower for lower, _ in boxes.values()], axis=0)
+    high = np.max([upper for _, upper in boxes.values()], axis=0)
+    slack = float(1e-6 * np.linalg.norm(high - low) + 3e-7)
     for normal in (2, 1, 0):
-        at = {
-            tag: tuple(0 if x < low[normal] + slack else 1 if x > high[normal] - slack else 2 for x in box[:, normal])
+        levels = {
+            tag: tuple(_level(x, low[normal], high[normal], slack) for x in box[:, normal])
             for tag, box in boxes.items()
         }
-        base, top = ([tag for tag in faces if at[tag] == ends] for ends in ((0, 0), (1, 1)))
+        base = [tag for tag in faces if levels[tag] == ("base", "base")]
+        top = [tag for tag in faces if levels[tag] == ("top", "top")]
+        walls = [tag for tag in faces if levels[tag] == ("base", "top")]
         axes = [axis for axis in range(3) if axis != normal]
         if len(base) == len(faces):
-            if 0 < len(bare := [str(tag) for tag in base if not _group_names(model, 2, tag)]) < len(base):
-                sys.exit(
-                    f"the surface {', '.join(bare[:12])} is in no physical group, so Gmsh would leave it out of a mesh; "
-                    "put it in one if it is part of the body, or else delete it"
-                )
+            _check_grouped(model, base)
             return base, axes, []
-
-        def corners(tags: list[int], axes: list[int] = axes) -> np.ndarray:
-            points = model.getBoundary([(2, tag) for tag in tags], combined=False, recursive=True)
-            return np.array([model.getValue(0, tag, [])[axes] for _, tag in points])
-
-        if base and top and all(ends in ((0, 0), (1, 1), (0, 1)) for ends in at.values()):
-            gaps = np.linalg.norm(corners(base)[:, None] - corners(top), axis=2)
+        if base and top and len(base) + len(top) + len(walls) == len(faces):
+            gaps = np.linalg.norm(_corners(model, base, axes)[:, None] - _corners(model, top, axes), axis=2)
             if max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < slack:
                 return base, axes, [f"Took the face of a solid extruded along {'xyz'[normal]}."]
     sys.exit("it is neither plane nor a plain extrusion along x, y or z; export the face alone")
 
 
+def _level(x: float, low: float, high: float, slack: float) -> str:
+    if x < low + slack:
+        return "base"
+    return "top" if x > high - slack else "between"
+
+
+def _corners(model: Any, faces: list[int], axes: list[int]) -> np.ndarray:
+    points = model.getBoundary([(2, face) for face in faces], combined=False, recursive=True)
+    return np.array([model.getValue(0, tag, [])[axes] for _, tag in points])
+
+
+def _check_grouped(model: Any, faces: list[int]) -> None:
+    """Either every face is in a physical group, or none is."""
+    bare = [str(face) for face in faces if not _group_names(model, 2, face)]
+    if 0 < len(bare) < len(faces):
+        sys.exit(
+            f"the surface {', '.join(bare[:MOST_LISTED])} is in no physical group, so Gmsh would leave it out of a "
+            "mesh; put it in one if it is part of the body, or else delete it"
+        )
+
+
 def _material_notes(model: Any) -> list[str]:
-    names = [model.getPhysicalName(*group) or str(group[1]) for group in model.getPhysicalGroups(2)]
+    names = [_group_name(model, *group) for group in model.getPhysicalGroups(2)]
     if len(names) > 1:
-        return [f"The surfaces {', '.join(names[:12])} are taken as one material."]
+        return [f"The surfaces {', '.join(names[:MOST_LISTED])} are taken as one material."]
     return []
 
 
 def _cad(model: Any) -> dict[str, Any]:
+    """The curves of a drawing's boundary and cracks, as the fields of `Piece`, and its named points."""
     faces, axes, notes = _plane_faces(model)
     uses = Counter(abs(tag) for _, tag in model.getBoundary([(2, face) for face in faces], combined=False))
     embedded = {tag for face in faces for dimension, tag in model.mesh.getEmbedded(2, face) if dimension == 1}
@@ -68,7 +92,7 @@ def _cad(model: Any) -> dict[str, Any]:
         loose = [str(tag) for _, tag in model.getEntities(1) if tag not in {*uses, *embedded}]
         if loose:
             notes.append(
-                f"Left out curve {', '.join(loose[:12])}, in no surface; a group named crack makes it a crack."
+                f"Left out curve {', '.join(loose[:MOST_LISTED])}, in no surface; a group named crack makes it a crack."
             )
         notes += _material_notes(model)
     pieces: list[dict[str, Any]] = []
@@ -83,46 +107,51 @@ def _cad(model: Any) -> dict[str, Any]:
         if is_inner and not any(map(_CRACK.fullmatch, groups)):
             # A name such as crack_path may mark where a crack is yet to run.
             notes.append(f"Took the inner curve {tag} as a crack, for its group {', '.join(groups)}.")
-        bounds = np.ravel(model.getParametrizationBounds(1, tag))
-        line = np.reshape(model.getValue(1, tag, np.linspace(bounds[0], bounds[1], SAMPLES)), (-1, 3))[:, axes]
-        ends = [abs(end) for _, end in model.getBoundary([(1, tag)], combined=False, oriented=False)] or [-tag] * 2
-        if ends[0] > 0:
-            places = [model.getValue(0, end, [])[axes] for end in ends]
-            ends = ends if np.linalg.norm(line[0] - places[0]) <= np.linalg.norm(line[0] - places[-1]) else ends[::-1]
-            line[[0, -1]] = [model.getValue(0, end, [])[axes] for end in (ends[0], ends[-1])]
-            points |= {
-                name: line[index].tolist()
-                for index in (0, -1)
-                for name in (f"point{ends[index]}", *_group_names(model, 0, ends[index]))
-            }
-        pieces.append(
-            {
-                "ends": [ends[0], ends[-1]],
-                "points": line.tolist(),
-                "groups": [*groups, f"curve{tag}"],
-                "is_crack": is_inner,
-            }
-        )
+        ends, line = _sampled(model, tag, axes)
+        for end, xy in zip(ends, (line[0], line[-1])):
+            if end > 0:
+                points |= dict.fromkeys((f"point{end}", *_group_names(model, 0, end)), xy)
+        pieces.append({"ends": ends, "points": line, "groups": [*groups, f"curve{tag}"], "is_crack": is_inner})
     return {"pieces": pieces, "points": points, "notes": notes}
 
 
+def _sampled(model: Any, curve: int, axes: list[int]) -> tuple[list[int], list[list[float]]]:
+    """The tags of a curve's two ends, and points from the first to the second. With no ends, both are -curve."""
+    start, stop = np.ravel(model.getParametrizationBounds(1, curve))
+    line = np.reshape(model.getValue(1, curve, np.linspace(start, stop, SAMPLES)), (-1, 3))[:, axes]
+    tags = [abs(end) for _, end in model.getBoundary([(1, curve)], combined=False, oriented=False)]
+    if not tags:
+        return [-curve, -curve], line.tolist()
+    ends = [tags[0], tags[-1]]
+    first, last = (model.getValue(0, end, [])[axes] for end in ends)
+    if np.linalg.norm(line[0] - first) > np.linalg.norm(line[0] - last):
+        ends.reverse()
+        first, last = last, first
+    line[0], line[-1] = first, last  # so that neighbouring curves meet exactly
+    return ends, line.tolist()
+
+
 def _mesh(model: Any) -> dict[str, Any]:
+    """A mesh's nodes and cells, its sets of nodes, and the ends of the lines in each group of edges."""
     if model.mesh.getElements(3)[0].size:
         sys.exit("it is a solid mesh; give a plane one")
     tags, coordinates, _ = model.mesh.getNodes()
     cells = []
-    for kind, nodes in zip(*model.mesh.getElements(2)[::2]):
+    kinds, _, nodes_by_kind = model.mesh.getElements(2)
+    for kind, nodes in zip(kinds, nodes_by_kind):
         _, _, order, count, _, corners = model.mesh.getElementProperties(kind)
         cells += np.reshape(nodes, (-1, count))[:, : corners * (2 if order == 2 else 1)].tolist()
     sets: dict[str, list[int]] = {}
     lines: dict[str, list[list[int]]] = {}
     for group in model.getPhysicalGroups(0):
-        sets[model.getPhysicalName(*group) or str(group[1])] = model.mesh.getNodesForPhysicalGroup(*group)[0].tolist()
+        sets[_group_name(model, *group)] = model.mesh.getNodesForPhysicalGroup(*group)[0].tolist()
     for group in model.getPhysicalGroups(1):
-        ends = lines.setdefault(model.getPhysicalName(*group) or str(group[1]), [])
+        ends = lines.setdefault(_group_name(model, *group), [])
         for entity in model.getEntitiesForPhysicalGroup(*group):
-            for kind, nodes in zip(*model.mesh.getElements(1, entity)[::2]):
-                ends += np.reshape(nodes, (-1, model.mesh.getElementProperties(kind)[3]))[:, :2].tolist()
+            kinds, _, nodes_by_kind = model.mesh.getElements(1, entity)
+            for kind, nodes in zip(kinds, nodes_by_kind):
+                _, _, _, count, _, _ = model.mesh.getElementProperties(kind)
+                ends += np.reshape(nodes, (-1, count))[:, :2].tolist()
     places = dict(zip(tags.tolist(), np.reshape(coordinates, (-1, 3)).tolist()))
     return {"nodes": places, "cells": cells, "sets": sets, "lines": lines, "notes": _material_notes(model)}
 

@@ -12,11 +12,14 @@ from fekcal.errors import FekcalError
 from fekcal.imports.content import Content, Piece
 
 Ends = frozenset[int]  # of an element's side
-CRACK_NAME = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")
+ElementSide = tuple[int, ...]  # its nodes: one end, any mid-side node, and the other end
+CRACK_NAME = re.compile(r"(?i)(crack|seam)[-_ ]?\d*")  # gmsh_reader.py has a copy
 
 
 @dataclass
 class PlaneMesh:
+    """Triangles and quadrilaterals in the plane, by the file's own node numbers and in its units."""
+
     points: dict[int, complex]
     cells: list[tuple[int, ...]]  # the corners, and then any mid-side nodes
     node_sets: dict[str, set[int]] = field(default_factory=dict)
@@ -24,33 +27,39 @@ class PlaneMesh:
 
     @classmethod
     def of(cls, path: Path, nodes: dict[int, Sequence[float]], cells: Sequence[Sequence[int]]) -> "PlaneMesh":
+        """From each node's (x, y, z) and each cell's nodes, checked. A refusal names `path`."""
         used = {node for cell in cells for node in cell}
         if not cells or not used <= nodes.keys():
             raise FekcalError(
                 f"{path} has no plane elements, or lacks some of their nodes; mesh the surface and save it whole"
             )
-        extents = np.ptp([nodes[node] for node in used], axis=0)
-        if extents[2] > 1e-9 * extents.max():
+        extent_x, extent_y, extent_z = np.ptp([nodes[node] for node in used], axis=0)
+        if extent_z > 1e-9 * np.max([extent_x, extent_y, extent_z]):
             raise FekcalError(f"{path} does not lie in a plane z = constant; turn it into the x–y plane")
         # MSH 2.2 writes an element once for each physical group that it is in.
         distinct = {frozenset(cell): tuple(cell) for cell in cells}
         return cls({node: complex(*nodes[node][:2]) for node in used}, list(distinct.values()))
 
-    def sides(self) -> list[tuple[int, ...]]:
+    def sides(self) -> list[ElementSide]:
         return [side for cell in self.cells for side in sides_of(cell)]
 
-    def free_sides(self) -> list[tuple[int, ...]]:
-        """Those that only one cell has. A seam's two faces have their own nodes, so both are among them."""
+    def free_sides(self) -> list[ElementSide]:
+        """The sides that only one cell has. A seam's two faces have their own nodes, so both are among them."""
         sides = self.sides()
         uses = Counter(map(ends, sides))
         return [side for side in sides if uses[ends(side)] == 1 and self.points[side[0]] != self.points[side[-1]]]
 
     def content(self) -> Content:
-        """A set of sides hides a set of nodes of its name, which could not tell a gap of one side from none."""
-        sides, same = self.sides(), self._collapsed()
+        """The free sides, and the inner ones that are named as a crack, as pieces of boundary.
+
+        A set of sides hides a set of nodes of its name, which could not tell a gap of one side from none.
+        """
+        sides = self.sides()
+        same = self._collapsed()
         node_sets = {name: each for name, each in self.node_sets.items() if name not in self.side_sets}
         uses = Counter(frozenset(same.get(node, node) for node in ends(side)) for side in sides)
-        pieces, inner = [], set[str]()
+        pieces = []
+        inner: set[str] = set()
         for side in sides:
             first, last = (same.get(node, node) for node in (side[0], side[-1]))
             if first == last:
@@ -59,7 +68,8 @@ class PlaneMesh:
             groups = {name for name, each in node_sets.items() if side[0] in each and side[-1] in each}
             groups |= {name for name, each in self.side_sets.items() if ends(side) in each}
             if count == 1 or (count == 2 and any(map(CRACK_NAME.fullmatch, groups))):
-                pieces.append(Piece((first, last), tuple(self.points[n] for n in side), frozenset(groups), count == 2))
+                points = tuple(self.points[node] for node in side)
+                pieces.append(Piece((first, last), points, frozenset(groups), is_crack=count == 2))
             elif count == 2:
                 inner |= {name for name in groups if re.search("(?i)crack|seam|notch|slit", name)}
         single = {name: min(each) for name, each in self.node_sets.items() if len(each) == 1}
@@ -70,19 +80,23 @@ class PlaneMesh:
         return Content(pieces, {name: self.points[n] for name, n in single.items() if n in self.points}, notes)
 
     def _collapsed(self) -> dict[int, int]:
-        """At a tip, quadrilaterals may be collapsed onto nodes that keep their own numbers. Each, with the one it is."""
+        """For each node that shares its place with a neighbour, the lowest number there.
+
+        At a tip, quadrilaterals may be collapsed onto nodes that keep their own numbers.
+        """
         size = np.ptp(np.abs(list(self.points.values()))) or 1.0
         same: dict[int, int] = {}
         for first, *_, last in self.sides():
             if first != last and abs(self.points[first] - self.points[last]) < 1e-10 * size:
                 merged = {same.get(first, first), same.get(last, last)}
-                same = {n: min(merged) if to in merged else to for n, to in same.items()} | dict.fromkeys(
-                    merged, min(merged)
-                )
+                lowest = min(merged)
+                same = {node: lowest if target in merged else target for node, target in same.items()}
+                same |= dict.fromkeys(merged, lowest)
         return same
 
 
-def sides_of(cell: Sequence[int]) -> list[tuple[int, ...]]:
+def sides_of(cell: Sequence[int]) -> list[ElementSide]:
+    """A cell's sides, in the order of its corners."""
     corners = 3 if len(cell) in (3, 6) else 4
     return [(cell[n], *cell[corners + n : corners + n + 1], cell[(n + 1) % corners]) for n in range(corners)]
 

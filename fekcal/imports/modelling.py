@@ -1,11 +1,12 @@
 """Make a model of an imported file and the loads that are put on its groups."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache, partial
+from itertools import pairwise
 from pathlib import Path
 
 from fekcal.errors import FekcalError, finite, unknown
-from fekcal.imports.attaching import Attacher, Setup, load_notes
+from fekcal.imports.attaching import Attacher, Setup, load_notes, scaled
 from fekcal.imports.sources import geo_parameters, read
 from fekcal.imports.tracing import Tracing, trace
 from fekcal.model.attachments import PointForce
@@ -17,6 +18,7 @@ from fekcal.model.traced import add_traced_loading, traced_sketch
 
 
 def traced(path: Path, parameters: Mapping[str, float]) -> Tracing:
+    """The file's loops, cracks and groups, with these values for a .geo file's variables. Kept until it changes."""
     stamp = path.stat().st_mtime_ns if path.exists() else 0
     return _traced(path, stamp, tuple(parameters.items()))
 
@@ -27,6 +29,7 @@ def _traced(path: Path, stamp: int, parameters: tuple[tuple[str, float], ...]) -
 
 
 def imported_model(path: Path, setup: Setup) -> Model:
+    """The file as a model. With `setup.crack_parameter` it has a range of alpha; otherwise it has one crack length."""
     defaults = geo_parameters(path) if path.suffix.lower() == ".geo" else {}
     swept = setup.crack_parameter
     if swept is not None and swept not in defaults:
@@ -42,27 +45,30 @@ def imported_model(path: Path, setup: Setup) -> Model:
         raise FekcalError(
             "a sweep is normalized by one load: give tractions as multiples of σ, or pins as multiples of P"
         )
-    width, own = setup.width or 1.0, defaults.pop(swept) if swept else 1.0
+    width = setup.width or 1.0
+    drawn_length = defaults.pop(swept) if swept else 1.0
 
     def draw(alpha: float, **parameters: float) -> Sketch:
         changed = {name: value for name, value in parameters.items() if value != defaults[name]}
+        if swept:
+            changed[swept] = alpha * width
         try:
-            found = traced(path, changed | ({swept: alpha * width} if swept else {}))
+            found = traced(path, changed)
         except FekcalError as error:
             raise ModelError(str(error), str(path)) from error
         return _sketch(found, setup, str(path), width, alpha if swept else None)
 
     draw.__name__ = path.name
-    low, high = setup.range or (0.5 * own / width, 1.5 * own / width)
+    low, high = setup.range or (0.5 * drawn_length / width, 1.5 * drawn_length / width)
     parameters = {name: Parameter(name, value, "ratio", "") for name, value in defaults.items()}
     description = f"alpha = {swept}/{width:g}." if swept else "Lengths and loads are in the file's own units."
     return Model(
-        draw,
-        (low, high) if swept else (1, 1),
-        (),
-        parameters,
-        description,
-        path,
+        function=draw,
+        alpha=(low, high) if swept else (1, 1),
+        loadings=(),
+        parameters=parameters,
+        description=description,
+        file=path,
         has_alpha=bool(swept),
         material=found.content.material,
         notes=load_notes(found, setup),
@@ -71,22 +77,22 @@ def imported_model(path: Path, setup: Setup) -> Model:
 
 
 def _sketch(found: Tracing, setup: Setup, origin: str, width: float, alpha: float | None) -> Sketch:
-    def scaled(curves: Sequence[Curve]) -> tuple[Curve, ...]:
-        return tuple(Curve(curve.start / width, curve.end / width, curve.sweep) for curve in curves)
-
-    cracks = [scaled([Curve(start, end) for start, end in zip(points, points[1:])]) for points in found.cracks]  # noqa: RUF007
-    loops = [scaled([side.curve for side in loop]) for loop in found.loops]
+    """The tracing in units of W, with its loads. It gets a gauge cmod if its first crack starts at a free mouth."""
+    cracks = [scaled([Curve(*ends) for ends in pairwise(points)], width) for points in found.cracks]
+    loops = [scaled([side.curve for side in loop], width) for loop in found.loops]
     attacher = Attacher(found, origin, width, setup.modulus or found.content.modulus)
-    attachments = [*([] if setup.has_load else attacher.own()), *attacher.given(setup)]
+    attachments = [] if setup.has_load else list(attacher.own())
+    attachments += attacher.given(setup)
     sketch = traced_sketch(alpha or sum(curve.length for curve in cracks[0]), loops, cracks, origin)
     add_traced_loading(sketch, "stress" if alpha and setup.traction else "force", attachments, origin)
+
+    first_segment = cracks[0][0]
+    mouth = first_segment.start
+    is_on_edge = any(curve.distance(mouth) < 1e-9 * first_segment.length for loop in loops for curve in loop)
     # Under a line load the opening is infinite.
     is_loaded = any(
-        isinstance(each, PointForce) and abs(each.point - cracks[0][0].start) < found.tolerance / width
-        for each in attachments
+        isinstance(each, PointForce) and abs(each.point - mouth) < found.tolerance / width for each in attachments
     )
-    if not is_loaded and any(
-        curve.distance(cracks[0][0].start) < 1e-9 * cracks[0][0].length for loop in loops for curve in loop
-    ):
-        sketch.opening("cmod", (cracks[0][0].start.real, cracks[0][0].start.imag))
+    if is_on_edge and not is_loaded:
+        sketch.opening("cmod", (mouth.real, mouth.imag))
     return sketch

@@ -4,20 +4,19 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from fekcal.errors import FekcalError
-from fekcal.imports.content import OWN, OwnLoads
-from fekcal.imports.meshes import Ends, PlaneMesh, ends
-from fekcal.imports.tracing import FIT_TOLERANCE
+from fekcal.imports.content import OWN, EdgeHold, NodalForce, OwnLoads
+from fekcal.imports.meshes import ElementSide, Ends, PlaneMesh, ends
 from fekcal.model.plane_body import Axis
-from fekcal.model.shapes import dot, place
+from fekcal.model.shapes import place
 
 MOST_POINT_FORCES = 40
-DIRECTIONS: dict[Axis, complex] = {"x": 1, "y": 1j}
+UNIFORM_WITHIN = 1e-3  # relative: nodal forces that are this near to those of a uniform stress are taken as one
 _SHARES = {2: (1 / 2, 1 / 2), 3: (1 / 6, 2 / 3, 1 / 6)}  # of a uniform stress on a side, at its nodes
 
 
 @dataclass
 class NodalLoads:
-    """Per unit thickness."""
+    """A deck's supports by node, and its loads by node or by side, per unit thickness."""
 
     holds: dict[Axis, dict[int, float]] = field(default_factory=lambda: {"x": {}, "y": {}})
     forces: dict[int, complex] = field(default_factory=lambda: defaultdict(complex))
@@ -26,100 +25,84 @@ class NodalLoads:
 
 
 def on_edges(mesh: PlaneMesh, nodal: NodalLoads) -> OwnLoads:
-    """Adds a set of sides to the mesh for each."""
-    free, own = mesh.free_sides(), OwnLoads()
-
-    def group(name: str, side: Ends) -> str:
-        mesh.side_sets.setdefault(OWN + name, set()).add(side)
-        return OWN + name
-
+    """The same supports and loads by groups of sides, which are added to the mesh's sets."""
+    free = mesh.free_sides()
+    own = OwnLoads()
     for axis, held in nodal.holds.items():
-        covered = set[int]()
-        for side in (side for side in free if all(node in held for node in side)):
-            if len({held[node] for node in side}) > 1:
-                raise FekcalError(f"the displacement varies along the edge at {place(mesh.points[side[0]])}")
-            own.holds[group(f"{axis} = {held[side[0]]!r}", ends(side))] = axis, held[side[0]]
-            covered.update(side)
-        for node in sorted(held.keys() - covered):
-            if held[node]:
-                raise FekcalError(
-                    f"a displacement is put on the point {place(mesh.points[node])}, which would sink without limit under its force"
-                )
-            own.props.append((mesh.points[node], axis))
+        _add_holds(own, mesh, free, axis, held)
     forces = {node: force for node, force in nodal.forces.items() if force}
     tractions = _as_tractions(mesh, free, forces)
     tractions |= {pair: tractions.get(pair, 0) + stress for pair, stress in nodal.tractions.items()}
     for pair in sorted((nodal.pressures.keys() | tractions.keys()) - set(map(ends, free)), key=sorted):
         if mesh.points[min(pair)] != mesh.points[max(pair)]:
             raise FekcalError(f"a load is put on a side inside the body, at {place(mesh.points[min(pair)])}")
-    own.tractions = {group(f"stress {stress!r}", side): stress for side, stress in tractions.items() if stress}
-    own.pressures = {group(f"pressure {value!r}", side): value for side, value in nodal.pressures.items() if value}
+    own.tractions = {_grouped(mesh, f"stress {stress!r}", side): stress for side, stress in tractions.items() if stress}
+    own.pressures = {
+        _grouped(mesh, f"pressure {value!r}", side): value for side, value in nodal.pressures.items() if value
+    }
     if len(forces) > MOST_POINT_FORCES:
         raise FekcalError(
             f"{len(forces)} nodes have forces that are no uniform stress, and the limit is {MOST_POINT_FORCES}"
         )
     for node, force in forces.items():
         around = [mesh.points[other] for cell in mesh.cells if node in cell for other in cell]
-        own.forces.append((mesh.points[node], force, sum(around) / len(around) - mesh.points[node]))
+        own.forces.append(NodalForce(mesh.points[node], force, inward=sum(around) / len(around) - mesh.points[node]))
     return own
 
 
-def _as_tractions(mesh: PlaneMesh, free: list[tuple[int, ...]], forces: dict[int, complex]) -> dict[Ends, complex]:
-    """Takes out of `forces` each run of them that is the consistent loading of one uniform stress."""
-    loaded, found = [side for side in free if all(node in forces for node in side)], dict[Ends, complex]()
-    while loaded:
-        run, nodes = [loaded.pop()], set[int]()
-        while not nodes.issuperset(run[-1]) or any(nodes.intersection(side) for side in loaded):
-            nodes.update(node for side in run for node in side)
-            run += [side for side in loaded if nodes.intersection(side)]
-            loaded = [side for side in loaded if not nodes.intersection(side)]
-        lengths: dict[int, float] = defaultdict(float)
+def _grouped(mesh: PlaneMesh, name: str, side: Ends) -> str:
+    """Put a side in the set that stands for one of the deck's own loads, and return that set's name."""
+    mesh.side_sets.setdefault(OWN + name, set()).add(side)
+    return OWN + name
+
+
+def _add_holds(own: OwnLoads, mesh: PlaneMesh, free: list[ElementSide], axis: Axis, held: dict[int, float]) -> None:
+    """A free side whose nodes are all held is a held edge. Any other held node is a point support."""
+    covered: set[int] = set()
+    for side in free:
+        if not all(node in held for node in side):
+            continue
+        if len({held[node] for node in side}) > 1:
+            raise FekcalError(f"the displacement varies along the edge at {place(mesh.points[side[0]])}")
+        value = held[side[0]]
+        own.holds[_grouped(mesh, f"{axis} = {value!r}", ends(side))] = EdgeHold(axis, value)
+        covered.update(side)
+    for node in sorted(held.keys() - covered):
+        if held[node]:
+            raise FekcalError(
+                f"a displacement is put on the point {place(mesh.points[node])}, "
+                "which would sink without limit under its force"
+            )
+        own.props.append((mesh.points[node], axis))
+
+
+def _as_tractions(mesh: PlaneMesh, free: list[ElementSide], forces: dict[int, complex]) -> dict[Ends, complex]:
+    """Take out of `forces` each run of them that is the consistent loading of one uniform stress, and return those."""
+    tractions: dict[Ends, complex] = {}
+    for run in _connected([side for side in free if all(node in forces for node in side)]):
+        lengths: dict[int, float] = defaultdict(float)  # of edge that each node carries
         for side in run:
             for node, share in zip(side, _SHARES[len(side)]):
                 lengths[node] += share * abs(mesh.points[side[-1]] - mesh.points[side[0]])
         stress = sum(forces[node] for node in lengths) / sum(lengths.values())
-        if all(abs(forces[node] - stress * length) <= 1e-3 * abs(stress * length) for node, length in lengths.items()):
-            found |= dict.fromkeys(map(ends, run), stress)
+        uniform = {node: stress * length for node, length in lengths.items()}
+        if all(abs(forces[node] - force) <= UNIFORM_WITHIN * abs(force) for node, force in uniform.items()):
+            tractions |= dict.fromkeys(map(ends, run), stress)
             for node in lengths:
                 del forces[node]
-    return found
+    return tractions
 
 
-def unfold(mesh: PlaneMesh, nodal: NodalLoads) -> str:
-    """Make the whole of a half model, whose crack is the free part of an edge that is held as a plane of symmetry.
-
-    Returns the plane in words, or nothing if there is no one such edge.
-    """
-    corner, free = next(iter(mesh.points.values())), mesh.free_sides()
-    size = max(abs(at - corner) for at in mesh.points.values())
-    planes = []
-    for axis, normal in DIRECTIONS.items():
-        heights = {node: dot(at, normal) for node, at in mesh.points.items()}
-        for level in (min(heights.values()), max(heights.values())):
-            sides = [side for side in free if all(abs(heights[node] - level) < FIT_TOLERANCE * size for node in side)]
-            held = [side for side in sides if all(nodal.holds[axis].get(node) == 0 for node in side)]
-            joined, other = {node for side in held for node in side}, nodal.holds["y" if axis == "x" else "x"]
-            if 0 < len(held) < len(sides) and not any(all(node in other for node in side) for side in held):
-                planes.append((axis, level, joined, {node for side in sides for node in side}))
-    if len(planes) != 1:
-        return ""
-    ((axis, level, joined, on_plane),), offset = planes, max(mesh.points) + 1
-    normal = DIRECTIONS[axis]
-    mesh.points |= {n: mesh.points[n] + (level - dot(mesh.points[n], normal)) * normal for n in on_plane}
-
-    def image(node: int) -> int:
-        return node if node in joined else node + offset
-
-    def flipped(vector: complex) -> complex:
-        return vector - 2 * dot(vector, normal) * normal
-
-    mesh.points |= {image(n): flipped(at) + 2 * level * normal for n, at in mesh.points.items() if n not in joined}
-    mesh.cells += [tuple(map(image, cell)) for cell in mesh.cells]
-    for each, moves in nodal.holds.items():
-        kept = {node: value for node, value in moves.items() if each != axis or node not in joined}
-        nodal.holds[each] = kept | {image(node): -value if each == axis else value for node, value in kept.items()}
-    for node, force in list(nodal.forces.items()):
-        nodal.forces[image(node)] += flipped(force)
-    nodal.pressures |= {frozenset(map(image, side)): value for side, value in nodal.pressures.items()}
-    nodal.tractions |= {frozenset(map(image, side)): flipped(value) for side, value in nodal.tractions.items()}
-    return f"{axis} = {level:g}"
+def _connected(sides: list[ElementSide]) -> list[list[ElementSide]]:
+    """The sides, in runs that are joined by their nodes."""
+    runs = []
+    while sides:
+        *sides, seed = sides
+        run = [seed]
+        nodes = set(seed)
+        while touching := [side for side in sides if nodes.intersection(side)]:
+            sides = [side for side in sides if not nodes.intersection(side)]
+            run += touching
+            nodes.update(*touching)
+        runs.append(run)
+    return runs

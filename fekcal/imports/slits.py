@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
@@ -12,23 +12,32 @@ import numpy as np
 from fekcal.errors import FekcalError
 from fekcal.model.shapes import Curve, area, cross, crossings, dot, encloses, place, sampled, unit
 
-WIDEST_WEDGE = math.radians(3)
-WIDEST_LENS, WIDEST_TIP = 0.02, 0.01  # over the length of the lens, and of the flanks of a blunt tip
-MOST_TIP_SIDES = 12
+WIDEST_WEDGE = math.radians(3)  # a sharper opening is taken as a crack
+WIDEST_NOTCH = math.pi - 0.1  # a wider opening is only a bend in the edge
+WIDEST_LENS = 0.02  # over its length
+LEAST_LENS_AREA = 0.45  # over that of its bounding box, of which a rhombus fills half
+WIDEST_TIP = 0.01  # over the length of a blunt tip's flanks
+MOST_TIP_SIDES = 12  # that may make up a blunt tip
 MOST_FILLED = 0.01  # a gap, over the wall beside it. Filling all of that would stiffen a beam by 1.5%
 NOTCH_SHARE = 0.1  # of that gap: how far a wedge that is too wide to fill is closed, to give it a tip
 
 
 class Side(NamedTuple):
+    """A line or an arc of a loop, and the names of the groups that it is in."""
+
     curve: Curve
     groups: frozenset[str]
 
 
 class Slits:
-    """Closing an opening fills it with material, so it is closed only where that is next to nothing beside its walls."""
+    """Gathers the cracks that it closes, each as its corners, and a note on each.
+
+    Closing an opening fills it with material, so it is closed only where that is next to nothing beside its walls.
+    """
 
     def __init__(self, outer: Sequence[Curve], tolerance: float) -> None:
-        self._outer, self._tolerance = outer, tolerance
+        self._outer = outer
+        self._tolerance = tolerance
         self.cracks: list[list[complex]] = []
         self.notes: list[str] = []
 
@@ -41,13 +50,10 @@ class Slits:
                 f"Took the thin opening from {place(ends[0])} to {place(ends[1])} as a slit along its middle."
             )
             return []
-        loop, mouths = self._sharpened(loop), list[complex]()
-        while tips := [
-            n
-            for n, side in enumerate(loop)
-            if opening(loop[n - 1], side) < WIDEST_WEDGE and side.curve.start not in mouths
-        ]:
-            loop = self._zipped(loop[tips[0] :] + loop[: tips[0]])
+        loop = self._sharpened(loop)
+        mouths: list[complex] = []
+        while (tip := _next_wedge(loop, mouths)) is not None:
+            loop = self._zipped(loop[tip:] + loop[:tip])
             mouths.append(self.cracks[-1][0])
         return loop
 
@@ -55,7 +61,8 @@ class Slits:
         """The widest gap that may be closed here, from the thinner of the two walls beside it."""
         if gap <= self._tolerance:
             return math.inf
-        reach, walls = 2 * max(abs(curve.start - point) + curve.length for curve in self._outer), []
+        reach = 2 * max(abs(curve.start - point) + curve.length for curve in self._outer)
+        walls = []
         for normal in (1j * unit(along), -1j * unit(along)):
             ray = Curve(point, point + reach * normal)
             hits = {
@@ -63,17 +70,21 @@ class Slits:
                 for curve in self._outer
                 for hit in crossings(ray, curve, 1e-10 * reach)
             }
-            # From inside a notch, the first that is met is its own flank.
-            edges = sorted(hits | ({0.0} if encloses(self._outer, point) else set()))
-            walls += [reach * (edges[1] - edges[0])] if len(edges) > 1 else []
+            # A wall starts at the point itself or, from inside a notch, at the notch's own flank.
+            if encloses(self._outer, point):
+                hits.add(0.0)
+            if len(hits) > 1:
+                near, far, *_ = sorted(hits)
+                walls.append(reach * (far - near))
         return MOST_FILLED * min(walls, default=0)
 
     def _sharpened(self, loop: list[Side]) -> list[Side]:
-        """With each tip that is cut off or rounded, between two flanks far longer than it is wide, brought to a point."""
+        """The loop with each blunt tip brought to a point, where its flanks are far longer than it is wide."""
         for start, count in product(range(len(loop)), range(1, min(MOST_TIP_SIDES, len(loop) - 3) + 1)):
             run = [loop[(start + n) % len(loop)] for n in range(count + 2)]
             before, *tip, after = (side.curve for side in run)
-            ahead, gap = before.tangent(1), after.start - before.end
+            ahead = before.tangent(1)
+            gap = after.start - before.end
             is_narrow = 0 < -cross(ahead, gap) <= abs(gap) * (1 + 1e-9) <= WIDEST_TIP * min(before.length, after.length)
             if not is_narrow or abs(cmath.phase(-after.tangent(0) / ahead)) >= WIDEST_WEDGE:
                 continue
@@ -81,7 +92,8 @@ class Slits:
                 opening(*pair) >= WIDEST_WEDGE for pair in pairwise(run)
             )
             if is_blunt and abs(gap) <= self._widest(before.at(0.99) + gap / 2, ahead, abs(gap)):
-                middle, ahead = before.end + gap / 2, unit(ahead - after.tangent(0))
+                middle = before.end + gap / 2
+                ahead = unit(ahead - after.tangent(0))
                 apex = middle + ahead * max(dot(point - middle, ahead) for point in sampled(tip))
                 self.notes.append(f"Took the tip at {place(apex)}, which is {abs(gap):.2g} wide, as sharp.")
                 pointed = [
@@ -93,27 +105,37 @@ class Slits:
 
     def _zipped(self, loop: list[Side]) -> list[Side]:
         """Zip the wedge at the loop's start up from its tip, along the line midway between its flanks."""
-        tip, angle, flanks, widest = loop[0].curve.start, opening(loop[-1], loop[0]), list[Curve](), 0.0
+        tip = loop[0].curve.start
+        angle = opening(loop[-1], loop[0])
+        midline: list[Curve] = []
+        widest = 0.0
         is_notch = False
         while len(loop) > 1 and not is_notch:
+            # The two flanks, both pointing away from the tip.
             out, back = loop[0].curve, loop[-1].curve.reversed()
             if abs(cmath.phase(out.tangent(0) / back.tangent(0))) > 2 * WIDEST_WEDGE:
                 break
-            ends = self._facing_ends(out, back, sum(curve.length for curve in flanks))
-            gap = abs(cross(out.tangent(0), ends[1] - ends[0]))
-            allowed = self._widest((out.start + back.start + 9 * sum(ends)) / 20, out.tangent(0) + back.tangent(0), gap)
-            if is_notch := gap > allowed:
-                if flanks:
+            out_end, back_end = self._facing_ends(out, back, sum(curve.length for curve in midline))
+            gap = abs(cross(out.tangent(0), back_end - out_end))
+            near_ends = (out.start + back.start + 9 * (out_end + back_end)) / 20  # nine tenths of the way along
+            allowed = self._widest(near_ends, out.tangent(0) + back.tangent(0), gap)
+            is_notch = gap > allowed
+            if is_notch:
+                if midline:
                     break
                 reach = min(out.length, back.length) * NOTCH_SHARE * allowed / gap
-                ends, gap = [curve.at(reach / curve.length) for curve in (out, back)], NOTCH_SHARE * allowed
-            bend = 0.0 if is_notch else (out.sweep + back.sweep) / 2  # flanks that bulge apart have a straight middle
-            flanks.append(Curve(flanks[-1].end if flanks else tip, sum(ends) / 2, bend * (abs(bend) > 1e-3)))
-            first = [Side(_rest(out, ends[0]), loop[0].groups)] if ends[0] != out.end else []
-            last = [Side(_rest(back, ends[1]).reversed(), loop[-1].groups)] if ends[1] != back.end else []
-            loop, widest = first + loop[1:-1] + last, max(widest, gap)
-        mouth = flanks[-1].end
-        self.cracks.append(corners(flanks, "the file")[::-1])
+                out_end, back_end = out.at(reach / out.length), back.at(reach / back.length)
+                gap = NOTCH_SHARE * allowed
+            bend = (out.sweep + back.sweep) / 2  # flanks that bulge apart have a straight middle
+            if is_notch or abs(bend) <= 1e-3:
+                bend = 0.0
+            midline.append(Curve(midline[-1].end if midline else tip, sum((out_end, back_end)) / 2, bend))
+            first = [Side(_rest(out, out_end), loop[0].groups)] if out_end != out.end else []
+            last = [Side(_rest(back, back_end).reversed(), loop[-1].groups)] if back_end != back.end else []
+            loop = first + loop[1:-1] + last
+            widest = max(widest, gap)
+        mouth = midline[-1].end
+        self.cracks.append(corners(midline, "the file")[::-1])
         if angle > 1e-4 or widest > self._tolerance:
             rest = f", up to {place(mouth)}; the rest is kept as the notch that is drawn" if is_notch else ""
             self.notes.append(
@@ -136,6 +158,14 @@ class Slits:
         return [curve.end if curve.length < reach + slack else curve.at(reach / curve.length) for curve in (out, back)]
 
 
+def _next_wedge(loop: list[Side], mouths: Sequence[complex]) -> int | None:
+    """The index of the first side that starts at the tip of a thin wedge, other than at a closed crack's mouth."""
+    for index, side in enumerate(loop):
+        if opening(loop[index - 1], side) < WIDEST_WEDGE and side.curve.start not in mouths:
+            return index
+    return None
+
+
 def _rest(curve: Curve, start: complex) -> Curve:
     return Curve(start, curve.end, curve.sweep * (1 - curve.nearest(start)))
 
@@ -143,19 +173,25 @@ def _rest(curve: Curve, start: complex) -> Curve:
 def _lens(loop: list[Side]) -> tuple[list[complex], float]:
     """The two ends and the width of a thin, straight hole with curved sides or blunt ends."""
     curves = [side.curve for side in loop]
-    has_wedge = any(opening(*pair) < WIDEST_WEDGE for pair in pairwise([loop[-1], *loop]))
+    has_wedge = any(opening(*pair) < WIDEST_WEDGE for pair in joints(loop))
     if area(curves) > 0 or (has_wedge and not any(curve.sweep for curve in curves)):
         return [], 0
     points = np.array([curve.at(t) for curve in curves for t in np.linspace(0, 1, 17).tolist()])
     # Each piece votes for its own direction, by its length, whichever way it runs.
     along = unit(cmath.sqrt(sum(step**2 / abs(step) for step in np.diff(points).tolist() if step) or 1))
     x, y = (points / along).real, (points / along).imag
-    if np.ptp(y) > WIDEST_LENS * np.ptp(x) or -area(curves) < 0.45 * np.ptp(x) * np.ptp(y):
+    if np.ptp(y) > WIDEST_LENS * np.ptp(x) or -area(curves) < LEAST_LENS_AREA * np.ptp(x) * np.ptp(y):
         return [], 0
     return [complex(end, (y.min() + y.max()) / 2) * along for end in (x.min(), x.max())], float(np.ptp(y))
 
 
+def joints(loop: Sequence[Side]) -> Iterator[tuple[Side, Side]]:
+    """Each side of a loop, after the one that leads to it."""
+    return pairwise([loop[-1], *loop])
+
+
 def corners(curves: Sequence[Curve], name: str) -> list[complex]:
+    """A crack's two ends, and the kinks between them. A refusal calls the file `name`."""
     if any(curve.sweep for curve in curves):
         raise FekcalError(f"a crack of {name} is curved near {place(curves[0].start)}; draw it as straight segments")
     kinks = [a.end for a, b in pairwise(curves) if abs(cmath.phase(b.tangent(0) / a.tangent(0))) > 1e-6]
@@ -168,17 +204,24 @@ def opening(before: Side, after: Side) -> float:
 
 
 def why_no_tip(loops: Sequence[list[Side]]) -> str:
-    angles = [(opening(a, b), b.curve.start) for loop in loops for a, b in pairwise([loop[-1], *loop])]
-    angle, point = min(angles, key=lambda corner: corner[0])
-    way = f"a tip is the end of a seam, of an inner curve in a group named crack, or of a wedge under {math.degrees(WIDEST_WEDGE):g}°"
-    if angle < math.pi - 0.1:
-        return f"its sharpest notch, at {place(point)}, opens {math.degrees(angle):.0f}°, and has no K. Add a crack at its root; {way}"
-    if root := _round_root(loops[0]):
-        return f"the root of its notch, at {place(root[0])}, is round, and has no K. Add a crack there; {way}"
+    """The end of the refusal of a drawing that has no crack: what it has instead, and what to do."""
+    before, after = min((pair for loop in loops for pair in joints(loop)), key=lambda pair: opening(*pair))
+    angle = opening(before, after)
+    way = (
+        "a tip is the end of a seam, of an inner curve in a group named crack, "
+        f"or of a wedge under {math.degrees(WIDEST_WEDGE):g}°"
+    )
+    if angle < WIDEST_NOTCH:
+        return (
+            f"its sharpest notch, at {place(after.curve.start)}, opens {math.degrees(angle):.0f}°, and has no K. "
+            f"Add a crack at its root; {way}"
+        )
+    if (root := _round_root(loops[0])) is not None:
+        return f"the root of its notch, at {place(root)}, is round, and has no K. Add a crack there; {way}"
     return f"{way}. If it is half of a symmetric body, draw the whole, or write a model with Sketch(symmetric=True)"
 
 
-def _round_root(loop: list[Side]) -> list[complex]:
+def _round_root(loop: list[Side]) -> complex | None:
     """The middle of the hollow run of arcs that turns furthest, if it turns by over a right angle."""
     runs = [
         [side.curve for side in run] for is_hollow, run in groupby(loop, lambda side: side.curve.sweep < 0) if is_hollow
@@ -186,6 +229,6 @@ def _round_root(loop: list[Side]) -> list[complex]:
     arcs = min(runs, key=lambda run: sum(arc.sweep for arc in run), default=[])
     turns = np.cumsum([0, *(-arc.sweep for arc in arcs)])
     if turns[-1] < 0.51 * math.pi:
-        return []
+        return None
     middle = float(np.interp(turns[-1] / 2, turns, np.arange(len(turns))))
-    return [arcs[int(middle)].at(middle % 1)]
+    return arcs[int(middle)].at(middle % 1)

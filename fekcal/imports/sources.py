@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from codecs import BOM_UTF8
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,19 +13,23 @@ from typing import Any
 from fekcal.errors import FekcalError
 from fekcal.files import legible, read_bytes
 from fekcal.imports.abaqus.deck import read_deck
-from fekcal.imports.content import Content, Piece
+from fekcal.imports.content import LARGEST_FILE, Content, Piece
 from fekcal.imports.meshes import PlaneMesh
 from fekcal.imports.step_units import unit_in_mm
 
-LARGEST_FILE, MOST_SECONDS = 200_000_000, 60
-_COMMENTS = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
+MOST_SECONDS = 60  # that gmsh may take to read a file
+_COMMENTS = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)  # strings are matched so as to be kept
 _ASSIGNMENT = re.compile(
-    r"(?<![\w.\]])(?<!Background )([A-Za-z_]\w*)(\s*=\s*(?:DefineNumber\s*\[\s*|\{\s*(?=[^}]*Name))?)([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(?=\s*[;,\]])"
+    r"(?<![\w.\]])(?<!Background )(?P<name>[A-Za-z_]\w*)"
+    r"(?P<equals>\s*=\s*(?:DefineNumber\s*\[\s*|\{\s*(?=[^}]*Name))?)"
+    r"(?P<value>[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)(?=\s*[;,\]])"
 )
+_OTHER_FILES = re.compile(r'\b(?P<command>Include|Merge|ShapeFromFile\s*\()\s*"(?P<file>[^"]+)"')
 _SIDE_EFFECTS = re.compile(r"\b(Mesh\s+\d|(Save|Print)\s+[^;]*|Exit|RefineMesh|Plugin\s*\(\s*Crack\s*\)[^;]*)\s*;")
 
 
 def _script(path: Path) -> str:
+    """A .geo file's text without its comments, and with its lines where they were."""
     text = read_bytes(path, LARGEST_FILE).decode("utf-8-sig", errors="replace")
     return _COMMENTS.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
 
@@ -41,16 +46,24 @@ def geo_parameters(path: Path) -> dict[str, float]:
 
 
 def read(path: Path, parameters: Mapping[str, float]) -> Content:
+    """The content of a file of any kind, with these values for a .geo file's variables."""
     if path.suffix.lower() == ".inp":
         return read_deck(path)
     found = _through_gmsh(path, parameters)
-    if "cells" in found:
-        mesh = PlaneMesh.of(path, {int(tag): xyz for tag, xyz in found["nodes"].items()}, found["cells"])
-        mesh.node_sets = {name: set(nodes) for name, nodes in found["sets"].items()}
-        mesh.side_sets = {name: set(map(frozenset, lines)) for name, lines in found["lines"].items()}
-        content = mesh.content()
-        return content._replace(notes=content.notes + found["notes"])
-    unit, notes = 1.0, found["notes"]
+    return _mesh_content(path, found) if "cells" in found else _cad_content(path, found)
+
+
+def _mesh_content(path: Path, found: dict[str, Any]) -> Content:
+    mesh = PlaneMesh.of(path, {int(tag): xyz for tag, xyz in found["nodes"].items()}, found["cells"])
+    mesh.node_sets = {name: set(nodes) for name, nodes in found["sets"].items()}
+    mesh.side_sets = {name: set(map(frozenset, lines)) for name, lines in found["lines"].items()}
+    content = mesh.content()
+    return content._replace(notes=content.notes + found["notes"])
+
+
+def _cad_content(path: Path, found: dict[str, Any]) -> Content:
+    unit = 1.0
+    notes = found["notes"]
     if path.suffix.lower() in (".step", ".stp"):
         stated = unit_in_mm(read_bytes(path, LARGEST_FILE).decode("latin-1"))
         if stated is None:
@@ -65,26 +78,40 @@ def read(path: Path, parameters: Mapping[str, float]) -> Content:
     return Content(pieces, {name: complex(*xy) / unit for name, xy in found["points"].items()}, notes)
 
 
+def _copy_for_gmsh(path: Path, parameters: Mapping[str, float], copy: Path) -> None:
+    """Write what gmsh is given in place of the file."""
+    if path.suffix.lower() == ".geo":
+        copy.write_text(_runnable_script(path, parameters), encoding="utf-8")
+        return
+    content = read_bytes(path, LARGEST_FILE).removeprefix(BOM_UTF8).lstrip()
+    # gmsh would run anything else as a script.
+    if path.suffix.lower() == ".msh" and not content.startswith((b"$MeshFormat", b"$NOD", b"$Comments")):
+        raise FekcalError(f"{path} is not a Gmsh mesh; it should start with $MeshFormat")
+    copy.write_bytes(content)
+
+
+def _runnable_script(path: Path, parameters: Mapping[str, float]) -> str:
+    """A .geo script with the parameters put in, its paths made absolute, and no command that meshes or writes."""
+
+    def with_parameter(found: re.Match[str]) -> str:
+        name = found["name"]
+        return f"{name}{found['equals']}{parameters[name]!r}" if name in parameters else found[0]
+
+    def with_full_path(found: re.Match[str]) -> str:
+        file = (path.parent / found["file"]).resolve()
+        return f'{found["command"]} "{file.as_posix()}"'
+
+    script = _ASSIGNMENT.sub(with_parameter, _script(path))
+    script = _OTHER_FILES.sub(with_full_path, script)
+    return _SIDE_EFFECTS.sub("", script) + "\n"
+
+
 def _through_gmsh(path: Path, parameters: Mapping[str, float]) -> Any:
+    """The JSON that gmsh_reader.py makes of the file, in a process of its own."""
     with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, legible(path.name)), Path(folder, "content.json")
-        if path.suffix.lower() == ".geo":
-            # A copy is run, with the parameters put in and without the commands that mesh or write files.
-            script = _ASSIGNMENT.sub(
-                lambda m: f"{m[1]}{m[2]}{parameters[m[1]]!r}" if m[1] in parameters else m[0], _script(path)
-            )
-            script = re.sub(
-                r'\b(Include|Merge|ShapeFromFile\s*\()\s*"([^"]+)"',
-                lambda m: f'{m[1]} "{(path.parent / m[2]).resolve().as_posix()}"',
-                script,
-            )
-            source.write_text(_SIDE_EFFECTS.sub("", script) + "\n", encoding="utf-8")
-        else:
-            content = read_bytes(path, LARGEST_FILE).removeprefix(b"\xef\xbb\xbf").lstrip()
-            # gmsh would run anything else as a script.
-            if path.suffix.lower() == ".msh" and not content.startswith((b"$MeshFormat", b"$NOD", b"$Comments")):
-                raise FekcalError(f"{path} is not a Gmsh mesh; it should start with $MeshFormat")
-            source.write_bytes(content)
+        source = Path(folder, legible(path.name))
+        target = Path(folder, "content.json")
+        _copy_for_gmsh(path, parameters, source)
         command = [sys.executable, "-P", str(Path(__file__).with_name("gmsh_reader.py")), str(source), str(target)]
         try:
             done = subprocess.run(
@@ -98,5 +125,6 @@ def _through_gmsh(path: Path, parameters: Mapping[str, float]) -> Any:
         except subprocess.TimeoutExpired:
             raise FekcalError(f"gmsh did not finish reading {path} in {MOST_SECONDS} s; simplify the file") from None
         if not target.exists():
-            raise FekcalError(f"cannot use {path}: {(done.stderr.strip().splitlines() or ['gmsh stopped on it'])[-1]}")
+            complaints = done.stderr.strip().splitlines() or ["gmsh stopped on it"]
+            raise FekcalError(f"cannot use {path}: {complaints[-1]}")
         return json.loads(target.read_text(encoding="utf-8"))

@@ -12,15 +12,19 @@ import numpy as np
 
 from fekcal.errors import FekcalError
 from fekcal.imports.content import OWN, Content, Piece
-from fekcal.imports.slits import Side, Slits, corners, opening, why_no_tip
+from fekcal.imports.slits import WIDEST_NOTCH, Side, Slits, corners, joints, opening, why_no_tip
 from fekcal.model.shapes import Curve, area, bounds, encloses, place, unit
 
 FIT_TOLERANCE = 2e-6  # of the drawing's size
 SHARPEST_FACET = math.radians(35)  # a polygon that turns more at a node is meant as a polygon
+FEWEST_ON_CIRCLE = 11  # a regular polygon with fewer nodes turns by more than that
+LONGEST_ARC = 1.05 * math.pi  # a longer one is fitted in parts
 
 
 @dataclass
 class Tracing:
+    """A file's content as lines and arcs, in its own units. They pass within `tolerance` of its points."""
+
     content: Content
     tolerance: float
     loops: list[list[Side]] = field(default_factory=list)  # with material on the left, the outer first
@@ -35,7 +39,7 @@ class Tracing:
 
 
 def cracks_of(content: Content) -> list[list[complex]] | None:
-    """None if it cannot be traced; `trace` says why."""
+    """The corners of each crack; None if the content cannot be traced, for which `trace` gives the reason."""
     try:
         return _loops_and_cracks("", content).cracks
     except FekcalError:
@@ -43,15 +47,17 @@ def cracks_of(content: Content) -> list[list[complex]] | None:
 
 
 def trace(name: str, content: Content) -> Tracing:
+    """The content's loops, cracks and named groups. A refusal calls the file `name`."""
     found = _loops_and_cracks(name, content)
     if not found.cracks:
         left_out = "".join(f". {note.rstrip('.')}" for note in found.notes if re.search("Left out|uncracked", note))
         raise FekcalError(f"{name} has no crack tip: {why_no_tip(found.loops)}{left_out}")
     mouth = found.cracks[0][0]
-    for before, after in (pair for loop in found.loops for pair in pairwise([loop[-1], *loop])):
-        if abs(after.curve.start - mouth) < found.tolerance and opening(before, after) < math.pi - 0.1:
-            found.notes.append(f"cmod is read at {place(mouth)}, where the crack leaves its notch.")
-    _name_groups(found, found.tolerance)
+    for loop in found.loops:
+        for before, after in joints(loop):
+            if abs(after.curve.start - mouth) < found.tolerance and opening(before, after) < WIDEST_NOTCH:
+                found.notes.append(f"cmod is read at {place(mouth)}, where the crack leaves its notch.")
+    _name_groups(found)
     return found
 
 
@@ -76,48 +82,54 @@ def _loops_and_cracks(name: str, content: Content) -> Tracing:
             )
     slits = Slits([side.curve for loop in loops[:1] for side in loop], tolerance)
     for index, loop in enumerate(loops):
-        if (area([side.curve for side in loop]) > 0) == bool(index):
+        # With material on the left, the outer loop runs anticlockwise and the others clockwise.
+        is_anticlockwise = area([side.curve for side in loop]) > 0
+        if is_anticlockwise != (index == 0):
             loop = [Side(side.curve.reversed(), side.groups) for side in reversed(loop)]
-        found.loops += filter(None, [slits.closed_up(loop)])
+        if rest := slits.closed_up(loop):
+            found.loops.append(rest)
     found.cracks += slits.cracks
     found.notes += slits.notes
     return found
 
 
 def _chains(name: str, pieces: Sequence[Piece], closed: bool) -> list[list[Piece]]:
+    """The pieces joined end to end, each turned to run with its chain."""
     touching: dict[int, list[Piece]] = defaultdict(list)
     for piece in pieces:
         for end in piece.ends:
             touching[end].append(piece)
     for end, around in touching.items():
         if len(around) > 2 or (closed and len(around) < 2):
-            raise FekcalError(
-                f"the boundary of {name} branches or breaks at {place(around[0].points[-(around[0].ends[1] == end)])}; mend it there"
-            )
+            piece = around[0]
+            point = piece.points[-1] if piece.ends[1] == end else piece.points[0]
+            raise FekcalError(f"the boundary of {name} branches or breaks at {place(point)}; mend it there")
     chains = []
+    # An open chain must start at one of its ends, where only one piece touches.
     for start in sorted(touching, key=lambda end: len(touching[end])):
-        chain, end = [], start
+        chain = []
+        end = start
         while touching[end]:
             piece = touching[end].pop()
-            touching[piece.ends[piece.ends[0] == end]].remove(piece)
-            chain.append(
-                piece if piece.ends[0] == end else piece._replace(ends=piece.ends[::-1], points=piece.points[::-1])
-            )
-            end = chain[-1].ends[1]
+            first, last = piece.ends
+            if first == end:
+                chain.append(piece)
+                end = last
+            else:
+                chain.append(piece._replace(ends=(last, first), points=piece.points[::-1]))
+                end = first
+            touching[end].remove(piece)
         if chain:
             chains.append(chain)
     return chains
 
 
 def _sides(chain: list[Piece], tolerance: float, closed: bool) -> list[Side]:
+    """A chain as lines and arcs, each within one set of groups."""
     if closed:
         # Start at the sharpest corner, so that no line or arc is cut in two.
-        turns = [
-            abs(cmath.phase((b.points[1] - b.points[0]) / (a.points[-1] - a.points[-2])))
-            + 0.01 * (a.groups != b.groups)
-            for a, b in pairwise([chain[-1], *chain])
-        ]
-        chain = _rounded(chain[int(np.argmax(turns)) :] + chain[: int(np.argmax(turns))], tolerance)
+        first = int(np.argmax([_sharpness(*pair) for pair in pairwise([chain[-1], *chain])]))
+        chain = _rounded(chain[first:] + chain[:first], tolerance)
     sides = []
     for groups, run in groupby(chain, key=lambda piece: piece.groups):
         pieces = list(run)
@@ -126,16 +138,23 @@ def _sides(chain: list[Piece], tolerance: float, closed: bool) -> list[Side]:
     return sides
 
 
+def _sharpness(before: Piece, after: Piece) -> float:
+    """The turn between two pieces, in radians. A change of group adds a little, to decide on a smooth loop."""
+    turn = abs(cmath.phase((after.points[1] - after.points[0]) / (before.points[-1] - before.points[-2])))
+    return turn + 0.01 if before.groups != after.groups else turn
+
+
 def _rounded(chain: list[Piece], tolerance: float) -> list[Piece]:
     """A loop that is a circle but for its rounded coordinates, put exactly on that circle."""
     points = np.array([point for piece in chain for point in piece.points[1:]])
     middle = points.mean()
+    # The algebraic fit of a circle, Kåsa (1976): |p|² = 2·p·center + level is linear in the unknowns.
     x, y, level = np.linalg.lstsq(
         np.column_stack([2 * (points - middle).real, 2 * (points - middle).imag, np.ones(len(points))]),
         np.abs(points - middle) ** 2,
     )[0]
     center, radius = complex(middle + x + 1j * y), math.sqrt(level + x**2 + y**2)
-    if len(points) < 11 or np.abs(np.abs(points - center) - radius).max() > tolerance:
+    if len(points) < FEWEST_ON_CIRCLE or np.abs(np.abs(points - center) - radius).max() > tolerance:
         return chain
     return [
         piece._replace(points=tuple(center + radius * unit(point - center) for point in piece.points))
@@ -147,7 +166,7 @@ def _through(points: Sequence[complex], tolerance: float) -> Curve | None:
     """The one line or arc that passes through all of these points in order, if there is one."""
     steps = np.diff(points)
     turns = np.angle(steps[1:] / steps[:-1])
-    if np.abs(turns).max(initial=0) > SHARPEST_FACET or abs(turns.sum()) > 1.05 * math.pi:
+    if np.abs(turns).max(initial=0) > SHARPEST_FACET or abs(turns.sum()) > LONGEST_ARC:
         return None
     start, middle, end = points[0], points[len(points) // 2], points[-1]
     curves = [Curve(start, end)]
@@ -157,46 +176,57 @@ def _through(points: Sequence[complex], tolerance: float) -> Curve | None:
 
 
 def _fitted(points: Sequence[complex], tolerance: float) -> list[Curve]:
-    curves, start = [], 0
+    """Lines and arcs through the points, each reaching as far as it can."""
+    curves = []
+    start = 0
     while start < len(points) - 1:
-        # Double the run while it fits, then close in on its end.
-        reach, step = (
-            next(
-                (n for n in (3, 2) if start + n < len(points) and _through(points[start : start + n + 1], tolerance)), 1
-            ),
-            1,
-        )
-        while step:
-            if start + reach + step < len(points) and _through(points[start : start + reach + step + 1], tolerance):
-                reach, step = reach + step, 2 * step
-            else:
-                step //= 2
-        curves.append(
-            _through(points[start : start + reach + 1], tolerance) or Curve(points[start], points[start + reach])
-        )
-        start += reach
+        end = _furthest_fit(points, start, tolerance)
+        curves.append(_through(points[start : end + 1], tolerance) or Curve(points[start], points[end]))
+        start = end
     return curves
 
 
-def _name_groups(found: Tracing, tolerance: float) -> None:
+def _furthest_fit(points: Sequence[complex], start: int, tolerance: float) -> int:
+    """The index of the last point that one line or arc from `start` can reach."""
+
+    def fits(end: int) -> bool:
+        return end < len(points) and _through(points[start : end + 1], tolerance) is not None
+
+    # An arc needs four points, so those may fit where three do not.
+    end = next((end for end in (start + 3, start + 2) if fits(end)), start + 1)
+    # Double the step while it fits, then close in on the end.
+    step = 1
+    while step:
+        if fits(end + step):
+            end += step
+            step *= 2
+        else:
+            step //= 2
+    return end
+
+
+def _name_groups(found: Tracing) -> None:
     """The file's own groups, then names for the holes and for the sides of the bounding box."""
-    for side in (side for loop in found.loops for side in loop):
-        for name in sorted(side.groups):
-            (found.loaded if name.startswith(OWN) else found.groups).setdefault(name, []).append(side.curve)
-    holes = sorted(
-        ([side.curve for side in loop] for loop in found.loops[1:]),
-        key=lambda curves: (-round(sum(bounds(curves)).imag / tolerance / 100), sum(bounds(curves)).real),
-    )
-    outer = [side.curve for side in found.loops[0]]
+    for loop in found.loops:
+        for side in loop:
+            for name in sorted(side.groups):
+                groups = found.loaded if name.startswith(OWN) else found.groups
+                groups.setdefault(name, []).append(side.curve)
+
+    def reading_order(curves: list[Curve]) -> tuple[int, float]:
+        """From top to bottom, and from left to right among those that are nearly level."""
+        low, high = bounds(curves)
+        twice_center = low + high
+        return -round(twice_center.imag / found.tolerance / 100), twice_center.real
+
+    outer, *holes = ([side.curve for side in loop] for loop in found.loops)
+    extra = {f"hole{number}": curves for number, curves in enumerate(sorted(holes, key=reading_order), 1)}
     low, high = bounds(outer)
-    extra = {f"hole{number}": curves for number, curves in enumerate(holes, 1)}
-    for name, level in (
+    for name, distance in (
         ("left", lambda z: z.real - low.real),
         ("right", lambda z: high.real - z.real),
         ("bottom", lambda z: z.imag - low.imag),
         ("top", lambda z: high.imag - z.imag),
     ):
-        extra[name] = [
-            curve for curve in outer if not curve.sweep and max(level(curve.start), level(curve.end)) < tolerance
-        ]
+        extra[name] = [c for c in outer if not c.sweep and max(distance(c.start), distance(c.end)) < found.tolerance]
     found.groups |= {name: curves for name, curves in extra.items() if curves and name not in found.groups}

@@ -17,10 +17,16 @@ UPPER_HALF = """*NODE
 1, 1, 2, 5, 4
 2, 2, 3, 6, 5
 """
-WHOLE = (
-    UPPER_HALF
-    + "*NODE\n7, 0, 0\n8, 0, -60\n9, 6, -60\n10, 20, -60\n*ELEMENT, TYPE=CPS4, ELSET=ALL\n3, 8, 9, 2, 7\n4, 9, 10, 3, 2\n"
-)
+LOWER_HALF = """*NODE
+7, 0, 0
+8, 0, -60
+9, 6, -60
+10, 20, -60
+*ELEMENT, TYPE=CPS4, ELSET=ALL
+3, 8, 9, 2, 7
+4, 9, 10, 3, 2
+"""
+WHOLE = UPPER_HALF + LOWER_HALF
 STEEL = "*MATERIAL, NAME=STEEL\n*ELASTIC\n210000, 0.3\n*SOLID SECTION, ELSET=ALL, MATERIAL=STEEL\n2.5\n"
 FOOT = "*NSET, NSET=FOOT, GENERATE\n8, 10\n*BOUNDARY\nfoot, 2\n10, 1\n"
 PULL = "*DLOAD\n1, P3, -100\n2, P3, -100\n"
@@ -63,7 +69,8 @@ DECKS = {
     "pressure in the crack": WHOLE + STEEL + step("*DLOAD\n1, P1, 100\n3, P3, 100\n"),
     "half": UPPER_HALF + STEEL + "*BOUNDARY\n2, YSYMM\n3, YSYMM\n3, 1\n" + step(PULL),
     "generated half": GENERATED + STEEL + step("*BOUNDARY\nLIGAMENT, 2, 2\n*DLOAD\nEND, P3, -100\n"),
-    "turned instance": f"*Part, name=P\n{WHOLE}*Nset, nset=Foot\n8, 9, 10\n*End Part\n*Assembly, name=A\n*Instance, name=I, part=p\n"
+    "turned instance": f"*Part, name=P\n{WHOLE}*Nset, nset=Foot\n8, 9, 10\n*End Part\n"
+    "*Assembly, name=A\n*Instance, name=I, part=p\n"
     "5, 5, 0\n0, 0, 0, 0, 0, 1, 90\n*End Instance\n*End Assembly\n"
     + step("*Boundary\ni.foot, 1\nI.10, 2\n*Cload\nI.4, 1, -300\nI.5, 1, -1000\nI.6, 1, -700\n"),
     "included": "*INCLUDE, INPUT=mesh.inp\n" + STEEL + FOOT + step(PULL),
@@ -125,8 +132,10 @@ def test_a_thin_opening_is_a_crack(run, slot, K):
 
 
 BEAM = """
-Point(1) = {{0, -2 - {mouth}, 0}}; Point(2) = {{100, -2 - {mouth}, 0}}; Point(3) = {{100, 2 + {mouth}, 0}}; Point(4) = {{0, 2 + {mouth}, 0}};
-Point(5) = {{0, {mouth}, 0}}; Point(6) = {{{root}, {gap}, 0}}; Point(7) = {{50, 0, 0}}; Point(8) = {{{root}, -{gap}, 0}}; Point(9) = {{0, -{mouth}, 0}};
+Point(1) = {{0, -2 - {mouth}, 0}}; Point(2) = {{100, -2 - {mouth}, 0}};
+Point(3) = {{100, 2 + {mouth}, 0}}; Point(4) = {{0, 2 + {mouth}, 0}};
+Point(5) = {{0, {mouth}, 0}}; Point(6) = {{{root}, {gap}, 0}}; Point(7) = {{50, 0, 0}};
+Point(8) = {{{root}, -{gap}, 0}}; Point(9) = {{0, -{mouth}, 0}};
 For i In {{1:9}}
   Line(i) = {{i, i % 9 + 1}};
 EndFor

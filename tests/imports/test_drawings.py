@@ -76,9 +76,8 @@ def test_an_inner_crack_curve_and_a_seam_of_doubled_nodes(run):
     Path("inner.geo").write_text(script)
     converted(
         script
-        + "Mesh 2; Plugin(Crack).Dimension = 1; Plugin(Crack).PhysicalGroup = 1; Plugin(Crack).Run; Save 'seam.msh';\n".replace(
-            "'", '"'
-        ),
+        + "Mesh 2; Plugin(Crack).Dimension = 1; Plugin(Crack).PhysicalGroup = 1; Plugin(Crack).Run; "
+        + 'Save "seam.msh";\n',
         "unused.geo_unrolled",
     )
     for name in ("inner.geo", "seam.msh"):
@@ -171,7 +170,8 @@ a = 1;
 Point(1) = {-100, -100, 0}; Point(2) = {100, -100, 0}; Point(3) = {100, 100, 0}; Point(4) = {-100, 100, 0};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1}; Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
 Point(5) = {-a, 0, 0}; Point(6) = {a, 0, 0}; Line(5) = {5, 6}; Curve{5} In Surface{1};
-Physical Curve("upper") = {3}; Physical Curve("lower") = {1}; Physical Curve("crack1") = {5}; Physical Surface("s") = {1};
+Physical Curve("upper") = {3}; Physical Curve("lower") = {1};
+Physical Curve("crack1") = {5}; Physical Surface("s") = {1};
 """
 
 

@@ -2,25 +2,29 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from fekcal.errors import FekcalError
 from fekcal.files import read_bytes
+from fekcal.imports.content import LARGEST_FILE
 from fekcal.records.cells import decoded
 
-LARGEST_FILE, DEEPEST_INCLUDE = 200_000_000, 8
+DEEPEST_INCLUDE = 8
 
 
 @dataclass
 class Card:
-    """Keywords and parameters' names are in capitals with no blanks, since Abaqus heeds neither case nor blanks."""
+    """One keyword with its parameters and its rows of data.
+
+    Keywords and parameters' names are in capitals with no blanks, since Abaqus heeds neither case nor blanks.
+    """
 
     keyword: str
     options: dict[str, str]
-    where: str
-    spelled: str
+    where: str  # its file and line
+    spelled: str  # the keyword with its blanks, for messages
     rows: list[list[str]] = field(default_factory=list)
     places: list[str] = field(default_factory=list)  # of the rows
 
@@ -28,15 +32,23 @@ class Card:
         return FekcalError(f"{self.where}: *{self.spelled} {why}")
 
     def option(self, name: str, default: str = "") -> str:
+        """A parameter's value, in capitals."""
         return self.options.get(name, default).upper()
 
     def require_only(self, *known: str) -> None:
-        for name in (name for name in self.options if name not in known):
-            raise self.refuse(f"has the parameter {name}, which fekcal cannot follow; write the deck without it")
+        """Refuse any other parameter, since it could change what the card means."""
+        for name in self.options:
+            if name not in known:
+                raise self.refuse(f"has the parameter {name}, which fekcal cannot follow; write the deck without it")
 
 
-def number(text: str) -> float:
-    """A blank is zero."""
+def padded(row: Sequence[str], length: int) -> list[str]:
+    """The first `length` cells of a row. Those that are left off its end are blanks."""
+    return [*row[:length], *[""] * (length - len(row))]
+
+
+def real_number(text: str) -> float:
+    """A cell as a finite number. A blank is zero, and an exponent may be Fortran's D."""
     value = float(text.lower().replace("d", "e") or 0)
     if not math.isfinite(value):
         raise ValueError(text)
@@ -44,8 +56,9 @@ def number(text: str) -> float:
 
 
 def read_cards(path: Path) -> list[Card]:
-    cards, lines = list[Card](), _lines(path, 0)
-    for where, line in lines:
+    """The cards of a deck, and of the files that it includes."""
+    cards: list[Card] = []
+    for where, line in _lines(path, depth=0):
         if line.startswith("*"):
             cards.append(_card(where, line))
         elif cards:
@@ -58,13 +71,15 @@ def read_cards(path: Path) -> list[Card]:
 
 def _card(where: str, line: str) -> Card:
     first, *rest = (cell.strip() for cell in re.findall(r'(?:[^,"]|"[^"]*")+', line[1:]) or [""])
-    pairs = (cell.partition("=")[::2] for cell in rest if cell)
-    options = {"".join(key.upper().split()): value.strip().strip('"') for key, value in pairs}
+    options = {}
+    for cell in filter(None, rest):
+        name, _, value = cell.partition("=")
+        options["".join(name.upper().split())] = value.strip().strip('"')
     return Card("".join(first.upper().split()), options, where, first.upper())
 
 
 def _lines(path: Path, depth: int) -> Iterator[tuple[str, str]]:
-    """With continued keyword lines joined, and included files put in."""
+    """Each line after its place, with continued keyword lines joined, and included files put in."""
     text = decoded(read_bytes(path, LARGEST_FILE)).rstrip("\x1a\x00")
     lines = [(n, line.strip()) for n, line in enumerate(text.splitlines(), 1)]
     lines = [(n, line) for n, line in reversed(lines) if line and not line.startswith("**")]
@@ -72,8 +87,12 @@ def _lines(path: Path, depth: int) -> Iterator[tuple[str, str]]:
         n, line = lines.pop()
         where = f"{path}, line {n}"
         # CalculiX decks often end a keyword line with an idle comma, before plain data.
-        while line[0] == "*" and line[-1] == "," and lines and _continues(lines[-1][1]):
-            line += lines.pop()[1]
+        while line[0] == "*" and line[-1] == "," and lines:
+            _, following = lines[-1]
+            if not _continues(following):
+                break
+            line += following
+            lines.pop()
         card = _card(where, line) if line[0] == "*" else None
         if not card or card.keyword != "INCLUDE":
             yield where, line

@@ -3,17 +3,19 @@
 from contextlib import suppress
 from itertools import combinations, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from fekcal.errors import FekcalError
-from fekcal.imports.abaqus.cards import Card, number, read_cards
+from fekcal.imports.abaqus.cards import Card, padded, read_cards, real_number
 from fekcal.imports.abaqus.loads import LOAD_KEYWORDS, DeckLoads, face_sides
 from fekcal.imports.abaqus.model import DeckModel
-from fekcal.imports.abaqus.scopes import is_plane, reading
+from fekcal.imports.abaqus.scopes import is_plane, parsing
 from fekcal.imports.content import Content, OwnLoads
+from fekcal.imports.half_models import unfold
 from fekcal.imports.meshes import CRACK_NAME, PlaneMesh, ends
-from fekcal.imports.nodal_loads import on_edges, unfold
+from fekcal.imports.nodal_loads import on_edges
 from fekcal.imports.tracing import cracks_of
-from fekcal.model.material import Material
+from fekcal.model.material import Material, Plane
 from fekcal.model.shapes import Curve
 
 SECTIONS = "SOLIDSECTION", "SHELLSECTION", "MEMBRANESECTION"
@@ -34,16 +36,33 @@ OTHER_LOADINGS = {
 }  # fmt: skip
 
 
+class Section(NamedTuple):
+    """What a deck says its elements are made of, in its own units."""
+
+    modulus: float | None  # None where it gives no material
+    nu: float
+    thickness: float
+
+
 def read_deck(path: Path) -> Content:
+    """A deck's boundary, material and loads. Loads that cannot be followed are refused only if they come to be used."""
     model = DeckModel(read_cards(path))
     cards = [card for card, _ in model.rest]
-    for card in (card for card in cards if card.keyword not in FOLLOWED | HARMLESS | OTHER_LOADINGS):
-        raise card.refuse("could change the body or its load, and fekcal cannot follow it; take it out if it does not")
-    mesh, (material, modulus, thickness), notes = _mesh(path, model), _material(model), []
+    known = FOLLOWED | HARMLESS | OTHER_LOADINGS
+    for card in cards:
+        if card.keyword not in known:
+            raise card.refuse(
+                "could change the body or its load, and fekcal cannot follow it; take it out if it does not"
+            )
+    mesh = _mesh(path, model)
+    modulus, nu, thickness = _section(model)
+    material = Material(_plane_state(model), nu)
     _drop_sets_at_seams(mesh)
+    notes = []
     try:
-        for card in (card for card in cards if card.keyword in OTHER_LOADINGS):
-            raise card.refuse("cannot be followed in a linear, static solve")
+        for card in cards:
+            if card.keyword in OTHER_LOADINGS:
+                raise card.refuse("cannot be followed in a linear, static solve")
         nodal = DeckLoads(model, thickness, set(map(ends, mesh.free_sides()))).nodal
         if cracks_of(mesh.content()) == [] and (plane := unfold(mesh, nodal)):
             notes.append(
@@ -56,25 +75,29 @@ def read_deck(path: Path) -> Content:
         notes.append("The deck asks for large displacements; K is that of small ones.")
     if thickness != 1:
         notes.append(
-            f"The deck's forces are divided by its thickness, {thickness:g}; forces given beside it are per unit thickness."
+            f"The deck's forces are divided by its thickness, {thickness:g}; "
+            "forces given beside it are per unit thickness."
         )
     content = mesh.content()
     return content._replace(notes=content.notes + notes, loads=loads, material=material, modulus=modulus)
 
 
 def _mesh(path: Path, model: DeckModel) -> PlaneMesh:
+    """The body's plane elements, with every set and surface that names a part of them."""
     body = model.body
-    cells = [nodes[:8] for kind, nodes in body.elements.values() if is_plane(kind)]
+    cells = [nodes[:8] for kind, nodes in body.elements.values() if is_plane(kind)]  # less any center node
     mesh = PlaneMesh.of(path, {n: (at.real, at.imag, z) for n, (at, z) in body.nodes.items()}, cells)
     free = set(map(ends, mesh.free_sides()))
     # A name of the assembly's hides the same name in the part.
     spelled = {key: name for scope in (body, model.assembly) for key, name in scope.spellings.items()}
     for scope in (body, model.assembly):
         for key, members in scope.sets["ELSET"].items():  # Gmsh writes a group of edges as elements
-            lines = [body.elements[n][1] for n in members if n in body.elements and not is_plane(body.elements[n][0])]
+            elements = [body.elements[n] for n in members if n in body.elements]
+            lines = [element.nodes for element in elements if not is_plane(element.kind)]
             # Abaqus puts a line's middle node between its ends, and Gmsh's older versions put it last.
             pairs = {pair for line in lines for pair in map(frozenset, combinations(line, 2))}
-            mesh.side_sets |= {spelled[key]: pairs} if lines else {}
+            if lines:
+                mesh.side_sets[spelled[key]] = pairs
         mesh.node_sets |= {spelled[key]: set(members) for key, members in scope.sets["NSET"].items()}
         for key, faces in scope.surfaces.items():
             with suppress(KeyError):  # of elements that are not the body's
@@ -85,51 +108,69 @@ def _mesh(path: Path, model: DeckModel) -> PlaneMesh:
 def _drop_sets_at_seams(mesh: PlaneMesh) -> None:
     """A node set named Crack that touches a seam marks its front, for a contour integral; it is no second crack."""
     named = {name: mesh.node_sets.pop(name) for name in list(mesh.node_sets) if CRACK_NAME.fullmatch(name)}
-    content = mesh.content() if named else None
-    seams = [Curve(*pair) for crack in (content and cracks_of(content)) or () for pair in pairwise(crack)]
+    if not named:
+        return
+    seams = [Curve(*pair) for crack in cracks_of(mesh.content()) or [] for pair in pairwise(crack)]
     for name, nodes in named.items():
         points = (mesh.points[node] for node in nodes & mesh.points.keys())
         if len(nodes) == 1 or not any(seam.distance(point) < 1e-6 * seam.length for point in points for seam in seams):
             mesh.node_sets[name] = nodes
 
 
-def _material(model: DeckModel) -> tuple[Material, float | None, float]:
-    """With Young's modulus and the thickness. They must be the same all over."""
-    constants: dict[str, Card] = {}
-    name = ""
-    for card, _ in model.rest:
-        name = card.option("NAME") if card.keyword == "MATERIAL" else name
-        constants |= {name: card} if card.keyword == "ELASTIC" else {}
-    found: set[tuple[float | None, float, float]] = set()
-    for card, scope in (pair for pair in model.rest if pair[0].keyword in SECTIONS):
+def _section(model: DeckModel) -> Section:
+    """The material and the thickness, which must be the same all over."""
+    elastic_cards = _elastic_cards(model)
+    found: set[Section] = set()
+    for card, scope in model.rest:
+        if card.keyword not in SECTIONS:
+            continue
         card.require_only("ELSET", "MATERIAL", "ORIENTATION", "CONTROLS")
-        with reading(card, 0):
-            kinds = {model.body.elements[n][0] for n in model.members("ELSET", card.options["ELSET"], scope)}
-            thickness = number(card.rows[0][0] or "1") if card.rows else 1.0
+        with parsing(card, 0):
+            kinds = {model.body.elements[n].kind for n in model.members("ELSET", card.options["ELSET"], scope)}
+            thickness = real_number(card.rows[0][0] or "1") if card.rows else 1.0
         if not all(map(is_plane, kinds)):
             raise card.refuse("gives stiffness to bars or beams, which would carry load; a plane body has none")
         if thickness <= 0:
             raise card.refuse(f"has a thickness of {thickness:g}; it must be positive")
-        found.add((*_elastic(constants.get(card.option("MATERIAL"))), thickness))
+        found.add(Section(*_elastic(elastic_cards.get(card.option("MATERIAL"))), thickness))
         if len(found) > 1:
             raise card.refuse(
-                "differs from an earlier one in material or thickness; for several materials, write a model with Sketch.region"
+                "differs from an earlier one in material or thickness; "
+                "for several materials, write a model with Sketch.region"
             )
-    only = next(iter(constants.values())) if len(constants) == 1 else None
-    modulus, nu, thickness = found.pop() if found else (*_elastic(only), 1.0)
+    if found:
+        return found.pop()
+    only = next(iter(elastic_cards.values())) if len(elastic_cards) == 1 else None
+    return Section(*_elastic(only), thickness=1.0)
+
+
+def _elastic_cards(model: DeckModel) -> dict[str, Card]:
+    """Each *ELASTIC, by the name of the *MATERIAL that it follows."""
+    cards = {}
+    name = ""
+    for card, _ in model.rest:
+        if card.keyword == "MATERIAL":
+            name = card.option("NAME")
+        elif card.keyword == "ELASTIC":
+            cards[name] = card
+    return cards
+
+
+def _plane_state(model: DeckModel) -> Plane:
     strained = {kind.startswith("CPE") for kind, _ in model.body.elements.values() if is_plane(kind)}
     if len(strained) > 1:
         raise FekcalError("the deck has elements in plane stress and in plane strain; use one kind")
-    return Material("strain" if True in strained else "stress", nu), modulus, thickness
+    return "strain" if any(strained) else "stress"
 
 
 def _elastic(card: Card | None) -> tuple[float | None, float]:
+    """Young's modulus and Poisson's ratio, from *ELASTIC if there is one."""
     if card is None:
         return None, Material().nu
     if card.option("TYPE", "ISO") not in ("ISO", "ISOTROPIC") or len(card.rows) != 1:
         raise card.refuse("is not one isotropic material; take it out, and give the constants with --material or --nu")
-    with reading(card, 0):
-        modulus, nu = map(number, [*card.rows[0], ""][:2])
+    with parsing(card, 0):
+        modulus, nu = map(real_number, padded(card.rows[0], 2))
     if modulus <= 0:
         raise card.refuse(f"has a modulus of {modulus:g}; it must be positive")
     return modulus, nu

@@ -4,43 +4,51 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
-from fekcal.imports.abaqus.cards import Card, number
+from fekcal.imports.abaqus.cards import Card, padded, real_number
 from fekcal.imports.abaqus.model import OUTSIDE, DeckModel
-from fekcal.imports.abaqus.scopes import Face, Scope, is_plane, reading
+from fekcal.imports.abaqus.scopes import Face, Scope, is_plane, parsing
 from fekcal.imports.meshes import Ends, ends, sides_of
-from fekcal.imports.nodal_loads import DIRECTIONS, NodalLoads
+from fekcal.imports.nodal_loads import NodalLoads
 from fekcal.model.plane_body import Axis
+from fekcal.model.statics import DIRECTIONS
 
 LOAD_KEYWORDS = "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD"
-_AXES: dict[int, Axis] = {1: "x", 2: "y"}
+_AXES: dict[int, Axis] = {1: "x", 2: "y"}  # by Abaqus's number for the degree of freedom
 _NAMED_SUPPORTS = {
     "ENCASTRE": (1, 2), "PINNED": (1, 2), "XSYMM": (1,), "YSYMM": (2,), "ZSYMM": (), "XASYMM": (2,), "YASYMM": (1,),
 }  # fmt: skip
 
 
 class DeckLoads:
-    """Of its one loaded step."""
+    """Reads the supports and loads of a deck's one loaded step into `nodal`. `free` are the mesh's free sides."""
 
     def __init__(self, model: DeckModel, thickness: float, free: set[Ends]) -> None:
-        self._model, self._thickness, self._free, self.nodal = model, thickness, free, NodalLoads()
-        step, loaded = 0, set[int]()
-        renewed = set[int]()
+        self._model = model
+        self._thickness = thickness
+        self._free = free
+        self.nodal = NodalLoads()
+        step = 0  # before the first *STEP
+        loaded_steps: set[int] = set()
+        renewed_step = None  # in which OP=NEW has taken the earlier supports away
         for card, scope in model.rest:
-            step += card.keyword == "STEP"
+            if card.keyword == "STEP":
+                step += 1
             if card.keyword not in LOAD_KEYWORDS:
                 continue
             card.require_only("OP", "TYPE", "FOLLOWER", "CONSTANTRESULTANT", "INPUT")
-            loaded |= {step} - {0}
-            if len(loaded) > 1:
+            if step > 0:
+                loaded_steps.add(step)
+            if len(loaded_steps) > 1:
                 raise card.refuse("is in a second step, and one load case is solved; keep the step that you want")
             if card.option("TYPE", "DISPLACEMENT") != "DISPLACEMENT":
                 raise card.refuse("is no displacement")
-            if card.keyword == "BOUNDARY" and card.option("OP") == "NEW" and step not in renewed:
-                self.nodal.holds, renewed = {"x": {}, "y": {}}, {step}
+            if card.keyword == "BOUNDARY" and card.option("OP") == "NEW" and step != renewed_step:
+                self.nodal.holds = {"x": {}, "y": {}}
+                renewed_step = step
             follow = {"BOUNDARY": self._hold, "CLOAD": self._force}.get(card.keyword, self._spread)
             for n, row in enumerate(card.rows):
-                with reading(card, n):
-                    follow(card, scope, [*row, *[""] * 6])
+                with parsing(card, n):
+                    follow(card, scope, padded(row, 6))
 
     def _nodes(self, card: Card, scope: Scope, name: str) -> set[int]:
         nodes = set(self._model.members("NSET", name, scope))
@@ -53,36 +61,50 @@ class DeckLoads:
         return {node for kind, nodes in self._model.body.elements.values() if is_plane(kind) for node in nodes}
 
     def _hold(self, card: Card, scope: Scope, row: list[str]) -> None:
-        named = _NAMED_SUPPORTS.get(row[1].upper())
-        freedoms = range(int(row[1]), int(row[2] or row[1]) + 1) if named is None else named
-        value = number(row[3])
+        """A row of *BOUNDARY: the nodes, a named support or a range of degrees of freedom, and the displacement."""
+        name, first, last, displacement, *_ = row
+        named = _NAMED_SUPPORTS.get(first.upper())
+        freedoms = range(int(first), int(last or first) + 1) if named is None else named
+        value = real_number(displacement)
         if value and not set(freedoms) <= _AXES.keys():
             raise card.refuse("moves or turns the body out of its plane")
-        for axis in (_AXES[each] for each in _AXES if each in freedoms):
-            self.nodal.holds[axis] |= dict.fromkeys(self._nodes(card, scope, row[0]), value)
+        for freedom, axis in _AXES.items():
+            if freedom in freedoms:
+                self.nodal.holds[axis] |= dict.fromkeys(self._nodes(card, scope, name), value)
 
     def _force(self, card: Card, scope: Scope, row: list[str]) -> None:
-        if (value := number(row[2])) and int(row[1]) not in _AXES:
+        """A row of *CLOAD: the nodes, the degree of freedom, and the force on each."""
+        name, freedom, magnitude, *_ = row
+        value = real_number(magnitude)
+        if not value:
+            return
+        if int(freedom) not in _AXES:
             raise card.refuse("is a moment, or acts out of the plane")
-        for node in self._nodes(card, scope, row[0]) if value else ():
-            self.nodal.forces[node] += value / self._thickness * DIRECTIONS[_AXES[int(row[1])]]
+        for node in self._nodes(card, scope, name):
+            self.nodal.forces[node] += value / self._thickness * DIRECTIONS[_AXES[int(freedom)]]
 
     def _spread(self, card: Card, scope: Scope, row: list[str]) -> None:
-        kind = re.fullmatch(r"(P|TRVEC)([1-4]?)", row[1].upper())
-        if not kind or bool(kind[2]) != (card.keyword == "DLOAD"):
-            raise card.refuse(f"has a load of the type {row[1]}; only P and TRVEC on the elements' sides are followed")
-        faces = [(each, int(kind[2])) for each in self._model.members("ELSET", row[0], scope)] if kind[2] else None
-        direction = complex(number(row[3]), number(row[4]))
-        if kind[1] == "TRVEC" and number(row[5]):
+        """A row of *DLOAD or *DSLOAD: the elements or the surface, the type, the stress, and a traction's direction."""
+        name, label, magnitude, x, y, z = row
+        parsed = re.fullmatch(r"(?P<kind>P|TRVEC)(?P<side>[1-4]?)", label.upper())
+        # Only *DLOAD numbers the side, since a surface knows its own.
+        if not parsed or bool(parsed["side"]) != (card.keyword == "DLOAD"):
+            raise card.refuse(f"has a load of the type {label}; only P and TRVEC on the elements' sides are followed")
+        faces: list[Face] = []
+        if parsed["side"]:
+            faces = [(element, int(parsed["side"])) for element in self._model.members("ELSET", name, scope)]
+        direction = complex(real_number(x), real_number(y))
+        if parsed["kind"] == "TRVEC" and real_number(z):
             raise card.refuse("acts out of the plane")
-        for side in face_sides(self._model, faces or self._model.faces(row[0]), self._free, card):
-            if kind[1] == "P":
-                self.nodal.pressures[side] += number(row[2])
+        for side in face_sides(self._model, faces or self._model.faces(name), self._free, card):
+            if parsed["kind"] == "P":
+                self.nodal.pressures[side] += real_number(magnitude)
             else:
-                self.nodal.tractions[side] += number(row[2]) * direction / abs(direction)
+                self.nodal.tractions[side] += real_number(magnitude) * direction / abs(direction)
 
 
 def face_sides(model: DeckModel, faces: Sequence[Face], free: set[Ends], loaded_by: Card | None = None) -> set[Ends]:
+    """The sides of the mesh that these faces are. `loaded_by` is the card that puts a load on them, if one does."""
     found = set[Ends]()
     for element, side in faces:
         kind, nodes = model.body.elements[element]

@@ -4,19 +4,21 @@ import cmath
 import math
 from collections.abc import Sequence
 
-from fekcal.imports.abaqus.cards import Card, number
-from fekcal.imports.abaqus.scopes import Face, Scope, reading
+from fekcal.imports.abaqus.cards import Card, padded, real_number
+from fekcal.imports.abaqus.scopes import Face, Node, Placement, Scope, parsing
 
 MESH_KEYWORDS = "NODE", "NGEN", "NFILL", "ELEMENT", "ELGEN", "SYSTEM"
 OUTSIDE = -1  # stands for any node or element of the assembly's own, which is no part of the body
 
 
 class DeckModel:
-    """In a flat deck the body is the assembly. Otherwise it is the one instance, whose own names start with its name."""
+    """In a flat deck the body is the assembly. Otherwise it is the one instance, whose names start with its own."""
 
     def __init__(self, cards: Sequence[Card]) -> None:
-        self.assembly, self._parts, self._instance = Scope(), dict[str, Scope](), ""
+        self.assembly = Scope()
         self.body = self.assembly
+        self._parts: dict[str, Scope] = {}
+        self._instance = ""  # its name
         self.rest: list[tuple[Card, Scope]] = []  # the cards that are not about the mesh, each with its scope
         scope = self.assembly
         for card in cards:
@@ -26,7 +28,7 @@ class DeckModel:
                 scope = self._place(card)
             elif card.keyword in ("ENDPART", "ENDINSTANCE"):
                 if card.keyword == "ENDINSTANCE":
-                    scope.move(*self._placement)
+                    scope.move(self._placement)
                 scope = self.assembly
             elif card.keyword in MESH_KEYWORDS:
                 scope.take(card)
@@ -36,31 +38,41 @@ class DeckModel:
                 self._surface(card, scope)
             elif card.keyword not in ("ASSEMBLY", "ENDASSEMBLY"):
                 self.rest.append((card, scope))
-        if self._parts and not self._instance:
-            if len(self._parts) > 1:
-                raise next(card for card in cards if card.keyword == "PART").refuse(
-                    "is one of several; write one plane part alone"
-                )
-            (self.body,) = self._parts.values()
-        if self.body is not self.assembly and self.assembly.elements:
-            raise [card for card in cards if card.keyword == "ELEMENT"][-1].refuse(
-                "stands outside the part; write one plane part alone"
-            )
+        self._settle_body(cards)
         self.rest = [(card, scope) for card, scope in self.rest if scope in (self.body, self.assembly)]
 
+    def _settle_body(self, cards: Sequence[Card]) -> None:
+        """With no instance, a lone part is the body. No element may stand outside the body."""
+        if self._parts and not self._instance:
+            if len(self._parts) > 1:
+                first_part = next(card for card in cards if card.keyword == "PART")
+                raise first_part.refuse("is one of several; write one plane part alone")
+            (self.body,) = self._parts.values()
+        if self.body is not self.assembly and self.assembly.elements:
+            last_elements = next(card for card in reversed(cards) if card.keyword == "ELEMENT")
+            raise last_elements.refuse("stands outside the part; write one plane part alone")
+
+    def _is_part(self, scope: Scope) -> bool:
+        return scope in self._parts.values()
+
     def _place(self, card: Card) -> Scope:
+        """*INSTANCE gives a shift, and in a second row two points of an axis and the degrees turned about it."""
         card.require_only("NAME", "PART")
         if self._instance:
             raise card.refuse("is a second instance, and only one body can be solved; write that alone")
-        with reading(card, 0):
-            self._instance, self.body = card.option("NAME"), self._parts[card.option("PART")]
-            shift, axis = ([*map(number, row), *[0.0] * 7] for row in [*card.rows, [], []][:2])
-        if any(shift[3:]) or (axis[6] and (axis[:2] != axis[3:5] or axis[2] == axis[5])):
+        with parsing(card, 0):
+            self._instance = card.option("NAME")
+            self.body = self._parts[card.option("PART")]
+            shift, rotation = ([*map(real_number, row), *[0.0] * 7] for row in [*card.rows, [], []][:2])
+        dx, dy, dz, *surplus = shift
+        x1, y1, z1, x2, y2, z2, degrees, *_ = rotation
+        is_about_z = (x1, y1) == (x2, y2) and z1 != z2
+        if any(surplus) or (degrees and not is_about_z):
             raise card.refuse(
                 "is turned about an axis other than z, or is not written as a shift and then a turn; write it flat"
             )
-        turn = cmath.exp(1j * math.radians(axis[6]) * math.copysign(1, axis[5] - axis[2]))
-        self._placement = (complex(*shift[:2]), shift[2]), complex(*axis[:2]), turn
+        turn = cmath.exp(1j * math.radians(degrees) * math.copysign(1, z2 - z1))
+        self._placement = Placement(Node(complex(dx, dy), dz), complex(x1, y1), turn)
         return self.body
 
     def members(self, kind: str, name: str, scope: Scope) -> list[int]:
@@ -73,52 +85,59 @@ class DeckModel:
         return [OUTSIDE] if name.isdecimal() and self._instance else self.body.members(kind, name)
 
     def faces(self, name: str) -> list[Face]:
+        """Of the surface of this name. A KeyError if there is none."""
         owner, _, own = name.upper().partition(".")
         return self.body.surfaces[own] if own and owner == self._instance else self.assembly.surfaces[name.upper()]
 
     def _set(self, card: Card, scope: Scope) -> None:
+        """Follow *NSET or *ELSET. The set belongs to `scope`, and its numbers refer to `source`."""
         kind = card.keyword
         card.require_only("NSET", "ELSET", "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED")
-        source = self.body if "INSTANCE" in card.options or not self._instance else scope
-        with reading(card, 0):
-            name, source = card.options[kind], scope if scope in self._parts.values() else source
-            of_elements = (
-                self.members("ELSET", card.options["ELSET"], scope)
-                if kind == "NSET" and "ELSET" in card.options
-                else []
-            )
-            owner = source if source in self._parts.values() else self.body
-            scope.add_to(kind, name, [node for each in of_elements for node in owner.elements[each][1]])
+        source = scope
+        if not self._is_part(scope) and ("INSTANCE" in card.options or not self._instance):
+            source = self.body
+        with parsing(card, 0):
+            name = card.options[kind]
+            nodes = []
+            if kind == "NSET" and "ELSET" in card.options:
+                owner = source if self._is_part(source) else self.body
+                for element in self.members("ELSET", card.options["ELSET"], scope):
+                    nodes += owner.elements[element].nodes
+            scope.add_to(kind, name, nodes)
         for n, row in enumerate(card.rows):
-            with reading(card, n):
-                cells = list(filter(None, row))
-                if "GENERATE" in card.options:
-                    first, last, step = [*map(int, cells), 1][:3]
-                    known = source.nodes if kind == "NSET" else source.elements
-                    cells = [
-                        str(each) for each in range(first, min(last, max(known, default=0)) + 1, step) if each in known
-                    ]
-                is_own = source in self._parts.values()
-                found = (
-                    source.members(kind, cell)
-                    if is_own and (cell.isdecimal() or cell.upper() in source.sets[kind])
-                    else self.members(kind, cell, scope)
-                    for cell in cells
-                )
-                scope.add_to(kind, name, [each for members in found for each in members])
+            with parsing(card, n):
+                members = []
+                for cell in _listed(card, row, source):
+                    if self._is_part(source) and (cell.isdecimal() or cell.upper() in source.sets[kind]):
+                        members += source.members(kind, cell)
+                    else:
+                        members += self.members(kind, cell, scope)
+                scope.add_to(kind, name, members)
 
     def _surface(self, card: Card, scope: Scope) -> None:
-        kind, name = card.option("TYPE", "ELEMENT"), card.options.get("NAME", "")
+        """Follow *SURFACE. One that is made of nodes is kept as a set of nodes."""
+        kind = card.option("TYPE", "ELEMENT")
         if kind not in ("ELEMENT", "NODE") or "COMBINE" in card.options:
             return  # whatever uses it is refused
+        name = card.options.get("NAME", "")
         scope.spellings.setdefault(name.upper(), name)
+        set_kind = "NSET" if kind == "NODE" else "ELSET"
         for n, row in enumerate(card.rows):
-            with reading(card, n):
-                of = "NSET" if kind == "NODE" else "ELSET"
-                found = scope.members(of, row[0]) if scope in self._parts.values() else self.members(of, row[0], scope)
+            with parsing(card, n):
+                cell, side = padded(row, 2)
+                found = scope.members(set_kind, cell) if self._is_part(scope) else self.members(set_kind, cell, scope)
                 if kind == "NODE":
                     scope.add_to("NSET", name, found)
-                elif (side := [*row, ""][1].upper()) not in ("SPOS", "SNEG"):
-                    scope.surfaces.setdefault(name.upper(), []).extend(
-                        (each, int(side[1:]) if side else None) for each in found
-                    )
+                elif side.upper() not in ("SPOS", "SNEG"):  # a shell's own faces; its sides are S1 to S4
+                    faces = [(element, int(side[1:]) if side else None) for element in found]
+                    scope.surfaces.setdefault(name.upper(), []).extend(faces)
+
+
+def _listed(card: Card, row: list[str], source: Scope) -> list[str]:
+    """The names and numbers in a row of a set. With GENERATE, those of a range that exist in `source`."""
+    cells = list(filter(None, row))
+    if "GENERATE" not in card.options:
+        return cells
+    first, last, step = [*map(int, cells), 1][:3]
+    known = source.nodes if card.keyword == "NSET" else source.elements
+    return [str(each) for each in range(first, min(last, max(known, default=0)) + 1, step) if each in known]

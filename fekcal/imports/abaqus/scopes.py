@@ -5,20 +5,40 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
 from fekcal.errors import FekcalError
-from fekcal.imports.abaqus.cards import Card, number
+from fekcal.imports.abaqus.cards import Card, padded, real_number
 
-MOST_GENERATED = 2_000_000
-_PLANE = re.compile(r"(?:CPS|CPE|S|M3D)([34689])[A-Z]*5?")
+MOST_GENERATED = 2_000_000  # nodes or elements
+_PLANE = re.compile(r"(?:CPS|CPE|S|M3D)([34689])[A-Z]*5?")  # the digit is the number of nodes
 _LINE = re.compile(r"(?:T[23]D|B[23])([123])[A-Z]*")
 Face = tuple[int, int | None]  # an element, and the number of one of its sides from 1; None for any that are free
 
 
+class Node(NamedTuple):
+    point: complex  # x + iy
+    z: float
+
+
+class Element(NamedTuple):
+    kind: str  # its TYPE, such as CPS8
+    nodes: list[int]
+
+
+class Placement(NamedTuple):
+    """Where an instance goes: a shift, and then a turn about a point of the plane."""
+
+    shift: Node
+    center: complex
+    turn: complex  # of size 1
+
+
 @contextmanager
-def reading(card: Card, row: int) -> Iterator[None]:
+def parsing(card: Card, row: int) -> Iterator[None]:
+    """Turn a failure to make sense of a card's row into a refusal that quotes the row."""
     try:
         yield
     except FekcalError:
@@ -34,14 +54,17 @@ class Scope:
     """Sets go by their names in capitals; `spellings` keeps each as it was first written."""
 
     def __init__(self) -> None:
-        self.nodes: dict[int, tuple[complex, float]] = {}  # x + iy, and z
-        self.elements: dict[int, tuple[str, list[int]]] = {}
+        self.nodes: dict[int, Node] = {}
+        self.elements: dict[int, Element] = {}
         self.sets: dict[str, dict[str, list[int]]] = {"NSET": {}, "ELSET": {}}
         self.surfaces: dict[str, list[Face]] = {}
         self.spellings: dict[str, str] = {}
-        self._origin, self._turn = (0j, 0.0), 1 + 0j
+        # The frame that the last *SYSTEM set.
+        self._origin = Node(0j, 0.0)
+        self._turn = 1 + 0j
 
     def add_to(self, kind: str, name: str, members: list[int]) -> None:
+        """Add to the "NSET" or "ELSET" of this name, unless the name is empty."""
         if name:
             self.spellings.setdefault(name.upper(), name)
             self.sets[kind].setdefault(name.upper(), []).extend(members)
@@ -51,8 +74,9 @@ class Scope:
         return [int(name)] if name.isdecimal() else list(self.sets[kind][name.upper()])
 
     def take(self, card: Card) -> None:
+        """Follow a card that makes nodes or elements."""
         if card.keyword == "SYSTEM":
-            with reading(card, 0):
+            with parsing(card, 0):
                 return self._system(card)
         if card.keyword == "ELEMENT":
             return self._elements(card)
@@ -65,79 +89,100 @@ class Scope:
         card.require_only(*known)
         kind = "ELSET" if card.keyword == "ELGEN" else "NSET"
         for n, row in enumerate(card.rows):
-            with reading(card, n):
-                self.add_to(kind, card.options.get(kind, ""), follow(card, [*row, *[""] * 10]))
+            with parsing(card, n):
+                self.add_to(kind, card.options.get(kind, ""), follow(card, padded(row, 10)))
 
-    def move(self, shift: tuple[complex, float], center: complex = 0, turn: complex = 1) -> None:
-        self.nodes = {n: (center + (at + shift[0] - center) * turn, z + shift[1]) for n, (at, z) in self.nodes.items()}
+    def move(self, placement: Placement) -> None:
+        shift, center, turn = placement
+        self.nodes = {
+            n: Node(center + (node.point + shift.point - center) * turn, node.z + shift.z)
+            for n, node in self.nodes.items()
+        }
 
     def _system(self, card: Card) -> None:
-        x, y, z, *rest = [number(cell) for cell in [*(card.rows[0] if card.rows else ()), *[""] * 6][:6]]
-        along = complex(*rest[:2]) - complex(x, y) if any(rest) or card.rows[1:] else 1
-        third = [number(cell) for cell in [*card.rows[1], "", "", ""][:3]] if card.rows[1:] else None
-        is_flipped = third and (third[2] != z or ((complex(*third[:2]) - complex(x, y)) / along).imag <= 0)
-        if (any(rest) and rest[2] != z) or is_flipped:
+        """*SYSTEM gives the origin, a point on the new x axis, and in a second row a point in the new x–y plane."""
+        x, y, z, axis_x, axis_y, axis_z = map(real_number, padded(card.rows[0] if card.rows else [], 6))
+        origin = complex(x, y)
+        has_axis = any((axis_x, axis_y, axis_z))
+        has_third_point = len(card.rows) > 1
+        along = complex(axis_x, axis_y) - origin if has_axis or has_third_point else 1
+        is_flipped = False
+        if has_third_point:
+            third_x, third_y, third_z = map(real_number, padded(card.rows[1], 3))
+            is_flipped = third_z != z or ((complex(third_x, third_y) - origin) / along).imag <= 0
+        if (has_axis and axis_z != z) or is_flipped:
             raise card.refuse("turns the nodes out of the x–y plane, or over; write them in that plane")
-        self._origin, self._turn = (complex(x, y), z), along / abs(along)
+        self._origin = Node(origin, z)
+        self._turn = along / abs(along)
 
     def _node(self, card: Card, row: list[str]) -> list[int]:
-        x, y, z = map(number, row[1:4])
+        x, y, z = map(real_number, row[1:4])
         if card.option("SYSTEM", "R") not in ("R", "C"):
             raise card.refuse("is in spherical coordinates; write it in x and y")
         at = cmath.rect(x, math.radians(y)) if card.option("SYSTEM") == "C" else complex(x, y)
-        self.nodes[int(row[0])] = self._origin[0] + at * self._turn, self._origin[1] + z
+        self.nodes[int(row[0])] = Node(self._origin.point + at * self._turn, self._origin.z + z)
         return [int(row[0])]
 
     def _fill(self, card: Card, first: int, last: int, numbers: range, bias: float = 1) -> list[int]:
-        """`numbers` run from the first node on; each interval is `bias` times the next."""
+        """Put nodes in line between two. `numbers` run from the first on; each interval is `bias` times the next."""
         if not 1 < len(numbers) < MOST_GENERATED - len(self.nodes):
             raise card.refuse(f"makes no nodes, or over the limit of {MOST_GENERATED:,}; correct it")
         (start, z), (end, _) = self.nodes[first], self.nodes[last]
         shares = np.cumsum(bias ** -np.arange(len(numbers) - 1.0))
         for n, share in zip(numbers[1:-1], (shares / shares[-1]).tolist()):
-            self.nodes[n] = start + (end - start) * share, z
+            self.nodes[n] = Node(start + (end - start) * share, z)
         return [*numbers[:-1], last]
 
     def _nodes_between(self, card: Card, row: list[str]) -> list[int]:
+        """A row of *NGEN: the first node, the last, and the step in their numbers."""
         first, last, step = int(row[0]), int(row[1]), int(row[2] or 1)
         if (last - first) % step:
             raise ValueError(step)
         return self._fill(card, first, last, range(first, last + (1 if step > 0 else -1), step))
 
     def _nodes_filled(self, card: Card, row: list[str]) -> list[int]:
+        """A row of *NFILL: two sets of nodes, the number of intervals between them, and the step in the numbers."""
         ends = (sorted(set(self.members("NSET", name))) for name in row[:2])
-        count, step, bias = int(row[2]), int(row[3] or 1), number(card.option("BIAS", "1"))
+        count = int(row[2])
+        step = int(row[3] or 1)
+        bias = real_number(card.option("BIAS", "1"))
         lines = (self._fill(card, a, b, range(a, a + (count + 1) * step, step), bias) for a, b in zip(*ends))
         return [n for line in lines for n in line]
 
     def _elements(self, card: Card) -> None:
         card.require_only("TYPE", "ELSET", "INPUT")
-        kind, cells = card.option("TYPE"), list[str]()
+        kind = card.option("TYPE")
         if not (_PLANE.fullmatch(kind) or _LINE.fullmatch(kind)):
             raise card.refuse(
                 f"has elements of type {kind or '(none)'}; only one plane part, of CPS or CPE elements, can be read"
             )
-        count = int(plane[1]) if (plane := _PLANE.fullmatch(kind)) else 0
+        plane = _PLANE.fullmatch(kind)
+        count = int(plane[1]) if plane else 0  # of nodes; a line's is not checked
+        cells: list[str] = []
         for n, row in enumerate(card.rows):
             cells += filter(None, row)
             if len(cells) <= count and not row[-1] and n + 1 < len(card.rows):
                 continue  # the element goes on in the next line
-            with reading(card, n):
+            with parsing(card, n):
                 if count and len(cells) != count + 1:
                     raise ValueError(count)
-                self.elements[int(cells[0])] = kind, list(map(int, cells[1:]))
+                self.elements[int(cells[0])] = Element(kind, list(map(int, cells[1:])))
                 self.add_to("ELSET", card.options.get("ELSET", ""), [int(cells[0])])
             cells = []
 
     def _elements_copied(self, card: Card, row: list[str]) -> list[int]:
-        (kind, nodes), copies = self.elements[int(row[0])], [(int(row[0]), 0)]
+        """A row of *ELGEN: the master element, and for each of three directions a count and two steps in numbers."""
+        master = int(row[0])
+        kind, nodes = self.elements[master]
+        copies = [(master, 0)]  # each element's number, and what is added to the master's nodes
         for count, by_node, by_element in ([int(cell or 1) for cell in row[n : n + 3]] for n in (1, 4, 7)):
             if not 0 < count * len(copies) < MOST_GENERATED - len(self.elements):
                 raise card.refuse(f"makes no elements, or over the limit of {MOST_GENERATED:,}; correct it")
             copies = [(each + n * by_element, shift + n * by_node) for n in range(count) for each, shift in copies]
-        self.elements |= {each: (kind, [node + shift for node in nodes]) for each, shift in copies}
+        self.elements |= {each: Element(kind, [node + shift for node in nodes]) for each, shift in copies}
         return [each for each, _ in copies]
 
 
 def is_plane(kind: str) -> bool:
+    """Whether elements of this TYPE have an area, as bars and beams do not."""
     return bool(_PLANE.fullmatch(kind))

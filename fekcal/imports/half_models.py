@@ -1,0 +1,79 @@
+"""Make the whole of a half model, whose crack is the free part of an edge that is held as a plane of symmetry."""
+
+from typing import NamedTuple
+
+from fekcal.imports.meshes import PlaneMesh
+from fekcal.imports.nodal_loads import NodalLoads
+from fekcal.imports.tracing import FIT_TOLERANCE
+from fekcal.model.plane_body import Axis
+from fekcal.model.shapes import dot
+from fekcal.model.statics import DIRECTIONS
+
+
+class CrackPlane(NamedTuple):
+    """The plane on which the coordinate `axis` equals `level`."""
+
+    axis: Axis
+    level: float
+    nodes: set[int]
+    ligament: set[int]  # the nodes that are held, and that both halves share
+
+
+def unfold(mesh: PlaneMesh, nodal: NodalLoads) -> str:
+    """Add the mirror image to a mesh and its loads. Returns the plane in words; empty unless there is just one."""
+    planes = _crack_planes(mesh, nodal)
+    if len(planes) != 1:
+        return ""
+    (plane,) = planes
+    _add_image(mesh, nodal, plane)
+    return f"{plane.axis} = {plane.level:g}"
+
+
+def _crack_planes(mesh: PlaneMesh, nodal: NodalLoads) -> list[CrackPlane]:
+    """The sides of the bounding box that are free in part, and elsewhere held only along their normal."""
+    free = mesh.free_sides()
+    corner = next(iter(mesh.points.values()))
+    size = max(abs(at - corner) for at in mesh.points.values())
+    planes = []
+    for axis, normal in DIRECTIONS.items():
+        heights = {node: dot(at, normal) for node, at in mesh.points.items()}
+        held_sideways = nodal.holds["y" if axis == "x" else "x"]
+        for level in (min(heights.values()), max(heights.values())):
+            sides = [side for side in free if all(abs(heights[node] - level) < FIT_TOLERANCE * size for node in side)]
+            held = [side for side in sides if all(nodal.holds[axis].get(node) == 0 for node in side)]
+            is_clamped = any(all(node in held_sideways for node in side) for side in held)
+            if 0 < len(held) < len(sides) and not is_clamped:
+                nodes = {node for side in sides for node in side}
+                planes.append(CrackPlane(axis, level, nodes, ligament={node for side in held for node in side}))
+    return planes
+
+
+def _add_image(mesh: PlaneMesh, nodal: NodalLoads, plane: CrackPlane) -> None:
+    normal = DIRECTIONS[plane.axis]
+    offset = max(mesh.points) + 1
+
+    def image(node: int) -> int:
+        return node if node in plane.ligament else node + offset
+
+    def flipped(vector: complex) -> complex:
+        return vector - 2 * dot(vector, normal) * normal
+
+    for node in plane.nodes:  # put exactly on the plane, so that the crack's two faces coincide
+        mesh.points[node] += (plane.level - dot(mesh.points[node], normal)) * normal
+    mesh.points |= {
+        image(node): flipped(at) + 2 * plane.level * normal
+        for node, at in mesh.points.items()
+        if node not in plane.ligament
+    }
+    mesh.cells += [tuple(map(image, cell)) for cell in mesh.cells]
+
+    for axis, moves in nodal.holds.items():
+        if axis == plane.axis:
+            kept = {node: value for node, value in moves.items() if node not in plane.ligament}
+            nodal.holds[axis] = kept | {image(node): -value for node, value in kept.items()}
+        else:
+            nodal.holds[axis] = moves | {image(node): value for node, value in moves.items()}
+    for node, force in list(nodal.forces.items()):
+        nodal.forces[image(node)] += flipped(force)
+    nodal.pressures |= {frozenset(map(image, side)): value for side, value in nodal.pressures.items()}
+    nodal.tractions |= {frozenset(map(image, side)): flipped(value) for side, value in nodal.tractions.items()}
