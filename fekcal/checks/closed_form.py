@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,8 +23,15 @@ from fekcal.expression.tree import Binary, Name, Negative, Node, Number, constan
 from fekcal.solving.subject import Source, opened
 
 HIGHEST_DEGREE = 14
-DEFAULT_ACCURACY, DEFAULT_INVERSE_ACCURACY = 1e-3, 2e-4
-FITTED_POINTS, CERTIFIED_POINTS = 300, 20_001
+DEFAULT_ACCURACY = 1e-3
+DEFAULT_INVERSE_ACCURACY = 2e-4  # in alpha
+FITTED_POINTS = 300  # Chebyshev points, on which the polynomial is found
+CERTIFIED_POINTS = 20_001  # even points, on which the printed expression is checked
+_NEEDS_FINER_SOLVES = 2e-4  # an accuracy under this asks for a calibration with a third of it as its tolerance
+# Shares of the accuracy. They fall short of 1 since the error can peak between the fitted points.
+_WORTH_ROUNDING = 0.995
+_ROUNDING_BUDGET = 0.998
+_ROUNDING_LOSS = 1.05  # by which rounding may raise the least error, where no accuracy is asked for or met
 ONE = constant(1)
 
 
@@ -32,8 +39,8 @@ ONE = constant(1)
 class ClosedForm:
     """`prefactor` times a polynomial in alpha; or for an inverse, alpha as a polynomial in `u`.
 
-    `worst` is the printed expression's largest signed deviation from the calibration, and `bound` adds the calibration's
-    own error. Both are fractions, or for an inverse, differences in alpha.
+    `worst` is the printed expression's largest signed deviation from the calibration, and `bound` adds the
+    calibration's own error. Both are fractions, or for an inverse, differences in alpha.
 
     Attributes:
         quantity: What it gives, or for an inverse, takes.
@@ -110,17 +117,13 @@ def fit(
     if accuracy is not None and not 2e-6 <= finite("accuracy", accuracy) < 0.25:
         raise FekcalError(f"accuracy is {accuracy:g}; it must be from 2e-6 to under 0.25, or a percentage such as 0.1%")
     given = opened(geometry)
-    if (
-        accuracy
-        and accuracy < 2e-4
-        and not isinstance(given, Calibration)
-        and options.get("source", "auto") in ("auto", "fe")
-    ):
+    can_solve = not isinstance(given, Calibration) and options.get("source", "auto") in ("auto", "fe")
+    if can_solve and accuracy and accuracy < _NEEDS_FINER_SOLVES:
         options.setdefault("tol", max(accuracy / 3, 1e-6))
     curve = calibration(given, quantities=[quantity], range=range, **options)
-    problem = _Problem(curve, quantity, tip, inverse_variable(curve, quantity, u) if inverse else None)
+    fitter = _Fitter(curve, quantity, tip, inverse_variable(curve, quantity, u) if inverse else None)
     prefactors = [ONE] if inverse else _prefactors(curve, quantity, prefactor)
-    result = problem.shortest(prefactors, accuracy, degree)
+    result = fitter.shortest(prefactors, accuracy, degree)
     if not result.converged:
         limit = f"degree {degree}" if degree is not None else f"no degree up to {HIGHEST_DEGREE} meets it, and the best"
         warnings.warn(
@@ -132,6 +135,7 @@ def fit(
 
 
 def _prefactors(curve: Calibration, quantity: str, given: str | None) -> list[Node]:
+    """The factors to try before the polynomial: the user's, the specimen's usual one, or a few likely ones."""
     if given is not None:
         return [user_tree(given, "alpha", curve.parameters)]
     if usual := usual_prefactor(curve.geometry if curve.record.in_catalog else "", quantity):
@@ -143,22 +147,38 @@ def _prefactors(curve: Calibration, quantity: str, given: str | None) -> list[No
     return [parse(start + end) for start, end in product(starts, ends)]
 
 
-class _Problem:
+def _keeps_its_sign(values: Array) -> bool:
+    return not np.ptp(np.sign(values)) and bool(np.all(values))
+
+
+class _Attempt(NamedTuple):
+    """The best polynomial of one degree. Attempts sort by their error."""
+
+    error: float
+    degree: int
+    choice: int  # of the prefactors
+
+
+class _Fitter:
+    """Finds closed forms for one quantity of a calibration; with `u`, for alpha in terms of that."""
+
     def __init__(self, curve: Calibration, quantity: str, tip: str | None, u: Node | None) -> None:
-        self.curve, self.quantity, self.tip, self.u = curve, quantity, tip, u
+        self.curve = curve
+        self.quantity = quantity
+        self.tip = tip
+        self.u = u
         low, high = curve.range
         self.dense = np.linspace(low, high, CERTIFIED_POINTS)
         self.alpha = np.clip(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, FITTED_POINTS))) / 2, low, high)
-        self.value, error = (
-            curve.value(quantity, self.alpha, tip=tip),
-            np.nan_to_num(curve.error(quantity, self.alpha, tip=tip)),
-        )
+        self.value = curve.value(quantity, self.alpha, tip=tip)
+        error = np.nan_to_num(curve.error(quantity, self.alpha, tip=tip))
         if u is None:
-            if np.ptp(np.sign(self.value)) or not np.all(self.value):
+            if not _keeps_its_sign(self.value):
                 raise FekcalError(
                     f"{quantity} passes through zero in this range, so it has no relative accuracy; narrow the range"
                 )
-            self.variable, self.margin = self.alpha, error / np.abs(self.value)
+            self.variable = self.alpha
+            self.margin = error / np.abs(self.value)  # the part of the accuracy that the calibration uses up
             return
         self.variable = evaluate(u, {quantity: self.value})
         if not np.isfinite(self.variable).all() or np.ptp(np.sign(np.diff(self.variable))) or not np.ptp(self.variable):
@@ -168,28 +188,35 @@ class _Problem:
         self.margin = error / np.abs(curve.slope(quantity, self.alpha, tip=tip))
 
     def shortest(self, prefactors: Sequence[Node], accuracy: float | None, degree: int | None) -> ClosedForm:
+        """The lowest degree that meets `accuracy`; failing that, the most accurate form."""
         if accuracy and self.margin.max() >= accuracy:
             raise FekcalError(
                 f"the calibration's own error, {self.margin.max():.2g}, is beyond the accuracy {accuracy:g}; "
                 "allow a larger --accuracy, or calibrate with a smaller tol"
             )
-        tried = []
-        for count in range(HIGHEST_DEGREE + 1) if degree is None else [int(degree)]:
-            problems = [(self._polynomial(prefactor), prefactor) for prefactor in prefactors]
-            least, index = min((problem.least_error(count), index) for index, (problem, _) in enumerate(problems))
-            tried.append((least, count, index))
-            if accuracy and least < 0.995 * accuracy:
-                result = self._certified(*problems[index], count, 0.998 * accuracy, accuracy)
+        problems = [self._polynomial(prefactor) for prefactor in prefactors]
+
+        def certified(attempt: _Attempt, budget: float) -> ClosedForm:
+            choice = attempt.choice
+            return self._certified(problems[choice], prefactors[choice], attempt.degree, budget, accuracy)
+
+        degrees = range(HIGHEST_DEGREE + 1) if degree is None else [int(degree)]
+        attempts = []
+        for each in degrees:
+            best = min(_Attempt(problem.least_error(each), each, n) for n, problem in enumerate(problems))
+            attempts.append(best)
+            if accuracy and best.error < _WORTH_ROUNDING * accuracy:
+                result = certified(best, _ROUNDING_BUDGET * accuracy)
                 if result.converged:
                     return result
-        least, count, index = min(tried)
-        return self._certified(*problems[index], count, 1.05 * least + 1e-12, accuracy)
+        best = min(attempts)
+        return certified(best, _ROUNDING_LOSS * best.error + 1e-12)
 
     def _polynomial(self, prefactor: Node) -> minimax.Problem:
         if self.u:
             return minimax.Problem(self.variable, self.alpha, np.ones_like(self.alpha), self.margin)
         dense = evaluate(prefactor, {"alpha": self.dense})
-        if not np.isfinite(dense).all() or np.ptp(np.sign(dense)) or not np.all(dense):
+        if not np.isfinite(dense).all() or not _keeps_its_sign(dense):
             raise FekcalError(f"the prefactor {prefactor} is zero or undefined inside the range; give another")
         target = self.value / evaluate(prefactor, {"alpha": self.alpha})
         return minimax.Problem(self.variable, target, 1 / np.abs(target), self.margin)
@@ -197,6 +224,7 @@ class _Problem:
     def _certified(
         self, problem: minimax.Problem, prefactor: Node, degree: int, budget: float, accuracy: float | None
     ) -> ClosedForm:
+        """The form with its coefficients rounded within `budget`, and judged as it is printed."""
         digits = problem.rounded(degree, budget)
         tree = _times(prefactor, _polynomial_tree(digits, Name("u" if self.u else "alpha")))
         printed = parse(str(tree))
@@ -205,8 +233,8 @@ class _Problem:
             return evaluate(printed, {"u": evaluate(self.u, {self.quantity: x})} if self.u else {"alpha": x})
 
         found = deviation(function, self.curve, self.quantity, self.dense, bool(self.u), self.tip)
-        worst, bound = found.worst(), float(np.max(np.abs(found.value) + np.nan_to_num(found.error)))
-        place = 10.0 ** (math.floor(math.log10(bound + 1e-300)) - 2)
+        worst = found.worst()
+        bound = float(np.max(np.abs(found.value) + np.nan_to_num(found.error)))
         return ClosedForm(
             quantity=self.quantity,
             expression=str(tree),
@@ -216,7 +244,7 @@ class _Problem:
             range=self.curve.range,
             worst=float(found.value[worst]),
             at=float(found.alpha[worst]),
-            bound=float(f"{math.ceil(bound / place) * place:.3g}"),
+            bound=_up_to_three_digits(bound),
             accuracy=accuracy,
             tip=self.tip,
             calibration=self.curve,
@@ -224,15 +252,23 @@ class _Problem:
         )
 
 
+def _up_to_three_digits(bound: float) -> float:
+    place = 10.0 ** (math.floor(math.log10(bound + 1e-300)) - 2)
+    return float(f"{math.ceil(bound / place) * place:.3g}")
+
+
 def _polynomial_tree(digits: Sequence[str], variable: Node) -> Node:
     tree: Node | None = None
-    for power, text in ((power, text) for power, text in enumerate(digits) if float(text)):
+    for power, text in enumerate(digits):
+        if float(text) == 0:
+            continue
         term: Node = Number(text.lstrip("-"))
         if tree is None and float(text) < 0:
             term = Negative(term)
         if power:
             term = Binary("*", term, variable if power == 1 else Binary("**", variable, constant(power)))
-        tree = term if tree is None else Binary("-" if float(text) < 0 else "+", tree, term)
+        sign = "-" if float(text) < 0 else "+"
+        tree = term if tree is None else Binary(sign, tree, term)
     return tree or constant(0)
 
 

@@ -14,7 +14,7 @@ from fekcal.curves.record import Conventions
 
 Verdict = Literal["holds", "exceeds", "undecided", "no-claim"]
 Span = tuple[float, float]
-SAMPLES = 3001
+SAMPLES = 3001  # of alpha, at which an expression is compared
 
 
 class Deviation(NamedTuple):
@@ -29,6 +29,7 @@ class Deviation(NamedTuple):
         return int(np.argmax(np.where(np.isfinite(self.value), np.abs(self.value), np.inf)))
 
     def verdict(self, claimed: float | None) -> Verdict:
+        """A claim holds, or is exceeded, only if that is so whichever way the reference's error lies."""
         if not np.isfinite(self.value).all():
             return "exceeds"
         if claimed is None:
@@ -39,7 +40,9 @@ class Deviation(NamedTuple):
 
     def holding(self, claimed: float | None) -> tuple[Span, ...]:
         """The stretches over which the claim surely holds."""
-        inside = np.abs(self.value) + self.error <= (-1 if claimed is None else claimed)
+        if claimed is None:
+            return ()
+        inside = np.abs(self.value) + self.error <= claimed
         ends = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
         return tuple((float(self.alpha[i]), float(self.alpha[j - 1])) for i, j in ends if j - i > 1)
 
@@ -53,39 +56,57 @@ class Allowance(NamedTuple):
 
     @classmethod
     def of(cls, entry: Published) -> "Allowance":
+        """How a published claim is read: as rounded to the digits that it is printed with."""
         digits = f"{entry.claimed or 0:.10f}".rstrip("0").partition(".")[2]
         decimals = len(digits) if entry.inverse else max(len(digits), 2)  # 10% is given to a whole percent
         return cls(0.5 * 10.0**-decimals, entry.divisor, entry.uncertain_below)
 
     def verdict(self, found: Deviation, claimed: float | None) -> Verdict:
-        verdict = self._lenient(found).verdict(claimed and claimed + self.rounding)
-        sure = Deviation(*(each[found.alpha >= self.uncertain_below] for each in self._lenient(found)))
-        return "undecided" if verdict == "exceeds" != sure.verdict(claimed and claimed + self.rounding) else verdict
+        """A claim that is exceeded only below `uncertain_below` is undecided."""
+        lenient = self._lenient(found)
+        limit = self._limit(claimed)
+        verdict = lenient.verdict(limit)
+        is_sure = found.alpha >= self.uncertain_below
+        where_sure = Deviation(lenient.alpha[is_sure], lenient.value[is_sure], lenient.error[is_sure])
+        if verdict == "exceeds" and where_sure.verdict(limit) != "exceeds":
+            return "undecided"
+        return verdict
 
     def holding(self, found: Deviation, claimed: float | None) -> tuple[Span, ...]:
-        return self._lenient(found).holding(claimed and claimed + self.rounding)
+        return self._lenient(found).holding(self._limit(claimed))
+
+    def _limit(self, claimed: float | None) -> float | None:
+        return claimed + self.rounding if claimed else claimed
 
     def _lenient(self, found: Deviation) -> Deviation:
         """Where the source names no divisor, the expression gets the larger of itself and the reference."""
+        if self.divisor != "either":
+            return found
         with np.errstate(invalid="ignore"):
-            return (
-                found._replace(value=found.value / np.maximum(1 + found.value, 1))
-                if self.divisor == "either"
-                else found
-            )
+            return found._replace(value=found.value / np.maximum(1 + found.value, 1))
 
 
 AS_STATED = Allowance()
 
 
 def is_judged_by_front(curve: Calibration, divisor: Divisor = "reference") -> bool:
-    """Under anything but tension, K at one place on an elliptical front can pass through zero."""
+    """Whether deviations are relative to the largest K on the front, and not to the local one.
+
+    Under anything but tension, K at one place on an elliptical front can pass through zero.
+    """
     is_wanted = curve.loading != "tension" or divisor == "largest"
     return curve.conventions.is_part_through and bool(curve.record.front) and is_wanted
 
 
 class Reference:
-    """A calibration at some alphas: what an expression is given there, and what it should return."""
+    """A calibration at some alphas: what an expression is given there, and what it should return.
+
+    Attributes:
+        inputs: alpha; or for an inverse, the quantity.
+        targets: The quantity; or for an inverse, alpha.
+        errors: Of the targets, absolute.
+        scales: What a miss is divided by to give a deviation.
+    """
 
     def __init__(
         self,
@@ -98,20 +119,32 @@ class Reference:
     ) -> None:
         values = curve.value(quantity, alpha, tip=tip)
         # A published expression is the standard of a copy, so its own error does not count.
-        errors = curve.error(quantity, alpha, tip=tip) if curve.record.is_solved else 0 * alpha
-        self.alpha, (self.inputs, self.targets) = alpha, (values, alpha) if inverse else (alpha, values)
-        self.scales = np.ones_like(alpha) if inverse else values
-        self.errors = np.abs(errors / (curve.slope(quantity, alpha, tip=tip) if inverse else 1))
-        law = curve.conventions.crack_length
-        if is_judged_by_front(curve, divisor) and not inverse:
-            self.scales = np.maximum(np.abs(values), largest_on_front(curve, alpha, tip)[0])
-        if quantity == "T" and not inverse and "KI" in curve.quantities and law:
-            # T passes through zero, so it is judged as its tolerance is.
+        errors = curve.error(quantity, alpha, tip=tip) if curve.record.is_solved else np.zeros_like(alpha)
+        self.alpha = alpha
+        self.is_inverse = inverse
+        if inverse:
+            self.inputs = values
+            self.targets = alpha
+            self.errors = np.abs(errors / curve.slope(quantity, alpha, tip=tip))
+            self.scales = np.ones_like(alpha)
+            return
+        self.inputs = alpha
+        self.targets = values
+        self.errors = np.abs(errors)
+        self.scales = values
+        if is_judged_by_front(curve, divisor):
+            largest, _ = largest_on_front(curve, alpha, tip)
+            self.scales = np.maximum(np.abs(values), largest)
+        if quantity == "T" and "KI" in curve.quantities and curve.conventions.crack_length:
+            # T passes through zero, so it is judged as its tolerance is: against K/√(πa).
+            offset, rate = curve.conventions.crack_length
             nominal = np.abs(curve.value("KI", alpha, tip=tip))
-            nominal /= np.sqrt(np.pi * (law[0] + law[1] * alpha)) if curve.conventions.reference == "force" else 1
+            if curve.conventions.reference == "force":
+                nominal /= np.sqrt(np.pi * (offset + rate * alpha))
             self.scales = np.maximum(np.abs(values), nominal)
 
     def deviation(self, found: Array) -> Deviation:
+        """Of what an expression returned for `inputs`."""
         with np.errstate(all="ignore"):
             value = (found - self.targets) / self.scales
             return Deviation(self.alpha, value, np.abs(self.errors / self.scales) * np.maximum(1, np.abs(1 + value)))
@@ -132,6 +165,8 @@ def deviation(
 
 
 class Repair(NamedTuple):
+    """One explanation of why an expression or a table is out."""
+
     explanation: str
     expression: str | None  # repaired, in alpha or u
     worst: float  # its deviation
@@ -214,10 +249,16 @@ class Check:
         return self.calibration.conventions
 
 
+def longest(spans: tuple[Span, ...]) -> Span | None:
+    return max(spans, key=lambda span: span[1] - span[0], default=None)
+
+
 def judged(
     found: Deviation, claimed: float | None, curve: Calibration, allowance: Allowance = AS_STATED, **description: Any
 ) -> Check:
-    worst, holding = found.worst(), allowance.holding(found, claimed)
+    """The `Check` of a deviation against a claim. `description` gives its other fields, such as `id` and `quantity`."""
+    worst = found.worst()
+    holding = allowance.holding(found, claimed)
     return Check(
         geometry=curve.geometry,
         loading=curve.loading,
@@ -228,7 +269,7 @@ def judged(
         error=float(found.error[worst]),
         verdict=allowance.verdict(found, claimed),
         allowance=allowance,
-        holds_over=max(holding, key=lambda span: span[1] - span[0], default=None),
+        holds_over=longest(holding),
         holding=holding,
         calibration=curve,
         deviation=found,

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import accumulate, chain, pairwise, product
 from typing import NamedTuple
 
 from fekcal.errors import FekcalError
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Call, Negative, Node, Number, constant
 
+# The functions that each may have been written for.
 _CONFUSED = {
     "sin": ("cos", "tan"),
     "cos": ("sin", "tan", "cosh"),
@@ -17,29 +19,18 @@ _CONFUSED = {
     "log10": ("log",),
     "cosh": ("cos",),
 }
-_FACTORS = (
-    "1.5",
-    "2",
-    "3",
-    "4",
-    "6",
-    "pi",
-    "sqrt(pi)",
-    "sqrt(2)",
-    "sqrt(1000)",
-    "sqrt(v)",
-    "sqrt(pi*v)",
-    "v",
-    "(1-v)",
-    "sqrt(1-v)",
-    "(1-v)**1.5",
-    "(2+v)",
-    "(1+2*v)",
-)
+# Factors that get dropped or added, with v for the variable. √1000 lies between MPa√m and MPa√mm.
+_CONSTANT_FACTORS = "1.5", "2", "3", "4", "6", "pi", "sqrt(pi)", "sqrt(2)", "sqrt(1000)"
+_VARYING_FACTORS = "sqrt(v)", "sqrt(pi*v)", "v", "(1-v)", "sqrt(1-v)", "(1-v)**1.5", "(2+v)", "(1+2*v)"
+_OTHER_EXPONENTS = "0.5", "1.5", "2", "2.5", "3", "3.5", "4", "4.5", "5", "6"
+_DROPPED_EXPONENTS = "1.5", "2", "3", "4", "5"
+_OPERATORS = "*", "/", "+", "-", "**"
 _TOKEN = re.compile(r"\*\*|[A-Za-z_]\w*|[0-9.]+(?:e[+-]?\d+)?|\S")
 
 
 class Edit(NamedTuple):
+    """An expression with one slip undone."""
+
     tree: Node
     explanation: str
     cost: float  # how freely edits of its kind could fit by chance, in powers of ten
@@ -51,7 +42,10 @@ def _short(node: Node) -> str:
 
 
 def _retyped(digits: str) -> Iterator[tuple[str, float]]:
-    """What a number would be but for one wrong, dropped, extra or transposed digit, or a misplaced point."""
+    """What a number would be but for one wrong, dropped, extra or transposed digit, or a misplaced point.
+
+    Each comes with its cost.
+    """
     mantissa, e, exponent = digits.partition("e")
     bare = mantissa.replace(".", "")
     typed = [(mantissa[:n] + mantissa[n + 1] + mantissa[n] + mantissa[n + 2 :], 0.0) for n in range(len(mantissa) - 1)]
@@ -65,61 +59,76 @@ def _retyped(digits: str) -> Iterator[tuple[str, float]]:
             yield re.sub(r"^0+(?=\d)", "", text).removesuffix(".") + e + exponent, cost
 
 
-def _at_node(node: Node, variable: Node, literals: Iterable[str]) -> Iterator[Edit]:
-    def becomes(other: Node, cost: float) -> Edit:
-        return Edit(other, f"{_short(node)} should be {_short(other)}", cost)
+def _becomes(node: Node, other: Node, cost: float) -> Edit:
+    return Edit(other, f"{_short(node)} should be {_short(other)}", cost)
 
-    if isinstance(node, Number):
-        where = f" (character {node.position + 1})" if node.position >= 0 else ""
-        for digits, cost in (*_retyped(node.digits[:20]), *((literal, 0.6) for literal in literals)):
-            yield Edit(Number(digits), f"{node.digits} should be {digits}{where}", cost)
-        yield becomes(Negative(node), 0.1)
-    elif isinstance(node, Negative):
-        yield becomes(node.operand, 0)
-    elif isinstance(node, Call):
-        yield becomes(node.argument, 0.1)
-        yield becomes(Binary("/", constant(1), node), 0.1)
-        yield from (becomes(Call(other, node.argument), 0.1) for other in _CONFUSED.get(node.function, ()))
-        if node.function in ("sin", "cos", "tan"):
-            yield from (becomes(Call(node.function, Call(unit, node.argument)), 0.1) for unit in ("radians", "degrees"))
-    elif isinstance(node, Binary) and node.operator in "+-":
-        other, term = "-" if node.operator == "+" else "+", _short(node.right)
-        yield Edit(
-            Binary(other, node.left, node.right),
-            f"the sign is wrong: {node.operator}{term} should be {other}{term}",
-            -0.1,
-        )
-        yield Edit(node.left, f"the term {term} does not belong", 0.3)
-        yield becomes(Binary("*", node.left, node.right), 0.3)
-    elif isinstance(node, Binary) and node.operator == "**":
-        powers = (parse(power) for power in ("0.5", "1.5", "2", "2.5", "3", "3.5", "4", "4.5", "5", "6"))
-        for power in (*powers, Negative(node.right)):
-            yield Edit(
-                Binary("**", node.left, power), f"the exponent {node.right} on {_short(node.left)} should be {power}", 0
-            )
-        yield becomes(node.left, 0.1)
-    elif isinstance(node, Binary):
-        yield from (
-            becomes(Binary(other, node.left, node.right), 0.2)
-            for other in ("*", "/", "+", "-", "**")
-            if other != node.operator
-        )
-        yield Edit(
-            node.left,
-            f"the {'factor' if node.operator == '*' else 'divisor'} {_short(node.right)} does not belong",
-            0.1,
-        )
-        yield from (
-            [Edit(node.right, f"the factor {_short(node.left)} does not belong", 0.1)] if node.operator == "*" else []
-        )
-    if isinstance(node, Number):
-        yield becomes(Binary("*", node, variable), 0.2)
+
+def _at_node(node: Node, variable: Node, literals: Iterable[str]) -> Iterator[Edit]:
+    """What could stand in the place of this node."""
+    match node:
+        case Number():
+            yield from _at_number(node, variable, literals)
+            return
+        case Negative(operand):
+            yield _becomes(node, operand, 0)
+        case Call():
+            yield from _at_call(node)
+        case Binary("+" | "-"):
+            yield from _at_sum(node)
+        case Binary("**"):
+            yield from _at_power(node)
+        case Binary():
+            yield from _at_product(node)
+    yield Edit(Call("sqrt", node), f"the square root of {_short(node)} is missing", 0.1)
+    for power in _DROPPED_EXPONENTS:
+        yield Edit(Binary("**", node, parse(power)), f"the exponent {power} on {_short(node)} is missing", 0.15)
+
+
+def _at_number(node: Number, variable: Node, literals: Iterable[str]) -> Iterator[Edit]:
+    where = f" (character {node.position + 1})" if node.position >= 0 else ""
+    for digits, cost in _retyped(node.digits[:20]):
+        yield Edit(Number(digits), f"{node.digits} should be {digits}{where}", cost)
+    for digits in literals:
+        yield Edit(Number(digits), f"{node.digits} should be {digits}{where}", 0.6)
+    yield _becomes(node, Negative(node), 0.1)
+    yield _becomes(node, Binary("*", node, variable), 0.2)
+
+
+def _at_call(node: Call) -> Iterator[Edit]:
+    yield _becomes(node, node.argument, 0.1)
+    yield _becomes(node, Binary("/", constant(1), node), 0.1)
+    for other in _CONFUSED.get(node.function, ()):
+        yield _becomes(node, Call(other, node.argument), 0.1)
+    if node.function in ("sin", "cos", "tan"):
+        for unit in ("radians", "degrees"):
+            yield _becomes(node, Call(node.function, Call(unit, node.argument)), 0.1)
+
+
+def _at_sum(node: Binary) -> Iterator[Edit]:
+    other = "-" if node.operator == "+" else "+"
+    term = _short(node.right)
+    explanation = f"the sign is wrong: {node.operator}{term} should be {other}{term}"
+    yield Edit(Binary(other, node.left, node.right), explanation, -0.1)
+    yield Edit(node.left, f"the term {term} does not belong", 0.3)
+    yield _becomes(node, Binary("*", node.left, node.right), 0.3)
+
+
+def _at_power(node: Binary) -> Iterator[Edit]:
+    for power in (*map(parse, _OTHER_EXPONENTS), Negative(node.right)):
+        explanation = f"the exponent {node.right} on {_short(node.left)} should be {power}"
+        yield Edit(Binary("**", node.left, power), explanation, 0)
+    yield _becomes(node, node.left, 0.1)
+
+
+def _at_product(node: Binary) -> Iterator[Edit]:
+    for other in _OPERATORS:
+        if other != node.operator:
+            yield _becomes(node, Binary(other, node.left, node.right), 0.2)
+    if node.operator == "*":
+        yield Edit(node.left, f"the factor {_short(node.right)} does not belong", 0.1)
+        yield Edit(node.right, f"the factor {_short(node.left)} does not belong", 0.1)
     else:
-        yield Edit(Call("sqrt", node), f"the square root of {_short(node)} is missing", 0.1)
-        yield from (
-            Edit(Binary("**", node, parse(p)), f"the exponent {p} on {_short(node)} is missing", 0.15)
-            for p in ("1.5", "2", "3", "4", "5")
-        )
+        yield Edit(node.left, f"the divisor {_short(node.right)} does not belong", 0.1)
 
 
 def local_edits(tree: Node, variable: Node, literals: Iterable[str]) -> Iterator[Edit]:
@@ -131,8 +140,11 @@ def local_edits(tree: Node, variable: Node, literals: Iterable[str]) -> Iterator
 
 
 def factor_edits(tree: Node, variable: Node, extras: Iterable[str]) -> Iterator[Edit]:
+    """The whole with its sign turned, or with one of the usual factors or of `extras` put in or taken out."""
     yield Edit(Negative(tree), "the whole has the wrong sign", 0)
-    for factor in (parse(text).substituted({"v": variable}) for text in (*_FACTORS, *extras)):
+    for factor in (
+        parse(text).substituted({"v": variable}) for text in (*_CONSTANT_FACTORS, *_VARYING_FACTORS, *extras)
+    ):
         yield Edit(Binary("*", factor, tree), f"a factor {factor} is missing", -0.05)
         yield Edit(
             Binary("/", tree, factor),
@@ -144,53 +156,77 @@ def factor_edits(tree: Node, variable: Node, extras: Iterable[str]) -> Iterator[
 def bracket_edits(tree: Node) -> Iterator[Edit]:
     """One bracket moved, or one pair dropped or added."""
     tokens = _TOKEN.findall(str(tree))
-    starts = [
+    for trial, explanation in chain(_moved_brackets(tokens), _added_brackets(tokens)):
+        if not _has_implied_product(trial):
+            with suppress(FekcalError):
+                yield Edit(parse(" ".join(trial)), explanation, 0.2)
+
+
+def _starts(tokens: list[str]) -> list[int]:
+    """The places at which a bracket could open: before a value, but not between a function and its argument."""
+    return [
         n
         for n, token in enumerate(tokens)
-        if token not in ("+", "-", "*", "/", "**", ")") and not (n and tokens[n - 1][0].isalpha())
+        if token not in (*_OPERATORS, ")") and not (n and tokens[n - 1][0].isalpha())
     ]
-    ends = [
+
+
+def _ends(tokens: list[str]) -> list[int]:
+    """The places at which a bracket could close: after a value."""
+    return [
         n + 1
         for n, token in enumerate(tokens)
         if token == ")" or (token[0].isalnum() and tokens[n + 1 : n + 2] != ["("])
     ]
-    trials, opened = [], []
-    for close, token in enumerate(tokens):
+
+
+def _moved(tokens: list[str], source: int, place: int) -> list[str]:
+    """With the token at `source` moved to just before the one at `place`."""
+    rest = tokens[:source] + tokens[source + 1 :]
+    rest.insert(place - 1 if place > source else place, tokens[source])
+    return rest
+
+
+def _moved_brackets(tokens: list[str]) -> Iterator[tuple[list[str], str]]:
+    starts, ends = _starts(tokens), _ends(tokens)
+    unclosed = []
+    for n, token in enumerate(tokens):
         if token == "(":
-            opened.append(close)
-        if token == ")":
-            open_, rest = opened.pop(), tokens[:close] + tokens[close + 1 :]
-            trials += [
-                ([*rest[: n - (n > close)], ")", *rest[n - (n > close) :]], "a closing bracket is misplaced")
-                for n in ends
-                if n > open_
-            ]
-            rest = tokens[:open_] + tokens[open_ + 1 :]
-            trials += [
-                ([*rest[: n - (n > open_)], "(", *rest[n - (n > open_) :]], "an opening bracket is misplaced")
-                for n in starts
-                if n < close
-            ]
-            trials.append((rest[: close - 1] + rest[close:], "a pair of brackets does not belong"))
-    for start, end in ((start, end) for start in starts for end in ends if end > start + 2):
-        depths = [tokens[start:n].count("(") - tokens[start:n].count(")") for n in range(start, end + 1)]
-        if min(depths) == depths[-1] == 0:
-            trials.append(
-                (
-                    [*tokens[:start], "(", *tokens[start:end], ")", *tokens[end:]],
-                    f"brackets are missing round {''.join(tokens[start:end])[:60]}",
-                )
-            )
-    for trial, explanation in trials:
-        # Side by side, two values would be read as a product, which is another edit.
-        if not any((a == ")" or a[0].isdigit()) and (b == "(" or b[0].isalnum()) for a, b in zip(trial, trial[1:])):  # noqa: RUF007
-            with suppress(FekcalError):
-                yield Edit(parse(" ".join(trial)), explanation, 0.2)
+            unclosed.append(n)
+        elif token == ")":
+            opening, closing = unclosed.pop(), n
+            for end in ends:
+                if end > opening:
+                    yield _moved(tokens, closing, end), "a closing bracket is misplaced"
+            for start in starts:
+                if start < closing:
+                    yield _moved(tokens, opening, start), "an opening bracket is misplaced"
+            without = tokens[:opening] + tokens[opening + 1 : closing] + tokens[closing + 1 :]
+            yield without, "a pair of brackets does not belong"
+
+
+def _added_brackets(tokens: list[str]) -> Iterator[tuple[list[str], str]]:
+    for start, end in product(_starts(tokens), _ends(tokens)):
+        inside = tokens[start:end]
+        if len(inside) > 2 and _is_balanced(inside):
+            trial = [*tokens[:start], "(", *inside, ")", *tokens[end:]]
+            yield trial, f"brackets are missing round {''.join(inside)[:60]}"
+
+
+def _is_balanced(tokens: list[str]) -> bool:
+    depths = list(accumulate({"(": 1, ")": -1}.get(token, 0) for token in tokens))
+    return min(depths) == depths[-1] == 0
+
+
+def _has_implied_product(tokens: list[str]) -> bool:
+    """Side by side, two values would be read as a product, which is another edit."""
+    return any((a == ")" or a[0].isdigit()) and (b == "(" or b[0].isalnum()) for a, b in pairwise(tokens))
 
 
 def sums(tree: Node, is_inside: bool = False) -> Iterator[Node]:
     """Each whole sum, to which a term could be added."""
     is_sum = isinstance(tree, Binary) and tree.operator in "+-"
-    yield from ([tree] if is_sum and not is_inside else [])
+    if is_sum and not is_inside:
+        yield tree
     for index, child in enumerate(tree.children):
-        yield from sums(child, is_sum and not index)
+        yield from sums(child, is_inside=is_sum and index == 0)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.catalog.loading import family
 from fekcal.checks.comparison import Check
 from fekcal.errors import FekcalError, FekcalWarning
@@ -13,15 +14,27 @@ from fekcal.model.family import Family
 from fekcal.model.plane_body import PinPressure
 from fekcal.solving.solve import solve
 
-NOTCH_HEIGHT, PRECRACK = 0.0625, 0.05
-Variant = Callable[[float], Family]
+# The changes that are tried.
+PIN_ARCS = 20, 90  # degrees
+NOTCH_HEIGHT = 1 / 16  # in W
+PRECRACK = 0.05  # in W, from the notch's end to the tip
+LENGTH_SCALES = 2 / 3, 1.5
+_SOLVED_AT = np.linspace(0, 1, 6) ** 1.5  # shares of the range of alpha, closer together at the short cracks
+Variant = Callable[[float], Family]  # the changed model, for a crack of this alpha
+
+
+def _with(model: Family, **parameters: float) -> Variant:
+    return lambda _: model.with_parameters(**parameters)
 
 
 def _variants(model: Family, check: Check) -> Iterator[tuple[str, Variant]]:
-    parameters, body = model.parameters, section_of(model.body(check.at, check.loading))
+    """Each change that this geometry allows, with its description."""
+    parameters = model.parameters
+    body = section_of(model.body(check.at, check.loading))
     if "pin_arc" in parameters and any(isinstance(load, PinPressure) for load in body.edge_loads):
-        for arc in (arc for arc in (20, 90) if arc != parameters["pin_arc"]):
-            yield f"a pin contact of {arc}°", lambda _, arc=arc: model.with_parameters(pin_arc=arc)  # type: ignore[misc]
+        for arc in PIN_ARCS:
+            if arc != parameters["pin_arc"]:
+                yield f"a pin contact of {arc}°", _with(model, pin_arc=arc)
     if parameters.get("notch_height") == 0:
         share = body.crack_length / check.at
         yield (
@@ -29,12 +42,13 @@ def _variants(model: Family, check: Check) -> Iterator[tuple[str, Variant]]:
             lambda alpha: model.with_parameters(notch_height=NOTCH_HEIGHT, notch_length=share * alpha - PRECRACK),
         )
     if parameters.get("length") and "hole_y" not in parameters:
-        for scale in (2 / 3, 1.5):
+        for scale in LENGTH_SCALES:
             length = parameters["length"] * scale
-            yield f"a length of {length:.3g} W", lambda _, length=length: model.with_parameters(length=length)  # type: ignore[misc]
+            yield f"a length of {length:.3g} W", _with(model, length=length)
 
 
 def idealization_notes(check: Check) -> list[str]:
+    """A sentence for each change that would alter the verdict, or one to say that none does."""
     if check.claimed is None or not check.calibration.record.is_solved or not np.isfinite(check.worst):
         return []
     try:
@@ -42,24 +56,32 @@ def idealization_notes(check: Check) -> list[str]:
         shifts = {words: _shift(check, variant) for words, variant in _variants(model, check)}
     except FekcalError as error:
         return [f"Its sensitivity to the idealization was not tried: {error}"]
-    notes, deviation = [], check.deviation
-    for words, shift in ((words, shift) for words, shift in shifts.items() if shift is not None):
-        changed = deviation._replace(value=deviation.value - shift * (1 if check.u else 1 + deviation.value))
-        verdict, worst = check.allowance.verdict(changed, check.claimed), changed.value[changed.worst()]
+    tried = {words: shift for words, shift in shifts.items() if shift is not None}
+    deviation = check.deviation
+    notes = []
+    for words, shift in tried.items():
+        change = shift if check.u else shift * (1 + deviation.value)
+        changed = deviation._replace(value=deviation.value - change)
+        verdict = check.allowance.verdict(changed, check.claimed)
         if verdict != check.verdict:
+            worst = changed.value[changed.worst()]
             size = f"{worst:+.2g} in alpha" if check.u else f"{worst:+.2%}"
             notes.append(
-                f"The verdict on {check.id} depends on the idealization: with {words} it would be '{verdict}' (worst about {size})."
+                f"The verdict on {check.id} depends on the idealization: "
+                f"with {words} it would be '{verdict}' (worst about {size})."
             )
-    tried = [words for words, shift in shifts.items() if shift is not None]
-    return notes or ([f"The verdict on {check.id} stands with {', or '.join(tried)}."] if tried else [])
+    if tried and not notes:
+        return [f"The verdict on {check.id} stands with {', or '.join(tried)}."]
+    return notes
 
 
-def _shift(check: Check, variant: Variant) -> np.ndarray | None:
+def _shift(check: Check, variant: Variant) -> Array | None:
     """The variant's relative change of the reference, or for an inverse the change in alpha, from a few solves."""
-    (low, high), curve, material = check.range, check.calibration, check.conventions.material
+    low, high = check.range
+    curve = check.calibration
+    material = check.conventions.material
     alphas, shifts = [], []
-    for alpha in sorted({check.at, *(low + (high - low) * np.linspace(0, 1, 6) ** 1.5).clip(low, high).tolist()}):
+    for alpha in sorted({check.at, *(low + (high - low) * _SOLVED_AT).clip(low, high).tolist()}):
         try:
             model = variant(alpha)
             model.body(alpha, check.loading)

@@ -4,14 +4,16 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from fekcal.arrays import Array
 from fekcal.catalog.published import nominal_stress
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError
+from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Node, constant
 
-# K over the expression's value, with W = B = 1: in terms of the crack length c, the stress s, the force P and the span S.
+# K over the expression's value, at W = B = 1: c is the crack length, s the stress, P the force and S the span.
 K_FORMS = {
     "K·B·√W/P": "P",
     "K/(σ·√(πa))": "s*sqrt(pi*c)",
@@ -19,6 +21,7 @@ K_FORMS = {
     "K/(σ·√W)": "s",
     "K·B·W^1.5/(P·S)": "P*S",
 }
+# The short names that a user may give for those forms.
 _LETTERS = {
     "f": "K·B·√W/P",
     "force": "K·B·√W/P",
@@ -32,12 +35,20 @@ WITH_E = "E·B·v/P"
 
 
 class Convention(NamedTuple):
+    """How an expression's value and variable relate to fekcal's."""
+
     factor: Node  # fekcal's value over the expression's
     variable: Node  # the expression's variable, in terms of alpha
     statement: str
 
+    def alpha_at(self, variable: Array) -> Array:
+        """alpha at these values of the expression's variable, which is linear in it."""
+        at_zero, at_one = evaluate(self.variable, {"alpha": [0, 1]})
+        return (variable - at_zero) / (at_one - at_zero)
+
 
 def _key(text: str) -> str:
+    """A normalization in one spelling, so that "K/(s*sqrt(pi*a))" and "K/(σ·√(πa))" compare equal."""
     text = (
         re.sub(r"sigma|s(?!qrt)", "σ", text)
         .replace("sqrt", "√")
@@ -57,50 +68,60 @@ def crack_length(curve: Calibration) -> Node:
     return Binary("+", constant(offset), scaled) if offset else scaled
 
 
-def loads(curve: Calibration) -> dict[str, Node]:
-    """The force and the nominal stress that go with fekcal's unit load, at W = B = 1."""
+def unit_stress(curve: Calibration) -> Node:
+    """The nominal stress that goes with fekcal's unit load, at W = B = 1."""
     stress = parse(nominal_stress(curve.geometry if curve.record.in_catalog else "", curve.loading))
     stress = stress.substituted({name: constant(value) for name, value in curve.parameters.items()})
-    return {"P": constant(1), "s": stress if curve.conventions.reference == "force" else constant(1)}
+    return stress if curve.conventions.reference == "force" else constant(1)
 
 
 def k_factor(curve: Calibration, form: str) -> Node:
+    """fekcal's normalized K over K in this one of `K_FORMS`, as a tree in alpha."""
     own = "K·B·√W/P" if curve.conventions.reference == "force" else "K/(σ·√(πa))"
     if form == own:
         return constant(1)
     if "S" in K_FORMS[form] and "span" not in curve.parameters:
         raise FekcalError(f"{form} needs a span, and {curve.geometry} has none")
-    known = loads(curve) | {"c": crack_length(curve), "S": constant(curve.parameters.get("span", 1))}
+    known = {
+        "P": constant(1),
+        "s": unit_stress(curve),
+        "c": crack_length(curve),
+        "S": constant(curve.parameters.get("span", 1)),
+    }
     return Binary("/", parse(K_FORMS[form]), parse(K_FORMS[own])).substituted(known)
 
 
 def convention(curve: Calibration, quantity: str, given: Iterable[str] | str | None) -> Convention:
-    factor, variable, stated = constant(1), Name("alpha"), curve.conventions.normalizations[quantity]
-    found = Convention(factor, variable, f"{quantity} = {stated}")
+    """The convention that a user names, such as "K/(s*sqrt(pi*a)), 2a/W". With none given, fekcal's own."""
+    stated = curve.conventions.normalizations[quantity]
+    factor = constant(1)
+    variable: Node = Name("alpha")
+    statement = f"{quantity} = {stated}"
     forms = {_key(form): form for form in (*K_FORMS, *VARIABLES, WITH_E, stated)}
-    for text in (
-        part.strip() for item in ([given] if isinstance(given, str) else given or ()) for part in re.split("[,;]", item)
-    ):
+    for text in _listed(given):
         form = _LETTERS.get(text) or forms.get(_key(text))
         if form in VARIABLES:
-            variable_tree = Binary("*", constant(VARIABLES[form]), crack_length(curve))
-            found = found._replace(variable=variable_tree, statement=f"{found.statement}, against {form}")
+            variable = Binary("*", constant(VARIABLES[form]), crack_length(curve))
+            statement += f", against {form}"
         elif form in K_FORMS and curve.conventions.kinds[quantity] == "K":
-            sigma = (
-                ""
-                if "σ" not in form or curve.conventions.reference == "stress"
-                else f", with σ = {loads(curve)['s']}·P/(B·W)"
-            )
-            found = found._replace(
-                factor=k_factor(curve, form), statement=found.statement.replace(stated, form + sigma)
-            )
+            words = form
+            if "σ" in form and curve.conventions.reference != "stress":
+                words += f", with σ = {unit_stress(curve)}·P/(B·W)"
+            factor = k_factor(curve, form)
+            statement = statement.replace(stated, words)
         elif form == WITH_E and stated == "E′·B·v/P":
             material = curve.conventions.material
-            found = found._replace(
-                factor=constant(material.modulus / material.E), statement=found.statement.replace(stated, form)
-            )
+            factor = constant(material.modulus / material.E)
+            statement = statement.replace(stated, form)
         elif form != stated:
             raise FekcalError(
-                f"the normalization {text!r} is not one for {quantity}; choose from {', '.join(K_FORMS)} for K, {WITH_E} for a compliance, and a/W or 2a/W"
+                f"the normalization {text!r} is not one for {quantity}; choose from {', '.join(K_FORMS)} for K, "
+                f"{WITH_E} for a compliance, and a/W or 2a/W"
             )
-    return found
+    return Convention(factor, variable, statement)
+
+
+def _listed(given: Iterable[str] | str | None) -> list[str]:
+    if isinstance(given, str):
+        given = [given]
+    return [part.strip() for item in given or () for part in re.split("[,;]", item)]

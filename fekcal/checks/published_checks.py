@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.calibrating.sources import calibration
 from fekcal.catalog.loading import family
 from fekcal.catalog.published import Published, published
@@ -25,13 +26,20 @@ def published_checks(
     options: dict[str, Any],
     is_audit: bool,
 ) -> list[Check]:
+    """A check of each published expression, in the catalog's order.
+
+    Args:
+        names: The quantities to check; all if it is empty.
+        span: The part (low, high) of the range of alpha to use.
+        accuracy: In place of each expression's own claim.
+        options: As for `calibration`.
+        is_audit: The whole catalog is being checked, so a geometry that lacks the loading is passed over.
+    """
     saved = given if isinstance(given, Calibration) else None
     if saved and not saved.record.in_catalog:
         return []
-    model, loading = (
-        family(given),
-        options.get("loading") or (saved and saved.loading),
-    )
+    model = family(given)
+    loading = options.get("loading") or (saved and saved.loading)
     if options.get("source", "auto") not in ("auto", "library", "fe"):
         raise FekcalError("published expressions are checked against the source auto, library or fe")
     if loading and loading not in model.loadings and not is_audit:
@@ -39,19 +47,18 @@ def published_checks(
     if span is not None and not (len(span) == 2 and finite("range", span[0]) < finite("range", span[1])):
         raise FekcalError(f"the range {span} must be two rising numbers")
     entries = [e for e in published(model) if (not names or e.quantity in names) and loading in (None, *e.loadings)]
-    entries = [
-        e
-        for e in entries
-        if not saved or (e.quantity in saved.quantities and e.set.items() <= saved.parameters.items())
-    ]
+    if saved:
+        entries = [e for e in entries if e.quantity in saved.quantities and e.set.items() <= saved.parameters.items()]
+    # Expressions for the same loading and parameters share one calibration.
     groups: dict[tuple[str, tuple[tuple[str, float], ...]], list[Published]] = {}
     for entry in entries:
-        fixed = tuple(pair for pair in entry.set.items() if not _is_chosen(model, entry, pair[0]))
+        fixed = tuple((name, value) for name, value in entry.set.items() if not _is_chosen(model, entry, name))
         groups.setdefault((loading or entry.loadings[0], fixed), []).append(entry)
     checks = {}
     for (held, fixed), group in groups.items():
         needed = {entry.quantity for entry in group}
-        needed |= {"KI"} if "T" in needed else set()
+        if "T" in needed:  # it is judged relative to K
+            needed.add("KI")
         with warnings.catch_warnings():
             if is_audit:
                 # The audit's cases are the catalog's own, so the user has nothing to act on.
@@ -61,10 +68,9 @@ def published_checks(
                 **{**options, "loading": held, "quantities": None if saved else sorted(needed)},
             )
         for entry in group:
-            low, high = (
-                max(entry.range[0], curve.range[0], *(span or ())[:1]),
-                min(entry.range[1], curve.range[1], *(span or ())[1:]),
-            )
+            ranges = [entry.range, curve.range, span or curve.range]
+            low = max(start for start, _ in ranges)
+            high = min(end for _, end in ranges)
             if low < high:
                 checks[entry.id] = _published_check(model, entry, curve, np.linspace(low, high, SAMPLES), accuracy)
     return [checks[entry.id] for entry in entries if entry.id in checks]
@@ -77,7 +83,7 @@ def _is_chosen(model: Family, entry: Published, name: str) -> bool:
 
 
 def _published_check(
-    model: Family, entry: Published, curve: Calibration, alpha: np.ndarray, accuracy: float | None
+    model: Family, entry: Published, curve: Calibration, alpha: Array, accuracy: float | None
 ) -> Check:
     allowance = AS_STATED if accuracy else Allowance.of(entry)
     found = deviation(

@@ -16,13 +16,13 @@ def user_tree(text: str, variable: str, parameters: Mapping[str, float]) -> Node
     if not isinstance(text, str):
         raise FekcalError(f"{text!r:.60} is not an expression; give it as text")
     known = {name: constant(value) for name, value in {"W": 1, **parameters}.items()}
-    known |= {"S": known["span"]} if "span" in known else {}
-    known |= dict.fromkeys(
-        (variable, *(ALPHA_SPELLINGS if variable == "alpha" else QUANTITY_SPELLINGS)), Name(variable)
-    )
+    if "span" in known:
+        known["S"] = known["span"]
+    spellings = ALPHA_SPELLINGS if variable == "alpha" else QUANTITY_SPELLINGS
+    known |= dict.fromkeys((variable, *spellings), Name(variable))
     tree = parse(text)
-    for name in sorted(tree.names() - known.keys()):
-        raise unknown(f"variable in {text!r} named", name, known)
+    if unbound := tree.names() - known.keys():
+        raise unknown(f"variable in {text!r} named", min(unbound), known)
     return tree.substituted(known)
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,13 +17,16 @@ from fekcal.checks.comparison import Check
 from fekcal.checks.idealization import idealization_notes
 from fekcal.checks.own_expression import check_expression
 from fekcal.checks.published_checks import published_checks
+from fekcal.checks.question import Question
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite, finite_list, unknown
 from fekcal.files import PathLike
 from fekcal.model.family import Family
 from fekcal.solving.subject import Source, opened, subject
 
-MOST_CASES = 200
+MOST_CASES = 200  # that `vary` may give
+LOOSEST_ACCURACY = 0.25
+# The shapes at which an elliptical crack's published expressions are checked.
 ASPECTS = 1.0, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1.25, 1.5, 2.0
 Given = Family | Calibration
 
@@ -77,8 +80,10 @@ def verify(
     """
     names = [quantity] if isinstance(quantity, str) else list(quantity or ())
     is_own = expr is not None or table is not None
-    if accuracy is not None and not 0 < finite("accuracy", accuracy) < 0.25:
-        raise FekcalError(f"accuracy is {accuracy:g}; it must be a fraction under 0.25, or a percentage such as 0.5%")
+    if accuracy is not None and not 0 < finite("accuracy", accuracy) < LOOSEST_ACCURACY:
+        raise FekcalError(
+            f"accuracy is {accuracy:g}; it must be a fraction under {LOOSEST_ACCURACY}, or a percentage such as 0.5%"
+        )
     if (
         (geometry is None and (is_own or vary))
         or (expr is not None and table is not None)
@@ -92,66 +97,51 @@ def verify(
     if against:
         options["source"] = against
     spelling = Spelling(
-        {k: str(v) for k, v in (var or {}).items()},
-        let or {},
-        (normalization,) if isinstance(normalization, str) else tuple(normalization),
-        inverse,
-        u,
+        variables={name: str(meaning) for name, meaning in (var or {}).items()},
+        let=let or {},
+        normalization=(normalization,) if isinstance(normalization, str) else tuple(normalization),
+        inverse=inverse,
+        u=u,
     )
 
     def run(given: Given, diagnose: bool) -> list[Check]:
         if not is_own:
             return published_checks(given, names, range, accuracy, options, is_audit=geometry is None)
-        name = names[0] if names else _usual_quantity(given, against, inverse, options.get("loading"))
-        wanted = {"quantities": [name, "KI"] if name == "T" and not against else [name], **options}
+        name = names[0] if names else _usual_quantity(given, against, inverse)
+        question = Question(name, accuracy, range, tip)
+        needed = [name, "KI"] if name == "T" and not against else [name]  # T is judged relative to K
+        wanted = {"quantities": needed, **options}
         if expr is not None:
-            return [
-                check_expression(
-                    expr,
-                    spelling,
-                    calibration(given, range=range, **wanted),
-                    name,
-                    accuracy,
-                    range is not None,
-                    tip,
-                    diagnose,
-                )
-            ]
-        from fekcal.checks.own_table import check_table
+            return [check_expression(expr, spelling, calibration(given, range=range, **wanted), question, diagnose)]
+        from fekcal.checks.own_table import OwnTable, check_table
         from fekcal.records.roles import Reading
 
+        def calibrate(case: dict[str, float]) -> Calibration:
+            return calibration(given.with_parameters(**case), **wanted)
+
         assert table is not None
-        span = None if range is None else (range[0], range[1])
-        return [
-            check_table(
-                table,
-                Reading(**reading or {}),
-                given.parameters,
-                lambda case: calibration(given.with_parameters(**case), **wanted),
-                name,
-                spelling.normalization,
-                accuracy,
-                span,
-                tip,
-            )
-        ]
+        if range is not None:
+            question = question._replace(span=(range[0], range[1]))
+        own = OwnTable(table, Reading(**reading or {}), spelling.normalization)
+        return [check_table(own, given.parameters, calibrate, question)]
+
+    def run_where_meant(given: Given, diagnose: bool) -> list[Check]:
+        """A published check has a note only where its expression is not for that case."""
+        return [check for check in run(given, diagnose) if not check.notes]
 
     checks = []
     for given in map(opened, folders() if geometry is None else [geometry]):
         if vary:
             checks += _worst_cases(given, vary, run)
         elif not is_own and _has_every_aspect(given, options):
-            # A published check has a note only where its expression is not for that case.
-            checks += _worst_cases(given, {"aspect": ASPECTS}, lambda *case: [c for c in run(*case) if not c.notes])
+            checks += _worst_cases(given, {"aspect": ASPECTS}, run_where_meant)
         else:
-            checks += run(given, True)
+            checks += run(given, diagnose=True)
     if not checks:
         raise FekcalError("there is no published expression for this; give your own with --expr or --table")
-    return (
-        [replace(check, notes=(*check.notes, *idealization_notes(check))) for check in checks]
-        if idealization
-        else checks
-    )
+    if idealization:
+        return [replace(check, notes=(*check.notes, *idealization_notes(check))) for check in checks]
+    return checks
 
 
 def _has_every_aspect(given: Given, options: Mapping[str, Any]) -> bool:
@@ -163,7 +153,7 @@ def _has_every_aspect(given: Given, options: Mapping[str, Any]) -> bool:
     return options.get("source") != "fe" and isinstance(stored, Calibration) and stored.converged
 
 
-def _usual_quantity(given: Given, against: str | None, inverse: bool, loading: str | None) -> str:
+def _usual_quantity(given: Given, against: str | None, inverse: bool) -> str:
     if against:
         entries = {entry.id: entry for entry in published(family(given))}
         if against not in entries:
@@ -172,28 +162,42 @@ def _usual_quantity(given: Given, against: str | None, inverse: bool, loading: s
     return "cmod" if inverse else "KI"
 
 
+class _Trial(NamedTuple):
+    case: dict[str, float]  # the values of the parameters that are varied
+    check: Check
+
+    def badness(self) -> tuple[bool, float]:
+        return self.check.verdict == "exceeds", np.nan_to_num(abs(self.check.worst), nan=np.inf)
+
+
+def _cases(vary: Mapping[str, Iterable[float]]) -> list[dict[str, float]]:
+    """Every combination of the parameters' values."""
+    grids = {name: finite_list(name, values, most=10_000) for name, values in vary.items()}
+    count = math.prod(map(len, grids.values()))
+    if not 0 < count <= MOST_CASES:
+        raise FekcalError(f"vary gives {count} cases; it must give from 1 to {MOST_CASES}")
+    return [dict(zip(grids, values)) for values in product(*grids.values())]
+
+
 def _worst_cases(
     given: Given, vary: Mapping[str, Iterable[float]], run: Callable[[Given, bool], list[Check]]
 ) -> list[Check]:
-    grids = {name: finite_list(name, values, 10_000) for name, values in vary.items()}
-    if not 0 < math.prod(map(len, grids.values())) <= MOST_CASES:
-        raise FekcalError(
-            f"vary gives {math.prod(map(len, grids.values()))} cases; it must give from 1 to {MOST_CASES}"
-        )
-    by_id: dict[str, list[tuple[dict[str, float], Check]]] = {}
-    for case in (dict(zip(grids, values)) for values in product(*grids.values())):
+    """Each expression's worst check. `run` takes a geometry, and whether to diagnose, which only the worst is worth."""
+    by_id: dict[str, list[_Trial]] = {}
+    for case in _cases(vary):
         for check in run(given.with_parameters(**case), False):
             if case.items() <= check.parameters.items():
-                by_id.setdefault(check.id, []).append((case, check))
+                by_id.setdefault(check.id, []).append(_Trial(case, check))
     found = []
-    for results in by_id.values():
-        case, worst = max(
-            results, key=lambda pair: (pair[1].verdict == "exceeds", np.nan_to_num(abs(pair[1].worst), nan=np.inf))
-        )
-        worst = worst if worst.is_published else run(given.with_parameters(**case), True)[0]
-        failing = sum(check.verdict == "exceeds" for _, check in results)
-        where = ", ".join(f"{name} {value:g}" for name, value in case.items())
-        note = f"For {worst.id}, the worst of {len(results)} cases is {where}"
-        note += "." if worst.claimed is None else f"; {failing} exceed the claim."
-        found.append(replace(worst, notes=(*worst.notes, *([note] if len(results) > 1 else []))))
+    for trials in by_id.values():
+        case, worst = max(trials, key=_Trial.badness)
+        if not worst.is_published:
+            (worst,) = run(given.with_parameters(**case), True)
+        if len(trials) > 1:
+            failing = sum(trial.check.verdict == "exceeds" for trial in trials)
+            where = ", ".join(f"{name} {value:g}" for name, value in case.items())
+            note = f"For {worst.id}, the worst of {len(trials)} cases is {where}"
+            note += "." if worst.claimed is None else f"; {failing} exceed the claim."
+            worst = replace(worst, notes=(*worst.notes, note))
+        found.append(worst)
     return found
