@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable
+from itertools import islice
 
 
 class FekcalError(ValueError):
@@ -23,9 +24,9 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> FekcalError:
     choices = list(choices)
     by_lower_case = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
-    hint = f" did you mean {by_lower_case[close[0]]}?" if close else ""
+    hint = f"; did you mean {by_lower_case[close[0]]}?" if close else "."
     listing = f"Choose from: {', '.join(choices)}" if choices else "There is none to choose from"
-    return FekcalError(f"there is no {kind} {name!r}{';' + hint if hint else '.'} {listing}")
+    return FekcalError(f"there is no {kind} {name!r}{hint} {listing}")
 
 
 def finite(name: str, value: object) -> float:
@@ -36,7 +37,10 @@ def finite(name: str, value: object) -> float:
 
 
 def finite_list(name: str, values: object, most: int) -> list[float]:
-    """At most one more than `most` of them, so that an endless series is refused too."""
+    """`values` as floats, or a refusal that names them.
+
+    Only `most` + 1 are taken, so that the caller can refuse too many, even of an endless series.
+    """
     if isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
         raise FekcalError(f"{name} is to vary over {values!r:.60}; give a list of numbers")
-    return [finite(name, value) for _, value in zip(range(most + 1), values)]
+    return [finite(name, value) for value in islice(values, most + 1)]

@@ -43,6 +43,7 @@ def check_target(path: PathLike, suffixes: Sequence[str] = ()) -> Path:
 
 
 def _is_foreign(path: Path) -> bool:
+    """Whether a file is there that holds something, and lacks the sign of fekcal's own."""
     try:
         size = path.stat().st_size
         with path.open("rb") as file:
@@ -75,11 +76,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 with Unix line ends, wholly or not at all."""
     with replacing(path) as scratch:
         scratch.write_text(legible(text), encoding="utf-8", newline="\n")
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
+    """A file's content, refused if it is over `limit` bytes."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(limit + 1)
@@ -91,6 +94,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 
 
 def cache_folder() -> Path:
+    """The folder that FEKCAL_CACHE names, or else the user's usual one for caches."""
     if chosen := os.environ.get("FEKCAL_CACHE"):
         return Path(chosen)
     from platformdirs import user_cache_path

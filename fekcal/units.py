@@ -19,9 +19,11 @@ Measured = Any  # text such as "25 mm", or a pint quantity, which may hold an ar
 
 
 class Dimension(NamedTuple):
+    """A kind of physical quantity, and its units."""
+
     name: str
-    base: str
-    si: str  # the unit that results are given in
+    base: str  # the unit of floats inside fekcal
+    si: str  # the units that results are given in, in each system
     us: str
 
     def unit(self, system: str) -> str:
@@ -65,28 +67,38 @@ _ALIASES |= {
     for name in ("cycle", "cycles", "cyc", "Cycle", "Cycles")
 }
 _PLAIN_NUMBERS = "percent", "permille", "ppm", "dimensionless"
-_INCH, _POUND_FORCE = 0.0254, 0.45359237 * 9.80665
+# Exact by definition: the international inch and pound (1959), and standard gravity.
+_INCH = 0.0254
+_GRAVITY = 9.80665
+_POUND_FORCE = 0.45359237 * _GRAVITY
 _PSI = _POUND_FORCE / _INCH**2
+_LONGEST_UNIT = 60  # characters
+_LARGEST = 1e30  # in base units; nothing physical is larger than this, and no size smaller than the next
+_SMALLEST = 1e-30
+
+
+class _Unit(NamedTuple):
+    size: float  # in SI's base units
+    powers: dict[str, float]  # of their dimensions, by pint's names
+
+
+def _units(powers: dict[str, float], **sizes: float) -> dict[str, _Unit]:
+    return {name: _Unit(size, powers) for name, size in sizes.items()}
+
+
 # Loading pint takes longer than all the rest of `fekcal k`, so the usual units do without it. A test holds them to it.
-_USUAL: dict[str, tuple[float, dict[str, float]]] = {
-    name: (size, dict(powers))
-    for powers, sizes in (
-        ({"[length]": 1}, {"nm": 1e-9, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": _INCH, "ft": 12 * _INCH}),
-        (
-            {"[mass]": 1, "[length]": 1, "[time]": -2},
-            {"uN": 1e-6, "mN": 1e-3, "N": 1.0, "kN": 1e3, "MN": 1e6, "kgf": 9.80665}
-            | {"lbf": _POUND_FORCE, "kip": 1e3 * _POUND_FORCE},
-        ),
-        (
-            {"[mass]": 1, "[length]": -1, "[time]": -2},
-            {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "psi": _PSI, "ksi": 1e3 * _PSI},
-        ),
-        ({"[time]": 1}, {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0}),
-        ({}, {"": 1.0}),
-    )
-    for name, size in sizes.items()
-}
+_USUAL = {
+    **_units({"[length]": 1}, nm=1e-9, um=1e-6, mm=1e-3, cm=1e-2, m=1.0, **{"in": _INCH}, ft=12 * _INCH),
+    **_units(
+        {"[mass]": 1, "[length]": 1, "[time]": -2},
+        uN=1e-6, mN=1e-3, N=1.0, kN=1e3, MN=1e6, kgf=_GRAVITY, lbf=_POUND_FORCE, kip=1e3 * _POUND_FORCE,
+    ),
+    **_units({"[mass]": 1, "[length]": -1, "[time]": -2}, Pa=1.0, kPa=1e3, MPa=1e6, GPa=1e9, psi=_PSI, ksi=1e3 * _PSI),
+    **_units({"[time]": 1}, s=1.0, ms=1e-3, min=60.0, h=3600.0),
+    "": _Unit(1.0, {}),
+}  # fmt: skip
 _SI_BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s"}
+# Real units, which a user here nearly always writes for another.
 _MISTAKEN = {"mPa": "MPa", "Mm": "mm", "kg": "kgf", "lb": "lbf", "lbs": "lbf", "kn": "kN", "t": "kN", "ton": "kN"}
 
 
@@ -96,13 +108,12 @@ def _registry() -> Any:
     return pint.get_application_registry()
 
 
-def _named_unit(name: str) -> tuple[float, dict[str, float]]:
-    """Its size in SI's base units, and its powers of their dimensions."""
+def _named_unit(name: str) -> _Unit:
     if name in _MISTAKEN:
         raise FekcalError(f"{name!r} is not the unit that it looks like; write {_MISTAKEN[name]}")
     spelled, scale = _ALIASES.get(name, (name, 1))
     if spelled in _USUAL:
-        return scale * _USUAL[spelled][0], _USUAL[spelled][1]
+        return _Unit(scale * _USUAL[spelled].size, _USUAL[spelled].powers)
     try:
         one = _registry().Quantity(1.0, spelled)
     except Exception:  # pint raises several unrelated types
@@ -111,9 +122,9 @@ def _named_unit(name: str) -> tuple[float, dict[str, float]]:
     # Whatever system the caller has set in pint, these are SI's. The product refuses scales such as °C and dB.
     powers = dict(one.dimensionality)
     if not powers and spelled not in _PLAIN_NUMBERS:  # turns, degrees and the like, which must not pass for a factor
-        return scale * float((one * one / one).to("").magnitude), {"[angle]": 1}
+        return _Unit(scale * float((one * one / one).to("").magnitude), {"[angle]": 1})
     base = math.prod(_registry().Quantity(1.0, _SI_BASE.get(kind, "")) ** power for kind, power in powers.items())
-    return scale * float((one * one / (one * base)).to("").magnitude), powers
+    return _Unit(scale * float((one * one / (one * base)).to("").magnitude), powers)
 
 
 def _factors(text: str) -> list[tuple[str, float]]:
@@ -121,18 +132,24 @@ def _factors(text: str) -> list[tuple[str, float]]:
     text = text.replace("½", "^0.5").replace("″", '"').replace("·", "*").replace("⋅", "*").replace("−", "-")
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("**", "^").strip()
     text = re.sub(r"sqrt|SQRT|root", "√", text)
-    groups: list[tuple[list[tuple[str, float]], float]] = []
+    groups: list[tuple[list[tuple[str, float]], float]] = []  # for each open bracket: the product before it, its power
     product: list[tuple[str, float]] = []
     position = 0
     while position < len(text):
-        found = _FACTOR.match(text, position) if len(text) < 60 else None
+        found = _FACTOR.match(text, position) if len(text) < _LONGEST_UNIT else None
         if not found or (found["close"] and not groups):
             raise FekcalError(f"{text[:60]!r} is not a unit")
-        power, position = found["power"] or "1", found.end()
-        if power.endswith(")") and not power.startswith("("):
-            power, position = power[:-1], position - 1
+        power = found["power"] or "1"
+        position = found.end()
+        if power.endswith(")") and not power.startswith("("):  # that bracket closes a group
+            power = power[:-1]
+            position -= 1
         top, _, bottom = power.strip("()").partition("/")
-        exponent = float(top) / float(bottom or 1) * (-1 if found["divide"] else 1) * (0.5 if found["root"] else 1)
+        exponent = float(top) / float(bottom or 1)
+        if found["divide"]:
+            exponent = -exponent
+        if found["root"]:
+            exponent /= 2
         if found["open"]:
             groups.append((product, exponent))
             product = []
@@ -149,7 +166,8 @@ def _factors(text: str) -> list[tuple[str, float]]:
 @lru_cache(maxsize=512)
 def unit_size(unit: str, dimension: Dimension) -> float:
     """How many of the dimension's base unit one `unit` is."""
-    size, left = 1.0, defaultdict[str, float](float)
+    size = 1.0
+    left = defaultdict[str, float](float)  # the powers of dimensions in unit/base, which must all cancel
     with suppress(TypeError, ArithmeticError):
         for name, exponent in _factors(unit) + [(name, -power) for name, power in _factors(dimension.base)]:
             own_size, powers = _named_unit(name)
@@ -188,14 +206,21 @@ def split(name: str, text: str) -> tuple[float, str]:
 
 
 def read(name: str, given: Measured, dimension: Dimension, width: float | None = None) -> Any:
-    """A float, or an array, in the dimension's base unit. With `width`, a length may be given in W."""
+    """A float, or an array, in the dimension's base unit.
+
+    Args:
+        name: What a refusal calls it.
+        given: Text such as "25 mm", a pint quantity, or a list of these. A bare number is refused.
+        width: W in m, with which a length may be given in W.
+    """
     if isinstance(given, list | tuple):
         return np.array([read(name, item, dimension, width) for item in given], dtype=float)
     if isinstance(given, str):
         number, unit = split(name, given)
     elif hasattr(given, "units") and hasattr(given, "magnitude"):
         # By name, since a quantity from another registry cannot be mixed with ours.
-        number, unit = given.magnitude, "*".join(f"{part}^{power:g}" for part, power in given.unit_items()) or "1"
+        number = given.magnitude
+        unit = "*".join(f"{part}^{power:g}" for part, power in given.unit_items()) or "1"
     else:
         number, unit = given, ""
     if not unit:
@@ -205,14 +230,15 @@ def read(name: str, given: Measured, dimension: Dimension, width: float | None =
     except FekcalError as error:
         raise FekcalError(f"{name} is {str(given)!r:.60}: {error}") from None
     value = np.asarray(number, dtype=float) * size
-    if not np.all(np.abs(value) < 1e30):
+    if not np.all(np.abs(value) < _LARGEST):
         raise FekcalError(f"{name} is {str(given)!r:.60}; it must be finite, and of a physical size")
     return value if value.ndim else float(value)
 
 
 def positive(name: str, given: Measured, dimension: Dimension, width: float | None = None) -> float:
+    """As `read`, for one number above zero."""
     value = read(name, given, dimension, width)
-    if np.ndim(value) or value < 1e-30:
+    if np.ndim(value) or value < _SMALLEST:
         raise FekcalError(f"{name} is {str(given)!r:.60}; it must be a single positive {dimension.name}")
     return float(value)
 
@@ -228,8 +254,12 @@ def quantity(value: Any, dimension: Dimension) -> "pint.Quantity[Any]":
 
 @lru_cache
 def _pint_unit(text: str) -> str:
-    named = ((_ALIASES.get(name, (name,))[0], power) for name, power in _factors(text))
-    return "*".join(f"{name}**{power:g}" for name, power in named if name)
+    factors = []
+    for name, power in _factors(text):
+        spelled, _ = _ALIASES.get(name, (name, 1))
+        if spelled:
+            factors.append(f"{spelled}**{power:g}")
+    return "*".join(factors)
 
 
 class System:
@@ -240,13 +270,16 @@ class System:
         self.used: dict[str, str] = {}
 
     def of(self, value: Any, dimension: Dimension) -> Any:
+        """A float, an array or a pint result as plain numbers in this system's unit. None stays None."""
         self.used[dimension.name.replace(" ", "_")] = dimension.unit(self.name)
         if hasattr(value, "magnitude"):  # one of our own results
             value = value.magnitude * unit_size(dimension.si, dimension)
         return None if value is None else value / unit_size(dimension.unit(self.name), dimension)
 
     def label(self, dimension: Dimension) -> str:
+        """The unit as it is shown, such as MPa√m."""
         return re.sub(r"\*(\w+)\^0\.5", r"√\1", dimension.unit(self.name))
 
     def text(self, value: float, dimension: Dimension, digits: int = 6) -> str:
+        """A base-unit value as a number and its unit."""
         return f"{self.of(value, dimension):.{digits}g} {self.label(dimension)}"

@@ -206,7 +206,7 @@ class Candidate:
         if not self._physical:
             own_variable = evaluate(convention.variable, {"alpha": given})
             return factor * self._evaluate(tree, "alpha", {**parameters, "alpha": own_variable})
-        names = {**parameters, **sizes, "net": self._net_share, "alpha": given}
+        names: dict[str, Array | float] = {**parameters, **sizes, "net": self._net_share, "alpha": given}
         found = evaluate(tree.substituted(self._physical), names)
         if self._is_physical(tree):
             return self._normalized(found, given, sizes)
@@ -237,7 +237,8 @@ class Candidate:
                 value = complex("nan")
             except Exception as error:
                 raise FekcalError(
-                    f"the function fails at {x:g} with {type(error).__name__}: {error}; it must turn one number into one"
+                    f"the function fails at {x:g} with {type(error).__name__}: {error}; "
+                    "it must turn one number into one"
                 ) from error
             found.append(value.real if not value.imag else np.nan)
         return np.array(found)

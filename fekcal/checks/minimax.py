@@ -72,4 +72,4 @@ class Problem(NamedTuple):
         solved = linprog(cost, rows, limits, bounds=(None, None))
         if solved.success:
             series.coef = series.coef + solved.x[:-1] * scale / self.weight.max()
-        return series.convert(kind=np.polynomial.Polynomial).coef
+        return np.asarray(series.convert(kind=np.polynomial.Polynomial).coef, dtype=float)

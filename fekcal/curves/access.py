@@ -14,7 +14,7 @@ from fekcal.curves.weighting import WeightedCurve
 from fekcal.errors import FekcalWarning
 from fekcal.model.family import Family
 
-MOST_OVERLAP_CHECKS = 100
+MOST_OVERLAP_CHECKS = 100  # crack lengths; each check integrates over many shorter cracks
 
 
 def family_at_hand(curve: Calibration) -> Family | None:
@@ -43,7 +43,10 @@ def largest_on_front(curve: Calibration, alpha: Array, tip: str | None = None) -
 
 
 def warn_of_overlap(curve: Calibration, alpha: ArrayLike) -> None:
-    """Under a stress on the faces by the weight function. A solve makes this check itself."""
+    """Warn if a stress on the faces closes the crack behind an open tip, at any of these alphas.
+
+    Only K by the weight function needs it: a solve makes this check itself.
+    """
     opening = curve._curves.get(("KI", None))
     if not isinstance(opening, WeightedCurve):
         return

@@ -13,7 +13,7 @@ from fekcal.curves import roots, storage
 from fekcal.curves.front_curves import FrontCurves
 from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.numbers import plain_numbers, shaped
-from fekcal.curves.record import Conventions, Record, Series, Weighted, WeightFunction
+from fekcal.curves.record import Conventions, Formula, Record, Series, Weighted, WeightFunction
 from fekcal.curves.series import FittedCurve, at_parameters
 from fekcal.curves.weighting import WeightedCurve, require_even
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
@@ -28,7 +28,9 @@ _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, comput
 Weigher = Callable[[], WeightFunction | None]  # derives the weight function, when it is first needed
 
 
-class Curve(Protocol):
+class QuantityCurve(Protocol):
+    """One normalized quantity against alpha. `scalar` is `value` for one number, without NumPy's overhead."""
+
     def scalar(self, alpha: float) -> float: ...
     def value(self, alpha: Array) -> Array: ...
     def error(self, alpha: Array) -> Array: ...
@@ -47,9 +49,11 @@ class Calibration:
     """
 
     def __init__(self, record: Record, geometry: Family | None = None, weigher: Weigher | None = None) -> None:
-        self._record, self._geometry, self._weigher = record, geometry, weigher
+        self._record = record
+        self._geometry = geometry
+        self._weigher = weigher
         self._low, self._high = record.range
-        self._curves: dict[tuple[str, str | None], Curve] = {}
+        self._curves: dict[tuple[str, str | None], QuantityCurve] = {}
         reduced = at_parameters(record, record.parameters)
         self._fronts: dict[str, FrontCurves] = {}
         if front := reduced.front:
@@ -58,17 +62,18 @@ class Calibration:
                 for each in front.curves
             }
         for entry in reduced.curves:
-            curve: Curve
-            if isinstance(entry, Series):
-                curve = FittedCurve(entry, record.axes[0])
-            elif isinstance(entry, Weighted):
-                curve = WeightedCurve(entry, self._weight_function())
-            else:
-                from fekcal.curves.formula import FormulaCurve  # the parser is slow to import
-
-                curve = FormulaCurve(entry, record.axes[0])
+            curve = self._curve_of(entry)
             self._curves[entry.quantity, entry.tip] = curve
-            self._curves.setdefault((entry.quantity, None), curve)
+            self._curves.setdefault((entry.quantity, None), curve)  # the first tip is the default
+
+    def _curve_of(self, entry: Series | Formula | Weighted) -> QuantityCurve:
+        if isinstance(entry, Series):
+            return FittedCurve(entry, self._record.axes[0])
+        if isinstance(entry, Weighted):
+            return WeightedCurve(entry, self._weight_function())
+        from fekcal.curves.formula import FormulaCurve  # the parser is slow to import
+
+        return FormulaCurve(entry, self._record.axes[0])
 
     def __reduce__(self) -> tuple[type, tuple[Record]]:
         return Calibration, (self._whole_record(),)  # a model's function does not pickle
@@ -155,7 +160,8 @@ class Calibration:
                 has the same stress on both sides.
         """
         tip = self._weight_function().moments[0].tip
-        is_mirrored, doubt = self.conventions.is_half_length, ""
+        is_mirrored = self.conventions.is_half_length
+        doubt = ""
         if isinstance(profile, str):
             entry = Weighted("KI", tip, face_expression(profile))
             doubt = mirroring_doubt(entry.expression or "") if is_mirrored else ""
@@ -173,14 +179,17 @@ class Calibration:
         return Calibration(replace(self._whole_record(), loading=f"face:{entry.expression or 'table'}", **changes))
 
     def _weigh(self) -> None:
+        """Derive the weight function, if that is still to be done."""
         if self._weigher:
-            self._record, self._weigher = replace(self._record, weight_function=self._weigher()), None
+            self._record = replace(self._record, weight_function=self._weigher())
+            self._weigher = None
 
     def _weight_function(self) -> WeightFunction:
         self._weigh()
         if not self._record.weight_function:
             raise FekcalError(
-                f"this {self.geometry} calibration holds no weight function; for one straight crack in a plane body, calibrating by finite elements gives one, and a solid takes the loading face:EXPR"
+                f"this {self.geometry} calibration holds no weight function; for one straight crack in a plane body, "
+                "calibrating by finite elements gives one, and a solid takes the loading face:EXPR"
             )
         return self._record.weight_function
 
@@ -191,15 +200,17 @@ class Calibration:
             parameters: Values by name: lengths in W, and angles in degrees.
         """
         record = self._record
-        for name in (name for name in parameters if name not in record.parameters):
-            raise unknown("parameter", name, record.parameters)
+        for name in parameters:
+            if name not in record.parameters:
+                raise unknown("parameter", name, record.parameters)
         wanted = record.parameters | {name: finite(name, value) for name, value in parameters.items()}
-        for name in (name for name in parameters if not record.covers(record.parameters | {name: wanted[name]})):
-            held = next(
-                (f"{a.low:g} to {a.high:g}" for a in record.axes if a.name == name),
-                f"{record.parameters[name]:g} alone",
-            )
-            raise FekcalError(f"this calibration is for {name} {held}, not {wanted[name]:g}; calibrate that geometry")
+        for name in parameters:
+            if not record.covers(record.parameters | {name: wanted[name]}):
+                spans = {axis.name: f"{axis.low:g} to {axis.high:g}" for axis in record.axes}
+                held = spans.get(name, f"{record.parameters[name]:g} alone")
+                raise FekcalError(
+                    f"this calibration is for {name} {held}, not {wanted[name]:g}; calibrate that geometry"
+                )
         if wanted == record.parameters:
             return self
         return Calibration(replace(record, parameters=wanted, drawing=None, checksum=""))
@@ -281,7 +292,8 @@ class Calibration:
             value: Its normalized value: a number or an array.
             tip: The name of a tip; by default the first.
         """
-        curve, values = self._curve(quantity, tip), plain_numbers(quantity, value)
+        curve = self._curve(quantity, tip)
+        values = plain_numbers(quantity, value)
         return shaped(roots.invert(curve.value, self.range, values.ravel(), quantity), values)
 
     def front(
@@ -294,7 +306,7 @@ class Calibration:
             positions: z/B from the mid-plane, or parametric angles in degrees.
             tip: The name of a tip; by default the first.
         """
-        (at,) = self._checked([finite("alpha", alpha)], False)
+        (at,) = self._checked([finite("alpha", alpha)], extrapolate=False)
         found = self._front_curves(tip).points(
             at, None if positions is None else plain_numbers("positions", positions).ravel()
         )
@@ -309,7 +321,7 @@ class Calibration:
             raise unknown("tip", tip, self._fronts)
         return self._fronts[tip or self.tips[0]]
 
-    def _curve(self, quantity: str, tip: str | None) -> Curve:
+    def _curve(self, quantity: str, tip: str | None) -> QuantityCurve:
         curve = self._curves.get((quantity, tip)) if isinstance(quantity, str) else None
         if curve:
             return curve
@@ -317,13 +329,16 @@ class Calibration:
             raise unknown("quantity", quantity, self.quantities)
         if tip not in self.tips:
             raise unknown("tip", tip, self.tips)
-        if (quantity, "") not in self._curves:
+        if (quantity, "") not in self._curves:  # a gauge has no tip, and serves for any
             raise FekcalError(f"the tip {tip} has no {quantity}")
         return self._curves[quantity, ""]
 
     def _checked(self, alpha: ArrayLike, extrapolate: bool) -> Array:
-        alphas, axis = plain_numbers("alpha", alpha), self._record.axes[0]
-        for end in (alphas.min(), alphas.max()) if alphas.size else ():
+        alphas = plain_numbers("alpha", alpha)
+        if not alphas.size:
+            return alphas
+        axis = self._record.axes[0]
+        for end in (alphas.min(), alphas.max()):
             if not extrapolate and not self._low - _ROUNDING <= end <= self._high + _ROUNDING:
                 raise FekcalError(
                     f"alpha {end:.10g} is outside the range of this {self.geometry} calibration, {self._low:g} to "

@@ -12,6 +12,8 @@ from fekcal.curves.series import from_unit, logs_to_poles
 
 # The check points lie near the peaks of the interpolation error, not on them.
 PEAK_FACTOR = 1.5
+_STEEPEST_POWER = 8  # a weight that would need a higher power is left out
+_TINY = 1e-300  # keeps logarithms and quotients finite
 
 
 class Grid(NamedTuple):
@@ -34,6 +36,7 @@ def nodes(axis: Axis, count: int) -> Array:
 
 
 def between(axis: Axis, count: int) -> Array:
+    """The check points: those that the next refinement would add to `count` nodes."""
     return nodes(axis, 2 * count - 1)[1::2]
 
 
@@ -41,6 +44,18 @@ def _along_each_axis(matrices: Sequence[np.ndarray], array: Array) -> Array:
     for index, matrix in enumerate(matrices):
         array = np.moveaxis(np.tensordot(matrix, array, (1, index)), 0, index)
     return array
+
+
+def _weight_powers(scales: Array, logs: Array) -> Array:
+    """The weight follows the quantity's size, so that one relative error describes the whole range."""
+    sizes = np.log(np.maximum(scales, _TINY)).reshape(len(scales), -1).mean(axis=1)
+    solution, *_ = np.linalg.lstsq(np.column_stack([*logs, np.ones(len(scales))]), sizes)
+    powers = solution[:2]  # the third is a constant factor
+    return np.round(powers, 3) if np.abs(powers).max() < _STEEPEST_POWER else np.zeros(2)
+
+
+def _error_scale(values: Array, least: Array) -> Array:
+    return np.maximum(np.abs(values), np.maximum(least, _TINY))
 
 
 def fit(
@@ -60,32 +75,32 @@ def fit(
     """
     shape = fitted.values.shape
     column = (-1, *[1] * (len(shape) - 1))
-    logs, check_logs = (np.array(logs_to_poles(axes[0], where(axes[0], shape[0]))) for where in (nodes, between))
+    alpha_axis = axes[0]
+    logs = np.array(logs_to_poles(alpha_axis, nodes(alpha_axis, shape[0])))
+    check_logs = np.array(logs_to_poles(alpha_axis, between(alpha_axis, shape[0])))
     vanishes = not has_own_scale and (
         np.ptp(np.sign(fitted.values)) > 0 or np.any(fitted.scales > np.abs(fitted.values))
     )
-    # The weight follows the quantity's size, so that one relative error describes the whole range.
-    sizes = np.log(np.maximum(fitted.scales, 1e-300)).reshape(shape[0], -1).mean(axis=1)
-    powers = np.linalg.lstsq(np.column_stack([*logs, np.ones(shape[0])]), sizes)[0][:2]
-    powers = np.round(powers, 3) if np.abs(powers).max() < 8 else np.zeros(2)
-    weight, check_weight = np.exp(powers @ logs).reshape(column), np.exp(powers @ check_logs).reshape(column)
+    powers = _weight_powers(fitted.scales, logs)
+    weight = np.exp(powers @ logs).reshape(column)
+    check_weight = np.exp(powers @ check_logs).reshape(column)
     least = float(np.max(fitted.scales / weight) if vanishes else np.min(fitted.scales / weight))
 
-    to_coefficients = [np.linalg.inv(chebyshev.chebvander(_unit_nodes(count), count - 1)) for count in shape]
+    to_nodes = [chebyshev.chebvander(_unit_nodes(count), count - 1) for count in shape]
+    to_coefficients = [np.linalg.inv(matrix) for matrix in to_nodes]
     to_checks = [chebyshev.chebvander(_unit_nodes(2 * count - 1)[1::2], count - 1) for count in shape]
     exact = _along_each_axis(to_coefficients, fitted.values / weight)
-    coefficients = np.round(exact, 11 - int(np.log10(max(np.abs(exact).max(), 1e-30))))
+    coefficients = np.round(exact, 11 - int(np.log10(max(np.abs(exact).max(), 1e-30))))  # to about 12 digits
+
     own_scale = np.zeros(0)
+    size, check_size = weight, check_weight
     if is_rough and has_own_scale:  # the largest K on a front changes too much over a span for one bound to serve
-        own_scale = np.round(_along_each_axis(to_coefficients, fitted.scales / weight / max(least, 1e-300)), 4)
-        at_nodes = [chebyshev.chebvander(_unit_nodes(count), count - 1) for count in shape]
-        weights = weight * _along_each_axis(at_nodes, own_scale), check_weight * _along_each_axis(to_checks, own_scale)
-    else:
-        weights = weight, check_weight
-    scale, check_scale = (
-        np.maximum(np.abs(grid.values), np.maximum(least * each, 1e-300))
-        for grid, each in zip((fitted, checked), weights)
-    )
+        own_scale = np.round(_along_each_axis(to_coefficients, fitted.scales / weight / max(least, _TINY)), 4)
+        size = weight * _along_each_axis(to_nodes, own_scale)
+        check_size = check_weight * _along_each_axis(to_checks, own_scale)
+    scale = _error_scale(fitted.values, least * size)
+    check_scale = _error_scale(checked.values, least * check_size)
+
     misses = np.abs(_along_each_axis(to_checks, coefficients) * check_weight - checked.values)
     # The solves' errors could all add up, each with the size of its cardinal function.
     cardinals = [np.abs(first @ second) for first, second in zip(to_checks, to_coefficients)]
@@ -110,4 +125,5 @@ def roughest_axis(series: Series, count: int) -> int:
 
 
 def _rounded_up(error: float) -> float:
+    """To three digits, and never down: the added 1% outweighs the rounding."""
     return float(f"{error * 1.01 + 1e-10:.3g}")

@@ -10,10 +10,15 @@ from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 
+_STEP = 1e-6  # relative, of the central difference that gives a slope
+
 
 class FormulaCurve:
+    """The quantity by its expression. An inverse expression, which gives alpha, is solved for it."""
+
     def __init__(self, formula: Formula, axis: Axis) -> None:
-        self._formula, self._tree = formula, parse(formula.expression)
+        self._formula = formula
+        self._tree = parse(formula.expression)
         self._reference = FittedCurve(formula.reference, axis) if formula.reference else None
         if formula.inverse and not formula.domain:
             raise FekcalError(f"the inverse expression for {formula.quantity} has no domain")
@@ -25,7 +30,8 @@ class FormulaCurve:
         if not self._formula.domain:
             return evaluate(self._tree, {"alpha": alpha})
         # A compliance spans decades, so it is searched for by its logarithm.
-        sign, ends = np.sign(self._formula.domain[0]), np.sort(np.log(np.abs(self._formula.domain)))
+        sign = np.sign(self._formula.domain[0])
+        ends = np.sort(np.log(np.abs(self._formula.domain)))
         return sign * np.exp(roots.invert(lambda x: self._alpha(sign * np.exp(x)), tuple(ends), alpha, "alpha"))
 
     def _alpha(self, value: Array) -> Array:
@@ -40,7 +46,11 @@ class FormulaCurve:
         return np.fmax(claimed, np.abs(value - self._reference.value(alpha)) + self._reference.error(alpha))
 
     def slope(self, alpha: Array) -> Array:
-        function, at = (self._alpha, self.value(alpha)) if self._formula.inverse else (self.value, alpha)
-        step = 1e-6 * at
-        rate = (function(at + step) - function(at - step)) / (2 * step)
-        return 1 / rate if self._formula.inverse else rate
+        if self._formula.inverse:
+            return 1 / _derivative(self._alpha, self.value(alpha))
+        return _derivative(self.value, alpha)
+
+
+def _derivative(function: roots.Function, at: Array) -> Array:
+    step = _STEP * at
+    return (function(at + step) - function(at - step)) / (2 * step)

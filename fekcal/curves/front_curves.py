@@ -13,24 +13,32 @@ from fekcal.model.solids import ANGLE_STEP, THROUGH_POSITIONS
 
 
 class FrontCurves:
+    """A series over the axis `alpha`, and then over the position `along` the front."""
+
     def __init__(self, series: Series, alpha: Axis, along: Axis, kind: SolidKind) -> None:
-        self._series, self._alpha, self._along = series, alpha, along
+        self._series = series
+        self._alpha = alpha
+        self._along = along
         count = THROUGH_POSITIONS if kind == "through" else round((along.high - along.low) / ANGLE_STEP) + 1
         self._usual = np.linspace(along.low, along.high, count).round(12)
 
     def points(self, alpha: float, positions: Array | None) -> tuple[FrontPoint, ...]:
-        places, at = self._usual if positions is None else positions, np.array([alpha])
+        """K and its error at these positions, or at those that a solve reports."""
+        places = self._usual if positions is None else positions
         low, high = self._along.low, self._along.high
-        for outside in places[(places < low - 1e-12) | (places > high + 1e-12)][:1]:
-            raise FekcalError(f"the position {outside:g} is outside the front's {low:g} to {high:g}; stay inside that")
+        outside = places[(places < low - 1e-12) | (places > high + 1e-12)]
+        if len(outside):
+            raise FekcalError(
+                f"the position {outside[0]:g} is outside the front's {low:g} to {high:g}; stay inside that"
+            )
+        at = np.array([alpha])
         curves = ((x, self._at(x)) for x in places.tolist())
         return tuple(FrontPoint(x, float(curve.value(at)[0]), float(curve.error(at)[0])) for x, curve in curves)
 
     def largest(self, alpha: Array) -> tuple[Array, Array]:
         """The largest K on the front at each alpha, and its error."""
-        values, errors = (
-            np.array([getattr(each, name)(alpha) for each in self._curves]) for name in ("value", "error")
-        )
+        values = np.array([curve.value(alpha) for curve in self._curves])
+        errors = np.array([curve.error(alpha) for curve in self._curves])
         return values.max(axis=0), errors.max(axis=0)
 
     @cached_property

@@ -8,6 +8,7 @@ from fekcal.errors import FekcalError
 
 
 def plain_numbers(name: str, given: ArrayLike) -> Array:
+    """`given` as an array of finite floats, or a refusal that calls it `name`."""
     try:
         # A unit would be dropped in silence, and text or a truth value taken for a number.
         array = np.asarray(None if hasattr(given, "units") else given)
@@ -21,4 +22,5 @@ def plain_numbers(name: str, given: ArrayLike) -> Array:
 
 
 def shaped(result: Array, like: Array) -> float | Array:
+    """A flat result in the shape of what the user gave: a float for a single number."""
     return result.reshape(like.shape) if like.ndim else float(result[0])

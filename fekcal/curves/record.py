@@ -22,7 +22,9 @@ class Conventions(Struct, frozen=True):
     reference: Reference
     kinds: dict[str, Kind]
     normalizations: dict[str, str]
-    crack_length: tuple[float, float] | None  # a/W = first + second·alpha; None if no one such line holds
+    crack_length: (
+        tuple[float, float] | None
+    )  # (offset, rate): a/W = offset + rate·alpha; None if no one such line holds
     is_half_length: bool
     solid: SolidKind = ""  # the kind of front, if the solve was in 3D
 
@@ -39,23 +41,28 @@ class Conventions(Struct, frozen=True):
     def crack_statement(self) -> str:
         """How a follows from alpha, in words."""
         what = "a is half the length of a center crack" if self.is_half_length else "a is the whole crack length"
-        if self.solid:
-            what = {"through": what + " on average", "embedded": "a is the half-axis through the thickness"}.get(
-                self.solid, "a is the crack's depth"
-            )
+        if self.solid == "through":
+            what += " on average"
+        elif self.solid == "embedded":
+            what = "a is the half-axis through the thickness"
+        elif self.solid:
+            what = "a is the crack's depth"
         if self.crack_length is None:
-            return (
-                "values are in the file's own units, per unit thickness"
-                if "K" in self.normalizations.values()
-                else f"{what}, as the model defines it"
-            )
+            if "K" in self.normalizations.values():
+                return "values are in the file's own units, per unit thickness"
+            return f"{what}, as the model defines it"
         offset, rate = self.crack_length
         share = "alpha" if rate == 1 else f"{rate:.6g}·alpha"
-        return f"{what}, and a/W = {f'{offset:.6g} + ' if offset else ''}{share}"
+        if offset:
+            share = f"{offset:.6g} + {share}"
+        return f"{what}, and a/W = {share}"
 
 
 class Axis(Struct, frozen=True):
-    """A variable of a fit. Its Chebyshev variable is linear in ln(x − floor) − ln(ceiling − x), or in x without both."""
+    """A variable of a fit.
+
+    Its Chebyshev variable is linear in ln(x − floor) − ln(ceiling − x), or in x if it has neither.
+    """
 
     name: str
     low: float
@@ -72,7 +79,8 @@ class Series(Struct, frozen=True, tag="series", omit_defaults=True):
     powers: tuple[float, float]
     shape: tuple[int, ...]
     coefficients: tuple[float, ...]
-    # Both errors are relative to the larger of |value| and least_scale·weight·(a like sum over scale_coefficients, or 1).
+    # Both errors are relative to the larger of |value| and least_scale·weight·S,
+    # where S is a like sum over scale_coefficients, or 1 if there are none.
     fit_error: float
     solve_error: float
     least_scale: float
@@ -105,7 +113,7 @@ class WeightFunction(Struct, frozen=True):
     """K_I/(σ·√(πa)) under the face pressures σ·P₂ₙ(√((end − x)/(end − start))), for n = 0, 1, 2…"""
 
     axis: Axis
-    start: tuple[float, float]  # the loaded faces run between these two values of x/W, each first + second·alpha
+    start: tuple[float, float]  # the loaded faces run between these two values of x/W, each offset + rate·alpha
     end: tuple[float, float]
     moments: tuple[Series, ...]
 
@@ -118,6 +126,8 @@ class FrontFit(Struct, frozen=True):
 
 
 class RawPoint(Struct, frozen=True):
+    """The values of one solve."""
+
     at: tuple[float, ...]  # one coordinate for each axis
     fitted: bool  # False for a point that only checked the fit
     values: tuple[float, ...]  # one for each curve
@@ -125,6 +135,8 @@ class RawPoint(Struct, frozen=True):
 
 
 class Record(Struct, frozen=True):
+    """Everything that a calibration's file holds."""
+
     geometry: str
     description: str
     in_catalog: bool
@@ -149,9 +161,10 @@ class Record(Struct, frozen=True):
 
     @property
     def converged(self) -> bool:
-        fits = [entry for entry in self.curves if isinstance(entry, Series)] + list(
-            self.front.curves if self.front else ()
-        )
+        """Whether every fit is within the tolerance."""
+        fits = [entry for entry in self.curves if isinstance(entry, Series)]
+        if self.front:
+            fits += self.front.curves
         return self.tolerance is None or all(fit.fit_error + fit.solve_error <= self.tolerance for fit in fits)
 
     @property

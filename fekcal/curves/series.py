@@ -14,6 +14,7 @@ _CHUNK = 16384  # small enough for the recurrence to stay in the processor's cac
 
 
 def stretched(axis: Axis, x: ArrayLike) -> Array:
+    """ln(x − floor) − ln(ceiling − x), in which a quantity that is singular at those ends is smooth."""
     x = np.asarray(x, dtype=float)
     if axis.floor is None:
         return x
@@ -27,6 +28,7 @@ def to_unit(axis: Axis, x: ArrayLike) -> Array:
 
 
 def from_unit(axis: Axis, unit: Array) -> Array:
+    """The inverse of `to_unit`."""
     low, high = stretched(axis, [axis.low, axis.high])
     x = (low + high + unit * (high - low)) / 2
     if axis.floor is not None:
@@ -72,23 +74,30 @@ def at_second_axis(series: Series, axis: Axis, x: float) -> Series:
 
 
 class FittedCurve:
-    """A series in alpha alone."""
+    """A series in alpha alone: (alpha − floor)^p · (ceiling − alpha)^q · Σ cₙ·Tₙ(s).
+
+    The Chebyshev variable s is linear in near − far, where near = ln(alpha − floor) and far = ln(ceiling − alpha). The
+    sum is by the recurrence of Clenshaw (1955).
+    """
 
     def __init__(self, series: Series, axis: Axis) -> None:
-        self._series, self._axis = series, axis
+        self._series = series
+        self._axis = axis
         low, high = stretched(axis, [axis.low, axis.high]).tolist()
-        self._rate, self._shift = 2 / (high - low), -(low + high) / (high - low)
-        self._highest_first = series.coefficients[:0:-1]
+        self._rate = 2 / (high - low)
+        self._shift = -(low + high) / (high - low)
+        self._highest_first = series.coefficients[:0:-1]  # without c₀
 
     def scalar(self, alpha: float) -> float:
-        axis, (first, second) = self._axis, self._series.powers
+        axis = self._axis
+        p, q = self._series.powers
         near = math.log(alpha - (axis.floor or 0))
         far = 0.0 if axis.ceiling is None else math.log(axis.ceiling - alpha)
         twice = 2 * ((near - far) * self._rate + self._shift)
         newer = older = 0.0
         for coefficient in self._highest_first:
             newer, older = coefficient + twice * newer - older, newer
-        return (self._series.coefficients[0] + twice / 2 * newer - older) * math.exp(first * near + second * far)
+        return (self._series.coefficients[0] + twice / 2 * newer - older) * math.exp(p * near + q * far)
 
     def value(self, alpha: Array) -> Array:
         result = np.empty_like(alpha)
@@ -98,23 +107,31 @@ class FittedCurve:
         return result
 
     def error(self, alpha: Array) -> Array:
-        series, (unit, weight) = self._series, self._unit_and_weight(alpha)
+        series = self._series
+        unit, weight = self._unit_and_weight(alpha)
         least = series.least_scale * weight * chebyshev.chebval(unit, series.scale_coefficients or (1,))
         return (series.fit_error + series.solve_error) * np.maximum(np.abs(self.value(alpha)), least)
 
     def slope(self, alpha: Array) -> Array:
-        axis, (first, second) = self._axis, self._series.powers
+        axis = self._axis
+        p, q = self._series.powers
         unit, weight = self._unit_and_weight(alpha)
-        near, far = 1 / (alpha - (axis.floor or 0)), 0 if axis.ceiling is None else 1 / (axis.ceiling - alpha)
-        rise = chebyshev.chebval(unit, chebyshev.chebder(self._series.coefficients)) * self._rate * (near + far)
-        return weight * (rise + self._clenshaw(unit) * (first * near - second * far))
+        near_rate = 1 / (alpha - (axis.floor or 0))
+        far_rate = 0 if axis.ceiling is None else 1 / (axis.ceiling - alpha)  # how fast it falls
+        derivative = chebyshev.chebval(unit, chebyshev.chebder(self._series.coefficients))
+        rise = derivative * self._rate * (near_rate + far_rate)
+        return weight * (rise + self._clenshaw(unit) * (p * near_rate - q * far_rate))
 
     def _unit_and_weight(self, alpha: Array) -> tuple[Array, Array]:
-        (near, far), (first, second) = logs_to_poles(self._axis, alpha), self._series.powers
-        return (near - far) * self._rate + self._shift, np.exp(first * near + second * far)
+        near, far = logs_to_poles(self._axis, alpha)
+        p, q = self._series.powers
+        return (near - far) * self._rate + self._shift, np.exp(p * near + q * far)
 
     def _clenshaw(self, unit: Array) -> Array:
-        twice, newer, older, scratch = 2 * unit, np.zeros_like(unit), np.zeros_like(unit), np.empty_like(unit)
+        """bₙ = cₙ + 2s·bₙ₊₁ − bₙ₊₂, in place, which chebval is not."""
+        twice = 2 * unit
+        newer, older = np.zeros_like(unit), np.zeros_like(unit)
+        scratch = np.empty_like(unit)
         for coefficient in self._highest_first:
             np.subtract(np.multiply(twice, newer, out=scratch), older, out=older)
             older += coefficient

@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from fekcal.curves.record import Record, Series
+from fekcal.curves.record import Formula, Record, Series
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike, read_bytes, write_text
 
 FORMAT_VERSION = 1
-LARGEST_FILE = 50_000_000
+LARGEST_FILE = 50_000_000  # bytes
 Content = TypeVar("Content")
 
 
@@ -26,6 +26,7 @@ def checksum(document: dict[str, Any]) -> str:
 
 
 def document(kind: str, content: dict[str, Any]) -> dict[str, Any]:
+    """The content as plain data, with its format, version and checksum."""
     whole = {"format": f"fekcal-{kind}", "format_version": FORMAT_VERSION, **msgspec.to_builtins(content)}
     return whole | {"checksum": checksum(whole)}
 
@@ -35,8 +36,9 @@ def write(path: PathLike, kind: str, content: dict[str, Any]) -> None:
 
 
 def _laid_out(item: Any, depth: int) -> str:
-    """One line for each field, and for each entry of a list of structures, so that the file can be read and compared."""
-    if (isinstance(item, dict) and depth in (0, 2) and "curves" in item) or depth == 0:
+    """One line for each field, and for each entry of a list of structures, so that files can be read and compared."""
+    is_library_record = depth == 2 and isinstance(item, dict) and "curves" in item
+    if depth == 0 or is_library_record:
         lines = (f"{json.dumps(key)}: {_laid_out(value, depth + 1)}" for key, value in item.items())
         return "{\n" + ",\n".join(" " * (depth + 1) + line for line in lines) + "\n" + " " * depth + "}"
     if isinstance(item, list | tuple) and item and isinstance(item[0], dict):
@@ -46,6 +48,7 @@ def _laid_out(item: Any, depth: int) -> str:
 
 
 def read(path: PathLike, kind: str, shape: type[Content]) -> Content:
+    """A file of this kind as `shape`, once its format, version and checksum have been checked."""
     content = read_bytes(path, LARGEST_FILE)
     try:
         found = json.loads(content)
@@ -69,24 +72,20 @@ def read(path: PathLike, kind: str, shape: type[Content]) -> Content:
 
 
 def load(path: PathLike) -> Record:
+    """A calibration's file, refused unless its parts fit together."""
     record = read(path, "calibration", Record)
-    series = [entry if isinstance(entry, Series) else getattr(entry, "reference", None) for entry in record.curves]
-    if (weights := record.weight_function) and not (
-        weights.moments and all(_is_sound(each, [weights.axis]) for each in weights.moments)
-    ):
+    weights = record.weight_function
+    if weights and not _are_sound(weights.moments, axes=1):
         raise _damaged(path, "its weight function is incomplete")
-    if (front := record.front) and not (
-        front.curves
-        and front.axis.low < front.axis.high
-        and all(_is_sound(each, [*record.axes, front.axis]) for each in front.curves)
-    ):
+    front = record.front
+    if front and not (front.axis.low < front.axis.high and _are_sound(front.curves, axes=len(record.axes) + 1)):
         raise _damaged(path, "its front is incomplete")
-    if not record.curves or not _axes_are_sound(record) or not all(_is_sound(s, record.axes) for s in series if s):
+    fits = [entry for entry in record.curves if isinstance(entry, Series)]
+    fits += [entry.reference for entry in record.curves if isinstance(entry, Formula) and entry.reference]
+    if not record.curves or not _axes_are_sound(record) or not all(_is_sound(fit, len(record.axes)) for fit in fits):
         raise _damaged(path, "its fits do not match their axes")
-    if any(
-        entry.quantity not in record.conventions.kinds.keys() & record.conventions.normalizations
-        for entry in record.curves
-    ):
+    normalized = record.conventions.kinds.keys() & record.conventions.normalizations
+    if any(entry.quantity not in normalized for entry in record.curves):
         raise _damaged(path, "a quantity has no normalization")
     return record
 
@@ -114,15 +113,17 @@ def _axes_are_sound(record: Record) -> bool:
     return record.axes[0].low <= record.range[0] < record.range[1] <= record.axes[0].high
 
 
-def _is_sound(series: Series, axes: Sequence[object]) -> bool:
+def _are_sound(fits: Sequence[Series], axes: int) -> bool:
+    return bool(fits) and all(_is_sound(fit, axes) for fit in fits)
+
+
+def _is_sound(series: Series, axes: int) -> bool:
+    """Whether its numbers are finite, and fill a grid with this many axes."""
     bounds = series.fit_error, series.solve_error, series.least_scale
-    numbers = (
+    return (
         all(map(math.isfinite, (*series.coefficients, *series.scale_coefficients, *series.powers, *bounds)))
         and min(bounds) >= 0
-    )
-    return (
-        numbers
-        and len(series.shape) == len(axes)
+        and len(series.shape) == axes
         and min(series.shape) > 0
         and math.prod(series.shape) == len(series.coefficients)
         and len(series.scale_coefficients) in (0, len(series.coefficients))

@@ -1,21 +1,34 @@
 """K for any stress on the crack faces, from the moments of the weight function."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.polynomial import legendre
 
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Numbers
 from fekcal.curves.record import Weighted, WeightFunction
 from fekcal.curves.series import FittedCurve
 from fekcal.errors import FekcalError
 
 _NODES, _WEIGHTS = legendre.leggauss(8)
-OVERLAP_STEPS = 80
+# Panels of that Gauss rule along the faces: for a value, for a second opinion on it, and for the check of overlap.
+_PANELS, _ROUGHER_PANELS, _OVERLAP_PANELS = 64, 27, 8
+_PROFILE_SAMPLES = 513  # at which a profile is searched for compression, or for a singularity
+_EVEN_WITHIN = 1e-3  # of the largest stress
+OVERLAP_STEPS = 80  # shorter cracks, over which an opening is integrated
+_LEAST_OVERLAP = 0.01  # of the largest opening
+
+
+class _Expansion(NamedTuple):
+    terms: Array  # the profile's coefficients
+    rest: float  # the root mean square of what they miss
 
 
 def require_even(x: Array, stress: Array) -> None:
     """A center crack's weight function is for the same stress on both sides."""
     both = np.abs(x[np.abs(x) <= min(-x[0], x[-1])])
-    if np.abs(np.interp(both, x, stress) - np.interp(-both, x, stress)).max(initial=0) > 1e-3 * np.abs(stress).max():
+    difference = np.interp(both, x, stress) - np.interp(-both, x, stress)
+    if np.abs(difference).max(initial=0) > _EVEN_WITHIN * np.abs(stress).max():
         raise FekcalError(
             "the profile differs between the two sides of the center crack, and the weight function is for a symmetric "
             "one; for an upper bound on K at both tips, give the larger of the two sides' stresses at each x ≥ 0"
@@ -23,99 +36,120 @@ def require_even(x: Array, stress: Array) -> None:
 
 
 class WeightedCurve:
-    """With t = √(distance from the tip over the loaded length), the weight function times t is smooth.
+    """K for a stress on the faces, by the weight function (Bueckner 1970; Rice 1972).
 
-    So the profile is expanded in even Legendre polynomials of t, whose K are the moments.
+    With t = √(distance from the tip over the loaded length), the weight function times t is smooth. So the profile is
+    expanded as Σ cₙ·P₂ₙ(t) in even Legendre polynomials, whose K are the moments Mₙ, and K = Σ cₙ·Mₙ.
     """
 
     def __init__(self, entry: Weighted, function: WeightFunction) -> None:
-        self._entry, self._function = entry, function
+        self._entry = entry
+        self._function = function
         self._moments = [FittedCurve(series, function.axis) for series in function.moments]
-        self._norms = 4 * np.arange(len(self._moments)) + 1
+        self._norms = 4 * np.arange(len(self._moments)) + 1  # 1/∫P₂ₙ² dt, from 0 to 1
 
     def scalar(self, alpha: float) -> float:
         return float(self.value(np.array([alpha]))[0])
 
     def value(self, alpha: Array) -> Array:
-        moments = np.transpose([moment.value(alpha) for moment in self._moments])
-        return np.array([self._expansion(x, 64)[0] @ row for x, row in zip(alpha, moments)])
+        return self._intensities(alpha, self._moments_at(alpha), _PANELS)
 
     def error(self, alpha: Array) -> Array:
-        moments, errors = (
-            np.transpose([getattr(m, part)(alpha) for m in self._moments]) for part in ("value", "error")
-        )
+        """The sum of the moments' own errors, the terms that are left out, and the error of the quadrature."""
+        moment_errors = np.transpose([moment.error(alpha) for moment in self._moments])
         found = []
-        for x, row, error in zip(alpha, moments, errors):
-            (terms, rest), rougher = self._expansion(x, 64), self._expansion(x, 27)[0]
-            # What both expansions leave out multiplies; the last moments stand for those beyond.
-            beyond = 2 * rest * np.sqrt(self._norms[-3:] @ row[-3:] ** 2)
-            found.append(np.abs(terms) @ error + beyond + 3 * abs((terms - rougher) @ row))
+        for x, moments, errors in zip(alpha, self._moments_at(alpha), moment_errors):
+            terms, rest = self._expansion(x, _PANELS)
+            rougher = self._expansion(x, _ROUGHER_PANELS).terms
+            # The profile's remainder times the weight function's, for which its last three moments stand.
+            beyond = 2 * rest * np.sqrt(self._norms[-3:] @ moments[-3:] ** 2)
+            quadrature = 3 * abs((terms - rougher) @ moments)
+            found.append(np.abs(terms) @ errors + beyond + quadrature)
         return np.array(found)
 
     def slope(self, alpha: Array) -> Array:
-        step, axis = 1e-5 * alpha, self._function.axis
-        low, high = (
-            np.maximum(alpha - step, np.minimum(alpha, axis.low)),
-            np.minimum(alpha + step, np.maximum(alpha, axis.high)),
-        )
+        """By a central difference, which is one-sided at the ends of the range."""
+        axis = self._function.axis
+        step = 1e-5 * alpha
+        low = np.maximum(alpha - step, np.minimum(alpha, axis.low))
+        high = np.minimum(alpha + step, np.maximum(alpha, axis.high))
         return (self.value(high) - self.value(low)) / (high - low)
 
     def faces_overlap(self, alpha: float) -> bool:
-        """The opening at x is the integral of K times the weight function, over the cracks that reach past x (Rice 1972).
+        """Whether the opening is negative anywhere on the faces.
 
+        The opening at x is the integral of K times the weight function, over the cracks that reach past x (Rice 1972).
         Cracks shorter than the fits are given the shortest one's weight function, scaled to their length.
         """
-        (start, end), axis = self._extent(alpha), self._function.axis
-        openings, rate = [], self._function.end[1]
-        if min(self._profile(np.linspace(start, end, 513), start, end)) >= 0 or rate <= 0:
+        start, end = self._extent(alpha)
+        _, tip_rate = self._function.end
+        if min(self._profile(np.linspace(start, end, _PROFILE_SAMPLES), start, end)) >= 0 or tip_rate <= 0:
             return False
-        shorter = alpha - (end - start) / rate * (np.arange(OVERLAP_STEPS) + 0.5) / OVERLAP_STEPS
-        shorter = np.array([each for each in shorter if np.diff(self._extent(each)) > 0])
-        fitted = np.clip(shorter, axis.low, axis.high)
-        moments = np.transpose([moment.value(fitted) for moment in self._moments])
-        starts, ends = np.transpose([self._extent(each) for each in shorter])
-        intensities = np.array([self._expansion(each, 8)[0] @ row for each, row in zip(shorter, moments)])
+        shorter = alpha - (end - start) / tip_rate * (np.arange(OVERLAP_STEPS) + 0.5) / OVERLAP_STEPS
+        shorter = shorter[self._loaded_length(shorter) > 0]
+        fitted = np.clip(shorter, self._function.axis.low, self._function.axis.high)
+        moments = self._moments_at(fitted)
+        starts, ends = self._extent(shorter)
+        intensities = self._intensities(shorter, moments, _OVERLAP_PANELS)
         # The moments are relative to √(πa), which for a short crack goes as the root of its loaded length.
-        scale = fitted / np.array([np.diff(self._extent(each))[0] for each in fitted])
+        scale = fitted / self._loaded_length(fitted)
+        openings = []
         for x in np.linspace(start, end, OVERLAP_STEPS // 4, endpoint=False):
             reaching = ends > x + 1e-9
             t = np.sqrt(np.minimum((ends - x) / (ends - starts), 1)[reaching])
-            shape = np.sum(
-                legendre.legvander(t, 2 * len(self._moments) - 2)[:, ::2] * self._norms * moments[reaching], 1
-            )
+            shape = np.sum(self._even_legendre(t) * self._norms * moments[reaching], axis=1)
             openings.append(np.sum((intensities * scale)[reaching] * shape / t))
-        return bool(min(openings) < -0.01 * np.abs(openings).max())
+        return bool(min(openings) < -_LEAST_OVERLAP * np.abs(openings).max())
 
-    def _extent(self, alpha: float) -> tuple[float, float]:
-        start, end = (line[0] + line[1] * alpha for line in (self._function.start, self._function.end))
-        return start, end
+    def _moments_at(self, alpha: Array) -> Array:
+        """One row for each alpha."""
+        return np.transpose([moment.value(alpha) for moment in self._moments])
 
-    def _expansion(self, alpha: float, panels: int) -> tuple[Array, float]:
-        """The profile's coefficients, and the root mean square of what they miss."""
+    def _intensities(self, alpha: Array, moments: Array, panels: int) -> Array:
+        return np.array([self._expansion(x, panels).terms @ row for x, row in zip(alpha, moments)])
+
+    def _even_legendre(self, t: Array) -> Array:
+        return np.asarray(legendre.legvander(t, 2 * len(self._moments) - 2)[:, ::2], dtype=float)
+
+    def _extent(self, alpha: Numbers) -> tuple[Numbers, Numbers]:
+        """The x/W at which the loaded faces start, and that of the tip."""
+        start, start_rate = self._function.start
+        end, end_rate = self._function.end
+        return start + start_rate * alpha, end + end_rate * alpha
+
+    def _loaded_length(self, alpha: Array) -> Array:
+        start, end = self._extent(alpha)
+        return end - start
+
+    def _expansion(self, alpha: float, panels: int) -> _Expansion:
+        """By Gauss quadrature in t, with a panel's edge at each corner of a tabulated profile."""
         start, end = self._extent(alpha)
         corners = np.array([x for x in self._entry.positions if start < x < end])
         edges = np.union1d(np.linspace(0, 1, panels + 1), np.sqrt((end - corners) / (end - start)))
         t = (edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2).ravel()
         weights = np.outer(np.diff(edges), _WEIGHTS / 2).ravel()
         stress = self._profile(end - (end - start) * t**2, start, end)
-        basis = legendre.legvander(t, 2 * len(self._moments) - 2)[:, ::2]
+        basis = self._even_legendre(t)
         terms = self._norms * ((weights * stress) @ basis)
-        return terms, float(np.sqrt(weights @ (stress - basis @ terms) ** 2))
+        return _Expansion(terms, float(np.sqrt(weights @ (stress - basis @ terms) ** 2)))
 
     def _profile(self, x: Array, start: float, end: float) -> Array:
+        """The stress at x. It is refused unless it is known over the whole of the faces, from `start` to `end`."""
         entry = self._entry
         if entry.expression is None:
             if entry.positions[0] > start + 1e-9 or entry.positions[-1] < end - 1e-9:
                 raise FekcalError(
-                    f"the stress profile runs from x = {entry.positions[0]:.6g} to {entry.positions[-1]:.6g} W, but the "
+                    f"the stress profile runs from x = {entry.positions[0]:.6g} to {entry.positions[-1]:.6g} W, "
+                    "but the "
                     f"crack's faces from {start:.6g} to {end:.6g} W; extend the table"
                 )
             return np.interp(x, entry.positions, entry.stresses)
         from fekcal.expression.arithmetic import evaluate
         from fekcal.expression.parser import parse
 
-        everywhere = np.concatenate([x, np.linspace(start, end, 513)])
+        everywhere = np.concatenate([x, np.linspace(start, end, _PROFILE_SAMPLES)])
         stress = evaluate(parse(entry.expression), {"x": everywhere})
-        for place in everywhere[~(np.abs(stress) < 1e30)][:1]:
-            raise FekcalError(f"the stress on the faces is not a finite number at x = {place:.6g}")
+        singular = everywhere[~(np.abs(stress) < 1e30)]
+        if len(singular):
+            raise FekcalError(f"the stress on the faces is not a finite number at x = {singular[0]:.6g}")
         return stress[: len(x)]

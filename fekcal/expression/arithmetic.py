@@ -1,15 +1,15 @@
 """Evaluate a tree."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from fekcal.arrays import Array
 from fekcal.errors import unknown
 from fekcal.expression.tree import Binary, Call, Name, Negative, Node, Number
 
-FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+FUNCTIONS: dict[str, Callable[[Array | float], Array | float]] = {
     "sqrt": np.sqrt,
     "exp": np.exp,
     "log": np.log,
@@ -30,7 +30,7 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "radians": np.radians,
     "degrees": np.degrees,
 }
-OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+OPERATORS: dict[str, Callable[[Array | float, Array | float], Array | float]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -39,7 +39,7 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-def evaluate(tree: Node, values: Mapping[str, ArrayLike]) -> NDArray[np.float64]:
+def evaluate(tree: Node, values: Mapping[str, ArrayLike]) -> Array:
     """The value in floating point, in the shape of the inputs. It is NaN or infinite where it is undefined."""
     arrays = {name: np.asarray(value, dtype=float) for name, value in values.items()}
     with np.errstate(all="ignore"):
@@ -47,7 +47,7 @@ def evaluate(tree: Node, values: Mapping[str, ArrayLike]) -> NDArray[np.float64]
     return result + np.zeros(np.broadcast_shapes(*(array.shape for array in arrays.values())))
 
 
-def _value(node: Node, values: Mapping[str, NDArray[np.float64]]) -> Any:
+def _value(node: Node, values: Mapping[str, Array]) -> Array | float:
     match node:
         case Number(digits):
             return float(digits)
@@ -61,3 +61,4 @@ def _value(node: Node, values: Mapping[str, NDArray[np.float64]]) -> Any:
             return FUNCTIONS[function](_value(argument, values))
         case Binary(operator, left, right):
             return OPERATORS[operator](_value(left, values), _value(right, values))
+    raise TypeError(f"{node!r} is no kind of node")

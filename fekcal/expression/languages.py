@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from fekcal.expression.tree import Binary, Call, Name, Negative, Node, Number, precedence
+from fekcal.expression.tree import ATOM, POWER, PRODUCT, SUM, Binary, Call, Name, Negative, Node, Number, precedence
 
 _FUNCTIONS = {
     "excel": {"log": "ln", "fabs": "abs"},
@@ -16,7 +16,10 @@ _OPERATORS = {"excel": {"**": "^"}, "matlab": {"*": ".*", "/": "./", "**": ".^"}
 
 
 def written(node: Node, language: str, names: Mapping[str, str], least: int = 0) -> str:
-    """The tree in "excel", "matlab", "c", "fortran" or "latex", with some names replaced."""
+    """The tree in "excel", "matlab", "c", "fortran" or "latex", with some names replaced.
+
+    It is put in brackets if its precedence is below `least`.
+    """
 
     def part(child: Node, rank: int = 0) -> str:
         return written(child, language, names, rank)
@@ -31,34 +34,44 @@ def written(node: Node, language: str, names: Mapping[str, str], least: int = 0)
             text = names.get(name) or (_latex_name(name) if language == "latex" else name)
         case Negative(operand):
             # Excel negates before it raises to a power, so a power under a minus needs brackets.
-            text = f"-{part(operand, 2 if language == 'latex' else 5)}"
+            text = f"-{part(operand, PRODUCT if language == 'latex' else ATOM)}"
         case Call("radians" | "degrees" as function, argument) if language in ("c", "fortran", "latex"):
             top, bottom = (Name("pi"), Number("180")) if function == "radians" else (Number("180"), Name("pi"))
             return part(Binary("/", Binary("*", argument, top), bottom), least)
         case Call(function, argument):
             text = _call(_FUNCTIONS.get(language, {}).get(function, function), part(argument), language)
         case Binary("**", left, right) if language == "c":
-            text, rank = f"pow({part(left)}, {part(right)})", 5
+            text = f"pow({part(left)}, {part(right)})"
+            rank = ATOM
         case Binary("**", left, right) if language == "latex":
-            text = f"{part(left, 5)}^{{{part(right)}}}"
+            text = f"{part(left, ATOM)}^{{{part(right)}}}"
         case Binary("/", left, right) if language == "latex":
-            text, rank = rf"\frac{{{part(left)}}}{{{part(right)}}}", 4
-        case Binary(operator, left, right):
-            symbol = _OPERATORS.get(language, {}).get(operator, operator)
-            before, after = (
-                part(left, 5 if operator == "**" else rank),
-                part(right, 5 if operator == "**" or isinstance(right, Negative) else rank + 1),
-            )
-            if after.startswith("-"):  # two operators in a row are not Fortran, and -- is C's decrement
-                after = part(right, 9)
-            if language == "fortran" and operator == "**" and isinstance(right, Number) and right.digits.isdigit():
-                after = right.digits
-            if language == "latex" and operator == "*" and after[0].isdigit():
-                symbol = r"\cdot "
-            text = f"{before}{f' {symbol} ' if rank == 1 and language != 'excel' else symbol}{after}"
-    if rank >= least:
-        return text
+            text = rf"\frac{{{part(left)}}}{{{part(right)}}}"
+            rank = POWER  # it needs brackets only as the base of a power
+        case Binary():
+            text = _infix(node, language, names)
+    return text if rank >= least else _bracketed(text, language)
+
+
+def _bracketed(text: str, language: str) -> str:
     return rf"\left({text}\right)" if language == "latex" else f"({text})"
+
+
+def _infix(node: Binary, language: str, names: Mapping[str, str]) -> str:
+    rank = precedence(node)
+    is_power = node.operator == "**"
+    before = written(node.left, language, names, ATOM if is_power else rank)
+    after = written(node.right, language, names, ATOM if is_power or isinstance(node.right, Negative) else rank + 1)
+    if after.startswith("-"):  # two operators in a row are not Fortran, and -- is C's decrement
+        after = _bracketed(after, language)
+    if language == "fortran" and is_power and isinstance(node.right, Number) and node.right.digits.isdigit():
+        after = node.right.digits  # a negative base takes only an integer exponent
+    symbol = _OPERATORS.get(language, {}).get(node.operator, node.operator)
+    if language == "latex" and node.operator == "*" and after[0].isdigit():
+        symbol = r"\cdot "
+    if rank == SUM and language != "excel":
+        symbol = f" {symbol} "
+    return f"{before}{symbol}{after}"
 
 
 def _number(digits: str, language: str) -> str:
@@ -79,5 +92,9 @@ def _call(function: str, argument: str, language: str) -> str:
 
 
 def _latex_name(name: str) -> str:
+    if name == "alpha":
+        return r"\alpha"
+    if len(name) == 1:
+        return name
     escaped = name.replace("_", r"\_")
-    return r"\alpha" if name == "alpha" else name if len(name) == 1 else rf"\mathrm{{{escaped}}}"
+    return rf"\mathrm{{{escaped}}}"

@@ -5,14 +5,17 @@ import re
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from lark import Lark, Tree, UnexpectedInput
+from lark import Lark, Token, Tree, UnexpectedInput
 
 from fekcal.errors import FekcalError, unknown
 from fekcal.expression import spellings
 from fekcal.expression.arithmetic import FUNCTIONS
 from fekcal.expression.tree import Binary, Call, Name, Negative, Node, Number, constant
 
-LONGEST, DEEPEST_BRACKETS, DEEPEST_TREE = 2000, 30, 120
+# Limits that keep the work small, and the recursion within Python's.
+LONGEST = 2000  # characters
+DEEPEST_BRACKETS = 30
+DEEPEST_TREE = 120
 _GRAMMAR = rf"""
 ?sum: product | sum SIGN product -> binary
 ?product: unary | product TIMES unary -> binary | product power -> implicit
@@ -34,7 +37,7 @@ NAME: /[ασ]|\$?[A-Za-z_][A-Za-z_]*\$?[A-Za-z_0-9]*/
 """
 
 
-class Reading(NamedTuple):
+class Parsed(NamedTuple):
     tree: Node
     notes: tuple[str, ...]  # each choice that was made between two meanings
 
@@ -45,31 +48,45 @@ def _parser() -> Lark:
 
 
 def parse(text: str) -> Node:
+    """The tree of a formula, or a refusal that says where it cannot be read."""
     return read(text).tree
 
 
 @lru_cache(maxsize=512)
-def read(text: str, dialect: str | None = None) -> Reading:
+def read(text: str, dialect: str | None = None) -> Parsed:
+    """A formula's tree, with notes on how it was read. Without `dialect`, its language is told from its spelling."""
     if len(text) > LONGEST:
         raise FekcalError(f"the expression has {len(text)} characters; the limit is {LONGEST}")
-    text, depth = text.translate(spellings.PLAIN), 0
-    for character in text:
-        depth += (character == "(") - (character == ")")
-        if depth > DEEPEST_BRACKETS:
-            raise FekcalError(f"the expression nests its brackets over {DEEPEST_BRACKETS} deep, the limit")
+    text = text.translate(spellings.PLAIN)
+    depth = _unclosed_brackets(text)
     builder = _Builder(text, dialect or spellings.dialect(text))
-    if (
-        builder.dialect == "Excel"
-        and re.search(r"\d,\d", text)
-        and (";" in text or not re.search(r"(?i)\.\d|POWER|LOG", text))
-    ):
+    if builder.dialect == "Excel" and _has_decimal_commas(text):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
         builder.notes.append("Commas between digits are read as decimal marks.")
     try:
         parsed = _parser().parse(re.sub(r"^(\s*)=", r"\1 ", text))
     except UnexpectedInput as error:
         raise _syntax_error(text, error, depth) from None
-    return Reading(builder.build(parsed, 0), tuple(dict.fromkeys(builder.notes)))
+    return Parsed(builder.build(parsed, 0), tuple(dict.fromkeys(builder.notes)))
+
+
+def _unclosed_brackets(text: str) -> int:
+    """Negative if more close than open. Brackets that nest too deep are refused."""
+    depth = 0
+    for character in text:
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
+        if depth > DEEPEST_BRACKETS:
+            raise FekcalError(f"the expression nests its brackets over {DEEPEST_BRACKETS} deep, the limit")
+    return depth
+
+
+def _has_decimal_commas(text: str) -> bool:
+    """In Excel a comma between digits is a decimal mark, unless it could part the arguments of a function."""
+    could_part_arguments = ";" not in text and re.search(r"(?i)\.\d|POWER|LOG", text)
+    return bool(re.search(r"\d,\d", text)) and not could_part_arguments
 
 
 def _syntax_error(text: str, error: UnexpectedInput, depth: int) -> FekcalError:
@@ -77,9 +94,8 @@ def _syntax_error(text: str, error: UnexpectedInput, depth: int) -> FekcalError:
         if re.sub(f"^{spellings.PREFIX}", "", name).lower() not in (*spellings.CALLABLE, "pi"):
             return unknown("function", name, FUNCTIONS)
     if depth:
-        return FekcalError(
-            f"the expression has {abs(depth)} more {'opening' if depth > 0 else 'closing'} brackets than it pairs; balance them"
-        )
+        kind = "opening" if depth > 0 else "closing"
+        return FekcalError(f"the expression has {abs(depth)} more {kind} brackets than it pairs; balance them")
     if getattr(getattr(error, "token", None), "type", "") == "$END":
         return FekcalError(f"the expression {text[-60:]!r} stops short; finish it")
     at = error.pos_in_stream or 0
@@ -87,132 +103,144 @@ def _syntax_error(text: str, error: UnexpectedInput, depth: int) -> FekcalError:
     return FekcalError(f"cannot read the expression at character {at + 1}, {text[at : at + 12]!r}{hint}")
 
 
+def _place(token: Token) -> int:
+    assert token.start_pos is not None  # the lexer gives one to every token
+    return token.start_pos
+
+
 class _Builder:
+    """Turns lark's tree into nodes. Each method is named after a rule of the grammar.
+
+    It takes lark's tree for that rule, which still shows the brackets and the spelling, and then its parts, built.
+    """
+
     def __init__(self, text: str, dialect: str | None) -> None:
-        self.text, self.dialect = text, dialect
+        self.text = text
+        self.dialect = dialect
         self.notes: list[str] = []
 
-    def build(self, tree: Any, depth: int) -> Node:
+    def build(self, tree: Tree, depth: int) -> Node:
         if depth > DEEPEST_TREE:
             raise FekcalError(f"the expression chains over {DEEPEST_TREE} operations, the limit")
         parts = [self.build(child, depth + 1) if isinstance(child, Tree) else child for child in tree.children]
         node: Node = getattr(self, tree.data)(tree, *parts)
         return node
 
-    def _ambiguous(self, tree: Any, cure: str) -> FekcalError:
+    def _ambiguous(self, tree: Tree, cure: str) -> FekcalError:
         return FekcalError(
             f"{self.text[tree.meta.start_pos : tree.meta.end_pos][-50:]!r} can be read in two ways; {cure}"
         )
 
-    def number(self, tree: Any, token: Any) -> Node:
+    def number(self, tree: Tree, token: Token) -> Node:
         digits = re.sub(r"^0+(?=\d)", "", token.partition("_")[0].lower().replace("d", "e"))
         if not math.isfinite(float(digits)):
             raise FekcalError(f"the number {token[:30]} is too large")
-        return Number(digits, position=token.start_pos)
+        return Number(digits, position=_place(token))
 
-    def name(self, tree: Any, token: Any) -> Node:
-        return Name({"α": "alpha", "σ": "sigma"}.get(str(token), token.replace("$", "")), position=token.start_pos)
+    def name(self, tree: Tree, token: Token) -> Node:
+        return Name({"α": "alpha", "σ": "sigma"}.get(str(token), token.replace("$", "")), position=_place(token))
 
-    def pi(self, tree: Any, token: Any) -> Node:
-        return Name("pi", position=token.start_pos)
+    def pi(self, tree: Tree, token: Token) -> Node:
+        return Name("pi", position=_place(token))
 
-    def group(self, tree: Any, inner: Node) -> Node:
+    def group(self, tree: Tree, inner: Node) -> Node:
         return inner
 
-    def root(self, tree: Any, token: Any, operand: Node) -> Node:
-        return Call("sqrt", operand, position=token.start_pos)
+    def root(self, tree: Tree, token: Token, operand: Node) -> Node:
+        return Call("sqrt", operand, position=_place(token))
 
-    def superscript(self, tree: Any, base: Node, token: Any) -> Node:
-        return Binary(
-            "**", base, constant(float(token.translate(spellings.SUPERSCRIPTS)[:4])), position=token.start_pos
-        )
+    def superscript(self, tree: Tree, base: Node, token: Token) -> Node:
+        return Binary("**", base, constant(float(token.translate(spellings.SUPERSCRIPTS)[:4])), position=_place(token))
 
-    def binary(self, tree: Any, left: Node, token: Any, right: Node) -> Node:
-        whole = [int(side.digits) for side in (left, right) if isinstance(side, Number) and side.digits.isdigit()]
-        if self.dialect == "Fortran" and token == "/" and len(whole) == 2 and whole[1] and whole[0] % whole[1]:
-            self.notes.append(
-                f"Read as Fortran, in which the integers {left}/{right} divide to {whole[0] // whole[1]}."
-            )
-            return Number(str(whole[0] // whole[1]), position=left.position)
-        return Binary(token.lstrip("."), left, right, position=token.start_pos)
+    def binary(self, tree: Tree, left: Node, token: Token, right: Node) -> Node:
+        integers = [int(side.digits) for side in (left, right) if isinstance(side, Number) and side.digits.isdigit()]
+        if self.dialect == "Fortran" and token == "/" and len(integers) == 2:
+            top, bottom = integers
+            if bottom and top % bottom:
+                self.notes.append(f"Read as Fortran, in which the integers {left}/{right} divide to {top // bottom}.")
+                return Number(str(top // bottom), position=left.position)
+        return Binary(token.lstrip("."), left, right, position=_place(token))
 
-    def implicit(self, tree: Any, left: Node, right: Node) -> Node:
+    def implicit(self, tree: Tree, left: Node, right: Node) -> Node:
+        """A product with no sign, such as 2a. Those that people read in two ways, such as 1/2a, are refused."""
         before, after = tree.children
         start = self.text[after.meta.start_pos]
         if start.isdigit() or start == ".":
-            raise FekcalError(
-                f"an operator is missing before character {after.meta.start_pos + 1}, {self.text[after.meta.start_pos :][:12]!r}"
-            )
-        if before.data == "binary" and before.children[1].endswith("/"):
+            at = after.meta.start_pos
+            raise FekcalError(f"an operator is missing before character {at + 1}, {self.text[at : at + 12]!r}")
+        if before.data == "binary" and str(before.children[1]).endswith("/"):
             raise self._ambiguous(tree, "put the whole denominator in brackets, or write the * out")
         last = before
         while last.data in ("binary", "implicit", "signed"):
             last = last.children[-1]
         if last.data == "root" and last.children[1].data != "group" and start != "(":
             raise self._ambiguous(tree, "put all that is under the root in brackets")
-        if last.data == "name" and start == "(" and len(last.children[0]) > 2 and last.children[0] != "alpha":
+        if last.data == "name" and start == "(" and len(str(last.children[0])) > 2 and last.children[0] != "alpha":
             raise unknown("function", str(last.children[0]), FUNCTIONS)
         return Binary("*", left, right, position=after.meta.start_pos)
 
-    def signed(self, tree: Any, token: Any, operand: Node) -> Node:
+    def signed(self, tree: Tree, token: Token, operand: Node) -> Node:
         if token == "+":
             return operand
-        if tree.children[1].data == "exponent" and isinstance(operand, Binary) and "^" in tree.children[1].children[1]:
+        if (
+            tree.children[1].data == "exponent"
+            and isinstance(operand, Binary)
+            and "^" in str(tree.children[1].children[1])
+        ):
             if self.dialect == "Excel":
                 self.notes.append("Read as Excel, which negates before it raises: -x^2 is (-x)^2.")
                 return Binary(
-                    "**", Negative(operand.left, position=token.start_pos), operand.right, position=operand.position
+                    "**", Negative(operand.left, position=_place(token)), operand.right, position=operand.position
                 )
             if not self.dialect:
                 self.notes.append("-x^2 is read as -(x^2); Excel would read it as (-x)^2.")
-        return Negative(operand, position=token.start_pos)
+        return Negative(operand, position=_place(token))
 
-    def exponent(self, tree: Any, base: Node, token: Any, power: Node) -> Node:
-        inner = tree.children[2]
+    def exponent(self, tree: Tree, base: Node, token: Token, power: Node) -> Node:
+        _, _, inner = tree.children  # the exponent, as it was written
         if "^" in token and inner.data == "signed" and inner.children[1].data == "exponent":
             raise self._ambiguous(tree, "add brackets to the powers")
         if "^" in token and inner.data == "exponent" and isinstance(power, Binary):
             if self.dialect not in ("Excel", "MATLAB") or inner.children[2].data == "exponent":
                 raise self._ambiguous(tree, "add brackets to the powers")
             self.notes.append(f"Read as {self.dialect}, in which x^y^z is (x^y)^z.")
-            return Binary("**", Binary("**", base, power.left), power.right, position=token.start_pos)
+            return Binary("**", Binary("**", base, power.left), power.right, position=_place(token))
         if "^" in token and self.dialect == "Python":
             self.notes.append("^ is read as a power, although in Python it is not one.")
-        return Binary("**", base, power, position=token.start_pos)
+        return Binary("**", base, power, position=_place(token))
 
-    def call(self, tree: Any, token: Any, *rest: Any) -> Node:
+    def call(self, tree: Tree, token: Token, *rest: Any) -> Node:
+        """`rest` holds the tokens of any power, as in sin²(x), then the argument, then a second one or None."""
         *raised, argument, second = rest
+        result = self._function(tree, token, argument, second)
+        powers = [str(part).translate(spellings.SUPERSCRIPTS) for part in raised if part is not None]
+        if not powers:
+            return result
+        if not re.fullmatch(r"[0-9]{1,2}", powers[-1]):
+            raise self._ambiguous(tree, "put the power after the function's bracket")
+        return Binary("**", result, Number(powers[-1]))
+
+    def _function(self, tree: Tree, token: Token, argument: Node, second: Node | None) -> Node:
+        """The call in terms of `FUNCTIONS` alone."""
         written = re.sub(f"^{spellings.PREFIX}", "", token)
         name = written.lower()
-        if (name in ("pow", "power") and second is None) or (
-            second is not None and name not in ("pow", "power", "log")
-        ):
-            raise FekcalError(
-                f"{written} takes {'two arguments' if second is None else 'one argument'}; a decimal mark is a point"
-            )
-        result: Node
+        position = _place(token)
         if name in ("pow", "power"):
-            result = Binary("**", argument, second, position=token.start_pos)
-        elif second is not None:
-            result = Binary("/", Call("log", argument), Call("log", second))
-        elif name in spellings.RECIPROCALS:
-            result = Binary("/", constant(1), Call(spellings.RECIPROCALS[name], argument, position=token.start_pos))
-        elif name in spellings.IN_DEGREES:
-            result = Call(spellings.IN_DEGREES[name], Call("radians", argument), position=token.start_pos)
-        else:
-            result = Call(
-                self._logarithm(tree, written) if name == "log" else spellings.SYNONYMS[name],
-                argument,
-                position=token.start_pos,
-            )
-        power = next(
-            (str(part).translate(spellings.SUPERSCRIPTS) for part in reversed(raised) if part is not None), None
-        )
-        if power is not None and not re.fullmatch(r"[0-9]{1,2}", power):
-            raise self._ambiguous(tree, "put the power after the function's bracket")
-        return result if power is None else Binary("**", result, Number(power))
+            if second is None:
+                raise FekcalError(f"{written} takes two arguments; a decimal mark is a point")
+            return Binary("**", argument, second, position=position)
+        if second is not None:
+            if name != "log":
+                raise FekcalError(f"{written} takes one argument; a decimal mark is a point")
+            return Binary("/", Call("log", argument), Call("log", second))
+        if name in spellings.RECIPROCALS:
+            return Binary("/", constant(1), Call(spellings.RECIPROCALS[name], argument, position=position))
+        if name in spellings.IN_DEGREES:
+            return Call(spellings.IN_DEGREES[name], Call("radians", argument), position=position)
+        function = self._logarithm(tree, written) if name == "log" else spellings.SYNONYMS[name]
+        return Call(function, argument, position=position)
 
-    def _logarithm(self, tree: Any, written: str) -> str:
+    def _logarithm(self, tree: Tree, written: str) -> str:
         if self.dialect == "Excel":
             self.notes.append("Read as Excel, in which LOG is to base 10.")
             return "log10"

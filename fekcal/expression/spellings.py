@@ -20,6 +20,7 @@ RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan"}
 IN_DEGREES = {"sind": "sin", "cosd": "cos", "tand": "tan"}
 CALLABLE = sorted({*SYNONYMS, *RECIPROCALS, *IN_DEGREES, "pow", "power"}, key=lambda name: (-len(name), name))
 
+# A spreadsheet's cell, such as $B$2; and a module before a function's name, such as np.
 CELL = re.compile(r"\$?[A-Z]{1,2}\$?[1-9][0-9]{0,6}")
 PREFIX = r"(?:np|numpy|math|Math|sp|sympy|std)(?:\.|::)"
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
@@ -36,6 +37,7 @@ PLAIN = str.maketrans(
 )
 PLAIN |= str.maketrans(dict(zip("[]{}", "()()")))
 
+# What gives each language away.
 _SIGNS = {
     "Excel": r"^\s*=|\$[A-Z]|\bPI\(\)|\bPOWER\(",
     "MATLAB": r"[A-Za-z)] ?\.[*/^]|\.\^",
@@ -45,6 +47,9 @@ _SIGNS = {
 
 
 def dialect(text: str) -> str | None:
-    found = next((name for name, sign in _SIGNS.items() if re.search(sign, text)), None)
+    """The language that the text is plainly in, if any: "Excel", "MATLAB", "Fortran" or "Python"."""
+    for name, sign in _SIGNS.items():
+        if re.search(sign, text):
+            return name
     has_cell = any(CELL.fullmatch(word) for word in re.findall(r"(?<![\w.])\w+", text))
-    return found or ("Excel" if has_cell and "**" not in text else None)
+    return "Excel" if has_cell and "**" not in text else None

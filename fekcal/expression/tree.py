@@ -3,9 +3,15 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+# How tightly each kind of node binds. A part is bracketed where its place asks for more than it has.
+SUM, PRODUCT, NEGATION, POWER, ATOM = 1, 2, 3, 4, 5
+_PRECEDENCE = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "**": POWER}
+
 
 @dataclass(frozen=True)
 class Node:
+    """A part of a formula. Nodes are equal if they read the same, wherever they stand."""
+
     position: int = field(default=-1, kw_only=True, compare=False)  # of its first character, from 0
 
     @property
@@ -16,31 +22,38 @@ class Node:
         return self
 
     def walk(self) -> Iterator["Node"]:
+        """This node and all below it, parents first."""
         yield self
         for child in self.children:
             yield from child.walk()
 
     def names(self) -> set[str]:
+        """Its variables."""
         return {node.name for node in self.walk() if isinstance(node, Name)} - {"pi"}
 
     def substituted(self, trees: Mapping[str, "Node"]) -> "Node":
+        """With these trees in the place of their names."""
         if isinstance(self, Name):
             return trees.get(self.name, self)
         return self.with_children(*(child.substituted(trees) for child in self.children))
 
     def replaced(self, old: "Node", new: "Node") -> "Node":
+        """With `new` in the place of that very node `old`, and not of others that equal it."""
         return new if self is old else self.with_children(*(child.replaced(old, new) for child in self.children))
 
     def simplified(self) -> "Node":
-        """Without its multiplications and divisions by one."""
-        node, one = self.with_children(*(child.simplified() for child in self.children)), Number("1")
-        if isinstance(node, Binary) and (
-            (node.operator in ("*", "/", "**") and node.right == one) or (node.operator, node.left) == ("**", one)
-        ):
-            return node.left
-        if isinstance(node, Binary) and (node.operator, node.left) == ("*", one):
-            return node.right
-        return one if node == Call("sqrt", one) else node
+        """Without its factors, divisors and exponents of one, or its powers and roots of one."""
+        node = self.with_children(*(child.simplified() for child in self.children))
+        match node:
+            case Binary("*" | "/" | "**", left, Number("1")):
+                return left
+            case Binary("**", Number("1") as one, _):
+                return one
+            case Binary("*", Number("1"), right):
+                return right
+            case Call("sqrt", Number("1")):
+                return Number("1")
+        return node
 
     def __str__(self) -> str:
         """Python syntax, with bare function names."""
@@ -97,14 +110,15 @@ class Call(Node):
 
 
 def constant(value: float) -> Node:
+    """A number as a tree, with every digit that it needs."""
     digits = Number(repr(abs(float(value))).removesuffix(".0"))
     return Negative(digits) if value < 0 else digits
 
 
 def precedence(node: Node) -> int:
     if isinstance(node, Binary):
-        return {"+": 1, "-": 1, "*": 2, "/": 2, "**": 4}[node.operator]
-    return 3 if isinstance(node, Negative) else 5
+        return _PRECEDENCE[node.operator]
+    return NEGATION if isinstance(node, Negative) else ATOM
 
 
 def _written(node: Node, least: int = 0) -> str:
@@ -113,12 +127,13 @@ def _written(node: Node, least: int = 0) -> str:
         case Number(text) | Name(text):
             pass
         case Negative(operand):
-            text = f"-{_written(operand, 4)}"
+            text = f"-{_written(operand, POWER)}"
         case Call(function, argument):
             text = f"{function}({_written(argument)})"
         case Binary("**", left, right):
-            text = f"{_written(left, 5)}**{_written(right, 5)}"
+            text = f"{_written(left, ATOM)}**{_written(right, ATOM)}"
         case Binary(operator, left, right):
-            after = _written(right, 4 if isinstance(right, Negative) else rank + 1)
-            text = f"{_written(left, rank)}{f' {operator} ' if rank == 1 else operator}{after}"
+            after = _written(right, POWER if isinstance(right, Negative) else rank + 1)
+            symbol = f" {operator} " if rank == SUM else operator
+            text = f"{_written(left, rank)}{symbol}{after}"
     return f"({text})" if rank < least else text
