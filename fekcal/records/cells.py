@@ -5,24 +5,31 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, time, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike, read_bytes
 from fekcal.records.dates import is_moment
 
-MOST_ROWS, LARGEST_FILE, LARGEST_WORKBOOK = 10_000_000, 1_000_000_000, 2_000_000_000
+MOST_ROWS = 10_000_000
+LARGEST_FILE = 1_000_000_000  # bytes
+LARGEST_WORKBOOK = 2_000_000_000  # bytes, unpacked
+_WORKBOOK_SIGNS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how a zip file (xlsx) and an old xls file start
+_LONGEST_QUOTED_LINE = 100_000  # characters; the csv module refuses a field not much longer
+# A number with a point or a comma as its decimal mark, and any of the usual marks between its thousands.
 NUMBER = re.compile(r"[+\-−]?(\d{1,3}([ .,'’\xa0\u202f]\d{3})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)([eEdD][+\-−]?\d+)?")
 WITH_UNIT = re.compile(r"([+\-−]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?) ?([^\W\d]+)")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 SEPARATORS = "\t", ";", ",", "|", " "
+Item = TypeVar("Item")
 
 
 class Cells(NamedTuple):
@@ -32,8 +39,9 @@ class Cells(NamedTuple):
 
 
 def read_cells(path: PathLike, sheet: str | None) -> Cells:
+    """The cells of a text file, or of a workbook's `sheet`: by default the only one that holds a table."""
     content = read_bytes(path, LARGEST_FILE)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith(_WORKBOOK_SIGNS):
         return Cells(_workbook_rows(path, content, sheet), (), "")
     if max(content.count(b"\n"), content.count(b"\r")) > MOST_ROWS + 1000:
         raise FekcalError(f"{path} has over {MOST_ROWS:,} rows, the limit; thin the record first")
@@ -44,18 +52,29 @@ def read_cells(path: PathLike, sheet: str | None) -> Cells:
         # East Asian keyboards type full-width digits and marks.
         text = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
     lines = text.split("\n")
-    sample = [line for line in lines[:: max(len(lines) // 300, 1)] if line.strip()]
+    sample = [line for line in spread(lines, 300) if line.strip()]
     separator = max(SEPARATORS, key=lambda candidate: _score(sample, candidate))
-    try:
-        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True)) if separator != " " else []
-    except csv.Error:
-        rows = []
+    return Cells(_rows(lines, separator), lines, separator)
+
+
+def spread(items: Sequence[Item], count: int) -> Sequence[Item]:
+    """A sample at even steps, of at least `count` items if there are that many."""
+    return items[:: max(len(items) // count, 1)]
+
+
+def _rows(lines: Sequence[str], separator: str) -> list[list[str]]:
+    if separator != " ":
+        with suppress(csv.Error):
+            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+            if len(rows) == len(lines):
+                return rows
     # A stray quotation mark swallows the lines after it, so then each line is split on its own.
-    return Cells(rows if len(rows) == len(lines) else [split(line, separator) for line in lines], lines, separator)
+    return [split(line, separator) for line in lines]
 
 
 def split(line: str, separator: str) -> list[str]:
-    if '"' not in line or len(line) > 100_000:
+    """One line's cells. A space as the separator stands for any run of white space."""
+    if '"' not in line or len(line) > _LONGEST_QUOTED_LINE:
         return line.split(None if separator == " " else separator)
     return next(
         csv.reader([" ".join(line.split()) if separator == " " else line], delimiter=separator, skipinitialspace=True)
@@ -74,11 +93,14 @@ def _score(lines: Sequence[str], separator: str) -> tuple[float, bool]:
     share = whole / max(sum(sum(map(str.isdigit, line)) for line in lines), 1)
     is_used = sum(len(row) > 1 for row in rows) > len(rows) / 2
     # Tabs and semicolons never occur by chance, as commas and spaces do.
-    return round(share + 0.6 * (is_used and separator in "\t;|" and share > 0.05), 1), is_used
+    if is_used and separator in "\t;|" and share > 0.05:
+        share += 0.6
+    return round(share, 1), is_used
 
 
 def decoded(content: bytes) -> str:
-    for mark, encoding in _MARKS:
+    """A file's text: by its byte order mark, or as UTF-16 if every other byte is zero, or as UTF-8, or by a guess."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return content.decode(encoding, errors="replace")
     for encoding, zeros in (("utf-16-le", content[1:400:2]), ("utf-16-be", content[:400:2])):
@@ -118,23 +140,19 @@ def _workbook_rows(path: PathLike, content: bytes, sheet: str | None) -> list[li
     except (CalamineError, zipfile.BadZipFile) as error:
         raise FekcalError(f"{path} is not a readable workbook ({error}); save it again, or as CSV") from None
 
-    def has_data(rows: list[list[object]]) -> bool:
-        return (
-            sum(
-                sum(
-                    isinstance(cell, float | int | date | time | timedelta) or bool(NUMBER.fullmatch(str(cell)))
-                    for cell in row
-                )
-                > 1
-                for row in rows[:2000]
-            )
-            > 1
-        )
-
-    filled = [name for name, rows in sheets.items() if has_data(rows)] or list(sheets)[:1]  # type: ignore[arg-type]
+    filled = [name for name, rows in sheets.items() if _has_data(rows)] or list(sheets)[:1]
     if len(filled) > 1:
         raise FekcalError(f"{Path(path).name} has tables on the sheets {', '.join(filled)}; choose one with --sheet")
     return [list(map(_cell_text, row)) for row in sheets[filled[0]]]
+
+
+def _has_data(rows: Sequence[Sequence[object]]) -> bool:
+    """Whether at least two rows near the top hold two values each."""
+
+    def is_value(cell: object) -> bool:
+        return isinstance(cell, float | int | date | time | timedelta) or bool(NUMBER.fullmatch(str(cell)))
+
+    return sum(sum(map(is_value, row)) > 1 for row in rows[:2000]) > 1
 
 
 def _cell_text(cell: object) -> str:

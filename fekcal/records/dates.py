@@ -7,14 +7,17 @@ from datetime import UTC, datetime
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 
 DAY = 86400.0
 _DATE = r"\d{1,4}(?:[./-]\d{1,2}[./-]|[ -][A-Za-z]{3}[ -])\d{2,4}|\d{4}[/-]\d\d?[/-]\d"
-_CLOCK = r"(\d+):(\d{2,4})(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])?(Z|[+-]\d\d:?\d\d)?"
-MOMENT = re.compile(rf"(?=.)({_DATE})?[ T,]*(?:{_CLOCK})?")
+_CLOCK = (
+    r"(?P<hours>\d+):(?P<minutes>\d{2,4})(?::(?P<seconds>\d\d(?:[.,]\d+)?))?"
+    r" ?(?P<half>[AaPp][Mm])?(?P<zone>Z|[+-]\d\d:?\d\d)?"
+)
+MOMENT = re.compile(rf"(?=.)(?P<date>{_DATE})?[ T,]*(?:{_CLOCK})?")
 ORDERS = {
     "Y/M/D": ("%Y/%m/%d",),
     "D/M/Y": ("%d/%m/%Y", "%d/%m/%y", "%d/%b/%Y", "%d/%b/%y"),
@@ -23,19 +26,24 @@ ORDERS = {
 
 
 def is_moment(cell: str) -> bool:
+    """Whether it is a date, a clock time, or both."""
     found = MOMENT.fullmatch(cell.strip())
-    return bool(found and (found[1] or found[2]))
+    return bool(found and (found["date"] or found["hours"]))
 
 
-def seconds(cells: Sequence[str], order: str | None) -> NDArray[np.float64]:
-    """Since the first date, or as the clock reads where there is none; NaN for other cells."""
+def seconds(cells: Sequence[str], order: str | None) -> Array:
+    """Seconds since the first date, or as the clock reads where there is none; NaN for other cells.
+
+    `order` is one of `ORDERS`. Without it the dates must leave no doubt about which is the day and which the month.
+    """
     matches = [MOMENT.fullmatch(cell.strip()) if is_moment(cell) else None for cell in cells]
     clock = np.array([_clock(found) if found else np.nan for found in matches])
-    dates = [found and found[1] for found in matches]
+    dates = [found and found["date"] for found in matches]
     if not any(dates):
         return _past_midnights(clock, matches)
-    # Only the United States puts the month first, and it does not write dates with points.
-    orders = [order] if order else [each for each in ORDERS if each != "M/D/Y" or "." not in next(filter(None, dates))]
+    orders = [order] if order else list(ORDERS)
+    if not order and "." in next(filter(None, dates)):
+        orders.remove("M/D/Y")  # only the United States puts the month first, and it does not write dates with points
     readings = {each: clock + [_day(date, each) if date else np.nan for date in dates] for each in orders}
     fitting = [each for each in readings.values() if np.isfinite(each).sum() == sum(map(bool, dates))]
     if not fitting:
@@ -47,11 +55,14 @@ def seconds(cells: Sequence[str], order: str | None) -> NDArray[np.float64]:
     return first
 
 
-def _past_midnights(clock: NDArray[np.float64], matches: Sequence[re.Match[str] | None]) -> NDArray[np.float64]:
-    """A clock with no date is trusted only where its reading is plain: h:mm:ss, and passing midnight in a short step."""
+def _past_midnights(clock: Array, matches: Sequence[re.Match[str] | None]) -> Array:
+    """A clock with no date, with a day added at each midnight.
+
+    It is trusted only where its reading is plain: h:mm:ss, and passing midnight in a step of six hours at most.
+    """
     known = np.flatnonzero(np.isfinite(clock))
     steps = np.diff(clock[known])
-    if not all(found[4] or found[5] for found in matches if found):
+    if not all(found["seconds"] or found["half"] for found in matches if found):
         raise FekcalError("a time such as 12:30 could be hours or minutes; write it as h:mm:ss, or add the date")
     if np.any((steps < 0) & (steps > -0.75 * DAY)):
         raise FekcalError("the clock goes back, and there is no date to say how many days passed; add the dates")
@@ -60,8 +71,13 @@ def _past_midnights(clock: NDArray[np.float64], matches: Sequence[re.Match[str] 
 
 
 def _clock(found: re.Match[str]) -> float:
-    _, hours, minutes, rest, half, zone = found.groups()
-    hour = int(hours or 0) % 12 + 12 * (half.lower() == "pm") if half else int(hours or 0)
+    """Seconds since midnight, in UTC if it names a zone."""
+    hours, minutes, rest, half, zone = found.group("hours", "minutes", "seconds", "half", "zone")
+    hour = int(hours or 0)
+    if half:
+        hour %= 12
+        if half.lower() == "pm":
+            hour += 12
     offset = datetime.strptime(zone, "%z").utcoffset() if zone else None
     ahead = offset.total_seconds() if offset else 0
     return 3600 * hour + 60 * int(minutes or 0) + float((rest or "0").replace(",", ".")) - ahead

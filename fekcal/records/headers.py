@@ -9,6 +9,7 @@ from fekcal.errors import FekcalError
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "tausend": 1e3, "tsd": 1e3, "million": 1e6, "mio": 1e6, "thousandth": 1e-3}
+# A power of ten in a header: 10^3, 1e3, 1,000, '000 or "thousands", with any sign of multiplication before or after.
 _SCALE = re.compile(
     r"(?i)(?P<times>(?<![a-z])x|[×*/·])? ?(?<![\d.,])(?:"
     r"10 ?(?:\^|\*\*) ?\(?(?P<power>[+-]?\d+)\)?|(?:1|10|(?<![a-z0-9]))e(?P<exponent>[+-]?\d+)"
@@ -26,10 +27,13 @@ _PLAIN_COUNT = r"(cyc(les?)?|zyklen|lastspiele|lw|counts?|nf?|no|nr|number|total
 
 
 def words(text: str) -> str:
+    """Text in lower case, with single spaces for its punctuation."""
     return " ".join(re.sub(r"[_.:*,()\[\]-]", " ", text).lower().split())
 
 
 class Header:
+    """A column's name, with its cell in the row of units if the table has one."""
+
     def __init__(self, name: str, unit_cell: str = "") -> None:
         self.name, self.unit_cell = _plain(name), _plain(unit_cell)
 
@@ -47,7 +51,10 @@ class Header:
         )
         found = [(match[1], match[2].strip()) for pattern in patterns if (match := re.fullmatch(pattern, name))]
         inside = re.fullmatch(r"(.+?)[(\[](.+?)[)\]](.+)", name)
-        return [*found, *([(f"{inside[1]} {inside[3]}", inside[2])] if inside else []), (name, "")]
+        if inside:
+            before, unit, after = inside.groups()
+            found.append((f"{before} {after}", unit))
+        return [*found, (name, "")]
 
     @cached_property
     def names(self) -> list[str]:
@@ -55,6 +62,7 @@ class Header:
         return [words(name) for name, _ in self._parts]
 
     def says(self, pattern: str) -> bool:
+        """Whether the pattern is found anywhere in its `words`. An empty one never is."""
         return bool(pattern and re.search(pattern, words(f"{self.name} {self.unit_cell}")))
 
     def unit(self, dimension: units.Dimension) -> str:
@@ -85,13 +93,15 @@ class Header:
     def scale(self) -> float | None:
         """The factor in a header such as "Force, 1000 lbf". None where it could be read two ways.
 
-        "×1000" is written both for a value to be multiplied and for one that has been; "100 kN" may be a cell's capacity.
+        "×1000" is written both for a value to be multiplied and for one that has been; "100 kN" may be the capacity
+        of a load cell.
         """
         if re.search(r"[^\d\s] ?/ ?[2-9]\b", self.name):  # as in ΔP/2
             return None
         if not self._scales:
             return 1.0
-        found, size = self._scales[0], _size(self._scales[0])
+        found = self._scales[0]
+        size = _size(found)
         is_round = found["digits"] and 1 < size < 1000
         return None if len(self._scales) > 1 or found["times"] or found["then"] or is_round else size
 
@@ -104,8 +114,9 @@ class Header:
         """None where a count is kept in something else, such as blocks or flights."""
         whole = words(f"{self.name} {self.unit_cell}")
         sizes = [size for pattern, size in _COUNTS.items() if re.search(rf"\b({pattern})\b", whole)]
-        is_known = sizes or re.fullmatch(_PLAIN_COUNT, words(self.stated_unit))
-        return (sizes or [1.0])[0] if is_known and len(sizes) < 2 else None
+        if sizes:
+            return sizes[0] if len(sizes) == 1 else None
+        return 1.0 if re.fullmatch(_PLAIN_COUNT, words(self.stated_unit)) else None
 
 
 def given_size(unit: str, dimension: units.Dimension | None) -> float:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from fekcal.records.cells import NUMBER, SEPARATORS, WITH_UNIT, Cells, split
+from fekcal.records.cells import NUMBER, SEPARATORS, WITH_UNIT, Cells, split, spread
 from fekcal.records.dates import is_moment
 
 Row = list[str]
@@ -15,6 +15,8 @@ UNIT_CELL = re.compile(
     r"([kmgµμun]?(m|n|pa|s|v|ε|j|hz|cycles?)|in|inch(es)?|kips?|lb[fs]?|kgf|k?[pk]si|sec(onds)?|min|h|hrs?|hours|d|days?"
     r"|segments?|counts?|volts?|(micro)?strain|°c|deg ?c|n ?m+|thousands|millions))([/*√^ ].{0,12})?"
 )
+SAMPLED_ROWS = 500  # from which a long table's shape is judged
+_HEADER_REACH = 12  # rows above the data, in which the header is looked for
 _TOP = 400  # rows in which settings and tables of results are looked for
 
 
@@ -43,6 +45,7 @@ def has_word(cell: str) -> bool:
 
 
 def is_header(row: Row, pattern: frozenset[int]) -> bool:
+    """Whether the row has a word in each of the columns in which data have numbers."""
     return all(n < len(row) and has_word(row[n]) for n in pattern)
 
 
@@ -50,7 +53,7 @@ def layout(cells: Cells) -> Layout | None:
     """None if the file holds no numbers."""
     rows = cells.rows
     in_cells = _take_units_off(rows)
-    sample = [row for row in rows[:: max(len(rows) // 500, 1)] if row]
+    sample = [row for row in spread(rows, SAMPLED_ROWS) if row]
     # The data's pattern is the one that holds the most numbers; rows of settings above it have another.
     patterns = Counter(_pattern(row) for row in sample if not is_comment(row[0]))
     if not any(patterns):
@@ -69,6 +72,7 @@ def _pattern(row: Row) -> frozenset[int]:
 
 
 def _fits(row: Row, pattern: frozenset[int]) -> bool:
+    """Whether it could be a row of data: in those columns it has values, or gaps among them."""
     cells = [row[n].strip() if n < len(row) else "" for n in pattern]
     return any(map(is_value, cells)) and all(
         not cell or is_value(cell) or cell.lower() in ("nan", "na", "n/a", "-") for cell in cells
@@ -77,7 +81,7 @@ def _fits(row: Row, pattern: frozenset[int]) -> bool:
 
 def _take_units_off(rows: list[Row]) -> dict[int, str]:
     """Where most of a column's cells carry the same unit, as in `15.2 mm`, leave the numbers and return the unit."""
-    sample = [row for row in rows[:: max(len(rows) // 500, 1)] if len(row) > 1]
+    sample = [row for row in spread(rows, SAMPLED_ROWS) if len(row) > 1]
     counts = Counter(
         (n, match[2]) for row in sample for n, cell in enumerate(row) if (match := WITH_UNIT.fullmatch(cell.strip()))
     )
@@ -90,7 +94,7 @@ def _take_units_off(rows: list[Row]) -> dict[int, str]:
 
 
 def _first_data_row(rows: list[Row], pattern: frozenset[int]) -> tuple[int, int]:
-    """And how many rows of numbers stand above it."""
+    """The index of the first row of data, and how many rows of numbers stand above it."""
 
     def is_spoilt(row: Row) -> bool:
         cells = [row[n].strip() for n in pattern if n < len(row)]
@@ -99,9 +103,10 @@ def _first_data_row(rows: list[Row], pattern: frozenset[int]) -> tuple[int, int]
 
     first = start = next(n for n, row in enumerate(rows) if pattern <= _pattern(row))
     # Numbers above a later header of another kind are settings or results, not data.
-    for index in range(first + 1, min(first + _TOP, len(rows) - 2) if len(pattern) > 1 else 0):
-        if index > first and is_header(rows[index], pattern) and _starts_the_table(rows, first, index, pattern):
-            first = next((n for n in range(index, len(rows)) if _fits(rows[n], pattern)), first)
+    if len(pattern) > 1:
+        for index in range(first + 1, min(first + _TOP, len(rows) - 2)):
+            if index > first and is_header(rows[index], pattern) and _starts_the_table(rows, first, index, pattern):
+                first = next((n for n in range(index, len(rows)) if _fits(rows[n], pattern)), first)
     skipped = sum(pattern <= _pattern(row) for row in rows[start:first])
     while first and _fits(rows[first - 1], pattern) and len(rows[first - 1]) > 1:
         first -= 1
@@ -115,7 +120,8 @@ def _first_data_row(rows: list[Row], pattern: frozenset[int]) -> tuple[int, int]
 
 def _starts_the_table(rows: list[Row], first: int, index: int, pattern: frozenset[int]) -> bool:
     """Whether the header at `index` is the data's, and the numbers from `first` up to it are something else."""
-    header, above = rows[index], [row for row in rows[first:index] if _fits(row, pattern)]
+    header = rows[index]
+    above = [row for row in rows[first:index] if _fits(row, pattern)]
     if is_comment(header[0]) or header in rows[:first] or len(above) > (len(rows) - index) / 2:
         return False
 
@@ -131,7 +137,8 @@ def _starts_the_table(rows: list[Row], first: int, index: int, pattern: frozense
 
 
 def _header(cells: Cells, first: int, width: int) -> tuple[Row, Row]:
-    above = [_header_cells(cells, n, width) for n in range(max(first - 12, 0), first)]
+    """The columns' names and their units, from the rows above the first of the data."""
+    above = [_header_cells(cells, n, width) for n in range(max(first - _HEADER_REACH, 0), first)]
     filled = sum(bool(cell.strip()) for cell in cells.rows[first])
     above = [row for row in above if any(re.search(r"[^\W\d]|%", cell) for cell in row)]
     blank = [""] * width

@@ -25,31 +25,41 @@ class Block(NamedTuple):
 
 
 def read_block(path: PathLike, reading: Reading, dimension: units.Dimension, stated: Mapping[str, float]) -> Block:
-    """stated: the measures of a cycle that were given beside the file."""
+    """A file's block of loads.
+
+    Args:
+        dimension: Of the loads: a force or a stress.
+        stated: The measures of a cycle that were given beside the file, by role, in base units.
+    """
     roles = [ROLES["cycles"], *load_roles(dimension), ROLES["load"]._replace(dimension=dimension)]
     columns = Columns(path, reading, roles)
     measures = present(columns)
-    if not measures:
-        return _sequence(columns, stated)
+    return _levels(columns, measures, stated) if measures else _sequence(columns, stated)
+
+
+def _levels(columns: Columns, measures: list[str], stated: Mapping[str, float]) -> Block:
+    path = columns.table.path
     if stated.keys() - {"ratio"}:
         raise FekcalError("a block of levels brings its own loads; leave out the others")
     has_counts = columns.find("cycles") is not None
-    names = [*measures, *(["cycles"] if has_counts else [])]
-    taken = dict(zip(names, columns.complete(*names, every_row=True)[1]))
+    names = [*measures, "cycles"] if has_counts else measures
+    taken = dict(zip(names, columns.complete(*names, every_row=True).values))
     counts = taken.pop("cycles", None)
-    for column in (n for n in columns.unread() if columns.table.headers[n].says("scal|factor|faktor|multipl")):
-        raise FekcalError(
-            f"{path}: {columns.table.label(column)} may scale the loads; multiply them by it, and delete it"
-        )
+    for column in columns.unread():
+        if columns.table.headers[column].says("scal|factor|faktor|multipl"):
+            raise FekcalError(
+                f"{path}: {columns.table.label(column)} may scale the loads; multiply them by it, and delete it"
+            )
     if len({*taken, *stated}) < 2:
         raise FekcalError(
             f"{path} gives only {measures[0]}, and a cycle needs two measures; add --ratio, or choose another, as with "
             f"--column force_range=HEADER: {columns.listing()}"
         )
-    for column in (n for n in columns.unread() if not _numbers_the_rows(columns.table.numbers(n))):
-        if not has_counts:
+    for column in columns.unread():
+        if not _numbers_the_rows(columns.table.numbers(column)) and not has_counts:
             raise FekcalError(
-                f"{path} has no column that is plainly the cycles of each level, but {columns.table.label(column)} may be; "
+                f"{path} has no column that is plainly the cycles of each level, "
+                f"but {columns.table.label(column)} may be; "
                 "choose it with --column cycles=HEADER, or delete it if each row is one cycle"
             )
     if counts is not None and np.all(np.diff(counts) > 0) and columns.says("cycles", "cumul|accum|running|exceed"):
@@ -58,7 +68,8 @@ def read_block(path: PathLike, reading: Reading, dimension: units.Dimension, sta
         raise FekcalError(f"{path} has a column of R; leave out --ratio")
     statement = columns.statement()
     if counts is None or (len(counts) > 4 and _numbers_the_rows(counts)):
-        counts, statement = None, f"{statement} Each row is taken as a single cycle."
+        counts = None
+        statement += " Each row is taken as a single cycle."
     tops, bottoms = extremes({**taken, **stated})
     is_used = np.ones(len(tops), dtype=bool) if counts is None else counts != 0
     return Block(statement, tops[is_used], bottoms[is_used], None if counts is None else counts[is_used])
@@ -69,6 +80,7 @@ def _numbers_the_rows(values: Array) -> bool:
 
 
 def _sequence(columns: Columns, stated: Mapping[str, float]) -> Block:
+    """One column of turning points. Any other must rise, as a time or a row's number does."""
     table = columns.table
     if len(table.numeric) == 1:
         columns.assume("load", table.numeric[0])
@@ -76,15 +88,16 @@ def _sequence(columns: Columns, stated: Mapping[str, float]) -> Block:
     others = [table.numbers(n) for n in table.numeric if n != column]
     if column is None or not all(np.all(np.diff(each[np.isfinite(each)]) > 0) for each in others):
         raise FekcalError(
-            f"{table.path} is neither a table of levels nor one sequence of loads; choose with --column force_max=HEADER "
+            f"{table.path} is neither a table of levels nor one sequence of loads; "
+            "choose with --column force_max=HEADER "
             f"and so on, or --column load=HEADER: {columns.listing()}"
         )
     if stated.keys() - {"force_max"} or (stated and columns.has_unit("load")):
         raise FekcalError("a sequence brings its own loads; only one with no unit takes the largest load, as its scale")
     if not stated:
-        sequence = columns.complete("load", every_row=True)[1][0]
+        (sequence,) = columns.complete("load", every_row=True).values
         return Block(columns.statement(), sequence=sequence)
-    (shares,) = columns.complete_rows([table.numbers(column)], ["load"], every_row=True)[1]
+    (shares,) = columns.complete_rows([table.numbers(column)], ["load"], every_row=True).values
     if abs(shares.max() - 1) > 1e-3:
         raise FekcalError(
             f"the sequence peaks at {shares.max():g}, so the largest load could be that peak or stand for 1; leave it "

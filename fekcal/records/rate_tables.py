@@ -19,7 +19,10 @@ RATE_ROLES = (
 )
 _UNITS_IN_WORDS = {
     units.GROWTH: r"(?<![\w/])(?:[mµμun]?m|in|inch)/k?cyc(?:le)?",
-    units.INTENSITY: r"(?:MPa|ksi|psi) ?\*? ?(?:√|sqrt) ?(?:\((?:mm?|in)\)|mm?|in)|(?:MPa|ksi|psi)[ *.]?(?:mm?|in)\^0?\.5",
+    units.INTENSITY: (
+        r"(?:MPa|ksi|psi) ?\*? ?(?:√|sqrt) ?(?:\((?:mm?|in)\)|mm?|in)"  # MPa√m
+        r"|(?:MPa|ksi|psi)[ *.]?(?:mm?|in)\^0?\.5"  # MPa m^0.5
+    ),
 }
 
 
@@ -39,30 +42,37 @@ def read_rates(path: str, rate_unit: str, intensity_unit: str, reading: Reading)
     if (
         len(table.rates) < 2
         or min(table.rates.min(), table.ranges.min()) <= 0
-        or any(np.any(np.diff(each, axis=0) <= 0) for each in table[:3])
+        or any(np.any(np.diff(each, axis=0) <= 0) for each in (table.ratios, table.rates, table.ranges))
     ):
         raise FekcalError(f"in {path}, da/dN and ΔK must be positive, and rise together; so must any values of R")
     return table
 
 
 def _by_ratio(path: str, stated: dict[units.Dimension, str], reading: Reading) -> RateTable | None:
+    """None unless the first row of numbers holds values of R, and the next is one longer."""
     cells = read_cells(path, reading.sheet)
-    lines = [line.partition("#")[0].strip() for line in cells.lines or map(" ".join, cells.rows)]
+    whole_lines = cells.lines or [" ".join(row) for row in cells.rows]
+    lines = [line.partition("#")[0].strip() for line in whole_lines]
     rows = [re.split(r"[\s;]+" if ";" in line else r"[\s,]+", line.strip(",;")) for line in lines]
     numeric = [n for n, row in enumerate(rows) if all(map(NUMBER.fullmatch, row))]
     numbers = [[float(cell.replace(",", ".")) for cell in rows[n]] for n in numeric]
-    if len(numbers) < 3 or len(numbers[0]) < 2 or len(numbers[1]) != len(numbers[0]) + 1 or max(numbers[0]) >= 1:
+    if len(numbers) < 3:
         return None
-    for n in range(numeric[1], len(rows)):
-        if re.search(r"\d", lines[n]) and (n not in numeric or len(rows[n]) != len(numbers[1])):
+    ratios, *data = numbers
+    width = len(ratios) + 1
+    if len(ratios) < 2 or len(data[0]) != width or max(ratios) >= 1:
+        return None
+    first_of_data = numeric[1]
+    for n in range(first_of_data, len(rows)):
+        if re.search(r"\d", lines[n]) and (n not in numeric or len(rows[n]) != width):
             raise FekcalError(f"{path}, line {n + 1}: a row must hold a rate and its ΔK at each R; correct it")
-    heading = " ".join((cells.lines or list(map(" ".join, cells.rows)))[: numeric[1]])
+    heading = " ".join(whole_lines[:first_of_data])
     for dimension, pattern in _UNITS_IN_WORDS.items():
-        for unit in re.findall(pattern, heading)[:1]:
-            _require_same(path, unit, stated[dimension], dimension)
+        if unit := re.search(pattern, heading):
+            _require_same(path, unit.group(), stated[dimension], dimension)
     per_cycle, intensity = (units.unit_size(unit, dimension) for dimension, unit in stated.items())
-    body = np.array(numbers[1:])
-    return RateTable(np.array(numbers[0]), body[:, 0] * per_cycle, body[:, 1:] * intensity, ())
+    body = np.array(data)
+    return RateTable(np.array(ratios), body[:, 0] * per_cycle, body[:, 1:] * intensity, ())
 
 
 def _one_curve(path: str, stated: dict[units.Dimension, str], reading: Reading) -> RateTable:
@@ -83,10 +93,11 @@ def _one_curve(path: str, stated: dict[units.Dimension, str], reading: Reading) 
             )
             if header.scale() != 1:
                 raise FekcalError(
-                    f"{path}: {header.name!r} seems to be scaled; say how, as in --unit {role.name}='1e-6 {given[role.name]}'"
+                    f"{path}: {header.name!r} seems to be scaled; say how, "
+                    f"as in --unit {role.name}='1e-6 {given[role.name]}'"
                 )
             _require_same(path, own or given[role.name], given[role.name], role.dimension)
-    intensities, rates = columns.complete("delta_K", "dadn", every_row=True)[1]
+    intensities, rates = columns.complete("delta_K", "dadn", every_row=True).values
     if columns.find("ratio") is not None and np.nanstd(columns.values("ratio")) > 1e-9:
         raise FekcalError(f"{path} holds several values of R; give a row of R over rows of a rate and its ΔK at each R")
     order = np.argsort(rates)
@@ -97,7 +108,8 @@ def _one_curve(path: str, stated: dict[units.Dimension, str], reading: Reading) 
 def _require_same(path: str, own: str, given: str, dimension: units.Dimension) -> None:
     if not units.is_unit(own, dimension):
         raise FekcalError(
-            f"{path} gives its {dimension.name} in {own!r}, which is not understood; write it as {dimension.si}, or the right unit"
+            f"{path} gives its {dimension.name} in {own!r}, which is not understood; write it as {dimension.si}, "
+            "or the right unit"
         )
     if not math.isclose(units.unit_size(own, dimension), units.unit_size(given, dimension), rel_tol=1e-6):
         raise FekcalError(f"{path} gives its {dimension.name} in {own}, and the law says {given}; correct one")

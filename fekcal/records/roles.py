@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,21 @@ Rows = NDArray[np.intp]
 _TOTAL = re.compile(r"(grand |sub ?)?totals?|sum(me)?|σ|gesamt|insgesamt|(total|sum) (of |per )?(block|cycles|all)")
 _STATISTIC = re.compile(r"mean|average|avg|mittelwert|median|st(an)?d(ard)? ?dev(iation)?")
 SUMMARY_ROWS = 2000  # a table with more rows is searched for summaries only at its end
+_ALIKE = 1e-3  # of a column's span, within which another repeats it
+
+
+class Complete(NamedTuple):
+    """The rows that have a value in each of some columns, and each column's values in them."""
+
+    rows: Rows
+    values: list[Array]
+
+
+class _Size(NamedTuple):
+    """One unit of a column."""
+
+    in_base_units: float
+    name: str  # empty for a plain number
 
 
 @dataclass(frozen=True)
@@ -34,20 +50,21 @@ class Reading:
 
     def only(self, names: Sequence[str], keep: bool = True) -> "Reading":
         """What it says of these roles, or if not `keep`, of the others."""
-        columns, units = (
-            {k: v for k, v in each.items() if (k in names) == keep} for each in (self.columns, self.units)
-        )
-        return Reading(columns, units, self.sheet, self.decimal)  # type: ignore[arg-type]
+        columns = {name: column for name, column in self.columns.items() if (name in names) == keep}
+        units = {name: unit for name, unit in self.units.items() if (name in names) == keep}
+        return Reading(columns, units, self.sheet, self.decimal)
 
 
 class Columns:
     """A table's columns, by role. `notes` says what was taken, and what was left."""
 
     def __init__(self, path: PathLike, reading: Reading, roles: Sequence[Role]) -> None:
-        self.table, self.reading = Table(path, reading.sheet, reading.decimal), reading
+        self.table = Table(path, reading.sheet, reading.decimal)
+        self.reading = reading
         self.roles = {role.name: role for role in roles}
-        for name in (name for name in (*reading.columns, *reading.units) if name not in self.roles):
-            raise unknown("column role", name, self.roles)
+        for name in (*reading.columns, *reading.units):
+            if name not in self.roles:
+                raise unknown("column role", name, self.roles)
         self._chosen = {name: self._named(given) for name, given in reading.columns.items()}
         self._read: set[int] = set()
         self.notes: list[str] = []
@@ -55,8 +72,9 @@ class Columns:
     def _named(self, given: str | int) -> int:
         exact = [n for n, name in enumerate(self.table.names) if name == given]
         loose = [n for n, header in enumerate(self.table.headers) if header.name and words(str(given)) in header.names]
-        for matches in (matches for matches in (exact, loose) if len(matches) == 1):
-            return matches[0]
+        for matches in (exact, loose):
+            if len(matches) == 1:
+                return matches[0]
         if str(given).isdecimal() and 1 <= int(given) <= self.table.width:
             return int(given) - 1
         raise FekcalError(
@@ -64,6 +82,7 @@ class Columns:
         )
 
     def listing(self, columns: Sequence[int] = ()) -> str:
+        """These columns, or all, by number and header, for a message."""
         names = self.table.names
         return ", ".join(
             f"{n + 1} {names[n]!r}" if names[n] else f"{n + 1}" for n in (columns or range(len(names)))[:20]
@@ -89,7 +108,8 @@ class Columns:
         """The columns that could have this role."""
         if name in self._chosen:
             return [self._chosen[name]]
-        role, table = self.roles[name], self.table
+        role = self.roles[name]
+        table = self.table
         free = [n for n in range(table.width) if n not in self._chosen.values()] if name == "specimen" else self.free()
         named = [n for n in free if role.heads(table.headers[n])]
         measured = [n for n in free if self._unit(n, role)]
@@ -102,19 +122,20 @@ class Columns:
         by_unit = [n for n in self.unclaimed(role) if n in measured] if role.by_unit else []
         if not role.preferred:
             return fitting or by_unit
-        named, by_unit = ([n for n in each if self._varies(n)] or each for each in (named, by_unit))
+        named = [n for n in named if self._varies(n)] or named
+        by_unit = [n for n in by_unit if self._varies(n)] or by_unit
         for pattern in role.preferred:
             if best := [n for n in named if table.headers[n].says(pattern)]:
                 return [n for n in best if n in fitting] or best
         # With no gauge by name, an unfamiliar column may be one.
-        return [n for n in named if n in fitting] + [
-            n for n in by_unit if self._varies(n) and n not in named
-        ] or by_unit
+        unfamiliar = [n for n in by_unit if self._varies(n) and n not in named]
+        return ([n for n in named if n in fitting] + unfamiliar) or by_unit
 
     def _varies(self, column: int) -> bool:
         return len({text.strip() for text in self.table.texts(column) if re.match(r"\s*[+-]?[\d.,]", text)}) > 1
 
     def find(self, name: str) -> int | None:
+        """The column that has this role, if any. Several are refused, unless they hold the same readings."""
         candidates = self.candidates(name)
         if len(candidates) > 1 and not self._are_alike(candidates, self.roles[name]):
             raise FekcalError(
@@ -129,9 +150,9 @@ class Columns:
         """The same readings in other units; or two clocks that were started apart."""
         if not all(self._unit(n, role) for n in columns):
             return False
-        first, *others = (self.table.numbers(n) * self._size(n, role)[0] for n in columns)
+        first, *others = (self.table.numbers(n) * self._size(n, role).in_base_units for n in columns)
         gaps = [other - first - (np.nanmedian(other - first) if role.name == "time" else 0) for other in others]
-        return bool(np.nanmax(np.abs(gaps)) <= 1e-3 * (np.nanmax(first) - np.nanmin(first)))
+        return bool(np.nanmax(np.abs(gaps)) <= _ALIKE * (np.nanmax(first) - np.nanmin(first)))
 
     def is_named(self, name: str) -> bool:
         """Whether a header itself says that it has this role."""
@@ -148,6 +169,7 @@ class Columns:
         return column is not None and (is_stated or name in self.reading.units)
 
     def assume(self, name: str, column: int) -> None:
+        """Give the role this column, unless it has one."""
         self._chosen.setdefault(name, column)
 
     def choosing(self, **columns: int) -> "Columns":
@@ -167,19 +189,10 @@ class Columns:
         return self.values_of(column, name)
 
     def values_of(self, column: int, name: str) -> Array:
+        """A column in base units, read as having this role."""
         table = self.table
         if name == "time" and column in table.dated:
-            order = self.reading.units.get(name)
-            if order is not None and order not in dates.ORDERS:
-                raise unknown("order of a date", order, dates.ORDERS)
-            is_one_kind = len({":" in "".join(table.texts(n)[:50]) for n in table.dated[:2]}) < 2
-            parts = (
-                [column] if is_one_kind else sorted(table.dated[:2], key=lambda n: ":" in "".join(table.texts(n)[:50]))
-            )
-            is_clock = not any(re.search(r"\d[./-]\w+[./-]", text) for n in parts for text in table.texts(n)[:50])
-            how = ", with readings taken to be under a day apart" if is_clock else ""
-            self._note(f"time from {' and '.join(map(table.label, parts))}{how}", parts)
-            return table.moments(parts, order)
+            return self._seconds(column)
         size, unit = self._size(column, self.roles[name])
         self._note(f"{name} from {table.label(column)}" + (f" in {unit}" if unit else ""), [column])
         values = table.numbers(column)
@@ -190,37 +203,72 @@ class Columns:
             )
         return values * size
 
+    def _seconds(self, column: int) -> Array:
+        """From a column of moments; or from one of dates with one of clock times, if the table has both."""
+        table = self.table
+        order = self.reading.units.get("time")
+        if order is not None and order not in dates.ORDERS:
+            raise unknown("order of a date", order, dates.ORDERS)
+
+        def top(n: int) -> list[str]:
+            return table.texts(n)[:50]
+
+        clocks = [n for n in table.dated[:2] if ":" in "".join(top(n))]
+        days = [n for n in table.dated[:2] if n not in clocks]
+        parts = days + clocks if days and clocks else [column]
+        has_dates = any(re.search(r"\d[./-]\w+[./-]", text) for n in parts for text in top(n))
+        how = "" if has_dates else ", with readings taken to be under a day apart"
+        self._note(f"time from {' and '.join(map(table.label, parts))}{how}", parts)
+        return table.moments(parts, order)
+
     def _note(self, note: str, columns: Sequence[int]) -> None:
         self._read.update(columns)
         if note not in self.notes:
             self.notes.append(note)
 
-    def _size(self, column: int, role: Role) -> tuple[float, str]:
-        """What one unit of a column is in base units, and its name."""
-        header, where = self.table.headers[column], f"{self.table.path}: {self.table.label(column)}"
-        unit, scale, given = self._unit(column, role), header.scale(), self.reading.units.get(role.name)
+    def _where(self, column: int) -> str:
+        return f"{self.table.path}: {self.table.label(column)}"
+
+    def _unscaled_size(self, column: int, role: Role) -> float | None:
+        """What the header's unit is in base units, without any scale beside it. None if that is not known."""
+        header = self.table.headers[column]
         if role.dimension:
-            own = given_size(unit, role.dimension) if unit else None
+            unit = self._unit(column, role)
+            return given_size(unit, role.dimension) if unit else None
+        if role.name == "cycles":
+            return header.cycles_per_count()
+        return 0.01 if header.stated_unit == "%" else 1.0
+
+    def _refuse_scale_in_title(self, column: int, role: Role) -> None:
+        """A line above the table, such as "Cycles in thousands", may scale a column whose header does not say so."""
+        if role.name == "cycles":
+            about = ["cycl", "zyklen"]
         else:
-            own = header.cycles_per_count() if role.name == "cycles" else 0.01 if header.stated_unit == "%" else 1.0
-        stated = own and scale and own * scale
-        for title in (" ".join(row) for row in self.table.titles() if stated == own and not given):
-            about = (
-                "cycl|zyklen"
-                if role.name == "cycles"
-                else "|".join(re.findall(r"\w{4,}", header.name.lower()) or ["$^"])
-            )
-            if Header(title).names_a_scale and re.search(f"(?i){about}|values", title):
+            about = re.findall(r"\w{4,}", self.table.headers[column].name.lower())
+        for title in map(" ".join, self.table.titles()):
+            if Header(title).names_a_scale and re.search("|".join([*about, "values"]), title, re.IGNORECASE):
                 raise FekcalError(
-                    f"{where} may be scaled, by the line {title[:60]!r}; say what one unit of it is, with --unit {role.name}=…"
+                    f"{self._where(column)} may be scaled, by the line {title[:60]!r}; "
+                    f"say what one unit of it is, with --unit {role.name}=…"
                 )
+
+    def _size(self, column: int, role: Role) -> _Size:
+        """By the header or by the user's word, which must agree if there are both."""
+        where = self._where(column)
+        unit = self._unit(column, role)
+        scale = self.table.headers[column].scale()
+        given = self.reading.units.get(role.name)
+        own = self._unscaled_size(column, role)
+        stated = own and scale and own * scale
+        if stated == own and not given:
+            self._refuse_scale_in_title(column, role)
         if given:
             size = given_size(given, role.dimension)
             if stated and (role.dimension or stated != 1) and not math.isclose(size, stated, rel_tol=1e-6):
                 raise FekcalError(
                     f"{where} is in {unit or 'other units'} by its header, and in {given} by --unit; correct one"
                 )
-            return size, given if role.dimension else f"units of {size:g}"
+            return _Size(size, given if role.dimension else f"units of {size:g}")
         if role.dimension and not unit:
             raise FekcalError(
                 f"{self.table.path} gives no unit of {role.dimension.name} for {self.table.label(column)}; "
@@ -231,42 +279,44 @@ class Columns:
             raise FekcalError(
                 f"{where} seems to be scaled; say what one unit of it is, such as --unit {role.name}={example}"
             )
-        return stated, (f"{scale:g} " if scale != 1 else "") + unit if role.dimension else (
-            f"units of {stated:g}" if stated != 1 else ""
-        )
+        if role.dimension:
+            return _Size(stated, unit if scale == 1 else f"{scale:g} {unit}")
+        return _Size(stated, "" if stated == 1 else f"units of {stated:g}")
 
-    def complete(self, *names: str, every_row: bool = False) -> tuple[Rows, list[Array]]:
-        """The rows that have all of these values, and the values. With `every_row`, one that lacks some is refused."""
+    def complete(self, *names: str, every_row: bool = False) -> Complete:
+        """The rows that have a value for all of these roles. With `every_row`, one that lacks some is refused."""
         return self.complete_rows([self.values(name) for name in names], names, every_row)
 
-    def complete_rows(
-        self, columns: Sequence[Array], names: Sequence[str], every_row: bool = False
-    ) -> tuple[Rows, list[Array]]:
-        table, present = self.table, np.sum(np.isfinite(columns), axis=0)
+    def complete_rows(self, columns: Sequence[Array], names: Sequence[str], every_row: bool = False) -> Complete:
+        """As `complete`, for columns that have been read already."""
+        table = self.table
+        present = np.sum(np.isfinite(columns), axis=0)  # how many values each row has
         table.refuse_other_headers(np.flatnonzero(present == 0))
         present[self._summaries(columns, present, every_row)] = 0
-        partial, rows = (
-            np.flatnonzero((present > 0) & (present < len(columns))),
-            np.flatnonzero(present == len(columns)),
-        )
+        partial = np.flatnonzero((present > 0) & (present < len(columns)))
+        rows = np.flatnonzero(present == len(columns))
         self.notes += [note for note in table.notes if note not in self.notes]
         if len(partial) and every_row:
             raise FekcalError(
-                f"{table.path}, line {table.line(partial[0])}: the row lacks one of {', '.join(names)}; fill it in, or delete it"
+                f"{table.path}, line {table.line(partial[0])}: the row lacks one of {', '.join(names)}; fill it in, "
+                "or delete it"
             )
         if len(partial):
-            count = f"{len(partial)} incomplete row{'s' * (len(partial) > 1)}"
+            count = "1 incomplete row" if len(partial) == 1 else f"{len(partial)} incomplete rows"
             self.notes.append(f"{count} left out, the first on line {table.line(partial[0])}")
         if not len(rows):
             raise FekcalError(f"{table.path} has no row with all of {', '.join(names)}")
-        return rows, [column[rows] for column in columns]
+        return Complete(rows, [column[rows] for column in columns])
 
     def _summaries(self, columns: Sequence[Array], present: NDArray[np.int_], every_row: bool) -> list[int]:
         """Rows of totals and means, which a spreadsheet puts under its data."""
-        filled, found = np.flatnonzero(present).tolist(), list[int]()
-        for row in filled[1:] if len(filled) < SUMMARY_ROWS else filled[-10:]:
+        filled = np.flatnonzero(present).tolist()
+        searched = filled[1:] if len(filled) < SUMMARY_ROWS else filled[-10:]
+        found: list[int] = []
+        for row in searched:
             labels = [words(cell) for cell in self.table.row_text(row)]
-            is_total, is_statistic = (any(map(kind.fullmatch, labels)) for kind in (_TOTAL, _STATISTIC))
+            is_total = any(map(_TOTAL.fullmatch, labels))
+            is_statistic = any(map(_STATISTIC.fullmatch, labels))
             is_last = every_row and row == filled[-1] and len(filled) > 2
             if not (is_total or is_statistic or is_last):
                 continue
@@ -283,6 +333,7 @@ class Columns:
         return found
 
     def unread(self) -> list[int]:
+        """The columns of numbers that nothing was taken from."""
         return [n for n in self.table.numeric if n not in self._read and n != self._chosen.get("specimen")]
 
     def statement(self) -> str:

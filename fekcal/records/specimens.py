@@ -8,29 +8,46 @@ from fekcal.records.vocabulary import FACES, HALVES, SPECIMEN
 
 
 def by_columns(columns: Columns, counter: str, reading: str) -> dict[str, Columns]:
-    """A view for each specimen that has a column of counts or of readings to itself; else one view, with no name."""
+    """A view for each specimen that has a column of counts or of readings to itself; else one view, with no name.
+
+    `counter` and `reading` are the roles of those columns, such as "cycles" and "a".
+    """
+    counts, readings = _counts_and_readings(columns, counter, reading)
+    pairs = _pairs(columns, counts, readings)
+    if not pairs:
+        return {"": columns}
+    own = counts if len(counts) > 1 else readings
+    names = [columns.table.names[n].partition("(")[0].strip() for n in own]
+    if len(set(names)) < len(names):
+        names = [str(n) for n in range(1, len(names) + 1)]
+    return {name: columns.choosing(**{counter: count, reading: each}) for name, (count, each) in zip(names, pairs)}
+
+
+def _counts_and_readings(columns: Columns, counter: str, reading: str) -> tuple[list[int], list[int]]:
+    """Where one role has one column and the other none, the other's may be headed by specimens' names."""
     table = columns.table
     counts, readings = columns.candidates(counter), columns.candidates(reading)
     others = [n for n in columns.unclaimed(columns.roles[counter]) if n not in (*counts, *readings)]
     named = [n for n in columns.free() if table.headers[n].says(SPECIMEN) and n not in (*counts, *readings)]
     if not counts and len(readings) == 1:
         bare = [n for n in sorted({*others, *named}) if table.names[n] and not table.headers[n].stated_unit]
-        counts = [n for n in bare if _rises(table.numbers(n))]
-        counts = counts if len(counts) > 1 and (len(counts) == len(bare) or set(counts) <= set(named)) else []
-    elif not readings and len(counts) == 1:
-        readings = named if len(named) > 1 else []
+        rising = [n for n in bare if _rises(table.numbers(n))]
+        if len(rising) > 1 and (len(rising) == len(bare) or set(rising) <= set(named)):
+            counts = rising
+    elif not readings and len(counts) == 1 and len(named) > 1:
+        readings = named
+    return counts, readings
+
+
+def _pairs(columns: Columns, counts: list[int], readings: list[int]) -> list[tuple[int, int]]:
+    """Each specimen's column of counts and of readings. Empty if the file holds one specimen."""
     if len(counts) > 1 and len(readings) == len(counts) and not sides(columns, readings):
-        pairs = list(zip(counts, readings))
-    elif len(counts) > 1 and len(readings) == 1 and _differ_as_specimens(columns, counts):
-        pairs = [(count, readings[0]) for count in counts]
-    elif len(counts) == 1 < len(readings) and all(table.headers[n].says(SPECIMEN) for n in readings):
-        pairs = [(counts[0], each) for each in readings]
-    else:
-        return {"": columns}
-    own = [count if len(counts) > 1 else each for count, each in pairs]
-    names = [table.names[n].partition("(")[0].strip() for n in own]
-    names = names if len(set(names)) == len(names) else [str(n) for n in range(1, len(names) + 1)]
-    return {name: columns.choosing(**{counter: count, reading: each}) for name, (count, each) in zip(names, pairs)}
+        return list(zip(counts, readings))
+    if len(counts) > 1 and len(readings) == 1 and _differ_as_specimens(columns, counts):
+        return [(count, readings[0]) for count in counts]
+    if len(counts) == 1 and len(readings) > 1 and all(columns.table.headers[n].says(SPECIMEN) for n in readings):
+        return [(counts[0], each) for each in readings]
+    return []
 
 
 def _differ_as_specimens(columns: Columns, counts: list[int]) -> bool:
@@ -65,7 +82,10 @@ def by_rows(columns: Columns, rows: Rows, counters: list[Array]) -> dict[str, Ro
 
 
 def by_headers(columns: Columns, rows: Rows, clock: Array | None, displacement: Array) -> dict[str, Rows]:
-    """The same by a repeated header. A controller repeats it within one test too, and then the readings run on."""
+    """Which rows belong to each specimen: by a column of names, or by a repeated header.
+
+    A controller repeats its header within one test too, so the clock or the displacement must also start again.
+    """
     if (named := _by_name(columns, rows)) is not None:
         return named
     breaks = np.zeros(len(rows) - 1, dtype=bool)
@@ -81,9 +101,9 @@ def _by_name(columns: Columns, rows: Rows) -> dict[str, Rows] | None:
     if (column := columns.find("specimen")) is None:
         return None
     labels = np.char.strip(np.array(columns.table.texts(column))[rows])
-    labels = labels[
-        np.maximum.accumulate(np.where(labels != "", np.arange(len(rows)), 0))
-    ]  # a name may stand only once
+    # A name may stand only in the first of its rows.
+    last_named = np.maximum.accumulate(np.where(labels != "", np.arange(len(rows)), 0))
+    labels = labels[last_named]
     if "specimen" not in columns.reading.columns and len(set(labels.tolist())) == len(rows) > 1:
         return None  # a "Sample" that numbers the readings
     return {str(name): np.flatnonzero(labels == name) for name in dict.fromkeys(labels.tolist())}

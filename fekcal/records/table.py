@@ -2,19 +2,43 @@
 
 import re
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike
 from fekcal.records import dates
-from fekcal.records.cells import NUMBER, read_cells
+from fekcal.records.cells import NUMBER, read_cells, spread
 from fekcal.records.headers import Header
-from fekcal.records.layout import SPREADSHEET_ERROR, UNIT_CELL, is_comment, is_header, is_number, layout
+from fekcal.records.layout import SAMPLED_ROWS, SPREADSHEET_ERROR, UNIT_CELL, is_comment, is_header, is_number, layout
 
-_BLOCK = 2000
+_BLOCK = 2000  # cells that are converted at once
+_EVIDENCE_ROWS = 3000  # from which a column's decimal mark is judged
+_OTHER_MARK = {".": ",", ",": "."}
+# A whole number with this mark between its thousands.
 _GROUPED = {mark: re.compile(rf"[+\-−]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+
+
+class _Evidence(NamedTuple):
+    """What a column's cells show of its decimal mark."""
+
+    sure: set[str]  # marks that are decimal, as the point is by 1.5, or by 1,000,000
+    doubtful: set[str]  # marks that could as well part thousands, as in 1.500
+
+
+def _as_float(text: str, mark: str) -> float | None:
+    """None unless it is a number with this decimal mark, in which the other mark parts only thousands."""
+    other = _OTHER_MARK[mark]
+    whole, _, decimals = text.partition(mark)
+    if not NUMBER.fullmatch(text) or mark in decimals or other in decimals:
+        return None
+    if other in whole and not _GROUPED[other].fullmatch(whole):
+        return None
+    digits = re.sub(r"[ '’\xa0\u202f]", "", text).replace(other, "")
+    return float(digits.replace(",", ".").replace("−", "-").lower().replace("d", "e"))
 
 
 class Table:
@@ -26,16 +50,19 @@ class Table:
         cells = read_cells(path, sheet)
         if not (found := layout(cells)):
             raise FekcalError(f"{path} holds no table of numbers")
-        self.path, self._decimal, self._separator = path, decimal, cells.separator
-        self.names, self.units, self.width, self._pattern = found.names, found.units, len(found.names), found.pattern
+        self.path = path
+        self.names = found.names
+        self.units = found.units
+        self.width = len(found.names)
         self.headers = list(map(Header, self.names, self.units))
-        self._above, self._rows, self._first_line = (
-            cells.rows[: found.first],
-            cells.rows[found.first :],
-            found.first + 1,
-        )
+        self._decimal = decimal
+        self._separator = cells.separator  # empty for a workbook
+        self._pattern = found.pattern
+        self._above = cells.rows[: found.first]
+        self._rows = cells.rows[found.first :]
+        self._first_line = found.first + 1
         self.notes = [f"{found.skipped} rows of numbers above the table's header left out"] if found.skipped else []
-        sample = [row[: self.width] for row in self._rows[:: max(len(cells.rows) // 500, 1)]]
+        sample = [row[: self.width] for row in self._rows[:: max(len(cells.rows) // SAMPLED_ROWS, 1)]]
         sample = [row for row in sample if any(is_number(row[n]) for n in self._pattern if n < len(row))] or sample
         self.numeric = sorted({n for row in sample for n, cell in enumerate(row) if is_number(cell)})
         self.dated = [
@@ -46,7 +73,9 @@ class Table:
     def _refuse_split_numbers(self) -> None:
         """Between commas, 12,000 or 12,5 is two cells, and shifts the rest of its row."""
         named = max((n + 1 for n, name in enumerate(self.names) if name), default=0)
-        for row, cells in enumerate(self._rows) if self._separator == "," and named else ():
+        if self._separator != "," or not named:
+            return
+        for row, cells in enumerate(self._rows):
             if len(cells) > named and any(map(is_number, cells[named:])) and is_number(cells[min(self._pattern)]):
                 raise FekcalError(
                     f"{self.path}, line {self.line(row)}: there are more numbers than headers, as when a number holds "
@@ -54,9 +83,11 @@ class Table:
                 )
 
     def label(self, column: int) -> str:
+        """A column as a message names it."""
         return repr(self.names[column]) if self.names[column] else f"column {column + 1}"
 
     def line(self, row: int) -> int:
+        """The file's line, counted from 1, of a row of data, counted from 0."""
         return self._first_line + int(row)
 
     def repeats_header(self, first: int, last: int) -> bool:
@@ -64,7 +95,7 @@ class Table:
             [cell.strip() for cell in row[: self.width]] == self.names for row in self._rows[first:last]
         )
 
-    def refuse_other_headers(self, wordy: NDArray[np.intp]) -> None:
+    def refuse_other_headers(self, wordy: Indices) -> None:
         """Among rows with no numbers. A second table in other units, or another order, must not pass for the first."""
         above = [[cell.strip() for cell in row[: self.width]] for row in self._above]
         for row in wordy.tolist():
@@ -88,7 +119,7 @@ class Table:
     def row_text(self, row: int) -> list[str]:
         return [cell.strip() for cell in self._rows[row]]
 
-    def moments(self, columns: list[int], order: str | None) -> NDArray[np.float64]:
+    def moments(self, columns: list[int], order: str | None) -> Array:
         """Seconds, from a column of dates or clock times, or from one of each."""
         cells = [" ".join(filter(None, map(str.strip, parts))) for parts in zip(*map(self.texts, columns))]
         for words, whole in ((r"\bh?h mm?\b", "{}:00"), (r"\bmm? ss\b", "0:{}")):
@@ -104,6 +135,7 @@ class Table:
 
     @cached_property
     def _is_remark(self) -> NDArray[np.bool_]:
+        """Which rows are empty or comments. One that could as well be data is refused."""
         marked = np.array([not row or is_comment(row[0]) for row in self._rows])
         for row in np.flatnonzero(marked).tolist():
             cells = self.row_text(row)
@@ -121,45 +153,35 @@ class Table:
                 self.notes.append(f"rows that are commented out left out, the first on line {self.line(row)}")
         return marked
 
-    def numbers(self, column: int) -> NDArray[np.float64]:
+    def numbers(self, column: int) -> Array:
         """NaN where a cell is empty or holds only words."""
-        mark, texts = self._decimal_mark(column), self.texts(column)
-        values, other = np.full(len(texts), np.nan), "," if mark == "." else "."
+        mark = self._decimal_mark(column)
+        other = _OTHER_MARK[mark]
+        texts = self.texts(column)
+        values = np.full(len(texts), np.nan)
         for start in range(0, len(texts), _BLOCK):
             block = slice(start, start + _BLOCK)
-            # Most blocks are plain, and NumPy reads those at once. Grouping marks are spoilt so that it cannot misread them.
+            # Most blocks are plain, and NumPy reads those at once. Grouping marks are spoilt, lest it misread them.
             plain = "\0".join(texts[block]).replace(other, "?").replace("_", "?").replace(",", ".").split("\0")
             try:
                 values[block] = np.array(plain, dtype=float)
             except ValueError:
                 values[block] = [self._number(text, mark, column, row) for row, text in enumerate(texts[block], start)]
         values[self._is_remark] = np.nan
-        for row in np.flatnonzero(np.isinf(values))[:1]:
+        if np.isinf(values).any():
+            row = int(np.argmax(np.isinf(values)))
             raise self._bad_cell(texts[row], column, row)
         return values
 
     def _number(self, text: str, mark: str, column: int, row: int) -> float:
-        text, other = text.strip().lstrip("'"), "," if mark == "." else "."
+        text = text.strip().lstrip("'")
         if self._is_remark[row] or not re.search(r"\d", text) or SPREADSHEET_ERROR.fullmatch(text):
             return np.nan
-        whole = text.partition(mark)[0]
-        if (
-            NUMBER.fullmatch(text)
-            and text.count(mark) < 2
-            and (other not in text or (_GROUPED[other].fullmatch(whole) and other not in text[len(whole) :]))
-        ):
-            return float(
-                re.sub(r"[ '’\xa0\u202f]", "", text)
-                .replace(other, "")
-                .replace(",", ".")
-                .replace("−", "-")
-                .lower()
-                .replace("d", "e")
-            )
+        if (value := _as_float(text, mark)) is not None:
+            return value
         cells = self.row_text(row)
-        if not any(is_number(cells[n]) for n in {*self._pattern, column} if n < len(cells)) or re.match(
-            r"[^\W\d]{3}", text
-        ):
+        has_numbers = any(is_number(cells[n]) for n in {*self._pattern, column} if n < len(cells))
+        if not has_numbers or re.match(r"[^\W\d]{3}", text):
             return np.nan  # a heading between blocks, or a remark
         raise self._bad_cell(text, column, row)
 
@@ -168,51 +190,59 @@ class Table:
             f"{self.path}, line {self.line(row)}: {text[:40]!r} in {self.label(column)} is not a number; correct it"
         )
 
-    def _evidence(self, column: int) -> set[str]:
-        """The marks that are surely decimal in this column, and "?" with a mark where it could be grouping."""
-        found = set()
-        for cell in (
-            row[column].strip() for row in self._rows[:: max(len(self._rows) // 3000, 1)] if len(row) > column
-        ):
-            marks = re.findall(r"[.,]", cell) if is_number(cell) else []
-            if marks and marks.count(marks[-1]) > 1:
-                found.add("," if marks[-1] == "." else ".")
-            elif marks:
-                found.add(("?" if _GROUPED[marks[-1]].fullmatch(cell) else "") + marks[-1])
+    def _evidence(self, column: int) -> _Evidence:
+        found = _Evidence(set(), set())
+        for row in spread(self._rows, _EVIDENCE_ROWS):
+            cell = row[column].strip() if len(row) > column else ""
+            marks = re.findall(r"[.,]", cell)
+            if not marks or not is_number(cell):
+                continue
+            last = marks[-1]
+            if marks.count(last) > 1:
+                found.sure.add(_OTHER_MARK[last])
+            elif _GROUPED[last].fullmatch(cell):
+                found.doubtful.add(last)
+            else:
+                found.sure.add(last)
         return found
 
+    def _looks_grouped(self, column: int) -> bool:
+        """500 beside 12.000 is how a grouping mark shows; a fixed number of decimals would mark both."""
+        cells = [cell.strip() for cell in self.texts(column)[:_EVIDENCE_ROWS]]
+        has_bare = any(re.fullmatch(r"[1-9]\d{0,2}", cell) for cell in cells)
+        return has_bare and any(re.search(r"[.,]\d\d0$", cell) for cell in cells)
+
     def _decimal_mark(self, column: int) -> str:
+        """By the user's word, the column's own cells, the other columns', or the separator; else it is refused."""
         if self._decimal:
             return self._decimal
         own = self._evidence(column)
-        sure = own & {".", ","} or {mark for other in self.numeric for mark in self._evidence(other)} & {".", ","}
-        if len(sure) == 1 or not own:
+        sure = own.sure or {mark for other in self.numeric for mark in self._evidence(other).sure}
+        if len(sure) == 1 or not (own.sure or own.doubtful):
             return min(sure, default=".")
-        # 500 beside 12.000 is how a grouping mark shows; a fixed number of decimals would mark both.
-        is_mixed = any(re.fullmatch(r"[1-9]\d{0,2}", cell.strip()) for cell in self.texts(column)[:3000])
-        is_mixed &= any(re.search(r"[.,]\d\d0$", cell.strip()) for cell in self.texts(column)[:3000])
-        if own == {"?,"} and self._separator == ";" and not sure and not is_mixed:
-            return ","
-        is_alone = own == {"?."} and not sure and not any("?," in self._evidence(other) for other in self.numeric)
-        if is_alone and (self._separator in (",", "") or (self._separator != ";" and not is_mixed)):
-            return "."
+        if not sure:
+            looks_grouped = self._looks_grouped(column)
+            if own.doubtful == {","} and self._separator == ";" and not looks_grouped:
+                return ","
+            only_points = own.doubtful == {"."} and not any("," in self._evidence(n).doubtful for n in self.numeric)
+            if only_points and (self._separator in (",", "") or (self._separator != ";" and not looks_grouped)):
+                return "."
         raise FekcalError(
-            f"{self.path}: the points and commas in {self.label(column)} could be decimal or grouping marks; say which is decimal with --decimal"
+            f"{self.path}: the points and commas in {self.label(column)} could be decimal or grouping marks; "
+            "say which is decimal with --decimal"
         )
 
     def may_be_grouped(self, column: int) -> bool:
         """Whether each mark in a column of counts has three digits after it, as a thousands mark would."""
         own = self._evidence(column)
-        return bool(self._separator) and own == {f"?{self._decimal_mark(column)}"}
+        return bool(self._separator) and own == _Evidence(sure=set(), doubtful={self._decimal_mark(column)})
 
-    def resolutions(self, column: int) -> NDArray[np.float64]:
+    def resolutions(self, column: int) -> Array:
         """Half a unit of each cell's last digit."""
-        mark, steps = self._decimal_mark(column), []
+        mark = self._decimal_mark(column)
+        steps = []
         for text in self.texts(column):
             mantissa, _, exponent = text.strip().lower().replace("d", "e").replace("−", "-").partition("e")
-            steps.append(
-                0.5 * 10.0 ** min(int(exponent or 0) - len(mantissa.partition(mark)[2]), 300)
-                if is_number(text)
-                else np.nan
-            )
+            _, _, decimals = mantissa.partition(mark)
+            steps.append(0.5 * 10.0 ** min(int(exponent or 0) - len(decimals), 300) if is_number(text) else np.nan)
         return np.array(steps)

@@ -8,7 +8,7 @@ from fekcal.records.headers import Header
 
 
 class Role(NamedTuple):
-    """Its patterns are regular expressions over a header in plain lower-case words."""
+    """What a column can be for. Its patterns are regular expressions over a header in plain lower-case words."""
 
     name: str
     words: str  # the whole header, with the unit taken off
@@ -18,6 +18,7 @@ class Role(NamedTuple):
     preferred: tuple[str, ...] = ()  # of several columns, one that says the first of these, and so on
 
     def heads(self, header: Header) -> bool:
+        """Whether the header names this role."""
         return any(re.fullmatch(self.words, name) for name in header.names) and not header.says(self.unless)
 
 
@@ -53,19 +54,19 @@ ROLES = {
             "force",
             r".*(\b(force|load|charge)\b|kraft).*|p|f",
             units.FORCE,
-            True,
-            rf"{_NOT_MEASURED}|max|\bmin|(force|load) ?(line|point|disp)",
+            by_unit=True,
+            unless=rf"{_NOT_MEASURED}|max|\bmin|(force|load) ?(line|point|disp)",
         ),
         Role(
             "displacement",
             rf".*(displ?|extens|deflect|{_MOUTH}|{_GAUGE}|{MACHINE_TRAVEL}).*|v|d|δ|delta",
             units.LENGTH,
-            True,
-            rf"{_NOT_MEASURED}|gau?ge length|crack (length|size)|{_EXTENSION}|strain",
-            (_MOUTH, _GAUGE),
+            by_unit=True,
+            unless=rf"{_NOT_MEASURED}|gau?ge length|crack (length|size)|{_EXTENSION}|strain",
+            preferred=(_MOUTH, _GAUGE),
         ),
-        Role("strain", r".*(strain|dehnung|\bbfs\b).*|ε|eps", units.STRAIN, False, _NOT_MEASURED),
-        Role("time", r".*(time|zeit|temps|\bdate\b|datum|elapsed|duration).*|t|hours|days", units.TIME, True),
+        Role("strain", r".*(strain|dehnung|\bbfs\b).*|ε|eps", units.STRAIN, unless=_NOT_MEASURED),
+        Role("time", r".*(time|zeit|temps|\bdate\b|datum|elapsed|duration).*|t|hours|days", units.TIME, by_unit=True),
         Role(
             "cycles",
             r".*\b((k|kilo|m|mega)?cyc(les?)?|zyklen|lastspiel\w*|lastwechsel|count|segments|reversals|repeats|"
@@ -78,14 +79,14 @@ ROLES = {
             r"[ac]( ?(meas\w*|avg|average|mean|total|front|back|rear|left|right|\d))*|.*(crack|length|riss).*"
             r"|(front|back|rear|left|right|side [ab12])( \w+)?",
             units.LENGTH,
-            True,
-            rf"{_NOT_CRACK}|{WHOLE_LENGTH}|{_EXTENSION}",
+            by_unit=True,
+            unless=rf"{_NOT_CRACK}|{WHOLE_LENGTH}|{_EXTENSION}",
         ),
         Role("2a", rf".*({WHOLE_LENGTH}).*", units.LENGTH, unless=f"{_NOT_CRACK}|{_EXTENSION}"),
         Role("extension", rf".*({_EXTENSION}).*", units.LENGTH, unless=_NOT_CRACK),
         Role("a/W", r"[ac] ?/ ?[wt]"),
         Role("2a/W", r"2 ?[ac] ?/ ?w"),
-        Role("compliance", r".*(complian|nachgiebig).*", units.COMPLIANCE, True),
+        Role("compliance", r".*(complian|nachgiebig).*", units.COMPLIANCE, by_unit=True),
         Role("potential", r".*(potential|volt|dcpd|\bpd\b).*|v ?/ ?v\w*|u|v", unless=r"(?<!/)(?<!/ )\bv? ?ref"),
         Role("reference", r"(v ?ref|.*\bref(erence)?\b.*)", unless=r"/ ?v"),
         Role("force_max", _of_load("max|maximum|peak|upper|ober"), units.FORCE, unless=_PEAK_TO_PEAK),
@@ -104,7 +105,7 @@ ROLES = {
         ),
         Role("force_mean", rf"{_of_load('mean|mittel')}|(p|f|s|σ|sigma) ?m", units.FORCE),
         Role("ratio", rf"r|r ratio|{_of_load('ratio')}( r)?"),
-        Role("load", rf"{_LOAD}( {_LOAD})*|turning points?|peaks?( and)? valleys?|sequence", units.FORCE, True),
+        Role("load", rf"{_LOAD}( {_LOAD})*|turning points?|peaks?( and)? valleys?|sequence", units.FORCE, by_unit=True),
         Role("specimen", r"(specimen|sample|probe|test)( id| no| number| name)?|id"),
     )
 }

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 
 
 def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
+    """The rows under a header of all their keys, with no line end after the last."""
     buffer = io.StringIO()
     header = list(dict.fromkeys(name for row in rows for name in row))
     writer = csv.writer(buffer, lineterminator="\n")
