@@ -3,11 +3,12 @@
 import keyword
 import re
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
 from fekcal.cli import options
+from fekcal.cli.flags import SharedFlags
 from fekcal.errors import FekcalError
 from fekcal.files import check_target, write_text
 
@@ -55,7 +56,7 @@ def new_command(name: str) -> None:
 @options.model
 @options.physics
 @options.imported
-def export_command(name: str, alpha: str | None, a: str | None, path: str, **flags: Any) -> None:
+def export_command(name: str, alpha: str | None, a: str | None, path: str, **flags: Unpack[SharedFlags]) -> None:
     """Write the quarter-point model, with its sets and loads, for Abaqus and CalculiX.
 
     The mesh of six-node triangles is refined until it meets --tol, here 1e-3 by default. A solid is written as
@@ -63,20 +64,19 @@ def export_command(name: str, alpha: str | None, a: str | None, path: str, **fla
     """
     from fekcal.cli.request import Request
     from fekcal.report.abaqus import input_file
-    from fekcal.solving.solve import solve
+    from fekcal.solving.exporting import solve_for_export
 
     check_target(path, [".inp"])
     request = Request(name, flags, alpha)
     alphas = request.alphas(alpha, a)
     if len(alphas) > 1:
         raise FekcalError(f"a file holds one crack length, not {len(alphas)}; give a single --alpha")
+    solution = solve_for_export(request.about, alphas[0], tol=request.tol, **request.physics)
     if request.about.is_solid:
-        from fekcal.report.abaqus_solid import ORDER, solid_input_file
+        from fekcal.report.abaqus_solid import solid_input_file
 
-        solution = solve(request.given, alphas, order=ORDER, tol=request.tol, **request.physics)[0]
         write_text(path, solid_input_file(solution))
         click.echo(f"Wrote {path}: 15-node wedges")
     else:
-        solution = solve(request.given, alphas, order=2, tol=request.tol or 1e-3, **request.physics)[0]
         write_text(path, input_file(solution))
         click.echo(f"Wrote {path}: {solution.unknowns // 2} nodes")

@@ -3,24 +3,28 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
 from fekcal import units
 from fekcal.cli import common, options
-from fekcal.cli.cross_checks import warn_of_settings
+from fekcal.cli.flags import RequestFlags, SharedFlags
 from fekcal.cli.request import Request
-from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
-from fekcal.lab.specimen import Specimen
+from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import crack_front
-from fekcal.records.roles import Columns, Rows
-from fekcal.records.specimens import by_headers
-from fekcal.records.vocabulary import LOAD_LINE, MACHINE_TRAVEL, ROLES, Role
+from fekcal.records import taking
+from fekcal.records.agreement import doubts_of_settings
+from fekcal.records.crack_columns import CrackFrame
+from fekcal.records.roles import Columns
+from fekcal.records.vocabulary import ROLES, Role
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
 from fekcal.report.methods import RULE_HEADER, Result
+from fekcal.solving.offerings import load_dimension_of, quantities_of, read_load
+from fekcal.units import Measured
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,21 +78,32 @@ def listed(name: str, text: str | None, mark: str = ",") -> list[str] | None:
     return parts
 
 
+def frame_of(specimen: Specimen, first_a: str | None = None) -> CrackFrame:
+    return CrackFrame(piece_of(specimen).width, specimen.calibration.conventions.is_half_length, first_a)
+
+
 class Bench:
-    """Takes the shared flags out of a command's keyword arguments."""
+    """One run of a test-method command.
+
+    It takes the shared flags out of the command's keyword arguments. Those left are keywords of the method's function
+    in `fekcal.lab`, which is where their types are stated.
+    """
 
     def __init__(self, flags: dict[str, Any]) -> None:
-        self.plot, self.system, self.output_format = (
-            flags.pop("plot", None),
-            flags.pop("system"),
-            flags.pop("output_format"),
-        )
+        self.plot: str | None = flags.pop("plot", None)
+        self.system: str = flags.pop("system")
+        self.output_format: str = flags.pop("output_format")
         if self.plot:
             check_target(self.plot, FIGURE_SUFFIXES)
-        self.filing = common.filing(flags) if "report" in flags else None
-        self.reading = common.reading(flags) if "columns" in flags else None
-        self.inputs = [(name, str(value)) for name, value in options.given(**flags).items() if value is not False]
-        self._request = Request(flags.pop("name"), flags) if "name" in flags else None
+        given = options.given(**flags)
+        shared = cast(SharedFlags, {name: flags.pop(name) for name in SharedFlags.__annotations__ if name in flags})
+        self.filing = common.filing(shared) if "report" in shared else None
+        self.reading = common.reading(shared) if "columns" in shared else None
+        unlisted = SharedFlags.__annotations__.keys() - RequestFlags.__annotations__.keys()
+        self.inputs = [
+            (name, str(value)) for name, value in given.items() if value is not False and name not in unlisted
+        ]
+        self._request = Request(flags.pop("name"), shared) if "name" in flags else None
 
     @property
     def request(self) -> Request:
@@ -97,81 +112,87 @@ class Bench:
 
     @property
     def standard(self) -> bool:
-        """A source that was asked for by name, or a saved calibration, is used as it is."""
-        return self.request.source == "auto" and not isinstance(self.request.given, Calibration)
+        """Whether a method may use its standard's own expression."""
+        return self.request.choice.is_open
 
     @property
     def load_dimension(self) -> units.Dimension:
-        return units.FORCE if self.request.reference() == "force" else units.STRESS
+        return load_dimension_of(self.request.about)
 
     def loads(self, flags: dict[str, Any]) -> dict[str, float]:
         """Takes the cycle's flags out of a command's keyword arguments, as measures in base units."""
         found = {}
         for end in ("max", "min"):
-            force, stress = flags.pop(f"force_{end}"), flags.pop(f"stress_{end}")
+            force = flags.pop(f"force_{end}")
+            stress = flags.pop(f"stress_{end}")
             if force and stress:
                 raise FekcalError("give forces or stresses, whichever the loading takes, not both")
             if load := force or stress:
                 self.request.check_loads(load)
-                found[f"force_{end}"] = units.read("the load", load, self.load_dimension)
+                found[f"force_{end}"] = read_load(self.request.about, load)
         return found | options.given(ratio=flags.pop("ratio"))
 
     def specimen(self, *quantities: str, at: float | None = None) -> Specimen:
         """With every mode of K. at: the only alpha that will be read."""
-        self.request.require_width()
+        self.request.sizes.require_width()
         self.request.check_loads()
-        self.curve = self.request.calibration(tuple(dict.fromkeys((*self.request.modes(), *quantities))), at=at)
+        self.curve = self.request.calibration(tuple(dict.fromkeys((*self.request.choice.modes(), *quantities))), at=at)
         return self.request.specimen(self.curve)
 
+    def quantities_for(self, role: str, gauge: str) -> list[str]:
+        """What the calibration must hold to turn a column of this role into lengths."""
+        if role == "compliance":
+            return [gauge]
+        if role == "potential" and "potential" in quantities_of(self.request.about):
+            return ["potential"]
+        return []
+
     def crack_alpha(self, readings: list[str]) -> float | None:
-        lengths = units.read("a", readings, units.LENGTH, self.request.require_width())
+        """The alpha to solve at, for a crack's readings along its front."""
+        lengths = units.read("a", readings, units.LENGTH, self.request.sizes.require_width())
         return self.request.only_alpha(f"{crack_front(lengths)[0]!r} m")
 
     def columns(self, path: str, *roles: str | Role, **stated: float | None) -> Columns:
+        """A record's columns. Warns where its heading differs from the sizes, or from what is `stated`."""
         assert self.reading
         found = Columns(path, self.reading, [ROLES[role] if isinstance(role, str) else role for role in roles])
-        sizes = {name: size / 1e3 for name, size in self.request.dimensions().items()} if self._request else {}
-        warn_of_settings(found, sizes | stated)
+        sizes = {name: size / 1e3 for name, size in self.request.sizes.in_mm().items()} if self._request else {}
+        common.warn(doubts_of_settings(found, sizes | stated))
         if self.filing and Path(path).is_file():
             self.inputs.append(("the record's SHA-256", hashlib.sha256(Path(path).read_bytes()).hexdigest()))
         return found
 
-    def take(self, columns: Columns, *names: str, every_row: bool = False) -> tuple[Rows, dict[str, Any]]:
-        """The rows, and the columns as quantities. Says what was taken."""
-        rows, values = columns.complete(*names, every_row=every_row)
-        self.announce(columns)
-        dimensions = (columns.roles[name].dimension for name in names)
-        return rows, {
-            name: units.quantity(each, dimension) if dimension else each
-            for name, each, dimension in zip(names, values, dimensions)
-        }
+    def take(self, columns: Columns, *names: str) -> dict[str, Measured]:
+        """The columns with these roles, as quantities. Says what was taken."""
+        _, values = columns.complete(*names)
+        self.announce(columns.statement())
+        return taking.with_units(columns, dict(zip(names, values)))
 
-    def announce(self, columns: Columns) -> None:
-        common.notice(columns.statement())
-        self.inputs.append(("columns", columns.statement()))
-
-    def take_one_test(self, columns: Columns, signal: str, which: str | None) -> dict[str, Any]:
+    def take_one_test(self, columns: Columns, signal: str, which: str | None) -> dict[str, Measured]:
         """The force, another signal and any times of one specimen."""
-        has_time = columns.find("time") is not None and columns.has_unit("time")
-        rows, taken = self.take(columns, signal, "force", *(["time"] if has_time else []))
-        plain = {name: getattr(values, "magnitude", values) for name, values in taken.items()}
-        specimens = by_headers(columns, rows, plain.get("time"), plain[signal])
-        if which not in specimens and (which or len(specimens) > 1):
-            raise FekcalError(
-                f"the record holds the specimens {', '.join(list(specimens)[:20])}; choose one with --specimen"
-            )
-        return {name: values[specimens[which or next(iter(specimens))]] for name, values in taken.items()}
+        names = taking.loading_roles(columns, signal)
+        rows, values = columns.complete(*names)
+        self.announce(columns.statement())
+        return taking.of_one_specimen(
+            columns, rows, taking.with_units(columns, dict(zip(names, values))), signal, which
+        )
+
+    def announce(self, statement: str) -> None:
+        """Say which columns were taken, here and in any report."""
+        common.notice(statement)
+        self.inputs.append(("columns", statement))
 
     def finish(
         self,
         result: Result,
-        figure: "Callable[[Any], Figure] | None" = None,
+        figure: "Callable[[ModuleType], Figure] | None" = None,
         title: str = "",
     ) -> None:
         """`figure` is given the module of plots, which is slow to import."""
         click.echo(result.as_format(self.output_format))
-        for note in result.notes if self.output_format == "csv" else ():  # a CSV file has no place for them
-            common.notice(note)
+        if self.output_format == "csv":  # which has no place for notes
+            for note in result.notes:
+                common.notice(note)
         if figure and (self.plot or self.filing):
             from fekcal.report import method_plots
 
@@ -187,19 +208,3 @@ class Bench:
                     self.inputs,
                     [("table", (RULE_HEADER, result.rules))] if result.rules else [],
                 )
-
-
-def gauge_of(columns: Columns) -> tuple[str | None, list[str]]:
-    """Which gauge a record's displacement is, or None for the machine's travel; and what to say of that."""
-    table, column = columns.table, columns.find("displacement")
-    if columns.says("displacement", MACHINE_TRAVEL) and not columns.says(
-        "displacement", "|".join(ROLES["displacement"].preferred)
-    ):
-        return None, ["The displacement seems to be the machine's; the 5% secant is meant for the mouth opening."]
-    passed = [table.label(n) for n in columns.unread() if ROLES["displacement"].heads(table.headers[n])]
-    notes = (
-        ([f"The displacement is that of {table.label(column or 0)}, in preference to {' and '.join(passed)}."])
-        if passed
-        else []
-    )
-    return "load_line" if columns.says("displacement", LOAD_LINE) else "cmod", notes

@@ -1,11 +1,12 @@
 """`list` and `show`."""
 
-from typing import Any
+from typing import Unpack
 
 import click
 
 from fekcal.catalog.summaries import summaries
 from fekcal.cli import common, options
+from fekcal.cli.flags import SharedFlags
 from fekcal.curves.access import drawn_record
 from fekcal.files import check_target
 from fekcal.report import text
@@ -31,7 +32,7 @@ def list_geometries(output_format: str) -> None:
 @click.option("--alpha", type=float, metavar="A", help="The crack length to draw.")
 @click.option("--plot", metavar="FILE", help="Write the dimensioned drawing (.png, .svg or .pdf).")
 @options.output_format
-def show(name: str, alpha: float | None, plot: str | None, output_format: str, **flags: Any) -> None:
+def show(name: str, alpha: float | None, plot: str | None, output_format: str, **flags: Unpack[SharedFlags]) -> None:
     """Show a geometry or a saved calibration: its drawing, parameters, loadings, gauges and published expressions."""
     from fekcal.cli.request import Request
     from fekcal.curves.calibration import Calibration
@@ -41,21 +42,27 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
     if plot:
         check_target(plot, FIGURE_SUFFIXES)
     request = Request(name, flags)
-    given, loading = request.given, request.about.loading
+    given = request.given
+    loading = request.about.loading
+    title = given.geometry if isinstance(given, Calibration) else given.name
     if isinstance(given, Calibration):
         curve = request.calibration()
-        title, loading, output = curve.geometry, curve.loading, calibration_output(curve)
+        loading = curve.loading
+        output = calibration_output(curve)
         drawing = drawn_record(curve).drawing if alpha is None else None
-        drawing = drawing or (draw(request.about.geometry, alpha, loading) if plot else None)
+        if plot and not drawing:
+            drawing = draw(request.about.geometry, alpha, loading)
     elif given.model.file:
         from fekcal.imports.modelling import traced
         from fekcal.report.imported import tracing_drawing, tracing_output
 
         found = traced(given.model.file, given.changed)
-        title, drawing, output = given.name, tracing_drawing(found), tracing_output(given.name, found, given.parameters)
+        drawing = tracing_drawing(found)
+        output = tracing_output(given.name, found, given.parameters)
     else:
         drawing = draw(given, alpha, loading)
-        title, loading, output = given.name, loading or given.loadings[0], geometry_output(given, loading, drawing)
+        output = geometry_output(given, loading, drawing)
+        loading = loading or given.loadings[0]
     common.emit(output, output_format)
     if plot and drawing:
         from fekcal.report.drawing_plot import drawing_figure

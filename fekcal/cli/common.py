@@ -1,14 +1,15 @@
-"""What most commands do first and last: find the geometry, show progress, print and set the exit status."""
+"""What most commands do first and last: read the shared flags, show progress, and print."""
 
 import shlex
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
+from fekcal.cli.flags import ReportFlags, TableFlags
 from fekcal.cli.options import assignments
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
@@ -16,23 +17,27 @@ from fekcal.report.output import Output
 from fekcal.solving.progress import watched_by
 
 if TYPE_CHECKING:
+    from rich.progress import Progress
+
     from fekcal.records.roles import Reading
     from fekcal.report.page import Filing
 
 QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
 
 
-def reading(flags: dict[str, Any]) -> "Reading":
-    """Takes the flags on how to read a table out of a command's keyword arguments."""
+def reading(flags: TableFlags) -> "Reading":
+    """How to read a table, from --column, --unit, --sheet and --decimal."""
     from fekcal.records.roles import Reading
 
-    columns, units = assignments("--column", flags.pop("columns")), assignments("--unit", flags.pop("column_units"))
-    return Reading(columns, units, flags.pop("sheet"), flags.pop("decimal"))
+    columns = assignments("--column", flags["columns"])
+    units = assignments("--unit", flags["column_units"])
+    return Reading(columns, units, flags["sheet"], flags["decimal"])
 
 
-def filing(flags: dict[str, Any]) -> "Filing | None":
-    """Takes --report and --note out of a command's keyword arguments."""
-    path, notes = flags.pop("report"), assignments("--note", flags.pop("notes"))
+def filing(flags: ReportFlags) -> "Filing | None":
+    """Where a report goes, from --report and --note; None if none is asked for."""
+    path = flags["report"]
+    notes = assignments("--note", flags["notes"])
     if not path:
         if notes:
             raise FekcalError("a note goes into a report; add --report FILE.html")
@@ -48,8 +53,21 @@ def notice(message: str) -> None:
     click.echo(message, err=True)
 
 
+def warn(doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        notice(f"warning: {doubt}")
+
+
 def emit(output: Output, output_format: str) -> None:
     click.echo(output.as_format(output_format))
+
+
+def _new_bar() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = "solving", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    return Progress(*columns, console=Console(stderr=True), transient=True)
 
 
 @contextmanager
@@ -57,21 +75,20 @@ def progress_bar() -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
-    started, counts = time.monotonic(), [0, 0]
-    bars: list[Any] = []
+    started = time.monotonic()
+    total = completed = 0
+    bar: Progress | None = None
     with ExitStack() as stack:
 
         def watch(planned: int, finished: int) -> None:
-            counts[0], counts[1] = counts[0] + planned, counts[1] + finished
-            if not bars and time.monotonic() - started > QUIET_SECONDS:
-                from rich.console import Console
-                from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-                columns = "solving", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-                bars.append(stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True)))
-                bars[0].add_task("")
-            if bars:
-                bars[0].update(0, total=counts[0], completed=counts[1])
+            nonlocal total, completed, bar
+            total += planned
+            completed += finished
+            if bar is None and time.monotonic() - started > QUIET_SECONDS:
+                bar = stack.enter_context(_new_bar())
+                bar.add_task("")
+            if bar is not None:
+                bar.update(bar.task_ids[0], total=total, completed=completed)
 
         with watched_by(watch):
             yield

@@ -1,14 +1,17 @@
 """`calibrate`, `table` and `build-library`."""
 
-from typing import Any
+from typing import Unpack
 
 import click
 
 from fekcal.cli import common, options
+from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.curves.access import warn_of_overlap, with_dimensions
 from fekcal.errors import unknown
 from fekcal.files import check_target
+
+MOST_SINGLE_SOLVES = 30  # up to this many crack lengths, solving each is taken to be quicker than a sweep
 
 
 @click.command("calibrate")
@@ -27,7 +30,12 @@ from fekcal.files import check_target
 @options.report
 @options.output_format
 def calibrate_command(
-    name: str, path: str, span: str | None, quantities: tuple[str, ...], output_format: str, **flags: Any
+    name: str,
+    path: str,
+    span: str | None,
+    quantities: tuple[str, ...],
+    output_format: str,
+    **flags: Unpack[SharedFlags],
 ) -> None:
     """Sweep the crack length until the fits meet the tolerance, and save them.
 
@@ -38,9 +46,10 @@ def calibrate_command(
     from fekcal.report.description import calibration_output
 
     check_target(path, [".json"])
-    filing, request = common.filing(flags), Request(name, flags, span)
+    filing = common.filing(flags)
+    request = Request(name, flags, span)
     request.print_import_notes()
-    dimensions = request.dimensions()
+    dimensions = request.sizes.in_mm()
     curve = with_dimensions(request.calibration(quantities, request.span(span)), dimensions)
     if dimensions:
         request.specimen(curve)  # refuses sizes that do not go together
@@ -49,9 +58,10 @@ def calibrate_command(
     common.emit(calibration_output(curve, brief=True), output_format)
     common.notice(f"Saved {path}")
     if filing:
+        from fekcal.checks.fresh_solves import fresh_solves
         from fekcal.report.evidence import calibration_report
 
-        calibration_report(filing, curve)
+        calibration_report(filing, fresh_solves(curve, curve.quantities[0]))
 
 
 @click.command("table")
@@ -72,7 +82,7 @@ def table_command(
     tip: str | None,
     extrapolate: bool,
     output_format: str,
-    **flags: Any,
+    **flags: Unpack[SharedFlags],
 ) -> None:
     """Print values from the library, a saved calibration, a published expression or fresh solves.
 
@@ -82,9 +92,8 @@ def table_command(
     from fekcal.solving.solve import solve
 
     request = Request(name, flags)
-    alphas = request.alphas(alpha, a) if alpha or a else None
-    if alphas and len(alphas) <= 30 and not extrapolate and request.solves(quantities):
-        # A few solves are quicker than a sweep.
+    alphas = request.stated_alphas(alpha, a) if alpha or a else None
+    if alphas and len(alphas) <= MOST_SINGLE_SOLVES and not extrapolate and request.solves(quantities):
         with common.progress_bar():
             solutions = solve(
                 request.given,
@@ -96,7 +105,7 @@ def table_command(
         return
     curve = request.calibration(quantities)
     low, high = curve.range
-    alphas = alphas or [low, *(step / 20 for step in range(int(20 * low + 1e-9) + 1, int(20 * high - 1e-9) + 1)), high]
+    alphas = alphas or points.round_alphas(low, high)
     common.emit(points.curve_output(curve, alphas, tip, extrapolate), output_format)
     for statement in curve.record.groove_statements():
         common.notice(f"Note: {statement}.")
@@ -114,9 +123,11 @@ def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
     from fekcal.catalog.folders import folders, plugins
     from fekcal.catalog.loading import family
 
-    for name in (name for name in names if name not in folders() and not (name in plugins() and family(name).folder)):
-        raise unknown("catalog geometry", name, folders())
+    for name in names:
+        has_folder = name in folders() or (name in plugins() and family(name).folder)
+        if not has_folder:
+            raise unknown("catalog geometry", name, folders())
     for name in names or folders():
         with common.progress_bar():
             count = build(family(name), rebuild)
-        click.echo(f"{name}: {f'{count} refitted' if count else 'current'}")
+        click.echo(f"{name}: {count} refitted" if count else f"{name}: current")

@@ -1,75 +1,24 @@
 """`e647`, `shedding` and `opening-force`."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import click
-import numpy as np
 
-from fekcal import units
-from fekcal.cli import bench, common, crack_columns, cross_checks, options
+from fekcal.cli import bench, common, options
 from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.closure import opening_force
 from fekcal.lab.growth import e647
-from fekcal.lab.growth_fits import Growth, paris_fit, paris_notes
+from fekcal.lab.growth_fits import paris_fit, paris_notes
 from fekcal.lab.planning import shedding_schedule
 from fekcal.lab.specimen import piece_of
-from fekcal.records import cycle_loads, specimens
-from fekcal.records.rate_tables import RATE_ROLES
-from fekcal.records.roles import Columns
-from fekcal.records.vocabulary import CRACK_ROLES, ROLES
+from fekcal.records.agreement import doubts_of_delta_K
+from fekcal.records.crack_columns import as_lengths, crack_role
+from fekcal.records.gauge_columns import closure_signal, gauge_for
+from fekcal.records.growth_records import growth_roles, read_growth
+from fekcal.records.taking import listed_names
 from fekcal.report.methods import Result, growth_result
-from fekcal.units import FORCE, INTENSITY, LENGTH
-
-
-def _load_columns(columns: Columns, stated: Mapping[str, float]) -> list[str]:
-    """Those that the command line leaves open. One that it gives too must agree with it."""
-    for name, value in stated.items():
-        cross_checks.require_agreement(columns, name, value, scale=1 if name == "ratio" else stated.get("force_max"))
-    if len(stated) > 1 and not cycle_loads.present(columns):
-        top, bottom = map(float, cycle_loads.extremes(stated))
-        cross_checks.require_agreement(
-            columns, "load", top, top - bottom, (top + bottom) / 2, (top - bottom) / 2, bottom
-        )
-    return [name for name in cycle_loads.present(columns) if name not in stated] if len(stated) < 2 else []
-
-
-def _tests(
-    run: Bench, columns: Columns, role: str, stated: Mapping[str, float]
-) -> dict[str, tuple[Columns, dict[str, Any]]]:
-    """Each specimen's columns, and what was taken from them."""
-    loads, found = _load_columns(columns, stated), dict[str, tuple[Columns, dict[str, Any]]]()
-    views = specimens.by_columns(columns, "cycles", role)
-    for name, view in views.items():
-        view, names = crack_columns.with_sides(view, role)
-        rows, values = view.complete("cycles", *names, *loads)
-        taken: dict[str, Any] = dict(zip(("cycles", *names, *loads), values))
-        parts = {name: np.arange(len(rows))} if name else specimens.by_rows(view, rows, [values[0], np.abs(values[1])])
-        found |= {label: (view, {key: each[part] for key, each in taken.items()}) for label, part in parts.items()}
-    run.announce(view)
-    for view, taken in found.values():
-        extremes = cycle_loads.extremes({**stated, **{name: taken.pop(name) for name in loads}})
-        taken |= {
-            key: units.quantity(each, dimension)
-            for key, each in taken.items()
-            if (dimension := view.roles[key].dimension)
-        }
-        taken |= {
-            key: units.quantity(each, run.load_dimension) for key, each in zip(("force_max", "force_min"), extremes)
-        }
-    return found
-
-
-def _compare_ranges(columns: Columns, results: list[Growth]) -> None:
-    """A machine's own ΔK shows a wrong size, load or origin of the crack length."""
-    if len(columns.candidates("delta_K")) == 1 and columns.has_unit("delta_K") and len(results) == 1:
-        own, found = np.nanmedian(columns.values("delta_K")) / 1e6, np.nanmedian(results[0].delta_K.magnitude)
-        if abs(own / found - 1) > 0.1:
-            common.notice(
-                f"warning: the record's own ΔK is about {own / found - 1:+.0%} from that found here; "
-                "check the sizes, the loads, and where the crack length is measured from"
-            )
+from fekcal.units import FORCE, INTENSITY, LENGTH, Measured
 
 
 @click.command("e647")
@@ -111,36 +60,37 @@ def e647_command(**flags: Any) -> None:
     Example: fekcal e647 ct growth.csv --W 50mm --B 10mm --force-max 10kN --force-min 1kN --method polynomial
     """
     run = Bench(flags)
-    roles, measures = ("cycles", *CRACK_ROLES, "reference", "specimen"), cycle_loads.load_roles(run.load_dimension)
-    others = ROLES["load"]._replace(dimension=run.load_dimension, by_unit=False), RATE_ROLES[0]
+    roles = growth_roles(run.load_dimension)
     stated = run.loads(flags)
-    columns = run.columns(flags.pop("record"), *roles, *measures, *others, force_max=stated.get("force_max"))
-    role, which = crack_columns.crack_role(columns), flags.pop("which")
-    tests, span = _tests(run, columns, role, stated), listed("the Paris range", flags.pop("paris_range"), ":")
+    columns = run.columns(flags.pop("record"), *roles, force_max=stated.get("force_max"))
+    role = crack_role(columns)
+    record = read_growth(columns, role, stated)
+    run.announce(record.statement)
+    tests = {name: test.with_units(stated, run.load_dimension) for name, test in record.by_specimen.items()}
+    span = listed("the Paris range", flags.pop("paris_range"), ":")
+    which = flags.pop("which")
     if which and which not in tests:
-        raise FekcalError(f"the record holds the specimens {', '.join(list(tests)[:20])}, not {which}")
+        raise FekcalError(f"the record holds the specimens {listed_names(tests)}, not {which}")
     if len(tests) > 1 and not which and (flags["first_a"] or flags["last_a"] or flags["fronts"]):
         raise FekcalError(
             "measured lengths belong to one specimen, and the record holds several; choose it with --specimen"
         )
     flags["fronts"] = [listed("a front", front, ":") for front in flags["fronts"]]
     flags["precrack_steps"] = [listed("a precrack step", step, ":") for step in flags["precrack_steps"]]
-    flags["gauge"] = crack_columns.gauge_for(columns, role, flags["gauge"])
-    specimen = run.specimen(*crack_columns.quantities_for(run, role, flags["gauge"]))
-    results = {
-        name: e647(
-            specimen,
-            **flags,
-            **crack_columns.as_lengths(taken, role, view, piece_of(specimen), flags["first_a"]),
-            standard=run.standard,
-        )
-        for name, (view, taken) in tests.items()
-        if which in (None, name)
-    }
-    _compare_ranges(columns, list(results.values()))
-    law = paris_fit(list(results.values()), span, run.system)
+    flags["gauge"] = gauge_for(columns, role, flags["gauge"])
+    specimen = run.specimen(*run.quantities_for(role, flags["gauge"]))
+    frame = bench.frame_of(specimen, flags["first_a"])
+    results = {}
+    for name, taken in tests.items():
+        if which in (None, name):
+            readings = as_lengths(taken, role, record.by_specimen[name].columns, frame)
+            results[name] = e647(specimen, **flags, **readings, standard=run.standard)
+    growths = list(results.values())
+    if len(growths) == 1:
+        common.warn(doubts_of_delta_K(columns, growths[0].delta_K.magnitude))
+    law = paris_fit(growths, span, run.system)
     result = growth_result(results, law, run.system)
-    result.notes[1:1] = paris_notes(list(results.values()), law, span is not None)
+    result.notes[1:1] = paris_notes(growths, law, span is not None)  # after the note that states the fit
     run.finish(
         result, lambda plots: plots.rows_figure(result, "delta_K", "dadn", ("log", "log")), "Fatigue crack growth rates"
     )
@@ -181,12 +131,10 @@ def opening_command(**flags: Any) -> None:
     """The crack-opening force of one cycle of force against displacement or strain, by compliance offset."""
     run = Bench(flags)
 
-    def cycle(path: str) -> tuple[Any, Any]:
+    def cycle(path: str) -> tuple[Measured, Measured]:
         columns = run.columns(path, "force", "displacement", "strain")
-        asked = [role for role in ("strain", "displacement") if role in columns.reading.columns]
-        has_gauge = columns.candidates("displacement") and bench.gauge_of(columns)[0]
-        signal = asked[0] if asked else "strain" if columns.candidates("strain") and not has_gauge else "displacement"
-        taken = run.take(columns, signal, "force")[1]
+        signal = closure_signal(columns)
+        taken = run.take(columns, signal, "force")
         return taken[signal], taken["force"]
 
     blank = flags.pop("uncracked")

@@ -1,10 +1,11 @@
 """`fit` and `sensitivity`."""
 
-from typing import Any
+from typing import Unpack, cast
 
 import click
 
 from fekcal.cli import common, options
+from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 
 LANGUAGES = "python", "excel", "matlab", "c", "fortran", "latex", "coefficients"
@@ -37,9 +38,14 @@ def fit_command(
     quantity: str | None,
     span: str | None,
     accuracy: str | None,
+    degree: int | None,
+    prefactor: str | None,
+    inverse: bool,
+    u: str | None,
+    tip: str | None,
     language: str,
     output_format: str,
-    **flags: Any,
+    **flags: Unpack[SharedFlags],
 ) -> None:
     """Find the shortest closed form that meets an accuracy, and print it with its certified error.
 
@@ -48,19 +54,28 @@ def fit_command(
     from fekcal.checks.closed_form import fit
     from fekcal.report.exports import fit_output
 
-    filing, request = common.filing(flags), Request(name, flags)
-    quantity = quantity or ("cmod" if flags["inverse"] else "KI")
+    filing = common.filing(flags)
+    request = Request(name, flags)
+    quantity = quantity or ("cmod" if inverse else "KI")
     wanted = options.given(
-        range=request.span(span), accuracy=options.fraction("accuracy", accuracy), tol=request.tol, **flags
+        range=request.span(span),
+        accuracy=options.fraction("accuracy", accuracy),
+        tol=request.tol,
+        degree=degree,
+        prefactor=prefactor,
+        inverse=inverse,
+        u=u,
+        tip=tip,
     )
     request.solves((quantity,))
     with common.progress_bar():
         form = fit(request.given, quantity, source=request.source, **wanted, **request.physics)
     common.emit(fit_output(form, language), output_format)
     if filing:
+        from fekcal.checks.fresh_solves import check_of_fit, fresh_solves
         from fekcal.report.evidence import fit_report
 
-        fit_report(filing, form)
+        fit_report(filing, form, check_of_fit(form), fresh_solves(form.calibration, form.quantity))
 
 
 @click.command("sensitivity")
@@ -85,7 +100,7 @@ def sensitivity_command(
     tolerance: tuple[str, ...],
     tip: str | None,
     output_format: str,
-    **flags: Any,
+    **flags: Unpack[SharedFlags],
 ) -> None:
     """How K and the compliances change with each dimension, and the combined uncertainty of K.
 
@@ -95,11 +110,15 @@ def sensitivity_command(
     from fekcal.report.influences import sensitivity_output
 
     request = Request(name, flags)
-    stated: dict[str, Any] = {
-        "uncertainties": options.assignments("--uncertainty", uncertainty),
-        "tolerances": options.assignments("--tolerance", tolerance),
-    }
-    stated |= request.sizes | request.physics | options.given(tol=request.tol, tip=tip)
+    stated = options.given(
+        uncertainties=options.assignments("--uncertainty", uncertainty),
+        tolerances=options.assignments("--tolerance", tolerance),
+        tol=request.tol,
+        tip=tip,
+        **request.sizes.stated,
+        **request.physics,
+    )
     with common.progress_bar():
-        results = [sensitivity(request.given, value, **stated) for value in request.alphas(alpha, a)]
+        # A drawing with no alpha is passed on, for `sensitivity` to refuse.
+        results = [sensitivity(request.given, cast(float, at), **stated) for at in request.alphas(alpha, a)]
     common.emit(sensitivity_output(results), output_format)

@@ -9,7 +9,9 @@ from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.planning import e399_plan
 from fekcal.lab.toughness import e399
+from fekcal.records.gauge_columns import displacement_gauge, displacement_notes
 from fekcal.report.methods import Result, toughness_result
+from fekcal.solving.offerings import quantities_of
 from fekcal.units import FORCE, LENGTH
 
 edition = click.option(
@@ -55,15 +57,19 @@ def e399_command(**flags: Any) -> None:
     run = Bench(flags)
     columns = run.columns(flags.pop("record"), "force", "displacement", "time", "specimen")
     taken = run.take_one_test(columns, "displacement", flags.pop("which"))
-    gauge, notes = bench.gauge_of(columns)
+    gauge = displacement_gauge(columns)
+    notes = displacement_notes(columns)
     flags |= {
         "a": listed("a", flags["a"]),
         "surface": listed("surface", flags["surface"]),
         "linear_range": listed("the linear range", flags["linear_range"], ":"),
     }
-    has_modulus = "E" in run.request.sizes and run.request.source in ("auto", "library", "fe")
+    has_modulus = "E" in run.request.sizes.stated and not run.request.choice.is_published
     at = None if flags["notch_length"] else run.crack_alpha(flags["a"])
-    specimen = run.specimen(*[gauge] if gauge and has_modulus and gauge in run.request.quantities() else [], at=at)
+    if gauge and has_modulus and gauge in quantities_of(run.request.about):
+        specimen = run.specimen(gauge, at=at)
+    else:
+        specimen = run.specimen(at=at)
     found = e399(specimen, **taken, **flags, gauge=gauge, standard=run.standard)
     result = toughness_result(found, run.system)
     result.notes += notes
@@ -80,15 +86,15 @@ def e399_command(**flags: Any) -> None:
 def plan_command(**flags: Any) -> None:
     """The smallest valid specimen, or with --W a check of yours, and the largest precrack forces."""
     run = Bench(flags)
-    if "BN" in run.request.sizes:
+    sizes = run.request.sizes.stated
+    if "BN" in sizes:
         raise FekcalError("a plan is for a specimen before its side grooves are cut; leave out --BN")
-    plan = e399_plan(run.request.calibration(run.request.modes()), **flags, **run.request.sizes)
+    plan = e399_plan(run.request.calibration(run.request.choice.modes()), **flags, **options.given(**sizes))
     values = {name: (getattr(plan, name), LENGTH) for name in ("least_size", "W", "B")}
     values |= {
         name: (getattr(plan, name), FORCE) for name in ("expected_force", "precrack_start_force", "precrack_force")
     }
-    notes = [
-        "Forces are for a/W = 0.5.",
-        *(["The limit on Kmax/E was not applied: it needs --E."] if "E" not in run.request.sizes else []),
-    ]
+    notes = ["Forces are for a/W = 0.5."]
+    if "E" not in sizes:
+        notes.append("The limit on Kmax/E was not applied: it needs --E.")
     run.finish(Result(run.system, plan.basis, notes, {**values, "is_large_enough": (bool(plan.is_large_enough), None)}))

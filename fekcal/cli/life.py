@@ -5,46 +5,16 @@ from typing import Any
 import click
 
 from fekcal import units
-from fekcal.calibrating.sources import from_library
 from fekcal.cli import bench, common, options
 from fekcal.cli.bench import Bench
-from fekcal.curves.calibration import Calibration
-from fekcal.errors import FekcalError
 from fekcal.lab.growth_laws import read_law
 from fekcal.lab.lifetime import life
-from fekcal.lab.specimen import Specimen
 from fekcal.records.cycle_loads import extremes
 from fekcal.records.load_blocks import read_block
 from fekcal.records.rate_tables import RATE_ROLES
-from fekcal.report.methods import Result
-from fekcal.units import LENGTH
+from fekcal.report.life_result import life_result
 
-_ENDINGS = {
-    "a_final": "the crack reached the final size",
-    "toughness": "K reached the toughness",
-    "yield": "the net section yielded",
-    "calibration": "the crack reached the end of the calibration; the part may last longer, or break sooner",
-    "law": "ΔK passed the end of the law's table",
-    "threshold": "ΔK is under the threshold, so the crack stops",
-    "cycles": "the given cycles were reached",
-}
-
-
-def _growing(run: Bench) -> Specimen:
-    """An elliptical crack needs its K at every aspect, so one sweep at a fixed shape would be wasted."""
-    about = run.request.about
-    if not (about.is_solid and "aspect" in about.given.parameters and "thickness" not in about.given.parameters):
-        return run.specimen()
-    if run.request.source not in ("auto", "library", "fe"):
-        raise FekcalError(f"growth needs K along the whole front, which {run.request.source} lacks; leave out --source")
-    if not isinstance(about.given, Calibration) and run.request.source in ("auto", "fe"):
-        stored = "--source fe solves one shape" if run.request.source == "fe" else from_library(about)
-        if isinstance(stored, str):
-            raise FekcalError(
-                f"this crack changes shape as it grows, and the library cannot serve it: {stored}. Calibrate it with "
-                "`fekcal sweep GEOMETRY --vary aspect=LO:HI:STEP --fit FILE.json`, and give that file"
-            )
-    return run.specimen("KI_c")
+TABLE_STRIDE = 10  # a printed table shows every tenth point of the curve
 
 
 @click.command("life")
@@ -72,41 +42,24 @@ def life_command(**flags: Any) -> None:
     """
     run = Bench(flags)
     assert run.reading
-    stated, path, of_law = run.loads(flags), flags.pop("blocks"), [role.name for role in RATE_ROLES]
+    stated = run.loads(flags)
+    path = flags.pop("blocks")
+    of_law = [role.name for role in RATE_ROLES]  # with two files, --column and --unit go to the one that has the role
     reading = run.reading.only(of_law) if path else run.reading
     read_law(flags["law"], reading)  # refuses a bad one before anything is solved
     if path:
         block = read_block(path, run.reading.only(of_law, keep=False), run.load_dimension, stated)
         common.notice(block.statement)
-        loads: dict[str, Any] = {"load_max": block.tops, "load_min": block.bottoms, "sequence": block.sequence}
+        magnitudes = {"load_max": block.tops, "load_min": block.bottoms, "sequence": block.sequence}
         flags["counts"] = block.counts
     else:
-        loads = dict(zip(("load_max", "load_min"), extremes(stated)))
-    loads = {name: units.quantity(each, run.load_dimension) for name, each in loads.items() if each is not None}
+        top, bottom = extremes(stated)
+        magnitudes = {"load_max": top, "load_min": bottom}
+    flags |= {name: units.quantity(each, run.load_dimension) for name, each in magnitudes.items() if each is not None}
     run.request.set_aspect(flags["a"], None, flags.pop("c"))
-    run.request.only_alpha(flags["a"])
-    found = life(_growing(run), **loads, **flags, reading=reading, standard=run.standard)
-    values = {
-        "cycles": (found.cycles, None),
-        "error": (found.error, None),
-        "a_final": (found.a_final, LENGTH),
-        **({} if found.c_final is None else {"c_final": (found.c_final, LENGTH)}),
-        "ended_by": (found.ended_by, None),
-        **({} if found.blocks is None else {"blocks": (found.blocks, None)}),
-    }
-    curves = {"cycles": (found.curve_cycles, None), "a": (found.curve_a, LENGTH), "c": (found.curve_c, LENGTH)}
-    notes = [
-        f"It ended because {_ENDINGS[found.ended_by]}.",
-        f"{run.curve.conventions.crack_statement()}.",
-        "The error is that of K and the integration, not of the law.",
-        *found.notes,
-    ]
-    step = 1 if run.output_format != "table" or run.plot else 10
-    result = Result(
-        run.system,
-        found.basis,
-        notes,
-        values,
-        {name: (each[::-step][::-1], dimension) for name, (each, dimension) in curves.items() if each is not None},
-    )
+    run.request.only_alpha(flags["a"])  # refuses a crack out of range before anything is solved
+    specimen = run.specimen(*run.request.choice.quantities_for_life())
+    found = life(specimen, **flags, reading=reading, standard=run.standard)
+    stride = TABLE_STRIDE if run.output_format == "table" and not run.plot else 1
+    result = life_result(found, run.curve.conventions, run.system, stride)
     run.finish(result, lambda plots: plots.life_figure(result))

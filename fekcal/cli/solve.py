@@ -1,10 +1,11 @@
 """`solve`."""
 
-from typing import Any
+from typing import Unpack
 
 import click
 
 from fekcal.cli import common, options
+from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
@@ -28,7 +29,16 @@ from fekcal.files import check_target
 @options.imported
 @options.output_format
 def solve_command(
-    name: str, alpha: str | None, a: str | None, vtu: str | None, plot: str | None, output_format: str, **flags: Any
+    name: str,
+    alpha: str | None,
+    a: str | None,
+    quantities: tuple[str, ...],
+    tip: str | None,
+    order: int | None,
+    vtu: str | None,
+    plot: str | None,
+    output_format: str,
+    **flags: Unpack[SharedFlags],
 ) -> None:
     """Solve by finite elements, refining until every value meets the tolerance.
 
@@ -42,11 +52,16 @@ def solve_command(
     for path, suffix in ((vtu, ".vtu"), (plot, ".png")):
         if path and check_target(path, [suffix]) and len(alphas) > 1:
             raise FekcalError(f"--vtu and --plot show one crack length, not {len(alphas)}; give a single --alpha")
-    if plot and flags["quantities"] and request.about.is_solid:
-        flags["quantities"] += ("KI",)
+    if plot and quantities and request.about.is_solid:
+        quantities += ("KI",)  # the picture shows K along the front
     request.print_import_notes()
     with common.progress_bar():
-        solutions = solve(request.given, alphas, **request.physics, **options.given(tol=request.tol, **flags))
+        solutions = solve(
+            request.given,
+            alphas,
+            **request.physics,
+            **options.given(tol=request.tol, quantities=quantities, tip=tip, order=order),
+        )
     common.emit(solutions_output(solutions), output_format)
     if vtu or plot:
         from fekcal.report import fields

@@ -1,11 +1,12 @@
 """`sweep` and `cache`."""
 
 import sys
-from typing import Any
+from typing import Unpack, cast
 
 import click
 
 from fekcal.cli import common, options
+from fekcal.cli.flags import SharedFlags
 from fekcal.curves.access import with_dimensions
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
@@ -27,7 +28,16 @@ from fekcal.files import check_target
     "--format", "output_format", type=click.Choice(["table", "csv", "json"]), default="csv", show_default=True
 )
 def sweep_command(
-    name: str, alpha: str | None, a: str | None, path: str | None, fit: str | None, output_format: str, **flags: Any
+    name: str,
+    vary: tuple[str, ...],
+    alpha: str | None,
+    a: str | None,
+    quantities: tuple[str, ...],
+    tip: str | None,
+    path: str | None,
+    fit: str | None,
+    output_format: str,
+    **flags: Unpack[SharedFlags],
 ) -> None:
     """Solve at every combination of the crack lengths and the varied parameters: one row for each.
 
@@ -40,6 +50,7 @@ def sweep_command(
     from fekcal.cli.request import Request
     from fekcal.report.description import calibration_output
     from fekcal.report.sweep_table import sweep_output
+    from fekcal.solving.real_cracks import require_one_length_scale
 
     for target, suffix in ((path, ".csv"), (fit, ".json")):
         if target:
@@ -48,11 +59,11 @@ def sweep_command(
     is_fit_alone = bool(fit) and alpha is None and a is None
     if path and (is_fit_alone or output_format != "csv"):
         raise FekcalError("-o writes the table as CSV, so it needs --alpha or --a, and no other --format")
-    vary = request.varied(flags.pop("vary"))
+    varied = request.varied(vary)
     if a is not None:
-        request.require_one_crack_law(vary)
+        require_one_length_scale(request.about, varied)
     alphas = None if is_fit_alone else request.alphas(alpha, a)
-    plan = Plan(request.about, alphas, vary, flags["quantities"], request.tol, flags["tip"], bool(fit))
+    plan = Plan(request.about, cast("list[float] | None", alphas), varied, quantities, request.tol, tip, bool(fit))
     request.print_import_notes()
     with common.progress_bar():
         table = plan.table()
@@ -64,7 +75,7 @@ def sweep_command(
     converged = table.converged
     if fit:
         with common.progress_bar():
-            curve = with_dimensions(plan.calibration(), request.dimensions())
+            curve = with_dimensions(plan.calibration(), request.sizes.in_mm())
             curve.save(fit)
         common.notice(f"{calibration_output(curve, brief=True).text}\n\nSaved {fit}")
         converged &= curve.converged

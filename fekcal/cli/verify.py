@@ -2,15 +2,28 @@
 
 import sys
 from dataclasses import asdict
-from typing import Any
+from typing import Unpack
 
 import click
 
 from fekcal.cli import common, options
+from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.errors import FekcalError
 from fekcal.files import check_target, read_bytes
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
+
+MOST_EXPRESSION_BYTES = 100_000
+
+
+def _expression_text(expr: str | None) -> str | None:
+    """@FILE is read from that file, but @(x) starts a MATLAB function."""
+    from fekcal.records.cells import decoded
+
+    if not expr or not expr.startswith("@") or expr.startswith("@("):
+        return expr
+    text = decoded(read_bytes(expr.removeprefix("@"), MOST_EXPRESSION_BYTES))
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 @click.command("verify")
@@ -39,7 +52,24 @@ from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
 @options.report
 @options.output_format
 def verify_command(
-    name: str | None, span: str | None, expr: str | None, plot: str | None, output_format: str, **flags: Any
+    name: str | None,
+    expr: str | None,
+    table: str | None,
+    quantity: tuple[str, ...],
+    span: str | None,
+    accuracy: str | None,
+    against: str | None,
+    normalization: tuple[str, ...],
+    inverse: bool,
+    u: str | None,
+    var: tuple[str, ...],
+    let: tuple[str, ...],
+    vary: tuple[str, ...],
+    idealization: bool,
+    tip: str | None,
+    plot: str | None,
+    output_format: str,
+    **flags: Unpack[SharedFlags],
 ) -> None:
     """Check a geometry's published expressions, or your own, against finite elements.
 
@@ -48,22 +78,39 @@ def verify_command(
     Example: fekcal verify edge-crack --expr '1.12-0.23*a+10.16*a^2-21.7*a^3+30.4*a^4'
     """
     from fekcal.checks.verification import verify
-    from fekcal.records.cells import decoded
     from fekcal.report.verdicts import checks_output
 
     if plot:
         check_target(plot, FIGURE_SUFFIXES)
     if name is None and (flags["settings"] or flags["solid"]):
         raise FekcalError("--set and --solid need a geometry; name one")
-    filing, reading, request = common.filing(flags), asdict(common.reading(flags)), Request(name or "ct", flags)
-    if expr and expr.startswith("@") and not expr.startswith("@("):
-        expr = decoded(read_bytes(expr[1:], 100_000)).replace("\r\n", "\n").replace("\r", "\n")
-    flags |= {key: options.assignments(f"--{key}", flags[key]) for key in ("var", "let")}
-    flags |= {"vary": request.varied(flags["vary"]), "accuracy": options.fraction("accuracy", flags["accuracy"])}
-    if "aspect" in request.typed and not flags["vary"] and expr is None and flags["table"] is None:
-        flags["vary"] = {"aspect": [request.given.parameters["aspect"]]}  # even if that is the default
-    flags["idealization"] |= bool(filing and name)
-    wanted = options.given(range=request.span(span), tol=request.tol, source=request.source, reading=reading, **flags)
+    filing = common.filing(flags)
+    reading = asdict(common.reading(flags))
+    request = Request(name or "ct", flags)  # an audit of the catalog takes only the physics from it
+    expr = _expression_text(expr)
+    meanings = options.assignments("--var", var)
+    intermediates = options.assignments("--let", let)
+    varied = request.varied(vary)
+    if "aspect" in request.set_parameters and not varied and expr is None and table is None:
+        varied = {"aspect": [request.given.parameters["aspect"]]}  # even if that is the default
+    wanted = options.given(
+        table=table,
+        quantity=quantity,
+        accuracy=options.fraction("accuracy", accuracy),
+        range=request.span(span),
+        against=against,
+        normalization=normalization,
+        inverse=inverse,
+        u=u,
+        var=meanings,
+        let=intermediates,
+        vary=varied,
+        idealization=idealization or bool(filing and name),
+        tip=tip,
+        reading=reading,
+        tol=request.tol,
+        source=request.source,
+    )
     with common.progress_bar():
         checks = verify(request.given if name else None, expr, **wanted, **request.physics)
     common.emit(checks_output(checks), output_format)
@@ -72,8 +119,9 @@ def verify_command(
 
         save_figure(deviation_figure(checks), plot)
     if filing:
+        from fekcal.checks.fresh_solves import fresh_solves_by_loading
         from fekcal.report.evidence import verification_report
 
-        verification_report(filing, checks)
+        verification_report(filing, checks, fresh_solves_by_loading(checks))
     if any(check.verdict == "exceeds" and not check.is_published for check in checks):
         sys.exit(1)

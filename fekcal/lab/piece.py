@@ -15,10 +15,17 @@ from fekcal.model.quantities import INTENSITIES, QUANTITIES
 from fekcal.model.solids import thickness_shares
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 
+ROUND_OFF = 1e-12  # in alpha: a length that is typed at the end of the range is inside it
+NOISE_LIMIT = 0.5  # a value whose relative error is over this cannot be told from zero
+TINY = 1e-300  # keeps the relative error of an exact zero finite
+
 
 @dataclass(frozen=True)
 class Piece:
-    """Lengths are in m, and the modulus is in Pa. A load is a force in N or a stress in Pa, as the loading has it."""
+    """Lengths are in m, and the modulus is in Pa. A load is a force in N or a stress in Pa, as the loading has it.
+
+    An alpha, a length or a load may be a number or an array, and two arrays pair up element by element.
+    """
 
     calibration: Calibration
     width: float  # W
@@ -47,6 +54,7 @@ class Piece:
         return rest * self.length_rate * self.width * (2 if self.calibration.conventions.is_half_length else 1)
 
     def alpha_from_potential(self, ratio: Any, reference_alpha: float) -> Any:
+        """Where the potential is `ratio` times that at `reference_alpha`."""
         reference = self.calibration.value("potential", reference_alpha)
         return self.calibration.alpha("potential", paired_product(plain_numbers("the ratio", ratio), reference))
 
@@ -55,13 +63,16 @@ class Piece:
         return self.with_calibration(self.calibration.with_face_stress((x / self.width, stress)))
 
     def relative_error(self, quantity: str, alpha: Any, tip: str | None = None) -> Any:
+        """The calibration's error in a quantity, as a fraction of it."""
         curve = self.calibration
-        return curve.error(quantity, alpha, tip=tip) / np.maximum(np.abs(curve.value(quantity, alpha, tip=tip)), 1e-300)
+        return curve.error(quantity, alpha, tip=tip) / np.maximum(np.abs(curve.value(quantity, alpha, tip=tip)), TINY)
 
     def length(self, alpha: Any) -> Any:
+        """The crack length a; half of it for a center crack."""
         return self.width * (self.length_offset + self.length_rate * alpha)
 
     def unchecked_alpha(self, length: Any) -> Any:
+        """The alpha of a crack length, even outside the calibration's range."""
         return (length / self.width - self.length_offset) / self.length_rate
 
     def read_alpha(self, a: Measured) -> Any:
@@ -69,8 +80,12 @@ class Piece:
         return self.alpha(units.read("a", a, LENGTH, self.width))
 
     def alpha(self, length: Any) -> Any:
-        alpha, (low, high) = self.unchecked_alpha(length), self.calibration.range
-        for outside in np.extract((alpha < low - 1e-12) | (alpha > high + 1e-12), alpha)[:1]:
+        """The alpha of a crack length, which is refused outside the calibration's range."""
+        alpha = self.unchecked_alpha(length)
+        low, high = self.calibration.range
+        beyond = np.extract((alpha < low - ROUND_OFF) | (alpha > high + ROUND_OFF), alpha)
+        if beyond.size:
+            outside = beyond[0]
             found, least, most = (f"{1e3 * self.length(x):.6g}" for x in (outside, low, high))
             raise FekcalError(
                 f"a = {found} mm is alpha {outside:.4g}, outside the calibration's {low:g} to {high:g}; "
@@ -79,6 +94,7 @@ class Piece:
         return alpha
 
     def read_load(self, force: Measured, stress: Measured) -> Any:
+        """From a force or a stress with its unit, whichever the loading takes."""
         name, given, other = ("force", force, stress) if self.is_by_force else ("stress", stress, force)
         if given is None or other is not None:
             raise FekcalError(f"the loading {self.calibration.loading} is a {name}; give the {name}, and only that")
@@ -88,22 +104,25 @@ class Piece:
         """Dividing by what is zero within its error would give a number that is all noise."""
         relative = self.relative_error(quantity, alpha, tip)
         is_zero = self.calibration.value(quantity, alpha, tip=tip) == 0
-        if np.any(is_zero | (np.isfinite(relative) & (relative > 0.5))):
+        if np.any(is_zero | (np.isfinite(relative) & (relative > NOISE_LIMIT))):
             raise FekcalError(f"this loading gives no {quantity} here, so nothing can be found from it")
 
     def load_for_K(self, alpha: Any, K: Measured, tip: str | None = None) -> Any:
+        """The load that brings the governing K to a target with its unit."""
         if not self.calibration.conventions.is_part_through:
             self._require_nonzero("KI", alpha, tip)
-        return paired_product(units.read("K", K, INTENSITY), 1 / self.governing_intensity(alpha, tip)[0])
+        target = units.read("K", K, INTENSITY)
+        per_load, _ = self.governing_intensity(alpha, tip)
+        return paired_product(target, 1 / per_load)
 
     def load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
-        is_strain = self.gauge_kind(gauge) == "strain"
+        """The load that brings a gauge to a reading with its unit."""
+        dimension = self.reading_dimension(gauge)
         self._require_nonzero(gauge, alpha)
-        return paired_product(
-            units.read("opening", opening, units.STRAIN if is_strain else LENGTH), 1 / self.compliance(alpha, gauge)
-        )
+        return paired_product(units.read("opening", opening, dimension), 1 / self.compliance(alpha, gauge))
 
     def thicknesses(self) -> tuple[float, float]:
+        """B and BN. A stress needs neither, so without them both are 1."""
         if self.thickness and self.net_thickness:
             return self.thickness, self.net_thickness
         if self.is_by_force:
@@ -117,9 +136,11 @@ class Piece:
         return self.calibration.value(mode, alpha, tip=tip) * self.nominal_intensity(alpha)
 
     def nominal_intensity(self, alpha: Any) -> Any:
-        gross = self.thicknesses()[0]
+        """The K per unit of load that a normalized K of 1 stands for: 1/(B√W) for a force, √(πa) for a stress."""
+        gross, _ = self.thicknesses()
         nominal = 1 / (gross * self.width**0.5) if self.is_by_force else np.sqrt(np.pi * self.length(alpha))
-        return nominal / thickness_shares(self._net_share())[0]
+        share_in_K, _ = thickness_shares(self._net_share())
+        return nominal / share_in_K
 
     def governing_intensity(self, alpha: Any, tip: str | None = None) -> tuple[Any, Any]:
         """The K per load that a toughness is set against, and its relative error: a part-through front's largest."""
@@ -139,12 +160,16 @@ class Piece:
         return 1.0 if self.calibration.conventions.solid else net / gross
 
     def gauge_kind(self, gauge: str) -> str:
+        """The kind of quantity that a gauge reads. One that has no compliance is refused."""
         gauges = {
             name: kind for name, kind in self.calibration.conventions.kinds.items() if QUANTITIES[kind].is_compliance
         }
         if gauge not in gauges:
             raise unknown("gauge", gauge, gauges)
         return gauges[gauge]
+
+    def reading_dimension(self, gauge: str) -> Dimension:
+        return units.STRAIN if self.gauge_kind(gauge) == "strain" else LENGTH
 
     def compliance_dimension(self, gauge: str) -> Dimension:
         if self.gauge_kind(gauge) == "strain":
@@ -153,18 +178,14 @@ class Piece:
 
     def _compliance_times_modulus(self, alpha: Any, gauge: str) -> Any:
         """Side grooves put B_e = B − (B − BN)²/B in the place of B."""
-        gross, material = self.thicknesses()[0], self.calibration.conventions.material
+        gross, _ = self.thicknesses()
+        _, share = thickness_shares(self._net_share())
+        material = self.calibration.conventions.material
         if self.gauge_kind(gauge) == "strain":
             nominal = 1 / (gross * self.width) if self.is_by_force else 1
         else:
             nominal = 1 / gross if self.is_by_force else self.length(alpha)
-        return (
-            self.calibration.value(gauge, alpha)
-            * nominal
-            / thickness_shares(self._net_share())[1]
-            * material.E
-            / material.modulus
-        )
+        return self.calibration.value(gauge, alpha) * nominal / share * material.E / material.modulus
 
     def _known_modulus(self) -> float:
         if self.modulus is None:
@@ -172,9 +193,11 @@ class Piece:
         return self.modulus
 
     def compliance(self, alpha: Any, gauge: str) -> Any:
+        """A gauge's displacement or strain per unit of load."""
         return self._compliance_times_modulus(alpha, gauge) / self._known_modulus()
 
     def modulus_from(self, alpha: Any, compliance: Any, gauge: str) -> Any:
+        """The E at which a gauge shows this compliance."""
         expected = self._compliance_times_modulus(alpha, gauge)
         self._require_nonzero(gauge, alpha)
         if np.any(paired_product(expected, compliance) <= 0):
@@ -184,6 +207,7 @@ class Piece:
         return expected / compliance
 
     def alpha_from_compliance(self, compliance: Any, gauge: str) -> Any:
+        """Where a gauge shows this displacement or strain per unit of load."""
         dimension = self.compliance_dimension(gauge)
         size = units.unit_size(dimension.si, dimension)
         name = f"the {gauge} compliance, in {dimension.si}, of"
@@ -195,15 +219,16 @@ class Piece:
     def alpha_error(self, alpha: float, gauge: str) -> float:
         """The error in an alpha found from a gauge."""
         curve = self.calibration
-        growth = (
-            0
-            if self.is_by_force or self.gauge_kind(gauge) == "strain"
-            else self.length_rate * self.width / self.length(alpha)
-        )
+        # Under a stress a displacement is normalized by a, which itself grows with alpha.
+        if self.is_by_force or self.gauge_kind(gauge) == "strain":
+            growth = 0.0
+        else:
+            growth = self.length_rate * self.width / self.length(alpha)
         return float(curve.error(gauge, alpha) / abs(curve.slope(gauge, alpha) + growth * curve.value(gauge, alpha)))
 
 
 def paired_product(first: Any, second: Any) -> Any:
+    """The product, with a refusal in place of NumPy's error for arrays that do not broadcast."""
     try:
         return first * second
     except ValueError:

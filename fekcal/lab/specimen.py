@@ -7,6 +7,7 @@ from fekcal.curves.access import warn_of_overlap
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError
+from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
 from fekcal.lab.piece import Piece, paired_product
 from fekcal.lab.sizes import sizes
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
@@ -49,7 +50,8 @@ class Specimen:
             raise FekcalError(
                 f"a Specimen needs a Calibration, not {calibration!r:.60}; make one with fekcal.calibration"
             )
-        dimensions, modulus = sizes(calibration, W, B, BN), units.positive_or_none("E", E, STRESS)
+        dimensions = sizes(calibration, W, B, BN)
+        modulus = units.positive_or_none("E", E, STRESS)
         if (crack_law := calibration.conventions.crack_length) is None:
             raise FekcalError(f"{NO_CRACK_LAW}; work in alpha, or calibrate one geometry whose a is linear in it")
         self._piece = Piece(calibration, *dimensions, modulus, *crack_law)
@@ -80,6 +82,8 @@ class Specimen:
     ) -> "Quantity[Any]":
         """K under a force or a stress, whichever the loading takes, or under an imposed opening of a gauge.
 
+        A `FekcalWarning` is issued if K_I is negative, or if the crack's faces would overlap away from the tip.
+
         Args:
             a: The crack length, with its unit; half of it for a center crack.
             force: The force, with its unit.
@@ -96,16 +100,26 @@ class Specimen:
             load = self._piece.load_for_opening(alpha, opening, gauge)
         else:
             raise FekcalError("both a load and an opening are given; give one")
-        return units.quantity(paired_product(load, self._piece.intensity(alpha, mode, tip)), INTENSITY)
+        K = paired_product(load, self._piece.intensity(alpha, mode, tip))
+        warn_of_overlap(self.calibration, alpha)
+        warn_of_negative_K(self._piece, alpha, load, tip)
+        return units.quantity(K, INTENSITY)
 
     def load(self, a: Measured, *, K: Measured) -> "Quantity[Any]":
         """The force, or for a stress loading the stress, that gives this K_I; on a part-through front, at most.
+
+        It warns as `K` does, and also if the loading has to be reversed to open the crack.
 
         Args:
             a: The crack length, with its unit; half of it for a center crack.
             K: A stress intensity, such as "30 MPa√m".
         """
-        return units.quantity(self._piece.load_for_K(self.alpha(a), K), self._piece.load_dimension)
+        alpha = self.alpha(a)
+        load = self._piece.load_for_K(alpha, K)
+        warn_of_overlap(self.calibration, alpha)
+        warn_of_reversed_load(self._piece, alpha, load)
+        warn_of_negative_K(self._piece, alpha, load)
+        return units.quantity(load, self._piece.load_dimension)
 
     def compliance(self, a: Measured, gauge: str = "cmod") -> "Quantity[Any]":
         """A gauge's displacement or strain per unit of load.
@@ -153,7 +167,7 @@ class Specimen:
 
         Args:
             a: The crack length, with its unit; half of it for a center crack.
-            x: Rising distances, with its unit.
+            x: Rising distances, with their unit.
             stress: The stress across the crack plane at each, with its unit.
         """
         weighted = self._piece.under_profile(

@@ -12,9 +12,9 @@ from fekcal.fracture.cells import lattice_cells
 from fekcal.fracture.solid.analysis import SolidAnalysis
 from fekcal.fracture.solid.cells import at_even_places, wedges
 from fekcal.report.abaqus import heading, node_set, set_name
+from fekcal.solving.exporting import SOLID_ORDER
 from fekcal.solving.solution import Solution, analysis_of
 
-ORDER = 4
 # Of each node of a 15-node wedge: its layer, and its place on a six-node triangle.
 _LAYERS, _PLACES = [0, 0, 0, 2, 2, 2, 0, 0, 0, 2, 2, 2, 1, 1, 1], [0, 1, 2, 0, 1, 2, 3, 4, 5, 3, 4, 5, 0, 1, 2]
 
@@ -81,7 +81,7 @@ def _sets(analysis: SolidAnalysis) -> dict[str, np.ndarray]:
 def _carried_over(space: SolidSpace, forces: Array) -> Array:
     """The forces that do the same work on the wedges' displacements, as those are at the prisms' own nodes."""
     element, transfer = space.element, np.zeros((space.nodes.shape[1],) * 2)
-    places = element.triangle.lattice / ORDER
+    places = element.triangle.lattice / SOLID_ORDER
     cells = lattice_cells(element.triangle, 2)
     for (layer, place), node in np.ndenumerate(element.grid):
         spokes = (places[cells[:, 1:3]] - places[cells[:, :1]]).swapaxes(1, 2)

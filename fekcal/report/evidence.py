@@ -1,24 +1,26 @@
 """The reports of `verify`, `calibrate` and `fit`."""
 
-import warnings
+import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fekcal.catalog.loading import family
 from fekcal.checks.closed_form import ClosedForm
-from fekcal.checks.comparison import Check, judged
+from fekcal.checks.comparison import Check
+from fekcal.checks.fresh_solves import FreshSolves
 from fekcal.curves.access import drawn_record
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import front_statements
-from fekcal.curves.record import Series
-from fekcal.errors import FekcalError, FekcalWarning
+from fekcal.curves.record import RawPoint, Series
 from fekcal.report import exports, page, text, verdicts
 from fekcal.report.deviation_plot import deviation_figure
 from fekcal.report.drawing_plot import drawing_figure
 from fekcal.report.figures import literal, new_figure
 from fekcal.report.page import Block, Filing, Section
-from fekcal.solving.solve import solve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _LOADS = "A pin presses radially with a cosine pressure over its arc; line loads and clamps are ideal."
 ASSUMPTIONS = (
@@ -26,10 +28,17 @@ ASSUMPTIONS = (
     _LOADS,
     "The errors are numerical: they bound the distance from the idealized model's exact answer, not from a real test.",
 )
+MOST_STEPS = 20  # in a table of values
+ROUND_STEPS = 0.01, 0.025, 0.05, 0.1, 0.5, 1, np.inf  # of alpha
+PLOTS_PER_FIGURE = 9
+DENSE = 1000  # a deviation known at more alphas than this is interpolated into the table of values
+LOG_RATIO = 20  # a curve that rises more than this many times is drawn on a log scale
+BLUE, RED = "#1f4e79", "#b3261e"
 
 
 def model_section(curve: Calibration) -> Section:
-    record, conventions = drawn_record(curve), curve.conventions
+    record = drawn_record(curve)
+    conventions = curve.conventions
     facts = {
         "geometry": f"{curve.geometry}. {record.description}",
         "loading": curve.loading,
@@ -51,59 +60,40 @@ def model_section(curve: Calibration) -> Section:
     return "Model and assumptions", blocks
 
 
-def accuracy_section(curve: Calibration, quantity: str) -> Section:
-    fits = [fit for fit in curve.record.curves if isinstance(fit, Series)]
+def accuracy_section(fresh: FreshSolves) -> Section:
+    fits = [fit for fit in fresh.curve.record.curves if isinstance(fit, Series)]
     rows = [
         (fit.quantity, fit.tip, str(len(fit.coefficients)), f"{fit.fit_error:.1e}", f"{fit.solve_error:.1e}")
         for fit in fits
     ]
-    blocks: list[Block] = (
-        [page.table(("quantity", "tip", "terms", "relative fit error", "relative FE error"), rows)] if rows else []
-    )
-    return "Convergence and cross-checks", [*blocks, *_convergence(curve, quantity)]
+    blocks: list[Block] = []
+    if rows:
+        blocks.append(page.table(("quantity", "tip", "terms", "relative fit error", "relative FE error"), rows))
+    return "Convergence and cross-checks", [*blocks, *_convergence(fresh)]
 
 
-def _convergence(curve: Calibration, quantity: str) -> list[Block]:
-    alpha, material, rows = round(sum(curve.range) / 2, 3), curve.conventions.material, []
-    for tol in (5e-2, 1e-3) if curve.conventions.solid else (1e-2, 1e-3, 1e-4, 1e-5):
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", FekcalWarning)
-                found = solve(
-                    family(curve),
-                    alpha,
-                    loading=curve.loading,
-                    tol=tol,
-                    **material.options(),
-                    quantities=[*curve.quantities[:1], quantity],
-                )
-        except FekcalError as error:
-            return page.paragraphs([f"No fresh solve was made for this report: {error}"])
-        checks = found.tips[0].cross_checks
-        name = "KI_mid_displacement" if curve.conventions.solid == "through" else "KI_displacement"
-        faces = text.with_error(checks[name], checks[f"{name}_error"]) if name in checks else ""
-        value = text.with_error(found.values[quantity], found.errors[quantity])
+def _convergence(fresh: FreshSolves) -> list[Block]:
+    if fresh.refusal is not None:
+        return page.paragraphs([f"No fresh solve was made for this report: {fresh.refusal}"])
+    curve, quantity, alpha, by_tolerance, _ = fresh
+    mode = "KI_mid" if curve.conventions.solid == "through" else "KI"
+    name = f"{mode}_displacement"
+    rows = []
+    for tol, solution in by_tolerance.items():
+        checks = solution.tips[0].cross_checks
         rows.append(
             (
                 f"{tol:g}",
-                str(found.order),
-                str(found.unknowns),
-                value,
-                faces,
+                str(solution.order),
+                str(solution.unknowns),
+                text.with_error(solution.values[quantity], solution.errors[quantity]),
+                text.with_error(checks[name], checks[f"{name}_error"]) if name in checks else "",
                 f"{checks.get('J_spread', 0):.0e}",
-                "; ".join(found.warnings) or "none",
+                "; ".join(solution.warnings) or "none",
             )
         )
     own = text.with_error(curve.value(quantity, alpha), curve.error(quantity, alpha))
-    header = (
-        "tolerance",
-        "order",
-        "unknowns",
-        quantity,
-        f"{name.removesuffix('_displacement')} by displacements",
-        "spread of J",
-        "warnings",
-    )
+    header = "tolerance", "order", "unknowns", quantity, f"{mode} by displacements", "spread of J", "warnings"
     return [
         *page.paragraphs([f"Fresh solves at alpha = {alpha:g}, where the calibration gives {quantity} = {own}:"]),
         page.table(header, rows),
@@ -111,23 +101,25 @@ def _convergence(curve: Calibration, quantity: str) -> list[Block]:
 
 
 def values_section(curve: Calibration, span: tuple[float, float], checks: Sequence[Check] = ()) -> Section:
-    step = next(step for step in (0.01, 0.025, 0.05, 0.1, 0.5, 1, np.inf) if (span[1] - span[0]) / step <= 20)
-    alphas = sorted(
-        {*span, *(round(n * step, 6) for n in range(int(span[0] / step) + 1, int(span[1] / step - 1e-9) + 1))}
-    )
+    low, high = span
+    step = next(step for step in ROUND_STEPS if (high - low) / step <= MOST_STEPS)
+    between = range(int(low / step) + 1, int(high / step - 1e-9) + 1)
+    alphas = sorted({low, high, *(round(n * step, 6) for n in between)})
     rows = [
         [f"{alpha:g}", *(text.concise(curve.value(q, alpha), curve.error(q, alpha)) for q in curve.quantities)]
         for alpha in alphas
     ]
     for check in checks:
-        for row, miss in zip(rows, np.interp(alphas, *check.deviation[:2])):
+        for row, miss in zip(rows, np.interp(alphas, check.deviation.alpha, check.deviation.value)):
             row.append(f"{miss:+.5f}" if check.u else f"{miss:+.3%}")
     header = ["alpha", *curve.quantities, *["deviation"] * len(checks)]
     return "Values", [page.table(header, rows), *page.paragraphs(["Brackets hold the error in the last digit."])]
 
 
-def verification_report(filing: Filing, checks: Sequence[Check]) -> None:
-    first, names = checks[0], list(dict.fromkeys(check.geometry for check in checks))
+def verification_report(
+    filing: Filing, checks: Sequence[Check], by_loading: Sequence[tuple[Check, FreshSolves]]
+) -> None:
+    names = list(dict.fromkeys(check.geometry for check in checks))
     result = [
         page.table(verdicts.HEADER, map(verdicts.row, checks)),
         *page.paragraphs([*verdicts.findings(checks), *verdicts.footnotes(checks)]),
@@ -137,15 +129,16 @@ def verification_report(filing: Filing, checks: Sequence[Check]) -> None:
         for c in checks
         for block in (*page.paragraphs([f"{c.id}: {c.normalization}. {c.citation}"]), *page.formula(c.expression))
     ]
-    plots = [page.figure(deviation_figure(checks[start : start + 9])) for start in range(0, len(checks), 9)]
+    plots = [
+        page.figure(deviation_figure(checks[start : start + PLOTS_PER_FIGURE]))
+        for start in range(0, len(checks), PLOTS_PER_FIGURE)
+    ]
     sections: list[Section] = [("Result", result), ("Deviation", plots), ("Expressions", expressions)]
-    for check in (
-        {(check.geometry, check.loading): check for check in reversed(checks)}.values() if len(names) == 1 else ()
-    ):
-        alone = checks if len(checks) == 1 and len(check.deviation.alpha) > 1000 else ()
+    for check, fresh in by_loading:
+        alone = checks if len(checks) == 1 and len(check.deviation.alpha) > DENSE else ()
         sections += [
             model_section(check.calibration),
-            accuracy_section(check.calibration, check.quantity),
+            accuracy_section(fresh),
             values_section(check.calibration, check.range, alone),
         ]
     if len(names) > 1:
@@ -158,31 +151,28 @@ def verification_report(filing: Filing, checks: Sequence[Check]) -> None:
                 [*page.paragraphs(ASSUMPTIONS), page.table(("geometry", "loading", "source", "checksum"), sums)],
             )
         )
-    page.write_page(filing, f"Verification: {first.geometry if len(names) == 1 else 'the catalog'}", sections)
+    page.write_page(filing, f"Verification: {names[0] if len(names) == 1 else 'the catalog'}", sections)
 
 
-def calibration_report(filing: Filing, curve: Calibration) -> None:
-    rows = -(-len(curve.quantities) // 3)
+def _plot_quantity(axes: "Axes", curve: Calibration, name: str, solves: Sequence[RawPoint]) -> None:
+    alpha = np.linspace(*curve.range, 200)
+    values = curve.value(name, alpha)
+    axes.plot(alpha, values, color=BLUE)
+    column = [entry.quantity for entry in curve.record.curves].index(name)
+    for fitted, marker, color in ((True, "o", BLUE), (False, "x", RED)):
+        points = [point for point in solves if point.fitted == fitted]
+        axes.plot([p.at[0] for p in points], [p.values[column] for p in points], marker, markersize=3, color=color)
+    is_steep = values.min() > 0 and values.max() > LOG_RATIO * values.min()
+    axes.set(xlabel="alpha", ylabel=literal(name), yscale="log" if is_steep else "linear")
+
+
+def calibration_report(filing: Filing, fresh: FreshSolves) -> None:
+    curve = fresh.curve
+    rows = math.ceil(len(curve.quantities) / 3)
     solves = curve.record.points if len(curve.record.axes) == 1 else ()  # over a span they are of other shapes
-    figure, alpha = new_figure(9, 2.4 * rows), np.linspace(*curve.range, 200)
+    figure = new_figure(9, 2.4 * rows)
     for number, name in enumerate(curve.quantities, 1):
-        axes = figure.add_subplot(rows, 3, number)
-        axes.plot(alpha, values := curve.value(name, alpha), color="#1f4e79")
-        column = [entry.quantity for entry in curve.record.curves].index(name)
-        for fitted, style in ((True, "o"), (False, "x")):
-            points = [point for point in solves if point.fitted == fitted]
-            axes.plot(
-                [p.at[0] for p in points],
-                [p.values[column] for p in points],
-                style,
-                markersize=3,
-                color="#1f4e79" if fitted else "#b3261e",
-            )
-        axes.set(
-            xlabel="alpha",
-            ylabel=literal(name),
-            yscale="log" if values.min() > 0 and values.max() > 20 * values.min() else "linear",
-        )
+        _plot_quantity(figure.add_subplot(rows, 3, number), curve, name, solves)
     plots = [
         page.figure(figure),
         *page.paragraphs(["Dots are the solves that were fitted; crosses only checked the fit."] if solves else []),
@@ -190,24 +180,14 @@ def calibration_report(filing: Filing, curve: Calibration) -> None:
     sections = [
         model_section(curve),
         ("Curves", plots),
-        accuracy_section(curve, curve.quantities[0]),
+        accuracy_section(fresh),
         values_section(curve, curve.range),
     ]
     page.write_page(filing, f"Calibration: {curve.geometry}", sections)
 
 
-def fit_report(filing: Filing, form: ClosedForm) -> None:
+def fit_report(filing: Filing, form: ClosedForm, check: Check, fresh: FreshSolves) -> None:
     curve = form.calibration
-    check = judged(
-        form.deviation,
-        form.accuracy,
-        curve,
-        id="the fit",
-        quantity=form.quantity,
-        expression=form.expression,
-        u=form.u,
-        normalization="",
-    )
     errors = [
         ("fit error, of the rounded coefficients", exports.error_text(form, abs(form.worst))),
         ("error of the calibration", exports.error_text(form, float(form.deviation.error.max()))),
@@ -218,5 +198,5 @@ def fit_report(filing: Filing, form: ClosedForm) -> None:
     page.write_page(
         filing,
         f"Closed form for {form.quantity}: {curve.geometry}",
-        [*sections, accuracy_section(curve, form.quantity), values_section(curve, form.range, [check])],
+        [*sections, accuracy_section(fresh), values_section(curve, form.range, [check])],
     )

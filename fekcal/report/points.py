@@ -28,6 +28,13 @@ def solutions_output(solutions: Sequence[Solution]) -> Output:
     return points_output(first.geometry, first.loading, first.parameters, "fe", first.conventions, points)
 
 
+def round_alphas(low: float, high: float) -> list[float]:
+    """A range's ends, and each multiple of 0.05 between them."""
+    first = int(20 * low + 1e-9) + 1
+    last = int(20 * high - 1e-9)
+    return [low, *(step / 20 for step in range(first, last + 1)), high]
+
+
 def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, extrapolate: bool) -> Output:
     def columns(names: Iterable[str], at: str | None) -> list[dict[str, dict[str, float]]]:
         found = [

@@ -249,3 +249,26 @@ def test_a_scale_or_a_foreign_dimension_is_no_unit_of_strain_or_length(unit):
     for dimension in (units.STRAIN, units.LENGTH):
         with pytest.raises(fekcal.FekcalError, match="not a unit of"):
             units.unit_size(unit, dimension)
+
+
+def test_a_closed_crack_is_warned_of_as_the_command_does(run):
+    done = run(f"k ct --a 25mm --force -1kN {SIZES}")
+    with pytest.warns(fekcal.FekcalWarning, match="KI is negative") as caught:
+        SPECIMEN.K("25 mm", force="-1 kN")
+    assert done.err == f"warning: {caught[0].message}\n" and caught[0].filename == __file__
+    with pytest.warns(fekcal.FekcalWarning, match="KI is negative"):
+        SPECIMEN.K(["20 mm", "25 mm"], force=["1 kN", "-1 kN"])
+    with pytest.warns(fekcal.FekcalWarning, match="KI is negative"):
+        SPECIMEN.load("25 mm", K="-10 MPa√m")
+
+
+def test_a_load_that_must_be_reversed_is_warned_of():
+    closing = fekcal.Specimen(fekcal.calibration("edge-crack").with_face_stress("-1"), W="50 mm")
+    with pytest.warns(fekcal.FekcalWarning, match="takes the load reversed"):
+        assert closing.load("15 mm", K="10 MPa√m").magnitude < 0
+
+
+def test_overlapping_faces_are_warned_of():
+    curve = fekcal.calibration("edge-crack").with_face_stress("x - 0.17")
+    with pytest.warns(fekcal.FekcalWarning, match="negative away from the tip"):
+        assert fekcal.Specimen(curve, W="50 mm").K("15 mm", stress="100 MPa").magnitude > 0

@@ -1,0 +1,54 @@
+"""The flags that load and support a Gmsh, CAD or mesh file."""
+
+from pathlib import Path
+
+from fekcal import imports
+from fekcal.catalog.loading import family
+from fekcal.cli import options
+from fekcal.cli.flags import RequestFlags
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
+from fekcal.model.family import Family
+from fekcal.solving.subject import opened
+
+LEAST_SPAN = 1.01  # a range's high end over its low end, so that a single alpha still gives a range
+
+
+def opened_with(name: str, flags: RequestFlags, alphas: str | None) -> Family | Calibration:
+    """What GEOMETRY names. `alphas` is the --alpha or --range as typed, which gives a swept .geo file its range."""
+    setup = options.given(
+        traction=_vectors("traction", flags.get("traction", ())) or None,
+        pin=_vectors("pin", flags.get("pin", ())) or None,
+        fix=options.assignments("--fix", flags.get("fix", ())) or None,
+        move=_vectors("move", flags.get("move", ())) or None,
+        modulus=flags.get("modulus"),
+        crack_parameter=flags.get("crack_parameter"),
+        width=flags.get("width"),
+    )
+    if not setup:
+        return opened(name)
+    if "crack_parameter" in setup and alphas:
+        setup["range"] = _range_over(alphas)
+    if Path(name).suffix.lower() not in imports.SUFFIXES:
+        flag = next(iter(setup)).replace("_", "-")
+        raise FekcalError(f"--{flag} is for Gmsh, CAD and mesh files; {name} has its own loadings")
+    return family(name, **setup)
+
+
+def _vectors(flag: str, items: tuple[str, ...]) -> dict[str, list[float | None]]:
+    """GROUP=X,Y. A displacement may leave X or Y blank, and is then free that way."""
+    vectors: dict[str, list[float | None]] = {}
+    for group, text in options.assignments(f"--{flag}", items).items():
+        if text.count(",") != 1:
+            raise FekcalError(f"--{flag} {group}={text} must give two numbers, X,Y")
+        vectors[group] = []
+        for part in text.split(","):
+            is_free = flag == "move" and not part.strip()
+            vectors[group].append(None if is_free else options.number(f"--{flag} {group}", part))
+    return vectors
+
+
+def _range_over(alphas: str) -> tuple[float, float]:
+    values = options.span("range", alphas) if alphas.count(":") == 1 else options.series("alpha", alphas)
+    assert values
+    return min(values), max(max(values), LEAST_SPAN * min(values))

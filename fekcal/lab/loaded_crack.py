@@ -1,0 +1,120 @@
+"""All that is known of one crack under one load, with errors. Values are in N, m and Pa."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fekcal.arrays import Array
+from fekcal.curves.access import warn_of_overlap
+from fekcal.curves.fronts import FrontPoint
+from fekcal.errors import FekcalError
+from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
+from fekcal.lab.findings import ByStandard, WithError, standard_piece
+from fekcal.lab.piece import Piece
+from fekcal.units import Measured
+
+
+class StatedLoad(NamedTuple):
+    """One of the four ways to state a load, with its unit."""
+
+    force: Measured = None
+    stress: Measured = None
+    K: Measured = None  # a target for K_I
+    opening: Measured = None  # an imposed reading of the gauge
+    gauge: str = "cmod"
+
+
+class LoadedFront(NamedTuple):
+    points: Sequence[FrontPoint]  # normalized
+    nominal: float  # the K that a normalized one of 1 stands for
+
+    @property
+    def largest(self) -> FrontPoint:
+        """The point of largest K, in Pa√m."""
+        top = max(self.points, key=lambda point: point.KI * self.nominal)
+        return FrontPoint(top.position, top.KI * self.nominal, top.error * self.nominal)
+
+
+class LoadedCrack(NamedTuple):
+    piece: Piece
+    alpha: float
+    tip: str | None
+    load: WithError
+    intensities: dict[str, WithError]  # by mode
+    front: LoadedFront | None  # of a solid
+    standard: ByStandard | None  # of K_I
+    compliances: dict[str, WithError]  # by gauge, if the modulus is known
+
+    @property
+    def c(self) -> float | None:
+        """An elliptical crack's other half-axis."""
+        curve = self.piece.calibration
+        if curve.conventions.is_part_through and "aspect" in curve.parameters:
+            return self.piece.length(self.alpha) / curve.parameters["aspect"]
+        return None
+
+
+class ProfiledCrack(NamedTuple):
+    piece: Piece  # with the profile as its loading
+    alpha: float
+    KI: WithError
+    tip: str | None  # the weight function's, where the body has several
+
+
+def loaded_crack(piece: Piece, alpha: float, stated: StatedLoad, tip: str | None = None) -> LoadedCrack:
+    """K in every mode, the load and the compliances. Warns if the crack's faces would touch."""
+    curve = piece.calibration
+    warn_of_overlap(curve, alpha)
+    is_targeted = stated.K is not None
+    KI_per_load = piece.intensity(alpha, "KI", tip) if "KI" in curve.quantities or is_targeted else 0.0
+    load, relative_load_error = _load(piece, alpha, stated, tip)
+
+    intensities = {}
+    for mode in [name for name in curve.quantities if name.startswith("KI")] or ["KI"]:
+        K = load * piece.intensity(alpha, mode, tip)
+        relative_error = piece.relative_error(mode, alpha, tip) + (relative_load_error or 0)
+        is_input = is_targeted and mode == "KI" and not curve.conventions.is_part_through
+        intensities[mode] = WithError(K, None if is_input else K * relative_error)
+
+    front = None
+    if curve.record.front:
+        front = LoadedFront(curve.front(alpha, tip=tip), load * piece.nominal_intensity(alpha))
+    by_standard = None
+    if standard := standard_piece(piece, "KI", alpha):
+        by_standard = ByStandard(standard.calibration.source, load * standard.intensity(alpha), load * KI_per_load)
+    compliances = _compliances(piece, alpha) if piece.modulus else {}
+    warn_of_negative_K(piece, alpha, load, tip)
+    load_error = None if relative_load_error is None else load * relative_load_error
+    return LoadedCrack(piece, alpha, tip, WithError(load, load_error), intensities, front, by_standard, compliances)
+
+
+def _load(piece: Piece, alpha: float, stated: StatedLoad, tip: str | None) -> tuple[float, float | None]:
+    """The load and its relative error, which is None if the load itself was stated."""
+    if stated.K is not None:
+        load = piece.load_for_K(alpha, stated.K, tip)
+        _, relative_error = piece.governing_intensity(alpha, tip)
+        warn_of_reversed_load(piece, alpha, load, tip)
+        return load, relative_error
+    if stated.opening is not None:
+        return piece.load_for_opening(alpha, stated.opening, stated.gauge), piece.relative_error(stated.gauge, alpha)
+    return piece.read_load(stated.force, stated.stress), None
+
+
+def _compliances(piece: Piece, alpha: float) -> dict[str, WithError]:
+    compliances = {}
+    for name in piece.calibration.quantities:
+        if piece.calibration.conventions.quantity(name).is_compliance:
+            compliance = piece.compliance(alpha, name)
+            compliances[name] = WithError(compliance, compliance * piece.relative_error(name, alpha))
+    return compliances
+
+
+def profiled_crack(piece: Piece, alpha: float, x: Array, stress: Array, tip: str | None = None) -> ProfiledCrack:
+    """K_I of a stress in the uncracked body at rising x, by the weight function: Bueckner (1970), Rice (1972)."""
+    weighted = piece.under_profile(x, stress)
+    (own,) = weighted.calibration.tips
+    if tip not in (None, own):
+        raise FekcalError(f"the weight function is that of the tip {own} alone, not of {tip}; solve under face:EXPR")
+    K = weighted.intensity(alpha)
+    warn_of_overlap(weighted.calibration, alpha)
+    KI = WithError(K, K * weighted.relative_error("KI", alpha))
+    return ProfiledCrack(weighted, alpha, KI, own if len(piece.calibration.tips) > 1 else None)

@@ -1,0 +1,42 @@
+"""What a subject takes and gives, found without solving it."""
+
+from fekcal import units
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
+from fekcal.model.family import Family
+from fekcal.model.quantities import kinds
+from fekcal.solving.settings import prepared
+from fekcal.solving.subject import Subject
+
+
+def middle_alpha(geometry: Family, loading: str | None) -> float:
+    """The middle of the range, where a body is drawn to learn what holds at every crack length."""
+    return sum(geometry.range(loading)) / 2
+
+
+def reference_of(about: Subject) -> str:
+    """Whether the loading is a "force" or a "stress"."""
+    if isinstance(about.given, Calibration):
+        return about.given.conventions.reference
+    return about.given.body(middle_alpha(about.given, about.loading), about.loading).reference
+
+
+def load_dimension_of(about: Subject) -> units.Dimension:
+    return units.FORCE if reference_of(about) == "force" else units.STRESS
+
+
+def quantities_of(about: Subject) -> tuple[str, ...]:
+    """The names of all the quantities that it can give."""
+    if isinstance(about.given, Calibration):
+        return about.given.quantities
+    geometry = prepared(about.given, about.loading, about.material, None)
+    return tuple(kinds(geometry.body(middle_alpha(geometry, about.loading), about.loading)))
+
+
+def read_load(about: Subject, load: units.Measured) -> float:
+    """A load with its unit, in N or Pa. One of the wrong kind is refused."""
+    dimension = load_dimension_of(about)
+    try:
+        return units.read("the load", load, dimension)
+    except FekcalError as error:
+        raise FekcalError(f"this loading is a {reference_of(about)}, and {error}") from None
