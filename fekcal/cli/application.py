@@ -37,6 +37,7 @@ COMMANDS = {
     "build-library": ("curves", "Refit the catalog's library from its models."),
     "cache": ("sweeps", "Show or clear the cache of finished solves."),
 }
+# For a terminal whose encoding lacks them.
 _SPELLED_OUT = {
     "√": "sqrt",
     "·": "*",
@@ -47,8 +48,16 @@ _SPELLED_OUT = {
     "ε": "eps",
     "κ": "kappa",
     "α": "alpha",
+    "±": "+/-",
+    "–": "-",
+    "−": "-",
+    "²": "^2",
+    "°": "deg",
+    "≥": ">=",
+    "≤": "<=",
+    "Δ": "d",
+    "µ": "u",
 }
-_SPELLED_OUT |= {"±": "+/-", "–": "-", "−": "-", "²": "^2", "°": "deg", "≥": ">=", "≤": "<=", "Δ": "d", "µ": "u"}
 
 
 def _start_logging(context: click.Context, _: click.Parameter, is_set: bool) -> None:
@@ -79,7 +88,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             raise unknown("command", cmd_name, COMMANDS)
-        module = import_module(f"fekcal.cli.{COMMANDS[cmd_name][0]}")
+        module_name, _summary = COMMANDS[cmd_name]
+        module = import_module(f"fekcal.cli.{module_name}")
         command = next(
             item for item in vars(module).values() if isinstance(item, click.Command) and item.name == cmd_name
         )

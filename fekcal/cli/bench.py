@@ -22,7 +22,7 @@ from fekcal.records.crack_columns import CrackFrame
 from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import ROLES, Role
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
-from fekcal.report.methods import RULE_HEADER, Result
+from fekcal.report.methods import Result
 from fekcal.solving.offerings import load_dimension_of, quantities_of, read_load
 from fekcal.units import Measured
 
@@ -199,12 +199,4 @@ class Bench:
             if self.plot:
                 save_figure(figure(method_plots), self.plot)
             if self.filing:
-                method_plots.method_report(
-                    self.filing,
-                    title,
-                    result,
-                    figure(method_plots),
-                    self.curve,
-                    self.inputs,
-                    [("table", (RULE_HEADER, result.rules))] if result.rules else [],
-                )
+                method_plots.method_report(self.filing, title, result, figure(method_plots), self.curve, self.inputs)

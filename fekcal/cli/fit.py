@@ -119,6 +119,5 @@ def sensitivity_command(
         **request.physics,
     )
     with common.progress_bar():
-        # A drawing with no alpha is passed on, for `sensitivity` to refuse.
         results = [sensitivity(request.given, cast(float, at), **stated) for at in request.alphas(alpha, a)]
     common.emit(sensitivity_output(results), output_format)

@@ -23,6 +23,6 @@ def warn_of_negative_K(piece: Piece, alpha: float | Array, load: float | Array, 
 
 def warn_of_reversed_load(piece: Piece, alpha: float | Array, load: float | Array, tip: str | None = None) -> None:
     """Where the load that was found for a target K acts against the loading's own direction."""
-    if np.any((load < 0) & (piece.intensity(alpha, "KI", tip) < 0)):
+    if "KI" in piece.calibration.quantities and np.any((load < 0) & (piece.intensity(alpha, "KI", tip) < 0)):
         message = "this loading closes the crack here, so the target takes the load reversed"
         warnings.warn(message, FekcalWarning, stacklevel=3)

@@ -32,7 +32,7 @@ def of_one_specimen(
     columns: Columns, rows: Rows, taken: Mapping[str, Measured], signal: str, which: str | None
 ) -> dict[str, Measured]:
     """The part of each column that is of the specimen `which`, or of the only one."""
-    plain = {name: getattr(values, "magnitude", values) for name, values in taken.items()}
+    plain: dict[str, Measured] = {name: getattr(values, "magnitude", values) for name, values in taken.items()}
     specimens = by_headers(columns, rows, plain.get("time"), plain[signal])
     if which not in specimens and (which or len(specimens) > 1):
         raise FekcalError(f"the record holds the specimens {listed_names(specimens)}; choose one with --specimen")

@@ -18,6 +18,8 @@ from fekcal.solving.solution import Solution, analysis_of
 
 # CalculiX turns plane elements into wedges, which act in plane stress only if they are thin.
 THICKNESS = 1e-3
+NEGLIGIBLE = 1e-13  # of the largest nodal force; a smaller one is round-off
+_REVERSED = [0, 2, 1, 5, 4, 3]  # a six-node triangle's nodes, the other way round
 
 
 def input_file(solution: Solution) -> str:
@@ -25,7 +27,10 @@ def input_file(solution: Solution) -> str:
     assert isinstance(analysis, Analysis)
     if analysis.body.physics != "elastic":
         raise FekcalError("only loadings in the plane can be exported; choose another")
-    units = f"W = 1, E' = 1 and B = {THICKNESS:g}, under P = B or a unit stress. Only the drawn part of a symmetric body is here."
+    units = (
+        f"W = 1, E' = 1 and B = {THICKNESS:g}, under P = B or a unit stress. "
+        "Only the drawn part of a symmetric body is here."
+    )
     return "\n".join(
         [
             *heading(solution, units, "on this mesh"),
@@ -54,8 +59,13 @@ def _mesh(analysis: Analysis) -> Iterator[str]:
     space, medium = analysis.space, analysis.medium
     yield "*NODE, NSET=ALL_NODES"
     yield from (f"{n}, {z.real:.13g}, {z.imag:.13g}" for n, z in enumerate(space.positions().tolist(), 1))
-    kind = "CAX6" if analysis.body.is_axisymmetric else "CPS6" if medium.material.plane == "stress" else "CPE6"
-    nodes = np.where(space.orientation[:, None] > 0, space.nodes, space.nodes[:, [0, 2, 1, 5, 4, 3]]) + 1
+    if analysis.body.is_axisymmetric:
+        kind = "CAX6"
+    elif medium.material.plane == "stress":
+        kind = "CPS6"
+    else:
+        kind = "CPE6"
+    nodes = np.where(space.orientation[:, None] > 0, space.nodes, space.nodes[:, _REVERSED]) + 1
     for region in np.unique(medium.law_numbers):
         yield f"*ELEMENT, TYPE={kind}, ELSET=REGION{region}"
         yield from (", ".join(map(str, [n + 1, *nodes[n]])) for n in np.flatnonzero(medium.law_numbers == region))
@@ -96,13 +106,13 @@ def _materials(analysis: Analysis) -> Iterator[str]:
             yield from _elastic(material, material.E / base.modulus)
             turned = ""
             if material.orthotropy:
-                axis, turned = (
-                    body.tips[0].direction * cmath.exp(1j * math.radians(material.orthotropy.angle)),
-                    f", ORIENTATION=AXES{region}",
-                )
-                yield f"*ORIENTATION, NAME=AXES{region}\n{axis.real:.12g}, {axis.imag:.12g}, 0, {-axis.imag:.12g}, {axis.real:.12g}, 0"
+                axis = body.tips[0].direction * cmath.exp(1j * math.radians(material.orthotropy.angle))
+                turned = f", ORIENTATION=AXES{region}"
+                yield f"*ORIENTATION, NAME=AXES{region}"
+                yield f"{axis.real:.12g}, {axis.imag:.12g}, 0, {-axis.imag:.12g}, {axis.real:.12g}, 0"
             yield f"*SOLID SECTION, ELSET=REGION{region}, MATERIAL=MATERIAL{region}{turned}"
-            yield from ([f"{THICKNESS:g}"] if not body.is_axisymmetric else [])
+            if not body.is_axisymmetric:
+                yield f"{THICKNESS:g}"
 
 
 def _elastic(material: Material, modulus: float) -> Iterator[str]:
@@ -116,10 +126,8 @@ def _elastic(material: Material, modulus: float) -> Iterator[str]:
 
 def _step(analysis: Analysis) -> Iterator[str]:
     space, body = analysis.space, analysis.body
-    numbers, imposed = (
-        conditions.unknowns(space, body, 2),
-        conditions.imposed(space, body, 2) * analysis.medium.material.modulus,
-    )
+    numbers = conditions.unknowns(space, body, 2)
+    imposed = conditions.imposed(space, body, 2) * analysis.medium.material.modulus
     for node, axis in np.argwhere((numbers != HELD) & (numbers != np.arange(numbers.size).reshape(-1, 2))):
         yield f"*EQUATION\n2\n{node + 1}, {axis + 1}, 1, {numbers[node, axis] // 2 + 1}, {axis + 1}, -1"
     yield "*STEP\n*STATIC\n*BOUNDARY"
@@ -130,8 +138,9 @@ def _step(analysis: Analysis) -> Iterator[str]:
     forces = (forces + conditions.edge_forces(space, body, body.face_loads, 2, FACE_PANELS)) * (
         math.tau if body.is_axisymmetric else THICKNESS
     )
-    loaded = np.argwhere((np.abs(forces) > 1e-13 * np.abs(forces).max()) & (numbers != HELD))
-    yield from (["*CLOAD"] if len(loaded) else [])
+    loaded = np.argwhere((np.abs(forces) > NEGLIGIBLE * np.abs(forces).max()) & (numbers != HELD))
+    if len(loaded):
+        yield "*CLOAD"
     yield from (f"{node + 1}, {axis + 1}, {forces[node, axis]:.12g}" for node, axis in loaded)
     yield from (f"*NODE PRINT, NSET=GAUGE_{set_name(g.name)}\nU" for g in body.gauges if g.readings)
     yield "*NODE FILE\nU\n*END STEP"

@@ -22,7 +22,8 @@ _UNITS = {"length": "W", "angle": "°", "ratio": "", "count": ""}
 
 
 def geometry_output(geometry: Family, loading: str | None, drawing: Drawing) -> Output:
-    body, span = geometry.body(drawing.alpha, loading), geometry.range(loading)
+    body = geometry.body(drawing.alpha, loading)
+    span = geometry.range(loading)
     forms = {name: QUANTITIES[kind].normalization(body.reference) for name, kind in kinds(body).items()}
     parameters = [
         {"name": name, "value": geometry.parameters[name], "default": p.default, "kind": p.kind, "meaning": p.meaning}
@@ -37,7 +38,9 @@ def geometry_output(geometry: Family, loading: str | None, drawing: Drawing) -> 
     blocks = [
         f"{geometry.name}: {geometry.model.description}".removesuffix(": "),
         terminal_drawing(drawing),
-        f"alpha:     {span[0]:g} to {span[1]:g}\nloadings:  {', '.join(loadings)}\ntips:      {', '.join(t.name for t in body.tips)}",
+        f"alpha:     {span[0]:g} to {span[1]:g}\n"
+        f"loadings:  {', '.join(loadings)}\n"
+        f"tips:      {', '.join(t.name for t in body.tips)}",
         text.table(("parameter", "value", "unit", "meaning"), rows, right=(1,)) if rows else "",
         text.table(("quantity", "normalization"), forms.items()),
         "\n".join(front_statements(body.shape.kind if isinstance(body, Body3D) else "")),
@@ -60,28 +63,20 @@ def geometry_output(geometry: Family, loading: str | None, drawing: Drawing) -> 
 
 
 def calibration_output(curve: Calibration, brief: bool = False) -> Output:
-    record, provenance = drawn_record(curve), curve.provenance
-    fits: list[dict[str, object]] = [
-        {"quantity": fit.quantity, "tip": fit.tip, "normalization": record.conventions.normalizations[fit.quantity]}
-        | (
-            {"terms": len(fit.coefficients), "fit_error": fit.fit_error, "solve_error": fit.solve_error}
-            if isinstance(fit, Series)
-            else {}
-        )
-        for fit in record.curves
-    ]
-    rows = [
-        (
-            fit.quantity + (f":{fit.tip}" if fit.tip and len(curve.tips) > 1 else ""),
-            record.conventions.normalizations[fit.quantity],
-        )
-        + (
-            (str(len(fit.coefficients)), f"{fit.fit_error:.1e}", f"{fit.solve_error:.1e}")
-            if isinstance(fit, Series)
-            else ("",) * 3
-        )
-        for fit in record.curves
-    ]
+    record = drawn_record(curve)
+    provenance = curve.provenance
+    fits: list[dict[str, object]] = []
+    rows = []
+    for fit in record.curves:
+        form = record.conventions.normalizations[fit.quantity]
+        label = f"{fit.quantity}:{fit.tip}" if fit.tip and len(curve.tips) > 1 else fit.quantity
+        facts: dict[str, object] = {"quantity": fit.quantity, "tip": fit.tip, "normalization": form}
+        if isinstance(fit, Series):
+            facts |= {"terms": len(fit.coefficients), "fit_error": fit.fit_error, "solve_error": fit.solve_error}
+            rows.append((label, form, str(len(fit.coefficients)), f"{fit.fit_error:.1e}", f"{fit.solve_error:.1e}"))
+        else:
+            rows.append((label, form, "", "", ""))
+        fits.append(facts)
     fitted = sum(point.fitted for point in record.points)
     spans = [
         f"alpha {curve.range[0]:g} to {curve.range[1]:g}",
@@ -113,7 +108,9 @@ def calibration_output(curve: Calibration, brief: bool = False) -> Output:
 
 
 def expressions_text(entries: Sequence[Published]) -> str:
-    lines = ["Published expressions"] if entries else []
+    if not entries:
+        return ""
+    lines = ["Published expressions"]
     for entry in entries:
         claim = "no claim" if entry.claimed is None else f"claim ±{100 * entry.claimed:g}%"
         doubt = f"; unconfirmed: {', '.join(entry.unconfirmed)}" if entry.unconfirmed else ""
@@ -125,7 +122,7 @@ def expressions_text(entries: Sequence[Published]) -> str:
             + (f", with u = {entry.u}" if entry.u else "")
             + "".join(f", with {name} = {form}" for name, form in entry.let.items()),
         ]
-    for group in entries[0].terms if entries else ():
+    for group in entries[0].terms:
         spans = ", ".join(f"{name} {low:g} to {high:g}" for name, (low, high) in group.covers.items())
         lines += [
             f"\nTerms for {spans}" if spans else "\nTerms",

@@ -2,26 +2,30 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fekcal.checks.comparison import Check
-from fekcal.report.figures import literal, new_figure
+from fekcal.report.figures import BLUE, ORANGE, RED, literal, new_figure
 from fekcal.report.verdicts import worst_text
+
+# By the line a/W = offset + rate·alpha.
+_ALPHA_LABELS: dict[tuple[float, float] | None, str] = {(0, 0.5): "alpha (2a/W)", (0, 1): "alpha (a/W)"}
 
 
 def deviation_figure(checks: Sequence[Check]) -> Figure:
     columns = min(len(checks), 3)
     rows = math.ceil(len(checks) / columns)
     figure = new_figure(max(4 * columns, 6.4), 0.9 + (3.3 if len(checks) == 1 else 2.4) * rows)
-    legend: dict[str, Any] = {}
+    legend: dict[str, Artist] = {}
     for number, check in enumerate(checks, 1):
         axes = figure.add_subplot(rows, columns, number)
         _panel(axes, check)
-        legend |= dict(zip(*reversed(axes.get_legend_handles_labels())))
+        handles, labels = axes.get_legend_handles_labels()
+        legend |= dict(zip(labels, handles))
     figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=4, frameon=False)
     names = ", ".join(dict.fromkeys(check.geometry for check in checks))
     figure.suptitle(literal(f"{names if len(names) < 40 else 'The catalog'}: {checks[0].conventions.material}"))
@@ -35,19 +39,13 @@ def _panel(axes: Axes, check: Check) -> None:
     if check.claimed is not None:
         axes.axhspan(-factor * check.claimed, factor * check.claimed, color="#d5ebd0", label="claimed accuracy")
     axes.axhline(0, color="0.5", linewidth=0.6)
-    axes.fill_between(alpha, value - error, value + error, color="#f2a65a", linewidth=0, label="error of the reference")
-    axes.plot(alpha, value, "." if len(alpha) < 200 else "-", color="#1f4e79", linewidth=1.1, label="deviation")
+    axes.fill_between(alpha, value - error, value + error, color=ORANGE, linewidth=0, label="error of the reference")
+    axes.plot(alpha, value, "." if len(alpha) < 200 else "-", color=BLUE, linewidth=1.1, label="deviation")
     if math.isfinite(check.worst):
-        axes.plot(check.at, factor * check.worst, "o", color="#b3261e", markersize=4, label="worst", clip_on=False)
+        axes.plot(check.at, factor * check.worst, "o", color=RED, markersize=4, label="worst", clip_on=False)
     name = check.id + (" (unconfirmed)" if check.unconfirmed else "")
     axes.set_title(literal(f"{name}\n{check.verdict}, worst {worst_text(check)}"), fontsize=9)
-    axes.set_xlabel(
-        "alpha (2a/W)"
-        if check.conventions.crack_length == (0, 0.5)
-        else "alpha (a/W)"
-        if check.conventions.crack_length == (0, 1)
-        else "alpha"
-    )
+    axes.set_xlabel(_ALPHA_LABELS.get(check.conventions.crack_length, "alpha"))
     axes.set_ylabel("error in alpha" if check.u else literal(f"{check.quantity}, %"))
     axes.margins(x=0)
     axes.tick_params(labelsize=8)

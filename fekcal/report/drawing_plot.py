@@ -1,20 +1,26 @@
 """A geometry's drawing, as a figure."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fekcal.model.figure import XY, Drawing, Mark
-from fekcal.report.figures import literal, new_figure
+from fekcal.report.figures import BLUE, RED, literal, new_figure
+from fekcal.report.terminal_drawing import TALL
 
-LOAD, CRACK, GAUGE, DIMENSION = "#1f4e79", "#b3261e", "#2e7d32", "0.3"
+LOAD = BLUE
+CRACK = RED
+GAUGE = "#2e7d32"
+DIMENSION = "0.3"
 
 
 def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
     corners = np.array([point for line in drawing.surfaces for point in line])
     low, high = corners.min(axis=0), corners.max(axis=0)
     # A long body lies on its side, as it would on a drawing sheet.
-    sheet = _Sheet(low, high, turned=bool(high[1] - low[1] > 1.7 * (high[0] - low[0])))
+    sheet = _Sheet(low, high, turned=bool(high[1] - low[1] > TALL * (high[0] - low[0])))
     width, height = sheet.high - sheet.low + 7 * sheet.step
     figure = new_figure(8, float(np.clip(8 * height / width, 2.6, 7)) + 1)
     axes = figure.add_subplot()
@@ -91,7 +97,8 @@ def _loads(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
         tail = at - shaft if arrow.pushes else at
         _arrow(axes, tail, tail + shaft, LOAD, weight=0.7 if arrow.is_spread else 1.6)
         if not arrow.is_spread:
-            label = f"{'' if np.isclose(size, 1) else f'{size:.3g} '}{'P' if drawing.reference == 'force' else 'σW'}"
+            symbol = "P" if drawing.reference == "force" else "σW"
+            label = symbol if np.isclose(size, 1) else f"{size:.3g} {symbol}"
             where = tail + shaft * (0.25 if arrow.pushes else 0.75)
             axes.annotate(
                 label,
@@ -125,7 +132,8 @@ def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
     pushed = sheet.step * (1.2 if drawing.arrows else 0)
     for mark in sorted(drawing.dimensions, key=_size):
         ends = sheet.place(mark.points)
-        feet, vertical = ends.copy(), False
+        feet = ends.copy()
+        vertical = False
         if mark.axis:
             vertical = (mark.axis == "y") != sheet.turned
             across = 0 if vertical else 1
@@ -135,17 +143,19 @@ def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
                 np.isclose(sheet.place([a.at])[0, across], (sheet.high if beyond else sheet.low)[across])
                 for a in drawing.arrows
             )
-            reach = pushed * loaded + 0.75 * sheet.step * rows[across, beyond]
+            reach = 0.75 * sheet.step * rows[across, beyond]
+            if loaded:
+                reach += pushed  # clear of the arrows
             feet[:, across] = sheet.high[across] + reach if beyond else sheet.low[across] - reach
             for end, foot in zip(ends, feet):
                 axes.plot(*np.transpose([end, foot]), color="0.7", linewidth=0.5, zorder=1.5)
         _arrow(axes, feet[0], feet[1], DIMENSION, "<|-|>")
         spot = feet.mean(axis=0) if mark.axis else feet[1]
-        style = (
-            {"rotation": 90, "ha": "right", "va": "center"}
-            if vertical
-            else {"ha": "center" if mark.axis else "left", "va": "bottom"}
-        )
+        style: dict[str, Any]
+        if vertical:
+            style = {"rotation": 90, "ha": "right", "va": "center"}
+        else:
+            style = {"ha": "center" if mark.axis else "left", "va": "bottom"}
         axes.annotate(
             literal(mark.label),
             tuple(spot),

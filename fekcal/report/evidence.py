@@ -16,7 +16,7 @@ from fekcal.curves.record import RawPoint, Series
 from fekcal.report import exports, page, text, verdicts
 from fekcal.report.deviation_plot import deviation_figure
 from fekcal.report.drawing_plot import drawing_figure
-from fekcal.report.figures import literal, new_figure
+from fekcal.report.figures import BLUE, RED, literal, new_figure
 from fekcal.report.page import Block, Filing, Section
 
 if TYPE_CHECKING:
@@ -33,7 +33,6 @@ ROUND_STEPS = 0.01, 0.025, 0.05, 0.1, 0.5, 1, np.inf  # of alpha
 PLOTS_PER_FIGURE = 9
 DENSE = 1000  # a deviation known at more alphas than this is interpolated into the table of values
 LOG_RATIO = 20  # a curve that rises more than this many times is drawn on a log scale
-BLUE, RED = "#1f4e79", "#b3261e"
 
 
 def model_section(curve: Calibration) -> Section:

@@ -70,62 +70,94 @@ def statements(form: ClosedForm) -> list[str]:
         f"{form.quantity} = {conventions.normalizations[form.quantity]}; {conventions.crack_statement()}",
         *curve.record.groove_statements(),
         f"{conventions.material}, so {conventions.material.modulus_statement()}",
-        f"valid for alpha from {form.range[0]:g} to {form.range[1]:g}, within {error_text(form, form.bound)}, the calibration's own error included",
+        f"valid for alpha from {form.range[0]:g} to {form.range[1]:g}, within {error_text(form, form.bound)}, "
+        "the calibration's own error included",
     ]
     for alpha, value, u in check_values(form):
-        inverse = f"{form.quantity} = {value:g} gives u = {u:.7g} and alpha = {alpha:.7g}" if u is not None else ""
-        lines.append(f"check: {inverse or f'alpha = {alpha:g} gives {form.quantity} = {value:.7g}'}")
+        if u is None:
+            lines.append(f"check: alpha = {alpha:g} gives {form.quantity} = {value:.7g}")
+        else:
+            lines.append(f"check: {form.quantity} = {value:g} gives u = {u:.7g} and alpha = {alpha:.7g}")
     return lines
 
 
-def _code(form: ClosedForm, language: str) -> list[str]:
-    quantity = re.sub(r"[^A-Za-z0-9_]", "_", form.quantity)
-    name, argument = (f"alpha_from_{quantity}", "C") if form.u else (f"{quantity}_from_alpha".lstrip("_"), "alpha")
-    steps = {"u": parse(form.u).substituted({form.quantity: Name("C")})} if form.u else {}
-    tree = parse(form.expression)
-    if language == "python":
-        nodes = [node for each in (*steps.values(), tree) for node in each.walk()]
-        used = {n.function for n in nodes if isinstance(n, Call)} & FUNCTIONS.keys() | {
-            "pi" for n in nodes if n == Name("pi")
-        }
-        imports = [f"from math import {', '.join(sorted(used))}", "", ""] if used else []
-        return [
-            *imports,
-            f"def {name}({argument}):",
-            *(f"    u = {step}" for step in steps.values()),
-            f"    return {tree}",
-        ]
-    first, last = [written(step, language, {}) for step in steps.values()], written(tree, language, {})
-    if language == "excel":
-        return [
-            f"with {form.quantity if form.u else 'alpha'} in A1:",
-            f"={written(_whole_tree(form), language, {argument: 'A1'})}",
-        ]
-    if language == "matlab":
-        return [f"function y = {name}({argument})", *(f"    u = {step};" for step in first), f"    y = {last};", "end"]
-    if language == "c":
-        body = [*(f"    const double u = {step};" for step in first), f"    return {last};"]
-        return ["#include <math.h>", "", f"double {name}(double {argument})", "{", *body, "}"]
-    if language == "fortran":
-        declarations = [f"real(8), intent(in) :: {argument}", f"real(8) :: y{', u' * len(first)}"]
-        lines = ["implicit none", *declarations, *(f"u = {step}" for step in first), f"y = {last}"]
-        body = [
-            " &\n".join(
-                textwrap.wrap(
-                    line,
-                    100,
-                    initial_indent="    ",
-                    subsequent_indent=" " * 8,
-                    break_long_words=False,
-                    break_on_hyphens=False,
-                )
-            )
-            for line in lines
-        ]
-        return [f"function {name}({argument}) result(y)", *body, f"end function {name}"]
-    subject = written(Name("alpha" if form.u else quantity), language, {})
-    u = rf", \qquad u = {written(parse(form.u), language, {})}" if form.u else ""
-    return [rf"\[ {subject} = {last}{u} \]"]
+class _Function(NamedTuple):
+    name: str
+    argument: str
+    u: Node | None  # of an inverse: the first step, in terms of the argument
+    result: Node
+
+    def u_lines(self, language: str, template: str) -> list[str]:
+        return [] if self.u is None else [template.format(written(self.u, language, {}))]
+
+
+def _identifier(quantity: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_]", "_", quantity)
+
+
+def _function(form: ClosedForm) -> _Function:
+    quantity = _identifier(form.quantity)
+    if form.u:
+        u = parse(form.u).substituted({form.quantity: Name("C")})
+        return _Function(f"alpha_from_{quantity}", "C", u, parse(form.expression))
+    return _Function(f"{quantity}_from_alpha".lstrip("_"), "alpha", None, parse(form.expression))
+
+
+def _python(form: ClosedForm) -> list[str]:
+    name, argument, u, result = _function(form)
+    nodes = list(result.walk())
+    body = []
+    if u is not None:
+        nodes += u.walk()
+        body.append(f"    u = {u}")
+    used = {node.function for node in nodes if isinstance(node, Call)} & FUNCTIONS.keys()
+    if Name("pi") in nodes:
+        used.add("pi")
+    imports = [f"from math import {', '.join(sorted(used))}", "", ""] if used else []
+    return [*imports, f"def {name}({argument}):", *body, f"    return {result}"]
+
+
+def _excel(form: ClosedForm) -> list[str]:
+    formula = written(_whole_tree(form), "excel", {_function(form).argument: "A1"})
+    return [f"with {form.quantity if form.u else 'alpha'} in A1:", f"={formula}"]
+
+
+def _matlab(form: ClosedForm) -> list[str]:
+    function = _function(form)
+    return [
+        f"function y = {function.name}({function.argument})",
+        *function.u_lines("matlab", "    u = {};"),
+        f"    y = {written(function.result, 'matlab', {})};",
+        "end",
+    ]
+
+
+def _c(form: ClosedForm) -> list[str]:
+    function = _function(form)
+    body = [*function.u_lines("c", "    const double u = {};"), f"    return {written(function.result, 'c', {})};"]
+    return ["#include <math.h>", "", f"double {function.name}(double {function.argument})", "{", *body, "}"]
+
+
+def _fortran(form: ClosedForm) -> list[str]:
+    function = _function(form)
+    lines = [
+        "implicit none",
+        f"real(8), intent(in) :: {function.argument}",
+        "real(8) :: y, u" if form.u else "real(8) :: y",
+        *function.u_lines("fortran", "u = {}"),
+        f"y = {written(function.result, 'fortran', {})}",
+    ]
+    wrapper = textwrap.TextWrapper(
+        100, initial_indent="    ", subsequent_indent=" " * 8, break_long_words=False, break_on_hyphens=False
+    )
+    body = [" &\n".join(wrapper.wrap(line)) for line in lines]
+    return [f"function {function.name}({function.argument}) result(y)", *body, f"end function {function.name}"]
+
+
+def _latex(form: ClosedForm) -> list[str]:
+    subject = written(Name("alpha" if form.u else _identifier(form.quantity)), "latex", {})
+    u = rf", \qquad u = {written(parse(form.u), 'latex', {})}" if form.u else ""
+    return [rf"\[ {subject} = {written(parse(form.expression), 'latex', {})}{u} \]"]
 
 
 def _coefficients(form: ClosedForm) -> list[str]:
@@ -141,12 +173,22 @@ def _coefficients(form: ClosedForm) -> list[str]:
     return ["", *(line.replace("**", "^") for line in equation), "", *values]
 
 
+_WRITERS = {
+    "python": _python,
+    "excel": _excel,
+    "matlab": _matlab,
+    "c": _c,
+    "fortran": _fortran,
+    "latex": _latex,
+    "coefficients": _coefficients,
+}
+
+
 def exported(form: ClosedForm, language: str) -> str:
-    notes = statements(form) + (
-        [f"the argument C is {form.quantity}"]
-        if bool(form.u) and language in ("python", "matlab", "c", "fortran")
-        else []
-    )
+    """The closed form in a language, under comments that say what it is for."""
+    notes = statements(form)
+    if form.u and language in ("python", "matlab", "c", "fortran"):
+        notes.append(f"the argument C is {form.quantity}")
     if language in _COMMENT:
         for symbol, spelled in _ASCII.items():
             notes = [note.replace(symbol, spelled) for note in notes]
@@ -154,11 +196,12 @@ def exported(form: ClosedForm, language: str) -> str:
         notes = [_COMMENT[language] + re.sub(r"[^ -~]|\\|\?\?|(?<=coding)[:=]", " ", note) for note in notes]
     else:
         notes = [re.sub(r"^(?=[=+@-])", "'", " ".join(note.split())) for note in notes]
-    return "\n".join([*notes, *(_coefficients(form) if language == "coefficients" else _code(form, language))])
+    return "\n".join([*notes, *_WRITERS[language](form)])
 
 
 def fit_output(form: ClosedForm, language: str) -> Output:
-    curve, code = form.calibration, exported(form, language)
+    curve = form.calibration
+    code = exported(form, language)
     about = {"geometry": curve.geometry, "loading": curve.loading, "source": curve.source}
     names = [
         "quantity",

@@ -63,7 +63,8 @@ def write_vtu(solution: Solution, path: PathLike) -> None:
 
 
 def write_picture(solution: Solution, path: PathLike) -> None:
-    found, where = _fields(solution), "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
+    found = _fields(solution)
+    where = "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
     title = f"{solution.geometry}, {solution.loading}{where}\n{_statement(solution)}"
     if isinstance(found, PlaneCells):
         extras = {"outlines": found.outlines, "title": title, "tip": found.tip, "mirrors": found.mirrors}
@@ -86,8 +87,10 @@ def write_picture(solution: Solution, path: PathLike) -> None:
 def _solid_extras(solution: Solution) -> dict[str, Any]:
     analysis = analysis_of(solution)
     assert isinstance(analysis, SolidAnalysis)
-    space, body = analysis.problem.space, analysis.body
-    (plane, _, grid, _), tip = space.parts[0], body.tips[0]
+    space = analysis.problem.space
+    body = analysis.body
+    plane, _, grid, _ = space.parts[0]
+    tip = body.tips[0]
     front = space.points[grid[:, plane.nodes[plane.mesh.corner_toward(tip.point, tip.direction)]]]
     if isinstance(body, SolidBody):
         return {"front": front, "normal": [0, 1, 0], "mirrors": "y", "reach": 1.5 * body.shape.a}

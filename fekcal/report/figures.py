@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURE_SUFFIXES = ".png", ".svg", ".pdf"
+BLUE = "#1f4e79"  # results
+RED = "#b3261e"  # what needs a look
+ORANGE = "#f2a65a"  # bands
 
 
 def new_figure(width: float, height: float) -> "Figure":

@@ -11,12 +11,16 @@ from fekcal.solving.solution import Solution
 
 def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> Figure:
     kind = solution.conventions.solid
-    figure = new_figure(11.5, 4 if picture is None else 9.6)
-    panels = figure.subplots(
-        1 if picture is None else 2, squeeze=False, height_ratios=[1, 1.7][: 1 + (picture is not None)]
-    )
+    if picture is None:
+        figure = new_figure(11.5, 4)
+        panels = figure.subplots(1, squeeze=False, height_ratios=[1])
+    else:
+        figure = new_figure(11.5, 9.6)
+        panels = figure.subplots(2, squeeze=False, height_ratios=[1, 1.7])
     axes = panels[0, 0]
-    for tip in (tip for tip in solution.tips if tip.front):
+    for tip in solution.tips:
+        if not tip.front:
+            continue
         where = literal(f" at {tip.name}" if len(solution.tips) > 1 else "")
         positions, values, errors = np.transpose(tip.front)
         (line,) = axes.plot(positions, values, label=f"by J{where}, with its error")

@@ -35,9 +35,8 @@ def tracing_drawing(found: Tracing) -> Drawing:
     names: dict[XY, list[str]] = {}
     for name, curves in found.groups.items():
         names.setdefault(middle(curves), []).append(name)
-    for name, point in (
-        {n: p for n, p in found.points.items() if not re.fullmatch(r"point\d+", n)} | _tips(found)
-    ).items():
+    named_by_user = {name: at for name, at in found.points.items() if not re.fullmatch(r"point\d+", name)}
+    for name, point in (named_by_user | _tips(found)).items():
         names.setdefault((point.real, point.imag), []).append(name)
     loops = tuple(_polyline([side.curve for side in loop]) for loop in found.loops)
     cracks = tuple(tuple((point.real, point.imag) for point in crack) for crack in found.cracks)

@@ -33,7 +33,8 @@ def _block(result: Sensitivity) -> str:
             "",
         ]
         lines.append(
-            f"Combined standard uncertainty of K: {100 * result.combined:.3g}% ({200 * result.combined:.3g}% with a coverage factor of 2)"
+            f"Combined standard uncertainty of K: {100 * result.combined:.3g}% "
+            f"({200 * result.combined:.3g}% with a coverage factor of 2)"
         )
     return "\n".join(lines) + "\n"
 
@@ -41,7 +42,10 @@ def _block(result: Sensitivity) -> str:
 def sensitivity_output(results: Sequence[Sensitivity]) -> Output:
     first = results[0]
     heading = f"{first.geometry}, loading {first.loading}, {first.conventions.material}, source {first.source}\n"
-    legend = "Changes of the physical K, and of each gauge per unit load, with every other dimension held. Brackets hold the error."
+    legend = (
+        "Changes of the physical K, and of each gauge per unit load, with every other dimension held. "
+        "Brackets hold the error."
+    )
     points, rows = [], []
     for result in results:
         inputs = {name: influence._asdict() for name, influence in result.influences.items()}
@@ -50,11 +54,10 @@ def sensitivity_output(results: Sequence[Sensitivity]) -> Output:
             {"alpha": result.alpha, "influences": inputs, "contributions": budget, "combined": result.combined}
         )
         for name, influence in result.influences.items():
-            rates = {
-                f"{q}{suffix}": each[q]
-                for q in influence.rates
-                for suffix, each in (("", influence.rates), ("_error", influence.errors))
-            }
+            rates = {}
+            for quantity, rate in influence.rates.items():
+                rates[quantity] = rate
+                rates[f"{quantity}_error"] = influence.errors[quantity]
             row = {"alpha": result.alpha, "input": name, "value": influence.value, "kind": influence.kind, **rates}
             rows.append({**row, **budget.get(name, {}), **first.conventions.material.described()})
     about = {name: getattr(first, name) for name in ("geometry", "loading", "parameters", "source", "notes")}

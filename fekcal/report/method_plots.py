@@ -9,22 +9,24 @@ from fekcal.curves.calibration import Calibration
 from fekcal.lab.secant import SECANT, Construction
 from fekcal.report import page
 from fekcal.report.evidence import model_section
-from fekcal.report.figures import new_figure
-from fekcal.report.methods import Result
+from fekcal.report.figures import BLUE, ORANGE, RED, new_figure
+from fekcal.report.methods import RULE_HEADER, Result
 from fekcal.units import FORCE, LENGTH, System
 
-BLUE, RED = "#1f4e79", "#b3261e"
+MOST_POINTS = 5000  # a longer record is thinned to about this many
 
 
 def construction_figure(built: Construction, system: System) -> Figure:
     figure = new_figure(6.5, 4.6)
-    axes, thin = figure.add_subplot(), max(len(built.force) // 5000, 1)
-    x, y = system.of(built.displacement - built.origin, LENGTH), system.of(built.force, FORCE)
+    axes = figure.add_subplot()
+    thin = max(len(built.force) // MOST_POINTS, 1)
+    x = system.of(built.displacement - built.origin, LENGTH)
+    y = system.of(built.force, FORCE)
     axes.plot(x[::thin], y[::thin], color=BLUE, linewidth=1.1, label=f"record, type {built.record_type}")
     axes.plot(
         x[slice(*built.linear, thin)],
         y[slice(*built.linear, thin)],
-        color="#f2a65a",
+        color=ORANGE,
         linewidth=5,
         zorder=1,
         label="fitted as straight",
@@ -48,15 +50,20 @@ def construction_figure(built: Construction, system: System) -> Figure:
     return figure
 
 
+def _axis_label(result: Result, column: str) -> str:
+    symbol = column.replace("delta_", "Δ").replace("dad", "da/d").replace("dn", "dN")
+    return f"{symbol}, {result.labels[column]}".rstrip(", ")
+
+
 def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("linear", "linear")) -> Figure:
     figure = new_figure(6.5, 4.6)
-    axes, thin = figure.add_subplot(), max(len(result.columns[x]) // 5000, 1)
+    axes = figure.add_subplot()
+    thin = max(len(result.columns[x]) // MOST_POINTS, 1)
     xs, ys = (np.array(result.columns[name][::thin], dtype=float) for name in (x, y))
     flagged = np.zeros(len(xs), dtype=bool)
     for name, bad in (("size_ok", False), ("across_step", True), ("in_noise", True)):
-        flagged |= np.array(
-            [value is bad for value in result.columns.get(name, [None] * len(result.columns[x]))[::thin]]
-        )
+        if name in result.columns:
+            flagged |= np.array([value is bad for value in result.columns[name][::thin]], dtype=bool)
     axes.plot(xs[~flagged], ys[~flagged], "-" if scales[1] == "linear" else "o", color=BLUE, markersize=3)
     if flagged.any():
         axes.plot(
@@ -71,14 +78,11 @@ def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("line
             linewidth=1,
             label=f"C = {paris['C']:.3g}, m = {paris['m']:.3g}",
         )
-    labels = (
-        f"{name.replace('delta_', 'Δ').replace('dad', 'da/d').replace('dn', 'dN')}, {result.labels[name]}".rstrip(", ")
-        for name in (x, y)
-    )
-    axes.set(xlabel=next(labels), ylabel=next(labels))
+    axes.set(xlabel=_axis_label(result, x), ylabel=_axis_label(result, y))
     if np.any((ys > 0) & (xs > 0)):
         axes.set(xscale=scales[0], yscale=scales[1])
-    if axes.get_legend_handles_labels()[0]:
+    handles, _ = axes.get_legend_handles_labels()
+    if handles:
         axes.legend()
     return figure
 
@@ -101,10 +105,11 @@ def method_report(
     figure: Figure,
     curve: Calibration,
     inputs: Sequence[tuple[str, str]],
-    extra: Sequence[page.Block] = (),
 ) -> None:
-    summary = [("facts", result.facts()), *page.paragraphs(result.remarks()), *extra]
-    sections = [
+    summary: list[page.Block] = [("facts", result.facts()), *page.paragraphs(result.remarks())]
+    if result.rules:
+        summary.append(page.table(RULE_HEADER, result.rules))
+    sections: list[page.Section] = [
         ("Result", summary),
         ("Plot", [page.figure(figure)]),
         ("Inputs", [("facts", inputs)]),

@@ -33,7 +33,9 @@ class Result:
         values: Mapping[str, Entry],
         columns: Mapping[str, Entry] = {},
     ) -> None:
-        self.system, self.basis, self.notes = System(system), basis, list(notes)
+        self.system = System(system)
+        self.basis = basis
+        self.notes = list(notes)
         self.values = {name: self._converted(*entry) for name, entry in values.items()}
         self.labels = {
             name: self.system.label(dimension) if dimension else ""
@@ -78,27 +80,23 @@ class Result:
         ]
 
     def remarks(self) -> list[str]:
+        remarks = [str(self.basis)] if self.basis else []
+        remarks += self.notes
         count = len(next(iter(self.columns.values()), ()))
-        more = (
-            [f"Only {MOST_ROWS_SHOWN} of {count} rows are shown; --format csv gives all."]
-            if count > MOST_ROWS_SHOWN
-            else []
-        )
-        return [*([str(self.basis)] if self.basis else []), *self.notes, *more]
+        if count > MOST_ROWS_SHOWN:
+            remarks.append(f"Only {MOST_ROWS_SHOWN} of {count} rows are shown; --format csv gives all.")
+        return remarks
 
     def as_format(self, name: str) -> str:
         return {"table": self._table, "csv": self._csv, "json": self._json}[name]()
 
     def _table(self) -> str:
         width = max(map(len, self.values), default=0)
-        facts, (header, shown) = "\n".join(f"{name:{width}}  {value}" for name, value in self.facts()), self.grid()
+        facts = "\n".join(f"{name:{width}}  {value}" for name, value in self.facts())
+        header, shown = self.grid()
         table = text.table(header, shown, right=range(len(header))) if self.columns else ""
-        return "\n\n".join(
-            filter(
-                None,
-                [table, facts, text.table(RULE_HEADER, self.rules) if self.rules else "", "\n".join(self.remarks())],
-            )
-        )
+        rules = text.table(RULE_HEADER, self.rules) if self.rules else ""
+        return "\n\n".join(filter(None, [table, facts, rules, "\n".join(self.remarks())]))
 
     def _csv(self) -> str:
         shared = {
@@ -134,7 +132,11 @@ class Result:
 def _spelled(column: Sequence[Any], spell: Callable[[Any], str]) -> Iterator[str]:
     """The general writers take half a minute over a million rows, so plain numbers go round them."""
     once = cache(spell)
-    return ((repr(x) if math.isfinite(x) else once(None)) if type(x) is float else once(x) for x in column)
+    for x in column:
+        if type(x) is float:
+            yield repr(x) if math.isfinite(x) else once(None)
+        else:
+            yield once(x)
 
 
 def _shown(value: Any) -> str:
@@ -142,7 +144,9 @@ def _shown(value: Any) -> str:
         return "–"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return (f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.5g}") if isinstance(value, float) else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.5g}"  # counts of cycles are written out
 
 
 RULE_HEADER = "rule", "value", "limit", "status"
@@ -167,8 +171,6 @@ def toughness_result(found: Toughness, system: str) -> Result:
         "Pmax": (found.Pmax, FORCE),
         "KQ": (found.KQ, INTENSITY),
         "a": (found.a, LENGTH),
-    }
-    values |= {
         "slope": (found.construction.slope, units.STIFFNESS),
         "record_type": (found.record_type, None),
         "strength_ratio": (found.strength_ratio, None),
@@ -192,19 +194,15 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
             [np.full(len(each.cycles), None) if part is None else part for each, part in zip(results.values(), parts)]
         ), dimension
 
-    columns: dict[str, Entry] = (
-        {"specimen": (np.repeat(list(results), [len(each.cycles) for each in results.values()]), None)}
-        if len(results) > 1
-        else {}
-    )
+    columns: dict[str, Entry] = {}
+    if len(results) > 1:
+        columns["specimen"] = np.repeat(list(results), [len(each.cycles) for each in results.values()]), None
     columns |= {
         "cycles": joined("cycles"),
         "a": joined("a", LENGTH),
         "delta_K": joined("delta_K", INTENSITY),
         "dadn": joined("dadn", GROWTH),
         "K_max": joined("K_max", INTENSITY),
-    }
-    columns |= {
         "gradient": joined("gradient", units.GRADIENT),
         "fit": joined("fit"),
         "size_ok": joined("size_ok"),
@@ -234,7 +232,8 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
         where = "{} points with ΔK from {:.4g} to {:.4g}".format(paris.count, *paris.range)
         result.notes.insert(
             0,
-            f"Paris fit, in {result.labels['dadn']} and {result.labels['delta_K']}: C = {paris.C:.4g}, m = {paris.m:.4g} ({limits}; {where}).",
+            f"Paris fit, in {result.labels['dadn']} and {result.labels['delta_K']}: "
+            f"C = {paris.C:.4g}, m = {paris.m:.4g} ({limits}; {where}).",
         )
     else:
         result.notes.insert(0, "No Paris fit: it needs three usable points in its range.")
@@ -249,7 +248,7 @@ def _worst_rules(results: Mapping[str, Growth]) -> list[Rule]:
             by_name.setdefault(rule.name, []).append((name, rule))
     found = []
     for rules in by_name.values():
-        failing = [pair for pair in rules if pair[1].status == "fail"]
+        failing = [(name, rule) for name, rule in rules if rule.status == "fail"]
         name, rule = (failing or rules)[0]
         more = f" and {len(failing) - 1} more" if len(failing) > 1 else ""
         found.append(

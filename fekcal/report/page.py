@@ -5,7 +5,7 @@ import datetime
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import jinja2
 from latex2mathml.converter import convert
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LONGEST_TYPESET = 250  # characters; a typeset formula cannot wrap
-Block = tuple[str, Any]
+Block = tuple[str, object]  # a kind that page.html knows, and its content
 Section = tuple[str, Sequence[Block]]
 
 
@@ -51,17 +51,10 @@ def formula(expression: str) -> list[Block]:
     if len(expression) > LONGEST_TYPESET:
         return [("code", expression)]
     try:
-        return [
-            (
-                "formula",
-                convert(written(parse(expression), "latex", {}), display="block").replace(
-                    ' xmlns="http://www.w3.org/1998/Math/MathML"', ""
-                ),
-            ),
-            ("code", expression),
-        ]
+        mathml = convert(written(parse(expression), "latex", {}), display="block")
     except FekcalError:
         return [("code", expression)]
+    return [("formula", mathml.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")), ("code", expression)]
 
 
 def write_page(filing: Filing, title: str, sections: Sequence[Section]) -> None:

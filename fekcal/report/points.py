@@ -11,6 +11,7 @@ from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.solving.solution import Solution
 
+CLEARLY_NONZERO = 100  # a K must be this many times its error for a ratio to it to be quoted
 Point = Mapping[str, Any]  # one of the "points" of the JSON output
 
 
@@ -56,8 +57,9 @@ def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, e
         {"alpha": alpha, **own[n], "tips": [{"name": at, **tips[at][n]} for at in tips]}
         for n, alpha in enumerate(alphas)
     ]
-    for point in points if curve.record.front else ():
-        if curve.range[0] <= point["alpha"] <= curve.range[1]:
+    low, high = curve.range
+    for point in points:
+        if curve.record.front and low <= point["alpha"] <= high:
             for each in point["tips"]:
                 each["front"] = _front(curve.front(point["alpha"], tip=each["name"]))
             point["front"] = next(each["front"] for each in point["tips"] if tip in (None, each["name"]))
@@ -98,35 +100,34 @@ def points_output(
         **conventions.material.described(),
         "normalization": conventions.normalization_statement(),
     }
-    rows = [
-        {
-            "alpha": point["alpha"],
-            **{
-                k: v
-                for name, x, e in (*_columns(point), *_front_columns(point))
-                for k, v in ((name, x), (f"{name}_error", e))
-            },
-            **shared,
-        }
-        for point in points
-    ]
+    rows = [_row(point) | shared for point in points]
     tips = [tip["name"] for tip in points[0]["tips"]]
     heading += f"at the tip {tips[0]}\n" if len(tips) == 1 and tips != ["tip"] else ""
     notes = [f"{conventions.crack_statement()}.", *front_statements(conventions.solid), *_cross_checks(points)]
     if any("front" in point for point in points):
-        body += f"\n\n{_front_table(points[0], conventions)}" if len(points) == 1 else ""
-        if len(points) > 1:
+        if len(points) == 1:
+            body += f"\n\n{_front_table(points[0], conventions)}"
+        else:
             notes.append("K along each front is in --format json and csv.")
     return Output(
         "\n".join([heading, body, "", *notes]), rows, {**about, **conventions_document(conventions), "points": points}
     )
 
 
+def _row(point: Point) -> dict[str, object]:
+    row: dict[str, object] = {"alpha": point["alpha"]}
+    for name, value, error in (*_columns(point), *_front_columns(point)):
+        row[name] = value
+        row[f"{name}_error"] = error
+    return row
+
+
 def _columns(point: Point) -> list[tuple[str, float, float]]:
     """Name, value and error of the point's own values, then of each tip's where there are several."""
     columns = [(name, value, point["errors"][name]) for name, value in point["values"].items()]
-    for tip in point["tips"] if len(point["tips"]) > 1 else ():
-        columns += [(f"{name}:{tip['name']}", value, tip["errors"][name]) for name, value in tip["values"].items()]
+    if len(point["tips"]) > 1:
+        for tip in point["tips"]:
+            columns += [(f"{name}:{tip['name']}", value, tip["errors"][name]) for name, value in tip["values"].items()]
     return columns
 
 
@@ -167,7 +168,8 @@ def _many_points(points: Sequence[Point], conventions: Conventions) -> str:
     for name, form in conventions.normalizations.items():
         by_form.setdefault(form, []).append(name)
     legend = "; ".join(f"{', '.join(names)} = {form}" for form, names in by_form.items())
-    return f"{text.table(header, rows, right=range(1, len(header)))}\n\nBrackets hold the error in the last digit.\n{legend}"
+    table = text.table(header, rows, right=range(1, len(header)))
+    return f"{table}\n\nBrackets hold the error in the last digit.\n{legend}"
 
 
 def _cross_checks(points: Sequence[Point]) -> list[str]:
@@ -178,8 +180,9 @@ def _cross_checks(points: Sequence[Point]) -> list[str]:
         return []
     if "front" in tips[0]:
         return _front_checks(tips)
-    spread = f"J spreads by {'at most ' * (len(tips) > 1)}{max(tip['cross_checks']['J_spread'] for tip in tips):.0e}"
+    widest = max(tip["cross_checks"]["J_spread"] for tip in tips)
     if len(tips) == 1:
+        spread = f"J spreads by {widest:.0e}"
         checks = tips[0]["cross_checks"]
         modes = [mode for mode in ("KI", "KII", "KIII") if f"{mode}_displacement" in checks]
         found = (
@@ -187,10 +190,11 @@ def _cross_checks(points: Sequence[Point]) -> list[str]:
         )
         faces = f"gives {', '.join(found)}"
     else:
+        spread = f"J spreads by at most {widest:.0e}"
         gaps = [
             t["cross_checks"]["KI_displacement"] / t["values"]["KI"] - 1
             for t in tips
-            if abs(t["values"].get("KI", 0)) > 100 * t["errors"].get("KI", 0)
+            if abs(t["values"].get("KI", 0)) > CLEARLY_NONZERO * t["errors"].get("KI", 0)
         ]
         faces = f"agrees with KI within {max(map(abs, gaps)):.0e}" if gaps else "is in the JSON output"
     return [f"Cross-checks: displacement extraction {faces}; {spread} over three domains."]

@@ -18,8 +18,10 @@ COLOR_BAR = {
 
 
 def render(mesh_path: str, extras_path: str, target: str) -> None:
-    grid, extras = pyvista.read(mesh_path), np.load(extras_path)
-    outlines, tip = extras["outlines"], extras["tip"]
+    grid = pyvista.read(mesh_path)
+    extras = np.load(extras_path)
+    outlines = extras["outlines"]
+    tip_x, tip_y, tip_size = extras["tip"]
     lines = np.column_stack([np.full(len(outlines), outlines.shape[1]), outlines])
     edges = pyvista.PolyData(grid.points, lines=lines.ravel())
     edges["displacement"] = grid["displacement"]
@@ -45,12 +47,12 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
     plotter.subplot(0, 1)
     plotter.add_mesh(surface, color="#dfe6ee", lighting=False)
     plotter.add_mesh(edges.translate((0, 0, 1e-3 * grid.length)), color="black", line_width=1, lighting=False)
-    plotter.add_points(np.array([[*tip[:2], 2e-3 * grid.length]]), color="#b3261e", point_size=7)
+    plotter.add_points(np.array([[tip_x, tip_y, 2e-3 * grid.length]]), color="#b3261e", point_size=7)
     plotter.add_text("the elements round the tip", font_size=9)
     plotter.enable_parallel_projection()
     plotter.view_xy()
-    plotter.camera.focal_point, plotter.camera.position = (*tip[:2], 0), (*tip[:2], grid.length)
-    plotter.camera.parallel_scale = 1.5 * tip[2]
+    plotter.camera.focal_point, plotter.camera.position = (tip_x, tip_y, 0), (tip_x, tip_y, grid.length)
+    plotter.camera.parallel_scale = 1.5 * tip_size
     plotter.reset_camera_clipping_range()
     save(plotter, target)
 

@@ -10,11 +10,15 @@ from fekcal.report.render import COLOR_BAR, color_limit, mirror_images, save
 
 
 def render(mesh_path: str, extras_path: str, target: str) -> None:
-    grid, extras = pyvista.read(mesh_path), np.load(extras_path)
-    front, reach, mirrors = extras["front"], float(extras["reach"]), str(extras["mirrors"])
+    grid = pyvista.read(mesh_path)
+    extras = np.load(extras_path)
+    front = extras["front"]
+    reach = float(extras["reach"])  # how far past a part-through front to draw; 0 for a through crack
+    mirrors = str(extras["mirrors"])
     near = grid
-    for axis in range(3) if reach else ():
-        near = near.clip(np.eye(3)[axis], np.eye(3)[axis] * (front[:, axis].max() + reach))
+    if reach:
+        for axis in range(3):
+            near = near.clip(np.eye(3)[axis], np.eye(3)[axis] * (front[:, axis].max() + reach))
     surface = _surface(near)
     colors = {
         "scalars": "von_mises",

@@ -7,11 +7,12 @@ from fekcal.model.figure import XY, Drawing
 
 COLUMNS, ROWS = 72, 25
 CELL_ASPECT = 2.1  # a character's height over its width
+TALL = 1.7  # a body this many times higher than wide is drawn on its side
 
 
 def terminal_drawing(drawing: Drawing) -> str:
     xs, ys = zip(*(point for line in drawing.surfaces for point in line))
-    turned = max(ys) - min(ys) > 1.7 * (max(xs) - min(xs))
+    turned = max(ys) - min(ys) > TALL * (max(xs) - min(xs))
 
     def on_sheet(point: XY) -> complex:
         return complex(*point) * (1j if turned else 1)
@@ -34,15 +35,21 @@ def terminal_drawing(drawing: Drawing) -> str:
             count = int(2 * abs(end - start) * scale) + 1
             for step in range(count + 1):
                 cells[cell(start + (end - start) * step / count)] = symbol or heading(end - start, "-/|\\-/|\\")
-    for arrow in (arrow for arrow in drawing.arrows if any(arrow.vector)):
-        cells[cell(on_sheet(arrow.at))] = heading(on_sheet(arrow.vector), ">^<v")
+    for arrow in drawing.arrows:
+        if any(arrow.vector):
+            cells[cell(on_sheet(arrow.at))] = heading(on_sheet(arrow.vector), ">^<v")
     for number, gauge in enumerate(drawing.gauges, 1):
         cells |= {cell(on_sheet(point)): str(number % 10) for point in gauge.points}
     rows, columns = (range(min(values), max(values) + 1) for values in zip(*cells))
     picture = ["  " + "".join(cells.get((row, column), " ") for column in columns).rstrip() for row in rows]
-    key = ["= crack", *(["^v<> loads"] if drawing.arrows else []), *(["# held"] if drawing.held else [])]
+    key = ["= crack"]
+    if drawing.arrows:
+        key.append("^v<> loads")
+    if drawing.held:
+        key.append("# held")
     key += [f"{number % 10} {gauge.label}" for number, gauge in enumerate(drawing.gauges, 1)]
-    key += ["(turned: x points up, y left)"] * turned
+    if turned:
+        key.append("(turned: x points up, y left)")
     if drawing.view:
         key.append(f"({drawing.view})")
     drawn_at = f"Drawn at alpha {drawing.alpha:g}; " if drawing.alpha else ""

@@ -17,7 +17,7 @@ def supported(value: float, error: float) -> tuple[str, str]:
         return f"{value:.4g}", "unknown"
     if error == 0:
         return f"{value:.10g}", "0"
-    place = _last_place(error)[1]
+    _, place = _last_place(error)
     while True:
         rounded = round(value, -place) + 0.0
         digit, needed = _last_place(error + abs(rounded - value))
@@ -43,7 +43,8 @@ def settings(parameters: Mapping[str, float]) -> str:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Iterable[int] = ()) -> str:
     """Aligned columns, never cut to fit a window. `right` lists those aligned to the right."""
-    lines, flush_right = [list(header), *map(list, rows)], set(right)
+    lines = [list(header), *map(list, rows)]
+    flush_right = set(right)
     widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join(

@@ -28,13 +28,18 @@ def worst_text(check: Check) -> str:
 
 def verdict_text(check: Check) -> str:
     is_doubted = check.is_published and check.claimed is not None and "claim" in check.unconfirmed
-    doubts = (["marginal"] if check.is_marginal else []) + (["claim unconfirmed"] if is_doubted else [])
+    doubts = []
+    if check.is_marginal:
+        doubts.append("marginal")
+    if is_doubted:
+        doubts.append("claim unconfirmed")
     return check.verdict + (f" ({', '.join(doubts)})" if doubts else "")
 
 
 def span_text(span: Span) -> str:
     """Rounded inward, so that it claims no more than is so."""
-    return f"{math.ceil(span[0] * 1000 - 1e-6) / 1000:g}–{math.floor(span[1] * 1000 + 1e-6) / 1000:g}"
+    low, high = span
+    return f"{math.ceil(low * 1000 - 1e-6) / 1000:g}–{math.floor(high * 1000 + 1e-6) / 1000:g}"
 
 
 def row(check: Check) -> tuple[str, ...]:
@@ -56,7 +61,9 @@ def row(check: Check) -> tuple[str, ...]:
 def findings(checks: Sequence[Check]) -> list[str]:
     """What is said of a user's own expression: how it was read, and the answer to each of the two questions."""
     lines = []
-    for check in (check for check in checks if not check.is_published):
+    for check in checks:
+        if check.is_published:
+            continue
         against = "finite elements" if check.calibration.record.is_solved else check.calibration.source
         answer = {"holds": "Yes", "exceeds": "No", "undecided": "Undecided (try a smaller --tol)"}[check.verdict]
         copied = (
@@ -65,16 +72,17 @@ def findings(checks: Sequence[Check]) -> list[str]:
         lines += [
             f"Read as: {check.expression}",
             f"Taken as: {check.normalization}",
-            f"Is it right? {answer}: against {against} it is {worst_text(check)} at alpha {check.at:.3f}, with {claim_text(check)} allowed.",
+            f"Is it right? {answer}: against {against} it is {worst_text(check)} at alpha {check.at:.3f}, "
+            f"with {claim_text(check)} allowed.",
             f"Was it copied correctly? {copied}",
         ]
         for number, repair in enumerate(check.diagnosis, 1):
-            lines.append(f"Diagnosis{f' {number}' * (len(check.diagnosis) > 1)}: {repair.explanation}")
+            label = f"Diagnosis {number}" if len(check.diagnosis) > 1 else "Diagnosis"
+            lines.append(f"{label}: {repair.explanation}")
             if repair.expression:
+                worst = f"{repair.worst:+.2g} in alpha" if check.u else f"{repair.worst:+.2%}"
                 lines.append(f"    repaired: {repair.as_written or repair.expression}")
-                lines.append(
-                    f"    then its worst deviation is {f'{repair.worst:+.2g} in alpha' if check.u else f'{repair.worst:+.2%}'}"
-                )
+                lines.append(f"    then its worst deviation is {worst}")
     return lines
 
 
@@ -84,7 +92,8 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
         notes.append("For T, the difference over the larger of |T| and K/√(πa).")
     if any(is_judged_by_front(check.calibration, check.allowance.divisor) for check in checks):
         notes.append(
-            "For a part-through crack in bending, and where a claim's authors do so, the difference over the largest K on the front."
+            "For a part-through crack in bending, and where a claim's authors do so, "
+            "the difference over the largest K on the front."
         )
     if any(check.claimed and check.allowance.rounding for check in checks):
         notes.append("A published claim is allowed half a unit of its last digit; one that needs it is marginal.")
@@ -94,8 +103,9 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
     ):
         notes.append("For side grooves, published expressions take √(B·BN) in K, and B_e in a compliance.")
     by_doubt: dict[tuple[str, ...], list[str]] = {}
-    for check in (check for check in checks if check.unconfirmed):
-        by_doubt.setdefault(check.unconfirmed, []).append(check.id)
+    for check in checks:
+        if check.unconfirmed:
+            by_doubt.setdefault(check.unconfirmed, []).append(check.id)
     notes += [
         f"* Unconfirmed against the source ({', '.join(doubt)}): {', '.join(ids)}" for doubt, ids in by_doubt.items()
     ]
@@ -111,13 +121,14 @@ def claim_remarks(checks: Sequence[Check]) -> list[str]:
     """What each claim was measured against, and whatever else fairness to its source asks to be said."""
     ids: dict[str, list[str]] = {}
     for check in checks:
-        against = check.measured_against and f"The claim was measured against {check.measured_against}."
-        either = (
-            "Its source names no divisor, so the larger of the two values is taken."
-            if check.allowance.divisor == "either"
-            else ""
-        )
-        ids.setdefault(" ".join(filter(None, [against, either, check.remark])), []).append(check.id)
+        remarks = []
+        if check.measured_against:
+            remarks.append(f"The claim was measured against {check.measured_against}.")
+        if check.allowance.divisor == "either":
+            remarks.append("Its source names no divisor, so the larger of the two values is taken.")
+        if check.remark:
+            remarks.append(check.remark)
+        ids.setdefault(" ".join(remarks), []).append(check.id)
     return [f"{', '.join(names)}: {words}" for words, names in ids.items() if words]
 
 

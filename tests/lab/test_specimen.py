@@ -269,6 +269,6 @@ def test_a_load_that_must_be_reversed_is_warned_of():
 
 
 def test_overlapping_faces_are_warned_of():
-    curve = fekcal.calibration("edge-crack").with_face_stress("x - 0.17")
+    curve = fekcal.calibration("edge-crack").with_face_stress("x - 0.15")
     with pytest.warns(fekcal.FekcalWarning, match="negative away from the tip"):
         assert fekcal.Specimen(curve, W="50 mm").K("15 mm", stress="100 MPa").magnitude > 0
