@@ -47,13 +47,13 @@ def _variants(model: Family, check: Check) -> Iterator[tuple[str, Variant]]:
             yield f"a length of {length:.3g} W", _with(model, length=length)
 
 
-def idealization_notes(check: Check) -> list[str]:
+def idealization_notes(check: Check, tip: str | None) -> list[str]:
     """A sentence for each change that would alter the verdict, or one to say that none does."""
     if check.claimed is None or not check.calibration.record.is_solved or not np.isfinite(check.worst):
         return []
     try:
         model = family(check.calibration)
-        shifts = {words: _shift(check, variant) for words, variant in _variants(model, check)}
+        shifts = {words: _shift(check, variant, tip) for words, variant in _variants(model, check)}
     except FekcalError as error:
         return [f"Its sensitivity to the idealization was not tried: {error}"]
     tried = {words: shift for words, shift in shifts.items() if shift is not None}
@@ -75,7 +75,7 @@ def idealization_notes(check: Check) -> list[str]:
     return notes
 
 
-def _shift(check: Check, variant: Variant) -> Array | None:
+def _shift(check: Check, variant: Variant, tip: str | None) -> Array | None:
     """The variant's relative change of the reference, or for an inverse the change in alpha, from a few solves."""
     low, high = check.range
     curve = check.calibration
@@ -90,9 +90,9 @@ def _shift(check: Check, variant: Variant) -> Array | None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FekcalWarning)
             value = solve(
-                model, alpha, loading=check.loading, quantities=[check.quantity], **material.options()
+                model, alpha, loading=check.loading, quantities=[check.quantity], tip=tip, **material.options()
             ).values[check.quantity]
-        usual = curve.value(check.quantity, alpha)
+        usual = curve.value(check.quantity, alpha, tip=tip)
         alphas.append(alpha)
-        shifts.append(-(value - usual) / curve.slope(check.quantity, alpha) if check.u else 1 - usual / value)
+        shifts.append(-(value - usual) / curve.slope(check.quantity, alpha, tip=tip) if check.u else 1 - usual / value)
     return np.interp(check.deviation.alpha, alphas, shifts, left=0) if alphas else None

@@ -90,9 +90,10 @@ def check_table(
         curve = calibrate(case)
         convention = normalizations.convention(curve, question.quantity, table.normalization)
         alpha = convention.alpha_at(sheet.x)
-        low, high = question.span if question.span is not None else curve.range
-        is_inside = alpha >= max(low, curve.range[0]) - _RANGE_SLACK
-        is_inside &= alpha <= min(high, curve.range[1]) + _RANGE_SLACK
+        low, high = curve.range
+        if question.span is not None:
+            low, high = max(low, question.span[0]), min(high, question.span[1])
+        is_inside = (alpha >= low - _RANGE_SLACK) & (alpha <= high + _RANGE_SLACK)
         is_of_case = np.ones(len(alpha), dtype=bool)
         for name, value in case.items():
             is_of_case &= sheet.parameters[name] == value

@@ -139,8 +139,12 @@ def verify(
             checks += run(given, diagnose=True)
     if not checks:
         raise FekcalError("there is no published expression for this; give your own with --expr or --table")
+    for check in checks:
+        first = check.calibration.tips[:1]
+        if not is_own and tip is not None and first and tip not in first:
+            raise FekcalError(f"the published expressions are for the tip {first[0]}, not {tip}; leave out the tip")
     if idealization:
-        return [replace(check, notes=(*check.notes, *idealization_notes(check))) for check in checks]
+        return [replace(check, notes=(*check.notes, *idealization_notes(check, tip))) for check in checks]
     return checks
 
 

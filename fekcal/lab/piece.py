@@ -159,29 +159,28 @@ class Piece:
         gross, net = self.thicknesses()
         return 1.0 if self.calibration.conventions.solid else net / gross
 
-    def gauge_kind(self, gauge: str) -> str:
-        """The kind of quantity that a gauge reads. One that has no compliance is refused."""
-        gauges = {
-            name: kind for name, kind in self.calibration.conventions.kinds.items() if QUANTITIES[kind].is_compliance
-        }
+    def reads_length(self, gauge: str) -> bool:
+        """Whether a gauge reads a displacement, rather than a strain. One that has no compliance is refused."""
+        conventions = self.calibration.conventions
+        gauges = [name for name in conventions.kinds if conventions.quantity(name).is_compliance]
         if gauge not in gauges:
             raise unknown("gauge", gauge, gauges)
-        return gauges[gauge]
+        return conventions.quantity(gauge).is_length
 
     def reading_dimension(self, gauge: str) -> Dimension:
-        return units.STRAIN if self.gauge_kind(gauge) == "strain" else LENGTH
+        return LENGTH if self.reads_length(gauge) else units.STRAIN
 
     def compliance_dimension(self, gauge: str) -> Dimension:
-        if self.gauge_kind(gauge) == "strain":
-            return units.STRAIN_PER_FORCE if self.is_by_force else units.STRAIN_PER_STRESS
-        return units.COMPLIANCE if self.is_by_force else units.STRESS_COMPLIANCE
+        if self.reads_length(gauge):
+            return units.COMPLIANCE if self.is_by_force else units.STRESS_COMPLIANCE
+        return units.STRAIN_PER_FORCE if self.is_by_force else units.STRAIN_PER_STRESS
 
     def _compliance_times_modulus(self, alpha: Any, gauge: str) -> Any:
         """Side grooves put B_e = B − (B − BN)²/B in the place of B."""
         gross, _ = self.thicknesses()
         _, share = thickness_shares(self._net_share())
         material = self.calibration.conventions.material
-        if self.gauge_kind(gauge) == "strain":
+        if not self.reads_length(gauge):
             nominal = 1 / (gross * self.width) if self.is_by_force else 1
         else:
             nominal = 1 / gross if self.is_by_force else self.length(alpha)
@@ -220,7 +219,7 @@ class Piece:
         """The error in an alpha found from a gauge."""
         curve = self.calibration
         # Under a stress a displacement is normalized by a, which itself grows with alpha.
-        if self.is_by_force or self.gauge_kind(gauge) == "strain":
+        if self.is_by_force or not self.reads_length(gauge):
             growth = 0.0
         else:
             growth = self.length_rate * self.width / self.length(alpha)

@@ -22,7 +22,7 @@ class DrawnGauge(Feature):
     """A gauge as a sketch holds it. One of the kind "work" has no probes, since the loading says where it reads."""
 
     name: str
-    kind: Literal["displacement", "strain", "work", "potential"]
+    kind: str  # one of quantities.QUANTITIES, or "work"
 
     def probes(self, plate: Plate) -> list[Probe]:
         """The terms whose sum the gauge reads, in the drawn part of the body."""

@@ -174,7 +174,7 @@ class Gauge:
     """A sum of readings, or for "work" the displacement that the loading works through."""
 
     name: str
-    kind: Literal["displacement", "strain", "work", "potential"]
+    kind: str  # one of quantities.QUANTITIES, or "work"
     readings: tuple[Reading, ...] = ()
 
 

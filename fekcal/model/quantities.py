@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from fekcal.model.body import Body, Body3D, SlabBody
 from fekcal.model.plane_body import Reference
@@ -82,6 +82,11 @@ class Quantity:
     is_elastic: bool = False  # whether it is multiplied by E′
     is_compliance: bool = False  # whether a test reads it per unit of load
 
+    @property
+    def is_length(self) -> bool:
+        """Whether a gauge of this kind reads a length. Any other reads a pure number, as a strain gauge does."""
+        return self.power == 1
+
     def normalization(self, reference: Reference) -> str:
         """As it is printed."""
         return self.under_force if reference == "force" else self.under_stress
@@ -153,7 +158,7 @@ def tip_quantities(body: Body) -> list[str]:
 def kinds(body: Body) -> dict[str, Kind]:
     """Every quantity of a body, in the order of reporting."""
     found: dict[str, Kind] = {name: TIP_KINDS[name] for name in tip_quantities(body)}
-    found |= {gauge.name: "displacement" if gauge.kind == "work" else gauge.kind for gauge in body.gauges}
+    found |= {gauge.name: "displacement" if gauge.kind == "work" else cast(Kind, gauge.kind) for gauge in body.gauges}
     return found | dict.fromkeys(body.potentials, "potential")
 
 

@@ -55,7 +55,7 @@ def _by_ratio(path: str, stated: dict[units.Dimension, str], reading: Reading) -
     lines = [line.partition("#")[0].strip() for line in whole_lines]
     rows = [re.split(r"[\s;]+" if ";" in line else r"[\s,]+", line.strip(",;")) for line in lines]
     numeric = [n for n, row in enumerate(rows) if all(map(NUMBER.fullmatch, row))]
-    numbers = [[float(cell.replace(",", ".")) for cell in rows[n]] for n in numeric]
+    numbers = [[_number(path, n + 1, cell) for cell in rows[n]] for n in numeric]
     if len(numbers) < 3:
         return None
     ratios, *data = numbers
@@ -73,6 +73,14 @@ def _by_ratio(path: str, stated: dict[units.Dimension, str], reading: Reading) -
     per_cycle, intensity = (units.unit_size(unit, dimension) for dimension, unit in stated.items())
     body = np.array(data)
     return RateTable(np.array(ratios), body[:, 0] * per_cycle, body[:, 1:] * intensity, ())
+
+
+def _number(path: str, line: int, cell: str) -> float:
+    """With a decimal comma, a typeset minus or Fortran's exponent."""
+    try:
+        return float(cell.translate(str.maketrans(",−dD", ".-ee")))
+    except ValueError:
+        raise FekcalError(f"{path}, line {line}: {cell} is not a plain number; leave out its thousands marks") from None
 
 
 def _one_curve(path: str, stated: dict[units.Dimension, str], reading: Reading) -> RateTable:

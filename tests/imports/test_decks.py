@@ -94,6 +94,7 @@ def test_a_deck_solves_with_no_flag(run, form):
     ("extra", "naming", "solves_by_flags"),
     [
         ("*TIE, NAME=T\nA, B\n", "*TIE", False),
+        ("*END INSTANCE\n", "*INSTANCE", False),
         ("*MODEL CHANGE, REMOVE\n2\n", "*MODEL CHANGE", False),
         ("*ELEMENT, TYPE=COH2D4\n9, 1, 2, 2, 7\n", "COH2D4", False),
         ("*ELEMENT, TYPE=T2D2, ELSET=BAR\n9, 4, 8\n*SOLID SECTION, ELSET=BAR, MATERIAL=STEEL\n", "bars", False),

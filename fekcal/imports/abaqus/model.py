@@ -28,6 +28,8 @@ class DeckModel:
                 scope = self._place(card)
             elif card.keyword in ("ENDPART", "ENDINSTANCE"):
                 if card.keyword == "ENDINSTANCE":
+                    if not self._instance:
+                        raise card.refuse("has no *INSTANCE before it; remove it")
                     scope.move(self._placement)
                 scope = self.assembly
             elif card.keyword in MESH_KEYWORDS:
