@@ -11,7 +11,7 @@ from fekcal.errors import FekcalError
 from fekcal.lab import signals
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.corrosion_rules import PROCEDURE, specimen_rules
-from fekcal.lab.crack_lengths import Recorded, crack_lengths
+from fekcal.lab.crack_lengths import Clock, Recorded, crack_lengths
 from fekcal.lab.driving_force import driving_intensity, driving_notes
 from fekcal.lab.rates import Rates, clear_increment, groups, lost_in_noise, pooled, rates
 from fekcal.lab.rules import Rule
@@ -88,7 +88,7 @@ def kiscc(
     used, notes = by_standard(piece, standard), list[str]()
     seconds = np.atleast_1d(units.read("time", time, TIME))
     recorded = Recorded(a, compliance, potential, gauge, first_a, last_a, probe)
-    lengths, kept, _ = crack_lengths(piece, seconds, "times", recorded, standard, notes)
+    lengths, kept, _ = crack_lengths(piece, Clock(seconds, "times"), recorded, standard, notes)
     logged = readings = np.stack([seconds[kept], lengths])
     if increment is not None:
         readings = pooled(logged, groups(lengths, units.positive("increment", increment, LENGTH, used.width)))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fekcal import units
 from fekcal.arrays import Array
@@ -23,11 +24,18 @@ class Recorded(NamedTuple):
 
     a: Measured
     compliance: Measured
-    potential: object
+    potential: ArrayLike | None
     gauge: str
     first_a: Measured
     last_a: Measured
     probe: Measured
+
+
+class Clock(NamedTuple):
+    """When each reading was taken."""
+
+    values: Array
+    name: str  # "cycles" or "times", for messages
 
 
 class Lengths(NamedTuple):
@@ -39,6 +47,7 @@ class Lengths(NamedTuple):
 
 
 def plain(name: str, given: object) -> Array:
+    """A list of numbers whose unit, if any, does not matter."""
     try:
         values = np.asarray(getattr(given, "magnitude", given), dtype=float)
     except (TypeError, ValueError):
@@ -49,23 +58,17 @@ def plain(name: str, given: object) -> Array:
 
 
 def crack_lengths(
-    piece: Piece, clock: Array, name: str, recorded: Recorded, standard: bool, notes: list[str], method: str = ""
+    piece: Piece, clock: Clock, recorded: Recorded, standard: bool, notes: list[str], method: str = ""
 ) -> Lengths:
-    """clock, name: the cycles or the times, and which. Spikes, dropouts and repeated counts are left out."""
+    """Spikes, dropouts and repeated counts are left out. method: the standard whose expressions come first."""
     first, last, probe = (
-        units.positive_or_none("a measured length", each, LENGTH, piece.width) for each in recorded[-3:]
+        units.positive_or_none("a measured length", each, LENGTH, piece.width)
+        for each in (recorded.first_a, recorded.last_a, recorded.probe)
     )
-    signal, gap = _signal(piece, recorded), None
-    if signal.shape != clock.shape:
-        raise FekcalError(f"the {name} and the crack readings must be equally many")
-    rows = _distinct(clock, name, notes)
-    if np.any(is_stray := signals.out_of_order(signal[rows], signals.scatter(clock[rows], signal[rows]))):
-        where = f"the first in row {rows[np.argmax(is_stray)] + 1} of the data"
-        notes.append(
-            f"{is_stray.sum()} readings stand far out of line, as spikes or dropouts do, and are left out; {where}."
-        )
-        rows = rows[~is_stray]
+    signal = _signal(piece, recorded)
+    rows = _sound_rows(clock, signal, notes)
     lengths = signal = signal[rows]
+    gap = None
     if recorded.potential is not None:
         if first is None:
             raise FekcalError("potentials need the crack length at the first reading; give --first-a")
@@ -80,10 +83,7 @@ def crack_lengths(
         if first is not None:
             effective = used.modulus_from(used.alpha(first), signal[0], recorded.gauge)
             gap = float(effective / used.modulus - 1) if used.modulus else None
-            verdict = "" if gap is None else f", {gap:+.1%} from E"
-            if abs(gap or 0) > MOST_MODULUS_GAP:
-                verdict += ": over 10%, which invalidates the data"
-            notes.append(f"The effective modulus is {effective / 1e9:.4g} GPa{verdict}.")
+            notes.append(_modulus_note(effective, gap))
             used = replace(used, modulus=effective)
         lengths = used.length(used.alpha_from_compliance(signal, recorded.gauge))
         notes.append(f"Crack lengths are from the {recorded.gauge} compliance, by {used.calibration.source}.")
@@ -96,8 +96,29 @@ def crack_lengths(
     return Lengths(lengths + (start - lengths[0]), rows, gap)
 
 
+def _modulus_note(effective: float, gap: float | None) -> str:
+    verdict = "" if gap is None else f", {gap:+.1%} from E"
+    if abs(gap or 0) > MOST_MODULUS_GAP:
+        verdict += ": over 10%, which invalidates the data"
+    return f"The effective modulus is {effective / 1e9:.4g} GPa{verdict}."
+
+
+def _sound_rows(clock: Clock, signal: Array, notes: list[str]) -> np.ndarray:
+    """The rows that are neither repeats nor strays."""
+    if signal.shape != clock.values.shape:
+        raise FekcalError(f"the {clock.name} and the crack readings must be equally many")
+    rows = _distinct(clock.values, clock.name, notes)
+    is_stray = signals.out_of_order(signal[rows], signals.scatter(clock.values[rows], signal[rows]))
+    if is_stray.any():
+        where = f"the first in row {rows[np.argmax(is_stray)] + 1} of the data"
+        notes.append(
+            f"{is_stray.sum()} readings stand far out of line, as spikes or dropouts do, and are left out; {where}."
+        )
+    return rows[~is_stray]
+
+
 def _signal(piece: Piece, recorded: Recorded) -> Array:
-    if sum(each is not None for each in recorded[:3]) != 1:
+    if sum(each is not None for each in (recorded.a, recorded.compliance, recorded.potential)) != 1:
         raise FekcalError("give exactly one of the crack lengths, the compliances and the potentials")
     if recorded.potential is not None:
         return plain("potential", recorded.potential)

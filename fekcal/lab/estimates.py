@@ -2,28 +2,40 @@
 
 import math
 import warnings
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fekcal import units
+from fekcal.catalog.standards import all_standards, standards
 from fekcal.curves import roots
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
 from fekcal.lab.net_section import net_section_load, unchecked
+from fekcal.lab.small_scale import ELASTIC_FACTOR, PLANE_STRAIN_FACTOR
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.model.material import Material, Plane
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
+if TYPE_CHECKING:
+    from pint import Quantity
+
+MOST_K_ERROR = 0.5  # of K; with more, K cannot be told from zero
+SEARCH_POINTS = 2001  # alphas among which the transition is interpolated
+
 
 def _squared_ratio(K: Measured, stress: Measured) -> float:
+    """(K/σ)², in m."""
     return (units.positive("K", K, INTENSITY) / units.positive("the stress", stress, STRESS)) ** 2
 
 
 def critical_crack_size(
     specimen: Specimen, *, toughness: Measured, force: Measured = None, stress: Measured = None
-) -> Any:
-    """The crack length at which K, of all modes and at the critical tip, reaches the toughness. A part-through crack keeps its shape.
+) -> "Quantity":
+    """The crack length at which K, of all modes and at the critical tip, reaches the toughness.
+
+    A part-through crack keeps its shape.
 
     Args:
         specimen: The specimen, with its sizes.
@@ -32,18 +44,21 @@ def critical_crack_size(
         stress: The stress, with its unit, for a loading that is one.
     """
     piece = piece_of(specimen)
-    load, critical = piece.read_load(force, stress), np.array([units.positive("toughness", toughness, INTENSITY) / 1e6])
+    load = piece.read_load(force, stress)
+    critical = np.array([units.positive("toughness", toughness, INTENSITY) / 1e6])
     alpha = roots.invert(
         lambda x: load * driving_intensity(piece, x) / 1e6,
         piece.calibration.range,
         critical,
         "K, in MPa√m, of",
     )
-    driving_notes(piece, alpha)
+    driving_notes(piece, alpha)  # for its refusals
     return units.quantity(piece.length(alpha[0]), LENGTH)
 
 
-def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, yield_strength: Measured = None) -> Any:
+def residual_strength(
+    specimen: Specimen, a: Measured, *, toughness: Measured, yield_strength: Measured = None
+) -> "Quantity":
     """The force or stress that breaks it, by all modes at the critical tip; or that yields its net section, if less.
 
     Args:
@@ -60,9 +75,9 @@ def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, y
     """
     piece = piece_of(specimen)
     alpha = piece.read_alpha(a)
-    driving_notes(piece, alpha)
+    driving_notes(piece, alpha)  # for its refusals
     per_load = driving_intensity(piece, alpha)
-    if np.any((per_load <= 0) | (driving_error(piece, alpha) > 0.5)):
+    if np.any((per_load <= 0) | (driving_error(piece, alpha) > MOST_K_ERROR)):
         raise FekcalError("this loading closes the crack here, or gives it no K, so no load breaks it")
     load = units.read("toughness", toughness, INTENSITY) / per_load
     if strength := units.positive_or_none("the yield strength", yield_strength, STRESS):
@@ -73,8 +88,10 @@ def residual_strength(specimen: Specimen, a: Measured, *, toughness: Measured, y
     return units.quantity(load, piece.load_dimension)
 
 
-def transition_crack_length(toughness: Measured, yield_strength: Measured, specimen: Specimen | None = None) -> Any:
-    """The length above which fracture comes before yield: in a wide plate, or by net-section yield of a stressed specimen.
+def transition_crack_length(
+    toughness: Measured, yield_strength: Measured, specimen: Specimen | None = None
+) -> "Quantity":
+    """The length above which fracture comes before yield: of a wide plate, or of a stressed specimen's net section.
 
     Args:
         toughness: The K at which it breaks, such as "60 MPa√m".
@@ -84,11 +101,13 @@ def transition_crack_length(toughness: Measured, yield_strength: Measured, speci
     if specimen is None:
         return units.quantity(_squared_ratio(toughness, yield_strength) / math.pi, LENGTH)
     piece = piece_of(specimen)
-    if piece.calibration.geometry not in ("center-crack", "double-edge") or piece.is_by_force:
+    if not standards(piece.calibration.geometry).uniform_net_section or piece.is_by_force:
+        plates = " and ".join(name for name, said in all_standards().items() if said.uniform_net_section)
         raise FekcalError(
-            "net-section yield is σ = yield·(1 − alpha) only for center-crack and double-edge under a stress; leave out the specimen"
+            f"net-section yield is σ = yield·(1 − alpha) only for {plates} under a stress; leave out the specimen"
         )
-    alpha, target = np.linspace(*piece.calibration.range, 2001), _squared_ratio(toughness, yield_strength)
+    alpha = np.linspace(*piece.calibration.range, SEARCH_POINTS)
+    target = _squared_ratio(toughness, yield_strength)
     ratio = (piece.intensity(alpha) * (1 - alpha)) ** 2
     if not ratio[0] <= target <= ratio.max():
         raise FekcalError(
@@ -100,8 +119,8 @@ def transition_crack_length(toughness: Measured, yield_strength: Measured, speci
 
 class Leak(NamedTuple):
     leaks_first: bool
-    critical_half_length: Any
-    hoop_stress: Any
+    critical_half_length: "Quantity"
+    hoop_stress: "Quantity"
 
 
 def leak_before_break(*, pressure: Measured, radius: Measured, thickness: Measured, toughness: Measured) -> Leak:
@@ -121,7 +140,7 @@ def leak_before_break(*, pressure: Measured, radius: Measured, thickness: Measur
 
 def near_tip_field(
     r: Measured,
-    angle: Any,
+    angle: ArrayLike,
     *,
     KI: Measured = None,
     KII: Measured = None,
@@ -129,7 +148,7 @@ def near_tip_field(
     E: Measured = None,
     nu: float = 0.3,
     plane: Plane = "strain",
-) -> dict[str, Any]:
+) -> dict[str, "Quantity"]:
     """The singular stresses xx, yy, zz, xy, xz and yz at `angle` degrees from ahead; with E, also ux, uy and uz.
 
     Args:
@@ -142,28 +161,35 @@ def near_tip_field(
         nu: Poisson's ratio.
         plane: "stress" or "strain".
     """
-    first, second, third = (0 if K is None else units.read("K", K, INTENSITY) for K in (KI, KII, KIII))
-    radius, half, material = units.read("r", r, LENGTH), np.radians(angle) / 2, Material(plane, nu)
+    # The leading term of Williams (1957).
+    k1, k2, k3 = (0 if K is None else units.read("K", K, INTENSITY) for K in (KI, KII, KIII))
+    radius = units.read("r", r, LENGTH)
+    half = np.radians(angle) / 2
+    is_strain = Material(plane, nu).plane == "strain"
     if np.any(radius <= 0) or np.any(np.abs(half) > math.pi / 2):
         raise FekcalError("r must be positive, and the angle from -180 to 180 degrees")
-    c, s, c3, s3, size = np.cos(half), np.sin(half), np.cos(3 * half), np.sin(3 * half), 1 / np.sqrt(math.tau * radius)
-    xx, yy = first * c * (1 - s * s3) - second * s * (2 + c * c3), first * c * (1 + s * s3) + second * s * c * c3
+    c, s = np.cos(half), np.sin(half)
+    c3, s3 = np.cos(3 * half), np.sin(3 * half)
+    xx = k1 * c * (1 - s * s3) - k2 * s * (2 + c * c3)
+    yy = k1 * c * (1 + s * s3) + k2 * s * c * c3
     stresses = {
         "xx": xx,
         "yy": yy,
-        "zz": nu * (xx + yy) if plane == "strain" else 0 * xx,
-        "xy": first * s * c * c3 + second * c * (1 - s * s3),
-        "xz": -third * s,
-        "yz": third * c,
+        "zz": nu * (xx + yy) if is_strain else 0 * xx,
+        "xy": k1 * s * c * c3 + k2 * c * (1 - s * s3),
+        "xz": -k3 * s,
+        "yz": k3 * c,
     }
+    size = 1 / np.sqrt(math.tau * radius)
     field = {name: units.quantity(value * size, STRESS) for name, value in stresses.items()}
     if E is not None:
-        kappa, whole = 3 - 4 * nu if material.plane == "strain" else (3 - nu) / (1 + nu), np.cos(2 * half)
+        kappa = 3 - 4 * nu if is_strain else (3 - nu) / (1 + nu)
+        cos_theta = np.cos(2 * half)
         reach = np.sqrt(radius / math.tau) * (1 + nu) / units.positive("E", E, STRESS)
         moves = {
-            "ux": first * c * (kappa - whole) + second * s * (kappa + 2 + whole),
-            "uy": first * s * (kappa - whole) - second * c * (kappa - 2 + whole),
-            "uz": 4 * third * s,
+            "ux": k1 * c * (kappa - cos_theta) + k2 * s * (kappa + 2 + cos_theta),
+            "uy": k1 * s * (kappa - cos_theta) - k2 * c * (kappa - 2 + cos_theta),
+            "uz": 4 * k3 * s,
         }
         field |= {name: units.quantity(value * reach, LENGTH) for name, value in moves.items()}
     return field
@@ -174,11 +200,11 @@ def plastic_zone(
     yield_strength: Measured,
     *,
     criterion: str = "irwin",
-    angle: Any = 0,
+    angle: ArrayLike = 0,
     plane: Plane = "stress",
     nu: float = 0.3,
-) -> Any:
-    """In mode I: Irwin's r_y, half the zone's length; or the "mises" or "tresca" boundary at `angle` degrees from ahead.
+) -> "Quantity":
+    """In mode I: Irwin's r_y, half the zone's length; or the distance to the "mises" or "tresca" boundary.
 
     Args:
         K: A stress intensity, such as "30 MPa√m".
@@ -188,11 +214,9 @@ def plastic_zone(
         plane: "stress" or "strain".
         nu: Poisson's ratio.
     """
-    scale, half, is_strain = (
-        _squared_ratio(K, yield_strength) / math.tau,
-        np.abs(np.radians(angle)) / 2,
-        Material(plane, nu).plane == "strain",
-    )
+    scale = _squared_ratio(K, yield_strength) / math.tau
+    half = np.abs(np.radians(angle)) / 2
+    is_strain = Material(plane, nu).plane == "strain"
     constraint = 1 - 2 * nu if is_strain else 1
     shapes = {
         "irwin": 1 / 3 if is_strain else 1,
@@ -207,7 +231,7 @@ def plastic_zone(
 class Applicability(NamedTuple):
     applies: bool
     is_plane_strain: bool | None  # None without the thickness
-    least_size: Any
+    least_size: "Quantity"
 
 
 def linear_elasticity_applies(
@@ -219,7 +243,9 @@ def linear_elasticity_applies(
     height: Measured = None,
     thickness: Measured = None,
 ) -> Applicability:
-    """Dowling's rule: a, the ligament and the half-height reach (4/π)(K/yield)². Plane strain needs 2.5(K/yield)² of all.
+    """Dowling's rule: a, the ligament and the half-height reach (4/π)(K/yield)².
+
+    Plane strain needs 2.5(K/yield)² of all.
 
     Args:
         K: A stress intensity, such as "30 MPa√m".
@@ -232,6 +258,8 @@ def linear_elasticity_applies(
     ratio = _squared_ratio(K, yield_strength)
     smallest = min(units.positive("a size", size, LENGTH) for size in (a, ligament, height) if size is not None)
     is_thick = (
-        None if thickness is None else min(smallest, units.positive("thickness", thickness, LENGTH)) >= 2.5 * ratio
+        None
+        if thickness is None
+        else min(smallest, units.positive("thickness", thickness, LENGTH)) >= PLANE_STRAIN_FACTOR * ratio
     )
-    return Applicability(smallest >= 4 / math.pi * ratio, is_thick, units.quantity(4 / math.pi * ratio, LENGTH))
+    return Applicability(smallest >= ELASTIC_FACTOR * ratio, is_thick, units.quantity(ELASTIC_FACTOR * ratio, LENGTH))

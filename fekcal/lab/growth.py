@@ -2,21 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.lab import growth_rules as rules
 from fekcal.lab.basis import basis, by_standard, is_part_through
-from fekcal.lab.crack_lengths import Recorded, crack_lengths, curvature_corrected, plain
+from fekcal.lab.crack_lengths import Clock, Recorded, crack_lengths, curvature_corrected, plain
 from fekcal.lab.cycles import load_range
 from fekcal.lab.driving_force import driving_notes, driving_where_known
 from fekcal.lab.growth_fits import Growth, threshold_doubts, threshold_rules
-from fekcal.lab.growth_rules import EDITION, STEEPEST_GRADIENT, Precrack
+from fekcal.lab.growth_rules import EDITION, LARGEST_ANGLE, REPORTED_ANGLE, STEEPEST_MEASURED, Precrack
 from fekcal.lab.piece import Piece
 from fekcal.lab.rates import clear_increment, groups, lost_in_noise, pooled, rates
 from fekcal.lab.rules import Rule
@@ -24,11 +25,13 @@ from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import MOST_MODULUS_GAP
 from fekcal.units import GROWTH, INTENSITY, LENGTH, STRESS, Measured
 
-CONTINUOUS_STEP = 0.02
+CONTINUOUS_STEP = 0.02  # of the largest load: E647 takes shedding in steps up to this size as continuous
+GRADIENT_REACH = 0.5e-3  # m, to each side of a rate, over which its K-gradient is taken
+STRONG_HARDENING = 1.3  # tensile over yield strength, from which the size rule may use the flow strength
 
 
-class Readings(NamedTuple):
-    """In base units."""
+class History(NamedTuple):
+    """A test, reading by reading, in base units. `top` and `bottom` are the largest and the smallest load."""
 
     cycles: Array
     length: Array
@@ -37,18 +40,18 @@ class Readings(NamedTuple):
     asymmetry: Array  # above 0 where a rule of symmetry is broken; NaN where that is not known
     steps: Array  # how many steps of the force have gone before
 
-    def averaged(self, increment: float) -> "Readings":
+    def averaged(self, increment: float) -> "History":
         starts = groups(self.length, increment, np.diff(self.steps) > 0)
-        return Readings(*pooled(np.stack(self), starts))
+        return History(*pooled(np.stack(self), starts))
 
 
 def e647(
     specimen: Specimen,
-    cycles: Any,
+    cycles: ArrayLike,
     *,
     a: Measured = None,
     compliance: Measured = None,
-    potential: Any = None,
+    potential: ArrayLike | None = None,
     force_max: Measured = None,
     force_min: Measured = None,
     ratio: float | None = None,
@@ -102,86 +105,74 @@ def e647(
         precrack_steps: Each step's largest force, and the length at its end.
     """
     piece = piece_of(specimen)
-    used, notes = piece if is_part_through(piece) else by_standard(piece, standard), list[str]()
-    counts, on_sides = plain("cycles", cycles), rules.side_lengths(used, sides or {})
+    used = piece if is_part_through(piece) else by_standard(piece, standard)
+    notes: list[str] = []
+    counts = plain("cycles", cycles)
+    on_sides = rules.side_lengths(used, sides or {})
     if on_sides and a is None and compliance is None and potential is None:
         a = units.quantity(np.mean(list(on_sides.values()), axis=0), LENGTH)
     recorded = Recorded(a, compliance, potential, gauge, first_a, last_a, probe)
-    lengths, kept, modulus_gap = crack_lengths(piece, counts, "cycles", recorded, standard, notes, "E647")
+    lengths, kept, modulus_gap = crack_lengths(piece, Clock(counts, "cycles"), recorded, standard, notes, "E647")
     loads = load_range(used, force_max, force_min, ratio)
-    if {np.shape(each) for each in (*loads[:2], *on_sides.values())} - {(), counts.shape}:
+    if any(np.shape(each) not in ((), counts.shape) for each in (loads.top, loads.bottom, *on_sides.values())):
         raise FekcalError("the cycles, the crack readings and any forces by row must be equally many")
     checks, is_uneven = rules.symmetry(used, {place: each[kept] for place, each in on_sides.items()}, crack_angle)
-    top, bottom = (np.broadcast_to(each, counts.shape)[kept] for each in loads[:2])
+    top, bottom = (np.broadcast_to(each, counts.shape)[kept] for each in (loads.top, loads.bottom))
     is_step = _is_step(top, bottom)
-    logged = readings = Readings(
-        counts[kept],
-        curvature_corrected(used, lengths, fronts, notes) if fronts else lengths,
-        top,
-        bottom,
-        np.full(len(kept), np.nan) if is_uneven is None else 1.0 * is_uneven,
-        np.append(0.0, np.cumsum(is_step)),
+    logged = readings = History(
+        cycles=counts[kept],
+        length=curvature_corrected(used, lengths, fronts, notes) if fronts else lengths,
+        top=top,
+        bottom=bottom,
+        asymmetry=np.full(len(kept), np.nan) if is_uneven is None else is_uneven.astype(float),
+        steps=np.append(0.0, np.cumsum(is_step)),
     )
     if increment is not None:
         readings = logged.averaged(units.positive("increment", increment, LENGTH, used.width))
         notes.append(f"The {len(kept)} readings are averaged into {len(readings.cycles)}.")
-    strength = _size_strength(yield_strength, tensile_strength, notes)
-    found = _rows(piece, used, readings, method, points, strength)
+
+    size_strength = _size_strength(yield_strength, tensile_strength, notes)
+    found = _rows(piece, used, readings, method, points, size_strength)
     if wider := clear_increment(readings.cycles, readings.length):
         readings = logged.averaged(wider)
-        found = replace(found, averaged=_rows(piece, used, readings, "secant", points, strength))
+        found = replace(found, averaged=_rows(piece, used, readings, "secant", points, size_strength))
         notes.append(
             f"The readings are too close for their scatter, so the fits use their means over each {1e3 * wider:.2g} mm "
             "of growth; --increment does that to the rows too."
         )
     notes += [*loads.notes, *_k_notes(used, found, loads.is_reversed), *_row_notes(found), *threshold_doubts(found)]
-    notes += (
-        [f"The crack leaves its plane by {crack_angle:g}°; from 10°, E647 asks that this be reported."]
-        if 10 < abs(crack_angle or 0) <= 20
-        else []
-    )
+    if REPORTED_ANGLE < abs(crack_angle or 0) <= LARGEST_ANGLE:
+        notes.append(f"The crack leaves its plane by {crack_angle:g}°; from 10°, E647 asks that this be reported.")
+
+    failing = None if found.size_ok is None else _failing(found)
+    checks.append(Rule("size: rows that fail", failing, most=0, needs="the yield strength"))
+    if compliance is not None:
+        name, needs = "effective modulus over E, less 1", "E and the first length"
+        checks.append(Rule(name, modulus_gap, -MOST_MODULUS_GAP, MOST_MODULUS_GAP, needs=needs))
+    checks += rules.thickness_rules(used)
     precrack = Precrack(notch_length, notch_height, precrack_force, precrack_steps)
-    checks += [
-        Rule(
-            "size: rows that fail",
-            None if found.size_ok is None else _failing(found),
-            most=0,
-            needs="the yield strength",
-        ),
-        *(
-            (
-                [
-                    Rule(
-                        "effective modulus over E, less 1",
-                        modulus_gap,
-                        -MOST_MODULUS_GAP,
-                        MOST_MODULUS_GAP,
-                        needs="E and the first length",
-                    )
-                ]
-            )
-            if compliance is not None
-            else []
-        ),
-        *rules.thickness_rules(used),
-        *rules.precrack_rules(
-            used,
-            precrack,
-            logged.length[0],
-            top[0],
-            units.positive_or_none("the yield strength", yield_strength, STRESS),
-        ),
-        *rules.interval_rules(used, *readings[:2], units.positive_or_none("precision", precision, LENGTH, used.width)),
-        *rules.shedding_rules(logged.length, top, is_step, (found.averaged or found).gradient.magnitude * 1e3),
-        *threshold_rules(found),
-    ]
+    strength = units.positive_or_none("the yield strength", yield_strength, STRESS)
+    checks += rules.precrack_rules(used, precrack, logged.length[0], top[0], strength)
+    finest = units.positive_or_none("precision", precision, LENGTH, used.width)
+    checks += rules.interval_rules(used, readings.cycles, readings.length, finest)
+    checks += rules.shedding_rules(logged.length, top, is_step, (found.averaged or found).gradient.magnitude * 1e3)
+    checks += threshold_rules(found)
     return replace(found, notes=tuple(notes), checks=tuple(checks))
 
 
-def _rows(piece: Piece, used: Piece, readings: Readings, method: str, points: int, strength: float | None) -> Growth:
+def _rows(piece: Piece, used: Piece, readings: History, method: str, points: int, strength: float | None) -> Growth:
+    """The rates and their K, with no notes or checks yet. piece, used: before and after `by_standard`."""
     found = rates(readings.cycles, readings.length, method, points)
-    tops, bottoms, asymmetries, steps = (sliding_window_view(each, found.window) for each in readings[2:])
-    top, bottom = (each.mean(axis=1) if found.window == 2 else each[:, found.window // 2] for each in (tops, bottoms))
+
+    def spanned(values: Array) -> Array:
+        """A row for each rate, of the readings that it is taken from."""
+        return sliding_window_view(values, found.window)
+
+    def at_rates(values: Array) -> Array:
+        return spanned(values).mean(axis=1) if method == "secant" else spanned(values)[:, found.window // 2]
+
+    top, bottom = at_rates(readings.top), at_rates(readings.bottom)
+    asymmetries = spanned(readings.asymmetry)
     per_load = driving_where_known(used, found.length)
     if np.isnan(per_load).all():
         used.alpha(found.length)  # refuses, with the range
@@ -189,21 +180,22 @@ def _rows(piece: Piece, used: Piece, readings: Readings, method: str, points: in
     if is_part_through(used):  # a grows by the K at its own end
         per_load[np.isfinite(per_load)] = used.intensity(alpha)
     # For a negative R, only the tensile part of the cycle counts.
-    highest, ranges = per_load * top, per_load * (top - np.maximum(bottom, 0))
+    K_max = per_load * top
+    delta_K = per_load * (top - np.maximum(bottom, 0))
     return Growth(
-        found.at,
-        units.quantity(found.length, LENGTH),
-        units.quantity(ranges, INTENSITY),
-        units.quantity(highest, INTENSITY),
-        units.quantity(found.rate, GROWTH),
-        found.fit,
-        None if strength is None else _size_rule(used, found.length, highest, top, strength),
-        units.quantity(_gradient(found.length, ranges), units.GRADIENT),
-        np.ptp(steps, axis=1) > 0.5,
-        lost_in_noise(found.rate),
-        basis(piece, used, "E647", EDITION, alpha),
-        (),
-        None if np.isnan(asymmetries).all() else asymmetries.max(axis=1) == 0,
+        cycles=found.at,
+        a=units.quantity(found.length, LENGTH),
+        delta_K=units.quantity(delta_K, INTENSITY),
+        K_max=units.quantity(K_max, INTENSITY),
+        dadn=units.quantity(found.rate, GROWTH),
+        fit=found.fit,
+        size_ok=None if strength is None else rules.is_large_enough(used, found.length, K_max, top, strength),
+        gradient=units.quantity(_gradient(found.length, delta_K), units.GRADIENT),
+        across_step=np.ptp(spanned(readings.steps), axis=1) > 0.5,
+        in_noise=lost_in_noise(found.rate),
+        basis=basis(piece, used, "E647", EDITION, alpha),
+        notes=(),
+        symmetry_ok=None if np.isnan(asymmetries).all() else asymmetries.max(axis=1) == 0,
     )
 
 
@@ -212,10 +204,11 @@ def _k_notes(piece: Piece, found: Growth, is_reversed: bool) -> list[str]:
     if is_part_through(piece):
         shape = f"a/c = {curve.parameters['aspect']:g}" if "aspect" in curve.parameters else "its shape"
         return [f"K is that at the end of a, for a crack that keeps {shape}."]
-    notes = driving_notes(
-        piece, piece.alpha(found.a.magnitude[np.isfinite(found.delta_K.magnitude)] / 1e3), is_reversed
-    )
-    return notes + ([f"Here {curve.conventions.crack_statement()}."] if curve.conventions.is_half_length else [])
+    lengths = found.a.magnitude[np.isfinite(found.delta_K.magnitude)] / 1e3
+    notes = driving_notes(piece, piece.alpha(lengths), is_reversed)
+    if curve.conventions.is_half_length:
+        notes.append(f"Here {curve.conventions.crack_statement()}.")
+    return notes
 
 
 def _failing(found: Growth) -> int:
@@ -232,16 +225,21 @@ def _row_notes(found: Growth) -> list[str]:
         (_failing(found), f"fail the size rule, {left_out}"),
         (0 if found.symmetry_ok is None else np.sum(~found.symmetry_ok), f"break a limit on symmetry, {left_out}"),
         (
-            np.sum(fitted.gradient.magnitude * 1e3 < STEEPEST_GRADIENT * 1.02),
+            np.sum(fitted.gradient.magnitude * 1e3 < STEEPEST_MEASURED),
             "have a K-gradient steeper than -0.08/mm; confirm them with K-increasing data",
         ),
     )
     notes = [f"{count} rows {words}." for count, words in counts if count]
-    return notes + (["The size rule was not checked: it needs the yield strength."] if found.size_ok is None else [])
+    if found.size_ok is None:
+        notes.append("The size rule was not checked: it needs the yield strength.")
+    return notes
 
 
 def _is_step(top: Array, bottom: Array) -> np.ndarray:
-    """A ramp that is logged coarsely is none, while the mean force between readings is within 2% of both."""
+    """For each pair of readings, whether the load steps between them.
+
+    A ramp that is logged coarsely is no step, while the mean load between readings is within 2% of both.
+    """
     change = np.maximum(np.abs(np.diff(top)), np.abs(np.diff(bottom))) / top[:-1]
     beside = np.pad(change, 1, mode="reflect") if len(change) > 1 else np.zeros(len(change) + 2)
     is_ramp = (change <= 2 * CONTINUOUS_STEP) & (np.minimum(beside[:-2], beside[2:]) > change / 2)
@@ -249,10 +247,10 @@ def _is_step(top: Array, bottom: Array) -> np.ndarray:
 
 
 def _gradient(length: Array, ranges: Array) -> Array:
-    """Over about 1 mm of growth, so that a single step of the force is not taken for a gradient."""
+    """(dK/da)/K per m, over about 1 mm, so that a single step of the force is not taken for a gradient."""
     steady = np.maximum.accumulate(length)
-    behind = np.maximum(np.searchsorted(steady, steady - 0.5e-3, "right") - 1, 0)
-    ahead = np.minimum(np.searchsorted(steady, steady + 0.5e-3), len(length) - 1)
+    behind = np.maximum(np.searchsorted(steady, steady - GRADIENT_REACH, "right") - 1, 0)
+    ahead = np.minimum(np.searchsorted(steady, steady + GRADIENT_REACH), len(length) - 1)
     with np.errstate(all="ignore"):
         return np.where(
             length[ahead] > length[behind],
@@ -262,18 +260,14 @@ def _gradient(length: Array, ranges: Array) -> Array:
 
 
 def _size_strength(yield_strength: Measured, tensile: Measured, notes: list[str]) -> float | None:
+    """The strength for the size rule, in Pa."""
     if yield_strength is None:
         return None
     strength = units.positive("the yield strength", yield_strength, STRESS)
-    if tensile is not None and (ultimate := units.positive("the tensile strength", tensile, STRESS)) >= 1.3 * strength:
-        strength = (strength + ultimate) / 2
-        notes.append(
-            "The size rule uses the flow strength, the mean of yield and tensile, as E647 allows for strong hardening."
-        )
-    return strength
-
-
-def _size_rule(piece: Piece, length: Array, highest: Array, load: Array, strength: float) -> np.ndarray:
-    if piece.calibration.geometry == "mt":
-        return np.asarray(piece.ligament(length) >= 1.25 * load / (piece.thicknesses()[0] * strength))
-    return np.asarray(piece.ligament(length) >= 4 / np.pi * (highest / strength) ** 2)
+    ultimate = units.positive_or_none("the tensile strength", tensile, STRESS)
+    if ultimate is None or ultimate < STRONG_HARDENING * strength:
+        return strength
+    notes.append(
+        "The size rule uses the flow strength, the mean of yield and tensile, as E647 allows for strong hardening."
+    )
+    return (strength + ultimate) / 2

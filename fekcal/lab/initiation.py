@@ -77,7 +77,7 @@ def rising_load(
             )
         start, criterion, doubts, notes = built.PQ, "the 5% secant", built.doubts, [*notes, *built.notes]
         timing = None if time is None else loading_times(built, time, np.shape(forces))
-        rate = rate or (timing[0] if timing else None)
+        rate = rate or (timing.force_rate if timing else None)
     else:
         onset, start, doubts = _by_potential(
             np.abs(forces), np.abs(plain("potential", potential)), finite("rise", rise)

@@ -3,43 +3,44 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fekcal import units
+from fekcal.catalog.standards import formula_value, standards
 from fekcal.errors import FekcalError, finite
+from fekcal.lab import toughness_rules as rules
 from fekcal.lab.basis import Basis, basis, by_standard
 from fekcal.lab.driving_force import driving_intensity, driving_notes
 from fekcal.lab.piece import Piece
 from fekcal.lab.rules import Rule, is_valid
 from fekcal.lab.secant import Construction, construct
 from fekcal.lab.signals import LONGEST_SPIKE
+from fekcal.lab.small_scale import plane_strain_size
 from fekcal.lab.specimen import Specimen, piece_of
-from fekcal.lab.toughness_rules import (
-    crack_front,
-    front_rules,
-    modulus_rule,
-    precrack_rules,
-    rapid_rules,
-    specimen_rules,
-)
+from fekcal.lab.toughness_rules import Notch, Precracking, crack_front
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
+if TYPE_CHECKING:
+    from pint import Quantity
+
 EDITIONS = {1983: "ASTM E399-83", 2009: "ASTM E399-09 for size and side grooves, and E399-83 for the other rules"}
-SLOWEST, FASTEST = 0.55e6, 2.75e6  # Pa·√m/s
+STRONGEST_MILD_STEEL = 482.6e6  # Pa: 70 ksi, below which Annex A7 gives a dynamic yield strength
+RANKINE_PER_KELVIN = 1.8
+COLDEST = 50  # K; a lower temperature is taken for a mistake of scale
 
 
 @dataclass(frozen=True)
 class Toughness:
-    """Dimensional fields are pint quantities."""
+    """The result of an E399 test. KQ is K_Ic if it is `valid`."""
 
-    PQ: Any
-    Pmax: Any
-    KQ: Any
-    a: Any
-    record_type: str
-    strength_ratio: float | None
+    PQ: "Quantity"
+    Pmax: "Quantity"
+    KQ: "Quantity"
+    a: "Quantity"
+    record_type: str  # "I", "II" or "III"
+    strength_ratio: float | None  # the nominal stress at the tip under Pmax, over the yield strength
     checks: tuple[Rule, ...]
     basis: Basis
     notes: tuple[str, ...]
@@ -51,7 +52,7 @@ class Toughness:
         return is_valid(self.checks)
 
     @property
-    def PQ_error(self) -> Any:
+    def PQ_error(self) -> "Quantity":
         """From the record's noise, straightness and spacing; not from the calibration of its instruments."""
         return units.quantity(self.construction.error, FORCE)
 
@@ -125,114 +126,111 @@ def e399(
     used = by_standard(piece, standard)
     if not used.is_by_force:
         raise FekcalError(f"E399 needs a loading by a force, and {used.calibration.loading} is a stress")
-    length, readings, faces, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used.width)))
-    faces = faces if surface is None else units.read("surface", list(surface), LENGTH, used.width)
-    thickness, net = used.thicknesses()
-    alpha, ligament = used.alpha(length), used.ligament(length)
-    limits = None if linear_range is None else tuple(np.abs(units.read("the linear range", list(linear_range), FORCE)))
-    built = construct(
-        units.read("displacement", displacement, LENGTH),
-        units.read("force", force, FORCE),
-        units.positive_or_none("slope", slope, units.STIFFNESS),
-        limits,
-    )
-    per_force, strength = (
-        float(driving_intensity(used, alpha)),
-        units.positive_or_none("the yield strength", yield_strength, STRESS),
-    )
-    toughness, notes = built.PQ * per_force, [*built.notes, *notes, *driving_notes(used, alpha)]
-    rate, rise_time = units.positive_or_none("the force rate", force_rate, units.FORCE_RATE), None
-    if time is not None and (timing := loading_times(built, time, np.shape(units.read("force", force, FORCE)))):
-        rate, rise_time = rate or timing[0], timing[1]
-    elif time is not None:
-        notes.append("The times do not run forward while the force rises, so they were not used.")
-    rise_time = rise_time or (rate and built.PQ / rate)
-    size_strength = strength
-    if (
-        rapid
-        and strength
-        and temperature
-        and rise_time
-        and strength < 482.6e6
-        and ligament < 2.5 * (toughness / strength) ** 2
-    ):
-        size_strength = dynamic_yield(strength, rise_time, temperature)
-        notes.append(f"The size rule uses the dynamic yield strength of a mild steel, {size_strength / 1e6:.0f} MPa.")
+    front = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used.width)))
+    if surface is not None:
+        front = front._replace(faces=units.read("surface", list(surface), LENGTH, used.width))
+    used.thicknesses()  # refuses a specimen without B before its record is read
+    alpha = used.alpha(front.length)
+    built = _construction(displacement, force, slope, linear_range)
+    per_force = float(driving_intensity(used, alpha))
+    KQ = built.PQ * per_force
+    strength = units.positive_or_none("the yield strength", yield_strength, STRESS)
+    notes = [*built.notes, *front.notes, *driving_notes(used, alpha)]
+    rate, rise_time = _pace(built, force, time, force_rate, notes)
+
+    size = plane_strain_size(KQ, strength) if strength else None
+    if rapid and temperature and rise_time and strength and strength < STRONGEST_MILD_STEEL:
+        is_too_small = used.ligament(front.length) < plane_strain_size(KQ, strength)
+        if is_too_small:
+            dynamic = dynamic_yield(strength, rise_time, temperature)
+            size = plane_strain_size(KQ, dynamic)
+            notes.append(f"The size rule uses the dynamic yield strength of a mild steel, {dynamic / 1e6:.0f} MPa.")
     if built.secant_force is None:
         notes.append(
-            "The record ends before it meets the 5% secant; PQ is the largest force, which is right only if the specimen broke there."
+            "The record ends before it meets the 5% secant; PQ is the largest force, "
+            "which is right only if the specimen broke there."
         )
     if rapid and rise_time:
         notes.append(f"Report it as K_Ic({1e3 * rise_time:.3g} ms).")
 
-    size = 2.5 * (toughness / size_strength) ** 2 if size_strength else None
-    sizes = (
-        {"size: ligament": ligament}
-        if edition == 2009
-        else {"size: thickness": thickness, "size: crack length": length}
-    )
-    found = basis(piece, used, "E399", title, alpha)
-    modulus = modulus_rule(piece, alpha, built.slope, gauge)
+    about = basis(piece, used, "E399", title, alpha)
+    modulus = rules.modulus_rule(piece, alpha, built.slope, gauge)
     if modulus.status == "fail":
         notes.append(
             f"The slope gives an effective modulus {modulus.value:+.0%} from E, if the displacement is {gauge}; "
             "check the gauge's factor and place, the crack length and E."
         )
-    rules = [
+    checks = [
         Rule("Pmax/PQ", built.Pmax / built.PQ, most=1.10),
-        *(
-            Rule(name, value if size else None, size, None, LENGTH, "the yield strength")
-            for name, value in sizes.items()
-        ),
-        Rule("a/W", float(alpha), 0.45, 0.55),
-        Rule("thickness", thickness, 1.6e-3, None, LENGTH),
-        *(
-            [Rule("side grooves: (B − BN)/B", 1 - net / thickness, most=0.25 if edition == 2009 else 0)]
-            if net < thickness
-            else []
-        ),
-        *specimen_rules(piece),
+        *rules.size_rules(used, front.length, size, edition),
+        *rules.specimen_rules(piece),
         modulus,
-        *front_rules(used, length, readings, faces, notch_length, chevron, crack_angle),
-        *precrack_rules(
-            used,
-            toughness,
-            per_force,
-            precrack_force,
-            precrack_start_force,
-            precrack_ratio,
-            notch_length,
-            (units.positive_or_none("precrack_yield", precrack_yield, STRESS), strength),
-        ),
-        *(
-            rapid_rules(built, rise_time, units.positive_or_none("bandwidth", bandwidth, units.FREQUENCY))
-            if rapid
-            else [
-                Rule(
-                    "loading rate",
-                    rate and rate * per_force,
-                    SLOWEST,
-                    FASTEST,
-                    units.INTENSITY_RATE,
-                    "a time column or the force rate",
-                )
-            ]
-        ),
-        *(
-            [Rule("a specimen and expression of the standard", None, needs="one of the standard's own")]
-            if not found.is_standard
-            else []
-        ),
+        *rules.front_rules(used, front, Notch(notch_length, chevron), crack_angle),
     ]
-    ratio = _strength_ratio(used, built.Pmax, length, strength) if strength else None
-    dimensional = ((built.PQ, FORCE), (built.Pmax, FORCE), (toughness, INTENSITY), (length, LENGTH))
-    PQ, Pmax, KQ, mean = (units.quantity(*each) for each in dimensional)
-    return Toughness(PQ, Pmax, KQ, mean, built.record_type, ratio, tuple(rules), found, tuple(notes), built)
+    precrack_strength = units.positive_or_none("precrack_yield", precrack_yield, STRESS)
+    precracking = Precracking(precrack_force, precrack_start_force, precrack_ratio, notch_length, precrack_strength)
+    checks += rules.precrack_rules(used, precracking, KQ, per_force, strength)
+    if rapid:
+        checks += rules.rapid_rules(built, rise_time, units.positive_or_none("bandwidth", bandwidth, units.FREQUENCY))
+    else:
+        checks.append(rules.rate_rule(rate and rate * per_force))
+    if not about.is_standard:
+        checks.append(Rule("a specimen and expression of the standard", None, needs="one of the standard's own"))
+
+    return Toughness(
+        PQ=units.quantity(built.PQ, FORCE),
+        Pmax=units.quantity(built.Pmax, FORCE),
+        KQ=units.quantity(KQ, INTENSITY),
+        a=units.quantity(front.length, LENGTH),
+        record_type=built.record_type,
+        strength_ratio=_strength_ratio(used, built.Pmax, front.length, strength) if strength else None,
+        checks=tuple(checks),
+        basis=about,
+        notes=tuple(notes),
+        construction=built,
+    )
 
 
-def loading_times(built: Construction, time: Measured, shape: tuple[int, ...]) -> tuple[float, float] | None:
-    """The force rate on the straight part, and the time to PQ from no force; None if the times do not run forward."""
-    seconds, (first, last) = units.read("time", time, units.TIME), built.linear
+def _construction(
+    displacement: Measured, force: Measured, slope: Measured, linear_range: Sequence[Measured] | None
+) -> Construction:
+    limits = None
+    if linear_range is not None:
+        limits = tuple(np.abs(units.read("the linear range", list(linear_range), FORCE)))
+    return construct(
+        units.read("displacement", displacement, LENGTH),
+        units.read("force", force, FORCE),
+        units.positive_or_none("slope", slope, units.STIFFNESS),
+        limits,
+    )
+
+
+def _pace(
+    built: Construction, force: Measured, time: Measured, force_rate: Measured, notes: list[str]
+) -> tuple[float | None, float | None]:
+    """The force rate in N/s and the time to PQ in s, where they are known. A given rate comes before the record's."""
+    rate = units.positive_or_none("the force rate", force_rate, units.FORCE_RATE)
+    rise_time = None
+    if time is not None:
+        if timing := loading_times(built, time, np.shape(units.read("force", force, FORCE))):
+            rate = rate or timing.force_rate
+            rise_time = timing.rise_time
+        else:
+            notes.append("The times do not run forward while the force rises, so they were not used.")
+    if rate and not rise_time:
+        rise_time = built.PQ / rate
+    return rate, rise_time
+
+
+class Timing(NamedTuple):
+    force_rate: float  # N/s, on the straight part
+    rise_time: float  # s, from no force to PQ
+
+
+def loading_times(built: Construction, time: Measured, shape: tuple[int, ...]) -> Timing | None:
+    """None if the times do not run forward. shape: that of the record's forces."""
+    seconds = units.read("time", time, units.TIME)
+    first, last = built.linear
     if np.shape(seconds) != shape:
         raise FekcalError("the times and the forces must be equally many")
     steps = np.diff(seconds[built.readings])
@@ -242,22 +240,22 @@ def loading_times(built: Construction, time: Measured, shape: tuple[int, ...]) -
     skips = np.diff(built.readings) > LONGEST_SPIKE + 1
     seconds = np.append(0, np.cumsum(np.where(skips, np.median(steps[first : last - 1]), steps)))
     rate, intercept = np.polyfit(seconds[first:last] - seconds[first], built.force[first:last], 1)
-    return float(rate), float(seconds[built.critical] - seconds[first] + intercept / rate)
+    return Timing(float(rate), float(seconds[built.critical] - seconds[first] + intercept / rate))
 
 
 def dynamic_yield(strength: float, seconds: float, kelvin: float) -> float:
-    """E399-83, Annex A7, for steels below 70 ksi."""
-    if finite("temperature", kelvin) < 50:
+    """The yield strength of a mild steel that is loaded in this time, from its static one, in Pa (E399-83, A7)."""
+    if finite("temperature", kelvin) < COLDEST:
         raise FekcalError(f"temperature is {kelvin:g}; it must be in kelvin")
-    return strength + 1e6 * (1198860 / (1.8 * kelvin * math.log10(2e7 * 1e3 * seconds)) - 187.4)
+    return strength + 1e6 * (1198860 / (RANKINE_PER_KELVIN * kelvin * math.log10(2e7 * 1e3 * seconds)) - 187.4)
 
 
 def _strength_ratio(piece: Piece, force: float, length: float, strength: float) -> float | None:
-    width, curve = piece.width, piece.calibration
-    arms = {"ct": 2 * (2 * width + length), "dct": 2 * (2 * width + length)}
-    inner_span = curve.parameters.get("inner_span", 0) if curve.loading == "four-point" else 0
-    arms["seb"] = 1.5 * width * (curve.parameters.get("span", 4) - inner_span)
-    arms["at"] = 2 * (3 * curve.parameters.get("load_offset", 0) * width + 2 * width + length)
-    if curve.geometry not in arms or not curve.record.in_catalog:
+    """The nominal stress at the tip over the yield strength; None where E399 gives no formula for it."""
+    curve = piece.calibration
+    said = standards(curve.geometry).e399
+    if not curve.record.in_catalog or not said or curve.loading not in said.strength_ratio:
         return None
-    return force * arms[curve.geometry] / (piece.thicknesses()[1] * (width - length) ** 2 * strength)
+    _, net = piece.thicknesses()
+    factor = formula_value(said.strength_ratio[curve.loading], {**curve.parameters, "alpha": piece.alpha(length)})
+    return float(factor) * force / (net * piece.width * strength)

@@ -1,43 +1,90 @@
 """E399's rules on the specimen, the crack front, precracking and rapid loading."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from fekcal import units
+from fekcal.arrays import Array
 from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
+from fekcal.catalog.standards import standards
 from fekcal.errors import FekcalError, finite
-from fekcal.lab.basis import SPECIMENS_OF
 from fekcal.lab.piece import Piece
 from fekcal.lab.rules import Rule
 from fekcal.lab.secant import Construction
 from fekcal.units import FORCE, LENGTH, Measured
 
-LARGEST_K_OVER_E = 0.00032  # √m
+# Limits are those of E399-83, unless they say otherwise. One that is used once stands in its rule.
+LARGEST_K_OVER_E = 0.00032  # √m, in the last stage of precracking
+FINAL_PRECRACK_SHARE, EARLY_PRECRACK_SHARE = 0.6, 0.8  # the largest Kmax/KQ in the last stage, and before it
+THINNEST = 1.6e-3  # m
+SLOWEST, FASTEST = 0.55e6, 2.75e6  # Pa·√m/s
 MOST_MODULUS_GAP = 0.10  # seen in E647-00, A5.5; unconfirmed for E399
 THICKNESS_TOLERANCE = 0.010  # of W, on B = W/2; unconfirmed
 
 
-def crack_front(readings: np.ndarray) -> tuple[float, np.ndarray, np.ndarray | None, list[str]]:
-    """The crack length; the readings at the middle and the quarter points; any on the faces; and how they were taken."""
+class CrackFront(NamedTuple):
+    """As measured on the broken specimen, in m."""
+
+    length: float
+    readings: Array  # at the middle and the quarter points
+    faces: Array | None
+    notes: list[str]  # on how the length was taken
+
+
+class Notch(NamedTuple):
+    length: Measured
+    is_chevron: bool
+
+
+class Precracking(NamedTuple):
+    """As given; the strength is in Pa."""
+
+    final_force: Measured
+    start_force: Measured
+    ratio: float | None
+    notch_length: Measured
+    strength: float | None  # the yield strength at its temperature
+
+
+def crack_front(readings: Array) -> CrackFront:
+    """From lengths in m. Five or nine run from face to face."""
     if len(readings) == 9:
         note = "a is the nine-point mean of E1820, in which the two outer readings count as one."
-        return float((readings[1:-1].sum() + readings[[0, -1]].mean()) / 8), readings[2:7:2], readings[[0, -1]], [note]
+        faces = readings[[0, -1]]
+        return CrackFront(float((readings[1:-1].sum() + faces.mean()) / 8), readings[2:7:2], faces, [note])
     if len(readings) == 5:
         note = "a is the mean of the three inner readings; the outer two are taken as those on the faces."
-        return float(readings[1:-1].mean()), readings[1:-1], readings[[0, -1]], [note]
+        return CrackFront(float(readings[1:-1].mean()), readings[1:-1], readings[[0, -1]], [note])
     note = f"a is the plain mean of {len(readings)} readings; E399 takes three, at the middle and the quarter points."
-    return float(readings.mean()), readings, None, ([note] if len(readings) not in (1, 3) else [])
+    return CrackFront(float(readings.mean()), readings, None, [] if len(readings) in (1, 3) else [note])
+
+
+def size_rules(piece: Piece, length: float, least: float | None, edition: int) -> Iterator[Rule]:
+    """length: the crack's. least: 2.5(KQ/yield)², where the yield strength is known. Both are in m."""
+    thickness, net = piece.thicknesses()
+    if edition == 2009:
+        sizes = {"ligament": piece.ligament(length)}
+    else:
+        sizes = {"thickness": thickness, "crack length": length}
+    for name, size in sizes.items():
+        yield Rule(f"size: {name}", size if least else None, least, None, LENGTH, "the yield strength")
+    yield Rule("a/W", float(piece.alpha(length)), least=0.45, most=0.55)
+    yield Rule("thickness", thickness, THINNEST, None, LENGTH)
+    if net < thickness:
+        yield Rule("side grooves: (B − BN)/B", 1 - net / thickness, most=0.25 if edition == 2009 else 0)
 
 
 def specimen_rules(piece: Piece) -> Iterator[Rule]:
     """The proportions of E399-83, 7.2, and the drawings. Another geometry has neither."""
     curve = piece.calibration
-    if not curve.record.in_catalog or curve.geometry not in SPECIMENS_OF["E399"]:
+    said = standards(curve.geometry).e399
+    if not curve.record.in_catalog or not said:
         return
-    thickest = 1.0 if curve.geometry == "seb" else 0.5
-    yield Rule("W/B", piece.width / piece.thicknesses()[0], 1 / (thickest + THICKNESS_TOLERANCE), 4)
+    thickness, _ = piece.thicknesses()
+    yield Rule("W/B", piece.width / thickness, least=1 / (said.thickest + THICKNESS_TOLERANCE), most=4)
     model = family(curve).as_plane()
     drawings = [entry.departures(model) for entry in published(model) if entry.standard and entry.quantity == "KI"]
     nearest = min(drawings, key=lambda each: max(gap - allowed for gap, allowed in each.values()))
@@ -57,96 +104,69 @@ def modulus_rule(piece: Piece, alpha: float, slope: float, gauge: str | None) ->
     return Rule("effective modulus over E, less 1", gap, -MOST_MODULUS_GAP, MOST_MODULUS_GAP, needs=needs)
 
 
-def front_rules(
-    piece: Piece,
-    mean: float,
-    readings: np.ndarray,
-    faces: np.ndarray | None,
-    notch_length: Measured,
-    chevron: bool,
-    angle: float | None,
-) -> Iterator[Rule]:
+def front_rules(piece: Piece, front: CrackFront, notch: Notch, angle: float | None) -> Iterator[Rule]:
+    """How straight the front is, and how far from the notch. angle: the tilt of its plane, in degrees."""
+    mean, readings, faces = front.length, front.readings, front.faces
+    spread = float(np.ptp(readings) / mean) if len(readings) > 2 else None
+    yield Rule("crack front: spread of the readings", spread, most=0.10, needs="three readings of a")
+
+    from_mean = between = grown = None
+    if faces is not None:
+        if len(faces) != 2:
+            raise FekcalError("surface must give the crack's length on each of the two faces")
+        from_mean = float(np.abs(faces / mean - 1).max())
+        between = float(np.ptp(faces) / mean)
+        if notch.length is not None:
+            grown = float(min(*readings, *faces)) - units.positive("notch_length", notch.length, LENGTH, piece.width)
+    needs = "the surface lengths"
     yield Rule(
-        "crack front: spread of the readings",
-        float(np.ptp(readings) / mean) if len(readings) > 2 else None,
-        most=0.10,
-        needs="three readings of a",
+        "crack front: surfaces against the mean", from_mean, most=0.10 if notch.is_chevron else 0.15, needs=needs
     )
-    if faces is not None and len(faces) != 2:
-        raise FekcalError("surface must give the crack's length on each of the two faces")
-    off = None if faces is None else float(np.abs(faces / mean - 1).max())
-    yield Rule(
-        "crack front: surfaces against the mean", off, most=0.10 if chevron else 0.15, needs="the surface lengths"
-    )
-    yield Rule(
-        "crack front: between the surfaces",
-        None if faces is None else float(np.ptp(faces) / mean),
-        most=0.10,
-        needs="the surface lengths",
-    )
-    grown = None
-    if notch_length is not None and faces is not None:
-        grown = float(min(*readings, *faces)) - units.positive("notch_length", notch_length, LENGTH, piece.width)
-    least = 1e-9 if chevron else max(0.025 * piece.width, 1.3e-3)
-    yield Rule(
-        "crack front: growth from the notch", grown, least, None, LENGTH, "the notch length and the surface lengths"
-    )
-    yield Rule(
-        "crack plane: tilt in degrees",
-        None if angle is None else abs(finite("crack_angle", angle)),
-        most=10,
-        needs="the crack angle",
-    )
+    yield Rule("crack front: between the surfaces", between, most=0.10, needs=needs)
+    # A crack need only emerge from a chevron.
+    least = 1e-9 if notch.is_chevron else max(0.025 * piece.width, 1.3e-3)
+    yield Rule("crack front: growth from the notch", grown, least, None, LENGTH, f"the notch length and {needs}")
+    tilt = None if angle is None else abs(finite("crack_angle", angle))
+    yield Rule("crack plane: tilt in degrees", tilt, most=10, needs="the crack angle")
 
 
 def precrack_rules(
-    piece: Piece,
-    toughness: float,
-    per_force: float,
-    last: Measured,
-    first: Measured,
-    ratio: float | None,
-    notch_length: Measured,
-    strengths: tuple[float | None, float | None],
+    piece: Piece, precracking: Precracking, KQ: float, per_force: float, strength: float | None
 ) -> Iterator[Rule]:
-    final, start = (
-        force and force * per_force
-        for force in (
-            units.positive_or_none("precrack_force", last, FORCE),
-            units.positive_or_none("precrack_start_force", first, FORCE),
-        )
-    )
-    share = 0.6 * (strengths[0] / strengths[1] if strengths[0] and strengths[1] else 1)
-    yield Rule("precracking: final Kmax/KQ", final and final / toughness, most=share, needs="the precrack force")
-    over_modulus = final / piece.modulus if final and piece.modulus else None
-    yield Rule(
-        "precracking: final Kmax/E", over_modulus, None, LARGEST_K_OVER_E, units.ROOT_LENGTH, "the precrack force and E"
-    )
-    if start and notch_length is not None:
-        start *= (
-            piece.intensity(piece.alpha(units.positive("notch_length", notch_length, LENGTH, piece.width))) / per_force
-        )
-    yield Rule("precracking: early Kmax/KQ", start and start / toughness, most=0.8, needs="the precrack start force")
-    yield Rule(
-        "precracking: force ratio",
-        None if ratio is None else finite("precrack_ratio", ratio),
-        -1,
-        0.1,
-        needs="the precrack ratio",
-    )
+    """per_force: K per force at the final length. strength: the yield strength in the test. All are in base units."""
+    final_force = units.positive_or_none("precrack_force", precracking.final_force, FORCE)
+    start_force = units.positive_or_none("precrack_start_force", precracking.start_force, FORCE)
+
+    final_K = final_force and final_force * per_force
+    share = FINAL_PRECRACK_SHARE
+    if precracking.strength and strength:
+        share *= precracking.strength / strength
+    yield Rule("precracking: final Kmax/KQ", final_K and final_K / KQ, most=share, needs="the precrack force")
+    over_modulus = final_K / piece.modulus if final_K and piece.modulus else None
+    needs = "the precrack force and E"
+    yield Rule("precracking: final Kmax/E", over_modulus, None, LARGEST_K_OVER_E, units.ROOT_LENGTH, needs)
+
+    early_K = start_force and start_force * per_force
+    if early_K and precracking.notch_length is not None:
+        notch = units.positive("notch_length", precracking.notch_length, LENGTH, piece.width)
+        early_K *= piece.intensity(piece.alpha(notch)) / per_force
+    needs = "the precrack start force"
+    yield Rule("precracking: early Kmax/KQ", early_K and early_K / KQ, most=EARLY_PRECRACK_SHARE, needs=needs)
+    ratio = None if precracking.ratio is None else finite("precrack_ratio", precracking.ratio)
+    yield Rule("precracking: force ratio", ratio, least=-1, most=0.1, needs="the precrack ratio")
+
+
+def rate_rule(K_rate: float | None) -> Rule:
+    """K_rate: in Pa·√m/s."""
+    return Rule("loading rate", K_rate, SLOWEST, FASTEST, units.INTENSITY_RATE, "a time column or the force rate")
 
 
 def rapid_rules(built: Construction, seconds: float | None, bandwidth: float | None) -> Iterator[Rule]:
+    """Annex A7. seconds: the time to PQ. bandwidth: of the recording, in Hz."""
     yield Rule("rapid load: time to PQ", seconds, 1e-3, None, units.TIME, "a time column")
     line = built.slope * (built.displacement - built.origin)
     start = int(np.searchsorted(np.maximum.accumulate(built.force), built.PQ / 2))
     stray = np.abs(built.force - line)[start : built.critical].max(initial=0) / line[built.critical]
     yield Rule("rapid load: departure from the line", float(stray), most=0.05)
-    yield Rule(
-        "rapid load: bandwidth",
-        bandwidth if seconds else None,
-        seconds and 20 / seconds,
-        None,
-        units.FREQUENCY,
-        "the bandwidth",
-    )
+    least = seconds and 20 / seconds
+    yield Rule("rapid load: bandwidth", bandwidth if seconds else None, least, None, units.FREQUENCY, "the bandwidth")

@@ -1,0 +1,99 @@
+"""What the test standards say of a geometry, from its standards.toml. docs/models.md describes each key."""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+import msgspec
+from numpy.typing import ArrayLike
+
+from fekcal.arrays import Array
+from fekcal.catalog.folders import folders
+from fekcal.errors import FekcalError
+from fekcal.expression.arithmetic import evaluate
+
+
+class _Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """A mistyped key is refused, since a rule would otherwise go unchecked."""
+
+
+class Limits(_Table, frozen=True):
+    least: float | None = None
+    most: float | None = None
+
+
+class E399Specimen(_Table, frozen=True):
+    """A specimen of ASTM E399."""
+
+    thickest: float  # the largest B/W, before its tolerance
+    strength_ratio: dict[str, str] = {}  # by loading: the nominal stress at the tip over P/(BN·W)
+
+
+class Interval(_Table, frozen=True):
+    """The largest growth between two readings, in W, for cracks up to an alpha."""
+
+    up_to: float
+    growth: float
+
+
+class PotentialEquation(_Table, frozen=True):
+    """A standard's own relation between the potential and the crack length."""
+
+    formula: str  # V/Vr, in alpha
+    range: tuple[float, float]
+    leads: dict[str, float]  # the parameters that put the leads where the standard has them
+    statement: str  # its source and its wiring, for the result's notes
+    cure: str  # what to do about a crack outside the range
+
+
+class E647Specimen(_Table, frozen=True):
+    """A specimen of ASTM E647."""
+
+    thickness: Limits | None = None  # of B/W
+    intervals: tuple[Interval, ...] = ()  # by rising alpha; the last is up to inf
+    shortest_notch: float | None = None  # in W
+    least_ligament: str | None = None  # in m, from P, B, K and yield_strength in N, m, Pa·√m and Pa
+    potential: PotentialEquation | None = None
+
+
+class Standards(_Table, frozen=True):
+    """`e399` and `e647` are None unless the geometry is a specimen of that standard."""
+
+    e399: E399Specimen | None = msgspec.field(default=None, name="E399")
+    e647: E647Specimen | None = msgspec.field(default=None, name="E647")
+    wiring: str | None = None  # a sentence on the model's leads and probes, with parameters in braces
+    johnson: bool = False  # it is a long edge-cracked strip, for which Johnson's equation holds
+    uniform_net_section: bool = False  # under a stress, its net section yields at σ = yield·(1 − alpha)
+
+    def is_specimen_of(self, method: str) -> bool:
+        """method: "E399" or "E647"."""
+        return {"E399": self.e399, "E647": self.e647}[method] is not None
+
+
+def standards(name: str) -> Standards:
+    """Of the catalog geometry with this name. Any other, and one without the file, has nothing set."""
+    return _read(folders()[name]) if name in folders() else Standards()
+
+
+def all_standards() -> dict[str, Standards]:
+    """Of each catalog geometry, by its name."""
+    return {name: standards(name) for name in folders()}
+
+
+def formula_value(formula: str, values: Mapping[str, ArrayLike]) -> Array:
+    """One of the file's formulas, at these values of its variables."""
+    from fekcal.expression.parser import parse  # slow to import
+
+    return evaluate(parse(formula), values)
+
+
+@cache
+def _read(folder: Path) -> Standards:
+    path = folder / "standards.toml"
+    if not path.exists():
+        return Standards()
+    try:
+        return msgspec.convert(tomllib.loads(path.read_text(encoding="utf-8")), Standards)
+    except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
+        raise FekcalError(f"{path} is not a valid description of a standard specimen: {error}") from error
