@@ -47,12 +47,14 @@ def entries(geometry: Family) -> list[Entry]:
 
 
 def records(geometry: Family) -> tuple[Record, ...]:
+    """The fits in the geometry's fit.json, if it has one."""
     path = geometry.folder / "fit.json" if geometry.folder else None
     return _read(path, path.stat().st_mtime_ns) if path and path.exists() else ()
 
 
 @cache
 def _read(path: Path, modified: int) -> tuple[Record, ...]:
+    """`modified` is only a key for the cache, so that a rewritten file is read again."""
     return storage.read(path, "library", _Library).records
 
 
@@ -62,7 +64,9 @@ def write(geometry: Family, fitted: Sequence[Record]) -> None:
 
 
 def body_at(geometry: Family, loading: str | None, axes: Sequence[Axis], at: Sequence[float]) -> Body:
-    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], at[1:])}).body(at[0], loading)
+    """at: a value on each axis, of which alpha is the first."""
+    alpha, *values = at
+    return geometry.with_parameters(**{axis.name: x for axis, x in zip(axes[1:], values)}).body(alpha, loading)
 
 
 def fingerprint(geometry: Family, loading: str, axes: Sequence[Axis], whole: bool) -> str:
@@ -79,6 +83,7 @@ def fingerprint(geometry: Family, loading: str, axes: Sequence[Axis], whole: boo
 
 
 def is_current(record: Record, geometry: Family) -> bool:
+    """Whether the model still draws the bodies that the record was fitted to."""
     if record.parameters.keys() != geometry.parameters.keys():
         return False
     return record.fingerprint == fingerprint(

@@ -22,14 +22,14 @@ from fekcal.model.family import Family
 from fekcal.model.features import ModelError
 
 GeometryLike = Geometry | Family | Model | Calibration | PathLike
-LARGEST_MODEL_FILE = 1_000_000
+LARGEST_MODEL_FILE = 1_000_000  # bytes
 
 
 def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -> Geometry:
     """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed.
 
-    A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pin`, `fix` and `move`, each a mapping by group name.
-    Without any, an Abaqus deck has its own.
+    A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pin`, `fix` and `move`, each a mapping by group
+    name. Without any, an Abaqus deck has its own.
 
     Args:
         source: A catalog name, the path of a model or a drawing, or a function made by `define`.
@@ -76,7 +76,8 @@ def family(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -
         found = plugin(str(source))
     elif Path(source).suffix:
         raise FekcalError(
-            f"{source} is not a kind of file that holds a geometry; a model ends in .py, a calibration in .json, and a drawing in {', '.join(imports.SUFFIXES)}"
+            f"{source} is not a kind of file that holds a geometry; a model ends in .py, "
+            f"a calibration in .json, and a drawing in {', '.join(imports.SUFFIXES)}"
         )
     else:
         raise unknown("geometry", str(source), [*folders(), *plugins()])
@@ -122,6 +123,7 @@ def plugin(name: str) -> Family:
 
 
 def _run_model_file(path: Path) -> Model:
+    """Run the file, and take the one model that it defines."""
     source = read_bytes(path, LARGEST_MODEL_FILE)
     module = ModuleType(f"fekcal_model_{abs(hash(path.resolve()))}")
     module.__file__ = str(path)

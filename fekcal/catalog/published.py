@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import msgspec
 
@@ -19,13 +19,20 @@ from fekcal.model.solids import thickness_shares
 # A length this close to the nominal one, in W, is the same specimen made to ordinary workshop limits.
 # A span is held to this share of itself (E399-83, A3.4.2).
 DRAWING_TOLERANCE = 0.005
-# What a claim's percentage is of: the true value, the largest K on the front, or (where its source does not say) either
-# the true value or the expression's.
+# What a claim's percentage is of: the true value, the largest K on the front, or (where its source does not say)
+# either the true value or the expression's.
 Divisor = Literal["reference", "largest", "either"]
 
 
+class Departure(NamedTuple):
+    """How far a parameter lies outside what an expression is for, and how far it may."""
+
+    gap: float
+    allowed: float
+
+
 class Terms(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """Intermediates that a file's formulas share. Of two groups that define one, the first that covers the case counts."""
+    """Intermediates that a file's formulas share. Where two groups define one, the first to cover the case counts."""
 
     let: dict[str, str]
     covers: dict[str, tuple[float, float]] = {}
@@ -71,19 +78,25 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
                 return f"is for {name} {covered}, not {geometry.parameters[name]:g}"
         return None
 
-    def departures(self, geometry: Family) -> dict[str, tuple[float, float]]:
-        """How far each parameter lies outside what the expression is for, and how far it may."""
-        # The standards leave the notch and the pin's fit open, and a gauge's place does not touch the other quantities.
-        free = ("notch_", "pin_", "probe", "current_", *(["gauge_"] if self.quantity != "cmod" else []))
+    def departures(self, geometry: Family) -> dict[str, Departure]:
+        """Of each parameter that bears on the expression."""
+        # The standards leave the notch and the pin's fit open. A gauge's place bears only on its own quantity.
+        free = ["notch_", "pin_", "probe", "current_"]
+        if self.quantity != "cmod":
+            free.append("gauge_")
         # It is a solid's thickness and front that a plane expression is checked on.
         if geometry.is_thickened:
-            free += tuple(thickening.PARAMETERS)
+            free += thickening.PARAMETERS
         found = {}
         for name, value in geometry.parameters.items():
-            (low, high), is_length = self._span(geometry, name), geometry.model.parameters[name].kind == "length"
-            allowed = is_length * DRAWING_TOLERANCE * (min(max(value, low), high) if name == "span" else 1)
-            found[name] = max(low - value, value - high, 0), allowed
-        return {name: pair for name, pair in found.items() if not name.startswith(free)}
+            if name.startswith(tuple(free)):
+                continue
+            low, high = self._span(geometry, name)
+            allowed = DRAWING_TOLERANCE if geometry.model.parameters[name].kind == "length" else 0.0
+            if name == "span":
+                allowed *= min(max(value, low), high)
+            found[name] = Departure(max(low - value, value - high, 0), allowed)
+        return found
 
     def _span(self, geometry: Family, name: str) -> tuple[float, float]:
         usual = self.set.get(name, geometry.model.parameters[name].default)
@@ -97,16 +110,17 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         for group in self.terms:
             if all(low <= parameters[name] <= high for name, (low, high) in group.covers.items()):
                 terms = group.let | terms
-        for _ in terms:
+        for _ in terms:  # a term may name others, so there may be as many rounds as terms
             tree = tree.substituted({name: parse(terms[name]) for name in tree.names() & terms.keys()})
         return tree
 
     def tree(self, parameters: dict[str, float], material: Material) -> Node:
-        """In fekcal's normalization: the quantity in terms of alpha, or for an inverse, alpha in terms of the quantity."""
+        """In fekcal's normalization: the quantity in terms of alpha; for an inverse, the other way round."""
         from fekcal.expression.parser import parse
 
         # A compliance normalized with E is smaller than ours, normalized with E′, by their ratio.
-        ratio, tree = material.modulus / material.E if self.modulus == "E" else 1, self.expanded(parameters)
+        ratio = material.modulus / material.E if self.modulus == "E" else 1
+        tree = self.expanded(parameters)
         if parameters.get("groove_depth"):
             in_k, in_compliance = thickness_shares(1 - 2 * parameters["groove_depth"] / parameters["thickness"])
             ratio /= in_k if self.quantity == "KI" else in_compliance
@@ -114,7 +128,8 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
             measured = Name(self.quantity) if ratio == 1 else Binary("/", Name(self.quantity), constant(ratio))
             tree = tree.substituted({"u": parse(self.u).substituted({self.quantity: measured})})
         for factor in (parse(self.factor), constant(1 if self.inverse else ratio)):
-            tree = tree if factor == constant(1) else Binary("*", factor, tree)
+            if factor != constant(1):
+                tree = Binary("*", factor, tree)
         return tree.substituted({name: constant(value) for name, value in parameters.items()})
 
 
@@ -127,6 +142,7 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def published(geometry: Family) -> tuple[Published, ...]:
+    """Each expression in the geometry's folder; none for a model that has no folder."""
     file = _read(geometry.folder) if geometry.folder else _File()
     return tuple(msgspec.structs.replace(entry, terms=file.terms) for entry in file.expression)
 

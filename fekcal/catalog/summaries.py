@@ -19,15 +19,24 @@ def summaries() -> list[Summary]:
 
 
 def _summary(name: str, module: ast.Module) -> Summary:
-    for function in (node for node in module.body if isinstance(node, ast.FunctionDef)):
-        for decorator in (call for call in function.decorator_list if isinstance(call, ast.Call)):
-            stated = {keyword.arg: _literal(keyword.value) for keyword in decorator.keywords}
-            calls = (node for node in ast.walk(function) if isinstance(node, ast.Call) and node.args)
-            named = [call for call in calls if isinstance(call.func, ast.Attribute) and call.func.attr == "loading"]
-            drawn = [_literal(call.args[0]) for call in sorted(named, key=lambda call: call.lineno)]
-            title = (ast.get_docstring(function) or "").partition("\n")[0].removesuffix(".")
-            return Summary(name, title, stated.get("alpha"), tuple(stated.get("loadings") or filter(None, drawn)))
+    """From the first function whose decorator takes arguments, as `define` does."""
+    for node in module.body:
+        if not isinstance(node, ast.FunctionDef):
+            continue
+        for decorator in node.decorator_list:
+            if isinstance(decorator, ast.Call):
+                stated = {keyword.arg: _literal(keyword.value) for keyword in decorator.keywords}
+                title = (ast.get_docstring(node) or "").partition("\n")[0].removesuffix(".")
+                return Summary(name, title, stated.get("alpha"), tuple(stated.get("loadings") or _drawn_loadings(node)))
     return Summary(name, "", None, ())
+
+
+def _drawn_loadings(function: ast.FunctionDef) -> list[str]:
+    """The names written out in its calls of `.loading(…)`, in their order."""
+    calls = (node for node in ast.walk(function) if isinstance(node, ast.Call) and node.args)
+    named = [call for call in calls if isinstance(call.func, ast.Attribute) and call.func.attr == "loading"]
+    names = [_literal(call.args[0]) for call in sorted(named, key=lambda call: call.lineno)]
+    return [name for name in names if name]
 
 
 def _literal(node: ast.expr) -> Any:

@@ -7,39 +7,70 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
-from fekcal.lab.growth_laws import Law
+from fekcal.lab.growth_laws import GrowthLaw
 
-PANELS, STEP = 2000, 2e-3  # of the integral; and the largest growth in one step of a block, over the crack length
+# Our own choices, which trade time for accuracy.
+PANELS = 2000  # of the grid of crack lengths, which is even in ln a
+STEP = 2e-3  # the largest growth in one step, over the crack length
+RETARDED_STEP = 0.05  # likewise, over the distance to the edge of an overload's plastic zone
 MOST_STEPS = 5_000_000
-FEWEST_SWEPT, MOST_SWEPT = 30, 2000  # levels of a block that are taken at once
+FEWEST_AT_ONCE, MOST_AT_ONCE = 30, 2000  # levels of a block that are taken as one array
+MOST_ITERATIONS, SETTLED = 8, 1e-5  # on the growths of those levels; and their relative change at the last
 
 
 class Level(NamedTuple):
+    """Some cycles of one size. The loads are in N or Pa, and leave out what is compressive."""
+
     count: float  # type: ignore[assignment]
     top: float
     range: float
     ratio: float
 
 
+class Wheeler(NamedTuple):
+    """Wheeler (1972): within an overload's plastic zone, the rate is times (own zone/distance to its edge)^exponent."""
+
+    exponent: float = 0
+    zone: float = 0  # the plastic zone's size over K², in base units
+
+
+class Progress(NamedTuple):
+    """After a block, or a part of one."""
+
+    length: float
+    boundary: float  # the far edge of the plastic zone, measured like the length
+    cycles: float
+    ended_by: str | None  # None while it grows on; "" at the end of the grid
+
+
 class Blocks:
-    """Level by level, in steps small enough for the midpoint rule. Blocks that grow the crack little are skipped over together."""
+    """Growth level by level, in steps small enough for the midpoint rule.
+
+    Blocks that grow the crack little are skipped over together. `per_load` is K per load at each of `lengths`, in m.
+    `stops` holds the K per load at which the "toughness" and the end of the "law" are reached.
+    """
 
     def __init__(
         self,
-        law: Law,
+        law: GrowthLaw,
         levels: list[Level],
         lengths: Array,
         per_load: Array,
         stops: dict[str, float],
-        wheeler: float,
-        zone: float,
+        wheeler: Wheeler,
     ) -> None:
-        self._law, self._stops, self._wheeler, self._zone = law, stops, wheeler, zone
-        parts = (levels[n : n + MOST_SWEPT] for n in range(0, len(levels), MOST_SWEPT))
-        self._parts, self._grid = [(part, np.array(part, dtype=float).T.copy()) for part in parts], (lengths, per_load)
-        self._start, self._end, self._per_load = float(lengths[0]), float(lengths[-1]), per_load.tolist()
-        self._spacing, self._steps = math.log(self._end / self._start) / PANELS or 1.0, 0
-        self._largest_top, self._per_block = max(level.top for level in levels), sum(level.count for level in levels)
+        self._law = law
+        self._stops = stops
+        self._wheeler, self._zone = wheeler
+        parts = (levels[n : n + MOST_AT_ONCE] for n in range(0, len(levels), MOST_AT_ONCE))
+        self._parts = [(part, np.array(part, dtype=float).T.copy()) for part in parts]
+        self._grid = lengths, per_load
+        self._per_load = per_load.tolist()  # a list is faster to index singly
+        self._start, self._end = float(lengths[0]), float(lengths[-1])
+        self._spacing = math.log(self._end / self._start) / PANELS or 1.0
+        self._largest_top = max(level.top for level in levels)
+        self._per_block = sum(level.count for level in levels)
+        self._steps = 0
 
     def _intensity(self, length: float) -> float:
         place = min(math.log(length / self._start) / self._spacing, PANELS - 1e-9)
@@ -54,55 +85,57 @@ class Blocks:
         slowing = (zone / (boundary - length)) ** self._wheeler if length + zone < boundary else 1.0
         return float(self._law.rate(per_load * level.range, level.ratio) * slowing)
 
-    def _block(self, length: float, boundary: float, allowed: float) -> tuple[float, float, float, str | None]:
-        """The length, the edge of the plastic zone and the cycles after one block, and why it stopped early; "" at the end."""
+    def _block(self, length: float, boundary: float, allowed: float) -> Progress:
+        """One block, or as much of it as the `allowed` cycles and the stops let pass."""
         done, ended = 0.0, None
         for levels, table in self._parts:
             cycles = float(table[0].sum())
-            if (
-                len(levels) >= FEWEST_SWEPT
-                and done + cycles < allowed
-                and (swept := self._sweep(table, length, boundary))
-            ):
-                length, boundary = swept
+            is_worth_trying = len(levels) >= FEWEST_AT_ONCE and done + cycles < allowed
+            if is_worth_trying and (reached := self._at_once(table, length, boundary)):
+                length, boundary = reached
             else:
                 length, boundary, cycles, ended = self._walk(levels, length, boundary, allowed - done)
             done += cycles
             if ended is not None:
                 break
-        return length, boundary, done, ended
+        return Progress(length, boundary, done, ended)
 
-    def _sweep(self, table: Array, length: float, boundary: float) -> tuple[float, float] | None:
-        """Many levels at once, by iterating on their growths. None if one needs smaller steps, or the life ends among them."""
-        (counts, tops, ranges, ratios), growths = table, np.zeros(table.shape[1])
-        self._steps += FEWEST_SWEPT
-        for _ in range(8):
+    def _at_once(self, table: Array, length: float, boundary: float) -> tuple[float, float] | None:
+        """The length and the boundary after many levels, by iterating on their growths.
+
+        None if one of them needs smaller steps, or the life ends among them.
+        """
+        counts, tops, ranges, ratios = table
+        growths = np.zeros(len(counts))
+        self._steps += FEWEST_AT_ONCE
+        for _ in range(MOST_ITERATIONS):
             starts = length + np.cumsum(growths) - growths
             middles = starts + growths / 2
             per_load = np.interp(middles, *self._grid)
-            rates = self._law.rate(per_load * ranges, ratios) * (per_load * ranges > self._law.threshold)
+            delta_K = per_load * ranges
+            rates = np.where(delta_K > self._law.threshold, self._law.rate(delta_K, ratios), 0)
             room = STEP * starts
             edges = np.zeros(1)
             if self._wheeler:
-                each, zones = growths / np.maximum(counts, 1), self._zone * (per_load * tops) ** 2
+                each = growths / np.maximum(counts, 1)
+                zones = self._zone * (per_load * tops) ** 2
                 lasts = starts + growths - each
                 reaches = lasts + self._zone * (np.interp(lasts, *self._grid) * tops) ** 2
                 edges = np.maximum.accumulate(np.append(boundary, reaches))
                 ahead = edges[:-1] - starts
                 rates *= (zones / np.maximum(ahead - (growths - each) / 2, zones)) ** self._wheeler
-                room = np.where(ahead > zones, np.minimum(room, 0.05 * ahead), room)
+                room = np.where(ahead > zones, np.minimum(room, RETARDED_STEP * ahead), room)
             previous, growths = growths, counts * rates
             end = length + float(growths.sum())
             if np.any(growths > room) or end >= self._end * (1 - 1e-9):
                 return None
-            if np.abs(growths - previous).sum() <= 1e-5 * growths.sum():
+            if np.abs(growths - previous).sum() <= SETTLED * growths.sum():
                 is_clear = max(per_load.max(), self._intensity(end)) < min(self._stops.values())
                 return (end, float(edges[-1])) if is_clear else None
         return None
 
-    def _walk(
-        self, levels: list[Level], length: float, boundary: float, allowed: float
-    ) -> tuple[float, float, float, str | None]:
+    def _walk(self, levels: list[Level], length: float, boundary: float, allowed: float) -> Progress:
+        """The levels one at a time."""
         done = 0.0
         for level in levels:
             left = level.count
@@ -110,21 +143,19 @@ class Blocks:
                 self._steps += 1
                 per_load = self._intensity(length)
                 if per_load * level.top >= self._stops["toughness"] * self._largest_top:
-                    return length, boundary, done, "toughness"
-                if per_load >= self._stops["law"] or length >= self._end * (1 - 1e-9) or done >= allowed:
-                    return (
-                        length,
-                        boundary,
-                        done,
-                        "law" if per_load >= self._stops["law"] else "cycles" if done >= allowed else "",
-                    )
+                    return Progress(length, boundary, done, "toughness")
+                if per_load >= self._stops["law"]:
+                    return Progress(length, boundary, done, "law")
+                if done >= allowed:
+                    return Progress(length, boundary, done, "cycles")
+                if length >= self._end * (1 - 1e-9):
+                    return Progress(length, boundary, done, "")
                 zone = self._zone * (per_load * level.top) ** 2
-                boundary, rate = max(boundary, length + zone), self._rate(length, level, boundary)
-                room = min(
-                    STEP * length,
-                    self._end - length,
-                    0.05 * (boundary - length) if boundary > length + zone else math.inf,
-                )
+                rate = self._rate(length, level, boundary)
+                boundary = max(boundary, length + zone)
+                room = min(STEP * length, self._end - length)
+                if boundary > length + zone:
+                    room = min(room, RETARDED_STEP * (boundary - length))
                 count = min(left, allowed - done, max(room / rate, 1e-3) if rate else left)
                 # Retardation goes by where each cycle starts, and the step's last cycle leaves the zone that counts.
                 rate = self._rate(length + count * rate / 2, level, boundary + min(count, 1) * rate / 2)
@@ -132,10 +163,12 @@ class Blocks:
                 if self._wheeler and count > 1:
                     last = length - rate
                     boundary = max(boundary, last + self._zone * (self._intensity(last) * level.top) ** 2)
-                left, done = left - count, done + count
-        return length, boundary, done, None
+                left -= count
+                done += count
+        return Progress(length, boundary, done, None)
 
     def run(self, limit: float) -> tuple[Array, Array, str]:
+        """The cycles and the length after each block or skip, up to `limit` cycles; and what ended the growth."""
         taken, lengths, boundary = [0.0], [self._start], 0.0
         while self._steps < MOST_STEPS:
             length, boundary, done, ended = self._block(lengths[-1], boundary, limit - taken[-1])
@@ -155,7 +188,7 @@ class Blocks:
                 skipped //= 2
             if skipped > 2 and len(taken) > 2:
                 shift = (skipped - 1) * growth / 2
-                growth = self._block(length + shift, boundary + shift, math.inf)[0] - length - shift
+                growth = self._block(length + shift, boundary + shift, math.inf).length - length - shift
                 taken.append(taken[-1] + skipped * self._per_block)
                 lengths.append(length + skipped * growth)
                 boundary += skipped * growth

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,18 +13,25 @@ from fekcal.lab.rules import Rule
 from fekcal.lab.signals import leaps_and_returns
 from fekcal.units import FORCE, LENGTH, STRAIN, Measured
 
+if TYPE_CHECKING:
+    from pint import Quantity
+
 CRITERIA = 1, 2, 4  # the offsets to report, in percent
+OPEN_TOP, OPEN_SPAN = 0.98, 0.25  # the part of the unloading that gives the open compliance, as shares of the range
+SEGMENT, SEGMENT_STEP = 0.1, 0.05  # the span of each loading segment, and from one to the next, likewise
 
 
 @dataclass(frozen=True)
 class Opening:
-    force: Any  # the smallest force of the cycle, if the crack never closes
-    effective_range: Any
-    segment_forces: Any
+    """The force at which the crack is fully open, and the offset of each loading segment that shows it."""
+
+    force: "Quantity"  # the smallest force of the cycle, if the crack never closes
+    effective_range: "Quantity"
+    segment_forces: "Quantity"
     offsets: Array  # in percent
     notes: tuple[str, ...]
     edition: str = "ASTM E647-00, Appendix X2"
-    by_criterion: Mapping[int, Any] = field(default_factory=dict)  # the force at each of CRITERIA; None if never open
+    by_criterion: Mapping[int, "Quantity | None"] = field(default_factory=dict)  # at CRITERIA; None if never open
     checks: tuple[Rule, ...] = ()
 
 
@@ -46,16 +53,18 @@ def opening_force(
     if not 0 < finite("criterion", criterion) < 50:
         raise FekcalError(f"criterion is {criterion:g}; it must be an offset in percent, such as 2")
     forces, middles, offsets = _offsets(displacement, force)
-    found, low = _reached(middles, offsets, criterion, forces.min()), forces.min()
+    low = forces.min()
+    found = _reached(middles, offsets, criterion, low)
     if found is None:
         raise FekcalError(
-            f"every segment is offset by over {criterion:g}%, so the crack never opens fully, or the record is too noisy"
+            f"every segment is offset by over {criterion:g}%, so the crack never opens fully, "
+            "or the record is too noisy"
         )
-    notes = (
-        (["The crack opens above half the largest force: check that the top quarter of the cycle is straight."])
-        if found > forces.max() / 2
-        else []
-    )
+    notes = []
+    if found > forces.max() / 2:
+        notes.append(
+            "The crack opens above half the largest force: check that the top quarter of the cycle is straight."
+        )
     if np.count_nonzero(np.diff(offsets >= criterion)) > 1:
         notes.append(
             f"The offset crosses {criterion:g}% more than once, so the record is noisy; the lowest crossing is taken."
@@ -63,23 +72,7 @@ def opening_force(
     strays = np.size(units.read("force", force, FORCE)) - len(forces)
     if strays:
         notes.append(f"Readings in spikes or dropouts were left out: {strays}.")
-    blank = None if uncracked is None else _offsets(*uncracked)[2]
-    needs = "a cycle of the uncracked specimen"
-    checks = (
-        Rule(
-            "readings: force between them, of the range",
-            float(np.abs(np.diff(forces)).max() / np.ptp(forces)),
-            most=0.02,
-            is_advice=True,
-        ),
-        Rule("quality: mean offset in percent", None if blank is None else float(blank.mean()), -1, 1, needs=needs),
-        Rule(
-            "quality: deviation of the offsets",
-            None if blank is None else float(blank.std(ddof=1)),
-            most=2,
-            needs=needs,
-        ),
-    )
+    checks = _quality_rules(forces, uncracked)
     each = {level: _reached(middles, offsets, level, low) for level in CRITERIA}
     return Opening(
         units.quantity(found, FORCE),
@@ -92,20 +85,37 @@ def opening_force(
     )
 
 
+def _quality_rules(forces: Array, uncracked: tuple[Measured, Measured] | None) -> tuple[Rule, ...]:
+    """With no crack there should be no offset, so any that is found is a fault of the signals."""
+    mean = deviation = None
+    if uncracked is not None:
+        _, _, offsets = _offsets(*uncracked)
+        mean, deviation = float(offsets.mean()), float(offsets.std(ddof=1))
+    spacing = float(np.abs(np.diff(forces)).max() / np.ptp(forces))
+    needs = "a cycle of the uncracked specimen"
+    return (
+        Rule("readings: force between them, of the range", spacing, most=0.02, is_advice=True),
+        Rule("quality: mean offset in percent", mean, least=-1, most=1, needs=needs),
+        Rule("quality: deviation of the offsets", deviation, most=2, needs=needs),
+    )
+
+
 def _offsets(signal: Measured, force: Measured) -> tuple[Array, Array, Array]:
     """The cycle's forces from its lowest; and each loading segment's mean force and offset, from the top down."""
     moves, forces = _signal(signal), units.read("force", force, FORCE)
     if np.ndim(forces) != 1 or np.shape(moves) != np.shape(forces):
         raise FekcalError("the opening force needs a displacement or a strain for each force")
-    is_sound = (
-        ~(leaps_and_returns(moves) | leaps_and_returns(forces)) if len(forces) > 8 else np.ones(len(forces), bool)
-    )
-    moves, forces = moves[is_sound], forces[is_sound]
-    # A cycle may reach further into compression than into tension; only one with next to no tension has its sign reversed.
-    forces = forces * (1 if forces.max() >= -0.1 * forces.min() else -1)
+    if len(forces) > 8:
+        is_sound = ~(leaps_and_returns(moves) | leaps_and_returns(forces))
+        moves, forces = moves[is_sound], forces[is_sound]
+    # A cycle may reach further into compression than into tension, so only one with next to no tension is reversed.
+    if forces.max() < -0.1 * forces.min():
+        forces = -forces
     moves, forces = (np.roll(each, -int(np.argmin(forces))) for each in (moves, forces))
     peak, low, span = int(np.argmax(forces)), forces.min(), np.ptp(forces)
-    if np.abs(np.diff(np.sign(forces[np.abs(forces - low - span / 2) > span / 4] - low - span / 2))).sum() > 4:
+    from_middle = forces - low - span / 2
+    swings = np.count_nonzero(np.diff(from_middle[np.abs(from_middle) > span / 4] > 0))
+    if swings > 2:
         raise FekcalError("the record holds more than one cycle; give a single one")
 
     def compliance(part: slice, top: float, share: float) -> float:
@@ -116,14 +126,15 @@ def _offsets(signal: Measured, force: Measured) -> tuple[Array, Array, Array]:
             )
         return float(np.polyfit(forces[part][chosen], moves[part][chosen], 1)[0])
 
-    opened, tops = compliance(slice(peak, None), 0.98, 0.25), np.arange(1, 0.099, -0.05)
+    opened = compliance(slice(peak, None), OPEN_TOP, OPEN_SPAN)
+    tops = np.arange(1, SEGMENT - 0.001, -SEGMENT_STEP)
     if not np.ptp(moves):
         raise FekcalError("the displacement or strain does not change; check its column")
-    offsets = np.array([100 * (1 - compliance(slice(peak + 1), top, 0.1) / opened) for top in tops])
-    return forces, low + (tops - 0.05) * span, offsets
+    offsets = np.array([100 * (1 - compliance(slice(peak + 1), top, SEGMENT) / opened) for top in tops])
+    return forces, low + (tops - SEGMENT / 2) * span, offsets
 
 
-def _signal(given: Measured) -> Any:
+def _signal(given: Measured) -> Array:
     try:
         return units.read("displacement", given, LENGTH)
     except FekcalError as error:
@@ -137,6 +148,8 @@ def _reached(middles: Array, offsets: Array, criterion: float, low: float) -> fl
     """The lowest force at which the offset comes down to the criterion."""
     if offsets[-1] < criterion:
         return float(low)
-    for n in np.flatnonzero((offsets[:-1] < criterion) & (offsets[1:] >= criterion))[-1:]:
-        return float(np.interp(criterion, offsets[n : n + 2], middles[n : n + 2]))
-    return None
+    crossings = np.flatnonzero((offsets[:-1] < criterion) & (offsets[1:] >= criterion))
+    if not len(crossings):
+        return None
+    pair = slice(crossings[-1], crossings[-1] + 2)
+    return float(np.interp(criterion, offsets[pair], middles[pair]))

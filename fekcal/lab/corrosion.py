@@ -1,12 +1,13 @@
 """Stress-corrosion cracking under a constant force or opening: da/dt against K."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fekcal import units
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Numbers
 from fekcal.errors import FekcalError
 from fekcal.lab import signals
 from fekcal.lab.basis import Basis, basis, by_standard
@@ -18,22 +19,26 @@ from fekcal.lab.rules import Rule
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.units import INTENSITY, LENGTH, TIME, VELOCITY, Measured
 
+if TYPE_CHECKING:
+    from pint import Quantity
+
 PLATEAU_BAND = 1.5  # the plateau's rates lie within this factor
 ARRESTED = 0.01  # of the plateau's velocity
 FINEST_READING = 1e-5  # m; two equal lengths show only that the crack grew by less than this, or the finest step
-DOUBTFUL_PLATEAU, DOUBTFUL_THRESHOLD = 0.025, 0.04
+DOUBTFUL_PLATEAU, DOUBTFUL_THRESHOLD = 0.025, 0.04  # uncertainties, as shares, from which a result is flagged
+POLYNOMIAL_POINTS = 5
 
 
 @dataclass(frozen=True)
 class Cracking:
     """One row for each velocity. `plateau` and `threshold` are None where the record does not show them."""
 
-    time: Any
-    a: Any
-    K: Any
-    dadt: Any
-    plateau: Any
-    threshold: Any
+    time: "Quantity"
+    a: "Quantity"
+    K: "Quantity"
+    dadt: "Quantity"
+    plateau: "Quantity | None"
+    threshold: "Quantity | None"
     basis: Basis
     notes: tuple[str, ...]
     doubts: tuple[str, ...] = ()  # those of the notes that say why a result may be off by more than a few percent
@@ -46,7 +51,7 @@ def kiscc(
     *,
     a: Measured = None,
     compliance: Measured = None,
-    potential: Any = None,
+    potential: ArrayLike | None = None,
     force: Measured = None,
     opening: Measured = None,
     gauge: str = "cmod",
@@ -85,58 +90,62 @@ def kiscc(
     piece = piece_of(specimen)
     if (force is None) == (opening is None):
         raise FekcalError("give either the constant force or the constant opening")
-    used, notes = by_standard(piece, standard), list[str]()
+    used = by_standard(piece, standard)
+    notes: list[str] = []
     seconds = np.atleast_1d(units.read("time", time, TIME))
     recorded = Recorded(a, compliance, potential, gauge, first_a, last_a, probe)
     lengths, kept, _ = crack_lengths(piece, Clock(seconds, "times"), recorded, standard, notes)
     logged = readings = np.stack([seconds[kept], lengths])
     if increment is not None:
         readings = pooled(logged, groups(lengths, units.positive("increment", increment, LENGTH, used.width)))
-    found = fitted = rates(readings[0], readings[1], method, 5)
+    found = fitted = rates(readings[0], readings[1], method, POLYNOMIAL_POINTS)
     if wider := clear_increment(*readings):
-        fitted = rates(*pooled(logged, groups(lengths, wider)), "secant", 5)  # type: ignore[call-arg]
+        mean_times, mean_lengths = pooled(logged, groups(lengths, wider))
+        fitted = rates(mean_times, mean_lengths, "secant", POLYNOMIAL_POINTS)
         notes.append(
-            f"The readings are too close for their scatter, so the plateau and the threshold use their means over each "
-            f"{1e3 * wider:.2g} mm of growth; --increment does that to the rows too."
+            "The readings are too close for their scatter, so the plateau and the threshold use their means over "
+            f"each {1e3 * wider:.2g} mm of growth; --increment does that to the rows too."
         )
 
-    def intensity(length: Any) -> Any:
+    def intensity(length: Numbers) -> Numbers:
         alpha = used.alpha(length)
-        load = (
-            units.positive("the load", force, used.load_dimension)
-            if opening is None
-            else np.abs(by_standard(piece, standard, gauge).load_for_opening(alpha, opening, gauge))
-        )
+        if opening is None:
+            load = units.positive("the load", force, used.load_dimension)
+        else:
+            load = np.abs(by_standard(piece, standard, gauge).load_for_opening(alpha, opening, gauge))
         return load * driving_intensity(used, alpha)
 
     intensities, velocities = _by_intensity(fitted, intensity(fitted.length))
-    (plateau, doubts), threshold = _plateau(intensities, velocities), None
+    plateau, doubts = _plateau(intensities, velocities)
+    threshold = None
     if threshold_rate is not None:
         threshold, doubt = _at_rate(intensities, velocities, units.positive("threshold_rate", threshold_rate, VELOCITY))
         doubts += doubt
     elif len(velocities) and intensity(fitted.length[-1]) < intensity(fitted.length[0]):
         length = _arrest(logged[0], lengths, ARRESTED * (plateau or float(np.quantile(velocities, 0.9))))
-        threshold = length and float(intensity(length))
         if length:
+            threshold = float(intensity(length))
             notes.append("The threshold is K at arrest: the last velocity is surely under 1% of the plateau's.")
     if threshold is None:
         notes.append(
             "No threshold: the crack neither arrested nor crossed a given threshold rate. "
             "K_Iscc lies below the lowest K at which it grew."
         )
-    alpha, rows = used.alpha(found.length), intensity(found.length)
+    alpha = used.alpha(found.length)
+    K = intensity(found.length)
     first = float(np.clip(lengths[0], *map(used.length, used.calibration.range)))
+    checks = specimen_rules(used, first, float(intensity(first)), float(K.max()), yield_strength, precrack_force)
     return Cracking(
-        units.quantity(found.at, TIME),
-        units.quantity(found.length, LENGTH),
-        units.quantity(rows, INTENSITY),
-        units.quantity(found.rate, VELOCITY),
-        plateau and units.quantity(plateau, VELOCITY),
-        threshold and units.quantity(threshold, INTENSITY),
-        basis(piece, used, "", PROCEDURE, alpha),
-        (*notes, *driving_notes(used, alpha), *doubts),
-        tuple(doubts),
-        tuple(specimen_rules(used, first, float(intensity(first)), float(rows.max()), yield_strength, precrack_force)),
+        time=units.quantity(found.at, TIME),
+        a=units.quantity(found.length, LENGTH),
+        K=units.quantity(K, INTENSITY),
+        dadt=units.quantity(found.rate, VELOCITY),
+        plateau=None if plateau is None else units.quantity(plateau, VELOCITY),
+        threshold=None if threshold is None else units.quantity(threshold, INTENSITY),
+        basis=basis(piece, used, "", PROCEDURE, alpha),
+        notes=(*notes, *driving_notes(used, alpha), *doubts),
+        doubts=tuple(doubts),
+        checks=tuple(checks),
     )
 
 
@@ -162,6 +171,7 @@ def _arrest(seconds: Array, lengths: Array, slowest: float) -> float | None:
 
 
 def _at_rate(intensities: Array, velocities: Array, slow: float) -> tuple[float | None, list[str]]:
+    """The K at which the velocity first rises through `slow`, and any doubt of it."""
     crossings = np.flatnonzero((velocities[:-1] <= slow) & (velocities[1:] > slow))
     if not len(crossings):
         return None, []
@@ -174,8 +184,11 @@ def _at_rate(intensities: Array, velocities: Array, slow: float) -> tuple[float 
 
 def _plateau(intensities: Array, velocities: Array) -> tuple[float | None, list[str]]:
     """The velocity in the band that spans the widest range of K, if that is a fair part of the whole."""
-    best, widest = np.zeros(0), 0.25 * np.ptp(intensities) if len(intensities) else 0
-    for level in np.quantile(velocities, np.linspace(0, 1, 101)) if len(velocities) > 3 else ():
+    if len(velocities) < 4:
+        return None, []
+    best = np.zeros(0)
+    widest = 0.25 * np.ptp(intensities)
+    for level in np.quantile(velocities, np.linspace(0, 1, 101)):
         inside = (velocities >= level) & (velocities <= level * PLATEAU_BAND)
         width = np.diff(intensities)[inside[1:] & inside[:-1]].sum()
         if inside.sum() > 2 and width > widest:
@@ -192,6 +205,8 @@ def _plateau(intensities: Array, velocities: Array) -> tuple[float | None, list[
 
 @dataclass(frozen=True)
 class ComplianceFit:
+    """Normalized compliances at each alpha: as measured, by the cubic through those, and by the calibration."""
+
     coefficients: tuple[float, ...]  # of E′·B·v/P as a cubic in alpha, ascending
     alpha: Array
     measured: Array

@@ -6,6 +6,7 @@ from fekcal import units
 from fekcal.lab.driving_force import driving_intensity
 from fekcal.lab.piece import Piece
 from fekcal.lab.rules import Rule
+from fekcal.lab.small_scale import plane_strain_size
 from fekcal.units import LENGTH, STRESS, Measured
 
 PROCEDURE = "the LLNL procedure of Ahluwalia and Farmer, 1989"
@@ -24,7 +25,7 @@ def specimen_rules(
 ) -> Iterator[Rule]:
     """length: the precrack's. starting, largest: K where the exposure starts, and the largest in the test."""
     strength = units.positive_or_none("the yield strength", yield_strength, STRESS)
-    size = strength and 2.5 * (largest / strength) ** 2
+    size = strength and plane_strain_size(largest, strength)
     for name, value in (("thickness", piece.thickness), ("crack length", length)):  # 5.4.1
         needs = "the yield strength" if value else "B"
         yield Rule(f"size guide: {name}", value if size else None, size, None, LENGTH, needs, is_advice=True)

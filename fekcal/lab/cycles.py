@@ -1,6 +1,6 @@
 """The loads of fatigue cycles: given as pairs, or counted from a sequence."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +14,25 @@ NEGLIGIBLE = 1e-9  # of the largest load: what a wholly compressive cycle is giv
 
 
 class Loads(NamedTuple):
-    top: Any
-    bottom: Any
+    """The largest and the smallest load of each cycle or level, in N or Pa."""
+
+    top: float | Array
+    bottom: float | Array
     is_reversed: bool  # whether any was given as negative
     notes: tuple[str, ...] = ()
 
 
 def load_range(piece: Piece, highest: Measured, lowest: Measured, ratio: float | None, is_block: bool = False) -> Loads:
-    name, notes = piece.calibration.conventions.reference, []
+    """From the largest load, and the smallest or R. is_block: a level may then be wholly compressive."""
+    name = piece.calibration.conventions.reference
+    notes = []
     if highest is None or (lowest is None) == (ratio is None):
         raise FekcalError(f"give the largest {name}, and either the smallest or the ratio R")
     top = units.read(f"the largest {name}", highest, piece.load_dimension)
-    bottom = (
-        top * finite("ratio", ratio)
-        if lowest is None
-        else units.read(f"the smallest {name}", lowest, piece.load_dimension)
-    )
+    if lowest is None:
+        bottom = top * finite("ratio", ratio)
+    else:
+        bottom = units.read(f"the smallest {name}", lowest, piece.load_dimension)
     if np.size(top) > 1 and np.size(bottom) not in (1, np.size(top)):
         raise FekcalError(f"the largest and the smallest values of the {name} must be equally many")
     is_reversed = bool(np.any(np.minimum(top, bottom) < 0))

@@ -4,10 +4,10 @@ K_eq = √(K_I² + K_II² + K_III²/(1 − ν)) is the K_I that releases the sam
 """
 
 import warnings
-from typing import Any
 
 import numpy as np
 
+from fekcal.arrays import Array, Numbers
 from fekcal.curves.access import family_at_hand
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.lab.piece import Piece
@@ -19,29 +19,29 @@ from fekcal.solving.subject import Subject
 LEAST_SHEAR = 0.05  # of K_eq; less than this changes it by about 0.1%
 
 
-def driving_intensity(piece: Piece, alpha: Any) -> Any:
+def driving_intensity(piece: Piece, alpha: Numbers) -> Numbers:
     """K_eq per unit of load; on a part-through front, the largest K_I."""
     if piece.calibration.conventions.is_part_through:
         return piece.governing_intensity(alpha)[0]
     return np.linalg.norm(_opening_only(_by_tip_and_mode(piece, alpha)), axis=1).max(axis=0)
 
 
-def driving_error(piece: Piece, alpha: Any) -> Any:
-    """As a fraction of it."""
+def driving_error(piece: Piece, alpha: Numbers) -> Numbers:
+    """The calibration's error in `driving_intensity`, as a fraction of it."""
     if piece.calibration.conventions.is_part_through:
         return piece.governing_intensity(alpha)[1]
     errors = np.linalg.norm(_by_tip_and_mode(piece, alpha, "error"), axis=1).max(axis=0)
     return errors / np.maximum(driving_intensity(piece, alpha), 1e-300)
 
 
-def driving_where_known(piece: Piece, lengths: Any) -> Any:
-    """NaN outside the calibration's range."""
+def driving_where_known(piece: Piece, lengths: float | Array) -> Array:
+    """`driving_intensity` at these lengths, in m; NaN outside the calibration's range."""
     alpha, (low, high) = piece.unchecked_alpha(lengths), piece.calibration.range
     is_inside = (alpha >= low - 1e-12) & (alpha <= high + 1e-12)
     return np.where(is_inside, driving_intensity(piece, np.clip(alpha, low, high)), np.nan)
 
 
-def driving_notes(piece: Piece, alpha: Any, is_reversed: bool = False) -> list[str]:
+def driving_notes(piece: Piece, alpha: float | Array, is_reversed: bool = False) -> list[str]:
     """What K was taken to be, where it is not simply K_I. Refuses what K_eq cannot stand for.
 
     is_reversed: some load is negative, which a test method takes to close the crack and do nothing.
@@ -49,13 +49,15 @@ def driving_notes(piece: Piece, alpha: Any, is_reversed: bool = False) -> list[s
     curve = piece.calibration
     if curve.conventions.is_part_through:
         return []
-    notes, values = _unknown_shear(piece), _by_tip_and_mode(piece, np.atleast_1d(alpha))
+    notes = _unknown_shear(piece)
+    values = _by_tip_and_mode(piece, np.atleast_1d(alpha))
     sizes = np.linalg.norm(values, axis=1)
     shears = np.any(np.linalg.norm(values[:, 1:], axis=1) > LEAST_SHEAR * sizes.max(axis=0))
     closes = np.any(values[:, 0] < -LEAST_SHEAR * sizes.max(axis=0))
     if is_reversed and (shears or closes):
+        effect = "shears this crack the other way (KII or KIII)" if shears else "opens this crack"
         raise FekcalError(
-            f"a negative load {'shears this crack the other way (KII or KIII)' if shears else 'opens this crack'}, so it "
+            f"a negative load {effect}, so it "
             "cannot be left out of ΔK as for a crack that it closes; give the whole range as a cycle from zero"
         )
     if shears:
@@ -71,23 +73,23 @@ def driving_notes(piece: Piece, alpha: Any, is_reversed: bool = False) -> list[s
     return notes
 
 
-def _by_tip_and_mode(piece: Piece, alpha: Any, what: str = "value") -> np.ndarray:
-    """Per unit of load, with K_III weighted. A mode that the calibration lacks is zero."""
+def _by_tip_and_mode(piece: Piece, alpha: float | Array, what: str = "value") -> np.ndarray:
+    """K's "value" or "error" per load, by tip, mode and alpha. K_III is weighted, and a mode not held is zero."""
     curve, nominal = piece.calibration, piece.nominal_intensity(alpha)
     weights = dict(zip(MODES, (1, 1, (1 - curve.conventions.material.nu) ** -0.5)))
-    held = {*curve.quantities, *(["KI"] if "KIII" not in curve.quantities else [])}  # a lack of KI is refused below
-    return np.array(
-        [
-            [
-                weight * nominal * (getattr(curve, what)(mode, alpha, tip=tip) if mode in held else 0 * alpha)
-                for mode, weight in weights.items()
-            ]
-            for tip in curve.tips or [None]
-        ]
-    )
+    held = set(curve.quantities)
+    if "KIII" not in held:
+        held.add("KI")  # so that the calibration refuses, if it lacks that too
+
+    def K(tip: str | None, mode: str) -> float | Array:
+        normalized = getattr(curve, what)(mode, alpha, tip=tip) if mode in held else 0 * alpha
+        return weights[mode] * nominal * normalized
+
+    return np.array([[K(tip, mode) for mode in weights] for tip in curve.tips or [None]])
 
 
 def _opening_only(values: np.ndarray) -> np.ndarray:
+    """With a negative K_I, which closes the crack, set to zero."""
     return np.concatenate([np.maximum(values[:, :1], 0), values[:, 1:]], axis=1)
 
 

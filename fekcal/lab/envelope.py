@@ -12,6 +12,8 @@ BROKEN = 0.3  # of the largest force
 LEAST_UNLOADING = 0.04  # of the largest force
 HIGHEST_SEATING = 0.75  # of the largest force
 LOWEST_POP_IN = 0.07  # of the largest force; below it is the toe
+SIGMA_PER_MEDIAN = 1.48  # a normal variable's standard deviation over the median of its size
+SURE, SUSPECT = 5, 3  # the size of a step, in standard deviations of the noise
 
 
 class Envelope(NamedTuple):
@@ -27,10 +29,12 @@ class Envelope(NamedTuple):
 def envelope(displacement: Array, force: Array) -> Envelope:
     is_stray = signals.leaps_and_returns(displacement) | signals.leaps_and_returns(force)
     kept = np.flatnonzero(~is_stray)
-    force = force * (1 if force[kept].max() >= -force[kept].min() else -1)
+    if force[kept].max() < -force[kept].min():
+        force = -force
     peak = int(np.argmax(force[kept]))
     broken = np.flatnonzero(force[kept[peak:]] < BROKEN * force[kept[peak]])
-    kept = kept[: peak + int(broken[0]) + 1] if len(broken) else kept
+    if len(broken):
+        kept = kept[: peak + int(broken[0]) + 1]
     if peak < 4 or not np.ptp(displacement[kept[: peak + 1]]):
         raise FekcalError("the record does not rise to its largest force; check the columns and their order")
     displacement = displacement * np.sign(displacement[kept[peak]] - displacement[kept[0]])
@@ -46,14 +50,19 @@ def envelope(displacement: Array, force: Array) -> Envelope:
 
 
 def _without_cycles(displacement: Array, force: Array, peak: int) -> tuple[np.ndarray, int, int]:
-    """In an unloading the displacement falls with the force. In a pop-in it does not."""
+    """Which readings to keep, and how many seating cycles and unloadings the others hold.
+
+    In an unloading the displacement falls with the force. In a pop-in it does not.
+    """
     moves = signals.running_median(displacement, 2)
-    reached, is_kept = np.maximum.accumulate(moves), np.ones(len(force), dtype=bool)
+    reached = np.maximum.accumulate(moves)
+    is_kept = np.ones(len(force), dtype=bool)
     least = max(LEAST_UNLOADING * (moves[peak] - moves[0]) / 2, 8 * signals.noise(displacement[:peak]))
     seatings = unloadings = 0
     behind = np.flatnonzero(np.diff(np.append(moves < reached, False), prepend=False)).reshape(-1, 2)
     for start, end in behind.tolist():
-        valley, top = start + int(np.argmin(moves[start:end])), force[max(start - 3, 0) : start + 1].max()
+        valley = start + int(np.argmin(moves[start:end]))
+        top = force[max(start - 3, 0) : start + 1].max()
         if reached[start] - moves[valley] < least or top - force[valley] < LEAST_UNLOADING * force[peak]:
             continue
         # Several cycles to one force stay behind the first one's reach, and the test starts from the last.
@@ -95,8 +104,9 @@ def pop_ins(displacement: Array, force: Array) -> list[PopIn]:
     if len(middle) < 4 or not np.ptp(displacement[middle]):
         return []
     lead = force - displacement / np.polyfit(force[middle], displacement[middle], 1)[0]
-    sums, found = np.concatenate([[0], np.cumsum(lead)]), list[PopIn]()
-    for width in (2**n for n in range(20) if 2**n <= max(peak / 16, 1)):
+    sums = np.concatenate([[0], np.cumsum(lead)])
+    found: list[PopIn] = []
+    for width in signals.doublings(max(peak / 16, 1)):
         at = np.arange(2 * width, len(force) - 2 * width + 1)
         means = [(sums[at + (n + 1) * width] - sums[at + n * width]) / width for n in (-2, -1, 0, 1)]
         before, across, after = np.diff(means, axis=0)
@@ -104,14 +114,14 @@ def pop_ins(displacement: Array, force: Array) -> list[PopIn]:
         drop, rough = np.minimum(before, after) - across, (before + after) / 2 - across
         if not np.any(is_early := at < middle[-1] + 2 * width):
             continue
-        spread = 1.48 * np.median(np.abs(rough[is_early]))
+        spread = SIGMA_PER_MEDIAN * np.median(np.abs(rough[is_early]))
         level = force[at - 1]
         is_large = (drop > 0.01 * level) & (drop > 1e-3 * force[peak]) & (level > LOWEST_POP_IN * force[peak])
         # Noise has many chances to mimic a step in a narrow window, so only a wide one may raise a mere suspicion.
-        for n in sorted(
-            np.flatnonzero(is_large & (drop > (3 if 32 * width > peak else 5) * spread)), key=lambda n: -rough[n]
-        )[:50]:
-            step = PopIn(int(at[n]) - 1, float(rough[n] / level[n]), bool(drop[n] > 5 * spread))
+        least = SUSPECT if 32 * width > peak else SURE
+        candidates = np.flatnonzero(is_large & (drop > least * spread))
+        for n in sorted(candidates, key=lambda n: -rough[n])[:50]:
+            step = PopIn(int(at[n]) - 1, float(rough[n] / level[n]), bool(drop[n] > SURE * spread))
             near = [other for other in found if abs(other.after - step.after) <= 2 * width]
             if not near or (step.is_sure and not any(other.is_sure for other in near)):
                 found = [other for other in found if other not in near] + [step]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from fekcal.lab.basis import Basis
 from fekcal.lab.rates import PowerLaw, power_law, straight_part
 from fekcal.lab.rules import Rule, is_valid
 from fekcal.units import GROWTH, INTENSITY, Measured
+
+if TYPE_CHECKING:
+    from pint import Quantity
 
 THRESHOLD_RATE = 1e-10  # m per cycle (9.4.1)
 FEWEST_THRESHOLD_RATES = 5
@@ -25,13 +28,13 @@ class Growth:
     """One row for each rate. Dimensional fields are pint arrays, and `delta_K` is NaN outside the calibration."""
 
     cycles: Array
-    a: Any
-    delta_K: Any
-    K_max: Any
-    dadn: Any
+    a: "Quantity"
+    delta_K: "Quantity"
+    K_max: "Quantity"
+    dadn: "Quantity"
     fit: Array = field(repr=False)
     size_ok: np.ndarray | None  # None without a yield strength
-    gradient: Any = field(repr=False)  # (dK/da)/K
+    gradient: "Quantity" = field(repr=False)  # (dK/da)/K
     across_step: np.ndarray = field(repr=False)  # whether the force changes by over 2% within the rate's readings
     in_noise: np.ndarray = field(repr=False)  # whether the readings about it are too close to show the growth
     basis: Basis
@@ -52,13 +55,16 @@ class Growth:
         return is_valid(self.checks)
 
     def paris(self, delta_K: Sequence[Measured] | None = None) -> PowerLaw | None:
-        """da/dN = C·ΔK^m in mm/cycle and MPa√m, over a range of ΔK or else the straight part; None with under three points."""
+        """da/dN = C·ΔK^m in mm/cycle and MPa√m, over a range of ΔK or else the straight part.
+
+        None with under three points.
+        """
         return paris_fit([self], delta_K, "si")
 
-    def threshold(self) -> Any:
+    def threshold(self) -> "Quantity | None":
         """ΔK at 1e-10 m/cycle, from five or more rates spread over the decade above it; None without them."""
         line = threshold_line(self)
-        return line and units.quantity(line.C * 1e6, INTENSITY)
+        return None if line is None else units.quantity(line.C * 1e6, INTENSITY)
 
 
 def _points(result: Growth) -> tuple[Array, Array]:
@@ -68,6 +74,7 @@ def _points(result: Growth) -> tuple[Array, Array]:
 
 
 def paris_fit(results: Sequence[Growth], delta_K: Sequence[Measured] | None, system: str) -> PowerLaw | None:
+    """One law through the rows of all the results, in the "si" or "us" system of units."""
     x, y = (np.concatenate(each) for each in zip(*map(_points, results)))
     if delta_K is None:
         chosen = straight_part(x, y)
@@ -102,8 +109,8 @@ def _threshold_points(result: Growth) -> tuple[Array, Array]:
 
 
 def threshold_rules(result: Growth) -> list[Rule]:
-    """Of a test that reaches the threshold's decade. They decide whether it has a threshold, not whether it is valid."""
-    relative = _threshold_points(result)[0]
+    """Of a test that reaches the threshold's decade. They decide if it has a threshold, not if it is valid."""
+    relative, _ = _threshold_points(result)
     gap = float(np.diff(np.sort([0, *np.log10(relative), 1])).max())
     if len(relative):
         return [
@@ -114,6 +121,7 @@ def threshold_rules(result: Growth) -> list[Rule]:
 
 
 def threshold_line(result: Growth) -> PowerLaw | None:
+    """ΔK in MPa√m against the rate over THRESHOLD_RATE, so that its C is the threshold (E647-00, 9.4)."""
     rules = threshold_rules(result)
     if not rules or any(rule.status == "fail" for rule in rules):
         return None

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 
 from fekcal import units
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, unknown
 from fekcal.records.rate_tables import RateTable, read_rates
 from fekcal.records.roles import Reading
 
 CONSTANTS = {"paris": ("C", "m"), "walker": ("C", "m", "gamma"), "forman": ("C", "m", "Kc"), "table": ("file",)}
 EXAMPLE = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
+INTENSITIES = "Kc", "threshold"  # the constants that may carry a unit of their own
+LARGEST_EXPONENT = 40
 
 
 @dataclass(frozen=True)
-class Law:
-    """In m and Pa."""
+class GrowthLaw:
+    """da/dN in m per cycle, against ΔK in Pa·√m. Its functions take numbers or arrays."""
 
     rate: Callable[[Any, Any], Any]  # of ΔK and R, for 0 ≤ R < 1
     threshold: float = 0.0
@@ -26,29 +29,16 @@ class Law:
     notes: tuple[str, ...] = ()
 
 
-def read_law(text: str, reading: Reading | None = None) -> Law:
-    name, _, rest = (part.strip() for part in str(text).partition(":"))
-    if name.lower() not in CONSTANTS:
-        raise FekcalError(f"{unknown('law', name, CONSTANTS)}; for example {EXAMPLE}")
-    name, needed = name.lower(), (*CONSTANTS[name.lower()], "rate", "K")
-    pairs = [[part.strip() for part in item.partition("=")[::2]] for item in rest.split(",") if item.strip()]
-    given = {key: value for key, value in pairs}  # noqa: C416
-    for key in (key for key in given if key not in (*needed, "threshold")):
-        raise unknown(f"constant of the {name} law named", key, [*needed, "threshold"])
-    if missing := [key for key in needed if not given.get(key) or len(pairs) > len(given)]:
-        raise FekcalError(
-            f"the law needs each of {', '.join(missing)} once; it always names its units, as in {EXAMPLE}"
-        )
-    per_cycle, intensity = units.unit_size(given["rate"], units.GROWTH), units.unit_size(given["K"], units.INTENSITY)
+def read_law(text: str, reading: Reading | None = None) -> GrowthLaw:
+    """From text such as EXAMPLE. reading: how to read the law's table, if it has one."""
+    name, given = _name_and_constants(text)
+    per_cycle = units.unit_size(given["rate"], units.GROWTH)
+    intensity = units.unit_size(given["K"], units.INTENSITY)
 
     def constant(key: str) -> float:
+        """In the law's own units."""
         number, unit = units.split(key, given[key])
-        if (
-            (unit and key not in ("Kc", "threshold"))
-            or number < 0
-            or (number == 0 and key in ("C", "m", "Kc"))
-            or (key == "m" and number > 40)
-        ):
+        if (unit and key not in INTENSITIES) or _is_out_of_range(key, number):
             raise FekcalError(f"the law's {key} is {given[key]}; it must be a positive number, in the law's own units")
         return units.read(key, given[key], units.INTENSITY) / intensity if unit else number
 
@@ -59,41 +49,72 @@ def read_law(text: str, reading: Reading | None = None) -> Law:
         raise FekcalError(
             f"the {name} law has no table for {next(iter({**reading.columns, **reading.units}))} to be a column of"
         )
-    size, power = constant("C") * per_cycle, constant("m")
-    if name == "forman":
-        critical = constant("Kc")
-        return Law(
-            lambda k, r: size * (k / intensity) ** power / np.maximum((1 - r) * critical - k / intensity, 1e-12),
+    C, m = constant("C") * per_cycle, constant("m")
+    if name == "forman":  # Forman, Kearney and Engle (1967)
+        Kc = constant("Kc")
+        return GrowthLaw(
+            lambda dK, R: C * (dK / intensity) ** m / np.maximum((1 - R) * Kc - dK / intensity, 1e-12),
             threshold,
-            critical * intensity,
+            toughness=Kc * intensity,
         )
-    exponent = 1 - constant("gamma") if name == "walker" else 0
-    return Law(lambda k, r: size * (k / intensity / (1 - r) ** exponent) ** power, threshold)
+    # Walker (1970). With gamma = 1 it is the law of Paris and Erdogan (1963).
+    gamma = constant("gamma") if name == "walker" else 1
+    return GrowthLaw(lambda dK, R: C * (dK / intensity / (1 - R) ** (1 - gamma)) ** m, threshold)
 
 
-def _table_law(table: RateTable, threshold: float) -> Law:
+def _name_and_constants(text: str) -> tuple[str, dict[str, str]]:
+    name, _, rest = (part.strip() for part in str(text).partition(":"))
+    if name.lower() not in CONSTANTS:
+        raise FekcalError(f"{unknown('law', name, CONSTANTS)}; for example {EXAMPLE}")
+    name = name.lower()
+    needed = [*CONSTANTS[name], "rate", "K"]
+    allowed = [*needed, "threshold"]
+    items = [item for item in rest.split(",") if item.strip()]
+    given = {}
+    for item in items:
+        key, _, value = (part.strip() for part in item.partition("="))
+        if key not in allowed:
+            raise unknown(f"constant of the {name} law named", key, allowed)
+        given[key] = value
+    has_repeats = len(items) > len(given)
+    if missing := [key for key in needed if has_repeats or not given.get(key)]:
+        raise FekcalError(
+            f"the law needs each of {', '.join(missing)} once; it always names its units, as in {EXAMPLE}"
+        )
+    return name, given
+
+
+def _is_out_of_range(key: str, number: float) -> bool:
+    if key in ("gamma", "threshold"):
+        return number < 0
+    return number <= 0 or (key == "m" and number > LARGEST_EXPONENT)
+
+
+def _table_law(table: RateTable, threshold: float) -> GrowthLaw:
+    """Straight between the table's points on log-log axes, with log ΔK linear in R between its columns."""
     ratios, logs, log_rates = table.ratios, np.log(table.ranges), np.log(table.rates)
 
-    def at(ratio: Any) -> np.ndarray:
+    def at(ratio: float | Array) -> np.ndarray:
         """The logarithms of ΔK at each rate, along the last axis."""
         if not len(ratios):
             return logs[:, 0]
-        for outside in np.extract((ratio < ratios[0] - 1e-9) | (ratio > ratios[-1] + 1e-9), ratio)[:1]:
+        outside = np.extract((ratio < ratios[0] - 1e-9) | (ratio > ratios[-1] + 1e-9), ratio)
+        if outside.size:
             raise FekcalError(
-                f"R = {outside:.3g} is outside the table's {ratios[0]:g} to {ratios[-1]:g}; extend the table"
+                f"R = {outside[0]:.3g} is outside the table's {ratios[0]:g} to {ratios[-1]:g}; extend the table"
             )
         place = np.asarray(np.interp(ratio, ratios, np.arange(len(ratios))))
         below = np.minimum(place.astype(int), len(ratios) - 2)
         return logs.T[below] + (logs.T[below + 1] - logs.T[below]) * (place - below)[..., None]
 
-    def rate(k: Any, ratio: Any) -> Any:
+    def rate(dK: float | Array, ratio: float | Array) -> Array:
         # Below the table its first segment carries on, which errs on the side of growth.
-        known, x = at(ratio), np.log(k)[..., None]
+        known, x = at(ratio), np.asarray(np.log(dK))[..., None]
         shares = np.minimum((x - known[..., :-1]) / np.diff(known), 1)
         shares[..., 1:] = np.maximum(shares[..., 1:], 0)
         return np.exp(log_rates[0] + shares @ np.diff(log_rates))
 
-    return Law(
+    return GrowthLaw(
         rate,
         threshold,
         covered=lambda ratio: (np.exp(at(ratio)[..., 0]), np.exp(at(ratio)[..., -1])),

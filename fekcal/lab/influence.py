@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fekcal import units
 from fekcal.calibrating.sources import calibration
@@ -32,6 +34,14 @@ class Influence(NamedTuple):
     errors: Mapping[str, float]
 
 
+class _Input(NamedTuple):
+    """A dimension, with the derivative of each quantity by it."""
+
+    value: float
+    kind: str
+    slope: Estimates
+
+
 class Contribution(NamedTuple):
     uncertainty: float  # the relative standard uncertainty of K that it causes
     share: float  # of the variance
@@ -39,6 +49,8 @@ class Contribution(NamedTuple):
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """The influence of each input at one alpha, and its part in the uncertainty of K if that was asked for."""
+
     geometry: str
     loading: str
     alpha: float
@@ -55,8 +67,8 @@ def sensitivity(
     geometry: Source,
     alpha: float,
     *,
-    uncertainties: Mapping[str, Any] | None = None,
-    tolerances: Mapping[str, Any] | None = None,
+    uncertainties: Mapping[str, units.Measured] | None = None,
+    tolerances: Mapping[str, units.Measured] | None = None,
     W: units.Measured = None,
     B: units.Measured = None,
     tip: str | None = None,
@@ -83,11 +95,9 @@ def sensitivity(
     if isinstance(given, Calibration):
         about: Any = calibration(given, **options)
         names = _followed(about.conventions, {name: _estimate(about, name, alpha, tip) for name in about.quantities})
-        center, inputs, source = (
-            _unnormalized_curve(about, alpha, names, tip),
-            _from_curve(about, alpha, names, tip),
-            about.source,
-        )
+        center = _unnormalized_curve(about, alpha, names, tip)
+        inputs = _from_curve(about, alpha, names, tip)
+        source = about.source
         notes.append("A saved calibration holds no other shape: a change of W is taken to scale every dimension but a.")
         W, B = (
             value or (f"{given.dimensions[name]} mm" if name in given.dimensions else None)
@@ -107,16 +117,7 @@ def sensitivity(
     sizes = {
         name: units.positive(name, value, units.LENGTH) for name, value in (("W", W), ("B", B)) if value is not None
     }
-    spreads: dict[str, float] = {}
-    for stated, divisor in ((uncertainties, 1), (tolerances, math.sqrt(3))):
-        for name, amount in (stated or {}).items():
-            if name not in influences:
-                raise unknown("input with an influence named", name, influences)
-            if name in spreads:
-                raise FekcalError(f"{name} has both an uncertainty and a tolerance; give one")
-            spreads[name] = (
-                abs(influences[name].rates[names[0]]) * _amount(name, amount, influences[name], sizes) / divisor
-            )
+    spreads = _spreads(influences, names[0], uncertainties or {}, tolerances or {}, sizes)
     if spreads:
         spreads["calibration"] = float(center[1, 0] / abs(center[0, 0]))
     combined = math.hypot(*spreads.values()) if spreads else None
@@ -133,6 +134,26 @@ def sensitivity(
         combined,
         tuple(notes),
     )
+
+
+def _spreads(
+    influences: Mapping[str, Influence],
+    mode: str,
+    uncertainties: Mapping[str, units.Measured],
+    tolerances: Mapping[str, units.Measured],
+    sizes: Mapping[str, float],
+) -> dict[str, float]:
+    """The relative standard uncertainty of K from each input. A limit of ±t counts as t/√3, as the GUM has it."""
+    spreads: dict[str, float] = {}
+    for stated, divisor in ((uncertainties, 1), (tolerances, math.sqrt(3))):
+        for name, amount in stated.items():
+            if name not in influences:
+                raise unknown("input with an influence named", name, influences)
+            if name in spreads:
+                raise FekcalError(f"{name} has both an uncertainty and a tolerance; give one")
+            influence = influences[name]
+            spreads[name] = abs(influence.rates[mode]) * _amount(name, amount, influence, sizes) / divisor
+    return spreads
 
 
 def _estimate(curve: Calibration, name: str, alpha: float, tip: str | None) -> tuple[float, float]:
@@ -152,10 +173,11 @@ def _followed(conventions: Conventions, estimates: Mapping[str, tuple[float, flo
 
 def _length(conventions: Conventions, alpha: float) -> float:
     assert conventions.crack_length
-    return conventions.crack_length[0] + conventions.crack_length[1] * alpha
+    offset, rate = conventions.crack_length
+    return offset + rate * alpha
 
 
-def _unnormalized(conventions: Conventions, alpha: float, names: list[str], estimates: Any) -> Estimates:
+def _unnormalized(conventions: Conventions, alpha: float, names: list[str], estimates: ArrayLike) -> Estimates:
     factors = [
         conventions.quantity(name).normalizer(conventions.reference, _length(conventions, alpha), 1) for name in names
     ]
@@ -168,20 +190,18 @@ def _unnormalized_curve(curve: Calibration, alpha: float, names: list[str], tip:
     )
 
 
-def _from_curve(
-    curve: Calibration, alpha: float, names: list[str], tip: str | None
-) -> dict[str, tuple[float, str, Estimates]]:
+def _from_curve(curve: Calibration, alpha: float, names: list[str], tip: str | None) -> dict[str, _Input]:
     assert curve.conventions.crack_length
-    rate = curve.conventions.crack_length[1]
+    _, rate = curve.conventions.crack_length
     slope = _derivative(
         lambda step: _unnormalized_curve(curve, alpha + step / rate, names, tip), 0.02 * min(alpha, 0.2) * rate
     )
-    return {} if slope is None else {"a": (_length(curve.conventions, alpha), "length", slope)}
+    return {} if slope is None else {"a": _Input(_length(curve.conventions, alpha), "length", slope)}
 
 
 def _from_solves(
     geometry: Family, alpha: float, conventions: Conventions, names: list[str], options: dict[str, Any]
-) -> tuple[Estimates, dict[str, tuple[float, str, Estimates]]]:
+) -> tuple[Estimates, dict[str, _Input]]:
     length, loading = _length(conventions, alpha), options.get("loading")
     known: dict[str, Estimates] = {}
 
@@ -197,22 +217,22 @@ def _from_solves(
             )
         return known[key]
 
-    inputs = {"a": (length, "length", 0.01 * min(length, 0.3))}
+    dimensions = {"a": (length, "length", 0.01 * min(length, 0.3))}  # the value, the kind and the step of each
     for name, parameter in geometry.model.parameters.items():
         value = geometry.parameters[name]
         if parameter.kind != "count":
-            inputs[name] = (
-                value,
-                parameter.kind,
-                1.0 if parameter.kind == "angle" else 0.01 * max(min(abs(value), 1), 0.1),
+            step = 1.0 if parameter.kind == "angle" else 0.01 * max(min(abs(value), 1), 0.1)
+            dimensions[name] = value, parameter.kind, step
+    inputs = {}
+    for name, (value, kind, step) in dimensions.items():
+        slope = _derivative(partial(changed, name), step)
+        if slope is None and value:
+            raise FekcalError(
+                f"{name} is too close to its limits for its influence to be found; move it, or alpha, a little"
             )
-    slopes = {name: _derivative(lambda step, name=name: changed(name, step), inputs[name][2]) for name in inputs}  # type: ignore[misc]
-    found = {name: (*inputs[name][:2], slope) for name, slope in slopes.items() if slope is not None and slope[0].any()}
-    for name in (name for name, slope in slopes.items() if slope is None and inputs[name][0]):
-        raise FekcalError(
-            f"{name} is too close to its limits for its influence to be found; move it, or alpha, a little"
-        )
-    return changed("a", 0.0), found
+        if slope is not None and slope[0].any():
+            inputs[name] = _Input(value, kind, slope)
+    return changed("a", 0.0), inputs
 
 
 def _derivative(function: Callable[[float], Estimates], step: float) -> Estimates | None:
@@ -232,28 +252,29 @@ def _derivative(function: Callable[[float], Estimates], step: float) -> Estimate
 
 
 def _influences(
-    names: list[str], conventions: Conventions, center: Estimates, inputs: Mapping[str, tuple[float, str, Estimates]]
+    names: list[str], conventions: Conventions, center: Estimates, inputs: Mapping[str, _Input]
 ) -> dict[str, Influence]:
     def influence(value: float, kind: str, rates: Any, errors: Any) -> Influence:
         return Influence(value, kind, dict(zip(names, map(float, rates))), dict(zip(names, map(float, errors))))
 
-    exact, by_force = np.zeros(len(names)), conventions.reference == "force"
+    exact = np.zeros(len(names))
     relative = {
         name: np.array([slope[0] / center[0], slope[1] / np.abs(center[0])]) for name, (_, _, slope) in inputs.items()
     }
     # Growing every length together is a change of scale, which dimensional analysis gives; W's part is what is left.
     lengths = [name for name, (_, kind, _) in inputs.items() if kind == "length"]
     scaling = np.array([conventions.quantity(name).length_power(conventions.reference) for name in names])
-    width = scaling - sum(inputs[name][0] * relative[name][0] for name in lengths)
+    width = scaling - sum(inputs[name].value * relative[name][0] for name in lengths)
     found: dict[str, Influence] = {
         conventions.reference: influence(1, "relative", [name == names[0] for name in names], exact)
     }
-    found |= {"B": influence(1, "relative", exact - 1, exact)} if by_force else {}
-    found["W"] = influence(1, "length", width, sum(abs(inputs[name][0]) * relative[name][1] for name in lengths))
+    if conventions.reference == "force":
+        found["B"] = influence(1, "relative", exact - 1, exact)
+    found["W"] = influence(1, "length", width, sum(abs(inputs[name].value) * relative[name][1] for name in lengths))
     return found | {name: influence(value, kind, *relative[name]) for name, (value, kind, _) in inputs.items()}
 
 
-def _amount(name: str, given: Any, influence: Influence, sizes: Mapping[str, float]) -> float:
+def _amount(name: str, given: units.Measured, influence: Influence, sizes: Mapping[str, float]) -> float:
     """An uncertainty in the unit that the input's rates are per."""
     number, unit = units.split(f"the uncertainty of {name}", str(given).lstrip("±"))
     if number < 0:
@@ -262,7 +283,9 @@ def _amount(name: str, given: Any, influence: Influence, sizes: Mapping[str, flo
         return number / 100 * abs(influence.value)
     if (influence.kind, unit) in (("length", "W"), ("ratio", ""), ("angle", ""), ("angle", "deg"), ("angle", "°")):
         return number
-    size = "B" if name == "B" else "W" if influence.kind == "length" else None
+    size = "W" if influence.kind == "length" else None  # what a real length is set against
+    if name == "B":
+        size = "B"
     if size is None or unit in ("", "%"):
         way = "as a percentage" if influence.value else "with its unit"
         raise FekcalError(

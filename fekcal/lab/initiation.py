@@ -1,9 +1,10 @@
 """The rising-load estimate of K_Iscc."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fekcal import units
 from fekcal.arrays import Array
@@ -20,11 +21,16 @@ from fekcal.lab.toughness import loading_times
 from fekcal.lab.toughness_rules import crack_front
 from fekcal.units import FORCE, INTENSITY, LENGTH, Measured
 
+if TYPE_CHECKING:
+    from pint import Quantity
+
 
 @dataclass(frozen=True)
 class Initiation:
-    force: Any
-    K: Any
+    """The force and the K at which cracking starts, and the criterion that says so."""
+
+    force: "Quantity"
+    K: "Quantity"
     criterion: str
     basis: Basis
     notes: tuple[str, ...] = ()
@@ -38,7 +44,7 @@ def rising_load(
     *,
     a: Measured,
     displacement: Measured = None,
-    potential: Any = None,
+    potential: ArrayLike | None = None,
     rise: float = 0.005,
     standard: bool = True,
     time: Measured = None,
@@ -65,25 +71,31 @@ def rising_load(
     used, forces = by_standard(piece, standard), units.read("force", force, FORCE)
     if not used.is_by_force:
         raise FekcalError(f"a rising-load test needs a loading by a force, and {used.calibration.loading} is a stress")
-    length, *_, notes = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used.width)))
-    alpha, rate = used.alpha(length), units.positive_or_none("the force rate", force_rate, units.FORCE_RATE)
+    front = crack_front(np.atleast_1d(units.read("a", a, LENGTH, used.width)))
+    length, notes = front.length, front.notes
+    alpha = used.alpha(length)
+    rate = units.positive_or_none("the force rate", force_rate, units.FORCE_RATE)
     if (displacement is None) == (potential is None):
         raise FekcalError("give either the displacements or the potentials")
     if potential is None:
         built = construct(units.read("displacement", displacement, LENGTH), forces)
         if built.secant_force is None:
             raise FekcalError(
-                "the record never meets the 5% secant, so it shows no cracking; K_Iscc lies above the K of its largest force"
+                "the record never meets the 5% secant, so it shows no cracking; "
+                "K_Iscc lies above the K of its largest force"
             )
-        start, criterion, doubts, notes = built.PQ, "the 5% secant", built.doubts, [*notes, *built.notes]
-        timing = None if time is None else loading_times(built, time, np.shape(forces))
-        rate = rate or (timing.force_rate if timing else None)
+        criterion = "the 5% secant"
+        start, doubts = built.PQ, built.doubts
+        notes += built.notes
+        if time is not None and (timing := loading_times(built, time, np.shape(forces))):
+            rate = rate or timing.force_rate
     else:
-        onset, start, doubts = _by_potential(
-            np.abs(forces), np.abs(plain("potential", potential)), finite("rise", rise)
-        )
-        criterion, notes = f"a rise of {rise:.1%} in the potential", [*notes, *doubts]
-        rate = rate or (None if time is None else _rate_before(onset, np.abs(forces), time))
+        volts = np.abs(plain("potential", potential))
+        onset, start, doubts = _by_potential(np.abs(forces), volts, finite("rise", rise))
+        criterion = f"a rise of {rise:.1%} in the potential"
+        notes += doubts
+        if rate is None and time is not None:
+            rate = _rate_before(onset, np.abs(forces), time)
     per_force = float(driving_intensity(used, alpha))
     checks = specimen_rules(used, length, start * per_force, start * per_force, yield_strength, precrack_force)
     return Initiation(
@@ -118,19 +130,19 @@ def _by_potential(forces: Array, volts: Array, rise: float) -> tuple[int, float,
     # The crack's faces part at the lowest forces, so the level is taken after that; and then again, below the onset.
     start, early = float(highest[-1]), volts
     for low, high in ((0.1, 0.25), (0.25, 0.55)):
-        early = volts[slice(*np.searchsorted(highest, [low * start, high * start]) + np.array([0, 1]))]
+        first, last = np.searchsorted(highest, [low * start, high * start])
+        early = volts[first : last + 1]
         at, start = onset(np.median(early) * (1 + rise))
-    level, wander = np.median(early), min(2.5 * np.std(early), 0.9 * rise * np.median(early))
+    level = np.median(early)
+    wander = min(2.5 * np.std(early), 0.9 * rise * level)
     top = volts[peak:].max()
     spread = max(
         abs(onset(min(level * (1 + rise) + side * wander, top * (1 - 1e-12)))[1] / start - 1) for side in (-1, 1)
     )
     spread = max(spread, float(np.ptp(highest[at : at + 2])) / start / 2)
-    doubts = (
-        [f"The force is uncertain by {spread:.0%}: the potential is noisy, drifts or is read too seldom."]
-        if spread > DOUBTFUL
-        else []
-    )
+    doubts = []
+    if spread > DOUBTFUL:
+        doubts.append(f"The force is uncertain by {spread:.0%}: the potential is noisy, drifts or is read too seldom.")
     if at > peak + count:
         doubts.append("The potential rises only after the largest force, which is taken; look at the plot.")
     is_stalled = at + 2 < peak and highest[at + 1] <= highest[max(at - 2 - count, 0)]

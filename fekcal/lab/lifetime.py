@@ -3,28 +3,35 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fekcal import units
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Numbers
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, is_part_through
-from fekcal.lab.blocks import PANELS, Blocks, Level
+from fekcal.lab.blocks import PANELS, Blocks, Level, Wheeler
 from fekcal.lab.cycles import Loads, load_range, rainflow_cycles
 from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
-from fekcal.lab.growth_laws import Law, read_law
-from fekcal.lab.net_section import YieldLoad, net_section_load, unchecked
+from fekcal.lab.growth_laws import GrowthLaw, read_law
+from fekcal.lab.net_section import net_section_load, unchecked
 from fekcal.lab.piece import Piece
-from fekcal.lab.shape_growth import grow
+from fekcal.lab.shape_growth import Service, grow
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.records.roles import Reading
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
+if TYPE_CHECKING:
+    from pint import Quantity
+
 METHOD = "the given law, with ΔK as ASTM E647-00 defines it"
 _BELOW_TABLE = "ΔK starts below the law's table, whose first segment was extended."
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+CURVE_POINTS = 101  # of the a-N curve in a result
+LEVEL_ERROR, BLOCK_ERROR = 1e-6, 1e-3  # allowed for the integration of one level, and of blocks, as shares of the life
+SMALL_CYCLE = 0.03  # of a sequence's range; cycles under this may be noise
 
 
 @dataclass(frozen=True)
@@ -35,14 +42,14 @@ class Life:
 
     cycles: float  # infinite where the crack stops growing
     error: float  # from the calibration and the integration, not from the law
-    a_final: Any
+    a_final: "Quantity"
     ended_by: str
     curve_cycles: Array = field(repr=False)
-    curve_a: Any = field(repr=False)
+    curve_a: "Quantity" = field(repr=False)
     basis: Basis
     notes: tuple[str, ...]
-    c_final: Any = None  # of an elliptical crack
-    curve_c: Any = field(default=None, repr=False)
+    c_final: "Quantity | None" = None  # of an elliptical crack
+    curve_c: "Quantity | None" = field(default=None, repr=False)
     blocks: float | None = None  # how many repeats of a block the cycles are
 
 
@@ -66,7 +73,7 @@ def life(
     standard: bool = True,
     reading: Reading | None = None,
 ) -> Life:
-    """Cycles for a crack to grow from `a`, until the first of `a_final`, `toughness`, `cycles` and the calibration's end.
+    """Cycles for a crack to grow from `a`, to the first of `a_final`, `toughness`, `cycles` and the range's end.
 
     With `yield_strength` it also ends where the net section yields. K is that of all modes, at the critical tip.
 
@@ -97,158 +104,189 @@ def life(
         210000.0
     """
     piece = piece_of(specimen)
-    has_front = is_part_through(piece)
-    used, rule = piece if has_front else by_standard(piece, standard), read_law(law, reading)
+    used = piece if is_part_through(piece) else by_standard(piece, standard)
+    growth_law = read_law(law, reading)
     start = units.positive("a", a, LENGTH, used.width)
-    used.alpha(start)
-    ends = {"calibration": used.length(used.calibration.range[1])}
-    if a_final is not None:
-        ends = {"a_final": units.positive("a_final", a_final, LENGTH, used.width), **ends}
-    if ends.get("a_final", np.inf) <= start:
+    used.alpha(start)  # refuses one outside the calibration
+    final = units.positive_or_none("a_final", a_final, LENGTH, used.width) or math.inf
+    if final <= start:
         raise FekcalError(f"a_final, {a_final}, must exceed a, {a}")
-    critical = min(rule.toughness, np.inf if toughness is None else units.positive("toughness", toughness, INTENSITY))
-    loads, counts = _loads(used, load_max, load_min, ratio, counts, sequence)
-    levels, limit = _levels(loads, counts), np.inf if cycles is None else finite("cycles", cycles)
-    strength, largest = units.positive_or_none("the yield strength", yield_strength, STRESS), np.max(loads.top)
+    critical = min(growth_law.toughness, units.positive_or_none("toughness", toughness, INTENSITY) or math.inf)
+    if sequence is None:
+        loads = load_range(used, load_max, load_min, ratio, is_block=True)
+        levels = _levels(loads, counts)
+    elif any(each is not None for each in (load_max, load_min, ratio, counts)):
+        raise FekcalError("a sequence brings its own loads; leave out the others")
+    else:
+        loads, repeats = _counted(used, sequence)
+        levels = _levels(loads, repeats)
+    limit = math.inf if cycles is None else finite("cycles", cycles)
+    strength = units.positive_or_none("the yield strength", yield_strength, STRESS)
     yields_at = net_section_load(used, strength) if strength else None
-    notes = [*loads.notes, *rule.notes, *unchecked(used, strength)]
+    notes = [*loads.notes, *growth_law.notes, *unchecked(used, strength)]
     if math.isinf(critical):
         notes.append("Fracture was not checked: it needs the toughness.")
     if limit <= 0:
         raise FekcalError(f"cycles is {limit:g}; it must be positive")
     if wheeler is not None and (yield_strength is None or finite("wheeler", wheeler) < 0):
         raise FekcalError("Wheeler's retardation needs an exponent of 0 or more, and the yield strength")
+    service = Service(growth_law, levels, final, critical, limit, yields_at)
 
-    if has_front and used.calibration.conventions.solid != "shaft":
+    if is_part_through(used) and used.calibration.conventions.solid != "shaft":
         if wheeler:
             raise FekcalError("Wheeler's retardation is for a crack that keeps its shape; leave it out")
-        limits = {"a_final": ends.get("a_final", np.inf), "toughness": critical, "cycles": limit}
-        return _elliptical_life(
-            used, rule, levels, start, units.positive_or_none("c", c, LENGTH, used.width), limits, yields_at, notes
-        )
+        return _elliptical_life(used, service, start, units.positive_or_none("c", c, LENGTH, used.width), notes)
     if c is not None:
         raise FekcalError(f"c is for an elliptical crack, which {used.calibration.geometry} is not; leave it out")
+    retardation = Wheeler()
+    if wheeler and strength:  # with Irwin's plastic zone
+        retardation = Wheeler(wheeler, 1 / ((2 if plane_stress_zone else 6) * math.pi * strength**2))
+    course = _grown(used, service, start, retardation)
+    return _life_of_one_shape(piece, used, service, course, loads.is_reversed, notes)
 
-    lengths = np.geomspace(start, min(ends.values()), PANELS + 1)
-    if yields_at and np.any((excess := largest - yields_at(used.alpha(lengths))) >= 0):
-        ends = {"yield": _first_zero(lengths, excess)}
-        lengths = np.geomspace(start, ends["yield"], PANELS + 1)
-    reason, per_load = min(ends, key=ends.__getitem__), _per_load(used, lengths)
-    _, _, ranges, ratios = np.array(levels, dtype=float).T
-    stops = {
-        "toughness": critical / largest,
-        "law": float(np.min(rule.covered(ratios)[1] / ranges)),
-    }
+
+class _Course(NamedTuple):
+    """The growth of a crack that keeps its shape: lengths in m, against the cycles."""
+
+    cycles: Array
+    lengths: Array
+    ended_by: str
+
+
+class _Grid(NamedTuple):
+    """Crack lengths in m, even in ln a, up to where the growth must end; and K per load at each."""
+
+    lengths: Array
+    per_load: Array
+    ended_by: str
+
+
+def _grown(piece: Piece, service: Service, start: float, retardation: Wheeler) -> _Course:
+    law, levels = service.law, service.levels
+    _, tops, ranges, ratios = np.array(levels, dtype=float).T
+    grid = _grid(piece, service, start, tops.max())
+    # The K per load at which each is reached.
+    stops = {"toughness": service.toughness / tops.max(), "law": float(np.min(law.covered(ratios)[1] / ranges))}
     if len(levels) == 1:
         for name, most in stops.items():
-            lengths, per_load, reason = _cut(used, lengths, per_load, reason, per_load - most, name)
-        lengths, per_load, reason = _cut(
-            used, lengths, per_load, reason, rule.threshold / levels[0].range - per_load, "threshold"
-        )
-        taken = _integral(used, rule, levels[0], lengths)
+            grid = _cut(piece, grid, grid.per_load - most, name)
+        grid = _cut(piece, grid, law.threshold / levels[0].range - grid.per_load, "threshold")
+        cycles, lengths, ended_by = _integral(piece, law, levels[0], grid.lengths), grid.lengths, grid.ended_by
     else:
-        zone = 1 / ((2 if plane_stress_zone else 6) * math.pi * strength**2) if wheeler and strength else 0
-        taken, lengths, ended = Blocks(rule, levels, lengths, per_load, stops, wheeler or 0, zone).run(limit)
-        reason = ended or reason
-    if taken[-1] > limit:
-        taken, lengths, reason = (
-            np.append(taken[taken < limit], limit),
-            np.append(lengths[taken < limit], np.interp(limit, taken, lengths)),
-            "cycles",
-        )
+        blocks = Blocks(law, levels, grid.lengths, grid.per_load, stops, retardation)
+        cycles, lengths, ended_by = blocks.run(service.cycles)
+    if cycles[-1] > service.cycles:
+        is_before = cycles < service.cycles
+        last = np.interp(service.cycles, cycles, lengths)
+        return _Course(np.append(cycles[is_before], service.cycles), np.append(lengths[is_before], last), "cycles")
+    return _Course(cycles, lengths, ended_by or grid.ended_by)
 
+
+def _grid(piece: Piece, service: Service, start: float, largest_load: float) -> _Grid:
+    """Up to the first of a_final, the calibration's end and the yield of the net section."""
+    deepest = piece.length(piece.calibration.range[1])
+    ended_by = "a_final" if service.a_final <= deepest else "calibration"
+    lengths = np.geomspace(start, min(service.a_final, deepest), PANELS + 1)
+    if service.yields_at:
+        excess = largest_load - service.yields_at(piece.alpha(lengths))
+        if np.any(excess >= 0):
+            ended_by = "yield"
+            lengths = np.geomspace(start, _first_zero(lengths, excess), PANELS + 1)
+    return _Grid(lengths, _per_load(piece, lengths), ended_by)
+
+
+def _life_of_one_shape(
+    piece: Piece, used: Piece, service: Service, course: _Course, is_reversed: bool, notes: list[str]
+) -> Life:
+    """piece, used: before and after `by_standard`."""
+    law, levels, lengths = service.law, service.levels, course.lengths
     alpha = used.alpha(lengths[:: max(len(lengths) // 50, 1)])
-    first = max(levels, key=lambda level: level.range)
-    k = _per_load(used, lengths[0]) * first.range
-    power = (
-        abs(math.log(rule.rate(1.001 * k, first.ratio) / rule.rate(k, first.ratio)) / math.log(1.001)) if k > 0 else 0
-    )
-    error = taken[-1] * (power * np.max(driving_error(used, alpha)) + (1e-6 if len(levels) == 1 else 1e-3))
-    notes += driving_notes(used, alpha, loads.is_reversed)
-    if 0 < k < rule.covered(first.ratio)[0]:
+    widest = max(levels, key=lambda level: level.range)
+    delta_K = _per_load(used, lengths[0]) * widest.range
+    # Life goes as K^−m, so it has m times the relative error of K.
+    from_K = _exponent(law, delta_K, widest.ratio) * np.max(driving_error(used, alpha))
+    error = course.cycles[-1] * (from_K + (LEVEL_ERROR if len(levels) == 1 else BLOCK_ERROR))
+    notes += driving_notes(used, alpha, is_reversed)
+    if 0 < delta_K < law.covered(widest.ratio)[0]:
         notes.append(_BELOW_TABLE)
-    if has_front:
+    if is_part_through(used):
         notes.append("The crack is kept circular, and grown by the largest K on its front.")
-    is_thick = used.calibration.conventions.solid == "through"
-    if is_thick:
+    if used.calibration.conventions.solid == "through":
         notes.append("The front keeps its shape; growth and the toughness go by its root mean square K.")
-    shown = np.unique(np.linspace(0, len(lengths) - 1, 101).astype(int))
-    total = math.inf if reason == "threshold" else float(taken[-1])
+    shown = _shown(len(lengths))
+    total = math.inf if course.ended_by == "threshold" else float(course.cycles[-1])
     return Life(
-        total,
-        float(error),
-        units.quantity(lengths[-1], LENGTH),
-        reason,
-        taken[shown],
-        units.quantity(lengths[shown], LENGTH),
-        basis(piece, used, "", METHOD, alpha),
-        tuple(notes),
+        cycles=total,
+        error=float(error),
+        a_final=units.quantity(lengths[-1], LENGTH),
+        ended_by=course.ended_by,
+        curve_cycles=course.cycles[shown],
+        curve_a=units.quantity(lengths[shown], LENGTH),
+        basis=basis(piece, used, "", METHOD, alpha),
+        notes=tuple(notes),
         blocks=_repeats(total, levels),
     )
+
+
+def _exponent(law: GrowthLaw, delta_K: float, ratio: float) -> float:
+    """The law's slope on log-log axes, at this ΔK."""
+    if delta_K <= 0:
+        return 0
+    return abs(math.log(law.rate(1.001 * delta_K, ratio) / law.rate(delta_K, ratio)) / math.log(1.001))
+
+
+def _shown(count: int) -> np.ndarray:
+    """Which of so many points a result keeps."""
+    return np.unique(np.linspace(0, count - 1, CURVE_POINTS).astype(int))
 
 
 def _repeats(cycles: float, levels: list[Level]) -> float | None:
     return cycles / sum(level.count for level in levels) if len(levels) > 1 else None
 
 
-def _elliptical_life(
-    piece: Piece,
-    law: Law,
-    levels: list[Level],
-    a: float,
-    c: float | None,
-    limits: dict[str, float],
-    yields_at: YieldLoad | None,
-    notes: list[str],
-) -> Life:
-    path, widest = grow(piece, law, levels, a, c, limits, yields_at), max(levels, key=lambda level: level.range)
-    notes += ["The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface."]
-    if len(levels) > 1:
+def _elliptical_life(piece: Piece, service: Service, a: float, c: float | None, notes: list[str]) -> Life:
+    path = grow(piece, service, a, c)
+    notes.append("The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface.")
+    if len(service.levels) > 1:
         notes.append("The levels of the block are averaged, so their order has no effect.")
-    if path.least_range < law.covered(widest.ratio)[0]:
+    widest = max(service.levels, key=lambda level: level.range)
+    if path.least_range < service.law.covered(widest.ratio)[0]:
         notes.append(_BELOW_TABLE)
     if path.ended_by == "calibration" and path.a[-1] < 0.9999 * piece.length(piece.calibration.range[1]):
         notes.append(f"Its shape left the calibration, at a/c = {path.a[-1] / path.c[-1]:.3g}.")
-    shown = np.unique(np.linspace(0, len(path.a) - 1, 101).astype(int))
-    depths, lengths = (units.quantity(each[shown], LENGTH) for each in (path.a, path.c))
+    shown = _shown(len(path.a))
     total = math.inf if path.ended_by == "threshold" else float(path.cycles[-1])
-    about = basis(piece, piece, "", METHOD, piece.alpha(a))
     return Life(
-        total,
-        path.error,
-        depths[-1],
-        path.ended_by,
-        path.cycles[shown],
-        depths,
-        about,
-        tuple(notes),
-        lengths[-1],
-        lengths,
-        _repeats(total, levels),
+        cycles=total,
+        error=path.error,
+        a_final=units.quantity(path.a[-1], LENGTH),
+        ended_by=path.ended_by,
+        curve_cycles=path.cycles[shown],
+        curve_a=units.quantity(path.a[shown], LENGTH),
+        basis=basis(piece, piece, "", METHOD, piece.alpha(a)),
+        notes=tuple(notes),
+        c_final=units.quantity(path.c[-1], LENGTH),
+        curve_c=units.quantity(path.c[shown], LENGTH),
+        blocks=_repeats(total, service.levels),
     )
 
 
-def _per_load(piece: Piece, lengths: Any) -> Any:
+def _per_load(piece: Piece, lengths: Numbers) -> Numbers:
     return driving_intensity(piece, piece.alpha(lengths))
 
 
-def _loads(
-    piece: Piece, highest: Measured, lowest: Measured, ratio: float | None, counts: Any, sequence: Measured
-) -> tuple[Loads, Any]:
-    if sequence is None:
-        return load_range(piece, highest, lowest, ratio, is_block=True), counts
-    if any(each is not None for each in (highest, lowest, ratio, counts)):
-        raise FekcalError("a sequence brings its own loads; leave out the others")
+def _counted(piece: Piece, sequence: Measured) -> tuple[Loads, Array]:
+    """The levels that rainflow finds in a sequence, and the count of each."""
     dimension = piece.load_dimension
     tops, bottoms, counts = rainflow_cycles(units.read("the sequence", sequence, dimension))
     loads = load_range(piece, units.quantity(tops, dimension), units.quantity(bottoms, dimension), None, True)
     counted = f"By rainflow, the repeated sequence has {counts.sum():g} cycles."
-    if small := counts[tops - bottoms < 0.03 * np.max(tops - bottoms)].sum():
+    if small := counts[tops - bottoms < SMALL_CYCLE * np.max(tops - bottoms)].sum():
         counted += f" {small:g} of them are under 3% of its range; if they are noise, the life in cycles is too long."
     return loads._replace(notes=(counted, *loads.notes)), counts
 
 
-def _levels(loads: Loads, counts: Sequence[float] | None) -> list[Level]:
+def _levels(loads: Loads, counts: ArrayLike | None) -> list[Level]:
     top, bottom = np.atleast_1d(loads.top), np.atleast_1d(loads.bottom)
     repeats = np.ones(len(top)) if counts is None else np.asarray(counts, dtype=float)
     if (
@@ -257,19 +295,17 @@ def _levels(loads: Loads, counts: Sequence[float] | None) -> list[Level]:
         or not np.all((repeats > 0) & np.isfinite(repeats))
     ):
         raise FekcalError("each level of a block needs its largest load, its smallest, and a positive count")
-    bottom = np.maximum(bottom, 0) + 0 * top
+    bottom = np.broadcast_to(np.maximum(bottom, 0), top.shape)
     return list(map(Level, repeats.tolist(), top.tolist(), (top - bottom).tolist(), (bottom / top).tolist()))
 
 
-def _cut(
-    piece: Piece, lengths: Array, per_load: Array, reason: str, excess: Array, name: str
-) -> tuple[Array, Array, str]:
-    """The growth up to where `excess` first reaches zero."""
+def _cut(piece: Piece, grid: _Grid, excess: Array, name: str) -> _Grid:
+    """The grid up to where `excess` first reaches zero, which ends it by that name."""
     if not np.any(excess >= 0):
-        return lengths, per_load, reason
-    end = _first_zero(lengths, excess)
-    lengths = np.geomspace(lengths[0], end, PANELS + 1) if end > lengths[0] else lengths[:1]
-    return lengths, _per_load(piece, lengths), name
+        return grid
+    start, end = grid.lengths[0], _first_zero(grid.lengths, excess)
+    lengths = np.geomspace(start, end, PANELS + 1) if end > start else grid.lengths[:1]
+    return _Grid(lengths, _per_load(piece, lengths), name)
 
 
 def _first_zero(lengths: Array, excess: Array) -> float:
@@ -277,7 +313,8 @@ def _first_zero(lengths: Array, excess: Array) -> float:
     return float(np.interp(0, excess[at - 1 : at + 1], lengths[at - 1 : at + 1]) if at else lengths[0])
 
 
-def _integral(piece: Piece, law: Law, level: Level, lengths: Array) -> Array:
+def _integral(piece: Piece, law: GrowthLaw, level: Level, lengths: Array) -> Array:
+    """The cycles to reach each length: N = ∫ da/(da/dN), by Gauss's rule on each panel."""
     widths = np.diff(lengths)[:, None]
     ranges = _per_load(piece, lengths[:-1, None] + widths * (_NODES + 1) / 2) * level.range
     return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / law.rate(ranges, level.ratio)).sum(axis=1))])

@@ -6,26 +6,27 @@ It leaves out constraint and hardening, which both raise the true limit.
 
 import math
 from collections.abc import Callable
-from typing import Any
 
+from fekcal.arrays import Array
 from fekcal.catalog.published import yield_load
 from fekcal.expression.arithmetic import evaluate
 from fekcal.lab.piece import Piece
 
-YieldLoad = Callable[..., Any]  # of alpha, and by name any parameter that changes as the crack grows
+YieldLoad = Callable[..., Array]  # of alpha, and by name any parameter that changes as the crack grows
 
 
 def net_section_load(piece: Piece, strength: float) -> YieldLoad | None:
-    """None where no such load is known for this geometry and loading."""
+    """In N or Pa, for a yield strength in Pa. None where no such load is known for this geometry and loading."""
     from fekcal.expression.parser import parse  # slow to import
 
-    curve, (gross, net) = piece.calibration, piece.thicknesses()
+    curve = piece.calibration
+    gross, net = piece.thicknesses()
     formula = yield_load(curve.geometry, curve.loading) if curve.record.in_catalog else None
     if formula is None:
         return None
     tree, parameters = parse(formula), curve.parameters
     if curve.conventions.is_part_through and not parameters.get("width"):
-        parameters["width"] = math.inf
+        parameters["width"] = math.inf  # a model's width of 0 stands for a wide plate
     scale = strength * (net * piece.width if piece.is_by_force else net / gross)
     return lambda alpha, **changed: scale * evaluate(tree, {**parameters, **changed, "alpha": alpha})
 

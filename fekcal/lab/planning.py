@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,21 +11,27 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, require_through_crack
 from fekcal.lab.driving_force import driving_intensity
-from fekcal.lab.growth_rules import EDITION, STEEPEST_GRADIENT
+from fekcal.lab.growth_rules import EDITION, LARGEST_FALL, LEAST_SHED_GROWTH, STEEPEST_GRADIENT
+from fekcal.lab.small_scale import plane_strain_size
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness import edition_title
-from fekcal.lab.toughness_rules import LARGEST_K_OVER_E
+from fekcal.lab.toughness_rules import EARLY_PRECRACK_SHARE, FINAL_PRECRACK_SHARE, LARGEST_K_OVER_E, THINNEST
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
+
+if TYPE_CHECKING:
+    from pint import Quantity
 
 
 @dataclass(frozen=True)
 class Plan:
-    least_size: Any  # of the ligament; in the 1983 edition, of B and a
-    W: Any
-    B: Any
-    expected_force: Any
-    precrack_start_force: Any
-    precrack_force: Any
+    """An E399 specimen, the force at which it should break, and the largest forces for precracking it."""
+
+    least_size: "Quantity"  # of the ligament; in the 1983 edition, of B and a
+    W: "Quantity"
+    B: "Quantity"
+    expected_force: "Quantity"
+    precrack_start_force: "Quantity"
+    precrack_force: "Quantity"
     is_large_enough: bool
     basis: Basis
 
@@ -53,28 +59,37 @@ def e399_plan(
     """
     title = edition_title(edition)
     expected = units.positive("toughness", toughness, INTENSITY)
-    size = 2.5 * (expected / units.positive("the yield strength", yield_strength, STRESS)) ** 2
+    size = plane_strain_size(expected, units.positive("the yield strength", yield_strength, STRESS))
     require_through_crack(curve)
-    given = Specimen(curve, W=W or f"{2 * max(size, 1.6e-3)!r} m", B=B or "0.5 W", E=E)
-    used = by_standard(piece_of(given), True)
-    force, thickness = expected / driving_intensity(used, 0.5), used.thicknesses()[0]
-    final = min(0.6, LARGEST_K_OVER_E * used.modulus / expected if used.modulus else 1)
-    smallest = used.ligament(used.length(0.5)) if edition == 2009 else min(thickness, used.length(0.5))
-    lengths, forces = (
-        (units.quantity(x, LENGTH) for x in (size, used.width, thickness)),
-        (units.quantity(x * force, FORCE) for x in (1, 0.8, final)),
+    given = piece_of(Specimen(curve, W=W or f"{2 * max(size, THINNEST)!r} m", B=B or "0.5 W", E=E))
+    used = by_standard(given, True)
+    alpha = 0.5
+    force = expected / driving_intensity(used, alpha)
+    thickness, _ = used.thicknesses()
+    final_share = FINAL_PRECRACK_SHARE
+    if used.modulus:
+        final_share = min(final_share, LARGEST_K_OVER_E * used.modulus / expected)
+    smallest = used.ligament(used.length(alpha)) if edition == 2009 else min(thickness, used.length(alpha))
+    return Plan(
+        least_size=units.quantity(size, LENGTH),
+        W=units.quantity(used.width, LENGTH),
+        B=units.quantity(thickness, LENGTH),
+        expected_force=units.quantity(force, FORCE),
+        precrack_start_force=units.quantity(EARLY_PRECRACK_SHARE * force, FORCE),
+        precrack_force=units.quantity(final_share * force, FORCE),
+        is_large_enough=smallest >= size * (1 - 1e-9),
+        basis=basis(given, used, "E399", title, alpha),
     )
-    return Plan(*lengths, *forces, smallest >= size * (1 - 1e-9), basis(given, used, "E399", title, 0.5))  # type: ignore[call-arg, arg-type]
 
 
 @dataclass(frozen=True)
 class Schedule:
     """From each crack length on, hold these forces. Fields are pint arrays."""
 
-    a: Any
-    delta_K: Any
-    force_max: Any
-    force_min: Any
+    a: "Quantity"
+    delta_K: "Quantity"
+    force_max: "Quantity"
+    force_min: "Quantity"
     basis: Basis
 
 
@@ -101,36 +116,30 @@ def shedding_schedule(
     """
     piece = piece_of(specimen)
     used = by_standard(piece, True)
-    first, last = (
-        units.positive("delta_K", delta_K, INTENSITY),
-        units.positive("delta_K_final", delta_K_final, INTENSITY),
-    )
-    slope, growth = (
-        STEEPEST_GRADIENT if gradient is None else units.read("gradient", gradient, units.GRADIENT),
-        units.positive("step", step, LENGTH),
-    )
-    if not (
-        last < first
-        and STEEPEST_GRADIENT * (1 + 1e-9) <= slope < -1e-3
-        and growth >= 0.5e-3 * (1 - 1e-9)
-        and finite("ratio", ratio) < 1
-    ):
+    first = units.positive("delta_K", delta_K, INTENSITY)
+    last = units.positive("delta_K_final", delta_K_final, INTENSITY)
+    slope = STEEPEST_GRADIENT if gradient is None else units.read("gradient", gradient, units.GRADIENT)
+    growth = units.positive("step", step, LENGTH)
+    is_falling_gently = last < first and STEEPEST_GRADIENT * (1 + 1e-9) <= slope < -1e-3
+    if not (is_falling_gently and growth >= LEAST_SHED_GROWTH * (1 - 1e-9) and finite("ratio", ratio) < 1):
         raise FekcalError(
-            "a schedule needs a falling ΔK, a negative gradient no steeper than -0.08/mm, steps of 0.5 mm or more, and a ratio under 1"
+            "a schedule needs a falling ΔK, a negative gradient no steeper than -0.08/mm, steps of 0.5 mm or more, "
+            "and a ratio under 1"
         )
     grown = growth * np.arange(math.ceil(math.log(last / first) / (slope * growth)) + 1)
-    lengths, ranges = units.positive("a", a, LENGTH, used.width) + grown, first * np.exp(slope * grown)
+    lengths = units.positive("a", a, LENGTH, used.width) + grown
+    ranges = first * np.exp(slope * grown)
     alpha = used.alpha(lengths)
     highest = ranges / (1 - max(ratio, 0)) / driving_intensity(used, alpha)
-    if (drop := 1 - (highest[1:] / highest[:-1]).min()) > 0.1:
+    drop = 1 - (highest[1:] / highest[:-1]).min()
+    if drop > LARGEST_FALL:
         raise FekcalError(
             f"the force would fall {drop:.1%} in one step, over E647's 10%; take a smaller step or a gentler gradient"
         )
-    loads = (units.quantity(each, used.load_dimension) for each in (highest, ratio * highest))
     return Schedule(
-        units.quantity(lengths, LENGTH),
-        units.quantity(ranges, INTENSITY),
-        next(loads),
-        next(loads),
-        basis(piece, used, "E647", EDITION, alpha),
+        a=units.quantity(lengths, LENGTH),
+        delta_K=units.quantity(ranges, INTENSITY),
+        force_max=units.quantity(highest, used.load_dimension),
+        force_min=units.quantity(ratio * highest, used.load_dimension),
+        basis=basis(piece, used, "E647", EDITION, alpha),
     )

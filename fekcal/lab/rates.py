@@ -13,7 +13,8 @@ from fekcal.lab import signals
 
 LEAST_STEP = 10  # growth between readings, over their precision (E647-00, 8.8.1.1)
 LEAST_INCREMENT = 0.25e-3  # m (the same)
-RANGE_STEPS, FEWEST_TO_TRIM = 24, 12
+RANGE_STEPS = 24  # into which log ΔK is cut, to look for the straight part
+FEWEST_TO_TRIM = 12  # points; fewer are all fitted
 MOST_BEND = 0.015  # of the rise along a straight part
 POOLED_SCATTER = 0.04  # of a rate
 
@@ -27,6 +28,7 @@ class Rates(NamedTuple):
 
 
 def rates(x: Array, length: Array, method: str, points: int) -> Rates:
+    """d(length)/dx, by the secant or the incremental polynomial method of ASTM E647-00, Appendix X1."""
     if method not in ("secant", "polynomial"):
         raise unknown("method", method, ("secant", "polynomial"))
     if points not in (3, 5, 7, 9):
@@ -42,9 +44,16 @@ def rates(x: Array, length: Array, method: str, points: int) -> Rates:
             np.full(len(x) - 1, np.nan),
             2,
         )
-    xs, lengths, middle = sliding_window_view(x, points), sliding_window_view(length, points), points // 2
+    return _by_polynomial(x, length, points)
+
+
+def _by_polynomial(x: Array, length: Array, points: int) -> Rates:
+    """A least-squares parabola through each run of readings, taken at the middle one."""
+    xs, lengths = sliding_window_view(x, points), sliding_window_view(length, points)
+    middle = points // 2
     half = (xs[:, -1:] - xs[:, :1]) / 2
-    scaled, offsets = (xs - xs[:, middle, None]) / half, lengths - lengths.mean(axis=1, keepdims=True)
+    scaled = (xs - xs[:, middle, None]) / half
+    offsets = lengths - lengths.mean(axis=1, keepdims=True)
     basis = np.stack([np.ones_like(scaled), scaled, scaled**2], axis=-1)
     terms = np.linalg.solve(basis.swapaxes(1, 2) @ basis, basis.swapaxes(1, 2) @ offsets[:, :, None])
     fit = 1 - np.sum(((basis @ terms)[:, :, 0] - offsets) ** 2, axis=1) / np.maximum(np.sum(offsets**2, axis=1), 1e-300)
@@ -71,10 +80,14 @@ def pooled(readings: Array, starts: np.ndarray) -> Array:
 
 def clear_increment(x: Array, length: Array) -> float | None:
     """The growth to average over, if the readings are too close for their scatter; None if they are not."""
-    grown, needs = np.ptp(signals.running_median(length, 2)), []
+    grown = np.ptp(signals.running_median(length, 2))
+    if not grown:
+        return None
+    needs = []
     # A ripple is smooth from one reading to the next, and shows as scatter only between readings further apart.
-    for stride in (2**n for n in range(20) if grown and len(length) >= 20 * 2**n):
-        size, step = signals.scatter(x[::stride], length[::stride]), grown / (len(length) - 1) * stride
+    for stride in signals.doublings(len(length) / 20):
+        size = signals.scatter(x[::stride], length[::stride])
+        step = grown / (len(length) - 1) * stride
         if stride > 1 and step > 2 * LEAST_INCREMENT:
             break  # over such steps the curve's own bend would pass for scatter
         if min(step, float(np.median(np.diff(length[:: 4 * stride]))) / 4) < LEAST_STEP * size:
@@ -85,7 +98,9 @@ def clear_increment(x: Array, length: Array) -> float | None:
 
 def lost_in_noise(rate: Array) -> np.ndarray:
     """Where growth keeps starting and stopping, the positive rates measure the scatter, and a fit to them is false."""
-    index, reach, is_still = np.arange(len(rate)), max(10, len(rate) // 50), rate <= 0
+    index = np.arange(len(rate))
+    reach = max(10, len(rate) // 50)
+    is_still = rate <= 0
     low, high = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(rate))
     still, changes = (np.append(0, np.cumsum(each)) for each in (is_still, np.append(False, np.diff(is_still))))
     return (still[high] - still[low] > 0.1 * (high - low)) & (changes[high] - changes[low] > 5)
@@ -103,6 +118,7 @@ class PowerLaw(NamedTuple):
 
 
 def power_law(x: Array, y: Array) -> PowerLaw | None:
+    """By least squares in the logarithms, with limits from Student's t. None with under three points."""
     from scipy.special import stdtrit
 
     if len(x) < 3 or not np.ptp(x):
@@ -121,9 +137,11 @@ def power_law(x: Array, y: Array) -> PowerLaw | None:
 
 def straight_part(x: Array, y: Array) -> np.ndarray:
     """The points of the widest range of x over which log y is straight in log x. A knee or an upturn is left out."""
+    if len(x) < FEWEST_TO_TRIM:
+        return np.ones(len(x), dtype=bool)
     u, v = np.log(x), np.log(y)
-    edges = np.linspace(u.min(), u.max(), RANGE_STEPS + 1) if len(u) else np.zeros(0)
-    for width in range(RANGE_STEPS, RANGE_STEPS // 4, -1) if len(u) >= FEWEST_TO_TRIM else ():
+    edges = np.linspace(u.min(), u.max(), RANGE_STEPS + 1)
+    for width in range(RANGE_STEPS, RANGE_STEPS // 4, -1):
         bends = {
             low: _bend(u[inside], v[inside])
             for low in range(RANGE_STEPS - width + 1)
@@ -132,7 +150,11 @@ def straight_part(x: Array, y: Array) -> np.ndarray:
         if bends and min(bends.values()) <= 1:
             low = min(bends, key=bends.__getitem__)
             # Where a bend was cut off, the last of it lies hidden in the scatter.
-            first, last = low + width // 6 * (low > 0), low + width - width // 6 * (low + width < RANGE_STEPS)
+            first, last = low, low + width
+            if first > 0:
+                first += width // 6
+            if last < RANGE_STEPS:
+                last -= width // 6
             return np.asarray((u >= edges[first]) & (u <= edges[last]))
     return np.ones(len(u), dtype=bool)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from fekcal.errors import FekcalError
 from fekcal.lab import signals
 from fekcal.lab.envelope import PopIn, envelope, pop_ins
 
-SECANT = 0.95
-BINS = 400
+SECANT = 0.95  # of the initial slope (ASTM E399)
+# The other figures are our own. docs/studies.md measures how well they work.
+BINS = 400  # a longer stretch is thinned to about this many readings, to be judged
 FEW_READINGS = 30  # up to PQ; fewer cannot show how straight the record is
 MOST_BEND = 0.03  # the slope's fall along the fitted stretch of a record with few readings
 QUIET = 5e-4  # noise below this share of the largest force is left alone
@@ -41,19 +43,32 @@ class Construction:
     readings: np.ndarray = field(default_factory=lambda: np.zeros(0, int), repr=False)  # each sample's, in the record
 
 
+class _Window(NamedTuple):
+    """A stretch that might be the initial line."""
+
+    first: int
+    last: int
+    height: int  # in levels of force
+    slope: float
+    scatter: float
+
+
 def construct(
     displacement: Array, force: Array, slope: float | None = None, linear_range: tuple[float, float] | None = None
 ) -> Construction:
+    """In m and N. `slope` overrides the initial one, and `linear_range` the forces between which it is fitted."""
     if np.ndim(force) != 1 or np.shape(force) != np.shape(displacement) or len(force) < 8:
         raise FekcalError("a record needs at least 8 readings, each with a force and a displacement")
     displacement, force, readings, missed, notes = envelope(displacement, force)
-    steps, is_free = pop_ins(displacement, force), slope is None and linear_range is None
+    steps = pop_ins(displacement, force)
+    is_free = slope is None and linear_range is None
     record = _Record(displacement, force, [step.after + 1 for step in steps if step.is_sure])
     built = record.built(record.between(linear_range) if linear_range else record.initial_stretch(steps), slope)
     doubts = _doubts(built, steps, is_free) + _channel_doubts(force, built.PQ)
     if (start := float(np.median(force[:3]))) > 0.1 * built.PQ and np.ptp(force[:5]) < 0.01 * built.PQ:
         notes.append(
-            f"The record rests at {start / built.PQ:.0%} of PQ before it rises; that is taken as a preload, not an offset."
+            f"The record rests at {start / built.PQ:.0%} of PQ before it rises; "
+            "that is taken as a preload, not an offset."
         )
     error, cause = max(
         (record.slope_error(built) if is_free else 0.0, "the initial part is not straight enough to fix the slope"),
@@ -106,11 +121,9 @@ def _require_straight(built: Construction) -> None:
     """In a coarse record the straightest stretch may reach into the bend, which lowers the slope and raises PQ."""
     x, y = (each[slice(*built.linear)] for each in (built.displacement, built.force))
     middle = len(x) // 2
-    early, late = (
-        (np.polyfit(y[half], x[half], 1)[0] for half in (slice(middle + 1), slice(middle, None)))
-        if np.all(np.diff(y))
-        else (0, np.inf)
-    )
+    early, late = 0, np.inf  # a force that stands still is never straight
+    if np.all(np.diff(y)):
+        early, late = (np.polyfit(y[half], x[half], 1)[0] for half in (slice(middle + 1), slice(middle, None)))
     if (late - early) * built.slope > MOST_BEND:
         raise FekcalError(
             "the record has too few readings in its straight part to find the slope; give the slope or the linear range"
@@ -143,12 +156,16 @@ class _Record:
     def initial_stretch(self, steps: list[PopIn]) -> Stretch:
         """The straightest one before any pop-in, and clear of the bend."""
         first, last = _straightest(self.displacement, self.force, self.highest)
-        for end in (step.after + 1 for step in steps if step.is_sure and step.after < last):
+        for step in steps:
+            if not step.is_sure or step.after >= last:
+                continue
+            end = step.after + 1
             if end < 8:
                 raise FekcalError("a pop-in comes so early that the slope before it is unknown; give the slope")
             early = _straightest(self.displacement[:end], self.force[:end], self.highest[:end])
             start = int(np.searchsorted(self.highest, 0.4 * self.highest[end - 1]))
-            early = (start, end) if end - start > max(early[1] - early[0], 3) else early
+            if end - start > max(early[1] - early[0], 3):
+                early = start, end
             # A crack that pops in leaves the specimen softer. A step that does not is a fault of the signal.
             if self.built(early, None).slope > 0.98 * self.built((first, last), None).slope:
                 first, last = early
@@ -156,11 +173,17 @@ class _Record:
         built = self.built((first, last), None)
         low, high = (int(np.searchsorted(self.highest, share * built.PQ)) for share in (0.25, HIGHEST_FIT))
         is_bent = built.record_type == "I" or self.highest[last - 1] > 0.3 * self.highest[-1]
-        return (min(first, low), high) if is_bent and high < last and high - min(first, low) > 20 else (first, last)
+        low = min(first, low)
+        if is_bent and high < last and high - low > 20:
+            return low, high
+        return first, last
 
     def built(self, linear: Stretch, slope: float | None) -> Construction:
-        (first, last), displacement, force = linear, self.displacement, self.force
-        x, y, top = displacement[first:last], force[first:last], float(self.highest[-1])
+        """The construction on the line through this stretch; with a slope, through its mean point."""
+        first, last = linear
+        displacement, force = self.displacement, self.force
+        x, y = displacement[first:last], force[first:last]
+        top = float(self.highest[-1])
         if slope is None:
             # The means of the two ends give a slope that noise in either channel does not bias.
             third = max(len(x) // 3, 1)
@@ -213,19 +236,22 @@ class _Record:
 
 def _straightest(displacement: Array, force: Array, highest: Array) -> Stretch:
     """The longest early stretch that is straight to within the noise, among the steepest."""
-    levels, windows = np.searchsorted(highest, highest[-1] * np.arange(0.05, 1, 0.025)), []
-    for low, high in ((start, end) for start in range(14) for end in range(start + 8, len(levels))):
-        first, last = int(levels[low]), int(levels[high])
-        x, y = (each[first : last : max((last - first) // BINS, 1)] for each in (displacement, force))
-        if len(x) > 3 and np.ptp(x):
-            slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1)
-            windows.append((first, last, high - low, slope, np.std(y - slope * x, ddof=2)))
+    levels = np.searchsorted(highest, highest[-1] * np.arange(0.05, 1, 0.025))
+    windows = []
+    for low in range(14):  # it starts under 40% of the largest force,
+        for high in range(low + 8, len(levels)):  # and spans 20% of it or more
+            first, last = int(levels[low]), int(levels[high])
+            x, y = (each[first : last : max((last - first) // BINS, 1)] for each in (displacement, force))
+            if len(x) > 3 and np.ptp(x):
+                slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1)
+                windows.append(_Window(first, last, high - low, slope, np.std(y - slope * x, ddof=2)))
     if not windows:
         raise FekcalError(
             "the record has too few readings before its largest force to find a slope; give the linear range"
         )
-    floor = np.quantile([scatter for *_, scatter in windows], 0.08)
-    straight = [window for window in windows if window[4] <= 1.3 * floor + 1e-5 * highest[-1]]
-    steepest = max(window[3] for window in straight)
-    first, last, *_ = max((w for w in straight if w[3] >= min(0.96 * steepest, steepest)), key=lambda window: window[2])
-    return first, last
+    floor = np.quantile([window.scatter for window in windows], 0.08)
+    straight = [window for window in windows if window.scatter <= 1.3 * floor + 1e-5 * highest[-1]]
+    steepest = max(window.slope for window in straight)
+    steep = [window for window in straight if window.slope >= min(0.96 * steepest, steepest)]
+    longest = max(steep, key=lambda window: window.height)
+    return longest.first, longest.last

@@ -1,7 +1,7 @@
 """The growth of an elliptical crack, each half-axis at the rate that the K at its own end gives."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +11,29 @@ from fekcal.curves.access import largest_on_front
 from fekcal.curves.record import Axis
 from fekcal.errors import FekcalError
 from fekcal.lab.blocks import Level
-from fekcal.lab.growth_laws import Law
+from fekcal.lab.growth_laws import GrowthLaw
 from fekcal.lab.net_section import YieldLoad
 from fekcal.lab.piece import Piece
 
 STEP = 0.004  # of ln(a·c)
-GRID = 81, 41  # crack depths and aspects at which K is tabulated
+GRID_DEPTHS, GRID_ASPECTS = 81, 41  # at which K is tabulated
 Intensities = Callable[[float, float], Array]  # of ln a and ln c
 
 
-class Path(NamedTuple):
+class Service(NamedTuple):
+    """What grows a crack, and what stops it. In base units; a limit is infinite where there is none."""
+
+    law: GrowthLaw
+    levels: list[Level]
+    a_final: float
+    toughness: float
+    cycles: float
+    yields_at: YieldLoad | None
+
+
+class GrowthPath(NamedTuple):
+    """The half-axes in m, against the cycles. The error is of the last of those."""
+
     cycles: Array
     a: Array
     c: Array
@@ -40,38 +53,31 @@ def aspect_axis(piece: Piece) -> Axis:
     return axis
 
 
-def grow(
-    piece: Piece,
-    law: Law,
-    levels: Sequence[Level],
-    a: float,
-    c: float | None,
-    limits: Mapping[str, float],
-    yields_at: YieldLoad | None,
-) -> Path:
-    """limits: "a_final", "toughness" and "cycles", each infinite where there is none."""
+def grow(piece: Piece, service: Service, a: float, c: float | None) -> GrowthPath:
+    """From these half-axes, in m. Without c, the crack starts with the calibration's aspect."""
+    levels = service.levels
     axis = aspect_axis(piece)
     aspect = piece.calibration.parameters["aspect"] if c is None else a / c
     if not axis.low - 1e-12 <= aspect <= axis.high + 1e-12:
         raise FekcalError(f"a/c is {aspect:.4g}; for this calibration it must be from {axis.low:g} to {axis.high:g}")
-    intensities, start = _tabulated(piece, axis), np.array([math.log(a), math.log(a / aspect), 0.0])
-    deepest = piece.length(piece.calibration.range[1])
+    intensities = _tabulated(piece, axis)
+    start = np.array([math.log(a), math.log(a / aspect), 0.0])
 
-    def yield_load(a: float, aspect: float) -> float:
-        return float(yields_at(piece.unchecked_alpha(a), aspect=aspect)) if yields_at else math.inf
+    def run(step: float, signs: tuple[int, int]) -> GrowthPath:
+        """With the K at the ends of a and of c moved by its error, each in the direction of its sign."""
 
-    def run(step: float, signs: tuple[int, int]) -> Path:
-        def shifted(first: float, second: float) -> Array:
-            *values, error = intensities(first, second)
+        def shifted(log_a: float, log_c: float) -> Array:
+            *values, error = intensities(log_a, log_c)
             return np.array(values) + error * np.array([*signs, signs[0]])
 
-        return _integrated(shifted, law, levels, start, step, {**limits, "calibration": deepest}, axis, yield_load)
+        return _integrated(piece, service, shifted, start, step)
 
     # Each end's K may err either way, and the integration errs less than it would with twice the step.
     best, coarse = run(STEP, (0, 0)), run(2 * STEP, (0, 0))
     others = (run(2 * STEP, (first, second)) for first in (-1, 1) for second in (-1, 1))
     error = abs(best.cycles[-1] - coarse.cycles[-1]) + max(abs(each.cycles[-1] - coarse.cycles[-1]) for each in others)
-    block = sum(level.count for level in levels) * (len(levels) > 1)
+    # Averaging the levels leaves open where in a block the life ends.
+    block = sum(level.count for level in levels) if len(levels) > 1 else 0
     least = min(intensities(*start[:2])[:2]) * max(level.range for level in levels)
     return best._replace(error=float(error + block), least_range=float(least))
 
@@ -81,9 +87,11 @@ def _tabulated(piece: Piece, axis: Axis) -> Intensities:
     from scipy.interpolate import RectBivariateSpline
 
     curve = piece.calibration
-    alphas, aspects = np.geomspace(*curve.range, GRID[0]), np.geomspace(axis.low, axis.high, GRID[1])
+    alphas = np.geomspace(*curve.range, GRID_DEPTHS)
+    aspects = np.geomspace(axis.low, axis.high, GRID_ASPECTS)
     table = []
-    for shaped in (curve.with_parameters(aspect=aspect) for aspect in aspects.tolist()):
+    for aspect in aspects.tolist():
+        shaped = curve.with_parameters(aspect=aspect)
         largest, error = largest_on_front(shaped, alphas)
         errors = np.max([error, shaped.error("KI", alphas), shaped.error("KI_c", alphas)], axis=0)
         table.append([shaped.value("KI", alphas), shaped.value("KI_c", alphas), largest, errors])
@@ -92,18 +100,15 @@ def _tabulated(piece: Piece, axis: Axis) -> Intensities:
     return lambda log_a, log_c: np.array([spline(log_a, log_a - log_c)[0, 0] for spline in splines])
 
 
-def _integrated(
-    intensities: Intensities,
-    law: Law,
-    levels: Sequence[Level],
-    start: Array,
-    step: float,
-    limits: Mapping[str, float],
-    aspects: Axis,
-    yield_load: Callable[[float, float], float],
-) -> Path:
-    """By the midpoint rule in ln(a·c). The steps are even, since a threshold makes the rates jump."""
-    counts, tops, ranges, ratios = np.array(levels, dtype=float).T
+def _integrated(piece: Piece, service: Service, intensities: Intensities, start: Array, step: float) -> GrowthPath:
+    """By the midpoint rule in ln(a·c), on the state (ln a, ln c, cycles).
+
+    The steps are even, since a threshold makes the rates jump.
+    """
+    law = service.law
+    aspects = aspect_axis(piece)
+    deepest = piece.length(piece.calibration.range[1])
+    counts, tops, ranges, ratios = np.array(service.levels, dtype=float).T
     most = float(np.min(law.covered(ratios)[1] / ranges))
 
     def slopes(state: Array) -> Array | None:
@@ -113,16 +118,22 @@ def _integrated(
         relative = rates @ counts / counts.sum() / np.exp(state[:2])
         return np.append(relative, 1) / relative.sum() if relative.any() else None
 
+    def yield_load(a: float, aspect: float) -> float:
+        return float(service.yields_at(piece.unchecked_alpha(a), aspect=aspect)) if service.yields_at else math.inf
+
     def overshoots(state: Array) -> dict[str, float]:
-        (first, second, largest), shape = intensities(state[0], state[1]), state[0] - state[1]
-        misshapen = max(math.log(aspects.low) - shape, shape - math.log(aspects.high)) - 1e-9
+        """How far past each limit the state is, as a share of it."""
+        log_a, log_c, cycles = state
+        at_a, at_c, largest = intensities(log_a, log_c)
+        a, log_aspect = math.exp(log_a), log_a - log_c
+        misshapen = max(math.log(aspects.low) - log_aspect, log_aspect - math.log(aspects.high)) - 1e-9
         return {
-            "toughness": largest * tops.max() / limits["toughness"] - 1,
-            "yield": tops.max() / yield_load(math.exp(state[0]), math.exp(shape)) - 1,
-            "law": max(first, second) / most - 1,
-            "a_final": math.exp(state[0]) / limits["a_final"] - 1,
-            "calibration": max(math.exp(state[0]) / limits["calibration"] - 1, misshapen),
-            "cycles": state[2] / limits["cycles"] - 1,
+            "toughness": largest * tops.max() / service.toughness - 1,
+            "yield": tops.max() / yield_load(a, math.exp(log_aspect)) - 1,
+            "law": max(at_a, at_c) / most - 1,
+            "a_final": a / service.a_final - 1,
+            "calibration": max(a / deepest - 1, misshapen),
+            "cycles": cycles / service.cycles - 1,
         }
 
     states, before = [start], overshoots(start)
@@ -139,4 +150,4 @@ def _integrated(
         states.append(states[-1] + step * middle * shares.get(reason, 1))
         before = after
     log_a, log_c, cycles = np.transpose(states)
-    return Path(cycles, np.exp(log_a), np.exp(log_c), reason)
+    return GrowthPath(cycles, np.exp(log_a), np.exp(log_c), reason)

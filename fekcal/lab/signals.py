@@ -9,11 +9,21 @@ from fekcal.arrays import Array
 
 LONGEST_SPIKE = 4  # readings; a larger fault may last longer
 LARGE_FAULT = 0.1  # of the signal's range
+# The 80% and 70% quantiles of the size of a normal variable, in standard deviations.
+QUANTILE_80, QUANTILE_70 = 1.28, 1.04
+
+
+def doublings(most: float) -> list[int]:
+    """1, 2, 4 and so on, up to `most`."""
+    return [2**n for n in range(20) if 2**n <= most]
 
 
 def noise(values: Array) -> float:
     """The scatter of single readings, from second differences, which a few corners do not disturb."""
-    return float(np.quantile(np.abs(np.diff(values, 2)), 0.8) / (1.28 * math.sqrt(6))) if len(values) > 2 else 0.0
+    if len(values) < 3:
+        return 0.0
+    # A second difference has 1² + 2² + 1² times the variance of a reading.
+    return float(np.quantile(np.abs(np.diff(values, 2)), 0.8) / (QUANTILE_80 * math.sqrt(6)))
 
 
 def scatter(x: Array, values: Array) -> float:
@@ -28,7 +38,8 @@ def scatter(x: Array, values: Array) -> float:
     changes = np.abs(np.diff(values, 2))
     changes = changes[changes > 1e-9 * np.ptp(values)]
     is_rounded = len(changes) > 12 and np.mean(changes < 1.001 * changes.min()) > 0.8
-    return max(float(np.quantile(np.abs(misses), 0.7)) / 1.04, changes.min() / math.sqrt(12) if is_rounded else 0.0)
+    rounding = changes.min() / math.sqrt(12) if is_rounded else 0.0
+    return max(float(np.quantile(np.abs(misses), 0.7)) / QUANTILE_70, rounding)
 
 
 def averaged(values: Array, count: int) -> Array:
@@ -47,13 +58,16 @@ def running_median(values: Array, reach: int) -> Array:
 
 def leaps_and_returns(values: Array) -> np.ndarray:
     """Readings between a leap and the leap back. A pop-in does not come back, so it is not among them."""
-    steps, spread = np.diff(values), np.subtract(*np.quantile(values, [0.98, 0.02]))
+    steps = np.diff(values)
+    spread = np.subtract(*np.quantile(values, [0.98, 0.02]))
     excess = steps - running_median(steps, LONGEST_SPIKE + 1)
     leaps = np.flatnonzero(np.abs(excess) > max(7 * noise(values), 0.002 * spread))
     found = np.zeros(len(values), dtype=bool)
     for number, out in enumerate(leaps.tolist()):
+        if found[out]:
+            continue
         reach = max(len(values) // 12, LONGEST_SPIKE) if abs(excess[out]) > LARGE_FAULT * spread else LONGEST_SPIKE
-        for back in leaps[number + 1 : number + 2 + LONGEST_SPIKE].tolist() if not found[out] else ():
+        for back in leaps[number + 1 : number + 2 + LONGEST_SPIKE].tolist():
             away = np.cumsum(excess[out : back + 1])
             if back - out <= reach and abs(away[-1]) < 0.4 * np.abs(away[:-1]).min():
                 found[out + 1 : back + 1] = True
@@ -66,6 +80,5 @@ def out_of_order(values: Array, size: float) -> np.ndarray:
     middle = running_median(values, LONGEST_SPIKE)
     # Beside a stray reading, the median moves by a step or two of the signal's own.
     step = running_median(np.abs(np.diff(values, append=values[-1])), 2 * LONGEST_SPIKE)
-    return (np.abs(values - middle) > 6 * size + 3 * step) | (
-        (values == 0) & (np.arange(len(values)) > np.argmax(values != 0))
-    )
+    is_dropout = (values == 0) & (np.arange(len(values)) > np.argmax(values != 0))
+    return (np.abs(values - middle) > 6 * size + 3 * step) | is_dropout

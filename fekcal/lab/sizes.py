@@ -7,7 +7,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.units import LENGTH, Measured
 
-SAME_THICKNESS = 1e-3
+SAME_THICKNESS = 1e-3  # a given thickness within this share of a solid's is taken as the same
 
 
 def sizes(curve: Calibration, W: Measured, B: Measured, BN: Measured) -> tuple[float, float | None, float | None]:
@@ -18,11 +18,13 @@ def sizes(curve: Calibration, W: Measured, B: Measured, BN: Measured) -> tuple[f
     width = units.positive("W", saved["W"] if W is None else W, LENGTH)
     # The saved thicknesses belong to the saved specimen, not to another of its shape.
     if "W" in saved and math.isclose(width, curve.dimensions["W"] / 1e3, rel_tol=1e-5):
-        B, BN = saved.get("B") if B is None else B, saved.get("BN") if BN is None and B is None else BN
+        if B is None and BN is None:
+            BN = saved.get("BN")
+        if B is None:
+            B = saved.get("B")
     gross, net = (units.positive_or_none(name, size, LENGTH, width) for name, size in (("B", B), ("BN", BN)))
     if curve.conventions.is_part_through and (gross or net):
-        half = "half-" if curve.conventions.solid == "embedded" else ""
-        what = "diameter" if curve.conventions.solid == "shaft" else f"{half}thickness"
+        what = {"shaft": "diameter", "embedded": "half-thickness"}.get(curve.conventions.solid or "", "thickness")
         raise FekcalError(f"{curve.geometry} takes no B or BN, since its W is the {what}; leave them out")
     if curve.conventions.solid == "through":
         return width, *_as_solved(curve, width, gross, net)

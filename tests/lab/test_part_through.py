@@ -12,6 +12,7 @@ from scipy.special import ellipe
 
 import fekcal
 from fekcal import lab
+from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
 from fekcal.expression.arithmetic import evaluate
 from fekcal.model.material import Material
@@ -52,7 +53,7 @@ def test_the_library_covers_irwins_ellipse(aspect):
     ],
 )
 def test_newman_and_raju_are_typed_correctly(name, value):
-    geometry = fekcal.geometry(f"{name.split('-')[0]}-crack", aspect=0.5, width=1e7)
+    geometry = family(f"{name.split('-')[0]}-crack", aspect=0.5, width=1e7)
     entry = next(entry for entry in published(geometry) if entry.id == name)
     at_surface = replace(entry, let={"p": "0" if "-kc-" in name else "pi/2"})
     tree = at_surface.tree(dict(geometry.parameters), Material("3D"))
