@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from fekcal.arrays import Array
 from fekcal.catalog.folders import folders
+from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 
@@ -74,6 +75,11 @@ class Standards(_Table, frozen=True):
 def standards(name: str) -> Standards:
     """Of the catalog geometry with this name. Any other, and one without the file, has nothing set."""
     return _read(folders()[name]) if name in folders() else Standards()
+
+
+def standards_of(curve: Calibration) -> Standards:
+    """A user's model may share its name with a catalog geometry, but not its rules."""
+    return standards(curve.geometry) if curve.record.in_catalog else Standards()
 
 
 def all_standards() -> dict[str, Standards]:

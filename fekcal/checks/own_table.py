@@ -18,7 +18,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.files import PathLike
-from fekcal.records.roles import Columns, Reading
+from fekcal.records.roles import Columns, ReadOptions
 from fekcal.records.vocabulary import Role
 
 MOST_CASES = 60  # sets of parameters in one table
@@ -62,7 +62,7 @@ class OwnTable(NamedTuple):
     """A user's file of values, and what they say about it."""
 
     path: PathLike
-    reading: Reading
+    reading: ReadOptions
     normalization: tuple[str, ...]
 
 

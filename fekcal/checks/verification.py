@@ -114,7 +114,7 @@ def verify(
         if expr is not None:
             return [check_expression(expr, spelling, calibration(given, range=range, **wanted), question, diagnose)]
         from fekcal.checks.own_table import OwnTable, check_table
-        from fekcal.records.roles import Reading
+        from fekcal.records.roles import ReadOptions
 
         def calibrate(case: dict[str, float]) -> Calibration:
             return calibration(given.with_parameters(**case), **wanted)
@@ -122,7 +122,7 @@ def verify(
         assert table is not None
         if range is not None:
             question = question._replace(span=(range[0], range[1]))
-        own = OwnTable(table, Reading(**reading or {}), spelling.normalization)
+        own = OwnTable(table, ReadOptions(**reading or {}), spelling.normalization)
         return [check_table(own, given.parameters, calibrate, question)]
 
     def run_where_meant(given: Given, diagnose: bool) -> list[Check]:

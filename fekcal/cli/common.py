@@ -19,19 +19,19 @@ from fekcal.solving.progress import watched_by
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from fekcal.records.roles import Reading
+    from fekcal.records.roles import ReadOptions
     from fekcal.report.page import Filing
 
 QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
 
 
-def reading(flags: TableFlags) -> "Reading":
+def reading(flags: TableFlags) -> "ReadOptions":
     """How to read a table, from --column, --unit, --sheet and --decimal."""
-    from fekcal.records.roles import Reading
+    from fekcal.records.roles import ReadOptions
 
     columns = assignments("--column", flags["columns"])
     units = assignments("--unit", flags["column_units"])
-    return Reading(columns, units, flags["sheet"], flags["decimal"])
+    return ReadOptions(columns, units, flags["sheet"], flags["decimal"])
 
 
 def filing(flags: ReportFlags) -> "Filing | None":

@@ -18,7 +18,7 @@ from fekcal.records.gauge_columns import closure_signal, gauge_for
 from fekcal.records.growth_records import growth_roles, read_growth
 from fekcal.records.taking import listed_names
 from fekcal.report.methods import Result, growth_result
-from fekcal.units import FORCE, INTENSITY, LENGTH, Measured
+from fekcal.units import FORCE, INTENSITY, LENGTH, Dimension, Measured
 
 
 @click.command("e647")
@@ -139,7 +139,10 @@ def opening_command(**flags: Any) -> None:
 
     blank = flags.pop("uncracked")
     found = opening_force(*cycle(flags.pop("record")), uncracked=cycle(blank) if blank else None, **flags)
-    values = {"opening_force": (found.force, FORCE), "effective_range": (found.effective_range, FORCE)}
+    values: dict[str, tuple[object, Dimension]] = {
+        "opening_force": (found.force, FORCE),
+        "effective_range": (found.effective_range, FORCE),
+    }
     values |= {f"opening_force_at_{level}_percent": (force, FORCE) for level, force in found.by_criterion.items()}
     result = Result(
         run.system,

@@ -6,7 +6,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.calibrating.sources import from_library, standard_for
-from fekcal.catalog.standards import standards
+from fekcal.catalog.standards import standards_of
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.lab.piece import Piece
@@ -60,7 +60,7 @@ def basis(given: Piece, used: Piece, method: str, edition: str, alpha: float | A
     """given, used: the piece before and after `by_standard`. method: "E399", "E647", or "" if any specimen will do."""
     curve = used.calibration
     standard = standard_for(curve, "KI")
-    is_its_specimen = not method or standards(curve.geometry).is_specimen_of(method)
+    is_its_specimen = not method or standards_of(curve).is_specimen_of(method)
     if not (standard and standard.source == curve.source and is_its_specimen):
         return Basis(edition, curve.source, is_standard=False, fe_difference=None)
     difference = _fe_difference(given.calibration, curve, np.atleast_1d(alpha))

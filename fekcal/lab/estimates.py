@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fekcal import units
-from fekcal.catalog.standards import all_standards, standards
+from fekcal.catalog.published import yield_load
+from fekcal.catalog.standards import all_standards, standards_of
 from fekcal.curves import roots
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
@@ -101,10 +102,12 @@ def transition_crack_length(
     if specimen is None:
         return units.quantity(_squared_ratio(toughness, yield_strength) / math.pi, LENGTH)
     piece = piece_of(specimen)
-    if not standards(piece.calibration.geometry).uniform_net_section or piece.is_by_force:
+    curve = piece.calibration
+    if not standards_of(curve).uniform_net_section or yield_load(curve.geometry, curve.loading) != "1-alpha":
         plates = " and ".join(name for name, said in all_standards().items() if said.uniform_net_section)
         raise FekcalError(
-            f"net-section yield is σ = yield·(1 − alpha) only for {plates} under a stress; leave out the specimen"
+            f"net-section yield is σ = yield·(1 − alpha) only for {plates} under a remote tension; "
+            "leave out the specimen"
         )
     alpha = np.linspace(*piece.calibration.range, SEARCH_POINTS)
     target = _squared_ratio(toughness, yield_strength)

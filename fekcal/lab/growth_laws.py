@@ -10,7 +10,7 @@ from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError, unknown
 from fekcal.records.rate_tables import RateTable, read_rates
-from fekcal.records.roles import Reading
+from fekcal.records.roles import ReadOptions
 
 CONSTANTS = {"paris": ("C", "m"), "walker": ("C", "m", "gamma"), "forman": ("C", "m", "Kc"), "table": ("file",)}
 EXAMPLE = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
@@ -29,7 +29,7 @@ class GrowthLaw:
     notes: tuple[str, ...] = ()
 
 
-def read_law(text: str, reading: Reading | None = None) -> GrowthLaw:
+def read_law(text: str, reading: ReadOptions | None = None) -> GrowthLaw:
     """From text such as EXAMPLE. reading: how to read the law's table, if it has one."""
     name, given = _name_and_constants(text)
     per_cycle = units.unit_size(given["rate"], units.GROWTH)
@@ -44,7 +44,7 @@ def read_law(text: str, reading: Reading | None = None) -> GrowthLaw:
 
     threshold = constant("threshold") * intensity if "threshold" in given else 0.0
     if name == "table":
-        return _table_law(read_rates(given["file"], given["rate"], given["K"], reading or Reading()), threshold)
+        return _table_law(read_rates(given["file"], given["rate"], given["K"], reading or ReadOptions()), threshold)
     if reading and (reading.columns or reading.units):
         raise FekcalError(
             f"the {name} law has no table for {next(iter({**reading.columns, **reading.units}))} to be a column of"

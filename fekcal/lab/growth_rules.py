@@ -9,7 +9,7 @@ import numpy as np
 
 from fekcal import units
 from fekcal.arrays import Array
-from fekcal.catalog.standards import E647Specimen, formula_value, standards
+from fekcal.catalog.standards import E647Specimen, formula_value, standards_of
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.driving_force import driving_where_known
 from fekcal.lab.piece import Piece
@@ -44,7 +44,7 @@ class _Step(NamedTuple):
 
 def _said_of(piece: Piece) -> E647Specimen:
     """What the standard says of this geometry; nothing, if it is not one of its specimens."""
-    return standards(piece.calibration.geometry).e647 or E647Specimen()
+    return standards_of(piece.calibration).e647 or E647Specimen()
 
 
 def thickness_rules(piece: Piece) -> Iterator[Rule]:

@@ -20,7 +20,7 @@ from fekcal.lab.net_section import net_section_load, unchecked
 from fekcal.lab.piece import Piece
 from fekcal.lab.shape_growth import Service, grow
 from fekcal.lab.specimen import Specimen, piece_of
-from fekcal.records.roles import Reading
+from fekcal.records.roles import ReadOptions
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def life(
     yield_strength: Measured = None,
     plane_stress_zone: bool = False,
     standard: bool = True,
-    reading: Reading | None = None,
+    reading: ReadOptions | None = None,
 ) -> Life:
     """Cycles for a crack to grow from `a`, to the first of `a_final`, `toughness`, `cycles` and the range's end.
 

@@ -11,7 +11,7 @@ from fekcal.curves.access import largest_on_front
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.errors import FekcalError, unknown
-from fekcal.model.quantities import INTENSITIES, QUANTITIES
+from fekcal.model.quantities import INTENSITIES
 from fekcal.model.solids import thickness_shares
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 

@@ -63,6 +63,8 @@ def e399_plan(
     require_through_crack(curve)
     given = piece_of(Specimen(curve, W=W or f"{2 * max(size, THINNEST)!r} m", B=B or "0.5 W", E=E))
     used = by_standard(given, True)
+    if not used.is_by_force:
+        raise FekcalError(f"E399 needs a loading by a force, and {curve.loading} is a stress")
     alpha = 0.5
     force = expected / driving_intensity(used, alpha)
     thickness, _ = used.thicknesses()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.catalog.standards import PotentialEquation, all_standards, formula_value, standards
+from fekcal.catalog.standards import PotentialEquation, all_standards, formula_value, standards_of
 from fekcal.curves import roots
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
@@ -15,7 +15,7 @@ RANGE_SLACK = 0.01  # of alpha: noise may carry a reading a little past an end o
 
 def wiring(curve: Calibration) -> str:
     """A sentence on where the calibration's potential takes the leads and the probes to be."""
-    sentence = standards(curve.geometry).wiring
+    sentence = standards_of(curve).wiring
     if curve.record.in_catalog and sentence:
         return sentence.format(**curve.parameters) + " Another wiring gives other lengths."
     return "The leads and the probes are taken to be where the model has them."
@@ -26,7 +26,7 @@ def lengths_from_potentials(
 ) -> tuple[Array, str]:
     """Lengths from the potentials over that at the length `first`, and a statement of the relation. All are in m."""
     curve, start = piece.calibration, piece.alpha(first)
-    is_strip = standards(curve.geometry).johnson
+    is_strip = standards_of(curve).johnson
     if probe is not None:
         if not is_strip:
             strips = [name for name, said in all_standards().items() if said.johnson]
@@ -43,7 +43,7 @@ def lengths_from_potentials(
 
 def _e647_equation(piece: Piece, standard: bool) -> PotentialEquation | None:
     """The standard's own, if the specimen and its leads are the standard's."""
-    said = standards(piece.calibration.geometry).e647
+    said = standards_of(piece.calibration).e647
     if not said or not said.potential or by_standard(piece, standard) is piece:
         return None
     has_its_leads = said.potential.leads.items() <= piece.calibration.parameters.items()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from fekcal import units
-from fekcal.catalog.standards import formula_value, standards
+from fekcal.catalog.standards import formula_value, standards_of
 from fekcal.errors import FekcalError, finite
 from fekcal.lab import toughness_rules as rules
 from fekcal.lab.basis import Basis, basis, by_standard
@@ -253,7 +253,7 @@ def dynamic_yield(strength: float, seconds: float, kelvin: float) -> float:
 def _strength_ratio(piece: Piece, force: float, length: float, strength: float) -> float | None:
     """The nominal stress at the tip over the yield strength; None where E399 gives no formula for it."""
     curve = piece.calibration
-    said = standards(curve.geometry).e399
+    said = standards_of(curve).e399
     if not curve.record.in_catalog or not said or curve.loading not in said.strength_ratio:
         return None
     _, net = piece.thicknesses()

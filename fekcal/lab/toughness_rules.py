@@ -9,7 +9,7 @@ from fekcal import units
 from fekcal.arrays import Array
 from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
-from fekcal.catalog.standards import standards
+from fekcal.catalog.standards import standards_of
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.piece import Piece
 from fekcal.lab.rules import Rule
@@ -80,7 +80,7 @@ def size_rules(piece: Piece, length: float, least: float | None, edition: int) -
 def specimen_rules(piece: Piece) -> Iterator[Rule]:
     """The proportions of E399-83, 7.2, and the drawings. Another geometry has neither."""
     curve = piece.calibration
-    said = standards(curve.geometry).e399
+    said = standards_of(curve).e399
     if not curve.record.in_catalog or not said:
         return
     thickness, _ = piece.thicknesses()

@@ -1,7 +1,7 @@
 """The gauges of a sketch, as weights on the displacement at points."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from fekcal.model.features import Feature
 from fekcal.model.plate import Plate

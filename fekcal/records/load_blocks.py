@@ -10,7 +10,7 @@ from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike
 from fekcal.records.cycle_loads import extremes, load_roles, present
-from fekcal.records.roles import Columns, Reading
+from fekcal.records.roles import Columns, ReadOptions
 from fekcal.records.vocabulary import ROLES
 
 
@@ -24,7 +24,7 @@ class Block(NamedTuple):
     sequence: Array | None = None
 
 
-def read_block(path: PathLike, reading: Reading, dimension: units.Dimension, stated: Mapping[str, float]) -> Block:
+def read_block(path: PathLike, reading: ReadOptions, dimension: units.Dimension, stated: Mapping[str, float]) -> Block:
     """A file's block of loads.
 
     Args:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from fekcal import units
 from fekcal.arrays import Array
-from fekcal.records.roles import Columns, Reading
+from fekcal.records.roles import Columns, ReadOptions
 from fekcal.records.vocabulary import Role
 
 _ROLES = (
@@ -19,7 +19,7 @@ class StressProfile(NamedTuple):
     statement: str  # which columns were taken
 
 
-def read_profile(path: str, reading: Reading) -> StressProfile:
+def read_profile(path: str, reading: ReadOptions) -> StressProfile:
     columns = Columns(path, reading, _ROLES)
     _, (x, stress) = columns.complete("x", "stress")
     if x[0] <= x[-1]:

@@ -10,7 +10,7 @@ from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.records.cells import NUMBER, read_cells
-from fekcal.records.roles import Columns, Reading
+from fekcal.records.roles import Columns, ReadOptions
 from fekcal.records.vocabulary import ROLES, Role
 
 RATE_ROLES = (
@@ -35,7 +35,7 @@ class RateTable(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_rates(path: str, rate_unit: str, intensity_unit: str, reading: Reading) -> RateTable:
+def read_rates(path: str, rate_unit: str, intensity_unit: str, reading: ReadOptions) -> RateTable:
     """Two columns, ΔK and da/dN; or a row of R values over rows of a rate and its ΔK at each R."""
     stated = {units.GROWTH: rate_unit, units.INTENSITY: intensity_unit}
     table = _by_ratio(path, stated, reading) or _one_curve(path, stated, reading)
@@ -48,7 +48,7 @@ def read_rates(path: str, rate_unit: str, intensity_unit: str, reading: Reading)
     return table
 
 
-def _by_ratio(path: str, stated: dict[units.Dimension, str], reading: Reading) -> RateTable | None:
+def _by_ratio(path: str, stated: dict[units.Dimension, str], reading: ReadOptions) -> RateTable | None:
     """None unless the first row of numbers holds values of R, and the next is one longer."""
     cells = read_cells(path, reading.sheet)
     whole_lines = cells.lines or [" ".join(row) for row in cells.rows]
@@ -83,10 +83,12 @@ def _number(path: str, line: int, cell: str) -> float:
         raise FekcalError(f"{path}, line {line}: {cell} is not a plain number; leave out its thousands marks") from None
 
 
-def _one_curve(path: str, stated: dict[units.Dimension, str], reading: Reading) -> RateTable:
+def _one_curve(path: str, stated: dict[units.Dimension, str], reading: ReadOptions) -> RateTable:
     given = {role.name: stated[role.dimension] for role in RATE_ROLES if role.dimension}
     roles = [*RATE_ROLES, ROLES["ratio"]]
-    columns = Columns(path, Reading(reading.columns, {**given, **reading.units}, reading.sheet, reading.decimal), roles)
+    columns = Columns(
+        path, ReadOptions(reading.columns, {**given, **reading.units}, reading.sheet, reading.decimal), roles
+    )
     if not any(columns.table.names) and columns.table.width == 2:
         # With no header, the rates are the column that spans more decades.
         wider = int(np.argmax([np.nanmax(x) / np.nanmin(x) for x in map(columns.table.numbers, (0, 1))]))

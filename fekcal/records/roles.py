@@ -40,7 +40,7 @@ class _Size(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How to read a file, where it does not say itself."""
 
     columns: Mapping[str, str | int] = field(default_factory=dict)  # by role: a header, or a number from 1
@@ -48,17 +48,17 @@ class Reading:
     sheet: str | None = None
     decimal: str | None = None
 
-    def only(self, names: Sequence[str], keep: bool = True) -> "Reading":
+    def only(self, names: Sequence[str], keep: bool = True) -> "ReadOptions":
         """What it says of these roles, or if not `keep`, of the others."""
         columns = {name: column for name, column in self.columns.items() if (name in names) == keep}
         units = {name: unit for name, unit in self.units.items() if (name in names) == keep}
-        return Reading(columns, units, self.sheet, self.decimal)
+        return ReadOptions(columns, units, self.sheet, self.decimal)
 
 
 class Columns:
     """A table's columns, by role. `notes` says what was taken, and what was left."""
 
-    def __init__(self, path: PathLike, reading: Reading, roles: Sequence[Role]) -> None:
+    def __init__(self, path: PathLike, reading: ReadOptions, roles: Sequence[Role]) -> None:
         self.table = Table(path, reading.sheet, reading.decimal)
         self.reading = reading
         self.roles = {role.name: role for role in roles}

@@ -1,9 +1,11 @@
 """A fatigue life, as `life` prints it."""
 
+from typing import Any
+
 from fekcal.curves.record import Conventions
 from fekcal.lab.lifetime import Life
 from fekcal.report.methods import Entry, Result
-from fekcal.units import LENGTH
+from fekcal.units import LENGTH, Dimension
 
 _ENDINGS = {
     "a_final": "the crack reached the final size",
@@ -28,7 +30,11 @@ def life_result(found: Life, conventions: Conventions, system: str, stride: int 
     values["ended_by"] = found.ended_by, None
     if found.blocks is not None:
         values["blocks"] = found.blocks, None
-    curves = {"cycles": (found.curve_cycles, None), "a": (found.curve_a, LENGTH), "c": (found.curve_c, LENGTH)}
+    curves: dict[str, tuple[Any, Dimension | None]] = {
+        "cycles": (found.curve_cycles, None),
+        "a": (found.curve_a, LENGTH),
+        "c": (found.curve_c, LENGTH),
+    }
     columns = {
         name: (each[::-stride][::-1], dimension) for name, (each, dimension) in curves.items() if each is not None
     }

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import jinja2
 from latex2mathml.converter import convert
 
-from fekcal.calibrating.adaptive import package_versions
 from fekcal.errors import FekcalError
 from fekcal.expression.languages import written
 from fekcal.expression.parser import parse
 from fekcal.files import PathLike, write_text
+from fekcal.solving.cache import package_versions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

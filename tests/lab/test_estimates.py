@@ -55,3 +55,9 @@ def test_plastic_zones_are_where_the_near_tip_field_yields(plane):
     assert [faces[name].m_as("m") for name in ("ux", "uy", "uz")] == pytest.approx(
         [reach * (0.91 if plane == "strain" else 1)] * 2 + [1.3 * reach]
     )
+
+
+def test_a_pressed_crack_has_no_transition_by_a_remote_stress():
+    pressed = fekcal.Specimen(fekcal.calibration("center-crack", loading="pressure"), W="1 m")
+    with pytest.raises(fekcal.FekcalError, match="remote tension"):
+        lab.transition_crack_length("60 MPa√m", "500 MPa", pressed)

@@ -107,3 +107,8 @@ def test_times_that_do_not_run_forward_leave_the_rate_unchecked(seconds):
     assert {rule.name: rule.status for rule in tested(BENT, time=Q(seconds, "s")).checks}[
         "loading rate"
     ] == "not-checked"
+
+
+def test_a_plan_needs_a_loading_by_a_force():
+    with pytest.raises(fekcal.FekcalError, match="is a stress"):
+        lab.e399_plan(fekcal.calibration("center-crack"), toughness="60 MPa√m", yield_strength="1000 MPa")

@@ -6,7 +6,7 @@ import pytest
 
 from fekcal import FekcalError
 from fekcal.records import cells
-from fekcal.records.roles import Columns, Reading
+from fekcal.records.roles import Columns, ReadOptions
 from fekcal.records.vocabulary import ROLES
 
 ROWS = [(0.0125 * n, 1250.5 * n) for n in range(1, 9)]
@@ -37,7 +37,7 @@ FILES = {
 
 def read(path, **reading):
     return np.transpose(
-        Columns(path, Reading(**reading), [ROLES[name] for name in ("force", "displacement", "time")]).complete(
+        Columns(path, ReadOptions(**reading), [ROLES[name] for name in ("force", "displacement", "time")]).complete(
             "displacement", "force"
         )[1]
     ) * [1e3, 1]
@@ -100,7 +100,7 @@ def test_too_many_rows_are_refused(tmp_path, monkeypatch):
 @pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "about 0.01", "missing"])
 def test_a_bad_first_row_is_named_and_not_taken_for_the_header(tmp_path, cell):
     (tmp_path / "a.csv").write_text(FILES["plain"].replace("0.0125", cell))
-    columns = Columns(tmp_path / "a.csv", Reading(), [ROLES["force"], ROLES["displacement"]])
+    columns = Columns(tmp_path / "a.csv", ReadOptions(), [ROLES["force"], ROLES["displacement"]])
     assert columns.complete("displacement", "force")[1][1].tolist() == [p for _, p in ROWS[1:]]
     assert "line 2" in columns.notes[-1]
 
