@@ -9,6 +9,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.fem.space import Space
 from fekcal.fem.system import HELD
+from fekcal.linalg.dense import NONE
 from fekcal.model.plane_body import EdgeLoad, FaceLoad, PlaneBody, Points
 from fekcal.model.statics import null_space
 
@@ -43,16 +44,17 @@ def supported(space: Space, body: PlaneBody, count: int) -> Indices:
     return numbers
 
 
-def unknowns(space: Space, body: PlaneBody, count: int) -> Indices:
-    """The same, with just enough more held to stop any rigid motion."""
+def unknowns(space: Space, body: PlaneBody, count: int, joint: Indices = NONE) -> Indices:
+    """The same, with just enough more held to stop any rigid motion; though never a node of `joint`."""
     numbers = supported(space, body, count)
     modes, at_vertices = _rigid_modes(space, body, count), numbers[: len(space.mesh.points)].ravel()
     _, first, group = np.unique(at_vertices, return_index=True, return_inverse=True)
     free = null_space(np.where((at_vertices == HELD)[:, None], modes, modes - modes[first[group]]))
     if free.size:
         # A line load's node is too soft to anchor anything: the estimate would see the anchor's own displacement.
-        usable = (space.mesh.origins >= len(body.points)).repeat(count)
-        pivots = qr(((modes @ free) * usable[:, None]).T, mode="r", pivoting=True)[1][: free.shape[1]]
+        usable = space.mesh.origins >= len(body.points)
+        usable[joint[joint < len(usable)]] = False
+        pivots = qr(((modes @ free) * usable.repeat(count)[:, None]).T, mode="r", pivoting=True)[1][: free.shape[1]]
         numbers[np.isin(numbers, at_vertices[pivots])] = HELD
     return numbers
 

@@ -98,6 +98,13 @@ class LagrangeTriangle(ElementH1):
         remainder = np.eye(len(energy)) - lower @ np.linalg.solve(lower.T @ energy @ lower, lower.T @ energy)
         return remainder - remainder.mean(axis=0)
 
+    @cached_property
+    def top_modes(self) -> tuple[Array, Array]:
+        """`surplus` as a product: order + 1 shapes (node, mode), and their amplitudes in a field (mode, node)."""
+        shapes, sizes, amplitudes = np.linalg.svd(self.surplus)
+        count = self.order + 1
+        return shapes[:, :count] * sizes[:count], amplitudes[:count]
+
 
 @cache
 def lagrange_triangle(order: int) -> LagrangeTriangle:

@@ -6,28 +6,38 @@ represent. Their product is summed without signs, so nothing cancels by chance. 
 estimate, after Becker and Rannacher (2001).
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Indices
 from fekcal.fem.space import Space
-from fekcal.mesh.tagged import TaggedMesh
-from fekcal.model.plane_body import PlaneBody
 
 # Where the solution is singular the error falls only as a power of the order, so the last order's part understates it.
 SINGULAR_FACTOR = 4.0
 ROUNDING = 100 * np.finfo(float).eps
 
 
-def surplus_norms(space: Space, matrices: Array, fields: Array) -> Array:
-    """(element, case): the energy norm of what the next lower order cannot represent of each (node, component, case)."""
-    local = fields[space.nodes]
-    surplus = (space.element.surplus @ local.reshape(*local.shape[:2], -1)).reshape(len(local), -1, local.shape[-1])
-    return np.sqrt(np.abs(np.einsum("eic,eic->ec", surplus, matrices @ surplus)))
+class ErrorNorms:
+    """The energy norm of a field's error on each element of a space."""
 
+    def __init__(self, space: Space, matrices: Array, singular_points: Iterable[int]) -> None:
+        self._space = space
+        shapes, self._amplitudes = space.element.top_modes
+        by_component = np.kron(shapes, np.eye(matrices.shape[1] // len(shapes)))
+        self._energies = by_component.T @ matrices @ by_component
+        self._is_singular = np.isin(space.mesh.corner_origins, list(singular_points)).any(axis=1)
 
-def element_factors(mesh: TaggedMesh, body: PlaneBody) -> Array:
-    """How many times each element counts. Those at one of the body's points may be singular."""
-    return np.where((mesh.corner_origins < len(body.points)).any(axis=1), SINGULAR_FACTOR, 1.0)
+    def of(self, fields: Array) -> Array:
+        """(element, case), of fields (node, component, case)."""
+        return self.of_local(fields[self._space.nodes], slice(None))
+
+    def of_local(self, local: Array, elements: Indices | slice) -> Array:
+        """The same, of fields that are given on some elements, as (element, node, component, case)."""
+        count, nodes, _, cases = local.shape
+        top = (self._amplitudes @ local.reshape(count, nodes, -1)).reshape(count, -1, cases)
+        squares = np.abs(np.einsum("eic,eic->ec", top, self._energies[elements] @ top))
+        return np.sqrt(np.where(self._is_singular[elements, None], SINGULAR_FACTOR, 1) * squares)
 
 
 def rounding_errors(weights: Array, solution: Array, changes: Array) -> Array:

@@ -1,5 +1,7 @@
 """A body on a space: its materials, element by element, and its factorized stiffness."""
 
+import copy
+
 import numpy as np
 
 from fekcal.arrays import Array, Indices
@@ -16,15 +18,25 @@ from fekcal.model.shapes import encloses
 class Medium:
     """Which law each element follows."""
 
-    def __init__(self, space: Space, body: PlaneBody, material: Material) -> None:
+    def __init__(self, space: Space, body: PlaneBody, material: Material, whole: PlaneBody | None = None) -> None:
+        """whole: the body that this one is cut from, whose first crack sets the material's axes."""
         self.space, self.body, self.material = space, body, material
-        self.laws = laws(body, material)
+        self.laws = laws(whole or body, material)
         self.components = len(self.laws[0].tensor)
         self.law_numbers = np.zeros(len(space.nodes), dtype=np.intp)
         if body.regions:
             middles = space.anchors + space.offsets @ space.element.tabulate(np.full((2, 1), 1 / 3))[0][0]
             for number, region in enumerate(body.regions, 1):
                 self.law_numbers[[encloses(region.curves, middle) for middle in middles.tolist()]] = number
+
+    def under(self, body: PlaneBody) -> "Medium":
+        """The same, for a body that differs only in its loads and gauges."""
+        other = copy.copy(self)
+        other.body = body
+        return other
+
+    def element_matrices(self) -> Array:
+        return element_matrices(self.space, self.tensors(np.arange(len(self.space.nodes))))
 
     def law_at(self, point: int) -> Constitutive:
         return self.laws[self.law_numbers[self.space.mesh.touching(point)[0][0]]]
@@ -45,7 +57,7 @@ class Problem:
     def __init__(self, medium: Medium) -> None:
         space, body = medium.space, medium.body
         self._medium = medium
-        self.matrices = element_matrices(space, medium.tensors(np.arange(len(space.nodes))))
+        self.matrices = medium.element_matrices()
         self.system = System(space, self.matrices, conditions.unknowns(space, body, medium.components))
 
     def first_solution(self, loads: Array) -> Array:
@@ -56,4 +68,5 @@ class Problem:
         return imposed + self.system.solve(loads[..., None])[..., 0]
 
     def residual(self, loads: Array, solution: Array) -> Array:
-        return loads - internal_forces(self._medium.space, self.matrices, solution, self._medium.body.is_axisymmetric)
+        space, body = self._medium.space, self._medium.body
+        return loads - internal_forces(space, self.matrices, solution[..., None], body.is_axisymmetric)[..., 0]

@@ -1,10 +1,12 @@
 """Isoparametric elements on a tagged mesh: arcs follow their circles, and sides at a tip get quarter points."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csc_array
 from skfem import MeshTri1
 from skfem.assembly import Dofs
 
@@ -153,6 +155,15 @@ class Space:
 
     def gather(self, elements: Indices, local: Array) -> Array:
         return summed_at_nodes(self.nodes[elements], local, self.size)
+
+    def summed(self, local: Array) -> Array:
+        """Add values (element, node, ...) of every element into an array (node, ...)."""
+        return (self._summation @ local.reshape(self.nodes.size, -1)).reshape(self.size, *local.shape[2:])
+
+    @cached_property
+    def _summation(self) -> csc_array:
+        slots = self.nodes.size
+        return csc_array((np.ones(slots), self.nodes.ravel(), np.arange(slots + 1)), (self.size, slots))
 
 
 def summed_at_nodes(nodes: Indices, local: Array, size: int) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.space import Space
+from fekcal.model.plane_body import Points
 
 
 def element_matrices(space: Space, tensors: Array) -> Array:
@@ -55,18 +56,26 @@ def _reference_products(order: int, components: int) -> Array:
     return np.einsum("ic,kd,abmn->ikabmcnd", unit, unit, scalar).reshape(4 * components**2, -1)
 
 
-def internal_forces(space: Space, matrices: Array, displacement: Array, is_axisymmetric: bool) -> Array:
-    """The stiffness times the displacement, less each element's rigid motion.
+def internal_forces(space: Space, matrices: Array, displacements: Array, is_axisymmetric: bool) -> Array:
+    """The stiffness times the displacements, both (node, component, case)."""
+    local = straining(displacements[space.nodes], space.offsets, is_axisymmetric)
+    forces = matrices @ local.reshape(len(local), -1, local.shape[-1])
+    return space.summed(forces.reshape(local.shape))
+
+
+def straining(local: Array, offsets: Points, is_axisymmetric: bool) -> Array:
+    """Displacements (element, node, component, case), less each element's rigid motion. They are overwritten.
 
     An arm that swings far moves thousands of times more than it strains, and rounding in the matrices would turn that
     motion into force.
     """
-    local = displacement[space.nodes]
     if is_axisymmetric:
         local[:, :, 1:] -= local[:, :1, 1:]
-    else:
-        local -= local[:, :1]
-        if local.shape[-1] == 2:
-            moves = local.view(complex)[:, :, 0]
-            moves -= 1j * (moves[:, 1:2] / space.offsets[:, 1:2]).imag * space.offsets
-    return space.gather(np.arange(len(local)), (matrices @ local.reshape(len(local), -1, 1)).reshape(local.shape))
+        return local
+    local -= local[:, :1]
+    if local.shape[2] == 2:
+        side = 1 / offsets[:, 1:2, None].conj()
+        turn = local[:, 1:2, 1] * side.real - local[:, 1:2, 0] * side.imag
+        local[:, :, 0] += turn * offsets.imag[..., None]
+        local[:, :, 1] -= turn * offsets.real[..., None]
+    return local

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dtrtri
@@ -11,58 +12,130 @@ from scipy.sparse.linalg import splu
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.fem.space import Space
-from fekcal.linalg.wavefront import Wavefront, cholesky, sweep_order
+from fekcal.linalg.dense import cholesky
+from fekcal.linalg.wavefront import Wavefront, sweep_order
 
 HELD = -1
 MOST_FOR_WAVEFRONT = 1500  # elements; beyond this its front is so wide that a sparse factorization wins
+
+
+class Interiors:
+    """Each element's matrix, condensed to its rim: the unknowns on its sides, which come first."""
+
+    def __init__(self, space: Space, matrices: Array) -> None:
+        self.rim_nodes = 3 * space.element.order
+        rim = self.rim_nodes * matrices.shape[1] // space.nodes.shape[1]
+        # With an interior block L·Lᵀ, the roots are L⁻¹, and the ties L⁻¹ times its coupling to the rim.
+        self.roots = np.empty_like(matrices[:, rim:, rim:])
+        try:
+            if self.roots.size:
+                for root, block in zip(self.roots, matrices[:, rim:, rim:]):
+                    root[:] = dtrtri(cholesky(block), lower=True, overwrite_c=True)[0]
+        except np.linalg.LinAlgError:
+            raise FekcalError("an element's stiffness is singular to rounding; use less extreme materials") from None
+        self.ties = self.roots @ matrices[:, rim:, :rim]
+        self.condensed = self.ties.swapaxes(1, 2).copy() @ self.ties
+        np.subtract(matrices[:, :rim, :rim], self.condensed, out=self.condensed)
+
+    def extensions(self) -> Array:
+        """(element, interior, rim): how an interior that carries no load follows its rim."""
+        return -self.roots.swapaxes(1, 2) @ self.ties
+
+
+class _Rims:
+    """The equations of the elements' rims, numbered without gaps. What is held gets the number after the last."""
+
+    def __init__(self, space: Space, matrices: Array, unknowns: Indices) -> None:
+        self.interiors = Interiors(space, matrices)
+        rim_nodes = space.nodes[:, : self.interiors.rim_nodes]
+        self._first_interior = space.size - (space.nodes.size - rim_nodes.size)
+        outer = unknowns[: self._first_interior]
+        is_used = np.bincount(outer.ravel() + 1)[1:] > 0
+        self.count = int(is_used.sum())
+        self.of_nodes = np.append(np.cumsum(is_used) - 1, self.count)[outer]  # (node, component)
+        self.of_elements = self.of_nodes[rim_nodes].reshape(len(rim_nodes), -1)
+        slots = np.concatenate([self.of_nodes.ravel(), self.of_elements.ravel()])
+        self._gather = csc_array((np.ones(len(slots)), slots, np.arange(len(slots) + 1)), (self.count + 1, len(slots)))
+
+    def passed(self, loads: Array) -> tuple[Array, Array]:
+        """The loads on the equations, and what `fields` needs of those on the interiors."""
+        cases, roots = loads.shape[-1], self.interiors.roots
+        inner = roots @ loads[self._first_interior :].reshape(*roots.shape[:2], cases)
+        passed = (self.interiors.ties.swapaxes(1, 2) @ -inner).reshape(-1, cases)
+        return (self._gather @ np.concatenate([loads[: self._first_interior].reshape(-1, cases), passed]))[:-1], inner
+
+    def fields(self, solved: Array, inner: Array | float) -> Array:
+        """(node, component, case), from the equations' solution."""
+        cases = solved.shape[-1]
+        rims = np.concatenate([solved, np.zeros((1, cases))])
+        roots, ties = self.interiors.roots, self.interiors.ties
+        within = roots.swapaxes(1, 2) @ (inner - ties @ rims.take(self.of_elements, 0))
+        found = np.concatenate([rims.take(self.of_nodes.ravel(), 0), within.reshape(-1, cases)])
+        return found.reshape(-1, self.of_nodes.shape[1], cases)
 
 
 class System:
     """`unknowns[node, component]` numbers the equations: HELD where there is none, and equal where tied."""
 
     def __init__(self, space: Space, matrices: Array, unknowns: Indices) -> None:
-        rim_nodes, components = 3 * space.element.order, unknowns.shape[1]
-        rim = rim_nodes * components  # an element's unknowns on its sides, which come first
-        self._first_interior = space.size - space.nodes[:, rim_nodes:].size
-        outer = unknowns[: self._first_interior].ravel()
-        is_used = np.bincount(outer + 1)[1:] > 0
-        # The equations are numbered without gaps, and what is held gets the number after the last.
-        self._count = int(is_used.sum())
-        self._outer = np.append(np.cumsum(is_used) - 1, self._count)[outer]
-        self._local = self._outer.reshape(self._first_interior, -1)[space.nodes[:, :rim_nodes]].reshape(-1, rim)
-        slots = np.concatenate([self._outer, self._local.ravel()])
-        self._gather = csc_array((np.ones(len(slots)), slots, np.arange(len(slots) + 1)), (self._count + 1, len(slots)))
-
-        # With an interior block L·Lᵀ, the roots are L⁻¹, and the ties L⁻¹ times its coupling to the rim.
-        self._roots = np.empty_like(matrices[:, rim:, rim:])
-        try:
-            if self._roots.size:
-                for root, block in zip(self._roots, matrices[:, rim:, rim:]):
-                    root[:] = dtrtri(cholesky(block), lower=True, overwrite_c=True)[0]
-        except np.linalg.LinAlgError:
-            raise FekcalError("an element's stiffness is singular to rounding; use less extreme materials") from None
-        self._ties = self._roots @ matrices[:, rim:, :rim]
-        condensed = self._ties.swapaxes(1, 2).copy() @ self._ties
-        np.subtract(matrices[:, :rim, :rim], condensed, out=condensed)
-        self._solve_rims = self._factorized(space, condensed)
+        self._rims = _Rims(space, matrices, unknowns)
+        self._solve_rims = self._factorized(space, self._rims.interiors.condensed)
 
     def _factorized(self, space: Space, condensed: Array) -> Callable[[Array], Array]:
+        local, count = self._rims.of_elements, self._rims.count
         if len(condensed) <= MOST_FOR_WAVEFRONT:
             with suppress(np.linalg.LinAlgError):  # rounding may cost a pivot its sign, which LU survives
-                return Wavefront(condensed, self._local, self._count, np.array(sweep_order(space.neighbours()))).solve
-        rows, columns = np.broadcast_arrays(self._local[:, :, None], self._local[:, None, :])
-        kept = (rows < self._count) & (columns < self._count)
-        matrix = coo_array((condensed[kept], (rows[kept], columns[kept])), shape=(self._count,) * 2).tocsc()
+                return Wavefront(condensed, local, count, np.array(sweep_order(space.neighbours()))).solve
+        rows, columns = np.broadcast_arrays(local[:, :, None], local[:, None, :])
+        kept = (rows < count) & (columns < count)
+        matrix = coo_array((condensed[kept], (rows[kept], columns[kept])), shape=(count, count)).tocsc()
         factor = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         solve: Callable[[Array], Array] = factor.solve
         return solve
 
     def solve(self, loads: Array) -> Array:
         """Displacements for loads, both (node, component, case)."""
-        cases = loads.shape[-1]
-        inner = self._roots @ loads[self._first_interior :].reshape(*self._roots.shape[:2], cases)
-        passed = (self._ties.swapaxes(1, 2) @ -inner).reshape(-1, cases)
-        rims = self._gather @ np.concatenate([loads[: self._first_interior].reshape(-1, cases), passed])
-        rims[:-1], rims[-1] = self._solve_rims(rims[:-1]), 0
-        within = self._roots.swapaxes(1, 2) @ (inner - self._ties @ rims.take(self._local, 0))
-        return np.concatenate([rims.take(self._outer, 0), within.reshape(-1, cases)]).reshape(loads.shape)
+        on_rims, inner = self._rims.passed(loads)
+        return self._rims.fields(self._solve_rims(on_rims), inner)
+
+
+class Reduced(NamedTuple):
+    """Loads on a substructure, half solved. The case is the last axis of each part."""
+
+    at_joint: Array  # what reaches the joint's equations
+    eliminated: Array
+    inner: Array
+
+    def take(self, cases: Indices) -> "Reduced":
+        return Reduced(*(part.take(cases, -1) for part in self))
+
+
+class Substructure:
+    """A part of a body, condensed to the nodes by which it is joined to the rest.
+
+    Attributes:
+        equations: (node of the joint, component): its row in `stiffness`, or HELD.
+        stiffness: Among the joint's unknowns.
+    """
+
+    def __init__(self, space: Space, matrices: Array, unknowns: Indices, joint: Indices) -> None:
+        self._rims = rims = _Rims(space, matrices, unknowns)
+        at_joint = rims.of_nodes[joint]
+        kept = np.unique(at_joint[at_joint < rims.count])
+        self.equations = np.where(at_joint < rims.count, np.searchsorted(kept, at_joint), HELD)
+        order = np.array(sweep_order(space.neighbours()))
+        self._factor = Wavefront(rims.interiors.condensed, rims.of_elements, rims.count, order, kept)
+        self.stiffness = self._factor.remainder
+
+    def reduce(self, loads: Array) -> Reduced:
+        """loads: (node, component, case)."""
+        on_rims, inner = self._rims.passed(loads)
+        found = self._factor.forward(on_rims)
+        return Reduced(found[-len(self.stiffness) :], found[: -len(self.stiffness)], inner)
+
+    def recover(self, at_joint: Array, loads: Reduced | None = None) -> Array:
+        """The displacements (node, component, case), from those of the joint and any loads of its own."""
+        if loads is None:
+            eliminated = np.zeros((self._rims.count - len(at_joint), at_joint.shape[-1]))
+            return self._rims.fields(self._factor.backward(np.concatenate([eliminated, at_joint])), 0.0)
+        return self._rims.fields(self._factor.backward(np.concatenate([loads.eliminated, at_joint])), loads.inner)

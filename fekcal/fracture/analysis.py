@@ -1,7 +1,7 @@
 """One solve on one mesh: every quantity, with its error."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from fekcal.arrays import Array
 from fekcal.fem import conditions, estimate
 from fekcal.fem.problem import Medium, Problem
 from fekcal.fem.space import Space
-from fekcal.fracture.domains import CHECK_PANELS, FACE_PANELS, QUADRATURE_MARGIN
+from fekcal.fracture.domains import QUADRATURE_MARGIN
+from fekcal.fracture.faces import DOUBT, FIRST_MOMENT, STRESS, FacePairs, Faces, do_overlap
+from fekcal.fracture.findings import Findings
 from fekcal.fracture.gauges import gauge_weights
 from fekcal.fracture.measures import Key, Measure, linear
 from fekcal.fracture.tips import TipIntegrals
@@ -20,27 +22,19 @@ from fekcal.model.quantities import MOMENTS
 
 MOST_REFINEMENTS = 4
 SETTLED = 1e-7  # a step of iterative refinement that changes the displacements by this share is the last
-MOMENT_PANELS = 4  # enough for the weight function's pressures, which are polynomials in √r
-MOMENT_QUADRATURE = 1e-6  # what that leaves in each moment, relative to K
+MOMENT_QUADRATURE = 1e-6  # what the quadrature of the faces leaves in each moment, relative to K
 
 
 @dataclass(frozen=True)
-class Analysis:
-    """Nothing here is normalized: W, B and the reference load are 1."""
+class Analysis(Findings):
+    """With the field that they were found in."""
 
     medium: Medium
     displacement: Array
-    values: Mapping[Key, float]
-    errors: Mapping[Key, float]
-    shares: Mapping[Key, Array]  # of the error, by element
 
     @property
     def space(self) -> Space:
         return self.medium.space
-
-    @property
-    def body(self) -> PlaneBody:
-        return self.medium.body
 
 
 def analyse(
@@ -55,9 +49,9 @@ def analyse(
     space = Space(mesh, order, [tip.point for tip in body.tips] if quarter_points else [])
     medium = Medium(space, body, material)
     problem, count = Problem(medium), medium.components
-    on_faces = conditions.edge_forces(space, body, body.face_loads, count, FACE_PANELS)
-    face_doubt = on_faces - conditions.edge_forces(space, body, body.face_loads, count, CHECK_PANELS)
-    spread = conditions.spread_loads(space, body, count) + on_faces
+    faces = Faces(space, body, count)
+    on_faces = faces.nodal_forces(body.face_loads, with_moments=MOMENTS[0] in wanted)
+    spread = conditions.spread_loads(space, body, count) + on_faces[..., STRESS]
     loads = spread + conditions.line_loads(space, body, count)
     tips = [] if body.physics == "conduction" else [TipIntegrals(medium, tip) for tip in body.tips]
     gauges = {Key(gauge.name): gauge_weights(medium, gauge, spread) for gauge in body.gauges if gauge.name in wanted}
@@ -77,12 +71,13 @@ def analyse(
             break
 
     solved[..., 0] = displacement  # so that one pass takes the norms of the solution and of its duals
-    norms = estimate.surplus_norms(space, problem.matrices, solved)
-    dual_norms = dict(zip(measures, estimate.element_factors(mesh, body) * norms[:, 1:].T))
+    error_norms = estimate.ErrorNorms(space, problem.matrices, range(len(body.points)))
+    norms = error_norms.of(solved)
+    dual_norms = dict(zip(measures, norms[:, 1:].T))
     weights, duals = (each.reshape(displacement.size, -1)[:, 1:] for each in (cases, solved))
     changes = correction.ravel() @ weights
     others = estimate.rounding_errors(weights, displacement, changes)
-    others += QUADRATURE_MARGIN * np.abs(face_doubt.ravel() @ duals)
+    others += QUADRATURE_MARGIN * np.abs(on_faces[..., DOUBT].ravel() @ duals)
     values, errors, shares = {}, {}, {}
     for (key, measure), change, other in zip(measures.items(), changes, others):
         values[key] = measure.value + float(change)
@@ -92,14 +87,24 @@ def analyse(
     if MOMENTS[0] in wanted:
         # The weight function's moments are K_I under further loads on the same faces, from the same factorization.
         KI = Key("KI", body.tips[0].name)
-        pressures = [replace(body.face_loads[0], moment=order) for order in range(len(MOMENTS))]
-        forces = [conditions.edge_forces(space, body, [pressure], count, MOMENT_PANELS) for pressure in pressures]
-        solved = problem.system.solve(np.stack(forces, axis=-1))
-        norms = estimate.surplus_norms(space, problem.matrices, solved)
-        for number, (name, pressure) in enumerate(zip(MOMENTS, pressures)):
+        solved = problem.system.solve(on_faces[..., FIRST_MOMENT:])
+        moments = np.tensordot(measures[KI].weights, solved, 2) + tips[0].moments_by_faces(body.face_loads[0])
+        for name, moment, own_norms in zip(MOMENTS, moments.tolist(), error_norms.of(solved).T):
             key = KI._replace(name=name)
-            through_field = np.vdot(measures[KI].weights, solved[..., number])
-            values[key] = float(through_field + tips[0].opening_by_faces(pressure))
-            shares[key] = dual_norms[KI] * norms[:, number]
+            values[key], shares[key] = moment, dual_norms[KI] * own_norms
             errors[key] = float(shares[key].sum()) + MOMENT_QUADRATURE * abs(values[KI])
-    return Analysis(medium, displacement, values, errors, shares)
+    is_elastic = body.physics == "elastic"
+    return Analysis(
+        body=body,
+        modulus=material.modulus,
+        values=values,
+        errors=errors,
+        shares=shares,
+        elements_at=lambda point: mesh.touching(point)[0],
+        laws_at_tips={tip.name: medium.law_at(tip.point) for tip in body.tips},
+        do_faces_overlap=is_elastic and do_overlap(FacePairs(faces.sides, body).jumps(displacement[..., None])),
+        order=order,
+        unknowns=displacement.size,
+        medium=medium,
+        displacement=displacement,
+    )

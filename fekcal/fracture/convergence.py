@@ -5,7 +5,7 @@ This is hp-refinement (Babuška and Guo 1986): geometric layers where the soluti
 
 import logging
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 from fekcal.fem.laws import region_materials
 from fekcal.fem.space import FoldedElement
 from fekcal.fracture.analysis import Analysis, analyse
+from fekcal.fracture.findings import Findings, Goal
 from fekcal.fracture.measures import Key
 from fekcal.linalg.threads import one_thread
 from fekcal.mesh.boundary import SECTORS
@@ -23,7 +24,6 @@ from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import Triangulation, triangulate
 from fekcal.model.material import Material
 from fekcal.model.plane_body import PlaneBody
-from fekcal.model.quantities import NaturalSizes, quantity
 
 LOWEST_USEFUL_ORDER, HIGHEST_ORDER = 5, 11
 MOST_PASSES = 8
@@ -39,13 +39,7 @@ POINT_LIMIT, POINT_AIM = 0.15, 0.1
 SMOOTH_LIMIT = 0.6  # for all other elements together
 MOST_NEW_LAYERS, MOST_NEW_ORDERS = 6, 3  # in one pass
 REFERENCE_MARGIN = 30  # how much tighter the solve is that a fixed order is judged by
-FACE_SAMPLES = 33
 logger = logging.getLogger(__name__)
-
-
-class Goal(NamedTuple):
-    quantities: Collection[str]
-    tolerance: float  # relative
 
 
 class Remedy(NamedTuple):
@@ -55,47 +49,18 @@ class Remedy(NamedTuple):
     orders: int
 
 
-def scales(analysis: Analysis) -> dict[Key, float]:
-    """What the tolerance on each value is relative to."""
-    body, values = analysis.body, analysis.values
-    at_tips = {
-        tip.name: {key.name: value for key, value in values.items() if key.tip == tip.name and not key.method}
-        for tip in body.tips
-    }
-    pressure, modulus = _largest_face_stress(body), analysis.medium.material.modulus
-    sizes = {name: NaturalSizes.at(tip, pressure, body.crack_length, modulus) for name, tip in at_tips.items()}
-    strongest = sizes[max(at_tips, key=lambda name: at_tips[name].get("G", 0))]  # which the gauges go by
-    return {
-        key: quantity(body, key.name).tolerance_scale(value, sizes.get(key.tip, strongest))
-        for key, value in values.items()
-    }
-
-
-def _largest_face_stress(body: PlaneBody) -> float:
-    largest = 0.0
-    for load in body.face_loads:
-        for curve in map(body.curve, load.edges):
-            stresses = load.stress(np.linspace(curve.start, curve.end, FACE_SAMPLES))
-            largest = max(largest, float(np.abs(stresses).max()))
-    return largest
-
-
-def excess(analysis: Analysis, goal: Goal) -> dict[Key, float]:
-    """Each wanted value's error over the error that the tolerance allows it."""
-    sizes = scales(analysis)
-    keys = (key for key in analysis.values if key.name in goal.quantities and not key.method)
-    return {key: analysis.errors[key] / max(goal.tolerance * sizes[key], 1e-300) for key in keys}
-
-
 def converge(body: PlaneBody, material: Material, goal: Goal, order: int | None = None) -> Analysis:
     """The first analysis that meets the tolerance, or failing that the best."""
     with one_thread():
-        # Fibres make the field vary sharply with direction, so the tip gets narrower sectors.
-        is_fibrous = any(each.orthotropy for each in region_materials(body, material))
-        coarse = triangulate(body, 2 * SECTORS if is_fibrous else SECTORS)
+        coarse = triangulate(body, sectors_for(body, material))
         if order is None:
             return _raise_order(body, coarse, material, goal)
         return _refine_mesh(body, coarse, material, goal, order)
+
+
+def sectors_for(body: PlaneBody, material: Material) -> int:
+    """Fibres make the field vary sharply with direction, so the tip then gets narrower sectors."""
+    return 2 * SECTORS if any(each.orthotropy for each in region_materials(body, material)) else SECTORS
 
 
 def first_order(tolerance: float) -> int:
@@ -129,14 +94,14 @@ def _raise_order(body: PlaneBody, coarse: Triangulation, material: Material, goa
                 raise
             coarse = quartered(coarse)
             continue
-        over = excess(analysis, goal)
+        over = analysis.excess(goal)
         worst = max(over.values())
         logger.info("order %d on %d triangles: the worst error is %.2g of the tolerance", order, size, worst)
         if not best or worst < least_excess:
             best, least_excess = analysis, worst
         if least_excess <= 1:
             break
-        remedy = _remedy(analysis, over)
+        remedy = remedy_for(analysis, over)
         if not remedy.orders and not any(remedy.layers.values()):
             break  # what is left is rounding
         layers = {point: min(count + remedy.layers[point], MOST_LAYERS) for point, count in layers.items()}
@@ -148,14 +113,14 @@ def _raise_order(body: PlaneBody, coarse: Triangulation, material: Material, goa
     return best
 
 
-def _remedy(analysis: Analysis, over: Mapping[Key, float]) -> Remedy:
+def remedy_for(analysis: Findings, over: Mapping[Key, float]) -> Remedy:
     """More layers where the error sits at a corner or a tip, and a higher order for the rest."""
     # (value, element), in tolerances
     shares = np.array([analysis.shares[key] * over[key] / analysis.errors[key] for key in over if over[key] > 1])
     tips = {tip.point for tip in analysis.body.tips}
     layers, is_smooth = {}, np.ones(shares.shape[1], dtype=bool)
     for point in range(len(analysis.body.points)):
-        elements, _ = analysis.space.mesh.touching(point)
+        elements = analysis.elements_at(point)
         share = shares[:, elements].sum(axis=1).max()
         layers[point] = 0
         if share > POINT_LIMIT:
@@ -186,6 +151,6 @@ def _refine_mesh(body: PlaneBody, coarse: Triangulation, material: Material, goa
         else:
             errors = {key: abs(value - exact.values[key]) + exact.errors[key] for key, value in found.values.items()}
             analysis = replace(found, errors=errors)
-            if max(excess(analysis, goal).values()) <= 1 or not _fits(next_size, order):
+            if max(analysis.excess(goal).values()) <= 1 or not _fits(next_size, order):
                 return analysis
         mesh = quartered(mesh)

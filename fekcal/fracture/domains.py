@@ -1,6 +1,7 @@
 """Domain integrals round a point, each as nodal weights: a quantity is the sum of its weights times the displacements."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,20 @@ Field = Callable[[Points], KnownField]  # of the offsets from the point
 FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the elements
 CHECK_PANELS = 7  # a coarser rule that shares no points with it. The two differ by about its error,
 QUADRATURE_MARGIN = 3  # which is counted this many times.
+MOMENT_PANELS = 4  # enough for the weight function's pressures, which are polynomials in √r
 HAIR = 1e-12  # of the distance from the tip
+
+
+class FaceTerms(NamedTuple):
+    """An integral along a crack's faces, as the sum over some points of the traction there dotted with a weight."""
+
+    points: Points
+    outward: Points
+    weights: Points
+
+    def of(self, tractions: Points) -> Array:
+        """tractions: (point,) or (point, case)."""
+        return (self.weights.conj() @ tractions).real
 
 
 class Domain:
@@ -89,17 +103,16 @@ class Domain:
         offsets = side.offsets_from(self._center)
         return ahead * (offsets / ahead).real - HAIR * np.abs(offsets) * side.outward
 
-    def face_work(self, load: FaceLoad, field: Field, ahead: complex, panels: int, less: complex = 0) -> float:
-        """−∫ q·t·∂w/∂x₁ along the faces. `less` is taken off the pressure and the shear first."""
-        total = 0.0
-        for side, weights in self._faces(load.edges, panels):
-            offsets = self._just_inside(side, ahead)
-            tractions = components(load.at(side.points, side.outward) + side.outward * less.conjugate())
-            total -= float(np.sum(weights[..., None] * tractions * (field(offsets).gradient @ components(ahead))))
-        return total
+    def face_terms(self, edges: tuple[int, ...], field: Field, ahead: complex, panels: int) -> FaceTerms:
+        """For −∫ q·t·∂w/∂x₁ along these faces, under any traction t."""
+        parts = []
+        for side, weights in self._faces(edges, panels):
+            rates = field(self._just_inside(side, ahead)).gradient @ components(ahead)
+            parts.append((side.points, side.outward, -weights * (rates @ np.array([1, 1j])[: rates.shape[-1]])))
+        return FaceTerms(*(np.concatenate([each.ravel() for each in column]) for column in zip(*parts)))
 
     def face_weights(self, load: FaceLoad, ahead: complex, panels: int) -> Array:
-        """The same with the solution in the place of w: the faces' part of J."""
+        """−∫ q·t·∂u/∂x₁ along the faces: their part of J."""
         weights = np.zeros((self._space.size, 2))
         for side, q in self._faces(load.edges, panels):
             slopes = np.tensordot(components(ahead), self._space.gradients(side.elements, side.rule.slopes)[0], (0, 1))
@@ -132,7 +145,7 @@ class Domain:
             on_gradient = np.einsum("eqi,eijk->eqkj", rate, tensor[:, :, :2, :, 2]) + shear[..., :2]
             on_value = (shear[..., 2] - np.einsum("eqi,eik->eqk", rate, tensor[:, :, 0, :, 2])) / radii
             total += self._weights(samples, on_gradient, on_value)
-        faces = tuple(n for n, edge in enumerate(medium.body.edges) if edge.kind in ("face", "slit"))
+        faces = tuple(medium.body.crack_edges)
         for side, weights in self._faces(faces, 1):
             rate = field(self._just_inside(side, ahead)).gradient @ direction
             on_value = np.einsum(

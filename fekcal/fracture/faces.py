@@ -1,35 +1,87 @@
-"""Whether a solution's crack faces pass through each other."""
+"""A crack's faces in a space: the forces on them, and whether they pass through each other."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from fekcal.arrays import Array
-from fekcal.fracture.analysis import Analysis
-from fekcal.model.plane_body import Points
+from fekcal.arrays import Array, Indices
+from fekcal.fem.sides import Sides, nodal_forces
+from fekcal.fem.space import Space
+from fekcal.fracture.domains import CHECK_PANELS, FACE_PANELS, MOMENT_PANELS
+from fekcal.model.plane_body import FaceLoad, PlaneBody, Points
+from fekcal.model.quantities import MOMENTS
 
 # Of the largest movement between the faces. Pure sliding leaves an opening of a few 1e-4 of it, from the mesh.
 LEAST_OVERLAP = 2e-3
+EVERY_SIDE = slice(None)
+# The cases of `Faces.forces`: the stress, what its quadrature may have missed, and the weight function's pressures.
+STRESS, DOUBT, FIRST_MOMENT = 0, 1, 2
 
 
-def faces_overlap(analysis: Analysis) -> bool:
-    if analysis.body.physics != "elastic":
-        return False
-    edges = [number for number, edge in enumerate(analysis.body.edges) if edge.kind in ("face", "slit")]
-    jumps = np.concatenate([_jumps(analysis, number) for number in edges])
+class Faces:
+    def __init__(self, space: Space, body: PlaneBody, count: int) -> None:
+        """count: of the displacement's components."""
+        self.sides = Sides(space, body.crack_edges)
+        self._count, self._size, self._is_axisymmetric = count, space.size, body.is_axisymmetric
+
+    def forces(self, loads: Sequence[FaceLoad], with_moments: bool, rows: Indices | slice = EVERY_SIDE) -> Array:
+        """(side, node, component, case), on some of the sides."""
+        tags, outward = self.sides.tags[rows], self.sides.outward[rows, None]
+        cases = FIRST_MOMENT + (len(MOMENTS) if with_moments else 0)
+        found = np.zeros((len(tags), self.sides.nodes.shape[1], self._count, cases))
+        for load in loads:
+            is_loaded = (tags[:, None] == np.array(load.edges)).any(axis=1)
+            if not is_loaded.any():
+                continue
+            for case, panels in ((STRESS, FACE_PANELS), (DOUBT, CHECK_PANELS)):
+                points, weights, values = self._samples(panels, rows, is_loaded)
+                tractions = load.at(points, outward[is_loaded]) * weights
+                found[is_loaded, ..., case : case + 1] += nodal_forces(tractions[..., None], values, self._count)
+            if with_moments and load is loads[0]:
+                points, weights, values = self._samples(MOMENT_PANELS, rows, is_loaded)
+                tractions = load.moment_pressures(points, len(MOMENTS)) * (-outward[is_loaded] * weights)[..., None]
+                found[is_loaded, ..., FIRST_MOMENT:] = nodal_forces(tractions, values, self._count)
+        found[..., DOUBT] -= found[..., STRESS]
+        return found
+
+    def nodal_forces(self, loads: Sequence[FaceLoad], with_moments: bool) -> Array:
+        """The same on all of them, as (node, component, case)."""
+        local = self.forces(loads, with_moments)
+        found = np.zeros((self._size, *local.shape[2:]))
+        np.add.at(found, self.sides.nodes, local)
+        return found
+
+    def _samples(self, panels: int, rows: Indices | slice, chosen: Indices) -> tuple[Points, Array, Array]:
+        points, weights, values = self.sides.samples(panels)
+        points, weights = points[rows][chosen], weights[rows][chosen]
+        return points, weights * points.real if self._is_axisymmetric else weights, values
+
+
+class FacePairs:
+    """The nodes that face each other across a crack. On a plane of symmetry each faces its own image."""
+
+    def __init__(self, sides: Sides, body: PlaneBody, rows: Indices | slice = EVERY_SIDE) -> None:
+        tags, places, outward = sides.tags[rows], sides.places[rows], sides.outward[rows]
+        tangents = np.array([body.curve(tag).tangent(0) for tag in tags.tolist()])
+        along = (places / tangents[:, None]).real
+        nodes = np.take_along_axis(sides.nodes[rows], np.argsort(along, axis=1), axis=1)
+        order = np.lexsort((along.mean(axis=1), tags))
+        is_left = (outward / tangents).imag[order] < 0
+        is_slit = np.array([body.edges[tag].kind == "slit" for tag in tags[order].tolist()], dtype=bool)
+        left, right, mirrored = order[is_slit & is_left], order[is_slit & ~is_left], order[~is_slit]
+        self._left, self._right, self._mirrored = nodes[left], nodes[right], nodes[mirrored]
+        self._across_slits, self._across_mirrors = -outward[left, None, None], -outward[mirrored, None, None]
+
+    def jumps(self, displacements: Array) -> Points:
+        """The opening + i·the sliding, as (node, case), of displacements (node, 2, case)."""
+
+        def moves(nodes: Indices) -> Points:
+            return displacements[nodes, 0] + 1j * displacements[nodes, 1]
+
+        parting = (moves(self._left) - moves(self._right)) / self._across_slits
+        opening = 2 * (moves(self._mirrored) / self._across_mirrors).real
+        return np.concatenate([parting, opening]).reshape(-1, displacements.shape[-1])
+
+
+def do_overlap(jumps: Points) -> bool:
     return bool(jumps.real.min() < -LEAST_OVERLAP * np.abs(jumps).max())
-
-
-def _jumps(analysis: Analysis, number: int) -> Points:
-    """The opening + i·the sliding, at points along one edge of a crack."""
-    space, curve = analysis.space, analysis.body.curve(number)
-    sides = space.side_samples([number])
-    points, outward = (np.concatenate([getattr(s, name).ravel() for s in sides]) for name in ("points", "outward"))
-    values: Array = np.concatenate(
-        [(side.rule.values @ analysis.displacement[space.nodes[side.elements]]).reshape(-1, 2) for side in sides]
-    )
-    retreat = -(values @ np.array([1, 1j])) / outward
-    if analysis.body.edges[number].kind == "face":
-        return 2 * retreat.real + 0j
-    is_left = (outward / (points - curve.center if curve.sweep else 1j * curve.tangent(0))).real > 0
-    along = np.argsort(np.abs(points - curve.start), kind="stable")
-    left, right = along[is_left[along]], along[~is_left[along]]
-    return retreat[left] + retreat[right]

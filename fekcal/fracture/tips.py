@@ -13,13 +13,22 @@ import numpy as np
 from fekcal.arrays import Array
 from fekcal.fem.conditions import components
 from fekcal.fem.problem import Medium
-from fekcal.fracture.domains import CHECK_PANELS, FACE_PANELS, QUADRATURE_MARGIN, Domain, Field
+from fekcal.fracture.domains import (
+    CHECK_PANELS,
+    FACE_PANELS,
+    MOMENT_PANELS,
+    QUADRATURE_MARGIN,
+    Domain,
+    FaceTerms,
+    Field,
+)
 from fekcal.fracture.gauges import reading_weights
 from fekcal.fracture.measures import BY_FACES, Key, Measure, combined, linear
 from fekcal.fracture.openings import Openings
 from fekcal.fracture.singular_fields import CRACKED_PLANE, PlaneFields, tip_fields
 from fekcal.mesh.singularities import TIP_LAYERS
 from fekcal.model.plane_body import FaceLoad, Reading, Tip
+from fekcal.model.quantities import MOMENTS
 
 AGREEMENT = 0.1  # of K² by J and by the interaction integral. Where they differ by more, K is next to zero.
 
@@ -31,6 +40,7 @@ class Interaction:
         self._domain, self._field, self._ahead = domain, field, tip.direction
         self._halves = 2 if tip.on_mirror else 1
         self.in_plane = self._halves * domain.interaction(field(domain.offsets).gradient, tip.direction)
+        self._face_terms: dict[tuple[tuple[int, ...], int], FaceTerms] = {}
         self.weights = self.in_plane
         if medium.body.is_axisymmetric:
             self.weights = self.in_plane + self._halves * domain.hoop_terms(field, tip.direction)
@@ -43,11 +53,18 @@ class Interaction:
 
     def by_faces(self, loads: Sequence[FaceLoad], panels: int, less: complex = 0) -> float:
         """The part that loads on the faces give directly, not through the displacements."""
-        works = (
-            self._domain.face_work(load, self._field, self._ahead, panels, less if number == 0 else 0)
-            for number, load in enumerate(loads)
-        )
-        return self._halves * sum(works)
+        total = 0.0
+        for load in loads:
+            terms = self.face_terms(load.edges, panels)
+            total += float(terms.of(load.at(terms.points, terms.outward) + terms.outward * less.conjugate()))
+            less = 0
+        return total
+
+    def face_terms(self, edges: tuple[int, ...], panels: int) -> FaceTerms:
+        if (edges, panels) not in self._face_terms:
+            terms = self._domain.face_terms(edges, self._field, self._ahead, panels)
+            self._face_terms[edges, panels] = terms._replace(weights=self._halves * terms.weights)
+        return self._face_terms[edges, panels]
 
 
 class TipIntegrals:
@@ -56,6 +73,7 @@ class TipIntegrals:
     def __init__(self, medium: Medium, tip: Tip) -> None:
         self._medium, self._tip, self._ahead = medium, tip, tip.direction
         self._center = medium.body.points[tip.point]
+        self._edges = set(medium.body.edges_at(tip.point))
         self._fields = tip_fields(medium.law_at(tip.point))
         self._domains = [Domain(medium, tip.point, layer) for layer in range(TIP_LAYERS)]
         self._modes = self._fields.modes[:1] if tip.on_mirror else self._fields.modes
@@ -88,15 +106,15 @@ class TipIntegrals:
             found[Key("T", name)] = self._T(self._fields, displacement, self._reaching(face_loads))
         return found
 
-    def opening_by_faces(self, load: FaceLoad) -> float:
-        """The part of K_I that a load on the faces gives directly, not through the displacements."""
-        return self._interactions(self._domains[0])[0].by_faces([load], FACE_PANELS) / (2 * self._H[0, 0])
+    def moments_by_faces(self, load: FaceLoad) -> Array:
+        """The part of K_I that each of the weight function's pressures gives directly, on the faces of this load."""
+        terms = self._interactions(self._domains[0])[0].face_terms(load.edges, MOMENT_PANELS)
+        tractions = -terms.outward[:, None] * load.moment_pressures(terms.points, len(MOMENTS))
+        return terms.of(tractions) / (2 * self._H[0, 0])
 
     def _reaching(self, face_loads: Sequence[FaceLoad]) -> list[FaceLoad]:
         """The loads that reach this tip."""
-        edges = self._medium.body.edges
-        here = {number for number, edge in enumerate(edges) if self._tip.point in (edge.start, edge.end)}
-        return [load for load in face_loads if here.intersection(load.edges)]
+        return [load for load in face_loads if self._edges.intersection(load.edges)]
 
     def _interactions(self, domain: Domain) -> list[Interaction]:
         """With the singular field of each mode."""

@@ -8,9 +8,9 @@ from heapq import heappop, heappush
 
 import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
-from scipy.linalg.lapack import dpotrf
 
 from fekcal.arrays import Array, Indices
+from fekcal.linalg.dense import NONE, cholesky, symmetric
 
 UNKNOWNS_PER_STEP = 200  # counted over the elements; fewer costs more in Python, and more widens the front
 NARROWNESS = 3  # in ordering, the weight of a narrow front against that of an even advance
@@ -48,16 +48,20 @@ def _distances(neighbours: list[list[int]], start: int) -> dict[int, int]:
 
 
 class Wavefront:
-    """`equations[element]` go with `matrices[element]`. The highest number, `count`, stands for no equation."""
+    """`equations[element]` go with `matrices[element]`. The highest number, `count`, stands for no equation.
 
-    def __init__(self, matrices: Array, equations: Indices, count: int, order: Indices) -> None:
+    The rising equations in `kept` are not eliminated, and `remainder` is the stiffness that is left among them.
+    """
+
+    def __init__(self, matrices: Array, equations: Indices, count: int, order: Indices, kept: Indices = NONE) -> None:
         per_step = -(-UNKNOWNS_PER_STEP // equations.shape[1])
         steps = np.repeat(np.arange(len(order)) // per_step, equations.shape[1])
         ordered = equations[order].ravel()
         first, last = np.full(count + 1, steps[-1]), np.zeros(count + 1, dtype=np.intp)
         np.minimum.at(first, ordered, steps)
         np.maximum.at(last, ordered, steps)
-        first[count], last[count] = 0, steps[-1] + 1
+        first[count] = 0
+        last[count] = last[kept] = steps[-1] + 1
         # Numbered by the step that finishes them, the equations to eliminate always lead the front.
         self._sequence = np.argsort(last, kind="stable")
         self._numbers = np.empty_like(self._sequence)
@@ -86,23 +90,24 @@ class Wavefront:
                 tail = dsyrk(-1, side, 1, tail, lower=True)
                 self._blocks.append((slice(done, end), rest[:-1], root, side[:-1]))
             done = end
+        self.remainder = symmetric(tail[:-1, :-1])
 
     def solve(self, loads: Array) -> Array:
         """For loads of (equation, case)."""
+        return self.backward(self.forward(loads))
+
+    def forward(self, loads: Array) -> Array:
+        """Half of a solve, in an order of its own. Its last rows are the loads that reach the kept equations."""
         found = loads.take(self._sequence[:-1], 0)
         # Transposed, a run of rows is in the order that BLAS takes, and is solved in place.
         for own, rest, root, side in self._blocks:
             dtrsm(1, root, found[own].T, side=1, lower=True, trans_a=True, overwrite_b=True)
             found[rest] = found.take(rest, 0) - side @ found[own]
+        return found
+
+    def backward(self, found: Array) -> Array:
+        """The other half, once those last rows hold the kept unknowns' values. It overwrites `found`."""
         for own, rest, root, side in reversed(self._blocks):
             found[own] -= side.T @ found.take(rest, 0)
             dtrsm(1, root, found[own].T, side=1, lower=True, overwrite_b=True)
         return found.take(self._numbers[:-1], 0)
-
-
-def cholesky(matrix: Array) -> Array:
-    """The lower factor, from the lower triangle."""
-    root, failed = dpotrf(matrix, lower=True)
-    if failed:
-        raise np.linalg.LinAlgError("not positive definite")
-    return np.asarray(root)

@@ -2,8 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Container
-from dataclasses import dataclass, field
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -19,6 +19,7 @@ LENGTH_PER_GAP = 2.0  # a segment's length over its distance from the nearest ot
 WIDEST_SWEEP = math.pi / 4 + 1e-6
 SHARP_ANGLE = math.radians(65)
 MOST_SEGMENTS = 2000
+Triangle = tuple[int, int, int]
 
 
 @dataclass
@@ -35,9 +36,9 @@ class Skeleton:
     """The straight-line graph that the triangles must follow. The body's points keep their numbers."""
 
     points: list[complex]
-    chains: list[list[Segment]]  # one for each edge of the body, then one for each rosette's rim
+    chains: list[list[Segment]]  # one for each edge of the body, then one for each patch's rim
     wedges: list[tuple[int, int]]  # pairs of edges that meet at a sharp angle
-    rims: dict[int, list[int]] = field(default_factory=dict)  # a tip's rim points, anticlockwise
+    patches: list[Triangle] = field(default_factory=list)  # round the tips, to take the place of gmsh's triangles
 
     def add(self, point: complex) -> int:
         self.points.append(point)
@@ -45,6 +46,20 @@ class Skeleton:
 
     def curve(self, segment: Segment) -> Curve:
         return Curve(self.points[segment.start], self.points[segment.end], segment.sweep)
+
+    def add_rim(self, points: Sequence[int]) -> None:
+        self.chains.append([Segment(start, end, 0.0, RING, False) for start, end in pairwise(points)])
+
+    def split_at_tip(self, edge: int, tip: int, points: Sequence[int]) -> None:
+        """Lead a straight edge through these points, which run away from the tip and are not to be parted further."""
+        chain = self.chains[edge]
+        is_at_start = chain[0].start == tip
+        ends = [tip, *points, chain[0].end if is_at_start else chain[-1].start]
+        parts = [Segment(near, far, 0.0, edge, divisible=far == ends[-1]) for near, far in pairwise(ends)]
+        if is_at_start:
+            self.chains[edge] = parts + chain[1:]
+        else:
+            self.chains[edge] = chain[:-1] + [replace(s, start=s.end, end=s.start) for s in reversed(parts)]
 
     def halve(self, sides: Container[frozenset[int]]) -> None:
         """Divide the segments that have these pairs of ends."""
@@ -58,46 +73,50 @@ class Skeleton:
         self.chains = [[part for segment in chain for part in parts(segment)] for chain in self.chains]
 
 
-def skeleton(body: PlaneBody, sectors: int, whole: Container[int] = ()) -> Skeleton:
-    """The coarsest division that high-order elements converge quickly on. The edges in `whole` are not divided."""
+def bare_skeleton(body: PlaneBody, whole: Container[int] = ()) -> Skeleton:
+    """One segment for each edge. Those of the edges in `whole` will not be divided."""
     chains = [[Segment(e.start, e.end, e.sweep, tag, tag not in whole)] for tag, e in enumerate(body.edges)]
-    graph = Skeleton(list(body.points), chains, _wedges(body))
-    for tip in body.tips:
-        _add_rosette(body, graph, tip, sectors)
+    return Skeleton(list(body.points), chains, _wedges(body))
+
+
+def divide(body: PlaneBody, graph: Skeleton) -> None:
+    """Make the coarsest division that high-order elements converge quickly on."""
     while True:
         segments = [segment for chain in graph.chains for segment in chain]
         too_long = _too_long(body, graph, segments)
         if not too_long:
-            return graph
+            return
         if len(segments) > MOST_SEGMENTS:
             shortest = min(map(graph.curve, segments), key=lambda curve: curve.length)
             raise FekcalError(f"the body is too thin near {place(shortest.start)} to mesh; thicken it there")
         graph.halve(too_long)
 
 
-def _add_rosette(body: PlaneBody, graph: Skeleton, tip: Tip, sectors: int) -> None:
-    """A ring of equal segments round a tip, which cuts the edges that end there."""
-    center = body.points[tip.point]
-    touching = [n for n, edge in enumerate(body.edges) if tip.point in (edge.start, edge.end)]
-    radius = ROSETTE_REACH * body.room_round(tip)
-    left = 1j * tip.direction
+def drawn_sides(tip: Tip) -> tuple[int, ...]:
+    """Where there is material: 1 to the left of the way that a tip points, and -1 to its right."""
     if not tip.on_mirror:
-        steps = range(-sectors, sectors)
-    elif left.real + left.imag > 0:  # the drawn part has x ≥ 0 or y ≥ 0
-        steps = range(sectors + 1)
-    else:
-        steps = range(-sectors, 1)
-    rim = [graph.add(center + radius * tip.direction * cmath.exp(1j * math.pi * step / sectors)) for step in steps]
-    for number in touching:
+        return 1, -1
+    left = 1j * tip.direction
+    return (1,) if left.real + left.imag > 0 else (-1,)  # the drawn part has x ≥ 0 or y ≥ 0
+
+
+def rim_directions(tip: Tip, sectors: int) -> list[complex]:
+    """From a tip to the points of its rosette's rim, anticlockwise. A whole rim starts behind the tip."""
+    steps = {(1, -1): range(-sectors, sectors), (1,): range(sectors + 1), (-1,): range(-sectors, 1)}[drawn_sides(tip)]
+    return [tip.direction * cmath.exp(1j * math.pi * step / sectors) for step in steps]
+
+
+def add_rosette(body: PlaneBody, graph: Skeleton, tip: Tip, sectors: int) -> None:
+    """A ring of equal segments round a tip, which cuts the edges that end there."""
+    center, radius = body.points[tip.point], ROSETTE_REACH * body.room_round(tip)
+    rim = [graph.add(center + radius * direction) for direction in rim_directions(tip, sectors)]
+    for number in body.edges_at(tip.point):
         chain = graph.chains[number]
-        at_start = chain[0].start == tip.point
-        old = chain[0] if at_start else chain[-1]
-        spoke = min(rim, key=lambda point: graph.curve(old).distance(graph.points[point]))
-        parts = [Segment(old.start, spoke, 0.0, number, not at_start), Segment(spoke, old.end, 0.0, number, at_start)]
-        graph.chains[number] = parts + chain[1:] if at_start else chain[:-1] + parts
-    graph.rims[tip.point] = rim if tip.on_mirror else [*rim, rim[0]]
-    closed = graph.rims[tip.point]
-    graph.chains.append([Segment(start, end, 0.0, RING, False) for start, end in pairwise(closed)])
+        last = graph.curve(chain[0] if chain[0].start == tip.point else chain[-1])
+        graph.split_at_tip(number, tip.point, [min(rim, key=lambda point: last.distance(graph.points[point]))])
+    closed = rim if tip.on_mirror else [*rim, rim[0]]
+    graph.add_rim(closed)
+    graph.patches += [(tip.point, start, end) for start, end in pairwise(closed)]
 
 
 def _wedges(body: PlaneBody) -> list[tuple[int, int]]:

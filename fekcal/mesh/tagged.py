@@ -55,12 +55,14 @@ class TaggedMesh:
 
 
 def tagged(body: PlaneBody, mesh: Triangulation) -> TaggedMesh:
-    return parted(mesh, {side for side, (tag, _) in mesh.sides.items() if body.edges[tag].kind == "slit"})
+    slits = {number for number, edge in enumerate(body.edges) if edge.kind == "slit"}
+    return parted(mesh, {side for side, (tag, _) in mesh.sides.items() if tag in slits})
 
 
 def parted(mesh: Triangulation, slits: Set[tuple[int, int]] = frozenset()) -> TaggedMesh:
+    """Points that no triangle uses are left out."""
     joined = np.array(mesh.triangles)
-    triangles = _parted(mesh, slits) if slits else joined
+    triangles = _parted(mesh, slits) if slits else np.unique(joined, return_inverse=True)[1].reshape(-1, 3)
     origins = np.zeros(triangles.max() + 1, dtype=np.int64)
     origins[triangles] = joined
     triangles = np.sort(triangles, axis=1)

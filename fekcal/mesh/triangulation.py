@@ -1,4 +1,4 @@
-"""Fill a skeleton with gmsh's triangles, and each tip's rosette with a fan."""
+"""Fill a skeleton with gmsh's triangles, and the patches round its tips with their own."""
 
 import cmath
 from collections.abc import Container, Sequence
@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fekcal.errors import FekcalError
-from fekcal.mesh.boundary import RING, SECTORS, Skeleton, skeleton
+from fekcal.mesh.boundary import RING, SECTORS, Skeleton, Triangle, add_rosette, bare_skeleton, divide
 from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.slivers import mend_slivers
 from fekcal.model.plane_body import Edge, PlaneBody
 from fekcal.model.shapes import Curve, area, cross
 
 MOST_ROUNDS = 30
-Triangle = tuple[int, int, int]
 # Every option that bears on the result, since a caller's own gmsh session may have changed any of them.
 _OPTIONS = {
     "Geometry.AutoCoherence": 0,
@@ -79,8 +78,19 @@ class Triangulation:
 
 
 def triangulate(body: PlaneBody, sectors: int = SECTORS, whole: Container[int] = ()) -> Triangulation:
-    """gmsh leaves slivers where the size changes fast, so it is run again with more points until none is left."""
-    graph = skeleton(body, sectors, whole)
+    """With a rosette round each tip. The edges in `whole` are not divided."""
+    graph = bare_skeleton(body, whole)
+    for tip in body.tips:
+        add_rosette(body, graph, tip, sectors)
+    return filled(body, graph)
+
+
+def filled(body: PlaneBody, graph: Skeleton) -> Triangulation:
+    """The skeleton's patches come last.
+
+    gmsh leaves slivers where the size changes fast, so it is run again with more points until none is left.
+    """
+    divide(body, graph)
     for _ in range(MOST_ROUNDS):
         mesh = _fill(body, graph)
         # An arc that takes up much of its triangle's angle would fold the element.
@@ -103,17 +113,15 @@ def _fill(body: PlaneBody, graph: Skeleton) -> Triangulation:
     first, second, third = points[triangles.T]
     clockwise = ((third - first) / (second - first)).imag < 0
     triangles[clockwise] = triangles[clockwise, ::-1]
-    fans: list[Triangle] = []
-    for tip, rim in graph.rims.items():
-        middles = points[triangles].mean(axis=1)
-        inside = [
-            ((middles - points[a]) / (points[b] - points[a])).imag > 0 for a, b in pairwise([*rim, rim[0]]) if a != b
-        ]
-        triangles = triangles[~np.all(inside, axis=0)]
-        fans += [(tip, a, b) for a, b in pairwise(rim)]
+    if graph.patches:
+        corners = points[np.array(graph.patches)]
+        middles = points[triangles].mean(axis=1)[:, None, None]
+        # A middle may lie on a side between two of the patches' triangles.
+        is_left = ((middles - corners) / (np.roll(corners, -1, axis=1) - corners)).imag > -1e-9
+        triangles = triangles[~is_left.all(axis=2).any(axis=1)]
     used = np.union1d(np.arange(len(graph.points)), triangles)
     kept = [(a, b, c) for a, b, c in np.searchsorted(used, triangles).tolist()]
-    result = Triangulation(points[used].tolist(), kept + fans, {}, {})
+    result = Triangulation(points[used].tolist(), kept + graph.patches, {}, {})
     for segment in (segment for chain in graph.chains for segment in chain if segment.tag != RING):
         result.tag(segment.start, segment.end, segment.tag, segment.sweep)
     _check_cover(body, graph, result)

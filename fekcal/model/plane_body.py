@@ -1,7 +1,9 @@
 """A plane or axisymmetric body under one loading, as frozen plain data: what the mesher and the solver are given."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -86,18 +88,14 @@ EdgeLoad = Traction | PinPressure | Pressure
 
 @dataclass(frozen=True)
 class FaceLoad:
-    """A pressure and a shear on a straight run of crack, as expressions in the distance x from `origin`.
-
-    With a `moment` n, the pressure is instead P₂ₙ(√(1 − s)), as s runs from 0 to 1 over `extent`, the loaded range of x.
-    """
+    """A pressure and a shear on a straight run of crack, as expressions in the distance x from `origin`."""
 
     edges: tuple[int, ...]
     origin: complex
     along: complex
     pressure: str
     shear: str
-    extent: tuple[float, float] = (0, 1)
-    moment: int | None = None
+    extent: tuple[float, float] = (0, 1)  # the loaded range of x
 
     def distance(self, points: Points) -> NDArray[np.float64]:
         return np.abs(((points - self.origin) / self.along).real)
@@ -105,18 +103,27 @@ class FaceLoad:
     def stress(self, points: Points) -> Points:
         """Pressure + i·shear."""
         x = self.distance(points)
-        if self.moment is not None:
-            rest = np.clip((self.extent[1] - x) / (self.extent[1] - self.extent[0]), 0, 1)
-            return np.polynomial.Legendre.basis(2 * self.moment)(np.sqrt(rest)) + 0j
-        from fekcal.expression.arithmetic import evaluate
-        from fekcal.expression.parser import parse
-
         with np.errstate(invalid="ignore"):
-            return evaluate(parse(self.pressure), {"x": x}) + 1j * evaluate(parse(self.shear), {"x": x})
+            return _function_of_x(self.pressure)(x) + 1j * _function_of_x(self.shear)(x)
+
+    def moment_pressures(self, points: Points, count: int) -> NDArray[np.float64]:
+        """The pressures P₂ₙ(√(1 − s)) of the weight function, along a last axis, as s runs over `extent`."""
+        start, end = self.extent
+        rest = np.clip((end - self.distance(points)) / (end - start), 0, 1)
+        return np.polynomial.legendre.legvander(np.sqrt(rest), 2 * count - 2)[..., ::2]
 
     def at(self, points: Points, outward: Points) -> Points:
         with np.errstate(invalid="ignore"):
             return -outward * self.stress(points).conj()
+
+
+@lru_cache(maxsize=64)
+def _function_of_x(expression: str) -> Callable[[NDArray[np.float64]], NDArray[np.float64]]:
+    from fekcal.expression.arithmetic import evaluate  # slow to import
+    from fekcal.expression.parser import parse
+
+    tree = parse(expression)
+    return lambda x: evaluate(tree, {"x": x})
 
 
 @dataclass(frozen=True)
@@ -213,6 +220,13 @@ class PlaneBody:
             edge for grip in self.grips for edge in grip.edges
         ]
         return {edge for edge in held if self.edges[edge].kind == "surface"}
+
+    @property
+    def crack_edges(self) -> list[int]:
+        return [number for number, edge in enumerate(self.edges) if edge.kind in ("face", "slit")]
+
+    def edges_at(self, point: int) -> list[int]:
+        return [number for number, edge in enumerate(self.edges) if point in (edge.start, edge.end)]
 
     def curve(self, number: int) -> Curve:
         edge = self.edges[number]

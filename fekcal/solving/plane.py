@@ -1,15 +1,18 @@
-"""Solve one plane body, and report what was asked for."""
+"""Solve plane bodies, and report what was asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 from msgspec import structs
 
 from fekcal.curves.fronts import OVERLAPPING, TOUCHING
 from fekcal.fem.laws import Elasticity
 from fekcal.fracture.analysis import Analysis
-from fekcal.fracture.convergence import Goal, converge, excess, scales
-from fekcal.fracture.faces import faces_overlap
+from fekcal.fracture.convergence import converge
+from fekcal.fracture.findings import Findings, Goal
+from fekcal.fracture.growing.convergence import FEWEST_LENGTHS, converge_lengths
 from fekcal.fracture.measures import BY_FACES, Key
+from fekcal.model.growing import outline_key
 from fekcal.model.plane_body import PlaneBody, Tip
 from fekcal.model.quantities import MODES, TIP_KINDS, Estimate, kink_angle, tip_quantities
 from fekcal.solving.outcome import Outcome, TipOutcome, disagreement
@@ -18,46 +21,83 @@ from fekcal.solving.settings import Settings
 Estimates = dict[Key, Estimate]
 
 
-def solve_plane(body: PlaneBody, settings: Settings) -> tuple[Outcome, Analysis]:
-    """Each potential is a solve of its own, on the body as a conductor. The analysis is that of the first solve."""
-    mechanical = [name for name in settings.quantities if name not in body.potentials]
-    solves = [_solved(body, mechanical, settings)] if mechanical else []
-    for circuit in body.circuits:
-        if circuit.loading in settings.quantities:
-            solves.append(_solved(circuit, [circuit.loading], settings))
-    first, analysis = solves[0]
+class Task(NamedTuple):
+    """One solve that a body needs: the mechanical one, or that of a potential, on the body as a conductor."""
+
+    body: PlaneBody
+    names: tuple[str, ...]  # to report
+
+    def goal(self, tolerance: float) -> Goal:
+        # The tolerances of the others go by K, and the kink angle needs both of its modes.
+        leading = tip_quantities(self.body)[: 2 if "kink_angle" in self.names else 1]
+        return Goal(frozenset({*self.names, *leading}), tolerance)
+
+
+def solve_plane(
+    body: PlaneBody, settings: Settings, known: Mapping[int, Outcome] = {}
+) -> tuple[Outcome, Analysis | None]:
+    """known: the outcomes of those of its tasks that are done, by number. The analysis is that of the first task."""
+    outcomes, first = [], None
+    for number, task in enumerate(_tasks(body, settings)):
+        if number in known:
+            outcomes.append(known[number])
+            continue
+        analysis = converge(task.body, settings.material, task.goal(settings.tolerance), settings.order)
+        outcomes.append(_outcome(analysis, Goal(task.names, settings.tolerance)))
+        first = analysis if number == 0 else first
     return structs.replace(
-        first,
-        tips=first.tips if mechanical else {tip.name: TipOutcome({}) for tip in body.tips},
-        gauges={name: found for outcome, _ in solves for name, found in outcome.gauges.items()},
-        converged=all(outcome.converged for outcome, _ in solves),
-    ), analysis
+        outcomes[0],
+        tips=outcomes[0].tips or {tip.name: TipOutcome({}) for tip in body.tips},
+        gauges={name: found for outcome in outcomes for name, found in outcome.gauges.items()},
+        converged=all(outcome.converged for outcome in outcomes),
+    ), first
 
 
-def _solved(body: PlaneBody, names: Sequence[str], settings: Settings) -> tuple[Outcome, Analysis]:
-    # The tolerances of the others go by K, and the kink angle needs both of its modes.
-    leading = tip_quantities(body)[: 2 if "kink_angle" in names else 1]
-    analysis = converge(body, settings.material, Goal({*names, *leading}, settings.tolerance), settings.order)
-    sizes = scales(analysis)
-    estimates = {key: Estimate(value, analysis.errors[key], sizes[key]) for key, value in analysis.values.items()}
+def solve_together(bodies: Sequence[PlaneBody], settings: Settings) -> list[dict[int, Outcome]]:
+    """For each body, the outcomes of those of its tasks that could share an outline with others."""
+    known: list[dict[int, Outcome]] = [{} for _ in bodies]
+    groups: dict[Hashable, list[tuple[int, int, Task]]] = {}
+    if settings.order is None and len(bodies) >= FEWEST_LENGTHS:
+        for index, body in enumerate(bodies):
+            for number, task in enumerate(_tasks(body, settings)):
+                if outline := outline_key(task.body):
+                    gauges = tuple(gauge.name for gauge in task.body.gauges)
+                    groups.setdefault((outline, task.names, gauges), []).append((index, number, task))
+    for group in groups.values():
+        indices, numbers, tasks = zip(*group)
+        goal = tasks[0].goal(settings.tolerance)
+        for member, findings in converge_lengths([task.body for task in tasks], settings.material, goal):
+            known[indices[member]][numbers[member]] = _outcome(findings, Goal(tasks[0].names, settings.tolerance))
+    return known
+
+
+def _tasks(body: PlaneBody, settings: Settings) -> list[Task]:
+    mechanical = tuple(name for name in settings.quantities if name not in body.potentials)
+    circuits = [Task(each, (each.loading,)) for each in body.circuits if each.loading in settings.quantities]
+    return [Task(body, mechanical), *circuits] if mechanical else circuits
+
+
+def _outcome(findings: Findings, goal: Goal) -> Outcome:
+    body, scales = findings.body, findings.scales
+    estimates = {key: Estimate(value, findings.errors[key], scales[key]) for key, value in findings.values.items()}
     tips, warnings = {}, []
     if body.physics != "conduction":
         for tip in body.tips:
-            tips[tip.name] = _at_tip(analysis, estimates, tip, names)
+            tips[tip.name] = _at_tip(findings, estimates, tip, goal.quantities)
             warnings += _warnings(estimates, tip, f" at {tip.name}" if len(body.tips) > 1 else "")
-        if not any(TOUCHING in message for message in warnings) and faces_overlap(analysis):
+        if not any(TOUCHING in message for message in warnings) and findings.do_faces_overlap:
             warnings.append(OVERLAPPING)
     return Outcome(
         tips=tips,
-        gauges={name: estimates[Key(name)] for name in names if Key(name) in estimates},
+        gauges={name: estimates[Key(name)] for name in goal.quantities if Key(name) in estimates},
         warnings=tuple(warnings),
-        converged=all(share <= 1 for share in excess(analysis, Goal(names, settings.tolerance)).values()),
-        order=analysis.space.element.order,
-        unknowns=analysis.displacement.size,
-    ), analysis
+        converged=all(share <= 1 for share in findings.excess(goal).values()),
+        order=findings.order,
+        unknowns=findings.unknowns,
+    )
 
 
-def _at_tip(analysis: Analysis, estimates: Estimates, tip: Tip, names: Sequence[str]) -> TipOutcome:
+def _at_tip(findings: Findings, estimates: Estimates, tip: Tip, names: Collection[str]) -> TipOutcome:
     modes = [estimates[key] for mode in MODES if (key := Key(mode, tip.name)) in estimates]
     values = {}
     for name in (name for name in names if name in TIP_KINDS):
@@ -66,7 +106,7 @@ def _at_tip(analysis: Analysis, estimates: Estimates, tip: Tip, names: Sequence[
         elif name in MODES and modes:  # zero by symmetry
             values[name] = Estimate(0.0, 0.0, modes[0].scale)
         elif name == "kink_angle" and len(modes) == 2:
-            law = analysis.medium.law_at(tip.point)
+            law = findings.laws_at_tips[tip.name]
             if isinstance(law, Elasticity) and law.is_isotropic:
                 values[name] = kink_angle(*modes)
     least, most = _extreme_J(estimates, tip)

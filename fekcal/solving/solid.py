@@ -6,7 +6,8 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
-from fekcal.fracture.convergence import Goal, converge
+from fekcal.fracture.convergence import converge
+from fekcal.fracture.findings import Goal
 from fekcal.fracture.measures import Key
 from fekcal.fracture.solid.analysis import SolidAnalysis
 from fekcal.fracture.solid.convergence import HIGHEST_ORDER, LOWEST_ORDER, converge_solid

@@ -1,10 +1,13 @@
 """The one place that chooses how a body is solved."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from fekcal.errors import FekcalError
-from fekcal.model.body import Body, Body3D
+from fekcal.model.body import Body
+from fekcal.model.plane_body import PlaneBody
 from fekcal.solving.outcome import Outcome, normalized
 from fekcal.solving.settings import Settings
 
@@ -12,47 +15,44 @@ if TYPE_CHECKING:
     from fekcal.fracture.analysis import Analysis
     from fekcal.fracture.solid.analysis import SolidAnalysis
 
+Solve = Callable[[], "tuple[Outcome, Analysis | SolidAnalysis | None]"]
+
 
 class Solved(NamedTuple):
     outcome: Outcome
-    analysis: "Analysis | SolidAnalysis"  # with its fields, which are too large to keep for many bodies
-
-
-class Solver(Protocol):
-    """It takes a batch, so that bodies with the same outline can share work."""
-
-    def __call__(self, bodies: Sequence[Body], settings: Settings, /) -> Iterator[Solved | FekcalError]:
-        """A result for each body, in order. One that is refused does not stop the others."""
+    analysis: "Analysis | SolidAnalysis | None"  # with its fields; None if it was solved together with others
 
 
 def solve_batch(bodies: Sequence[Body], settings: Settings) -> Iterator[Solved | FekcalError]:
-    """Of bodies of one kind."""
-    return _solver_for(bodies[0])(bodies, settings)
+    """A result for each body, in order. Those with one outline share their work, and one refusal stops no other."""
+    for body, solve in zip(bodies, _solves(bodies, settings)):
+        try:
+            yield _normalized(body, settings, *solve())
+        except FekcalError as error:
+            yield FekcalError(str(error))  # without the traceback, which holds the matrices
+        except MemoryError:
+            yield FekcalError("the solve ran out of memory; loosen the tolerance, or use fewer workers")
 
 
-def _solver_for(body: Body) -> Solver:
+def _solves(bodies: Sequence[Body], settings: Settings) -> Iterator[Solve]:
     # The solvers are slow to import, and the library needs neither.
-    if isinstance(body, Body3D):
-        from fekcal.solving.solid import solve_solid
+    from fekcal.solving.plane import solve_plane, solve_together
 
-        return _one_at_a_time(solve_solid)
-    from fekcal.solving.plane import solve_plane
+    planes = [body for body in bodies if isinstance(body, PlaneBody)]
+    known: list[dict[int, Outcome]] = [{} for _ in planes]
+    with suppress(MemoryError):
+        known = solve_together(planes, settings)
+    shared = iter(known)
+    for body in bodies:
+        if isinstance(body, PlaneBody):
+            yield partial(solve_plane, body, settings, next(shared))
+        else:
+            from fekcal.solving.solid import solve_solid
 
-    return _one_at_a_time(solve_plane)
-
-
-def _one_at_a_time(solve: "Callable[..., tuple[Outcome, Analysis | SolidAnalysis]]") -> Solver:
-    def solver(bodies: Sequence[Body], settings: Settings, /) -> Iterator[Solved | FekcalError]:
-        for body in bodies:
-            try:
-                yield _normalized(body, settings, *solve(body, settings))
-            except FekcalError as error:
-                yield FekcalError(str(error))  # without the traceback, which holds the matrices
-            except MemoryError:
-                yield FekcalError("the solve ran out of memory; loosen the tolerance, or use fewer workers")
-
-    return solver
+            yield partial(solve_solid, body, settings)
 
 
-def _normalized(body: Body, settings: Settings, outcome: Outcome, analysis: "Analysis | SolidAnalysis") -> Solved:
+def _normalized(
+    body: Body, settings: Settings, outcome: Outcome, analysis: "Analysis | SolidAnalysis | None"
+) -> Solved:
     return Solved(normalized(outcome, body, settings.material.modulus), analysis)

@@ -8,7 +8,8 @@ from scipy.special import ellipe, ellipk
 import fekcal
 from fekcal.fem import conditions
 from fekcal.fracture.analysis import analyse
-from fekcal.fracture.convergence import Goal, converge
+from fekcal.fracture.convergence import converge
+from fekcal.fracture.findings import Goal
 from fekcal.fracture.measures import Key
 from fekcal.mesh.refinement import graded
 from fekcal.mesh.tagged import tagged

@@ -5,7 +5,7 @@ import numpy as np
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.fem.solid.space import SolidSpace
-from fekcal.fracture.convergence import Goal
+from fekcal.fracture.findings import Goal
 from fekcal.fracture.solid.analysis import Prepared
 from fekcal.fracture.solid.estimate import SolidResult, compared
 from fekcal.linalg import memory

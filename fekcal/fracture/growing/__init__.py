@@ -1,0 +1,5 @@
+"""Many lengths of a straight crack from one factorization, by substructuring (Przemieniecki 1963).
+
+The body is cut in three. Its `surround` is condensed once. A `rosette` round the tip is condensed once too, since in the
+plane a stiffness does not change with size. Only the few elements of the `band` between them change with the length.
+"""
