@@ -176,7 +176,8 @@ def unit_size(unit: str, dimension: Dimension) -> float:
                 left[kind] += power * exponent
         if 0 < size < math.inf and all(abs(power) < 1e-12 for power in left.values()):
             return size
-    raise FekcalError(f"{unit} is not a unit of {dimension.name}; use one such as {dimension.si} or {dimension.us}")
+    usual = " or ".join(dict.fromkeys((dimension.si, dimension.us)))
+    raise FekcalError(f"{unit} is not a unit of {dimension.name}; use one such as {usual}")
 
 
 def is_unit(unit: str, dimension: Dimension) -> bool:

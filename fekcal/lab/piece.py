@@ -11,7 +11,7 @@ from fekcal.curves.access import largest_on_front
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.errors import FekcalError, unknown
-from fekcal.model.quantities import INTENSITIES
+from fekcal.model.quantities import INTENSITIES, GaugeUnits, Quantity
 from fekcal.model.solids import thickness_shares
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 
@@ -159,31 +159,32 @@ class Piece:
         gross, net = self.thicknesses()
         return 1.0 if self.calibration.conventions.solid else net / gross
 
-    def reads_length(self, gauge: str) -> bool:
-        """Whether a gauge reads a displacement, rather than a strain. One that has no compliance is refused."""
+    def _gauge(self, gauge: str) -> tuple[Quantity, GaugeUnits]:
+        """One that has no compliance is refused."""
         conventions = self.calibration.conventions
-        gauges = [name for name in conventions.kinds if conventions.quantity(name).is_compliance]
+        gauges = {name: found for name in conventions.kinds if (found := conventions.quantity(name).gauge_units)}
         if gauge not in gauges:
             raise unknown("gauge", gauge, gauges)
-        return conventions.quantity(gauge).is_length
+        return conventions.quantity(gauge), gauges[gauge]
 
     def reading_dimension(self, gauge: str) -> Dimension:
-        return LENGTH if self.reads_length(gauge) else units.STRAIN
+        _, dimensions = self._gauge(gauge)
+        return dimensions.reading
 
     def compliance_dimension(self, gauge: str) -> Dimension:
-        if self.reads_length(gauge):
-            return units.COMPLIANCE if self.is_by_force else units.STRESS_COMPLIANCE
-        return units.STRAIN_PER_FORCE if self.is_by_force else units.STRAIN_PER_STRESS
+        _, dimensions = self._gauge(gauge)
+        return dimensions.per_force if self.is_by_force else dimensions.per_stress
 
     def _compliance_times_modulus(self, alpha: Any, gauge: str) -> Any:
         """Side grooves put B_e = B − (B − BN)²/B in the place of B."""
         gross, _ = self.thicknesses()
         _, share = thickness_shares(self._net_share())
+        quantity, _ = self._gauge(gauge)
         material = self.calibration.conventions.material
-        if not self.reads_length(gauge):
-            nominal = 1 / (gross * self.width) if self.is_by_force else 1
+        if self.is_by_force:
+            nominal = 1 / (gross * self.width ** (1 - quantity.power))
         else:
-            nominal = 1 / gross if self.is_by_force else self.length(alpha)
+            nominal = quantity.constant * self.length(alpha) ** quantity.power
         return self.calibration.value(gauge, alpha) * nominal / share * material.E / material.modulus
 
     def _known_modulus(self) -> float:
@@ -219,10 +220,8 @@ class Piece:
         """The error in an alpha found from a gauge."""
         curve = self.calibration
         # Under a stress a displacement is normalized by a, which itself grows with alpha.
-        if self.is_by_force or not self.reads_length(gauge):
-            growth = 0.0
-        else:
-            growth = self.length_rate * self.width / self.length(alpha)
+        power = 0 if self.is_by_force else curve.conventions.quantity(gauge).power
+        growth = power * self.length_rate * self.width / self.length(alpha)
         return float(curve.error(gauge, alpha) / abs(curve.slope(gauge, alpha) + growth * curve.value(gauge, alpha)))
 
 

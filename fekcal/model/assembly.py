@@ -11,6 +11,7 @@ from fekcal.model.loading import FACE, Loading, face_expression, face_stress
 from fekcal.model.network import Network, Stop
 from fekcal.model.plane_body import Gauge, Hold, LineLoad, Physics, PlaneBody, Reading, Region, Tip, Traction
 from fekcal.model.plate import AXES, Plate, component
+from fekcal.model.rigid_motion import reads_rigid_motion
 from fekcal.model.shapes import Curve, place
 from fekcal.model.sketch import Sketch
 from fekcal.model.statics import check_scalar_balance, reactions
@@ -140,7 +141,7 @@ def _body(
     else:
         attached.holds = [replace(hold, axis="x") for hold in attached.holds]  # the one component
         check_scalar_balance(network, attached, loading._feature)
-    gauges = _gauges(network, attached, probes)
+    gauges = _gauges(network, attached, probes, physics)
     return PlaneBody(
         points=tuple(network.points),
         edges=tuple(network.edges),
@@ -163,14 +164,16 @@ def _body(
     )
 
 
-def _gauges(network: Network, attached: parts.Attached, probes: Mapping[DrawnGauge, list[Probe]]) -> tuple[Gauge, ...]:
+def _gauges(
+    network: Network, attached: parts.Attached, probes: Mapping[DrawnGauge, list[Probe]], physics: Physics
+) -> tuple[Gauge, ...]:
     """The gauges that read something under this loading, with their points numbered."""
     gauges = []
     for drawn, found in probes.items():
         if found or drawn.kind == "work":
             readings = tuple(Reading(network.number(p.point), p.side, p.displacement, p.gradient) for p in found)
             gauge = Gauge(drawn.name, drawn.kind, readings)
-            _check_gauge(network, attached, gauge, drawn)
+            _check_gauge(network, attached, gauge, drawn, physics)
             gauges.append(gauge)
     return tuple(gauges)
 
@@ -255,8 +258,12 @@ def _is_on_smooth_free_edge(network: Network, attached: parts.Attached, line_loa
     return parts.is_on_smooth_edge(network, line_load) and busy.isdisjoint(network.edges_at(line_load.point))
 
 
-def _check_gauge(network: Network, attached: parts.Attached, gauge: Gauge, drawn: DrawnGauge) -> None:
-    """Refuse a reading that has no finite value."""
+def _check_gauge(network: Network, attached: parts.Attached, gauge: Gauge, drawn: DrawnGauge, physics: Physics) -> None:
+    """Refuse a reading that has no finite value, or no single one."""
+    if physics == "elastic" and reads_rigid_motion(network, attached, gauge):
+        raise drawn.refuse(
+            f"the gauge {gauge.name} would change as the free body shifts or turns; read it against another point"
+        )
     for load in attached.line_loads:
         where = place(network.points[load.point])
         if any(reading.point == load.point for reading in gauge.readings):

@@ -9,7 +9,12 @@ from fekcal.model.shapes import Curve, dot, place, unit
 
 
 class Probe(NamedTuple):
-    """A `Reading` whose point has no number yet."""
+    """One term of a gauge: weights on the displacement and its gradient at a point.
+
+    side: toward the material that is read, which tells the two faces of a crack apart.
+    displacement: the weights on ux and uy, as x + iy.
+    gradient: those on ∂ux/∂x, ∂ux/∂y, ∂uy/∂x and ∂uy/∂y.
+    """
 
     point: complex
     side: complex
@@ -33,7 +38,7 @@ class DrawnGauge(Feature):
         return []
 
     def _drawn(self, plate: Plate, point: complex, direction: complex) -> tuple[complex, complex]:
-        """A point and a direction, reflected into the drawn part."""
+        """A point and a direction, reflected into the drawn part. A turn would change its sign at each reflection."""
         if "y" in plate.mirrors and point.imag < -plate.slack:
             point, direction = point.conjugate(), direction.conjugate()
         if "x" in plate.mirrors and point.real < -plate.slack:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, cast
 
+from fekcal import units
 from fekcal.model.body import Body, Body3D, SlabBody
 from fekcal.model.plane_body import Reference
 
@@ -67,6 +68,12 @@ class NaturalSizes(NamedTuple):
         return 4 * self.a * self.sigma / self.modulus
 
 
+class GaugeUnits(NamedTuple):
+    reading: units.Dimension
+    per_force: units.Dimension
+    per_stress: units.Dimension
+
+
 @dataclass(frozen=True)
 class Quantity:
     """A kind of quantity: how it is normalized, and what a tolerance on it is relative to."""
@@ -80,12 +87,11 @@ class Quantity:
     power: float = 0
     load_power: int = 1
     is_elastic: bool = False  # whether it is multiplied by E′
-    is_compliance: bool = False  # whether a test reads it per unit of load
+    gauge_units: GaugeUnits | None = None  # of a gauge that a test reads per unit of load
 
     @property
-    def is_length(self) -> bool:
-        """Whether a gauge of this kind reads a length. Any other reads a pure number, as a strain gauge does."""
-        return self.power == 1
+    def is_compliance(self) -> bool:
+        return self.gauge_units is not None
 
     def normalization(self, reference: Reference) -> str:
         """As it is printed."""
@@ -118,6 +124,7 @@ QUANTITIES: dict[Kind, Quantity] = {
         is_elastic=True,
     ),
     "T": Quantity("T·B·W/P", "T/σ", "T", lambda tip: max(tip.sigma, tip.pressure)),
+    # A direction, such as a kink's. It does not grow with the load.
     "angle": Quantity("degrees anticlockwise", "degrees anticlockwise", "degrees anticlockwise", lambda _: 180),
     "displacement": Quantity(
         "E′·B·v/P",
@@ -126,7 +133,7 @@ QUANTITIES: dict[Kind, Quantity] = {
         lambda tip: 10 * VANISHING * tip.opening,
         power=1,
         is_elastic=True,
-        is_compliance=True,
+        gauge_units=GaugeUnits(units.LENGTH, units.COMPLIANCE, units.STRESS_COMPLIANCE),
     ),
     "strain": Quantity(
         "E′·ε·B·W/P",
@@ -134,7 +141,7 @@ QUANTITIES: dict[Kind, Quantity] = {
         "E′·ε",
         lambda tip: VANISHING * tip.sigma / tip.modulus,
         is_elastic=True,
-        is_compliance=True,
+        gauge_units=GaugeUnits(units.STRAIN, units.STRAIN_PER_FORCE, units.STRAIN_PER_STRESS),
     ),
     "potential": Quantity("V·κ·B/I", "V·κ·B/I", "V·κ·B/I", lambda _: VANISHING),
 }

@@ -8,6 +8,7 @@ from references import STANDARD
 import fekcal
 from fekcal.mesh import triangulation
 from fekcal.model import Arc, Sketch, define
+from fekcal.model.gauges import DrawnGauge, Probe
 
 
 @pytest.fixture
@@ -217,3 +218,25 @@ def test_rounding_does_not_spoil_a_deep_crack_in_nearly_incompressible_material(
     """Tractions on a simply connected body give one K for every ν, however far its arms swing."""
     first, second = (fekcal.solve("seb", 0.95, tol=1e-6, plane="strain", nu=nu) for nu in (0, 0.499))
     assert abs(first.values["KI"] - second.values["KI"]) <= first.errors["KI"] + second.errors["KI"]
+
+
+@pytest.mark.parametrize(("symmetric", "is_refused"), [(False, True), (True, False)])
+def test_a_gauge_that_would_read_a_free_bodys_turn_is_refused(symmetric, is_refused):
+    class Turn(DrawnGauge):
+        def probes(self, plate):
+            return [Probe(0.5j, 1, gradient=(0, -0.5, 0.5, 0))]
+
+    @define(alpha=(0.1, 0.9))
+    def plate(alpha):
+        body, bottom = Sketch(symmetric=symmetric), 0 if symmetric else -1
+        body.outline((0, bottom), (1, bottom), (1, 1), (0, 1))
+        body.crack((0, 0), (alpha, 0))
+        body.loading("pressure", reference="stress").faces(1)
+        body._add(Turn("turn", "strain"))
+        return body
+
+    if is_refused:
+        with pytest.raises(fekcal.FekcalError, match="free body shifts or turns"):
+            fekcal.solve(plate, 0.5)
+    else:
+        assert fekcal.solve(plate, 0.5).values["turn"] < 0  # the upper arm swings clockwise
