@@ -18,7 +18,8 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.files import PathLike
-from fekcal.records.roles import Columns, ReadOptions
+from fekcal.records.options import ReadOptions
+from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import Role
 
 MOST_CASES = 60  # sets of parameters in one table

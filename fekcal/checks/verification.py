@@ -114,7 +114,7 @@ def verify(
         if expr is not None:
             return [check_expression(expr, spelling, calibration(given, range=range, **wanted), question, diagnose)]
         from fekcal.checks.own_table import OwnTable, check_table
-        from fekcal.records.roles import ReadOptions
+        from fekcal.records.options import ReadOptions
 
         def calibrate(case: dict[str, float]) -> Calibration:
             return calibration(given.with_parameters(**case), **wanted)

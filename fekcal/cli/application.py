@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import logging
 import sys
 import warnings
 from functools import partial
@@ -12,6 +11,7 @@ import click
 
 from fekcal.cli.guards import check_arguments
 from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
+from fekcal.memo import one_job
 
 COMMANDS = {
     "list": ("browse", "List the catalog's geometries."),
@@ -61,8 +61,12 @@ _SPELLED_OUT = {
 
 
 def _start_logging(context: click.Context, _: click.Parameter, is_set: bool) -> None:
+    if not is_set:
+        return
+    import logging  # a tenth of the time of --help
+
     logger = logging.getLogger("fekcal")
-    if not is_set or logger.level == logging.INFO:
+    if logger.level == logging.INFO:
         return
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(relativeCreated)6.0f ms  %(message)s"))
@@ -109,6 +113,7 @@ class _Commands(click.Group):
             check_arguments(command, rest)
         return name, command, rest
 
+    @one_job()
     def invoke(self, ctx: click.Context) -> None:
         issued: list[type[Warning]] = []
 

@@ -7,7 +7,6 @@ import click
 from fekcal.catalog.summaries import summaries
 from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
-from fekcal.curves.access import drawn_record
 from fekcal.files import check_target
 from fekcal.report import text
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
@@ -49,6 +48,8 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
         curve = request.calibration()
         loading = curve.loading
         output = calibration_output(curve)
+        from fekcal.curves.access import drawn_record
+
         drawing = drawn_record(curve).drawing if alpha is None else None
         if plot and not drawing:
             drawing = draw(request.about.geometry, alpha, loading)

@@ -19,7 +19,7 @@ from fekcal.solving.progress import watched_by
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from fekcal.records.roles import ReadOptions
+    from fekcal.records.options import ReadOptions
     from fekcal.report.page import Filing
 
 QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
@@ -27,7 +27,7 @@ QUIET_SECONDS = 0.7  # work that ends sooner shows no bar
 
 def reading(flags: TableFlags) -> "ReadOptions":
     """How to read a table, from --column, --unit, --sheet and --decimal."""
-    from fekcal.records.roles import ReadOptions
+    from fekcal.records.options import ReadOptions
 
     columns = assignments("--column", flags["columns"])
     units = assignments("--unit", flags["column_units"])

@@ -9,8 +9,8 @@ import numpy as np
 from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError, unknown
+from fekcal.records.options import ReadOptions
 from fekcal.records.rate_tables import RateTable, read_rates
-from fekcal.records.roles import ReadOptions
 
 CONSTANTS = {"paris": ("C", "m"), "walker": ("C", "m", "gamma"), "forman": ("C", "m", "Kc"), "table": ("file",)}
 EXAMPLE = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"

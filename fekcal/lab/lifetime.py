@@ -20,7 +20,7 @@ from fekcal.lab.net_section import net_section_load, unchecked
 from fekcal.lab.piece import Piece
 from fekcal.lab.shape_growth import Service, grow
 from fekcal.lab.specimen import Specimen, piece_of
-from fekcal.records.roles import ReadOptions
+from fekcal.records.options import ReadOptions
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from fekcal.errors import FekcalError, finite, unknown
+from fekcal.memo import remembered
 from fekcal.model import limits, thickening
 from fekcal.model.advice import way_out
 from fekcal.model.assembly import assemble, base_loading
@@ -154,6 +155,11 @@ class Family:
 
     def unchecked_body(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
         """As `body`, but at any alpha and parameters, and with a plain `ModelError` that gives no advice."""
+        options = self.is_whole, self.has_circuits, self.is_thickened, self.model.has_alpha
+        key = self.model.function, alpha, tuple(parameters.items()), loading, options
+        return remembered(key, lambda: self._built(alpha, parameters, loading))
+
+    def _built(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
         base = base_loading(loading)
         if self.model.loadings and base is not None and base not in self.model.loadings:
             raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])

@@ -10,7 +10,8 @@ from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike
 from fekcal.records.cycle_loads import extremes, load_roles, present
-from fekcal.records.roles import Columns, ReadOptions
+from fekcal.records.options import ReadOptions
+from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import ROLES
 
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from fekcal import units
 from fekcal.arrays import Array
-from fekcal.records.roles import Columns, ReadOptions
+from fekcal.records.options import ReadOptions
+from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import Role
 
 _ROLES = (

@@ -10,7 +10,8 @@ from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.records.cells import NUMBER, read_cells
-from fekcal.records.roles import Columns, ReadOptions
+from fekcal.records.options import ReadOptions
+from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import ROLES, Role
 
 RATE_ROLES = (

@@ -3,8 +3,7 @@
 import copy
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike
 from fekcal.records import dates
 from fekcal.records.headers import Header, given_size, words
+from fekcal.records.options import ReadOptions
 from fekcal.records.table import Table
 from fekcal.records.vocabulary import ROLES, Role
 
@@ -37,22 +37,6 @@ class _Size(NamedTuple):
 
     in_base_units: float
     name: str  # empty for a plain number
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """How to read a file, where it does not say itself."""
-
-    columns: Mapping[str, str | int] = field(default_factory=dict)  # by role: a header, or a number from 1
-    units: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    decimal: str | None = None
-
-    def only(self, names: Sequence[str], keep: bool = True) -> "ReadOptions":
-        """What it says of these roles, or if not `keep`, of the others."""
-        columns = {name: column for name, column in self.columns.items() if (name in names) == keep}
-        units = {name: unit for name, unit in self.units.items() if (name in names) == keep}
-        return ReadOptions(columns, units, self.sheet, self.decimal)
 
 
 class Columns:

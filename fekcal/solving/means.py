@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from fekcal.errors import FekcalError
+from fekcal.memo import one_job
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -46,7 +47,8 @@ def using(workers: int | None = None, executor: "Executor | None" = None, cache:
         means = replace(means, executor=executor)
     token = _CURRENT.set(means)
     try:
-        yield
+        with one_job():
+            yield
     finally:
         _CURRENT.reset(token)
 

@@ -6,7 +6,8 @@ import pytest
 
 from fekcal import FekcalError
 from fekcal.records import cells
-from fekcal.records.roles import Columns, ReadOptions
+from fekcal.records.options import ReadOptions
+from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import ROLES
 
 ROWS = [(0.0125 * n, 1250.5 * n) for n in range(1, 9)]
