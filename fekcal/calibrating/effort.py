@@ -6,6 +6,8 @@ from typing import NamedTuple
 from fekcal.calibrating.axes import is_point
 from fekcal.curves.record import Axis, Series
 
+WIDE = 10
+
 
 class Effort(NamedTuple):
     """The figures are those with which the catalog's fits took the least time."""
@@ -21,8 +23,10 @@ class Effort(NamedTuple):
         parameters = len(axes) - 1
         if is_point(axes):
             return cls((2,), 1.1, 5, 2e-8, False)
-        # The solves' errors add up along each axis.
-        return cls((7, *[5] * parameters) if parameters else (8,), 4.0 * 2**parameters, 5, 2e-8, False)
+        # The solves' errors add up along each axis. Crack lengths are cheapest together, so a wide range starts with
+        # as many as it will most likely need.
+        counts = (7, *[5] * parameters) if parameters else (15 if _is_wide(axes[0]) else 8,)
+        return cls(counts, 4.0 * 2**parameters, 5, 2e-8, False)
 
     @classmethod
     def for_solid(cls, axes: Sequence[Axis]) -> "Effort":
@@ -39,3 +43,11 @@ class Effort(NamedTuple):
 
     def tighter_solves_would_help(self, fit: Series, tolerance: float) -> bool:
         return fit.fit_error <= (0.7 * tolerance if self.is_rough else fit.solve_error)
+
+
+def _is_wide(axis: Axis) -> bool:
+    """Whether the crack over the ligament grows more than WIDE times."""
+    growth = (axis.high - (axis.floor or 0)) / (axis.low - (axis.floor or 0))
+    if axis.ceiling:
+        growth *= (axis.ceiling - axis.low) / (axis.ceiling - axis.high)
+    return growth > WIDE

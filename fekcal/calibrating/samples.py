@@ -29,7 +29,8 @@ class Samples:
         self.checked: list[Coordinates] = list(product(*self._between))
 
     def unsolved(self) -> list[Coordinates]:
-        return [at for at in self.fitted + self.checked if at not in self._outcomes]
+        """With the crack lengths of each shape together, as they can share their work."""
+        return sorted((at for at in self.fitted + self.checked if at not in self._outcomes), key=lambda at: at[::-1])
 
     def fits(self, is_rough: bool) -> list[Series]:
         """Of every quantity, at every tip."""

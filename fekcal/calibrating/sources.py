@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from fekcal.calibrating.adaptive import sweep_to_fit
 from fekcal.calibrating.axes import checked_range, point_range
-from fekcal.calibrating.weights import has_weight_function, weight_function
+from fekcal.calibrating.weights import fit_with_weights, has_weight_function, weight_function
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import family
@@ -132,6 +132,10 @@ def calibration_of(
     body = geometry.body(low, about.loading)
     settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
     axis = Axis("alpha", low, high, *poles(geometry, body.loading))
+    # A calibration of everything is likely to be saved, and its file holds the weight function.
+    is_whole = not quantities and at is None and has_weight_function(body)
+    if is_whole and (record := fit_with_weights(geometry, body.loading, axis, settings)):
+        return Calibration(record, geometry)
     weigher = (
         partial(means.later(weight_function), geometry, body.loading, axis, about.material)
         if has_weight_function(body)
@@ -196,23 +200,8 @@ def _saved(saved: Calibration, about: Subject) -> Record:
 
 
 def _narrowed(record: Record, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None) -> Record:
-    held = record.conventions
-    for name in quantities:
-        if name not in held.kinds:
-            raise unknown("quantity", name, held.kinds)
     if quantities:
-        kept = [n for n, curve in enumerate(record.curves) if curve.quantity in quantities]
-        points = (
-            replace(p, values=tuple(p.values[n] for n in kept), errors=tuple(p.errors[n] for n in kept))
-            for p in record.points
-        )
-        held = replace(
-            held,
-            kinds={n: held.kinds[n] for n in quantities},
-            normalizations={n: held.normalizations[n] for n in quantities},
-        )
-        record = replace(record, curves=tuple(record.curves[n] for n in kept), points=tuple(points), conventions=held)
-        record = record if {"KI", "KI_c", "KI_mid"} & set(quantities) else replace(record, front=None)
+        record = record.only(quantities)
     allowed = checked_range(span, record.range, f"this {record.geometry} calibration")
     return replace(record, range=allowed, tolerance=tol or record.tolerance)
 

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from msgspec import structs
+
 from fekcal.calibrating.adaptive import sweep_to_fit
-from fekcal.curves.record import Axis, Series, WeightFunction
+from fekcal.curves.record import Axis, Record, Series, WeightFunction
 from fekcal.model.assembly import FACE, base_loading
 from fekcal.model.body import Body, Body3D, section_of
 from fekcal.model.family import Family
@@ -13,6 +15,7 @@ from fekcal.solving.settings import Settings
 
 # Of each moment, relative to the first. The sum over a rough profile then stays well inside 0.1%.
 TOLERANCE = 1e-4
+Line = tuple[float, float]  # first + second·alpha
 
 
 def has_weight_function(body: Body) -> bool:
@@ -25,17 +28,47 @@ def has_weight_function(body: Body) -> bool:
     return body.physics == "elastic" and is_one_crack and is_straight and not body.tips[0].on_interface
 
 
+def fit_with_weights(geometry: Family, loading: str, axis: Axis, settings: Settings) -> Record | None:
+    """The quantities and the weight function from the same solves; None where those would not serve both."""
+    body = section_of(geometry.body(axis.low, loading))
+    # Between two tips the pressures have a kink, which needs a vertex.
+    middle = sum(body.points[tip.point] for tip in body.tips) / len(body.tips)
+    has_vertex = any(abs(point - middle) < 1e-9 * body.crack_length for point in body.points)
+    faces = _loaded_faces(geometry, loading, axis) if settings.tolerance == TOLERANCE and has_vertex else None
+    if faces is None:
+        return None
+    record = sweep_to_fit(geometry, loading, [axis], replace(settings, quantities=(*settings.quantities, *MOMENTS)))
+    own = [name for name in record.conventions.kinds if name not in MOMENTS]
+    return structs.replace(record.only(own), weight_function=WeightFunction(axis, *faces, _moments(record)))
+
+
 def weight_function(geometry: Family, loading: str, axis: Axis, material: Material) -> WeightFunction | None:
     """For the body held as `loading` holds it. None if the loaded faces do not grow in step with alpha."""
-    geometry, base = replace(geometry, has_circuits=False), base_loading(loading)
-    on_faces = f"{FACE}1@{base or ''}"
-    first, middle, last = (
-        section_of(geometry.body(x, on_faces)).face_loads[0].extent
-        for x in (axis.low, (axis.low + axis.high) / 2, axis.high)
-    )
-    if any(abs(first[end] + last[end] - 2 * middle[end]) > 1e-9 for end in (0, 1)):
+    geometry = replace(geometry, has_circuits=False)
+    faces = _loaded_faces(geometry, loading, axis)
+    if faces is None:
         return None
-    rates = [(last[end] - first[end]) / (axis.high - axis.low) for end in (0, 1)]
-    start, end = ((round(first[end] - rates[end] * axis.low, 12) + 0.0, round(rates[end], 12)) for end in (0, 1))
-    record = sweep_to_fit(geometry, on_faces, [axis], Settings(material, MOMENTS, TOLERANCE))
-    return WeightFunction(axis, start, end, tuple(curve for curve in record.curves if isinstance(curve, Series)))
+    record = sweep_to_fit(geometry, _on_faces(loading), [axis], Settings(material, MOMENTS, TOLERANCE))
+    return WeightFunction(axis, *faces, _moments(record))
+
+
+def _on_faces(loading: str) -> str:
+    return f"{FACE}1@{base_loading(loading) or ''}"
+
+
+def _moments(record: Record) -> tuple[Series, ...]:
+    return tuple(curve for curve in record.curves if isinstance(curve, Series) and curve.quantity in MOMENTS)
+
+
+def _loaded_faces(geometry: Family, loading: str, axis: Axis) -> tuple[Line, Line] | None:
+    """The x at which they start and end, if those are linear in alpha."""
+    alphas = axis.low, (axis.low + axis.high) / 2, axis.high
+    first, middle, last = (section_of(geometry.body(x, _on_faces(loading))).face_loads[0].extent for x in alphas)
+    lines = []
+    for at_low, between, at_high in zip(first, middle, last):
+        if abs(at_low + at_high - 2 * between) > 1e-9:
+            return None
+        rate = (at_high - at_low) / (axis.high - axis.low)
+        lines.append((round(at_low - rate * axis.low, 12) + 0.0, round(rate, 12)))
+    start, end = lines
+    return start, end

@@ -1,11 +1,13 @@
 """The data of a calibration, exactly as its file holds it. docs/file-format.md describes each field."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from fekcal.curves.fronts import SolidKind
+from fekcal.errors import unknown
 from fekcal.model.figure import Drawing
 from fekcal.model.material import Material
 from fekcal.model.plane_body import Reference
@@ -191,6 +193,28 @@ class Record(Struct, frozen=True):
         if self.conventions.reference == "stress":
             return [f"{rule}: multiply K by {gross / in_k:.5g}, and a gauge by {gross / in_compliance:.5g}"]
         return [f"{rule}: for B take √(B·BN) = {in_k:.5g} mm in K, and B_e = {in_compliance:.5g} mm in a gauge"]
+
+    def only(self, quantities: Sequence[str]) -> "Record":
+        """With no other quantities than these."""
+        held = self.conventions
+        for name in quantities:
+            if name not in held.kinds:
+                raise unknown("quantity", name, held.kinds)
+        kept = [n for n, curve in enumerate(self.curves) if curve.quantity in quantities]
+        return replace(
+            self,
+            curves=tuple(self.curves[n] for n in kept),
+            points=tuple(
+                replace(point, values=tuple(point.values[n] for n in kept), errors=tuple(point.errors[n] for n in kept))
+                for point in self.points
+            ),
+            conventions=replace(
+                held,
+                kinds={name: held.kinds[name] for name in quantities},
+                normalizations={name: held.normalizations[name] for name in quantities},
+            ),
+            front=self.front if {"KI", "KI_c", "KI_mid"}.intersection(quantities) else None,
+        )
 
     def covers(self, parameters: Mapping[str, float]) -> bool:
         """Whether each parameter is the record's own, or inside its span. A unit conversion's rounding is forgiven."""

@@ -25,6 +25,13 @@ class Quadrature(NamedTuple):
     slopes: Array  # (2, point, node)
 
 
+class Step(NamedTuple):
+    """The part of a field that one order adds: shapes @ amplitudes @ its nodal values."""
+
+    shapes: Array  # (node, mode)
+    amplitudes: Array  # (mode, node)
+
+
 class LagrangeTriangle(ElementH1):
     """Order 2 is the six-node triangle. Nodes lie on Blyth and Pozrikidis's Lobatto grid, to stay well conditioned."""
 
@@ -90,20 +97,25 @@ class LagrangeTriangle(ElementH1):
         return [*SIDES[side], *range(start, start + self.facet_dofs)]
 
     @cached_property
-    def surplus(self) -> Array:
-        """The matrix that leaves of a field what the next lower order cannot represent, in the H¹ sense."""
+    def last_steps(self) -> tuple[Step, Step]:
+        """What this order adds to the one below, and what that one adds to the next."""
+        last, both = self._surplus(self.order - 1), self._surplus(self.order - 2)
+        return _factored(last, self.order + 1), _factored(both - last, self.order)
+
+    def _surplus(self, order: int) -> Array:
+        """The matrix that leaves of a field what a lower order cannot represent, in the H¹ sense."""
         rule = self.rule(2 * self.order)
         energy = np.einsum("dqi,q,dqj->ij", rule.slopes, rule.weights, rule.slopes)
-        lower = _orthogonal_modes(self.order - 1, self.doflocs.T)[0][:, 1:]
-        remainder = np.eye(len(energy)) - lower @ np.linalg.solve(lower.T @ energy @ lower, lower.T @ energy)
+        remainder = np.eye(len(energy))
+        if order:
+            lower = _orthogonal_modes(order, self.doflocs.T)[0][:, 1:]
+            remainder -= lower @ np.linalg.solve(lower.T @ energy @ lower, lower.T @ energy)
         return remainder - remainder.mean(axis=0)
 
-    @cached_property
-    def top_modes(self) -> tuple[Array, Array]:
-        """`surplus` as a product: order + 1 shapes (node, mode), and their amplitudes in a field (mode, node)."""
-        shapes, sizes, amplitudes = np.linalg.svd(self.surplus)
-        count = self.order + 1
-        return shapes[:, :count] * sizes[:count], amplitudes[:count]
+
+def _factored(matrix: Array, rank: int) -> Step:
+    shapes, sizes, amplitudes = np.linalg.svd(matrix)
+    return Step(shapes[:, :rank] * sizes[:rank], amplitudes[:rank])
 
 
 @cache

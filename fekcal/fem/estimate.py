@@ -1,9 +1,11 @@
 """The error of a quantity, element by element.
 
 The error of a quantity is the energy product of two errors: the solution's, and that of the dual solution, which has
-the quantity's weights as its load. On each element both are measured by the part that the next lower order cannot
-represent. Their product is summed without signs, so nothing cancels by chance. This is a dual-weighted
-estimate, after Becker and Rannacher (2001).
+the quantity's weights as its load. This is a dual-weighted estimate, after Becker and Rannacher (2001). On each element
+both errors are judged by the energy that the last order added to the field, and by how fast those additions fall. Their
+product is summed without signs, so nothing cancels by chance.
+
+studies/estimate.py measures what the margins here leave to spare.
 """
 
 from collections.abc import Iterable
@@ -13,20 +15,32 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.fem.space import Space
 
-# Where the solution is singular the error falls only as a power of the order, so the last order's part understates it.
-SINGULAR_FACTOR = 4.0
+# In a smooth field the next order would add as much less than the last as the last did than the one before. That is
+# taken this many times; but as no more than the last addition itself, and no less than a share of it.
+DECAY_MARGIN = 4.0
+LEAST_SHARE = 0.2
+# At a singular point the additions fall only as a power of the order, so the last one counts several times.
+CORNER_FACTOR = 4.0
+TIP_FACTOR = 2.0  # its quarter points take up the leading term
 ROUNDING = 100 * np.finfo(float).eps
 
 
 class ErrorNorms:
     """The energy norm of a field's error on each element of a space."""
 
-    def __init__(self, space: Space, matrices: Array, singular_points: Iterable[int]) -> None:
+    def __init__(self, space: Space, matrices: Array, corners: Iterable[int] = ()) -> None:
+        """corners: the body's points, at which the field may be singular."""
         self._space = space
-        shapes, self._amplitudes = space.element.top_modes
-        by_component = np.kron(shapes, np.eye(matrices.shape[1] // len(shapes)))
-        self._energies = by_component.T @ matrices @ by_component
-        self._is_singular = np.isin(space.mesh.corner_origins, list(singular_points)).any(axis=1)
+        last, before = space.element.last_steps
+        self._amplitudes = np.vstack([last.amplitudes, before.amplitudes])
+        count = matrices.shape[1] // space.nodes.shape[1]
+        self._split = count * len(last.amplitudes)
+        shapes = np.kron(np.hstack([last.shapes, before.shapes]), np.eye(count))
+        self._energies = shapes.T @ (matrices.reshape(-1, len(shapes)) @ shapes).reshape(len(matrices), len(shapes), -1)
+        self._energies[:, : self._split, self._split :] = self._energies[:, self._split :, : self._split] = 0
+        self._factors = np.zeros(len(matrices))  # none where the field is smooth
+        for points, factor in ((corners, CORNER_FACTOR), (space.quarter_points, TIP_FACTOR)):
+            self._factors[np.isin(space.mesh.corner_origins, list(points)).any(axis=1)] = factor
 
     def of(self, fields: Array) -> Array:
         """(element, case), of fields (node, component, case)."""
@@ -35,9 +49,13 @@ class ErrorNorms:
     def of_local(self, local: Array, elements: Indices | slice) -> Array:
         """The same, of fields that are given on some elements, as (element, node, component, case)."""
         count, nodes, _, cases = local.shape
-        top = (self._amplitudes @ local.reshape(count, nodes, -1)).reshape(count, -1, cases)
-        squares = np.abs(np.einsum("eic,eic->ec", top, self._energies[elements] @ top))
-        return np.sqrt(np.where(self._is_singular[elements, None], SINGULAR_FACTOR, 1) * squares)
+        modes = (self._amplitudes @ local.reshape(count, nodes, -1)).reshape(count, -1, cases)
+        energies = self._energies[elements] @ modes
+        energies *= modes
+        last, before = (np.abs(part.sum(axis=1)) for part in np.split(energies, [self._split], axis=1))
+        share = np.maximum(DECAY_MARGIN * last / np.maximum(before, DECAY_MARGIN * last + 1e-300), LEAST_SHARE)
+        factors = self._factors[elements, None]
+        return np.sqrt(last * np.where(factors > 0, factors, share))
 
 
 def rounding_errors(weights: Array, solution: Array, changes: Array) -> Array:

@@ -64,7 +64,7 @@ class Space:
     """The nodes of every element. A node's place is its element's anchor plus its offset."""
 
     def __init__(self, mesh: TaggedMesh, order: int, quarter_points: Sequence[int]) -> None:
-        self.mesh, self.element = mesh, lagrange_triangle(order)
+        self.mesh, self.element, self.quarter_points = mesh, lagrange_triangle(order), quarter_points
         self.topology = MeshTri1(
             np.array([mesh.points.real, mesh.points.imag]), mesh.triangles.T.copy(), validate=False
         )

@@ -13,7 +13,8 @@ from fekcal.fracture.domains import QUADRATURE_MARGIN
 from fekcal.fracture.faces import DOUBT, FIRST_MOMENT, STRESS, FacePairs, Faces, do_overlap
 from fekcal.fracture.findings import Findings
 from fekcal.fracture.gauges import gauge_weights
-from fekcal.fracture.measures import Key, Measure, linear
+from fekcal.fracture.measures import BY_INTERACTION, Key, Measure, linear
+from fekcal.fracture.moments import MOMENT_QUADRATURE, MomentPressures
 from fekcal.fracture.tips import TipIntegrals
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.material import Material
@@ -22,7 +23,6 @@ from fekcal.model.quantities import MOMENTS
 
 MOST_REFINEMENTS = 4
 SETTLED = 1e-7  # a step of iterative refinement that changes the displacements by this share is the last
-MOMENT_QUADRATURE = 1e-6  # what the quadrature of the faces leaves in each moment, relative to K
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,8 @@ def analyse(
     medium = Medium(space, body, material)
     problem, count = Problem(medium), medium.components
     faces = Faces(space, body, count)
-    on_faces = faces.nodal_forces(body.face_loads, with_moments=MOMENTS[0] in wanted)
+    pressures = MomentPressures.of(body) if MOMENTS[0] in wanted else None
+    on_faces = faces.nodal_forces(body.face_loads, pressures)
     spread = conditions.spread_loads(space, body, count) + on_faces[..., STRESS]
     loads = spread + conditions.line_loads(space, body, count)
     tips = [] if body.physics == "conduction" else [TipIntegrals(medium, tip) for tip in body.tips]
@@ -61,7 +62,7 @@ def analyse(
     for _ in range(MOST_REFINEMENTS):
         measures: dict[Key, Measure] = {}
         for tip in tips:
-            measures |= tip.measures(displacement, body.face_loads)
+            measures |= tip.measures(displacement, body.face_loads, wanted)
         measures |= {key: linear(weights, displacement) for key, weights in gauges.items()}
         cases = np.stack([problem.residual(loads, displacement), *(each.weights for each in measures.values())], -1)
         solved = problem.system.solve(cases)
@@ -84,15 +85,15 @@ def analyse(
         shares[key] = norms[:, 0] * dual_norms[key]
         errors[key] = float(shares[key].sum() + other + measure.bias)
 
-    if MOMENTS[0] in wanted:
+    if pressures:
         # The weight function's moments are K_I under further loads on the same faces, from the same factorization.
-        KI = Key("KI", body.tips[0].name)
+        KI = Key("KI", body.tips[0].name, BY_INTERACTION)
         solved = problem.system.solve(on_faces[..., FIRST_MOMENT:])
-        moments = np.tensordot(measures[KI].weights, solved, 2) + tips[0].moments_by_faces(body.face_loads[0])
+        moments = np.tensordot(measures[KI].weights, solved, 2) + tips[0].moments_by_faces(pressures)
         for name, moment, own_norms in zip(MOMENTS, moments.tolist(), error_norms.of(solved).T):
-            key = KI._replace(name=name)
+            key = Key(name, KI.tip)
             values[key], shares[key] = moment, dual_norms[KI] * own_norms
-            errors[key] = float(shares[key].sum()) + MOMENT_QUADRATURE * abs(values[KI])
+            errors[key] = float(shares[key].sum()) + MOMENT_QUADRATURE * abs(moments[0])
     is_elastic = body.physics == "elastic"
     return Analysis(
         body=body,

@@ -16,7 +16,6 @@ Field = Callable[[Points], KnownField]  # of the offsets from the point
 FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the elements
 CHECK_PANELS = 7  # a coarser rule that shares no points with it. The two differ by about its error,
 QUADRATURE_MARGIN = 3  # which is counted this many times.
-MOMENT_PANELS = 4  # enough for the weight function's pressures, which are polynomials in √r
 HAIR = 1e-12  # of the distance from the tip
 
 

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from fekcal.arrays import Array, Indices
+from fekcal.fem.conditions import components
 from fekcal.fem.sides import Sides, nodal_forces
 from fekcal.fem.space import Space
-from fekcal.fracture.domains import CHECK_PANELS, FACE_PANELS, MOMENT_PANELS
+from fekcal.fracture.domains import CHECK_PANELS, FACE_PANELS
+from fekcal.fracture.moments import MOMENT_PANELS, MomentPressures
 from fekcal.model.plane_body import FaceLoad, PlaneBody, Points
 from fekcal.model.quantities import MOMENTS
 
@@ -24,10 +26,12 @@ class Faces:
         self.sides = Sides(space, body.crack_edges)
         self._count, self._size, self._is_axisymmetric = count, space.size, body.is_axisymmetric
 
-    def forces(self, loads: Sequence[FaceLoad], with_moments: bool, rows: Indices | slice = EVERY_SIDE) -> Array:
+    def forces(
+        self, loads: Sequence[FaceLoad], moments: MomentPressures | None, rows: Indices | slice = EVERY_SIDE
+    ) -> Array:
         """(side, node, component, case), on some of the sides."""
         tags, outward = self.sides.tags[rows], self.sides.outward[rows, None]
-        cases = FIRST_MOMENT + (len(MOMENTS) if with_moments else 0)
+        cases = FIRST_MOMENT + (len(MOMENTS) if moments else 0)
         found = np.zeros((len(tags), self.sides.nodes.shape[1], self._count, cases))
         for load in loads:
             is_loaded = (tags[:, None] == np.array(load.edges)).any(axis=1)
@@ -37,21 +41,21 @@ class Faces:
                 points, weights, values = self._samples(panels, rows, is_loaded)
                 tractions = load.at(points, outward[is_loaded]) * weights
                 found[is_loaded, ..., case : case + 1] += nodal_forces(tractions[..., None], values, self._count)
-            if with_moments and load is loads[0]:
-                points, weights, values = self._samples(MOMENT_PANELS, rows, is_loaded)
-                tractions = load.moment_pressures(points, len(MOMENTS)) * (-outward[is_loaded] * weights)[..., None]
-                found[is_loaded, ..., FIRST_MOMENT:] = nodal_forces(tractions, values, self._count)
+        if moments:
+            points, weights, values = self._samples(MOMENT_PANELS, rows, EVERY_SIDE)
+            pressed = values.T @ (moments.at(points) * weights[..., None])
+            found[..., FIRST_MOMENT:] = pressed[:, :, None] * components(-outward)[..., None]
         found[..., DOUBT] -= found[..., STRESS]
         return found
 
-    def nodal_forces(self, loads: Sequence[FaceLoad], with_moments: bool) -> Array:
+    def nodal_forces(self, loads: Sequence[FaceLoad], moments: MomentPressures | None) -> Array:
         """The same on all of them, as (node, component, case)."""
-        local = self.forces(loads, with_moments)
+        local = self.forces(loads, moments)
         found = np.zeros((self._size, *local.shape[2:]))
         np.add.at(found, self.sides.nodes, local)
         return found
 
-    def _samples(self, panels: int, rows: Indices | slice, chosen: Indices) -> tuple[Points, Array, Array]:
+    def _samples(self, panels: int, rows: Indices | slice, chosen: Indices | slice) -> tuple[Points, Array, Array]:
         points, weights, values = self.sides.samples(panels)
         points, weights = points[rows][chosen], weights[rows][chosen]
         return points, weights * points.real if self._is_axisymmetric else weights, values
@@ -80,7 +84,7 @@ class FacePairs:
 
         parting = (moves(self._left) - moves(self._right)) / self._across_slits
         opening = 2 * (moves(self._mirrored) / self._across_mirrors).real
-        return np.concatenate([parting, opening]).reshape(-1, displacements.shape[-1])
+        return np.concatenate([parting, opening], dtype=complex).reshape(-1, displacements.shape[-1])
 
 
 def do_overlap(jumps: Points) -> bool:

@@ -11,7 +11,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem.laws import Constitutive
 from fekcal.fracture.measures import Key
 from fekcal.model.plane_body import PlaneBody
-from fekcal.model.quantities import NaturalSizes, quantity
+from fekcal.model.quantities import MOMENTS, NaturalSizes, quantity
 
 FACE_SAMPLES = 33
 
@@ -47,10 +47,13 @@ class Findings:
         pressure = _largest_face_stress(body)
         sizes = {name: NaturalSizes.at(tip, pressure, body.crack_length, self.modulus) for name, tip in at_tips.items()}
         strongest = sizes[max(at_tips, key=lambda name: at_tips[name].get("G", 0))]  # which the gauges go by
-        return {
-            key: quantity(body, key.name).tolerance_scale(value, sizes.get(key.tip, strongest))
-            for key, value in values.items()
-        }
+        found = {}
+        for key, value in values.items():
+            if key.name in MOMENTS:  # they are of other loads than the body's own
+                found[key] = max(abs(value), abs(values[key._replace(name=MOMENTS[0])]))
+            else:
+                found[key] = quantity(body, key.name).tolerance_scale(value, sizes.get(key.tip, strongest))
+        return found
 
     def excess(self, goal: Goal) -> dict[Key, float]:
         """Each wanted value's error over the error that the tolerance allows it."""

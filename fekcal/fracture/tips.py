@@ -5,7 +5,7 @@ mode's singular field (Yau, Wang and Corten 1980), and T from that with a line f
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 import numpy as np
@@ -16,14 +16,14 @@ from fekcal.fem.problem import Medium
 from fekcal.fracture.domains import (
     CHECK_PANELS,
     FACE_PANELS,
-    MOMENT_PANELS,
     QUADRATURE_MARGIN,
     Domain,
     FaceTerms,
     Field,
 )
 from fekcal.fracture.gauges import reading_weights
-from fekcal.fracture.measures import BY_FACES, Key, Measure, combined, linear
+from fekcal.fracture.measures import BY_FACES, BY_INTERACTION, Key, Measure, combined, linear
+from fekcal.fracture.moments import MOMENT_PANELS, MomentPressures
 from fekcal.fracture.openings import Openings
 from fekcal.fracture.singular_fields import CRACKED_PLANE, PlaneFields, tip_fields
 from fekcal.mesh.singularities import TIP_LAYERS
@@ -87,8 +87,13 @@ class TipIntegrals:
             line_force = partial(self._fields.force_field, axis=self._ahead, force=self._ahead, opening=CRACKED_PLANE)
             self._with_line_force = Interaction(medium, self._domains[0], line_force, tip)
 
-    def measures(self, displacement: Array, face_loads: Sequence[FaceLoad]) -> dict[Key, Measure]:
-        """face_loads: all of the body's, near this tip or not."""
+    def measures(
+        self, displacement: Array, face_loads: Sequence[FaceLoad], wanted: Collection[str]
+    ) -> dict[Key, Measure]:
+        """K, G and T, with what the weight function needs if that is wanted.
+
+        face_loads: all of the body's, near this tip or not.
+        """
         name, found = self._tip.name, {}
         for layer, domain in enumerate(self._domains):
             method = f"domain {layer + 1}" if layer else ""
@@ -96,6 +101,8 @@ class TipIntegrals:
         if self._tip.on_interface:
             return found
         by_domain = self._K(self._domains[0], displacement, face_loads)
+        if MOMENTS[0] in wanted:
+            found[Key("KI", name, BY_INTERACTION)] = by_domain[0]
         if len(self._modes) == 1 and not face_loads:
             by_domain = [self._K_from_J(found[Key("G", name)], by_domain[0])]
         by_faces = self._openings.intensities(displacement, bool(face_loads))
@@ -106,11 +113,12 @@ class TipIntegrals:
             found[Key("T", name)] = self._T(self._fields, displacement, self._reaching(face_loads))
         return found
 
-    def moments_by_faces(self, load: FaceLoad) -> Array:
-        """The part of K_I that each of the weight function's pressures gives directly, on the faces of this load."""
-        terms = self._interactions(self._domains[0])[0].face_terms(load.edges, MOMENT_PANELS)
-        tractions = -terms.outward[:, None] * load.moment_pressures(terms.points, len(MOMENTS))
-        return terms.of(tractions) / (2 * self._H[0, 0])
+    def moments_by_faces(self, moments: MomentPressures) -> Array:
+        """The part of K_I that each of the weight function's pressures gives directly, not through the displacements."""
+        faces = tuple(self._edges.intersection(self._medium.body.crack_edges))
+        terms = [each.face_terms(faces, MOMENT_PANELS) for each in self._interactions(self._domains[0])]
+        tractions = -terms[0].outward[:, None] * moments.at(terms[0].points)
+        return self._to_K[0] @ [each.of(tractions) for each in terms]
 
     def _reaching(self, face_loads: Sequence[FaceLoad]) -> list[FaceLoad]:
         """The loads that reach this tip."""

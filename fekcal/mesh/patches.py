@@ -15,9 +15,12 @@ from fekcal.mesh.strips import JOINT, Strip
 from fekcal.mesh.tagged import TaggedMesh, parted, tagged
 from fekcal.mesh.triangulation import Triangulation
 from fekcal.model.plane_body import PlaneBody
+from fekcal.model.shapes import cross
 
 RIM = -3  # the tag of the sides by which a ring meets its rosette
-ROSETTE_PER_PATCH = 0.55  # its radius over the distance from the tip to the nearest side of the patch
+# Its radius over the distance from the tip to the nearest side of the patch. Thin elements on that side do no harm, and
+# those on the far side converge as the ratio of their distances from the tip.
+ROSETTE_PER_PATCH = 0.93
 NO_RING = -1
 
 
@@ -67,14 +70,16 @@ def _one_side(
         x, cell = strip.x_of_tip(body), strip.cell_of_tip(body)
         outline = [line[cell + 2], *reversed(top[cell - 1 : cell + 3]), line[cell - 1]]  # anticlockwise
         corners = [mesh.points[point] - x for point in outline]
-        radii.append(ROSETTE_PER_PATCH * min((a.conjugate() * b).imag / abs(b - a) for a, b in pairwise(corners)))
+        radii.append(ROSETTE_PER_PATCH * min(cross(a, b) / abs(b - a) for a, b in pairwise(corners)))
         rim = range(len(mesh.points), len(mesh.points) + sectors + 1)
         mesh.points += [x + cmath.rect(radii[-1], math.pi * step / sectors) for step in range(sectors + 1)]
         for start, end in pairwise(rim):
             mesh.tag(start, end, RIM, 0.0)
+        inner, ring = _padded(mesh, x, rim, corners)
         for end in (0, -1):
-            mesh.tag(rim[end], outline[end], strip.edges.behind, 0.0)
-        ring = _ring(rim, outline, [abs(cmath.phase(corner)) for corner in corners])
+            for start, stop in pairwise(dict.fromkeys((rim[end], inner[end], outline[end]))):
+                mesh.tag(start, stop, strip.edges.behind, 0.0)
+        ring += _ring(inner, outline, [abs(cmath.phase(corner)) for corner in corners])
         mesh.triangles += ring
         cells += [cell] * len(ring)
         rings += [number] * len(ring)
@@ -83,6 +88,26 @@ def _one_side(
 
 def _sharpest(mesh: Triangulation, triangles: list[Triangle]) -> float:
     return min(map(mesh.smallest_angle, triangles))
+
+
+def _padded(
+    mesh: Triangulation, x: float, rim: Sequence[int], corners: Sequence[complex]
+) -> tuple[list[int], list[Triangle]]:
+    """A layer on that half of a rim from which the patch's sides are farther, and the path round the outside of both."""
+    steps = list(range(len(rim)))[:: 1 if abs(corners[0]) > abs(corners[-1]) else -1][: len(rim) // 2 + 1]
+    outer, triangles = list(rim), []
+    for step in steps[:-1]:
+        spoke = mesh.points[rim[step]] - x
+        # In spokes, how far it is to the line of each side that lies that way.
+        closings = ((cross(spoke, b - a), cross(a, b)) for a, b in pairwise(corners))
+        reach = 1 / max(rate / distance for rate, distance in closings)
+        outer[step] = len(mesh.points)
+        mesh.points.append(x + spoke * math.sqrt(reach))
+    for a, b in pairwise(steps):
+        triangles.append((rim[a], outer[a], rim[b]))
+        if outer[b] != rim[b]:
+            triangles.append((outer[a], outer[b], rim[b]))
+    return outer, triangles
 
 
 def _ring(rim: Sequence[int], outline: Sequence[int], angles: Sequence[float]) -> list[Triangle]:

@@ -19,9 +19,10 @@ from fekcal.model.plane_body import PlaneBody, Tip
 from fekcal.model.shapes import Curve
 
 JOINT = -2  # the tag of the sides by which the strips meet the rest of the body
-CELL_PER_ROOM = 0.45  # a cell's length and height over its distance from the nearest feature
-END_CELL = 0.9  # the first and the last cell, over their neighbours' heights: no tip is ever in them
+CELL_PER_ROOM = 0.5  # a cell's length and height over its distance from the nearest feature
+END_CELL = 0.8  # the first and the last cell, over their neighbours' heights: no tip is ever in them
 MOST_CELLS = 14  # in all of a body's strips, each side counted. Their dense matrix costs as the cube of this.
+MARGIN = 0.3  # of a cell, beyond each end of a path: toward a feature the cells shrink, and would crowd the last tip
 STEPS_PER_CELL = 3  # in following the room along a path
 
 
@@ -88,18 +89,19 @@ def _strip(
         ]
         return CELL_PER_ROOM * min(gaps)
 
-    xs, sizes = [0.0], [size(0)]
-    while xs[-1] < length:
+    xs, end = [-MARGIN * size(0)], length + MARGIN * size(length)
+    sizes = [size(xs[0])]
+    while xs[-1] < end:
         if len(xs) > STEPS_PER_CELL * MOST_CELLS:
             return None
-        xs.append(min(xs[-1] + sizes[-1] / STEPS_PER_CELL, length))
+        xs.append(min(xs[-1] + sizes[-1] / STEPS_PER_CELL, end))
         sizes.append(size(xs[-1]))
     if min(sizes) <= 0:
         return None
     cells_so_far = np.cumsum([0, *(np.diff(xs) * 2 / np.add(sizes[1:], sizes[:-1]))])
     inner = np.interp(np.linspace(0, cells_so_far[-1], math.ceil(cells_so_far[-1]) + 1), cells_so_far, xs)
     if cells_so_far[-1] < 1:  # a short path lies in the middle of one cell
-        inner = length / 2 + max(min(sizes), length) * np.array([-0.5, 0.5])
+        inner = length / 2 + max(min(sizes), end - xs[0]) * np.array([-0.5, 0.5])
     heights = np.array([size(x) for x in inner])
     first, last = END_CELL * heights[[0, -1]]
     edges = tip_edges(body, tip)

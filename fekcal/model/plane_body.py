@@ -106,12 +106,6 @@ class FaceLoad:
         with np.errstate(invalid="ignore"):
             return _function_of_x(self.pressure)(x) + 1j * _function_of_x(self.shear)(x)
 
-    def moment_pressures(self, points: Points, count: int) -> NDArray[np.float64]:
-        """The pressures P₂ₙ(√(1 − s)) of the weight function, along a last axis, as s runs over `extent`."""
-        start, end = self.extent
-        rest = np.clip((end - self.distance(points)) / (end - start), 0, 1)
-        return np.polynomial.legendre.legvander(np.sqrt(rest), 2 * count - 2)[..., ::2]
-
     def at(self, points: Points, outward: Points) -> Points:
         with np.errstate(invalid="ignore"):
             return -outward * self.stress(points).conj()

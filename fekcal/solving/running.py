@@ -1,16 +1,18 @@
 """Run many solves: from the cache, in this process, or on workers."""
 
 import logging
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from functools import partial
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body, Body3D
+from fekcal.model.growing import outline_key
 from fekcal.solving import cache, means, progress
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.settings import Settings
@@ -20,6 +22,7 @@ Result = Outcome | FekcalError  # a point that cannot be solved does not stop th
 POOL_SECONDS = 2.0  # starting workers pays only for more work than this
 BATCH_SECONDS = 0.25  # of work in one message to a worker: enough to hide its cost, and little to lose
 LARGEST_BATCH = 20
+LONGEST_RUN = 128  # of crack lengths. More would save little, and an interruption would lose them all.
 IN_FLIGHT = 1000  # batches given to another's executor, whose size is unknown
 logger = logging.getLogger(__name__)
 
@@ -72,21 +75,29 @@ def solve_each(bodies: Iterable[Body | FekcalError], count: int, settings: Setti
 
 
 def _solved(jobs: Iterator[Job], count: int, settings: Settings, how: means.Means) -> Iterator[tuple[Job, Result]]:
+    runs = _runs(jobs)
     if how.executor:
-        yield from _Dispatch(jobs, settings, IN_FLIGHT, 0.0).run(how.executor, None)
+        yield from _Dispatch(runs, settings, IN_FLIGHT, 0.0).run(how.executor, None)
         return
-    seconds = []
-    for job in jobs:
+    seconds = []  # for each body
+    for run in runs:
         started = time.perf_counter()
-        (result,) = _results([job.body], settings)
-        seconds.append(time.perf_counter() - started)
-        yield job, result
-        # The first solve also loads the solver, so it is no guide unless it is a solid's.
-        each = min(seconds[-3:]) if len(seconds) > 1 or isinstance(job.body, Body3D) else 0.0
-        if how.workers > 1 and each * (count - job.number - 1) > POOL_SECONDS and job.number < count - 2:
-            workers = min(how.workers, count - job.number - 1)
-            yield from _Dispatch(jobs, settings, 2 * workers, each).run(_pool(workers), partial(_pool, workers))
+        yield from zip(run, _results([job.body for job in run], settings))
+        seconds.append((time.perf_counter() - started) / len(run))
+        # The first solve also loads the solver, so it is no guide unless it took long anyway.
+        is_guide = len(seconds) > 1 or isinstance(run[0].body, Body3D) or len(run) == LONGEST_RUN
+        each, left = min(seconds[-3:]) if is_guide else 0.0, count - run[-1].number - 1
+        if how.workers > 1 and each * left > POOL_SECONDS and left > len(run):
+            workers = min(how.workers, math.ceil(left / len(run)))
+            yield from _Dispatch(runs, settings, 2 * workers, each).run(_pool(workers), partial(_pool, workers))
         del seconds[:-3]
+
+
+def _runs(jobs: Iterator[Job]) -> Iterator[list[Job]]:
+    """Neighbours that can share one factorization. They stay together wherever they are solved."""
+    for outline, alike in groupby(jobs, key=lambda job: outline_key(job.body)):
+        while run := list(islice(alike, LONGEST_RUN if outline else 1)):
+            yield run
 
 
 def _pool(workers: int) -> Executor:
@@ -117,20 +128,16 @@ def _work(bodies: list[Body], settings: Settings, version: str) -> tuple[list[Re
     """What a worker runs: the results and the time for each; or None if its solver is not the caller's."""
     if version != cache.solver_version():
         return None
-    results, seconds = [], []
     started = time.perf_counter()
-    for result in _results(bodies, settings):
-        results.append(result)
-        seconds.append(time.perf_counter() - started)
-        started += seconds[-1]
-    return results, min(seconds)
+    results = list(_results(bodies, settings))
+    return results, (time.perf_counter() - started) / len(bodies)
 
 
 class _Dispatch:
     """Keeps an executor fed. The jobs of a batch that is lost go again one at a time, to find the one at fault."""
 
-    def __init__(self, jobs: Iterator[Job], settings: Settings, window: int, seconds_each: float) -> None:
-        self._jobs, self._settings, self._window, self._seconds = jobs, settings, window, seconds_each
+    def __init__(self, runs: Iterator[list[Job]], settings: Settings, window: int, seconds_each: float) -> None:
+        self._runs, self._settings, self._window, self._seconds = runs, settings, window, seconds_each
         self._running: dict[Future[tuple[list[Result], float] | None], list[Job]] = {}
         self._suspects: list[Job] = []
 
@@ -144,8 +151,7 @@ class _Dispatch:
                     self._submit(executor, [self._suspects.pop()])
                 while not (is_retry or self._suspects) and len(self._running) < self._window:
                     executor = renew() if renew and not self._running else executor
-                    size = int(min(BATCH_SECONDS / self._seconds, LARGEST_BATCH)) if self._seconds else 1
-                    if not (batch := list(islice(self._jobs, max(size, 1)))):
+                    if not (batch := self._next_batch()):
                         break
                     self._submit(executor, batch)
                 if not self._running:
@@ -158,6 +164,15 @@ class _Dispatch:
                 executor.shutdown(wait=False, kill_workers=True)  # type: ignore[call-arg]
             for future in self._running if not renew else ():
                 future.cancel()
+
+    def _next_batch(self) -> list[Job]:
+        size = min(BATCH_SECONDS / self._seconds, LARGEST_BATCH) if self._seconds else 1
+        batch: list[Job] = []
+        for run in self._runs:
+            batch += run
+            if len(batch) >= size:
+                break
+        return batch
 
     def _submit(self, executor: Executor, batch: list[Job]) -> None:
         try:

@@ -1,6 +1,6 @@
 """Every quantity, with its error, at many crack lengths of one outline."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -8,28 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.estimate import ROUNDING
-from fekcal.fracture.analysis import MOMENT_QUADRATURE
-from fekcal.fracture.domains import QUADRATURE_MARGIN
 from fekcal.fracture.faces import do_overlap
 from fekcal.fracture.findings import Findings
+from fekcal.fracture.growing.account import Account
 from fekcal.fracture.growing.band import Band
 from fekcal.fracture.growing.cases import Cases
 from fekcal.fracture.growing.part import Shares
 from fekcal.fracture.growing.rosette import Place, Placed, Resolution, Rosette
 from fekcal.fracture.growing.surround import Surround
-from fekcal.fracture.measures import Key, Measure
 from fekcal.linalg.dense import Block
 from fekcal.mesh.strips import Strip
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.material import Material
 from fekcal.model.plane_body import PlaneBody
-from fekcal.model.quantities import MOMENTS
 
-MOST_FIELDS = 400  # of all cases of the lengths that are solved together: enough for BLAS, and little memory
+MOST_FIELDS = 540  # of all cases of the lengths that are solved together: enough for BLAS, and little memory
 CASES_AT_A_TIP = 8
-# Of the change by which a step of iterative refinement corrects a value. No further step is taken to check it.
-ROUNDING_MARGIN = 1.0
 
 
 class Layout(NamedTuple):
@@ -120,86 +114,35 @@ class _Solve:
         if loads.imposed is not None:
             fields[0][..., 0] += loads.imposed
         parts = [
-            surround.shares(fields, loads.forces[..., 0], loads.doubts),
+            surround.shares(fields, loads.forces, loads.on_faces),
             self._band.shares(self._solved, self._band_loads),
-            *(
-                tip.shares(self._at_rim(self._solved[..., known:], number), self._duals[number])
-                for number, tip in enumerate(self._tips)
-            ),
         ]
-        shares = Shares(
-            np.concatenate([part.norms for part in parts], axis=-1),
-            np.sum([part.residual_work for part in parts], axis=0),
-            np.sum([part.doubt_work for part in parts], axis=0),
-            np.concatenate([part.jumps for part in parts], axis=-1),
-        )
-        firsts = list(accumulate(part.norms.shape[-1] for part in parts))[1:]
-        at_tips = {
-            tip.rosette.strip.tip.point: first + tip.rosette.space.mesh.touching(0)[0]
-            for tip, first in zip(self._tips, firsts)
-        }
-        elements_at = partial(_elements_at, surround.space.mesh, at_tips)
-        readings, sizes = self._gauge_readings(fields[0])
-        for number in range(len(self._bodies)):
-            yield self._findings(number, shares, readings[number], sizes[number], elements_at)
-
-    def _gauge_readings(self, in_surround: Array) -> tuple[Array, Array]:
-        """(body, gauge): each one's weights times the solution; and that sum without its signs."""
-        gauges = slice(1, self._cases.first_moment)
-        weights = self._surround_loads.forces[..., gauges]
-        readings = np.einsum("nkbg,nkb->bg", weights, in_surround[..., 0])
-        sizes = np.einsum("nkbg,nkb->bg", np.abs(weights), np.abs(in_surround[..., 0]))
-        if any(body.face_loads for body in self._bodies):  # their work is a gauge's too
-            in_band = np.array([loads.forces[:, gauges] for loads in self._band_loads])
-            readings += np.einsum("beg,be->bg", in_band, self._solved[..., 0])
-            for tip in self._tips:
-                readings += np.einsum("nkbg,nkb->bg", tip.forces[..., gauges], tip.fields[..., 0])
-        return readings, sizes
-
-    def _findings(
-        self, number: int, shares: Shares, readings: Array, sizes: Array, elements_at: Callable[[int], Indices]
-    ) -> Findings:
-        body, cases, norms = self._bodies[number], self._cases, shares.norms[number]
-        measures: dict[Key, Measure] = {}
-        for at_tip in self._measures:
-            measures |= at_tip[number]
-        keys = [*measures, *map(Key, cases.gauges)]
-        duals = [*range(cases.total, len(norms)), *range(1, cases.first_moment)]
-        changes = shares.residual_work[number, duals]
-        found = np.array([*(each.value for each in measures.values()), *readings]) + changes
-        by_element = norms[0] * norms[duals]
-        bounds = by_element.sum(axis=1) + ROUNDING_MARGIN * np.abs(changes)
-        bounds += QUADRATURE_MARGIN * np.abs(shares.doubt_work[number, duals])
-        biases = []
-        for tip, at_tip in zip(self._tips, self._measures):
-            moves = np.abs(tip.fields[:, :, number, 0])
-            biases += [each.bias + ROUNDING * np.vdot(np.abs(each.weights), moves) for each in at_tip[number].values()]
-        bounds += np.array([*biases, *ROUNDING * sizes])
-        values, errors = dict(zip(keys, found.tolist())), dict(zip(keys, bounds.tolist()))
-        by_key = dict(zip(keys, by_element))
-        if cases.has_moments:
-            KI, tip, moments = Key("KI", body.tips[0].name), self._tips[0], slice(cases.first_moment, cases.total)
-            through_field = np.tensordot(measures[KI].weights, tip.fields[:, :, number, moments], 2)
-            dual = duals[keys.index(KI)]
-            for name, moment, own in zip(MOMENTS, through_field + tip.moments_by_faces(number), norms[moments]):
-                key = KI._replace(name=name)
-                values[key], by_key[key] = float(moment), norms[dual] * own
-                rounding = ROUNDING_MARGIN * abs(shares.residual_work[number, dual])
-                errors[key] = float(by_key[key].sum() + rounding) + MOMENT_QUADRATURE * abs(values[KI])
-        medium = self._surround.medium
-        return Findings(
-            body=body,
-            modulus=medium.material.modulus,
-            values=values,
-            errors=errors,
-            shares=by_key,
-            elements_at=elements_at,
-            laws_at_tips={tip.rosette.strip.tip.name: tip.rosette.medium.law_at(0) for tip in self._tips},
-            do_faces_overlap=body.physics == "elastic" and do_overlap(shares.jumps[number]),
-            order=medium.space.element.order,
-            unknowns=medium.components * (medium.space.size + sum(tip.rosette.space.size for tip in self._tips))
-            + self._band.unknowns,
-        )
+        at_tips = {}
+        for number, (tip, own) in enumerate(zip(self._tips, self._duals)):
+            first = sum(part.norms.shape[-1] for part in parts)
+            at_tips[tip.rosette.strip.tip.point] = first + tip.rosette.space.mesh.touching(0)[0]
+            parts.append(tip.shares(self._at_rim(self._solved[..., known:], number), own))
+        shares, medium = Shares.joined(parts), surround.medium
+        nodes = surround.space.size + self._band.nodes_of_one + sum(tip.rosette.space.size for tip in self._tips)
+        for number, body in enumerate(self._bodies):
+            account = Account(self._cases, Shares(*(each[number] for each in shares)))
+            for tip, measures in zip(self._tips, self._measures):
+                account.add_measures(measures[number], tip.fields[:, :, number, 0])
+            account.add_gauges(body, *surround.readings(body, fields[0][:, :, number, 0]))
+            if self._cases.has_moments:
+                account.add_moments(body.tips[0].name, self._tips[0].moments_by_faces(number))
+            yield Findings(
+                body=body,
+                modulus=medium.material.modulus,
+                values=account.values,
+                errors=account.errors,
+                shares=account.by_element,
+                elements_at=partial(_elements_at, surround.space.mesh, at_tips),
+                laws_at_tips={tip.rosette.strip.tip.name: tip.rosette.law for tip in self._tips},
+                do_faces_overlap=body.physics == "elastic" and do_overlap(shares.jumps[number]),
+                order=medium.space.element.order,
+                unknowns=medium.components * nodes,
+            )
 
 
 def _elements_at(surround: TaggedMesh, at_tips: dict[int, Indices], point: int) -> Indices:

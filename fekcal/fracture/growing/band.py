@@ -13,12 +13,12 @@ from fekcal.fem.sides import Sides
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import straining
 from fekcal.fem.system import HELD, Interiors
-from fekcal.fracture.faces import DOUBT, Faces
+from fekcal.fracture.faces import STRESS, Faces
 from fekcal.fracture.growing.cases import Cases
 from fekcal.fracture.growing.part import NUDGE, Joint, Shares, nearest
 from fekcal.fracture.growing.rosette import Rosette
 from fekcal.fracture.growing.surround import Surround
-from fekcal.linalg.dense import Block, Condensation
+from fekcal.linalg.dense import NONE, Block, Condensation
 from fekcal.mesh.boundary import drawn_sides
 from fekcal.mesh.patches import NO_RING, RIM, patches
 from fekcal.mesh.strips import JOINT, Strip
@@ -29,7 +29,8 @@ class Loads(NamedTuple):
     """On the band of one body, by equation."""
 
     forces: Array  # (equation, case)
-    doubts: Array
+    face_equations: Indices  # (side, node, component)
+    on_faces: Array  # (side, node, component, force)
 
 
 class Band:
@@ -46,7 +47,7 @@ class Band:
         matrices = medium.element_matrices()
         interiors = Interiors(space, matrices)
         self._matrices, self._extensions = interiors.condensed, interiors.extensions()
-        self._norms = ErrorNorms(space, matrices, ())
+        self._norms = ErrorNorms(space, matrices)
         self._faces = Faces(space, bodies[0], medium.components)
         self._rims = Sides(space, [RIM])
         self._rim_nodes = space.nodes[:, : interiors.rim_nodes]
@@ -65,11 +66,11 @@ class Band:
         nodes = self._rim_nodes[self._elements]
         tips_x = np.take_along_axis(self._tips_x, labels.strip[self._elements], axis=1)
         self._equations = self._numbers(nodes, tips_x[..., None]).reshape(*self._elements.shape, -1)
-        self.unknowns = len(np.unique(space.nodes[self._elements[0]])) * medium.components  # of one body
+        self.nodes_of_one = len(np.unique(space.nodes[self._elements[0]]))  # body
         self._outsides: dict[tuple[int, ...], Condensation] = {}
 
     def _number_equations(self) -> None:
-        space, labels, surround = self._space, self.patches, self._surround
+        labels, surround = self.patches, self._surround
         count, first = self._medium.components, len(surround.structure.stiffness)
         self.count = first + count * (int(self._rim_nodes.max()) + 1)
         self._open = np.arange(first, self.count).reshape(-1, count)
@@ -128,14 +129,12 @@ class Band:
         return np.flatnonzero(is_behind & np.isin(line.elements, self._elements[body]))
 
     def loads(self, body: int, cases: Cases) -> Loads:
-        found = Loads(np.zeros((self.count + 1, cases.total)), np.zeros(self.count + 1))
-        if face_loads := self._bodies[body].face_loads:
-            rows = self._open_sides(body)
-            on_faces = self._faces.forces(face_loads, cases.has_moments, rows)
-            equations = self._open[self._faces.sides.nodes[rows]]
-            np.add.at(found.forces, equations, cases.of_faces(self._bodies[body], on_faces))
-            np.add.at(found.doubts, equations, on_faces[..., DOUBT])
-        return found
+        own = self._bodies[body]
+        rows = self._open_sides(body) if own.face_loads or cases.has_moments else NONE
+        on_faces = self._faces.forces(own.face_loads, cases.moments(own), rows)
+        forces, equations = np.zeros((self.count + 1, cases.total)), self._open[self._faces.sides.nodes[rows]]
+        np.add.at(forces, equations, cases.of_faces(own, on_faces))
+        return Loads(forces, equations, on_faces)
 
     def shares(self, solved: Array, loads: Sequence[Loads]) -> Shares:
         """solved: (body, equation, case), zero where it is held."""
@@ -147,12 +146,16 @@ class Band:
         moves = rims[..., :1].reshape(len(elements), -1, count, 1).copy()
         moves = straining(moves, self._space.offsets[elements, : moves.shape[1]], self._bodies[0].is_axisymmetric)
         resisted = (self._matrices[elements] @ moves.reshape(len(elements), -1, 1)).reshape(bodies, 1, -1)
-        forces = np.array([(each.forces[:, 0], each.doubts) for each in loads])
-        load_work, doubt_work = (forces @ solved).swapaxes(0, 1)
+        face_work = np.array(
+            [
+                np.tensordot(each.on_faces, own[each.face_equations], ((0, 1, 2),) * 2)
+                for each, own in zip(loads, solved)
+            ]
+        )
         return Shares(
             norms.reshape(bodies, -1, cases).swapaxes(1, 2),
-            load_work - (resisted @ rims.reshape(bodies, -1, cases))[:, 0],
-            doubt_work,
+            face_work[:, STRESS] - (resisted @ rims.reshape(bodies, -1, cases))[:, 0],
+            face_work,
             self._jumps(solved[..., 0]) if count == 2 else np.zeros((bodies, 0), dtype=complex),
         )
 

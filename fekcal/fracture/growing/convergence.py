@@ -1,6 +1,7 @@
 """Bring many crack lengths to a tolerance together, and leave to `converge` those that resist."""
 
 import logging
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from fekcal.errors import FekcalError
 from fekcal.fem.system import MOST_FOR_WAVEFRONT
-from fekcal.fracture.convergence import HIGHEST_ORDER, MOST_LAYERS, first_order, remedy_for, sectors_for
+from fekcal.fracture.convergence import HIGHEST_ORDER, MOST_LAYERS, remedy_for, sectors_for
 from fekcal.fracture.findings import Findings, Goal
 from fekcal.fracture.growing.analysis import Layout, analyse_lengths
 from fekcal.fracture.growing.rosette import Resolution
@@ -22,6 +23,7 @@ from fekcal.model.plane_body import PlaneBody
 
 FEWEST_LENGTHS = 3  # for which sharing the work saves time
 MOST_PASSES = 3
+LOWEST_ORDER = 4
 logger = logging.getLogger(__name__)
 
 
@@ -48,6 +50,11 @@ def _runs(bodies: Sequence[PlaneBody], numbers: list[int]) -> Iterator[tuple[lis
         yield from _runs(bodies, numbers[len(numbers) // 2 :])
 
 
+def _first_order(goal: Goal) -> int:
+    """What most of the catalog needs at every length. T converges later than the rest."""
+    return max(math.ceil((1.6 if "T" in goal.quantities else 0.9) - math.log10(goal.tolerance)), LOWEST_ORDER)
+
+
 def _converge_run(
     left: dict[int, PlaneBody], strips: list[Strip], material: Material, goal: Goal, found: dict[int, Findings]
 ) -> None:
@@ -56,7 +63,7 @@ def _converge_run(
     guesses = [first_layers(body, goal.tolerance) for body in loadings.values()]
     layers = {point: max(guess[point] for guess in guesses) for point in guesses[0]}
     longest, coarse = surrounding_mesh(next(iter(left.values())), strips)
-    order, tips = first_order(goal.tolerance), {tip.point for tip in longest.tips}
+    order, tips = _first_order(goal), {tip.point for tip in longest.tips}
     for _ in range(MOST_PASSES):
         mesh = graded(coarse, {point: count for point, count in layers.items() if point not in tips}, ())
         if len(mesh.triangles) > MOST_FOR_WAVEFRONT or order > HIGHEST_ORDER:

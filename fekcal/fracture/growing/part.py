@@ -1,6 +1,6 @@
 """What the surround and a rosette have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +22,13 @@ class Shares(NamedTuple):
 
     norms: Array  # (body, case, element): of the error of each field
     residual_work: Array  # (body, case): of the first case's residual through each field
-    doubt_work: Array  # the same, of what the quadrature of a stress on the faces may have missed
+    face_work: Array  # (body, force, case): of each of the forces of `Faces` through each field
     jumps: Points  # (body, node): between the crack's faces
+
+    @classmethod
+    def joined(cls, parts: Sequence["Shares"]) -> "Shares":
+        norms, residual_work, face_work, jumps = zip(*parts)
+        return cls(np.concatenate(norms, -1), np.sum(residual_work, 0), np.sum(face_work, 0), np.concatenate(jumps, -1))
 
 
 class Joint(NamedTuple):
@@ -61,20 +66,22 @@ class Part:
     def internal_forces(self, displacements: Array) -> Array:
         return internal_forces(self.space, self.matrices, displacements, self.medium.body.is_axisymmetric)
 
-    def shares(self, fields: list[Array], loads: Array, doubts: Array | None) -> Shares:
-        """fields: runs of cases, each (node, component, body, case). The loads and doubts are the first case's."""
-        bodies, solution = loads.shape[-1], fields[0][..., 0]
-        residuals = (loads - self.internal_forces(solution)).reshape(-1, bodies)
+    def shares(self, fields: list[Array], loads: Array, on_faces: Array) -> Shares:
+        """fields: runs of cases, each (node, component, body, case). The loads are those of the first case.
 
-        def work(forces: Array) -> Array:
-            parts = [np.einsum("nb,nbc->bc", forces, each.reshape(len(forces), bodies, -1)) for each in fields]
-            return np.concatenate(parts, axis=1)
+        on_faces: (body, side, node, component, force).
+        """
+        bodies, solution = loads.shape[-1], fields[0][..., 0]
+        residuals = (loads - self.internal_forces(solution)).reshape(-1, bodies).T.copy()[:, None]
+        face_forces = on_faces.reshape(bodies, -1, on_faces.shape[-1]).swapaxes(1, 2)
+
+        def work(forces: Array, moves: Array) -> Array:
+            return forces @ moves.reshape(forces.shape[-1], bodies, -1).swapaxes(0, 1)
 
         norms = [self._norms.of(each.reshape(*each.shape[:2], -1)).T for each in fields]
-        residual_work = work(residuals)
         return Shares(
             np.concatenate([each.reshape(bodies, -1, len(self.matrices)) for each in norms], axis=1),
-            residual_work,
-            np.zeros_like(residual_work) if doubts is None else work(doubts.reshape(-1, bodies)),
+            np.concatenate([work(residuals, each)[:, 0] for each in fields], axis=1),
+            np.concatenate([work(face_forces, each[self.faces.sides.nodes]) for each in fields], axis=2),
             self._pairs.jumps(solution).T if self.medium.components == 2 else np.zeros((bodies, 0), dtype=complex),
         )

@@ -10,10 +10,10 @@ from fekcal.arrays import Array
 from fekcal.fem import conditions
 from fekcal.fem.problem import Medium
 from fekcal.fem.space import Space
-from fekcal.fracture.faces import DOUBT
 from fekcal.fracture.growing.cases import Cases
 from fekcal.fracture.growing.part import Joint, Part, Shares
 from fekcal.fracture.measures import Key, Measure
+from fekcal.fracture.moments import MomentPressures
 from fekcal.fracture.tips import TipIntegrals
 from fekcal.mesh.patches import RIM, rosette_mesh
 from fekcal.mesh.strips import Strip
@@ -51,6 +51,7 @@ class Rosette(Part):
         medium = Medium(Space(mesh, resolution.order, [0]), disk, material, whole=place.body)
         self.rim = Joint.of(medium, RIM)
         super().__init__(medium, conditions.supported(medium.space, disk, medium.components), self.rim.nodes, [0])
+        self.law = medium.law_at(0)
         self.integrals = None if disk.physics == "conduction" else TipIntegrals(medium, disk.tips[0])
 
     def face_loads(self, place: Place) -> list[FaceLoad]:
@@ -65,6 +66,10 @@ class Rosette(Part):
             )
             for load in place.body.face_loads
         ]
+
+    def moments(self, place: Place) -> MomentPressures:
+        """The same for the weight function's pressures. No other tip is as near as its own."""
+        return MomentPressures((self.center,), MomentPressures.of(place.body).length * self.radius / place.radius)
 
 
 def _disk(body: PlaneBody, strip: Strip, center: complex, radius: float) -> PlaneBody:
@@ -97,17 +102,16 @@ class Placed:
         self._scales = [place.radius / rosette.radius for place in places]
         self._face_loads = [rosette.face_loads(place) for place in places]
         self._shape = rosette.space.size, rosette.medium.components, len(places)
-        self.forces = np.zeros((*self._shape, cases.total))
-        self._doubts = np.zeros(self._shape) if any(self._face_loads) else None
-        self._reduced = None
+        moments = [rosette.moments(place) if cases.has_moments else None for place in places]
+        self._on_faces = np.array(list(map(rosette.faces.forces, self._face_loads, moments)))
+        self._on_faces *= np.reshape(self._scales, (-1, 1, 1, 1, 1))
+        self._forces, self._reduced = np.zeros(self._shape), None
         self.loads_at_rim = np.zeros((len(rosette.structure.stiffness), len(places), cases.total))
-        if self._doubts is not None:
-            nodes = rosette.faces.sides.nodes
-            for number, (place, loads) in enumerate(zip(places, self._face_loads)):
-                on_faces = self._scales[number] * rosette.faces.forces(loads, cases.has_moments)
-                np.add.at(self.forces[:, :, number], nodes, cases.of_faces(place.body, on_faces))
-                np.add.at(self._doubts[:, :, number], nodes, on_faces[..., DOUBT])
-            self._reduced = rosette.structure.reduce(_by_case(self.forces))
+        if self._on_faces.any():
+            forces = np.zeros((*self._shape, cases.total))
+            by_case = [cases.of_faces(place.body, each) for place, each in zip(places, self._on_faces)]
+            np.add.at(forces, rosette.faces.sides.nodes, np.stack(by_case, axis=-2))
+            self._forces, self._reduced = forces[..., 0], rosette.structure.reduce(_by_case(forces))
             self.loads_at_rim = self._reduced.at_joint.reshape(self.loads_at_rim.shape)
 
     def measure(self, at_rim: Array) -> list[dict[Key, Measure]]:
@@ -129,7 +133,8 @@ class Placed:
         if self.rosette.integrals is None:
             return {}
         scale, body, found = self._scales[number], self._places[number].body, {}
-        scaled = self.rosette.integrals.measures(self.fields[:, :, number, 0] / scale, self._face_loads[number])
+        solution = self.fields[:, :, number, 0] / scale
+        scaled = self.rosette.integrals.measures(solution, self._face_loads[number], self._cases.wanted)
         for key, (value, weights, bias) in scaled.items():
             factor = scale ** quantity(body, key.name).length_power("stress")
             found[key] = Measure(value * factor, weights * (factor / scale), bias * factor)
@@ -137,7 +142,10 @@ class Placed:
 
     def moments_by_faces(self, number: int) -> Array:
         assert self.rosette.integrals
-        return self.rosette.integrals.moments_by_faces(self._face_loads[number][0]) * self._scales[number] ** 0.5
+        return (
+            self.rosette.integrals.moments_by_faces(self.rosette.moments(self._places[number]))
+            * self._scales[number] ** 0.5
+        )
 
     def shares(self, duals_at_rim: Array, own: slice) -> Shares:
         """duals_at_rim: for the measures of every tip, of which this rosette's are `own`."""
@@ -146,7 +154,7 @@ class Placed:
             if duals_at_rim[..., cases].size:
                 loads = self._reduced_duals if cases is own else None
                 fields.append(structure.recover(_by_case(duals_at_rim[..., cases]), loads).reshape(*self._shape, -1))
-        return self.rosette.shares(fields, self.forces[..., 0], self._doubts)
+        return self.rosette.shares(fields, self._forces, self._on_faces)
 
 
 def _by_case(array: Array) -> Array:

@@ -10,7 +10,7 @@ from fekcal.fem import conditions
 from fekcal.fem.problem import Medium
 from fekcal.fem.space import Space
 from fekcal.fem.system import Reduced
-from fekcal.fracture.faces import DOUBT
+from fekcal.fracture.faces import STRESS
 from fekcal.fracture.gauges import gauge_weights
 from fekcal.fracture.growing.cases import Cases
 from fekcal.fracture.growing.part import Joint, Part
@@ -21,18 +21,19 @@ from fekcal.model.plane_body import PlaneBody
 
 
 class SurroundLoads(NamedTuple):
-    """For several bodies. Arrays are (node, component, body), and `forces` has the case as a last axis."""
+    """For several bodies."""
 
-    forces: Array
-    reduced: Reduced  # by body, and then by case
-    imposed: Array | None  # the displacements that supports prescribe
-    doubts: Array | None  # of the stress on the faces
+    forces: Array  # (node, component, body): of the loading
+    reduced: Reduced  # of every case: by body, and then by case
+    imposed: Array | None  # (node, component, body): the displacements that supports prescribe
+    on_faces: Array  # (body, side, node, component, force)
 
 
 class _Fixed(NamedTuple):
     """The loads of one loading that no crack length changes."""
 
     forces: Array  # (node, component, case)
+    driving: Array  # the same, less the forces that the imposed displacements take
     imposed: Array
 
 
@@ -41,32 +42,37 @@ class Surround(Part):
         medium = Medium(Space(mesh, order, []), body, material)
         self.joint, self._cases = Joint.of(medium, JOINT), cases
         unknowns = conditions.unknowns(medium.space, body, medium.components, self.joint.nodes)
-        super().__init__(
-            medium,
-            unknowns,
-            self.joint.nodes,
-            [n for n in range(len(body.points)) if n not in {tip.point for tip in body.tips}],
-        )
+        corners = set(range(len(body.points))) - {tip.point for tip in body.tips}
+        super().__init__(medium, unknowns, self.joint.nodes, corners)
         self._fixed: dict[Hashable, _Fixed] = {}
 
     def loads(self, bodies: Sequence[PlaneBody]) -> SurroundLoads:
-        fixed = [self._fixed_loads(body) for body in bodies]
-        forces = np.stack([each.forces for each in fixed], axis=2)
-        imposed = np.stack([each.imposed for each in fixed], axis=2) if any(e.imposed.any() for e in fixed) else None
-        doubts = np.zeros(forces.shape[:3]) if any(body.face_loads for body in bodies) else None
-        for number, body in enumerate(bodies):
-            if body.face_loads and doubts is not None:
-                on_faces = self.faces.forces(body.face_loads, self._cases.has_moments)
-                np.add.at(forces[:, :, number], self.faces.sides.nodes, self._cases.of_faces(body, on_faces))
-                np.add.at(doubts[:, :, number], self.faces.sides.nodes, on_faces[..., DOUBT])
-        if imposed is None and doubts is None and all(each is fixed[0] for each in fixed):
-            once = self.structure.reduce(fixed[0].forces)
-            return SurroundLoads(forces, once.take(np.tile(np.arange(self._cases.total), len(bodies))), None, None)
-        driving = forces
-        if imposed is not None:
-            driving = forces.copy()
-            driving[..., 0] -= self.internal_forces(imposed)
-        return SurroundLoads(forces, self.structure.reduce(driving.reshape(*forces.shape[:2], -1)), imposed, doubts)
+        cases, fixed = self._cases, [self._fixed_loads(body) for body in bodies]
+        on_faces = np.array([self.faces.forces(body.face_loads, cases.moments(body)) for body in bodies])
+        forces = np.stack([each.forces[..., 0] for each in fixed], axis=-1)
+        np.add.at(forces, self.faces.sides.nodes, np.moveaxis(on_faces[..., STRESS], 0, -1))
+        imposed = np.stack([each.imposed for each in fixed], axis=-1) if any(e.imposed.any() for e in fixed) else None
+        # Most cases are the same for every body, and are reduced once.
+        numbers: dict[Hashable, int] = {}
+        distinct: list[Array] = []
+        columns = []
+        for body, own, face_forces in zip(bodies, fixed, on_faces):
+            by_case = cases.of_faces(body, face_forces)
+            for case in range(cases.total):
+                key = id(own), case, by_case[..., case].tobytes()
+                if key not in numbers:
+                    numbers[key] = len(distinct)
+                    distinct.append(own.driving[..., case].copy())
+                    np.add.at(distinct[-1], self.faces.sides.nodes, by_case[..., case])
+                columns.append(numbers[key])
+        reduced = self.structure.reduce(np.stack(distinct, axis=-1)).take(np.array(columns))
+        return SurroundLoads(forces, reduced, imposed, on_faces)
+
+    def readings(self, body: PlaneBody, solution: Array) -> tuple[Array, Array]:
+        """Each gauge's weights times a solution, but for those on the faces; and that sum without its signs."""
+        weights = self._fixed_loads(body).forces[..., 1 : self._cases.first_moment].reshape(solution.size, -1)
+        moves = solution.ravel()
+        return moves @ weights, np.abs(moves) @ np.abs(weights)
 
     def _fixed_loads(self, body: PlaneBody) -> _Fixed:
         key = body.edge_loads, body.line_loads, body.grips, body.holds, body.gauges
@@ -77,5 +83,8 @@ class Surround(Part):
             forces[..., 0] = spread + conditions.line_loads(space, body, count)
             for case, gauge in enumerate(self._cases.gauges_of(body), 1):
                 forces[..., case] = gauge_weights(self.medium.under(body), gauge, spread)
-            self._fixed[key] = _Fixed(forces, conditions.imposed(space, body, count))
+            driving, imposed = forces.copy(), conditions.imposed(space, body, count)
+            if imposed.any():
+                driving[..., :1] -= self.internal_forces(imposed[..., None])
+            self._fixed[key] = _Fixed(forces, driving, imposed)
         return self._fixed[key]
