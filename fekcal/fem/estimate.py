@@ -44,7 +44,7 @@ class ErrorNorms:
 
     def of(self, fields: Array) -> Array:
         """(element, case), of fields (node, component, case)."""
-        return self.of_local(fields[self._space.nodes], slice(None))
+        return self.of_local(fields.take(self._space.nodes, 0), slice(None))
 
     def of_local(self, local: Array, elements: Indices | slice) -> Array:
         """The same, of fields that are given on some elements, as (element, node, component, case)."""

@@ -13,10 +13,12 @@ from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.fem.space import Space
 from fekcal.linalg.dense import cholesky
+from fekcal.linalg.dissection import bisect
+from fekcal.linalg.frontal import Factor, Plan
 from fekcal.linalg.wavefront import Wavefront, sweep_order
 
 HELD = -1
-MOST_FOR_WAVEFRONT = 1500  # elements; beyond this its front is so wide that a sparse factorization wins
+MOST_FOR_WAVEFRONT = 500  # elements; beyond this its front is so wide that nested dissection wins
 
 
 class Interiors:
@@ -33,13 +35,12 @@ class Interiors:
                     root[:] = dtrtri(cholesky(block), lower=True, overwrite_c=True)[0]
         except np.linalg.LinAlgError:
             raise FekcalError("an element's stiffness is singular to rounding; use less extreme materials") from None
-        self.ties = self.roots @ matrices[:, rim:, :rim]
-        self.condensed = self.ties.swapaxes(1, 2).copy() @ self.ties
+        ties = self.roots @ matrices[:, rim:, :rim]
+        self.condensed = ties.swapaxes(1, 2).copy() @ ties
         np.subtract(matrices[:, :rim, :rim], self.condensed, out=self.condensed)
-
-    def extensions(self) -> Array:
-        """(element, interior, rim): how an interior that carries no load follows its rim."""
-        return -self.roots.swapaxes(1, 2) @ self.ties
+        # (element, interior, rim): how an interior that carries no load follows its rim
+        self.extensions = self.roots.swapaxes(1, 2) @ ties
+        self.extensions *= -1
 
 
 class _Rims:
@@ -58,19 +59,26 @@ class _Rims:
         self._gather = csc_array((np.ones(len(slots)), slots, np.arange(len(slots) + 1)), (self.count + 1, len(slots)))
 
     def passed(self, loads: Array) -> tuple[Array, Array]:
-        """The loads on the equations, and what `fields` needs of those on the interiors."""
-        cases, roots = loads.shape[-1], self.interiors.roots
-        inner = roots @ loads[self._first_interior :].reshape(*roots.shape[:2], cases)
-        passed = (self.interiors.ties.swapaxes(1, 2) @ -inner).reshape(-1, cases)
-        return (self._gather @ np.concatenate([loads[: self._first_interior].reshape(-1, cases), passed]))[:-1], inner
+        """The loads on the equations, and the displacements of the interiors with their rims held."""
+        cases, interiors = loads.shape[-1], self.interiors
+        on_rims = loads[: self._first_interior].reshape(-1, cases)
+        within = loads[self._first_interior :].reshape(*interiors.roots.shape[:2], cases)
+        loaded = np.flatnonzero(within.any(axis=(1, 2)))  # they are few
+        passed, own = np.zeros((*self.of_elements.shape, cases)), np.zeros_like(within)
+        passed[loaded] = interiors.extensions[loaded].swapaxes(1, 2) @ within[loaded]
+        own[loaded] = interiors.roots[loaded].swapaxes(1, 2) @ (interiors.roots[loaded] @ within[loaded])
+        return (self._gather @ np.concatenate([on_rims, passed.reshape(-1, cases)]))[:-1], own
 
-    def fields(self, solved: Array, inner: Array | float) -> Array:
-        """(node, component, case), from the equations' solution."""
-        cases = solved.shape[-1]
+    def fields(self, solved: Array, own: Array | None) -> Array:
+        """(node, component, case), from the equations' solution and the interiors' own displacements."""
+        cases, extensions = solved.shape[-1], self.interiors.extensions
         rims = np.concatenate([solved, np.zeros((1, cases))])
-        roots, ties = self.interiors.roots, self.interiors.ties
-        within = roots.swapaxes(1, 2) @ (inner - ties @ rims.take(self.of_elements, 0))
-        found = np.concatenate([rims.take(self.of_nodes.ravel(), 0), within.reshape(-1, cases)])
+        found = np.empty((self.of_nodes.size + extensions[..., 0].size, cases))
+        rims.take(self.of_nodes.ravel(), 0, found[: self.of_nodes.size], "clip")
+        within = found[self.of_nodes.size :].reshape(*extensions.shape[:2], cases)
+        np.matmul(extensions, rims.take(self.of_elements, 0), out=within)
+        if own is not None:
+            within += own
         return found.reshape(-1, self.of_nodes.shape[1], cases)
 
 
@@ -83,9 +91,12 @@ class System:
 
     def _factorized(self, space: Space, condensed: Array) -> Callable[[Array], Array]:
         local, count = self._rims.of_elements, self._rims.count
-        if len(condensed) <= MOST_FOR_WAVEFRONT:
-            with suppress(np.linalg.LinAlgError):  # rounding may cost a pivot its sign, which LU survives
+        with suppress(np.linalg.LinAlgError):  # rounding may cost a pivot its sign, which LU survives
+            if len(condensed) <= MOST_FOR_WAVEFRONT:
                 return Wavefront(condensed, local, count, np.array(sweep_order(space.neighbours()))).solve
+            centers, pairs = space.mesh.points[space.mesh.triangles].mean(axis=1), space.topology.f2t.T
+            plan = Plan(np.where(local < count, local, HELD), bisect(centers, pairs[pairs.min(axis=1) >= 0]))
+            return Factor(plan, condensed.__getitem__).solve
         rows, columns = np.broadcast_arrays(local[:, :, None], local[:, None, :])
         kept = (rows < count) & (columns < count)
         matrix = coo_array((condensed[kept], (rows[kept], columns[kept])), shape=(count, count)).tocsc()
@@ -95,8 +106,8 @@ class System:
 
     def solve(self, loads: Array) -> Array:
         """Displacements for loads, both (node, component, case)."""
-        on_rims, inner = self._rims.passed(loads)
-        return self._rims.fields(self._solve_rims(on_rims), inner)
+        on_rims, within = self._rims.passed(loads)
+        return self._rims.fields(self._solve_rims(on_rims), within)
 
 
 class Reduced(NamedTuple):
@@ -104,7 +115,7 @@ class Reduced(NamedTuple):
 
     at_joint: Array  # what reaches the joint's equations
     eliminated: Array
-    inner: Array
+    within: Array
 
     def take(self, cases: Indices) -> "Reduced":
         return Reduced(*(part.take(cases, -1) for part in self))
@@ -129,13 +140,13 @@ class Substructure:
 
     def reduce(self, loads: Array) -> Reduced:
         """loads: (node, component, case)."""
-        on_rims, inner = self._rims.passed(loads)
+        on_rims, within = self._rims.passed(loads)
         found = self._factor.forward(on_rims)
-        return Reduced(found[-len(self.stiffness) :], found[: -len(self.stiffness)], inner)
+        return Reduced(found[-len(self.stiffness) :], found[: -len(self.stiffness)], within)
 
     def recover(self, at_joint: Array, loads: Reduced | None = None) -> Array:
         """The displacements (node, component, case), from those of the joint and any loads of its own."""
         if loads is None:
             eliminated = np.zeros((self._rims.count - len(at_joint), at_joint.shape[-1]))
-            return self._rims.fields(self._factor.backward(np.concatenate([eliminated, at_joint])), 0.0)
-        return self._rims.fields(self._factor.backward(np.concatenate([loads.eliminated, at_joint])), loads.inner)
+            return self._rims.fields(self._factor.backward(np.concatenate([eliminated, at_joint])), None)
+        return self._rims.fields(self._factor.backward(np.concatenate([loads.eliminated, at_joint])), loads.within)

@@ -30,6 +30,7 @@ MOST_PASSES = 8
 MOST_UNFOLDINGS = 3  # quarterings, to cure a folded element
 MOST_LAYERS = 24
 MOST_MATRIX_ENTRIES = 4e7  # over all element matrices; about 2 GB at the peak
+HOLES_PER_LIMIT = 100  # so many holes get as much again, up to three times in all
 # By how much the error falls with each step. They only choose the next try, which its own estimate then judges.
 GAIN_PER_ORDER = 7
 GAIN_PER_TIP_LAYER = 2  # it goes as the size of the innermost elements, which a layer halves
@@ -68,9 +69,9 @@ def first_order(tolerance: float) -> int:
     return min(math.ceil(1.8 - math.log10(tolerance)), HIGHEST_ORDER)
 
 
-def _fits(triangles: int, order: int) -> bool:
+def _fits(body: PlaneBody, triangles: int, order: int) -> bool:
     unknowns_each = (order + 1) * (order + 2)
-    return triangles * unknowns_each**2 <= MOST_MATRIX_ENTRIES
+    return triangles * unknowns_each**2 <= MOST_MATRIX_ENTRIES * min(1 + (len(body.loops) - 1) / HOLES_PER_LIMIT, 3)
 
 
 def _raise_order(body: PlaneBody, coarse: Triangulation, material: Material, goal: Goal) -> Analysis:
@@ -80,9 +81,9 @@ def _raise_order(body: PlaneBody, coarse: Triangulation, material: Material, goa
     for attempt in range(MOST_PASSES):
         mesh = graded(coarse, layers, tips, DEEP_SPAN)
         size = len(mesh.triangles)
-        if best and not _fits(size, LOWEST_USEFUL_ORDER):
+        if best and not _fits(body, size, LOWEST_USEFUL_ORDER):
             break
-        while order > 2 and not _fits(size, order):
+        while order > 2 and not _fits(body, size, order):
             order -= 1
         if (order, size) == tried:
             break  # at the limit of size, the same solve would only be repeated
@@ -146,11 +147,11 @@ def _refine_mesh(body: PlaneBody, coarse: Triangulation, material: Material, goa
         try:
             found = analyse(body, tagged(body, mesh), material, order, goal.quantities)
         except FoldedElement:
-            if not _fits(40 * len(mesh.triangles), order):  # sooner, since a finer mesh may fold again
+            if not _fits(body, 40 * len(mesh.triangles), order):  # sooner, since a finer mesh may fold again
                 raise
         else:
             errors = {key: abs(value - exact.values[key]) + exact.errors[key] for key, value in found.values.items()}
             analysis = replace(found, errors=errors)
-            if max(analysis.excess(goal).values()) <= 1 or not _fits(next_size, order):
+            if max(analysis.excess(goal).values()) <= 1 or not _fits(body, next_size, order):
                 return analysis
         mesh = quartered(mesh)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import eigh
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import eigsh
@@ -10,6 +11,8 @@ from scipy.sparse.linalg import eigsh
 from fekcal.arrays import Array, Indices
 
 LEAF = 3  # elements
+PLANE_LEAF = 14
+CUT_DIRECTIONS = 4
 LARGEST_DENSE = 150  # elements, for which a dense eigensolver is still the faster
 
 
@@ -74,3 +77,33 @@ def _best_cut(ties: Array, ranks: Indices) -> Cut:
     counts = np.arange(1, size)
     scores = np.where(np.minimum(counts, size - counts) >= size // 5, cuts / (counts * (size - counts)), np.inf)
     return Cut(float(scores.min()), ranks, int(np.argmin(scores)) + 1)
+
+
+def bisect(centers: NDArray[np.complex128], neighbours: Indices) -> Dissection:
+    """The same for a plane mesh, by straight cuts, which are far quicker to find and nearly as short.
+
+    neighbours: (pair, 2), of elements that share a side.
+    """
+    order = np.arange(len(centers))
+    along = (centers / np.exp(1j * np.pi * np.arange(CUT_DIRECTIONS) / CUT_DIRECTIONS)[:, None]).real
+
+    def split(start: int, stop: int, pairs: Indices) -> Branch:
+        """pairs: counted from `start`."""
+        size = stop - start
+        if size <= PLANE_LEAF:
+            return Branch(start, stop, ())
+        ranks = np.argsort(along[:, order[start:stop]], axis=1)
+        places = np.argsort(ranks, axis=1)
+        # A pair is parted by every cut from its first place to its last.
+        ends = np.sort(places[:, pairs], axis=2) + size * np.arange(CUT_DIRECTIONS)[:, None, None]
+        opened, closed = (np.bincount(ends[..., end].ravel(), minlength=along.shape[0] * size) for end in (0, 1))
+        cuts = np.cumsum((opened - closed).reshape(-1, size), axis=1)
+        counts = np.arange(size // 3, size - size // 3)
+        scores = (cuts[:, counts - 1] + 1) / (counts * (size - counts))
+        direction, best = np.unravel_index(np.argmin(scores), scores.shape)
+        at, pairs = int(counts[best]), places[direction][pairs]
+        order[start:stop] = order[start:stop][ranks[direction]]
+        low, high = pairs[pairs.max(axis=1) < at], pairs[pairs.min(axis=1) >= at] - at
+        return Branch(start, stop, (split(start, start + at, low), split(start + at, stop, high)))
+
+    return Dissection(order, split(0, len(centers), neighbours))

@@ -13,8 +13,9 @@ from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dpotrf, dtpttr, dtrttp
 
 from fekcal.arrays import Array, Indices
-from fekcal.errors import FekcalError
 from fekcal.linalg.dissection import Branch, Dissection
+
+ENTRIES_PER_BLOCK = 150  # that can be added one by one in the time that Python takes to add a block
 
 
 class Step(NamedTuple):
@@ -90,9 +91,7 @@ class Factor:
             if own:
                 head, failed = dpotrf(head, lower=True, overwrite_a=True, clean=False)
                 if failed:
-                    raise FekcalError(
-                        "the solid's stiffness is singular to rounding; make its proportions less extreme"
-                    )
+                    raise np.linalg.LinAlgError("not positive definite")
             if own and rest:
                 side = dtrsm(1, head, side, side=1, lower=True, trans_a=True, overwrite_b=True)
                 tail = dsyrk(-1, side, 1, tail, lower=True, overwrite_c=True)
@@ -126,6 +125,12 @@ def _add_lower(head: Array, side: Array, tail: Array, front: Indices, equations:
     at, own = np.searchsorted(front, equations), len(head)
     split = int(np.searchsorted(at, own))
     edges = np.unique([0, split, len(at), *(np.flatnonzero(np.diff(at) > 1) + 1)]).tolist()
+    if len(edges) ** 2 * ENTRIES_PER_BLOCK > len(at) ** 2:  # many short runs, as a plane mesh has
+        low, high = at[:split], at[split:] - own
+        head.T[np.ix_(low, low)] += update.T[:split, :split]
+        side.T[np.ix_(low, high)] += update.T[:split, split:]
+        tail.T[np.ix_(high, high)] += update.T[split:, split:]
+        return
     runs = [(start, stop, int(at[start])) for start, stop in pairwise(edges)]
     for number, (start, stop, column) in enumerate(runs):
         for top, bottom, row in runs[number:]:

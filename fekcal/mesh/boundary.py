@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise, permutations
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fekcal.errors import FekcalError
 from fekcal.model.plane_body import PlaneBody, Tip
@@ -19,6 +20,7 @@ LENGTH_PER_GAP = 2.0  # a segment's length over its distance from the nearest ot
 WIDEST_SWEEP = math.pi / 4 + 1e-6
 SHARP_ANGLE = math.radians(65)
 MOST_SEGMENTS = 2000
+SEGMENTS_PER_HOLE = 24  # more are allowed for each
 Triangle = tuple[int, int, int]
 
 
@@ -38,6 +40,7 @@ class Skeleton:
     points: list[complex]
     chains: list[list[Segment]]  # one for each edge of the body, then one for each patch's rim
     wedges: list[tuple[int, int]]  # pairs of edges that meet at a sharp angle
+    most_segments: int
     patches: list[Triangle] = field(default_factory=list)  # round the tips, to take the place of gmsh's triangles
 
     def add(self, point: complex) -> int:
@@ -76,7 +79,7 @@ class Skeleton:
 def bare_skeleton(body: PlaneBody, whole: Container[int] = ()) -> Skeleton:
     """One segment for each edge. Those of the edges in `whole` will not be divided."""
     chains = [[Segment(e.start, e.end, e.sweep, tag, tag not in whole)] for tag, e in enumerate(body.edges)]
-    return Skeleton(list(body.points), chains, _wedges(body))
+    return Skeleton(list(body.points), chains, _wedges(body), MOST_SEGMENTS + SEGMENTS_PER_HOLE * (len(body.loops) - 1))
 
 
 def divide(body: PlaneBody, graph: Skeleton) -> None:
@@ -86,7 +89,7 @@ def divide(body: PlaneBody, graph: Skeleton) -> None:
         too_long = _too_long(body, graph, segments)
         if not too_long:
             return
-        if len(segments) > MOST_SEGMENTS:
+        if len(segments) > graph.most_segments:
             shortest = min(map(graph.curve, segments), key=lambda curve: curve.length)
             raise FekcalError(f"the body is too thin near {place(shortest.start)} to mesh; thicken it there")
         graph.halve(too_long)
@@ -134,17 +137,24 @@ def _too_long(body: PlaneBody, graph: Skeleton, segments: list[Segment]) -> set[
     points = np.array(graph.points)
     ends = np.array([(segment.start, segment.end) for segment in segments])
     tags = np.array([segment.tag for segment in segments])
-    start, run = points[ends[:, :1]], points[ends[:, 1:]] - points[ends[:, :1]]
-    # The shortest way from each segment to each point, in that segment's frame and length.
-    reach = (points[None, :] - start) / run
-    reach -= np.clip(reach.real, 0, 1)
     one_sided = np.array([tag != RING and body.edges[tag].is_boundary for tag in tags])
+    start, run = points[ends[:, 0]], points[ends[:, 1]] - points[ends[:, 0]]
+    # Only a point within a segment's length of its middle can crowd it.
+    tree = KDTree(np.column_stack([points.real, points.imag]))
+    middles = start + run / 2
+    near = tree.query_ball_point(
+        np.column_stack([middles.real, middles.imag]), (0.5 + 1 / LENGTH_PER_GAP) * np.abs(run)
+    )
+    which, point = np.repeat(np.arange(len(segments)), list(map(len, near))), np.concatenate(near).astype(np.intp)
+    # The shortest way from a segment to a point, in that segment's frame and length.
+    reach = (points[point] - start[which]) / run[which]
+    reach -= np.clip(reach.real, 0, 1)
+    is_close = (np.abs(reach) * LENGTH_PER_GAP < 0.999) & (point != ends[which, 0]) & (point != ends[which, 1])
     # What lies outside a boundary, across a hole or a notch, is no neighbour of it.
-    gaps = np.where((reach.imag < -0.9 * np.abs(reach)) & one_sided[:, None], np.inf, np.abs(reach))
-    np.put_along_axis(gaps, ends, np.inf, axis=1)
+    is_close &= ~(one_sided[which] & (reach.imag < -0.9 * np.abs(reach)))
     for first, second in graph.wedges:
-        gaps[np.ix_(tags == first, ends[tags == second].ravel())] = np.inf
-    crowded = gaps.min(axis=1) * LENGTH_PER_GAP < 0.999
+        is_close &= ~((tags[which] == first) & np.isin(point, ends[tags == second]))
+    crowded = np.bincount(which[is_close], minlength=len(segments)) > 0
     return {
         frozenset((s.start, s.end))
         for s, flag in zip(segments, crowded)

@@ -34,11 +34,13 @@ def quartered(mesh: Triangulation) -> Triangulation:
 def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int], deep_span: float = 1) -> Triangulation:
     """The mesh with this many layers round each point. Inside a tip's domains, up to `deep_span` are made as one."""
     mesh = mesh.copy()
+    layers = {center: count for center, count in layers.items() if count}
+    # Only the triangles at a graded point are searched, which matters where there are many such points.
+    near = [triangle for triangle in mesh.triangles if not layers.keys().isdisjoint(triangle)]
+    mesh.triangles = [triangle for triangle in mesh.triangles if layers.keys().isdisjoint(triangle)]
     for center, count in layers.items():
-        if not count:
-            continue
-        fan = [_starting_at(triangle, center) for triangle in mesh.triangles if center in triangle]
-        mesh.triangles = [triangle for triangle in mesh.triangles if center not in triangle]
+        fan = [_starting_at(triangle, center) for triangle in near if center in triangle]
+        near = [triangle for triangle in near if center not in triangle]
         mesh.depths[center] = {center: count + 1}
         ratio = TIP_RATIO if center in tips else CORNER_RATIO
         single = min(count, TIP_LAYERS) if center in tips else count
@@ -48,10 +50,11 @@ def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int],
             spokes = sorted({point for triangle in fan for point in triangle[1:]})
             inner = {point: mesh.cut(center, point, ratio ** (depth - outer)) for point in spokes}
             for _, a, b in fan:
-                mesh.triangles += _halved_trapezoid(mesh, inner[a], a, b, inner[b])
+                near += _halved_trapezoid(mesh, inner[a], a, b, inner[b])
             fan = [(center, inner[a], inner[b]) for _, a, b in fan]
             mesh.depths[center] |= dict.fromkeys(inner.values(), depth)
-        mesh.triangles += fan
+        near += fan
+    mesh.triangles += near
     return mesh
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fekcal.mesh.boundary import MOST_SEGMENTS, Skeleton
+from fekcal.mesh.boundary import Skeleton
 from fekcal.model.plane_body import Points
 
 THINNEST = math.radians(15)
@@ -36,7 +36,7 @@ def mend_slivers(graph: Skeleton, points: Points, triangles: NDArray[np.int64], 
         to_halve = to_halve | {frozenset((s.start, s.end)) for s in crowded if s.divisible}
         if not crowded and all(abs(point - other) > 0.6 * abs(base) for other in (*added, *graph.points)):
             added.append(point)
-    if len(graph.points) > 2 * MOST_SEGMENTS:
+    if len(graph.points) > 2 * graph.most_segments:
         return False
     graph.points += added
     graph.halve(to_halve)

@@ -4,6 +4,7 @@ import cmath
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,8 @@ from fekcal.model.plane_body import Edge, PlaneBody
 from fekcal.model.shapes import Curve, area, cross
 
 MOST_ROUNDS = 30
+MANY_HOLES = 8
+SIZE_PER_DISTANCE = 0.8  # how fast triangles then grow away from the edges
 # Every option that bears on the result, since a caller's own gmsh session may have changed any of them.
 _OPTIONS = {
     "Geometry.AutoCoherence": 0,
@@ -149,6 +152,8 @@ def _gmsh_triangles(body: PlaneBody, graph: Skeleton) -> tuple[NDArray[np.comple
             )
             on_edges = {point for chain in graph.chains for s in chain for point in (s.start, s.end)}
             gmsh.model.mesh.embed(0, [n + 1 for n in range(len(graph.points)) if n not in on_edges], 2, face)
+            if len(body.loops) > MANY_HOLES:
+                _grow_from_edges(gmsh, [line for chain in lines for line in chain])
             gmsh.model.mesh.generate(2)
             tags, coordinates, _ = gmsh.model.mesh.getNodes()
             corners = gmsh.model.mesh.getElementsByType(2)[1]
@@ -160,6 +165,17 @@ def _gmsh_triangles(body: PlaneBody, graph: Skeleton) -> tuple[NDArray[np.comple
     position = np.zeros(int(tags.max()) + 1, dtype=np.int64)
     position[tags] = np.arange(len(tags))
     return points, position[corners].reshape(-1, 3)
+
+
+def _grow_from_edges(gmsh: Any, lines: list[int]) -> None:
+    """gmsh's own sizes are interpolated between the edges, which fills the space between small holes with small triangles."""
+    gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
+    field = gmsh.model.mesh.field
+    sizes = field.add("Extend")
+    field.setNumbers(sizes, "CurvesList", lines)
+    for name, value in (("DistMax", 1), ("SizeMax", SIZE_PER_DISTANCE), ("Power", 1)):
+        field.setNumber(sizes, name, value)
+    field.setAsBackgroundMesh(sizes)
 
 
 def _check_cover(body: PlaneBody, graph: Skeleton, mesh: Triangulation) -> None:

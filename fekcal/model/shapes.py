@@ -108,6 +108,9 @@ def polygon(corners: Sequence[complex]) -> list[Curve]:
 def crossings(first: Curve, second: Curve, slack: float) -> list[complex]:
     """The points on both curves, to within `slack`. Where the two overlap, the ends of the overlap."""
     found: list[complex] = []
+    # A curve keeps within half its length of the middle of its chord.
+    if abs(first.start + first.end - second.start - second.end) > first.length + second.length + 4 * slack:
+        return found
     for point in (first.start, first.end, second.start, second.end, *_carrier_crossings(first, second, slack)):
         on_both = first.distance(point) <= slack and second.distance(point) <= slack
         if on_both and all(abs(point - other) > slack for other in found):

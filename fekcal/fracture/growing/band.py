@@ -46,7 +46,7 @@ class Band:
         self._medium = medium = Medium(space, bodies[0], surround.medium.material)
         matrices = medium.element_matrices()
         interiors = Interiors(space, matrices)
-        self._matrices, self._extensions = interiors.condensed, interiors.extensions()
+        self._matrices, self._extensions = interiors.condensed, interiors.extensions
         self._norms = ErrorNorms(space, matrices)
         self._faces = Faces(space, bodies[0], medium.components)
         self._rims = Sides(space, [RIM])

@@ -8,7 +8,6 @@ from contextlib import suppress
 import numpy as np
 
 from fekcal.errors import FekcalError
-from fekcal.fem.system import MOST_FOR_WAVEFRONT
 from fekcal.fracture.convergence import HIGHEST_ORDER, MOST_LAYERS, remedy_for, sectors_for
 from fekcal.fracture.findings import Findings, Goal
 from fekcal.fracture.growing.analysis import Layout, analyse_lengths
@@ -23,6 +22,7 @@ from fekcal.model.plane_body import PlaneBody
 
 FEWEST_LENGTHS = 3  # for which sharing the work saves time
 MOST_PASSES = 3
+MOST_TRIANGLES = 3000  # in the surround, whose frontal factorization is not made for more
 LOWEST_ORDER = 4
 logger = logging.getLogger(__name__)
 
@@ -66,7 +66,7 @@ def _converge_run(
     order, tips = _first_order(goal), {tip.point for tip in longest.tips}
     for _ in range(MOST_PASSES):
         mesh = graded(coarse, {point: count for point, count in layers.items() if point not in tips}, ())
-        if len(mesh.triangles) > MOST_FOR_WAVEFRONT or order > HIGHEST_ORDER:
+        if len(mesh.triangles) > MOST_TRIANGLES or order > HIGHEST_ORDER:
             return
         layout = Layout(strips, longest, tagged(longest, mesh))
         resolution = Resolution(order, layers, sectors_for(longest, material))

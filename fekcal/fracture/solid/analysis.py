@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array, Indices
+from fekcal.errors import FekcalError
 from fekcal.fem.solid.problem import SolidProblem
 from fekcal.fem.solid.space import SolidSpace
 from fekcal.fracture.solid.front import FrontIntegrals
@@ -89,7 +90,12 @@ class Prepared:
             forces[0] = forces[0] - space.gather(alone, reaction.swapaxes(1, 2))
         # Shifted by one, what is held goes to a first row, which is dropped.
         loads = np.column_stack([np.bincount(self._equations.ravel() + 1, each.ravel())[1:] for each in forces])
-        solved = Factor(self.plan, stiffness).solve(loads.astype(float))
+        try:
+            solved = Factor(self.plan, stiffness).solve(loads.astype(float))
+        except np.linalg.LinAlgError:
+            raise FekcalError(
+                "the solid's stiffness is singular to rounding; make its proportions less extreme"
+            ) from None
         moves = np.vstack([solved, np.zeros(len(forces))])[self._equations]
         moves[..., 0] += problem.imposed
         return moves
