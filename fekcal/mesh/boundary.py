@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise, permutations
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
-from fekcal.model.plane_body import PlaneBody, Tip
+from fekcal.model.plane_body import PlaneBody, Points, Tip
 from fekcal.model.shapes import Curve, place
 
 RING = -1  # the tag of a rosette's rim, which belongs to no edge of the body
@@ -20,6 +20,7 @@ LENGTH_PER_GAP = 2.0  # a segment's length over its distance from the nearest ot
 WIDEST_SWEEP = math.pi / 4 + 1e-6
 SHARP_ANGLE = math.radians(65)
 MOST_SEGMENTS = 2000
+FEW_SEGMENTS = 500  # which can each be set against every point
 SEGMENTS_PER_HOLE = 24  # more are allowed for each
 Triangle = tuple[int, int, int]
 
@@ -139,13 +140,7 @@ def _too_long(body: PlaneBody, graph: Skeleton, segments: list[Segment]) -> set[
     tags = np.array([segment.tag for segment in segments])
     one_sided = np.array([tag != RING and body.edges[tag].is_boundary for tag in tags])
     start, run = points[ends[:, 0]], points[ends[:, 1]] - points[ends[:, 0]]
-    # Only a point within a segment's length of its middle can crowd it.
-    tree = KDTree(np.column_stack([points.real, points.imag]))
-    middles = start + run / 2
-    near = tree.query_ball_point(
-        np.column_stack([middles.real, middles.imag]), (0.5 + 1 / LENGTH_PER_GAP) * np.abs(run)
-    )
-    which, point = np.repeat(np.arange(len(segments)), list(map(len, near))), np.concatenate(near).astype(np.intp)
+    which, point = _near(points, start + run / 2, (0.5 + 1 / LENGTH_PER_GAP) * np.abs(run))
     # The shortest way from a segment to a point, in that segment's frame and length.
     reach = (points[point] - start[which]) / run[which]
     reach -= np.clip(reach.real, 0, 1)
@@ -160,3 +155,15 @@ def _too_long(body: PlaneBody, graph: Skeleton, segments: list[Segment]) -> set[
         for s, flag in zip(segments, crowded)
         if s.divisible and (flag or abs(s.sweep) > WIDEST_SWEEP)
     }
+
+
+def _near(points: Points, centers: Points, radii: Array) -> tuple[Indices, Indices]:
+    """Each disc with each point that lies in it."""
+    if len(centers) <= FEW_SEGMENTS:
+        which, point = np.nonzero(np.abs(points - centers[:, None]) <= radii[:, None])
+        return which, point
+    from scipy.spatial import KDTree  # slow to import
+
+    tree = KDTree(np.column_stack([points.real, points.imag]))
+    near = tree.query_ball_point(np.column_stack([centers.real, centers.imag]), radii)
+    return np.repeat(np.arange(len(centers)), list(map(len, near))), np.concatenate(near).astype(np.intp)

@@ -1,0 +1,121 @@
+"""Many crack lengths from one factorization, against a solve of each on its own mesh."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fekcal
+from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import family
+from fekcal.fracture.growing import analysis
+from fekcal.model import Sketch, define
+from fekcal.model.growing import outline_key
+from fekcal.model.quantities import MOMENTS
+from fekcal.solving.settings import Settings, checked_quantities, prepared
+from fekcal.solving.solvers import solve_batch
+from fekcal.solving.subject import subject
+
+PLANE = [(name, loading) for name in folders() if not family(name).is_solid for loading in family(name).loadings]
+
+
+def compared(geometry, alphas, loading=None, extra=(), tol=1e-4, checked=(0, -1), **physics):
+    """Both ways agree within their errors, and in their warnings."""
+    about = subject(geometry, loading, **physics)
+    model = replace(prepared(about.geometry, loading, about.material, None), has_circuits=True)
+    bodies = [model.body(alpha, loading) for alpha in alphas]
+    settings = Settings(about.material, (*checked_quantities(bodies[0], None, everything=True), *extra), tol)
+    together = list(solve_batch(bodies, settings))
+    assert all(each.analysis is None and each.outcome.converged for each in together)
+    for number in checked:
+        ((alone, fields),) = solve_batch([bodies[number]], settings)
+        shared = together[number].outcome
+        assert fields is not None and (shared.names(), shared.warnings) == (alone.names(), alone.warnings)
+        assert not [name for name in alone.names() if shared.estimate(*name).disagrees_with(alone.estimate(*name))]
+    return [each.outcome for each in together]
+
+
+@pytest.mark.parametrize(("name", "loading"), PLANE)
+def test_the_catalog(name, loading):
+    low, high = family(name).range(loading)
+    start = np.random.default_rng(list((name + loading).encode())).uniform(0.1, 0.85)
+    compared(name, low + (high - low) * (start + np.array([0.1, 0, 0.05])), loading, checked=(0,))
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("ct", {"extra": MOMENTS}),
+        ("slant-edge", {"extra": MOMENTS}),
+        ("off-center-crack", {"loading": "face:1-9*x**2"}),
+        ("edge-crack", {"loading": "face:4*x-1"}),  # its faces overlap at the mouth
+        ("round-bar", {"loading": "face:1+x", "tol": 1e-3}),
+        ("ct", {"material": {"E1": 10, "E2": 1, "G12": 0.5, "nu12": 0.3, "angle": 30}, "tol": 1e-3}),
+        ("dcb", {"plane": "strain", "nu": 0.49, "tol": 1e-6}),
+    ],
+)
+def test_other_loads_and_materials(name, options):
+    compared(name, np.array([0.4, 0.45, 0.5]) * (20 if name == "dcb" else 1), **options)
+
+
+@define(alpha=(0.1, 0.9))
+def strip(alpha, bonded=0):
+    body = Sketch()
+    body.outline((0, -1), (1, -1), (1, 1), (0, 1))
+    body.crack((0, 0), (alpha, 0))
+    if bonded:
+        body.region((0, 0), (1, 0), (1, 1), (0, 1), E=4)
+    body.load_point()
+    body.loading("faces", reference="stress").faces("1+x", shear=0 if bonded else 0.5)
+    for name, top in (("tension", (0, 1)), ("shear", (0.1, 1))):
+        load = body.loading(name, reference="stress")
+        load.traction((0, 1), (1, 1), top)
+        load.support((0, -1), (1, -1))
+    moved = body.loading("moved", reference="stress")
+    moved.support((0, -1), (1, -1))
+    moved.move((0, 1), (1, 1), y=1)
+    return body
+
+
+@pytest.mark.parametrize(("loading", "bonded"), [("faces", 0), ("faces", 1), ("tension", 1), ("moved", 0)])
+def test_work_on_the_faces_an_interface_and_a_prescribed_displacement(loading, bonded):
+    compared(fekcal.geometry(strip, bonded=bonded), [0.3, 0.35, 0.4], loading, tol=1e-3)
+
+
+def test_several_loadings_share_one_factorization(monkeypatch):
+    made, make = [], analysis.Surround
+    monkeypatch.setattr(analysis, "Surround", lambda *given: made.append(1) or make(*given))
+    cases = [(alpha, loading) for loading in ("tension", "bending") for alpha in (0.3, 0.4)]
+    settings = Settings(subject("edge-crack").material, ("KI", "cmod"), 1e-3)
+    found = list(solve_batch([family("edge-crack").body(*case) for case in cases], settings))
+    assert len(made) == 1
+    for (alpha, loading), (outcome, _) in zip(cases, found):
+        value, error, _ = outcome.estimate("KI", "tip")
+        stored = fekcal.calibration("edge-crack", loading=loading)
+        assert abs(value - stored.value("KI", alpha)) <= error + stored.error("KI", alpha)
+
+
+@pytest.mark.parametrize("others", [[0.2, 0.9], [0.5, 0.5], [0.5 + 1e-12, 0.499], np.linspace(0.21, 0.94, 70)])
+def test_a_value_does_not_depend_on_the_other_lengths(others):
+    found = fekcal.solve("ct", [0.5, *others], quantities=["KI", "cmod"], tol=1e-5)[0]
+    for name, reference in (("KI", 9.621073), ("cmod", 54.683012)):  # of tests/data/reference_values.csv
+        assert abs(found.values[name] - reference) <= found.errors[name] + 1e-6 * reference
+
+
+def test_a_body_whose_outline_or_supports_follow_its_crack_is_solved_on_its_own():
+    @define(alpha=(0.1, 0.9))
+    def following(alpha):
+        body = strip.function(alpha)
+        body.hole((alpha, 0.5), diameter=0.1)
+        return body
+
+    assert len({outline_key(family(following).body(alpha)) for alpha in (0.3, 0.4)}) == 2
+    assert len({outline_key(family(strip).body(alpha)) for alpha in (0.3, 0.4)}) == 1
+
+
+def test_a_calibrations_own_solves_give_the_weight_function_of_a_separate_sweep():
+    joint = fekcal.calibration("seb", source="fe", range=(0.3, 0.5))
+    assert joint.record.weight_function and not set(MOMENTS) & set(joint.quantities)
+    pressed = joint.with_face_stress("1-2*x")
+    direct = fekcal.solve("seb", 0.37, loading="face:1-2*x", tol=1e-5, quantities=["KI"])
+    assert abs(pressed.value("KI", 0.37) - direct.values["KI"]) <= pressed.error("KI", 0.37) + direct.errors["KI"]
