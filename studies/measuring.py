@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -36,3 +37,13 @@ def alone(job: Callable[[], Any], warm_up: Callable[[], object]) -> tuple[Any, f
     # A fork server is small, whereas a child of this process would inherit its peak.
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         return pool.submit(_measured, job, warm_up).result()
+
+
+def traced_peak(job: Callable[[], object]) -> int:
+    """The most that a job's own arrays and objects take at one time, in bytes."""
+    tracemalloc.start()
+    try:
+        job()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

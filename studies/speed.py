@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 from common import DOCS, QUICK, markdown, panels, publish
-from measuring import alone, best_times
+from measuring import alone, best_times, traced_peak
 from threadpoolctl import threadpool_limits
 
 import fekcal
 from fekcal.catalog.loading import family
+from fekcal.model import Sketch, define
 from fekcal.model.body import section_of
 
 ALPHAS = np.linspace(0.2, 0.9, 15).round(2).tolist()
+SLANTED = np.linspace(0.2, 0.7, 15).tolist()
 with (DOCS.parent / "tests/data/reference_values.csv").open(encoding="utf-8") as file:
     ROWS = [row for row in csv.reader(file) if row[:4] == ["ct", "pin", "", ""] and row[5] == "KI"]
 EXACT = {float(row[4]): float(row[6]) for row in ROWS if float(row[4]) in ALPHAS}
@@ -27,6 +29,33 @@ def true_error(values: Sequence[float]) -> float:
 
 def ours(tol: float, quantities: Sequence[str] | None = None) -> list[float]:
     return [each.values["KI"] for each in fekcal.solve("ct", ALPHAS, tol=tol, quantities=quantities)]
+
+
+def calibrate() -> None:
+    assert fekcal.calibration("ct", source="fe", cache=False).record.weight_function
+
+
+def lengths(count: int) -> None:
+    fekcal.solve("ct", np.linspace(0.2, 0.9, count), tol=1e-5, quantities=["KI"])
+
+
+def perforated(columns: int, rows: int) -> int:
+    """An edge crack in a strip under tension, between two fields of holes."""
+
+    @define(alpha=(0.1, 0.5))
+    def strip(alpha: float) -> Sketch:
+        body = Sketch()
+        body.outline((0, -1), (1, -1), (1, 1), (0, 1))
+        body.crack((0, 0), (alpha, 0))
+        for column, row in product(range(columns), range(rows)):
+            y = 1.6 * (row + 0.5) / rows - 0.8
+            body.hole(((column + 0.5) / columns, y + np.copysign(0.1, y)), diameter=0.4 / columns)
+        body.loading("tension", reference="stress").traction((0, 1), (1, 1), (0, 1)).traction((0, -1), (1, -1), (0, -1))
+        return body
+
+    solution = fekcal.solve(strip, 0.3)
+    assert solution.converged
+    return solution.unknowns
 
 
 def theirs(settings: tuple[Any, ...]) -> list[float]:
@@ -68,19 +97,24 @@ def race() -> None:
     tolerances = [1e-5] if QUICK else [1e-2, 1e-3, 1e-4, 1e-5, 1e-6]
     jobs = [*(partial(ours, tol) for tol in tolerances), *(partial(theirs, each) for each in candidates)]
     errors = [true_error(job()) for job in jobs]
-    extra: list[Any] = [partial(ours, 1e-5, ["KI"]), partial(fekcal.calibration, "ct", source="fe", cache=False)]
-    *times, alone_time, calibration_time = best_times([*jobs, *extra])
+    extra: dict[str, Any] = {
+        "K alone with its error, `tol=1e-05`": partial(ours, 1e-5, ["KI"]),
+        "a whole C(T) calibration with its weight function": calibrate,
+        "a slanted crack, all quantities, `tol=1e-05`": partial(fekcal.solve, "slant-edge", SLANTED, tol=1e-5),
+        "the same, one length at a time": lambda: [fekcal.solve("slant-edge", alpha, tol=1e-5) for alpha in SLANTED],
+    }
+    times = best_times([*jobs, *extra.values()])
     own, others = (list(zip(times, errors))[part] for part in (slice(len(tolerances)), slice(len(tolerances), None)))
     best, best_error = min(each for each in others if each[1] <= 1e-5)
 
     def row(job: str, taken: float, error: float | None = None) -> list[str]:
-        return [job, f"{taken:.2f}", f"{taken / best:.1f}", "" if error is None else f"{error:.0e}"]
+        return [job, f"{taken:.2f}", f"{taken / best:.2f}", "" if error is None else f"{error:.0e}"]
 
+    extra_errors = true_error(ours(1e-5, ["KI"])), None, None, None
     rows = [
         row("NGSolve, K alone, its fastest settings within 1e-5", best, best_error),
         *(row(f"fekcal, all quantities with errors, `tol={tol:.0e}`", *each) for tol, each in zip(tolerances, own)),
-        row("fekcal, K alone with its error, `tol=1e-05`", alone_time, true_error(ours(1e-5, ["KI"]))),
-        row("fekcal, a whole C(T) calibration at the default tolerance", calibration_time),
+        *map(row, (f"fekcal, {job}" for job in extra), times[len(jobs) :], extra_errors),
     ]
     axes = panels(1)
     axes.loglog(*zip(*own), "o-", label="fekcal: seven quantities, with errors")
@@ -96,12 +130,26 @@ def sizes() -> None:
     rows = []
     for name, job, usual, large in cases:
         for size in (usual, large)[: 1 if QUICK else 2]:
-            unknowns, taken, peak = alone(partial(job, size), partial(job, usual))
-            rows.append([name, f"{unknowns:,}", f"{taken:.2f}", f"{peak / 1e6:.0f}"])
-    publish("sizes", markdown(("solver", "unknowns", "seconds", "peak MB"), rows), page="speed.md")
+            unknowns, _, peak = alone(partial(job, size), partial(job, usual))
+            (taken,) = best_times([partial(job, size)], 3)
+            rows.append([name, f"{unknowns:,}", f"{taken:.2f}", f"{1e6 * taken / unknowns:.1f}", f"{peak / 1e6:.0f}"])
+    publish("sizes", markdown(("solver", "unknowns", "seconds", "µs each", "peak MB"), rows), page="speed.md")
+
+
+def growth() -> None:
+    pairs: list[Any] = [
+        ("K at 15 lengths, and at 100", partial(lengths, 15), partial(lengths, 100)),
+        ("a plate with 20 holes, and with 200", partial(perforated, 5, 4), partial(perforated, 20, 10)),
+    ]
+    rows = []
+    for name, small, large in pairs[: 1 if QUICK else 2]:
+        times, peaks = best_times([small, large], 3), [traced_peak(job) / 1e6 for job in (small, large)]
+        rows.append([name, *(f"{a:.{n}f} and {b:.{n}f}: {b / a:.1f} times" for (a, b), n in ((times, 2), (peaks, 0)))])
+    publish("growth", markdown(("job", "seconds", "peak MB of its own"), rows), page="speed.md")
 
 
 if __name__ == "__main__":
-    sizes()
     with threadpool_limits(1):
+        sizes()
+        growth()
         race()

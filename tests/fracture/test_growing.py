@@ -11,6 +11,7 @@ from fekcal.catalog.loading import family
 from fekcal.fracture.growing import analysis
 from fekcal.model import Sketch, define
 from fekcal.model.growing import outline_key
+from fekcal.model.plane_body import Hold
 from fekcal.model.quantities import MOMENTS
 from fekcal.solving.settings import Settings, checked_quantities, prepared
 from fekcal.solving.solvers import solve_batch
@@ -20,11 +21,15 @@ PLANE = [(name, loading) for name in folders() if not family(name).is_solid for 
 
 
 def compared(geometry, alphas, loading=None, extra=(), tol=1e-4, checked=(0, -1), **physics):
-    """Both ways agree within their errors, and in their warnings."""
     about = subject(geometry, loading, **physics)
     model = replace(prepared(about.geometry, loading, about.material, None), has_circuits=True)
     bodies = [model.body(alpha, loading) for alpha in alphas]
     settings = Settings(about.material, (*checked_quantities(bodies[0], None, everything=True), *extra), tol)
+    compare(bodies, settings, checked)
+
+
+def compare(bodies, settings, checked=(0, -1)):
+    """Both ways agree within their errors, and in their warnings."""
     together = list(solve_batch(bodies, settings))
     assert all(each.analysis is None and each.outcome.converged for each in together)
     for number in checked:
@@ -32,7 +37,6 @@ def compared(geometry, alphas, loading=None, extra=(), tol=1e-4, checked=(0, -1)
         shared = together[number].outcome
         assert fields is not None and (shared.names(), shared.warnings) == (alone.names(), alone.warnings)
         assert not [name for name in alone.names() if shared.estimate(*name).disagrees_with(alone.estimate(*name))]
-    return [each.outcome for each in together]
 
 
 @pytest.mark.parametrize(("name", "loading"), PLANE)
@@ -71,15 +75,18 @@ def strip(alpha, bonded=0):
         load = body.loading(name, reference="stress")
         load.traction((0, 1), (1, 1), top)
         load.support((0, -1), (1, -1))
-    moved = body.loading("moved", reference="stress")
-    moved.support((0, -1), (1, -1))
-    moved.move((0, 1), (1, 1), y=1)
     return body
 
 
-@pytest.mark.parametrize(("loading", "bonded"), [("faces", 0), ("faces", 1), ("tension", 1), ("moved", 0)])
-def test_work_on_the_faces_an_interface_and_a_prescribed_displacement(loading, bonded):
+@pytest.mark.parametrize(("loading", "bonded"), [("faces", 0), ("faces", 1), ("tension", 1)])
+def test_work_on_the_faces_and_an_interface(loading, bonded):
     compared(fekcal.geometry(strip, bonded=bonded), [0.3, 0.35, 0.4], loading, tol=1e-3)
+
+
+def test_a_prescribed_displacement():
+    pulled = [family(strip).body(alpha, "tension") for alpha in (0.3, 0.35, 0.4)]
+    moved = [replace(b, edge_loads=(), holds=(*b.holds, Hold(b.edge_loads[0].edges, "y", 1))) for b in pulled]
+    compare(moved, Settings(subject(strip).material, ("KI", "KII", "T"), 1e-3))
 
 
 def test_several_loadings_share_one_factorization(monkeypatch):

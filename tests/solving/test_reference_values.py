@@ -8,7 +8,9 @@ import fekcal
 @pytest.mark.parametrize("case", CASES, ids=str)
 def test_values_meet_the_tolerance_and_errors_cover_the_truth(case, tolerance):
     rows = CASES[case]
-    for solution in fekcal.solve(case.geometry, list(rows), tol=tolerance, **case.options):
+    together = fekcal.solve(case.geometry, list(rows), tol=tolerance, **case.options)
+    alone = [fekcal.solve(case.geometry, alpha, tol=tolerance, **case.options) for alpha in list(rows)[::2]]
+    for solution in together + alone:
         for name in rows[solution.alpha]:
             assert_honest(case, solution.alpha, name, solution.values[name], solution.errors[name], tolerance)
 
