@@ -13,6 +13,7 @@ from fekcal.fracture.findings import Findings, Goal
 from fekcal.fracture.growing.analysis import Layout, analyse_lengths
 from fekcal.fracture.growing.rosette import Resolution
 from fekcal.linalg.threads import one_thread
+from fekcal.mesh.boundary import SECTORS
 from fekcal.mesh.refinement import graded
 from fekcal.mesh.singularities import first_layers
 from fekcal.mesh.strips import Strip, strips_for, surrounding_mesh
@@ -24,6 +25,7 @@ FEWEST_LENGTHS = 3  # for which sharing the work saves time
 MOST_PASSES = 3
 MOST_TRIANGLES = 3000  # in the surround, whose frontal factorization is not made for more
 LOWEST_ORDER = 4
+FIBROUS_ORDERS = 2
 logger = logging.getLogger(__name__)
 
 
@@ -64,12 +66,16 @@ def _converge_run(
     layers = {point: max(guess[point] for guess in guesses) for point in guesses[0]}
     longest, coarse = surrounding_mesh(next(iter(left.values())), strips)
     order, tips = _first_order(goal), {tip.point for tip in longest.tips}
+    sectors = sectors_for(longest, material)
+    if sectors > SECTORS:  # a ring has few sides to the outside, however many its rosette has
+        order += FIBROUS_ORDERS
     for _ in range(MOST_PASSES):
         mesh = graded(coarse, {point: count for point, count in layers.items() if point not in tips}, ())
-        if len(mesh.triangles) > MOST_TRIANGLES or order > HIGHEST_ORDER:
+        if len(mesh.triangles) > MOST_TRIANGLES:
             return
+        order = min(order, HIGHEST_ORDER)
         layout = Layout(strips, longest, tagged(longest, mesh))
-        resolution = Resolution(order, layers, sectors_for(longest, material))
+        resolution = Resolution(order, layers, sectors)
         remedies, tried = [], dict(left)
         for number, findings in zip(
             tried, analyse_lengths([*tried.values()], layout, material, resolution, goal.quantities)
