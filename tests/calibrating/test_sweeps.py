@@ -28,7 +28,7 @@ from fekcal.solving import cache, running
 
 CT_KI = {0.3: 5.622669, 0.5: 9.621073, 0.7: 21.563633}  # data/reference_values.csv
 MODEL = (fekcal.geometry("ct")._family.folder / "model.py").read_text(encoding="utf-8")
-LONG = "sweep ct --vary half_height=0.55:0.75:0.05 --alpha 0.3:0.7:0.02 --quantity KI -o long.csv --workers 2"
+LONG = "sweep ct --vary half_height=0.55:0.75:0.0025 --alpha 0.3,0.5,0.7 --quantity KI -o long.csv --workers 2"
 
 
 @pytest.fixture(autouse=True)
@@ -135,7 +135,7 @@ def test_any_executor_serves_solves_sweeps_and_calibrations():
         curve = fekcal.calibration("ct", source="fe", range=(0.4, 0.6), quantities=["KI"], executor=pool)
     assert [each.values["KI"] for each in solutions] == pytest.approx(list(CT_KI.values()), rel=1e-4)
     assert abs(curve.value("KI", 0.5) - CT_KI[0.5]) <= curve.error("KI", 0.5)
-    assert pool.jobs > swept > 3
+    assert pool.jobs > swept >= 3
 
 
 def test_a_small_job_starts_no_pool(monkeypatch):
@@ -150,7 +150,7 @@ def test_workers_start_from_a_script_without_a_main_guard(tmp_path):
         "from fekcal.solving import running\n"
         "running.POOL_SECONDS = 0\n"
         "print('started')\n"
-        "fekcal.sweep('ct', [0.2, 0.25, 0.3, 0.4, 0.5, 0.7], quantities=['KI'], workers=2).save('table.csv')\n"
+        "fekcal.sweep('ct', 0.5, vary={'half_height': [0.5, 0.6, 0.7, 0.8, 0.9]}, workers=2).save('table.csv')\n"
         "assert psutil.Process().children()\n"
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
@@ -165,7 +165,8 @@ def test_a_model_typed_in_a_notebook_reaches_the_workers(monkeypatch):
     exec(compile(MODEL, "<cell 1>", "exec"), namespace)
 
     async def cell():
-        return fekcal.sweep(namespace["compact_tension"], [0.2, 0.25, *CT_KI], quantities=["KI"], workers=2)
+        heights = {"half_height": [0.5, 0.55, 0.7, 0.6]}
+        return fekcal.sweep(namespace["compact_tension"], list(CT_KI), vary=heights, quantities=["KI"], workers=2)
 
     assert_right(asyncio.run(cell()).rows)
 
@@ -179,8 +180,8 @@ def test_ctrl_c_loses_nothing_and_leaves_no_worker(run, monkeypatch):
     assert process.returncode == 130 and "Traceback" not in error and not Path("long.csv").exists()
     assert workers and not psutil.wait_procs(workers, timeout=20)[1]
     kept, solved, solve = cache.usage().entries, [], running.solve_batch
-    monkeypatch.setattr(running, "solve_batch", lambda *job: solved.append(1) or solve(*job))
-    assert run(LONG.replace("--workers 2", "")).status == 0 and len(solved) == 105 - kept > 0
+    monkeypatch.setattr(running, "solve_batch", lambda *job: solved.extend(job[0]) or solve(*job))
+    assert run(LONG.replace("--workers 2", "")).status == 0 and len(solved) == 243 - kept > 0
     assert_right(rows_of(Path("long.csv").read_text(encoding="utf-8")))
 
 
@@ -189,7 +190,7 @@ def test_a_killed_worker_costs_no_point(tmp_path):
     wait_until(lambda: cache.usage().entries >= 8 and workers_of(process))[0].kill()
     error = process.communicate(timeout=200)[1]
     rows = rows_of((tmp_path / "long.csv").read_text(encoding="utf-8"))
-    assert process.returncode == 0 and "Traceback" not in error and len(rows) == 105
+    assert process.returncode == 0 and "Traceback" not in error and len(rows) == 243
     assert_right(rows)
 
 
@@ -207,7 +208,7 @@ def test_dask_solves_a_model_that_its_workers_cannot_see(run, tmp_path):
         scheduler = json.loads(address.read_text())["address"]
         with distributed.Client(scheduler, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-            sweep = "sweep mine.py --vary half_height=0.6,0.7 --alpha 0.3:0.7:0.1 --no-cache"
+            sweep = "sweep mine.py --vary half_height=0.5:0.8:0.05 --alpha 0.3:0.7:0.2 --no-cache"
             remote, serial = (rows_of(run(sweep + flags).out) for flags in (f" --scheduler {scheduler}", ""))
             assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
     assert_right(remote)
@@ -216,7 +217,7 @@ def test_dask_solves_a_model_that_its_workers_cannot_see(run, tmp_path):
 
 
 def test_solves_leave_nothing_behind():
-    """studies/sweep_speed.py follows the whole process over a thousand solves; this catches a leak of arrays."""
+    """studies/everyday_speed.py follows the whole process over a thousand solves; this catches a leak of arrays."""
 
     def held_after(count):
         fekcal.sweep("ct", [0.3 + 0.4 * n / count for n in range(count)], quantities=["KI"], tol=1e-2, cache=False)
@@ -226,7 +227,7 @@ def test_solves_leave_nothing_behind():
     held_after(5)
     tracemalloc.start()
     try:
-        (few, few_peak), (many, many_peak) = held_after(4), held_after(30)
+        (few, few_peak), (many, many_peak) = held_after(running.LONGEST_RUN), held_after(2 * running.LONGEST_RUN)
     finally:
         tracemalloc.stop()
     assert many - few < 2e5 and many_peak < 1.3 * few_peak

@@ -19,7 +19,7 @@ def solves(tmp_path, monkeypatch):
     """An empty cache, and a list that grows with each real solve."""
     monkeypatch.setenv("FEKCAL_CACHE", str(tmp_path / "cache"))
     done, solve = [], running.solve_batch
-    monkeypatch.setattr(running, "solve_batch", lambda *job: done.append(job) or solve(*job))
+    monkeypatch.setattr(running, "solve_batch", lambda *job: done.extend(job[0]) or solve(*job))
     return done
 
 
