@@ -222,11 +222,12 @@ def test_solves_leave_nothing_behind():
     def held_after(count):
         fekcal.sweep("ct", [0.3 + 0.4 * n / count for n in range(count)], quantities=["KI"], tol=1e-2, cache=False)
         gc.collect()
-        return tracemalloc.get_traced_memory()
+        arrays = tracemalloc.take_snapshot().filter_traces([tracemalloc.DomainFilter(True, np.lib.tracemalloc_domain)])
+        return sum(trace.size for trace in arrays.traces), tracemalloc.get_traced_memory()[1]
 
-    held_after(5)
     tracemalloc.start()
     try:
+        held_after(5)
         (few, few_peak), (many, many_peak) = held_after(running.LONGEST_RUN), held_after(2 * running.LONGEST_RUN)
     finally:
         tracemalloc.stop()

@@ -90,10 +90,10 @@ def test_a_broken_model_file_is_refused(run, source, naming):
 
 
 def test_a_missed_tolerance_exits_3_with_true_errors(run):
-    done = run("solve ct --alpha 0.5 --order 2 --tol 1e-6 --format json")
+    done = run("solve edge-crack --alpha 0.5 --order 2 --tol 1e-6 --plane strain --nu 0.499 --format json")
     point = done.json["points"][0]
     assert done.status == 3 and "not reached" in done.err
-    assert 1e-6 < abs(point["values"]["KI"] / 9.621073 - 1) <= point["errors"]["KI"] / 9.621073 + 1e-7
+    assert 1e-5 < abs(point["values"]["KI"] - 2.8245789) <= point["errors"]["KI"] + 2.8e-6  # the reference's own error
 
 
 def test_list_agrees_with_the_models(run):

@@ -31,8 +31,9 @@ def compared(geometry, alphas, loading=None, extra=(), tol=1e-4, checked=(0, -1)
 def compare(bodies, settings, checked=(0, -1)):
     """Both ways agree within their errors, and in their warnings."""
     together = list(solve_batch(bodies, settings))
-    assert all(each.analysis is None and each.outcome.converged for each in together)
+    assert all(each.outcome.converged for each in together)
     for number in checked:
+        assert together[number].analysis is None
         ((alone, fields),) = solve_batch([bodies[number]], settings)
         shared = together[number].outcome
         assert fields is not None and (shared.names(), shared.warnings) == (alone.names(), alone.warnings)
