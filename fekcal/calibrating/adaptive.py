@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 from msgspec import structs
 
-from fekcal.calibrating.axes import front_axis, is_point
+from fekcal.calibrating.axes import front_axis, front_nodes, is_point
 from fekcal.calibrating.effort import Effort
 from fekcal.calibrating.samples import Coordinates, Samples
 from fekcal.calibrating.smoothness import require_one_material, require_progress
@@ -28,7 +28,7 @@ from fekcal.solving.settings import Settings, conventions
 
 MOST_ALPHA_NODES, MOST_PARAMETER_NODES = 97, 33
 MOST_SOLVES = 6000
-FRONT_NODES = 11
+NOTABLE_SHEAR = 0.2  # it adds 2 or 3% to the K that G stands for
 logger = logging.getLogger(__name__)
 
 
@@ -52,7 +52,8 @@ def sweep_to_fit(geometry: Family, loading: str, axes: Sequence[Axis], settings:
         if worst.fit_error + worst.solve_error <= settings.tolerance or not sampler.try_harder(worst, samples):
             break
     points = samples.raw_points(fits)
-    messages = dict.fromkeys(message for point in points for message in sampler.outcomes[point.at].warnings)
+    outcomes = [sampler.outcomes[point.at] for point in points]
+    messages = dict.fromkeys(message for each in outcomes for message in (*each.warnings, *_other_modes(each)))
     return Record(
         geometry=geometry.name,
         description=geometry.model.description,
@@ -72,6 +73,18 @@ def sweep_to_fit(geometry: Family, loading: str, axes: Sequence[Axis], settings:
         warnings=tuple(f"at some crack lengths, {message}" for message in messages),
         points=tuple(sorted(points, key=lambda point: point.at)),
     )
+
+
+def _other_modes(outcome: Outcome) -> list[str]:
+    """A front's fit is of K_I, and so is what the test methods take from it."""
+    for front in (tip.front for tip in outcome.tips.values() if tip.front):
+        sheared = max((abs(each.value) for point in front for each in point.sheared), default=0)
+        if sheared > NOTABLE_SHEAR * max(point.by_domain.value for point in front):
+            return [
+                f"KII or KIII on the front is over {NOTABLE_SHEAR:.0%} of the largest KI; the fitted front, a largest "
+                "K and a life go by KI alone, so check the other modes with solve"
+            ]
+    return []
 
 
 def _shared_conventions(geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> Conventions:
@@ -108,12 +121,12 @@ class _Sampler:
         if any(name in TIP_KINDS for name in self._settings.quantities):
             self.along = front_axis([body for body in corners if isinstance(body, Body3D)])
         if self.along:
-            positions = fitting.nodes(self.along, 2 * FRONT_NODES - 1)
+            positions = fitting.nodes(self.along, 2 * front_nodes(self.along) - 1)
             self._settings = replace(self._settings, positions=tuple(positions.tolist()))
 
     def fitted(self) -> tuple[Samples, list[Series], list[Series]]:
         """Solve what is missing. Gives the samples, the fit of each quantity, and that of each front."""
-        samples = Samples(self._axes, self.counts, self.outcomes)
+        samples = Samples(self._axes, self.counts, self.outcomes, self._effort.is_rough and len(self._axes) > 1)
         if is_point(self._axes):
             (only,) = solve_all([self._body_at(samples.checked[0])], self._settings)
             self.outcomes.update(dict.fromkeys(samples.fitted + samples.checked, only))

@@ -3,15 +3,21 @@
 from collections.abc import Mapping, Sequence
 from itertools import product
 
+import numpy as np
+
 from fekcal.curves.record import Axis
 from fekcal.errors import FekcalError, finite
 from fekcal.model.body import Body3D, SlabBody
 from fekcal.model.crack_lengths import poles
 from fekcal.model.family import Family
+from fekcal.model.solid.cracks import Ellipse
 
 POINT_WIDTH = 1e-8  # of alpha; K changes over it by far less than the tightest tolerance
 # In degrees past the ends of an elliptical front: where its fit's variable has its poles.
 PAST_A_STEEP_END, PAST_A_SMOOTH_END = 12, 90
+PAST_AN_OUTLINE = 0.06  # of its length
+LEAST_SHARED = 0.9  # of the longest front
+QUARTER_NODES, DEGREES_PER_NODE = 11, 4
 
 
 def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], owner: str) -> tuple[float, float]:
@@ -56,13 +62,28 @@ def spanning_axes(geometry: Family, loading: str | None, spans: Mapping[str, tup
 
 
 def front_axis(bodies: Sequence[Body3D]) -> Axis | None:
-    """The positions along a front, if they are the same on all these bodies."""
-    ends = {tuple(body.shape.positions()[[0, -1]].tolist()) for body in bodies}
-    if len(ends) != 1:
+    """The positions that all these bodies' fronts have; None unless each crack has one front, much alike in all."""
+    if isinstance(bodies[0], SlabBody):
+        (ends, *others) = {(each.shape.positions()[-1], each.shape.front_end) for each in bodies if isinstance(each, SlabBody)}
+        return None if others else Axis("position", 0.0, float(ends[0]), -ends[1], ends[1])
+    from fekcal.mesh.solid.apart import apart
+    from fekcal.mesh.solid.survey import fronts_in
+
+    fronts = apart(fronts_in, bodies)
+    lows, highs = np.transpose([front.positions()[[0, -1]] for front in fronts])
+    low, high = float(lows.max()), float(highs.min())
+    if any(front.number for front in fronts) or high - low < LEAST_SHARED * (highs - lows).max():
         return None
-    (low, high), body = ends.pop(), bodies[0]
     # Stretched toward the free surfaces, and toward the ends of a slender ellipse.
-    if isinstance(body, SlabBody):
-        return Axis("position", low, high, -body.shape.front_end, body.shape.front_end)
-    past_a = PAST_A_STEEP_END if body.shape.free_ends[1] else PAST_A_SMOOTH_END
+    if not isinstance(fronts[0].crack.rim, Ellipse):
+        return Axis("position", low, high, low - PAST_AN_OUTLINE, high + PAST_AN_OUTLINE)
+    if high - low > 100:
+        return Axis("position", low, high, low - (high - low) / 2, high + (high - low) / 2)
+    past_a = PAST_A_STEEP_END if fronts[0].ends[1] == "free" else PAST_A_SMOOTH_END
     return Axis("position", low, high, low - PAST_A_STEEP_END, high + past_a)
+
+
+def front_nodes(along: Axis) -> int:
+    """How many a front's fit takes. A longer one may have the sharp end of an ellipse anywhere."""
+    span = along.high - along.low
+    return QUARTER_NODES if span <= 100 else round(span / DEGREES_PER_NODE)

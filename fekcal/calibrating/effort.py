@@ -7,6 +7,7 @@ from fekcal.calibrating.axes import is_point
 from fekcal.curves.record import Axis, Series
 
 WIDE = 10
+SOLID_COUNTS = (6,), (8, 7), (6, 5, 4)  # with no parameter, one, and two
 
 
 class Effort(NamedTuple):
@@ -33,9 +34,8 @@ class Effort(NamedTuple):
         parameters = len(axes) - 1
         if is_point(axes):
             return cls((2,), 1.6, 1.3, 5e-4, True)
-        if parameters:  # solves are dear, so over a span it pays to start where it will most likely end
-            return cls((9, *[7] * parameters), 2.6, 1.3, 5e-4, True)
-        return cls((7,), 2.0, 1.3, 5e-4, True)
+        # Solves are dear, so it pays to start where it will most likely end.
+        return cls(SOLID_COUNTS[min(parameters, 2)] + (4,) * (parameters - 2), 2.0, 1.3, 5e-4, True)
 
     def more_nodes_would_help(self, fit: Series, tolerance: float) -> bool:
         """Rough solves show in the fit's misses too, and more of them would not help."""

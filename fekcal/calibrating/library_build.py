@@ -13,10 +13,10 @@ from fekcal.errors import FekcalError
 from fekcal.model.body import Body, section_of
 from fekcal.model.family import Family
 from fekcal.solving.means import using
-from fekcal.solving.settings import SOLID_TOLERANCE, Settings, checked_quantities, prepared
+from fekcal.solving.settings import Settings, checked_quantities, prepared
 from fekcal.solving.subject import subject
 
-FIXED_TOLERANCE, SPAN_TOLERANCE = 2e-5, 1e-4
+FIXED_TOLERANCE, SPAN_TOLERANCE, SOLID_TOLERANCE = 2e-5, 1e-4, 1e-2
 
 
 def current_record(geometry: Family, entry: library.Entry) -> Record | None:
@@ -61,7 +61,7 @@ def _fitted(geometry: Family, entry: library.Entry) -> Record:
     axes, material = spanning_axes(geometry, entry.loading, entry.span), subject(geometry).material
     body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
     tolerance = SOLID_TOLERANCE if geometry.is_solid else SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
-    settings = Settings(material, _quantities(body), tolerance)
+    settings = Settings(material, _quantities(body), entry.tolerance or tolerance)
     record = sweep_to_fit(
         prepared(geometry, entry.loading, material, settings.quantities), entry.loading, axes, settings
     )

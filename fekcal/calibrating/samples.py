@@ -20,13 +20,18 @@ JUDGED_BY_K = "T", "KII", *MOMENTS[1:]
 class Samples:
     """The nodes are fitted, and the points between only check the fit."""
 
-    def __init__(self, axes: Sequence[Axis], counts: Sequence[int], outcomes: dict[Coordinates, Outcome]) -> None:
-        """outcomes: of the solves so far, which the caller adds to."""
+    def __init__(self, axes: Sequence[Axis], counts: Sequence[int], outcomes: dict[Coordinates, Outcome], is_sparse: bool) -> None:
+        """outcomes: of the solves so far, which the caller adds to.
+
+        is_sparse: check at every other point, as on a checkerboard. Each gap along each axis still has some.
+        """
         self._axes, self._outcomes = axes, outcomes
         self._nodes = [fitting.nodes(axis, count).tolist() for axis, count in zip(axes, counts)]
         self._between = [fitting.between(axis, count).tolist() for axis, count in zip(axes, counts)]
         self.fitted: list[Coordinates] = list(product(*self._nodes))
-        self.checked: list[Coordinates] = list(product(*self._between))
+        self.checked: list[Coordinates] = [
+            at for place, at in zip(np.ndindex(*map(len, self._between)), product(*self._between)) if not is_sparse or sum(place) % 2 == 0
+        ]
 
     def unsolved(self) -> list[Coordinates]:
         """With the crack lengths of each shape together, as they can share their work."""
@@ -70,5 +75,6 @@ class Samples:
         return points
 
     def _grid(self, lines: list[list[float]], read: Callable[[Outcome], Estimate | list[Estimate]]) -> fitting.Grid:
-        estimates = np.array([read(self._outcomes[at]) for at in product(*lines)])
+        unsolved = np.nan * np.array(read(self._outcomes[self.fitted[0]]))
+        estimates = np.array([read(self._outcomes[at]) if at in self._outcomes else unsolved for at in product(*lines)])
         return fitting.Grid(*np.moveaxis(estimates, -1, 0).reshape(3, *map(len, lines), *estimates.shape[1:-1]))

@@ -23,6 +23,7 @@ class Entry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     loading: str
     set: dict[str, float] = {}
     span: dict[str, tuple[float, float]] = {}
+    tolerance: float | None = None
 
 
 class _Plan(msgspec.Struct, forbid_unknown_fields=True):

@@ -17,7 +17,7 @@ _TINY = 1e-300  # keeps logarithms and quotients finite
 
 
 class Grid(NamedTuple):
-    """One quantity at every point of a tensor grid."""
+    """One quantity at every point of a tensor grid; NaN at a check point that was left out."""
 
     values: Array
     errors: Array
@@ -111,8 +111,8 @@ def fit(
         powers=(float(powers[0]), float(powers[1])),
         shape=shape,
         coefficients=tuple(coefficients.ravel().tolist()),
-        fit_error=_rounded_up(PEAK_FACTOR * np.max(misses / check_scale)),
-        solve_error=_rounded_up(max(np.max(inherited / check_scale), np.max(fitted.errors / scale))),
+        fit_error=_rounded_up(PEAK_FACTOR * np.nanmax(misses / check_scale)),
+        solve_error=_rounded_up(max(np.nanmax(inherited / check_scale), np.max(fitted.errors / scale))),
         least_scale=float(f"{least:.4g}") if vanishes or has_own_scale else 0.0,
         scale_coefficients=tuple((own_scale.ravel() + 0.0).tolist()),
     )

@@ -9,7 +9,7 @@ from fekcal.curves.fronts import FrontPoint, SolidKind
 from fekcal.curves.record import Axis, Series
 from fekcal.curves.series import FittedCurve, at_second_axis
 from fekcal.errors import FekcalError
-from fekcal.model.solids import ANGLE_STEP, THROUGH_POSITIONS
+from fekcal.model.solids import ANGLE_STEP, THICKNESS_OFFSET, THROUGH_POSITIONS
 
 
 class FrontCurves:
@@ -19,7 +19,8 @@ class FrontCurves:
         self._series = series
         self._alpha = alpha
         self._along = along
-        count = THROUGH_POSITIONS if kind == "through" else round((along.high - along.low) / ANGLE_STEP) + 1
+        step = THICKNESS_OFFSET if kind in ("outline", "averaged") else ANGLE_STEP
+        count = THROUGH_POSITIONS if kind == "through" else max(round((along.high - along.low) / step), 6) + 1
         self._usual = np.linspace(along.low, along.high, count).round(12)
 
     def points(self, alpha: float, positions: Array | None) -> tuple[FrontPoint, ...]:

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from fekcal.model.solid.cracks import CrackKind
 from fekcal.model.solids import ANGLE_OFFSET, THICKNESS_OFFSET
 
-SolidKind = Literal["", "through", "embedded", "surface", "corner", "shaft"]
+SolidKind = Literal["", "through", CrackKind]
 TOUCHING = "the crack faces would touch, which this linear model does not allow for"
 OVERLAPPING = f"the opening is negative away from the tip: {TOUCHING}"
 
@@ -18,8 +19,28 @@ class FrontPoint(NamedTuple):
     error: float
 
 
+class MixedModePoint(FrontPoint):
+    """With K_II and K_III, which share its error. It still unpacks as three numbers."""
+
+    KII: float
+    KIII: float
+
+    @classmethod
+    def of(cls, point: FrontPoint, KII: float, KIII: float) -> "MixedModePoint":
+        mixed = cls(*point)
+        mixed.KII, mixed.KIII = KII, KIII
+        return mixed
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, KII={self.KII!r}, KIII={self.KIII!r})"
+
+
+def front_entry(point: FrontPoint) -> dict[str, float]:
+    return point._asdict() | getattr(point, "__dict__", {})
+
+
 def position_name(kind: SolidKind) -> str:
-    return "z/B" if kind == "through" else "angle"
+    return {"through": "z/B", "outline": "position", "averaged": "position"}.get(kind, "angle")
 
 
 def front_statements(kind: SolidKind) -> list[str]:
@@ -33,6 +54,20 @@ def front_statements(kind: SolidKind) -> list[str]:
             "about which it is symmetric.",
             "Gauges are read on the mid-plane, and E′ is E unless the faces are held in plane strain.",
             f"The front is reported up to {THICKNESS_OFFSET:.1%} of its length from its end: {why}.",
+        ]
+    if kind in ("outline", "averaged"):
+        largest, mean = ("KI", "KI_rms") if kind == "outline" else ("KI_max", "KI")
+        return [
+            f"{largest} is the largest on the front, and any KII and KIII are read there. {mean} is the root mean "
+            "square along the strongest front.",
+            "A position is the front's number, from 0, plus the share of its length, in the order of the outline.",
+            f"A front is reported up to {THICKNESS_OFFSET:.1%} of its length from a corner or a surface: {why}.",
+        ]
+    if kind == "elliptical":
+        return [
+            "The angle is the parametric one. KI, with any KII and KIII, is read at the end of a (90°) and KI_c at "
+            "the end of c (0°), or as near as the front is reported; K may be larger elsewhere.",
+            f"The front is reported from {ANGLE_OFFSET:g}° inside a free surface: {why}.",
         ]
     first = 0 if kind == "embedded" else ANGLE_OFFSET
     last = 90 - ANGLE_OFFSET if kind == "corner" else 90

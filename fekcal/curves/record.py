@@ -29,6 +29,7 @@ class Conventions(Struct, frozen=True):
     )  # (offset, rate): a/W = offset + rate·alpha; None if no one such line holds
     is_half_length: bool
     solid: SolidKind = ""  # the kind of front, if the solve was in 3D
+    thickness: float = 0.0  # B/W, where a solid under a force is drawn with its own
 
     @property
     def is_part_through(self) -> bool:
@@ -47,11 +48,15 @@ class Conventions(Struct, frozen=True):
             what += " on average"
         elif self.solid == "embedded":
             what = "a is the half-axis through the thickness"
+        elif self.solid in ("outline", "averaged"):
+            what = "a is the crack's length in the model"
+        elif self.solid == "elliptical":
+            what = "a is the half-axis that ends at 90°"
         elif self.solid:
             what = "a is the crack's depth"
         if self.crack_length is None:
             if "K" in self.normalizations.values():
-                return "values are in the file's own units, per unit thickness"
+                return "values are in the file's own units" + ("" if self.is_part_through else ", per unit thickness")
             return f"{what}, as the model defines it"
         offset, rate = self.crack_length
         share = "alpha" if rate == 1 else f"{rate:.6g}·alpha"
@@ -213,7 +218,7 @@ class Record(Struct, frozen=True):
                 kinds={name: held.kinds[name] for name in quantities},
                 normalizations={name: held.normalizations[name] for name in quantities},
             ),
-            front=self.front if {"KI", "KI_c", "KI_mid"}.intersection(quantities) else None,
+            front=self.front if {"KI", "KI_c", "KI_mid", "KI_rms", "KI_max"}.intersection(quantities) else None,
         )
 
     def covers(self, parameters: Mapping[str, float]) -> bool:

@@ -15,7 +15,7 @@ from fekcal.files import legible, read_bytes
 from fekcal.imports.abaqus.deck import read_deck
 from fekcal.imports.content import LARGEST_FILE, Content, Piece
 from fekcal.imports.meshes import PlaneMesh
-from fekcal.imports.step_units import unit_in_mm
+from fekcal.model.solid.step_units import unit_in_mm
 
 MOST_SECONDS = 60  # that gmsh may take to read a file
 _COMMENTS = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)  # strings are matched so as to be kept

@@ -35,7 +35,7 @@ class Dissection(NamedTuple):
     root: Branch
 
 
-def dissect(nodes: Indices) -> Dissection:
+def dissect(nodes: Indices, leaf: int = LEAF) -> Dissection:
     """nodes: (element, node). Elements are tied by the nodes that they share."""
     count, width = nodes.shape
     incidence = csr_array((np.ones(nodes.size), nodes.ravel(), width * np.arange(count + 1)))
@@ -45,7 +45,7 @@ def dissect(nodes: Indices) -> Dissection:
 
     def split(start: int, stop: int, ties: Array) -> Branch:
         size = stop - start
-        if size <= LEAF:
+        if size <= leaf:
             return Branch(start, stop, ())
         ties = ties.toarray() if size <= LARGEST_DENSE and isinstance(ties, csr_array) else ties
         cuts = (_best_cut(ties, np.argsort(vector)) for vector in _smoothest(ties))

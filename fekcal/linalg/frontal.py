@@ -64,6 +64,11 @@ class Plan:
             done, kept = done + len(inside), kept + len(inside) * (len(inside) // 2 + 1 + len(waiting[-1]))
             self.peak_bytes = max(self.peak_bytes, 8 * (kept + held + len(inside) ** 2 + len(waiting[-1]) ** 2))
 
+    @property
+    def work(self) -> float:
+        """The floating-point operations of the factorization."""
+        return sum(((step.last - step.first + len(step.rest)) ** 3 - len(step.rest) ** 3) / 3 for step in self.steps)
+
 
 class Factor:
     """`matrices` gives those of some elements, so that they need never all be held.

@@ -1,4 +1,4 @@
-"""A solid mesh: plane meshes, each swept along a line into prisms."""
+"""A slab's mesh: a plane one, swept along a line into prisms."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Extrusion:
 
 
 class Front(NamedTuple):
-    """A front of the first extrusion, whose stations are positions on it."""
+    """The extrusion's stations are positions on it."""
 
     name: str
     point: int

@@ -1,8 +1,10 @@
-"""Draw a cracked body and make it a parametric geometry. docs/models.md is the guide."""
+"""Draw a cracked body and make it a parametric geometry. docs/models.md is the guide, and docs/solids.md in 3D."""
 
 from fekcal.model.definition import Angle, Count, Ratio, define
 from fekcal.model.features import Arc, require
-from fekcal.model.part_through import PartThrough
 from fekcal.model.sketch import Sketch
+from fekcal.model.solid.builder import Solid
+from fekcal.model.solid.part_through import PartThrough
+from fekcal.model.solid.shapes import Box, CadFile, Cylinder, Extruded, Revolved
 
-__all__ = ["Angle", "Arc", "Count", "PartThrough", "Ratio", "Sketch", "define", "require"]
+__all__ = ["Angle", "Arc", "Box", "CadFile", "Count", "Cylinder", "Extruded", "PartThrough", "Ratio", "Revolved", "Sketch", "Solid", "define", "require"]

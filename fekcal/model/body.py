@@ -2,10 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass, fields, is_dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from fekcal.model.plane_body import Gauge, PlaneBody, Reference, Tip
-from fekcal.model.solids import Ellipse, Slab
+from fekcal.model.solid.cracks import CrackKind, FlatCrack
+from fekcal.model.solid.loads import OnFace, SolidGauge
+from fekcal.model.solid.shapes import Shape
+from fekcal.model.solids import Slab
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class SlabBody:
     shape: Slab
 
     potentials: ClassVar[tuple[str, ...]] = ()
+    kind: ClassVar[Literal["through"]] = "through"
 
     @property
     def tips(self) -> tuple[Tip, ...]:
@@ -44,23 +48,37 @@ class SlabBody:
 
 @dataclass(frozen=True)
 class SolidBody:
-    """A bar with a crack that goes part of the way through it."""
+    """A solid of any shape, with flat cracks. Each crack's whole front counts as one tip."""
 
-    shape: Ellipse
+    shape: Shape
+    mirrors: str  # the axes normal to its planes of symmetry
+    cracks: tuple[FlatCrack, ...]
+    loads: tuple[OnFace, ...]  # and supports
+    face_pressures: tuple[str, ...]  # in the cracks, as expressions in x
+    gauges: tuple[SolidGauge, ...]
     loading: str
+    reference: Reference
+    crack_length: float
+    thickness: float  # B, by which a force is normalized; 0 under a stress
 
-    tips: ClassVar[tuple[Tip, ...]] = (Tip("tip", point=0, direction=1, on_mirror=True),)
-    reference: ClassVar[Reference] = "stress"
-    gauges: ClassVar[tuple[Gauge, ...]] = ()
     potentials: ClassVar[tuple[str, ...]] = ()
 
     @property
-    def crack_length(self) -> float:
-        return self.shape.a
+    def kind(self) -> CrackKind:
+        return self.cracks[0].kind
+
+    @property
+    def tips(self) -> tuple[Tip, ...]:
+        return tuple(Tip(each.name, point=0, direction=1, on_mirror=self.is_on_mirror(each)) for each in self.cracks)
 
     @property
     def is_half_length(self) -> bool:
-        return self.shape.kind == "embedded"
+        return self.kind == "embedded"
+
+    def is_on_mirror(self, crack: FlatCrack) -> bool:
+        """Whether it lies in a plane of symmetry, and so in mode I."""
+        axes = map("xyz".index, self.mirrors)
+        return any(abs(crack.normal[axis]) > 1 - 1e-12 and abs(crack.center[axis]) < 1e-12 for axis in axes)
 
 
 Body = PlaneBody | SlabBody | SolidBody
@@ -68,7 +86,7 @@ Body3D = SlabBody | SolidBody
 
 
 def section_of(body: Body) -> PlaneBody:
-    """The body as it was drawn in the plane. A part-through crack has no such drawing, so its section has no edges."""
+    """The body as it was drawn in the plane. A solid has no such drawing, so its section has no edges."""
     if isinstance(body, SolidBody):
         return replace(
             PlaneBody.bare(),
@@ -76,6 +94,7 @@ def section_of(body: Body) -> PlaneBody:
             crack_length=body.crack_length,
             is_half_length=body.is_half_length,
             loading=body.loading,
+            reference=body.reference,
         )
     return body.section if isinstance(body, SlabBody) else body
 
@@ -87,14 +106,14 @@ def digest(body: Body) -> str:
     """
     content = _named_fields(section_of(body))
     if isinstance(body, Body3D):
-        content.append(("solid", _named_fields(body.shape)))
+        content.append(("solid", _named_fields(body.shape if isinstance(body, SlabBody) else body)))
     return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
 
 
 def _named_fields(item: object) -> list[tuple[str, object]]:
     """Fields at their defaults are left out, so that a new optional field changes no digest."""
     assert is_dataclass(item)
-    values = ((field, getattr(item, field.name)) for field in fields(item))
+    values = ((field, getattr(item, field.name)) for field in fields(item) if field.repr or field.compare)
     return [(field.name, _rounded(value)) for field, value in values if value != field.default]
 
 

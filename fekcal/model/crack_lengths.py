@@ -5,11 +5,12 @@ from fekcal.model.assembly import base_loading
 from fekcal.model.body import Body
 from fekcal.model.family import Family
 from fekcal.model.features import ModelError
-from fekcal.model.part_through import PartThrough
+from fekcal.model.solid.builder import Solid
 
 # A body that builds at these values of alpha has its poles at 0 and 1.
 NEAR_ZERO = 0.002
 NEAR_ONE = 0.998
+BEFORE_NO_CRACK = 0.08
 STEP = 0.01  # of alpha, in the differences that tell how the crack grows
 RATE_TOLERANCE = 0.02  # on the growth of the drawn crack, in W per unit of alpha
 
@@ -21,7 +22,9 @@ def poles(geometry: Family, loading: str | None = None) -> tuple[float, float | 
         return poles(geometry.as_plane(), loading)
     if geometry.is_solid:
         _, deepest = geometry.model.alpha
-        return 0.0, None if deepest >= 1 else 1.0
+        body = geometry.body(sum(geometry.range(loading)) / 2, loading)
+        # Under a stress, K/√(πa) has a limit for a vanishing crack, and its curve is gentle near that.
+        return -BEFORE_NO_CRACK if body.reference == "stress" else 0.0, None if deepest >= 1 else 1.0
     low, high = geometry.range(loading)
 
     def builds(alpha: float) -> bool:
@@ -73,7 +76,7 @@ def misnamed_length(geometry: Family, body: Body, alpha: float) -> str:
         )
     except ModelError:
         return ""
-    if isinstance(here, PartThrough) or isinstance(there, PartThrough):
+    if isinstance(here, Solid) or isinstance(there, Solid):
         return ""
     if not geometry.model.file and (here._crack_length is not None or body.is_half_length):
         return ""  # a was stated, or measured

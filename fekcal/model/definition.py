@@ -14,15 +14,16 @@ from typing import Annotated, Literal, SupportsIndex, get_args
 from fekcal.errors import FekcalError
 from fekcal.model.features import ModelError, number
 from fekcal.model.material import Material
-from fekcal.model.part_through import PartThrough
 from fekcal.model.sketch import Sketch
+from fekcal.model.solid.builder import Solid
+from fekcal.model.solid.part_through import PartThrough
 
 # A parameter is a length in W unless one of these annotates it, or its name says what it is.
 Angle = Annotated[float, "angle"]
 Ratio = Annotated[float, "ratio"]
 Count = Annotated[int, "count"]
 ParameterKind = Literal["length", "angle", "ratio", "count"]
-Drawn = Sketch | PartThrough
+Drawn = Sketch | Solid | PartThrough
 _KIND_BY_WORD: dict[str, ParameterKind] = {"angle": "angle", "arc": "angle", "ratio": "ratio", "count": "count"}
 
 
@@ -47,6 +48,7 @@ class Model:
     description: str
     file: Path | None = None  # what it was imported from
     has_alpha: bool = True  # an imported drawing has one crack length, and is solved in its own units
+    is_solid_file: bool = False  # a CAD file that was given a crack in 3D
     added: tuple[str, ...] = ()  # the parameters of a solid made from it, which the function does not take
     material: Material | None = None  # a deck's own
     notes: tuple[str, ...] = ()  # on how an imported file is loaded
@@ -68,7 +70,7 @@ class Model:
         code = self.function.__code__
         return str(self.file) if self.file else f"{code.co_filename}, line {code.co_firstlineno}"
 
-    def draw(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Drawn:
+    def draw(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Sketch | Solid:
         """Call the function. Whatever goes wrong in it becomes a `ModelError` that names the line."""
         chosen = {"loading": loading or self.loadings[0]} if self.loadings else {}
         own = {name: value for name, value in parameters.items() if name not in self.added}
@@ -81,8 +83,8 @@ class Model:
         except Exception as error:
             raise ModelError(f"the model fails with {type(error).__name__}: {error}", self._origin_of(error)) from error
         if not isinstance(sketch, Drawn):
-            raise ModelError(f"the model returns {sketch!r}; it must return its Sketch", self.origin)
-        return sketch
+            raise ModelError(f"the model returns {sketch!r}; it must return its Sketch or Solid", self.origin)
+        return sketch._solid() if isinstance(sketch, PartThrough) else sketch
 
     def _origin_of(self, error: Exception) -> str:
         return failing_line(error, self.function.__code__.co_filename) or self.origin
@@ -95,7 +97,7 @@ def failing_line(error: BaseException, filename: str) -> str:
 
 
 def define(*, alpha: tuple[float, float], loadings: Sequence[str] = ()) -> Callable[[Callable[..., Drawn]], Model]:
-    """Make a geometry of a function of alpha and parameters with defaults that returns a `Sketch` or a `PartThrough`.
+    """Make a geometry of a function of alpha and parameters with defaults that returns a `Sketch` or a `Solid`.
 
     Lines of the docstring in the form `name: meaning` describe the parameters.
 

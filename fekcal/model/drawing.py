@@ -11,7 +11,7 @@ from fekcal.model.dimensions import dimensions
 from fekcal.model.family import Family
 from fekcal.model.figure import Arrow, Drawing, Mark, Polyline, mirror_images, xy
 from fekcal.model.plane_body import EdgeLoad, FaceLoad, Gauge, Grip, PinPressure, PlaneBody
-from fekcal.model.section_drawing import section_drawing
+
 from fekcal.model.shapes import Curve, dot, sampled
 from fekcal.model.statics import DIRECTIONS
 

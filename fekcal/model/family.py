@@ -12,10 +12,10 @@ from fekcal.model import limits, thickening
 from fekcal.model.advice import way_out
 from fekcal.model.assembly import assemble, base_loading
 from fekcal.model.body import Body
-from fekcal.model.definition import Drawn, Model
+from fekcal.model.definition import Model
 from fekcal.model.features import ModelError, UnmetRequirement
-from fekcal.model.part_through import PartThrough
 from fekcal.model.sketch import Sketch
+from fekcal.model.solid.builder import Solid
 
 # Where a notch or a gauge cuts the range short, K changes abruptly; the usable range keeps this far away.
 RANGE_MARGIN = 0.01
@@ -76,10 +76,10 @@ class Family:
     @property
     def is_solid(self) -> bool:
         """Whether it is solved in three dimensions."""
-        return self.is_thickened or isinstance(self._sample, PartThrough)
+        return self.is_thickened or self.model.is_solid_file or isinstance(self._sample, Solid)
 
     @cached_property
-    def _sample(self) -> Drawn | None:
+    def _sample(self) -> Sketch | Solid | None:
         """What the model draws, to tell its kind by. A faulty one is left for `body` to explain."""
         if self.model.file:
             return None
@@ -164,8 +164,9 @@ class Family:
         if self.model.loadings and base is not None and base not in self.model.loadings:
             raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])
         drawn = self.model.draw(alpha, parameters, base)
-        if isinstance(drawn, PartThrough):
-            return drawn._body(loading or next(iter(self.model.loadings), None))
+        if isinstance(drawn, Solid):
+            solid = drawn._body(alpha, loading or next(iter(self.model.loadings), None))
+            return solid if self.model.has_alpha else replace(solid, reference="force")
         body = assemble(drawn, alpha, loading, self.model.origin, self.is_whole, self.has_circuits)
         if not self.model.has_alpha:  # a file's own units divide by no σ·√(πa), under a stress on the faces either
             body = replace(body, reference="force")

@@ -11,11 +11,12 @@ from fekcal.model.plane_body import Reference
 
 Kind = Literal["K", "G", "T", "angle", "displacement", "strain", "potential"]  # as a calibration's file names them
 MODES = "KI", "KII", "KIII"
-INTENSITIES = *MODES, "KI_mid", "KI_c"
+INTENSITIES = *MODES, "KI_mid", "KI_c", "KI_rms", "KI_max"
 # K_I under each of a complete set of face pressures: together they are the weight function.
 MOMENTS = tuple(f"weight_{order}" for order in range(13))
 TIP_KINDS: dict[str, Kind] = {"G": "G", "T": "T", "kink_angle": "angle"}
 TIP_KINDS.update(dict.fromkeys((*INTENSITIES, *MOMENTS), "K"))
+_BESIDE_KI = {"through": "KI_mid", "outline": "KI_rms", "averaged": "KI_max"}  # by the kind of front
 RESERVED_NAMES = ("alpha", *TIP_KINDS)
 # A value that can vanish is judged against this share of its natural size instead.
 VANISHING = 0.01
@@ -150,7 +151,8 @@ QUANTITIES: dict[Kind, Quantity] = {
 def tip_quantities(body: Body) -> list[str]:
     """What can be reported at a body's tips, the main one first."""
     if isinstance(body, Body3D):
-        return ["KI", "KI_mid" if isinstance(body, SlabBody) else "KI_c"]
+        is_mode_one = isinstance(body, SlabBody) or all(tip.on_mirror for tip in body.tips)
+        return ["KI", _BESIDE_KI.get(body.kind, "KI_c"), *(() if is_mode_one else MODES[1:])]
     if body.physics == "conduction":
         return []
     if body.physics == "antiplane":

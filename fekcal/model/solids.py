@@ -1,4 +1,4 @@
-"""What makes a body three-dimensional, as plain data."""
+"""What makes a plane body a slab, as plain data, and where along any front K is reported."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from fekcal.arrays import Array
 
-CrackKind = Literal["embedded", "surface", "corner", "shaft"]
 # K has no limit where a front meets a free surface, so it is reported no nearer than this.
 ANGLE_OFFSET = 5.0  # degrees of the parametric angle
 THICKNESS_OFFSET = 0.025  # of the front's length
@@ -53,8 +52,6 @@ class Slab:
     groove: Groove | None = None
     bow: float = 0  # how far the middle of the front leads its ends; a is the mean length
 
-    kind: ClassVar[Literal["through"]] = "through"
-
     @property
     def net_thickness(self) -> float:
         """B_N, between the roots of the side grooves, in W."""
@@ -68,46 +65,6 @@ class Slab:
     def positions(self) -> Array:
         """The values of z/B at which K is reported."""
         return np.round(np.linspace(0, 1 - 2 * THICKNESS_OFFSET, THROUGH_POSITIONS) * self.front_end, 12)
-
-
-@dataclass(frozen=True)
-class Ellipse:
-    """A part-through crack across a straight bar. A position on its front is the parametric angle, 90° at the end of a.
-
-    x runs along a, from the cracked face or an embedded crack's center; y along the bar; and z along c. W is 1.
-    """
-
-    kind: CrackKind
-    a: float
-    c: float
-    width: float
-    length: float
-    stress: str  # along the bar or on the crack's faces, as an expression in x
-    on_faces: bool
-
-    @property
-    def free_ends(self) -> tuple[bool, bool]:
-        """Whether the front meets a free surface at 0° and at 90°."""
-        return self.kind != "embedded", self.kind == "corner"
-
-    @property
-    def reach(self) -> float:
-        """From z = 0 to the bar's side."""
-        return self.width if self.kind == "corner" else self.width / 2
-
-    def positions(self) -> Array:
-        """The parametric angles at which K is reported, in degrees."""
-        first, last = (ANGLE_OFFSET if is_free else 0.0 for is_free in self.free_ends)
-        return np.arange(first, 90.1 - last, ANGLE_STEP)  # just past the last, so as to include it
-
-    def curve(self, degrees: Array, offset: Array | float = 0) -> NDArray[np.complex128]:
-        """z + ix on the front, or on the curve that runs `offset` ahead of it."""
-        angle = np.radians(degrees)
-        if self.kind == "shaft":
-            start = np.arcsin(self.a + offset)
-            return (self.a + offset) * np.exp(1j * (start + angle * (1 - 2 * start / math.pi)))
-        normal = self.a * np.cos(angle) + 1j * self.c * np.sin(angle)
-        return self.c * np.cos(angle) + 1j * self.a * np.sin(angle) + offset * normal / np.abs(normal)
 
 
 def thickness_shares(net_share: float) -> tuple[float, float]:

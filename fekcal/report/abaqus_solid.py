@@ -9,7 +9,7 @@ from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.solid.space import SAME_PLACE, SolidSpace
 from fekcal.fem.system import HELD
 from fekcal.fracture.cells import lattice_cells
-from fekcal.fracture.solid.analysis import SolidAnalysis
+from fekcal.fracture.solid.findings import SolidAnalysis
 from fekcal.fracture.solid.cells import at_even_places, wedges
 from fekcal.report.abaqus import heading, node_set, set_name
 from fekcal.solving.exporting import SOLID_ORDER

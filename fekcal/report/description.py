@@ -43,7 +43,7 @@ def geometry_output(geometry: Family, loading: str | None, drawing: Drawing) -> 
         f"tips:      {', '.join(t.name for t in body.tips)}",
         text.table(("parameter", "value", "unit", "meaning"), rows, right=(1,)) if rows else "",
         text.table(("quantity", "normalization"), forms.items()),
-        "\n".join(front_statements(body.shape.kind if isinstance(body, Body3D) else "")),
+        "\n".join(front_statements(body.kind if isinstance(body, Body3D) else "")),
         expressions_text(published(geometry)),
     ]
     document = {

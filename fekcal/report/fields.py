@@ -14,7 +14,7 @@ from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.files import PathLike, check_target, replacing
 from fekcal.fracture.analysis import Analysis
 from fekcal.fracture.cells import PlaneCells, fields
-from fekcal.fracture.solid.analysis import SolidAnalysis
+from fekcal.fracture.solid.findings import SolidAnalysis
 from fekcal.fracture.solid.cells import SolidCells, solid_fields
 from fekcal.model.body import SolidBody
 from fekcal.report.figures import save_figure

@@ -14,6 +14,11 @@ class FrontEstimate(NamedTuple):
     position: float
     by_domain: Estimate
     by_faces: Estimate  # the cross-check, by displacement extraction
+    sheared: tuple[Estimate, ...]  # K_II and K_III, unless the crack lies in a plane of symmetry
+
+    def times(self, factor: float) -> "FrontEstimate":
+        sheared = tuple(each.times(factor) for each in self.sheared)
+        return FrontEstimate(self.position, self.by_domain.times(factor), self.by_faces.times(factor), sheared)
 
 
 class TipOutcome(Struct, frozen=True):
@@ -60,8 +65,7 @@ def normalized(outcome: Outcome, body: Body, modulus: float) -> Outcome:
         return {name: estimate.times(factor(name)) for name, estimate in estimates.items()}
 
     def at_tip(tip: TipOutcome) -> TipOutcome:
-        K = factor("KI")
-        front = [FrontEstimate(at, by_domain.times(K), by_faces.times(K)) for at, by_domain, by_faces in tip.front]
+        front = [point.times(factor("KI")) for point in tip.front]
         return TipOutcome(each(tip.values), each(tip.by_faces), tip.J_spread, front)
 
     tips = {name: at_tip(tip) for name, tip in outcome.tips.items()}

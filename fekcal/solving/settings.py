@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.assembly import FACE
-from fekcal.model.body import Body, Body3D, section_of
+from fekcal.model.body import Body, Body3D, SolidBody, section_of
 from fekcal.model.crack_lengths import crack_law, misnamed_length
 from fekcal.model.family import Family
 from fekcal.model.loading import mirroring_doubt
@@ -102,5 +102,6 @@ def conventions(geometry: Family, body: Body, alpha: float, settings: Settings) 
         },
         crack_length=crack_law(geometry, body, alpha),
         is_half_length=body.is_half_length,
-        solid=body.shape.kind if isinstance(body, Body3D) else "",
+        solid=body.kind if isinstance(body, Body3D) else "",
+        thickness=body.thickness if isinstance(body, SolidBody) and geometry.model.has_alpha else 0.0,
     )

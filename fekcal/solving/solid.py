@@ -9,11 +9,13 @@ from fekcal.errors import FekcalError
 from fekcal.fracture.convergence import converge
 from fekcal.fracture.findings import Goal
 from fekcal.fracture.measures import Key
-from fekcal.fracture.solid.analysis import SolidAnalysis
-from fekcal.fracture.solid.convergence import HIGHEST_ORDER, LOWEST_ORDER, converge_solid
+from fekcal.fracture.slab.convergence import HIGHEST_ORDER, LOWEST_ORDER, converge_slab
+from fekcal.fracture.solid.convergence import converge_solid
 from fekcal.fracture.solid.estimate import FrontEstimates
+from fekcal.fracture.solid.findings import SolidAnalysis
 from fekcal.model.body import Body3D, SlabBody
-from fekcal.model.quantities import TIP_KINDS, Estimate
+from fekcal.model.quantities import MODES, TIP_KINDS, Estimate
+from fekcal.model.solids import ANGLE_OFFSET
 from fekcal.solving.outcome import FrontEstimate, Outcome, TipOutcome, disagreement
 from fekcal.solving.settings import Settings
 
@@ -23,39 +25,72 @@ MOST_SLIDING = 0.005  # K_II over K_I. J cannot tell them apart, and this much m
 def solve_solid(body: Body3D, settings: Settings) -> tuple[Outcome, SolidAnalysis]:
     if settings.order and not LOWEST_ORDER <= settings.order <= HIGHEST_ORDER:
         raise FekcalError(f"order is {settings.order}; in 3D it must be from {LOWEST_ORDER} to {HIGHEST_ORDER}")
+    goal = Goal(settings.quantities, settings.tolerance)
     if isinstance(body, SlabBody):
         _require_mode_one(body, settings)
-    positions = np.array(settings.positions) if settings.positions else body.shape.positions()
-    goal = Goal(settings.quantities, settings.tolerance)
-    result = converge_solid(body, settings.material, goal, settings.order, positions)
+        positions = np.array(settings.positions) if settings.positions else body.shape.positions()
+        result = converge_slab(body, settings.material, goal, settings.order, positions)
+    else:
+        result = converge_solid(body, settings.material, goal, settings.order, settings.positions)
     names = [name for name in settings.quantities if name in TIP_KINDS]
-    pairs = (pair for front in result.fronts.values() for pair in zip(front.points, front.from_faces))
-    is_doubtful = any(by_domain.disagrees_with(by_faces) for by_domain, by_faces in pairs)
+    warnings = [disagreement("KI")] if any(front.is_doubtful for front in result.fronts.values()) else []
+    tips = {}
+    for tip, front in result.fronts.items():
+        usual = len(front.positions) - (0 if isinstance(body, SlabBody) else len(settings.positions))
+        places = _places(body, front, usual)
+        tips[tip] = _on_front(front, places, names, len(settings.positions))
+        if body.kind == "elliptical":
+            warnings += _missing_ends(front, places, names, f" at {tip}" if len(result.fronts) > 1 else "")
     space = result.analysis.problem.space
     return Outcome(
-        tips={tip: _on_front(body, front, positions, names) for tip, front in result.fronts.items()},
+        tips=tips,
         gauges={name: result.gauges[name] for name in settings.quantities if name in result.gauges},
-        warnings=(disagreement("KI"),) if is_doubtful else (),
+        warnings=tuple(warnings),
         converged=result.worst(with_fronts=bool(names)) <= settings.tolerance,
         order=space.element.order,
         unknowns=3 * space.size,
     ), result.analysis
 
 
-def _on_front(body: Body3D, front: FrontEstimates, positions: Array, names: list[str]) -> TipOutcome:
-    """A slab's positions start on its mid-plane. An ellipse's run from the end of c to the end of a."""
-    if isinstance(body, SlabBody):
-        by_name = {"KI": front.mean, "KI_mid": front.points[0]}
-        by_faces = {"KI_mid": front.from_faces[0]}
-    else:
-        by_name = {"KI": front.points[-1], "KI_c": front.points[0]}
-        by_faces = {"KI": front.from_faces[-1]}
+def _places(body: Body3D, front: FrontEstimates, count: int) -> dict[str, int]:
+    """At which of the first `count` positions each quantity of this kind of front is read."""
+    if body.kind == "through":
+        return {"KI_mid": 0}
+    if body.kind in ("outline", "averaged"):
+        largest = int(np.argmax([point[0].value for point in front.points[:count]]))
+        return dict.fromkeys(("KI" if body.kind == "outline" else "KI_max", *MODES[1:]), largest)
+    at_a, at_c = (int(np.argmin(_turn(front.positions[:count], angle))) for angle in (90, 0))
+    return dict.fromkeys(MODES, at_a) | {"KI_c": at_c}
+
+
+def _turn(positions: Array, angle: float) -> Array:
+    return np.abs((positions - angle + 180) % 360 - 180)
+
+
+def _missing_ends(front: FrontEstimates, places: dict[str, int], names: list[str], where: str) -> list[str]:
+    return [
+        f"the end of {axis} is outside the solid, so {name}{where} is read at the nearest place on the front"
+        for name, axis, angle in (("KI", "a", 90), ("KI_c", "c", 0))
+        if name in names and _turn(front.positions, angle)[places[name]] > 2 * ANGLE_OFFSET
+    ]
+
+
+def _on_front(front: FrontEstimates, places: dict[str, int], names: list[str], asked: int) -> TipOutcome:
+    """asked: how many positions, at the end, were asked for in place of the usual ones."""
     other_mode = Estimate(0.0, 0.0, front.mean.scale)
+    values = {"KI": front.mean, "KI_rms": front.mean}
+    for name, place in places.items():
+        values[name] = (*front.points[place], other_mode, other_mode)[MODES.index(name) if name in MODES else 0]
+    points = [
+        FrontEstimate(at, KI, by_faces, tuple(sheared))
+        for at, (KI, *sheared), by_faces in zip(front.positions.tolist(), front.points, front.from_faces)
+    ]
+    checked, place = next(iter(places.items()))
     return TipOutcome(
-        values={name: by_name.get(name, other_mode) for name in names},
-        by_faces=by_faces,
+        values={name: values.get(name, other_mode) for name in names},
+        by_faces={checked: front.from_faces[place]},
         J_spread=2 * front.spread,  # J goes as K²
-        front=list(map(FrontEstimate, positions.tolist(), front.points, front.from_faces)) if names else [],
+        front=points[-asked:] if names else [],
     )
 
 
@@ -67,6 +102,6 @@ def _require_mode_one(body: SlabBody, settings: Settings) -> None:
         KI, KII = (abs(plane.values[Key(mode, tip.name)]) for mode in ("KI", "KII"))
         if KII > MOST_SLIDING * KI:
             raise FekcalError(
-                f"a solid is solved in mode I only, but here KII is {KII / max(KI, 1e-300):.2g} times KI; "
-                "solve it in the plane"
+                f"a plane body with a thickness is solved in mode I only, but here KII is {KII / max(KI, 1e-300):.2g} times KI; "
+                "solve it in the plane, or draw it as a Solid"
             )

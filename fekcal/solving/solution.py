@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from fekcal.curves.fronts import FrontPoint, closure_warning
+from fekcal.curves.fronts import FrontPoint, MixedModePoint, closure_warning
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError
 from fekcal.model.family import Family
-from fekcal.solving.outcome import Outcome, TipOutcome
+from fekcal.solving.outcome import FrontEstimate, Outcome, TipOutcome
 from fekcal.solving.settings import missed_tolerance
 
 if TYPE_CHECKING:
     from fekcal.fem.forms import Fields
     from fekcal.fracture.analysis import Analysis
-    from fekcal.fracture.solid.analysis import SolidAnalysis
+    from fekcal.fracture.solid.findings import SolidAnalysis
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Solution:
         warnings: What needs a second look.
         order: Of the elements.
         unknowns: How many the last solve had.
-        front: In 3D, K along the front.
+        front: In 3D, K along the front. Where the crack is not in mode I, each point has `KII` and `KIII` too.
     """
 
     geometry: str
@@ -79,7 +79,7 @@ class Solution:
 
         analysis = analysis_of(self)
         if not isinstance(analysis, Analysis):
-            raise FekcalError("a solid's prisms are no scikit-fem element; write its fields with `solve --vtu`")
+            raise FekcalError("a solid's elements have no scikit-fem basis; write its fields with `solve --vtu`")
         return Fields.of(analysis.medium, analysis.displacement)
 
 
@@ -136,9 +136,14 @@ def _tip_result(name: str, tip: TipOutcome) -> TipResult:
         values={quantity: found.value for quantity, found in tip.values.items()},
         errors={quantity: found.error for quantity, found in tip.values.items()},
         cross_checks=checks,
-        front=tuple(FrontPoint(at, K.value, K.error) for at, K, _ in tip.front),
-        front_by_displacement=tuple(FrontPoint(at, K.value, K.error) for at, _, K in tip.front),
+        front=tuple(map(_front_point, tip.front)),
+        front_by_displacement=tuple(FrontPoint(each.position, *each.by_faces[:2]) for each in tip.front),
     )
+
+
+def _front_point(found: FrontEstimate) -> FrontPoint:
+    point = FrontPoint(found.position, found.by_domain.value, found.by_domain.error)
+    return MixedModePoint.of(point, *(each.value for each in found.sheared)) if found.sheared else point
 
 
 def analysis_of(solution: Solution) -> "Analysis | SolidAnalysis":

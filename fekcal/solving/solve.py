@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from fekcal.fracture.analysis import Analysis
-    from fekcal.fracture.solid.analysis import SolidAnalysis
+    from fekcal.fracture.solid.findings import SolidAnalysis
 
 MOST_CRACK_LENGTHS = 10_000
 

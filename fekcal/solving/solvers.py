@@ -13,7 +13,7 @@ from fekcal.solving.settings import Settings
 
 if TYPE_CHECKING:
     from fekcal.fracture.analysis import Analysis
-    from fekcal.fracture.solid.analysis import SolidAnalysis
+    from fekcal.fracture.solid.findings import SolidAnalysis
 
 Solve = Callable[[], "tuple[Outcome, Analysis | SolidAnalysis | None]"]
 

@@ -1,1 +1,1 @@
-"""Prisms swept from the plane elements."""
+"""Elements in three dimensions: prisms swept from the plane ones, and tetrahedra."""

@@ -10,7 +10,7 @@ from skfem.helpers import ddot, sym_grad, trace
 from skfem.refdom import RefWedge
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.solid.prism_space import PrismSpace
 
 
 @skfem.BilinearForm
@@ -19,7 +19,7 @@ def elasticity(u: skfem.DiscreteField, v: skfem.DiscreteField, w: dict[str, Arra
     return w["lam"] * trace(sym_grad(u)) * trace(sym_grad(v)) + 2 * w["mu"] * ddot(sym_grad(u), sym_grad(v))
 
 
-def prism_basis(space: SolidSpace, elements: Indices) -> skfem.CellBasis:
+def prism_basis(space: PrismSpace, elements: Indices) -> skfem.CellBasis:
     """These prisms, each on its own: scikit-fem cannot share the nodes of faces that have two shapes."""
     prism = space.element
 

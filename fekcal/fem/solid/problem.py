@@ -1,35 +1,29 @@
 """A solid body on a space: its supports, loads and gauges, whatever kind of body it is."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.solid.space import Mask, SolidSpace
+from fekcal.errors import FekcalError
+from fekcal.fem.solid.space import SolidSpace
+from fekcal.linalg import memory
+from fekcal.linalg.dissection import Dissection
+from fekcal.linalg.frontal import Factor, Plan
 from fekcal.model.material import Material
 
-FACE_PANELS = 3
+WORKING_BYTES = 1500  # for each unknown, beside the factor
 
 
-class FacePressure(NamedTuple):
-    on: Mask  # the nodes of the faces
-    at: Callable[[Array], Array]  # of points (..., xyz)
-
-
-class LoadCase(NamedTuple):
-    forces: Array  # (node, component), with the pressures'
-    pressures: tuple[FacePressure, ...] = ()
-
-
-class SolidProblem(NamedTuple):
+@dataclass(frozen=True)
+class SolidProblem:
     space: SolidSpace
     lame: Array  # λ and μ of each element
     unknowns: Indices  # (node, component): HELD where there is no equation, and equal where tied
     imposed: Array
-    # The loading comes first. K follows from its J with the last, which must keep every part of the front open.
-    cases: tuple[LoadCase, ...]
+    forces: Array  # (node, component, case): the loading, and then any doubt about it
     gauges: dict[str, list[Array]]  # nodal weights; where there are several, their spread is an error
+    largest_stress: float  # of those that are applied, to judge a K that vanishes by
 
 
 def lame_constants(material: Material) -> tuple[float, float]:
@@ -38,9 +32,52 @@ def lame_constants(material: Material) -> tuple[float, float]:
     return E * nu / (1 + nu) / (1 - 2 * nu), E / (2 + 2 * nu)
 
 
-def pressed(space: SolidSpace, pressure: FacePressure) -> Array:
-    """A pressure's nodal forces."""
-    forces = np.zeros((space.size, 3))
-    for face in space.faces(pressure.on, FACE_PANELS):
-        forces -= space.gather(face.elements, face.rule.values.T @ (pressure.at(face.points)[..., None] * face.areas))
-    return forces
+class Equations:
+    """A problem up to the point where its size is known."""
+
+    def __init__(self, problem: SolidProblem, dissection: Dissection) -> None:
+        self._problem = problem
+        # Something is always held, so the lowest number is HELD.
+        self._numbers = np.unique(problem.unknowns, return_inverse=True)[1].reshape(-1, 3) - 1
+        self._plan = Plan(self._by_element(self._numbers), dissection)
+
+    def _by_element(self, nodal: Indices | Array) -> Indices:
+        nodes = self._problem.space.nodes
+        return np.asarray(nodal[nodes].swapaxes(1, 2).reshape(len(nodes), -1))
+
+    def shortage(self, most_work: float = np.inf) -> str:
+        """In words; empty if there is enough memory, and it takes no more floating-point operations than this."""
+        count = self._plan.count
+        if self._plan.work > most_work:
+            return f"this solve has {count:,} unknowns, and would take {self._plan.work / most_work:.2g} times the limit"
+        needed, free = self._plan.peak_bytes + WORKING_BYTES * count, memory.free_bytes()
+        if needed <= free:
+            return ""
+        return (
+            f"this solve has {count:,} unknowns and needs {needed / 1e9:.2g} GB of memory, "
+            f"but {free / 1e9:.2g} GB is free"
+        )
+
+    def displacements(self) -> Array:
+        """(node, component, case)."""
+        problem, space = self._problem, self._problem.space
+
+        def stiffness(elements: Indices) -> Array:
+            return space.stiffness(elements, problem.lame[elements])
+
+        forces, imposed = problem.forces.copy(), self._by_element(problem.imposed)
+        for element in np.flatnonzero(imposed.any(axis=1)):
+            reaction = stiffness(np.array([element]))[0] @ imposed[element]
+            forces[space.nodes[element], :, 0] -= reaction.reshape(3, -1).T
+        # Shifted by one, what is held goes to a first row, which is dropped.
+        cases = forces.reshape(-1, forces.shape[-1]).T
+        loads = np.column_stack([np.bincount(self._numbers.ravel() + 1, each)[1:] for each in cases])
+        try:
+            solved = Factor(self._plan, stiffness).solve(loads.astype(float))
+        except np.linalg.LinAlgError:
+            raise FekcalError(
+                "the solid's stiffness is singular to rounding; make its proportions less extreme"
+            ) from None
+        moves = np.vstack([solved, np.zeros(len(cases))])[self._numbers]
+        moves[..., 0] += problem.imposed
+        return moves

@@ -1,101 +1,57 @@
-"""One solid solve at one order."""
+"""One solve of a solid body, on one mesh at one order."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from fekcal.arrays import Array, Indices
-from fekcal.errors import FekcalError
-from fekcal.fem.solid.problem import SolidProblem
-from fekcal.fem.solid.space import SolidSpace
-from fekcal.fracture.solid.front import FrontIntegrals
-from fekcal.fracture.solid.part_through import part_through_problem
-from fekcal.fracture.solid.slab import slab_problem
-from fekcal.linalg.dissection import Dissection
-from fekcal.linalg.frontal import Factor, Plan
-from fekcal.mesh.prisms import Extrusion, Front
-from fekcal.model.body import Body3D, SolidBody
+from fekcal.arrays import Array
+from fekcal.fracture.solid.findings import FrontValues, SolidAnalysis, gauge_readings
+from fekcal.fracture.solid.interaction import Interaction
+from fekcal.fracture.solid.openings import from_faces
+from fekcal.fracture.solid.problem import PartProblem
+from fekcal.fracture.solid.tube import Tube
+from fekcal.mesh.solid.fronts import Front
+from fekcal.model.body import SolidBody
 from fekcal.model.material import Material
 
-
-class FrontValues(NamedTuple):
-    """One front's results, each but the first at every position."""
-
-    mean: float  # the root mean square of K over the whole front
-    intensity: Array
-    inner: Array  # the same from a smaller domain
-    from_faces: Array
-    extrapolation: Array  # the error of carrying `from_faces` to the front
+# A window evens out the mesh's irregularity, but also K's own curve. A wider one shows how much, three times over.
+WIDE_WINDOWS = {2: 4.4, 3: 4.4, 4: 4.4, 5: 3.8}  # by order, in elements each way
+WIDE_WINDOW_BEYOND = 3.3
+NARROWING = 0.77
 
 
-@dataclass(frozen=True)
-class SolidAnalysis:
-    body: Body3D
-    material: Material
-    problem: SolidProblem
-    displacement: Array
-    fronts: Mapping[str, FrontValues]
-    gauges: Mapping[str, Sequence[float]]
+def analyse(
+    body: SolidBody,
+    material: Material,
+    problem: PartProblem,
+    moves: Array,
+    wanted: Collection[str],
+    positions: Sequence[float],
+) -> SolidAnalysis:
+    """K at the usual places on every front, and then at any further `positions`; and the wanted gauges."""
+    fronts = {}
+    for crack in problem.space.mesh.cracks:
+        modes = 1 if body.is_on_mirror(crack) else 3
+        own = [front for front in problem.space.mesh.coarse.fronts if front.crack == crack]
+        parts = [_along(problem, front, moves, modes, positions) for front in own]
+        strongest = max(parts, key=lambda part: abs(part.mean))
+        arrays = (np.concatenate(each) for each in zip(*(part[:5] for part in parts)))
+        fronts[crack.name] = FrontValues(*arrays, strongest.mean, strongest.mean_doubt)  # type: ignore[call-arg, arg-type]
+    return SolidAnalysis(body, material, problem, moves[..., 0], fronts, gauge_readings(problem, moves, wanted))
 
 
-class Prepared:
-    """A solve up to the point where its size is known."""
-
-    def __init__(
-        self, body: Body3D, material: Material, extrusions: Sequence[Extrusion], order: int, dissection: Dissection
-    ) -> None:
-        self._body, self._material, space = body, material, SolidSpace(extrusions, order)
-        if isinstance(body, SolidBody):
-            self._problem = part_through_problem(space, body.shape, material)
-        else:
-            self._problem = slab_problem(space, body.section, body.shape, material)
-        # Something is always held, so the lowest number is HELD.
-        self._equations = np.unique(self._problem.unknowns, return_inverse=True)[1].reshape(-1, 3) - 1
-        self.plan = Plan(self._by_element(self._equations), dissection)
-
-    def _by_element(self, nodal: Indices | Array) -> Indices:
-        nodes = self._problem.space.nodes
-        return np.asarray(nodal[nodes].swapaxes(1, 2).reshape(len(nodes), -1))
-
-    def solve(self, fronts: Sequence[Front], positions: Array, wanted: Collection[str]) -> SolidAnalysis:
-        """K at these positions on each front, and the wanted gauges."""
-        problem, moves = self._problem, self._displacements()
-        along = {}
-        for front in fronts:
-            integrals = FrontIntegrals(problem, front, moves)
-            intensity, mean = integrals.intensities(positions, inset=0)
-            inner, _ = integrals.intensities(positions, inset=1)
-            along[front.name] = FrontValues(mean, intensity, inner, *integrals.from_faces(positions))
-        gauges = {
-            name: [float(np.vdot(each, moves[..., 0])) for each in weights]
-            for name, weights in problem.gauges.items()
-            if name in wanted
-        }
-        return SolidAnalysis(self._body, self._material, problem, moves[..., 0], along, gauges)
-
-    def _displacements(self) -> Array:
-        """(node, component, load case)."""
-        problem, space = self._problem, self._problem.space
-
-        def stiffness(elements: Indices) -> Array:
-            return space.stiffness(elements, problem.lame[elements])
-
-        forces = [case.forces for case in problem.cases]
-        imposed = self._by_element(problem.imposed)
-        for element in np.flatnonzero(imposed.any(axis=1)):
-            alone = np.array([element])
-            reaction = (stiffness(alone) @ imposed[element]).reshape(1, 3, -1)
-            forces[0] = forces[0] - space.gather(alone, reaction.swapaxes(1, 2))
-        # Shifted by one, what is held goes to a first row, which is dropped.
-        loads = np.column_stack([np.bincount(self._equations.ravel() + 1, each.ravel())[1:] for each in forces])
-        try:
-            solved = Factor(self.plan, stiffness).solve(loads.astype(float))
-        except np.linalg.LinAlgError:
-            raise FekcalError(
-                "the solid's stiffness is singular to rounding; make its proportions less extreme"
-            ) from None
-        moves = np.vstack([solved, np.zeros(len(forces))])[self._equations]
-        moves[..., 0] += problem.imposed
-        return moves
+def _along(problem: PartProblem, front: Front, moves: Array, modes: int, further: Sequence[float]) -> FrontValues:
+    tube, positions = Tube(problem.space, front), np.append(front.positions(), further)
+    interaction, t = Interaction(problem, tube, modes), front.parameter(positions)
+    forces = interaction.forces(moves[..., 0])
+    reaches = tube.reaches(t, WIDE_WINDOWS.get(problem.space.element.order, WIDE_WINDOW_BEYOND))
+    K, smoothed = (tube.pointwise(forces, t, share * reaches) for share in (NARROWING, 1))
+    mean, of_balance = tube.root_mean_square(forces), np.zeros_like(K)
+    if moves.shape[-1] > 1:
+        of_balance = np.abs(tube.pointwise(interaction.forces(moves[..., 1], False), t, reaches))
+    mean_doubt = float(of_balance.max())
+    if front.crack.rim.corners and sum(each.crack == front.crack for each in problem.space.mesh.coarse.fronts) > 1:
+        # At a corner of the outline, the last element's advance moves the next front too.
+        mean_doubt += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
+    by_faces = from_faces(problem, tube, moves[..., 0], t, modes)
+    return FrontValues(positions, K, np.abs(K - smoothed) + of_balance, *by_faces, mean, mean_doubt)

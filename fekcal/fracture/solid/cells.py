@@ -8,7 +8,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem.element import Quadrature
 from fekcal.fem.solid.space import SolidSpace
 from fekcal.fracture.cells import lattice_cells
-from fekcal.fracture.solid.analysis import SolidAnalysis
+from fekcal.fracture.solid.findings import SolidAnalysis
 
 BATCH = 200  # prisms at a time
 

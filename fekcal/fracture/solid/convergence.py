@@ -1,70 +1,111 @@
-"""Raise the order of a solid solve until it meets a tolerance."""
+"""Refine a solid body's tetrahedra, and raise their order, until it meets a tolerance."""
 
-import numpy as np
+import logging
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from fekcal.arrays import Array
-from fekcal.errors import FekcalError
-from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.solid.problem import Equations
+from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fem.space import FoldedElement
 from fekcal.fracture.findings import Goal
-from fekcal.fracture.solid.analysis import Prepared
-from fekcal.fracture.solid.estimate import SolidResult, compared
-from fekcal.linalg import memory
+from fekcal.fracture.solid.analysis import analyse
+from fekcal.fracture.solid.estimate import SolidResult, Trust, compared
+from fekcal.fracture.solid.findings import SolidAnalysis
+from fekcal.fracture.solid.problem import part_problem
 from fekcal.linalg.dissection import dissect
 from fekcal.linalg.threads import one_thread
-from fekcal.mesh.part_through import part_through_mesh
-from fekcal.mesh.slab import slab_mesh
-from fekcal.model.body import Body3D, SolidBody
+from fekcal.mesh.solid.apart import MeshingFailed, apart
+from fekcal.mesh.solid.coarse import TooFine, coarse_mesh
+from fekcal.mesh.solid.layers import layered
+from fekcal.mesh.solid.sizes import Density
+from fekcal.model.body import SolidBody
 from fekcal.model.material import Material
 
-LOWEST_ORDER, HIGHEST_ORDER = 3, 7
-FIRST_ORDERS = (2e-3, 3), (2e-4, 4), (0, 5)  # from each tolerance upward, the order that the catalog's solids need
-FINE_TOLERANCE = 5e-4  # under which the front gets one more layer
-LEAST_GAIN = 0.8  # past order 4, an error that falls to no less than this is the mesh's, and more orders will not help
-MOST_PRISMS = 30_000
-WORKING_BYTES = 1500  # for each unknown, beside the factor
-SURVEY = 120  # places along the front at which the orders are compared
+
+class Level(NamedTuple):
+    fineness: float  # over the usual density
+    layers: int
+    widest: float  # degrees round a front, of one element
+    order: int
+    reaches: float  # the tolerance that it meets on most bodies
 
 
-def converge_solid(body: Body3D, material: Material, goal: Goal, order: int | None, positions: Array) -> SolidResult:
-    """The first result that meets the tolerance, or the last that fits in memory; or with `order`, that order's."""
-    extra_layers = 1 if goal.tolerance < FINE_TOLERANCE else 0
-    if isinstance(body, SolidBody):
-        extrusions, fronts = part_through_mesh(body.shape, extra_layers)
-    else:
-        extrusions, fronts = slab_mesh(body.section, body.shape, extra_layers)
-    count = sum(len(each.section.triangles) * (len(each.stations) - 1) for each in extrusions)
-    if count > MOST_PRISMS:
-        raise FekcalError(f"this solid needs {count} elements, over the limit of {MOST_PRISMS}; simplify its outline")
-    survey = np.concatenate([positions, np.linspace(positions.min(), positions.max(), SURVEY)])
-    first = order or next(usual for tolerance, usual in FIRST_ORDERS if goal.tolerance >= tolerance)
+USUAL = Density(front_radius=0.25, crack_width=0.33, clearance=0.5, inset=0.4, surface_radius=0.6, growth=0.62)
+LEVELS = (
+    Level(0.8, 1, 90, 4, 1.2e-2),
+    Level(1.0, 1, 75, 4, 4e-3),
+    Level(1.0, 1, 75, 5, 1.5e-3),
+    Level(1.35, 2, 65, 5, 8e-4),
+    Level(1.35, 2, 65, 6, 4e-4),
+    Level(1.8, 3, 55, 6, 0),
+)
+LEAF = 9  # elements that are assembled together
+ATTEMPTS = 3  # at one mesh, each with another seed and smaller elements on the curved faces
+MOST_WORK = 2e13  # floating-point operations of one factorization: some minutes
+logger = logging.getLogger(__name__)
+
+
+def converge_solid(
+    body: SolidBody, material: Material, goal: Goal, order: int | None, positions: Sequence[float]
+) -> SolidResult:
+    """The first result that meets the tolerance, or the best that can be had; or with `order`, that order's."""
+    first = next(n for n, level in enumerate(LEVELS) if goal.tolerance >= level.reaches)
     is_K_wanted = any(name.startswith("KI") for name in goal.quantities)
+    solver, results = _Solver(body, material, goal, positions), []
     with one_thread():
-        dissection = dissect(SolidSpace(extrusions, 2).nodes)
-        current = Prepared(body, material, extrusions, first, dissection)
-        if shortage := _shortage(current):
-            raise FekcalError(f"{shortage}; loosen the tolerance, lower the order, or use a larger machine")
-        lower = Prepared(body, material, extrusions, first - 1, dissection).solve(fronts, survey, goal.quantities)
-        before = np.inf
-        for reached in range(first, HIGHEST_ORDER + 1):
-            result = compared(current.solve(fronts, survey, goal.quantities), lower, survey, len(positions))
-            worst = result.worst(is_K_wanted)
-            has_stalled = reached > 4 and worst > LEAST_GAIN * before
-            if order or worst <= goal.tolerance or reached == HIGHEST_ORDER or has_stalled:
+        for level in [LEVELS[first]._replace(order=order)] if order else LEVELS[first:]:
+            try:
+                results.append(solver.result(level))
+            except (TooFine, MeshingFailed, FoldedElement):
+                if not results:
+                    raise
                 break
-            before, lower = worst, result.analysis
-            current = Prepared(body, material, extrusions, reached + 1, dissection)
-            if _shortage(current):
+            logger.info("%s: the worst error is %.2g", level, results[-1].worst(is_K_wanted))
+            if results[-1].worst(is_K_wanted) <= goal.tolerance:
                 break
-    return result
+    return min(results, key=lambda result: result.worst(is_K_wanted))
 
 
-def _shortage(prepared: Prepared) -> str:
-    """In words; empty if there is enough memory."""
-    unknowns = prepared.plan.count
-    needed, free = prepared.plan.peak_bytes + WORKING_BYTES * unknowns, memory.free_bytes()
-    if needed <= free:
-        return ""
-    return (
-        f"this solve has {unknowns:,} unknowns and needs {needed / 1e9:.2g} GB of memory, "
-        f"but {free / 1e9:.2g} GB is free"
-    )
+def _trust(order: int) -> Trust:
+    """Beyond order 4 the elements at the front hold ever more of the error, which then falls slowly."""
+    return Trust(changes_left=max(0.6 * (order - 3), 0.6), floor=0.5)
+
+
+class _Solver:
+    """Keeps the last mesh, and its solves."""
+
+    def __init__(self, body: SolidBody, material: Material, goal: Goal, positions: Sequence[float]) -> None:
+        self._body, self._material, self._goal, self._positions = body, material, goal, positions
+        self._meshed: tuple[float, ...] = ()
+        self._solved: dict[int, SolidAnalysis] = {}
+
+    def result(self, level: Level) -> SolidResult:
+        for attempt in range(ATTEMPTS):
+            try:
+                if self._meshed != level[:3]:
+                    self._make_mesh(level, attempt)
+                higher, lower = self._at(level.order), self._at(level.order - 1)
+                return compared(higher, lower, _trust(level.order))
+            except (MeshingFailed, FoldedElement):
+                self._meshed = ()
+                if attempt == ATTEMPTS - 1:
+                    raise
+        raise AssertionError("the last attempt returns or raises")
+
+    def _make_mesh(self, level: Level, attempt: int) -> None:
+        density = USUAL.finer(level.fineness)
+        density = density._replace(surface_radius=density.surface_radius * 0.6**attempt, seed=1 + attempt)
+        self._mesh = layered(apart(coarse_mesh, self._body, density), level.layers, level.widest)
+        self._dissection = dissect(TetSpace(self._mesh, 2).nodes, LEAF)
+        self._meshed, self._solved = level[:3], {}
+
+    def _at(self, order: int) -> SolidAnalysis:
+        if order not in self._solved:
+            problem = part_problem(TetSpace(self._mesh, order), self._body, self._material)
+            equations = Equations(problem, self._dissection)
+            if shortage := equations.shortage(MOST_WORK):
+                raise TooFine(f"{shortage}; loosen the tolerance, or take out small features far from the crack")
+            moves = equations.displacements()
+            found = analyse(self._body, self._material, problem, moves, self._goal.quantities, self._positions)
+            self._solved[order] = found
+        return self._solved[order]

@@ -1,4 +1,4 @@
-"""The errors of a solid solve, judged from the order below."""
+"""The errors of a solve in three dimensions, judged from the order below."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,20 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.fracture.solid.analysis import FrontValues, SolidAnalysis
+from fekcal.fracture.solid.findings import FrontValues, SolidAnalysis
 from fekcal.model.quantities import Estimate, NaturalSizes, kinds, quantity
 
-# Two orders can agree at a place by chance, so the error there is the largest over this share of the front each way,
-NEIGHBOURHOOD = 0.12
-FLOOR = 0.3  # and at least this share of the largest anywhere.
+NEIGHBOURHOOD = 0.12  # two orders can agree at a place by chance, so it takes the worst over this share of the front
 MARGIN = 1.5  # on a difference between two ways of finding the same value
 
 
+class Trust(NamedTuple):
+    """What the change from the order below says of the error."""
+
+    changes_left: float  # how many times the change it is
+    floor: float  # no place's change is taken as less than this share of the largest
+
+
 class FrontEstimates(NamedTuple):
+    positions: Array
+    points: list[list[Estimate]]  # by position, and then by mode
+    from_faces: list[Estimate]  # of K_I
     mean: Estimate
-    points: list[Estimate]
-    from_faces: list[Estimate]
     spread: float  # of K between two domains, over the largest K
+    is_doubtful: bool  # whether the two methods disagree, in any mode
 
 
 class SolidResult(NamedTuple):
@@ -32,50 +39,53 @@ class SolidResult(NamedTuple):
     def worst(self, with_fronts: bool) -> float:
         """The largest relative error."""
         estimates = list(self.gauges.values())
-        if with_fronts:
-            estimates += [each for front in self.fronts.values() for each in (front.mean, *front.points)]
+        for front in self.fronts.values() if with_fronts else ():
+            estimates += [front.mean, *(point[0] for point in front.points)]
         return max(each.relative_error for each in estimates)
 
 
-def compared(higher: SolidAnalysis, lower: SolidAnalysis, survey: Array, count: int) -> SolidResult:
-    """Both have K at the positions in `survey`, of which the first `count` are reported.
-
-    Up to order 4 each order gains a factor of 4 or more, so half the last change bounds what is left. Beyond it the
-    elements at the front hold most of the error, which then falls slowly, so ever more changes are taken.
-    """
-    changes_left = max(higher.problem.space.element.order - 4, 0.5)
-    is_near = np.abs(survey[:count, None] - survey) <= NEIGHBOURHOOD * np.ptp(survey)
-
-    def envelope(change: Array) -> Array:
-        return np.maximum(np.where(is_near, np.abs(change), 0).max(axis=1), FLOOR * np.abs(change).max())
-
-    fronts = {}
-    for name, new in higher.fronts.items():
-        old, scale = lower.fronts[name], _scale(higher, new, "KI", 0)
-        spread = np.abs(new.intensity - new.inner)
-        errors = np.maximum(changes_left * envelope(new.intensity - old.intensity), spread[:count])
-        face_errors = MARGIN * envelope(new.from_faces - old.from_faces) + MARGIN * envelope(new.extrapolation)
-        mean_error = max(changes_left * abs(new.mean - old.mean), FLOOR * float(errors.min()))
-        fronts[name] = FrontEstimates(
-            mean=Estimate(new.mean, mean_error, scale),
-            points=[Estimate(K, error, scale) for K, error in zip(new.intensity.tolist(), errors.tolist())],
-            from_faces=[Estimate(K, error, scale) for K, error in zip(new.from_faces.tolist(), face_errors.tolist())],
-            spread=float(spread.max() / max(scale, 1e-300)),
-        )
-    return SolidResult(higher, fronts, _gauges(higher, lower, changes_left))
+def compared(higher: SolidAnalysis, lower: SolidAnalysis, trust: Trust, count: int | None = None) -> SolidResult:
+    """Both have K at the same positions, of which only the first `count` are kept."""
+    fronts = {
+        name: _front(new, lower.fronts[name], _scale(higher, new, "KI", 0), trust, count)
+        for name, new in higher.fronts.items()
+    }
+    return SolidResult(higher, fronts, _gauges(higher, lower, trust))
 
 
-def _gauges(higher: SolidAnalysis, lower: SolidAnalysis, changes_left: float) -> dict[str, Estimate]:
+def _front(new: FrontValues, old: FrontValues, scale: float, trust: Trust, count: int | None) -> FrontEstimates:
+    """All modes share one error."""
+    positions, K, by_faces = new.positions[:count], new.intensity[:count], new.from_faces[:count]
+    is_near = np.abs(positions[:, None] - new.positions) <= NEIGHBOURHOOD * np.ptp(new.positions)
+
+    def envelope(changes: Array) -> Array:
+        sizes = np.abs(changes).max(axis=1)
+        return np.maximum(np.where(is_near, sizes, 0).max(axis=1), trust.floor * sizes.max())
+
+    errors = np.hypot(trust.changes_left * envelope(new.intensity - old.intensity), new.doubt[:count].max(axis=1))
+    face_errors = MARGIN * envelope(new.from_faces - old.from_faces) + MARGIN * envelope(new.extrapolation)
+    mean_error = max(trust.changes_left * abs(new.mean - old.mean), trust.floor * float(errors.min())) + new.mean_doubt
+    return FrontEstimates(
+        positions=positions,
+        points=[[Estimate(each, error, scale) for each in modes] for modes, error in zip(K.tolist(), errors.tolist())],
+        from_faces=[Estimate(each, error, scale) for each, error in zip(by_faces[:, 0].tolist(), face_errors.tolist())],
+        mean=Estimate(new.mean, mean_error, scale),
+        spread=float(new.doubt.max() / max(scale, 1e-300)),
+        is_doubtful=bool(np.any(np.abs(K - by_faces).max(axis=1) > errors + face_errors)),
+    )
+
+
+def _gauges(higher: SolidAnalysis, lower: SolidAnalysis, trust: Trust) -> dict[str, Estimate]:
     tip = max(higher.fronts, key=lambda name: abs(higher.fronts[name].mean))
     strongest = higher.fronts[tip]
     # A gauge too can agree by chance, so it is trusted no more than the energy is.
-    least = FLOOR * abs(strongest.mean - lower.fronts[tip].mean) / _scale(higher, strongest, "KI", 0)
+    least = trust.floor * abs(strongest.mean - lower.fronts[tip].mean) / _scale(higher, strongest, "KI", 0)
     found = {}
     for name, readings in higher.gauges.items():
         value = readings[0]
         scale = _scale(higher, strongest, name, value)
         # A strain converges more slowly than a displacement.
-        changes = changes_left if kinds(higher.body)[name] == "displacement" else max(changes_left, 1)
+        changes = trust.changes_left if kinds(higher.body)[name] == "displacement" else max(trust.changes_left, 1)
         error = max(changes * abs(value - lower.gauges[name][0]), least * scale)
         found[name] = Estimate(value, error + MARGIN * float(np.ptp(readings)), scale)
     return found
@@ -83,9 +93,6 @@ def _gauges(higher: SolidAnalysis, lower: SolidAnalysis, changes_left: float) ->
 
 def _scale(analysis: SolidAnalysis, front: FrontValues, name: str, value: float) -> float:
     """What the tolerance on a quantity is relative to."""
-    body, problem = analysis.body, analysis.problem
-    pressures = (each.at(problem.space.points[each.on]) for each in problem.cases[0].pressures)
-    pressure = max((float(np.abs(each).max()) for each in pressures), default=0.0)
-    largest = {"KI": float(np.abs(front.intensity).max())}
-    sizes = NaturalSizes.at(largest, pressure, body.crack_length, analysis.material.modulus)
+    body, largest = analysis.body, {"KI": float(np.linalg.norm(front.intensity, axis=1).max())}
+    sizes = NaturalSizes.at(largest, analysis.problem.largest_stress, body.crack_length, analysis.material.modulus)
     return quantity(body, name).tolerance_scale(value, sizes)

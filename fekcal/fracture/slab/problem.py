@@ -1,7 +1,9 @@
 """A plane body's supports, loads and gauges, carried through its thickness. The half with z ≥ 0 is solved."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,17 +11,37 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem import conditions
 from fekcal.fem.laws import region_materials
 from fekcal.fem.problem import Medium
-from fekcal.fem.solid.problem import FacePressure, LoadCase, SolidProblem, lame_constants, pressed
-from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.solid.prism_space import PrismSpace
+from fekcal.fem.solid.problem import SolidProblem, lame_constants
+from fekcal.fem.solid.space import Mask
 from fekcal.fem.system import HELD
 from fekcal.fracture.gauges import gauge_weights
 from fekcal.model.material import Material
 from fekcal.model.plane_body import FaceLoad, Grip, Hold, PlaneBody
 from fekcal.model.solids import Slab
 
+FACE_PANELS = 3
 
-def slab_problem(space: SolidSpace, body: PlaneBody, slab: Slab, material: Material) -> SolidProblem:
-    plane, _, grid, elements = space.parts[0]
+
+class FacePressure(NamedTuple):
+    on: Mask  # the nodes of the faces
+    at: Callable[[Array], Array]  # of points (..., xyz)
+
+    def forces(self, space: PrismSpace) -> Array:
+        forces = np.zeros((space.size, 3))
+        for face in space.faces(self.on, FACE_PANELS):
+            forces -= space.gather(face.elements, face.rule.values.T @ (self.at(face.points)[..., None] * face.areas))
+        return forces
+
+
+@dataclass(frozen=True)
+class SlabProblem(SolidProblem):
+    space: PrismSpace
+    pressures: tuple[FacePressure, ...]
+
+
+def slab_problem(space: PrismSpace, body: PlaneBody, slab: Slab, material: Material) -> SlabProblem:
+    plane, grid = space.plane, space.grid
     # Close to a line load the field is in plane strain.
     medium = Medium(plane, body, replace(material, plane="strain"))
     lame = np.array([lame_constants(each) for each in region_materials(body, material)])[medium.law_numbers]
@@ -39,7 +61,7 @@ def slab_problem(space: SolidSpace, body: PlaneBody, slab: Slab, material: Mater
     )
     # The plane loads are per unit thickness, so the values come out as a plane body's do.
     forces = through(mean * slab.thickness / 2, spread + conditions.line_loads(plane, body, 2))
-    on_faces = sum((pressed(space, pressure) for pressure in pressures), 0 * forces)
+    on_faces = sum((pressure.forces(space) for pressure in pressures), 0 * forces)
     gauges = {}
     for gauge in body.gauges:
         if gauge.kind == "work":
@@ -48,13 +70,15 @@ def slab_problem(space: SolidSpace, body: PlaneBody, slab: Slab, material: Mater
             gauges[gauge.name] = [work + through(mean, gauge_weights(medium, gauge, spread, ring)) for ring in rings]
         else:
             gauges[gauge.name] = [through(middle, gauge_weights(medium, gauge, spread))]
-    return SolidProblem(
-        space,
-        np.tile(lame, (len(elements), 1)),
-        _unknowns(space, body, are_sides_held=material.plane == "strain"),
-        through(np.ones(grid.shape), conditions.imposed(plane, body, 2)),
-        (LoadCase(forces + on_faces, pressures),),
-        gauges,
+    return SlabProblem(
+        space=space,
+        lame=np.tile(lame, (len(space.layers), 1)),
+        unknowns=_unknowns(space, body, are_sides_held=material.plane == "strain"),
+        imposed=through(np.ones(grid.shape), conditions.imposed(plane, body, 2)),
+        forces=(forces + on_faces)[..., None],
+        gauges=gauges,
+        largest_stress=max((float(np.abs(each.at(space.points[each.on])).max()) for each in pressures), default=0.0),
+        pressures=pressures,
     )
 
 
@@ -62,9 +86,9 @@ def _pressure(load: FaceLoad, points: Array) -> Array:
     return np.asarray(load.stress(points[..., 0] + 1j * points[..., 1]).real, dtype=float)
 
 
-def _unknowns(space: SolidSpace, body: PlaneBody, are_sides_held: bool) -> Indices:
+def _unknowns(space: PrismSpace, body: PlaneBody, are_sides_held: bool) -> Indices:
     """The equation of each (node, component). What the plane holds or ties is so through the whole thickness."""
-    plane, _, grid, _ = space.parts[0]
+    plane, grid = space.plane, space.grid
     supported, anchored = conditions.supported(plane, body, 2), conditions.unknowns(plane, body, 2)
     is_tied = (supported != HELD) & (np.bincount(supported.ravel() + 1)[supported + 1] > 1)
     numbers = np.arange(3 * space.size).reshape(*grid.shape, 3)

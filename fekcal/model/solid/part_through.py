@@ -1,14 +1,16 @@
 """The builder of a part-through crack in a plate or a shaft."""
 
+import math
 from dataclasses import dataclass
-from typing import get_args
+from typing import Literal, get_args
 
 from fekcal.errors import unknown
-from fekcal.model.body import SolidBody
 from fekcal.model.features import ModelError, number, require
-from fekcal.model.loading import FACE, face_expression, face_stress
-from fekcal.model.solids import CrackKind, Ellipse
+from fekcal.model.solid.builder import Solid
+from fekcal.model.solid.cracks import Ellipse
+from fekcal.model.solid.shapes import Box, Cylinder
 
+BarKind = Literal["embedded", "surface", "corner", "shaft"]
 # The cracks and bars that may be asked for.
 LOWEST_ASPECT, HIGHEST_ASPECT = 0.1, 4.0  # a/c
 DEEPEST = 0.9  # a/W
@@ -17,7 +19,7 @@ LARGEST_BAR = 1e4  # its width or its length, over a
 DEFAULT_BAR = 20  # its width and its length, over the larger of c and W
 # Nearer than this share of the crack's half-axis, a side or an end leaves no room for the mesh.
 LEAST_LIGAMENT = 0.1
-_STRESSES = {"tension": "1", "bending": "1 - 2*x"}
+_MIRRORS = {"embedded": "xyz", "surface": "yz", "corner": "y", "shaft": "yz"}
 
 
 @dataclass(frozen=True)
@@ -33,28 +35,29 @@ class PartThrough:
         width, length: The totals; 0 stands for 20 times the larger of c and W.
     """
 
-    kind: CrackKind
+    kind: BarKind
     a: float
     c: float | None = None
     width: float = 0
     length: float = 0
 
-    @property
-    def _loadings(self) -> tuple[str, ...]:
-        return ("tension",) if self.kind == "embedded" else tuple(_STRESSES)
-
-    def _body(self, loading: str | None) -> SolidBody:
-        if self.kind not in get_args(CrackKind):
-            raise ModelError(str(unknown("kind of crack", self.kind, get_args(CrackKind))))
-        loading = loading or self._loadings[0]
-        on_faces = loading.startswith(FACE)
-        if not on_faces and loading not in self._loadings:
-            raise unknown("loading", loading, [*self._loadings, "face:EXPR"])
-        stress = face_stress(loading).strip() if on_faces else _STRESSES[loading]
+    def _solid(self) -> Solid:
+        """x runs along a, from the cracked face or an embedded crack's center; y along the bar; and z along c."""
+        if self.kind not in get_args(BarKind):
+            raise ModelError(str(unknown("kind of crack", self.kind, get_args(BarKind))))
         a, c, width, length = self._sizes()
-        if on_faces:
-            stress = face_expression(stress)
-        return SolidBody(Ellipse(self.kind, a, c, width, length, stress, on_faces), loading)
+        is_round = self.kind == "shaft"
+        block = Box((0, 0, 0), (1, length / 2, width if self.kind == "corner" else width / 2))
+        bar = Cylinder((0.5, 0, 0), (0.5, length / 2, 0), diameter=1) if is_round else block
+        solid = Solid(bar, mirrors=_MIRRORS[self.kind])
+        # On a shaft, the positions start where the front meets the surface.
+        rim = Ellipse(a, c, first_angle=math.degrees(math.asin(a)) if is_round else 0.0)
+        solid._add_crack("", self.kind, rim, center=(0, 0, 0), along=(0, 0, 1), normal=(0, 1, 0))
+        solid.loading("tension", reference="stress").traction("ymax", (0, 1, 0))
+        if self.kind != "embedded":
+            cracked_face = 0, length / 2, width / 2 if self.kind == "corner" else 0
+            solid.loading("bending", reference="stress").bending("ymax", at=cracked_face)
+        return solid
 
     def _sizes(self) -> tuple[float, float, float, float]:
         """a, c, the width and the length, checked and with the defaults put in."""

@@ -38,7 +38,7 @@ class Prism:
     def __init__(self, order: int) -> None:
         self.order, self.triangle, self.line = order, lagrange_triangle(order), Line(order)
         self.grid = np.arange((order + 1) * len(self.triangle.doflocs)).reshape(order + 1, -1)
-        self.volume = self._times(self.triangle.rule(2 * order + 2), *gauss(order + 2))
+        self.volume: Quadrature = self._times(self.triangle.rule(2 * order + 2), *gauss(order + 2))
 
     def tabulate(self, points: Array, along: Array) -> Quadrature:
         """At each of the triangle's points (2, point), for each place along the line."""

@@ -1,0 +1,99 @@
+"""What holds a solid: its mirrors, supports and grips, and anchors against the rigid motion that those leave."""
+
+import numpy as np
+from scipy.linalg import null_space, qr
+
+from fekcal.arrays import Array
+from fekcal.errors import FekcalError
+from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fem.solid.tractions import refusal
+from fekcal.fem.system import HELD
+from fekcal.model.body import SolidBody
+from fekcal.model.solid.loads import Grip, Support
+from fekcal.model.solid.vectors import place
+
+# The loads are changed by up to this share to balance them. What such a change does to K counts as an error.
+MOST_IMBALANCE = 3e-3
+ROUNDING = 1e-9
+
+
+class Restraints:
+    """Attributes:
+    unknowns, imposed: As in `SolidProblem`.
+    held_axes: For the tag of each face that has reactions, the axes along which they act.
+    """
+
+    def __init__(self, space: TetSpace, body: SolidBody) -> None:
+        self._space = space
+        self.unknowns, self.imposed = np.arange(3 * space.size).reshape(-1, 3), np.zeros((space.size, 3))
+        self.held_axes: dict[int, set[int]] = {}
+        for axis, tags in space.mesh.coarse.mirror_faces.items():
+            self._hold(tags, axis)
+        named = list(zip(body.loads, space.mesh.coarse.load_faces))
+        for load, tags in named:
+            moves = load.moves if isinstance(load, Support) else ()
+            if isinstance(load, Grip):
+                moves = tuple(None if axis == load.axis else 0.0 for axis in range(3))
+            for axis, move in enumerate(moves):
+                if move is not None and not self._hold(tags, axis, move):
+                    raise refusal(load, "it meets a face or a mirror that is held at another place; leave one out")
+        tied = [self._tie(load, tags) for load, tags in named if isinstance(load, Grip)]
+        self._modes = self._free_modes(tied)
+        self._anchor()
+
+    def _hold(self, tags: list[int], axis: int, move: float = 0.0) -> bool:
+        """False if some of those nodes are held otherwise."""
+        on = self._space.nodes_on(tags)
+        agrees = np.all(self.imposed[on & (self.unknowns[:, axis] == HELD), axis] == move)
+        self.unknowns[on, axis], self.imposed[on, axis] = HELD, move
+        for tag in tags:
+            self.held_axes.setdefault(tag, set()).add(axis)
+        return bool(agrees)
+
+    def _tie(self, grip: Grip, tags: list[int]) -> tuple[np.ndarray, int]:
+        on = np.flatnonzero(self._space.nodes_on(tags))
+        if np.any(self.unknowns[on, grip.axis] != 3 * on + grip.axis):
+            raise refusal(grip, "it meets a face or a mirror that cannot move with it; leave one out")
+        self.unknowns[on, grip.axis] = self.unknowns[on[0], grip.axis]
+        for tag in tags:
+            self.held_axes[tag].add(grip.axis)
+        return on, grip.axis
+
+    def _free_modes(self, tied: list[tuple[np.ndarray, int]]) -> Array:
+        """(node, component, mode): the rigid motions that nothing resists."""
+        points = self._space.points
+        arms = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
+        turns = np.cross(np.eye(3), arms[:, None]).swapaxes(1, 2)
+        rigid = np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
+        rows = [np.zeros((6, 6)), rigid[self.unknowns == HELD], *(rigid[on, k] - rigid[on[0], k] for on, k in tied)]
+        return rigid @ null_space(np.linalg.qr(np.vstack(rows), mode="r"), rcond=1e-7)
+
+    def _anchor(self) -> None:
+        count = self._modes.shape[-1]
+        if count:
+            pivots = qr(self._modes.reshape(-1, count).T, mode="r", pivoting=True)[1][:count]
+            self.unknowns[np.isin(self.unknowns, self.unknowns.ravel()[pivots])] = HELD
+
+    def balanced(self, forces: Array) -> Array:
+        """(node, component, case): the forces, made to balance; and unless it is only rounding, the change."""
+        weights = np.linalg.norm(forces, axis=1)
+        if not self._modes.size or not weights.any():
+            return forces[..., None]
+        gram = np.einsum("n,nci,ncj->ij", weights, self._modes, self._modes, optimize=True)
+        excess = np.tensordot(forces, self._modes, 2)
+        amounts = np.linalg.lstsq(gram, excess, rcond=None)[0]
+        imbalance = np.sqrt(abs(amounts @ excess) / weights.sum())
+        change = weights[:, None] * (self._modes @ amounts)
+        if imbalance > MOST_IMBALANCE:
+            raise self._refusal(change, weights.sum())
+        return np.stack([forces - change, change] if imbalance > ROUNDING else [forces], axis=-1)
+
+    def _refusal(self, excess: Array, total: float) -> FekcalError:
+        force, moment = excess.sum(axis=0), np.cross(self._space.points, excess).sum(axis=0)
+        is_force = np.linalg.norm(force) > MOST_IMBALANCE * total / 10
+        left = force if is_force else moment
+        left = place([float(f"{x:.3g}") if abs(x) > 1e-3 * np.abs(left).max() else 0.0 for x in left])
+        return FekcalError(
+            f"the loads do not balance: a {'force' if is_force else 'moment'} of {left} is left, which nothing holds; "
+            "add the opposite load, or a support"
+        )

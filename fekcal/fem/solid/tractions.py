@@ -1,0 +1,146 @@
+"""The traction that each of a solid's loads puts on its faces."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.errors import FekcalError
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.parser import parse
+from fekcal.fem.solid.space import FaceSamples
+from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.model.solid import loads
+from fekcal.model.solid.cracks import FlatCrack
+from fekcal.model.solid.vectors import AXES, place
+
+EXTRA_POINTS = 6  # each way, beyond the order: a pin's pressure has a kink, and a stress in a crack may be anything
+LEAST_LEAN = 2e-3  # in radians; less than this is the error of the curved faces
+Field = Callable[[Array, Array], Array]  # the traction, of points and their outward normals; each (..., xyz)
+
+
+class Traction(NamedTuple):
+    tags: Sequence[int]  # of the faces
+    at: Field
+
+    def forces(self, space: TetSpace) -> Array:
+        forces = np.zeros((space.size, 3))
+        for face in space.faces(self.tags, space.element.order + EXTRA_POINTS):
+            weights = np.linalg.norm(face.areas, axis=-1, keepdims=True)
+            forces += space.gather(face.elements, face.rule.values.T @ (weights * self._on(face)))
+        return forces
+
+    def largest(self, space: TetSpace) -> float:
+        return max(float(np.abs(self._on(face)).max()) for face in space.faces(self.tags, 2))
+
+    def _on(self, face: FaceSamples) -> Array:
+        return self.at(face.points, face.areas / np.linalg.norm(face.areas, axis=-1, keepdims=True))
+
+
+class WholeFace:
+    """Samples of a face, with its images in the mirrors that cut it."""
+
+    def __init__(self, space: TetSpace, tags: Sequence[int]) -> None:
+        samples = list(space.faces(tags, space.element.order + EXTRA_POINTS))
+        points = np.vstack([each.points.reshape(-1, 3) for each in samples])
+        areas = np.vstack([each.areas.reshape(-1, 3) for each in samples])
+        own, mirrors = space.nodes_on(tags), space.mesh.coarse.mirror_faces
+        self.mirrors = [axis for axis in mirrors if np.any(own & space.nodes_on(mirrors[axis]))]
+        for flip in (1 - 2 * np.eye(3))[self.mirrors]:
+            points, areas = np.vstack([points, flip * points]), np.vstack([areas, flip * areas])
+        self.areas = np.linalg.norm(areas, axis=1)
+        self.normals = areas / self.areas[:, None]
+        self.centroid = self.areas @ points / self.areas.sum()
+        self.arms = points - self.centroid
+
+    def require_symmetric(self, load: loads.OnFace, vector: Sequence[float] | Array, is_couple: bool = False) -> None:
+        for axis in self.mirrors:
+            odd = np.delete(vector, axis) if is_couple else vector[axis]
+            if np.linalg.norm(odd) > 1e-5 * np.linalg.norm(vector):
+                raise refusal(load, f"it is not symmetric about {AXES[axis]} = 0; leave out that mirror")
+
+    def normal(self, load: loads.OnFace) -> Array:
+        if np.ptp(self.normals, axis=0).max() > LEAST_LEAN:
+            raise refusal(load, "its face is not flat; use moment instead")
+        return np.asarray(self.normals[0])
+
+
+def refusal(load: loads.OnFace, why: str) -> FekcalError:
+    face = load.face if isinstance(load.face, str) else place(load.face) if isinstance(load.face, tuple) else "a cylinder"
+    return FekcalError(f"the {type(load).__name__.lower()} on {face} cannot act: {why}")
+
+
+def traction_of(load: loads.OnFace, face: WholeFace, unit_force: float) -> Field:
+    """unit_force: what P stands for."""
+    match load:
+        case loads.Traction():
+            return _uniform(load, face, np.array(load.stress))
+        case loads.Force():
+            return _uniform(load, face, np.multiply(load.force, unit_force / face.areas.sum()))
+        case loads.Grip():
+            return _uniform(load, face, np.eye(3)[load.axis] * load.pull * unit_force / face.areas.sum())
+        case loads.Pressure():
+            return lambda points, normals: -load.pressure * normals
+        case loads.Bending():
+            return _bending(load, face)
+        case loads.Moment():
+            return _couple(load, face, np.multiply(load.moment, unit_force))
+        case loads.Torque():
+            return _couple(load, face, face.normal(load) * load.torque * unit_force)
+    assert isinstance(load, loads.Pin)
+    return _pin(load, face, unit_force)
+
+
+def _uniform(load: loads.OnFace, face: WholeFace, stress: Array) -> Field:
+    face.require_symmetric(load, stress)
+    return lambda points, normals: np.broadcast_to(stress, points.shape)
+
+
+def _bending(load: loads.Bending, face: WholeFace) -> Field:
+    normal, arm = face.normal(load), load.at - face.centroid
+    arm = arm - (arm @ normal) * normal
+    if np.linalg.norm(arm) < 1e-4 * np.linalg.norm(face.arms, axis=1).min(initial=np.ptp(face.arms)):
+        raise refusal(load, f"{place(load.at)} is the face's centroid; give a point on the outer fiber")
+    face.require_symmetric(load, arm)
+    return lambda points, normals: ((points - face.centroid) @ arm * load.stress / (arm @ arm))[..., None] * normal
+
+
+def _couple(load: loads.OnFace, face: WholeFace, moment: Array) -> Field:
+    """ω × r, with the ω that gives this moment: beam theory's stress in bending, and a round bar's in torsion."""
+    face.require_symmetric(load, moment, is_couple=True)
+    second_moments = (face.areas * face.arms.T) @ face.arms
+    omega = np.linalg.solve(np.trace(second_moments) * np.eye(3) - second_moments, moment)
+    return lambda points, normals: np.cross(omega, points - face.centroid)
+
+
+def _pin(load: loads.Pin, face: WholeFace, unit_force: float) -> Field:
+    face.require_symmetric(load, load.thrust)
+    size = math.hypot(*load.thrust)
+    toward = np.divide(load.thrust, size)
+
+    def shape(normals: Array) -> Array:
+        angles = np.arccos(np.clip(-normals @ toward, -1, 1))
+        return -np.cos(np.minimum(np.pi * angles / load.arc, np.pi / 2))[..., None] * normals
+
+    squares, axes = np.linalg.eigh((face.areas * face.normals.T) @ face.normals / face.areas.sum())
+    if squares[0] > LEAST_LEAN**2 or squares[1] < 0.01:
+        raise refusal(load, "its face is not the wall of a round hole; name that wall")
+    resultant = face.areas @ shape(face.normals)
+    if abs(axes[:, 0] @ toward) > LEAST_LEAN:
+        raise refusal(load, f"a pin pushes square to its hole's axis, {place(axes[:, 0])}; turn the force")
+    if (-face.normals @ toward).max() < 0.999 or np.linalg.norm(np.cross(resultant, toward)) > 5e-3 * resultant @ toward:
+        raise refusal(load, "the hole has no wall along some of the arc of contact; turn the force, or narrow the arc")
+    return lambda points, normals: shape(normals) * size * unit_force / (resultant @ toward)
+
+
+def in_crack(crack: FlatCrack, expression: str) -> Field:
+    def field(points: Array, normals: Array) -> Array:
+        x = crack.rim.depth(crack.in_plane(points))
+        pressure = evaluate(parse(expression), {"x": x})
+        if not np.isfinite(pressure).all():
+            raise FekcalError(f"the stress {expression} is not finite everywhere from x = 0 to {x.max():.3g}; change it")
+        return -pressure[..., None] * normals
+
+    return field

@@ -1,0 +1,71 @@
+"""Raise the order of a slab's prisms until it meets a tolerance."""
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.errors import FekcalError
+from fekcal.fem.solid.prism_space import PrismSpace
+from fekcal.fem.solid.problem import Equations
+from fekcal.fracture.findings import Goal
+from fekcal.fracture.slab.front import FrontIntegrals
+from fekcal.fracture.slab.problem import SlabProblem, slab_problem
+from fekcal.fracture.solid.estimate import SolidResult, Trust, compared
+from fekcal.fracture.solid.findings import SolidAnalysis, gauge_readings
+from fekcal.linalg.dissection import dissect
+from fekcal.linalg.threads import one_thread
+from fekcal.mesh.slab import slab_mesh
+from fekcal.model.body import SlabBody
+from fekcal.model.material import Material
+
+LOWEST_ORDER, HIGHEST_ORDER = 3, 7
+FIRST_ORDERS = (2e-3, 3), (2e-4, 4), (0, 5)  # from each tolerance upward, the order that the catalog's slabs need
+FINE_TOLERANCE = 5e-4  # under which the front gets one more layer
+LEAST_GAIN = 0.8  # past order 4, an error that falls to no less than this is the mesh's, and more orders will not help
+MOST_PRISMS = 30_000
+SURVEY = 120  # places along the front at which the orders are compared
+
+
+def converge_slab(body: SlabBody, material: Material, goal: Goal, order: int | None, positions: Array) -> SolidResult:
+    """The first result that meets the tolerance, or the last that fits in memory; or with `order`, that order's."""
+    extrusion, fronts = slab_mesh(body.section, body.shape, 1 if goal.tolerance < FINE_TOLERANCE else 0)
+    if (count := len(extrusion.section.triangles) * (len(extrusion.stations) - 1)) > MOST_PRISMS:
+        raise FekcalError(f"this solid needs {count} elements, over the limit of {MOST_PRISMS}; simplify its outline")
+    survey = np.concatenate([positions, np.linspace(positions.min(), positions.max(), SURVEY)])
+    first = order or next(usual for tolerance, usual in FIRST_ORDERS if goal.tolerance >= tolerance)
+    is_K_wanted = any(name.startswith("KI") for name in goal.quantities)
+
+    def prepared(order: int) -> tuple[SlabProblem, Equations]:
+        problem = slab_problem(PrismSpace(extrusion, order), body.section, body.shape, material)
+        return problem, Equations(problem, dissection)
+
+    def solved(problem: SlabProblem, equations: Equations) -> SolidAnalysis:
+        moves = equations.displacements()
+        along = {front.name: FrontIntegrals(problem, front, moves[..., 0]).values(survey) for front in fronts}
+        gauges = gauge_readings(problem, moves, goal.quantities)
+        return SolidAnalysis(body, material, problem, moves[..., 0], along, gauges)
+
+    with one_thread():
+        dissection = dissect(PrismSpace(extrusion, 2).nodes)
+        problem, equations = prepared(first)
+        if shortage := equations.shortage():
+            raise FekcalError(f"{shortage}; loosen the tolerance, lower the order, or use a larger machine")
+        lower, before = solved(*prepared(first - 1)), np.inf
+        for reached in range(first, HIGHEST_ORDER + 1):
+            result = compared(solved(problem, equations), lower, _trust(reached), len(positions))
+            worst = result.worst(is_K_wanted)
+            has_stalled = reached > 4 and worst > LEAST_GAIN * before
+            if order or worst <= goal.tolerance or reached == HIGHEST_ORDER or has_stalled:
+                break
+            before, lower = worst, result.analysis
+            problem, equations = prepared(reached + 1)
+            if equations.shortage():
+                break
+    return result
+
+
+def _trust(order: int) -> Trust:
+    """Up to order 4 each order gains a factor of 4 or more, so half the last change bounds what is left.
+
+    Beyond it the elements at the front hold most of the error, which then falls slowly.
+    """
+    return Trust(changes_left=max(order - 4, 0.5), floor=0.3)

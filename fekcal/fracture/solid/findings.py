@@ -1,0 +1,44 @@
+"""What one solve in three dimensions finds, at one order. Nothing here is normalized."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.fem.solid.problem import SolidProblem
+from fekcal.model.body import Body3D
+from fekcal.model.material import Material
+
+
+class FrontValues(NamedTuple):
+    """One crack's results. The arrays but the first are (position, mode), with K_I alone where there is no other."""
+
+    positions: Array
+    intensity: Array
+    doubt: Array  # how far another domain, or another reading of the loads, moves it
+    from_faces: Array
+    extrapolation: Array  # the error of carrying `from_faces` to the front
+    mean: float  # the root mean square of K_I over the whole front
+    mean_doubt: float = 0.0
+
+
+@dataclass(frozen=True)
+class SolidAnalysis:
+    body: Body3D
+    material: Material
+    problem: SolidProblem
+    displacement: Array
+    fronts: Mapping[str, FrontValues]
+    gauges: Mapping[str, Sequence[float]]  # the first is the value, and their spread an error
+
+
+def gauge_readings(problem: SolidProblem, moves: Array, wanted: Collection[str]) -> dict[str, list[float]]:
+    """moves: (node, component, case)."""
+    fields = np.moveaxis(np.cumsum(moves, axis=-1), -1, 0)
+    return {
+        name: [float(np.vdot(each, field)) for field in fields for each in weights]
+        for name, weights in problem.gauges.items()
+        if name in wanted
+    }

@@ -1,0 +1,53 @@
+"""K along a front from the jump of the displacement across the crack, as a cross-check of the integrals."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fekcal.arrays import Array
+from fekcal.fracture.solid.problem import PartProblem
+from fekcal.fracture.solid.tube import Tube
+
+WINDOW = 2.0  # elements each way
+
+
+def from_faces(problem: PartProblem, tube: Tube, moves: Array, places: Array, modes: int) -> tuple[Array, Array]:
+    """(place, mode): the jump over √r, carried to the front by a parabola in r; and its distance from a line's."""
+    t, r, apparent = _apparent(problem, tube, moves, modes)
+    images = tube.images(modes)
+    t = np.concatenate([sense * t + shift for sense, shift, _ in images])
+    r, apparent = np.tile(r, len(images)), np.vstack([apparent * signs for _, _, signs in images])
+    found = np.zeros((2, len(places), modes))
+    for number, (place, reach) in enumerate(zip(places, tube.reaches(places, WINDOW))):
+        near = np.argsort(np.abs(t - place))[: max(np.count_nonzero(np.abs(t - place) < reach), 16)]
+        x, y = (t[near] - place) / reach, r[near] / r[near].max()
+        terms = np.column_stack([x**0, x, x**2, y, x * y, y**2])
+        for fit, count in enumerate((6, 5)):
+            found[fit, number] = np.linalg.lstsq(terms[:, :count], apparent[near], rcond=None)[0][0]
+    return found[0], np.abs(found[0] - found[1])
+
+
+def _apparent(problem: PartProblem, tube: Tube, moves: Array, modes: int) -> tuple[Array, Array, Array]:
+    """At the nodes of one face: t, the distance r from the front, and the K that the jump there suggests."""
+    space, crack = problem.space, tube.front.crack
+    number = space.mesh.cracks.index(crack)
+    on_face = space.nodes_on(space.mesh.coarse.crack_faces[number])
+    above, below = (space.marked(space.nodes[space.sides[number] == side]) for side in (1, -1))
+    here, ahead, _, _ = tube.front.frame(tube.t)
+    r = -((crack.in_plane(space.points[tube.nodes]) - here) / ahead).real
+    side = 1 if (above & on_face).any() else -1
+    own, other = (above, below) if side > 0 else (below, above)
+    chosen = (on_face & own)[tube.nodes]
+    # The elements on the front are the least exact.
+    chosen &= (r > 0) & ~space.marked(space.nodes[space.mesh.on_front > 0])[tube.nodes]
+    nodes, first = tube.nodes[chosen], crack.vectors(ahead[chosen])
+    if modes == 1:
+        jumps = (2 * side * moves[nodes] @ crack.normal)[:, None]
+    else:
+        opposite = np.flatnonzero(on_face & other & ~own)
+        jump = moves[nodes] - moves[opposite[KDTree(space.points[opposite]).query(space.points[nodes])[1]]]
+        jumps = np.column_stack([jump @ crack.normal, *np.sum(jump * [first, np.cross(first, crack.normal)], axis=2)])
+    lam, mu = problem.lame[0]
+    stiffness = np.array([mu * (lam + mu) / (lam + 2 * mu) / 2] * 2 + [mu / 4])[:modes]  # E′/8, and μ/4
+    return tube.t[chosen], r[chosen], jumps * stiffness * np.sqrt(math.tau / r[chosen])[:, None]

@@ -1,0 +1,1 @@
+"""A solid body as curved tetrahedra, by OpenCASCADE and gmsh. `gmsh` is always the module, which has no types."""

@@ -1,0 +1,181 @@
+"""Build a body's shape in OpenCASCADE."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.mesh.solid.measuring import FaceNames, edge_distances, inner_point
+from fekcal.model.features import ModelError
+from fekcal.model.shapes import Curve
+from fekcal.model.solid import shapes
+from fekcal.model.solid.vectors import AXES, place
+
+Entities = list[tuple[int, int]]  # each a dimension and a tag
+SAME_VOLUME = 1e-13
+LONGEST_ARC = 0.9 * math.pi  # that is drawn in one piece
+
+
+class Workshop:
+    """Makes shapes, and keeps a point on each face that a CAD file names."""
+
+    def __init__(self, gmsh: Any) -> None:
+        self._gmsh, self._occ = gmsh, gmsh.model.occ
+        self.names: FaceNames = {}
+
+    def part(self, shape: shapes.Shape, mirrors: str) -> int:
+        """The one volume that lies on the positive side of the mirrors."""
+        volumes = self._made(shape)
+        for axis in map(AXES.index, mirrors):
+            volumes = self._halved(shape, volumes, axis)
+        if len(volumes) != 1:
+            raise shape.refuse(f"the solid is in {len(volumes)} pieces; it must be one, so fuse them or take some away")
+        self._occ.synchronize()
+        return volumes[0][1]
+
+    def _made(self, shape: shapes.Shape) -> Entities:
+        try:
+            return self._build(shape)
+        except ModelError:
+            raise
+        except Exception as error:  # gmsh raises nothing narrower
+            what = shape.operation if isinstance(shape, shapes.Boolean) else type(shape).__name__
+            cure = "make its radius smaller" if isinstance(shape, shapes.Fillet) else "check its outline and its sizes"
+            raise shape.refuse(f"OpenCASCADE cannot make this {what} ({str(error).strip():.80}); {cure}") from None
+
+    def _build(self, shape: shapes.Shape) -> Entities:
+        occ = self._occ
+        match shape:
+            case shapes.Box():
+                return [(3, occ.addBox(*shape.low, *np.subtract(shape.high, shape.low)))]
+            case shapes.Cylinder():
+                return [(3, occ.addCylinder(*shape.start, *np.subtract(shape.end, shape.start), shape.radius))]
+            case shapes.Extruded():
+                section = self._section(shape, shape.loops, shape.low)
+                return _volumes(occ.extrude(section, 0, 0, shape.high - shape.low))
+            case shapes.Revolved():
+                section = self._section(shape, shape.profile, 0)
+                occ.rotate(section, 0, 0, 0, 0, 1, 0, math.pi * 3 / 4)  # the seam goes where mirrors cut it away
+                volumes = _volumes(occ.revolve(section, 0, 0, 0, 0, 1, 0, math.tau))
+                occ.remove(section)
+                return volumes
+            case shapes.CadFile():
+                return self._imported(shape)
+            case shapes.Boolean():
+                return self._combined(shape)
+            case shapes.Fillet():
+                return self._rounded(shape)
+        assert isinstance(shape, shapes.Placed)
+        return self._placed(shape)
+
+    def _section(self, shape: shapes.Shape, loops: shapes.Loops, z: float) -> Entities:
+        def lifted(point: complex) -> Array:
+            return np.array([point.real, point.imag, z])
+
+        section = [(2, flat_face(self._occ, loops[0], lifted))]
+        for loop in loops[1:]:
+            before = self._size(section)
+            section = self._occ.cut(section, [(2, flat_face(self._occ, loop, lifted))])[0]
+            if self._size(section) > before * (1 - SAME_VOLUME) or not section:
+                raise shape.refuse("a hole, cutout or notch of the sketch takes away nothing, or all; move it")
+        return section
+
+    def _size(self, entities: Entities) -> float:
+        return float(sum(self._occ.getMass(*each) for each in entities))
+
+    def _combined(self, shape: shapes.Boolean) -> Entities:
+        volumes = self._made(shape.base)
+        for tool in shape.tools:
+            before = self._size(volumes)
+            volumes = getattr(self._occ, shape.operation)(volumes, self._made(tool))[0]
+            if not volumes:
+                raise tool.refuse(f"this {type(tool).__name__} cuts the whole solid away; make it smaller")
+            if shape.operation == "cut" and self._size(volumes) > before * (1 - SAME_VOLUME):
+                raise tool.refuse(f"this {type(tool).__name__} cuts nothing from the solid; move it, or leave it out")
+        return volumes
+
+    def _rounded(self, shape: shapes.Fillet) -> Entities:
+        volumes = self._made(shape.base)
+        self._occ.synchronize()
+        model = self._gmsh.model
+        faces = model.getBoundary(volumes, combined=False, oriented=False)
+        edges = sorted({tag for _, tag in model.getBoundary(faces, combined=False, oriented=False)})
+        distances = np.array([edge_distances(model, edge, np.array(shape.near)) for edge in edges]).T
+        for point, gaps in zip(shape.near, np.sort(distances)):
+            if gaps[1] <= gaps[0] * (1 + 1e-6) + 1e-9:
+                raise shape.refuse(f"{place(point)} is as near to one edge as to another; put it midway along its edge")
+        chosen = sorted({edges[n] for n in distances.argmin(axis=1)})
+        rounded = _volumes(self._occ.fillet([tag for _, tag in volumes], chosen, [shape.radius]))
+        if not rounded or min(self._occ.getMass(*each) for each in rounded) <= 0:
+            raise ValueError("it leaves no solid")
+        return rounded
+
+    def _placed(self, shape: shapes.Placed) -> Entities:
+        others, self.names = self.names, {}
+        volumes = self._made(shape.base)
+        if shape.angle:
+            self._occ.rotate(volumes, 0, 0, 0, *shape.axis, shape.angle)
+        self._occ.translate(volumes, *shape.shift)
+        axis, cos, sin = np.array(shape.axis), math.cos(shape.angle), math.sin(shape.angle)
+        for name, points in self.names.items():  # by Rodrigues's formula
+            turned = (cos * x + sin * np.cross(axis, x) + (1 - cos) * (axis @ x) * axis for x in points)
+            others.setdefault(name, []).extend(x + shape.shift for x in turned)
+        self.names = others
+        return volumes
+
+    def _imported(self, shape: shapes.CadFile) -> Entities:
+        gmsh = self._gmsh
+        gmsh.option.setNumber("Geometry.OCCScaling", shape.scale)
+        try:
+            volumes = _volumes(self._occ.importShapes(str(shape.path)))
+        except Exception as error:  # gmsh raises nothing narrower
+            raise shape.refuse(f"cannot read {shape.path.name} ({error}); export it again as STEP") from None
+        gmsh.option.setNumber("Geometry.OCCScaling", 1)
+        if not volumes:
+            raise shape.refuse(f"{shape.path.name} holds no solid; export the part as a solid, not as surfaces")
+        self._occ.synchronize()
+        for _, face in gmsh.model.getBoundary(volumes, combined=False, oriented=False):
+            if name := gmsh.model.getEntityName(2, face).rpartition("/")[2]:
+                self.names.setdefault(name, []).append(inner_point(gmsh.model, face))
+        return volumes
+
+    def _halved(self, shape: shapes.Shape, volumes: Entities, axis: int) -> Entities:
+        boxes = np.array([self._occ.getBoundingBox(*each) for each in volumes])
+        low, high = boxes[:, :3].min(axis=0), boxes[:, 3:].max(axis=0)
+        slack, plane = 1e-6 + 1e-9 * float(np.max(high - low)), f"{AXES[axis]} = 0"
+        if low[axis] > slack or high[axis] < slack:
+            raise shape.refuse(f"the solid must lie against its plane of symmetry {plane}, on the positive side")
+        if low[axis] > -slack:
+            return volumes
+        whole, is_drawn_whole = self._size(volumes), abs(low[axis] + high[axis]) < slack
+        corner, sides = low - (high - low), 3 * (high - low)
+        corner[axis] = 0
+        volumes = self._occ.intersect(volumes, [(3, self._occ.addBox(*corner, *sides))])[0]
+        if is_drawn_whole and abs(2 * self._size(volumes) / whole - 1) > 1e-7:
+            raise shape.refuse(f"the solid is not symmetric about {plane}; leave out that mirror, or draw only half")
+        return volumes
+
+
+def _volumes(entities: Entities) -> Entities:
+    return [each for each in entities if each[0] == 3]
+
+
+def flat_face(occ: Any, loop: Sequence[Curve], lifted: Callable[[complex], Array]) -> int:
+    """The face inside a loop of lines and arcs. `lifted` puts a point of their plane in space."""
+    pieces = []
+    for curve in loop:
+        count = max(math.ceil(abs(curve.sweep) / LONGEST_ARC), 1)
+        pieces += [(curve, curve.at(n / count)) for n in range(count)]
+    corners = [occ.addPoint(*lifted(start)) for _, start in pieces]
+    edges = []
+    for (curve, _), start, end in zip(pieces, corners, corners[1:] + corners[:1]):
+        if curve.sweep:
+            center = occ.addPoint(*lifted(curve.center))
+            edges.append(occ.addCircleArc(start, center, end))
+            occ.remove([(0, center)])
+        else:
+            edges.append(occ.addLine(start, end))
+    face: int = occ.addPlaneSurface([occ.addCurveLoop(edges)])
+    return face

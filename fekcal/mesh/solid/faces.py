@@ -1,0 +1,112 @@
+"""Find the faces that a load or a support names."""
+
+from typing import Any
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.errors import unknown
+from fekcal.mesh.solid.measuring import (
+    FaceNames,
+    edge_points,
+    edges_of,
+    face_distances,
+    face_parameters,
+)
+from fekcal.model.solid.loads import OnFace
+from fekcal.model.solid.shapes import Cylinder
+from fekcal.model.solid.vectors import AXES, place
+
+SIDES = [f"{axis}{end}" for axis in AXES for end in ("min", "max")]
+PADDING = 1e-6  # OpenCASCADE's boxes and edges are this loose
+FAR = 1e4  # sizes of the body, from where its nearest point is its outermost
+
+
+class Faces:
+    """Those of the uncracked volume."""
+
+    def __init__(self, model: Any, volume: int, mirrors: str, names: FaceNames) -> None:
+        self._model, self._mirrors, self._names = model, mirrors, names
+        self.all = sorted(tag for _, tag in model.getBoundary([(3, volume)], oriented=False))
+        self._boxes = {tag: np.reshape(model.getBoundingBox(2, tag), (2, 3)) for tag in self.all}
+        self._bounds = np.reshape(model.getBoundingBox(3, volume), (2, 3))
+        self.size = float(np.linalg.norm(np.diff(self._bounds, axis=0)))
+        self.slack = PADDING + 1e-9 * self.size
+        self.on_mirrors = {axis: self._flat_at(axis, 0, self.slack) for axis in map(AXES.index, mirrors)}
+        self.real = [tag for tag in self.all if not any(tag in each for each in self.on_mirrors.values())]
+
+    def _flat_at(self, axis: int, level: float, slack: float) -> list[int]:
+        spans = {tag: box[:, axis] for tag, box in self._boxes.items()}
+        return [tag for tag, span in spans.items() if np.ptp(span) < self.slack and abs(span.mean() - level) < slack]
+
+    def of(self, load: OnFace) -> list[int]:
+        face = load.face
+        if isinstance(face, Cylinder):
+            found = [tag for tag in self.real if self._lies_on(tag, face)]
+            missing = "no face lies on that cylinder; give the one that cut the hole, or a point on its wall"
+        elif isinstance(face, tuple):
+            found, missing = self._whole(self._nearest(load, np.array(face))), ""
+        elif face in self._names:
+            points = np.array(self._names[face])
+            found = [tag for tag in self.real if face_distances(self._model, [tag], points).min() < self.slack]
+            missing = f"the face {face} has been cut away; name it by a point on what is left of it"
+        elif face in SIDES:
+            found = self._on_side(load, face)
+            missing = f"no flat face lies at {face}, on the bounding box; name the face by a point on it, as @X:Y:Z"
+        else:
+            raise load.refuse(str(unknown("face", face, [*self._names, *SIDES, "@X:Y:Z"])))
+        if not found:
+            raise load.refuse(missing)
+        return found
+
+    def _on_side(self, load: OnFace, side: str) -> list[int]:
+        axis, sign = AXES.index(side[0]), 1 if side.endswith("max") else -1
+        if sign < 0 and axis in self.on_mirrors:
+            raise load.refuse(f"{side} is a plane of symmetry, and what acts on {side[0]}max is mirrored; leave it out")
+        # The box of a curved face is too loose to go by.
+        afar = self._bounds.mean(axis=0) + sign * FAR * self.size * np.eye(3)[axis]
+        reach = afar[axis] - sign * face_distances(self._model, self.real, afar[None])[0]
+        near = self._flat_at(axis, reach, self.size / FAR)
+        levels = [sign * self._boxes[tag][:, axis].mean() for tag in near]
+        return [tag for tag, level in zip(near, levels) if level > max(levels) - self.slack]
+
+    def _nearest(self, load: OnFace, point: Array) -> int:
+        if any(point[axis] < -self.slack for axis in self.on_mirrors):
+            raise load.refuse(f"{place(point)} is on the mirrored side; give the point's image on the positive side")
+        gaps = np.array([face_distances(self._model, [tag], point[None])[0] for tag in self.real])
+        nearest = self.real[int(gaps.argmin())]
+        tied = {tag for tag, gap in zip(self.real, gaps) if gap <= gaps.min() * (1 + 1e-3) + self.slack}
+        if not tied <= set(self._whole(nearest)):
+            raise load.refuse(f"{place(point)} is as near to one face as to another; give a point well inside the face")
+        return nearest
+
+    def _whole(self, face: int) -> list[int]:
+        """A CAD file often splits one round wall into halves."""
+        found = [face]
+        for tag in found:
+            if self._model.getType(2, tag) in ("Cylinder", "Cone"):
+                for edge in edges_of(self._model, [tag]):
+                    others = [each for each in self._model.getAdjacencies(1, edge)[0].tolist() if each not in found]
+                    found += [other for other in others if self._carries_on(tag, other, edge)]
+        return found
+
+    def _carries_on(self, first: int, second: int, edge: int) -> bool:
+        model = self._model
+        if model.getType(2, first) != model.getType(2, second):
+            return False
+        middle = edge_points(model, edge, 3)[1]
+        places = [(tag, model.getParametrization(2, tag, middle)) for tag in (first, second)]
+        normals, curvatures = ([read(*each) for each in places] for read in (model.getNormal, self._curvature))
+        return bool(np.allclose(*normals, atol=1e-5) and np.isclose(*curvatures, rtol=1e-5))
+
+    def _curvature(self, face: int, parameters: Array) -> float:
+        return float(self._model.getCurvature(2, face, parameters)[0])
+
+    def _lies_on(self, face: int, cylinder: Cylinder) -> bool:
+        if self._model.getType(2, face) == "Plane":
+            return False
+        points = np.reshape(self._model.getValue(2, face, face_parameters(self._model, face, 4).ravel()), (-1, 3))
+        axis, offsets = np.subtract(cylinder.end, cylinder.start), points - cylinder.start
+        shares = offsets @ axis / (axis @ axis)
+        radii = np.linalg.norm(offsets - np.outer(shares, axis), axis=1)
+        return bool(np.all((np.abs(radii - cylinder.radius) < self.slack) & (np.abs(shares - 0.5) < 0.5 + 1e-9)))

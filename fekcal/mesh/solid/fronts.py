@@ -1,0 +1,140 @@
+"""The smooth runs of a crack's rim that lie inside the solid, and where on them K is reported."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.model.plane_body import Points
+from fekcal.model.solid.cracks import Ellipse, FlatCrack, derivatives, feet
+from fekcal.model.solids import ANGLE_OFFSET, ANGLE_STEP, THICKNESS_OFFSET
+
+End = Literal["free", "mirror", "closed"]  # a corner of the rim is free too: K has no value there either
+Span = tuple[float, float]
+SAME = 1e-5  # of a rim's period
+OUTLINE_STEP = 0.025  # of a front's length, between the places that are reported
+
+
+@dataclass(frozen=True)
+class Front:
+    """A position on it is an ellipse's parametric angle; on an outline, its `number` plus the share of its length."""
+
+    crack: FlatCrack
+    span: Span  # of the rim's t
+    ends: tuple[End, End]
+    number: int  # among its crack's
+
+    def points(self, t: Array) -> Array:
+        return self.crack.in_space(self.crack.rim.at(t, self.span))
+
+    def frame(self, t: Array) -> tuple[Points, Points, Array, Array]:
+        """In the crack's plane: its points, their outward normals, its length per unit of t, and its curvature."""
+        here, rate, bend = derivatives(self.crack.rim, t, self.span)
+        speed = np.abs(rate)
+        return here, -1j * rate / speed, speed, (bend * rate.conj()).imag / speed**3
+
+    def feet(self, points: Array, guess: Array, steps: int = 4) -> Array:
+        """The t of the nearest places."""
+        return feet(self.crack.rim, self.crack.in_plane(points), guess, self.span, steps)
+
+    @property
+    def inset(self) -> float:
+        """How far from a free end, in t, K is first reported."""
+        length = self.span[1] - self.span[0]
+        return min(ANGLE_OFFSET, length / 8) if isinstance(self.crack.rim, Ellipse) else THICKNESS_OFFSET * length
+
+    @property
+    def reported(self) -> Span:
+        """In t."""
+        first, last = (self.inset if end == "free" else 0.0 for end in self.ends)
+        return self.span[0] + first, self.span[1] - last
+
+    def position(self, t: Array) -> Array:
+        if isinstance(self.crack.rim, Ellipse):
+            return np.round(t, 4) + 0.0
+        return np.round(self.number + (t - self.span[0]) / (self.span[1] - self.span[0]), 6)
+
+    def parameter(self, positions: Array) -> Array:
+        if isinstance(self.crack.rim, Ellipse):
+            return positions
+        return self.span[0] + (positions - self.number) * (self.span[1] - self.span[0])
+
+    def positions(self) -> Array:
+        """At which K is reported: even steps, and the two ends."""
+        first, last = self.position(np.array(self.reported)).tolist()
+        step = ANGLE_STEP if isinstance(self.crack.rim, Ellipse) else OUTLINE_STEP
+        while last - first < 6 * step:
+            step /= 2
+        steps = step * np.arange(math.ceil(first / step + 1e-3), math.floor(last / step - 1e-3) + 1)
+        return np.round([first, *steps, *([] if self.ends[1] == "closed" else [last])], 6)
+
+
+def joined(crack: FlatCrack, pieces: Sequence[Span]) -> list[Span]:
+    """The spans of t that the pieces make together, parted at the rim's corners."""
+    period = crack.rim.period
+
+    def meet(end: float, start: float) -> bool:
+        gaps = np.abs((np.array([start, *crack.rim.corners]) - end + period / 2) % period - period / 2)
+        return bool(gaps[0] < SAME * period and not np.any(gaps[1:] < SAME * period))
+
+    spans: list[Span] = []
+    for start, end in sorted(pieces):
+        if spans and meet(spans[-1][1], start):
+            start = spans.pop()[0]
+        spans.append((start, end))
+    if len(spans) > 1 and meet(spans[-1][1], spans[0][0]):
+        spans[0] = spans.pop()[0] - period, spans[0][1]
+    return spans
+
+
+def into_solid(crack: FlatCrack, spans: list[Span]) -> tuple[FlatCrack, list[Span]]:
+    """An ellipse with a and c turned round if they point away from its front; and spans that start near 0°."""
+    if not isinstance(crack.rim, Ellipse):
+        return crack, spans
+    period = crack.rim.period
+
+    def covers(angles: Array) -> float:
+        slack = SAME * period
+        return sum(float(np.sum((angles - start + slack) % period <= end - start + 2 * slack)) for start, end in spans)
+
+    def sign(angle: float) -> int:
+        half = angle + np.arange(-89.5, 90)
+        return 1 if covers(np.array([angle])) or covers(half) >= covers(half + 180) else -1
+
+    signs = (1, 1) if crack.rim.first_angle else (1 if crack.rim.behind else sign(0), sign(90))
+    if signs[0] < 0:
+        spans = [(180 - end, 180 - start) for start, end in spans]
+    if signs[1] < 0:
+        spans = [(-end, -start) for start, end in spans]
+    shifted = []
+    for start, end in spans:
+        turns = math.floor((start + end + SAME * period) / 2 / period)
+        # A front across 0° reads better from -30° than from 330°, unless that would lose the end of a.
+        turns += end - turns * period > period + 90 - SAME or (start + end) / 2 - turns * period > period - 45
+        shifted.append((start - turns * period, end - turns * period))
+    return crack.flipped(signs), sorted(shifted)
+
+
+def fronts_of(crack: FlatCrack, pieces: Sequence[Span], mirrors: Sequence[int], slack: float) -> list[Front]:
+    """mirrors: the axes normal to the planes of symmetry that the crack does not lie in."""
+    crack, spans = into_solid(crack, joined(crack, pieces))
+    period = crack.rim.period
+    if len(spans) == 1 and not crack.rim.corners and spans[0][1] - spans[0][0] > period * (1 - SAME):
+        return [Front(crack, (0.0, period), ("closed", "closed"), 0)]
+    fronts = []
+    for number, span in enumerate(spans):
+        front, ends = Front(crack, span, ("free", "free"), number), []
+        tangents = crack.vectors(1j * front.frame(np.array(span))[1])
+        for point, tangent in zip(front.points(np.array(span)), tangents):
+            met = [axis for axis in mirrors if abs(point[axis]) < 10 * slack]
+            if met and abs(tangent[met[0]]) < 1 - 1e-7:
+                raise crack.refuse(
+                    f"the crack's front meets the plane of symmetry {'xyz'[met[0]]} = 0 aslant, so it is not its own "
+                    "mirror image; center it on that plane, or leave out the mirror"
+                )
+            ends.append("mirror" if met else "free")
+        fronts.append(replace(front, ends=tuple(ends)))  # type: ignore[arg-type]
+    return fronts

@@ -1,0 +1,67 @@
+"""Points on, and distances from, the edges and faces of a CAD model. `model` is `gmsh.model`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fekcal.arrays import Array
+
+FaceNames = dict[str, list[Array]]  # a point inside each face of that name
+EDGE_SAMPLES = 129
+FACE_SAMPLES = 9  # each way
+
+
+def edges_of(model: Any, faces: Iterable[int]) -> list[int]:
+    return sorted({tag for _, tag in model.getBoundary([(2, each) for each in faces], combined=False, oriented=False)})
+
+
+def parameters_on(model: Any, edge: int, count: int = EDGE_SAMPLES) -> Array:
+    return np.linspace(*np.ravel(model.getParametrizationBounds(1, edge)), count)
+
+
+def edge_points(model: Any, edge: int, count: int = EDGE_SAMPLES) -> Array:
+    if model.getType(1, edge) == "Line":
+        ends = np.reshape(model.getValue(1, edge, parameters_on(model, edge, 2)), (2, 3))
+        return np.linspace(*ends, count)
+    return np.reshape(model.getValue(1, edge, parameters_on(model, edge, count)), (-1, 3))
+
+
+def edge_distances(model: Any, edge: int, points: Array) -> Array:
+    """From the polyline that stands for the edge."""
+    line = edge_points(model, edge, 2 if model.getType(1, edge) == "Line" else EDGE_SAMPLES)
+    runs, offsets = np.diff(line, axis=0), points[:, None] - line[:-1]
+    shares = np.clip((offsets * runs).sum(axis=2) / np.maximum((runs**2).sum(axis=1), 1e-300), 0, 1)
+    return np.linalg.norm(offsets - shares[..., None] * runs, axis=2).min(axis=1)
+
+
+def face_parameters(model: Any, face: int, count: int = FACE_SAMPLES) -> Array:
+    """(point, 2): those of a grid that lie inside the face."""
+    low, high = model.getParametrizationBounds(2, face)
+    shares = (np.indices((count, count)).reshape(2, -1).T + 0.5) / count
+    trials = low + shares * np.subtract(high, low)
+    inside = trials[[bool(model.isInside(2, face, each, parametric=True)) for each in trials]]
+    return inside if len(inside) or count > 8 * FACE_SAMPLES else face_parameters(model, face, 3 * count)
+
+
+def inner_point(model: Any, face: int) -> Array:
+    inside = face_parameters(model, face)
+    return np.asarray(model.getValue(2, face, inside[np.argmin(np.abs(inside - inside.mean(axis=0)).sum(axis=1))]))
+
+
+def face_distances(model: Any, faces: Iterable[int], points: Array, most: float = np.inf) -> Array:
+    """From the nearest of these faces, but no more than `most`."""
+    least = np.full(len(points), float(most))
+    for face in faces:
+        low, high = np.reshape(model.getBoundingBox(2, face), (2, 3))
+        near = np.flatnonzero(np.linalg.norm(points - np.clip(points, low, high), axis=1) < least)
+        if not len(near):
+            continue
+        for edge in edges_of(model, [face]):
+            least[near] = np.minimum(least[near], edge_distances(model, edge, points[near]))
+        feet, parameters = model.getClosestPoint(2, face, points[near].ravel())
+        gaps = np.linalg.norm(np.reshape(feet, (-1, 3)) - points[near], axis=1)
+        for number, gap, where in zip(near, gaps, np.reshape(parameters, (-1, 2))):
+            if gap < least[number] and model.isInside(2, face, where, parametric=True):
+                least[number] = gap
+    return least

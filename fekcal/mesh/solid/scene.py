@@ -1,0 +1,156 @@
+"""A body in OpenCASCADE, with its cracks imprinted. All that makes it impossible is refused here, before meshing."""
+
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.mesh.solid.cad import Entities, Workshop, flat_face
+from fekcal.mesh.solid.faces import Faces
+from fekcal.mesh.solid.fronts import Front, Span, fronts_of
+from fekcal.mesh.solid.measuring import edge_points, edges_of, face_distances, inner_point
+from fekcal.model.body import SolidBody
+from fekcal.model.shapes import polygon
+from fekcal.model.solid.cracks import Ellipse, FlatCrack, located
+from fekcal.model.solid.vectors import place
+
+SPLINE_POINTS = 720  # of a wrapped ellipse
+SMALLEST_CRACK = 2e-5  # in the model's units, and over the body's size: OpenCASCADE's tolerance is 1e-7
+
+
+class Scene:
+    """Attributes:
+    real_faces, mirror_faces: Its surface: the true one, and by axis that on each plane of symmetry.
+    crack_faces, load_faces: For each of the body's cracks, and for each of its loads.
+    fronts, front_edges: Of all the cracks.
+    widths: Of each crack by name: twice its area over its front's length, which is a penny's radius.
+    """
+
+    def __init__(self, gmsh: Any, body: SolidBody) -> None:
+        self.model, self.body, occ = gmsh.model, body, gmsh.model.occ
+        workshop = Workshop(gmsh)
+        volume = workshop.part(body.shape, body.mirrors)
+        faces = Faces(self.model, volume, body.mirrors, workshop.names)
+        self.size, self._slack, self.names = faces.size, faces.slack, sorted(workshop.names)
+        loaded = [faces.of(load) for load in body.loads]
+        cracks = [self._clipped(crack, volume) for crack in body.cracks]
+        given = [(2, tag) for crack in cracks for tag in crack]
+        _, images = occ.fragment([(3, volume)], given, removeObject=False)
+        occ.synchronize()
+        image = {tag: [new for _, new in each] for (_, tag), each in zip(given, images[1:])}
+        self.crack_faces = [sorted({new for tag in tags for new in image[tag]}) for tags in cracks]
+        parents = self._parents(images[0], faces.all)
+        if (3, volume) not in images[0]:
+            occ.remove([(3, volume)], recursive=True)
+            occ.synchronize()
+
+        def after(tags: list[int]) -> list[int]:
+            return [new for new, old in parents.items() if old in tags]
+
+        self.real_faces, self.load_faces = after(faces.real), [after(tags) for tags in loaded]
+        in_cracks = {tag for tags in self.crack_faces for tag in tags}
+        self.mirror_faces = {axis: sorted({*after(tags)} - in_cracks) for axis, tags in faces.on_mirrors.items()}
+        self._check_apart()
+        self.fronts: list[Front] = []
+        self.front_edges: list[int] = []
+        self.widths: dict[str, float] = {}
+        for crack, tags in zip(body.cracks, self.crack_faces):
+            self._add_fronts(crack, tags)
+        if len(images[0]) > 1:
+            raise body.cracks[0].refuse("the cracks cut a piece off the solid; make them smaller")
+
+    def _parents(self, volumes: Entities, uncracked: list[int]) -> dict[int, int]:
+        """For each face of the cracked solid's surface, the face that it is a part of."""
+        found = {}
+        for _, face in self.model.getBoundary(volumes, oriented=False):
+            found[face] = face
+            if face not in uncracked:
+                point = inner_point(self.model, face)[None]
+                gaps = [face_distances(self.model, [old], point, 100 * self._slack)[0] for old in uncracked]
+                found[face] = uncracked[int(np.argmin(gaps))] if min(gaps) < 100 * self._slack else 0
+        return found
+
+    def _clipped(self, crack: FlatCrack, volume: int) -> list[int]:
+        occ, rim = self.model.occ, crack.rim
+
+        def lifted(point: complex) -> Array:
+            return crack.in_space(np.array(point))
+
+        if not isinstance(rim, Ellipse):
+            face = flat_face(occ, rim.curves, lifted)
+        elif rim.wrap:
+            # It starts on the side away from the solid or on its surface, so that the front has no joint.
+            points = [occ.addPoint(*x) for x in crack.in_space(rim.at(np.linspace(0, 360, SPLINE_POINTS + 1)[:-1]))]
+            face = occ.addPlaneSurface([occ.addCurveLoop([occ.addSpline([*points, points[0]])])])
+            occ.remove([(0, point) for point in points[1:]])
+        else:
+            major = crack.along if rim.c >= rim.a else crack.across
+            face = occ.addDisk(*crack.center, max(rim.a, rim.c), min(rim.a, rim.c), zAxis=crack.normal, xAxis=major)
+        whole = [(2, face)]
+        if isinstance(rim, Ellipse) and rim.behind:
+            far = 2 * (rim.a + rim.c + abs(rim.wrap))
+            corners = [complex(u, v) for u, v in ((-rim.behind, -far), (far, -far), (far, far), (-rim.behind, far))]
+            whole = occ.intersect(whole, [(2, flat_face(occ, polygon(corners), lifted))])[0]
+        inside = [tag for dimension, tag in occ.intersect(whole, [(3, volume)], removeTool=False)[0] if dimension == 2]
+        if not inside:
+            mirrored = ", on the positive side of its planes of symmetry" if self.body.mirrors else ""
+            raise crack.refuse(f"the crack at {place(crack.center)} lies outside the solid{mirrored}; move it inside")
+        return inside
+
+    def _check_apart(self) -> None:
+        """Two flat cracks meet only where the edge of one meets the other."""
+        for (first, own), (second, others) in permutations(zip(self.body.cracks, self.crack_faces), 2):
+            for line in (edge_points(self.model, edge) for edge in edges_of(self.model, own)):
+                heights = second.height(line)
+                at = np.flatnonzero(heights[:-1] * heights[1:] < 0)
+                shares = (heights[at] / (heights[at] - heights[at + 1]))[:, None]
+                met = np.vstack([line[np.abs(heights) < self._slack], line[at] + shares * (line[at + 1] - line[at])])
+                if len(met) and face_distances(self.model, others, met, 1).min() < self._slack:
+                    raise second.refuse(
+                        f"the cracks {first.name} and {second.name} meet; part them, or draw them as one outline"
+                    )
+
+    def _add_fronts(self, crack: FlatCrack, faces: list[int]) -> None:
+        model, is_on_mirror = self.model, self.body.is_on_mirror(crack)
+        if not set(faces).isdisjoint(self.real_faces):
+            raise crack.refuse(f"the crack at {place(crack.center)} lies on the solid's surface; turn or move it")
+        mirrors = [axis for axis in self.mirror_faces if not (is_on_mirror and abs(crack.normal[axis]) > 0.5)]
+        surface = [*self.real_faces, *(tag for axis in mirrors for tag in self.mirror_faces[axis])]
+        edges = [tag for _, tag in model.getBoundary([(2, tag) for tag in faces], oriented=False)]
+        pieces, length = [], 0.0
+        for edge in edges:
+            points = edge_points(model, edge, 9)
+            for axis in mirrors:
+                if np.abs(points[:, axis]).max() < self._slack and abs(crack.normal[axis]) > 1e-9:
+                    raise crack.refuse(
+                        f"the crack crosses the plane of symmetry {'xyz'[axis]} = 0 aslant; leave out that mirror"
+                    )
+            if face_distances(model, surface, points[1:-1:2], 1).max() > 10 * self._slack:
+                pieces.append(self._span(crack, points))
+                self.front_edges.append(edge)
+                length += model.occ.getMass(1, edge)
+        if not pieces:
+            raise crack.refuse(f"the crack at {place(crack.center)} cuts right through the solid; make it smaller")
+        width = self.widths[crack.name] = 2 * sum(model.occ.getMass(2, tag) for tag in faces) / length
+        if width < SMALLEST_CRACK * max(1, self.size):
+            raise crack.refuse(
+                f"the crack is {width:.2g} across, under the limit of {SMALLEST_CRACK * max(1, self.size):.2g}; "
+                "cut out a smaller part round it, or draw in smaller units"
+            )
+        fronts = fronts_of(crack, pieces, mirrors, self._slack)
+        if crack.kind == "averaged" and len(fronts) > 1:
+            raise crack.refuse(f"an averaged crack must have one smooth front, not {len(fronts)}; leave out averaged")
+        self.fronts += fronts
+
+    def _span(self, crack: FlatCrack, points: Array) -> Span:
+        """Of t, along an edge through these points."""
+        planar, period = crack.in_plane(points), crack.rim.period
+        t = located(crack.rim, planar)
+        if np.abs(crack.rim.at(t) - planar)[1:-1].max() > 100 * self._slack:
+            raise crack.refuse("the cut behind the crack's center runs through the solid; put it inside a hole")
+        for corner in crack.rim.corners:  # where Newton's method cannot settle
+            t[np.abs(crack.rim.at(np.array(corner)) - planar) < self._slack] = corner
+        t = np.unwrap(t, period=period)
+        turns = np.floor(t.min() / period + 1e-7)
+        return float(t.min() - turns * period), float(t.max() - turns * period)

@@ -1,0 +1,128 @@
+"""How large the tetrahedra are: small along the fronts and at tight curves, and growing with the distance from them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.mesh.solid.fronts import Front
+from fekcal.mesh.solid.measuring import edges_of, face_distances, face_parameters, parameters_on
+from fekcal.mesh.solid.scene import Scene
+from fekcal.model.solid.loads import Pin
+from fekcal.model.solid.vectors import place
+
+FRONT_SAMPLES = 81
+CLEARANCE_SAMPLES = 41
+THINNEST_LIGAMENT = 2e-3  # over the crack's width
+FAR, FAR_GROWTH = 25, 0.7  # many elements away the field is smooth, and they may grow faster by this share
+MOST_SEGMENTS = 1200  # along the fronts
+
+
+class Density(NamedTuple):
+    """Each is the size of an element over a length of the body."""
+
+    front_radius: float  # of curvature
+    crack_width: float
+    clearance: float  # from a front to any surface or other front
+    inset: float  # at a free end, over the stretch that is not reported
+    surface_radius: float
+    growth: float  # over the distance from all these
+    seed: int = 1
+
+    def finer(self, factor: float) -> "Density":
+        """Smaller elements grow nearly as fast, since their number goes with the cube of that."""
+        return Density(*(each / factor for each in self[:5]), self.growth / factor**0.5, self.seed)
+
+
+class SizeField:
+    def __init__(self, scene: Scene, density: Density) -> None:
+        self._scene, self._density = scene, density
+        along_fronts = [self._along(front) for front in scene.fronts]
+        segments = sum(
+            np.sum(np.linalg.norm(np.diff(each[:, :3], axis=0), axis=1) / each[1:, 3]) for each in along_fronts
+        )
+        if segments > MOST_SEGMENTS:
+            raise scene.body.cracks[0].refuse(
+                f"the fronts need {segments:.0f} elements along them, over the limit of {MOST_SEGMENTS}; "
+                "shorten them, or keep them further from the surfaces"
+            )
+        sources = _thinned(np.vstack([*along_fronts, *self._at_curves(), *self._under_pins()]), density.growth)
+        self._points, self._sizes = sources[:, :3].T.copy(), sources[:, 3].copy()
+
+    def __call__(self, dimension: int, tag: int, x: float, y: float, z: float, most: float) -> float:
+        xs, ys, zs = self._points
+        distances = np.sqrt((xs - x) ** 2 + (ys - y) ** 2 + (zs - z) ** 2)
+        growth = self._density.growth * (1 + FAR_GROWTH * distances / (distances + FAR * self._sizes))
+        return min(float((self._sizes + growth * distances).min()), most)
+
+    def _along(self, front: Front) -> Array:
+        """(point, xyz and size)."""
+        density, width = self._density, self._scene.widths[front.crack.name]
+        coarse = np.union1d(np.linspace(*front.span, CLEARANCE_SAMPLES), front.reported)
+        clearance = self._clearance(front, coarse, width * density.crack_width / density.clearance)
+        is_reported = (coarse >= front.reported[0]) & (coarse <= front.reported[1])
+        thinnest = int(np.argmin(np.where(is_reported, clearance, np.inf)))
+        if clearance[thinnest] < THINNEST_LIGAMENT * width and "free" not in front.ends:
+            self._refuse_thin(front, coarse[thinnest], clearance[thinnest], width)
+        t = np.linspace(*front.span, FRONT_SAMPLES)
+        for _ in range(3):  # until the samples are closer than the elements
+            _, _, speed, curvature = front.frame(t)
+            least = np.minimum(density.inset * front.inset * speed, clearance[thinnest])
+            sizes = np.minimum(density.crack_width * width, density.front_radius / np.maximum(np.abs(curvature), 1e-30))
+            sizes = np.minimum(sizes, np.maximum(least, density.clearance * np.interp(t, coarse, clearance)))
+            if sizes.min() < 1e-5 * width:
+                self._refuse_thin(front, coarse[thinnest], clearance[thinnest], width)
+            is_long = np.diff(t) * speed[1:] > 0.5 * np.minimum(sizes[1:], sizes[:-1])
+            points, t = front.points(t), np.union1d(t, (t[1:] + t[:-1])[is_long] / 2)
+        return np.column_stack([points, sizes])
+
+    @staticmethod
+    def _refuse_thin(front: Front, t: float, clearance: float, width: float) -> None:
+        raise front.crack.refuse(
+            f"the front comes within {clearance:.2g} of a surface or another crack, at "
+            f"{place(front.points(np.array(t)))}; keep {THINNEST_LIGAMENT * width:.2g} clear, or let it break through"
+        )
+
+    def _clearance(self, front: Front, t: Array, most: float) -> Array:
+        scene, points = self._scene, front.points(t)
+        cracks = zip(scene.body.cracks, scene.crack_faces)
+        others = [tag for crack, tags in cracks if crack.name != front.crack.name for tag in tags]
+        found = face_distances(scene.model, [*scene.real_faces, *others], points, most)
+        for other in scene.fronts:
+            if other is not front:
+                beside = other.points(np.linspace(*other.span, 4 * FRONT_SAMPLES))
+                found = np.minimum(found, np.linalg.norm(points[:, None] - beside, axis=2).min(axis=1))
+        for axis in scene.mirror_faces:
+            if np.abs(points[:, axis]).min() > 1e-4 * most:  # its own image, unless it runs on into that
+                found = np.minimum(found, 2 * np.abs(points[:, axis]))
+        return found
+
+    def _at_curves(self) -> list[Array]:
+        model, found = self._scene.model, []
+        for edge in edges_of(model, self._scene.real_faces):
+            if model.getType(1, edge) != "Line" and model.occ.getMass(1, edge) > 0:
+                at = parameters_on(model, edge, 25)
+                sizes = self._density.surface_radius / np.maximum(model.getCurvature(1, edge, at), 1e-30)
+                found.append(np.column_stack([np.reshape(model.getValue(1, edge, at), (-1, 3)), sizes]))
+        return found
+
+    def _under_pins(self) -> list[Array]:
+        model, found = self._scene.model, []
+        for load, faces in zip(self._scene.body.loads, self._scene.load_faces):
+            for face in faces if isinstance(load, Pin) else ():
+                assert isinstance(load, Pin)
+                at = face_parameters(model, face, 24).ravel()
+                facing = -np.reshape(model.getNormal(face, at), (-1, 3)) @ load.thrust / np.linalg.norm(load.thrust)
+                sizes = self._density.surface_radius * load.arc / np.maximum(model.getCurvature(2, face, at), 1e-30)
+                sources = np.column_stack([np.reshape(model.getValue(2, face, at), (-1, 3)), sizes])
+                found.append(sources[facing > np.cos(load.arc / 2)])
+        return found
+
+
+def _thinned(sources: Array, growth: float) -> Array:
+    """Without those that a smaller neighbour all but hides, since gmsh asks for a size very often."""
+    left, kept = sources[np.argsort(sources[:, 3])], []
+    while len(left):
+        kept.append(left[0])
+        left = left[left[0, 3] + growth * np.linalg.norm(left[:, :3] - left[0, :3], axis=1) > 1.08 * left[:, 3]]
+    return np.array(kept)

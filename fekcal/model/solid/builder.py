@@ -1,0 +1,252 @@
+"""The builder that a model draws a cracked solid with."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fekcal.errors import unknown
+from fekcal.model.body import SolidBody
+from fekcal.model.features import Arc, Feature, ModelError, path
+from fekcal.model.loading import FACE, face_expression, face_stress
+from fekcal.model.plane_body import Reference
+from fekcal.model.quantities import RESERVED_NAMES
+from fekcal.model.shapes import area, crossings
+from fekcal.model.solid import loads
+from fekcal.model.solid.cracks import CrackKind, Ellipse, FlatCrack, Outline, Rim
+from fekcal.model.solid.shapes import Shape
+from fekcal.model.solid.vectors import AXES, XYZ, Point3D, direction, place, positive, triple, xyz
+
+LOWEST_ASPECT, HIGHEST_ASPECT = 0.1, 10.0  # a/c
+ROUNDED_DIRECTION = 2e-3  # radians by which directions that were typed to a few digits may miss a right angle
+WIDEST_WRAP = math.radians(160)  # each way
+
+
+class Solid:
+    """A cracked body of any shape, with lengths in units of W.
+
+    Args:
+        shape: Made of `Box`, `Cylinder`, `Extruded`, `Revolved` and `CadFile`.
+        mirrors: Its planes of symmetry, such as "xy" for x = 0 and y = 0. Only what lies on their positive sides is
+            read, and the rest is its mirror image, loads and cracks included.
+        a: The crack length of the normalizations. It defaults to the first ellipse's a, or else to alpha.
+        B: The thickness by which a force is normalized.
+    """
+
+    def __init__(self, shape: Shape, *, mirrors: str = "", a: float | None = None, B: float = 1) -> None:
+        if not isinstance(shape, Shape):
+            raise ModelError(f"a Solid needs a shape, such as a Box, not {shape!r:.60}")
+        if not isinstance(mirrors, str) or set(mirrors) - set(AXES):
+            raise ModelError(f"mirrors is {mirrors!r}; it must be made of x, y and z, such as 'xy'")
+        self._feature = Feature()
+        self._shape = shape
+        self._mirrors = "".join(sorted(set(mirrors)))
+        self._crack_length = None if a is None else positive("a", a)
+        self._thickness = positive("B", B)
+        self._cracks: list[FlatCrack] = []
+        self._supports: list[loads.Support] = []
+        self._loadings: dict[str, loads.SolidLoading] = {}
+        self._gauges: list[loads.SolidGauge] = []
+
+    def crack(
+        self,
+        center: Point3D,
+        *,
+        normal: Point3D,
+        along: Point3D,
+        a: float,
+        c: float | None = None,
+        around: Point3D | None = None,
+        behind: float | None = None,
+        name: str = "",
+    ) -> None:
+        """An elliptical crack: the part of the ellipse that lies inside the solid.
+
+        Args:
+            center: (x, y, z), in W.
+            normal: To its plane.
+            along: The direction of c. That of a is normal × along. Either is turned round if it points out of the
+                solid.
+            a, c: The half-axes; c defaults to a.
+            around: A point on the line of a, such as a pipe's axis. c is then wrapped round it, and a is radial.
+            behind: Leave out what lies further than this behind the center, as on the far side of a hole.
+            name: Of its front, where there are several cracks.
+        """
+        middle, x2, x1 = triple("center", center), direction("normal", normal), direction("along", along)
+        if abs(lean := float(np.dot(x1, x2))) > ROUNDED_DIRECTION:
+            raise ModelError(
+                f"along is {math.degrees(math.acos(np.clip(lean, -1, 1))):.4g}° from the normal; "
+                "it must lie in the crack's plane, at 90°"
+            )
+        x1 = direction("along", np.subtract(x1, np.multiply(lean, x2)))
+        a, c = positive("a", a), positive("c", a if c is None else c)
+        if not LOWEST_ASPECT - 1e-9 <= a / c <= HIGHEST_ASPECT + 1e-9:
+            raise ModelError(f"the aspect a/c is {a / c:g}; it must be from {LOWEST_ASPECT:g} to {HIGHEST_ASPECT:g}")
+        wrap = 0.0 if around is None else _wrap(np.subtract(middle, triple("around", around)), np.cross(x2, x1), a, c)
+        rim = Ellipse(a, c, wrap, 0.0 if behind is None else positive("behind", behind))
+        self._add_crack(name, "elliptical", rim, middle, x1, x2)
+
+    def crack_outline(self, *points: Point3D | Arc, averaged: bool = False, name: str = "") -> None:
+        """A flat crack of any outline: the part of it that lies inside the solid.
+
+        Its normal follows from the order of the points, by the right-hand rule.
+
+        Args:
+            points: Each (x, y, z) in W, joined by lines unless an `Arc(through=…)` stands between.
+            averaged: Report as KI the root mean square along the front, as for a through crack, and not the largest.
+            name: Of its front, where there are several cracks.
+        """
+        if any(isinstance(each, Arc) and each.through is None for each in points):
+            raise ModelError("in space an Arc is given by a point that it runs through; use Arc(through=(x, y, z))")
+        spatial = np.array([triple("a point of the crack", getattr(each, "through", each)) for each in points])
+        x1, x2 = _plane_through(spatial)
+        planar = ((spatial - spatial[0]) @ np.transpose([x1, np.cross(x2, x1)])).tolist()
+        items = [Arc(through=at) if isinstance(each, Arc) else at for each, at in zip(points, planar)]
+        rim = Outline(tuple(path("the crack", items, closed=True)))
+        _check_simple(rim)
+        self._add_crack(name, "averaged" if averaged else "outline", rim, xyz(spatial[0]), x1, x2)
+
+    def _add_crack(self, name: str, kind: CrackKind, rim: Rim, center: XYZ, along: XYZ, normal: XYZ) -> None:
+        name = name or ("tip" if not self._cracks else f"tip{len(self._cracks) + 1}")
+        if not isinstance(name, str) or not name.isidentifier() or any(name == each.name for each in self._cracks):
+            raise ModelError(f"{name!r} cannot name a crack; use letters, digits and _, and no name twice")
+        if self._cracks and kind != self._cracks[0].kind:
+            raise ModelError("KI means one thing for a whole solid, so draw all its cracks in the same way")
+        self._cracks.append(FlatCrack(name, kind, rim, center, along, xyz(np.cross(normal, along)), normal))
+
+    def support(self, face: loads.FaceLike, *, fix: str = "xyz") -> None:
+        """Hold a face. A body whose loads balance needs no support.
+
+        Args:
+            face: As for a load.
+            fix: The axes along which it cannot move.
+        """
+        self._supports.append(loads.support(face, fix))
+
+    def loading(self, name: str, *, reference: Reference = "force") -> loads.SolidLoading:
+        """A new set of loads, normalized by a "force" P or a "stress" σ. The first is the default.
+
+        Args:
+            name: What it is called in results.
+            reference: "force" or "stress".
+        """
+        if not isinstance(name, str) or not name or name in self._loadings:
+            raise ModelError(f"{name!r} cannot name a loading; give each a different name, and chain its loads")
+        self._loadings[name] = loads.SolidLoading(reference)
+        return self._loadings[name]
+
+    def opening(self, name: str, point: Point3D) -> None:
+        """The full opening of a crack, along its normal.
+
+        Args:
+            name: What it is called in results.
+            point: On its faces, (x, y, z) in W.
+        """
+        self._add_gauge(loads.SolidGauge(name, (triple("the gauge's point", point),)))
+
+    def gauge(self, name: str, start: Point3D, end: Point3D) -> None:
+        """The growth of the distance between any two points of the whole body.
+
+        Args:
+            name: What it is called in results.
+            start, end: Each (x, y, z), in W.
+        """
+        ends = triple("the gauge's start", start), triple("the gauge's end", end)
+        if ends[0] == ends[1]:
+            raise ModelError(f"the gauge {name} starts and ends at {place(ends[0])}; across a crack, use opening")
+        self._add_gauge(loads.SolidGauge(name, ends))
+
+    def load_point(self, name: str = "load_point") -> None:
+        """The displacement that the force P works through. A loading by a stress has none.
+
+        Args:
+            name: What it is called in results.
+        """
+        self._add_gauge(loads.SolidGauge(name, (), "work"))
+
+    def _add_gauge(self, gauge: loads.SolidGauge) -> None:
+        taken = [*RESERVED_NAMES, *(other.name for other in self._gauges)]
+        if not isinstance(gauge.name, str) or not gauge.name.isidentifier() or gauge.name in taken:
+            raise ModelError(f"{gauge.name!r} cannot name a gauge; use letters, digits and _, and no name twice")
+        self._gauges.append(gauge)
+
+    def _body(self, alpha: float, loading: str | None) -> SolidBody:
+        if not self._cracks:
+            raise self._feature.refuse("the solid has no crack; add one with crack or crack_outline")
+        name = loading or next(iter(self._loadings), "")
+        chosen = _chosen(self._loadings, name, self._feature)
+        rim, is_by_force = self._cracks[0].rim, chosen._reference == "force"
+        return SolidBody(
+            shape=self._shape,
+            mirrors=self._mirrors,
+            cracks=tuple(self._cracks),
+            loads=(*self._supports, *chosen._loads),
+            face_pressures=tuple(chosen._on_faces),
+            gauges=tuple(gauge for gauge in self._gauges if gauge.points or is_by_force),
+            loading=name,
+            reference=chosen._reference,
+            crack_length=self._crack_length or (rim.a if isinstance(rim, Ellipse) else alpha),
+            thickness=self._thickness if is_by_force else 0.0,
+        )
+
+
+def _chosen(loadings: Mapping[str, loads.SolidLoading], name: str, solid: Feature) -> loads.SolidLoading:
+    """A loading of the model's, or "face:EXPR@NAME": that stress, with the supports of the loading NAME."""
+    _, is_based, base = name.partition("@")
+    if name.startswith(FACE) and (not is_based or base in loadings):
+        on_faces = loads.SolidLoading("stress").faces(face_expression(face_stress(name).strip()))
+        for load in loadings[base or next(iter(loadings))]._loads if loadings else ():
+            if isinstance(load, loads.Support):
+                on_faces._add(load)
+            elif isinstance(load, loads.Grip):
+                on_faces._add(loads.Grip(load.face, load.axis, 0.0, origin=load.origin))
+        return on_faces
+    if not loadings:
+        raise solid.refuse("the solid has no loading; add one with loading")
+    if name not in loadings:
+        raise unknown("loading", name, [*loadings, "face:EXPR"])
+    if not loadings[name]._on_faces and all(_only_holds(load) for load in loadings[name]._loads):
+        raise solid.refuse(f"the loading {name} has no load; give it one")
+    return loadings[name]
+
+
+def _only_holds(load: loads.OnFace) -> bool:
+    return isinstance(load, loads.Support) and not any(load.moves)
+
+
+def _wrap(outward: Sequence[float], across: Sequence[float], a: float, c: float) -> float:
+    """The radius that c is wrapped on; negative if a points toward the axis."""
+    radius = float(np.dot(outward, across))
+    if np.linalg.norm(np.cross(outward, across)) > 1e-6 * abs(radius):
+        raise ModelError("around must lie on the line of the crack's half-axis a; move it there")
+    if a >= abs(radius) or c > WIDEST_WRAP * abs(radius):
+        raise ModelError(
+            f"a crack that is wrapped on a radius of {abs(radius):g} needs a less than that, "
+            f"and c at most {WIDEST_WRAP * abs(radius):.4g}; here a is {a:g} and c is {c:g}"
+        )
+    return radius
+
+
+def _plane_through(points: np.ndarray) -> tuple[XYZ, XYZ]:
+    """The direction from the first point to the second, and the normal."""
+    offsets = points - points[:1]
+    swept = np.cross(offsets[:-1], offsets[1:]).sum(axis=0) if len(points) > 2 else np.zeros(3)
+    size = np.abs(offsets).max(initial=0)
+    if np.linalg.norm(swept) <= 1e-9 * size**2:
+        raise ModelError("the crack's outline encloses no area; give three points or more, in order round it")
+    normal = direction("the crack's normal", swept)
+    if (worst := np.abs(offsets @ normal).max()) > 1e-7 * size:
+        raise ModelError(f"the crack's points lie up to {worst:.3g} off one plane; a crack must be flat")
+    return direction("the crack's first side", offsets[1]), normal
+
+
+def _check_simple(rim: Outline) -> None:
+    slack = 1e-9 * rim.period
+    for n, first in enumerate(rim.curves):
+        for second in rim.curves[:n]:
+            joints = [end for end in (first.start, first.end) if end in (second.start, second.end)]
+            for point in crossings(first, second, slack):
+                if all(abs(point - joint) > 1e3 * slack for joint in joints):
+                    raise ModelError("the crack's outline crosses itself; give its points in order round it")
+    if area(rim.curves) <= 0:
+        raise ModelError("the crack's arcs run against the order of its points; split them into shorter arcs")

@@ -1,0 +1,147 @@
+"""A flat crack: a closed rim in a plane, of which the part inside the solid is the front.
+
+A point of that plane is u + iv, with u along `along` and v along `across`.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import Literal
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.model.features import Feature
+from fekcal.model.plane_body import Points
+from fekcal.model.shapes import Curve, dot
+from fekcal.model.solid.vectors import XYZ, xyz
+
+# What a crack's KI is. The first five read it at the end of a; `PartThrough` makes the first four.
+CrackKind = Literal["embedded", "surface", "corner", "shaft", "elliptical", "outline", "averaged"]
+LOCATING_SAMPLES = 2000
+DIFFERENCE_STEP = 1e-5  # of a rim's period
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """c·cos φ + i·a·sin φ. t is the parametric angle φ, in degrees.
+
+    Attributes:
+        wrap: If not 0, u runs round the circle of this radius about -i·wrap, and v outward from it.
+        behind: If not 0, all that lies at u < -behind is left out.
+        first_angle: If not 0, t is counted from this φ instead, and stretched so that 90° stays the end of a.
+    """
+
+    a: float
+    c: float
+    wrap: float = 0.0
+    behind: float = 0.0
+    first_angle: float = 0.0
+
+    corners = ()
+
+    @property
+    def period(self) -> float:
+        return 360 / (1 - self.first_angle / 90)
+
+    def at(self, t: Array, piece: tuple[float, float] | None = None) -> Points:
+        angle = np.radians(self.first_angle + t * 360 / self.period)
+        u, v = self.c * np.cos(angle), self.a * np.sin(angle)
+        if self.wrap:
+            return 1j * ((self.wrap + v) * np.exp(-1j * u / self.wrap) - self.wrap)
+        return u + 1j * v
+
+    def depth(self, points: Points) -> Array:
+        """x, of a stress on the faces: the distance along a."""
+        return np.abs(np.abs(points + 1j * self.wrap) - abs(self.wrap) if self.wrap else points.imag)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Lines and arcs, anticlockwise. t is the length along them."""
+
+    curves: tuple[Curve, ...]
+
+    @property
+    def period(self) -> float:
+        return sum(curve.length for curve in self.curves)
+
+    @property
+    def corners(self) -> tuple[float, ...]:
+        joints = zip(self.curves[-1:] + self.curves, self.curves, self._starts())
+        return tuple(t for before, after, t in joints if dot(before.tangent(1), after.tangent(0)) < 1 - 1e-8)
+
+    def _starts(self) -> list[float]:
+        return list(accumulate((curve.length for curve in self.curves[:-1]), initial=0.0))
+
+    def at(self, t: Array, piece: tuple[float, float] | None = None) -> Points:
+        """Beyond the ends of a `piece`, its first and last curves are carried on."""
+        margin = 1e-6 * self.period
+        within = np.clip(t, piece[0] + margin, piece[1] - margin) if piece else t
+        starts = np.array(self._starts())
+        numbers = np.searchsorted(starts, within % self.period, side="right") - 1
+        run = t - within + within % self.period - starts[numbers]
+        table = np.array([(each.start, each.tangent(0), each.sweep / each.length) for each in self.curves])[numbers]
+        start, tangent, turn = table[..., 0], table[..., 1], table[..., 2].real * run
+        return start + tangent * run * np.sinc(turn / math.tau) * np.exp(0.5j * turn)
+
+    def depth(self, points: Points) -> Array:
+        """x, of a stress on the faces: the distance along the first side."""
+        return points.real
+
+
+Rim = Ellipse | Outline
+
+
+def derivatives(rim: Rim, t: Array, piece: tuple[float, float] | None = None) -> tuple[Points, Points, Points]:
+    """The rim's points, and their first two derivatives in t."""
+    step = DIFFERENCE_STEP * rim.period
+    before, here, after = (rim.at(t + shift, piece) for shift in (-step, 0, step))
+    return here, (after - before) / (2 * step), (after - 2 * here + before) / step**2
+
+
+def feet(rim: Rim, points: Points, t: Array, piece: tuple[float, float] | None = None, steps: int = 4) -> Array:
+    """The t of the rim's nearest points, by Newton's method from a guess."""
+    for _ in range(steps):
+        here, rate, bend = derivatives(rim, t, piece)
+        offset, speed = (points - here).conj(), np.abs(rate) ** 2
+        t = t + (offset * rate).real / np.maximum(speed - (offset * bend).real, 0.2 * speed)
+    return t
+
+
+def located(rim: Rim, points: Points) -> Array:
+    """The t of points that lie on the rim, from 0 to its period."""
+    trials = (np.arange(LOCATING_SAMPLES) + 0.5) * rim.period / LOCATING_SAMPLES
+    nearest = trials[np.abs(points[:, None] - rim.at(trials)).argmin(axis=1)]
+    return feet(rim, points, nearest, steps=8) % rim.period
+
+
+@dataclass(frozen=True)
+class FlatCrack(Feature):
+    name: str
+    kind: CrackKind
+    rim: Rim
+    center: XYZ
+    along: XYZ
+    across: XYZ
+    normal: XYZ  # x₂ of the front's frame
+
+    def in_plane(self, points: Array) -> Points:
+        offsets = points - self.center
+        return offsets @ self.along + 1j * (offsets @ self.across)
+
+    def height(self, points: Array) -> Array:
+        return (points - self.center) @ self.normal
+
+    def vectors(self, planar: Points) -> Array:
+        return planar.real[..., None] * self.along + planar.imag[..., None] * self.across
+
+    def in_space(self, planar: Points) -> Array:
+        return self.center + self.vectors(planar)
+
+    def flipped(self, signs: Sequence[int]) -> "FlatCrack":
+        """The same ellipse, with `along` and `across` times these signs."""
+        assert isinstance(self.rim, Ellipse)
+        along, across = (xyz(np.multiply(sign, axis)) for sign, axis in zip(signs, (self.along, self.across)))
+        return replace(self, rim=replace(self.rim, wrap=signs[1] * self.rim.wrap), along=along, across=across)

@@ -1,0 +1,214 @@
+"""What acts on a solid's faces, and what is read from it. Forces are those on the whole face, in multiples of P."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from fekcal.model.features import Feature, ModelError, number
+from fekcal.model.loading import face_expression
+from fekcal.model.plane_body import Reference
+from fekcal.model.solid.shapes import Cylinder
+from fekcal.model.solid.vectors import AXES, XYZ, Point3D, nonzero, triple
+
+Face = str | XYZ | Cylinder  # by its name, by a point near it, or by the cylinder that it lies on
+FaceLike = str | Point3D | Cylinder
+
+
+def face_of(given: FaceLike) -> Face:
+    """A name such as "@1:0:2.5" stands for that point."""
+    if isinstance(given, Cylinder) or (isinstance(given, str) and not given.startswith("@")):
+        return given
+    if isinstance(given, str):
+        try:
+            return triple("the face's point", [float(part) for part in given[1:].split(":")])
+        except ValueError:
+            raise ModelError(f"the face {given} must be given as @X:Y:Z, with three numbers") from None
+    return triple("the face", given)
+
+
+@dataclass(frozen=True)
+class OnFace(Feature):
+    face: Face
+
+
+@dataclass(frozen=True)
+class Traction(OnFace):
+    stress: XYZ
+
+
+@dataclass(frozen=True)
+class Force(OnFace):
+    force: XYZ
+
+
+@dataclass(frozen=True)
+class Pressure(OnFace):
+    pressure: float
+
+
+@dataclass(frozen=True)
+class Bending(OnFace):
+    """A normal stress that is zero at the face's centroid, and `stress` at the point `at`."""
+
+    stress: float
+    at: XYZ
+
+
+@dataclass(frozen=True)
+class Moment(OnFace):
+    moment: XYZ
+
+
+@dataclass(frozen=True)
+class Torque(OnFace):
+    torque: float  # about the outward normal
+
+
+@dataclass(frozen=True)
+class Pin(OnFace):
+    thrust: XYZ
+    arc: float  # radians
+
+
+@dataclass(frozen=True)
+class Grip(OnFace):
+    axis: int
+    pull: float
+
+
+@dataclass(frozen=True)
+class Support(OnFace):
+    moves: tuple[float | None, ...]  # E·u along each axis; None where it is free
+
+
+@dataclass(frozen=True)
+class SolidGauge(Feature):
+    """An opening at one point of a crack, the stretch between two points, or with none the load's displacement."""
+
+    name: str
+    points: tuple[XYZ, ...]
+    kind: Literal["displacement", "work"] = "displacement"
+
+
+def support(face: FaceLike, fix: str) -> Support:
+    if not isinstance(fix, str) or not fix or set(fix) - set(AXES):
+        raise ModelError(f"fix is {fix!r}; it must be made of x, y and z, such as 'y' or 'xyz'")
+    return Support(face_of(face), tuple(0.0 if axis in fix else None for axis in AXES))
+
+
+class SolidLoading:
+    """Loads that act together, as multiples of one reference: the force P, or the stress σ.
+
+    A face is "xmin" to "zmax" for those on the bounding box, a point (x, y, z) for the one nearest to it, a `Cylinder`
+    for those on its surface, or a name from a CAD file. A force or a moment is that on the whole of a face that a
+    plane of symmetry cuts. Under a stress reference, a force is in σW² and a moment in σW³.
+    """
+
+    def __init__(self, reference: Reference) -> None:
+        if reference not in ("force", "stress"):
+            raise ModelError(f"reference is {reference!r}; it must be 'force' or 'stress'")
+        self._reference = reference
+        self._loads: list[OnFace] = []
+        self._on_faces: list[str] = []
+
+    def _add(self, load: OnFace) -> Self:
+        self._loads.append(load)
+        return self
+
+    def traction(self, face: FaceLike, stress: Point3D) -> Self:
+        """A uniform stress.
+
+        Args:
+            face: Where it acts.
+            stress: (x, y, z), as multiples of σ.
+        """
+        return self._add(Traction(face_of(face), nonzero("the traction", stress)))
+
+    def force(self, face: FaceLike, force: Point3D) -> Self:
+        """A force, spread evenly.
+
+        Args:
+            face: Where it acts.
+            force: (x, y, z), as multiples of P.
+        """
+        return self._add(Force(face_of(face), nonzero("the force", force)))
+
+    def pressure(self, face: FaceLike, value: float = 1) -> Self:
+        """A uniform pressure. It does not enter a crack; `faces` puts it there.
+
+        Args:
+            face: Where it acts.
+            value: As a multiple of σ.
+        """
+        return self._add(Pressure(face_of(face), number("the pressure", value)))
+
+    def bending(self, face: FaceLike, *, at: Point3D, stress: float = 1) -> Self:
+        """A normal stress on a flat face that grows from its centroid toward a point.
+
+        Args:
+            face: Where it acts.
+            at: The outer fiber, (x, y, z). The neutral axis is square to the line from the centroid to here.
+            stress: There, as a multiple of σ; tension is positive.
+        """
+        return self._add(Bending(face_of(face), number("the bending stress", stress), triple("at", at)))
+
+    def moment(self, face: FaceLike, moment: Point3D) -> Self:
+        """A couple, by a stress that is linear over the face.
+
+        Args:
+            face: Where it acts.
+            moment: (x, y, z) by the right-hand rule, as multiples of P·W.
+        """
+        return self._add(Moment(face_of(face), nonzero("the moment", moment)))
+
+    def torsion(self, face: FaceLike, torque: float) -> Self:
+        """A couple about a flat face's outward normal, so that the same torque on two opposite ends balances.
+
+        Args:
+            face: Where it acts.
+            torque: As a multiple of P·W.
+        """
+        return self._add(Torque(face_of(face), number("the torque", torque)))
+
+    def pin(self, hole: FaceLike, force: Point3D, arc: float = 40) -> Self:
+        """A pin that presses radially on a round hole: with a cosine pressure round it, and evenly along it.
+
+        Args:
+            hole: Its face, or the `Cylinder` that cut it.
+            force: (x, y, z), square to the hole's axis, as multiples of P.
+            arc: Of contact, in degrees.
+        """
+        if not 10 <= number("the pin's arc", arc) <= 180:
+            raise ModelError(f"the pin touches over {arc:g}°; in a solid that must be from 10° to 180°")
+        return self._add(Pin(face_of(hole), nonzero("the force", force), math.radians(arc)))
+
+    def grip(self, face: FaceLike, force: Point3D) -> Self:
+        """A rigid grip that pulls along x, y or z, with no turning and no slip.
+
+        Args:
+            face: What it holds.
+            force: (x, y, z), as multiples of P.
+        """
+        pull = nonzero("the force", force)
+        if sum(map(bool, pull)) > 1:
+            raise ModelError("a grip pulls along x, y or z; turn the solid to suit")
+        return self._add(Grip(face_of(face), [bool(each) for each in pull].index(True), sum(pull)))
+
+    def faces(self, pressure: float | str = 1) -> Self:
+        """A pressure inside every crack.
+
+        Args:
+            pressure: As a multiple of σ: a number, or an expression in x, the depth along an ellipse's a, or the
+                distance along an outline's first side.
+        """
+        self._on_faces.append(face_expression(pressure))
+        return self
+
+    def support(self, face: FaceLike, *, fix: str = "xyz") -> Self:
+        """As `Solid.support`, for this loading alone.
+
+        Args:
+            face: What is held.
+            fix: The axes along which it cannot move.
+        """
+        return self._add(support(face, fix))

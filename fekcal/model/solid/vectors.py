@@ -1,0 +1,50 @@
+"""Points and directions in space, as a model gives them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.model.features import ModelError, number
+
+XYZ = tuple[float, float, float]
+Point3D = Sequence[float]
+AXES = "xyz"
+
+
+def triple(name: str, given: object) -> XYZ:
+    """A model's (x, y, z) as finite floats. A refusal calls it `name`."""
+    if not isinstance(given, Sequence | np.ndarray) or isinstance(given, str) or len(given) != 3:
+        raise ModelError(f"{name} is {given!r}; it must be three numbers (x, y, z)")
+    return xyz([number(f"{axis} of {name}", each) for axis, each in zip(AXES, given)])
+
+
+def nonzero(name: str, given: object) -> XYZ:
+    vector = triple(name, given)
+    if not any(vector):
+        raise ModelError(f"{name} is (0, 0, 0), which has no direction; give another")
+    return vector
+
+
+def direction(name: str, given: object) -> XYZ:
+    """As a unit vector."""
+    vector = nonzero(name, given)
+    return xyz(np.divide(vector, math.hypot(*vector)))
+
+
+def positive(name: str, given: object) -> float:
+    if (value := number(name, given)) <= 0:
+        raise ModelError(f"{name} is {value:g}; it must be positive")
+    return value
+
+
+def xyz(values: Sequence[float] | Array) -> XYZ:
+    x, y, z = (float(value) + 0.0 for value in values)
+    return x, y, z
+
+
+def place(point: Sequence[float] | Array) -> str:
+    """A point as a message shows it."""
+    noise = 1e-9 * max(map(abs, point))
+    return f"({', '.join(f'{x if abs(x) > noise else 0:.6g}' for x in point)})"
