@@ -8,7 +8,7 @@ product is summed without signs, so nothing cancels by chance.
 studies/estimate.py measures what the margins here leave to spare.
 """
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -19,8 +19,9 @@ from fekcal.fem.space import Space
 # taken this many times; but as no more than the last addition itself, and no less than a share of it.
 DECAY_MARGIN = 4.0
 LEAST_SHARE = 0.2
-# At a singular point the additions fall only as a power of the order, so the last one counts several times.
-CORNER_FACTOR = 4.0
+# At a singular point the additions fall only as a power of the order, so the last one counts several times: this
+# over the exponent λ of the displacement r^λ.
+CORNER_FACTOR = 2.0
 TIP_FACTOR = 2.0  # its quarter points take up the leading term
 ROUNDING = 100 * np.finfo(float).eps
 
@@ -28,8 +29,8 @@ ROUNDING = 100 * np.finfo(float).eps
 class ErrorNorms:
     """The energy norm of a field's error on each element of a space."""
 
-    def __init__(self, space: Space, matrices: Array, corners: Iterable[int] = ()) -> None:
-        """corners: the body's points, at which the field may be singular."""
+    def __init__(self, space: Space, matrices: Array, corners: Mapping[int, float]) -> None:
+        """corners: the body's points at which the field may be singular, with the least λ of each."""
         self._space = space
         last, before = space.element.last_steps
         self._amplitudes = np.vstack([last.amplitudes, before.amplitudes])
@@ -39,7 +40,10 @@ class ErrorNorms:
         self._energies = shapes.T @ (matrices.reshape(-1, len(shapes)) @ shapes).reshape(len(matrices), len(shapes), -1)
         self._energies[:, : self._split, self._split :] = self._energies[:, self._split :, : self._split] = 0
         self._factors = np.zeros(len(matrices))  # none where the field is smooth
-        for points, factor in ((corners, CORNER_FACTOR), (space.quarter_points, TIP_FACTOR)):
+        groups = [
+            ([n for n in corners if corners[n] == least], CORNER_FACTOR / least) for least in set(corners.values())
+        ]
+        for points, factor in (*sorted(groups, key=lambda group: group[1]), (space.quarter_points, TIP_FACTOR)):
             self._factors[np.isin(space.mesh.corner_origins, list(points)).any(axis=1)] = factor
 
     def of(self, fields: Array) -> Array:

@@ -16,6 +16,7 @@ from fekcal.fracture.gauges import gauge_weights
 from fekcal.fracture.measures import BY_INTERACTION, Key, Measure, linear
 from fekcal.fracture.moments import MOMENT_QUADRATURE, MomentPressures
 from fekcal.fracture.tips import TipIntegrals
+from fekcal.mesh.singularities import least_exponents
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.material import Material
 from fekcal.model.plane_body import PlaneBody
@@ -72,17 +73,20 @@ def analyse(
             break
 
     solved[..., 0] = displacement  # so that one pass takes the norms of the solution and of its duals
-    error_norms = estimate.ErrorNorms(space, problem.matrices, range(len(body.points)))
+    error_norms = estimate.ErrorNorms(space, problem.matrices, least_exponents(body))
     norms = error_norms.of(solved)
     dual_norms = dict(zip(measures, norms[:, 1:].T))
     weights, duals = (each.reshape(displacement.size, -1)[:, 1:] for each in (cases, solved))
     changes = correction.ravel() @ weights
     others = estimate.rounding_errors(weights, displacement, changes)
     others += QUADRATURE_MARGIN * np.abs(on_faces[..., DOUBT].ravel() @ duals)
+    works = {Key(gauge.name) for gauge in body.gauges if gauge.kind == "work"}
     values, errors, shares = {}, {}, {}
     for (key, measure), change, other in zip(measures.items(), changes, others):
         values[key] = measure.value + float(change)
         shares[key] = norms[:, 0] * dual_norms[key]
+        if key in works:
+            shares[key] += body.copies * faces.unresolved_work(body.face_loads, len(norms)) / _softest(body, material)
         errors[key] = float(shares[key].sum() + other + measure.bias)
 
     if pressures:
@@ -109,3 +113,10 @@ def analyse(
         medium=medium,
         displacement=displacement,
     )
+
+
+def _softest(body: PlaneBody, material: Material) -> float:
+    """A modulus that no part of the body falls below."""
+    fibers = [each for each in (material.orthotropy, *(region.orthotropy for region in body.regions)) if each]
+    across = min((min(each.E2, 2 * each.G12) / each.E1 for each in fibers), default=1.0)
+    return material.E * min(across, 1) * min([1, *(region.stiffness for region in body.regions)])

@@ -55,6 +55,23 @@ class Faces:
         np.add.at(found, self.sides.nodes, local)
         return found
 
+    def unresolved_work(self, loads: Sequence[FaceLoad], elements: int) -> Array:
+        """By element, E times the work of the part of the stress that varies too fast for its sides to feel.
+
+        On a half-plane a stress r of wave number k does the work 2·r²/(E·k) per length. What a side of length h and
+        order p leaves has k above 2p/h; half of that is taken.
+        """
+        found = np.zeros(elements)
+        for load in loads:
+            is_loaded = np.flatnonzero(np.isin(self.sides.tags, load.edges))
+            points, weights, values = self._samples(FACE_PANELS, EVERY_SIDE, is_loaded)
+            stress = load.stress(points)
+            rest = stress - stress @ (values @ np.linalg.pinv(values))
+            lengths = np.abs(self.sides.places[is_loaded, 1] - self.sides.places[is_loaded, 0])
+            work = 2 * lengths / (values.shape[1] - 1) * (np.abs(rest) ** 2 * weights).sum(axis=1)
+            np.add.at(found, self.sides.elements[is_loaded], work)
+        return found
+
     def _samples(self, panels: int, rows: Indices | slice, chosen: Indices | slice) -> tuple[Points, Array, Array]:
         points, weights, values = self.sides.samples(panels)
         points, weights = points[rows][chosen], weights[rows][chosen]

@@ -1,10 +1,12 @@
-"""How rough the solution is at each of a body's points, which sets the grading to start from."""
+"""How rough the solution is at each of a body's points, which sets the first grading and the error's margins."""
 
 import cmath
 import math
 
 from fekcal.model.plane_body import PlaneBody
 
+CRACK_EXPONENT = 0.5
+HELD_EXPONENT = 0.35  # where a straight edge is held on one side of a point
 TIP_LAYERS = 3  # one for each domain of the J integral
 LINE_LOAD_LAYERS = 2  # the displacement under it is read between these two
 # The digits that a mesh with no layers gives, and those that each layer adds: at a corner, times its exponent λ.
@@ -24,6 +26,23 @@ def first_layers(body: PlaneBody, tolerance: float) -> dict[int, int]:
     return layers | {tip.point: at_tips for tip in body.tips}
 
 
+def least_exponents(body: PlaneBody) -> dict[int, float]:
+    """For each point, a lower bound on the λ of the displacement r^λ there; no more than a crack's ½."""
+    moduli = [1.0, *(each.conductivity if body.physics == "conduction" else each.stiffness for each in body.regions)]
+    # No arrangement of materials round a point is rougher than a checkerboard (Piccinini and Spagnolo 1972).
+    checkerboard = 4 / math.pi * math.atan(math.sqrt(min(moduli) / max(moduli)))
+    found = {}
+    for point in range(len(body.points)):
+        edges = body.edges_at(point)
+        least = CRACK_EXPONENT
+        if not body.held_surfaces.isdisjoint(edges) and _exponent(body, point) < HELD_EXPONENT - 1e-9:  # re-entrant
+            least /= 2
+        if any(body.edges[edge].kind == "interface" for edge in edges):
+            least *= checkerboard if body.held_surfaces.isdisjoint(edges) else checkerboard / 2
+        found[point] = least
+    return found
+
+
 def _exponent(body: PlaneBody, point: int) -> float:
     """The λ of the displacement r^λ at a corner: a rough fit to the roots of Williams (1952). Infinite if smooth."""
     arriving = [n for n, edge in enumerate(body.edges) if edge.end == point]
@@ -37,7 +56,7 @@ def _exponent(body: PlaneBody, point: int) -> float:
     if kinds & {"mirror", "axis"}:
         angle *= 2
     elif body.held_surfaces & {before, after}:
-        return 0.35 * math.pi / angle  # held on one side
+        return HELD_EXPONENT * math.pi / angle
     if abs(angle - math.pi) < 1e-6:  # no corner, but a load may end here
         loaded = [{before, after} & set(load.edges) for load in body.edge_loads]
         return 2.0 if any(len(edges) == 1 for edges in loaded) and "mirror" not in kinds else math.inf

@@ -3,10 +3,13 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
+import numpy as np
+
 from fekcal.model.body import Body
-from fekcal.model.plane_body import PlaneBody, Tip
+from fekcal.model.plane_body import FaceLoad, PlaneBody, Tip
 
 DIGITS = 12  # of the body's size. Points that agree so far are the same, drawn with different rounding.
+ROUGHNESS_SAMPLES, SMOOTH_DEGREE = 2000, 8
 
 
 class TipEdges(NamedTuple):
@@ -34,6 +37,8 @@ def outline_key(body: Body) -> Hashable | None:
     """
     if not isinstance(body, PlaneBody) or not all(tip_edges(body, tip) for tip in body.tips):
         return None
+    if any(gauge.kind == "work" for gauge in body.gauges) and any(map(_is_rough, body.face_loads)):
+        return None  # its work needs elements that follow the stress
     at_tips = {tip.point for tip in body.tips}
     fixed = [point for number, point in enumerate(body.points) if number not in at_tips]
     size = float(f"{max(map(abs, fixed)):.3g}")
@@ -54,3 +59,11 @@ def outline_key(body: Body) -> Hashable | None:
         tuple((grip.edges, grip.axis) for grip in body.grips),
         (body.loops, body.mirrors, body.physics, body.is_axisymmetric, body.regions),
     )
+
+
+def _is_rough(load: FaceLoad) -> bool:
+    """Whether a polynomial of low degree misses the stress along the crack."""
+    share = (np.arange(ROUGHNESS_SAMPLES) + 0.5) / ROUGHNESS_SAMPLES
+    stress = np.nan_to_num(load.stress(load.origin + load.along * np.interp(share, (0, 1), load.extent)))
+    smooth = np.polynomial.Legendre.fit(share, stress, SMOOTH_DEGREE)(share)
+    return bool(np.abs(stress - smooth).max() > 1e-3 * np.abs(stress).max())

@@ -47,7 +47,7 @@ class Band:
         matrices = medium.element_matrices()
         interiors = Interiors(space, matrices)
         self._matrices, self._extensions = interiors.condensed, interiors.extensions
-        self._norms = ErrorNorms(space, matrices)
+        self._norms = ErrorNorms(space, matrices, {})
         self._faces = Faces(space, bodies[0], medium.components)
         self._rims = Sides(space, [RIM])
         self._rim_nodes = space.nodes[:, : interiors.rim_nodes]

@@ -1,6 +1,6 @@
 """What the surround and a rosette have in common."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -55,12 +55,12 @@ def nearest(places: Points, among: Points) -> Indices:
 class Part:
     """A space, condensed to one joint."""
 
-    def __init__(self, medium: Medium, unknowns: Indices, joint: Indices, singular_points: Iterable[int]) -> None:
+    def __init__(self, medium: Medium, unknowns: Indices, joint: Indices, corners: Mapping[int, float]) -> None:
         self.medium, self.space = medium, medium.space
         self.matrices = medium.element_matrices()
         self.structure = Substructure(medium.space, self.matrices, unknowns, joint)
         self.faces = Faces(medium.space, medium.body, medium.components)
-        self._norms = ErrorNorms(medium.space, self.matrices, singular_points)
+        self._norms = ErrorNorms(medium.space, self.matrices, corners)
         self._pairs = FacePairs(self.faces.sides, medium.body)
 
     def internal_forces(self, displacements: Array) -> Array:

@@ -50,7 +50,7 @@ class Rosette(Part):
         mesh = rosette_mesh(disk, resolution.sectors, resolution.layers[strip.tip.point])
         medium = Medium(Space(mesh, resolution.order, [0]), disk, material, whole=place.body)
         self.rim = Joint.of(medium, RIM)
-        super().__init__(medium, conditions.supported(medium.space, disk, medium.components), self.rim.nodes, [0])
+        super().__init__(medium, conditions.supported(medium.space, disk, medium.components), self.rim.nodes, {})
         self.law = medium.law_at(0)
         self.integrals = None if disk.physics == "conduction" else TipIntegrals(medium, disk.tips[0])
 

@@ -14,6 +14,7 @@ from fekcal.fracture.faces import STRESS
 from fekcal.fracture.gauges import gauge_weights
 from fekcal.fracture.growing.cases import Cases
 from fekcal.fracture.growing.part import Joint, Part
+from fekcal.mesh.singularities import least_exponents
 from fekcal.mesh.strips import JOINT
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.material import Material
@@ -42,7 +43,8 @@ class Surround(Part):
         medium = Medium(Space(mesh, order, []), body, material)
         self.joint, self._cases = Joint.of(medium, JOINT), cases
         unknowns = conditions.unknowns(medium.space, body, medium.components, self.joint.nodes)
-        corners = set(range(len(body.points))) - {tip.point for tip in body.tips}
+        tips = {tip.point for tip in body.tips}
+        corners = {point: least for point, least in least_exponents(body).items() if point not in tips}
         super().__init__(medium, unknowns, self.joint.nodes, corners)
         self._fixed: dict[Hashable, _Fixed] = {}
 
