@@ -11,7 +11,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem.element import Quadrature
 from fekcal.fem.solid.space import FaceSamples, Mask, SolidSpace
 from fekcal.fem.solid.tetrahedron import FACE_NORMALS, Tetrahedron, tetrahedron
-from fekcal.mesh.solid.coarse import GEOMETRY_ORDER
+from fekcal.mesh.solid.curving import GEOMETRY_ORDER
 from fekcal.mesh.solid.layers import TetMesh
 
 NEWTON_STEPS = 12

@@ -8,15 +8,14 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.mesh.gmsh_session import gmsh_model
+from fekcal.mesh.solid.curving import curve, node_places, node_points
 from fekcal.mesh.solid.fronts import Front
 from fekcal.mesh.solid.scene import Scene
 from fekcal.mesh.solid.sizes import Density, SizeField
 from fekcal.model.body import SolidBody
 
-GEOMETRY_ORDER = 3
 MOST_TETRAHEDRA = 25_000
-LEAST_JACOBIAN = 0.15  # of a curved element, over its largest
-_LINE, _TRIANGLE, _TETRAHEDRON, _CUBIC_TETRAHEDRON = 1, 2, 4, 29  # gmsh's types
+_TRIANGLE, _TETRAHEDRON = 2, 4  # gmsh's types
 OPTIONS = {
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
@@ -59,27 +58,12 @@ def coarse_mesh(body: SolidBody, density: Density) -> CoarseMesh:
                 )
         if not count:
             raise ValueError("it made no tetrahedra")
-        _curve(mesh)
+        curve(mesh)
         return _read(scene)
-
-
-def _curve(mesh: Any) -> None:
-    def least() -> float:
-        tags = mesh.getElementsByType(_CUBIC_TETRAHEDRON)[0]
-        return float(np.min(mesh.getElementQualities(tags, "minSJ")))
-
-    mesh.setOrder(GEOMETRY_ORDER)
-    if least() < LEAST_JACOBIAN:
-        mesh.optimize("HighOrder")
-    if least() <= 0:
-        raise ValueError("an element is folded where a surface curves")
 
 
 def _read(scene: Scene) -> CoarseMesh:
     mesh = scene.model.mesh
-    tags, coordinates, _ = mesh.getNodes()
-    points = np.zeros((int(tags.max()) + 1, 3))
-    points[tags] = np.reshape(coordinates, (-1, 3))
 
     def elements(dimension: int, entity: int) -> Indices:
         (kind,), _, (nodes,) = mesh.getElements(dimension, entity)
@@ -87,11 +71,10 @@ def _read(scene: Scene) -> CoarseMesh:
 
     faces = sorted({*scene.real_faces}.union(*scene.crack_faces, *scene.mirror_faces.values()))
     triangles = [elements(2, face)[:, :3] for face in faces]
-    local = np.reshape(mesh.getElementProperties(_CUBIC_TETRAHEDRON)[4], (-1, 3))
     return CoarseMesh(
-        points=points,
+        points=node_points(mesh),
         nodes=elements(3, -1),
-        node_places=np.column_stack([1 - local.sum(axis=1), local]),
+        node_places=node_places(mesh),
         triangles=np.vstack(triangles),
         triangle_tags=np.repeat(faces, [len(each) for each in triangles]),
         front_edges=np.vstack([elements(1, edge)[:, :2] for edge in scene.front_edges]),
