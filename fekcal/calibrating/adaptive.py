@@ -103,7 +103,7 @@ class _Sampler:
     def __init__(self, geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> None:
         self._body_at = cache(partial(body_at, geometry, loading, axes))
         self._axes, self._tolerance = axes, settings.tolerance
-        self._effort = Effort.for_solid(axes) if geometry.is_solid else Effort.for_plane(axes)
+        self._effort = Effort.for_solid(axes, settings.tolerance) if geometry.is_solid else Effort.for_plane(axes)
         self._settings = replace(settings, tolerance=settings.tolerance / self._effort.margin)
         self._misses: list[float] = []  # the fit's error before each doubling
         self.counts = list(self._effort.counts)

@@ -7,7 +7,8 @@ from fekcal.calibrating.axes import is_point
 from fekcal.curves.record import Axis, Series
 
 WIDE = 10
-SOLID_COUNTS = (6,), (8, 7), (6, 5, 4)  # with no parameter, one, and two
+# Of a solid's nodes with no parameter, one, and two; and the same for a tolerance of LOOSE or more.
+SOLID_COUNTS, LOOSE_COUNTS, LOOSE = ((6,), (8, 7), (6, 5, 4)), ((6,), (6, 5), (6, 5, 4)), 1e-2
 
 
 class Effort(NamedTuple):
@@ -30,12 +31,13 @@ class Effort(NamedTuple):
         return cls(counts, 4.0 * 2**parameters, 5, 2e-8, False)
 
     @classmethod
-    def for_solid(cls, axes: Sequence[Axis]) -> "Effort":
+    def for_solid(cls, axes: Sequence[Axis], tolerance: float) -> "Effort":
         parameters = len(axes) - 1
         if is_point(axes):
             return cls((2,), 1.6, 1.3, 5e-4, True)
         # Solves are dear, so it pays to start where it will most likely end.
-        return cls(SOLID_COUNTS[min(parameters, 2)] + (4,) * (parameters - 2), 2.0, 1.3, 5e-4, True)
+        counts = LOOSE_COUNTS if tolerance >= LOOSE else SOLID_COUNTS
+        return cls(counts[min(parameters, 2)] + (4,) * (parameters - 2), 2.0, 1.3, 5e-4, True)
 
     def more_nodes_would_help(self, fit: Series, tolerance: float) -> bool:
         """Rough solves show in the fit's misses too, and more of them would not help."""

@@ -41,6 +41,7 @@ LEVELS = (
 )
 LEAF = 9  # elements that are assembled together
 ATTEMPTS = 3  # at one mesh, each with another seed and smaller elements on the curved faces
+LEAST_PROGRESS = 0.7  # two levels must bring the error down to this share, or a further one is not worth its cost
 MOST_WORK = 2e13  # floating-point operations of one factorization: some minutes
 logger = logging.getLogger(__name__)
 
@@ -60,8 +61,9 @@ def converge_solid(
                 if not results:
                     raise
                 break
-            logger.info("%s: the worst error is %.2g", level, results[-1].worst(is_K_wanted))
-            if results[-1].worst(is_K_wanted) <= goal.tolerance:
+            errors = [result.worst(is_K_wanted) for result in results]
+            logger.info("%s: the worst error is %.2g", level, errors[-1])
+            if errors[-1] <= goal.tolerance or (len(errors) > 2 and errors[-1] > LEAST_PROGRESS * errors[-3]):
                 break
     return min(results, key=lambda result: result.worst(is_K_wanted))
 

@@ -10,6 +10,7 @@ from fekcal.errors import FekcalError
 from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.solid.curving import curve, node_places, node_points
 from fekcal.mesh.solid.fronts import Front
+from fekcal.mesh.solid.notches import notch_vertices
 from fekcal.mesh.solid.scene import Scene
 from fekcal.mesh.solid.sizes import Density, SizeField
 from fekcal.model.body import SolidBody
@@ -33,6 +34,7 @@ class CoarseMesh(NamedTuple):
     triangles: Indices  # on every face of the CAD model
     triangle_tags: Indices
     front_edges: Indices
+    notch_vertices: Indices
     fronts: list[Front]
     crack_faces: list[list[int]]  # tags, for each of the body's cracks
     load_faces: list[list[int]]
@@ -71,13 +73,15 @@ def _read(scene: Scene) -> CoarseMesh:
 
     faces = sorted({*scene.real_faces}.union(*scene.crack_faces, *scene.mirror_faces.values()))
     triangles = [elements(2, face)[:, :3] for face in faces]
+    points, nodes = node_points(mesh), elements(3, -1)
     return CoarseMesh(
-        points=node_points(mesh),
-        nodes=elements(3, -1),
+        points=points,
+        nodes=nodes,
         node_places=node_places(mesh),
         triangles=np.vstack(triangles),
         triangle_tags=np.repeat(faces, [len(each) for each in triangles]),
         front_edges=np.vstack([elements(1, edge)[:, :2] for edge in scene.front_edges]),
+        notch_vertices=notch_vertices(scene, points, nodes[:, :4]),
         fronts=scene.fronts,
         crack_faces=scene.crack_faces,
         load_faces=scene.load_faces,

@@ -1,4 +1,4 @@
-"""Make layers of small elements round the fronts, by splitting the edges that leave them.
+"""Make layers of small elements round the fronts and notches, by splitting the edges that leave them.
 
 A tetrahedron is split at its marked edges one at a time, in an order that its neighbours share, so the pieces always
 conform, whatever a front meets. Each piece keeps its corners' barycentric places in gmsh's curved element.
@@ -15,6 +15,7 @@ from fekcal.mesh.solid.coarse import CoarseMesh
 from fekcal.model.solid.cracks import FlatCrack
 
 LAYER_RATIO = 0.3
+NOTCH_RATIO = 0.22
 WEDGE_ROUNDS = 3
 FRONT_SAMPLES = 2001
 EDGES = np.array(list(combinations(range(4), 2)))
@@ -58,6 +59,8 @@ def layered(coarse: CoarseMesh, layers: int, widest: float) -> TetMesh:
     # An edge from a front to a front that is no part of one would be squeezed at both ends.
     between = _edges_with(mesh, on_front=2)
     mesh = _split(mesh, between[~np.isin(_keys(between), _keys(coarse.front_edges))], 0.5, -1)
+    for _ in range(layers):
+        mesh = _split(mesh, _leaving_notches(mesh), NOTCH_RATIO, -1)
     for _ in range(WEDGE_ROUNDS):
         mesh = _split(mesh, *_wide_edges(mesh, np.radians(widest)), -1)
     for depth in range(layers, 0, -1):
@@ -78,7 +81,18 @@ def _edges_with(mesh: TetMesh, on_front: int) -> Indices:
     """Those with this many ends on a front, each from such an end, and the longest first."""
     edges = mesh.corners[:, EDGES].reshape(-1, 2)
     edges = np.unique(np.sort(edges[np.sum(mesh.depths[edges] == 0, axis=1) == on_front], axis=1), axis=0)
-    edges = np.where(mesh.depths[edges[:, :1]] == 0, edges, edges[:, ::-1])
+    return _longest_first(mesh, np.where(mesh.depths[edges[:, :1]] == 0, edges, edges[:, ::-1]))
+
+
+def _leaving_notches(mesh: TetMesh) -> Indices:
+    """The edges that start on a notch, the longest first. Those of the elements on a front are left to its layers."""
+    edges = np.setdiff1d(*(_keys(corners[:, EDGES]) for corners in (mesh.corners, mesh.corners[mesh.on_front > 0])))
+    edges = np.column_stack(np.divmod(edges, _KEY))
+    is_on = np.isin(edges, mesh.coarse.notch_vertices)
+    return _longest_first(mesh, np.where(is_on[:, :1], edges, edges[:, ::-1])[is_on.sum(axis=1) == 1])
+
+
+def _longest_first(mesh: TetMesh, edges: Indices) -> Indices:
     return edges[np.argsort(-np.linalg.norm(np.diff(mesh.points[edges], axis=1)[:, 0], axis=1), kind="stable")]
 
 

@@ -1,0 +1,49 @@
+"""The sharp re-entrant edges of a solid, such as a weld's toe. Stress is singular there too (Williams 1952)."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from fekcal.arrays import Array, Indices
+from fekcal.mesh.solid.measuring import edge_points, edges_of
+from fekcal.mesh.solid.scene import Scene
+
+LEAST_KINK = math.radians(20)
+SURELY_SHARP = math.radians(260)  # of material round an edge; the facets of a smooth face never add up to this
+
+
+def notch_vertices(scene: Scene, points: Array, corners: Indices) -> Indices:
+    """Those of gmsh's mesh that lie on such edges. corners: of its tetrahedra."""
+    found = [np.zeros(0, dtype=np.intp)]
+    for edge, kink, copies in _edges(scene):
+        (kind,), _, (nodes,) = scene.model.mesh.getElements(1, edge)
+        segments = np.reshape(nodes, (-1, scene.model.mesh.getElementProperties(kind)[3]))[:, :2].astype(np.intp)
+        angle = copies * _material_angle(points, corners, segments[len(segments) // 2])
+        if angle > (math.pi if kink > LEAST_KINK else SURELY_SHARP):
+            found.append(segments.ravel())
+    return np.unique(np.concatenate(found))
+
+
+def _edges(scene: Scene) -> Iterator[tuple[int, float, int]]:
+    """Each edge of the true surface but the cracks' mouths; the angle between its faces' planes; and 2 on a mirror."""
+    model, in_cracks = scene.model, edges_of(scene.model, [tag for tags in scene.crack_faces for tag in tags])
+    for edge in sorted({*edges_of(model, scene.real_faces)} - {*in_cracks}):
+        if not model.occ.getMass(1, edge):
+            continue
+        faces, middle = set(model.getAdjacencies(1, edge)[0].tolist()), edge_points(model, edge, 3)[1]
+        normals = [model.getNormal(f, model.getParametrization(2, f, middle)) for f in faces & {*scene.real_faces}]
+        mirrors = [axis for axis, tags in scene.mirror_faces.items() if faces & {*tags}]
+        normals += [normals[0] * (1 - 2 * np.eye(3)[axis]) for axis in mirrors]
+        if len(normals) == 2:
+            yield edge, math.acos(min(abs(normals[0] @ normals[1]), 1)), 1 + len(mirrors)
+
+
+def _material_angle(points: Array, corners: Indices, segment: Indices) -> float:
+    """The sum of the dihedral angles round it."""
+    is_on = np.isin(corners, segment)
+    around = is_on.sum(axis=1) == 2
+    start, end = points[segment]
+    wings = np.cross(points[corners[around][~is_on[around]].reshape(-1, 2)] - start, end - start)
+    wings /= np.linalg.norm(wings, axis=2, keepdims=True)
+    return float(np.arccos(np.clip(np.sum(wings[:, 0] * wings[:, 1], axis=1), -1, 1)).sum())
