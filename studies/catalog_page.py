@@ -6,7 +6,7 @@ from fekcal.catalog import library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
-from fekcal.model.drawing import draw
+from fekcal.drawing import draw
 from fekcal.report.drawing_plot import drawing_figure
 from fekcal.report.figures import save_figure
 

@@ -16,6 +16,7 @@ from fekcal.calibrating.samples import Coordinates, Samples
 from fekcal.calibrating.smoothness import require_one_material, require_progress
 from fekcal.catalog.library import body_at, fingerprint
 from fekcal.curves import fitting
+from fekcal.curves.fronts import MOST_FRONT_SHEAR, SHEARED_FRONT
 from fekcal.curves.record import Axis, Conventions, FrontFit, Record, Series
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body3D, section_of
@@ -28,7 +29,6 @@ from fekcal.solving.settings import Settings, conventions
 
 MOST_ALPHA_NODES, MOST_PARAMETER_NODES = 97, 33
 MOST_SOLVES = 6000
-NOTABLE_SHEAR = 0.2  # it adds 2 or 3% to the K that G stands for
 logger = logging.getLogger(__name__)
 
 
@@ -79,11 +79,8 @@ def _other_modes(outcome: Outcome) -> list[str]:
     """A front's fit is of K_I, and so is what the test methods take from it."""
     for front in (tip.front for tip in outcome.tips.values() if tip.front):
         sheared = max((abs(each.value) for point in front for each in point.sheared), default=0)
-        if sheared > NOTABLE_SHEAR * max(point.by_domain.value for point in front):
-            return [
-                f"KII or KIII on the front is over {NOTABLE_SHEAR:.0%} of the largest KI; the fitted front, a largest "
-                "K and a life go by KI alone, so check the other modes with solve"
-            ]
+        if sheared > MOST_FRONT_SHEAR * max(point.by_domain.value for point in front):
+            return [SHEARED_FRONT]
     return []
 
 

@@ -64,7 +64,9 @@ def spanning_axes(geometry: Family, loading: str | None, spans: Mapping[str, tup
 def front_axis(bodies: Sequence[Body3D]) -> Axis | None:
     """The positions that all these bodies' fronts have; None unless each crack has one front, much alike in all."""
     if isinstance(bodies[0], SlabBody):
-        (ends, *others) = {(each.shape.positions()[-1], each.shape.front_end) for each in bodies if isinstance(each, SlabBody)}
+        (ends, *others) = {
+            (each.shape.positions()[-1], each.shape.front_end) for each in bodies if isinstance(each, SlabBody)
+        }
         return None if others else Axis("position", 0.0, float(ends[0]), -ends[1], ends[1])
     from fekcal.mesh.solid.apart import apart
     from fekcal.mesh.solid.survey import fronts_in

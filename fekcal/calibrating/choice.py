@@ -8,7 +8,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.model.assembly import FACE
 from fekcal.model.quantities import MODES
-from fekcal.solving.offerings import quantities_of
+from fekcal.solving.offerings import has_free_shape, quantities_of
 from fekcal.solving.subject import Subject
 
 
@@ -58,9 +58,7 @@ class SourceChoice:
 
     def quantities_for_life(self) -> tuple[str, ...]:
         """Beyond the modes of K. An elliptical crack needs K at every aspect, so a source of one shape is refused."""
-        parameters = self.about.given.parameters
-        is_elliptical = self.about.is_solid and "aspect" in parameters and "thickness" not in parameters
-        if not is_elliptical:
+        if not has_free_shape(self.about):
             return ()
         if self.is_published:
             raise FekcalError(f"growth needs K along the whole front, which {self.source} lacks; leave out --source")

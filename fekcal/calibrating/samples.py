@@ -20,7 +20,9 @@ JUDGED_BY_K = "T", "KII", *MOMENTS[1:]
 class Samples:
     """The nodes are fitted, and the points between only check the fit."""
 
-    def __init__(self, axes: Sequence[Axis], counts: Sequence[int], outcomes: dict[Coordinates, Outcome], is_sparse: bool) -> None:
+    def __init__(
+        self, axes: Sequence[Axis], counts: Sequence[int], outcomes: dict[Coordinates, Outcome], is_sparse: bool
+    ) -> None:
         """outcomes: of the solves so far, which the caller adds to.
 
         is_sparse: check at every other point, as on a checkerboard. Each gap along each axis still has some.
@@ -30,7 +32,9 @@ class Samples:
         self._between = [fitting.between(axis, count).tolist() for axis, count in zip(axes, counts)]
         self.fitted: list[Coordinates] = list(product(*self._nodes))
         self.checked: list[Coordinates] = [
-            at for place, at in zip(np.ndindex(*map(len, self._between)), product(*self._between)) if not is_sparse or sum(place) % 2 == 0
+            at
+            for place, at in zip(np.ndindex(*map(len, self._between)), product(*self._between))
+            if not is_sparse or sum(place) % 2 == 0
         ]
 
     def unsolved(self) -> list[Coordinates]:

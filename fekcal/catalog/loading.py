@@ -28,8 +28,9 @@ LARGEST_MODEL_FILE = 1_000_000  # bytes
 def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -> Geometry:
     """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed.
 
-    A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pin`, `fix` and `move`, each a mapping by group
-    name. Without any, an Abaqus deck has its own.
+    A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pressure`, `pin`, `fix` and `move`, each a mapping
+    by group name. Without any, an Abaqus deck has its own. With `crack`, a mapping of the arguments of `Solid.crack` or
+    a list of such, a CAD file is a solid; it then takes `moment` too.
 
     Args:
         source: A catalog name, the path of a model or a drawing, or a function made by `define`.
@@ -67,8 +68,8 @@ def family(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -
     elif Path(source).suffix.lower() == ".json":
         found = _geometry_of(Calibration(storage.load(source)))
     elif Path(source).suffix.lower() in imports.SUFFIXES:
-        from fekcal.imports.attaching import Setup
         from fekcal.imports.modelling import imported_model
+        from fekcal.imports.setup import Setup
 
         setup = Setup(**{name: parameters.pop(name) for name in Setup.__dataclass_fields__ if name in parameters})
         found = Family.of(Path(source).name, imported_model(Path(source), setup))

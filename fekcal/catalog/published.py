@@ -133,10 +133,26 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         return tree.substituted({name: constant(value) for name, value in parameters.items()})
 
 
+class Through(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """The through crack that an elliptical one becomes. Formulas are in the elliptical one's parameters."""
+
+    geometry: str
+    loadings: tuple[str, ...]  # that are the same in both
+    width: str = "1"  # its W over the wall; 0 for a wide plate
+    stretch: str = "1"  # its a over c
+    set: dict[str, str] = {}
+    covers: dict[str, tuple[float, float]] = {}
+
+    def applies(self, loading: str, parameters: Mapping[str, float]) -> bool:
+        is_covered = all(low <= parameters[name] <= high for name, (low, high) in self.covers.items())
+        return is_covered and loading in self.loadings
+
+
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     prefactor: dict[str, str] = {}
     nominal_stress: dict[str, str] = {}
     yield_load: dict[str, str] = {}
+    through: Through | None = None
     terms: tuple[Terms, ...] = ()
     expression: tuple[Published, ...] = ()
 
@@ -160,6 +176,10 @@ def nominal_stress(name: str, loading: str) -> str:
 def yield_load(name: str, loading: str) -> str | None:
     """The load at which the net section yields, over the yield strength; for a force, over that times B·W."""
     return _read(folders()[name]).yield_load.get(loading) if name in folders() else None
+
+
+def through_crack(name: str) -> Through | None:
+    return _read(folders()[name]).through if name in folders() else None
 
 
 @cache

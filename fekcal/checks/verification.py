@@ -133,8 +133,8 @@ def verify(
     for given in map(opened, folders() if geometry is None else [geometry]):
         if vary:
             checks += _worst_cases(given, vary, run)
-        elif not is_own and _has_every_aspect(given, options):
-            checks += _worst_cases(given, {"aspect": ASPECTS}, run_where_meant)
+        elif not is_own and (aspects := _stored_aspects(given, options)):
+            checks += _worst_cases(given, {"aspect": aspects}, run_where_meant)
         else:
             checks += run(given, diagnose=True)
     if not checks:
@@ -148,13 +148,15 @@ def verify(
     return checks
 
 
-def _has_every_aspect(given: Given, options: Mapping[str, Any]) -> bool:
-    """Whether this is an elliptical crack of no chosen shape, which the library can give in all of them."""
+def _stored_aspects(given: Given, options: Mapping[str, Any]) -> list[float]:
+    """For an elliptical crack of no chosen shape, those of `ASPECTS` that the library can give."""
     if isinstance(given, Calibration) or given.changed or "aspect" not in given.parameters or not given.is_solid:
-        return False
+        return []
     physics = {name: options.get(name) for name in ("plane", "nu", "material")}
     stored = from_library(subject(given, None, **physics), tol=options.get("tol"))
-    return options.get("source") != "fe" and isinstance(stored, Calibration) and stored.converged
+    if options.get("source") == "fe" or isinstance(stored, str) or not stored.converged:
+        return []
+    return [aspect for aspect in ASPECTS if stored.record.covers(stored.parameters | {"aspect": aspect})]
 
 
 def _usual_quantity(given: Given, against: str | None, inverse: bool) -> str:

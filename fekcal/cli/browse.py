@@ -28,6 +28,7 @@ def list_geometries(output_format: str) -> None:
 @options.geometry
 @options.model
 @options.width
+@options.imported
 @click.option("--alpha", type=float, metavar="A", help="The crack length to draw.")
 @click.option("--plot", metavar="FILE", help="Write the dimensioned drawing (.png, .svg or .pdf).")
 @options.output_format
@@ -35,7 +36,7 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
     """Show a geometry or a saved calibration: its drawing, parameters, loadings, gauges and published expressions."""
     from fekcal.cli.request import Request
     from fekcal.curves.calibration import Calibration
-    from fekcal.model.drawing import draw
+    from fekcal.drawing import draw
     from fekcal.report.description import calibration_output, geometry_output
 
     if plot:
@@ -53,6 +54,10 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
         drawing = drawn_record(curve).drawing if alpha is None else None
         if plot and not drawing:
             drawing = draw(request.about.geometry, alpha, loading)
+    elif given.model.is_solid_file:
+        from fekcal.report.solid_parts import part_output
+
+        output, drawing = part_output(given)
     elif given.model.file:
         from fekcal.imports.modelling import traced
         from fekcal.report.imported import tracing_drawing, tracing_output

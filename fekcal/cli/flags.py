@@ -23,7 +23,10 @@ class RequestFlags(TypedDict, total=False):
     tol: float | None
     # for imported files
     traction: tuple[str, ...]
+    pressure: tuple[str, ...]
     pin: tuple[str, ...]
+    moment: tuple[str, ...]
+    crack: tuple[str, ...]
     fix: tuple[str, ...]
     move: tuple[str, ...]
     modulus: float | None

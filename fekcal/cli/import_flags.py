@@ -16,11 +16,17 @@ LEAST_SPAN = 1.01  # a range's high end over its low end, so that a single alpha
 
 def opened_with(name: str, flags: RequestFlags, alphas: str | None) -> Family | Calibration:
     """What GEOMETRY names. `alphas` is the --alpha or --range as typed, which gives a swept .geo file its range."""
+    cracks = list(map(_crack, flags.get("crack", ())))
+    axes = "X,Y,Z" if cracks else "X,Y"
+    pressures = options.assignments("--pressure", flags.get("pressure", ()))
     setup = options.given(
-        traction=_vectors("traction", flags.get("traction", ())) or None,
-        pin=_vectors("pin", flags.get("pin", ())) or None,
+        crack=cracks or None,
+        traction=_vectors("traction", flags.get("traction", ()), axes) or None,
+        pressure={group: options.number(f"--pressure {group}", text) for group, text in pressures.items()} or None,
+        pin=_vectors("pin", flags.get("pin", ()), axes) or None,
+        moment=_vectors("moment", flags.get("moment", ()), "X,Y,Z") or None,
         fix=options.assignments("--fix", flags.get("fix", ())) or None,
-        move=_vectors("move", flags.get("move", ())) or None,
+        move=_vectors("move", flags.get("move", ()), axes) or None,
         modulus=flags.get("modulus"),
         crack_parameter=flags.get("crack_parameter"),
         width=flags.get("width"),
@@ -35,12 +41,22 @@ def opened_with(name: str, flags: RequestFlags, alphas: str | None) -> Family | 
     return family(name, **setup)
 
 
-def _vectors(flag: str, items: tuple[str, ...]) -> dict[str, list[float | None]]:
-    """GROUP=X,Y. A displacement may leave X or Y blank, and is then free that way."""
+def _crack(text: str) -> dict[str, object]:
+    """NAME=VALUE,…, where a point or a direction is X:Y:Z."""
+    found: dict[str, object] = {}
+    for name, value in options.assignments("--crack", text.split(",")).items():
+        numbers = [] if name == "name" else [options.number(f"the crack's {name}", each) for each in value.split(":")]
+        found[name] = numbers[0] if len(numbers) == 1 else tuple(numbers) or value
+    return found
+
+
+def _vectors(flag: str, items: tuple[str, ...], axes: str) -> dict[str, list[float | None]]:
+    """GROUP=X,Y or GROUP=X,Y,Z. A displacement may leave any blank, and is then free that way."""
     vectors: dict[str, list[float | None]] = {}
     for group, text in options.assignments(f"--{flag}", items).items():
-        if text.count(",") != 1:
-            raise FekcalError(f"--{flag} {group}={text} must give two numbers, X,Y")
+        if text.count(",") != axes.count(","):
+            wanted = f"three numbers, {axes}" if "Z" in axes else f"two numbers, {axes}; a solid needs --crack too"
+            raise FekcalError(f"--{flag} {group}={text} must give {wanted}")
         vectors[group] = []
         for part in text.split(","):
             is_free = flag == "move" and not part.strip()

@@ -158,14 +158,31 @@ inverse = together(
     click.option("--inverse", is_flag=True, help="Alpha as a function of u."),
     click.option("--u", "u", metavar="EXPR", help="u in terms of the quantity.  [default: 1/(1+sqrt(quantity))]"),
 )
+crack = click.option(
+    "--crack",
+    metavar="center=X:Y:Z,…",
+    multiple=True,
+    help="CAD files: solve the solid in 3D, with the crack center=X:Y:Z,normal=X:Y:Z,along=X:Y:Z,a=A,c=C.",
+)
 imported = together(
+    crack,
     click.option(
-        "--traction", metavar="GROUP=X,Y", multiple=True, help="Imported files: a stress on a group of edges."
+        "--traction", metavar="GROUP=X,Y[,Z]", multiple=True, help="Imported files: a stress on edges or a face."
     ),
-    click.option("--pin", metavar="GROUP=X,Y", multiple=True, help="Imported files: a force on a hole or a point."),
-    click.option("--fix", metavar="GROUP=x|y|xy", multiple=True, help="Imported files: a support."),
     click.option(
-        "--move", metavar="GROUP=X,Y", multiple=True, help="Imported files: a displacement, free where X or Y is blank."
+        "--pressure",
+        metavar="GROUP=P",
+        multiple=True,
+        help="Imported files: a pressure; crack=P puts it in the cracks.",
+    ),
+    click.option("--pin", metavar="GROUP=X,Y[,Z]", multiple=True, help="Imported files: a force on a hole or a point."),
+    click.option("--moment", metavar="FACE=X,Y,Z", multiple=True, help="With --crack: a couple, to bend or to twist."),
+    click.option("--fix", metavar="GROUP=AXES", multiple=True, help="Imported files: a support, such as x, y or xy."),
+    click.option(
+        "--move",
+        metavar="GROUP=X,Y[,Z]",
+        multiple=True,
+        help="Imported files: a displacement, free where one is blank.",
     ),
     click.option("--modulus", type=float, metavar="E", help="Imported files: Young's modulus, in the file's units."),
     click.option("--crack-parameter", metavar="NAME", help=".geo files: the variable that is the crack length a."),

@@ -14,6 +14,7 @@ from fekcal.lab.loaded_crack import StatedLoad, loaded_crack, profiled_crack
 from fekcal.lab.piece import Piece
 from fekcal.lab.specimen import piece_of
 from fekcal.model.assembly import FACE
+from fekcal.model.quantities import TIP_KINDS
 from fekcal.report import crack_sheets
 from fekcal.solving.offerings import reference_of
 
@@ -127,8 +128,8 @@ def k_command(
         _check_stated_load(request, stated)
     quantities = request.choice.quantities_for_K(needs_gauge=bool(opening)) if is_on_faces else ()
     curve = request.calibration(quantities, at=request.only_alpha(a, alpha))
-    if curve.conventions.is_part_through:
-        _unused("for a part-through crack, which has no gauge", E=flags.get("E"))
+    if curve.conventions.is_part_through and set(curve.quantities) <= TIP_KINDS.keys():
+        _unused("for a solid that has no gauge", E=flags.get("E"))
     piece = piece_of(request.specimen(curve))
     alpha = _alpha(piece, a, alpha)
     if table:

@@ -15,7 +15,7 @@ from fekcal.errors import FekcalError, unknown
 from fekcal.model import thickening
 from fekcal.model.family import Family
 from fekcal.model.material import Plane
-from fekcal.solving.offerings import read_load
+from fekcal.solving.offerings import has_free_shape, read_load
 from fekcal.solving.real_cracks import alpha_in_range, require_length_scale, with_half_axes
 from fekcal.solving.real_sizes import RealSizes, as_solid, thickness_parameters, tidied
 from fekcal.solving.subject import Subject, subject
@@ -106,7 +106,7 @@ class Request:
         """From --c, and --a or --alpha."""
         if c is None or (a is None and alpha is None):
             return
-        if "aspect" not in self.given.parameters or not self.about.is_solid:
+        if not has_free_shape(self.about):
             raise FekcalError("--c is for an elliptical crack, which has the parameter aspect; leave it out")
         if "aspect" in self.set_parameters:
             raise FekcalError("--c and --set aspect= each give the crack's shape; give one")
@@ -201,8 +201,8 @@ class Request:
                 notice(f"Took {axis.name} {self.given.parameters[axis.name]:g}; --set chooses from {held}.")
 
     def print_import_notes(self) -> None:
-        if isinstance(self.given, Family) and self.given.model.file:
+        if isinstance(self.given, Family) and (model := self.given.model).file:
             from fekcal.imports.modelling import traced
 
-            for note in (*traced(self.given.model.file, self.given.changed).notes, *self.given.model.notes):
+            for note in (*(() if model.is_solid_file else traced(model.file, self.given.changed).notes), *model.notes):
                 notice(note)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fekcal.arrays import Array
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.fronts import OVERLAPPING
+from fekcal.curves.fronts import OVERLAPPING, FrontPoint
 from fekcal.curves.record import Record
 from fekcal.curves.weighting import WeightedCurve
 from fekcal.errors import FekcalWarning
@@ -40,6 +40,11 @@ def with_dimensions(curve: Calibration, dimensions: dict[str, float]) -> Calibra
 def largest_on_front(curve: Calibration, alpha: Array, tip: str | None = None) -> tuple[Array, Array]:
     """The largest normalized K on a solid's front at each alpha, and its error."""
     return curve._front_curves(tip).largest(alpha)
+
+
+def front_points(curve: Calibration, alpha: float, tip: str | None = None) -> tuple[FrontPoint, ...]:
+    """As `Calibration.front`, with no warning where the faces would touch."""
+    return curve._front_curves(tip).points(alpha, None)
 
 
 def warn_of_overlap(curve: Calibration, alpha: ArrayLike) -> None:

@@ -16,9 +16,9 @@ from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import Conventions, Formula, Record, Series, Weighted, WeightFunction
 from fekcal.curves.series import FittedCurve, at_parameters
 from fekcal.curves.weighting import WeightedCurve, require_even
+from fekcal.drawing import draw
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
-from fekcal.model.drawing import draw
 from fekcal.model.family import Family
 from fekcal.model.loading import face_expression, mirroring_doubt
 from fekcal.model.quantities import QUANTITIES

@@ -12,6 +12,7 @@ from fekcal.model.figure import Drawing
 from fekcal.model.material import Material
 from fekcal.model.plane_body import Reference
 from fekcal.model.quantities import QUANTITIES, Kind, Quantity
+from fekcal.model.solid.cracks import TWO_AXES
 from fekcal.model.solids import thickness_shares
 
 NO_CRACK_LAW = "this crack's length is not linear in alpha, or changes with a parameter that the calibration spans"
@@ -34,6 +35,11 @@ class Conventions(Struct, frozen=True):
     @property
     def is_part_through(self) -> bool:
         return self.solid not in ("", "through")
+
+    @property
+    def is_elliptical(self) -> bool:
+        """Whether KI and KI_c are those at the ends of two half-axes, which may grow apart."""
+        return self.solid in TWO_AXES
 
     def quantity(self, name: str) -> Quantity:
         return QUANTITIES[self.kinds[name]]

@@ -1,15 +1,15 @@
 """Put loads and supports on a traced file: those that its user gives, or its own."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from fekcal.errors import FekcalError, unknown
+from fekcal.errors import FekcalError, finite, unknown
 from fekcal.imports.content import NodalForce, OwnLoads
+from fekcal.imports.setup import CRACK_FACES, Setup
 from fekcal.imports.tracing import Tracing
 from fekcal.model import attachments as parts
-from fekcal.model.features import Point, vector
+from fekcal.model.features import vector
 from fekcal.model.loading import fixed_axes
 from fekcal.model.plate import AXES, component
 from fekcal.model.shapes import Curve, dot
@@ -17,24 +17,6 @@ from fekcal.model.statics import DIRECTIONS
 
 PIN_ARC = math.radians(40)  # the default of `Loading.pin`
 _FLAGS = "--traction, --pin or --move"
-
-
-@dataclass(frozen=True)
-class Setup:
-    """What an imported file needs besides itself. Each load maps a group's name to (x, y), in the file's units."""
-
-    traction: Mapping[str, Point] = field(default_factory=dict)
-    pin: Mapping[str, Point] = field(default_factory=dict)  # a total force on a round hole, or at a point
-    fix: Mapping[str, str] = field(default_factory=dict)
-    move: Mapping[str, Sequence[float | None]] = field(default_factory=dict)  # None leaves that direction free
-    modulus: float | None = None
-    crack_parameter: str | None = None  # a .geo variable that is the crack length a
-    width: float | None = None  # W in the file's units
-    range: Sequence[float] | None = None
-
-    @property
-    def has_load(self) -> bool:
-        return bool(self.traction or self.pin or self.move)
 
 
 def load_notes(found: Tracing, setup: Setup) -> tuple[str, ...]:
@@ -68,6 +50,12 @@ class Attacher:
         """The loads and supports that the user puts on named groups."""
         for name, stress in setup.traction.items():
             yield parts.SpreadStress(self._edges(name), vector(name, stress), vector(name, stress), origin=self._origin)
+        for name, given in setup.pressure.items():
+            pressure = finite(f"the pressure on {name}", given)
+            if name == CRACK_FACES:
+                yield parts.OnFaces(f"{pressure:.15g}", "0", origin=self._origin)
+            else:
+                yield parts.SpreadPressure(self._edges(name), pressure, origin=self._origin)
         for name, force in setup.pin.items():
             yield self._pin(name, vector(name, force))
         for name, fix in setup.fix.items():

@@ -51,7 +51,9 @@ def _plane_faces(model: Any) -> tuple[list[int], list[int], list[str]]:
             gaps = np.linalg.norm(_corners(model, base, axes)[:, None] - _corners(model, top, axes), axis=2)
             if max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < slack:
                 return base, axes, [f"Took the face of a solid extruded along {'xyz'[normal]}."]
-    sys.exit("it is neither plane nor a plain extrusion along x, y or z; export the face alone")
+    sys.exit(
+        "it is neither plane nor a plain extrusion along x, y or z; export the face alone, or give the solid a --crack"
+    )
 
 
 def _level(x: float, low: float, high: float, slack: float) -> str:

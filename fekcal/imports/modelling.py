@@ -6,7 +6,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from fekcal.errors import FekcalError, finite, unknown
-from fekcal.imports.attaching import Attacher, Setup, load_notes, scaled
+from fekcal.imports.attaching import Attacher, load_notes, scaled
+from fekcal.imports.setup import Setup
+from fekcal.imports.solid_parts import solid_model
 from fekcal.imports.sources import geo_parameters, read
 from fekcal.imports.tracing import Tracing, trace
 from fekcal.model.attachments import PointForce
@@ -30,6 +32,12 @@ def _traced(path: Path, stamp: int, parameters: tuple[tuple[str, float], ...]) -
 
 def imported_model(path: Path, setup: Setup) -> Model:
     """The file as a model. With `setup.crack_parameter` it has a range of alpha; otherwise it has one crack length."""
+    if setup.modulus is not None and finite("modulus", setup.modulus) <= 0:
+        raise FekcalError(f"the modulus is {setup.modulus:g}; it must be positive")
+    if setup.crack:
+        return solid_model(path, setup)
+    if setup.moment:
+        raise FekcalError("a moment is for a solid, which needs --crack; in the plane, give tractions or pins")
     defaults = geo_parameters(path) if path.suffix.lower() == ".geo" else {}
     swept = setup.crack_parameter
     if swept is not None and swept not in defaults:
@@ -39,9 +47,7 @@ def imported_model(path: Path, setup: Setup) -> Model:
             "a sweep needs both the crack's variable and a positive width W; give --crack-parameter and --width"
         )
     found = traced(path, {})
-    if setup.modulus is not None and finite("modulus", setup.modulus) <= 0:
-        raise FekcalError(f"the modulus is {setup.modulus:g}; it must be positive")
-    if swept and (setup.move or (setup.traction and setup.pin)):
+    if swept and (setup.move or ((setup.traction or setup.pressure) and setup.pin)):
         raise FekcalError(
             "a sweep is normalized by one load: give tractions as multiples of σ, or pins as multiples of P"
         )
@@ -84,7 +90,9 @@ def _sketch(found: Tracing, setup: Setup, origin: str, width: float, alpha: floa
     attachments = [] if setup.has_load else list(attacher.own())
     attachments += attacher.given(setup)
     sketch = traced_sketch(alpha or sum(curve.length for curve in cracks[0]), loops, cracks, origin)
-    add_traced_loading(sketch, "stress" if alpha and setup.traction else "force", attachments, origin)
+    add_traced_loading(
+        sketch, "stress" if alpha and (setup.traction or setup.pressure) else "force", attachments, origin
+    )
 
     first_segment = cracks[0][0]
     mouth = first_segment.start

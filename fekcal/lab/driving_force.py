@@ -8,7 +8,8 @@ import warnings
 import numpy as np
 
 from fekcal.arrays import Array, Numbers
-from fekcal.curves.access import family_at_hand
+from fekcal.curves.access import family_at_hand, front_points
+from fekcal.curves.fronts import MOST_FRONT_SHEAR
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.lab.piece import Piece
 from fekcal.model.assembly import FACE
@@ -20,18 +21,23 @@ LEAST_SHEAR = 0.05  # of K_eq; less than this changes it by about 0.1%
 
 
 def driving_intensity(piece: Piece, alpha: Numbers) -> Numbers:
-    """K_eq per unit of load; on a part-through front, the largest K_I."""
+    """K_eq per unit of load; in a solid part, the largest K_I on any front."""
     if piece.calibration.conventions.is_part_through:
-        return piece.governing_intensity(alpha)[0]
+        return _largest_on_fronts(piece, alpha)[0]
     return np.linalg.norm(_opening_only(_by_tip_and_mode(piece, alpha)), axis=1).max(axis=0)
 
 
 def driving_error(piece: Piece, alpha: Numbers) -> Numbers:
     """The calibration's error in `driving_intensity`, as a fraction of it."""
     if piece.calibration.conventions.is_part_through:
-        return piece.governing_intensity(alpha)[1]
+        return _largest_on_fronts(piece, alpha)[1]
     errors = np.linalg.norm(_by_tip_and_mode(piece, alpha, "error"), axis=1).max(axis=0)
     return errors / np.maximum(driving_intensity(piece, alpha), 1e-300)
+
+
+def _largest_on_fronts(piece: Piece, alpha: Numbers) -> Array:
+    """K_I per load over all of a solid's cracks, and the largest of their relative errors."""
+    return np.max([piece.governing_intensity(alpha, tip) for tip in piece.calibration.tips or [None]], axis=0)
 
 
 def driving_where_known(piece: Piece, lengths: float | Array) -> Array:
@@ -48,7 +54,7 @@ def driving_notes(piece: Piece, alpha: float | Array, is_reversed: bool = False)
     """
     curve = piece.calibration
     if curve.conventions.is_part_through:
-        return []
+        return _front_notes(piece, np.atleast_1d(alpha), is_reversed)
     notes = _unknown_shear(piece)
     values = _by_tip_and_mode(piece, np.atleast_1d(alpha))
     sizes = np.linalg.norm(values, axis=1)
@@ -71,6 +77,25 @@ def driving_notes(piece: Piece, alpha: float | Array, is_reversed: bool = False)
         critical = dict.fromkeys(curve.tips[n] for n in np.linalg.norm(_opening_only(values), axis=1).argmax(axis=0))
         notes.append(f"K is that of the critical tip ({' then '.join(critical)}), and the crack keeps its drawn shape.")
     return notes
+
+
+def _front_notes(piece: Piece, alpha: Array, is_reversed: bool) -> list[str]:
+    """A solid part's fitted front is of K_I alone, so a crack that shear drives is refused."""
+    curve, largest = piece.calibration, driving_intensity(piece, alpha)
+    shear = np.linalg.norm(_by_tip_and_mode(piece, alpha)[:, 1:], axis=1).max(axis=0)
+    if np.any(shear > MOST_FRONT_SHEAR * largest):
+        raise FekcalError(
+            f"KII or KIII on this front is over {MOST_FRONT_SHEAR:.0%} of KI, so the crack would not grow in its plane; "
+            "draw it square to the largest principal stress"
+        )
+    if is_reversed and curve.record.front:
+        lowest = min(point.KI for tip in curve.tips for point in front_points(curve, float(alpha[-1]), tip))
+        if lowest * piece.nominal_intensity(alpha[-1]) < -LEAST_SHEAR * largest[-1]:
+            raise FekcalError(
+                "a negative load opens part of this front, so it cannot be left out of ΔK as for a crack that it "
+                "closes; give the whole range as a cycle from zero"
+            )
+    return []
 
 
 def _by_tip_and_mode(piece: Piece, alpha: float | Array, what: str = "value") -> np.ndarray:

@@ -23,6 +23,8 @@ from fekcal.lab.rates import clear_increment, groups, lost_in_noise, pooled, rat
 from fekcal.lab.rules import Rule
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import MOST_MODULUS_GAP
+from fekcal.solving.offerings import has_free_shape
+from fekcal.solving.subject import subject
 from fekcal.units import GROWTH, INTENSITY, LENGTH, STRESS, Measured
 
 CONTINUOUS_STEP = 0.02  # of the largest load: E647 takes shedding in steps up to this size as continuous
@@ -177,7 +179,7 @@ def _rows(piece: Piece, used: Piece, readings: History, method: str, points: int
     if np.isnan(per_load).all():
         used.alpha(found.length)  # refuses, with the range
     alpha = used.alpha(found.length[np.isfinite(per_load)])
-    if is_part_through(used):  # a grows by the K at its own end
+    if is_part_through(used):  # a grows by the K at its own end, or by a through crack's mean
         per_load[np.isfinite(per_load)] = used.intensity(alpha)
     # For a negative R, only the tensile part of the cycle counts.
     K_max = per_load * top
@@ -199,13 +201,18 @@ def _rows(piece: Piece, used: Piece, readings: History, method: str, points: int
     )
 
 
+_PLACES_OF_KI = {"outline": "the largest on the front", "averaged": "the root mean square along the front"}
+
+
 def _k_notes(piece: Piece, found: Growth, is_reversed: bool) -> list[str]:
     curve = piece.calibration
-    if is_part_through(piece):
-        shape = f"a/c = {curve.parameters['aspect']:g}" if "aspect" in curve.parameters else "its shape"
-        return [f"K is that at the end of a, for a crack that keeps {shape}."]
     lengths = found.a.magnitude[np.isfinite(found.delta_K.magnitude)] / 1e3
     notes = driving_notes(piece, piece.alpha(lengths), is_reversed)
+    if is_part_through(piece):
+        shape = f"a/c = {curve.parameters['aspect']:g}" if has_free_shape(subject(curve)) else "its shape"
+        where = _PLACES_OF_KI.get(curve.conventions.solid, "that at the end of a")
+        which = f" of the tip {curve.tips[0]}" if len(curve.tips) > 1 else ""
+        return [f"K is {where}{which}, for a crack that keeps {shape}."]
     if curve.conventions.is_half_length:
         notes.append(f"Here {curve.conventions.crack_statement()}.")
     return notes

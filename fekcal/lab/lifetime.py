@@ -3,24 +3,28 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fekcal import units
-from fekcal.arrays import Array, Numbers
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, is_part_through
-from fekcal.lab.blocks import PANELS, Blocks, Level, Wheeler
+from fekcal.lab.blocks import Level, Wheeler
+from fekcal.lab.breakthrough import onward
 from fekcal.lab.cycles import Loads, load_range, rainflow_cycles
-from fekcal.lab.driving_force import driving_error, driving_intensity, driving_notes
-from fekcal.lab.growth_laws import GrowthLaw, read_law
+from fekcal.lab.driving_force import driving_notes
+from fekcal.lab.growth_laws import read_law
+from fekcal.lab.length_growth import Course, course_error, grown, per_load
 from fekcal.lab.net_section import net_section_load, unchecked
 from fekcal.lab.piece import Piece
 from fekcal.lab.shape_growth import Service, grow
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.records.options import ReadOptions
+from fekcal.solving.offerings import has_free_shape
+from fekcal.solving.subject import subject
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:
@@ -28,9 +32,7 @@ if TYPE_CHECKING:
 
 METHOD = "the given law, with ΔK as ASTM E647-00 defines it"
 _BELOW_TABLE = "ΔK starts below the law's table, whose first segment was extended."
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 CURVE_POINTS = 101  # of the a-N curve in a result
-LEVEL_ERROR, BLOCK_ERROR = 1e-6, 1e-3  # allowed for the integration of one level, and of blocks, as shares of the life
 SMALL_CYCLE = 0.03  # of a sequence's range; cycles under this may be noise
 
 
@@ -51,6 +53,7 @@ class Life:
     c_final: "Quantity | None" = None  # of an elliptical crack
     curve_c: "Quantity | None" = field(default=None, repr=False)
     blocks: float | None = None  # how many repeats of a block the cycles are
+    breakthrough: float | None = None  # the cycles from which it is a through crack, with a = W and the length c
 
 
 def life(
@@ -76,6 +79,7 @@ def life(
     """Cycles for a crack to grow from `a`, to the first of `a_final`, `toughness`, `cycles` and the range's end.
 
     With `yield_strength` it also ends where the net section yields. K is that of all modes, at the critical tip.
+    An elliptical crack that breaks through goes on as the through crack, where the catalog has that.
 
     Args:
         specimen: The specimen, with its sizes.
@@ -87,7 +91,7 @@ def life(
         ratio: R, the smallest load over the largest.
         counts: The cycles at each level of a block.
         sequence: In place of those, the turning points of a repeated block, which are counted by rainflow.
-        a_final: Stop at this length, with its unit.
+        a_final: Stop at this length, with its unit. Past an elliptical crack's wall, it is the through crack's c.
         toughness: The K at which it breaks, such as "60 MPa√m".
         cycles: Stop after this many.
         wheeler: The exponent of Wheeler's retardation, with a plastic zone of (K/yield)²/6π, or /2π in plane stress.
@@ -132,92 +136,42 @@ def life(
         raise FekcalError("Wheeler's retardation needs an exponent of 0 or more, and the yield strength")
     service = Service(growth_law, levels, final, critical, limit, yields_at)
 
-    if is_part_through(used) and used.calibration.conventions.solid != "shaft":
+    if has_free_shape(subject(used.calibration)):
         if wheeler:
             raise FekcalError("Wheeler's retardation is for a crack that keeps its shape; leave it out")
-        return _elliptical_life(used, service, start, units.positive_or_none("c", c, LENGTH, used.width), notes)
+        notes += driving_notes(used, used.alpha(start), loads.is_reversed)
+        c = units.positive_or_none("c", c, LENGTH, used.width)
+        return _elliptical_life(used, service, start, c, strength, notes)
     if c is not None:
-        raise FekcalError(f"c is for an elliptical crack, which {used.calibration.geometry} is not; leave it out")
+        raise FekcalError(
+            f"c is for one elliptical crack with the parameter aspect, unlike {used.calibration.geometry}; leave it out"
+        )
     retardation = Wheeler()
     if wheeler and strength:  # with Irwin's plastic zone
         retardation = Wheeler(wheeler, 1 / ((2 if plane_stress_zone else 6) * math.pi * strength**2))
-    course = _grown(used, service, start, retardation)
+    course = grown(used, service, start, retardation)
     return _life_of_one_shape(piece, used, service, course, loads.is_reversed, notes)
 
 
-class _Course(NamedTuple):
-    """The growth of a crack that keeps its shape: lengths in m, against the cycles."""
-
-    cycles: Array
-    lengths: Array
-    ended_by: str
-
-
-class _Grid(NamedTuple):
-    """Crack lengths in m, even in ln a, up to where the growth must end; and K per load at each."""
-
-    lengths: Array
-    per_load: Array
-    ended_by: str
-
-
-def _grown(piece: Piece, service: Service, start: float, retardation: Wheeler) -> _Course:
-    law, levels = service.law, service.levels
-    _, tops, ranges, ratios = np.array(levels, dtype=float).T
-    grid = _grid(piece, service, start, tops.max())
-    # The K per load at which each is reached.
-    stops = {"toughness": service.toughness / tops.max(), "law": float(np.min(law.covered(ratios)[1] / ranges))}
-    if len(levels) == 1:
-        for name, most in stops.items():
-            grid = _cut(piece, grid, grid.per_load - most, name)
-        grid = _cut(piece, grid, law.threshold / levels[0].range - grid.per_load, "threshold")
-        cycles, lengths, ended_by = _integral(piece, law, levels[0], grid.lengths), grid.lengths, grid.ended_by
-    else:
-        blocks = Blocks(law, levels, grid.lengths, grid.per_load, stops, retardation)
-        cycles, lengths, ended_by = blocks.run(service.cycles)
-    if cycles[-1] > service.cycles:
-        is_before = cycles < service.cycles
-        last = np.interp(service.cycles, cycles, lengths)
-        return _Course(np.append(cycles[is_before], service.cycles), np.append(lengths[is_before], last), "cycles")
-    return _Course(cycles, lengths, ended_by or grid.ended_by)
-
-
-def _grid(piece: Piece, service: Service, start: float, largest_load: float) -> _Grid:
-    """Up to the first of a_final, the calibration's end and the yield of the net section."""
-    deepest = piece.length(piece.calibration.range[1])
-    ended_by = "a_final" if service.a_final <= deepest else "calibration"
-    lengths = np.geomspace(start, min(service.a_final, deepest), PANELS + 1)
-    if service.yields_at:
-        excess = largest_load - service.yields_at(piece.alpha(lengths))
-        if np.any(excess >= 0):
-            ended_by = "yield"
-            lengths = np.geomspace(start, _first_zero(lengths, excess), PANELS + 1)
-    return _Grid(lengths, _per_load(piece, lengths), ended_by)
-
-
 def _life_of_one_shape(
-    piece: Piece, used: Piece, service: Service, course: _Course, is_reversed: bool, notes: list[str]
+    piece: Piece, used: Piece, service: Service, course: Course, is_reversed: bool, notes: list[str]
 ) -> Life:
     """piece, used: before and after `by_standard`."""
     law, levels, lengths = service.law, service.levels, course.lengths
-    alpha = used.alpha(lengths[:: max(len(lengths) // 50, 1)])
-    widest = max(levels, key=lambda level: level.range)
-    delta_K = _per_load(used, lengths[0]) * widest.range
-    # Life goes as K^−m, so it has m times the relative error of K.
-    from_K = _exponent(law, delta_K, widest.ratio) * np.max(driving_error(used, alpha))
-    error = course.cycles[-1] * (from_K + (LEVEL_ERROR if len(levels) == 1 else BLOCK_ERROR))
+    alpha, widest = course.alphas(used), max(levels, key=lambda level: level.range)
+    delta_K = per_load(used, lengths[0]) * widest.range
     notes += driving_notes(used, alpha, is_reversed)
     if 0 < delta_K < law.covered(widest.ratio)[0]:
         notes.append(_BELOW_TABLE)
     if is_part_through(used):
-        notes.append("The crack is kept circular, and grown by the largest K on its front.")
+        notes.append("The crack keeps its drawn shape, and is grown by the largest K on any front.")
     if used.calibration.conventions.solid == "through":
         notes.append("The front keeps its shape; growth and the toughness go by its root mean square K.")
     shown = _shown(len(lengths))
     total = math.inf if course.ended_by == "threshold" else float(course.cycles[-1])
     return Life(
         cycles=total,
-        error=float(error),
+        error=course_error(used, service, course),
         a_final=units.quantity(lengths[-1], LENGTH),
         ended_by=course.ended_by,
         curve_cycles=course.cycles[shown],
@@ -226,13 +180,6 @@ def _life_of_one_shape(
         notes=tuple(notes),
         blocks=_repeats(total, levels),
     )
-
-
-def _exponent(law: GrowthLaw, delta_K: float, ratio: float) -> float:
-    """The law's slope on log-log axes, at this ΔK."""
-    if delta_K <= 0:
-        return 0
-    return abs(math.log(law.rate(1.001 * delta_K, ratio) / law.rate(delta_K, ratio)) / math.log(1.001))
 
 
 def _shown(count: int) -> np.ndarray:
@@ -244,8 +191,10 @@ def _repeats(cycles: float, levels: list[Level]) -> float | None:
     return cycles / sum(level.count for level in levels) if len(levels) > 1 else None
 
 
-def _elliptical_life(piece: Piece, service: Service, a: float, c: float | None, notes: list[str]) -> Life:
-    path = grow(piece, service, a, c)
+def _elliptical_life(
+    piece: Piece, service: Service, a: float, c: float | None, strength: float | None, notes: list[str]
+) -> Life:
+    path, breakthrough = grow(piece, service, a, c), None
     notes.append("The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface.")
     if len(service.levels) > 1:
         notes.append("The levels of the block are averaged, so their order has no effect.")
@@ -254,7 +203,12 @@ def _elliptical_life(piece: Piece, service: Service, a: float, c: float | None, 
         notes.append(_BELOW_TABLE)
     if path.ended_by == "calibration" and path.a[-1] < 0.9999 * piece.length(piece.calibration.range[1]):
         notes.append(f"Its shape left the calibration, at a/c = {path.a[-1] / path.c[-1]:.3g}.")
+    elif path.ended_by == "calibration" and service.a_final > piece.width:
+        before, path = path, onward(piece, service, path, strength, notes)
+        breakthrough = None if path is before else float(before.cycles[-1])
     shown = _shown(len(path.a))
+    if breakthrough is not None:  # each stage keeps its own points
+        shown = np.append(_shown(len(before.a)), len(before.a) + _shown(len(path.a) - len(before.a)))
     total = math.inf if path.ended_by == "threshold" else float(path.cycles[-1])
     return Life(
         cycles=total,
@@ -268,11 +222,8 @@ def _elliptical_life(piece: Piece, service: Service, a: float, c: float | None, 
         c_final=units.quantity(path.c[-1], LENGTH),
         curve_c=units.quantity(path.c[shown], LENGTH),
         blocks=_repeats(total, service.levels),
+        breakthrough=breakthrough,
     )
-
-
-def _per_load(piece: Piece, lengths: Numbers) -> Numbers:
-    return driving_intensity(piece, piece.alpha(lengths))
 
 
 def _counted(piece: Piece, sequence: Measured) -> tuple[Loads, Array]:
@@ -297,24 +248,3 @@ def _levels(loads: Loads, counts: ArrayLike | None) -> list[Level]:
         raise FekcalError("each level of a block needs its largest load, its smallest, and a positive count")
     bottom = np.broadcast_to(np.maximum(bottom, 0), top.shape)
     return list(map(Level, repeats.tolist(), top.tolist(), (top - bottom).tolist(), (bottom / top).tolist()))
-
-
-def _cut(piece: Piece, grid: _Grid, excess: Array, name: str) -> _Grid:
-    """The grid up to where `excess` first reaches zero, which ends it by that name."""
-    if not np.any(excess >= 0):
-        return grid
-    start, end = grid.lengths[0], _first_zero(grid.lengths, excess)
-    lengths = np.geomspace(start, end, PANELS + 1) if end > start else grid.lengths[:1]
-    return _Grid(lengths, _per_load(piece, lengths), name)
-
-
-def _first_zero(lengths: Array, excess: Array) -> float:
-    at = int(np.argmax(excess >= 0))
-    return float(np.interp(0, excess[at - 1 : at + 1], lengths[at - 1 : at + 1]) if at else lengths[0])
-
-
-def _integral(piece: Piece, law: GrowthLaw, level: Level, lengths: Array) -> Array:
-    """The cycles to reach each length: N = ∫ da/(da/dN), by Gauss's rule on each panel."""
-    widths = np.diff(lengths)[:, None]
-    ranges = _per_load(piece, lengths[:-1, None] + widths * (_NODES + 1) / 2) * level.range
-    return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / law.rate(ranges, level.ratio)).sum(axis=1))])

@@ -48,7 +48,7 @@ class LoadedCrack(NamedTuple):
     def c(self) -> float | None:
         """An elliptical crack's other half-axis."""
         curve = self.piece.calibration
-        if curve.conventions.is_part_through and "aspect" in curve.parameters:
+        if curve.conventions.is_elliptical and "aspect" in curve.parameters:
             return self.piece.length(self.alpha) / curve.parameters["aspect"]
         return None
 

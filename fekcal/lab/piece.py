@@ -17,6 +17,7 @@ from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
 
 ROUND_OFF = 1e-12  # in alpha: a length that is typed at the end of the range is inside it
 NOISE_LIMIT = 0.5  # a value whose relative error is over this cannot be told from zero
+LARGEST_ON_FRONT = {"outline": "KI", "averaged": "KI_max"}  # the quantity that is it, by the kind of crack
 TINY = 1e-300  # keeps the relative error of an exact zero finite
 
 
@@ -148,9 +149,13 @@ class Piece:
         if not curve.conventions.is_part_through:
             return self.intensity(alpha, "KI", tip), self.relative_error("KI", alpha, tip)
         if not curve.record.front:
-            raise FekcalError(
-                f"this needs the largest K on the front, but {curve.source} gives K at one place; use the source auto"
-            )
+            largest = LARGEST_ON_FRONT.get(curve.conventions.solid)
+            if largest in curve.quantities:
+                return self.intensity(alpha, largest, tip), self.relative_error(largest, alpha, tip)
+            why = f"{curve.source} gives K at one place; use the source auto"
+            if curve.record.is_solved:
+                why = "this calibration has no fit of the front; calibrate KI over a range in which the front keeps its ends"
+            raise FekcalError(f"this needs the largest K on the front, but {why}")
         value, error = (shaped(each, np.asarray(alpha)) for each in largest_on_front(curve, np.ravel(alpha), tip))
         return value * self.nominal_intensity(alpha), error / np.abs(value)
 

@@ -23,19 +23,20 @@ def sizes(curve: Calibration, W: Measured, B: Measured, BN: Measured) -> tuple[f
         if B is None:
             B = saved.get("B")
     gross, net = (units.positive_or_none(name, size, LENGTH, width) for name, size in (("B", B), ("BN", BN)))
-    if curve.conventions.is_part_through and (gross or net):
-        what = {"shaft": "diameter", "embedded": "half-thickness"}.get(curve.conventions.solid or "", "thickness")
-        raise FekcalError(f"{curve.geometry} takes no B or BN, since its W is the {what}; leave them out")
-    if curve.conventions.solid == "through":
-        return width, *_as_solved(curve, width, gross, net)
+    conventions = curve.conventions
+    if conventions.solid == "through":
+        thickness = width * curve.parameters["thickness"]
+        return width, *_as_solved(thickness, thickness - 2 * width * curve.parameters["groove_depth"], gross, net)
+    if conventions.thickness:
+        return width, *_as_solved(width * conventions.thickness, width * conventions.thickness, gross, net)
+    if conventions.is_part_through and (gross or net):
+        raise FekcalError(f"{curve.geometry} takes no B or BN, since its model has every size in W; leave them out")
     if net and not (gross and net <= gross * (1 + 1e-12)):
         raise FekcalError(f"BN is {BN}; the net thickness needs B as well, and cannot exceed it")
     return width, gross, net or gross
 
 
-def _as_solved(curve: Calibration, width: float, gross: float | None, net: float | None) -> tuple[float, float]:
-    thickness = width * curve.parameters["thickness"]
-    between_grooves = thickness - 2 * width * curve.parameters["groove_depth"]
+def _as_solved(thickness: float, between_grooves: float, gross: float | None, net: float | None) -> tuple[float, float]:
     for name, given, solved in (("B", gross, thickness), ("BN", net, between_grooves)):
         if given and not math.isclose(given, solved, rel_tol=SAME_THICKNESS):
             raise FekcalError(

@@ -15,11 +15,15 @@ _CURE = (
 )
 
 
+class GmshMissing(FekcalError):
+    """gmsh cannot run on this machine, whatever the body."""
+
+
 def load_gmsh() -> Any:
     try:
         import gmsh
     except (ImportError, OSError) as error:
-        raise FekcalError(f"solving needs gmsh, which did not load ({error}). {_CURE}") from error
+        raise GmshMissing(f"solving needs gmsh, which did not load ({error}). {_CURE}") from error
     return gmsh
 
 

@@ -48,9 +48,7 @@ def slab_mesh(body: PlaneBody, slab: Slab, extra_layers: int) -> tuple[Extrusion
     # Only the layers within about a groove's depth of its root spread out to fill the full thickness.
     fanned = stations[np.argmin(np.abs(stations[:-1] - slab.front_end + 2 * (0.5 - slab.front_end)))]
     extrusion = Extrusion(tagged(body, mesh), stations, partial(_place, body, slab, radii, fanned), tuple(radii))
-    return extrusion, [
-        Front(tip.name, tip.point, tip.direction, tip.on_mirror, rings[tip.point]) for tip in body.tips
-    ]
+    return extrusion, [Front(tip.name, tip.point, tip.direction, tip.on_mirror, rings[tip.point]) for tip in body.tips]
 
 
 def _groove_levels(groove: Groove) -> list[float]:

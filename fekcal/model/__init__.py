@@ -7,4 +7,19 @@ from fekcal.model.solid.builder import Solid
 from fekcal.model.solid.part_through import PartThrough
 from fekcal.model.solid.shapes import Box, CadFile, Cylinder, Extruded, Revolved
 
-__all__ = ["Angle", "Arc", "Box", "CadFile", "Count", "Cylinder", "Extruded", "PartThrough", "Ratio", "Revolved", "Sketch", "Solid", "define", "require"]
+__all__ = [
+    "Angle",
+    "Arc",
+    "Box",
+    "CadFile",
+    "Count",
+    "Cylinder",
+    "Extruded",
+    "PartThrough",
+    "Ratio",
+    "Revolved",
+    "Sketch",
+    "Solid",
+    "define",
+    "require",
+]

@@ -1,5 +1,6 @@
 """A model with values for its parameters, which builds a checked body at any crack length."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,11 +12,12 @@ from fekcal.memo import remembered
 from fekcal.model import limits, thickening
 from fekcal.model.advice import way_out
 from fekcal.model.assembly import assemble, base_loading
-from fekcal.model.body import Body
+from fekcal.model.body import Body, SolidBody
 from fekcal.model.definition import Model
 from fekcal.model.features import ModelError, UnmetRequirement
 from fekcal.model.sketch import Sketch
 from fekcal.model.solid.builder import Solid
+from fekcal.model.solid.cracks import Ellipse
 
 # Where a notch or a gauge cuts the range short, K changes abruptly; the usable range keeps this far away.
 RANGE_MARGIN = 0.01
@@ -117,7 +119,7 @@ class Family:
         try:
             return self.unchecked_body(float(alpha), self.parameters, loading)
         except ModelError as error:
-            where = "" if self.folder else f"{error.origin}: "
+            where = "" if self.folder else f"{self.model.file if self.model.is_solid_file else error.origin}: "
             advice = "" if isinstance(error, UnmetRequirement) else way_out(self, alpha, loading, error)
             raise FekcalError(f"{where}{error}{advice}") from error
 
@@ -166,6 +168,7 @@ class Family:
         drawn = self.model.draw(alpha, parameters, base)
         if isinstance(drawn, Solid):
             solid = drawn._body(alpha, loading or next(iter(self.model.loadings), None))
+            _require_true_aspect(solid, parameters)
             return solid if self.model.has_alpha else replace(solid, reference="force")
         body = assemble(drawn, alpha, loading, self.model.origin, self.is_whole, self.has_circuits)
         if not self.model.has_alpha:  # a file's own units divide by no σ·√(πa), under a stress on the faces either
@@ -182,3 +185,16 @@ class Family:
 
     def changes_in_words(self) -> str:
         return ", ".join(f"{name} {value:g}" for name, value in self.changed.items())
+
+
+def _require_true_aspect(body: SolidBody, parameters: Mapping[str, float]) -> None:
+    """--c and a life that changes the crack's shape go by that name."""
+    crack = body.cracks[0]
+    if body.kind == "elliptical" and isinstance(crack.rim, Ellipse) and "aspect" in parameters:
+        drawn = crack.rim.a / crack.rim.c
+        if not (math.isclose(drawn, parameters["aspect"]) and math.isclose(crack.rim.a, body.crack_length)):
+            raise UnmetRequirement(
+                f"the parameter aspect is {parameters['aspect']:g}, but the crack's a/c is {drawn:g}, with a = "
+                f"{crack.rim.a:g}; that name is kept for a/c, with a the solid's crack length, so choose another",
+                crack.origin,
+            )

@@ -42,6 +42,9 @@ class Drawing:
     dimensions: tuple[Mark, ...]
     labels: tuple[Mark, ...] = ()
     view: str = ""  # what is drawn, if not the body in its own plane
+    cracked: tuple[Polyline, ...] = ()  # the outlines of a crack that is seen face on
+    compass: tuple[Mark, ...] = ()  # the direction of each axis on the sheet, where the user must know them
+    pictorial: "Drawing | None" = None  # the whole of a solid, beside its section
 
 
 def xy(point: complex) -> XY:
@@ -57,3 +60,10 @@ def mirror_images(body: PlaneBody, point: complex) -> list[complex]:
     if "x" in body.mirrors or body.is_axisymmetric:
         images += [-image.conjugate() for image in images]
     return images
+
+
+def extent(drawing: Drawing) -> tuple[XY, XY]:
+    """The lowest and the highest corner of what is drawn."""
+    lines = (*drawing.surfaces, *drawing.cracks, *(loops[0] for loops in drawing.material))
+    xs, ys = zip(*(point for line in lines for point in line))
+    return (min(xs), min(ys)), (max(xs), max(ys))

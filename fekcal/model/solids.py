@@ -2,10 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fekcal.arrays import Array
 

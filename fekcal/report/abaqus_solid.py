@@ -1,16 +1,21 @@
-"""A solved solid as an input file for Abaqus and CalculiX: each prism of order 4 becomes eight 15-node wedges."""
+"""A solved solid as an input file for Abaqus and CalculiX. Each element of order 4 becomes eight quadratic ones."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Indices
 from fekcal.fem.element import lagrange_triangle
-from fekcal.fem.solid.space import SAME_PLACE, SolidSpace
+from fekcal.fem.solid.prism_space import PrismSpace
+from fekcal.fem.solid.space import SAME_PLACE
+from fekcal.fem.solid.tet_space import TetSpace
 from fekcal.fem.system import HELD
 from fekcal.fracture.cells import lattice_cells
+from fekcal.fracture.solid.cells import even_points, tetrahedra, wedges
 from fekcal.fracture.solid.findings import SolidAnalysis
-from fekcal.fracture.solid.cells import at_even_places, wedges
+from fekcal.model.body import Body3D, SlabBody, SolidBody
+from fekcal.model.solid.cracks import Ellipse
+from fekcal.model.solid.vectors import mirror_flips
 from fekcal.report.abaqus import heading, node_set, set_name
 from fekcal.solving.exporting import SOLID_ORDER
 from fekcal.solving.solution import Solution, analysis_of
@@ -25,6 +30,8 @@ def solid_input_file(solution: Solution) -> str:
     assert isinstance(analysis, SolidAnalysis)
     load = "P = B" if solution.conventions.reference == "force" else "a unit stress"
     units = f"W = 1 and E' = 1, under {load}. Only the part on one side of each symmetry plane is here."
+    if solution.alpha is None and isinstance(analysis.body, SolidBody):
+        units = "In the file's own units, with E = 1."
     return "\n".join([*heading(solution, units, "in its own solve"), *_model(analysis), ""])
 
 
@@ -32,23 +39,29 @@ def _model(analysis: SolidAnalysis) -> Iterator[str]:
     problem = analysis.problem
     space = problem.space
     modulus = analysis.material.modulus
-    points = at_even_places(space, space.points)
-    cells = wedges(space, points, 2)[..., _LAYERS, _PLACES]
+    points, forces = even_points(space), problem.forces[..., 0]
+    if isinstance(space, TetSpace):
+        # The ten-node tetrahedra have the element's own nodes, so they take its forces as they are.
+        cells, sets = tetrahedra(space, 2), _part_sets(space, analysis.body)
+    else:
+        assert isinstance(space, PrismSpace)
+        cells, sets = wedges(space, points, 2)[..., _LAYERS, _PLACES], _slab_sets(space, analysis.body)
+        forces = _carried_over(space, forces)
+    nodes_each = cells.shape[-1]
     is_used = space.marked(cells)
     yield "*NODE, NSET=ALL_NODES"
     yield from (f"{n + 1}, " + ", ".join(f"{x:.13g}" for x in points[n]) for n in np.flatnonzero(is_used))
     kinds, regions = np.unique(problem.lame, axis=0, return_inverse=True)
     for region, (lam, mu) in enumerate(kinds):
-        yield f"*ELEMENT, TYPE=C3D15, ELSET=REGION{region}"
+        yield f"*ELEMENT, TYPE=C3D{nodes_each}, ELSET=REGION{region}"
         for number in np.flatnonzero((regions.ravel() == region).repeat(cells.shape[1])):
-            yield ", ".join(map(str, [number + 1, *cells.reshape(-1, 15)[number] + 1]))
+            yield ", ".join(map(str, [number + 1, *cells.reshape(-1, nodes_each)[number] + 1]))
         yield f"*MATERIAL, NAME=MATERIAL{region}\n*ELASTIC"
         E = mu * (3 * lam + 2 * mu) / (lam + mu)
         nu = lam / (lam + mu) / 2
         yield f"{E / modulus:.12g}, {nu:.12g}"
         yield f"*SOLID SECTION, ELSET=REGION{region}, MATERIAL=MATERIAL{region}"
 
-    sets = _sets(analysis)
     for name, nodes in sets.items():
         yield from node_set(name, nodes[is_used[nodes]])
     numbers = problem.unknowns
@@ -58,7 +71,6 @@ def _model(analysis: SolidAnalysis) -> Iterator[str]:
     yield "*STEP\n*STATIC\n*BOUNDARY"
     for node, axis in np.argwhere((numbers == HELD) & is_used[:, None]):
         yield f"{node + 1}, {axis + 1}, {axis + 1}, {problem.imposed[node, axis] * modulus:.12g}"
-    forces = _carried_over(space, problem.cases[0].forces)
     loaded = np.argwhere((np.abs(forces) > 1e-12 * np.abs(forces).max()) & (numbers != HELD) & is_used[:, None])
     if len(loaded):
         yield "*CLOAD"
@@ -67,26 +79,41 @@ def _model(analysis: SolidAnalysis) -> Iterator[str]:
     yield "*NODE FILE\nU\n*END STEP"
 
 
-def _sets(analysis: SolidAnalysis) -> dict[str, np.ndarray]:
-    """A gauge's nodes are those on the mid-plane, and a part-through crack's gauge is the middle of its mouth."""
-    space, body = analysis.problem.space, analysis.body
-    plane, _, grid, _ = space.parts[0]
-
-    def node(point: int, side: complex) -> int:
-        return int(plane.nodes[plane.mesh.corner_toward(point, side)])
-
-    sets = {
-        f"front_{t.name}" if len(body.tips) > 1 else "front": grid[:, node(t.point, t.direction)] for t in body.tips
-    }
+def _slab_sets(space: PrismSpace, body: Body3D) -> dict[str, Indices]:
+    """A gauge's nodes are those on the mid-plane."""
+    assert isinstance(body, SlabBody)
+    sets = {_front_name(body, tip.name): space.nodes_through(tip.point, tip.direction) for tip in body.tips}
     for gauge in body.gauges:
         if gauge.readings:
-            sets[f"gauge_{gauge.name}"] = grid[0, [node(reading.point, reading.side) for reading in gauge.readings]]
-    if len(space.parts) > 1:
-        sets["gauge_center"] = np.flatnonzero(np.abs(space.points).max(axis=1) < SAME_PLACE)
+            sets[f"gauge_{gauge.name}"] = np.array([space.nodes_through(r.point, r.side)[0] for r in gauge.readings])
     return sets
 
 
-def _carried_over(space: SolidSpace, forces: Array) -> Array:
+def _part_sets(space: TetSpace, body: Body3D) -> dict[str, Indices]:
+    """A gauge's nodes are the nearest ones. The gauge "center" is that of the first ellipse, if a node lies there."""
+    assert isinstance(body, SolidBody)
+    is_on_front = (space.mesh.depths[space.mesh.corners] != 0) @ space.element.lattice.T == 0
+    sets = {}
+    for crack, tags in zip(space.mesh.cracks, space.mesh.coarse.crack_faces):
+        sets[_front_name(body, crack.name)] = np.intersect1d(
+            space.nodes[is_on_front], np.flatnonzero(space.nodes_on(tags))
+        )
+    images = mirror_flips(body.mirrors)
+    for gauge in body.gauges:
+        gaps = [np.linalg.norm(space.points[:, None] - images * point, axis=2).min(axis=1) for point in gauge.points]
+        if gaps:
+            sets[f"gauge_{gauge.name}"] = np.concatenate([np.flatnonzero(gap < gap.min() + SAME_PLACE) for gap in gaps])
+    at_center = np.flatnonzero(np.linalg.norm(space.points - body.cracks[0].center, axis=1) < SAME_PLACE)
+    if isinstance(body.cracks[0].rim, Ellipse) and len(at_center):
+        sets.setdefault("gauge_center", at_center)
+    return sets
+
+
+def _front_name(body: Body3D, tip: str) -> str:
+    return f"front_{tip}" if len(body.tips) > 1 else "front"
+
+
+def _carried_over(space: PrismSpace, forces: Array) -> Array:
     """The forces that do the same work on the wedges' displacements, as those are at the prisms' own nodes."""
     element = space.element
     transfer = np.zeros((space.nodes.shape[1],) * 2)

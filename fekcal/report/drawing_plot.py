@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fekcal.model.figure import XY, Drawing, Mark
+from fekcal.model.figure import XY, Drawing, Mark, extent
 from fekcal.report.figures import BLUE, RED, literal, new_figure
 from fekcal.report.terminal_drawing import TALL
 
@@ -17,17 +17,31 @@ DIMENSION = "0.3"
 
 
 def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
-    corners = np.array([point for line in drawing.surfaces for point in line])
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    # A long body lies on its side, as it would on a drawing sheet.
-    sheet = _Sheet(low, high, turned=bool(high[1] - low[1] > TALL * (high[0] - low[0])))
+    if drawing.pictorial:
+        figure = new_figure(11, 5.4)
+        for axes, view in zip(figure.subplots(1, 2), (drawing.pictorial, drawing)):
+            _draw(axes, _Sheet(view), view)
+            axes.set_xlabel(literal(view.view), fontsize=8)
+        figure.suptitle(literal(title))
+        figure.supxlabel(literal(caption), fontsize=8, wrap=True)
+        return figure
+    sheet = _Sheet(drawing)
     width, height = sheet.high - sheet.low + 7 * sheet.step
     figure = new_figure(8, float(np.clip(8 * height / width, 2.6, 7)) + 1)
     axes = figure.add_subplot()
+    _draw(axes, sheet, drawing)
+    axes.set_title(literal(title), pad=22)
+    axes.set_xlabel(literal("; ".join(filter(None, [drawing.view, caption]))), fontsize=8, wrap=True)
+    return figure
+
+
+def _draw(axes: Axes, sheet: "_Sheet", drawing: Drawing) -> None:
     axes.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
     for loops in drawing.material:
         for index, loop in enumerate(loops):
             axes.fill(*sheet.place(loop).T, color="white" if index else "#e8ecf1", linewidth=0.3)
+    for loop in drawing.cracked:
+        axes.fill(*sheet.place(loop).T, color=CRACK, alpha=0.2, linewidth=0)
     for lines, color, weight in ((drawing.surfaces, "black", 1.1), (drawing.held, LOAD, 4), (drawing.cracks, CRACK, 2)):
         for line in lines:
             axes.plot(*sheet.place(line).T, color=color, linewidth=weight, solid_capstyle="butt")
@@ -47,18 +61,16 @@ def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
             rotation=25,
             rotation_mode="anchor",
         )
-    if drawing.labels:
-        _compass(axes, sheet)
+    _compass(axes, sheet, drawing.compass)
     axes.margins(0.06)
-    axes.set_title(literal(title), pad=22)
-    axes.set_xlabel(literal("; ".join(filter(None, [drawing.view, caption]))), fontsize=8, wrap=True)
-    return figure
 
 
 class _Sheet:
-    def __init__(self, low: np.ndarray, high: np.ndarray, turned: bool) -> None:
-        self.turned = turned
-        self.low, self.high = np.sort(self.place([tuple(low), tuple(high)]), axis=0)
+    def __init__(self, drawing: Drawing) -> None:
+        low, high = extent(drawing)
+        # A long plane body lies on its side, as it would on a drawing sheet.
+        self.turned = not drawing.view and high[1] - low[1] > TALL * (high[0] - low[0])
+        self.low, self.high = np.sort(self.place([low, high]), axis=0)
         self.step = 0.065 * float(max(self.high - self.low))
 
     def place(self, points: "list[XY] | tuple[XY, ...]") -> np.ndarray:
@@ -78,10 +90,10 @@ def _arrow(axes: Axes, start: np.ndarray, end: np.ndarray, color: str, style: st
     axes.update_datalim([start, end])
 
 
-def _compass(axes: Axes, sheet: _Sheet) -> None:
-    """An imported file's loads are typed as X,Y, and its drawing may lie on its side."""
+def _compass(axes: Axes, sheet: _Sheet, marks: tuple[Mark, ...]) -> None:
     origin = sheet.low - 1.3 * sheet.step
-    for name, direction in zip("xy", sheet.place([(1, 0), (0, 1)])):
+    for mark in marks:
+        name, (direction,) = mark.label, sheet.place(mark.points)
         _arrow(axes, origin, origin + 0.8 * sheet.step * direction, DIMENSION)
         axes.annotate(name, tuple(origin + sheet.step * direction), fontsize=8, ha="center", va="center")
 
@@ -122,7 +134,9 @@ def _gauges(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
             zorder=4,
         )
     if drawing.gauges and axes.figure:
-        axes.figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+        axes.figure.legend(
+            loc="outside lower left" if drawing.view else "outside lower center", ncols=5, frameon=False, fontsize=9
+        )
 
 
 def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:

@@ -11,15 +11,18 @@ import meshio
 import numpy as np
 
 from fekcal.errors import FekcalError, FekcalWarning
+from fekcal.fem.solid.prism_space import PrismSpace
+from fekcal.fem.solid.tet_space import TetSpace
 from fekcal.files import PathLike, check_target, replacing
 from fekcal.fracture.analysis import Analysis
 from fekcal.fracture.cells import PlaneCells, fields
-from fekcal.fracture.solid.findings import SolidAnalysis
 from fekcal.fracture.solid.cells import SolidCells, solid_fields
-from fekcal.model.body import SolidBody
+from fekcal.fracture.solid.findings import SolidAnalysis
+from fekcal.model.body import SlabBody, SolidBody
 from fekcal.report.figures import save_figure
 from fekcal.solving.solution import Solution, analysis_of
 
+FRONT_POINTS = 61
 _CURE = (
     "install an off-screen OpenGL (`apt-get install libosmesa6` or `libegl1`), or write --vtu and open that in ParaView"
 )
@@ -39,7 +42,7 @@ def _mesh(found: PlaneCells | SolidCells) -> meshio.Mesh:
     normal, shear = found.stress[:, :3], found.stress[:, 3:]
     stresses["von_mises"] = np.sqrt(((normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2).sum(axis=1))
     point_data = {"displacement": _in_space(found.displacement), **stresses}
-    shape = "triangle6" if isinstance(found, PlaneCells) else "wedge"
+    shape = "triangle6" if isinstance(found, PlaneCells) else {4: "tetra", 6: "wedge"}[found.cells.shape[1]]
     return meshio.Mesh(_in_space(found.points), [(shape, found.cells)], point_data, {"element": [found.elements]})
 
 
@@ -85,21 +88,32 @@ def write_picture(solution: Solution, path: PathLike) -> None:
 
 
 def _solid_extras(solution: Solution) -> dict[str, Any]:
+    """What `render_solid` needs: the fronts, and the first crack's plane."""
     analysis = analysis_of(solution)
     assert isinstance(analysis, SolidAnalysis)
-    space = analysis.problem.space
-    body = analysis.body
-    plane, _, grid, _ = space.parts[0]
+    space, body = analysis.problem.space, analysis.body
+    if isinstance(space, TetSpace):
+        assert isinstance(body, SolidBody)
+        crack, fronts = space.mesh.cracks[0], space.mesh.coarse.fronts
+        lines = [front.points(np.linspace(*front.span, FRONT_POINTS)) for front in fronts]
+        return {
+            "fronts": lines,
+            "normal": np.abs(crack.normal) if body.is_on_mirror(crack) else crack.normal,
+            "up": np.negative(crack.across),
+            "mirrors": body.mirrors,
+            "is_on_mirror": body.is_on_mirror(crack),
+            "is_slab": False,
+        }
+    assert isinstance(space, PrismSpace) and isinstance(body, SlabBody)
     tip = body.tips[0]
-    front = space.points[grid[:, plane.nodes[plane.mesh.corner_toward(tip.point, tip.direction)]]]
-    if isinstance(body, SolidBody):
-        return {"front": front, "normal": [0, 1, 0], "mirrors": "y", "reach": 1.5 * body.shape.a}
     normal = 1j * tip.direction * (1 if (1j * tip.direction).imag >= 0 else -1)
     return {
-        "front": front,
+        "fronts": [space.points[space.nodes_through(tip.point, tip.direction)]],
         "normal": [normal.real, normal.imag, 0],
+        "up": [0, 0, 1],
         "mirrors": "".join(body.section.mirrors),
-        "reach": 0,
+        "is_on_mirror": tip.on_mirror,
+        "is_slab": True,
     }
 
 

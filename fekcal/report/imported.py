@@ -51,6 +51,7 @@ def tracing_drawing(found: Tracing) -> Drawing:
         (),
         (),
         tuple(Mark(", ".join(each), (at,)) for at, each in names.items()),
+        compass=(Mark("x", ((1, 0),)), Mark("y", ((0, 1),))),  # loads are typed as X,Y, and it may lie on its side
     )
 
 

@@ -28,6 +28,8 @@ def life_result(found: Life, conventions: Conventions, system: str, stride: int 
     if found.c_final is not None:
         values["c_final"] = found.c_final, LENGTH
     values["ended_by"] = found.ended_by, None
+    if found.breakthrough is not None:
+        values["breakthrough"] = found.breakthrough, None
     if found.blocks is not None:
         values["blocks"] = found.blocks, None
     curves: dict[str, tuple[Any, Dimension | None]] = {

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from fekcal.curves.calibration import Calibration
-from fekcal.curves.fronts import FrontPoint, front_statements, position_name
+from fekcal.curves.fronts import FrontPoint, front_entry, front_statements, position_name
 from fekcal.curves.record import Conventions
 from fekcal.errors import unknown
+from fekcal.model.quantities import MODES
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.solving.solution import Solution
@@ -67,7 +68,7 @@ def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, e
 
 
 def _front(points: Iterable[FrontPoint]) -> list[dict[str, float]]:
-    return [point._asdict() for point in points]
+    return list(map(front_entry, points))
 
 
 def _solution_point(solution: Solution) -> Point:
@@ -107,6 +108,7 @@ def points_output(
     if any("front" in point for point in points):
         if len(points) == 1:
             body += f"\n\n{_front_table(points[0], conventions)}"
+            notes += ["That front is one tip's; --tip chooses another."] * (len(tips) > 1)
         else:
             notes.append("K along each front is in --format json and csv.")
     return Output(
@@ -132,17 +134,20 @@ def _columns(point: Point) -> list[tuple[str, float, float]]:
 
 
 def _front_columns(point: Point) -> list[tuple[str, float, float]]:
-    return [(f"KI@{each['position']:g}", each["KI"], each["error"]) for each in point.get("front", ())]
+    places = [(mode, each) for mode in MODES for each in point.get("front", ()) if mode in each]
+    return [(f"{mode}@{each['position']:g}", each[mode], each["error"]) for mode, each in places]
 
 
 def _front_table(point: Point, conventions: Conventions) -> str:
     tip = next(each for each in point["tips"] if each["front"] == point["front"])
-    columns = {"KI by J": tip["front"], "by displacement": tip.get("front_by_displacement")}
-    found = {name: front for name, front in columns.items() if front}
-    rows = [
-        (f"{along[0]['position']:.4g}", *(text.with_error(each["KI"], each["error"]) for each in along))
-        for along in zip(*found.values())
-    ]
+    columns = {"KI by J": ("KI", tip["front"]), "by displacement": ("KI", tip.get("front_by_displacement"))}
+    columns |= {mode: (mode, tip["front"]) for mode in MODES[1:] if mode in tip["front"][0]}
+    found = {
+        name: [text.with_error(each[mode], each["error"]) for each in front]
+        for name, (mode, front) in columns.items()
+        if front
+    }
+    rows = list(zip((f"{each['position']:.4g}" for each in tip["front"]), *found.values()))
     return text.table((position_name(conventions.solid), *found), rows, right=range(len(found) + 1))
 
 
@@ -202,7 +207,7 @@ def _cross_checks(points: Sequence[Point]) -> list[str]:
 
 def _front_checks(tips: Sequence[Point]) -> list[str]:
     gap = max(
-        abs(by_faces["KI"] - by_domain["KI"]) / max(abs(each["KI"]) for each in tip["front"])
+        abs(by_faces["KI"] - by_domain["KI"]) / max(abs(each.get(mode, 0)) for each in tip["front"] for mode in MODES)
         for tip in tips
         for by_domain, by_faces in zip(tip["front"], tip["front_by_displacement"])
     )

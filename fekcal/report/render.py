@@ -6,6 +6,8 @@ import numpy as np
 import pyvista
 from matplotlib.image import imsave
 
+from fekcal.model.solid.vectors import mirror_flips
+
 COLOR_BAR = {
     "title": "von Mises stress",
     "fmt": "%.3g",
@@ -31,7 +33,7 @@ def render(mesh_path: str, extras_path: str, target: str) -> None:
 
     plotter = pyvista.Plotter(shape=(1, 2), off_screen=True, window_size=[1500, 860], border=False)
     plotter.subplot(0, 0)
-    for flip in mirror_images(str(extras["mirrors"])):
+    for flip in mirror_flips(str(extras["mirrors"])):
         warped = surface.warp_by_vector("displacement", magnification)
         warped.points *= flip
         plotter.add_mesh(
@@ -61,14 +63,6 @@ def color_limit(surface: pyvista.DataSet) -> float:
     """Most nodes crowd round the singular points, so the colour scale goes by area."""
     cells = surface.point_data_to_cell_data().compute_cell_sizes()
     return float(np.quantile(cells["von_mises"], 0.985, weights=np.abs(cells["Area"]), method="inverted_cdf"))
-
-
-def mirror_images(mirrors: str) -> list[tuple[int, int, int]]:
-    """The factors on x, y and z that give each copy of the part solved."""
-    flips = [(1, 1, 1)]
-    for axis in mirrors:
-        flips += [(-x, y, z) if axis == "x" else (x, -y, z) for x, y, z in flips]
-    return flips
 
 
 def save(plotter: pyvista.Plotter, target: str) -> None:

@@ -3,7 +3,7 @@
 import math
 from itertools import pairwise
 
-from fekcal.model.figure import XY, Drawing
+from fekcal.model.figure import XY, Drawing, extent
 
 COLUMNS, ROWS = 72, 25
 CELL_ASPECT = 2.1  # a character's height over its width
@@ -11,8 +11,8 @@ TALL = 1.7  # a body this many times higher than wide is drawn on its side
 
 
 def terminal_drawing(drawing: Drawing) -> str:
-    xs, ys = zip(*(point for line in drawing.surfaces for point in line))
-    turned = max(ys) - min(ys) > TALL * (max(xs) - min(xs))
+    xs, ys = zip(*extent(drawing))
+    turned = not drawing.view and max(ys) - min(ys) > TALL * (max(xs) - min(xs))
 
     def on_sheet(point: XY) -> complex:
         return complex(*point) * (1j if turned else 1)

@@ -8,7 +8,7 @@ from fekcal.solving.subject import Subject
 
 PLANE_ORDER = 2  # six-node triangles
 PLANE_TOLERANCE = 1e-3
-SOLID_ORDER = 4  # so that each element holds the nodes of eight 15-node wedges
+SOLID_ORDER = 4  # so that each element holds the nodes of eight quadratic ones
 
 
 def solve_for_export(about: Subject, alpha: float | None, **options: Unpack[SolveOptions]) -> Solution:

@@ -3,8 +3,10 @@
 from fekcal import units
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
+from fekcal.model.body import SolidBody
 from fekcal.model.family import Family
 from fekcal.model.quantities import kinds
+from fekcal.model.solid.cracks import TWO_AXES
 from fekcal.solving.settings import prepared
 from fekcal.solving.subject import Subject
 
@@ -19,6 +21,17 @@ def reference_of(about: Subject) -> str:
     if isinstance(about.given, Calibration):
         return about.given.conventions.reference
     return about.given.body(middle_alpha(about.given, about.loading), about.loading).reference
+
+
+def has_free_shape(about: Subject) -> bool:
+    """Whether the crack is one ellipse, whose a/c is the parameter `aspect`."""
+    given = about.given
+    if "aspect" not in given.parameters:
+        return False
+    if isinstance(given, Calibration):
+        return given.conventions.is_elliptical and len(given.tips) <= 1
+    body = given.body(middle_alpha(given, about.loading), about.loading)
+    return isinstance(body, SolidBody) and body.kind in TWO_AXES and len(body.cracks) == 1
 
 
 def load_dimension_of(about: Subject) -> units.Dimension:

@@ -2,7 +2,9 @@ from fekcal.model import Cylinder, Ratio, Solid, define, require
 
 
 @define(alpha=(0.05, 0.8))
-def pipe_circumferential_crack(alpha: float, aspect: Ratio = 0.5, radius_ratio: float = 10 / 11, length: float = 60) -> Solid:
+def pipe_circumferential_crack(
+    alpha: float, aspect: Ratio = 0.5, radius_ratio: float = 10 / 11, length: float = 60
+) -> Solid:
     """A half-elliptical crack round the bore of a pipe, bent to follow its wall.
 
     alpha = a/W, with W the wall and a the depth. The crack is 2c long, measured round the bore. σ is the axial stress;

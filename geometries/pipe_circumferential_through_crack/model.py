@@ -17,7 +17,11 @@ def pipe_circumferential_through_crack(alpha: float, radius_ratio: float = 10 / 
     require(length >= 2, f"length is {length:g}; it must be at least 2")
     inner, end = radius_ratio / (1 - radius_ratio), length / 2
     bore = Cylinder((0, 0, -1), (0, 0, end + 1), diameter=2 * inner)
-    body = Solid(Cylinder((0, 0, 0), (0, 0, end), diameter=2 * inner + 2).cut(bore), mirrors="yz", a=math.pi * alpha * (inner + 0.5))
+    body = Solid(
+        Cylinder((0, 0, 0), (0, 0, end), diameter=2 * inner + 2).cut(bore),
+        mirrors="yz",
+        a=math.pi * alpha * (inner + 0.5),
+    )
     far = inner + 2
     x, y = far * math.cos(math.pi * alpha), far * math.sin(math.pi * alpha)
     body.crack_outline((0, 0, 0), (x, y, 0), Arc(through=(far, 0, 0)), (x, -y, 0), averaged=True)

@@ -16,7 +16,7 @@ from matplotlib.image import imread
 import fekcal
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import family
-from fekcal.model.drawing import draw
+from fekcal.drawing import draw
 from fekcal.report import text
 
 MODEL = '''

@@ -4,6 +4,7 @@ import threading
 import numpy as np
 import pytest
 import skfem
+from fekcal.mesh.part_through import part_through_mesh
 from scipy.linalg import block_diag
 from skfem.models.elasticity import linear_elasticity
 
@@ -20,7 +21,6 @@ from fekcal.fracture.analysis import analyse
 from fekcal.fracture.measures import Key
 from fekcal.fracture.openings import Openings
 from fekcal.mesh.gmsh_session import load_gmsh
-from fekcal.mesh.part_through import part_through_mesh
 from fekcal.mesh.refinement import graded, quartered
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate

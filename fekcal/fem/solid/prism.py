@@ -46,6 +46,10 @@ class Prism:
             Quadrature(points, np.ones(points.shape[1]), *self.triangle.tabulate(points)), along, 1 + 0 * along
         )
 
+    def even_rule(self, inset: float = 0) -> Quadrature:
+        across, along = self.triangle.lattice.T / self.order, np.arange(self.order + 1) / self.order
+        return self.tabulate(across + inset * (1 / 3 - across), along + inset * (1 / 2 - along))
+
     def face_nodes(self, face: int) -> NDArray[np.intp]:
         return self.grid[:, self.triangle.side_nodes(face)].ravel() if face < 3 else self.grid[0 if face == 3 else -1]
 

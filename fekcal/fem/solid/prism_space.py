@@ -1,14 +1,12 @@
 """Isoparametric prisms on swept meshes. The quarter points round a front come from the section's plane space."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from fekcal.arrays import Array, Indices
+from fekcal.arrays import Indices
 from fekcal.fem.solid.prism import FACES, Prism, prism
-from fekcal.fem.solid.space import SAME_PLACE, FaceSamples, Mask, SolidSpace
+from fekcal.fem.solid.space import FaceSamples, Mask, SolidSpace
 from fekcal.fem.space import Space
 from fekcal.mesh.prisms import Extrusion
 
@@ -32,8 +30,14 @@ class PrismSpace(SolidSpace):
         self.points = points.reshape(-1, 3)
         self.grid = np.arange(self.size).reshape(points.shape[:2])
         layers = order * np.arange(len(within))[:, None] + np.arange(order + 1)
-        self.nodes = self.grid[layers[:, None, :, None], plane.nodes[None, :, None, :]].reshape(-1, self.element.grid.size)
+        self.nodes = self.grid[layers[:, None, :, None], plane.nodes[None, :, None, :]].reshape(
+            -1, self.element.grid.size
+        )
         self.layers = np.arange(len(self.nodes)).reshape(len(within), -1)
+
+    def nodes_through(self, point: int, side: complex) -> Indices:
+        """Those through the thickness at one of the section's points, on this side of any crack there."""
+        return self.grid[:, self.plane.nodes[self.plane.mesh.corner_toward(point, side)]]
 
     def faces(self, on: Mask, panels: int = 1, among: Indices | None = None) -> Iterator[FaceSamples]:
         """Samples on the faces whose nodes are all marked."""
@@ -44,4 +48,3 @@ class PrismSpace(SolidSpace):
                 rule, normal = self.element.face_rule(face, panels)
                 inverse, volumes = self.inverse_map(elements, rule)
                 yield FaceSamples(elements, rule, self.points_at(elements, rule), inverse @ normal * volumes[..., None])
-

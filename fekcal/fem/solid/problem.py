@@ -49,7 +49,9 @@ class Equations:
         """In words; empty if there is enough memory, and it takes no more floating-point operations than this."""
         count = self._plan.count
         if self._plan.work > most_work:
-            return f"this solve has {count:,} unknowns, and would take {self._plan.work / most_work:.2g} times the limit"
+            return (
+                f"this solve has {count:,} unknowns, and would take {self._plan.work / most_work:.2g} times the limit"
+            )
         needed, free = self._plan.peak_bytes + WORKING_BYTES * count, memory.free_bytes()
         if needed <= free:
             return ""

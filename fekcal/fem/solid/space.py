@@ -1,6 +1,5 @@
 """What the spaces of prisms and of tetrahedra share."""
 
-from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -17,6 +16,9 @@ SAME_PLACE = 1e-9
 class Element(Protocol):
     order: int
     volume: Quadrature
+
+    def even_rule(self, inset: float = 0) -> Quadrature:
+        """One evenly spaced place for each node, moved this share of the way toward the middle."""
 
 
 class FaceSamples(NamedTuple):

@@ -1,7 +1,7 @@
 """A Lagrange tetrahedron of any order, on evenly spaced nodes. Places in it are barycentric, (point, 4)."""
 
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 from scipy.special import roots_jacobi
@@ -11,6 +11,7 @@ from fekcal.fem.element import Quadrature
 
 # The outward normal of the face opposite each corner, times twice its area, in the reference element.
 FACE_NORMALS = np.vstack([np.ones(3), -np.eye(3)])
+QUADRATIC_EDGES = np.array([(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)])  # in the order of Abaqus and VTK
 
 
 class Tetrahedron:
@@ -43,6 +44,22 @@ class Tetrahedron:
     def face_rule(self, opposite: int, count: int) -> Quadrature:
         places, weights = _conical_rule(count, 2)
         return self.at(np.insert(places, opposite, 0, axis=1), weights)
+
+    def even_rule(self, inset: float = 0) -> Quadrature:
+        return self.at(self.places + inset * (1 / 4 - self.places))
+
+    def cells(self, step: int) -> np.ndarray:
+        """(cell, node): Freudenthal's (1942) split into linear (step 1) or quadratic (step 2) tetrahedra."""
+        # In the running sums of a node's weights, the element is the corner x ≥ y ≥ z of a cube.
+        numbers = {tuple(np.cumsum(weights[:0:-1])[::-1]): n for n, weights in enumerate(self.lattice)}
+        found = []
+        for start in product(range(0, self.order, step), repeat=3):
+            for axes in permutations(step * np.eye(3, dtype=int)):
+                corners = np.cumsum([start, *axes], axis=0)
+                nodes = [*corners, *(corners[QUADRATIC_EDGES].sum(axis=1) // 2 if step == 2 else ())]
+                if all(tuple(node) in numbers for node in nodes):
+                    found.append([numbers[tuple(node)] for node in nodes])
+        return np.array(found)
 
     def face_nodes(self, opposite: int) -> np.ndarray:
         return np.flatnonzero(self.lattice[:, opposite] == 0)

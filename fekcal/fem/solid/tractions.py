@@ -68,7 +68,9 @@ class WholeFace:
 
 
 def refusal(load: loads.OnFace, why: str) -> FekcalError:
-    face = load.face if isinstance(load.face, str) else place(load.face) if isinstance(load.face, tuple) else "a cylinder"
+    face = (
+        load.face if isinstance(load.face, str) else place(load.face) if isinstance(load.face, tuple) else "a cylinder"
+    )
     return FekcalError(f"the {type(load).__name__.lower()} on {face} cannot act: {why}")
 
 
@@ -130,7 +132,9 @@ def _pin(load: loads.Pin, face: WholeFace, unit_force: float) -> Field:
     resultant = face.areas @ shape(face.normals)
     if abs(axes[:, 0] @ toward) > LEAST_LEAN:
         raise refusal(load, f"a pin pushes square to its hole's axis, {place(axes[:, 0])}; turn the force")
-    if (-face.normals @ toward).max() < 0.999 or np.linalg.norm(np.cross(resultant, toward)) > 5e-3 * resultant @ toward:
+    if (-face.normals @ toward).max() < 0.999 or np.linalg.norm(
+        np.cross(resultant, toward)
+    ) > 5e-3 * resultant @ toward:
         raise refusal(load, "the hole has no wall along some of the arc of contact; turn the force, or narrow the arc")
     return lambda points, normals: shape(normals) * size * unit_force / (resultant @ toward)
 
@@ -140,7 +144,9 @@ def in_crack(crack: FlatCrack, expression: str) -> Field:
         x = crack.rim.depth(crack.in_plane(points))
         pressure = evaluate(parse(expression), {"x": x})
         if not np.isfinite(pressure).all():
-            raise FekcalError(f"the stress {expression} is not finite everywhere from x = 0 to {x.max():.3g}; change it")
+            raise FekcalError(
+                f"the stress {expression} is not finite everywhere from x = 0 to {x.max():.3g}; change it"
+            )
         return -pressure[..., None] * normals
 
     return field

@@ -1,16 +1,15 @@
 """K along a front: by the domain J integral (Shih, Moran and Nakamura 1986), and by the opening of the faces."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from fekcal.arrays import Array, Indices
 from fekcal.fem.element import Quadrature
 from fekcal.fem.solid.prism import Line, gauss
+from fekcal.fracture.openings import face_sides
 from fekcal.fracture.slab.problem import FACE_PANELS, SlabProblem
 from fekcal.fracture.solid.findings import FrontValues
-from fekcal.fracture.openings import face_sides
 from fekcal.mesh.prisms import Front
 
 
@@ -35,7 +34,12 @@ class FrontIntegrals:
         # J gives the size of K, and the opening its sign.
         signs, released = np.sign(apparent[-1]), [self._released(inset) for inset in (0, 1)]
         K, inner = (
-            signs * np.sqrt(np.abs(self._modulus * self._at(np.linalg.solve(self._mass, each), positions, self._along)))
+            signs
+            * np.sqrt(
+                np.abs(
+                    self._modulus * self._at(np.linalg.solve(self._mass, each).astype(float), positions, self._along)
+                )
+            )
             for each in released
         )
         mean = math.copysign(math.sqrt(abs(self._modulus * released[0].sum() / self._mass.sum())), signs.sum())
@@ -90,7 +94,9 @@ class FrontIntegrals:
         for elements, span in zip(space.layers[:, triangles], self._spans(self._along)):
             inverse, volumes = space.inverse_map(elements, rule)
             advance = weight[triangles, :, None] * self._ahead[space.nodes[elements]]
-            eshelby = _eshelby(self._gradient(elements, rule, inverse), problem.lame[elements]) * volumes[..., None, None]
+            eshelby = (
+                _eshelby(self._gradient(elements, rule, inverse), problem.lame[elements]) * volumes[..., None, None]
+            )
             across = np.einsum("eqij,eqij->q", eshelby, space.slopes_of(advance, elements, rule, inverse))
             along = np.einsum("eqij,eqi,eqj->q", eshelby, rule.values @ advance, inverse[..., 2])
             released[span] += across @ shapes + along @ rates
@@ -105,7 +111,9 @@ class FrontIntegrals:
                 gradient = self._gradient(face.elements, face.rule, space.inverse_map(face.elements, face.rule)[0])
                 advance = face.rule.values @ (weight[sections, :, None] * self._ahead[space.nodes[face.elements]])
                 work = np.einsum("eq,eqk,eqki,eqi->eq", pressure.at(face.points), face.areas, gradient, advance)
-                np.add.at(terms, self._spans(self._along)[stretches], work @ self._along.tabulate(face.rule.points[2])[0])
+                np.add.at(
+                    terms, self._spans(self._along)[stretches], work @ self._along.tabulate(face.rule.points[2])[0]
+                )
         return terms
 
     def _gradient(self, elements: Indices, rule: Quadrature, inverse: Array) -> Array:
@@ -139,6 +147,8 @@ class FrontIntegrals:
 def _eshelby(gradient: Array, lame: Array) -> Array:
     """σ_kj·∂u_k/∂x_i − W·δ_ij."""
     lam, mu = lame.T[..., None, None, None]
-    stress = lam * np.einsum("eqkk->eq", gradient)[..., None, None] * np.eye(3) + mu * (gradient + gradient.swapaxes(2, 3))
+    stress = lam * np.einsum("eqkk->eq", gradient)[..., None, None] * np.eye(3) + mu * (
+        gradient + gradient.swapaxes(2, 3)
+    )
     energy = np.einsum("eqij,eqij->eq", stress, gradient)[..., None, None] / 2
     return gradient.swapaxes(2, 3) @ stress - energy * np.eye(3)

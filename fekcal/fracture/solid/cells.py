@@ -1,42 +1,53 @@
-"""A solid's fields at evenly spaced places in each prism, for pictures and files."""
+"""A solid's fields at evenly spaced places in each element, for pictures and files."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.element import Quadrature
+from fekcal.fem.solid.prism_space import PrismSpace
 from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.solid.tet_space import TetSpace
 from fekcal.fracture.cells import lattice_cells
 from fekcal.fracture.solid.findings import SolidAnalysis
 
-BATCH = 200  # prisms at a time
+BATCH = 200  # elements at a time
+_REFLECTED = [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]  # a ten-node tetrahedron's nodes, the other way round
 
 
 class SolidCells(NamedTuple):
     """The part that was solved, in units of W, the reference load and E′."""
 
     points: Array
-    cells: Indices  # six-node wedges
+    cells: Indices  # six-node wedges, or four-node tetrahedra
     elements: Indices  # the finite element that each cell belongs to
     displacement: Array
     stress: Array  # xx, yy, zz, xy, yz, xz
 
 
-def even_rule(space: SolidSpace, inset: float = 0) -> Quadrature:
-    """One place for each node, moved this share of the way toward the prism's middle."""
-    order = space.element.order
-    across, along = space.element.triangle.lattice.T / order, np.arange(order + 1) / order
-    return space.element.tabulate(across + inset * (1 / 3 - across), along + inset * (1 / 2 - along))
+def even_points(space: SolidSpace) -> Array:
+    points = np.empty_like(space.points)
+    points[space.nodes] = space.points_at(np.arange(len(space.nodes)), space.element.even_rule())
+    return points
 
 
 def at_even_places(space: SolidSpace, nodal: Array) -> Array:
     moved = np.empty_like(nodal)
-    moved[space.nodes] = even_rule(space).values @ nodal[space.nodes]
+    moved[space.nodes] = space.element.even_rule().values @ nodal[space.nodes]
     return moved
 
 
-def wedges(space: SolidSpace, points: Array, step: int) -> Indices:
+def tetrahedra(space: TetSpace, step: int) -> Indices:
+    """(element, cell, node): linear (step 1) or quadratic (step 2) cells, each with a positive volume."""
+    local, element_corners = space.element.cells(step), space.mesh.points[space.mesh.corners]
+    corners = space.element.places[local[:, :4]] @ element_corners[:, None]
+    is_inverted = np.linalg.det(corners[..., 1:, :] - corners[..., :1, :]) < 0
+    return np.where(
+        is_inverted[..., None], space.nodes[:, local[:, _REFLECTED[: local.shape[1]]]], space.nodes[:, local]
+    )
+
+
+def wedges(space: PrismSpace, points: Array, step: int) -> Indices:
     """(prism, cell, layer, corner): nodes of linear (step 1) or quadratic (step 2) cells, each with a positive volume."""
     element = space.element
     layers = np.arange(0, element.order, step)[:, None] + np.arange(step + 1)
@@ -50,8 +61,8 @@ def wedges(space: SolidSpace, points: Array, step: int) -> Indices:
 
 def solid_fields(analysis: SolidAnalysis) -> SolidCells:
     space, lame = analysis.problem.space, analysis.problem.lame
-    # Stress is unbounded on the front, so it is read a hair inside each prism.
-    inside, stress = even_rule(space, 1e-3), np.zeros((space.size, 6))
+    # Stress is unbounded on the front, so it is read a hair inside each element.
+    inside, stress = space.element.even_rule(1e-3), np.zeros((space.size, 6))
     for batch in np.array_split(np.arange(len(space.nodes)), -(-len(space.nodes) // BATCH)):
         slopes = space.slopes_of(
             analysis.displacement[space.nodes[batch]], batch, inside, space.inverse_map(batch, inside)[0]
@@ -61,11 +72,12 @@ def solid_fields(analysis: SolidAnalysis) -> SolidCells:
         local = 2 * mu * strain
         local[..., :3] += lam * strain[..., :3].sum(-1, keepdims=True)
         stress += space.gather(batch, local)
-    points = at_even_places(space, space.points)
-    cells = wedges(space, points, 1)
+    points = even_points(space)
+    assert isinstance(space, PrismSpace | TetSpace)
+    cells = tetrahedra(space, 1) if isinstance(space, TetSpace) else wedges(space, points, 1)
     return SolidCells(
         points,
-        cells.reshape(-1, 6),
+        cells.reshape(len(cells) * cells.shape[1], -1),
         np.arange(len(cells)).repeat(cells.shape[1]),
         at_even_places(space, analysis.displacement) * analysis.material.modulus,
         stress / np.bincount(space.nodes.ravel())[:, None],

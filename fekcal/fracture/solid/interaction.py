@@ -130,7 +130,9 @@ class Interaction:
             x2 = np.where(np.abs(x2) < 1e-6 * np.abs(x1), np.copysign(0.0, -outward @ crack.normal), x2)
         first = crack.vectors(ahead)
         frames = np.stack([first, np.broadcast_to(crack.normal, first.shape), np.cross(first, crack.normal)], axis=-2)
-        gradient = frames @ space.slopes_of(moves[space.nodes[elements]], elements, rule, inverse) @ frames.swapaxes(2, 3)
+        gradient = (
+            frames @ space.slopes_of(moves[space.nodes[elements]], elements, rule, inverse) @ frames.swapaxes(2, 3)
+        )
         H = plane_gradients(np.hypot(x1, x2), np.arctan2(x2, x1), self._lam, self._mu, self._modes)
         return _Samples(frames, curvature / (1 + curvature * x1), gradient, self._stress(gradient), H, self._stress(H))
 

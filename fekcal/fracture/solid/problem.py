@@ -59,7 +59,7 @@ def _weights(space: TetSpace, body: SolidBody, gauge: SolidGauge) -> Array:
             if (weights := _opening(space, body, number, gauge.points[0])) is not None:
                 return weights
         raise FekcalError(f"the gauge {gauge.name} at {place(gauge.points[0])} is on no crack; move it onto one")
-    weights, along = np.zeros((space.size, 3)), np.subtract(*gauge.points[::-1])
+    weights, along = np.zeros((space.size, 3)), np.subtract(gauge.points[1], gauge.points[0])
     for sign, point in zip((-1, 1), gauge.points):
         if any(_opening(space, body, number, point) is not None for number in range(len(body.cracks))):
             raise FekcalError(f"the gauge {gauge.name} ends on a crack, at {place(point)}; move it to one side")

@@ -1,7 +1,7 @@
 """gmsh's cubic tetrahedra, before the layers round the fronts are made."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 

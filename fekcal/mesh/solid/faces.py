@@ -96,8 +96,9 @@ class Faces:
             return False
         middle = edge_points(model, edge, 3)[1]
         places = [(tag, model.getParametrization(2, tag, middle)) for tag in (first, second)]
-        normals, curvatures = ([read(*each) for each in places] for read in (model.getNormal, self._curvature))
-        return bool(np.allclose(*normals, atol=1e-5) and np.isclose(*curvatures, rtol=1e-5))
+        one, other = (model.getNormal(*each) for each in places)
+        bend, other_bend = (self._curvature(*each) for each in places)
+        return bool(np.allclose(one, other, atol=1e-5) and np.isclose(bend, other_bend, rtol=1e-5))
 
     def _curvature(self, face: int, parameters: Array) -> float:
         return float(self._model.getCurvature(2, face, parameters)[0])

@@ -55,7 +55,9 @@ def layered(coarse: CoarseMesh, layers: int, widest: float) -> TetMesh:
     depths = np.full(len(coarse.points), -1)
     depths[coarse.front_edges] = 0
     places = np.tile(np.eye(4), (len(corners), 1, 1))
-    mesh = TetMesh(coarse, corners, np.arange(len(corners)), places, face_tags, coarse.points, depths, np.arange(len(depths)))
+    mesh = TetMesh(
+        coarse, corners, np.arange(len(corners)), places, face_tags, coarse.points, depths, np.arange(len(depths))
+    )
     # An edge from a front to a front that is no part of one would be squeezed at both ends.
     between = _edges_with(mesh, on_front=2)
     mesh = _split(mesh, between[~np.isin(_keys(between), _keys(coarse.front_edges))], 0.5, -1)
@@ -86,7 +88,7 @@ def _edges_with(mesh: TetMesh, on_front: int) -> Indices:
 
 def _leaving_notches(mesh: TetMesh) -> Indices:
     """The edges that start on a notch, the longest first. Those of the elements on a front are left to its layers."""
-    edges = np.setdiff1d(*(_keys(corners[:, EDGES]) for corners in (mesh.corners, mesh.corners[mesh.on_front > 0])))
+    edges = np.setdiff1d(_keys(mesh.corners[:, EDGES]), _keys(mesh.corners[mesh.on_front > 0][:, EDGES]))
     edges = np.column_stack(np.divmod(edges, _KEY))
     is_on = np.isin(edges, mesh.coarse.notch_vertices)
     return _longest_first(mesh, np.where(is_on[:, :1], edges, edges[:, ::-1])[is_on.sum(axis=1) == 1])
@@ -120,7 +122,7 @@ def _split(mesh: TetMesh, edges: Indices, share: float | Array, depth: int) -> T
         return mesh
     keys, first_new = _keys(edges), len(mesh.points)
     sorter, shares = np.argsort(keys), np.broadcast_to(share, len(edges))[:, None]
-    corners, parents, places, face_tags = (each.copy() for each in (mesh.corners, mesh.parents, mesh.places, mesh.face_tags))
+    corners, parents, places, face_tags = mesh.corners, mesh.parents, mesh.places, mesh.face_tags
     while True:
         own = _keys(corners[:, EDGES])
         numbers = sorter[np.minimum(np.searchsorted(keys, own, sorter=sorter), len(keys) - 1)]
@@ -132,9 +134,8 @@ def _split(mesh: TetMesh, edges: Indices, share: float | Array, depth: int) -> T
         start, end = (np.argmax(corners[rows] == edges[edge, side][:, None], axis=1) for side in (0, 1))
         middle = (1 - shares[edge]) * places[rows, start] + shares[edge] * places[rows, end]
         twins = len(corners) + np.arange(len(rows))
-        corners, parents, places, face_tags = (
-            np.concatenate([each, each[rows]]) for each in (corners, parents, places, face_tags)
-        )
+        twice = np.append(np.arange(len(corners)), rows)
+        corners, parents, places, face_tags = corners[twice], parents[twice], places[twice], face_tags[twice]
         for piece, kept, moved in ((rows, start, end), (twins, end, start)):
             corners[piece, moved], places[piece, moved], face_tags[piece, kept] = first_new + edge, middle, 0
     points = np.vstack([mesh.points, (1 - shares) * mesh.points[edges[:, 0]] + shares * mesh.points[edges[:, 1]]])

@@ -9,6 +9,7 @@ from fekcal.arrays import Array
 
 FaceNames = dict[str, list[Array]]  # a point inside each face of that name
 EDGE_SAMPLES = 129
+DRAWN_POINTS = 41
 FACE_SAMPLES = 9  # each way
 
 
@@ -17,14 +18,20 @@ def edges_of(model: Any, faces: Iterable[int]) -> list[int]:
 
 
 def parameters_on(model: Any, edge: int, count: int = EDGE_SAMPLES) -> Array:
-    return np.linspace(*np.ravel(model.getParametrizationBounds(1, edge)), count)
+    (first,), (last,) = model.getParametrizationBounds(1, edge)
+    return np.linspace(first, last, count)
 
 
 def edge_points(model: Any, edge: int, count: int = EDGE_SAMPLES) -> Array:
     if model.getType(1, edge) == "Line":
-        ends = np.reshape(model.getValue(1, edge, parameters_on(model, edge, 2)), (2, 3))
-        return np.linspace(*ends, count)
+        start, end = np.reshape(model.getValue(1, edge, parameters_on(model, edge, 2)), (2, 3))
+        return np.linspace(start, end, count)
     return np.reshape(model.getValue(1, edge, parameters_on(model, edge, count)), (-1, 3))
+
+
+def edge_polyline(model: Any, edge: int) -> Array:
+    """Just enough points to draw it by."""
+    return edge_points(model, edge, 2 if model.getType(1, edge) == "Line" else DRAWN_POINTS)
 
 
 def edge_distances(model: Any, edge: int, points: Array) -> Array:

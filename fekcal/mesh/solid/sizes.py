@@ -31,7 +31,7 @@ class Density(NamedTuple):
 
     def finer(self, factor: float) -> "Density":
         """Smaller elements grow nearly as fast, since their number goes with the cube of that."""
-        return Density(*(each / factor for each in self[:5]), self.growth / factor**0.5, self.seed)
+        return self._make([*(each / factor for each in self[:5]), self.growth / factor**0.5, self.seed])
 
 
 class SizeField:

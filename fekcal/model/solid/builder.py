@@ -1,7 +1,8 @@
 """The builder that a model draws a cracked solid with."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -197,12 +198,12 @@ def _chosen(loadings: Mapping[str, loads.SolidLoading], name: str, solid: Featur
         on_faces = loads.SolidLoading("stress").faces(face_expression(face_stress(name).strip()))
         for load in loadings[base or next(iter(loadings))]._loads if loadings else ():
             if isinstance(load, loads.Support):
-                on_faces._add(load)
+                on_faces._add(replace(load, moves=tuple(move and 0.0 for move in load.moves)))
             elif isinstance(load, loads.Grip):
                 on_faces._add(loads.Grip(load.face, load.axis, 0.0, origin=load.origin))
         return on_faces
     if not loadings:
-        raise solid.refuse("the solid has no loading; add one with loading")
+        raise solid.refuse("the solid has no load; give it a loading, or on the command line --traction and the like")
     if name not in loadings:
         raise unknown("loading", name, [*loadings, "face:EXPR"])
     if not loadings[name]._on_faces and all(_only_holds(load) for load in loadings[name]._loads):
@@ -214,7 +215,7 @@ def _only_holds(load: loads.OnFace) -> bool:
     return isinstance(load, loads.Support) and not any(load.moves)
 
 
-def _wrap(outward: Sequence[float], across: Sequence[float], a: float, c: float) -> float:
+def _wrap(outward: np.ndarray, across: np.ndarray, a: float, c: float) -> float:
     """The radius that c is wrapped on; negative if a points toward the axis."""
     radius = float(np.dot(outward, across))
     if np.linalg.norm(np.cross(outward, across)) > 1e-6 * abs(radius):

@@ -19,6 +19,7 @@ from fekcal.model.solid.vectors import XYZ, xyz
 
 # What a crack's KI is. The first five read it at the end of a; `PartThrough` makes the first four.
 CrackKind = Literal["embedded", "surface", "corner", "shaft", "elliptical", "outline", "averaged"]
+TWO_AXES = "embedded", "surface", "corner", "elliptical"  # the kinds whose a and c are free of each other
 LOCATING_SAMPLES = 2000
 DIFFERENCE_STEP = 1e-5  # of a rim's period
 
@@ -88,7 +89,7 @@ class Outline:
 
     def depth(self, points: Points) -> Array:
         """x, of a stress on the faces: the distance along the first side."""
-        return points.real
+        return np.asarray(points.real, dtype=float)
 
 
 Rim = Ellipse | Outline

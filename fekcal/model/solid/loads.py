@@ -1,6 +1,7 @@
 """What acts on a solid's faces, and what is read from it. Forces are those on the whole face, in multiples of P."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -203,6 +204,17 @@ class SolidLoading:
         """
         self._on_faces.append(face_expression(pressure))
         return self
+
+    def move(self, face: FaceLike, by: Sequence[float | None]) -> Self:
+        """Displace a face without turning it.
+
+        Args:
+            face: What is moved.
+            by: E times the displacement (x, y, z), as multiples of σ·W, or of P/B. None leaves a direction free.
+        """
+        if not isinstance(by, Sequence) or len(by) != len(AXES) or all(each is None for each in by):
+            raise ModelError(f"the move is {by!r}; it must be (x, y, z), with a number for at least one")
+        return self._add(Support(face_of(face), tuple(None if x is None else number("the move", x) for x in by)))
 
     def support(self, face: FaceLike, *, fix: str = "xyz") -> Self:
         """As `Solid.support`, for this loading alone.

@@ -185,14 +185,16 @@ class CadFile(Shape):
     content: str  # a digest, so that an edited file is another shape
     scale: float  # from what OpenCASCADE reads, to W
     path: Path = field(compare=False, repr=False)
+    unit: float | None = field(compare=False, repr=False)  # in mm, as the file states it
 
     def __init__(self, path: PathLike, *, W: float = 1) -> None:
         file = (Path(caller().rpartition(", line ")[0]).parent / path).resolve()
         if file.suffix.lower() not in CAD_SUFFIXES:
             raise ModelError(f"{file.name} is no solid CAD file; it must end in {', '.join(CAD_SUFFIXES)}")
         content = read_bytes(file, LARGEST_CAD_FILE)
-        unit = unit_in_mm(content.decode("latin-1")) or 1.0
-        self._fill(content=hashlib.sha256(content).hexdigest(), scale=1 / (unit * positive("W", W)), path=file)
+        unit = unit_in_mm(content.decode("latin-1"))
+        scale = 1 / ((unit or 1) * positive("W", W))
+        self._fill(content=hashlib.sha256(content).hexdigest(), scale=scale, path=file, unit=unit)
 
 
 @dataclass(frozen=True)

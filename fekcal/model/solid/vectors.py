@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -48,3 +49,8 @@ def place(point: Sequence[float] | Array) -> str:
     """A point as a message shows it."""
     noise = 1e-9 * max(map(abs, point))
     return f"({', '.join(f'{x if abs(x) > noise else 0:.6g}' for x in point)})"
+
+
+def mirror_flips(mirrors: str) -> Array:
+    """(image, xyz): the factors that give a point, and then its images in the planes normal to these axes."""
+    return np.array(list(product(*((1, -1) if axis in mirrors else (1,) for axis in AXES))))

@@ -1,21 +1,17 @@
-"""Draw a geometry: the whole body with its loads, gauges and dimensions."""
+"""Draw a plane body: the whole of it, with its loads, gauges and dimensions."""
 
-import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from fekcal.model.body import SolidBody, section_of
-from fekcal.model.dimensions import dimensions
+from fekcal.drawing.dimensions import dimensions
 from fekcal.model.family import Family
 from fekcal.model.figure import Arrow, Drawing, Mark, Polyline, mirror_images, xy
 from fekcal.model.plane_body import EdgeLoad, FaceLoad, Gauge, Grip, PinPressure, PlaneBody
-
 from fekcal.model.shapes import Curve, dot, sampled
 from fekcal.model.statics import DIRECTIONS
 
-DRAWN_AT = 0.37  # how far up its range alpha is, unless it is given
 ARROWS_ROUND_OUTLINE = 40  # sets the spacing of the arrows of a spread load
 
 
@@ -28,17 +24,7 @@ class _Force(NamedTuple):
     pushes: bool = False
 
 
-def draw(geometry: Family, alpha: float | None = None, loading: str | None = None) -> Drawing:
-    """The geometry at one crack length and under one loading, as lines and marks in units of W."""
-    if alpha is None:
-        low, high = geometry.range(loading)
-        digits = 2 - math.floor(math.log10(high - low) + 0.5)
-        alpha = round(low + DRAWN_AT * (high - low), digits)
-    built = geometry.body(alpha, loading)
-    if isinstance(built, SolidBody):
-        return section_drawing(built.shape, alpha)
-    body = section_of(built)
-
+def plane_drawing(geometry: Family, alpha: float, body: PlaneBody) -> Drawing:
     def of_kind(*kinds: str, among: Iterable[int] = range(len(body.edges))) -> tuple[Polyline, ...]:
         return tuple(line for n in among if body.edges[n].kind in kinds for line in _polylines(body, [body.curve(n)]))
 

@@ -1,0 +1,108 @@
+"""A solid's section on the plane of its first crack, near that crack. A point of the plane is u + iv."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.mesh.solid.cad import Workshop, flat_face
+from fekcal.mesh.solid.fronts import Front
+from fekcal.mesh.solid.measuring import edge_polyline
+from fekcal.model.body import SolidBody
+from fekcal.model.figure import Drawing, Mark, Polyline, xy
+from fekcal.model.plane_body import Points
+from fekcal.model.shapes import polygon
+from fekcal.model.solid.cracks import Ellipse, FlatCrack
+from fekcal.model.solid.vectors import AXES, mirror_flips
+
+SHOWN_BESIDE_CRACK = 4  # times its half-axis a, or its extent; a larger section is broken off there
+FRONT_POINTS = 61
+
+
+def line(points: Iterable[complex]) -> Polyline:
+    """With v, and so a crack's depth, drawn downward."""
+    return tuple(xy(complex(point).conjugate()) for point in points)
+
+
+def outlines_of(model: Any, face: int) -> list[Array]:
+    """Its loops, the outer one first."""
+    return sorted(map(_chained, _loops(model, face)), key=lambda loop: -np.ptp(loop, axis=0).sum())
+
+
+def _loops(model: Any, face: int) -> list[list[Array]]:
+    return [[edge_polyline(model, abs(edge)) for edge in loop] for loop in model.occ.getCurveLoops(face)[1]]
+
+
+def section(gmsh: Any, body: SolidBody, fronts: Sequence[Front], cracked: list[Array], alpha: float) -> Drawing:
+    """cracked: the outlines of the first crack's faces."""
+    model, crack = gmsh.model, fronts[0].crack
+    own = [front for front in fronts if front.crack == crack]
+    runs = [crack.in_plane(front.points(np.linspace(*front.span, FRONT_POINTS))) for front in own]
+    low, high = _window(crack, np.concatenate(runs))
+    corners = [low, complex(high.real, low.imag), high, complex(low.real, high.imag)]
+    window = flat_face(model.occ, polygon(corners), lambda point: crack.in_space(np.array(point)))
+    found = model.occ.intersect([(2, window)], [(3, Workshop(gmsh).part(body.shape, body.mirrors))])[0]
+    model.occ.synchronize()
+    faces, slack = [face for dimension, face in found if dimension == 2], 1e-6 * abs(high - low)
+    edges = [edge for face in faces for loop in _loops(model, face) for edge in loop]
+    mirrors = ""  # those that cut this section
+    for name in body.mirrors:
+        if abs(crack.normal[axis := AXES.index(name)]) < 1e-9:
+            rest = [edge for edge in edges if np.abs(edge[:, axis]).max() > slack]
+            mirrors, edges = mirrors + name * (len(rest) < len(edges)), rest
+    surfaces = [edge for edge in edges if not _is_on_border(crack.in_plane(edge), low, high, slack)]
+    flips = mirror_flips(mirrors)
+
+    def images(lines: Iterable[Array]) -> tuple[Polyline, ...]:
+        return tuple(line(crack.in_plane(flip * points)) for points in lines for flip in flips)
+
+    ends = [(front, t) for front in own for t in front.reported[: 1 if front.ends[0] == "closed" else 2]]
+    unit = "°" if isinstance(crack.rim, Ellipse) else ""
+    return Drawing(
+        alpha=alpha,
+        reference=body.reference,
+        material=tuple(each for face in faces for each in zip(*(images([loop]) for loop in outlines_of(model, face)))),
+        surfaces=images(surfaces),
+        cracks=images(map(crack.in_space, runs)),
+        cracked=images(cracked),
+        held=(),
+        arrows=(),
+        gauges=(),
+        dimensions=_half_axes(crack),
+        labels=tuple(
+            Mark(f"{front.position(np.array(t)):.4g}{unit}", line(crack.rim.at(np.array([t]), front.span)))
+            for front, t in ends
+        ),
+        view="the section on the crack's plane" + (", near the crack" if len(surfaces) < len(edges) else ""),
+    )
+
+
+def _window(crack: FlatCrack, front: Points) -> tuple[complex, complex]:
+    points = np.append(front, 0) if isinstance(crack.rim, Ellipse) else front
+    low, high = (complex(end(points.real), end(points.imag)) for end in (np.min, np.max))
+    margin = SHOWN_BESIDE_CRACK * (crack.rim.a if isinstance(crack.rim, Ellipse) else 2 * abs(high - low)) * (1 + 1j)
+    return low - margin, high + margin
+
+
+def _is_on_border(points: Points, low: complex, high: complex, slack: float) -> bool:
+    offsets = (part(points - corner) for corner in (low, high) for part in (np.real, np.imag))
+    return any(np.abs(each).max() < slack for each in offsets)
+
+
+def _chained(edges: list[Array]) -> Array:
+    """A loop's edges, end to end."""
+    chain, left = [edges[0]], [way for edge in edges[1:] for way in (edge, edge[::-1])]
+    while left:
+        nearest = int(np.argmin([np.linalg.norm(each[0] - chain[-1][-1]) for each in left]))
+        chain.append(left[nearest])
+        del left[nearest // 2 * 2 : nearest // 2 * 2 + 2]
+    return np.vstack(chain)
+
+
+def _half_axes(crack: FlatCrack) -> tuple[Mark, ...]:
+    rim = crack.rim
+    if not isinstance(rim, Ellipse):
+        return ()
+    a, c = Mark("a", line([0, 1j * rim.a]), "y"), Mark("c", line([0, rim.c]), "x")
+    return (a,) if rim.wrap or rim.first_angle else (a, c)

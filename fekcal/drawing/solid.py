@@ -1,0 +1,33 @@
+"""Draw a solid: its section on the first crack's plane, and a pictorial of the whole."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fekcal.drawing.pictorial import pictorial
+from fekcal.drawing.section import line, outlines_of, section
+from fekcal.mesh.gmsh_session import GmshMissing, gmsh_model
+from fekcal.mesh.solid.apart import apart
+from fekcal.mesh.solid.scene import Scene
+from fekcal.model.body import SolidBody
+from fekcal.model.figure import Drawing
+
+
+def solid_drawing(body: SolidBody, alpha: float) -> Drawing:
+    """An impossible body is refused."""
+    try:
+        return apart(_drawn, body, alpha)
+    except GmshMissing:
+        rim = body.cracks[0].rim
+        lines = (line(rim.at(np.linspace(0, rim.period, 121))),)
+        view = "the crack's whole rim alone, since gmsh did not load"
+        return Drawing(alpha, body.reference, (), lines, lines, (), (), (), (), view=view)
+
+
+def _drawn(body: SolidBody, alpha: float) -> Drawing:
+    with gmsh_model({}) as gmsh:
+        scene = Scene(gmsh, body)
+        whole = pictorial(scene, alpha)
+        cracked = [outlines_of(scene.model, face)[0] for face in scene.crack_faces[0]]
+    with gmsh_model({}) as gmsh:
+        return replace(section(gmsh, body, scene.fronts, cracked, alpha), pictorial=whole)

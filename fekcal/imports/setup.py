@@ -1,0 +1,29 @@
+"""What an imported file needs besides itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Vector = Sequence[float]  # (x, y), or on a solid (x, y, z)
+CRACK_FACES = "crack"  # the name by which a pressure is put inside every crack
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Each load maps the name of a group, or of a solid's face, to its value in the file's units."""
+
+    traction: Mapping[str, Vector] = field(default_factory=dict)
+    pressure: Mapping[str, float] = field(default_factory=dict)
+    pin: Mapping[str, Vector] = field(default_factory=dict)  # a total force on a round hole, or at a point
+    moment: Mapping[str, Vector] = field(default_factory=dict)  # on a solid
+    fix: Mapping[str, str] = field(default_factory=dict)
+    move: Mapping[str, Sequence[float | None]] = field(default_factory=dict)  # None leaves that direction free
+    modulus: float | None = None
+    crack: Mapping[str, Any] | Sequence[Mapping[str, Any]] = ()  # in a solid: the arguments of `Solid.crack`
+    crack_parameter: str | None = None  # a .geo variable that is the crack length a
+    width: float | None = None  # W in the file's units
+    range: Sequence[float] | None = None
+
+    @property
+    def has_load(self) -> bool:
+        return bool(self.traction or self.pressure or self.pin or self.moment or self.move)

@@ -1,0 +1,86 @@
+"""Make a model of a solid in a CAD file, with the cracks and loads that its user gives."""
+
+import inspect
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from fekcal.errors import FekcalError, finite, unknown
+from fekcal.imports.setup import CRACK_FACES, Setup
+from fekcal.model.definition import Model
+from fekcal.model.features import ModelError
+from fekcal.model.solid.builder import Solid
+from fekcal.model.solid.shapes import CadFile
+
+_CRACK_ARGUMENTS = dict(list(inspect.signature(Solid.crack).parameters.items())[1:])
+CRACK_FORM = "center=X:Y:Z,normal=X:Y:Z,along=X:Y:Z,a=A,c=C"
+
+
+def solid_model(path: Path, setup: Setup) -> Model:
+    if setup.crack_parameter or setup.width is not None:
+        raise FekcalError("a solid with --crack has one crack length; to sweep it, put a CadFile in a model file")
+    try:
+        shape = CadFile(path.resolve())
+    except ModelError as error:
+        raise FekcalError(str(error)) from None
+
+    def draw(alpha: float) -> Solid:
+        try:
+            solid = Solid(shape)
+            for crack in [setup.crack] if isinstance(setup.crack, Mapping) else setup.crack:
+                solid.crack(**_checked(crack))
+            _load(solid, setup)
+        except ModelError as error:
+            raise ModelError(str(error), str(path)) from None
+        return solid
+
+    draw.__name__ = path.name
+    unit = "mm, since it states no one unit" if shape.unit is None else f"its own unit, of {shape.unit:g} mm"
+    return Model(
+        function=draw,
+        alpha=(1, 1),
+        loadings=(),
+        parameters={},
+        description="Lengths and loads are in the file's own units.",
+        file=path,
+        has_alpha=False,
+        is_solid_file=True,
+        notes=() if shape.unit == 1 or path.suffix.lower() == ".brep" else (f"The file's lengths are in {unit}.",),
+        reload=partial(solid_model, path.resolve(), setup),
+    )
+
+
+def _checked(crack: Mapping[str, Any]) -> Mapping[str, Any]:
+    if not isinstance(crack, Mapping):
+        raise FekcalError(f"a crack is {crack!r:.60}; it must be a mapping of the arguments of Solid.crack")
+    for name in crack:
+        if name not in _CRACK_ARGUMENTS:
+            raise unknown("part of a crack", name, _CRACK_ARGUMENTS)
+    for name, argument in _CRACK_ARGUMENTS.items():
+        if argument.default is argument.empty and name not in crack:
+            raise FekcalError(f"the crack has no {name}; give it as {CRACK_FORM}")
+    return crack
+
+
+def _load(solid: Solid, setup: Setup) -> None:
+    for face, axes in setup.fix.items():
+        solid.support(face, fix=axes)
+    if not setup.has_load:
+        return
+    loads = solid.loading("given")
+    for face, stress in setup.traction.items():
+        loads.traction(face, stress)
+    for face, pressure in setup.pressure.items():
+        if face == CRACK_FACES:
+            loads.faces(finite("the pressure in the crack", pressure))
+        else:
+            loads.pressure(face, pressure)
+    for face, force in setup.pin.items():
+        loads.pin(face, force)
+    for face, moment in setup.moment.items():
+        loads.moment(face, moment)
+    for face, move in setup.move.items():
+        if not setup.modulus:
+            raise FekcalError("a prescribed displacement needs Young's modulus in the file's units; give --modulus")
+        loads.move(face, [None if x is None else finite(f"the move of {face}", x) * setup.modulus for x in move])

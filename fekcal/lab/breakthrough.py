@@ -1,0 +1,112 @@
+"""An elliptical crack that has grown to the end of its calibration goes on as a through crack.
+
+What is left of the wall counts for no cycles, and its depth is added to c. That is how API 579 recategorizes a flaw
+deeper than 0.8 of the wall (unconfirmed), and it errs toward a shorter life.
+"""
+
+import math
+
+import numpy as np
+
+from fekcal import units
+from fekcal.calibrating.sources import calibration
+from fekcal.catalog.loading import family
+from fekcal.catalog.published import Through, through_crack
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
+from fekcal.expression.arithmetic import evaluate
+from fekcal.lab.blocks import Wheeler
+from fekcal.lab.length_growth import course_error, grown
+from fekcal.lab.net_section import net_section_load
+from fekcal.lab.piece import Piece
+from fekcal.lab.shape_growth import GrowthPath, Service
+from fekcal.lab.specimen import Specimen, piece_of
+from fekcal.units import LENGTH
+
+WIDE_PLATE = 0.01, 0.05  # the range of alpha in a strip that stands for one
+MOST_STAGES = 6  # in each of which a wide plate's crack grows through that range
+
+
+def onward(piece: Piece, service: Service, path: GrowthPath, strength: float | None, notes: list[str]) -> GrowthPath:
+    """The path carried on, with a = W; or itself, if the catalog has no through crack for this case. Adds to `notes`."""
+    curve = piece.calibration
+    rule = through_crack(curve.geometry) if curve.record.in_catalog else None
+    if not (rule and rule.applies(curve.loading, curve.parameters)):
+        notes.append("The catalog has no through crack for this case, so growth after breakthrough is not counted.")
+        return path
+    length = (path.c[-1] + piece.width - path.a[-1]) * _value(rule.stretch, curve)
+    try:
+        through = _through_piece(piece, rule, length)
+    except FekcalError as error:
+        notes.append(f"Growth after breakthrough is not counted, since {rule.geometry} cannot serve: {error}.")
+        return path
+    shortest, longest = (through.length(end) for end in through.calibration.range)
+    if length >= longest:
+        notes.append(f"It would break through beyond the range of {rule.geometry}, so no more growth is counted.")
+        return path
+    length = max(length, shortest)
+    notes.append(
+        f"At a/W = {curve.range[1]:g} it is taken to break through at once, as {rule.geometry} with c = "
+        f"{1e3 * length:.4g} mm, which adds the rest of the wall to c. That errs toward a shorter life, by more than "
+        "the error says. A vessel leaks from then on."
+    )
+    is_wide = not _value(rule.width, curve)
+    for _ in range(MOST_STAGES if is_wide and _has_an_end(service) else 1):
+        path = _extended(path, piece.width, through, service, length, strength)
+        if path.ended_by != "calibration" or not is_wide:
+            break
+        length = path.c[-1]
+        through = _through_piece(piece, rule, length)
+    if strength and not net_section_load(through, strength):
+        notes.append("After breakthrough, net-section yield was not checked. Check it yourself.")
+    return path
+
+
+def _has_an_end(service: Service) -> bool:
+    return math.isfinite(min(service.toughness, service.a_final, service.cycles))
+
+
+def _value(formula: str, curve: Calibration) -> float:
+    from fekcal.expression.parser import parse  # slow to import
+
+    return float(evaluate(parse(formula), curve.parameters))
+
+
+def _through_piece(piece: Piece, rule: Through, length: float) -> Piece:
+    curve = piece.calibration
+    width = piece.width * _value(rule.width, curve)
+    values = {name: float(f"{_value(formula, curve):.12g}") for name, formula in rule.set.items()}
+    if math.inf in values.values():
+        raise FekcalError("this plate is wide but not long")
+    # A size of 0 stands for a large one, as the through crack's own default is.
+    geometry = family(rule.geometry, **{name: value for name, value in values.items() if value > 0})
+    through = calibration(
+        geometry,
+        loading=curve.loading,
+        quantities=["KI"],
+        range=None if width else WIDE_PLATE,
+        nu=curve.conventions.material.nu if geometry.is_solid else None,
+    )
+    if not width:
+        assert through.conventions.crack_length
+        width = length / (through.conventions.crack_length[1] * WIDE_PLATE[0])
+    return piece_of(Specimen(through, W=units.quantity(width, LENGTH)))
+
+
+def _extended(
+    path: GrowthPath, wall: float, through: Piece, service: Service, length: float, strength: float | None
+) -> GrowthPath:
+    so_far = path.cycles[-1]
+    if service.a_final <= length:
+        ended = np.append(path.cycles, so_far), np.append(path.a, wall), np.append(path.c, length)
+        return GrowthPath(*ended, "a_final", path.error)
+    yields_at = net_section_load(through, strength) if strength else None
+    service = service._replace(cycles=service.cycles - so_far, yields_at=yields_at)
+    course = grown(through, service, length, Wheeler())
+    return GrowthPath(
+        cycles=np.append(path.cycles, so_far + course.cycles),
+        a=np.append(path.a, np.full(len(course.cycles), wall)),
+        c=np.append(path.c, course.lengths),
+        ended_by=course.ended_by,
+        error=path.error + course_error(through, service, course),
+    )

@@ -1,0 +1,47 @@
+"""A cracked solid from a CAD file, as `show` prints it: the crack's section, and the faces that can take a load."""
+
+from dataclasses import replace
+
+from fekcal.curves.fronts import front_statements
+from fekcal.drawing import draw
+from fekcal.mesh.solid.apart import apart
+from fekcal.mesh.solid.survey import faces_in
+from fekcal.model.body import SolidBody
+from fekcal.model.family import Family
+from fekcal.model.figure import Drawing
+from fekcal.report import text
+from fekcal.report.output import Output
+from fekcal.report.terminal_drawing import terminal_drawing
+
+UNLOADED = "face:1"  # a loading that any solid has
+
+
+def part_output(part: Family) -> tuple[Output, Drawing]:
+    loading = None if part.builds(1, part.parameters, None) else UNLOADED
+    body, drawing = part.body(1, loading), replace(draw(part, 1, loading), alpha=0)
+    assert isinstance(body, SolidBody)
+    faces = apart(faces_in, body.shape)
+    header = "face", "also", "surface", "area"
+    rows = [
+        (
+            "@" + ":".join(f"{round(x, 9) + 0.0:.6g}" for x in face.point),
+            ", ".join(face.names),
+            face.surface,
+            f"{face.area:.5g}",
+        )
+        for face in faces
+    ]
+    blocks = [
+        part.name,
+        terminal_drawing(drawing),
+        text.table(header, rows, right=(3,)),
+        "\n".join([*part.model.notes, *front_statements(body.kind)]),
+    ]
+    document = {
+        "geometry": part.name,
+        "tips": [{"name": crack.name, "at": crack.center} for crack in body.cracks],
+        "groups": list(dict.fromkeys(name for face in faces for name in face.names)),
+        "faces": [face._asdict() for face in faces],
+        "notes": part.model.notes,
+    }
+    return Output("\n\n".join(blocks), [dict(zip(header, row)) for row in rows], document), drawing
