@@ -2,16 +2,21 @@
 
 import csv
 import math
+import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product, starmap
 from typing import Any
 
 import numpy as np
+import solid_peer
 from common import DOCS, QUICK, markdown, publish
 from measuring import alone
-from scipy.special import ellipe
+from scipy.special import ellipe, ellipk
 
 import fekcal
+from fekcal.arrays import Array
+from fekcal.model import Box, Solid, define
 
 Result = tuple[int, float, float]  # unknowns, the true error and the stated one, both relative
 
@@ -26,6 +31,55 @@ def ellipse(aspect: float, tol: float) -> Result:
     """So small that the plate's faces change K by under 1e-4."""
     solution = fekcal.solve(fekcal.geometry("embedded-crack", aspect=aspect), 0.05, tol=tol)
     return along_front(solution, lambda p: (np.sin(p) ** 2 + (aspect * np.cos(p)) ** 2) ** 0.25 / ellipe(1 - aspect**2))
+
+
+def sheared() -> Result:
+    """Kassir and Sih's ellipse, a/c = 0.5, under a shear along c. The signs are left out."""
+    r, nu, m = 0.5, 0.3, 0.75
+
+    @define(alpha=(0.1, 1))
+    def block(alpha: float) -> Solid:
+        body = Solid(Box((-20, -20, -20), (20, 20, 20)), mirrors="z")
+        body.crack((0, 0, 0), normal=(0, 1, 0), along=(1, 0, 0), a=alpha, c=alpha / r)
+        loads = body.loading("shear", reference="stress")
+        for face, stress in {"ymax": (1, 0, 0), "ymin": (-1, 0, 0), "xmax": (0, 1, 0), "xmin": (0, -1, 0)}.items():
+            loads.traction(face, stress)
+        return body
+
+    solution = fekcal.solve(block, 0.5)
+    p = np.radians([point.position for point in solution.front])
+    size = m / (np.sin(p) ** 2 + (r * np.cos(p)) ** 2) ** 0.25 / ((m - nu) * ellipe(m) + nu * r**2 * ellipk(m))
+    exact = np.abs([0 * p, size * r * np.cos(p), size * (1 - nu) * np.sin(p)])
+    found = np.abs([[getattr(point, mode) for point in solution.front] for mode in ("KI", "KII", "KIII")])
+    return (
+        solution.unknowns,
+        np.abs(found - exact).max() / exact.max(),
+        max(p.error for p in solution.front) / exact.max(),
+    )
+
+
+def at_hole(tol: float, order: int | None = None) -> fekcal.Solution:
+    return fekcal.solve("hole-corner-crack", 0.5, tol=tol, order=order)
+
+
+def hole(truth: Array, tol: float = 5e-3, order: int | None = None) -> Result:
+    return along_front(at_hole(tol, order), lambda _: truth)
+
+
+def peer(truth: Array, settings: solid_peer.Settings) -> Result:
+    """It is held to every other place that fekcal reports, and states no error."""
+    found, unknowns = solid_peer.solved(settings)
+    return unknowns, np.abs(found - truth[::2]).max() / truth.max(), math.nan
+
+
+def best_peer(truth: Array) -> solid_peer.Settings:
+    """The fastest of its settings that is within 0.5%."""
+    times = {}
+    for settings in starmap(solid_peer.Settings, product((3, 4), (0, 1), (10, 16, 24, 36), (0.5, 0.9))):
+        start = time.perf_counter()
+        if peer(truth, settings)[1] <= 5e-3:
+            times[settings] = time.perf_counter() - start
+    return min(times, key=times.__getitem__)
 
 
 def reference(row: dict[str, str]) -> Result:
@@ -70,9 +124,19 @@ def main() -> None:
         references = list(csv.DictReader(file))
     jobs: dict[str, Callable[[], Result]] = {
         f"exact ellipse, a/c = {aspect}, `tol={tol:.0e}`": partial(ellipse, aspect, tol)
-        for aspect in (1, 0.5, 0.2)
-        for tol in (5e-3, 1e-3)
+        for aspect, tol in ((1, 5e-3), (1, 1e-3), (0.2, 3e-3))
     }
+    jobs |= {"Kassir and Sih's ellipse under shear": sheared}
+    if not QUICK:
+        truth = np.array([point.KI for point in at_hole(8e-4).front])
+        settings = best_peer(truth)
+        jobs |= {
+            "corner crack at a hole, against `tol=8e-04`": partial(hole, truth),
+            f"the same by NGSolve: order {settings.order}, {settings.segments} segments": partial(
+                peer, truth, settings
+            ),
+            "the same by fekcal, at order 6": partial(hole, truth, 2e-3, 6),
+        }
     jobs |= {
         "reference: {geometry} {quantity}, {loading}, {set}, alpha {alpha}".format(**row): partial(reference, row)
         for row in references
@@ -86,7 +150,7 @@ def main() -> None:
             [
                 name,
                 "" if math.isnan(true) else f"{true:.3%}",
-                f"{stated:.3%}",
+                "" if math.isnan(stated) else f"{stated:.3%}",
                 f"{unknowns:,}",
                 f"{taken:.1f}",
                 f"{peak / 1e9:.2f}",

@@ -121,7 +121,9 @@ def fit(
 def roughest_axis(series: Series, count: int) -> int:
     """Of the first `count` axes, that whose last coefficients are largest: the one to refine."""
     coefficients = np.abs(np.reshape(series.coefficients, series.shape))
-    return int(np.argmax([np.moveaxis(coefficients, index, 0)[-2:].sum() for index in range(count)]))
+    # An even function has every other one zero, so two are read. Of so few as four, the last but one is no error.
+    tails = [np.moveaxis(coefficients, index, 0)[-2 if series.shape[index] > 4 else -1 :] for index in range(count)]
+    return int(np.argmax([tail.sum() for tail in tails]))
 
 
 def _rounded_up(error: float) -> float:

@@ -79,7 +79,7 @@ def _through_piece(piece: Piece, rule: Through, length: float) -> Piece:
     if math.inf in values.values():
         raise FekcalError("this plate is wide but not long")
     # A size of 0 stands for a large one, as the through crack's own default is.
-    geometry = family(rule.geometry, **{name: value for name, value in values.items() if value > 0})
+    geometry = family(rule.geometry).with_parameters(**{name: value for name, value in values.items() if value > 0})
     through = calibration(
         geometry,
         loading=curve.loading,

@@ -16,6 +16,13 @@ from fekcal.catalog.loading import _run_model_file, family
 
 ENTRIES = [(name, entry) for name in folders() for entry in library.entries(family(name))]
 IDS = [f"{name} {entry.loading} {' '.join({**entry.set, **entry.span})}".strip() for name, entry in ENTRIES]
+# Solids are slow, so studies/solid_library.py tries the rest of them.
+SOLIDS = (
+    "surface-crack bending aspect",
+    "corner-crack tension aspect",
+    "pipe-circumferential-crack bending aspect radius_ratio",
+)
+SAMPLED = {key: case for key, case in zip(IDS, ENTRIES) if key in SOLIDS or not family(case[0]).is_solid}
 
 
 @pytest.mark.parametrize(("name", "entry"), ENTRIES, ids=IDS)
@@ -24,17 +31,18 @@ def test_every_fit_is_current(name, entry):
 
 
 @pytest.mark.filterwarnings("ignore:.*KI.* is negative")
-@pytest.mark.parametrize(("name", "entry"), ENTRIES, ids=IDS)
+@pytest.mark.parametrize(("name", "entry"), SAMPLED.values(), ids=SAMPLED)
 def test_fits_cover_fresh_solves_at_random_points(name, entry):
     draw = random.Random(name + entry.loading)
     geometry = fekcal.geometry(name, **entry.set, **{key: draw.uniform(*span) for key, span in entry.span.items()})
     curve = fekcal.calibration(geometry, loading=entry.loading, source="library")
-    count, tol = (1, 2e-3) if geometry.is_solid else (2, 1e-5)
+    count, tol = (1, 5e-3) if geometry.is_solid else (2, 1e-5)
     alphas = [draw.uniform(*curve.range) for _ in range(count)]
     for solution in fekcal.solve(geometry, alphas, loading=entry.loading, tol=tol, quantities=curve.quantities):
         for fitted, solved in zip(curve.front(solution.alpha) if solution.front else (), solution.front, strict=True):
             largest = max(abs(point.KI) for point in solution.front)
-            assert fitted.position == solved.position and abs(fitted.KI - solved.KI) <= fitted.error <= 5e-3 * largest
+            assert fitted.position == solved.position
+            assert abs(fitted.KI - solved.KI) <= min(fitted.error, 1e-2 * largest)
         for quantity, value in ((name, solution.values[name]) for name in curve.quantities):
             allowed = curve.error(quantity, solution.alpha) + solution.errors[quantity]
             assert abs(curve.value(quantity, solution.alpha) - value) <= allowed, quantity

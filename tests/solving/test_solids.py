@@ -131,7 +131,7 @@ def test_calculix_gives_sneddons_opening(run):
 
 def test_what_would_not_fit_in_memory_is_refused_before_it_starts(run, monkeypatch):
     monkeypatch.setattr(memory, "free_bytes", lambda: 5e7)
-    monkeypatch.setattr("fekcal.fracture.solid.analysis.Factor", None)
+    monkeypatch.setattr("fekcal.fem.solid.problem.Factor", None)
     done = run("solve ct --solid --alpha 0.5")
     assert done.status == 2 and "GB of memory" in done.err
 
@@ -152,7 +152,6 @@ def test_what_would_not_fit_in_memory_is_refused_before_it_starts(run, monkeypat
         ("solve surface-crack --alpha 0.5 --tol 1e-6", "tol"),
         ("k ct --solid --W 50mm --B 25mm --set thickness=10mm --a 25mm --force 1kN", "give one"),
         ("k surface-crack --W 10mm --a 2mm --stress 100MPa --E 200GPa", "--E"),
-        ("sensitivity surface-crack --alpha 0.5", "3D"),
         ("k surface-crack --W 10mm --B 10mm --a 2mm --stress 100MPa", "no B"),
         ("table ct --solid --source library --alpha 0.5", "plane"),
     ],

@@ -27,13 +27,13 @@ class Level(NamedTuple):
     layers: int
     widest: float  # degrees round a front, of one element
     order: int
-    reaches: float  # the tolerance that it meets on most bodies
+    reaches: float  # the tightest tolerance for which it is worth a try
 
 
 USUAL = Density(front_radius=0.25, crack_width=0.33, clearance=0.5, inset=0.4, surface_radius=0.6, growth=0.62)
 LEVELS = (
-    Level(0.8, 1, 90, 4, 1.2e-2),
-    Level(1.0, 1, 75, 4, 4e-3),
+    Level(0.8, 1, 90, 4, 5e-3),
+    Level(1.0, 1, 75, 4, 2e-3),
     Level(1.0, 1, 75, 5, 1.5e-3),
     Level(1.35, 2, 65, 5, 8e-4),
     Level(1.35, 2, 65, 6, 4e-4),

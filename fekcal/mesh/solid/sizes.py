@@ -31,7 +31,15 @@ class Density(NamedTuple):
 
     def finer(self, factor: float) -> "Density":
         """Smaller elements grow nearly as fast, since their number goes with the cube of that."""
-        return self._make([*(each / factor for each in self[:5]), self.growth / factor**0.5, self.seed])
+        return Density(
+            front_radius=self.front_radius / factor,
+            crack_width=self.crack_width / factor,
+            clearance=self.clearance / factor,
+            inset=self.inset / factor,
+            surface_radius=self.surface_radius / factor,
+            growth=self.growth / factor**0.5,
+            seed=self.seed,
+        )
 
 
 class SizeField:

@@ -1,0 +1,127 @@
+"""Do parts that nobody chose solve within their stated error? Each is set against a finer mesh of a higher order.
+
+python studies/random_parts.py [FIRST LAST]
+"""
+
+import math
+import sys
+import time
+import warnings
+from collections import Counter
+
+import numpy as np
+from common import QUICK, markdown, publish
+
+import fekcal
+from fekcal.model import Arc, Box, Cylinder, Extruded, Revolved, Sketch, Solid, define
+
+COUNT = 100
+FINER_TOLERANCE, FINER_ORDER = 3e-3, 5  # the first only chooses the mesh
+MIRRORED = 0.8  # the share of the parts that keep a plane of symmetry, which halves their cost
+
+
+class Dice:
+    def __init__(self, seed: int) -> None:
+        self.random = np.random.default_rng(seed)
+        aspect, size = self.between(0.15, 4), self.between(0.2, 0.6)
+        self.a, self.c = size * min(aspect, 1), size / max(aspect, 1)
+        self.tilt = math.radians(self.random.uniform(-40, 40)) * (self.random.random() < 0.7)
+        self.mirrors = "z" if self.random.random() < MIRRORED else ""
+        self.yaw = 0 if self.mirrors else math.radians(self.random.uniform(-35, 35))
+
+    def between(self, low: float, high: float) -> float:
+        return float(np.exp(self.random.uniform(math.log(low), math.log(high))))
+
+    def cracked(self, shape: Box, center: tuple[float, float, float], **options: float) -> Solid:
+        """c runs along z and a along x, before the tilt about z and the yaw about a."""
+        across = np.array([math.cos(self.tilt), math.sin(self.tilt), 0])
+        along = math.cos(self.yaw) * np.array([0, 0, 1]) + math.sin(self.yaw) * np.cross([0, 0, 1], across)
+        body = Solid(shape, mirrors=self.mirrors)
+        body.crack(center, normal=np.cross(along, across), along=along, a=self.a, c=self.c, **options)
+        return body
+
+
+def pulled(body: Solid) -> Solid:
+    body.loading("pull").force("ymax", (0, 1, 0)).force("ymin", (0, -1, 0))
+    return body
+
+
+def buried_near_a_face(dice: Dice) -> Solid:
+    depth = dice.a * (math.cos(dice.tilt) + dice.between(0.08, 1))
+    return pulled(dice.cracked(Box((0, -2, -1.2), (2, 2, 1.2)), (depth, 0, 0)))
+
+
+def surface_near_an_edge(dice: Dice) -> Solid:
+    side = dice.c * (1 + dice.between(0.08, 1))
+    return pulled(dice.cracked(Box((0, -2, -side), (dice.a * (1 + dice.between(0.15, 2)), 2, side)), (0, 0, 0)))
+
+
+def in_a_bore(dice: Dice) -> Solid:
+    radius, half = dice.between(0.3, 1), dice.c * (1 + dice.between(0.2, 2))
+    hole = Cylinder((0, 0, -3), (0, 0, 3), diameter=2 * radius)
+    side, turn = radius + dice.a + dice.between(0.3, 1.5), dice.random.uniform(-0.4, 0.4)
+    center = radius * math.cos(turn), radius * math.sin(turn), 0
+    dice.a = min(dice.a, radius)  # or its other half would reach the far wall
+    return pulled(dice.cracked(Box((-side, -3, -half), (side, 3, half)).cut(hole), center))
+
+
+def at_a_fillet(dice: Dice) -> Solid:
+    radius, half, profile = dice.between(0.1, 0.45), dice.c + dice.between(0.2, 1), Sketch()
+    profile.outline((0, 2), (0, -radius), (-0.5, -radius), (-0.5, -2), (1, -2), (1, 2))
+    shoulder = Extruded(profile, -half, half).fillet((0, -radius, 0), radius=radius)
+    body = dice.cracked(shoulder, (0, dice.random.uniform(0, 0.2), 0))
+    body.support("ymin", fix="y")
+    body.loading("bend", reference="stress").bending("ymax", at=(0, 2, 0))
+    return body
+
+
+def in_a_groove(dice: Dice) -> Solid:
+    depth, profile = dice.between(0.1, 0.3), Sketch()
+    profile.outline((0, -2), (1, -2), (1, -0.4), Arc(through=(1 - depth, 0)), (1, 0.4), (1, 2), (0, 2))
+    return pulled(dice.cracked(Revolved(profile), (depth - 1, 0, 0)))
+
+
+KINDS = buried_near_a_face, surface_near_an_edge, in_a_bore, at_a_fillet, in_a_groove
+
+
+def part(seed: int) -> fekcal.Geometry:
+    return fekcal.geometry(define(alpha=(0.1, 1))(lambda alpha: KINDS[seed % len(KINDS)](Dice(seed))))
+
+
+def modes(solution: fekcal.Solution) -> np.ndarray:
+    return np.array([[getattr(point, name, 0) for name in ("KI", "KII", "KIII")] for point in solution.front])
+
+
+def trial(seed: int) -> tuple[str, float, float]:
+    """The verdict, the worst miss over the stated error, and the seconds of the first solve."""
+    start = time.perf_counter()
+    try:
+        found = fekcal.solve(part(seed), 0.5)
+        taken = time.perf_counter() - start
+        finer = fekcal.solve(part(seed), 0.5, tol=FINER_TOLERANCE, order=max(FINER_ORDER, found.order + 1))
+    except fekcal.FekcalError as error:
+        print(seed, error, file=sys.stderr)
+        return "refused", math.nan, math.nan
+    misses = np.abs(modes(found) - modes(finer)).max(axis=1) / [point.error for point in found.front]
+    print(seed, f"{taken:.1f} s, {found.unknowns:,} unknowns, {misses.max():.2f}", found.warnings, file=sys.stderr)
+    return "within" if misses.max() <= 1 else "outside", misses.max(), taken
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", fekcal.FekcalWarning)
+    ends = [int(each) for each in sys.argv[1:] if each.isdigit()] or ([1, 2] if QUICK else [0, COUNT])
+    results = {seed: trial(seed) for seed in range(*ends)}
+    rows = []
+    for number, kind in enumerate(KINDS):
+        own = [result for seed, result in results.items() if seed % len(KINDS) == number]
+        counts = Counter(verdict for verdict, _, _ in own)
+        if solved := [each for verdict, *each in own if verdict != "refused"]:
+            misses, seconds = np.transpose(solved)
+            counted = (counts[verdict] for verdict in ("within", "outside", "refused"))
+            rows.append([kind.__name__.replace("_", " "), *counted, f"{misses.max():.2f}", f"{np.median(seconds):.0f}"])
+    header = "crack", "within its error", "outside it", "refused", "worst miss over the error", "median seconds"
+    publish("random_parts", markdown(header, rows), page="solids.md")
+
+
+if __name__ == "__main__":
+    main()

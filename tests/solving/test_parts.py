@@ -1,0 +1,214 @@
+"""Cracks in solids of any shape, against exact solutions and independent values."""
+
+import math
+from pathlib import Path
+
+import gmsh
+import meshio
+import numpy as np
+import pytest
+from scipy.special import ellipe, ellipk
+
+import fekcal
+from fekcal.mesh.solid import apart
+from fekcal.model import Arc, Box, Cylinder, Extruded, Revolved, Sketch, Solid, define
+
+NU, LOOSE = 0.3, 2e-2
+PENNY = {"normal": (0, 1, 0), "along": (1, 0, 0), "a": 1}
+
+
+def solved(body, **options):
+    return fekcal.solve(define(alpha=(0.1, 2))(lambda alpha: body), 1, **{"tol": LOOSE, **options})
+
+
+def assert_front(solution, exact, within=5e-3):
+    """exact: of the angle, each mode's size."""
+    angles = np.radians([point.position for point in solution.front])
+    truth = np.abs([each + 0 * angles for each in exact(angles)])
+    found = np.abs([[getattr(point, mode, 0) for point in solution.front] for mode in ("KI", "KII", "KIII")])
+    misses = np.abs(found - truth).max(axis=0)
+    assert np.all(misses <= [point.error for point in solution.front]) and misses.max() <= within * truth.max()
+
+
+def test_an_ellipse_under_shear_gives_kassir_and_sihs_k():
+    body = Solid(Box((-40, -40, -40), (40, 40, 40)), mirrors="z")
+    body.crack((0, 0, 0), **PENNY, c=2)
+    loads = body.loading("shear", reference="stress")
+    for face, stress in {"ymax": (1, 0, 0), "ymin": (-1, 0, 0), "xmax": (0, 1, 0), "xmin": (0, -1, 0)}.items():
+        loads.traction(face, stress)
+
+    def exact(p, r=0.5, m=0.75):
+        size = m / (np.sin(p) ** 2 + (r * np.cos(p)) ** 2) ** 0.25 / ((m - NU) * ellipe(m) + NU * r**2 * ellipk(m))
+        return 0, size * r * np.cos(p), size * (1 - NU) * np.sin(p)
+
+    assert_front(solved(body), exact)
+
+
+def test_a_penny_in_a_revolved_shaft_under_torsion():
+    profile = Sketch()
+    profile.outline((0, -20), (12, -20), (12, 20), (0, 20))
+    body = Solid(Revolved(profile))
+    body.crack((0, 0, 0), **PENNY)
+    torque = math.pi * 12**4 / 2  # so that the shear at the front is 1
+    body.loading("twist", reference="stress").torsion("ymax", torque).torsion("ymin", torque)
+    assert_front(solved(body), lambda p: (0, 0, 4 / 3 / math.pi))
+
+
+def test_a_pressed_penny_drawn_as_an_outline_opens_as_sneddon_says():
+    body = Solid(Box((0, 0, 0), (30, 30, 30)), mirrors="xyz")
+    body.crack_outline((1, 0, 0), Arc(through=(0, 0, 1)), (-1, 0, 0), Arc(through=(0, 0, -1)))
+    body.loading("pressure", reference="stress").faces()
+    body.opening("middle", (0, 0, 0))
+    body.opening("aside", (0.6, 0, 0))
+    found = solved(body)
+    assert_front(found, lambda p: (2 / math.pi, 0, 0))
+    for name, share in (("middle", 1), ("aside", 0.8)):  # E·δ/(4σa)
+        assert abs(found.values[name] - share * 2 / math.pi * (1 - NU**2)) <= found.errors[name] <= 5e-3
+
+
+def test_two_cracks_far_apart_each_give_their_own_k():
+    body = Solid(Box((0, 0, 0), (60, 40, 40)), mirrors="xyz")
+    body.crack((0, 0, 0), **PENNY, name="large")
+    body.crack((30, 0, 0), **PENNY | {"a": 0.25}, name="small")
+    body.loading("pull", reference="stress").traction("ymax", (0, 1, 0))
+    large, small = solved(body).tips
+    assert (large.name, small.name) == ("large", "small")
+    for tip, exact in ((large, 2 / math.pi), (small, 1 / math.pi)):  # both over the first crack's √(πa)
+        assert abs(tip.values["KI"] - exact) <= tip.errors["KI"] <= 5e-3 * exact
+
+
+def test_the_mean_k_of_a_chevron_is_the_slope_of_its_compliance():
+    before, after = fekcal.solve("chevron-bar", [0.53, 0.57], tol=LOOSE)
+    K, compliance = (math.sqrt(before.values[name] * after.values[name]) for name in ("KI", "load_point"))
+    slope = compliance * math.log(after.values["load_point"] / before.values["load_point"]) / 0.04
+    front = (0.55 - 0.332) / (1 - 0.332)  # over B
+    assert K**2 * (1 - NU**2) * front == pytest.approx(slope / 2, rel=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "alpha", "references"),
+    [  # from an independent finite-element code, good to 0.2%
+        ("hole-corner-crack", {}, 0.5, {30: 1.3425, 45: 1.377, 60: 1.4697}),
+        ("hole-corner-crack", {"aspect": 2, "hole_radius": 0.5}, 0.6, {30: 1.0511, 45: 1.0297, 60: 1.0232}),
+        ("pipe-axial-crack", {"aspect": 0.4}, 0.5, {45: 4.9829, 90: 5.4666}),
+    ],
+)
+def test_solves_and_the_library_meet_the_references(name, parameters, alpha, references):
+    geometry = fekcal.geometry(name, **parameters)
+    stored = fekcal.calibration(geometry, source="library").front(alpha)
+    for front, within in ((fekcal.solve(geometry, alpha).front, 5e-3), (stored, 1e-2)):
+        for point in (point for point in front if point.position in references):
+            value = references[point.position]
+            assert abs(point.KI - value) <= min(point.error + 2e-3 * value, within * value)
+
+
+@pytest.fixture
+def cube(tmp_path):
+    """In meters, with its top named."""
+    gmsh.initialize(interruptible=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    gmsh.model.occ.addBox(-20, -20, -20, 40, 40, 40)
+    gmsh.model.occ.synchronize()
+    gmsh.write(str(path := tmp_path / "cube.step"))
+    gmsh.finalize()
+    faces = path.read_text().replace(".MILLI.", "$").split("ADVANCED_FACE('',")
+    path.write_text("ADVANCED_FACE('',".join(faces[:4]) + "ADVANCED_FACE('top'," + "ADVANCED_FACE('',".join(faces[4:]))
+    return path
+
+
+TILTED = "--crack center=0:0:0,normal=-0.5:0.866025:0,along=0.866025:0.5:0,a=1"
+
+
+def test_a_tilted_penny_in_a_step_file_from_the_command_line(run, cube):
+    loads = "--traction top=0,100,0 --traction @1:-20:2=0,-100,0"
+    done = run(f"solve cube.step {TILTED} {loads} --tol {LOOSE} --format json --plot k.png --vtu k.vtu")
+    assert done.status == 0 and "of 1000 mm" in done.err
+    unit, shear = 200 / math.sqrt(math.pi), math.sin(math.radians(60)) / (2 - NU)
+    for point in done.json["points"][0]["front"]:
+        p = math.radians(point["position"])
+        exact = unit * np.abs([0.75, shear * math.cos(p), shear * (1 - NU) * math.sin(p)])
+        assert np.abs(np.abs([point["KI"], point["KII"], point["KIII"]]) - exact).max() <= point["error"] < 1e-2 * unit
+    fields = meshio.read("k.vtu")
+    assert fields.point_data["von_mises"][fields.points[:, 1] > 19] == pytest.approx(100, abs=1)
+    assert Path("k.png").stat().st_size > 20_000
+
+
+def test_a_moved_face_loads_a_part_as_its_stress_would(cube):
+    crack = {"center": (0, 0, 0), **PENNY}
+    part = fekcal.geometry(cube, crack=crack, fix={"ymin": "y"}, move={"top": (None, 0.04, None)}, modulus=1e5)
+    assert_front(fekcal.solve(part, tol=LOOSE), lambda p: (200 / math.sqrt(math.pi), 0, 0))
+
+
+def test_show_lists_a_parts_faces_and_draws_it(run, cube):
+    done = run(f"show cube.step {TILTED} --plot part.png --format json")
+    assert [face["area"] for face in done.json["faces"]] == pytest.approx([1600] * 6)
+    assert ["top", "ymax"] in [face["names"] for face in done.json["faces"]] and Path("part.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("flags", "naming"),
+    [
+        (TILTED, "no load"),
+        (f"{TILTED} --traction ymax=0,100", "three numbers"),
+        ("--traction ymax=0,100,0", "--crack"),
+        (f"{TILTED} --traction lid=0,100,0", "top"),
+        (f"{TILTED} --move top=0,1,0", "--modulus"),
+        (f"{TILTED},depth=2 --pressure crack=1", "depth"),
+        ("--crack center=0:0:0,a=1 --pressure crack=1", "normal"),
+        ("--crack center=0:0,normal=0:1:0,along=1:0:0,a=1 --pressure crack=1", "three numbers"),
+        ("--crack center=0:0:0,normal=0:1:0,along=1:1:0,a=1 --pressure crack=1", "90°"),
+        ("--crack center=50:0:0,normal=0:1:0,along=1:0:0,a=1 --pressure crack=1", "outside"),
+        ("--crack center=0:0:0,normal=0:1:0,along=1:0:0,a=40 --pressure crack=1", "right through"),
+        (f"{TILTED} --traction ymax=0,100,0", "do not balance"),
+    ],
+)
+def test_a_bad_part_is_refused_by_name(run, cube, flags, naming):
+    done = run(f"solve cube.step {flags}")
+    assert done.status == 2 and naming in done.err and ".py" not in done.err
+
+
+BLOCK = Box((-3, -3, -3), (3, 3, 3))
+ELL = Sketch()
+ELL.outline((-3, -3), (3, -3), (3, 2), (2, 2), (2, 3), (-3, 3))
+
+
+@pytest.mark.parametrize(
+    ("shape", "mirrors", "second", "naming"),
+    [
+        (BLOCK.cut(Cylinder((9, 0, 0), (9, 1, 0), diameter=1)), "", None, "cuts nothing"),
+        (BLOCK.fuse(BLOCK.moved((9, 0, 0))), "", None, "2 pieces"),
+        (Extruded(ELL, -3, 3).fillet((2, 2, 0), radius=5), "", None, "radius"),
+        (Extruded(ELL, -3, 3), "x", None, "not symmetric"),
+        (BLOCK, "", (1, 0, 0), "meet"),
+    ],
+)
+def test_an_impossible_solid_is_refused_with_its_line(shape, mirrors, second, naming):
+    body = Solid(shape, mirrors=mirrors)
+    for center in filter(None, [(0, 0, 0), second]):
+        body.crack(center, **PENNY)
+    body.loading("pressure", reference="stress").faces()
+    with pytest.raises(fekcal.FekcalError, match=rf"test_parts.py, line \d+: .*{naming}"):
+        solved(body)
+
+
+def test_the_name_aspect_is_kept_for_a_over_c():
+    @define(alpha=(0.1, 1))
+    def upside_down(alpha, aspect=2.0):
+        body = Solid(BLOCK)
+        body.crack((0, 0, 0), **PENNY | {"a": alpha}, c=alpha * aspect)
+        body.loading("pressure", reference="stress").faces()
+        return body
+
+    with pytest.raises(fekcal.FekcalError, match="kept for a/c"):
+        fekcal.solve(upside_down, 0.5)
+
+
+def test_a_crash_or_a_hang_of_the_mesher_is_a_refusal(monkeypatch):
+    import os
+    import time
+
+    with pytest.raises(fekcal.FekcalError, match="crashed"):
+        apart.apart(os._exit, 3)
+    monkeypatch.setattr(apart, "MOST_SECONDS", 0.5)
+    with pytest.raises(fekcal.FekcalError, match="did not finish"):
+        apart.apart(time.sleep, 60)
