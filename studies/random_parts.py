@@ -14,6 +14,7 @@ from common import QUICK, markdown, publish
 
 import fekcal
 from fekcal.model import Arc, Box, Cylinder, Extruded, Revolved, Sketch, Solid, define
+from fekcal.model.solid.shapes import Shape
 
 COUNT = 100
 FINER_TOLERANCE, FINER_ORDER = 3e-3, 5  # the first only chooses the mesh
@@ -32,12 +33,12 @@ class Dice:
     def between(self, low: float, high: float) -> float:
         return float(np.exp(self.random.uniform(math.log(low), math.log(high))))
 
-    def cracked(self, shape: Box, center: tuple[float, float, float], **options: float) -> Solid:
+    def cracked(self, shape: Shape, center: tuple[float, float, float]) -> Solid:
         """c runs along z and a along x, before the tilt about z and the yaw about a."""
         across = np.array([math.cos(self.tilt), math.sin(self.tilt), 0])
         along = math.cos(self.yaw) * np.array([0, 0, 1]) + math.sin(self.yaw) * np.cross([0, 0, 1], across)
         body = Solid(shape, mirrors=self.mirrors)
-        body.crack(center, normal=np.cross(along, across), along=along, a=self.a, c=self.c, **options)
+        body.crack(center, normal=np.cross(along, across).tolist(), along=along.tolist(), a=self.a, c=self.c)
         return body
 
 
@@ -120,7 +121,7 @@ def main() -> None:
             counted = (counts[verdict] for verdict in ("within", "outside", "refused"))
             rows.append([kind.__name__.replace("_", " "), *counted, f"{misses.max():.2f}", f"{np.median(seconds):.0f}"])
     header = "crack", "within its error", "outside it", "refused", "worst miss over the error", "median seconds"
-    publish("random_parts", markdown(header, rows), page="solids.md")
+    publish("random_parts", markdown(header, rows), page="parts.md")
 
 
 if __name__ == "__main__":

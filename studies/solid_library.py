@@ -17,7 +17,7 @@ warnings.simplefilter("ignore", fekcal.FekcalWarning)
 def trial(name: str, entry: library.Entry, dice: random.Random) -> tuple[float, float, float]:
     """The worst miss on the front and the largest stated error, over the largest K; and the miss over its error."""
     spanned = {key: float(np.exp(dice.uniform(*np.log(span)))) for key, span in entry.span.items()}
-    geometry = fekcal.geometry(name, **entry.set, **spanned)
+    geometry = fekcal.geometry(name).with_parameters(**entry.set, **spanned)
     curve = fekcal.calibration(geometry, loading=entry.loading, source="library")
     alpha = dice.uniform(*curve.range)
     positions, solved, _ = np.transpose(fekcal.solve(geometry, alpha, loading=entry.loading, quantities=["KI"]).front)

@@ -4,7 +4,6 @@ import threading
 import numpy as np
 import pytest
 import skfem
-from fekcal.mesh.part_through import part_through_mesh
 from scipy.linalg import block_diag
 from skfem.models.elasticity import linear_elasticity
 
@@ -14,7 +13,7 @@ from fekcal.fem.element import lagrange_triangle
 from fekcal.fem.laws import Elasticity
 from fekcal.fem.problem import Problem
 from fekcal.fem.solid.forms import elasticity, prism_basis
-from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.solid.prism_space import PrismSpace
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices
 from fekcal.fracture.analysis import analyse
@@ -22,6 +21,7 @@ from fekcal.fracture.measures import Key
 from fekcal.fracture.openings import Openings
 from fekcal.mesh.gmsh_session import load_gmsh
 from fekcal.mesh.refinement import graded, quartered
+from fekcal.mesh.slab import slab_mesh
 from fekcal.mesh.tagged import tagged
 from fekcal.mesh.triangulation import triangulate
 from fekcal.model.material import Material
@@ -150,9 +150,10 @@ def test_threads_can_solve_at_once():
 
 
 def test_the_batched_prisms_are_the_scikit_fem_form():
-    extrusions, _ = part_through_mesh(family("surface-crack").body(0.3).shape, 0)
-    space = SolidSpace(extrusions, 2)
-    elements = np.array([0, space.parts[0].elements[1, -1], len(space.nodes) - 1])  # curved, on the front, and plain
+    body = family("ct", solid=True).body(0.5)
+    space = PrismSpace(slab_mesh(body.section, body.shape, 0)[0], 2)
+    on_front = np.isin(space.nodes, space.nodes_through(body.tips[0].point, 1)).any(axis=1)
+    elements = np.array([np.flatnonzero(~on_front)[0], np.flatnonzero(on_front)[0], np.flatnonzero(~on_front)[-1]])
     expected = elasticity.assemble(prism_basis(space, elements), lam=1.3, mu=0.7).toarray()
     batched = space.stiffness(elements, np.tile([1.3, 0.7], (3, 1))).reshape(3, 3, 18, 3, 18)
     by_node = block_diag(*batched.transpose(0, 2, 1, 4, 3).reshape(3, 54, 54))
