@@ -123,3 +123,33 @@ def test_k_at_one_place_is_never_set_against_a_toughness(run):
     plate = fekcal.Specimen(fekcal.calibration("surface-crack", source="surface-k-newman-raju"), W="20 mm")
     with pytest.raises(fekcal.FekcalError, match="largest K"):
         lab.critical_crack_size(plate, stress="300 MPa", toughness="30 MPa√m")
+
+
+HALF = {"aspect": 0.5}
+WIDE, THIN = HALF | {"width": 1e7}, HALF | {"radius_ratio": 10 / 11}
+
+
+@pytest.mark.parametrize(
+    ("name", "expression", "parameters", "alpha", "angle", "value"),
+    [  # each worked independently from its source
+        ("hole-corner-crack", "k-newman-raju", WIDE, 0.5, "pi/2", 2.2773),
+        ("hole-corner-crack", "kc-newman-raju", WIDE, 0.5, "0", 1.1614),
+        ("hole-corner-crack", "k-bending-newman-raju", WIDE, 0.5, "pi/2", 0.5945),
+        ("hole-corner-crack", "kc-bending-newman-raju", WIDE, 0.5, "0", 0.9085),
+        ("hole-corner-crack", "k-one-shah", WIDE, 0.5, "pi/2", 2.2773 * 0.92683),
+        ("hole-bore-crack", "k-newman-raju", WIDE, 0.5, "pi/2", 2.1108),
+        ("hole-bore-crack", "kc-newman-raju", WIDE, 0.5, "0", 0.8685),
+        ("lug-corner-crack", "kc-through", {"width": 4}, 0.4, "0", 2.0481 * 2),
+        ("pipe-axial-crack", "k-newman-raju", THIN, 0.5, "pi/2", 11.14),
+        ("pipe-axial-crack", "k-anderson", THIN, 0.5, "0", 11.44),
+        ("pipe-axial-outer-crack", "k-zahoor", THIN, 0.5, "0", 9.175),
+        ("pipe-circumferential-crack", "k-zahoor", THIN, 0.5, "0", 0.9877),
+        ("pipe-circumferential-through-crack", "k-zahoor", {"radius_ratio": 9.5 / 10.5}, 0.25, "0", 1.7189),
+        ("corner-crack-specimen", "kc-pickard", {}, 0.5, "0", 1.0114),
+    ],
+)
+def test_the_parts_expressions_are_typed_correctly(name, expression, parameters, alpha, angle, value):
+    geometry = family(name, **parameters)
+    entry = next(entry for entry in published(geometry) if entry.id.endswith(expression))
+    tree = replace(entry, let=entry.let | {"p": angle}).tree(dict(geometry.parameters), Material("3D"))
+    assert evaluate(tree, {"alpha": alpha}) == pytest.approx(value, rel=5e-4)

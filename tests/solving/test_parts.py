@@ -62,8 +62,8 @@ def test_a_pressed_penny_drawn_as_an_outline_opens_as_sneddon_says():
     body.opening("aside", (0.6, 0, 0))
     found = solved(body)
     assert_front(found, lambda p: (2 / math.pi, 0, 0))
-    for name, share in (("middle", 1), ("aside", 0.8)):  # E·δ/(4σa)
-        assert abs(found.values[name] - share * 2 / math.pi * (1 - NU**2)) <= found.errors[name] <= 5e-3
+    for name, share in (("middle", 1), ("aside", 0.8)):  # E·δ/(σa)
+        assert abs(found.values[name] - share * 8 / math.pi * (1 - NU**2)) <= found.errors[name] <= 1e-2
 
 
 def test_two_cracks_far_apart_each_give_their_own_k():

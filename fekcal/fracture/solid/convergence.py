@@ -70,7 +70,7 @@ def converge_solid(
 
 def _trust(order: int) -> Trust:
     """Beyond order 4 the elements at the front hold ever more of the error, which then falls slowly."""
-    return Trust(changes_left=max(0.6 * (order - 3), 0.6), floor=0.5)
+    return Trust(changes_left=max(0.5 * order - 1.15, 0.85), floor=0.5)
 
 
 class _Solver:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.mesh.solid.measuring import FaceNames, edge_distances, inner_point
+from fekcal.mesh.solid.step_names import named_faces
 from fekcal.model.features import ModelError
 from fekcal.model.shapes import Curve
 from fekcal.model.solid import shapes
@@ -136,9 +137,10 @@ class Workshop:
         if not volumes:
             raise shape.refuse(f"{shape.path.name} holds no solid; export the part as a solid, not as surfaces")
         self._occ.synchronize()
-        for _, face in gmsh.model.getBoundary(volumes, combined=False, oriented=False):
-            if name := gmsh.model.getEntityName(2, face).rpartition("/")[2]:
-                self.names.setdefault(name, []).append(inner_point(gmsh.model, face))
+        faces = sorted(tag for _, tag in gmsh.model.getBoundary(volumes, combined=False, oriented=False))
+        text, scale = shape.path.read_text(encoding="latin-1"), shape.scale * (shape.unit or 1)
+        for name, face in named_faces(gmsh.model, faces, text, scale):
+            self.names.setdefault(name, []).append(inner_point(gmsh.model, face))
         return volumes
 
     def _halved(self, shape: shapes.Shape, volumes: Entities, axis: int) -> Entities:
