@@ -78,8 +78,8 @@ def sweep_to_fit(geometry: Family, loading: str, axes: Sequence[Axis], settings:
 def _other_modes(outcome: Outcome) -> list[str]:
     """A front's fit is of K_I, and so is what the test methods take from it."""
     for front in (tip.front for tip in outcome.tips.values() if tip.front):
-        sheared = max((abs(each.value) for point in front for each in point.sheared), default=0)
-        if sheared > MOST_FRONT_SHEAR * max(point.by_domain.value for point in front):
+        modes = np.abs([[point.by_domain.value, *(each.value for each in point.sheared)] for point in front])
+        if np.linalg.norm(modes, axis=1).max() > math.hypot(1, MOST_FRONT_SHEAR) * modes[:, 0].max():
             return [SHEARED_FRONT]
     return []
 

@@ -60,7 +60,7 @@ def export_command(name: str, alpha: str | None, a: str | None, path: str, **fla
     """Write the quarter-point model, with its sets and loads, for Abaqus and CalculiX.
 
     The mesh of six-node triangles is refined until it meets --tol, here 1e-3 by default. A solid is written as
-    15-node wedges, eight for each element of its solve.
+    15-node wedges or ten-node tetrahedra, eight for each element of its solve.
     """
     from fekcal.cli.request import Request
     from fekcal.report.abaqus import input_file
@@ -76,7 +76,7 @@ def export_command(name: str, alpha: str | None, a: str | None, path: str, **fla
         from fekcal.report.abaqus_solid import solid_input_file
 
         write_text(path, solid_input_file(solution))
-        click.echo(f"Wrote {path}: 15-node wedges")
+        click.echo(f"Wrote {path}: quadratic solid elements")
     else:
         write_text(path, input_file(solution))
         click.echo(f"Wrote {path}: {solution.unknowns // 2} nodes")

@@ -42,6 +42,12 @@ def largest_on_front(curve: Calibration, alpha: Array, tip: str | None = None) -
     return curve._front_curves(tip).largest(alpha)
 
 
+def at_hotter_end(curve: Calibration, quantity: str, alpha: Array) -> Array:
+    """KI or KI_c, or K at the other end of the same axis where that is larger."""
+    far = curve._front_curves(None).at_far_end(alpha, 90 if quantity == "KI" else 0)
+    return np.maximum(curve.value(quantity, alpha), far)
+
+
 def front_points(curve: Calibration, alpha: float, tip: str | None = None) -> tuple[FrontPoint, ...]:
     """As `Calibration.front`, with no warning where the faces would touch."""
     return curve._front_curves(tip).points(alpha, None)

@@ -9,7 +9,7 @@ from fekcal.curves.fronts import FrontPoint, SolidKind
 from fekcal.curves.record import Axis, Series
 from fekcal.curves.series import FittedCurve, at_second_axis
 from fekcal.errors import FekcalError
-from fekcal.model.solids import ANGLE_STEP, THICKNESS_OFFSET, THROUGH_POSITIONS
+from fekcal.model.solids import ANGLE_OFFSET, ANGLE_STEP, THICKNESS_OFFSET, THROUGH_POSITIONS
 
 
 class FrontCurves:
@@ -41,6 +41,14 @@ class FrontCurves:
         values = np.array([curve.value(alpha) for curve in self._curves])
         errors = np.array([curve.error(alpha) for curve in self._curves])
         return values.max(axis=0), errors.max(axis=0)
+
+    def at_far_end(self, alpha: Array, angle: float) -> Array:
+        """K across an ellipse from this angle; minus infinity if the front does not reach there."""
+        low, high = self._along.low, self._along.high
+        for far in (angle - 180, angle + 180):
+            if low - 2 * ANGLE_OFFSET <= far <= high + 2 * ANGLE_OFFSET:
+                return self._at(min(max(far, low), high)).value(alpha)
+        return np.full_like(alpha, -np.inf)
 
     @cached_property
     def _curves(self) -> list[FittedCurve]:

@@ -11,8 +11,8 @@ TOUCHING = "the crack faces would touch, which this linear model does not allow 
 OVERLAPPING = f"the opening is negative away from the tip: {TOUCHING}"
 MOST_FRONT_SHEAR = 0.2  # K_II or K_III over the largest K_I; it adds 2 or 3% to the K that G stands for
 SHEARED_FRONT = (
-    f"KII or KIII on the front is over {MOST_FRONT_SHEAR:.0%} of the largest KI; the fitted front and the largest K go by "
-    "KI alone, so check the other modes with solve"
+    f"KII or KIII is over {MOST_FRONT_SHEAR:.0%} of KI where the front is most loaded; the fitted front and the largest K "
+    "go by KI alone, so check the other modes with solve"
 )
 
 

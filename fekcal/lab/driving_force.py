@@ -9,7 +9,7 @@ import numpy as np
 
 from fekcal.arrays import Array, Numbers
 from fekcal.curves.access import family_at_hand, front_points
-from fekcal.curves.fronts import MOST_FRONT_SHEAR
+from fekcal.curves.fronts import MOST_FRONT_SHEAR, SHEARED_FRONT
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.lab.piece import Piece
 from fekcal.model.assembly import FACE
@@ -83,7 +83,8 @@ def _front_notes(piece: Piece, alpha: Array, is_reversed: bool) -> list[str]:
     """A solid part's fitted front is of K_I alone, so a crack that shear drives is refused."""
     curve, largest = piece.calibration, driving_intensity(piece, alpha)
     shear = np.linalg.norm(_by_tip_and_mode(piece, alpha)[:, 1:], axis=1).max(axis=0)
-    if np.any(shear > MOST_FRONT_SHEAR * largest):
+    is_noted = any(warning.endswith(SHEARED_FRONT) for warning in curve.record.warnings)
+    if is_noted or np.any(shear > MOST_FRONT_SHEAR * largest):
         raise FekcalError(
             f"KII or KIII on this front is over {MOST_FRONT_SHEAR:.0%} of KI, so the crack would not grow in its plane; "
             "draw it square to the largest principal stress"

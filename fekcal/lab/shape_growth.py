@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.curves.access import largest_on_front
+from fekcal.curves.access import at_hotter_end, largest_on_front
 from fekcal.curves.record import Axis
 from fekcal.errors import FekcalError
 from fekcal.lab.blocks import Level
@@ -94,7 +94,7 @@ def _tabulated(piece: Piece, axis: Axis) -> Intensities:
         shaped = curve.with_parameters(aspect=aspect)
         largest, error = largest_on_front(shaped, alphas)
         errors = np.max([error, shaped.error("KI", alphas), shaped.error("KI_c", alphas)], axis=0)
-        table.append([shaped.value("KI", alphas), shaped.value("KI_c", alphas), largest, errors])
+        table.append([at_hotter_end(shaped, "KI", alphas), at_hotter_end(shaped, "KI_c", alphas), largest, errors])
     columns = np.transpose(table * piece.nominal_intensity(alphas), (1, 2, 0))
     splines = [RectBivariateSpline(np.log(piece.length(alphas)), np.log(aspects), each) for each in columns]
     return lambda log_a, log_c: np.array([spline(log_a, log_a - log_c)[0, 0] for spline in splines])

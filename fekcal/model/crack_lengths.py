@@ -1,11 +1,15 @@
 """What alpha means for a geometry: where K is singular, and how the crack's length follows from it."""
 
+import numpy as np
+
 from fekcal.model import limits
 from fekcal.model.assembly import base_loading
 from fekcal.model.body import Body
 from fekcal.model.family import Family
 from fekcal.model.features import ModelError
+from fekcal.model.sketch import Sketch
 from fekcal.model.solid.builder import Solid
+from fekcal.model.solid.cracks import Ellipse, located
 
 # A body that builds at these values of alpha has its poles at 0 and 1.
 NEAR_ZERO = 0.002
@@ -59,7 +63,7 @@ def crack_law(geometry: Family, body: Body, alpha: float) -> tuple[float, float]
         except ModelError:
             continue
         rate = (far - body.crack_length) / (2 * step)
-        if abs(body.crack_length + far - 2 * near) < 1e-12:  # no curvature
+        if rate and abs(body.crack_length + far - 2 * near) < 1e-12:  # it grows, with no curvature
             return round(body.crack_length - rate * alpha, 11) + 0.0, round(rate, 11)  # adding 0.0 turns -0.0 into 0.0
         return None
     return None
@@ -77,7 +81,7 @@ def misnamed_length(geometry: Family, body: Body, alpha: float) -> str:
     except ModelError:
         return ""
     if isinstance(here, Solid) or isinstance(there, Solid):
-        return ""
+        return _misnamed_outline(geometry.name, here, there, abs(step))
     if not geometry.model.file and (here._crack_length is not None or body.is_half_length):
         return ""  # a was stated, or measured
     growths = [
@@ -93,4 +97,20 @@ def misnamed_length(geometry: Family, body: Body, alpha: float) -> str:
     return (
         f"a/W is taken as alpha, but the crack of {geometry.name} grows by {max(rates) / tip_count:.3g} W at each tip "
         f"per unit of alpha, so a length given as a would be misread; {cure}"
+    )
+
+
+def _misnamed_outline(name: str, here: Sketch | Solid, there: Sketch | Solid, step: float) -> str:
+    if not (isinstance(here, Solid) and isinstance(there, Solid)) or here._crack_length is not None:
+        return ""
+    before, after = here._cracks[0], there._cracks[0]
+    if isinstance(before.rim, Ellipse):
+        return ""
+    points = after.in_plane(before.in_space(before.rim.at(np.linspace(0, before.rim.period, 400))))
+    rates = np.abs(after.rim.at(located(after.rim, points)) - points) / step
+    if np.any(np.abs(rates - 1) < RATE_TOLERANCE):
+        return ""
+    return (
+        f"a/W is taken as alpha, but the crack of {name} grows by {rates.max():.3g} W per unit of alpha, so a length "
+        "given as a would be misread; state a with Solid(a=…)"
     )

@@ -1,17 +1,22 @@
 """Cracks in solids of any shape, against exact solutions and independent values."""
 
 import math
+import os
+import time
 from pathlib import Path
 
 import gmsh
 import meshio
 import numpy as np
 import pytest
+from scipy.integrate import dblquad
 from scipy.special import ellipe, ellipk
 
 import fekcal
+from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.solid import apart
-from fekcal.model import Arc, Box, Cylinder, Extruded, Revolved, Sketch, Solid, define
+from fekcal.mesh.solid.scene import Scene
+from fekcal.model import Arc, Box, CadFile, Cylinder, Extruded, Revolved, Sketch, Solid, define
 
 NU, LOOSE = 0.3, 2e-2
 PENNY = {"normal": (0, 1, 0), "along": (1, 0, 0), "a": 1}
@@ -179,6 +184,8 @@ ELL.outline((-3, -3), (3, -3), (3, 2), (2, 2), (2, 3), (-3, 3))
         (BLOCK.fuse(BLOCK.moved((9, 0, 0))), "", None, "2 pieces"),
         (Extruded(ELL, -3, 3).fillet((2, 2, 0), radius=5), "", None, "radius"),
         (Extruded(ELL, -3, 3), "x", None, "not symmetric"),
+        (BLOCK.moved((1, 0, 0)), "x", None, "not symmetric"),
+        (BLOCK.cut(*(Cylinder((x, 2, -4), (x, 2, 4), diameter=0.4) for x in (-1, 2))), "x", None, "not symmetric"),
         (BLOCK, "", (1, 0, 0), "meet"),
     ],
 )
@@ -204,11 +211,55 @@ def test_the_name_aspect_is_kept_for_a_over_c():
 
 
 def test_a_crash_or_a_hang_of_the_mesher_is_a_refusal(monkeypatch):
-    import os
-    import time
-
     with pytest.raises(fekcal.FekcalError, match="crashed"):
         apart.apart(os._exit, 3)
     monkeypatch.setattr(apart, "MOST_SECONDS", 0.5)
     with pytest.raises(fekcal.FekcalError, match="did not finish"):
         apart.apart(time.sleep, 60)
+
+
+def test_a_kink_in_the_stress_on_the_faces_is_not_smoothed_away():
+    def exact(p):  # by the penny's weight function, for σ = |x|, in polar coordinates about the place on the front
+        def weighted(s, turn):
+            reach = 2 * math.cos(turn) * math.sin(s) ** 2
+            return abs(math.sin(p) - reach * math.sin(p + turn)) * 4 * math.cos(turn) * math.cos(s) ** 2 / math.pi**2
+
+        return dblquad(weighted, -math.pi / 2, math.pi / 2, 0, math.pi / 2, epsabs=1e-5)[0]
+
+    found = fekcal.solve("embedded-crack", 0.05, loading="face:x/0.05", tol=LOOSE)
+    assert exact(0) == pytest.approx(1 / (3 * math.pi), abs=1e-4)
+    for point in (*found.front[:5], found.front[-1]):
+        assert abs(point.KI - exact(math.radians(point.position))) <= point.error <= 1e-2
+
+
+def test_a_mirror_does_not_change_a_force_on_two_ears():
+    found = []
+    for mirrors in ("xy", "xyz"):
+        hole = Cylinder((0, 2, -2), (0, 2, 2), diameter=0.6)
+        clevis = Box((-1, -3, -1), (1, 3, 1)).cut(Box((-2, 1, -0.4), (2, 4, 0.4)), Box((-2, -4, -0.4), (2, -1, 0.4)))
+        body = Solid(clevis.cut(hole, hole.moved((0, -4, 0))), mirrors=mirrors)
+        body.crack((0, 0, 0), **PENNY | {"a": 0.3})
+        body.loading("pin").pin(hole, (0, 1, 0), arc=180).force("ymax", (0, 1, 0))
+        found.append(solved(body, tol=5e-2))
+    assert abs(found[0].values["KI"] - found[1].values["KI"]) <= found[0].errors["KI"] + found[1].errors["KI"]
+
+
+def test_a_named_face_that_is_cut_in_two_is_loaded_on_both_pieces(cube):
+    body = Solid(CadFile(cube).moved((0, 0, 1)).cut(Box((5, 18, -30), (7, 30, 30))))
+    body.crack((0, 0, 0), **PENNY)
+    body.loading("pull").traction("top", (0, 1, 0)).traction("ymax", (0, 1, 0))
+    with gmsh_model({}) as session:
+        named, outermost = Scene(session, body._body(1, None)).load_faces
+    assert named == outermost and len(named) == 2
+
+
+def test_an_outline_that_does_not_grow_as_alpha_is_questioned():
+    @define(alpha=(0.1, 1))
+    def by_diameter(alpha):
+        body, r = Solid(BLOCK, mirrors="xyz"), alpha / 2
+        body.crack_outline((r, 0, 0), Arc(through=(0, 0, r)), (-r, 0, 0), Arc(through=(0, 0, -r)))
+        body.loading("pressure", reference="stress").faces()
+        return body
+
+    with pytest.warns(fekcal.FekcalWarning, match="grows by 0.5 W"):
+        fekcal.solve(by_diameter, 0.5, tol=5e-2)

@@ -40,14 +40,13 @@ class Traction(NamedTuple):
 
 
 class WholeFace:
-    """Samples of a face, with its images in the mirrors that cut it."""
+    """Samples of a face, with its images in the mirrors in which it goes on."""
 
-    def __init__(self, space: TetSpace, tags: Sequence[int]) -> None:
+    def __init__(self, space: TetSpace, tags: Sequence[int], mirrors: Sequence[int]) -> None:
         samples = list(space.faces(tags, space.element.order + EXTRA_POINTS))
         points = np.vstack([each.points.reshape(-1, 3) for each in samples])
         areas = np.vstack([each.areas.reshape(-1, 3) for each in samples])
-        own, mirrors = space.nodes_on(tags), space.mesh.coarse.mirror_faces
-        self.mirrors = [axis for axis in mirrors if np.any(own & space.nodes_on(mirrors[axis]))]
+        self.mirrors = list(mirrors)
         for flip in (1 - 2 * np.eye(3))[self.mirrors]:
             points, areas = np.vstack([points, flip * points]), np.vstack([areas, flip * areas])
         self.areas = np.linalg.norm(areas, axis=1)
@@ -145,7 +144,7 @@ def in_crack(crack: FlatCrack, expression: str) -> Field:
         pressure = evaluate(parse(expression), {"x": x})
         if not np.isfinite(pressure).all():
             raise FekcalError(
-                f"the stress {expression} is not finite everywhere from x = 0 to {x.max():.3g}; change it"
+                f"the stress {expression} is not finite everywhere from x = {x.min():.2g} to {x.max():.2g}; change it"
             )
         return -pressure[..., None] * normals
 

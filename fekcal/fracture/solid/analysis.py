@@ -10,6 +10,7 @@ from fekcal.fracture.solid.interaction import Interaction
 from fekcal.fracture.solid.openings import from_faces
 from fekcal.fracture.solid.problem import PartProblem
 from fekcal.fracture.solid.tube import Tube
+from fekcal.mesh.solid.face_stress import FaceStress
 from fekcal.mesh.solid.fronts import Front
 from fekcal.model.body import SolidBody
 from fekcal.model.material import Material
@@ -33,14 +34,16 @@ def analyse(
     for crack in problem.space.mesh.cracks:
         modes = 1 if body.is_on_mirror(crack) else 3
         own = [front for front in problem.space.mesh.coarse.fronts if front.crack == crack]
-        parts = [_along(problem, front, moves, modes, positions) for front in own]
+        parts = [_along(body, problem, front, moves, modes, positions) for front in own]
         strongest = max(parts, key=lambda part: abs(part.mean))
         arrays = (np.concatenate(each) for each in zip(*(part[:5] for part in parts)))
         fronts[crack.name] = FrontValues(*arrays, strongest.mean, strongest.mean_doubt)  # type: ignore[call-arg, arg-type]
     return SolidAnalysis(body, material, problem, moves[..., 0], fronts, gauge_readings(problem, moves, wanted))
 
 
-def _along(problem: PartProblem, front: Front, moves: Array, modes: int, further: Sequence[float]) -> FrontValues:
+def _along(
+    body: SolidBody, problem: PartProblem, front: Front, moves: Array, modes: int, further: Sequence[float]
+) -> FrontValues:
     tube, positions = Tube(problem.space, front), np.append(front.positions(), further)
     interaction, t = Interaction(problem, tube, modes), front.parameter(positions)
     forces = interaction.forces(moves[..., 0])
@@ -54,4 +57,7 @@ def _along(problem: PartProblem, front: Front, moves: Array, modes: int, further
         # At a corner of the outline, the last element's advance moves the next front too.
         mean_doubt += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
     by_faces = from_faces(problem, tube, moves[..., 0], t, modes)
-    return FrontValues(positions, K, np.abs(K - smoothed) + of_balance, *by_faces, mean, mean_doubt)
+    lost = FaceStress(body, front, problem.space.mesh.coarse.widths[front.crack.name]).loss(t, NARROWING * reaches)
+    return FrontValues(
+        positions, K, np.maximum(np.abs(K - smoothed), lost[:, None]) + of_balance, *by_faces, mean, mean_doubt
+    )

@@ -30,7 +30,9 @@ class Level(NamedTuple):
     reaches: float  # the tightest tolerance for which it is worth a try
 
 
-USUAL = Density(front_radius=0.25, crack_width=0.33, clearance=0.5, inset=0.4, surface_radius=0.6, growth=0.62)
+USUAL = Density(
+    front_radius=0.25, crack_width=0.33, clearance=0.5, inset=0.4, surface_radius=0.6, growth=0.62, face_stress=2e-3
+)
 LEVELS = (
     Level(0.8, 1, 90, 4, 5e-3),
     Level(1.0, 1, 75, 4, 2e-3),

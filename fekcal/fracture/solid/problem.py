@@ -30,8 +30,8 @@ def part_problem(space: TetSpace, body: SolidBody, material: Material) -> PartPr
     # With P = B the values come out as a plane body's do, per unit thickness.
     unit_force = body.thickness or 1.0
     tractions = [
-        Traction(tags, traction_of(load, WholeFace(space, tags), unit_force))
-        for load, tags in zip(body.loads, coarse.load_faces)
+        Traction(tags, traction_of(load, WholeFace(space, tags, mirrors), unit_force))
+        for load, tags, mirrors in zip(body.loads, coarse.load_faces, coarse.load_mirrors)
         if not isinstance(load, Support)
     ]
     for crack, tags in zip(space.mesh.cracks, coarse.crack_faces):

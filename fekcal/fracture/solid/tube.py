@@ -5,10 +5,8 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.fem.solid.prism import gauss
 from fekcal.fem.solid.tet_space import TetSpace
-from fekcal.mesh.solid.fronts import SAME, Front
+from fekcal.mesh.solid.fronts import LOCAL_DEGREE, SAME, Front, bell
 
-LOCAL_DEGREE = 2  # of the polynomial that stands for K in a window
-SHARE_TO_FREE_END = 0.98  # that a window may reach
 PARITIES = np.array([1, 1, -1])  # of the three modes, about a mirror that a front runs through
 
 
@@ -78,10 +76,7 @@ class Tube:
     def reaches(self, places: Array, stretches: float) -> Array:
         """In t, how far each way a window of so many elements goes, short of the free ends."""
         reach = stretches * np.interp(places, (self.stations[1:] + self.stations[:-1]) / 2, np.diff(self.stations))
-        for end, t in zip(self.front.ends, self.front.span):
-            if end == "free":
-                reach = np.minimum(reach, SHARE_TO_FREE_END * np.abs(places - t))
-        return np.minimum(reach, np.ptp(self.front.span))
+        return self.front.within_ends(places, reach)
 
     def pointwise(self, forces: Array, places: Array, reaches: Array) -> Array:
         """(place, mode). In each window K is the polynomial that gives the integrals of advances of its own kind."""
@@ -116,5 +111,5 @@ class Tube:
 
 
 def _advances(offsets: Array) -> Array:
-    """(..., power): a bell that ends at ±1, times each power."""
-    return np.maximum(1 - offsets**2, 0)[..., None] ** 3 * offsets[..., None] ** np.arange(LOCAL_DEGREE + 1)
+    """(..., power): the bell times each power."""
+    return bell(offsets)[..., None] * offsets[..., None] ** np.arange(LOCAL_DEGREE + 1)

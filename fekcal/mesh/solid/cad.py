@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.mesh.solid.measuring import FaceNames, edge_distances, inner_point
+from fekcal.mesh.solid.measuring import edge_distances, face_distances, face_parameters
 from fekcal.mesh.solid.step_names import named_faces
 from fekcal.model.features import ModelError
 from fekcal.model.shapes import Curve
@@ -16,15 +16,23 @@ from fekcal.model.solid.vectors import AXES, place
 
 Entities = list[tuple[int, int]]  # each a dimension and a tag
 SAME_VOLUME = 1e-13
+SAME_MOMENT = 1e-6  # the two sides of a mirror agree to this, as OpenCASCADE integrates them
 LONGEST_ARC = 0.9 * math.pi  # that is drawn in one piece
 
 
+class NamedFaces(NamedTuple):
+    tags: list[int]
+    is_merged: bool  # with a face that does not have the name
+    low: Array  # the lowest x, y and z, before the mirrors cut it
+
+
 class Workshop:
-    """Makes shapes, and keeps a point on each face that a CAD file names."""
+    """Makes shapes, and keeps a loose copy of each face that a CAD file names."""
 
     def __init__(self, gmsh: Any) -> None:
         self._gmsh, self._occ = gmsh, gmsh.model.occ
-        self.names: FaceNames = {}
+        self._copies: dict[str, Entities] = {}
+        self.names: dict[str, NamedFaces] = {}
 
     def part(self, shape: shapes.Shape, mirrors: str) -> int:
         """The one volume that lies on the positive side of the mirrors."""
@@ -34,7 +42,22 @@ class Workshop:
         if len(volumes) != 1:
             raise shape.refuse(f"the solid is in {len(volumes)} pieces; it must be one, so fuse them or take some away")
         self._occ.synchronize()
+        self.names = {name: self._left_of(copies, volumes) for name, copies in self._copies.items()}
+        self._occ.remove([each for copies in self._copies.values() for each in copies], recursive=True)
+        self._occ.synchronize()
         return volumes[0][1]
+
+    def _left_of(self, copies: Entities, volumes: Entities) -> NamedFaces:
+        """What cuts and fuses have made of a named face."""
+        model, tags, whole, is_merged = self._gmsh.model, [tag for _, tag in copies], [], False
+        boxes = np.array([model.getBoundingBox(*each) for each in copies])
+        slack = 1e-6 * (1 + np.abs(boxes).max())
+        for _, face in model.getBoundary(volumes, oriented=False):
+            points = np.reshape(model.getValue(2, face, face_parameters(model, face).ravel()), (-1, 3))
+            is_on = face_distances(model, tags, points, 2 * slack) < slack
+            whole += [face] * bool(is_on.all())
+            is_merged |= bool(is_on.any() and not is_on.all())
+        return NamedFaces(whole, is_merged, boxes[:, :3].min(axis=0))
 
     def _made(self, shape: shapes.Shape) -> Entities:
         try:
@@ -114,16 +137,14 @@ class Workshop:
         return rounded
 
     def _placed(self, shape: shapes.Placed) -> Entities:
-        others, self.names = self.names, {}
+        others, self._copies = self._copies, {}
         volumes = self._made(shape.base)
+        moved = [*volumes, *(each for copies in self._copies.values() for each in copies)]
         if shape.angle:
-            self._occ.rotate(volumes, 0, 0, 0, *shape.axis, shape.angle)
-        self._occ.translate(volumes, *shape.shift)
-        axis, cos, sin = np.array(shape.axis), math.cos(shape.angle), math.sin(shape.angle)
-        for name, points in self.names.items():  # by Rodrigues's formula
-            turned = (cos * x + sin * np.cross(axis, x) + (1 - cos) * (axis @ x) * axis for x in points)
-            others.setdefault(name, []).extend(x + shape.shift for x in turned)
-        self.names = others
+            self._occ.rotate(moved, 0, 0, 0, *shape.axis, shape.angle)
+        self._occ.translate(moved, *shape.shift)
+        for name, copies in others.items():
+            self._copies.setdefault(name, []).extend(copies)
         return volumes
 
     def _imported(self, shape: shapes.CadFile) -> Entities:
@@ -140,7 +161,7 @@ class Workshop:
         faces = sorted(tag for _, tag in gmsh.model.getBoundary(volumes, combined=False, oriented=False))
         text, scale = shape.path.read_text(encoding="latin-1"), shape.scale * (shape.unit or 1)
         for name, face in named_faces(gmsh.model, faces, text, scale):
-            self.names.setdefault(name, []).append(inner_point(gmsh.model, face))
+            self._copies.setdefault(name, []).extend(self._occ.copy([(2, face)]))
         return volumes
 
     def _halved(self, shape: shapes.Shape, volumes: Entities, axis: int) -> Entities:
@@ -151,13 +172,24 @@ class Workshop:
             raise shape.refuse(f"the solid must lie against its plane of symmetry {plane}, on the positive side")
         if low[axis] > -slack:
             return volumes
-        whole, is_drawn_whole = self._size(volumes), abs(low[axis] + high[axis]) < slack
-        corner, sides = low - (high - low), 3 * (high - low)
-        corner[axis] = 0
+        whole, corner, sides = self._size(volumes), low - (high - low), 3 * (high - low)
+        corner[axis], is_symmetric = 0, self._is_balanced(volumes, axis)
         volumes = self._occ.intersect(volumes, [(3, self._occ.addBox(*corner, *sides))])[0]
-        if is_drawn_whole and abs(2 * self._size(volumes) / whole - 1) > 1e-7:
-            raise shape.refuse(f"the solid is not symmetric about {plane}; leave out that mirror, or draw only half")
+        share = self._size(volumes) / whole
+        if share < 1 - SAME_MOMENT and not (is_symmetric and abs(2 * share - 1) < SAME_MOMENT):
+            raise shape.refuse(
+                f"the solid is not symmetric about {plane}; leave out that mirror, or draw only its positive side"
+            )
         return volumes
+
+    def _is_balanced(self, volumes: Entities, axis: int) -> bool:
+        """Whether its first moment and its products of inertia about a mirror vanish."""
+        if len(volumes) > 1:
+            return True  # it is refused for that
+        inertia = np.reshape(self._occ.getMatrixOfInertia(*volumes[0]), (3, 3))
+        gyration = math.sqrt(np.trace(inertia) / self._size(volumes))
+        offset, products = self._occ.getCenterOfMass(*volumes[0])[axis], np.delete(inertia[axis], axis)
+        return bool(abs(offset) < SAME_MOMENT * gyration and np.abs(products).max() < SAME_MOMENT * np.trace(inertia))
 
 
 def _volumes(entities: Entities) -> Entities:

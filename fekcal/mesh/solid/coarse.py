@@ -36,8 +36,10 @@ class CoarseMesh(NamedTuple):
     front_edges: Indices
     notch_vertices: Indices
     fronts: list[Front]
+    widths: dict[str, float]  # of each crack
     crack_faces: list[list[int]]  # tags, for each of the body's cracks
     load_faces: list[list[int]]
+    load_mirrors: list[list[int]]  # for each load, the axes of the mirrors in which its face goes on
     mirror_faces: dict[int, list[int]]
 
 
@@ -83,6 +85,8 @@ def _read(scene: Scene) -> CoarseMesh:
         front_edges=np.vstack([elements(1, edge)[:, :2] for edge in scene.front_edges]),
         notch_vertices=notch_vertices(scene, points, nodes[:, :4]),
         fronts=scene.fronts,
+        widths=scene.widths,
+        load_mirrors=scene.load_mirrors,
         crack_faces=scene.crack_faces,
         load_faces=scene.load_faces,
         mirror_faces=scene.mirror_faces,

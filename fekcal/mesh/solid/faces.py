@@ -6,8 +6,8 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.errors import unknown
+from fekcal.mesh.solid.cad import NamedFaces
 from fekcal.mesh.solid.measuring import (
-    FaceNames,
     edge_points,
     edges_of,
     face_distances,
@@ -25,7 +25,7 @@ FAR = 1e4  # sizes of the body, from where its nearest point is its outermost
 class Faces:
     """Those of the uncracked volume."""
 
-    def __init__(self, model: Any, volume: int, mirrors: str, names: FaceNames) -> None:
+    def __init__(self, model: Any, volume: int, mirrors: str, names: dict[str, NamedFaces]) -> None:
         self._model, self._mirrors, self._names = model, mirrors, names
         self.all = sorted(tag for _, tag in model.getBoundary([(3, volume)], oriented=False))
         self._boxes = {tag: np.reshape(model.getBoundingBox(2, tag), (2, 3)) for tag in self.all}
@@ -47,9 +47,8 @@ class Faces:
         elif isinstance(face, tuple):
             found, missing = self._whole(self._nearest(load, np.array(face))), ""
         elif face in self._names:
-            points = np.array(self._names[face])
-            found = [tag for tag in self.real if face_distances(self._model, [tag], points).min() < self.slack]
-            missing = f"the face {face} has been cut away; name it by a point on what is left of it"
+            found = [] if self._names[face].is_merged else self._names[face].tags
+            missing = f"the face {face} has been cut away, or fused with another; name what is there by a point on it"
         elif face in SIDES:
             found = self._on_side(load, face)
             missing = f"no flat face lies at {face}, on the bounding box; name the face by a point on it, as @X:Y:Z"
@@ -58,6 +57,22 @@ class Faces:
         if not found:
             raise load.refuse(missing)
         return found
+
+    def mirrors_of(self, load: OnFace, tags: list[int]) -> list[int]:
+        """The axes of the mirrors that cut a load's face, or in which its name takes in the image as well."""
+
+        def goes_on(axis: int) -> bool:
+            face = load.face
+            if isinstance(face, Cylinder):
+                is_named = all(self._lies_on(tag, face, 1 - 2 * np.eye(3)[axis]) for tag in tags)
+            elif isinstance(face, str) and face in self._names:
+                is_named = self._names[face].low[axis] < -self.slack
+            else:
+                is_named = isinstance(face, str) and face[0] != AXES[axis]
+            edges = (edge_points(self._model, edge, 5) for edge in edges_of(self._model, tags))
+            return is_named or any(np.abs(points[:, axis]).max() < self.slack for points in edges)
+
+        return list(filter(goes_on, self.on_mirrors))
 
     def _on_side(self, load: OnFace, side: str) -> list[int]:
         axis, sign = AXES.index(side[0]), 1 if side.endswith("max") else -1
@@ -103,11 +118,11 @@ class Faces:
     def _curvature(self, face: int, parameters: Array) -> float:
         return float(self._model.getCurvature(2, face, parameters)[0])
 
-    def _lies_on(self, face: int, cylinder: Cylinder) -> bool:
+    def _lies_on(self, face: int, cylinder: Cylinder, flip: Array | int = 1) -> bool:
         if self._model.getType(2, face) == "Plane":
             return False
         points = np.reshape(self._model.getValue(2, face, face_parameters(self._model, face, 4).ravel()), (-1, 3))
-        axis, offsets = np.subtract(cylinder.end, cylinder.start), points - cylinder.start
+        axis, offsets = np.subtract(cylinder.end, cylinder.start), flip * points - cylinder.start
         shares = offsets @ axis / (axis @ axis)
         radii = np.linalg.norm(offsets - np.outer(shares, axis), axis=1)
         return bool(np.all((np.abs(radii - cylinder.radius) < self.slack) & (np.abs(shares - 0.5) < 0.5 + 1e-9)))

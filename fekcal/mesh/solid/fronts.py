@@ -16,6 +16,13 @@ End = Literal["free", "mirror", "closed"]  # a corner of the rim is free too: K 
 Span = tuple[float, float]
 SAME = 1e-5  # of a rim's period
 OUTLINE_STEP = 0.025  # of a front's length, between the places that are reported
+LOCAL_DEGREE = 2  # of the polynomial that stands for K in a window along a front
+SHARE_TO_FREE_END = 0.98  # that a window may reach
+
+
+def bell(offsets: Array) -> Array:
+    """A window's weight, which ends at ±1."""
+    return np.maximum(1 - offsets**2, 0) ** 3
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,13 @@ class Front:
     def feet(self, points: Array, guess: Array, steps: int = 4) -> Array:
         """The t of the nearest places."""
         return feet(self.crack.rim, self.crack.in_plane(points), guess, self.span, steps)
+
+    def within_ends(self, places: Array, reaches: Array) -> Array:
+        """Windows about these values of t, cut short of the free ends."""
+        for end, t in zip(self.ends, self.span):
+            if end == "free":
+                reaches = np.minimum(reaches, SHARE_TO_FREE_END * np.abs(places - t))
+        return np.minimum(reaches, self.span[1] - self.span[0])
 
     @property
     def inset(self) -> float:
@@ -104,7 +118,7 @@ def into_solid(crack: FlatCrack, spans: list[Span]) -> tuple[FlatCrack, list[Spa
         half = angle + np.arange(-89.5, 90)
         return 1 if covers(np.array([angle])) or covers(half) >= covers(half + 180) else -1
 
-    signs = (1, 1) if crack.rim.first_angle else (1 if crack.rim.behind else sign(0), sign(90))
+    signs = (1, 1) if crack.rim.first_angle else (sign(0), sign(90))
     if signs[0] < 0:
         spans = [(180 - end, 180 - start) for start, end in spans]
     if signs[1] < 0:

@@ -7,7 +7,6 @@ import numpy as np
 
 from fekcal.arrays import Array
 
-FaceNames = dict[str, list[Array]]  # a point inside each face of that name
 EDGE_SAMPLES = 129
 DRAWN_POINTS = 41
 FACE_SAMPLES = 9  # each way

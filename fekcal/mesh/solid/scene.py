@@ -32,8 +32,9 @@ class Scene:
         workshop = Workshop(gmsh)
         volume = workshop.part(body.shape, body.mirrors)
         faces = Faces(self.model, volume, body.mirrors, workshop.names)
-        self.size, self._slack, self.names = faces.size, faces.slack, sorted(workshop.names)
+        self.size, self._slack = faces.size, faces.slack
         loaded = [faces.of(load) for load in body.loads]
+        self.load_mirrors = [faces.mirrors_of(load, tags) for load, tags in zip(body.loads, loaded)]
         cracks = [self._clipped(crack, volume) for crack in body.cracks]
         given = [(2, tag) for crack in cracks for tag in crack]
         _, images = occ.fragment([(3, volume)], given, removeObject=False)
@@ -124,7 +125,8 @@ class Scene:
             for axis in mirrors:
                 if np.abs(points[:, axis]).max() < self._slack and abs(crack.normal[axis]) > 1e-9:
                     raise crack.refuse(
-                        f"the crack crosses the plane of symmetry {'xyz'[axis]} = 0 aslant; leave out that mirror"
+                        f"the crack meets the plane of symmetry {'xyz'[axis]} = 0, but is neither exactly in it nor square "
+                        "to it; make it so, or leave out that mirror"
                     )
             if face_distances(model, surface, points[1:-1:2], 1).max() > 10 * self._slack:
                 pieces.append(self._span(crack, points))
@@ -148,7 +150,9 @@ class Scene:
         planar, period = crack.in_plane(points), crack.rim.period
         t = located(crack.rim, planar)
         if np.abs(crack.rim.at(t) - planar)[1:-1].max() > 100 * self._slack:
-            raise crack.refuse("the cut behind the crack's center runs through the solid; put it inside a hole")
+            raise crack.refuse(
+                "the cut behind the crack's center runs through the solid; put it inside a hole, with along pointing away from that"
+            )
         for corner in crack.rim.corners:  # where Newton's method cannot settle
             t[np.abs(crack.rim.at(np.array(corner)) - planar) < self._slack] = corner
         t = np.unwrap(t, period=period)

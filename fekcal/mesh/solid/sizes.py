@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array
+from fekcal.mesh.solid.face_stress import FaceStress
 from fekcal.mesh.solid.fronts import Front
 from fekcal.mesh.solid.measuring import edges_of, face_distances, face_parameters, parameters_on
 from fekcal.mesh.solid.scene import Scene
@@ -15,6 +16,8 @@ FRONT_SAMPLES = 81
 CLEARANCE_SAMPLES = 41
 THINNEST_LIGAMENT = 2e-3  # over the crack's width
 FAR, FAR_GROWTH = 25, 0.7  # many elements away the field is smooth, and they may grow faster by this share
+WINDOW = 4.4  # elements each way, over which K is read
+SHRINK, MOST_SHRINKS = 0.75, 14
 MOST_SEGMENTS = 1200  # along the fronts
 
 
@@ -27,6 +30,7 @@ class Density(NamedTuple):
     inset: float  # at a free end, over the stretch that is not reported
     surface_radius: float
     growth: float  # over the distance from all these
+    face_stress: float  # not a size: the share of K that may be smoothed away
     seed: int = 1
 
     def finer(self, factor: float) -> "Density":
@@ -38,6 +42,7 @@ class Density(NamedTuple):
             inset=self.inset / factor,
             surface_radius=self.surface_radius / factor,
             growth=self.growth / factor**0.5,
+            face_stress=self.face_stress / factor**3,
             seed=self.seed,
         )
 
@@ -72,7 +77,7 @@ class SizeField:
         thinnest = int(np.argmin(np.where(is_reported, clearance, np.inf)))
         if clearance[thinnest] < THINNEST_LIGAMENT * width and "free" not in front.ends:
             self._refuse_thin(front, coarse[thinnest], clearance[thinnest], width)
-        t = np.linspace(*front.span, FRONT_SAMPLES)
+        t, stress = np.linspace(*front.span, FRONT_SAMPLES), FaceStress(self._scene.body, front, width)
         for _ in range(3):  # until the samples are closer than the elements
             _, _, speed, curvature = front.frame(t)
             least = np.minimum(density.inset * front.inset * speed, clearance[thinnest])
@@ -80,9 +85,17 @@ class SizeField:
             sizes = np.minimum(sizes, np.maximum(least, density.clearance * np.interp(t, coarse, clearance)))
             if sizes.min() < 1e-5 * width:
                 self._refuse_thin(front, coarse[thinnest], clearance[thinnest], width)
+            sizes = self._resolving(stress, t, sizes / speed) * speed
             is_long = np.diff(t) * speed[1:] > 0.5 * np.minimum(sizes[1:], sizes[:-1])
             points, t = front.points(t), np.union1d(t, (t[1:] + t[:-1])[is_long] / 2)
         return np.column_stack([points, sizes])
+
+    def _resolving(self, stress: FaceStress, t: Array, steps: Array) -> Array:
+        """Steps of t, shortened where the stress on the faces makes K change within a window."""
+        allowed = self._density.face_stress * stress.largest()
+        for _ in range(MOST_SHRINKS):
+            steps = np.where(stress.loss(t, WINDOW * steps) > allowed, SHRINK * steps, steps)
+        return steps
 
     @staticmethod
     def _refuse_thin(front: Front, t: float, clearance: float, width: float) -> None:

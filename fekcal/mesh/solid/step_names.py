@@ -9,7 +9,15 @@ import numpy as np
 from fekcal.arrays import Array
 
 _ENTITY = re.compile(r"#(\d+)\s*=\s*(\w+)\s*\(\s*'((?:[^']|'')*)'([^;]*);")
-_ON_THE_WAY = "FACE_BOUND", "FACE_OUTER_BOUND", "EDGE_LOOP", "VERTEX_LOOP", "ORIENTED_EDGE", "EDGE_CURVE", "VERTEX_POINT"
+_ON_THE_WAY = (
+    "FACE_BOUND",
+    "FACE_OUTER_BOUND",
+    "EDGE_LOOP",
+    "VERTEX_LOOP",
+    "ORIENTED_EDGE",
+    "EDGE_CURVE",
+    "VERTEX_POINT",
+)
 _NO_NAMES = "", "NONE"
 
 

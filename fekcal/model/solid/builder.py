@@ -28,8 +28,8 @@ class Solid:
 
     Args:
         shape: Made of `Box`, `Cylinder`, `Extruded`, `Revolved` and `CadFile`.
-        mirrors: Its planes of symmetry, such as "xy" for x = 0 and y = 0. Only what lies on their positive sides is
-            read, and the rest is its mirror image, loads and cracks included.
+        mirrors: Its planes of symmetry, such as "xy" for x = 0 and y = 0. Draw it whole, or only their positive sides.
+            Loads and cracks go on those sides, and are mirrored.
         a: The crack length of the normalizations. It defaults to the first ellipse's a, or else to alpha.
         B: The thickness by which a force is normalized.
     """
@@ -158,7 +158,7 @@ class Solid:
         self._add_gauge(loads.SolidGauge(name, ends))
 
     def load_point(self, name: str = "load_point") -> None:
-        """The displacement that the force P works through. A loading by a stress has none.
+        """The displacement that the force P works through. A loading by a stress or a move has none.
 
         Args:
             name: What it is called in results.
@@ -177,13 +177,15 @@ class Solid:
         name = loading or next(iter(self._loadings), "")
         chosen = _chosen(self._loadings, name, self._feature)
         rim, is_by_force = self._cracks[0].rim, chosen._reference == "force"
+        is_moved = any(isinstance(load, loads.Support) and any(load.moves) for load in chosen._loads)
+        does_work = is_by_force and not is_moved
         return SolidBody(
             shape=self._shape,
             mirrors=self._mirrors,
             cracks=tuple(self._cracks),
             loads=(*self._supports, *chosen._loads),
             face_pressures=tuple(chosen._on_faces),
-            gauges=tuple(gauge for gauge in self._gauges if gauge.points or is_by_force),
+            gauges=tuple(gauge for gauge in self._gauges if gauge.points or does_work),
             loading=name,
             reference=chosen._reference,
             crack_length=self._crack_length or (rim.a if isinstance(rim, Ellipse) else alpha),

@@ -54,8 +54,9 @@ class Ellipse:
         return u + 1j * v
 
     def depth(self, points: Points) -> Array:
-        """x, of a stress on the faces: the distance along a."""
-        return np.abs(np.abs(points + 1j * self.wrap) - abs(self.wrap) if self.wrap else points.imag)
+        """x, of a stress on the faces: from the center along a, toward 90°."""
+        depth = math.copysign(1, self.wrap) * np.abs(points + 1j * self.wrap) - self.wrap if self.wrap else points.imag
+        return np.asarray(depth, dtype=float)
 
 
 @dataclass(frozen=True)

@@ -101,8 +101,8 @@ class SolidLoading:
     """Loads that act together, as multiples of one reference: the force P, or the stress σ.
 
     A face is "xmin" to "zmax" for those on the bounding box, a point (x, y, z) for the one nearest to it, a `Cylinder`
-    for those on its surface, or a name from a CAD file. A force or a moment is that on the whole of a face that a
-    plane of symmetry cuts. Under a stress reference, a force is in σW² and a moment in σW³.
+    for those on its surface, or a name from a CAD file. A force or a moment is that on all the faces so named in
+    the whole body, on both sides of any mirror. Under a stress reference, a force is in σW² and a moment in σW³.
     """
 
     def __init__(self, reference: Reference) -> None:
@@ -199,8 +199,8 @@ class SolidLoading:
         """A pressure inside every crack.
 
         Args:
-            pressure: As a multiple of σ: a number, or an expression in x, the depth along an ellipse's a, or the
-                distance along an outline's first side.
+            pressure: As a multiple of σ: a number, or an expression in x, which runs from an ellipse's center toward
+                90°, or from an outline's first point along its first side.
         """
         self._on_faces.append(face_expression(pressure))
         return self

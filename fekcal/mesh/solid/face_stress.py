@@ -1,0 +1,55 @@
+"""How much of K along a front a window would smooth away, where the stress on the faces has a kink or a steep rise.
+
+K is stood in for by that of a penny under the stress that lies straight behind each place. The true K takes in the
+stress to either side as well, so it is smoother, and this errs on the high side.
+"""
+
+import math
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.parser import parse
+from fekcal.mesh.solid.fronts import LOCAL_DEGREE, Front, bell
+from fekcal.model.body import SolidBody
+from fekcal.model.solid.vectors import AXES
+
+_OFFSETS = np.linspace(-1, 1, 41)
+_POWERS = _OFFSETS[:, None] ** np.arange(LOCAL_DEGREE + 1)
+_SMOOTHING = np.linalg.solve(bell(_OFFSETS) * _POWERS.T @ _POWERS, bell(_OFFSETS) * _POWERS.T)[0]
+_BEHIND = ((np.arange(24) + 0.5) / 24) ** 2 / 2  # over the crack's width, spaced for the weight 1/√r
+STRETCHES = 0.75, 1, 1.3  # of a window; at one size the loss may pass through zero
+SHARE = 0.6  # of the stand-in's loss; that still covers a penny's exact K under kinks and exponentials
+
+
+class FaceStress:
+    def __init__(self, body: SolidBody, front: Front, width: float) -> None:
+        self._front, self._width = front, width
+        self._is_mirrored = np.array([axis in body.mirrors for axis in AXES])
+        self._varying = [tree for tree in map(parse, body.face_pressures) if tree.names()]
+
+    def largest(self) -> float:
+        """Of the stand-in."""
+        return float(np.abs(self._intensity(np.linspace(*self._front.span, 201))).max())
+
+    def loss(self, places: Array, reaches: Array) -> Array:
+        """In K, at these values of t, for windows that reach so far."""
+        if not self._varying:
+            return np.zeros_like(places)
+        losses = []
+        for stretch in STRETCHES:
+            K = self._intensity(
+                places[:, None] + self._front.within_ends(places, stretch * reaches)[:, None] * _OFFSETS
+            )
+            losses.append(np.abs(K @ _SMOOTHING - K[:, len(_OFFSETS) // 2]))
+        return SHARE * np.max(losses, axis=0)
+
+    def _intensity(self, t: Array) -> Array:
+        crack = self._front.crack
+        here, ahead, _, _ = self._front.frame(t)
+        points = crack.in_space(here[..., None] - ahead[..., None] * self._width * _BEHIND)
+        x = crack.rim.depth(crack.in_plane(np.where(self._is_mirrored, np.abs(points), points)))
+        # A place behind the front may lie outside the solid, where the stress need not be defined.
+        stress = np.nan_to_num(sum((evaluate(tree, {"x": x}) for tree in self._varying), 0 * x), posinf=0, neginf=0)
+        return 2 * math.sqrt(self._width / math.pi) * stress.mean(axis=-1)
