@@ -12,6 +12,8 @@ from .errors import FekcalError as FekcalError
 from .errors import FekcalWarning as FekcalWarning
 from .lab.influence import sensitivity as sensitivity
 from .lab.specimen import Specimen as Specimen
+from .solving.shock import Transient as Transient
+from .solving.shock import transient as transient
 from .solving.solution import Solution as Solution
 from .solving.solve import solve as solve
 

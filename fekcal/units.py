@@ -41,6 +41,7 @@ STRAIN_PER_STRESS = Dimension("strain per stress", "1/Pa", "1/MPa", "1/ksi")
 STRAIN = Dimension("strain", "1", "microstrain", "microstrain")
 STIFFNESS = Dimension("stiffness", "N/m", "kN/mm", "kip/in")
 TIME = Dimension("time", "s", "s", "s")
+DENSITY = Dimension("density", "kilogram/m^3", "kilogram/m^3", "pound/in^3")
 FREQUENCY = Dimension("frequency", "Hz", "kHz", "kHz")
 FORCE_RATE = Dimension("force rate", "N/s", "kN/s", "kip/s")
 INTENSITY_RATE = Dimension("stress intensity rate", "Pa*m^0.5/s", "MPa*m^0.5/s", "ksi*in^0.5/s")
@@ -218,6 +219,8 @@ def read(name: str, given: Measured, dimension: Dimension, width: float | None =
         return np.array([read(name, item, dimension, width) for item in given], dtype=float)
     if isinstance(given, str):
         number, unit = split(name, given)
+        if dimension is DENSITY:  # the one place where they do mean a mass
+            unit = unit.replace("kg/", "kilogram/").replace("lb/", "pound/")
     elif hasattr(given, "units") and hasattr(given, "magnitude"):
         # By name, since a quantity from another registry cannot be mixed with ours.
         number = given.magnitude

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fekcal.calibrating.sources import from_library
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
-from fekcal.model.assembly import FACE
+from fekcal.model.loading import is_face_stress
 from fekcal.model.quantities import MODES
 from fekcal.solving.offerings import has_free_shape, quantities_of
 from fekcal.solving.subject import Subject
@@ -51,7 +51,7 @@ class SourceChoice:
 
     def quantities_for_K(self, needs_gauge: bool) -> tuple[str, ...]:
         """Empty for all. Under a stress on the faces, KI alone comes from the weight function with no solve."""
-        is_on_faces = (self.about.loading or "").startswith(FACE)
+        is_on_faces = is_face_stress(self.about.loading)
         if is_on_faces and not needs_gauge and not self.about.is_solid:
             return ("KI",)
         return ()

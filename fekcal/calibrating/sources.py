@@ -27,6 +27,7 @@ from fekcal.expression.tree import Node
 from fekcal.model.assembly import FACE, base_loading
 from fekcal.model.crack_lengths import poles
 from fekcal.model.family import Family
+from fekcal.model.loading import is_face_stress, with_contact
 from fekcal.model.material import Material, Plane
 from fekcal.solving import means
 from fekcal.solving.settings import (
@@ -51,6 +52,7 @@ def calibration(
     *,
     source: str = "auto",
     loading: str | None = None,
+    contact: bool = False,
     quantities: Iterable[str] | None = None,
     range: Sequence[float] | None = None,
     tol: float | None = None,
@@ -68,7 +70,8 @@ def calibration(
         source: "library" for the stored fits, "fe" to solve and fit, or the ID of a published expression. "auto"
             takes the library where it covers the case to `tol`, and otherwise solves; the result's `source` says
             which.
-        loading: The name of a loading, or "face:EXPR"; by default the first.
+        loading: The name of a loading, "face:EXPR" or "thermal:EXPR"; by default the first.
+        contact: Keep the crack's faces from passing through each other, without friction.
         quantities: Only these, such as ["KI"]; by default all.
         range: Part of the geometry's range of alpha.
         tol: The relative error allowed, 1e-4 by default, and 5e-3 in 3D.
@@ -86,7 +89,9 @@ def calibration(
     """
     with means.using(workers, executor, cache):
         return announced(
-            calibration_of(subject(geometry, loading, plane, nu, material), source, quantities, range, tol)
+            calibration_of(
+                subject(geometry, with_contact(loading, contact), plane, nu, material), source, quantities, range, tol
+            )
         )
 
 
@@ -113,7 +118,7 @@ def calibration_of(
     if isinstance(about.given, Calibration) and source == "auto":
         saved = about.given
         loading = about.loading or ""
-        if loading != saved.loading and loading.startswith(FACE) and "@" not in loading:
+        if loading != saved.loading and is_face_stress(loading) and "@" not in loading:
             saved = saved.with_face_stress(loading.removeprefix(FACE))
             about = replace_fields(about, loading=saved.loading)
         return with_record(saved, _narrowed(_saved(saved, about), quantities, span, tol))
@@ -153,7 +158,7 @@ def from_library(
         return "it holds only the catalog's geometries"
     if geometry.is_thickened:
         return "it holds plane solves of this geometry, not solid ones"
-    if about.loading and about.loading.startswith(FACE) and not about.is_solid:
+    if about.loading and is_face_stress(about.loading) and not about.is_solid:
         return _by_weight_function(about, about.loading, quantities, span, tol)
     middle = sum(geometry.range(about.loading)) / 2
     body = geometry.body(middle, about.loading)

@@ -20,7 +20,7 @@ Line = tuple[float, float]  # first + second·alpha
 
 def has_weight_function(body: Body) -> bool:
     """It takes one straight crack, opened in the plane."""
-    if isinstance(body, Body3D):
+    if isinstance(body, Body3D) or body.has_contact or body.volume_load:
         return False
     cracks = [body.curve(n).tangent(0) for n, edge in enumerate(body.edges) if edge.kind in ("face", "slit")]
     is_one_crack = len(body.tips) == 1 + (body.is_half_length and "x" not in body.mirrors and not body.is_axisymmetric)

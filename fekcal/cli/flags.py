@@ -14,6 +14,7 @@ class RequestFlags(TypedDict, total=False):
     BN: str | None
     E: str | None
     loading: str | None
+    contact: bool
     settings: tuple[str, ...]
     solid: bool
     plane: "Plane | None"

@@ -118,6 +118,7 @@ physics = together(
         type=click.Choice(["stress", "strain"]),
         help="The plane state.  [default: stress; a solid has none, and strain holds its faces]",
     ),
+    click.option("--contact", is_flag=True, help="Keep the crack's faces from passing through each other."),
     click.option("--nu", type=float, metavar="NU", help="Poisson's ratio.  [default: 0.3]"),
     click.option(
         "--material", metavar="E1=…,E2=…,G12=…,nu12=…", help="Orthotropic; axis 1 along the crack, or add angle=DEG."

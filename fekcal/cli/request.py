@@ -14,6 +14,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
 from fekcal.model import thickening
 from fekcal.model.family import Family
+from fekcal.model.loading import with_contact
 from fekcal.model.material import Plane
 from fekcal.solving.offerings import has_free_shape, read_load
 from fekcal.solving.real_cracks import alpha_in_range, require_length_scale, with_half_axes
@@ -37,7 +38,7 @@ class Physics(TypedDict, total=False):
 
 def _physics(flags: RequestFlags) -> Physics:
     physics = Physics()
-    if (loading := flags.get("loading")) is not None:
+    if (loading := with_contact(flags.get("loading"), flags.get("contact", False))) is not None:
         physics["loading"] = loading
     if (plane := flags.get("plane")) is not None:
         physics["plane"] = plane

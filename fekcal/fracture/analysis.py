@@ -1,14 +1,16 @@
 """One solve on one mesh: every quantity, with its error."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Indices
 from fekcal.fem import conditions, estimate
 from fekcal.fem.problem import Medium, Problem
 from fekcal.fem.space import Space
+from fekcal.fem.volume import VolumeLoads
+from fekcal.fracture.contact import Contact
 from fekcal.fracture.domains import QUADRATURE_MARGIN
 from fekcal.fracture.faces import DOUBT, FIRST_MOMENT, STRESS, FacePairs, Faces, do_overlap
 from fekcal.fracture.findings import Findings
@@ -16,6 +18,7 @@ from fekcal.fracture.gauges import gauge_weights
 from fekcal.fracture.measures import BY_INTERACTION, Key, Measure, linear
 from fekcal.fracture.moments import MOMENT_QUADRATURE, MomentPressures
 from fekcal.fracture.tips import TipIntegrals
+from fekcal.linalg.dense import NONE
 from fekcal.mesh.singularities import least_exponents
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.material import Material
@@ -32,6 +35,7 @@ class Analysis(Findings):
 
     medium: Medium
     displacement: Array
+    parting: Indices  # the elements along which faces in contact part
 
     @property
     def space(self) -> Space:
@@ -47,6 +51,22 @@ def analyse(
     quarter_points: bool = True,
 ) -> Analysis:
     """Everything at the tips, and those gauges and moments of the weight function that are `wanted`."""
+    found = _analysed(body, mesh, material, order, wanted, quarter_points)
+    if not len(found.parting):
+        return found
+    # The estimate is blind to where the faces part, so the orders below are asked. Two may agree by chance.
+    others = [_analysed(body, mesh, material, max(order - n, 2), wanted, quarter_points) for n in (1, 2)]
+    errors, shares = dict(found.errors), dict(found.shares)
+    for key, value in found.values.items():
+        change = max(abs(value - other.values[key]) for other in others)
+        errors[key] += change
+        shares[key] = shares[key] + change * np.bincount(found.parting, minlength=len(shares[key])) / len(found.parting)
+    return replace(found, errors=errors, shares=shares)
+
+
+def _analysed(
+    body: PlaneBody, mesh: TaggedMesh, material: Material, order: int, wanted: Collection[str], quarter_points: bool
+) -> Analysis:
     space = Space(mesh, order, [tip.point for tip in body.tips] if quarter_points else [])
     medium = Medium(space, body, material)
     problem, count = Problem(medium), medium.components
@@ -55,7 +75,16 @@ def analyse(
     on_faces = faces.nodal_forces(body.face_loads, pressures)
     spread = conditions.spread_loads(space, body, count) + on_faces[..., STRESS]
     loads = spread + conditions.line_loads(space, body, count)
-    tips = [] if body.physics == "conduction" else [TipIntegrals(medium, tip) for tip in body.tips]
+    volume = VolumeLoads(medium) if body.volume_load else None
+    if volume:
+        in_volume, rougher = volume.element_forces()
+        loads = loads + space.summed(in_volume)
+    contact = None
+    if body.has_contact:
+        gaps = FacePairs(faces.sides, body).gaps(space.size)
+        contact = Contact(problem, faces.sides, gaps, body, problem.first_solution(loads))
+        loads = loads + contact.forces
+    tips = [] if body.physics == "conduction" else [TipIntegrals(medium, tip, volume, contact) for tip in body.tips]
     gauges = {Key(gauge.name): gauge_weights(medium, gauge, spread) for gauge in body.gauges if gauge.name in wanted}
 
     # One solve gives the dual solutions and a step of iterative refinement, which is nearly always the last.
@@ -85,6 +114,9 @@ def analyse(
     for (key, measure), change, other in zip(measures.items(), changes, others):
         values[key] = measure.value + float(change)
         shares[key] = norms[:, 0] * dual_norms[key]
+        if volume:  # what the rougher temperature would change, by element
+            dual = solved[space.nodes, :, 1 + list(measures).index(key)]
+            shares[key] += _spread(np.sum((in_volume - rougher) * dual, axis=(1, 2)), measure.bias)
         if key in works:
             shares[key] += body.copies * faces.unresolved_work(body.face_loads, len(norms)) / _softest(body, material)
         errors[key] = float(shares[key].sum() + other + measure.bias)
@@ -98,7 +130,14 @@ def analyse(
             key = Key(name, KI.tip)
             values[key], shares[key] = moment, dual_norms[KI] * own_norms
             errors[key] = float(shares[key].sum()) + MOMENT_QUADRATURE * abs(moments[0])
-    is_elastic = body.physics == "elastic"
+    other_stress = (volume.typical_stress(body.crack_length) if volume else 0) + (
+        contact.typical_stress if contact else 0
+    )
+    jumps = (
+        FacePairs(faces.sides, body).jumps(displacement[..., None])
+        if body.physics == "elastic"
+        else np.zeros(1, complex)
+    )
     return Analysis(
         body=body,
         modulus=material.modulus,
@@ -107,12 +146,19 @@ def analyse(
         shares=shares,
         elements_at=lambda point: mesh.touching(point)[0],
         laws_at_tips={tip.name: medium.law_at(tip.point) for tip in body.tips},
-        do_faces_overlap=is_elastic and do_overlap(FacePairs(faces.sides, body).jumps(displacement[..., None])),
+        do_faces_overlap=do_overlap(jumps, other_stress * body.crack_length / material.E),
+        other_stress=other_stress,
+        parting=contact.parting() if contact else NONE,
         order=order,
         unknowns=displacement.size,
         medium=medium,
         displacement=displacement,
     )
+
+
+def _spread(parts: Array, bias: float) -> Array:
+    """The size of a sum, shared among its parts, so that the refinement goes where they are large."""
+    return np.abs(parts) * (abs(parts.sum()) + bias) / max(np.abs(parts).sum(), 1e-300)
 
 
 def _softest(body: PlaneBody, material: Material) -> float:

@@ -8,6 +8,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem.conditions import components
 from fekcal.fem.element import LagrangeTriangle
 from fekcal.fem.space import Space
+from fekcal.fem.volume import VolumeLoads
 from fekcal.fracture.analysis import Analysis
 from fekcal.mesh.refinement import TIP_RATIO
 
@@ -78,6 +79,10 @@ def _stress(analysis: Analysis, places: Array, u: Array, r: Array) -> Array:
         tensor[..., 2] = stress[..., 0, 2]
     elif medium.material.plane == "strain":
         tensor[..., 2] = medium.material.nu * (tensor[..., 0] + tensor[..., 1])
+    if analysis.body.volume_load:
+        s = VolumeLoads(medium).stresses_at_nodes(everywhere) @ space.element.tabulate(places.T)[0].T
+        tensor[..., :2] -= s[..., None]
+        tensor[..., 2] -= s * (analysis.body.is_axisymmetric or medium.material.plane == "strain")
     return tensor
 
 

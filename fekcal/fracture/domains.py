@@ -9,6 +9,8 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem.conditions import components
 from fekcal.fem.problem import Medium
 from fekcal.fem.space import Samples, SideSamples
+from fekcal.fem.volume import VolumeLoads
+from fekcal.fracture.contact import Contact
 from fekcal.fracture.singular_fields import KnownField
 from fekcal.model.plane_body import FaceLoad, Points
 
@@ -16,6 +18,7 @@ Field = Callable[[Points], KnownField]  # of the offsets from the point
 FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the elements
 CHECK_PANELS = 7  # a coarser rule that shares no points with it. The two differ by about its error,
 QUADRATURE_MARGIN = 3  # which is counted this many times.
+DIFFERENCE_STEP = 1e-4  # of the distance from the tip
 HAIR = 1e-12  # of the distance from the tip
 
 
@@ -98,9 +101,7 @@ class Domain:
             yield side, self._nodal(side.elements) @ side.rule.values.T * side.weights
 
     def _just_inside(self, side: SideSamples, ahead: complex) -> Points:
-        """Offsets a hair into the material from a crack face, to be on the right side of a field's branch cut."""
-        offsets = side.offsets_from(self._center)
-        return ahead * (offsets / ahead).real - HAIR * np.abs(offsets) * side.outward
+        return _just_inside(side.offsets_from(self._center), side.outward, ahead)
 
     def face_terms(self, edges: tuple[int, ...], field: Field, ahead: complex, panels: int) -> FaceTerms:
         """For −∫ q·t·∂w/∂x₁ along these faces, under any traction t."""
@@ -109,6 +110,17 @@ class Domain:
             rates = field(self._just_inside(side, ahead)).gradient @ components(ahead)
             parts.append((side.points, side.outward, -weights * (rates @ np.array([1, 1j])[: rates.shape[-1]])))
         return FaceTerms(*(np.concatenate([each.ravel() for each in column]) for column in zip(*parts)))
+
+    def contact_term(self, contact: Contact, field: Field, ahead: complex) -> float:
+        """−∫ q·t·∂w/∂x₁ by the rule of the faces' own nodes, with the pressure at the tip taken off t."""
+        q, sides = np.zeros(self._space.size), contact.sides
+        q[self._space.nodes] = self._nodal(np.arange(len(self._space.nodes)))
+        offsets, outward = sides.places - self._center, np.broadcast_to(sides.outward[:, None], sides.places.shape)
+        at_tip = self._space.nodes[self._space.mesh.touching(self._point)]
+        used = (q[sides.nodes] > 0) & ~np.isin(sides.nodes, at_tip)
+        rates = field(_just_inside(offsets[used], outward[used], ahead)).gradient @ components(ahead)
+        tractions = components((contact.tractions + contact.pressure_at(self._center) * outward)[used])
+        return -float((q[sides.nodes] * contact.weights)[used] @ np.sum(tractions * rates, axis=-1))
 
     def face_weights(self, load: FaceLoad, ahead: complex, panels: int) -> Array:
         """−∫ q·t·∂u/∂x₁ along the faces: their part of J."""
@@ -120,22 +132,65 @@ class Domain:
             )
         return weights
 
+    def _within(self, margin: int = 6) -> list[Samples]:
+        """Wherever q is not zero, with rules that suit a singularity at the point. margin: of their degree."""
+        space, (core, corners) = self._space, self._space.mesh.touching(self._point)
+        around = np.setdiff1d(np.flatnonzero(self._corners.any(axis=1)), core)
+        return [
+            space.samples(around, space.element.rule(2 * space.element.order + margin)),
+            *(space.samples(core[corners == n], space.element.collapsed_rule(n)) for n in set(corners.tolist())),
+        ]
+
+    def volume_terms(self, loads: VolumeLoads, field: Field, ahead: complex) -> Array:
+        """Less the loads' virtual work through q·∂w/∂x₁, at its best and rougher; s at the tip is taken off first."""
+        total, at_tip = np.zeros(2), loads.stress_at(self._point)
+        for version, margin in enumerate((14, 8)):
+            for samples in self._within(margin):
+                offsets, nodal = self._offsets(samples), self._nodal(samples.elements)
+                q, q_slope = nodal @ samples.rule.values.T, samples.gradient(nodal[..., None])[:, :, 0]
+                rate, step = field(offsets).gradient @ components(ahead), DIFFERENCE_STEP * np.abs(offsets)
+                before, after = (np.einsum("...ii", field(offsets + way * step * ahead).gradient) for way in (-1, 1))
+                divergence = q * (after - before) / (2 * step) + np.sum(rate * q_slope, axis=-1)
+                work = (loads.stresses(samples)[version] - at_tip) * divergence
+                work += q * np.sum(loads.body_force(samples) * rate, axis=-1)
+                total[version] -= np.sum(work * samples.weights)
+        return total
+
+    def inertia_weights(self, densities: Array, field: Field, ahead: complex) -> Array:
+        """∫ q·ρ·ü·∂w/∂x₁ dA, as weights on the accelerations. densities: by element."""
+        total = np.zeros((self._space.size, 2))
+        for samples in self._within():
+            masses = self._nodal(samples.elements) @ samples.rule.values.T * samples.weights
+            rate = field(self._offsets(samples)).gradient @ components(ahead)
+            local = samples.rule.values.T @ (rate * (masses * densities[samples.elements, None])[..., None])
+            total += self._space.gather(samples.elements, local)
+        return total
+
+    def volume_weights(self, loads: VolumeLoads, ahead: complex) -> tuple[Array, float]:
+        """What the loads add to J itself: weights on the displacements, and a constant.
+
+        With the free strain e·I, the stress σ and its energy w = σ:(ε − e·I)/2, J is
+        ∫ (σ·∂u/∂x₁ − w·n₁)·∇q + q·(tr σ·∂e/∂x₁ − f·∂u/∂x₁) dA (Wilson and Yu 1979).
+        """
+        weights, constant, direction = np.zeros((self._space.size, 2)), 0.0, components(ahead)
+        for samples in self._within():
+            elements, values = samples.elements, samples.rule.values.T
+            nodal = np.stack([self._nodal(elements), loads.strains[elements, None] * loads.at_nodes(elements)], axis=-1)
+            q, e = np.moveaxis(nodal, -1, 0) @ values
+            q_slope, e_slope = np.moveaxis(samples.gradient(nodal), 2, 0)
+            s, q_rate, e_rate = loads.stresses_at_nodes(elements) @ values, q_slope @ direction, e_slope @ direction
+            on_gradient = -(s[..., None] * q_slope + q[..., None] * loads.body_force(samples))[..., None] * direction
+            on_gradient += (s * q_rate)[..., None, None] * np.eye(2)
+            on_gradient += self._medium.stress(elements, (q * e_rate)[..., None, None] * np.eye(2))
+            weights += self._weights(samples, on_gradient * samples.weights[..., None, None])
+            constant -= float(np.sum(s * (e * q_rate + 2 * q * e_rate) * samples.weights))
+        return weights, constant
+
     def hoop_terms(self, field: Field, ahead: complex) -> Array:
         """What axisymmetry adds to an interaction integral: to the plane problem it is a body force and a face stress."""
         space, medium, direction = self._space, self._medium, components(ahead)
-        core, corners = space.mesh.touching(self._point)
-        groups = [
-            space.samples(
-                np.setdiff1d(np.flatnonzero(self._corners.any(axis=1)), core),
-                space.element.rule(2 * space.element.order + 6),
-            )
-        ]
-        groups += [
-            space.samples(core[corners == corner], space.element.collapsed_rule(corner))
-            for corner in set(corners.tolist())
-        ]
         total = np.zeros((space.size, medium.components))
-        for samples in groups:
+        for samples in self._within():
             offsets, tensor = self._offsets(samples), medium.tensors(samples.elements)
             radii = (offsets + self._center).real[..., None]
             scale = -(self._nodal(samples.elements) @ samples.rule.values.T * samples.weights)[..., None] / radii
@@ -154,6 +209,11 @@ class Domain:
                 side.elements, side.rule.values.T @ (on_value * (weights / side.points.real)[..., None])
             )
         return total
+
+
+def _just_inside(offsets: Points, outward: Points, ahead: complex) -> Points:
+    """A hair into the material from a crack face, to be on the right side of a field's branch cut."""
+    return ahead * (offsets / ahead).real - HAIR * np.abs(offsets) * outward
 
 
 def _dot(first: Array, second: Array) -> Array:

@@ -93,6 +93,22 @@ class FacePairs:
         self._left, self._right, self._mirrored = nodes[left], nodes[right], nodes[mirrored]
         self._across_slits, self._across_mirrors = -outward[left, None, None], -outward[mirrored, None, None]
 
+    def gaps(self, size: int) -> Array:
+        """(node, component, pair): the weights that give each opening, once. On a mirror it is half the opening."""
+        found: dict[tuple[int, int, complex], complex] = {}
+        for first, second, across in (
+            (self._left, self._right, self._across_slits),
+            (self._mirrored, np.full_like(self._mirrored, size), self._across_mirrors),
+        ):
+            normals = np.broadcast_to(across[..., 0], first.shape).ravel().tolist()
+            found |= {
+                (a, b, complex(np.round(n, 6))): n for a, b, n in zip(first.ravel(), second.ravel(), normals) if a != b
+            }
+        weights = np.zeros((size + 1, 2, len(found)))
+        for pair, ((node, facing, _), normal) in enumerate(found.items()):
+            weights[[node, facing], :, pair] = np.outer([1, -1], components(normal))
+        return weights[:-1]
+
     def jumps(self, displacements: Array) -> Points:
         """The opening + i·the sliding, as (node, case), of displacements (node, 2, case)."""
 
@@ -104,5 +120,6 @@ class FacePairs:
         return np.concatenate([parting, opening], dtype=complex).reshape(-1, displacements.shape[-1])
 
 
-def do_overlap(jumps: Points) -> bool:
-    return bool(jumps.real.min() < -LEAST_OVERLAP * np.abs(jumps).max())
+def do_overlap(jumps: Points, least: float = 0.0) -> bool:
+    """least: a movement that the loads would give if they did not cancel."""
+    return bool(jumps.real.min() < -LEAST_OVERLAP * max(np.abs(jumps).max(), least))

@@ -1,7 +1,7 @@
 """What one solve of a plane body finds, whichever way it was solved."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -35,6 +35,9 @@ class Findings:
     do_faces_overlap: bool
     order: int
     unknowns: int
+    other_stress: float = field(
+        default=0.0, kw_only=True
+    )  # the size of what temperatures, body forces and contact give
 
     @cached_property
     def scales(self) -> dict[Key, float]:
@@ -44,9 +47,11 @@ class Findings:
             tip.name: {key.name: value for key, value in values.items() if key.tip == tip.name and not key.method}
             for tip in body.tips
         }
-        pressure = _largest_face_stress(body)
+        pressure = max(_largest_face_stress(body), self.other_stress)
         sizes = {name: NaturalSizes.at(tip, pressure, body.crack_length, self.modulus) for name, tip in at_tips.items()}
         strongest = sizes[max(at_tips, key=lambda name: at_tips[name].get("G", 0))]  # which the gauges go by
+        if body.has_contact:  # a closed tip has no K of its own to go by
+            sizes = dict.fromkeys(sizes, strongest)
         found = {}
         for key, value in values.items():
             if key.name in MOMENTS:  # they are of other loads than the body's own

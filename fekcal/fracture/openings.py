@@ -31,6 +31,7 @@ class Openings:
         rings = [np.flatnonzero(depths == depth) for depth in RINGS]
         behind = [ring[np.argmin(((mesh.points[ring] - center) / ahead).real)] for ring in rings]
         r = np.abs(mesh.points[behind] - center)
+        self.reach = float(r[0])
         self._nodes = np.array(
             [[space.nodes[mesh.corner_toward(mesh.origins[at], 1j * s * ahead)] for s in signs] for at in behind]
         )

@@ -13,6 +13,8 @@ import numpy as np
 from fekcal.arrays import Array
 from fekcal.fem.conditions import components
 from fekcal.fem.problem import Medium
+from fekcal.fem.volume import VolumeLoads
+from fekcal.fracture.contact import Contact
 from fekcal.fracture.domains import (
     CHECK_PANELS,
     FACE_PANELS,
@@ -36,7 +38,11 @@ AGREEMENT = 0.1  # of K² by J and by the interaction integral. Where they diffe
 class Interaction:
     """The interaction integral of a solution with one known field, over one domain."""
 
-    def __init__(self, medium: Medium, domain: Domain, field: Field, tip: Tip) -> None:
+    def __init__(
+        self, medium: Medium, domain: Domain, field: Field, tip: Tip, direct: tuple[float, float] = (0, 0)
+    ) -> None:
+        """direct: what temperatures, body forces and contact give directly, at its best and rougher."""
+        self._direct = direct
         self._domain, self._field, self._ahead = domain, field, tip.direction
         self._halves = 2 if tip.on_mirror else 1
         self.in_plane = self._halves * domain.interaction(field(domain.offsets).gradient, tip.direction)
@@ -48,8 +54,9 @@ class Interaction:
     def of(self, displacement: Array, loads: Sequence[FaceLoad], less: complex = 0) -> Measure:
         """`less` is taken off the pressure and the shear on the faces first."""
         fine, coarse = (self.by_faces(loads, panels, less) for panels in (FACE_PANELS, CHECK_PANELS))
-        value = float(np.vdot(self.weights, displacement)) + fine
-        return Measure(value, self.weights, QUADRATURE_MARGIN * abs(fine - coarse))
+        best, rougher = self._direct
+        value = float(np.vdot(self.weights, displacement)) + fine + best
+        return Measure(value, self.weights, QUADRATURE_MARGIN * abs(fine - coarse) + abs(best - rougher))
 
     def by_faces(self, loads: Sequence[FaceLoad], panels: int, less: complex = 0) -> float:
         """The part that loads on the faces give directly, not through the displacements."""
@@ -70,8 +77,12 @@ class Interaction:
 class TipIntegrals:
     """The integrals round one tip of one mesh, for any solution on it."""
 
-    def __init__(self, medium: Medium, tip: Tip) -> None:
-        self._medium, self._tip, self._ahead = medium, tip, tip.direction
+    def __init__(
+        self, medium: Medium, tip: Tip, volume: VolumeLoads | None = None, contact: Contact | None = None
+    ) -> None:
+        self._medium, self._tip, self._ahead, self._volume = medium, tip, tip.direction, volume
+        self._thermal_stress = volume.stress_at(tip.point) if volume else 0.0  # s at the tip
+        self._contact, self._pressure = contact, contact.pressure_at(medium.body.points[tip.point]) if contact else 0.0
         self._center = medium.body.points[tip.point]
         self._edges = set(medium.body.edges_at(tip.point))
         self._fields = tip_fields(medium.law_at(tip.point))
@@ -85,7 +96,7 @@ class TipIntegrals:
         self._openings = Openings(medium.space, tip, self._center, self._fields)
         if isinstance(self._fields, PlaneFields):
             line_force = partial(self._fields.force_field, axis=self._ahead, force=self._ahead, opening=CRACKED_PLANE)
-            self._with_line_force = Interaction(medium, self._domains[0], line_force, tip)
+            self._with_line_force = self._interaction(self._domains[0], line_force, 0)
 
     def measures(
         self, displacement: Array, face_loads: Sequence[FaceLoad], wanted: Collection[str]
@@ -103,15 +114,26 @@ class TipIntegrals:
         by_domain = self._K(self._domains[0], displacement, face_loads)
         if MOMENTS[0] in wanted:
             found[Key("KI", name, BY_INTERACTION)] = by_domain[0]
-        if len(self._modes) == 1 and not face_loads:
+        is_loaded = bool(face_loads or self._volume or self._contact)
+        if len(self._modes) == 1 and not is_loaded:
             by_domain = [self._K_from_J(found[Key("G", name)], by_domain[0])]
-        by_faces = self._openings.intensities(displacement, bool(face_loads))
+        by_faces = self._openings.intensities(displacement, is_loaded)
         for mode, reported, check in zip(self._modes, by_domain, by_faces):
             found[Key(mode, name)] = reported
+            if self._contact and self._contact.reaches(self._center, self._openings.reach):  # no series holds there
+                check = check._replace(bias=check.bias + abs(check.value - reported.value))
             found[Key(mode, name, BY_FACES)] = check
         if isinstance(self._fields, PlaneFields):
             found[Key("T", name)] = self._T(self._fields, displacement, self._reaching(face_loads))
         return found
+
+    def in_motion(self, face_loads: Sequence[FaceLoad], densities: Array) -> dict[str, tuple[Measure, Array]]:
+        """Each mode's K at no displacement, with its weights on that; and its weights on the acceleration."""
+        domain, halves = self._domains[0], 2 if self._tip.on_mirror else 1
+        at_rest = self._K(domain, np.zeros((self._medium.space.size, 2)), face_loads)
+        fields = (partial(self._fields.tip_field, ahead=self._ahead, mode=n) for n in range(len(self._modes)))
+        inertia = halves * np.array([domain.inertia_weights(densities, field, self._ahead) for field in fields])
+        return dict(zip(self._modes, zip(at_rest, np.tensordot(self._to_K, inertia, 1))))
 
     def moments_by_faces(self, moments: MomentPressures) -> Array:
         """The part of K_I that each of the weight function's pressures gives directly, not through the displacements."""
@@ -128,8 +150,23 @@ class TipIntegrals:
         """With the singular field of each mode."""
         if domain not in self._with_modes:
             fields = [partial(self._fields.tip_field, ahead=self._ahead, mode=n) for n in range(len(self._modes))]
-            self._with_modes[domain] = [Interaction(self._medium, domain, field, self._tip) for field in fields]
+            self._with_modes[domain] = [
+                self._interaction(domain, field, self._thermal_stress - self._pressure) for field in fields
+            ]
         return self._with_modes[domain]
+
+    def _interaction(self, domain: Domain, field: Field, uniform: float) -> Interaction:
+        """uniform: a tension on the faces, which stands for what the other terms take off at the tip."""
+        terms = np.zeros(2)
+        if uniform:
+            on_faces = domain.face_terms(tuple(self._medium.body.crack_edges), field, self._ahead, FACE_PANELS)
+            terms += on_faces.of(uniform * on_faces.outward)
+        if self._volume:
+            terms += domain.volume_terms(self._volume, field, self._ahead)
+        if self._contact:
+            terms += domain.contact_term(self._contact, field, self._ahead)
+        best, rougher = (2 if self._tip.on_mirror else 1) * terms
+        return Interaction(self._medium, domain, field, self._tip, (float(best), float(rougher)))
 
     def _K(self, domain: Domain, displacement: Array, face_loads: Sequence[FaceLoad]) -> list[Measure]:
         integrals = [each.of(displacement, self._reaching(face_loads)) for each in self._interactions(domain)]
@@ -144,7 +181,9 @@ class TipIntegrals:
         return Measure(K, G.weights / (2 * self._H[0, 0] * K))
 
     def _G(self, domain: Domain, displacement: Array, face_loads: Sequence[FaceLoad]) -> Measure:
-        if (self._medium.body.is_axisymmetric or face_loads) and not self._tip.on_interface:
+        if (
+            self._medium.body.is_axisymmetric or face_loads or self._volume or self._contact
+        ) and not self._tip.on_interface:
             K = self._K(domain, displacement, face_loads)
             twice = combined(2 * self._H @ [each.value for each in K], K)
             return twice._replace(value=twice.value / 2)  # the weights of a square are those of twice its value
@@ -152,6 +191,9 @@ class TipIntegrals:
         parts = [Measure(float(np.vdot(weights, displacement)) / 2, weights)]
         for load in self._reaching(face_loads):
             parts.append(linear(domain.face_weights(load, self._ahead, FACE_PANELS), displacement))
+        if self._volume:
+            on_moves, constant = domain.volume_weights(self._volume, self._ahead)
+            parts.append(Measure(float(np.vdot(on_moves, displacement)) + constant, on_moves))
         return combined([2 if self._tip.on_mirror else 1] * len(parts), parts)
 
     def _T(self, fields: PlaneFields, displacement: Array, loads: Sequence[FaceLoad]) -> Measure:
@@ -159,16 +201,20 @@ class TipIntegrals:
         s11 = fields.compliance(self._ahead)[0, 0]
         on_faces = complex(sum(load.stress(np.array([self._center]))[0] for load in loads))
         integral = self._with_line_force.of(displacement, loads, less=on_faces)
-        if on_faces:
-            uniform = self._of_uniform_stress(fields, -on_faces.real, -on_faces.imag)
+        if on_faces or self._pressure:
+            uniform = self._of_uniform_stress(fields, -on_faces.real - self._pressure, -on_faces.imag)
             integral = integral._replace(value=integral.value - uniform)
-        if not self._medium.body.is_axisymmetric:
+        if self._contact:
+            integral = integral._replace(bias=integral.bias + QUADRATURE_MARGIN * s11 * self._contact.doubt_at(self._center))
+        if not self._medium.body.is_axisymmetric and not self._thermal_stress:
             return combined([1 / s11], [integral])
-        # The hoop strain at the tip adds an even stress in the plane, which the faces must then cancel.
-        lam = self._medium.law_at(self._tip.point).tensor[0, 0, 0, 2]
-        hoop = reading_weights(self._medium, Reading(self._tip.point, self._ahead, lam / self._center.real))
-        factors = [1 / s11, 1 + self._of_uniform_stress(fields, 1, 0) / s11]
-        return combined(factors, [integral, linear(hoop, displacement)])
+        # The hoop strain and the temperature at the tip each add an equal stress in both directions of the plane.
+        equal = Measure(-self._thermal_stress, np.zeros_like(displacement))
+        if self._medium.body.is_axisymmetric:
+            lam = self._medium.law_at(self._tip.point).tensor[0, 0, 0, 2]
+            hoop = reading_weights(self._medium, Reading(self._tip.point, self._ahead, lam / self._center.real))
+            equal = combined([1, 1], [equal, linear(hoop, displacement)])
+        return combined([1 / s11, 1 + self._of_uniform_stress(fields, 1, 0) / s11], [integral, equal])
 
     def _of_uniform_stress(self, fields: PlaneFields, normal: float, shear: float) -> float:
         """The integral with a line force, of a uniform σ₂₂ and σ₁₂."""

@@ -9,6 +9,8 @@ from .estimates import plastic_zone as plastic_zone
 from .estimates import residual_strength as residual_strength
 from .estimates import transition_crack_length as transition_crack_length
 from .growth import e647 as e647
+from .impact import impact as impact
+from .impact import running_crack_factors as running_crack_factors
 from .initiation import rising_load as rising_load
 from .lifetime import life as life
 from .planning import e399_plan as e399_plan

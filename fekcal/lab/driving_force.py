@@ -13,6 +13,7 @@ from fekcal.curves.fronts import MOST_FRONT_SHEAR, SHEARED_FRONT
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.lab.piece import Piece
 from fekcal.model.assembly import FACE
+from fekcal.model.loading import CONTACT
 from fekcal.model.quantities import MODES, tip_quantities
 from fekcal.solving.settings import prepared
 from fekcal.solving.subject import Subject
@@ -55,6 +56,8 @@ def driving_notes(piece: Piece, alpha: float | Array, is_reversed: bool = False)
     curve = piece.calibration
     if curve.conventions.is_part_through:
         return _front_notes(piece, np.atleast_1d(alpha), is_reversed)
+    if is_reversed and curve.loading.endswith(CONTACT):
+        raise FekcalError("with contact, a negative load has a K of its own; give the whole range as a cycle from zero")
     notes = _unknown_shear(piece)
     values = _by_tip_and_mode(piece, np.atleast_1d(alpha))
     sizes = np.linalg.norm(values, axis=1)

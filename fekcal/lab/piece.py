@@ -11,6 +11,7 @@ from fekcal.curves.access import largest_on_front
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.errors import FekcalError, unknown
+from fekcal.model.loading import CONTACT
 from fekcal.model.quantities import INTENSITIES, GaugeUnits, Quantity
 from fekcal.model.solids import thickness_shares
 from fekcal.units import INTENSITY, LENGTH, STRESS, Dimension, Measured
@@ -99,7 +100,12 @@ class Piece:
         name, given, other = ("force", force, stress) if self.is_by_force else ("stress", stress, force)
         if given is None or other is not None:
             raise FekcalError(f"the loading {self.calibration.loading} is a {name}; give the {name}, and only that")
-        return units.read(name, given, self.load_dimension)
+        return self._unless_reversed(units.read(name, given, self.load_dimension))
+
+    def _unless_reversed(self, load: Any) -> Any:
+        if self.calibration.loading.endswith(CONTACT) and np.any(load < 0):
+            raise FekcalError("with contact, K does not change sign with the load; solve the reversed loading itself")
+        return load
 
     def _require_nonzero(self, quantity: str, alpha: Any, tip: str | None = None) -> None:
         """Dividing by what is zero within its error would give a number that is all noise."""
@@ -114,13 +120,14 @@ class Piece:
             self._require_nonzero("KI", alpha, tip)
         target = units.read("K", K, INTENSITY)
         per_load, _ = self.governing_intensity(alpha, tip)
-        return paired_product(target, 1 / per_load)
+        return self._unless_reversed(paired_product(target, 1 / per_load))
 
     def load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
         """The load that brings a gauge to a reading with its unit."""
         dimension = self.reading_dimension(gauge)
         self._require_nonzero(gauge, alpha)
-        return paired_product(units.read("opening", opening, dimension), 1 / self.compliance(alpha, gauge))
+        reading = units.read("opening", opening, dimension)
+        return self._unless_reversed(paired_product(reading, 1 / self.compliance(alpha, gauge)))
 
     def thicknesses(self) -> tuple[float, float]:
         """B and BN. A stress needs neither, so without them both are 1."""

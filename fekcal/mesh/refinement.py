@@ -1,7 +1,7 @@
 """Refine a triangulation: everywhere by quartering, in geometric layers round a point, and along a line."""
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from itertools import pairwise
 
 from fekcal.mesh.singularities import TIP_LAYERS
@@ -29,6 +29,30 @@ def quartered(mesh: Triangulation) -> Triangulation:
         ab, bc, ca = middle(a, b), middle(b, c), middle(c, a)
         finer.triangles += [(a, ab, ca), (ab, b, bc), (ca, bc, c), (ab, bc, ca)]
     return finer
+
+
+def bisected(mesh: Triangulation, is_long: Callable[[complex, complex], bool]) -> Triangulation:
+    """Halve sides until none is long, each triangle's longest first, which keeps its angles (Rivara 1984)."""
+    mesh = mesh.copy()
+
+    def longest_first(triangle: Triangle) -> Triangle:
+        lengths = [abs(mesh.points[b] - mesh.points[a]) for a, b in pairwise((*triangle, triangle[0]))]
+        return _starting_at(triangle, triangle[lengths.index(max(lengths))])
+
+    middles: dict[frozenset[int], int] = {}
+    while True:
+        kept = []
+        for a, b, c in map(longest_first, mesh.triangles):
+            has_hanging = any(frozenset(side) in middles for side in ((a, b), (b, c), (c, a)))
+            if not has_hanging and not is_long(mesh.points[a], mesh.points[b]):
+                kept.append((a, b, c))
+                continue
+            if (side := frozenset((a, b))) not in middles:
+                middles[side] = mesh.cut(a, b, 0.5)
+            kept += [(a, middles[side], c), (middles[side], b, c)]
+        if len(kept) == len(mesh.triangles):
+            return mesh
+        mesh.triangles = kept
 
 
 def graded(mesh: Triangulation, layers: Mapping[int, int], tips: Container[int], deep_span: float = 1) -> Triangulation:

@@ -7,7 +7,16 @@ from fekcal.errors import unknown
 from fekcal.model import attachments as parts
 from fekcal.model.features import ModelError
 from fekcal.model.gauges import DrawnGauge, Probe, Voltage
-from fekcal.model.loading import FACE, Loading, face_expression, face_stress
+from fekcal.model.loading import (
+    CONTACT,
+    FACE,
+    OPEN_LOADINGS,
+    THERMAL,
+    Loading,
+    face_expression,
+    face_stress,
+    temperature_in,
+)
 from fekcal.model.network import Network, Stop
 from fekcal.model.plane_body import Gauge, Hold, LineLoad, Physics, PlaneBody, Reading, Region, Tip, Traction
 from fekcal.model.plate import AXES, Plate, component
@@ -17,13 +26,15 @@ from fekcal.model.sketch import Sketch
 from fekcal.model.statics import check_scalar_balance, reactions
 from fekcal.model.unfolding import unfolded
 from fekcal.model.validation import check_plate, tip_ends
+from fekcal.model.volume_loads import THROUGH_VOLUME, Temperature, temperature_expression
 
 PARALLEL_SINE = 1e-9  # two directions are parallel if the sine of the angle between them is no larger
 
 
 def base_loading(name: str | None) -> str | None:
     """The sketch's own loading behind a name. "face:EXPR@NAME" takes the supports of NAME, by default the first."""
-    if name and name.startswith(FACE):
+    name = (name or "").removesuffix(CONTACT) or None
+    if name and name.startswith((FACE, THERMAL)):
         _, _, base = name.partition("@")
         return base or None
     return name
@@ -44,27 +55,34 @@ def assemble(
     for call, given in (("outline", sketch._outline), ("crack", sketch._cracks), ("loading", sketch._loadings)):
         if not given:
             raise ModelError(f"the sketch has no {call}; add one with Sketch.{call}", origin)
-    base = base_loading(name)
+    has_contact = bool(name and name.endswith(CONTACT))
+    base, name = base_loading(name), name and name.removesuffix(CONTACT)
     if base is not None and base not in sketch._loadings:
-        raise unknown("loading", base, [*sketch._loadings, "face:EXPR"])
+        raise unknown("loading", base, [*sketch._loadings, *OPEN_LOADINGS])
     plate = _plate(sketch)
     half_length = _half_length(plate)
     crack_length = next(length for length in (sketch._crack_length, half_length, alpha) if length is not None)
     if crack_length <= 0:
         raise ModelError(f"the crack length a is {crack_length:g}; it must be positive", origin)
-    drawn = unfolded(sketch) if whole and sketch._mirrors else sketch
-    loading = drawn._loadings[base or next(iter(sketch._loadings))]
-    gauges = [gauge for gauge in sketch._gauges if not isinstance(gauge, Voltage)]
-    if name and name.startswith(FACE):
-        loading = _on_faces(loading, name)
-        gauges = [gauge for gauge in gauges if gauge.kind != "work"]
+    base = base or next(iter(sketch._loadings))
+    loading = _named(sketch._loadings[base], name)
+    is_skew = any(isinstance(each, Temperature) and not each.is_symmetric(plate) for each in loading._attachments)
+    drawn = unfolded(sketch) if (whole or is_skew) and sketch._mirrors else sketch
+    if drawn is not sketch:
+        loading = _named(drawn._loadings[base], name)
+    does_work = loading._name == base and not any(isinstance(each, THROUGH_VOLUME) for each in loading._attachments)
+    gauges = [each for each in sketch._gauges if not isinstance(each, Voltage) and (does_work or each.kind != "work")]
     physics: Physics = "antiplane" if loading._antiplane else "elastic"
+    if has_contact and loading._antiplane:
+        raise loading._feature.refuse("an antiplane loading does not press the faces together; leave out the contact")
     if drawn is not sketch:
         plate = _plate(drawn)
     body = _body(plate, loading, [*drawn._supports, *loading._attachments], gauges, physics)
     voltages = [gauge for gauge in sketch._gauges if isinstance(gauge, Voltage)]
     return replace(
         body,
+        loading=body.loading + CONTACT * has_contact,
+        has_contact=has_contact,
         crack_length=crack_length,
         is_half_length=half_length is not None,
         potentials=tuple(voltage.name for voltage in voltages),
@@ -88,12 +106,17 @@ def _plate(sketch: Sketch) -> Plate:
     return plate
 
 
-def _on_faces(base: Loading, name: str) -> Loading:
-    """The loading "face:EXPR": that pressure on the crack's faces, with the supports of `base`."""
-    expression = face_stress(name)
+def _named(base: Loading, name: str | None) -> Loading:
+    """The loading "face:EXPR" or "thermal:EXPR", with the supports of `base`; under any other name, `base` itself."""
+    origin = base._feature.origin
+    if name and name.startswith(FACE):
+        load: parts.Attachment = parts.OnFaces(face_expression(face_stress(name)), "0", origin=origin)
+    elif name and name.startswith(THERMAL):
+        load = Temperature(temperature_expression(temperature_in(name)), origin=origin)
+    else:
+        return base
     loading = Loading(name, "stress")
-    supports = filter(None, (attachment.unloaded() for attachment in base._attachments))
-    loading._attachments = [*supports, parts.OnFaces(face_expression(expression), "0", origin=base._feature.origin)]
+    loading._attachments = [*filter(None, (attachment.unloaded() for attachment in base._attachments)), load]
     return loading
 
 
@@ -160,7 +183,12 @@ def _body(
         physics=physics,
         is_axisymmetric=plate.is_axisymmetric,
         face_loads=tuple(attached.face_loads),
-        regions=tuple(Region(r.curves, r.stiffness, r.nu, r.orthotropy, r.conductivity) for r in plate.regions),
+        regions=tuple(
+            Region(r.curves, r.stiffness, r.nu, r.orthotropy, r.conductivity, r.expansion, r.density)
+            for r in plate.regions
+        ),
+        volume_load=attached.volume_load,
+        props=tuple((prop.point, prop.axis) for prop in attached.props),
     )
 
 
@@ -197,7 +225,8 @@ def _symmetry_holds(network: Network, physics: Physics) -> list[Hold]:
 
 def _check_strained(attached: parts.Attached, loading: Loading) -> None:
     """Refuse a loading whose tractions all act on held edges: it would leave only rounding to report."""
-    if attached.line_loads or attached.face_loads or attached.grips or any(hold.value for hold in attached.holds):
+    is_moved = any(hold.value for hold in attached.holds)
+    if attached.line_loads or attached.face_loads or attached.grips or attached.volume_load or is_moved:
         return
     held = {(edge, hold.axis) for hold in attached.holds for edge in hold.edges}
     pushed = set()

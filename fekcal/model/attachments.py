@@ -9,7 +9,18 @@ import numpy as np
 
 from fekcal.model.features import Feature, Hole
 from fekcal.model.network import Network
-from fekcal.model.plane_body import Axis, EdgeLoad, FaceLoad, Grip, Hold, LineLoad, PinPressure, Pressure, Traction
+from fekcal.model.plane_body import (
+    Axis,
+    EdgeLoad,
+    FaceLoad,
+    Grip,
+    Hold,
+    LineLoad,
+    PinPressure,
+    Pressure,
+    Traction,
+    VolumeLoad,
+)
 from fekcal.model.plate import Plate, component
 from fekcal.model.shapes import Curve, backward, dot, place, reflected, unit
 from fekcal.model.validation import tip_ends
@@ -40,6 +51,7 @@ class Attached:
     holds: list[Hold] = field(default_factory=list)
     grips: list[Grip] = field(default_factory=list)
     props: list[PointHold] = field(default_factory=list)
+    volume_load: VolumeLoad | None = None
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from fekcal.model.assembly import assemble, base_loading
 from fekcal.model.body import Body, SolidBody
 from fekcal.model.definition import Model
 from fekcal.model.features import ModelError, UnmetRequirement
+from fekcal.model.loading import CONTACT, OPEN_LOADINGS, THERMAL
 from fekcal.model.sketch import Sketch
 from fekcal.model.solid.builder import Solid
 from fekcal.model.solid.cracks import Ellipse
@@ -164,9 +165,11 @@ class Family:
     def _built(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
         base = base_loading(loading)
         if self.model.loadings and base is not None and base not in self.model.loadings:
-            raise unknown("loading", base, [*self.model.loadings, "face:EXPR"])
+            raise unknown("loading", base, [*self.model.loadings, *OPEN_LOADINGS])
         drawn = self.model.draw(alpha, parameters, base)
         if isinstance(drawn, Solid):
+            if loading and (loading.startswith(THERMAL) or loading.endswith(CONTACT)):
+                raise FekcalError("temperatures and contact are solved in the plane only; leave them out")
             solid = drawn._body(alpha, loading or next(iter(self.model.loadings), None))
             _require_true_aspect(solid, parameters)
             return solid if self.model.has_alpha else replace(solid, reference="force")

@@ -176,6 +176,8 @@ class Patch(Feature):
     nu: float | None
     orthotropy: Orthotropy | None
     conductivity: float
+    expansion: float
+    density: float
 
 
 @dataclass(frozen=True)

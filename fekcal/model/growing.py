@@ -35,7 +35,12 @@ def outline_key(body: Body) -> Hashable | None:
 
     None for a body that must be solved on its own.
     """
-    if not isinstance(body, PlaneBody) or not all(tip_edges(body, tip) for tip in body.tips):
+    if (
+        not isinstance(body, PlaneBody)
+        or body.volume_load
+        or body.has_contact
+        or not all(tip_edges(body, tip) for tip in body.tips)
+    ):
         return None
     if any(gauge.kind == "work" for gauge in body.gauges) and any(map(_is_rough, body.face_loads)):
         return None  # its work needs elements that follow the stress

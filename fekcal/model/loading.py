@@ -11,8 +11,12 @@ from fekcal.model import attachments as parts
 from fekcal.model.features import Arc, Feature, Hole, ModelError, Point, number, path, vector
 from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.shapes import Curve, unit
+from fekcal.model.volume_loads import BodyForce, HeatedEdge, HeatedHole, Temperature, temperature_expression
 
 FACE = "face:"  # starts the name of a loading that is a stress on the crack's faces: "face:EXPR" or "face:EXPR@NAME"
+THERMAL = "thermal:"  # and of one that is a temperature: "thermal:EXPR" or "thermal:EXPR@NAME"
+CONTACT = "+contact"  # ends the name of any loading under which the faces may touch; alone, it is the first
+OPEN_LOADINGS = f"{FACE}EXPR", f"{THERMAL}EXPR"  # which every plane body has
 _AXES: dict[str, tuple[Axis, ...]] = {"x": ("x",), "y": ("y",), "xy": ("x", "y")}
 
 
@@ -21,6 +25,23 @@ def face_stress(loading: str) -> str:
     expression, _, _ = loading.removeprefix(FACE).partition("@")
     if not expression.strip():
         raise FekcalError("the loading face: needs an expression in x, such as face:1 or face:1-2*x")
+    return expression
+
+
+def with_contact(loading: str | None, contact: bool = True) -> str | None:
+    return f"{(loading or '').removesuffix(CONTACT)}{CONTACT}" if contact else loading
+
+
+def is_face_stress(loading: str | None) -> bool:
+    """Whether it is one that a weight function can stand for."""
+    return bool(loading and loading.startswith(FACE) and not loading.endswith(CONTACT))
+
+
+def temperature_in(loading: str) -> str:
+    """The EXPR in a loading's name "thermal:EXPR@NAME"."""
+    expression, _, _ = loading.removeprefix(THERMAL).partition("@")
+    if not expression.strip():
+        raise FekcalError("the loading thermal: needs an expression in x and y, such as thermal:-x**2")
     return expression
 
 
@@ -165,6 +186,46 @@ class Loading:
             shear: Likewise.
         """
         return self._in_plane(parts.OnFaces(face_expression(pressure), face_expression(shear)))
+
+    def temperature(self, field: float | str) -> Self:
+        """A temperature over the whole body, as E·α·ΔT with the body's own modulus and expansion.
+
+        Args:
+            field: As a multiple of σ: a number, or an expression in x and y.
+        """
+        return self._in_plane(Temperature(temperature_expression(field)))
+
+    def heated(self, *where: Hole | Point | Arc, temperature: float) -> Self:
+        """Keep an edge at a temperature, which is conducted steadily. Other edges, and the cracks, are insulated.
+
+        Args:
+            where: A hole, or points (x, y) with any arcs between.
+            temperature: E·α·ΔT, as a multiple of σ.
+        """
+        if len(where) == 1 and isinstance(where[0], Hole):
+            return self._in_plane(HeatedHole(where[0], number("the temperature", temperature)))
+        points: Sequence[Point | Arc] = [item for item in where if not isinstance(item, Hole)]
+        curves = tuple(path("the heated edge", points, closed=False))
+        return self._in_plane(HeatedEdge(curves, number("the temperature", temperature)))
+
+    def body_force(self, force: Point) -> Self:
+        """A force on every part of the body, such as its weight.
+
+        Args:
+            force: (x, y) per volume, as multiples of σ/W.
+        """
+        return self._in_plane(BodyForce(_force(force), 0))
+
+    def spin(self, center: Point = (0, 0), rate: float = 1) -> Self:
+        """Turn steadily in the plane; or if axisymmetric, round the axis.
+
+        Args:
+            center: (x, y), in W.
+            rate: ρ·ω²·W², as a multiple of σ.
+        """
+        if number("the spin's rate", rate) <= 0:
+            raise ModelError(f"the spin's rate is {rate:g}; it is ρω²W²/σ, so it must be positive")
+        return self._in_plane(BodyForce(-rate * vector("the spin's center", center) + 0, rate))
 
     def grip(self, start: Point, end: Point, force: Point, slip: bool = False) -> Self:
         """A rigid grip that pulls a straight edge along x or y without turning it; with `slip`, free sideways.

@@ -122,6 +122,10 @@ class Network:
             return "surface"
         return "face" if cracked else "mirror"
 
+    def density_beside(self, point: complex, direction: complex) -> float:
+        number = self._region(point, direction)
+        return self.plate.regions[number].density if number >= 0 else 1.0
+
     def _region(self, point: complex, direction: complex) -> int:
         """The number of the last region that covers the material just beside a point; -1 for none."""
         beside = point + BESIDE * self.plate.slack * direction

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -129,6 +129,8 @@ class Region:
     nu: float | None = None
     orthotropy: Orthotropy | None = None
     conductivity: float = 1
+    expansion: float = 1
+    density: float = 1
 
 
 @dataclass(frozen=True)
@@ -140,6 +142,7 @@ class LineLoad:
     share: float
     inward: complex
     on_straight_edge: bool
+    is_reaction: bool = field(default=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -158,6 +161,37 @@ class Grip:
     edges: tuple[int, ...]
     axis: Axis
     force: float
+
+
+@dataclass(frozen=True)
+class VolumeLoad:
+    """What acts all through a body. A temperature is E·α·ΔT, and a force is per volume of the body's own material."""
+
+    temperatures: tuple[str, ...] = ()  # expressions in x and y
+    heated: tuple[Hold, ...] = ()  # edges at a given temperature, from which it is conducted
+    pull: complex = 0  # the force at the origin
+    spin: float = 0  # how the force grows with the distance from there
+
+    @property
+    def is_thermal(self) -> bool:
+        return bool(self.temperatures or self.heated)
+
+    def temperature(self, points: Points) -> NDArray[np.float64]:
+        """Less what is conducted."""
+        return sum((field_of(each)(points) for each in self.temperatures), np.zeros(np.shape(points)))
+
+    def force(self, points: Points, is_axisymmetric: bool) -> Points:
+        return self.pull + self.spin * (points.real + 0j if is_axisymmetric else points)
+
+
+@lru_cache(maxsize=64)
+def field_of(expression: str) -> Callable[[Points], NDArray[np.float64]]:
+    """An expression in x and y, as a function of points."""
+    from fekcal.expression.arithmetic import evaluate  # slow to import
+    from fekcal.expression.parser import parse
+
+    tree = parse(expression)
+    return lambda points: evaluate(tree, {"x": points.real, "y": points.imag})
 
 
 @dataclass(frozen=True)
@@ -201,6 +235,10 @@ class PlaneBody:
     regions: tuple[Region, ...] = ()  # a later one covers an earlier
     potentials: tuple[str, ...] = ()
     circuits: tuple["PlaneBody", ...] = ()  # the whole body as a conductor, for each potential; only when asked for
+    volume_load: VolumeLoad | None = None
+    has_contact: bool = False  # the cracks' faces cannot pass through each other
+    # The points and axes of supports, whose static reactions are among the line loads. They add nothing to a digest.
+    props: tuple[tuple[int, Axis], ...] = field(default=(), compare=False, repr=False)
 
     @property
     def copies(self) -> int:

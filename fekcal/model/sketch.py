@@ -81,15 +81,18 @@ class Sketch:
         nu: float | None = None,
         material: Mapping[str, float] | None = None,
         conductivity: float = 1,
+        expansion: float = 1,
+        density: float = 1,
     ) -> None:
         """A part of another material, drawn like the outline; it may reach outside the body.
 
         Args:
             points: Each (x, y), in W.
-            E, conductivity: As multiples of the body's own.
+            E, conductivity, expansion, density: As multiples of the body's own. The conductivity is that for
+                current and for heat, and the expansion the thermal one.
             nu, material: Its Poisson's ratio, or orthotropic constants whose E1 is its E; by default the body's.
         """
-        for name, ratio in (("E", E), ("conductivity", conductivity)):
+        for name, ratio in (("E", E), ("conductivity", conductivity), ("density", density)):
             if not 1 / LARGEST_CONTRAST <= number(name, ratio) <= LARGEST_CONTRAST:
                 raise ModelError(
                     f"the region's {name} is {ratio:g} times the body's, which is not from 0.0001 to 10000"
@@ -97,7 +100,8 @@ class Sketch:
         if nu is not None and not -1 < number("nu", nu) <= 0.5:
             raise ModelError(f"the region's nu is {nu:g}, which is not above -1 and at most 0.5")
         orthotropy = None if material is None else Orthotropy.of(material)
-        self._regions.append(Patch(tuple(path("the region", points, closed=True)), E, nu, orthotropy, conductivity))
+        curves = tuple(path("the region", points, closed=True))
+        self._regions.append(Patch(curves, E, nu, orthotropy, conductivity, number("expansion", expansion), density))
 
     def crack(self, *points: Point, names: tuple[str, ...] = ()) -> None:
         """A crack through these points. An end that is not on an edge is a tip; the last point's tip comes first.

@@ -34,7 +34,7 @@ def reactions(network: Network, attached: Attached, loading: Feature) -> list[Li
     wrenches = [_wrench(network, point, force) for point, force in _forces(network, attached)]
     wrenches += [grip.force * _unit_wrenches(network, grip)[0] for grip in attached.grips]
     is_moved = any(hold.value for hold in attached.holds)
-    if not (any(np.any(wrench) for wrench in wrenches) or attached.face_loads or is_moved):
+    if not (any(np.any(wrench) for wrench in wrenches) or attached.face_loads or attached.volume_load or is_moved):
         raise loading.refuse("the loading has no load; add a pin, a force, a traction or a grip")
     wrenches.append(np.zeros(3))  # so that the sum has three entries, even of no loads
     net = np.sum(wrenches, axis=0)
@@ -60,7 +60,7 @@ def reactions(network: Network, attached: Attached, loading: Feature) -> list[Li
     for prop, amount in zip(props, amounts):
         if abs(amount) > NEGLIGIBLE_REACTION * size:
             load = line_load(network, prop.point, amount * DIRECTIONS[prop.axis], prop.feature)
-            found.append(replace(load, force=load.force / load.share))
+            found.append(replace(load, force=load.force / load.share, is_reaction=True))
     return found
 
 
@@ -127,4 +127,23 @@ def _forces(network: Network, attached: Attached) -> list[tuple[complex, complex
             outward = np.array([-1j * curve.tangent((node + 1) / 2) for node in _NODES])
             rings = points.real if network.plate.is_axisymmetric else 1
             forces += zip(points, load.at(points, outward) * rings * _WEIGHTS * curve.length / 2)
+    return forces + _body_forces(network, attached)
+
+
+def _body_forces(network: Network, attached: Attached) -> list[tuple[complex, complex]]:
+    """Over the fan that each edge makes with one corner, times the rise in density across that edge."""
+    load, plate = attached.volume_load, network.plate
+    forces: list[tuple[complex, complex]] = []
+    if not load or not (load.pull or load.spin):
+        return forces
+    shares, weights = (_NODES + 1) / 2, _WEIGHTS / 2
+    for number, edge in enumerate(network.edges):
+        curve = network.curve(number)
+        left, right = (network.density_beside(curve.at(0.5), side * curve.tangent(0.5)) for side in (1j, -1j))
+        arms = np.array([curve.at(t) for t in shares]) - plate.low
+        areas = (arms.conj() * [curve.tangent(t) for t in shares]).imag * curve.length * weights
+        points = plate.low + np.outer(shares, arms)
+        masses = (left - right * (not edge.is_boundary)) * np.outer(shares * weights, areas)
+        masses = masses * points.real if plate.is_axisymmetric else masses
+        forces += zip(points.ravel(), (masses * load.force(points, plate.is_axisymmetric)).ravel())
     return forces

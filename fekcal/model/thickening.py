@@ -60,6 +60,8 @@ def _check_physics(body: PlaneBody) -> None:
         "an axisymmetric body is three-dimensional already": body.is_axisymmetric,
         "an antiplane loading is not mode I": body.physics != "elastic",
         "shear on the crack's faces is not mode I": any(load.shear != "0" for load in body.face_loads),
+        "a temperature or a body force is not carried through a thickness": body.volume_load,
+        "contact of the faces is not carried through a thickness": body.has_contact,
         "a tip on an interface has no K": any(tip.on_interface for tip in body.tips),
         "orthotropic regions are solved in the plane only": any(region.orthotropy for region in body.regions),
     }

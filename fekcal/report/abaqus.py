@@ -27,6 +27,8 @@ def input_file(solution: Solution) -> str:
     assert isinstance(analysis, Analysis)
     if analysis.body.physics != "elastic":
         raise FekcalError("only loadings in the plane can be exported; choose another")
+    if analysis.body.volume_load:
+        raise FekcalError("temperatures and body forces cannot be exported; choose another loading")
     units = (
         f"W = 1, E' = 1 and B = {THICKNESS:g}, under P = B or a unit stress. "
         "Only the drawn part of a symmetric body is here."

@@ -10,6 +10,7 @@ from fekcal.catalog.loading import GeometryLike
 from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, finite, unknown
 from fekcal.model.body import Body
 from fekcal.model.family import Family
+from fekcal.model.loading import with_contact
 from fekcal.model.material import Plane
 from fekcal.solving import means
 from fekcal.solving.outcome import Outcome
@@ -41,6 +42,7 @@ class SolveOptions(TypedDict, total=False):
     """The keywords of `solve`, so that an editor shows them with each form of the call."""
 
     loading: str | None
+    contact: bool
     quantities: Iterable[str] | None
     tol: float | None
     plane: Plane | None
@@ -61,6 +63,7 @@ def solve(  # type: ignore[misc]
     alpha: float | Iterable[float] | None = None,
     *,
     loading: str | None = None,
+    contact: bool = False,
     quantities: Iterable[str] | None = None,
     tol: float | None = None,
     plane: Plane | None = None,
@@ -78,7 +81,8 @@ def solve(  # type: ignore[misc]
     Args:
         geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
         alpha: A relative crack length, or a list of them; none for an imported drawing.
-        loading: The name of a loading, or "face:EXPR"; by default the first.
+        loading: The name of a loading, "face:EXPR" or "thermal:EXPR"; by default the first.
+        contact: Keep the crack's faces from passing through each other, without friction.
         quantities: Only these, which is quicker; by default all.
         tol: 1e-4 by default, and 5e-3 in 3D.
         plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
@@ -92,7 +96,7 @@ def solve(  # type: ignore[misc]
         >>> round(fekcal.solve("ct", 0.5).values["KI"], 3)
         9.621
     """
-    about = subject(geometry, loading, plane, nu, material)
+    about = subject(geometry, with_contact(loading, contact), plane, nu, material)
     quantities = quantity_names(quantities)
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
     alphas, is_single = crack_lengths(alpha, found)

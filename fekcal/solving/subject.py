@@ -10,6 +10,7 @@ from fekcal.curves import storage
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.model.family import Family
+from fekcal.model.loading import CONTACT, with_contact
 from fekcal.model.material import Material, Orthotropy, Plane
 
 Source = GeometryLike
@@ -49,7 +50,7 @@ def subject(
         raise FekcalError(f"loading is {loading!r}; it must be a name")
     given = opened(source)
     if isinstance(given, Calibration):
-        loading = loading or given.loading
+        loading = with_contact(given.loading) if loading == CONTACT else loading or given.loading
         usual = given.conventions.material
     else:
         usual = _usual_material(given, plane, is_orthotropic=material is not None)

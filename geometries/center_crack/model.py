@@ -1,7 +1,7 @@
 from fekcal.model import Sketch, define
 
 
-@define(alpha=(0.01, 0.95), loadings=("tension", "clamped", "shear", "sliding", "pressure", "splitting"))
+@define(alpha=(0.01, 0.95), loadings=("tension", "clamped", "shear", "sliding", "pressure", "splitting", "bending"))
 def center_crack(
     alpha: float, loading: str, length: float = 6, gauge_offset: float = 0, gauge_span: float = 0
 ) -> Sketch:
@@ -9,7 +9,7 @@ def center_crack(
 
     alpha = 2a/W: a is half the crack's length, and W is the full width. Shear is σ₁₂ = σ on all four edges. Clamped and
     sliding ends move apart evenly, and sliding ones are free sideways. Pressure acts on the faces, and splitting forces P
-    at the center.
+    at the center. In bending, σ is at the edge that the first tip faces; the other tip closes, so add --contact.
 
     length: total length
     gauge_offset: moves cmod from the center line along the faces; 0 or negative
@@ -25,6 +25,11 @@ def center_crack(
         loads = body.loading(loading, reference="stress")
         for side, stress in enumerate([(-1, 0), (0, 1), (1, 0), (0, -1)]):
             loads.traction(corners[side], corners[(side + 1) % 4], stress)
+    elif loading == "bending":
+        body = Sketch(symmetric=True)
+        body.outline((-0.5, 0), (0.5, 0), (0.5, top), (-0.5, top))
+        body.crack((-alpha / 2, 0), (alpha / 2, 0), names=("right", "left"))
+        body.loading(loading, reference="stress").traction((-0.5, top), (0.5, top), (0, -1), end_stress=(0, 1))
     else:
         end = (0, top), (0.5, top)
         body = Sketch(quarter=True)

@@ -1,0 +1,34 @@
+"""A mesh that carries waves evenly, wherever they can run from a load to a tip in the time."""
+
+import numpy as np
+
+from fekcal.mesh.refinement import bisected, graded
+from fekcal.mesh.singularities import first_layers
+from fekcal.mesh.tagged import TaggedMesh, tagged
+from fekcal.mesh.triangulation import triangulate
+from fekcal.model.plane_body import PlaneBody
+
+STATIC_TOLERANCE = 1e-3  # for the layers round the tips and corners
+LOAD_SAMPLES = 33
+SHRINK = 0.85
+
+
+def wave_mesh(body: PlaneBody, reach: float, count: int, finest: float, coarsest: float) -> tuple[TaggedMesh, float]:
+    """With about `count` triangles within the waves' `reach`; and the longest side there."""
+    loaded = [n for load in (*body.edge_loads, *body.face_loads, *body.grips) for n in load.edges]
+    sources = [body.curve(n).at(t) for n in loaded for t in np.linspace(0, 1, LOAD_SAMPLES)]
+    sources += [body.points[load.point] for load in body.line_loads]
+    ends = np.array(sources), np.array([body.points[tip.point] for tip in body.tips])
+    spacing = max((body.curve(n).length for n in loaded), default=0) / (LOAD_SAMPLES - 1)
+
+    def beyond(point: complex) -> float:
+        """How much too far it is for a wave to pass by it."""
+        return max(sum(float(np.abs(each - point).min()) for each in ends) - reach - spacing, 0)
+
+    coarse, size = triangulate(body), coarsest
+    while True:
+        mesh = bisected(coarse, lambda a, b, size=size: abs(b - a) > size + beyond((a + b) / 2) / 2)  # type: ignore[misc]
+        if size <= finest or len(mesh.triangles) >= count:
+            layers, tips = first_layers(body, STATIC_TOLERANCE), {tip.point for tip in body.tips}
+            return tagged(body, graded(mesh, layers, tips)), size
+        coarse, size = mesh, max(SHRINK * size, finest)
