@@ -24,7 +24,9 @@ def has_weight_function(body: Body) -> bool:
         return False
     cracks = [body.curve(n).tangent(0) for n, edge in enumerate(body.edges) if edge.kind in ("face", "slit")]
     is_one_crack = len(body.tips) == 1 + (body.is_half_length and "x" not in body.mirrors and not body.is_axisymmetric)
-    is_straight = all(abs((tangent / cracks[0]).imag) < 1e-9 for tangent in cracks)
+    is_straight = not any(body.edges[n].sweep for n in body.crack_edges) and all(
+        abs((tangent / cracks[0]).imag) < 1e-9 for tangent in cracks
+    )
     return body.physics == "elastic" and is_one_crack and is_straight and not body.tips[0].on_interface
 
 

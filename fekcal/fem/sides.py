@@ -12,12 +12,12 @@ from fekcal.model.plane_body import Points
 
 
 class Sides:
-    """Straight ones. Each array has a row for each side, whose nodes run from its two ends to those between.
+    """Each array has a row for each side, whose nodes run from its two ends to those between.
 
     Attributes:
         elements, tags: Whose side it is, and which edge it lies on.
         nodes, places: Its nodes, and where they are.
-        outward: Its normal.
+        outward: The normal to its chord.
     """
 
     def __init__(self, space: Space, edges: Iterable[int]) -> None:
@@ -31,7 +31,16 @@ class Sides:
         along = self._offsets[:, 1] - self._offsets[:, 0]
         third = space.offsets[self.elements, (3 - np.sum(SIDES, axis=1))[which]] - self._offsets[:, 0]
         self.outward: Points = -1j * along / np.abs(along) * np.sign((third / along).imag)
+        self._sweeps = space.mesh.side_sweeps[self.elements, which]
         self._samples: dict[int, tuple[Points, Array, Array]] = {}
+
+    def normals(self, points: Points, rows: Indices | slice = slice(None)) -> Points:
+        """The outward ones, at points (side, point) on some of the sides."""
+        outward, sweeps, ends = self.outward[rows, None], self._sweeps[rows, None], self.places[rows, :2]
+        if not sweeps.any():
+            return np.broadcast_to(outward, points.shape)
+        from_middle = 2 * ((points - ends[:, :1]) / np.diff(ends)).real - 1
+        return outward * np.exp(1j * np.arcsin(from_middle * np.sin(sweeps / 2)))
 
     def samples(self, panels: int) -> tuple[Points, Array, Array]:
         """Quadrature points (side, point), their weights, and the basis (point, node) there."""

@@ -76,28 +76,35 @@ class Space:
         self.orientation = np.sign((spokes[:, 2] / spokes[:, 1]).imag)
         self.offsets: Points = spokes @ self.element.barycentric.T
         self.is_affine = np.ones(len(corners), dtype=bool)
-        self._follow_arcs(spokes)
+        # Where each node lies in its element's own straight triangle, as (element, node, corner).
+        places = np.broadcast_to(self.element.barycentric, (len(corners), *self.element.barycentric.shape))
+        if any(self.mesh.side_sweeps[self.mesh.touching(point)[0]].any() for point in quarter_points):
+            places = places.copy()
         for point in quarter_points:
-            self._place_quarter_points(spokes, point)
+            self._place_quarter_points(spokes, point, places)
+        self._follow_arcs(spokes, places)
 
-    def _follow_arcs(self, spokes: Points) -> None:
+    def _follow_arcs(self, spokes: Points, places: Array) -> None:
         """Szabó and Babuška's blending, which is as smooth as the arc."""
         for side, (a, b) in enumerate(SIDES):
             curved = np.flatnonzero(self.mesh.side_sweeps[:, side])
             half = self.mesh.side_sweeps[curved, side, None] / 2
-            first, second = self.element.barycentric[:, a], self.element.barycentric[:, b]
-            along = np.clip((1 + second - first) / 2, 1e-3, 1 - 1e-3)
+            first, second = places[curved, :, a], places[curved, :, b]
+            along = np.clip((1 + second - first) / 2, 1e-7, 1 - 1e-7)
             bulge = np.sin(half * along) / np.sin(half) * np.exp(1j * half * (along - 1)) - along
             chords = spokes[curved, b, None] - spokes[curved, a, None]
             self.offsets[curved] += chords * bulge * first * second / (along * (1 - along))
             self.is_affine[curved] = False
 
-    def _place_quarter_points(self, spokes: Points, point: int) -> None:
+    def _place_quarter_points(self, spokes: Points, point: int, places: Array) -> None:
         """Distance from the tip goes as the square of the reference coordinate (Henshell and Shaw 1975, Barsoum 1976)."""
         elements, corners = self.mesh.touching(point)
-        tips = spokes[elements, corners, None]
-        self.offsets[elements] = tips + (self.offsets[elements] - tips) * (1 - self.element.barycentric.T[corners])
+        tips, shares = spokes[elements, corners, None], 1 - self.element.barycentric.T[corners]
+        self.offsets[elements] = tips + (self.offsets[elements] - tips) * shares
         self.is_affine[elements] = False
+        if self.mesh.side_sweeps[elements].any():
+            at_tips = np.eye(3)[corners, None]
+            places[elements] = at_tips + (places[elements] - at_tips) * shares[..., None]
 
     def neighbours(self) -> list[list[int]]:
         """For each element, those that share a side with it."""

@@ -12,14 +12,14 @@ from fekcal.fem.space import Samples, SideSamples
 from fekcal.fem.volume import VolumeLoads
 from fekcal.fracture.contact import Contact
 from fekcal.fracture.singular_fields import KnownField
-from fekcal.model.plane_body import FaceLoad, Points
+from fekcal.model.plane_body import FaceLoad, Points, Tip
 
 Field = Callable[[Points], KnownField]  # of the offsets from the point
 FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the elements
 CHECK_PANELS = 7  # a coarser rule that shares no points with it. The two differ by about its error,
 QUADRATURE_MARGIN = 3  # which is counted this many times.
 DIFFERENCE_STEP = 1e-4  # of the distance from the tip
-HAIR = 1e-12  # of the distance from the tip
+HAIR, CURVED_HAIR = 1e-12, 1e-10  # of the distance from the tip
 
 
 class FaceTerms(NamedTuple):
@@ -42,6 +42,7 @@ class Domain:
         self._medium, self._point = medium, point
         self._space = space = medium.space
         self._center = medium.body.points[point]
+        self._curvature = next((tip.curvature for tip in medium.body.tips if tip.point == point), 0.0)
         self._corners = np.clip(space.mesh.depths(point) - layer, 0, 1)[space.mesh.triangles]
         elements = np.flatnonzero(np.ptp(self._corners, axis=1))
         self._ring = space.samples(elements, space.element.rule(2 * space.element.order + 6))
@@ -100,14 +101,31 @@ class Domain:
         for side in self._space.side_samples(edges, panels, self._corners.any(axis=1)):
             yield side, self._nodal(side.elements) @ side.rule.values.T * side.weights
 
-    def _just_inside(self, side: SideSamples, ahead: complex) -> Points:
-        return _just_inside(side.offsets_from(self._center), side.outward, ahead)
+    def _on_faces(self, field: Field, offsets: Points, outward: Points, ahead: complex) -> Array:
+        """A field's gradient a hair into the material from a crack's face, to be on the right side of its cut."""
+        local, bend = offsets / ahead, self._curvature
+        on_crack = local.real + 1j * crack_height(local.real, bend)
+        return field(ahead * on_crack - (CURVED_HAIR if bend else HAIR) * np.abs(offsets) * outward).gradient
+
+    def curved_faces(self, field: Field, ahead: complex) -> Array:
+        """−∫ q·(σᵢⱼ(w)·nⱼ·∂uᵢ/∂x₁ − σ(w):∇u·n₁) ds, which vanishes on straight faces."""
+        space, direction = self._space, components(ahead)
+        total = np.zeros((space.size, self._medium.components))
+        for side, q in self._faces(tuple(self._medium.body.crack_edges), 1):
+            stress = self._medium.stress(
+                side.elements, self._on_faces(field, side.offsets_from(self._center), side.outward, ahead)
+            )
+            normal = components(side.outward)[..., None, :]
+            on_gradient = (stress * _dot(normal, direction) - _dot(stress, normal) * direction) * q[..., None, None]
+            gradients = space.gradients(side.elements, side.rule.slopes)[0]
+            total += space.gather(side.elements, np.einsum("eqij,ejqn->eni", on_gradient, gradients))
+        return total
 
     def face_terms(self, edges: tuple[int, ...], field: Field, ahead: complex, panels: int) -> FaceTerms:
         """For −∫ q·t·∂w/∂x₁ along these faces, under any traction t."""
         parts = []
         for side, weights in self._faces(edges, panels):
-            rates = field(self._just_inside(side, ahead)).gradient @ components(ahead)
+            rates = self._on_faces(field, side.offsets_from(self._center), side.outward, ahead) @ components(ahead)
             parts.append((side.points, side.outward, -weights * (rates @ np.array([1, 1j])[: rates.shape[-1]])))
         return FaceTerms(*(np.concatenate([each.ravel() for each in column]) for column in zip(*parts)))
 
@@ -115,10 +133,10 @@ class Domain:
         """−∫ q·t·∂w/∂x₁ by the rule of the faces' own nodes, with the pressure at the tip taken off t."""
         q, sides = np.zeros(self._space.size), contact.sides
         q[self._space.nodes] = self._nodal(np.arange(len(self._space.nodes)))
-        offsets, outward = sides.places - self._center, np.broadcast_to(sides.outward[:, None], sides.places.shape)
+        offsets, outward = sides.places - self._center, sides.normals(sides.places)
         at_tip = self._space.nodes[self._space.mesh.touching(self._point)]
         used = (q[sides.nodes] > 0) & ~np.isin(sides.nodes, at_tip)
-        rates = field(_just_inside(offsets[used], outward[used], ahead)).gradient @ components(ahead)
+        rates = self._on_faces(field, offsets[used], outward[used], ahead) @ components(ahead)
         tractions = components((contact.tractions + contact.pressure_at(self._center) * outward)[used])
         return -float((q[sides.nodes] * contact.weights)[used] @ np.sum(tractions * rates, axis=-1))
 
@@ -201,7 +219,7 @@ class Domain:
             total += self._weights(samples, on_gradient, on_value)
         faces = tuple(medium.body.crack_edges)
         for side, weights in self._faces(faces, 1):
-            rate = field(self._just_inside(side, ahead)).gradient @ direction
+            rate = self._on_faces(field, side.offsets_from(self._center), side.outward, ahead) @ direction
             on_value = np.einsum(
                 "eqi,eijk,eqj->eqk", rate, medium.tensors(side.elements)[:, :, :2, :, 2], components(side.outward)
             )
@@ -211,9 +229,21 @@ class Domain:
         return total
 
 
-def _just_inside(offsets: Points, outward: Points, ahead: complex) -> Points:
-    """A hair into the material from a crack face, to be on the right side of a field's branch cut."""
-    return ahead * (offsets / ahead).real - HAIR * np.abs(offsets) * outward
+def crack_height(x: np.ndarray, curvature: float) -> Array:
+    """In a tip's frame, that of the crack which ends there."""
+    return curvature * x**2 / (1 + np.sqrt(np.maximum(1 - (curvature * x) ** 2, 0)))
+
+
+def with_curved_cut(field: Field, tip: Tip) -> Field:
+    """A field that goes as √r, carried on across its straight cut as far as the curved crack."""
+
+    def carried(offsets: Points) -> KnownField:
+        local, known = offsets / tip.direction, field(offsets)
+        is_between = (local.real < 0) & (local.imag * (crack_height(local.real, tip.curvature) - local.imag) > 0)
+        signs = np.where(is_between, -1, 1)[..., None]
+        return KnownField(signs * known.displacement, signs[..., None] * known.gradient)
+
+    return carried if tip.curvature else field
 
 
 def _dot(first: Array, second: Array) -> Array:

@@ -39,7 +39,10 @@ class Faces:
                 continue
             for case, panels in ((STRESS, FACE_PANELS), (DOUBT, CHECK_PANELS)):
                 points, weights, values = self._samples(panels, rows, is_loaded)
-                tractions = load.at(points, outward[is_loaded]) * weights
+                tractions = (
+                    load.at(points, self.sides.normals(points, np.arange(len(self.sides.tags))[rows][is_loaded]))
+                    * weights
+                )
                 found[is_loaded, ..., case : case + 1] += nodal_forces(tractions[..., None], values, self._count)
         if moments:
             points, weights, values = self._samples(MOMENT_PANELS, rows, EVERY_SIDE)
@@ -83,15 +86,22 @@ class FacePairs:
 
     def __init__(self, sides: Sides, body: PlaneBody, rows: Indices | slice = EVERY_SIDE) -> None:
         tags, places, outward = sides.tags[rows], sides.places[rows], sides.outward[rows]
-        tangents = np.array([body.curve(tag).tangent(0) for tag in tags.tolist()])
+        curves = [body.curve(tag) for tag in tags.tolist()]
+        tangents = np.array([curve.tangent(0) for curve in curves])
         along = (places / tangents[:, None]).real
-        nodes = np.take_along_axis(sides.nodes[rows], np.argsort(along, axis=1), axis=1)
+        for row in (row for row, curve in enumerate(curves) if curve.sweep):
+            along[row] = list(map(curves[row].nearest, places[row].tolist()))
+            tangents[row] = curves[row].tangent(along[row].mean())
+        ranks = np.argsort(along, axis=1)
+        nodes, normals = (
+            np.take_along_axis(each, ranks, axis=1) for each in (sides.nodes[rows], sides.normals(places, rows))
+        )
         order = np.lexsort((along.mean(axis=1), tags))
         is_left = (outward / tangents).imag[order] < 0
         is_slit = np.array([body.edges[tag].kind == "slit" for tag in tags[order].tolist()], dtype=bool)
         left, right, mirrored = order[is_slit & is_left], order[is_slit & ~is_left], order[~is_slit]
         self._left, self._right, self._mirrored = nodes[left], nodes[right], nodes[mirrored]
-        self._across_slits, self._across_mirrors = -outward[left, None, None], -outward[mirrored, None, None]
+        self._across_slits, self._across_mirrors = -normals[left, :, None], -normals[mirrored, :, None]
 
     def gaps(self, size: int) -> Array:
         """(node, component, pair): the weights that give each opening, once. On a mirror it is half the opening."""
@@ -100,7 +110,7 @@ class FacePairs:
             (self._left, self._right, self._across_slits),
             (self._mirrored, np.full_like(self._mirrored, size), self._across_mirrors),
         ):
-            normals = np.broadcast_to(across[..., 0], first.shape).ravel().tolist()
+            normals = across.ravel().tolist()
             found |= {
                 (a, b, complex(np.round(n, 6))): n for a, b, n in zip(first.ravel(), second.ravel(), normals) if a != b
             }

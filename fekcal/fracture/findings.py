@@ -70,6 +70,6 @@ def _largest_face_stress(body: PlaneBody) -> float:
     largest = 0.0
     for load in body.face_loads:
         for curve in map(body.curve, load.edges):
-            stresses = load.stress(np.linspace(curve.start, curve.end, FACE_SAMPLES))
+            stresses = load.stress(curve.points(FACE_SAMPLES))
             largest = max(largest, float(np.abs(stresses).max()))
     return largest

@@ -22,6 +22,7 @@ from fekcal.fracture.domains import (
     Domain,
     FaceTerms,
     Field,
+    with_curved_cut,
 )
 from fekcal.fracture.gauges import reading_weights
 from fekcal.fracture.measures import BY_FACES, BY_INTERACTION, Key, Measure, combined, linear
@@ -46,6 +47,8 @@ class Interaction:
         self._domain, self._field, self._ahead = domain, field, tip.direction
         self._halves = 2 if tip.on_mirror else 1
         self.in_plane = self._halves * domain.interaction(field(domain.offsets).gradient, tip.direction)
+        if tip.curvature:
+            self.in_plane += domain.curved_faces(field, tip.direction)
         self._face_terms: dict[tuple[tuple[int, ...], int], FaceTerms] = {}
         self.weights = self.in_plane
         if medium.body.is_axisymmetric:
@@ -115,9 +118,9 @@ class TipIntegrals:
         if MOMENTS[0] in wanted:
             found[Key("KI", name, BY_INTERACTION)] = by_domain[0]
         is_loaded = bool(face_loads or self._volume or self._contact)
-        if len(self._modes) == 1 and not is_loaded:
+        if len(self._modes) == 1 and not is_loaded and not self._tip.curvature:
             by_domain = [self._K_from_J(found[Key("G", name)], by_domain[0])]
-        by_faces = self._openings.intensities(displacement, is_loaded)
+        by_faces = self._openings.intensities(displacement, is_loaded or bool(self._tip.curvature))
         for mode, reported, check in zip(self._modes, by_domain, by_faces):
             found[Key(mode, name)] = reported
             if self._contact and self._contact.reaches(self._center, self._openings.reach):  # no series holds there
@@ -131,7 +134,7 @@ class TipIntegrals:
         """Each mode's K at no displacement, with its weights on that; and its weights on the acceleration."""
         domain, halves = self._domains[0], 2 if self._tip.on_mirror else 1
         at_rest = self._K(domain, np.zeros((self._medium.space.size, 2)), face_loads)
-        fields = (partial(self._fields.tip_field, ahead=self._ahead, mode=n) for n in range(len(self._modes)))
+        fields = self._singular_fields()
         inertia = halves * np.array([domain.inertia_weights(densities, field, self._ahead) for field in fields])
         return dict(zip(self._modes, zip(at_rest, np.tensordot(self._to_K, inertia, 1))))
 
@@ -146,10 +149,14 @@ class TipIntegrals:
         """The loads that reach this tip."""
         return [load for load in face_loads if self._edges.intersection(load.edges)]
 
+    def _singular_fields(self) -> list[Field]:
+        fields = (partial(self._fields.tip_field, ahead=self._ahead, mode=n) for n in range(len(self._modes)))
+        return [with_curved_cut(field, self._tip) for field in fields]
+
     def _interactions(self, domain: Domain) -> list[Interaction]:
         """With the singular field of each mode."""
         if domain not in self._with_modes:
-            fields = [partial(self._fields.tip_field, ahead=self._ahead, mode=n) for n in range(len(self._modes))]
+            fields = self._singular_fields()
             self._with_modes[domain] = [
                 self._interaction(domain, field, self._thermal_stress - self._pressure) for field in fields
             ]
@@ -181,9 +188,8 @@ class TipIntegrals:
         return Measure(K, G.weights / (2 * self._H[0, 0] * K))
 
     def _G(self, domain: Domain, displacement: Array, face_loads: Sequence[FaceLoad]) -> Measure:
-        if (
-            self._medium.body.is_axisymmetric or face_loads or self._volume or self._contact
-        ) and not self._tip.on_interface:
+        is_plain = not (face_loads or self._volume or self._contact or self._tip.curvature)
+        if (self._medium.body.is_axisymmetric or not is_plain) and not self._tip.on_interface:
             K = self._K(domain, displacement, face_loads)
             twice = combined(2 * self._H @ [each.value for each in K], K)
             return twice._replace(value=twice.value / 2)  # the weights of a square are those of twice its value
@@ -205,7 +211,9 @@ class TipIntegrals:
             uniform = self._of_uniform_stress(fields, -on_faces.real - self._pressure, -on_faces.imag)
             integral = integral._replace(value=integral.value - uniform)
         if self._contact:
-            integral = integral._replace(bias=integral.bias + QUADRATURE_MARGIN * s11 * self._contact.doubt_at(self._center))
+            integral = integral._replace(
+                bias=integral.bias + QUADRATURE_MARGIN * s11 * self._contact.doubt_at(self._center)
+            )
         if not self._medium.body.is_axisymmetric and not self._thermal_stress:
             return combined([1 / s11], [integral])
         # The hoop strain and the temperature at the tip each add an equal stress in both directions of the plane.

@@ -16,6 +16,7 @@ from fekcal.model.shapes import Curve, place
 RING = -1  # the tag of a rosette's rim, which belongs to no edge of the body
 SECTORS = 4  # of a rosette, in half a turn
 ROSETTE_REACH = 0.6  # a rosette's radius over the distance from its tip to the nearest feature
+ROSETTE_BEND = 0.3  # radians through which a crack may turn inside it
 LENGTH_PER_GAP = 2.0  # a segment's length over its distance from the nearest other one, at most
 WIDEST_SWEEP = math.pi / 4 + 1e-6
 SHARP_ANGLE = math.radians(65)
@@ -55,15 +56,22 @@ class Skeleton:
         self.chains.append([Segment(start, end, 0.0, RING, False) for start, end in pairwise(points)])
 
     def split_at_tip(self, edge: int, tip: int, points: Sequence[int]) -> None:
-        """Lead a straight edge through these points, which run away from the tip and are not to be parted further."""
+        """Lead an edge through these points, which run away from the tip and are not to be parted further."""
         chain = self.chains[edge]
         is_at_start = chain[0].start == tip
         ends = [tip, *points, chain[0].end if is_at_start else chain[-1].start]
-        parts = [Segment(near, far, 0.0, edge, divisible=far == ends[-1]) for near, far in pairwise(ends)]
+        whole = self.curve(chain[0]) if is_at_start else self.curve(chain[-1]).reversed()
+        sweeps = whole.sweep * np.diff([0, *(whole.nearest(self.points[point]) for point in points), 1])
+        parts = [
+            Segment(near, far, sweep, edge, divisible=far == ends[-1])
+            for (near, far), sweep in zip(pairwise(ends), sweeps.tolist())
+        ]
         if is_at_start:
             self.chains[edge] = parts + chain[1:]
         else:
-            self.chains[edge] = chain[:-1] + [replace(s, start=s.end, end=s.start) for s in reversed(parts)]
+            self.chains[edge] = chain[:-1] + [
+                replace(s, start=s.end, end=s.start, sweep=-s.sweep) for s in reversed(parts)
+            ]
 
     def halve(self, sides: Container[frozenset[int]]) -> None:
         """Divide the segments that have these pairs of ends."""
@@ -113,7 +121,9 @@ def rim_directions(tip: Tip, sectors: int) -> list[complex]:
 def add_rosette(body: PlaneBody, graph: Skeleton, tip: Tip, sectors: int) -> None:
     """A ring of equal segments round a tip, which cuts the edges that end there."""
     center, radius = body.points[tip.point], ROSETTE_REACH * body.room_round(tip)
-    rim = [graph.add(center + radius * direction) for direction in rim_directions(tip, sectors)]
+    radius = min(radius, ROSETTE_BEND / abs(tip.curvature)) if tip.curvature else radius
+    turn = cmath.exp(-1j * math.asin(tip.curvature * radius / 2))  # so that the rim's first point lies on the crack
+    rim = [graph.add(center + radius * turn * direction) for direction in rim_directions(tip, sectors)]
     for number in body.edges_at(tip.point):
         chain = graph.chains[number]
         last = graph.curve(chain[0] if chain[0].start == tip.point else chain[-1])

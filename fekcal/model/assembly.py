@@ -156,6 +156,8 @@ def _body(
     attached = parts.Attached(holds=_symmetry_holds(network, physics))
     for attachment in attachments:
         attachment.attach(network, attached)
+    if any(tip.curvature for tip in tips) and (plate.is_axisymmetric or attached.volume_load):
+        raise plate.cracks[0].refuse("a curved crack takes no axis, temperature or body force; end it in a line")
     if plate.is_axisymmetric:
         _check_axisymmetric(attached, loading, drawn_gauges, physics)
     if physics == "elastic":
@@ -260,12 +262,15 @@ def _tips(network: Network) -> tuple[Tip, ...]:
             raise crack.refuse(f"two tips are named {name!r}; give each its own name")
         point = network.number(end.end)
         interfaces = [network.curve(n) for n in network.edges_at(point) if network.edges[n].kind == "interface"]
-        if any(curve.sweep or abs((curve.tangent(0) / end.tangent(0)).imag) > PARALLEL_SINE for curve in interfaces):
+        if any(
+            curve.sweep or end.sweep or abs((curve.tangent(0) / end.tangent(0)).imag) > PARALLEL_SINE
+            for curve in interfaces
+        ):
             raise crack.refuse(
                 f"the tip at {place(end.end)} ends against an interface, where G is zero or infinite; move it off"
             )
         on_mirror = plate.mirror_of(end) is not None
-        tips.append(Tip(name, point, end.tangent(1), on_mirror, on_interface=bool(interfaces)))
+        tips.append(Tip(name, point, end.tangent(1), on_mirror, bool(interfaces), end.sweep / end.length))
     return tuple(tips)
 
 

@@ -278,19 +278,20 @@ class OnFaces(Attachment):
             edges = network.along([curve], ("face", "slit"))
             along = curve.tangent(0)
             origin = curve.start - start * along
-            ends = [
-                abs(network.points[end] - origin)
-                for n in edges
-                for end in (network.edges[n].start, network.edges[n].end)
-            ]
+            ends = [network.points[end] for n in edges for end in (network.edges[n].start, network.edges[n].end)]
             if edges:
-                load = FaceLoad(edges, origin, along, self.pressure, self.shear, (min(ends), max(ends)))
+                load = FaceLoad(
+                    edges, origin, along, self.pressure, self.shear, arc=(curve, start) if curve.sweep else None
+                )
+                distances = (
+                    load.distance(np.array(ends)).tolist() if curve.sweep else [abs(end - origin) for end in ends]
+                )
                 self._check_finite(network, load)
-                to.face_loads.append(load)
+                to.face_loads.append(replace(load, extent=(min(distances), max(distances))))
 
     def _check_finite(self, network: Network, load: FaceLoad) -> None:
         for curve in map(network.curve, load.edges):
-            points = np.linspace(curve.start, curve.end, FACE_SAMPLES)
+            points = curve.points(FACE_SAMPLES)
             is_finite = np.abs(load.at(points, np.full(FACE_SAMPLES, 1j * load.along))) < LARGEST_STRESS
             if not is_finite.all():
                 x = load.distance(points)[np.argmin(is_finite)]

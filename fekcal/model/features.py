@@ -182,7 +182,7 @@ class Patch(Feature):
 
 @dataclass(frozen=True)
 class Crack(Feature):
-    """A run of straight segments, with the names of its tips if they were given."""
+    """A run of lines and arcs, with the names of its tips if they were given."""
 
     curves: tuple[Curve, ...]
     names: tuple[str, ...]

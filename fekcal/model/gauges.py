@@ -98,7 +98,7 @@ class Opening(DrawnGauge):
 
     def probes(self, plate: Plate) -> list[Probe]:
         segment = self._segment(plate)
-        along = segment.tangent(0)
+        along = segment.tangent(segment.nearest(self.point))
         one_sided = plate.mirror_of(segment) is not None
         normals = [n for n in (1j * along, -1j * along) if not one_sided or n.real + n.imag > 0]
         at_mouth = plate.on_surface(self.point) or plate.is_center(self.point)

@@ -42,6 +42,8 @@ def outline_key(body: Body) -> Hashable | None:
         or not all(tip_edges(body, tip) for tip in body.tips)
     ):
         return None
+    if any(body.edges[number].sweep for number in body.crack_edges):
+        return None
     if any(gauge.kind == "work" for gauge in body.gauges) and any(map(_is_rough, body.face_loads)):
         return None  # its work needs elements that follow the stress
     at_tips = {tip.point for tip in body.tips}

@@ -41,6 +41,7 @@ class Tip:
     direction: complex
     on_mirror: bool
     on_interface: bool = False
+    curvature: float = 0.0  # of the crack behind it; positive if it turns left as it grows
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ EdgeLoad = Traction | PinPressure | Pressure
 
 @dataclass(frozen=True)
 class FaceLoad:
-    """A pressure and a shear on a straight run of crack, as expressions in the distance x from `origin`."""
+    """A pressure and a shear on one line or arc of a crack, as expressions in the distance x along it."""
 
     edges: tuple[int, ...]
     origin: complex
@@ -96,8 +97,13 @@ class FaceLoad:
     pressure: str
     shear: str
     extent: tuple[float, float] = (0, 1)  # the loaded range of x
+    arc: tuple[Curve, float] | None = None  # if it is one: that, and the signed x of its start
 
     def distance(self, points: Points) -> NDArray[np.float64]:
+        if self.arc:
+            curve, start = self.arc
+            turns = np.angle((points - curve.center) / (curve.at(0.5) - curve.center))
+            return np.abs(start + curve.length * (0.5 + turns / curve.sweep))
         return np.abs(((points - self.origin) / self.along).real)
 
     def stress(self, points: Points) -> Points:

@@ -62,6 +62,12 @@ class Curve:
             return self.start + (self.end - self.start) * fraction_of_chord
         return self.start + (self.end - self.start) * fraction
 
+    def points(self, count: int) -> np.ndarray:
+        """Evenly spaced, from end to end."""
+        if self.sweep:
+            return self.center + (self.start - self.center) * np.exp(1j * np.linspace(0, self.sweep, count))
+        return np.linspace(self.start, self.end, count)
+
     def tangent(self, fraction: float) -> complex:
         """The unit direction of travel. Times 1j it points to the left, and times -1j to the right."""
         return unit(self.end - self.start) * cmath.exp(1j * self.sweep * (fraction - 0.5))

@@ -103,16 +103,14 @@ class Sketch:
         curves = tuple(path("the region", points, closed=True))
         self._regions.append(Patch(curves, E, nu, orthotropy, conductivity, number("expansion", expansion), density))
 
-    def crack(self, *points: Point, names: tuple[str, ...] = ()) -> None:
+    def crack(self, *points: Point | Arc, names: tuple[str, ...] = ()) -> None:
         """A crack through these points. An end that is not on an edge is a tip; the last point's tip comes first.
 
         Args:
-            points: Each (x, y), in W.
+            points: Each (x, y) in W, joined by lines unless an `Arc` stands between.
             names: Of its tips, in that order.
         """
         curves = path("the crack", points, closed=False)
-        if any(curve.sweep for curve in curves):
-            raise ModelError("a crack is made of straight segments; leave out the Arc")
         self._cracks.append(Crack(tuple(curves), (names,) if isinstance(names, str) else tuple(names)))
 
     def notch(self, mouth: Point, root: Point, *, height: float, angle: float = 60) -> None:

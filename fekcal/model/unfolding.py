@@ -81,6 +81,6 @@ def _cracks(crack: Crack, axis: Axis) -> list[Crack]:
         return [crack, replace(crack, curves=image, names=names)]
     # It crosses the plane; where it does so squarely, its two halves are one segment.
     back = backward(image)
-    is_straight = abs(back[-1].tangent(0) - curves[0].tangent(0)) < 1e-12
+    is_straight = not curves[0].sweep and abs(back[-1].tangent(0) - curves[0].tangent(0)) < 1e-12
     joined = (*back[:-1], Curve(back[-1].start, curves[0].end), *curves[1:]) if is_straight else (*back, *curves)
     return [replace(crack, curves=joined, names=crack.names + names)]

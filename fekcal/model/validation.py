@@ -4,7 +4,7 @@ from itertools import combinations
 
 from fekcal.model.features import Crack, Hole, Notch, Outline, Patch
 from fekcal.model.plate import Plate, component
-from fekcal.model.shapes import Curve, area, crossings, encloses, place, unit
+from fekcal.model.shapes import Curve, area, crossings, encloses, place
 
 MOST_SLENDER = 400  # the outline's diagonal over its breadth
 MOST_CURVES = 500  # of the outline and the round holes
@@ -142,13 +142,14 @@ def _check_crack(plate: Plate, crack: Crack) -> None:
                 raise crack.refuse(f"the crack meets an edge or a hole at {place(point)}")
     for (i, first), (j, second) in combinations(enumerate(crack.curves), 2):
         joints = 1 if j == i + 1 else 0
-        if len(crossings(first, second, plate.slack)) > joints:
+        met = crossings(first, second, plate.slack)
+        if len(met) > joints and (not joints or any(abs(point - first.end) > plate.finest for point in met)):
             raise crack.refuse("the crack crosses itself")
 
 
 def _check_tip(plate: Plate, crack: Crack, segment: Curve) -> None:
     tip = segment.end
-    ahead = unit(segment.end - segment.start)
+    ahead = segment.tangent(1)
     name = f"the crack tip at {place(tip)}"
     if plate.in_notch(tip - plate.clearance * ahead):
         raise crack.refuse(f"{name} lies inside the notch")

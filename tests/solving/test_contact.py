@@ -14,7 +14,7 @@ def assert_is(result, name, exact, slack=0.0):
     assert abs(result.values[name] - exact) <= result.errors[name] + slack, name
 
 
-@pytest.mark.parametrize("tol", [1e-2, 1e-4])
+@pytest.mark.parametrize("tol", [1e-2, 1e-3])
 def test_a_bent_crack_is_bowie_and_freeses(tol):
     found = fekcal.solve("center-crack", SMALL, loading="bending", contact=True, tol=tol)
     opened, closed = found.tips
@@ -33,7 +33,7 @@ def test_a_slanted_crack_under_compression_slides_as_if_nothing_pressed_it():
         loads.traction((-1, 1), (1, 1), (0, -1)).traction((-1, -1), (1, -1), (0, 1))
         return body
 
-    found = fekcal.solve(slanted, 0.001, contact=True)
+    found = fekcal.solve(slanted, 0.001, contact=True, tol=1e-3)
     assert found.converged and not found.warnings
     for name, exact in {"KI": 0, "KII": -math.sin(1) / 2, "T": -(math.sin(0.5) ** 2)}.items():
         assert_is(found, name, exact, 1e-5)

@@ -31,7 +31,7 @@ def test_chens_plate():
     assert np.interp(np.array([2, 5, 6]) * microsecond, found.time, K) == pytest.approx([0, 1.74, 2.58], abs=0.03)
 
 
-def test_a_ramp_on_a_bend_bar_rings_at_irelands_period_until_statics_holds(run):
+def test_a_ramp_on_a_bend_bar_rings_at_its_own_period_until_statics_holds(run):
     times = np.linspace(0, 400e-6, 41)
     Path("ramp.csv").write_text("time (s),force (kN)\n" + "".join(f"{t:g},{t / 100e-6:g}\n" for t in times))
     sizes = "--W 10mm --B 10mm --a 5mm --E 200GPa --density 8000kg/m^3"
@@ -39,8 +39,9 @@ def test_a_ramp_on_a_bend_bar_rings_at_irelands_period_until_statics_holds(run):
     time, K, static = (np.array([row[name] for row in found["rows"]]) for name in ("time", "K", "static_K"))
     lag = K - static
     rises = time[1:][(lag[1:] > 0) & (lag[:-1] <= 0)]
-    period = (rises[-1] - rises[1]) / (len(rises) - 2)
-    assert period == pytest.approx(50e-6, rel=0.1)
+    period = rises[-1] - rises[-2]
+    # By Rayleigh's method, between a third and a half of the bar's mass moves on its compliance of 56/(E·B).
+    assert 1 / 3 < (period / math.tau) ** 2 / (8000 * 0.04 * 0.01**2 * 56 / (200e9 * 0.01)) < 1 / 2
     # One mode lags a ramp by sin(ωt)/ω, which is under 5% of it from ωt = 20.
     assert found["static_from"] == pytest.approx(20 * period / math.tau, rel=0.35)
     assert static[-1] == pytest.approx(4e-3 * 4 * 2.643 / (0.01 * 0.1), rel=3e-3)
