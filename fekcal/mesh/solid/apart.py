@@ -1,11 +1,12 @@
 """Run gmsh in a process of its own, so that its crash, hang or hunger for memory is only a refusal."""
 
 import pickle
+import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -36,11 +37,24 @@ def apart(function: Callable[..., T], *arguments: object) -> T:
         except subprocess.TimeoutExpired:
             raise FekcalError(f"gmsh did not finish this solid in {MOST_SECONDS} s; simplify it") from None
         if not target.exists():
-            raise _failure("it crashed")
+            raise _failure("it crashed, or stalled")
         result: T | FekcalError = pickle.loads(target.read_bytes())
     if isinstance(result, FekcalError):
         raise result
     return result
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """For a step that runs `apart`: past this much processor time its process ends, as if it had crashed."""
+    if sys.platform == "win32":
+        yield
+        return
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
 def _failure(cause: object) -> MeshingFailed:

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from fekcal.arrays import Array
+from fekcal.mesh.solid.apart import time_limit
 
 GEOMETRY_ORDER = 3
 CUBIC_TETRAHEDRON = 29  # gmsh's type
 LEAST_JACOBIAN = 0.15  # of a curved element, over its largest
+MOST_SECONDS = 8
 
 
 def curve(mesh: Any) -> None:
@@ -19,7 +21,8 @@ def curve(mesh: Any) -> None:
     if least() < LEAST_JACOBIAN:
         _bend_inner_edges(mesh)
     if least() < LEAST_JACOBIAN:
-        mesh.optimize("HighOrder")  # sure, but slow with many elements to mend
+        with time_limit(MOST_SECONDS):  # it nearly always succeeds at once, but may never return
+            mesh.optimize("HighOrder")
     if least() <= 0:
         raise ValueError("an element is folded where a surface curves")
 
