@@ -15,7 +15,9 @@ from fekcal.model.quantities import QUANTITIES, Kind, Quantity
 from fekcal.model.solid.cracks import TWO_AXES
 from fekcal.model.solids import thickness_shares
 
-NO_CRACK_LAW = "this crack's length does not grow in step with alpha, or changes with a parameter that the calibration spans"
+NO_CRACK_LAW = (
+    "this crack's length does not grow in step with alpha, or changes with a parameter that the calibration spans"
+)
 
 
 class Conventions(Struct, frozen=True):

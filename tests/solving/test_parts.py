@@ -2,6 +2,7 @@
 
 import math
 import os
+import runpy
 import time
 from pathlib import Path
 
@@ -13,11 +14,15 @@ from scipy.integrate import dblquad
 from scipy.special import ellipe, ellipk
 
 import fekcal
+from fekcal.catalog.loading import family
+from fekcal.fracture.solid.convergence import USUAL
 from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.solid import apart
+from fekcal.mesh.solid.coarse import coarse_mesh
 from fekcal.mesh.solid.scene import Scene
 from fekcal.model import Arc, Box, CadFile, Cylinder, Extruded, Revolved, Sketch, Solid, define
 
+STUDIES = Path(__file__).parents[2] / "studies"
 NU, LOOSE = 0.3, 2e-2
 PENNY = {"normal": (0, 1, 0), "along": (1, 0, 0), "a": 1}
 
@@ -263,3 +268,13 @@ def test_an_outline_that_does_not_grow_as_alpha_is_questioned():
 
     with pytest.warns(fekcal.FekcalWarning, match="grows by 0.5 W"):
         fekcal.solve(by_diameter, 0.5, tol=5e-2)
+
+
+def test_no_sliver_is_left_on_a_face_beside_a_buried_crack(monkeypatch):
+    """gmsh's frontal mesher leaves a side of 0.29 over this ligament of 0.03, which takes 3% off K."""
+    monkeypatch.syspath_prepend(STUDIES)
+    body = family(runpy.run_path(str(STUDIES / "random_parts.py"))["part"](65)).body(0.5)
+    mesh = apart.apart(coarse_mesh, body, USUAL)
+    corners, front = mesh.points[mesh.triangles], mesh.fronts[0].points(np.arange(200.0, 340))
+    is_near = np.linalg.norm(corners.mean(axis=1)[:, None] - front, axis=2).min(axis=1) < 0.07
+    assert np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)[is_near].max() < 0.15

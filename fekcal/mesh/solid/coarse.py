@@ -1,7 +1,7 @@
 """gmsh's cubic tetrahedra, before the layers round the fronts are made."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,12 @@ from fekcal.mesh.solid.sizes import Density, SizeField
 from fekcal.model.body import SolidBody
 
 MOST_TETRAHEDRA = 25_000
-_TRIANGLE, _TETRAHEDRON = 2, 4  # gmsh's types
+_SIMPLICES = {2: 2, 3: 4}  # gmsh's type in each dimension
+# With the longest side that each may leave, in elements. The frontal one makes the fewest triangles, but now and then
+# a sliver beside a crack, which stiffens a ligament at every order alike. Delaunay's and MeshAdapt follow it.
+SURFACE_ALGORITHMS = (6, 2.0), (5, 2.5), (1, 3.0)
 OPTIONS = {
+    "Mesh.Algorithm": 6,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
     "Mesh.LcIntegrationPrecision": 1e-3,
@@ -52,18 +56,33 @@ def coarse_mesh(body: SolidBody, density: Density) -> CoarseMesh:
     own = {"Mesh.MeshSizeFromCurvature": math.tau / density.surface_radius, "Mesh.RandomSeed": density.seed}
     with gmsh_model(OPTIONS | own) as gmsh:
         scene, mesh = Scene(gmsh, body), gmsh.model.mesh
-        mesh.setSizeCallback(SizeField(scene, density))
-        for dimension, kind in ((2, _TRIANGLE), (3, _TETRAHEDRON)):
-            mesh.generate(dimension)
-            if (count := len(mesh.getElementsByType(kind)[0])) > MOST_TETRAHEDRA:
-                raise TooFine(
-                    f"this solid needs at least {count:,} elements, over the limit of {MOST_TETRAHEDRA:,}; "
-                    "take out small features far from the crack, or use its planes of symmetry"
-                )
-        if not count:
-            raise ValueError("it made no tetrahedra")
+        sizes = SizeField(scene, density)
+        mesh.setSizeCallback(sizes)
+        for algorithm, longest in SURFACE_ALGORITHMS:
+            mesh.clear()
+            gmsh.option.setNumber("Mesh.Algorithm", algorithm)
+            triangles = _generated(mesh, 2)
+            if sizes.excess(node_points(mesh)[triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)]).max() <= longest:
+                break
+        else:
+            raise ValueError("it left a long sliver on a face")
+        _generated(mesh, 3)
         curve(mesh)
         return _read(scene)
+
+
+def _generated(mesh: Any, dimension: int) -> Indices:
+    """The corners of the triangles, or of the tetrahedra."""
+    mesh.generate(dimension)
+    corners = np.reshape(mesh.getElementsByType(_SIMPLICES[dimension])[1], (-1, dimension + 1)).astype(np.intp)
+    if len(corners) > MOST_TETRAHEDRA:
+        raise TooFine(
+            f"this solid needs at least {len(corners):,} elements, over the limit of {MOST_TETRAHEDRA:,}; "
+            "take out small features far from the crack, or use its planes of symmetry"
+        )
+    if not len(corners):
+        raise ValueError("it made no elements")
+    return corners
 
 
 def _read(scene: Scene) -> CoarseMesh:

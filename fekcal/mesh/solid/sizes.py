@@ -13,6 +13,7 @@ from fekcal.model.solid.loads import Pin
 from fekcal.model.solid.vectors import place
 
 FRONT_SAMPLES = 81
+EDGE_SAMPLES = 5
 CLEARANCE_SAMPLES = 41
 THINNEST_LIGAMENT = 2e-3  # over the crack's width
 FAR, FAR_GROWTH = 25, 0.7  # many elements away the field is smooth, and they may grow faster by this share
@@ -65,8 +66,20 @@ class SizeField:
     def __call__(self, dimension: int, tag: int, x: float, y: float, z: float, most: float) -> float:
         xs, ys, zs = self._points
         distances = np.sqrt((xs - x) ** 2 + (ys - y) ** 2 + (zs - z) ** 2)
+        return min(float(self._grown(distances).min()), most)
+
+    def excess(self, ends: Array) -> Array:
+        """How many elements long each of these edges is, given as (edge, end, xyz)."""
+        shares = ((np.arange(EDGE_SAMPLES) + 0.5) / EDGE_SAMPLES)[:, None, None]
+        points = ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])
+        sizes = np.array(
+            [self._grown(np.linalg.norm(at[:, :, None] - self._points, axis=1)).min(axis=1) for at in points]
+        )
+        return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) * (1 / sizes).mean(axis=0)
+
+    def _grown(self, distances: Array) -> Array:
         growth = self._density.growth * (1 + FAR_GROWTH * distances / (distances + FAR * self._sizes))
-        return min(float((self._sizes + growth * distances).min()), most)
+        return self._sizes + growth * distances
 
     def _along(self, front: Front) -> Array:
         """(point, xyz and size)."""
