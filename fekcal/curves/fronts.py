@@ -9,7 +9,7 @@ from fekcal.model.solids import ANGLE_OFFSET, THICKNESS_OFFSET
 SolidKind = Literal["", "through", CrackKind]
 TOUCHING = "the crack faces would touch, which this linear model does not allow for"
 OVERLAPPING = f"the opening is negative away from the tip: {TOUCHING}"
-MOST_FRONT_SHEAR = 0.2  # K_II or K_III over the largest K_I; it adds 2 or 3% to the K that G stands for
+MOST_FRONT_SHEAR = 0.25  # K_II or K_III over the largest K_I; it adds 3 or 4% to the K that G stands for
 SHEARED_FRONT = (
     f"KII or KIII is over {MOST_FRONT_SHEAR:.0%} of KI where the front is most loaded; the fitted front and the largest K "
     "go by KI alone, so check the other modes with solve"

@@ -96,7 +96,7 @@ def _front_notes(piece: Piece, alpha: Array, is_reversed: bool) -> list[str]:
                 "a negative load opens part of this front, so it cannot be left out of ΔK as for a crack that it "
                 "closes; give the whole range as a cycle from zero"
             )
-    return []
+    return ["K is KI alone. The front is sheared too, which may raise its K_eq by up to 4%."] * bool(np.any(shear))
 
 
 def _by_tip_and_mode(piece: Piece, alpha: float | Array, what: str = "value") -> np.ndarray:

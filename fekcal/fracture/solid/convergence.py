@@ -72,7 +72,7 @@ def converge_solid(
 
 def _trust(order: int) -> Trust:
     """Beyond order 4 the elements at the front hold ever more of the error, which then falls slowly."""
-    return Trust(changes_left=max(0.5 * order - 1.15, 0.85), floor=0.5)
+    return Trust(changes_left=max(0.5 * order - 1.15, 0.85), floor=0.5, least_by_faces=0.02)
 
 
 class _Solver:

@@ -18,6 +18,7 @@ class Trust(NamedTuple):
 
     changes_left: float  # how many times the change it is
     floor: float  # no place's change is taken as less than this share of the largest
+    least_by_faces: float = 0.0  # nor the cross-check's error as less than this share of K
 
 
 class FrontEstimates(NamedTuple):
@@ -64,6 +65,7 @@ def _front(new: FrontValues, old: FrontValues, scale: float, trust: Trust, count
 
     errors = np.hypot(trust.changes_left * envelope(new.intensity - old.intensity), new.doubt[:count].max(axis=1))
     face_errors = MARGIN * envelope(new.from_faces - old.from_faces) + MARGIN * envelope(new.extrapolation)
+    face_errors = np.maximum(face_errors, trust.least_by_faces * scale)
     mean_error = max(trust.changes_left * abs(new.mean - old.mean), trust.floor * float(errors.min())) + new.mean_doubt
     return FrontEstimates(
         positions=positions,
