@@ -16,5 +16,7 @@ from .solving.shock import Transient as Transient
 from .solving.shock import transient as transient
 from .solving.solution import Solution as Solution
 from .solving.solve import solve as solve
+from .solving.stress_line import StressLine as StressLine
+from .solving.stress_line import stress_line as stress_line
 
 __version__: str

@@ -21,7 +21,7 @@ from fekcal.curves.record import Axis, Conventions, FrontFit, Record, Series
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body3D, section_of
 from fekcal.model.family import Family
-from fekcal.model.quantities import TIP_KINDS
+from fekcal.model.quantities import DIRECTIONS, TIP_KINDS
 from fekcal.solving.cache import package_versions
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.running import solve_all
@@ -35,9 +35,9 @@ logger = logging.getLogger(__name__)
 def sweep_to_fit(geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> Record:
     """Fit every quantity over the axes, alpha first, and prove the fits at points that they did not use."""
     # A direction is not fitted: it jumps where the crack closes, and follows from KI and KII.
-    settings = replace(settings, quantities=tuple(name for name in settings.quantities if name != "kink_angle"))
+    settings = replace(settings, quantities=tuple(name for name in settings.quantities if name not in DIRECTIONS))
     if not settings.quantities:
-        raise FekcalError("kink_angle comes from solves alone; calibrate KI and KII, or use solve")
+        raise FekcalError("a kink_angle or a phase_angle comes from solves alone; calibrate its two K, or use solve")
     sampler = _Sampler(geometry, loading, axes, settings)
     while True:
         samples, fits, fronts = sampler.fitted()

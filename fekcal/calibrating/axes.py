@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from fekcal.curves.access import POINT_WIDTH
 from fekcal.curves.record import Axis
 from fekcal.errors import FekcalError, finite
 from fekcal.model.body import Body3D, SlabBody
@@ -12,7 +13,6 @@ from fekcal.model.crack_lengths import poles
 from fekcal.model.family import Family
 from fekcal.model.solid.cracks import Ellipse
 
-POINT_WIDTH = 1e-8  # of alpha; K changes over it by far less than the tightest tolerance
 # In degrees past the ends of an elliptical front: where its fit's variable has its poles.
 PAST_A_STEEP_END, PAST_A_SMOOTH_END = 12, 90
 PAST_AN_OUTLINE = 0.06  # of its length

@@ -50,10 +50,10 @@ class SourceChoice:
         return None if stored.converged else f"its error is over {self.tol:g}"
 
     def quantities_for_K(self, needs_gauge: bool) -> tuple[str, ...]:
-        """Empty for all. Under a stress on the faces, KI alone comes from the weight function with no solve."""
+        """Empty for all. Under a stress on the faces, K alone comes from the weight function with no solve."""
         is_on_faces = is_face_stress(self.about.loading)
         if is_on_faces and not needs_gauge and not self.about.is_solid:
-            return ("KI",)
+            return self.modes()
         return ()
 
     def quantities_for_life(self) -> tuple[str, ...]:

@@ -6,12 +6,14 @@ from msgspec.structs import replace
 
 from fekcal.calibrating.adaptive import sweep_to_fit
 from fekcal.calibrating.axes import spanning_axes
-from fekcal.calibrating.weights import has_weight_function, weight_function
+from fekcal.calibrating.weights import SolvingWeigher, has_weight_function
 from fekcal.catalog import library
+from fekcal.curves.face_stress import outgrows_basic
 from fekcal.curves.record import Record
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body, section_of
 from fekcal.model.family import Family
+from fekcal.model.quantities import DIRECTIONS
 from fekcal.solving.means import using
 from fekcal.solving.settings import Settings, checked_quantities, prepared
 from fekcal.solving.subject import subject
@@ -27,9 +29,10 @@ def current_record(geometry: Family, entry: library.Entry) -> Record | None:
         if (record.loading, record.parameters, record.axes) == wanted and library.is_current(record, geometry):
             body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
             is_whole = set(record.conventions.kinds) == set(_quantities(body))
-            return (
-                record if is_whole and bool(record.weight_function) == _needs_weights(geometry, entry, body) else None
-            )
+            weigher = _weigher(variant, entry, body, record)
+            has_basic = bool(record.weight_function) == bool(weigher and has_weight_function(body))
+            has_full = bool(record.full_weights) == bool(weigher and outgrows_basic(record) and weigher.faces())
+            return record if is_whole and has_basic and has_full else None
     return None
 
 
@@ -48,13 +51,15 @@ def build(geometry: Family, rebuild: bool = False, executor: Executor | None = N
 
 
 def _quantities(body: Body) -> tuple[str, ...]:
-    return tuple(name for name in checked_quantities(body, None, everything=True) if name != "kink_angle")
+    return tuple(name for name in checked_quantities(body, None, everything=True) if name not in DIRECTIONS)
 
 
-def _needs_weights(geometry: Family, entry: library.Entry, body: Body) -> bool:
-    """Loadings differ in their weight function only where they hold the body differently."""
+def _weigher(geometry: Family, entry: library.Entry, body: Body, record: Record) -> SolvingWeigher | None:
+    """Loadings differ in their weight functions only where they hold the body differently."""
     is_distinct = entry.loading == geometry.loadings[0] or bool(section_of(body).grips)
-    return not (entry.span or entry.set) and is_distinct and has_weight_function(body)
+    if entry.span or entry.set or not is_distinct or geometry.is_solid:
+        return None
+    return SolvingWeigher(geometry, entry.loading, record.axes[0], record.conventions.material, is_due=True)
 
 
 def _fitted(geometry: Family, entry: library.Entry) -> Record:
@@ -69,6 +74,7 @@ def _fitted(geometry: Family, entry: library.Entry) -> Record:
         raise FekcalError(
             f"the fit of {geometry.name} under {entry.loading} misses {settings.tolerance:g}; narrow its range or span"
         )
-    if _needs_weights(geometry, entry, body):
-        record = replace(record, weight_function=weight_function(geometry, entry.loading, axes[0], material))
+    if weigher := _weigher(geometry, entry, body, record):
+        full = weigher.full(record.range) if outgrows_basic(record) else None
+        record = replace(record, weight_function=weigher.basic(), full_weights=full)
     return replace(record, source="library", points=(), description="")

@@ -9,12 +9,12 @@ import numpy as np
 from fekcal.curves import fitting
 from fekcal.curves.record import Axis, RawPoint, Series
 from fekcal.errors import FekcalError
-from fekcal.model.quantities import MOMENTS, Estimate
+from fekcal.model.quantities import ALL_MOMENTS, MOMENTS, Estimate
 from fekcal.solving.outcome import Outcome
 
 Coordinates = tuple[float, ...]  # one for each axis
 # They pass through zero, so their tolerances are relative to K.
-JUDGED_BY_K = "T", "KII", *MOMENTS[1:]
+JUDGED_BY_K = {"T", "KII", "K2", *ALL_MOMENTS} - {MOMENTS[0]}
 
 
 class Samples:

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace as replace_fields
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,13 +11,14 @@ from msgspec.structs import replace
 
 from fekcal.calibrating.adaptive import sweep_to_fit
 from fekcal.calibrating.axes import checked_range, point_range
-from fekcal.calibrating.weights import fit_with_weights, has_weight_function, weight_function
+from fekcal.calibrating.weights import SolvingWeigher, fit_with_weights, has_weight_function
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import family
 from fekcal.catalog.published import Published, published
 from fekcal.curves.access import with_record
 from fekcal.curves.calibration import Calibration
+from fekcal.curves.face_stress import outgrows_basic
 from fekcal.curves.record import Axis, Formula, Record, Series
 from fekcal.curves.series import at_parameters
 from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
@@ -139,14 +139,9 @@ def calibration_of(
     axis = Axis("alpha", low, high, *poles(geometry, body.loading))
     # A calibration of everything is likely to be saved, and its file holds the weight function.
     is_whole = not quantities and at is None and has_weight_function(body)
-    if is_whole and (record := fit_with_weights(geometry, body.loading, axis, settings)):
-        return Calibration(record, geometry)
-    weigher = (
-        partial(means.later(weight_function), geometry, body.loading, axis, about.material)
-        if has_weight_function(body)
-        else None
-    )
-    return Calibration(sweep_to_fit(geometry, body.loading, [axis], settings), geometry, weigher)
+    weigher = SolvingWeigher(geometry, body.loading, axis, about.material, is_due=True)
+    record = fit_with_weights(geometry, body.loading, axis, settings) if is_whole else None
+    return Calibration(record or sweep_to_fit(geometry, body.loading, [axis], settings), geometry, weigher)
 
 
 def from_library(
@@ -177,22 +172,25 @@ def from_library(
     return Calibration(
         _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
         geometry,
+        SolvingWeigher(geometry, body.loading, record.axes[0], about.material, is_due=False),
     )
 
 
 def _by_weight_function(
     about: Subject, loading: str, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None
 ) -> Calibration | str:
-    if set(quantities) != {"KI"} or (tol or 1) < WEIGHTED_TOLERANCE:
-        return (
-            f"under a stress on the faces it gives KI alone, to {WEIGHTED_TOLERANCE:g}, when that quantity is asked for"
-        )
+    if not quantities or not set(quantities) <= {"KI", "KII"} or (tol or 1) < WEIGHTED_TOLERANCE:
+        return f"under a stress on the faces it gives K alone, to {WEIGHTED_TOLERANCE:g}, when only K is asked for"
     base = from_library(replace_fields(about, loading=base_loading(loading)), (), span)
-    if isinstance(base, str) or not base.record.weight_function:
-        return base if isinstance(base, str) else "it has no weight function for this case"
-    weighted = base.with_face_stress(loading.removeprefix(FACE).partition("@")[0])
+    if isinstance(base, str):
+        return base
+    if not (base.record.full_weights if outgrows_basic(base.record) else base.record.weight_function):
+        return "it has no weight function for this case"
+    weighted = base.with_face_stress(loading.removeprefix(FACE).partition("@")[0]).record
+    if not set(quantities) <= weighted.conventions.kinds.keys():
+        return "its weight function gives KI alone"
     # The supports after the @ change K, so they stay in the name.
-    return Calibration(replace(weighted.record, loading=loading)) if "@" in loading else weighted
+    return Calibration(replace(weighted.only(quantities), loading=loading if "@" in loading else weighted.loading))
 
 
 def _saved(saved: Calibration, about: Subject) -> Record:

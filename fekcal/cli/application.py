@@ -18,6 +18,7 @@ COMMANDS = {
     "show": ("browse", "Show a geometry: drawing, parameters and expressions."),
     "verify": ("verify", "Check expressions against finite elements."),
     "solve": ("solve", "Solve by finite elements at given crack lengths."),
+    "stress": ("solve", "Find Kt and the stress along a line, with no crack."),
     "transient": ("waves", "Find K against time after a step load."),
     "calibrate": ("curves", "Sweep the crack length, fit, and save a calibration."),
     "table": ("curves", "Print values from any source."),

@@ -19,6 +19,7 @@ from fekcal.solving.progress import watched_by
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+    from fekcal.curves.calibration import Calibration
     from fekcal.records.options import ReadOptions
     from fekcal.report.page import Filing
 
@@ -92,3 +93,14 @@ def progress_bar() -> Iterator[None]:
 
         with watched_by(watch):
             yield
+
+
+def further_loads(flag: str, items: Iterable[str]) -> "dict[str | Calibration, str]":
+    """From LOADING=LOAD, where the loading may be a saved calibration."""
+    from fekcal.calibrating.sources import calibration
+
+    items = list(items)
+    given = assignments(flag, items)
+    if len(given) < len(items):
+        raise FekcalError(f"{flag} names a loading twice; give it once, with the sum")
+    return {calibration(name) if name.lower().endswith(".json") else name: load for name, load in given.items()}

@@ -3,12 +3,14 @@
 from typing import Unpack
 
 import click
+import numpy as np
 
+from fekcal import units
 from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.curves.access import warn_of_overlap, with_dimensions
-from fekcal.errors import unknown
+from fekcal.errors import FekcalError, unknown
 from fekcal.files import check_target
 
 MOST_SINGLE_SOLVES = 30  # up to this many crack lengths, solving each is taken to be quicker than a sweep
@@ -73,7 +75,19 @@ def calibrate_command(
 @options.source
 @options.physics
 @click.option("--extrapolate", is_flag=True, help="Allow crack lengths outside the range; their error is unknown.")
-@options.output_format
+@click.option("--beta", is_flag=True, help="Print a against K/(σ·√(πa)); needs --W.")
+@click.option("--reference", metavar="EXPR", help="Its σ, over the loading's stress or P/(B·W).  [default: 1]")
+@click.option("--alpha-ref", type=float, metavar="A", help="Add V/V₀, the potential over that at this alpha.")
+@click.option("--a-ref", metavar="LENGTH", help="The same at a real length; needs --W.")
+@options.unit_system
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json", "easigrow"]),
+    default="table",
+    show_default=True,
+    help="easigrow is that program's table of β.",
+)
 def table_command(
     name: str,
     alpha: str | None,
@@ -81,6 +95,11 @@ def table_command(
     quantities: tuple[str, ...],
     tip: str | None,
     extrapolate: bool,
+    beta: bool,
+    reference: str | None,
+    alpha_ref: float | None,
+    a_ref: str | None,
+    system: str,
     output_format: str,
     **flags: Unpack[SharedFlags],
 ) -> None:
@@ -88,11 +107,25 @@ def table_command(
 
     Example: fekcal table ct --alpha 0.2:0.9:0.05 --format csv
     """
+    from fekcal.lab.potentials import wiring
     from fekcal.report import points
     from fekcal.solving.solve import solve
 
     request = Request(name, flags)
     alphas = request.stated_alphas(alpha, a) if alpha or a else None
+    has_ratio = alpha_ref is not None or a_ref is not None
+    if beta or reference or output_format == "easigrow":
+        if extrapolate or has_ratio or len(quantities) > 1:
+            raise FekcalError("a table of β is of one K within its range; leave out the other flags")
+        _print_beta(request, alphas, next(iter(quantities), "KI"), tip, reference or "1", system, output_format)
+        return
+    if has_ratio:
+        (first,) = request.stated_alphas(None if alpha_ref is None else repr(alpha_ref), a_ref)[:1]
+        curve = request.calibration(tuple(dict.fromkeys((*quantities, "potential"))))
+        alphas = alphas or points.round_alphas(*curve.range)
+        common.emit(points.curve_output(curve, alphas, tip, extrapolate, first), output_format)
+        common.notice(wiring(curve))
+        return
     if alphas and len(alphas) <= MOST_SINGLE_SOLVES and not extrapolate and request.solves(quantities):
         with common.progress_bar():
             solutions = solve(
@@ -110,6 +143,23 @@ def table_command(
     for statement in curve.record.groove_statements():
         common.notice(f"Note: {statement}.")
     warn_of_overlap(curve, [each for each in alphas if low <= each <= high])
+
+
+def _print_beta(
+    request: Request, alphas: list[float] | None, K: str, tip: str | None, reference: str, system: str, form: str
+) -> None:
+    from fekcal.lab.beta import beta_table
+    from fekcal.lab.specimen import piece_of
+    from fekcal.report.beta_tables import beta_output, easigrow_table
+
+    request.sizes.require_width()
+    curve = request.calibration(tuple(dict.fromkeys((K, *request.choice.modes()))))
+    specimen = request.specimen(curve)
+    lengths = alphas and units.quantity(piece_of(specimen).length(np.array(alphas)), units.LENGTH)
+    is_easigrow = form == "easigrow"
+    over_aspects = is_easigrow and "aspect" not in request.set_parameters
+    found = beta_table(specimen, lengths, reference=reference, quantity=K, tip=tip, over_aspects=over_aspects)
+    click.echo(easigrow_table(found, curve) if is_easigrow else beta_output(found, curve, system).as_format(form))
 
 
 @click.command("build-library")

@@ -11,6 +11,7 @@ from fekcal.lab.growth_laws import read_law
 from fekcal.lab.lifetime import life
 from fekcal.records.cycle_loads import extremes
 from fekcal.records.load_blocks import read_block
+from fekcal.records.profiles import PROFILE_ROLES, read_profile
 from fekcal.records.rate_tables import RATE_ROLES
 from fekcal.report.life_result import life_result
 
@@ -26,6 +27,11 @@ TABLE_STRIDE = 10  # a printed table shows every tenth point of the curve
 )
 @bench.loads
 @click.option("--blocks", metavar="FILE", help="A repeated block: columns of cycles, max and min; or turning points.")
+@click.option(
+    "--add", "added", metavar="LOADING=LOAD", multiple=True, help="A load that cycles with it, as at its largest."
+)
+@click.option("--steady", metavar="LOADING=LOAD", multiple=True, help="A load that does not cycle, and so moves R.")
+@click.option("--profile", metavar="FILE", help="A table of x and a residual stress, which moves R.")
 @click.option("--a-final", metavar="LENGTH", help="Stop at this crack length.")
 @click.option("--toughness", metavar="K", help="Stop where K reaches this.")
 @click.option("--cycles", type=float, metavar="N", help="Stop after this many cycles.")
@@ -44,11 +50,20 @@ def life_command(**flags: Any) -> None:
     assert run.reading
     stated = run.loads(flags)
     path = flags.pop("blocks")
-    of_law = [role.name for role in RATE_ROLES]  # with two files, --column and --unit go to the one that has the role
-    reading = run.reading.only(of_law) if path else run.reading
+    # With several files, --column and --unit go to the one that has the role.
+    rest = run.reading
+    if flags["profile"]:
+        of_profile = [role.name for role in PROFILE_ROLES]
+        flags["profile"], statement = read_profile(flags["profile"], rest.only(of_profile))
+        common.notice(statement)
+        rest = rest.only(of_profile, keep=False)
+    flags["added"] = common.further_loads("--add", flags["added"])
+    flags["steady"] = common.further_loads("--steady", flags["steady"])
+    of_law = [role.name for role in RATE_ROLES]
+    reading = rest.only(of_law) if path else rest
     read_law(flags["law"], reading)  # refuses a bad one before anything is solved
     if path:
-        block = read_block(path, run.reading.only(of_law, keep=False), run.load_dimension, stated)
+        block = read_block(path, rest.only(of_law, keep=False), run.load_dimension, stated)
         common.notice(block.statement)
         magnitudes = {"load_max": block.tops, "load_min": block.bottoms, "sequence": block.sequence}
         flags["counts"] = block.counts

@@ -84,7 +84,9 @@ def given(**options: Any) -> dict[str, Any]:
 
 geometry = click.argument("name", metavar="GEOMETRY")
 model = together(
-    click.option("--loading", metavar="NAME", help="A loading other than the geometry's first."),
+    click.option(
+        "--loading", metavar="NAME", help="A loading other than the geometry's first; or face:EXPR, or thermal:EXPR."
+    ),
     click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Change a parameter; repeatable."),
     click.option("--solid", is_flag=True, help="A plane model in 3D, with its thickness, side grooves and bow."),
 )

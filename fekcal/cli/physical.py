@@ -10,7 +10,8 @@ from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.errors import FekcalError
 from fekcal.lab import gauged_crack
-from fekcal.lab.loaded_crack import StatedLoad, loaded_crack, profiled_crack
+from fekcal.lab.combining import Loaded, further
+from fekcal.lab.loaded_crack import StatedLoad, loaded_crack, summed_crack
 from fekcal.lab.piece import Piece
 from fekcal.lab.specimen import piece_of
 from fekcal.model.assembly import FACE
@@ -78,6 +79,7 @@ def _piece(request: Request, quantities: tuple[str, ...], at: float | None = Non
 @click.option(
     "--profile", metavar="FILE", help="A table of x and a residual or thermal stress, by the weight function."
 )
+@click.option("--add", "added", metavar="LOADING=LOAD", multiple=True, help="A further load, such as bending=50MPa.")
 @options.reading
 @gauge
 @modulus
@@ -97,6 +99,7 @@ def k_command(
     target: str | None,
     opening: str | None,
     profile: str | None,
+    added: tuple[str, ...],
     gauge: str | None,
     tip: str | None,
     system: str,
@@ -105,9 +108,13 @@ def k_command(
 ) -> None:
     """K from a load or an opening, or the load for a target K. With --E, the compliances too.
 
+    A --profile and each --add are added to the force or the stress.
+
     Example: fekcal k ct --W 50mm --B 25mm --a 25mm --force 18.2kN
     """
-    _one_of(force=force, stress=stress, K=target, opening=opening, profile=profile)
+    _one_of(force=force, stress=stress, K=target, opening=opening, profile=None if force or stress else profile)
+    if added and not (force or stress):
+        raise FekcalError("--add goes with a load of the main loading; give --force or --stress too")
     if opening is None:
         _unused("without --opening", gauge=gauge)
     reading = common.reading(flags)
@@ -116,15 +123,15 @@ def k_command(
     request.set_aspect(a, alpha, c)
     stated = StatedLoad(force, stress, target, opening, gauge or "cmod")
     is_on_faces = request.physics.get("loading", "").startswith(FACE)
-    table = None
+    table, others = None, common.further_loads("--add", added)
     if profile:
         from fekcal.records.profiles import read_profile
 
         if is_on_faces:
             raise FekcalError("--profile and --loading face: each give the stress on the faces; give one")
-        table = read_profile(profile, reading)
-        common.notice(table.statement)
-    else:
+        table, statement = read_profile(profile, reading)
+        common.notice(statement)
+    if force or stress or not profile:
         _check_stated_load(request, stated)
     quantities = request.choice.quantities_for_K(needs_gauge=bool(opening)) if is_on_faces else ()
     curve = request.calibration(quantities, at=request.only_alpha(a, alpha))
@@ -132,8 +139,10 @@ def k_command(
         _unused("for a solid that has no gauge", E=flags.get("E"))
     piece = piece_of(request.specimen(curve))
     alpha = _alpha(piece, a, alpha)
-    if table:
-        sheet = crack_sheets.profile_sheet(profiled_crack(piece, alpha, table.x, table.stress, tip), system)
+    if table or others:
+        main = [Loaded(piece, piece.read_load(force, stress))] if force or stress else []
+        parts = [*main, *further(piece, others, table, alpha)]
+        sheet = crack_sheets.summed_sheet(summed_crack(piece, alpha, parts, tip), system)
     else:
         sheet = crack_sheets.intensity_sheet(loaded_crack(piece, alpha, stated, tip), system)
     common.emit(sheet.output(), output_format)

@@ -70,3 +70,29 @@ def solve_command(
             fields.write_vtu(solutions[0], vtu)
         if plot:
             fields.write_picture(solutions[0], plot)
+
+
+@click.command("stress")
+@options.geometry
+@click.option("--alpha", type=float, metavar="A", help="At which the model is drawn.  [default: mid-range]")
+@click.option("--line", metavar="X:Y,X:Y", help="Its two ends, in W.  [default: the crack's line]")
+@click.option("--points", type=int, default=21, show_default=True, metavar="N", help="How many, evenly spaced.")
+@options.model
+@options.physics
+@options.imported
+@options.output_format
+def stress_command(
+    name: str, alpha: float | None, line: str | None, points: int, output_format: str, **flags: Unpack[SharedFlags]
+) -> None:
+    """The stress along a line, and Kt, of the body with no crack. Here --tol is 1e-3 by default.
+
+    Example: fekcal stress hole-crack --set hole_diameter=0.2
+    """
+    from fekcal.report.stress_table import stress_output
+    from fekcal.solving.stress_line import stress_line
+
+    request = Request(name, flags)
+    ends = line and [[options.number("--line", part) for part in end.split(":")] for end in line.split(",")]
+    request.print_import_notes()
+    found = stress_line(request.given, alpha, line=ends or None, points=points, tol=request.tol, **request.physics)
+    common.emit(stress_output(found), output_format)

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from fekcal.arrays import Array
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import OVERLAPPING, FrontPoint
-from fekcal.curves.record import Record
+from fekcal.curves.record import FullyWeighted, Record
 from fekcal.curves.weighting import WeightedCurve
-from fekcal.errors import FekcalWarning
+from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.model.family import Family
 
+POINT_WIDTH = 1e-8  # of alpha; K changes over it by far less than the tightest tolerance
 MOST_OVERLAP_CHECKS = 100  # crack lengths; each check integrates over many shorter cracks
 
 
@@ -59,9 +60,33 @@ def warn_of_overlap(curve: Calibration, alpha: ArrayLike) -> None:
     Only K by the weight function needs it: a solve makes this check itself.
     """
     opening = curve._curves.get(("KI", None))
+    entry, basic = next(iter(curve.record.curves), None), curve.record.weight_function
+    if isinstance(entry, FullyWeighted):
+        pressure = entry.profiles["pressure"]
+        if basic and not entry.is_signed:
+            opening = WeightedCurve(pressure, basic)
+        elif min(pressure.stresses, default=-1 if pressure.expression != "1" else 0) < 0:
+            message = "whether the faces touch behind the tips was not checked; solve under face:EXPR to see"
+            warnings.warn(message, FekcalWarning, stacklevel=3)
     if not isinstance(opening, WeightedCurve):
         return
     for at in np.ravel(alpha)[:MOST_OVERLAP_CHECKS].tolist():
         if opening.scalar(at) >= 0 and opening.faces_overlap(at):
             warnings.warn(f"at alpha {at:g}, {OVERLAPPING}", FekcalWarning, stacklevel=3)
             return
+
+
+def near(curve: Calibration, alpha: float) -> Calibration:
+    """For this crack length alone, so that whatever must still be solved for takes one solve."""
+    low, high = curve.range
+    span = max(alpha * (1 - POINT_WIDTH), low), min(alpha * (1 + POINT_WIDTH), high)
+    return with_record(curve, replace(curve.record, range=span))
+
+
+def potential_ratio(curve: Calibration, alpha: ArrayLike, reference: float) -> tuple[Array, Array]:
+    """V/V₀, with V₀ at the alpha `reference`; and its error."""
+    first, its_error = curve.value("potential", reference), curve.error("potential", reference)
+    if abs(first) <= 10 * its_error:
+        raise FekcalError(f"the potential is zero at alpha {reference:g}, so it has no ratio; move the probes")
+    ratio = curve.value("potential", alpha) / first
+    return ratio, (curve.error("potential", alpha) + np.abs(ratio) * its_error) / abs(first)

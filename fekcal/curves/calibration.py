@@ -1,8 +1,7 @@
 """`Calibration`: quantities against alpha, from any source."""
 
 import warnings
-from collections.abc import Callable
-from typing import Any, Protocol, overload
+from typing import Any, overload
 
 import numpy as np
 from msgspec.structs import replace
@@ -10,31 +9,27 @@ from numpy.typing import ArrayLike
 
 from fekcal.arrays import Array
 from fekcal.curves import roots, storage
+from fekcal.curves.face_stress import (
+    Given,
+    Weigher,
+    fully_weighted_curve,
+    outgrows_basic,
+    read_profile,
+    under_face_stress,
+)
 from fekcal.curves.front_curves import FrontCurves
 from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.numbers import plain_numbers, shaped
-from fekcal.curves.record import Conventions, Formula, Record, Series, Weighted, WeightFunction
+from fekcal.curves.record import Conventions, Formula, FullyWeighted, Record, Series, Weighted
 from fekcal.curves.series import FittedCurve, at_parameters
-from fekcal.curves.weighting import WeightedCurve, require_even
+from fekcal.curves.sums import QuantityCurve
+from fekcal.curves.weighting import WeightedCurve
 from fekcal.drawing import draw
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
 from fekcal.model.family import Family
-from fekcal.model.loading import face_expression, mirroring_doubt
-from fekcal.model.quantities import QUANTITIES
 
 _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
-
-Weigher = Callable[[], WeightFunction | None]  # derives the weight function, when it is first needed
-
-
-class QuantityCurve(Protocol):
-    """One normalized quantity against alpha. `scalar` is `value` for one number, without NumPy's overhead."""
-
-    def scalar(self, alpha: float) -> float: ...
-    def value(self, alpha: Array) -> Array: ...
-    def error(self, alpha: Array) -> Array: ...
-    def slope(self, alpha: Array) -> Array: ...
 
 
 class Calibration:
@@ -66,11 +61,15 @@ class Calibration:
             self._curves[entry.quantity, entry.tip] = curve
             self._curves.setdefault((entry.quantity, None), curve)  # the first tip is the default
 
-    def _curve_of(self, entry: Series | Formula | Weighted) -> QuantityCurve:
+    def _curve_of(self, entry: Series | Formula | Weighted | FullyWeighted) -> QuantityCurve:
         if isinstance(entry, Series):
             return FittedCurve(entry, self._record.axes[0])
-        if isinstance(entry, Weighted):
-            return WeightedCurve(entry, self._weight_function())
+        if isinstance(entry, Weighted) and self._record.weight_function:
+            return WeightedCurve(entry, self._record.weight_function)
+        if isinstance(entry, FullyWeighted) and self._record.full_weights:
+            return fully_weighted_curve(entry, self._record.full_weights)
+        if not isinstance(entry, Formula):
+            raise FekcalError("this calibration holds no weight function for its stress on the faces; calibrate again")
         from fekcal.curves.formula import FormulaCurve  # the parser is slow to import
 
         return FormulaCurve(entry, self._record.axes[0])
@@ -151,47 +150,28 @@ class Calibration:
         self._record = replace(self._whole_record(), checksum="")
         storage.save(self._record, target)
 
-    def with_face_stress(self, profile: str | tuple[ArrayLike, ArrayLike]) -> "Calibration":
-        """K_I/(σ·√(πa)) for a residual, thermal or other stress on the crack's line, by the weight function.
+    def with_face_stress(self, profile: Given, shear: Given | None = None) -> "Calibration":
+        """K/(σ·√(πa)) at every tip for a residual, thermal or other stress on the crack's line, by weight functions.
 
         Args:
-            profile: The stress over σ in the uncracked body, against x, the distance in W from the mouth or the
-                center: an expression in x, or two arrays (x, stress) to be joined by straight lines. A center crack
-                has the same stress on both sides.
+            profile: The stress over σ across the crack in the uncracked body, against x, the distance in W from the
+                mouth or the center: an expression in x, or two arrays (x, stress) to be joined by straight lines.
+                Every crack and both sides of a center crack get the same; unless the arrays reach over all the faces,
+                with x running on along the first crack's line toward its first tip.
+            shear: Likewise σ₁₂, which has the sign of the K_II that it gives.
         """
-        tip = self._weight_function().moments[0].tip
-        is_mirrored = self.conventions.is_half_length
-        doubt = ""
-        if isinstance(profile, str):
-            entry = Weighted("KI", tip, face_expression(profile))
-            doubt = mirroring_doubt(entry.expression or "") if is_mirrored else ""
-        else:
-            x, stress = (plain_numbers("the profile", column) for column in profile)
-            if x.ndim != 1 or x.shape != stress.shape or len(x) < 2 or np.any(np.diff(x) < 0):
-                raise FekcalError("a profile needs two or more rising positions, and a stress for each")
-            if is_mirrored:
-                require_even(x, stress)
-            entry = Weighted("KI", tip, None, tuple(x.tolist()), tuple(stress.tolist()))
-        forms = {"KI": QUANTITIES["K"].under_stress}
-        conventions = replace(self.conventions, reference="stress", kinds={"KI": "K"}, normalizations=forms)
-        changes = {"conventions": conventions, "curves": (entry,), "points": (), "checksum": ""}
-        changes["warnings"] = (doubt,) if doubt else ()
-        return Calibration(replace(self._whole_record(), loading=f"face:{entry.expression or 'table'}", **changes))
+        given = {"pressure": profile} if shear is None else {"pressure": profile, "shear": shear}
+        profiles = {name: read_profile(each) for name, each in given.items()}
+        found = under_face_stress(self._whole_record(), self._weigher, profiles)
+        self._record = replace(self._record, weight_function=found.weight_function, full_weights=found.full_weights)
+        return Calibration(found)
 
     def _weigh(self) -> None:
-        """Derive the weight function, if that is still to be done."""
-        if self._weigher:
-            self._record = replace(self._record, weight_function=self._weigher())
-            self._weigher = None
-
-    def _weight_function(self) -> WeightFunction:
-        self._weigh()
-        if not self._record.weight_function:
-            raise FekcalError(
-                f"this {self.geometry} calibration holds no weight function; for one straight crack in a plane body, "
-                "calibrating by finite elements gives one, and a solid takes the loading face:EXPR"
-            )
-        return self._record.weight_function
+        """Derive the weight functions that its file must hold."""
+        weigher, record = self._weigher, self._record
+        if weigher and weigher.is_due:
+            full = record.full_weights or (weigher.full(record.range) if outgrows_basic(record) else None)
+            self._record = replace(record, weight_function=record.weight_function or weigher.basic(), full_weights=full)
 
     def with_parameters(self, /, **parameters: float) -> "Calibration":
         """The calibration at other values of the parameters that it spans.
@@ -213,7 +193,7 @@ class Calibration:
                 )
         if wanted == record.parameters:
             return self
-        return Calibration(replace(record, parameters=wanted, drawing=None, checksum=""))
+        return Calibration(replace(record, parameters=wanted, drawing=None, checksum="", full_weights=None))
 
     def _whole_record(self) -> Record:
         """With the drawing, which is made only when something shows or saves it."""

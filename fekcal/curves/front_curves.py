@@ -1,5 +1,6 @@
 """The fitted K along one front, as a curve in alpha at each position."""
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ from fekcal.arrays import Array
 from fekcal.curves.fronts import FrontPoint, SolidKind
 from fekcal.curves.record import Axis, Series
 from fekcal.curves.series import FittedCurve, at_second_axis
+from fekcal.curves.sums import QuantityCurve, SummedCurve, Term
 from fekcal.errors import FekcalError
 from fekcal.model.solids import ANGLE_OFFSET, ANGLE_STEP, THICKNESS_OFFSET, THROUGH_POSITIONS
 
@@ -51,8 +53,21 @@ class FrontCurves:
         return np.full_like(alpha, -np.inf)
 
     @cached_property
-    def _curves(self) -> list[FittedCurve]:
+    def _curves(self) -> list[QuantityCurve]:
         return [self._at(x) for x in self._usual]
 
-    def _at(self, position: float) -> FittedCurve:
+    def _at(self, position: float) -> QuantityCurve:
         return FittedCurve(at_second_axis(self._series, self._along, position), self._alpha)
+
+
+class SummedFronts(FrontCurves):
+    """One front under several loads, each with its factor against alpha."""
+
+    def __init__(self, terms: Sequence[tuple[FrontCurves, Callable[[Array], Array]]]) -> None:
+        (first, _), *others = self._terms = terms
+        self._along, self._usual = first._along, first._usual
+        if not all(np.allclose(other._usual[[0, -1]], self._usual[[0, -1]], atol=1e-6) for other, _ in others):
+            raise FekcalError("these loadings have different planes of symmetry; draw their sum as one loading")
+
+    def _at(self, position: float) -> QuantityCurve:
+        return SummedCurve([Term(front._at(position), factor) for front, factor in self._terms])

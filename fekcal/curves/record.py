@@ -114,6 +114,23 @@ class Formula(Struct, frozen=True, tag="formula"):
     domain: tuple[float, float] | None = None  # the values of the quantity that an inverse takes
 
 
+class Profile(Struct, frozen=True):
+    """A stress along the crack: an expression in x, or a table."""
+
+    expression: str | None
+    positions: tuple[float, ...] = ()
+    stresses: tuple[float, ...] = ()
+
+
+class FullyWeighted(Struct, frozen=True, tag="fully-weighted"):
+    """K of one mode at one tip, for a pressure and a shear on the faces, by the record's full weight functions."""
+
+    quantity: str
+    tip: str
+    profiles: dict[str, Profile]  # by "pressure" or "shear"
+    is_signed: bool  # x runs on along the first crack's line, and does not start anew on each part of the faces
+
+
 class Weighted(Struct, frozen=True, tag="weighted"):
     """K_I for a stress on the faces, an expression in x or a table, by the record's weight function."""
 
@@ -131,6 +148,24 @@ class WeightFunction(Struct, frozen=True):
     start: tuple[float, float]  # the loaded faces run between these two values of x/W, each offset + rate·alpha
     end: tuple[float, float]
     moments: tuple[Series, ...]
+
+
+Line = tuple[float, float]  # offset + rate·alpha
+
+
+class Faces(Struct, frozen=True):
+    """The faces behind one tip of the whole body: the x/W at which they start, and that of the tip."""
+
+    own: tuple[Line, Line]  # from their own mouth or center
+    signed: tuple[Line, Line] | None  # along the first crack's line, if they lie on it
+
+
+class FullWeights(Struct, frozen=True):
+    """Every tip's K_I and K_II under those same shapes of pressure and of shear, on the faces behind each tip."""
+
+    axis: Axis
+    faces: tuple[Faces, ...]
+    moments: tuple[Series, ...]  # each is named weight_N_MODE_STRESS_FACES
 
 
 class FrontFit(Struct, frozen=True):
@@ -161,7 +196,7 @@ class Record(Struct, frozen=True):
     source: str
     range: tuple[float, float]
     axes: tuple[Axis, ...]  # alpha comes first
-    curves: tuple[Series | Formula | Weighted, ...]
+    curves: tuple[Series | Formula | Weighted | FullyWeighted, ...]
     parameter_kinds: dict[str, str]
     tolerance: float | None = None
     fingerprint: str = ""
@@ -172,6 +207,7 @@ class Record(Struct, frozen=True):
     drawing: Drawing | None = None
     weight_function: WeightFunction | None = None
     front: FrontFit | None = None
+    full_weights: FullWeights | None = None
     checksum: str = ""  # of the file that it was read from
 
     @property

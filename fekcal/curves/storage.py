@@ -12,7 +12,10 @@ from fekcal.curves.record import Formula, Record, Series
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike, read_bytes, write_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest that can be read
+FIRST_KINDS = {"K", "G", "T", "angle", "displacement", "strain", "potential"}
+FIRST_FORMS = {"series", "formula", "weighted"}
+ADDED_FIELDS = ("full_weights",)  # left out where they are empty, which keeps the checksums of older files
 LARGEST_FILE = 50_000_000  # bytes
 Content = TypeVar("Content")
 
@@ -27,8 +30,21 @@ def checksum(document: dict[str, Any]) -> str:
 
 def document(kind: str, content: dict[str, Any]) -> dict[str, Any]:
     """The content as plain data, with its format, version and checksum."""
-    whole = {"format": f"fekcal-{kind}", "format_version": FORMAT_VERSION, **msgspec.to_builtins(content)}
+    plain = msgspec.to_builtins(content)
+    records = plain.get("records", [plain])
+    for record in records:
+        for name in ADDED_FIELDS:
+            if record.get(name, True) is None:
+                del record[name]
+    whole = {"format": f"fekcal-{kind}", "format_version": max(map(_version_of, records), default=1), **plain}
     return whole | {"checksum": checksum(whole)}
+
+
+def _version_of(record: dict[str, Any]) -> int:
+    """The lowest that holds it, so that a colleague with an older fekcal can read what that one understands."""
+    kinds = set(record.get("conventions", {}).get("kinds", {}).values())
+    forms = {curve["type"] for curve in record.get("curves", ())}
+    return 1 if kinds <= FIRST_KINDS and forms <= FIRST_FORMS else 2
 
 
 def write(path: PathLike, kind: str, content: dict[str, Any]) -> None:
@@ -77,6 +93,9 @@ def load(path: PathLike) -> Record:
     weights = record.weight_function
     if weights and not _are_sound(weights.moments, axes=1):
         raise _damaged(path, "its weight function is incomplete")
+    full = record.full_weights
+    if full and not (full.faces and _are_sound(full.moments, axes=1)):
+        raise _damaged(path, "its weight functions are incomplete")
     front = record.front
     if front and not (front.axis.low < front.axis.high and _are_sound(front.curves, axes=len(record.axes) + 1)):
         raise _damaged(path, "its front is incomplete")

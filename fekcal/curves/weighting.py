@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from fekcal.arrays import Array, Numbers
-from fekcal.curves.record import Weighted, WeightFunction
+from fekcal.curves.record import Profile, Weighted, WeightFunction
 from fekcal.curves.series import FittedCurve
 from fekcal.errors import FekcalError
 
@@ -24,15 +24,10 @@ class _Expansion(NamedTuple):
     rest: float  # the root mean square of what they miss
 
 
-def require_even(x: Array, stress: Array) -> None:
-    """A center crack's weight function is for the same stress on both sides."""
+def is_even(x: Array, stress: Array) -> bool:
     both = np.abs(x[np.abs(x) <= min(-x[0], x[-1])])
     difference = np.interp(both, x, stress) - np.interp(-both, x, stress)
-    if np.abs(difference).max(initial=0) > _EVEN_WITHIN * np.abs(stress).max():
-        raise FekcalError(
-            "the profile differs between the two sides of the center crack, and the weight function is for a symmetric "
-            "one; for an upper bound on K at both tips, give the larger of the two sides' stresses at each x ≥ 0"
-        )
+    return bool(np.abs(difference).max(initial=0) <= _EVEN_WITHIN * np.abs(stress).max())
 
 
 class WeightedCurve:
@@ -42,7 +37,7 @@ class WeightedCurve:
     expanded as Σ cₙ·P₂ₙ(t) in even Legendre polynomials, whose K are the moments Mₙ, and K = Σ cₙ·Mₙ.
     """
 
-    def __init__(self, entry: Weighted, function: WeightFunction) -> None:
+    def __init__(self, entry: Weighted | Profile, function: WeightFunction) -> None:
         self._entry = entry
         self._function = function
         self._moments = [FittedCurve(series, function.axis) for series in function.moments]
@@ -124,7 +119,7 @@ class WeightedCurve:
     def _expansion(self, alpha: float, panels: int) -> _Expansion:
         """By Gauss quadrature in t, with a panel's edge at each corner of a tabulated profile."""
         start, end = self._extent(alpha)
-        corners = np.array([x for x in self._entry.positions if start < x < end])
+        corners = np.array([x for x in self._entry.positions if min(start, end) < x < max(start, end)])
         edges = np.union1d(np.linspace(0, 1, panels + 1), np.sqrt((end - corners) / (end - start)))
         t = (edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2).ravel()
         weights = np.outer(np.diff(edges), _WEIGHTS / 2).ravel()
@@ -135,7 +130,7 @@ class WeightedCurve:
 
     def _profile(self, x: Array, start: float, end: float) -> Array:
         """The stress at x. It is refused unless it is known over the whole of the faces, from `start` to `end`."""
-        entry = self._entry
+        entry, (start, end) = self._entry, sorted((start, end))
         if entry.expression is None:
             if entry.positions[0] > start + 1e-9 or entry.positions[-1] < end - 1e-9:
                 raise FekcalError(

@@ -67,7 +67,7 @@ def dimensions(geometry: Family, alpha: float, body: PlaneBody) -> tuple[Mark, .
 
 def _landmarks(body: PlaneBody) -> list[complex]:
     """The points that a dimension can run between, in an order that survives a small change of the body."""
-    arcs = [body.curve(n) for n, edge in enumerate(body.edges) if edge.sweep]
+    arcs = [body.curve(n) for n, edge in enumerate(body.edges) if edge.sweep and not edge.bent]
     pressed = [body.edges[n] for load in body.edge_loads if isinstance(load, PinPressure) for n in load.edges]
     on_pins = {end for edge in pressed for end in (edge.start, edge.end)}
     points = [point for n, point in enumerate(body.points) if n not in on_pins] + [arc.center for arc in arcs]
@@ -89,7 +89,7 @@ def _awkwardness(mark: Mark) -> tuple[bool, float, float]:
 def _diameter(body: PlaneBody, other: PlaneBody, size: Nudged) -> Polyline:
     """The ends of a line across the first arc that has this diameter; empty if none has."""
     for number, edge in enumerate(body.edges):
-        if not edge.sweep:
+        if not edge.sweep or edge.bent:
             continue
         arc = body.curve(number)
         if math.isclose(2 * arc.radius, size.before) and math.isclose(2 * other.curve(number).radius, size.after):

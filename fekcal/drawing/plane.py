@@ -32,7 +32,7 @@ def plane_drawing(geometry: Family, alpha: float, body: PlaneBody) -> Drawing:
         alpha=alpha,
         reference=body.reference,
         material=tuple(zip(*(_polylines(body, map(body.curve, loop)) for loop in body.loops))),
-        surfaces=of_kind("surface", "interface"),
+        surfaces=(*of_kind("surface", "interface"), *_stringers(body)),
         cracks=of_kind("face", "slit"),
         held=of_kind("surface", among=sorted(body.held_surfaces)),
         arrows=_arrows(body),
@@ -40,6 +40,10 @@ def plane_drawing(geometry: Family, alpha: float, body: PlaneBody) -> Drawing:
         dimensions=() if geometry.model.file else dimensions(geometry, alpha, body),
         labels=tuple(Mark(tip.name, (xy(body.points[tip.point]),)) for tip in body.tips if len(body.tips) > 1),
     )
+
+
+def _stringers(body: PlaneBody) -> list[Polyline]:
+    return [tuple(xy(end.center) for end in link.ends) for link in body.links if link.stiffness]
 
 
 def _polylines(body: PlaneBody, curves: Iterable[Curve]) -> list[Polyline]:

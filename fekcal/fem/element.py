@@ -71,9 +71,9 @@ class LagrangeTriangle(ElementH1):
             self._rules[degree] = Quadrature(points, weights, *self.tabulate(points))
         return self._rules[degree]
 
-    def collapsed_rule(self, corner: int) -> Quadrature:
+    def collapsed_rule(self, corner: int, margin: int) -> Quadrature:
         """A product rule gathered toward one corner, for what is singular there."""
-        points, weights = _product_rule(self.order + 8)
+        points, weights = _product_rule(self.order + margin)
         points = np.roll([1 - points.sum(axis=0), *points], corner + 1, axis=0)[1:]
         return Quadrature(points, weights, *self.tabulate(points))
 

@@ -8,7 +8,7 @@ product is summed without signs, so nothing cancels by chance.
 studies/estimate.py measures what the margins here leave to spare.
 """
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 
@@ -29,8 +29,11 @@ ROUNDING = 100 * np.finfo(float).eps
 class ErrorNorms:
     """The energy norm of a field's error on each element of a space."""
 
-    def __init__(self, space: Space, matrices: Array, corners: Mapping[int, float]) -> None:
-        """corners: the body's points at which the field may be singular, with the least λ of each."""
+    def __init__(self, space: Space, matrices: Array, corners: Mapping[int, float], rough: Container[int] = ()) -> None:
+        """corners: the body's points at which the field may be singular, with the least λ of each.
+
+        rough: the tips whose leading term is not √r.
+        """
         self._space = space
         last, before = space.element.last_steps
         self._amplitudes = np.vstack([last.amplitudes, before.amplitudes])
@@ -43,7 +46,8 @@ class ErrorNorms:
         groups = [
             ([n for n in corners if corners[n] == least], CORNER_FACTOR / least) for least in set(corners.values())
         ]
-        for points, factor in (*sorted(groups, key=lambda group: group[1]), (space.quarter_points, TIP_FACTOR)):
+        tips = [point for point in space.quarter_points if point not in rough]
+        for points, factor in (*sorted(groups, key=lambda group: group[1]), (tips, TIP_FACTOR)):
             self._factors[np.isin(space.mesh.corner_origins, list(points)).any(axis=1)] = factor
 
     def of(self, fields: Array) -> Array:

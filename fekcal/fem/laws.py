@@ -102,7 +102,7 @@ def laws(body: PlaneBody, base: Material) -> list[Constitutive]:
         if material.orthotropy and (body.is_axisymmetric or body.physics == "antiplane"):
             raise FekcalError("axisymmetric and antiplane solves take isotropic materials only; leave out the material")
         if body.physics == "elastic":
-            law: Constitutive = _elasticity(material, body.tips[0].direction, body.is_axisymmetric)
+            law: Constitutive = _elasticity(material, body.tips[0].direction if body.tips else 1, body.is_axisymmetric)
             if body.mirrors and np.abs(law.tensor[0, 1, [0, 1], [0, 1]]).max() > 1e-9 * np.abs(law.tensor).max():
                 raise FekcalError("the material's axes are skew to the model's symmetry plane; draw the whole body")
         else:

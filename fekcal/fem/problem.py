@@ -7,6 +7,7 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.fem import conditions
 from fekcal.fem.laws import Constitutive, laws
+from fekcal.fem.links import Links
 from fekcal.fem.space import Space
 from fekcal.fem.stiffness import element_matrices, internal_forces
 from fekcal.fem.system import System
@@ -59,14 +60,21 @@ class Problem:
         self._medium = medium
         self.matrices = medium.element_matrices()
         self.system = System(space, self.matrices, conditions.unknowns(space, body, medium.components))
+        self.links = Links(space, body, medium.material.E, self.system) if body.links else None
+
+    def solve(self, loads: Array) -> Array:
+        """For many cases, along a last axis."""
+        return (self.links or self.system).solve(loads)
 
     def first_solution(self, loads: Array) -> Array:
         """Before any refinement of its rounding."""
         imposed = conditions.imposed(self._medium.space, self._medium.body, self._medium.components)
         if imposed.any():
             loads = self.residual(loads, imposed)
-        return imposed + self.system.solve(loads[..., None])[..., 0]
+        return imposed + self.solve(loads[..., None])[..., 0]
 
     def residual(self, loads: Array, solution: Array) -> Array:
         space, body = self._medium.space, self._medium.body
+        if self.links:
+            loads = loads - self.links.internal_forces(solution)
         return loads - internal_forces(space, self.matrices, solution[..., None], body.is_axisymmetric)[..., 0]

@@ -92,6 +92,10 @@ class Space:
             first, second = places[curved, :, a], places[curved, :, b]
             along = np.clip((1 + second - first) / 2, 1e-7, 1 - 1e-7)
             bulge = np.sin(half * along) / np.sin(half) * np.exp(1j * half * (along - 1)) - along
+            for row, tag in enumerate(self.mesh.side_tags[curved, side].tolist() if self.mesh.bends else ()):
+                if bent := self.mesh.bends.get(tag):
+                    start, end = self.mesh.points[self.mesh.triangles[curved[row], [a, b]]].tolist()
+                    bulge[row] = bent.bulges(start, end, along[row])
             chords = spokes[curved, b, None] - spokes[curved, a, None]
             self.offsets[curved] += chords * bulge * first * second / (along * (1 - along))
             self.is_affine[curved] = False

@@ -1,7 +1,8 @@
 """One solve on one mesh: every quantity, with its error."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,14 +17,15 @@ from fekcal.fracture.faces import DOUBT, FIRST_MOMENT, STRESS, FacePairs, Faces,
 from fekcal.fracture.findings import Findings
 from fekcal.fracture.gauges import gauge_weights
 from fekcal.fracture.measures import BY_INTERACTION, Key, Measure, linear
-from fekcal.fracture.moments import MOMENT_QUADRATURE, MomentPressures
+from fekcal.fracture.moments import MOMENT_QUADRATURE, MomentPressures, behind_each_tip
+from fekcal.fracture.stresses import stress_measure
 from fekcal.fracture.tips import TipIntegrals
 from fekcal.linalg.dense import NONE
 from fekcal.mesh.singularities import least_exponents
 from fekcal.mesh.tagged import TaggedMesh
 from fekcal.model.material import Material
 from fekcal.model.plane_body import PlaneBody
-from fekcal.model.quantities import MOMENTS
+from fekcal.model.quantities import AT_INTERFACE, FACE_STRESSES, FULL_MOMENTS, MODES, MOMENTS
 
 MOST_REFINEMENTS = 4
 SETTLED = 1e-7  # a step of iterative refinement that changes the displacements by this share is the last
@@ -74,6 +76,8 @@ def _analysed(
     pressures = MomentPressures.of(body) if MOMENTS[0] in wanted else None
     on_faces = faces.nodal_forces(body.face_loads, pressures)
     spread = conditions.spread_loads(space, body, count) + on_faces[..., STRESS]
+    if problem.links:
+        spread += problem.links.loads
     loads = spread + conditions.line_loads(space, body, count)
     volume = VolumeLoads(medium) if body.volume_load else None
     if volume:
@@ -85,7 +89,9 @@ def _analysed(
         contact = Contact(problem, faces.sides, gaps, body, problem.first_solution(loads))
         loads = loads + contact.forces
     tips = [] if body.physics == "conduction" else [TipIntegrals(medium, tip, volume, contact) for tip in body.tips]
-    gauges = {Key(gauge.name): gauge_weights(medium, gauge, spread) for gauge in body.gauges if gauge.name in wanted}
+    read = [gauge for gauge in body.gauges if gauge.name in wanted]
+    gauges = {Key(gauge.name): gauge_weights(medium, gauge, spread) for gauge in read if gauge.kind != "stress"}
+    stresses = [gauge for gauge in read if gauge.kind == "stress"]
 
     # One solve gives the dual solutions and a step of iterative refinement, which is nearly always the last.
     displacement = problem.first_solution(loads)
@@ -94,15 +100,18 @@ def _analysed(
         for tip in tips:
             measures |= tip.measures(displacement, body.face_loads, wanted)
         measures |= {key: linear(weights, displacement) for key, weights in gauges.items()}
+        measures |= {Key(gauge.name): stress_measure(medium, gauge, displacement, volume) for gauge in stresses}
         cases = np.stack([problem.residual(loads, displacement), *(each.weights for each in measures.values())], -1)
-        solved = problem.system.solve(cases)
+        solved = problem.solve(cases)
         correction = solved[..., 0].copy()
         displacement = displacement + correction
         if np.abs(correction).max() <= SETTLED * np.abs(displacement).max():
             break
 
     solved[..., 0] = displacement  # so that one pass takes the norms of the solution and of its duals
-    error_norms = estimate.ErrorNorms(space, problem.matrices, least_exponents(body))
+    error_norms = estimate.ErrorNorms(
+        space, problem.matrices, least_exponents(body), [tip.point for tip in body.tips if tip.meets_squarely]
+    )
     norms = error_norms.of(solved)
     dual_norms = dict(zip(measures, norms[:, 1:].T))
     weights, duals = (each.reshape(displacement.size, -1)[:, 1:] for each in (cases, solved))
@@ -114,6 +123,10 @@ def _analysed(
     for (key, measure), change, other in zip(measures.items(), changes, others):
         values[key] = measure.value + float(change)
         shares[key] = norms[:, 0] * dual_norms[key]
+        if key.name in AT_INTERFACE:  # its bias is that of the quadrature at the tip, which more layers cure
+            core = mesh.touching(next(tip.point for tip in body.tips if tip.name == key.tip))[0]
+            shares[key][core] += measure.bias / len(core)
+            measure = measure._replace(bias=0)
         if volume:  # what the rougher temperature would change, by element
             dual = solved[space.nodes, :, 1 + list(measures).index(key)]
             shares[key] += _spread(np.sum((in_volume - rougher) * dual, axis=(1, 2)), measure.bias)
@@ -121,21 +134,30 @@ def _analysed(
             shares[key] += body.copies * faces.unresolved_work(body.face_loads, len(norms)) / _softest(body, material)
         errors[key] = float(shares[key].sum() + other + measure.bias)
 
+    # A weight function's moments are K under further loads on the same faces, from the same factorization.
+    further = []
     if pressures:
-        # The weight function's moments are K_I under further loads on the same faces, from the same factorization.
         KI = Key("KI", body.tips[0].name, BY_INTERACTION)
-        solved = problem.system.solve(on_faces[..., FIRST_MOMENT:])
-        moments = np.tensordot(measures[KI].weights, solved, 2) + tips[0].moments_by_faces(pressures)
-        for name, moment, own_norms in zip(MOMENTS, moments.tolist(), error_norms.of(solved).T):
-            key = Key(name, KI.tip)
-            values[key], shares[key] = moment, dual_norms[KI] * own_norms
-            errors[key] = float(shares[key].sum()) + MOMENT_QUADRATURE * abs(moments[0])
+        further.append(_Further(on_faces[..., FIRST_MOMENT:], {KI: (MOMENTS, tips[0].moments_by_faces(pressures))}))
+    if FULL_MOMENTS["KI", "pressure", 0][0] in wanted:
+        further += _in_full(body, faces, tips)
+    for forces, readings in further:
+        solved = problem.solve(forces)
+        own_norms = error_norms.of(solved).T
+        for K, (names, direct) in readings.items():
+            moments = np.tensordot(measures[K].weights, solved, 2) + direct
+            for name, moment, own in zip(names, moments.tolist(), own_norms):
+                key = Key(name, K.tip)
+                values[key], shares[key] = moment, dual_norms[K] * own
+                errors[key] = float(shares[key].sum()) + MOMENT_QUADRATURE * abs(moments[0])
     other_stress = (volume.typical_stress(body.crack_length) if volume else 0) + (
         contact.typical_stress if contact else 0
     )
+    if not body.tips:
+        other_stress = max(other_stress, _typical_stress(medium, displacement))
     jumps = (
         FacePairs(faces.sides, body).jumps(displacement[..., None])
-        if body.physics == "elastic"
+        if body.physics == "elastic" and body.tips
         else np.zeros(1, complex)
     )
     return Analysis(
@@ -154,6 +176,34 @@ def _analysed(
         medium=medium,
         displacement=displacement,
     )
+
+
+class _Further(NamedTuple):
+    """Loads (node, component, moment); and by the K that is read, the moments' names and their direct parts."""
+
+    forces: Array
+    readings: dict[Key, tuple[tuple[str, ...], Array]]
+
+
+def _in_full(body: PlaneBody, faces: Faces, tips: list[TipIntegrals]) -> Iterator[_Further]:
+    """For a whole body under a stress on its faces, whose K are then linear in the displacements."""
+    for number, (shapes, edges) in enumerate(behind_each_tip(body)):
+        for name, stress in zip(FACE_STRESSES, (1, 1j)):
+            direct = tips[number].stresses_by_faces(shapes, stress)
+            readings = {
+                Key(mode, tip.name): (FULL_MOMENTS[mode, name, number], own if n == number else 0 * own)
+                for n, tip in enumerate(body.tips)
+                for mode, own in zip(MODES, direct)
+            }
+            yield _Further(faces.shaped_forces(shapes, edges, stress), readings)
+
+
+def _typical_stress(medium: Medium, displacement: Array) -> float:
+    """The root mean square over the body."""
+    space = medium.space
+    samples = space.samples(np.arange(len(space.nodes)), space.element.rule(2))
+    stress = medium.stress(samples.elements, samples.gradient(displacement[space.nodes]))
+    return float(np.sqrt(np.average(np.sum(stress**2, axis=(2, 3)), weights=samples.weights)))
 
 
 def _spread(parts: Array, bias: float) -> Array:

@@ -11,6 +11,7 @@ from fekcal.fem.space import Space
 from fekcal.fem.volume import VolumeLoads
 from fekcal.fracture.analysis import Analysis
 from fekcal.mesh.refinement import TIP_RATIO
+from fekcal.model.plane_body import Points
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,16 @@ class PlaneCells:
     stress: Array  # xx, yy, zz, xy, yz, xz
     tip: tuple[float, float, float]  # the first tip's x and y, and the radius of its rosette
     mirrors: str  # the axes normal to the symmetry planes
+
+
+def _close_up(analysis: Analysis, places: Points, stress: Array) -> tuple[complex, float]:
+    """The first tip and its rosette's radius; or with no crack, the most stressed place and its element's size."""
+    body, mesh = analysis.body, analysis.space.mesh
+    if not body.tips:
+        element, point = np.unravel_index(np.argmax(np.linalg.norm(stress, axis=-1)), places.shape)
+        return complex(places[element, point]), float(np.abs(places[element] - places[element, point]).max())
+    tip = body.points[body.tips[0].point]
+    return tip, float(np.abs(mesh.points[mesh.depths(body.tips[0].point) == 1] - tip).max() / TIP_RATIO)
 
 
 def fields(analysis: Analysis) -> PlaneCells:
@@ -42,8 +53,8 @@ def fields(analysis: Analysis) -> PlaneCells:
     def averaged(per_element: Array) -> Array:
         return cut.gather(everywhere, per_element) / np.bincount(cut.nodes.ravel())[:, None]
 
-    tip = body.points[body.tips[0].point]
-    rosette = space.mesh.points[space.mesh.depths(body.tips[0].point) == 1]
+    tip, radius = _close_up(analysis, places_xy, tensor)
+    tensor /= np.array([1, *(region.thickness for region in body.regions)])[medium.law_numbers, None, None]
     cells = cut.nodes[:, lattice_cells(cut.element, 2)]
     sides = [[nodes[0], *nodes[2:], nodes[1]] for nodes in map(cut.element.side_nodes, range(3))]
     return PlaneCells(
@@ -53,7 +64,7 @@ def fields(analysis: Analysis) -> PlaneCells:
         outlines=cut.nodes[:, sides].reshape(3 * len(everywhere), -1),
         displacement=averaged(moves) * (1 if body.physics == "conduction" else medium.material.modulus),
         stress=averaged(tensor),
-        tip=(tip.real, tip.imag, float(np.abs(rosette - tip).max() / TIP_RATIO)),
+        tip=(tip.real, tip.imag, radius),
         mirrors="".join(body.mirrors),
     )
 

@@ -28,7 +28,7 @@ class Contact:
         rows = pushes.reshape(free.size, -1).T
         self.forces, gaps = np.zeros_like(free), rows @ free.ravel()
         if gaps.min() < 0:
-            compliances = rows @ problem.system.solve(pushes).reshape(free.size, -1)
+            compliances = rows @ problem.solve(pushes).reshape(free.size, -1)
             movable = np.flatnonzero(np.diag(compliances) > RIDGE * compliances.max())  # a tip is held
             scales = np.diag(compliances)[movable] ** -0.5
             scaled = compliances[np.ix_(movable, movable)] * np.outer(scales, scales)

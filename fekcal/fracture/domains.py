@@ -1,9 +1,10 @@
 """Domain integrals round a point, each as nodal weights: a quantity is the sum of its weights times the displacements."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import roots_sh_legendre
 
 from fekcal.arrays import Array, Indices
 from fekcal.fem.conditions import components
@@ -19,6 +20,7 @@ FACE_PANELS = 16  # a user's stress on the faces may be far rougher than the ele
 CHECK_PANELS = 7  # a coarser rule that shares no points with it. The two differ by about its error,
 QUADRATURE_MARGIN = 3  # which is counted this many times.
 DIFFERENCE_STEP = 1e-4  # of the distance from the tip
+GATHERING = 20
 HAIR, CURVED_HAIR = 1e-12, 1e-10  # of the distance from the tip
 
 
@@ -78,6 +80,38 @@ class Domain:
         return self._weights(
             self._ring, -self._medium.stress(elements, displacement[..., :, None] * slope[..., None, :]), on_value
         )
+
+    def betti(self, first: Field, second: Field) -> float:
+        """`reciprocal` with the first field, taken of the second."""
+        fields, slope = [field(self.offsets) for field in (first, second)], self._weighted_slope[..., None]
+        tractions = [(self._medium.stress(self._ring.elements, each.gradient) @ slope)[..., 0] for each in fields]
+        return float(np.sum(tractions[0] * fields[1].displacement - tractions[1] * fields[0].displacement))
+
+    def work(
+        self, field: Field, ahead: complex, faces: Sequence[FaceLoad], volume: VolumeLoads | None, panels: int
+    ) -> float:
+        """The loads' virtual work through q times a field's displacement. Fewer panels give rougher rules all over."""
+        total, core = 0.0, self._space.mesh.touching(self._point)[0]
+        for load in faces:
+            for side, weights in self._faces(load.edges, panels):
+                behind = (side.offsets_from(self._center) / ahead).real
+                # At the tip, r = length·t^GATHERING leaves an integrand that is smooth in t.
+                t, steps = roots_sh_legendre(behind.shape[1])
+                is_core, length = np.isin(side.elements, core)[:, None], weights.sum(axis=1, keepdims=True)
+                behind = np.where(is_core, -length * t**GATHERING, behind)
+                weights = np.where(is_core, length * GATHERING * t ** (GATHERING - 1) * steps, weights)
+                tractions = weights * load.at(self._center + ahead * behind, side.outward)
+                total += np.vdot(components(tractions), field(behind * (ahead + HAIR * side.outward)).displacement)
+        for samples in self._within(2 * (panels // 2), panels) if volume else ():
+            assert volume
+            nodal, (moves, gradient) = self._nodal(samples.elements), field(self._offsets(samples))
+            q, q_slope = nodal @ samples.rule.values.T, samples.gradient(nodal[..., None])[:, :, 0]
+            divergence = q * np.einsum("...ii", gradient) + np.sum(moves * q_slope, axis=-1)
+            s = volume.stresses(samples)[int(panels < FACE_PANELS)]
+            total += np.sum(
+                (s * divergence + q * np.sum(volume.body_force(samples) * moves, axis=-1)) * samples.weights
+            )
+        return float(total)
 
     def surface_work(self, field: Field) -> Array:
         """∫ q·t·u along the free surface, with t this field's traction. A half-plane's field has some on a curved one."""
@@ -150,13 +184,16 @@ class Domain:
             )
         return weights
 
-    def _within(self, margin: int = 6) -> list[Samples]:
-        """Wherever q is not zero, with rules that suit a singularity at the point. margin: of their degree."""
+    def _within(self, margin: int = 6, at_tip: int = 8) -> list[Samples]:
+        """Wherever q is not zero, with rules that suit a singularity at the point. The margins are of their sizes."""
         space, (core, corners) = self._space, self._space.mesh.touching(self._point)
         around = np.setdiff1d(np.flatnonzero(self._corners.any(axis=1)), core)
         return [
             space.samples(around, space.element.rule(2 * space.element.order + margin)),
-            *(space.samples(core[corners == n], space.element.collapsed_rule(n)) for n in set(corners.tolist())),
+            *(
+                space.samples(core[corners == n], space.element.collapsed_rule(n, at_tip))
+                for n in set(corners.tolist())
+            ),
         ]
 
     def volume_terms(self, loads: VolumeLoads, field: Field, ahead: complex) -> Array:

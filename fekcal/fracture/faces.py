@@ -58,6 +58,16 @@ class Faces:
         np.add.at(found, self.sides.nodes, local)
         return found
 
+    def shaped_forces(self, shapes: MomentPressures, edges: tuple[int, ...], stress: complex) -> Array:
+        """(node, component, moment), of a pressure (1) or a shear (i) of these shapes on some edges."""
+        rows = np.flatnonzero(np.isin(self.sides.tags, edges))
+        points, weights, values = self._samples(MOMENT_PANELS, EVERY_SIDE, rows)
+        uniform = -self.sides.outward[rows, None] * stress.conjugate() * weights
+        tractions = np.asarray(uniform[..., None] * shapes.at(points), dtype=complex)
+        found = np.zeros((self._size, self._count, len(MOMENTS)))
+        np.add.at(found, self.sides.nodes[rows], nodal_forces(tractions, values, self._count))
+        return found
+
     def unresolved_work(self, loads: Sequence[FaceLoad], elements: int) -> Array:
         """By element, E times the work of the part of the stress that varies too fast for its sides to feel.
 

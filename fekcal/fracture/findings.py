@@ -11,7 +11,7 @@ from fekcal.arrays import Array, Indices
 from fekcal.fem.laws import Constitutive
 from fekcal.fracture.measures import Key
 from fekcal.model.plane_body import PlaneBody
-from fekcal.model.quantities import MOMENTS, NaturalSizes, quantity
+from fekcal.model.quantities import ALL_MOMENTS, FULL_MOMENTS, MOMENTS, NaturalSizes, quantity
 
 FACE_SAMPLES = 33
 
@@ -49,13 +49,17 @@ class Findings:
         }
         pressure = max(_largest_face_stress(body), self.other_stress)
         sizes = {name: NaturalSizes.at(tip, pressure, body.crack_length, self.modulus) for name, tip in at_tips.items()}
-        strongest = sizes[max(at_tips, key=lambda name: at_tips[name].get("G", 0))]  # which the gauges go by
+        # The gauges go by the strongest tip.
+        leading = max(at_tips, key=lambda name: abs(at_tips[name].get("G", at_tips[name].get("K1", 0))), default="")
+        strongest = sizes.get(leading, NaturalSizes.at({}, pressure, body.crack_length, self.modulus))
         if body.has_contact:  # a closed tip has no K of its own to go by
             sizes = dict.fromkeys(sizes, strongest)
+        firsts = {MOMENTS[0], *(names[0] for names in FULL_MOMENTS.values())}
+        first_moments = {tip: max(abs(held.get(name, 0)) for name in firsts) for tip, held in at_tips.items()}
         found = {}
         for key, value in values.items():
-            if key.name in MOMENTS:  # they are of other loads than the body's own
-                found[key] = max(abs(value), abs(values[key._replace(name=MOMENTS[0])]))
+            if key.name in ALL_MOMENTS:  # they are of other loads than the body's own
+                found[key] = max(abs(value), first_moments[key.tip])
             else:
                 found[key] = quantity(body, key.name).tolerance_scale(value, sizes.get(key.tip, strongest))
         return found

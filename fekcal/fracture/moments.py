@@ -38,3 +38,14 @@ def _in_cosines() -> Array:
     for n in range(len(MOMENTS)):
         table[: n + 1, n] = np.polynomial.Legendre.basis(2 * n).convert(kind=np.polynomial.Chebyshev).coef[::2]
     return table
+
+
+def behind_each_tip(body: PlaneBody) -> list[tuple[MomentPressures, tuple[int, ...]]]:
+    """For a body whose straight cracks are loaded: each tip's own shapes, and the edges that they lie on."""
+    found = []
+    for tip in body.tips:
+        (load,) = (each for each in body.face_loads if set(each.edges) & set(body.edges_at(tip.point)))
+        point, (start, end) = body.points[tip.point], load.extent
+        edges = tuple(n for n in load.edges if abs(body.curve(n).at(0.5) - point) < end - start)
+        found.append((MomentPressures((point,), end - start), edges))
+    return found

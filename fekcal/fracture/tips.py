@@ -25,13 +25,14 @@ from fekcal.fracture.domains import (
     with_curved_cut,
 )
 from fekcal.fracture.gauges import reading_weights
+from fekcal.fracture.interfaces import interface_measures
 from fekcal.fracture.measures import BY_FACES, BY_INTERACTION, Key, Measure, combined, linear
 from fekcal.fracture.moments import MOMENT_PANELS, MomentPressures
 from fekcal.fracture.openings import Openings
 from fekcal.fracture.singular_fields import CRACKED_PLANE, PlaneFields, tip_fields
 from fekcal.mesh.singularities import TIP_LAYERS
 from fekcal.model.plane_body import FaceLoad, Reading, Tip
-from fekcal.model.quantities import MOMENTS
+from fekcal.model.quantities import AT_INTERFACE, MOMENTS
 
 AGREEMENT = 0.1  # of K² by J and by the interaction integral. Where they differ by more, K is next to zero.
 
@@ -109,7 +110,9 @@ class TipIntegrals:
         face_loads: all of the body's, near this tip or not.
         """
         name, found = self._tip.name, {}
-        for layer, domain in enumerate(self._domains):
+        if self._tip.on_interface and (self._tip.meets_squarely or AT_INTERFACE[0] in wanted):
+            found = interface_measures(self._medium, self._tip, displacement, self._reaching(face_loads), self._volume)
+        for layer, domain in enumerate(() if self._tip.meets_squarely else self._domains):
             method = f"domain {layer + 1}" if layer else ""
             found[Key("G", name, method)] = self._G(domain, displacement, face_loads)
         if self._tip.on_interface:
@@ -140,10 +143,14 @@ class TipIntegrals:
 
     def moments_by_faces(self, moments: MomentPressures) -> Array:
         """The part of K_I that each of the weight function's pressures gives directly, not through the displacements."""
+        return self.stresses_by_faces(moments, 1)[0]
+
+    def stresses_by_faces(self, moments: MomentPressures, stress: complex) -> Array:
+        """The same as (mode, moment), for a pressure (1) or a shear (i) of those shapes."""
         faces = tuple(self._edges.intersection(self._medium.body.crack_edges))
         terms = [each.face_terms(faces, MOMENT_PANELS) for each in self._interactions(self._domains[0])]
-        tractions = -terms[0].outward[:, None] * moments.at(terms[0].points)
-        return self._to_K[0] @ [each.of(tractions) for each in terms]
+        tractions = -terms[0].outward[:, None] * stress.conjugate() * moments.at(terms[0].points)
+        return self._to_K @ [each.of(tractions) for each in terms]
 
     def _reaching(self, face_loads: Sequence[FaceLoad]) -> list[FaceLoad]:
         """The loads that reach this tip."""

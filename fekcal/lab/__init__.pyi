@@ -1,3 +1,4 @@
+from .beta import beta_table as beta_table
 from .closure import opening_force as opening_force
 from .corrosion import compare_compliance as compare_compliance
 from .corrosion import kiscc as kiscc

@@ -1,7 +1,7 @@
 """Crack growth under a repeated block of load levels, with Wheeler's retardation."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,16 +15,48 @@ STEP = 2e-3  # the largest growth in one step, over the crack length
 RETARDED_STEP = 0.05  # likewise, over the distance to the edge of an overload's plastic zone
 MOST_STEPS = 5_000_000
 FEWEST_AT_ONCE, MOST_AT_ONCE = 30, 2000  # levels of a block that are taken as one array
+LEAST_K = 1e-3  # in Pa√m: that of a closed crack, which keeps the logarithms finite
 MOST_ITERATIONS, SETTLED = 8, 1e-5  # on the growths of those levels; and their relative change at the last
 
 
 class Level(NamedTuple):
-    """Some cycles of one size. The loads are in N or Pa, and leave out what is compressive."""
+    """Some cycles of one size. The loads are in N or Pa."""
 
     count: float  # type: ignore[assignment]
     top: float
-    range: float
-    ratio: float
+    bottom: float
+
+    @property
+    def range(self) -> float:
+        """Less what is compressive."""
+        return self.top - max(self.bottom, 0)
+
+
+class Cycle(NamedTuple):
+    """As ASTM E647 has it, a negative K counts as zero."""
+
+    K_max: Any
+    delta_K: Any
+    R: Any
+
+    @classmethod
+    def of(cls, first: Any, second: Any, steady: Any) -> "Cycle":
+        """From the K of the two ends of the varying load, and that of the steady one. They may be arrays."""
+        if type(first) is float:  # a quarter of the time
+            low, high = max(min(first, second) + steady, 0.0), max(first + steady, second + steady, LEAST_K)
+        else:
+            low, high = np.maximum(np.minimum(first, second) + steady, 0), np.maximum(first, second) + steady
+            high = np.maximum(high, LEAST_K)
+        return cls(high, high - low + LEAST_K, low / (high + LEAST_K))
+
+
+class Grid(NamedTuple):
+    """Crack lengths in m, even in ln a, up to where the growth must end; and at each, K per load and the steady K."""
+
+    lengths: Array
+    per_load: Array
+    steady: Array
+    ended_by: str
 
 
 class Wheeler(NamedTuple):
@@ -46,44 +78,50 @@ class Progress(NamedTuple):
 class Blocks:
     """Growth level by level, in steps small enough for the midpoint rule.
 
-    Blocks that grow the crack little are skipped over together. `per_load` is K per load at each of `lengths`, in m.
-    `stops` holds the K per load at which the "toughness" and the end of the "law" are reached.
+    Blocks that grow the crack little are skipped over together. `stops` holds the first lengths at which the largest
+    level would reach the "toughness", and the widest the end of the "law".
     """
 
     def __init__(
         self,
         law: GrowthLaw,
         levels: list[Level],
-        lengths: Array,
-        per_load: Array,
+        grid: Grid,
         stops: dict[str, float],
+        toughness: float,
         wheeler: Wheeler,
     ) -> None:
-        self._law = law
-        self._stops = stops
+        self._law, self._toughness = law, toughness
+        self._law_end, self._first_stop = stops["law"], min(stops.values())
         self._wheeler, self._zone = wheeler
         parts = (levels[n : n + MOST_AT_ONCE] for n in range(0, len(levels), MOST_AT_ONCE))
         self._parts = [(part, np.array(part, dtype=float).T.copy()) for part in parts]
-        self._grid = lengths, per_load
-        self._per_load = per_load.tolist()  # a list is faster to index singly
-        self._start, self._end = float(lengths[0]), float(lengths[-1])
+        self._grid = grid
+        self._per_load, self._steady = grid.per_load.tolist(), grid.steady.tolist()  # a list is faster to index singly
+        self._start, self._end = float(grid.lengths[0]), float(grid.lengths[-1])
         self._spacing = math.log(self._end / self._start) / PANELS or 1.0
-        self._largest_top = max(level.top for level in levels)
         self._per_block = sum(level.count for level in levels)
         self._steps = 0
 
-    def _intensity(self, length: float) -> float:
-        place = min(math.log(length / self._start) / self._spacing, PANELS - 1e-9)
-        below = self._per_load[int(place)]
-        return float(below + (self._per_load[int(place) + 1] - below) * (place % 1))
+    def _cycle(self, length: float, level: Level) -> Cycle:
+        node, share = divmod(min(math.log(length / self._start) / self._spacing, PANELS - 1e-9), 1)
+        per_load, steady = self._per_load[int(node)], self._steady[int(node)]
+        per_load += (self._per_load[int(node) + 1] - per_load) * share
+        steady += (self._steady[int(node) + 1] - steady) * share
+        return Cycle.of(per_load * level.top, per_load * level.bottom, steady)
+
+    def _cycles(self, lengths: Array, tops: Array, bottoms: Array) -> Cycle:
+        grid = self._grid
+        per_load, steady = (np.interp(lengths, grid.lengths, each) for each in (grid.per_load, grid.steady))
+        return Cycle.of(per_load * tops, per_load * bottoms, steady)
 
     def _rate(self, length: float, level: Level, boundary: float) -> float:
-        per_load = self._intensity(length)
-        if per_load * level.range <= self._law.threshold:
+        K_max, delta_K, R = self._cycle(length, level)
+        if delta_K <= self._law.least:
             return 0.0
-        zone = self._zone * (per_load * level.top) ** 2
+        zone = self._zone * K_max**2
         slowing = (zone / (boundary - length)) ** self._wheeler if length + zone < boundary else 1.0
-        return float(self._law.rate(per_load * level.range, level.ratio) * slowing)
+        return float(self._law.rate(delta_K, R, length) * slowing)
 
     def _block(self, length: float, boundary: float, allowed: float) -> Progress:
         """One block, or as much of it as the `allowed` cycles and the stops let pass."""
@@ -105,22 +143,21 @@ class Blocks:
 
         None if one of them needs smaller steps, or the life ends among them.
         """
-        counts, tops, ranges, ratios = table
+        counts, tops, bottoms = table
         growths = np.zeros(len(counts))
         self._steps += FEWEST_AT_ONCE
         for _ in range(MOST_ITERATIONS):
             starts = length + np.cumsum(growths) - growths
             middles = starts + growths / 2
-            per_load = np.interp(middles, *self._grid)
-            delta_K = per_load * ranges
-            rates = np.where(delta_K > self._law.threshold, self._law.rate(delta_K, ratios), 0)
+            K_max, delta_K, R = self._cycles(middles, tops, bottoms)
+            rates = np.where(delta_K > self._law.least, self._law.rate(delta_K, R, middles), 0)
             room = STEP * starts
             edges = np.zeros(1)
             if self._wheeler:
                 each = growths / np.maximum(counts, 1)
-                zones = self._zone * (per_load * tops) ** 2
+                zones = self._zone * K_max**2
                 lasts = starts + growths - each
-                reaches = lasts + self._zone * (np.interp(lasts, *self._grid) * tops) ** 2
+                reaches = lasts + self._zone * self._cycles(lasts, tops, bottoms).K_max ** 2
                 edges = np.maximum.accumulate(np.append(boundary, reaches))
                 ahead = edges[:-1] - starts
                 rates *= (zones / np.maximum(ahead - (growths - each) / 2, zones)) ** self._wheeler
@@ -130,8 +167,7 @@ class Blocks:
             if np.any(growths > room) or end >= self._end * (1 - 1e-9):
                 return None
             if np.abs(growths - previous).sum() <= SETTLED * growths.sum():
-                is_clear = max(per_load.max(), self._intensity(end)) < min(self._stops.values())
-                return (end, float(edges[-1])) if is_clear else None
+                return (end, float(edges[-1])) if end < self._first_stop else None
         return None
 
     def _walk(self, levels: list[Level], length: float, boundary: float, allowed: float) -> Progress:
@@ -141,16 +177,16 @@ class Blocks:
             left = level.count
             while left > 0:
                 self._steps += 1
-                per_load = self._intensity(length)
-                if per_load * level.top >= self._stops["toughness"] * self._largest_top:
+                K_max = self._cycle(length, level).K_max
+                if K_max >= self._toughness:
                     return Progress(length, boundary, done, "toughness")
-                if per_load >= self._stops["law"]:
+                if length >= self._law_end:
                     return Progress(length, boundary, done, "law")
                 if done >= allowed:
                     return Progress(length, boundary, done, "cycles")
                 if length >= self._end * (1 - 1e-9):
                     return Progress(length, boundary, done, "")
-                zone = self._zone * (per_load * level.top) ** 2
+                zone = self._zone * K_max**2
                 rate = self._rate(length, level, boundary)
                 boundary = max(boundary, length + zone)
                 room = min(STEP * length, self._end - length)
@@ -162,7 +198,7 @@ class Blocks:
                 length = min(length + count * rate, self._end)
                 if self._wheeler and count > 1:
                     last = length - rate
-                    boundary = max(boundary, last + self._zone * (self._intensity(last) * level.top) ** 2)
+                    boundary = max(boundary, last + self._zone * self._cycle(last, level).K_max ** 2)
                 left -= count
                 done += count
         return Progress(length, boundary, done, None)
@@ -184,7 +220,7 @@ class Blocks:
                     (limit - taken[-1]) / self._per_block - 1,
                 )
             )
-            while skipped > 2 and self._intensity(length + 1.2 * skipped * growth) >= min(self._stops.values()):
+            while skipped > 2 and length + 1.2 * skipped * growth >= self._first_stop:
                 skipped //= 2
             if skipped > 2 and len(taken) > 2:
                 shift = (skipped - 1) * growth / 2

@@ -19,7 +19,8 @@ from fekcal.lab.blocks import Wheeler
 from fekcal.lab.length_growth import course_error, grown
 from fekcal.lab.net_section import net_section_load
 from fekcal.lab.piece import Piece
-from fekcal.lab.shape_growth import GrowthPath, Service
+from fekcal.lab.service import Service
+from fekcal.lab.shape_growth import GrowthPath
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.units import LENGTH
 
@@ -31,7 +32,7 @@ def onward(piece: Piece, service: Service, path: GrowthPath, strength: float | N
     """The path carried on, with a = W; or itself, if the catalog has no through crack for this case. Adds to `notes`."""
     curve = piece.calibration
     rule = through_crack(curve.geometry) if curve.record.in_catalog else None
-    if not (rule and rule.applies(curve.loading, curve.parameters)):
+    if service.steady or not (rule and rule.applies(curve.loading, curve.parameters)):
         notes.append("The catalog has no through crack for this case, so growth after breakthrough is not counted.")
         return path
     length = (path.c[-1] + piece.width - path.a[-1]) * _value(rule.stretch, curve)
@@ -108,5 +109,5 @@ def _extended(
         a=np.append(path.a, np.full(len(course.cycles), wall)),
         c=np.append(path.c, course.lengths),
         ended_by=course.ended_by,
-        error=path.error + course_error(through, service, course),
+        error=path.error + course_error(through, service, course, Wheeler()),
     )

@@ -22,8 +22,18 @@ class Loads(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def load_range(piece: Piece, highest: Measured, lowest: Measured, ratio: float | None, is_block: bool = False) -> Loads:
-    """From the largest load, and the smallest or R. is_block: a level may then be wholly compressive."""
+def load_range(
+    piece: Piece,
+    highest: Measured,
+    lowest: Measured,
+    ratio: float | None,
+    is_block: bool = False,
+    is_signed: bool = False,
+) -> Loads:
+    """From the largest load, and the smallest or R.
+
+    is_block: a level may then be wholly compressive. is_signed: all may, since a steady load holds the crack open.
+    """
     name = piece.calibration.conventions.reference
     notes = []
     if highest is None or (lowest is None) == (ratio is None):
@@ -36,7 +46,9 @@ def load_range(piece: Piece, highest: Measured, lowest: Measured, ratio: float |
     if np.size(top) > 1 and np.size(bottom) not in (1, np.size(top)):
         raise FekcalError(f"the largest and the smallest values of the {name} must be equally many")
     is_reversed = bool(np.any(np.minimum(top, bottom) < 0))
-    if np.all(top <= 0) and np.all(bottom <= 0):
+    if is_signed and np.all(bottom < top):
+        return Loads(top, bottom, is_reversed)
+    if not is_signed and np.all(top <= 0) and np.all(bottom <= 0):
         top, bottom = np.maximum(-top, -bottom), np.minimum(-top, -bottom)
         notes.append("The loads are all negative, as a bend test is recorded, so they are taken by their size.")
     elif is_block and np.any(is_closed := (top <= 0) & (bottom < top)):

@@ -10,6 +10,7 @@ import numpy as np
 from fekcal.arrays import Array, Numbers
 from fekcal.curves.access import family_at_hand, front_points
 from fekcal.curves.fronts import MOST_FRONT_SHEAR, SHEARED_FRONT
+from fekcal.curves.superposition import Superposition
 from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.lab.piece import Piece
 from fekcal.model.assembly import FACE
@@ -125,6 +126,8 @@ def _opening_only(values: np.ndarray) -> np.ndarray:
 def _unknown_shear(piece: Piece) -> list[str]:
     """A calibration of KI alone does not show that there is no KII; its model does."""
     curve = piece.calibration
+    if isinstance(curve, Superposition):
+        return [note for each, _ in curve.shares for note in _unknown_shear(piece.with_calibration(each))]
     if curve.conventions.solid or not {"KII", "KIII"}.isdisjoint(curve.quantities) or curve.loading.startswith(FACE):
         return []
     if not (family_at_hand(curve) or curve.record.in_catalog):

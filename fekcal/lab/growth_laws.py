@@ -15,6 +15,7 @@ from fekcal.records.rate_tables import RateTable, read_rates
 CONSTANTS = {"paris": ("C", "m"), "walker": ("C", "m", "gamma"), "forman": ("C", "m", "Kc"), "table": ("file",)}
 EXAMPLE = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
 INTENSITIES = "Kc", "threshold"  # the constants that may carry a unit of their own
+NO_RANGE = 1.0  # in Pa√m: a smaller ΔK is that of a closed crack
 LARGEST_EXPONENT = 40
 
 
@@ -22,11 +23,16 @@ LARGEST_EXPONENT = 40
 class GrowthLaw:
     """da/dN in m per cycle, against ΔK in Pa·√m. Its functions take numbers or arrays."""
 
-    rate: Callable[[Any, Any], Any]  # of ΔK and R, for 0 ≤ R < 1
+    rate: Callable[[Any, Any, Any], Any]  # of ΔK, R and the crack length in m, for 0 ≤ R < 1
     threshold: float = 0.0
     toughness: float = np.inf
     covered: Callable[[Any], tuple[Any, Any]] = lambda ratio: (0.0, np.inf)  # the ΔK that its data span
     notes: tuple[str, ...] = ()
+
+    @property
+    def least(self) -> float:
+        """The ΔK that must be passed for the crack to grow."""
+        return max(self.threshold, NO_RANGE)
 
 
 def read_law(text: str, reading: ReadOptions | None = None) -> GrowthLaw:
@@ -53,13 +59,13 @@ def read_law(text: str, reading: ReadOptions | None = None) -> GrowthLaw:
     if name == "forman":  # Forman, Kearney and Engle (1967)
         Kc = constant("Kc")
         return GrowthLaw(
-            lambda dK, R: C * (dK / intensity) ** m / np.maximum((1 - R) * Kc - dK / intensity, 1e-12),
+            lambda dK, R, _: C * (dK / intensity) ** m / np.maximum((1 - R) * Kc - dK / intensity, 1e-12),
             threshold,
             toughness=Kc * intensity,
         )
     # Walker (1970). With gamma = 1 it is the law of Paris and Erdogan (1963).
     gamma = constant("gamma") if name == "walker" else 1
-    return GrowthLaw(lambda dK, R: C * (dK / intensity / (1 - R) ** (1 - gamma)) ** m, threshold)
+    return GrowthLaw(lambda dK, R, _: C * (dK / intensity / (1 - R) ** (1 - gamma)) ** m, threshold)
 
 
 def _name_and_constants(text: str) -> tuple[str, dict[str, str]]:
@@ -107,7 +113,7 @@ def _table_law(table: RateTable, threshold: float) -> GrowthLaw:
         below = np.minimum(place.astype(int), len(ratios) - 2)
         return logs.T[below] + (logs.T[below + 1] - logs.T[below]) * (place - below)[..., None]
 
-    def rate(dK: float | Array, ratio: float | Array) -> Array:
+    def rate(dK: float | Array, ratio: float | Array, _: float | Array) -> Array:
         # Below the table its first segment carries on, which errs on the side of growth.
         known, x = at(ratio), np.asarray(np.log(dK))[..., None]
         shares = np.minimum((x - known[..., :-1]) / np.diff(known), 1)

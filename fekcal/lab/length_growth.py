@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array, Numbers
-from fekcal.lab.blocks import PANELS, Blocks, Level, Wheeler
+from fekcal.lab.blocks import PANELS, Blocks, Cycle, Grid, Wheeler
 from fekcal.lab.driving_force import driving_error, driving_intensity
 from fekcal.lab.growth_laws import GrowthLaw
 from fekcal.lab.piece import Piece
-from fekcal.lab.shape_growth import Service
+from fekcal.lab.service import Service
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 LEVEL_ERROR, BLOCK_ERROR = 1e-6, 1e-3  # allowed for the integration of one level, and of blocks, as shares of the life
@@ -28,27 +28,23 @@ class Course(NamedTuple):
         return np.asarray(piece.alpha(self.lengths[:: max(len(self.lengths) // 50, 1)]))
 
 
-class _Grid(NamedTuple):
-    """Crack lengths in m, even in ln a, up to where the growth must end; and K per load at each."""
-
-    lengths: Array
-    per_load: Array
-    ended_by: str
-
-
 def grown(piece: Piece, service: Service, start: float, retardation: Wheeler) -> Course:
     law, levels = service.law, service.levels
-    _, tops, ranges, ratios = np.array(levels, dtype=float).T
-    grid = _grid(piece, service, start, tops.max())
-    # The K per load at which each is reached.
-    stops = {"toughness": service.toughness / tops.max(), "law": float(np.min(law.covered(ratios)[1] / ranges))}
+    tops, bottoms = service.leading()
+    grid = _whole_grid(piece, service, start, tops.max())
+
+    def on_grid() -> Cycle:
+        return Cycle.of(grid.per_load[:, None] * tops, grid.per_load[:, None] * bottoms, grid.steady[:, None])
+
     if len(levels) == 1:
-        for name, most in stops.items():
-            grid = _cut(piece, grid, grid.per_load - most, name)
-        grid = _cut(piece, grid, law.threshold / levels[0].range - grid.per_load, "threshold")
-        cycles, lengths, ended_by = _integral(piece, law, levels[0], grid.lengths), grid.lengths, grid.ended_by
+        for name in ("toughness", "law"):
+            grid = _cut(piece, service, grid, service.overshoots(on_grid())[name], name)
+        grid = _cut(piece, service, grid, law.least - on_grid().delta_K[:, 0], "threshold")
+        cycles, lengths, ended_by = _integral(piece, service, grid.lengths), grid.lengths, grid.ended_by
     else:
-        blocks = Blocks(law, levels, grid.lengths, grid.per_load, stops, retardation)
+        excesses = service.overshoots(on_grid()).items()
+        stops = {name: _first_zero(grid.lengths, each) if np.any(each >= 0) else math.inf for name, each in excesses}
+        blocks = Blocks(law, levels, grid, stops, service.toughness, retardation)
         cycles, lengths, ended_by = blocks.run(service.cycles)
     if cycles[-1] > service.cycles:
         is_before = cycles < service.cycles
@@ -57,9 +53,9 @@ def grown(piece: Piece, service: Service, start: float, retardation: Wheeler) ->
     return Course(cycles, lengths, ended_by or grid.ended_by)
 
 
-def _grid(piece: Piece, service: Service, start: float, largest_load: float) -> _Grid:
+def _whole_grid(piece: Piece, service: Service, start: float, largest_load: float) -> Grid:
     """Up to the first of a_final, the calibration's end and the yield of the net section."""
-    deepest = piece.length(piece.calibration.range[1])
+    deepest = min(each.length(each.calibration.range[1]) for each in (piece, service.steady) if each)
     ended_by = "a_final" if service.a_final <= deepest else "calibration"
     lengths = np.geomspace(start, min(service.a_final, deepest), PANELS + 1)
     if service.yields_at:
@@ -67,36 +63,54 @@ def _grid(piece: Piece, service: Service, start: float, largest_load: float) -> 
         if np.any(excess >= 0):
             ended_by = "yield"
             lengths = np.geomspace(start, _first_zero(lengths, excess), PANELS + 1)
-    return _Grid(lengths, per_load(piece, lengths), ended_by)
+    return Grid(lengths, per_load(piece, lengths), service.steady_K(lengths), ended_by)
 
 
-def course_error(piece: Piece, service: Service, course: Course) -> float:
-    """In cycles, from the calibration and the integration."""
-    widest = max(service.levels, key=lambda level: level.range)
-    delta_K = per_load(piece, course.lengths[0]) * widest.range
+def course_error(piece: Piece, service: Service, course: Course, retardation: Wheeler) -> float:
+    """In cycles, from the calibrations and the integration."""
+    start, total = float(course.lengths[0]), float(course.cycles[-1])
     # Life goes as K^−m, so it has m times the relative error of K.
-    from_K = _exponent(service.law, delta_K, widest.ratio) * np.max(driving_error(piece, course.alphas(piece)))
-    return float(course.cycles[-1] * (from_K + (LEVEL_ERROR if len(service.levels) == 1 else BLOCK_ERROR)))
+    exponent = _exponent(service.law, widest_cycle(piece, service, start), start)
+    from_K = exponent * np.max(driving_error(piece, course.alphas(piece)))
+    error = total * (from_K + (LEVEL_ERROR if len(service.levels) == 1 else BLOCK_ERROR))
+    if service.steady and total:
+        # Against a steady K of the other sign, the varying one's error counts for more: as much as a shift of that.
+        alphas, lengths = course.alphas(piece), piece.length(course.alphas(piece))
+        varying = driving_error(piece, alphas) * per_load(piece, lengths) * np.abs(service.leading()).max()
+        own = service._replace(steady_doubt=1).steady_K(lengths) - service.steady_K(lengths)
+        doubt = 1 + float(np.median(varying / np.maximum(own, 1e-300)))
+        shifted = (grown(piece, service._replace(steady_doubt=way * doubt), start, retardation) for way in (-1, 1))
+        error += max(
+            math.inf if each.ended_by == "threshold" != course.ended_by else abs(each.cycles[-1] - total)
+            for each in shifted
+        )
+    return float(error)
 
 
-def _exponent(law: GrowthLaw, delta_K: float, ratio: float) -> float:
+def widest_cycle(piece: Piece, service: Service, length: float) -> Cycle:
+    K, level = per_load(piece, length), service.widest
+    return Cycle.of(K * level.top, K * level.bottom, service.steady_K(length))
+
+
+def _exponent(law: GrowthLaw, cycle: Cycle, length: float) -> float:
     """The law's slope on log-log axes, at this ΔK."""
-    if delta_K <= 0:
+    if cycle.delta_K <= law.least:
         return 0
-    return abs(math.log(law.rate(1.001 * delta_K, ratio) / law.rate(delta_K, ratio)) / math.log(1.001))
+    rates = [law.rate(factor * cycle.delta_K, cycle.R, length) for factor in (1, 1.001)]
+    return abs(math.log(rates[1] / rates[0]) / math.log(1.001))
 
 
 def per_load(piece: Piece, lengths: Numbers) -> Numbers:
     return driving_intensity(piece, piece.alpha(lengths))
 
 
-def _cut(piece: Piece, grid: _Grid, excess: Array, name: str) -> _Grid:
+def _cut(piece: Piece, service: Service, grid: Grid, excess: Array, name: str) -> Grid:
     """The grid up to where `excess` first reaches zero, which ends it by that name."""
     if not np.any(excess >= 0):
         return grid
     start, end = grid.lengths[0], _first_zero(grid.lengths, excess)
     lengths = np.geomspace(start, end, PANELS + 1) if end > start else grid.lengths[:1]
-    return _Grid(lengths, per_load(piece, lengths), name)
+    return Grid(lengths, per_load(piece, lengths), service.steady_K(lengths), name)
 
 
 def _first_zero(lengths: Array, excess: Array) -> float:
@@ -104,8 +118,10 @@ def _first_zero(lengths: Array, excess: Array) -> float:
     return float(np.interp(0, excess[at - 1 : at + 1], lengths[at - 1 : at + 1]) if at else lengths[0])
 
 
-def _integral(piece: Piece, law: GrowthLaw, level: Level, lengths: Array) -> Array:
+def _integral(piece: Piece, service: Service, lengths: Array) -> Array:
     """The cycles to reach each length: N = ∫ da/(da/dN), by Gauss's rule on each panel."""
-    widths = np.diff(lengths)[:, None]
-    ranges = per_load(piece, lengths[:-1, None] + widths * (_NODES + 1) / 2) * level.range
-    return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / law.rate(ranges, level.ratio)).sum(axis=1))])
+    (level,), widths = service.levels, np.diff(lengths)[:, None]
+    points = lengths[:-1, None] + widths * (_NODES + 1) / 2
+    K = per_load(piece, points)
+    _, delta_K, R = Cycle.of(K * level.top, K * level.bottom, service.steady_K(points))
+    return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / service.law.rate(delta_K, R, points)).sum(axis=1))])

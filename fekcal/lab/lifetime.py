@@ -14,13 +14,16 @@ from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, is_part_through
 from fekcal.lab.blocks import Level, Wheeler
 from fekcal.lab.breakthrough import onward
+from fekcal.lab.combined_cycles import held_open, with_added
+from fekcal.lab.combining import FurtherLoads, GivenProfile, further
 from fekcal.lab.cycles import Loads, load_range, rainflow_cycles
 from fekcal.lab.driving_force import driving_notes
-from fekcal.lab.growth_laws import read_law
-from fekcal.lab.length_growth import Course, course_error, grown, per_load
+from fekcal.lab.growth_laws import NO_RANGE, read_law
+from fekcal.lab.length_growth import Course, course_error, grown, widest_cycle
 from fekcal.lab.net_section import net_section_load, unchecked
 from fekcal.lab.piece import Piece
-from fekcal.lab.shape_growth import Service, grow
+from fekcal.lab.service import Service
+from fekcal.lab.shape_growth import grow
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.records.options import ReadOptions
 from fekcal.solving.offerings import has_free_shape
@@ -67,6 +70,9 @@ def life(
     ratio: float | None = None,
     counts: Sequence[float] | None = None,
     sequence: Measured = None,
+    added: FurtherLoads | None = None,
+    steady: FurtherLoads | None = None,
+    profile: GivenProfile | None = None,
     a_final: Measured = None,
     toughness: Measured = None,
     cycles: float | None = None,
@@ -91,6 +97,10 @@ def life(
         ratio: R, the smallest load over the largest.
         counts: The cycles at each level of a block.
         sequence: In place of those, the turning points of a repeated block, which are counted by rainflow.
+        added: Loads that rise and fall with it, as they are at its largest load, such as {"bending": "50 MPa"}: by a
+            loading's name, or by its calibration.
+        steady: Likewise loads that do not cycle, and so move R.
+        profile: A residual stress, which does the same: x and the stress, as for `Specimen.K_from_profile`.
         a_final: Stop at this length, with its unit. Past an elliptical crack's wall, it is the through crack's c.
         toughness: The K at which it breaks, such as "60 MPa√m".
         cycles: Stop after this many.
@@ -108,7 +118,8 @@ def life(
         210000.0
     """
     piece = piece_of(specimen)
-    used = piece if is_part_through(piece) else by_standard(piece, standard)
+    used = piece if is_part_through(piece) or added else by_standard(piece, standard)
+    is_signed = bool(steady) or profile is not None
     growth_law = read_law(law, reading)
     start = units.positive("a", a, LENGTH, used.width)
     used.alpha(start)  # refuses one outside the calibration
@@ -117,24 +128,30 @@ def life(
         raise FekcalError(f"a_final, {a_final}, must exceed a, {a}")
     critical = min(growth_law.toughness, units.positive_or_none("toughness", toughness, INTENSITY) or math.inf)
     if sequence is None:
-        loads = load_range(used, load_max, load_min, ratio, is_block=True)
+        loads = load_range(used, load_max, load_min, ratio, True, is_signed)
         levels = _levels(loads, counts)
     elif any(each is not None for each in (load_max, load_min, ratio, counts)):
         raise FekcalError("a sequence brings its own loads; leave out the others")
     else:
-        loads, repeats = _counted(used, sequence)
+        loads, repeats = _counted(used, sequence, is_signed)
         levels = _levels(loads, repeats)
     limit = math.inf if cycles is None else finite("cycles", cycles)
     strength = units.positive_or_none("the yield strength", yield_strength, STRESS)
+    notes = [*loads.notes, *growth_law.notes]
+    if added:
+        piece = used = with_added(used, added, loads, notes)
+    holding = held_open(piece, further(piece, steady, profile), start, notes) if is_signed else None
     yields_at = net_section_load(used, strength) if strength else None
-    notes = [*loads.notes, *growth_law.notes, *unchecked(used, strength)]
+    notes += unchecked(used, strength)
+    if yields_at and steady:
+        notes.append("Net-section yield was checked under the cycle alone, without the steady loads.")
     if math.isinf(critical):
         notes.append("Fracture was not checked: it needs the toughness.")
     if limit <= 0:
         raise FekcalError(f"cycles is {limit:g}; it must be positive")
     if wheeler is not None and (yield_strength is None or finite("wheeler", wheeler) < 0):
         raise FekcalError("Wheeler's retardation needs an exponent of 0 or more, and the yield strength")
-    service = Service(growth_law, levels, final, critical, limit, yields_at)
+    service = Service(growth_law, levels, final, critical, limit, yields_at, holding)
 
     if has_free_shape(subject(used.calibration)):
         if wheeler:
@@ -150,18 +167,17 @@ def life(
     if wheeler and strength:  # with Irwin's plastic zone
         retardation = Wheeler(wheeler, 1 / ((2 if plane_stress_zone else 6) * math.pi * strength**2))
     course = grown(used, service, start, retardation)
-    return _life_of_one_shape(piece, used, service, course, loads.is_reversed, notes)
+    notes += driving_notes(used, course.alphas(used), loads.is_reversed)
+    return _life_of_one_shape(piece, used, service, course, retardation, notes)
 
 
 def _life_of_one_shape(
-    piece: Piece, used: Piece, service: Service, course: Course, is_reversed: bool, notes: list[str]
+    piece: Piece, used: Piece, service: Service, course: Course, retardation: Wheeler, notes: list[str]
 ) -> Life:
     """piece, used: before and after `by_standard`."""
     law, levels, lengths = service.law, service.levels, course.lengths
-    alpha, widest = course.alphas(used), max(levels, key=lambda level: level.range)
-    delta_K = per_load(used, lengths[0]) * widest.range
-    notes += driving_notes(used, alpha, is_reversed)
-    if 0 < delta_K < law.covered(widest.ratio)[0]:
+    alpha, first = course.alphas(used), widest_cycle(used, service, lengths[0])
+    if NO_RANGE < first.delta_K < law.covered(first.R)[0]:
         notes.append(_BELOW_TABLE)
     if is_part_through(used):
         notes.append("The crack keeps its drawn shape, and is grown by the largest K on any front.")
@@ -171,7 +187,7 @@ def _life_of_one_shape(
     total = math.inf if course.ended_by == "threshold" else float(course.cycles[-1])
     return Life(
         cycles=total,
-        error=course_error(used, service, course),
+        error=course_error(used, service, course, retardation),
         a_final=units.quantity(lengths[-1], LENGTH),
         ended_by=course.ended_by,
         curve_cycles=course.cycles[shown],
@@ -198,8 +214,7 @@ def _elliptical_life(
     notes.append("The crack stays elliptical: a grows by KI and c by KI_c, with no factor at the surface.")
     if len(service.levels) > 1:
         notes.append("The levels of the block are averaged, so their order has no effect.")
-    widest = max(service.levels, key=lambda level: level.range)
-    if path.least_range < service.law.covered(widest.ratio)[0]:
+    if path.is_below_law:
         notes.append(_BELOW_TABLE)
     if path.ended_by == "calibration" and path.a[-1] < 0.9999 * piece.length(piece.calibration.range[1]):
         notes.append(f"Its shape left the calibration, at a/c = {path.a[-1] / path.c[-1]:.3g}.")
@@ -226,11 +241,13 @@ def _elliptical_life(
     )
 
 
-def _counted(piece: Piece, sequence: Measured) -> tuple[Loads, Array]:
+def _counted(piece: Piece, sequence: Measured, is_signed: bool) -> tuple[Loads, Array]:
     """The levels that rainflow finds in a sequence, and the count of each."""
     dimension = piece.load_dimension
     tops, bottoms, counts = rainflow_cycles(units.read("the sequence", sequence, dimension))
-    loads = load_range(piece, units.quantity(tops, dimension), units.quantity(bottoms, dimension), None, True)
+    loads = load_range(
+        piece, units.quantity(tops, dimension), units.quantity(bottoms, dimension), None, True, is_signed
+    )
     counted = f"By rainflow, the repeated sequence has {counts.sum():g} cycles."
     if small := counts[tops - bottoms < SMALL_CYCLE * np.max(tops - bottoms)].sum():
         counted += f" {small:g} of them are under 3% of its range; if they are noise, the life in cycles is too long."
@@ -246,5 +263,4 @@ def _levels(loads: Loads, counts: ArrayLike | None) -> list[Level]:
         or not np.all((repeats > 0) & np.isfinite(repeats))
     ):
         raise FekcalError("each level of a block needs its largest load, its smallest, and a positive count")
-    bottom = np.broadcast_to(np.maximum(bottom, 0), top.shape)
-    return list(map(Level, repeats.tolist(), top.tolist(), (top - bottom).tolist(), (bottom / top).tolist()))
+    return list(map(Level, repeats.tolist(), top.tolist(), np.broadcast_to(bottom, top.shape).tolist()))

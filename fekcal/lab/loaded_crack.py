@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fekcal.arrays import Array
 from fekcal.curves.access import warn_of_overlap
 from fekcal.curves.fronts import FrontPoint
-from fekcal.errors import FekcalError
+from fekcal.errors import unknown
+from fekcal.lab.combining import Loaded, summed
 from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
 from fekcal.lab.findings import ByStandard, WithError, standard_piece
 from fekcal.lab.piece import Piece
@@ -53,11 +53,15 @@ class LoadedCrack(NamedTuple):
         return None
 
 
-class ProfiledCrack(NamedTuple):
-    piece: Piece  # with the profile as its loading
+class SummedCrack(NamedTuple):
+    """Under a profile of stress, or under several loads."""
+
+    piece: Piece  # with all of them as its loading
     alpha: float
-    KI: WithError
-    tip: str | None  # the weight function's, where the body has several
+    tip: str
+    intensities: dict[str, dict[str, WithError]]  # by tip and mode
+    parts: list[tuple[str, WithError]]  # the K_I of each load at that tip, if there are several
+    front: LoadedFront | None
 
 
 def loaded_crack(piece: Piece, alpha: float, stated: StatedLoad, tip: str | None = None) -> LoadedCrack:
@@ -108,13 +112,31 @@ def _compliances(piece: Piece, alpha: float) -> dict[str, WithError]:
     return compliances
 
 
-def profiled_crack(piece: Piece, alpha: float, x: Array, stress: Array, tip: str | None = None) -> ProfiledCrack:
-    """K_I of a stress in the uncracked body at rising x, by the weight function: Bueckner (1970), Rice (1972)."""
-    weighted = piece.under_profile(x, stress)
-    (own,) = weighted.calibration.tips
-    if tip not in (None, own):
-        raise FekcalError(f"the weight function is that of the tip {own} alone, not of {tip}; solve under face:EXPR")
-    K = weighted.intensity(alpha)
-    warn_of_overlap(weighted.calibration, alpha)
-    KI = WithError(K, K * weighted.relative_error("KI", alpha))
-    return ProfiledCrack(weighted, alpha, KI, own if len(piece.calibration.tips) > 1 else None)
+def summed_crack(piece: Piece, alpha: float, parts: Sequence[Loaded], tip: str | None = None) -> SummedCrack:
+    """By superposition. A profile alone may close the crack, since it is there to be added to a load."""
+    is_profile_alone = len(parts) == 1
+    whole = parts[0].piece if is_profile_alone else summed(piece, parts)
+    curve = whole.calibration
+
+    def intensity(part: Loaded, mode: str, at: str) -> WithError:
+        own = at if len(part.piece.calibration.tips) > 1 else None
+        error = part.piece.calibration.error(mode, alpha, tip=own) * part.piece.nominal_intensity(alpha)
+        return WithError(part.load * part.piece.intensity(alpha, mode, own), abs(part.load) * error)
+
+    if (tip := tip or curve.tips[0]) not in curve.tips:
+        raise unknown("tip", tip, curve.tips)
+    if is_profile_alone:
+        warn_of_overlap(curve, alpha)
+    for each in () if is_profile_alone else curve.tips:
+        warn_of_negative_K(whole, alpha, 1, each)
+    opening = [] if is_profile_alone else [part for part in parts if "KI" in part.piece.calibration.quantities]
+    return SummedCrack(
+        piece=whole,
+        alpha=alpha,
+        tip=tip,
+        intensities={
+            at: {mode: intensity(Loaded(whole, 1), mode, at) for mode in curve.quantities} for at in curve.tips
+        },
+        parts=[(part.piece.calibration.loading, intensity(part, "KI", tip)) for part in opening],
+        front=LoadedFront(curve.front(alpha, tip=tip), whole.nominal_intensity(alpha)) if curve.record.front else None,
+    )

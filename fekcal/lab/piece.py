@@ -7,7 +7,7 @@ import numpy as np
 
 from fekcal import units
 from fekcal.curves import roots
-from fekcal.curves.access import largest_on_front
+from fekcal.curves.access import largest_on_front, near
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.errors import FekcalError, unknown
@@ -49,6 +49,10 @@ class Piece:
         """The same piece, described by another calibration of it."""
         return replace(self, calibration=curve)
 
+    def of_unit_thickness(self) -> "Piece":
+        """Itself, if it has a thickness. It serves where B cancels."""
+        return self if self.thickness else replace(self, thickness=1.0, net_thickness=1.0)
+
     def ligament(self, length: Any) -> Any:
         """All that is left uncracked, up to the alpha at which nothing is."""
         alpha = self.unchecked_alpha(length)
@@ -60,9 +64,11 @@ class Piece:
         reference = self.calibration.value("potential", reference_alpha)
         return self.calibration.alpha("potential", paired_product(plain_numbers("the ratio", ratio), reference))
 
-    def under_profile(self, x: Any, stress: Any) -> "Piece":
-        """This specimen with the profile as its loading, of which a unit stress is the whole."""
-        return self.with_calibration(self.calibration.with_face_stress((x / self.width, stress)))
+    def under_profile(self, x: Any, stress: Any, shear: Any = None, *, at: float | None = None) -> "Piece":
+        """With the profile as its loading, of which a unit stress is the whole. at: the only alpha that will be read."""
+        curve = self.calibration if at is None else near(self.calibration, at)
+        along = x / self.width
+        return self.with_calibration(curve.with_face_stress((along, stress), None if shear is None else (along, shear)))
 
     def relative_error(self, quantity: str, alpha: Any, tip: str | None = None) -> Any:
         """The calibration's error in a quantity, as a fraction of it."""

@@ -15,9 +15,15 @@ RANGE_SLACK = 0.01  # of alpha: noise may carry a reading a little past an end o
 
 def wiring(curve: Calibration) -> str:
     """A sentence on where the calibration's potential takes the leads and the probes to be."""
-    sentence = standards_of(curve).wiring
-    if curve.record.in_catalog and sentence:
-        return sentence.format(**curve.parameters) + " Another wiring gives other lengths."
+    usual, said = standards_of(curve).leads, curve.parameters
+    if curve.record.in_catalog and usual:
+        leads = usual.format(**said)
+        if said.get("current_y"):
+            leads = f"points {said['current_y']:g} W to each side of the crack (current_y)"
+        probes = f"{said['probe']:g} W to each side of the crack (probe)" if said.get("probe") else "at the mouth"
+        return (
+            f"The current leads are taken to be {leads}, and the probes {probes}. Another wiring gives other lengths."
+        )
     return "The leads and the probes are taken to be where the model has them."
 
 
@@ -33,7 +39,7 @@ def lengths_from_potentials(
             raise FekcalError(f"the probes' distance is for {', '.join(strips)}; this model has its own wiring")
         words = "Johnson's equation (E647-00, A3.5.3), for a uniform current and probes across the mouth."
         return piece.length(_johnson(ratios, start, probe / piece.width)), words
-    if is_strip and "potential" not in curve.quantities:
+    if is_strip and not ("potential" in curve.quantities and curve.parameters.get("probe")):
         raise FekcalError("potentials need the distance from the crack plane to each probe; give --probe")
     if method == "E647" and (equation := _e647_equation(piece, standard)):
         return piece.length(_by_equation(equation, ratios, start)), equation.statement
@@ -46,7 +52,7 @@ def _e647_equation(piece: Piece, standard: bool) -> PotentialEquation | None:
     said = standards_of(piece.calibration).e647
     if not said or not said.potential or by_standard(piece, standard) is piece:
         return None
-    has_its_leads = said.potential.leads.items() <= piece.calibration.parameters.items()
+    has_its_leads = all(piece.calibration.parameters.get(name, 0) == at for name, at in said.potential.leads.items())
     return said.potential if has_its_leads else None
 
 

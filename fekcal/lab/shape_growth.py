@@ -10,25 +10,13 @@ from fekcal.arrays import Array
 from fekcal.curves.access import at_hotter_end, largest_on_front
 from fekcal.curves.record import Axis
 from fekcal.errors import FekcalError
-from fekcal.lab.blocks import Level
-from fekcal.lab.growth_laws import GrowthLaw
-from fekcal.lab.net_section import YieldLoad
+from fekcal.lab.blocks import Cycle
 from fekcal.lab.piece import Piece
+from fekcal.lab.service import Service
 
 STEP = 0.004  # of ln(a·c)
 GRID_DEPTHS, GRID_ASPECTS = 81, 41  # at which K is tabulated
 Intensities = Callable[[float, float], Array]  # of ln a and ln c
-
-
-class Service(NamedTuple):
-    """What grows a crack, and what stops it. In base units; a limit is infinite where there is none."""
-
-    law: GrowthLaw
-    levels: list[Level]
-    a_final: float
-    toughness: float
-    cycles: float
-    yields_at: YieldLoad | None
 
 
 class GrowthPath(NamedTuple):
@@ -39,7 +27,7 @@ class GrowthPath(NamedTuple):
     c: Array
     ended_by: str
     error: float = 0.0
-    least_range: float = 0.0  # the smaller ΔK at the start
+    is_below_law: bool = False  # ΔK starts below the law's data
 
 
 def aspect_axis(piece: Piece) -> Axis:
@@ -56,19 +44,20 @@ def aspect_axis(piece: Piece) -> Axis:
 def grow(piece: Piece, service: Service, a: float, c: float | None) -> GrowthPath:
     """From these half-axes, in m. Without c, the crack starts with the calibration's aspect."""
     levels = service.levels
-    axis = aspect_axis(piece)
+    axis = _shared_aspects(piece, service)
     aspect = piece.calibration.parameters["aspect"] if c is None else a / c
     if not axis.low - 1e-12 <= aspect <= axis.high + 1e-12:
         raise FekcalError(f"a/c is {aspect:.4g}; for this calibration it must be from {axis.low:g} to {axis.high:g}")
     intensities = _tabulated(piece, axis)
+    steady = _tabulated(service.steady, axis) if service.steady else lambda *_: np.zeros(4)
     start = np.array([math.log(a), math.log(a / aspect), 0.0])
 
     def run(step: float, signs: tuple[int, int]) -> GrowthPath:
         """With the K at the ends of a and of c moved by its error, each in the direction of its sign."""
 
         def shifted(log_a: float, log_c: float) -> Array:
-            *values, error = intensities(log_a, log_c)
-            return np.array(values) + error * np.array([*signs, signs[0]])
+            both = np.array([intensities(log_a, log_c), steady(log_a, log_c)])
+            return both[:, :3] + both[:, 3:] * np.array([*signs, signs[0]])
 
         return _integrated(piece, service, shifted, start, step)
 
@@ -78,8 +67,14 @@ def grow(piece: Piece, service: Service, a: float, c: float | None) -> GrowthPat
     error = abs(best.cycles[-1] - coarse.cycles[-1]) + max(abs(each.cycles[-1] - coarse.cycles[-1]) for each in others)
     # Averaging the levels leaves open where in a block the life ends.
     block = sum(level.count for level in levels) if len(levels) > 1 else 0
-    least = min(intensities(*start[:2])[:2]) * max(level.range for level in levels)
-    return best._replace(error=float(error + block), least_range=float(least))
+    ends, widest = intensities(*start[:2])[:2], service.widest
+    _, delta_K, R = Cycle.of(ends * widest.top, ends * widest.bottom, steady(*start[:2])[:2])
+    return best._replace(error=float(error + block), is_below_law=bool(np.any(delta_K < service.law.covered(R)[0])))
+
+
+def _shared_aspects(piece: Piece, service: Service) -> Axis:
+    axes = [aspect_axis(each) for each in (piece, service.steady) if each]
+    return Axis("aspect", max(axis.low for axis in axes), min(axis.high for axis in axes))
 
 
 def _tabulated(piece: Piece, axis: Axis) -> Intensities:
@@ -103,18 +98,19 @@ def _tabulated(piece: Piece, axis: Axis) -> Intensities:
 def _integrated(piece: Piece, service: Service, intensities: Intensities, start: Array, step: float) -> GrowthPath:
     """By the midpoint rule in ln(a·c), on the state (ln a, ln c, cycles).
 
-    The steps are even, since a threshold makes the rates jump.
+    intensities: per load, and of the steady loads. The steps are even, since a threshold makes the rates jump.
     """
     law = service.law
-    aspects = aspect_axis(piece)
-    deepest = piece.length(piece.calibration.range[1])
-    counts, tops, ranges, ratios = np.array(service.levels, dtype=float).T
-    most = float(np.min(law.covered(ratios)[1] / ranges))
+    aspects = _shared_aspects(piece, service)
+    deepest = min(each.length(each.calibration.range[1]) for each in (piece, service.steady) if each)
+    counts, tops, bottoms = np.array(service.levels, dtype=float).T
+    leading = service.leading()
 
     def slopes(state: Array) -> Array | None:
         """Of ln a, ln c and the cycles; None where neither end grows."""
-        spans = intensities(state[0], state[1])[:2, None] * ranges
-        rates = np.where(spans > law.threshold, law.rate(np.maximum(spans, 1e-9), ratios), 0)
+        per_load, steady = intensities(state[0], state[1])[:, :2, None]
+        _, delta_K, R = Cycle.of(per_load * tops, per_load * bottoms, steady)
+        rates = np.where(delta_K > law.least, law.rate(delta_K, R, np.exp(state[:2, None])), 0)
         relative = rates @ counts / counts.sum() / np.exp(state[:2])
         return np.append(relative, 1) / relative.sum() if relative.any() else None
 
@@ -124,13 +120,14 @@ def _integrated(piece: Piece, service: Service, intensities: Intensities, start:
     def overshoots(state: Array) -> dict[str, float]:
         """How far past each limit the state is, as a share of it."""
         log_a, log_c, cycles = state
-        at_a, at_c, largest = intensities(log_a, log_c)
+        per_load, steady = intensities(log_a, log_c)[..., None]
+        past = service.overshoots(Cycle.of(per_load * leading[0], per_load * leading[1], steady))
         a, log_aspect = math.exp(log_a), log_a - log_c
         misshapen = max(math.log(aspects.low) - log_aspect, log_aspect - math.log(aspects.high)) - 1e-9
         return {
-            "toughness": largest * tops.max() / service.toughness - 1,
+            "toughness": past["toughness"].max(),
             "yield": tops.max() / yield_load(a, math.exp(log_aspect)) - 1,
-            "law": max(at_a, at_c) / most - 1,
+            "law": past["law"][:2].max(),
             "a_final": a / service.a_final - 1,
             "calibration": max(a / deepest - 1, misshapen),
             "cycles": cycles / service.cycles - 1,

@@ -2,11 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fekcal import units
-from fekcal.curves.access import warn_of_overlap
+from fekcal.curves.access import potential_ratio, warn_of_overlap
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError
+from fekcal.lab.combining import FurtherLoads, GivenProfile, Loaded, further, summed
 from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
 from fekcal.lab.piece import Piece, paired_product
 from fekcal.lab.sizes import sizes
@@ -79,6 +82,8 @@ class Specimen:
         gauge: str = "cmod",
         mode: str = "KI",
         tip: str | None = None,
+        added: FurtherLoads | None = None,
+        profile: GivenProfile | None = None,
     ) -> "Quantity[Any]":
         """K under a force or a stress, whichever the loading takes, or under an imposed opening of a gauge.
 
@@ -92,8 +97,18 @@ class Specimen:
             gauge: The name of the gauge that is read.
             mode: "KI", "KII" or "KIII"; or of a solid, "KI_mid" or "KI_c".
             tip: The name of a tip; by default the first.
+            added: Loads that act with it, such as {"bending": "50 MPa"}: by a loading's name, or by its calibration.
+            profile: A residual stress that acts with it: x, the stress and any shear, as for `K_from_profile`.
         """
         alpha = self.alpha(a)
+        if added or profile is not None:
+            load = self._piece.read_load(force, stress)
+            if opening is not None or np.ndim(load):
+                raise FekcalError("further loads go with one force or stress, not with an opening or an array")
+            others = further(self._piece, added, profile, None if np.ndim(alpha) else alpha)
+            whole = summed(self._piece, [Loaded(self._piece, load), *others])
+            warn_of_negative_K(whole, alpha, 1, tip)
+            return units.quantity(whole.intensity(alpha, mode, tip), INTENSITY)
         if opening is None:
             load = self._piece.read_load(force, stress)
         elif force is None and stress is None:
@@ -162,19 +177,39 @@ class Specimen:
             self._piece.length(self._piece.alpha_from_potential(ratio, self.alpha(reference_a))), LENGTH
         )
 
-    def K_from_profile(self, a: Measured, x: Measured, stress: Measured) -> "Quantity[Any]":
-        """K_I of a stress in the uncracked body, given at rising distances x from the mouth, or from the center.
+    def potential_ratio(self, a: Measured, *, reference_a: Measured) -> Any:
+        """V/V₀: the potential drop over that at a reference crack.
 
         Args:
             a: The crack length, with its unit; half of it for a center crack.
-            x: Rising distances, with their unit.
-            stress: The stress across the crack plane at each, with its unit.
+            reference_a: The crack length at which V₀ is read, with its unit.
         """
-        weighted = self._piece.under_profile(
-            units.read("x", x, LENGTH, self._piece.width), units.read("stress", stress, STRESS)
-        )
-        warn_of_overlap(weighted.calibration, self.alpha(a))
-        return units.quantity(weighted.intensity(self.alpha(a)), INTENSITY)
+        return potential_ratio(self.calibration, self.alpha(a), self.alpha(reference_a))[0]
+
+    def K_from_profile(
+        self,
+        a: Measured,
+        x: Measured,
+        stress: Measured,
+        shear: Measured = None,
+        *,
+        mode: str = "KI",
+        tip: str | None = None,
+    ) -> "Quantity[Any]":
+        """K of a stress in the uncracked body, given at rising distances x from the mouth, or from the center.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            x: Rising distances, with their unit. `Calibration.with_face_stress` says how they reach other tips.
+            stress: The stress across the crack plane at each, with its unit.
+            shear: Likewise σ₁₂.
+            mode: "KI" or "KII".
+            tip: The name of a tip; by default the first.
+        """
+        alpha, profile = self.alpha(a), (x, stress) if shear is None else (x, stress, shear)
+        ((weighted, _),) = further(self._piece, None, profile, None if np.ndim(alpha) else alpha)
+        warn_of_overlap(weighted.calibration, alpha)
+        return units.quantity(weighted.intensity(alpha, mode, tip), INTENSITY)
 
     def relative_error(self, quantity: str, a: Measured) -> Any:
         """The calibration's error in a quantity at this crack length, as a fraction of it.

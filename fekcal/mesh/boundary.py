@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, permutations
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
+from fekcal.model.bent import Bent
 from fekcal.model.plane_body import PlaneBody, Points, Tip
 from fekcal.model.shapes import Curve, place
 
@@ -24,6 +25,15 @@ MOST_SEGMENTS = 2000
 FEW_SEGMENTS = 500  # which can each be set against every point
 SEGMENTS_PER_HOLE = 24  # more are allowed for each
 Triangle = tuple[int, int, int]
+Bends = Mapping[int, Bent]  # the true course of each edge that is no line or circular arc, by its number
+
+
+def point_between(arc: Curve, fraction: float, bent: Bent | None) -> complex:
+    """On a side whose ends lie on `bent`, if it has one."""
+    if not bent:
+        return arc.at(fraction)
+    first, last = bent.nearest(arc.start), bent.nearest(arc.end)
+    return bent.at(first + (last - first) * fraction)
 
 
 @dataclass
@@ -43,6 +53,7 @@ class Skeleton:
     chains: list[list[Segment]]  # one for each edge of the body, then one for each patch's rim
     wedges: list[tuple[int, int]]  # pairs of edges that meet at a sharp angle
     most_segments: int
+    bends: Bends
     patches: list[Triangle] = field(default_factory=list)  # round the tips, to take the place of gmsh's triangles
 
     def add(self, point: complex) -> int:
@@ -79,7 +90,7 @@ class Skeleton:
         def parts(whole: Segment) -> list[Segment]:
             if frozenset((whole.start, whole.end)) not in sides or not whole.divisible:
                 return [whole]
-            middle, half = self.add(self.curve(whole).at(0.5)), whole.sweep / 2
+            middle, half = self.add(point_between(self.curve(whole), 0.5, self.bends.get(whole.tag))), whole.sweep / 2
             return [Segment(whole.start, middle, half, whole.tag), Segment(middle, whole.end, half, whole.tag)]
 
         self.chains = [[part for segment in chain for part in parts(segment)] for chain in self.chains]
@@ -88,7 +99,9 @@ class Skeleton:
 def bare_skeleton(body: PlaneBody, whole: Container[int] = ()) -> Skeleton:
     """One segment for each edge. Those of the edges in `whole` will not be divided."""
     chains = [[Segment(e.start, e.end, e.sweep, tag, tag not in whole)] for tag, e in enumerate(body.edges)]
-    return Skeleton(list(body.points), chains, _wedges(body), MOST_SEGMENTS + SEGMENTS_PER_HOLE * (len(body.loops) - 1))
+    most = MOST_SEGMENTS + SEGMENTS_PER_HOLE * (len(body.loops) - 1)
+    bends = {tag: edge.bent for tag, edge in enumerate(body.edges) if edge.bent}
+    return Skeleton(list(body.points), chains, _wedges(body), most, bends)
 
 
 def divide(body: PlaneBody, graph: Skeleton) -> None:

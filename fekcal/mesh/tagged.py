@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from fekcal.mesh.boundary import Bends
 from fekcal.mesh.triangulation import Triangulation
 from fekcal.model.plane_body import PlaneBody
 from fekcal.model.shapes import unit
@@ -27,6 +28,7 @@ class TaggedMesh:
     side_sweeps: NDArray[np.float64]
     origins: NDArray[np.int64]  # each vertex's number before parting; the body's points keep theirs
     layers: Mapping[int, Mapping[int, float]]  # round each graded point, how many layers in each origin lies
+    bends: Bends
 
     @cached_property
     def corner_origins(self) -> NDArray[np.int64]:
@@ -72,7 +74,9 @@ def parted(mesh: Triangulation, slits: Set[tuple[int, int]] = frozenset()) -> Ta
     sides[on_edges] = np.reshape([mesh.sides.get((a, b), (-1, 0.0)) for a, b in ends[on_edges].tolist()], (-1, 2))
     sides = sides.reshape(-1, 3, 2)
     points = np.array(mesh.points)[origins]
-    return TaggedMesh(points, triangles, sides[..., 0].astype(np.int64), sides[..., 1], origins, mesh.depths)
+    return TaggedMesh(
+        points, triangles, sides[..., 0].astype(np.int64), sides[..., 1], origins, mesh.depths, mesh.bends
+    )
 
 
 def _parted(mesh: Triangulation, slits: Set[tuple[int, int]]) -> NDArray[np.int64]:

@@ -2,7 +2,7 @@
 
 import cmath
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fekcal.errors import FekcalError
-from fekcal.mesh.boundary import RING, SECTORS, Skeleton, Triangle, add_rosette, bare_skeleton, divide
+from fekcal.mesh.boundary import (
+    RING,
+    SECTORS,
+    Bends,
+    Skeleton,
+    Triangle,
+    add_rosette,
+    bare_skeleton,
+    divide,
+    point_between,
+)
 from fekcal.mesh.gmsh_session import gmsh_model
 from fekcal.mesh.slivers import mend_slivers
 from fekcal.model.plane_body import Edge, PlaneBody
@@ -47,10 +57,11 @@ class Triangulation:
     triangles: list[Triangle]
     sides: dict[tuple[int, int], tuple[int, float]]  # a side on an edge of the body, both ways round: tag and sweep
     depths: dict[int, dict[int, float]]  # round each graded point, how many layers in its neighbours lie
+    bends: Bends = field(default_factory=dict)
 
     def copy(self) -> "Triangulation":
         depths = {center: dict(around) for center, around in self.depths.items()}
-        return Triangulation(list(self.points), list(self.triangles), dict(self.sides), depths)
+        return Triangulation(list(self.points), list(self.triangles), dict(self.sides), depths, self.bends)
 
     def tag(self, start: int, end: int, tag: int, sweep: float) -> None:
         self.sides[start, end], self.sides[end, start] = (tag, sweep), (tag, -sweep)
@@ -61,9 +72,10 @@ class Triangulation:
     def cut(self, start: int, end: int, fraction: float) -> int:
         """A new point on a side, on the true curve where the side follows an arc."""
         sweep, new = self.sweep(start, end), len(self.points)
-        self.points.append(Curve(self.points[start], self.points[end], sweep).at(fraction))
+        tag = self.sides[start, end][0] if (start, end) in self.sides else RING
+        arc = Curve(self.points[start], self.points[end], sweep)
+        self.points.append(point_between(arc, fraction, self.bends.get(tag)))
         if (start, end) in self.sides:
-            tag = self.sides[start, end][0]
             self.tag(start, new, tag, sweep * fraction)
             self.tag(new, end, tag, sweep * (1 - fraction))
         return new
@@ -124,7 +136,7 @@ def _fill(body: PlaneBody, graph: Skeleton) -> Triangulation:
         triangles = triangles[~is_left.all(axis=2).any(axis=1)]
     used = np.union1d(np.arange(len(graph.points)), triangles)
     kept = [(a, b, c) for a, b, c in np.searchsorted(used, triangles).tolist()]
-    result = Triangulation(points[used].tolist(), kept + graph.patches, {}, {})
+    result = Triangulation(points[used].tolist(), kept + graph.patches, {}, {}, graph.bends)
     for segment in (segment for chain in graph.chains for segment in chain if segment.tag != RING):
         result.tag(segment.start, segment.end, segment.tag, segment.sweep)
     _check_cover(body, graph, result)

@@ -1,7 +1,8 @@
 """Draw a cracked body and make it a parametric geometry. docs/models.md is the guide, and docs/solids.md in 3D."""
 
 from fekcal.model.definition import Angle, Count, Ratio, define
-from fekcal.model.features import Arc, require
+from fekcal.model.features import require
+from fekcal.model.paths import Arc, EllipticalArc, Fillet, Spline
 from fekcal.model.sketch import Sketch
 from fekcal.model.solid.builder import Solid
 from fekcal.model.solid.part_through import PartThrough
@@ -14,12 +15,15 @@ __all__ = [
     "CadFile",
     "Count",
     "Cylinder",
+    "EllipticalArc",
     "Extruded",
+    "Fillet",
     "PartThrough",
     "Ratio",
     "Revolved",
     "Sketch",
     "Solid",
+    "Spline",
     "define",
     "require",
 ]

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from fekcal.errors import unknown
 from fekcal.model import attachments as parts
-from fekcal.model.features import ModelError
+from fekcal.model.concentration import with_Kt
+from fekcal.model.features import ModelError, Patch
 from fekcal.model.gauges import DrawnGauge, Probe, Voltage
 from fekcal.model.loading import (
     CONTACT,
@@ -18,17 +19,17 @@ from fekcal.model.loading import (
     temperature_in,
 )
 from fekcal.model.network import Network, Stop
-from fekcal.model.plane_body import Gauge, Hold, LineLoad, Physics, PlaneBody, Reading, Region, Tip, Traction
+from fekcal.model.plane_body import Gauge, Hold, LineLoad, Physics, PlaneBody, Reading, Region, Traction
 from fekcal.model.plate import AXES, Plate, component
 from fekcal.model.rigid_motion import reads_rigid_motion
 from fekcal.model.shapes import Curve, place
 from fekcal.model.sketch import Sketch
 from fekcal.model.statics import check_scalar_balance, reactions
+from fekcal.model.stringers import Stringer, bars, rivet_circles
+from fekcal.model.tips import half_length_of, tips_of
 from fekcal.model.unfolding import unfolded
-from fekcal.model.validation import check_plate, tip_ends
+from fekcal.model.validation import check_plate
 from fekcal.model.volume_loads import THROUGH_VOLUME, Temperature, temperature_expression
-
-PARALLEL_SINE = 1e-9  # two directions are parallel if the sine of the angle between them is no larger
 
 
 def base_loading(name: str | None) -> str | None:
@@ -52,7 +53,7 @@ def assemble(
         whole: Build both sides of any symmetry plane.
         circuits: Build the conductor of each potential too.
     """
-    for call, given in (("outline", sketch._outline), ("crack", sketch._cracks), ("loading", sketch._loadings)):
+    for call, given in (("outline", sketch._outline), ("loading", sketch._loadings)):
         if not given:
             raise ModelError(f"the sketch has no {call}; add one with Sketch.{call}", origin)
     has_contact = bool(name and name.endswith(CONTACT))
@@ -60,7 +61,7 @@ def assemble(
     if base is not None and base not in sketch._loadings:
         raise unknown("loading", base, [*sketch._loadings, *OPEN_LOADINGS])
     plate = _plate(sketch)
-    half_length = _half_length(plate)
+    half_length = half_length_of(plate)
     crack_length = next(length for length in (sketch._crack_length, half_length, alpha) if length is not None)
     if crack_length <= 0:
         raise ModelError(f"the crack length a is {crack_length:g}; it must be positive", origin)
@@ -75,9 +76,13 @@ def assemble(
     physics: Physics = "antiplane" if loading._antiplane else "elastic"
     if has_contact and loading._antiplane:
         raise loading._feature.refuse("an antiplane loading does not press the faces together; leave out the contact")
+    if has_contact and not sketch._cracks:
+        raise ModelError("contact is between a crack's faces, and the sketch has no crack; leave it out", origin)
     if drawn is not sketch:
         plate = _plate(drawn)
-    body = _body(plate, loading, [*drawn._supports, *loading._attachments], gauges, physics)
+    body = _body(plate, loading, [*drawn._supports, *loading._attachments], gauges, physics, drawn._stringers)
+    if not body.tips:
+        body = with_Kt(body, origin, sketch._is_uncracked)
     voltages = [gauge for gauge in sketch._gauges if isinstance(gauge, Voltage)]
     return replace(
         body,
@@ -101,6 +106,7 @@ def _plate(sketch: Sketch) -> Plate:
         regions=sketch._regions,
         mirrors=sketch._mirrors,
         is_axisymmetric=sketch._axisymmetric,
+        rivets=rivet_circles(sketch._stringers, sketch._mirrors),
     )
     check_plate(plate)
     return plate
@@ -140,6 +146,7 @@ def _body(
     attachments: Sequence[parts.Attachment],
     drawn_gauges: Sequence[DrawnGauge],
     physics: Physics,
+    stringers: Sequence[Stringer] = (),
 ) -> PlaneBody:
     """Split the plate into edges, and put the loads, supports and gauges on them. `assemble` sets the crack length."""
     probes = {
@@ -148,7 +155,7 @@ def _body(
     stops: list[Stop] = [(point, item) for item in attachments for point in item.stops(plate)]
     stops += [(probe.point, gauge) for gauge in probes for probe in probes[gauge]]
     network = Network(plate, stops)
-    tips = _tips(network)
+    tips = tips_of(network)
     for point, feature in stops:
         if any(abs(point - network.points[tip.point]) < plate.clearance for tip in tips):
             raise feature.refuse(f"a load, support or gauge sits on the crack tip at {place(point)}")
@@ -158,6 +165,15 @@ def _body(
         attachment.attach(network, attached)
     if any(tip.curvature for tip in tips) and (plate.is_axisymmetric or attached.volume_load):
         raise plate.cracks[0].refuse("a curved crack takes no axis, temperature or body force; end it in a line")
+    is_plain = physics == "elastic" and not plate.is_axisymmetric
+    if stringers and (not is_plain or attached.volume_load):
+        raise stringers[0].refuse("a stringer takes no axis, antiplane shear, temperature or body force")
+    if plate.is_axisymmetric and any(region.thickness != 1 for region in plate.regions):
+        raise plate.regions[0].refuse("an axisymmetric body has no thickness; leave that out")
+    if not is_plain and any(tip.meets_squarely for tip in tips):
+        raise plate.cracks[0].refuse(
+            "a tip that ends against an interface is solved under plane loads only; move it off"
+        )
     if plate.is_axisymmetric:
         _check_axisymmetric(attached, loading, drawn_gauges, physics)
     if physics == "elastic":
@@ -185,13 +201,17 @@ def _body(
         physics=physics,
         is_axisymmetric=plate.is_axisymmetric,
         face_loads=tuple(attached.face_loads),
-        regions=tuple(
-            Region(r.curves, r.stiffness, r.nu, r.orthotropy, r.conductivity, r.expansion, r.density)
-            for r in plate.regions
-        ),
+        regions=tuple(map(_region, plate.regions)),
+        links=(*(link for each in stringers for link in bars(network, each)), *attached.links),
         volume_load=attached.volume_load,
         props=tuple((prop.point, prop.axis) for prop in attached.props),
     )
+
+
+def _region(patch: Patch) -> Region:
+    t = patch.thickness
+    stiffness, conductivity, density = t * patch.stiffness, t * patch.conductivity, t * patch.density
+    return Region(patch.curves, stiffness, patch.nu, patch.orthotropy, conductivity, patch.expansion, density, t)
 
 
 def _gauges(
@@ -249,40 +269,6 @@ def _check_axisymmetric(
         )
     if attached.line_loads or attached.props or attached.grips or any(gauge.kind == "work" for gauge in gauges):
         raise loading._feature.refuse("an axisymmetric body takes tractions, pressures and supported edges only")
-
-
-def _tips(network: Network) -> tuple[Tip, ...]:
-    plate = network.plate
-    ends = [(crack, index, end) for crack in plate.cracks for index, end in enumerate(tip_ends(plate, crack))]
-    tips: list[Tip] = []
-    for count, (crack, index, end) in enumerate(ends, 1):
-        default_name = f"tip{count}" if len(ends) > 1 else "tip"
-        name = crack.names[index] if crack.names else default_name
-        if any(tip.name == name for tip in tips):
-            raise crack.refuse(f"two tips are named {name!r}; give each its own name")
-        point = network.number(end.end)
-        interfaces = [network.curve(n) for n in network.edges_at(point) if network.edges[n].kind == "interface"]
-        if any(
-            curve.sweep or end.sweep or abs((curve.tangent(0) / end.tangent(0)).imag) > PARALLEL_SINE
-            for curve in interfaces
-        ):
-            raise crack.refuse(
-                f"the tip at {place(end.end)} ends against an interface, where G is zero or infinite; move it off"
-            )
-        on_mirror = plate.mirror_of(end) is not None
-        tips.append(Tip(name, point, end.tangent(1), on_mirror, bool(interfaces), end.sweep / end.length))
-    return tuple(tips)
-
-
-def _half_length(plate: Plate) -> float | None:
-    """Half the first crack's length, if it is a center crack."""
-    crack = plate.cracks[0]
-    length = sum(curve.length for curve in crack.curves)
-    if len(tip_ends(plate, crack)) == 2:
-        return length / 2
-    if plate.on_surface(crack.curves[0].start) or plate.on_surface(crack.curves[-1].end):
-        return None
-    return length  # it runs into a symmetry plane, so only half of it is drawn
 
 
 def _is_on_smooth_free_edge(network: Network, attached: parts.Attached, line_load: LineLoad) -> bool:

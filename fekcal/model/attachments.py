@@ -16,6 +16,7 @@ from fekcal.model.plane_body import (
     Grip,
     Hold,
     LineLoad,
+    Link,
     PinPressure,
     Pressure,
     Traction,
@@ -23,7 +24,7 @@ from fekcal.model.plane_body import (
 )
 from fekcal.model.plate import Plate, component
 from fekcal.model.shapes import Curve, backward, dot, place, reflected, unit
-from fekcal.model.validation import tip_ends
+from fekcal.model.validation import is_branched, tip_ends
 
 LENGTH_TOLERANCE = 1e-6  # relative: the edges under a load must add up to its drawn length
 FACE_SAMPLES = 513  # points along an edge at which a stress on the faces must be finite
@@ -52,6 +53,7 @@ class Attached:
     grips: list[Grip] = field(default_factory=list)
     props: list[PointHold] = field(default_factory=list)
     volume_load: VolumeLoad | None = None
+    links: list[Link] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -263,7 +265,7 @@ class OnFaces(Attachment):
         runs = []
         for crack in plate.cracks:
             tips = tip_ends(plate, crack)
-            ends_at_tip = tips[0].end == crack.curves[-1].end
+            ends_at_tip = not tips or tips[0].end == crack.curves[-1].end
             curves = crack.curves if ends_at_tip else backward(crack.curves)
             distance = -sum(curve.length for curve in curves) / 2 if len(tips) == 2 else 0.0
             for curve in curves:
@@ -274,11 +276,16 @@ class OnFaces(Attachment):
     def attach(self, network: Network, to: Attached) -> None:
         if self.shear != "0" and any(edge.kind == "face" for edge in network.edges):
             raise self.refuse("shear on the faces is not symmetric; draw the whole body")
-        for curve, start in self._runs(network.plate):
+        plate = network.plate
+        if any(is_branched(plate, crack) for crack in plate.cracks) and "x" in self.pressure + self.shear:
+            raise self.refuse("a branched crack has no one distance x; give its faces a constant stress")
+        for curve, start in self._runs(plate):
             edges = network.along([curve], ("face", "slit"))
             along = curve.tangent(0)
             origin = curve.start - start * along
             ends = [network.points[end] for n in edges for end in (network.edges[n].start, network.edges[n].end)]
+            if any(network.thickness_beside(network.curve(n).at(0.5), 1j * along) != 1 for n in edges):
+                raise self.refuse("a stress on the faces needs one thickness along the crack; keep straps off it")
             if edges:
                 load = FaceLoad(
                     edges, origin, along, self.pressure, self.shear, arc=(curve, start) if curve.sweep else None

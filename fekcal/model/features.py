@@ -3,19 +3,16 @@
 import cmath
 import math
 import sys
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from pathlib import Path
 
-from fekcal.errors import FekcalError, FekcalWarning, finite
+from fekcal.errors import FekcalError, finite
 from fekcal.model.material import Orthotropy
-from fekcal.model.shapes import Curve, circle, cross, dot, place, polygon, reflected, unit
+from fekcal.model.shapes import Curve, backward, circle, reflected, unit
 
 Point = Sequence[float]
-LONGEST_UNSTATED_ARC = math.pi * (1 + 1e-6)  # a longer arc is questioned, unless its sense is stated
-SHARPEST_JOINT = math.radians(170)  # a path that turns further at the end of such an arc doubles back
+PAST_THE_MOUTH = 0.5  # of its depth: how far a plain V is drawn on outside the body
 _PACKAGE = str(Path(__file__).parent)
 
 
@@ -69,73 +66,6 @@ def vector(name: str, pair: object) -> complex:
 
 
 @dataclass(frozen=True)
-class Arc:
-    """Placed between two points, joins them by a circular arc: about `center`, or `through` a third point.
-
-    About a center it runs anticlockwise. Where that is the long way round, let `clockwise` say which way is meant.
-    """
-
-    center: Point | None = None
-    through: Point | None = None
-    clockwise: bool | None = None
-
-    def _sweep(self, start: complex, end: complex) -> float:
-        """The angle that it turns through between these points, in radians anticlockwise."""
-        if (self.center is None) == (self.through is None):
-            raise ModelError("an Arc takes either center or through")
-        if self.through is not None:
-            middle = vector("through", self.through)
-            if abs(cross(middle - start, end - middle)) <= 1e-9 * abs(end - start) ** 2:
-                raise ModelError(f"the arc through {place(middle)} is straight; move that point, or draw a line")
-            return 2 * cmath.phase((end - middle) / (middle - start))
-        center = vector("center", self.center)
-        radii = abs(start - center), abs(end - center)
-        if not math.isclose(*radii, rel_tol=1e-7):
-            raise ModelError(
-                f"the arc about {place(center)} has radius {radii[0]:.9g} at one end and {radii[1]:.9g} at the other; "
-                "make them equal, or use Arc(through=...)"
-            )
-        return cmath.phase((end - center) / (start - center)) % (-math.tau if self.clockwise else math.tau)
-
-
-def path(name: str, items: Sequence[Point | Arc], closed: bool) -> list[Curve]:
-    """The curves through a run of points, with an Arc between any two."""
-    stops: list[tuple[complex, Arc | None]] = []
-    for item in items:
-        if not isinstance(item, Arc):
-            stops.append((vector(f"a point of {name}", item), None))
-        elif stops and stops[-1][1] is None:
-            point, _ = stops.pop()
-            stops.append((point, item))
-        else:
-            raise ModelError(f"an Arc in {name} must follow a point")
-    curves, doubtful = [], []
-    for (start, arc), (end, _) in pairwise(stops + stops[:1] if closed else stops):
-        if abs(end - start) > 1e-13 * abs(end):
-            curves.append(Curve(start, end, arc._sweep(start, end) if arc else 0.0))
-            if arc and arc.center is not None and arc.clockwise is None and curves[-1].sweep > LONGEST_UNSTATED_ARC:
-                doubtful.append(len(curves) - 1)
-    if len(curves) < (2 if closed else 1):
-        raise ModelError(f"{name} has too few distinct points")
-    for index in doubtful:
-        _question_long_arc(curves[index], curves, closed)
-    return curves
-
-
-def _question_long_arc(arc: Curve, curves: Sequence[Curve], closed: bool) -> None:
-    """Refuse a long arc that doubles back on its neighbour, as a fillet drawn the wrong way does. Warn of any other."""
-    ring = [*curves, curves[0]] if closed else curves
-    joints = [pair for pair in pairwise(ring) if arc in pair]
-    doubt = (
-        f"the arc about {place(arc.center)} turns {math.degrees(arc.sweep):.0f}° anticlockwise; "
-        "add clockwise=True for the short way round, or clockwise=False for the long way"
-    )
-    if any(dot(first.tangent(1), second.tangent(0)) < math.cos(SHARPEST_JOINT) for first, second in joints):
-        raise ModelError(doubt)
-    warnings.warn(doubt, FekcalWarning, stacklevel=2)
-
-
-@dataclass(frozen=True)
 class Feature:
     """Anything that a model draws. `origin` is the file and line that drew it, which a refusal names."""
 
@@ -178,6 +108,7 @@ class Patch(Feature):
     conductivity: float
     expansion: float
     density: float
+    thickness: float
 
 
 @dataclass(frozen=True)
@@ -190,26 +121,49 @@ class Crack(Feature):
 
 @dataclass(frozen=True)
 class Notch(Feature):
-    """A slot of full `height` that ends at `root` in a V of included `angle`, in degrees."""
+    """A slot of full `height` that ends at `root` in a V of included `angle`, in degrees, rounded by `radius`."""
 
     mouth: complex
     root: complex
-    height: float
+    height: float  # infinite for a plain V
     angle: float
+    radius: float = 0
     is_inner: bool = False  # half of a center slot
+
+    @property
+    def is_plain(self) -> bool:
+        return math.isinf(self.height)
 
     @property
     def taper(self) -> float:
         """The length of the V."""
-        return self.height / 2 / math.tan(math.radians(self.angle) / 2)
+        return -self._flank()[-2].end.real if not self.is_plain else abs(self.root - self.mouth)
+
+    def _flank(self) -> list[Curve]:
+        """From the root outward, on one side of a notch that points along x to the origin."""
+        depth, half = abs(self.root - self.mouth), math.radians(self.angle) / 2
+        curves, start = [], 0j
+        if self.radius and self.angle < 180:
+            start = self.radius * (1j * cmath.exp(-1j * half) - 1)
+            curves.append(Curve(0j, start, math.pi / 2 - half))
+        outward = -cmath.exp(-1j * half)
+        # It starts outside the mouth, so that it cuts through a curved surface too.
+        if self.is_plain:
+            reach = depth * (1 if self.is_inner else 1 + PAST_THE_MOUTH) + start.real
+            return [*curves, Curve(start, start + outward * max(reach, depth / 100) / math.cos(half))]
+        shoulder = start + outward * (self.height / 2 - start.imag) / math.sin(half)
+        outside = -depth - ((depth + shoulder.real) / 2 if self.is_inner else self.height)
+        return [*curves, Curve(start, shoulder), Curve(shoulder, complex(outside, shoulder.imag))]
+
+    def flanks(self) -> list[list[Curve]]:
+        """The one to its left and the one to its right, each from the root outward."""
+        along, local = unit(self.root - self.mouth), self._flank()
+        sides = local, [curve.reflected("y") for curve in local]
+        return [
+            [Curve(self.root + along * c.start, self.root + along * c.end, c.sweep) for c in side] for side in sides
+        ]
 
     @property
     def curves(self) -> list[Curve]:
-        along = unit(self.root - self.mouth)
-        across = 0.5j * along * self.height
-        # The slot starts outside the mouth, so that it cuts through a curved surface too.
-        outside = self.mouth - along * self.height
-        shoulder = self.root - along * self.taper
-        if self.is_inner:
-            outside = self.mouth - (shoulder - self.mouth) / 2
-        return polygon([outside - across, shoulder - across, self.root, shoulder + across, outside + across])
+        left, right = self.flanks()
+        return [*backward(right), *left, Curve(left[-1].end, right[-1].end)]

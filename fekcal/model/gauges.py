@@ -128,8 +128,13 @@ class Opening(DrawnGauge):
 
     def _on_front(self, plate: Plate, along: complex, normal: complex) -> complex:
         """Where the gauge touches the surface beside the mouth, on the side that `normal` points to."""
-        heights = [n.height for n in plate.notches if abs(n.mouth - self.point) <= plate.slack and not n.is_inner]
-        slot = max(heights, default=0)
+        notches = [n for n in plate.notches if abs(n.mouth - self.point) <= plate.slack and not n.is_inner]
+        flanks = (curve for n in notches if n.is_plain for flank in n.flanks() for curve in flank)
+        lips = [point for curve in flanks for point in plate.hits(curve, plate.walls)]
+        lip = max([self.point, *lips], key=lambda point: dot(point - self.point, normal))
+        slot = max([2 * dot(lip - self.point, normal), *(n.height for n in notches if not n.is_plain)])
+        if lip != self.point and not self.span:
+            return lip
         if 0 < self.span < slot:
             raise self.refuse(f"the points of the gauge {self.name} are inside the notch")
         if not (self.span or slot):

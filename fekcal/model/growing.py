@@ -39,6 +39,9 @@ def outline_key(body: Body) -> Hashable | None:
         not isinstance(body, PlaneBody)
         or body.volume_load
         or body.has_contact
+        or body.links
+        or not body.tips
+        or any(tip.meets_squarely for tip in body.tips)
         or not all(tip_edges(body, tip) for tip in body.tips)
     ):
         return None
@@ -60,7 +63,7 @@ def outline_key(body: Body) -> Hashable | None:
     return (
         size,
         tuple(rounded(point / size) for point in fixed),
-        tuple((edge.start, edge.end, round(edge.sweep, DIGITS), edge.kind) for edge in body.edges),
+        tuple((edge.start, edge.end, round(edge.sweep, DIGITS), edge.kind, edge.bent) for edge in body.edges),
         tuple(map(line, body.tips)),
         tuple((hold.edges, hold.axis) for hold in body.holds),
         tuple((grip.edges, grip.axis) for grip in body.grips),

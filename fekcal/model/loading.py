@@ -8,9 +8,11 @@ import numpy as np
 
 from fekcal.errors import FekcalError
 from fekcal.model import attachments as parts
-from fekcal.model.features import Arc, Feature, Hole, ModelError, Point, number, path, vector
+from fekcal.model.features import Feature, Hole, ModelError, Point, number, vector
+from fekcal.model.paths import Step, path
 from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.shapes import Curve, unit
+from fekcal.model.stringers import Pull, Stringer
 from fekcal.model.volume_loads import BodyForce, HeatedEdge, HeatedHole, Temperature, temperature_expression
 
 FACE = "face:"  # starts the name of a loading that is a stress on the crack's faces: "face:EXPR" or "face:EXPR@NAME"
@@ -165,7 +167,7 @@ class Loading:
         )
         return self
 
-    def pressure(self, *where: Hole | Point | Arc, value: float = 1) -> Self:
+    def pressure(self, *where: Hole | Step, value: float = 1) -> Self:
         """A uniform pressure in a hole, or on the edge through these points and arcs.
 
         Args:
@@ -175,7 +177,7 @@ class Loading:
         amount = number("the pressure", value)
         if len(where) == 1 and isinstance(where[0], Hole):
             return self._in_plane(parts.HolePressure(where[0], amount))
-        points: Sequence[Point | Arc] = [item for item in where if not isinstance(item, Hole)]
+        points: Sequence[Step] = [item for item in where if not isinstance(item, Hole)]
         return self._in_plane(parts.SpreadPressure(tuple(path("the pressed edge", points, closed=False)), amount))
 
     def faces(self, pressure: float | str = 1, shear: float | str = 0) -> Self:
@@ -195,7 +197,7 @@ class Loading:
         """
         return self._in_plane(Temperature(temperature_expression(field)))
 
-    def heated(self, *where: Hole | Point | Arc, temperature: float) -> Self:
+    def heated(self, *where: Hole | Step, temperature: float) -> Self:
         """Keep an edge at a temperature, which is conducted steadily. Other edges, and the cracks, are insulated.
 
         Args:
@@ -204,7 +206,7 @@ class Loading:
         """
         if len(where) == 1 and isinstance(where[0], Hole):
             return self._in_plane(HeatedHole(where[0], number("the temperature", temperature)))
-        points: Sequence[Point | Arc] = [item for item in where if not isinstance(item, Hole)]
+        points: Sequence[Step] = [item for item in where if not isinstance(item, Hole)]
         curves = tuple(path("the heated edge", points, closed=False))
         return self._in_plane(HeatedEdge(curves, number("the temperature", temperature)))
 
@@ -240,6 +242,30 @@ class Loading:
         if pull.real and pull.imag:
             raise ModelError("a grip pulls along x or along y; turn the drawing to suit")
         return self._in_plane(parts.RigidGrip(line(start, end), pull, slip, "x" if pull.real else "y"))
+
+    def keep_straight(self, start: Point, end: Point) -> Self:
+        """An edge along x or y that stays straight, with no net force and no shear: that of a repeating cell.
+
+        Args:
+            start: One end, (x, y) in W.
+            end: The other end.
+        """
+        (edge,) = line(start, end)
+        run = edge.end - edge.start
+        if run.real and run.imag:
+            raise ModelError("an edge that is kept straight runs along x or along y; turn the drawing to suit")
+        return self._in_plane(parts.RigidGrip((edge,), 0j, True, "y" if run.real else "x"))
+
+    def pull(self, stringer: Stringer, stress: float = 1) -> Self:
+        """A stress on both ends of a stringer. That of the plate times its E keeps the two at one strain.
+
+        Args:
+            stringer: As `Sketch.stringer` returned it.
+            stress: As a multiple of σ.
+        """
+        if not isinstance(stringer, Stringer):
+            raise ModelError(f"a pull needs the stringer that Sketch.stringer returned, not {stringer!r}")
+        return self._in_plane(Pull(stringer, number("the stringer's stress", stress)))
 
     def support(self, start: Point, end: Point | None = None, *, fix: str = "xy") -> Self:
         """As `Sketch.support`, for this loading alone.

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
+from fekcal.model.bent import Bent
 from fekcal.model.features import Feature, Hole
 from fekcal.model.plane_body import Edge, EdgeKind
 from fekcal.model.plate import BESIDE, Plate
@@ -24,9 +25,10 @@ class Network:
         groups = [plate.outline.curves, *(tuple(n.curves) for n in plate.notches), *(c.curves for c in plate.cracks)]
         groups += [*(cutout.curves for cutout in plate.cutouts), *(region.curves for region in plate.regions)]
         breaks = [point for point, _ in stops]
-        breaks += self._junctions([*groups, *(hole.curves for hole in plate.holes)])
+        circles = [*plate.holes, *plate.rivets]
+        breaks += self._junctions([*groups, *(circle.curves for circle in circles)])
         curves = [curve for group in groups for curve in group]
-        curves += [curve for hole in plate.holes for curve in self._rim(hole, breaks)]
+        curves += [curve for circle in circles for curve in self._rim(circle, breaks)]
         for curve in curves:
             for piece in self._pieces(curve, breaks):
                 self._add(piece)
@@ -35,10 +37,11 @@ class Network:
                 self._add_inner_point(point, feature)
         self._check_spacing()
         self.loops = self._chain()
+        if len(plate.cracks) > 1:
+            self._check_whole()
 
     def curve(self, number: int) -> Curve:
-        edge = self.edges[number]
-        return Curve(self.points[edge.start], self.points[edge.end], edge.sweep)
+        return self.edges[number].curve(self.points)
 
     def find(self, point: complex) -> int | None:
         """The number of the point at this place, if there is one."""
@@ -89,7 +92,7 @@ class Network:
         start = 0.0
         for end in (*inner, 1.0):
             if (end - start) * curve.length > 2 * self.plate.slack:
-                yield Curve(curve.at(start), curve.at(end), curve.sweep * (end - start))
+                yield curve.part(start, end)
                 start = end
 
     def _add(self, piece: Curve) -> None:
@@ -99,10 +102,11 @@ class Network:
         left = 1j * piece.tangent(0.5)
         on_left, on_right = plate.has_material(middle, left), plate.has_material(middle, -left)
         cracked = any(curve.distance(middle) <= plate.slack for crack in plate.cracks for curve in crack.curves)
+        on_rivet = any(abs(abs(middle - rivet.center) - rivet.radius) <= plate.slack for rivet in plate.rivets)
         kind: EdgeKind
         if on_left and on_right and cracked:
             kind = "slit"
-        elif on_left and on_right and self._region(middle, left) != self._region(middle, -left):
+        elif on_left and on_right and (on_rivet or self._region(middle, left) != self._region(middle, -left)):
             kind = "interface"
         elif on_left != on_right:
             kind = self._boundary_kind(piece, cracked)
@@ -113,7 +117,7 @@ class Network:
         start, end = self.number(piece.start), self.number(piece.end)
         twins = (edge for edge in self.edges if {edge.start, edge.end} == {start, end})
         if not any(abs(edge.sweep - piece.sweep * (1 if edge.start == start else -1)) < SAME_SWEEP for edge in twins):
-            self.edges.append(Edge(start, end, piece.sweep, kind))
+            self.edges.append(Edge(start, end, piece.sweep, kind, piece if isinstance(piece, Bent) else None))
 
     def _boundary_kind(self, piece: Curve, cracked: bool) -> EdgeKind:
         if self.plate.on_axis(piece):
@@ -125,6 +129,10 @@ class Network:
     def density_beside(self, point: complex, direction: complex) -> float:
         number = self._region(point, direction)
         return self.plate.regions[number].density if number >= 0 else 1.0
+
+    def thickness_beside(self, point: complex, direction: complex) -> float:
+        number = self._region(point, direction)
+        return self.plate.regions[number].thickness if number >= 0 else 1.0
 
     def _region(self, point: complex, direction: complex) -> int:
         """The number of the last region that covers the material just beside a point; -1 for none."""
@@ -167,3 +175,12 @@ class Network:
         if len(outer) != 1:
             raise broken
         return (*outer, *inner)
+
+    def _check_whole(self) -> None:
+        """Slits that close a ring, among themselves or with the boundary, cut a piece off."""
+        groups = list(range(len(self.points)))
+        for edge in sorted(self.edges, key=lambda edge: edge.kind == "slit"):
+            if edge.kind == "slit" and groups[edge.start] == groups[edge.end]:
+                raise self.plate.cracks[-1].refuse("the cracks cut the body into pieces; end each at a tip")
+            if edge.kind in ("surface", "face", "slit"):
+                groups = [groups[edge.start] if group == groups[edge.end] else group for group in groups]

@@ -1,7 +1,7 @@
 """A plane or axisymmetric body under one loading, as frozen plain data: what the mesher and the solver are given."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal
@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from fekcal.model.bent import Bent
 from fekcal.model.material import Orthotropy
 from fekcal.model.shapes import Curve
 
@@ -28,6 +29,10 @@ class Edge:
     end: int
     sweep: float
     kind: EdgeKind
+    bent: Bent | None = None  # its true course, if it is no line or circular arc
+
+    def curve(self, points: Sequence[complex]) -> Curve:
+        return self.bent or Curve(points[self.start], points[self.end], self.sweep)
 
     @property
     def is_boundary(self) -> bool:
@@ -42,6 +47,8 @@ class Tip:
     on_mirror: bool
     on_interface: bool = False
     curvature: float = 0.0  # of the crack behind it; positive if it turns left as it grows
+    meets_squarely: bool = False  # its interface runs across its path, and not along it
+    thickness: float = 1.0  # of the body there, in B
 
 
 @dataclass(frozen=True)
@@ -137,6 +144,25 @@ class Region:
     conductivity: float = 1
     expansion: float = 1
     density: float = 1
+    thickness: float = 1  # in B. The stiffness, the conductivity and the density have it in them.
+
+
+@dataclass(frozen=True)
+class Rivet:
+    """One end of a link: it adds the mean displacement of its edges, along `outward`, to the link's stretch."""
+
+    center: complex  # in the whole body
+    edges: tuple[int, ...]
+    outward: complex
+
+
+@dataclass(frozen=True)
+class Link:
+    """A bar between two rivets, with a stiffness over E·B, and a load that pulls them apart."""
+
+    ends: tuple[Rivet, Rivet]
+    stiffness: float
+    pull: float
 
 
 @dataclass(frozen=True)
@@ -211,12 +237,23 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class Spot:
+    """The stress along the unit vector `along`, on the plane whose normal is `across`."""
+
+    point: complex
+    across: complex
+    along: complex
+
+
+@dataclass(frozen=True)
 class Gauge:
-    """A sum of readings, or for "work" the displacement that the loading works through."""
+    """A sum of readings; for "work" the displacement that the loading works through; or a stress."""
 
     name: str
     kind: str  # one of quantities.QUANTITIES, or "work"
     readings: tuple[Reading, ...] = ()
+    spot: Spot | None = None
+    peak_along: tuple[int, ...] = ()  # the edges along which the largest stress is sought
 
 
 @dataclass(frozen=True)
@@ -243,6 +280,7 @@ class PlaneBody:
     circuits: tuple["PlaneBody", ...] = ()  # the whole body as a conductor, for each potential; only when asked for
     volume_load: VolumeLoad | None = None
     has_contact: bool = False  # the cracks' faces cannot pass through each other
+    links: tuple[Link, ...] = ()
     # The points and axes of supports, whose static reactions are among the line loads. They add nothing to a digest.
     props: tuple[tuple[int, Axis], ...] = field(default=(), compare=False, repr=False)
 
@@ -250,6 +288,10 @@ class PlaneBody:
     def copies(self) -> int:
         """How many times the drawn part goes into the whole."""
         return 2 ** len(self.mirrors)
+
+    @property
+    def is_stiffened(self) -> bool:
+        return bool(self.links) or any(region.thickness != 1 for region in self.regions)
 
     @property
     def held_surfaces(self) -> set[int]:
@@ -267,8 +309,7 @@ class PlaneBody:
         return [number for number, edge in enumerate(self.edges) if point in (edge.start, edge.end)]
 
     def curve(self, number: int) -> Curve:
-        edge = self.edges[number]
-        return Curve(self.points[edge.start], self.points[edge.end], edge.sweep)
+        return self.edges[number].curve(self.points)
 
     def room_round(self, tip: Tip) -> float:
         """The distance from a tip to the nearest feature. Two tips share the space between them."""

@@ -34,6 +34,7 @@ class Plate:
     regions: Sequence[Patch]
     mirrors: tuple[Axis, ...]  # the axes normal to the symmetry planes
     is_axisymmetric: bool
+    rivets: Sequence[Hole] = ()  # circles in the material, on which stringers pull
 
     def __post_init__(self) -> None:
         self.low, self.high = bounds(self.outline.curves)

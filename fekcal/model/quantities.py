@@ -3,19 +3,33 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal, NamedTuple, cast
 
 from fekcal import units
 from fekcal.model.body import Body, Body3D, SlabBody
 from fekcal.model.plane_body import Reference
 
-Kind = Literal["K", "G", "T", "angle", "displacement", "strain", "potential"]  # as a calibration's file names them
+# As a calibration's file names them.
+Kind = Literal["K", "G", "T", "angle", "number", "displacement", "strain", "stress", "potential"]
 MODES = "KI", "KII", "KIII"
 INTENSITIES = *MODES, "KI_mid", "KI_c", "KI_rms", "KI_max"
 # K_I under each of a complete set of face pressures: together they are the weight function.
 MOMENTS = tuple(f"weight_{order}" for order in range(13))
-TIP_KINDS: dict[str, Kind] = {"G": "G", "T": "T", "kink_angle": "angle"}
-TIP_KINDS.update(dict.fromkeys((*INTENSITIES, *MOMENTS), "K"))
+# The same in full: for each mode, each kind of stress on the faces, and the number of the tip whose faces carry it.
+MOST_WEIGHTED_TIPS = 4
+FACE_STRESSES = "pressure", "shear"
+FULL_MOMENTS = {
+    (mode, stress, tip): tuple(f"{name}_{mode}_{stress}_{tip}" for name in MOMENTS)
+    for mode, stress, tip in product(MODES[:2], FACE_STRESSES, range(MOST_WEIGHTED_TIPS))
+}
+ALL_MOMENTS = frozenset(MOMENTS).union(*FULL_MOMENTS.values())
+# Between two materials: √(2πr)·(σ₂₂, σ₁₂) of the singular field, at r = a ahead of the tip (Rice 1988).
+AT_INTERFACE = "K1", "K2"
+DIRECTIONS = "kink_angle", "phase_angle"  # each follows from two other values, and is never fitted
+TIP_KINDS: dict[str, Kind] = {"G": "G", "T": "T", "exponent": "number"}
+TIP_KINDS.update(dict.fromkeys(DIRECTIONS, "angle"))
+TIP_KINDS.update(dict.fromkeys((*INTENSITIES, *AT_INTERFACE, *sorted(ALL_MOMENTS)), "K"))
 _BESIDE_KI = {"through": "KI_mid", "outline": "KI_rms", "averaged": "KI_max"}  # by the kind of front
 RESERVED_NAMES = ("alpha", *TIP_KINDS)
 # A value that can vanish is judged against this share of its natural size instead.
@@ -52,8 +66,9 @@ class NaturalSizes(NamedTuple):
 
     @classmethod
     def at(cls, tip: Mapping[str, float], pressure: float, a: float, modulus: float) -> "NaturalSizes":
-        """From a tip's values by name. On an interface there is no K, so G stands in for it."""
-        modes = [tip[mode] for mode in MODES if mode in tip] or [math.sqrt(abs(tip.get("G", 0)) * modulus)]
+        """From a tip's values by name. Where there is no K, G stands in for it."""
+        names = [name for name in (*MODES, *AT_INTERFACE) if name in tip]
+        modes = [tip[name] for name in names] or [math.sqrt(abs(tip.get("G", 0)) * modulus)]
         K = math.hypot(*modes)
         least = VANISHING * max(abs(tip.get("T", 0)), pressure) * math.sqrt(math.pi * a)
         return cls(max(K, least), least <= K, pressure, a, modulus)
@@ -127,6 +142,8 @@ QUANTITIES: dict[Kind, Quantity] = {
     "T": Quantity("T·B·W/P", "T/σ", "T", lambda tip: max(tip.sigma, tip.pressure)),
     # A direction, such as a kink's. It does not grow with the load.
     "angle": Quantity("degrees anticlockwise", "degrees anticlockwise", "degrees anticlockwise", lambda _: 180),
+    "number": Quantity("a pure number", "a pure number", "a pure number", lambda _: 1),
+    "stress": Quantity("stress·B·W/P", "stress/σ", "stress", lambda tip: tip.pressure),
     "displacement": Quantity(
         "E′·B·v/P",
         "E′·v/(σ·a)",
@@ -153,15 +170,20 @@ def tip_quantities(body: Body) -> list[str]:
     if isinstance(body, Body3D):
         is_mode_one = isinstance(body, SlabBody) or all(tip.on_mirror for tip in body.tips)
         return ["KI", _BESIDE_KI.get(body.kind, "KI_c"), *(() if is_mode_one else MODES[1:])]
-    if body.physics == "conduction":
+    if body.physics == "conduction" or not body.tips:
         return []
     if body.physics == "antiplane":
         return ["KIII", "G"]
-    if all(tip.on_interface for tip in body.tips):
-        return ["G"]
-    if all(tip.on_mirror for tip in body.tips):
-        return ["KI", "G", "T"]
-    return ["KI", "KII", "G", "T", "kink_angle"]
+    names = []
+    if within := [tip for tip in body.tips if not tip.on_interface]:
+        is_mode_one = all(tip.on_mirror for tip in within)
+        names += ["KI", "G", "T"] if is_mode_one else ["KI", "KII", "G", "T", "kink_angle"]
+    for tip in body.tips:
+        if tip.meets_squarely:
+            names += [*AT_INTERFACE[: 1 if tip.on_mirror else 2], "exponent"]
+        elif tip.on_interface:
+            names += ["G"] if body.is_axisymmetric or body.has_contact else ["G", *AT_INTERFACE, "phase_angle"]
+    return list(dict.fromkeys(names))
 
 
 def kinds(body: Body) -> dict[str, Kind]:
@@ -186,3 +208,10 @@ def kink_angle(KI: Estimate, KII: Estimate) -> Estimate:
     value = angle(KI.value, KII.value)
     corners = (angle(KI.value + i * KI.error, KII.value + j * KII.error) for i in (-1, 1) for j in (-1, 1))
     return Estimate(value, max(abs(corner - value) for corner in corners) + 1e-12, 180.0)
+
+
+def phase_angle(K1: Estimate, K2: Estimate) -> Estimate:
+    """ψ = arg(K·a^iε), in degrees (Rice 1988)."""
+    doubt = math.hypot(K1.error, K2.error) / max(math.hypot(K1.value, K2.value), 1e-300)
+    error = math.degrees(math.asin(doubt)) if doubt < 1 else 180
+    return Estimate(math.degrees(math.atan2(K2.value, K1.value)), error + 1e-12, 180.0)

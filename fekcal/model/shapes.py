@@ -72,6 +72,17 @@ class Curve:
         """The unit direction of travel. Times 1j it points to the left, and times -1j to the right."""
         return unit(self.end - self.start) * cmath.exp(1j * self.sweep * (fraction - 0.5))
 
+    def speed(self, fraction: float) -> float:
+        """The length per unit of fraction."""
+        return self.length
+
+    def part(self, first: float, last: float) -> "Curve":
+        """Between two fractions."""
+        return Curve(self.at(first), self.at(last), self.sweep * (last - first))
+
+    def shifted(self, shift: complex) -> "Curve":
+        return Curve(self.start + shift, self.end + shift, self.sweep)
+
     def reversed(self) -> "Curve":
         return Curve(self.end, self.start, -self.sweep)
 
@@ -93,6 +104,19 @@ class Curve:
         """The points that decide the bounding box."""
         sides = (1, 1j, -1, -1j) if self.sweep else ()
         return [self.start, self.end, *(self.at(self.nearest(self.center + self.radius * side)) for side in sides)]
+
+    @property
+    def bulge(self) -> float:
+        """The area between it and its chord; positive if it turns anticlockwise."""
+        return self.radius**2 * (self.sweep - math.sin(self.sweep)) / 2 if self.sweep else 0.0
+
+    def curls_round(self, point: complex) -> bool:
+        """True between it and its chord, and false anywhere on its outer side."""
+        return bool(self.sweep) and abs(point - self.center) < self.radius
+
+    def meetings(self, other: "Curve", slack: float) -> list[complex]:
+        """Points that include all at which it crosses another curve."""
+        return carrier_crossings(self, other, slack) if type(other) is Curve else other.meetings(self, slack)
 
 
 def backward(curves: Sequence[Curve]) -> tuple[Curve, ...]:
@@ -117,14 +141,14 @@ def crossings(first: Curve, second: Curve, slack: float) -> list[complex]:
     # A curve keeps within half its length of the middle of its chord.
     if abs(first.start + first.end - second.start - second.end) > first.length + second.length + 4 * slack:
         return found
-    for point in (first.start, first.end, second.start, second.end, *_carrier_crossings(first, second, slack)):
+    for point in (first.start, first.end, second.start, second.end, *first.meetings(second, slack)):
         on_both = first.distance(point) <= slack and second.distance(point) <= slack
         if on_both and all(abs(point - other) > slack for other in found):
             found.append(point)
     return found
 
 
-def _carrier_crossings(first: Curve, second: Curve, slack: float) -> list[complex]:
+def carrier_crossings(first: Curve, second: Curve, slack: float) -> list[complex]:
     """Where the whole lines or circles that carry the curves meet, or come closest."""
     if first.sweep and not second.sweep:
         first, second = second, first
@@ -153,7 +177,7 @@ def encloses(loop: Sequence[Curve], point: complex) -> bool:
     winding = 0.0
     for curve in loop:
         angle = cmath.phase((curve.end - point) * (curve.start - point).conjugate())
-        if curve.sweep and abs(point - curve.center) < curve.radius:
+        if curve.sweep and curve.curls_round(point):
             angle %= math.copysign(math.tau, curve.sweep)
         winding += angle
     return abs(winding) > math.pi
@@ -168,8 +192,7 @@ def sampled(curves: Iterable[Curve]) -> list[complex]:
 
 def area(loop: Sequence[Curve]) -> float:
     """The enclosed area, positive for an anticlockwise loop."""
-    bulges = sum(curve.radius**2 * (curve.sweep - math.sin(curve.sweep)) for curve in loop if curve.sweep)
-    return (sum(cross(curve.start, curve.end) for curve in loop) + bulges) / 2
+    return sum(cross(curve.start, curve.end) / 2 + curve.bulge for curve in loop)
 
 
 def bounds(curves: Sequence[Curve]) -> tuple[complex, complex]:

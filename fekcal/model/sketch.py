@@ -1,15 +1,18 @@
 """The builder that a model draws its body with."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from fekcal.model import loading as loads
 from fekcal.model.attachments import Attachment
-from fekcal.model.features import Arc, Crack, Hole, ModelError, Notch, Outline, Patch, Point, number, path, vector
+from fekcal.model.features import Crack, Hole, ModelError, Notch, Outline, Patch, Point, number, vector
 from fekcal.model.gauges import DrawnGauge, Extension, Opening, Strain, Voltage
 from fekcal.model.material import LARGEST_CONTRAST, Orthotropy
+from fekcal.model.paths import Step, circular, path
 from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.quantities import RESERVED_NAMES
 from fekcal.model.shapes import unit
+from fekcal.model.stringers import MOST_RIVETS, Stringer
 
 
 class Sketch:
@@ -40,15 +43,17 @@ class Sketch:
         self._holes: list[Hole] = []
         self._notches: list[Notch] = []
         self._cracks: list[Crack] = []
+        self._is_uncracked = False  # its cracks were taken out, for the stress on their line
+        self._stringers: list[Stringer] = []
         self._supports: list[Attachment] = []
         self._loadings: dict[str, loads.Loading] = {}
         self._gauges: list[DrawnGauge] = []
 
-    def outline(self, *points: Point | Arc) -> None:
-        """The closed outer boundary, in either sense: lines from point to point, unless an `Arc` stands between.
+    def outline(self, *points: Step) -> None:
+        """The closed outer boundary, in either sense: lines from point to point, unless a curve stands between.
 
         Args:
-            points: Each (x, y), in W.
+            points: Each (x, y) in W. It may be followed by a `Fillet`, and by an `Arc`, `EllipticalArc` or `Spline`.
         """
         if self._outline:
             raise ModelError("the sketch already has an outline; it takes only one")
@@ -66,7 +71,7 @@ class Sketch:
         self._holes.append(Hole(vector("the hole's center", center), diameter / 2))
         return self._holes[-1]
 
-    def cutout(self, *points: Point | Arc) -> None:
+    def cutout(self, *points: Step) -> None:
         """A hole of any shape, drawn like the outline and clear inside it.
 
         Args:
@@ -76,13 +81,14 @@ class Sketch:
 
     def region(
         self,
-        *points: Point | Arc,
+        *points: Step,
         E: float = 1,
         nu: float | None = None,
         material: Mapping[str, float] | None = None,
         conductivity: float = 1,
         expansion: float = 1,
         density: float = 1,
+        thickness: float = 1,
     ) -> None:
         """A part of another material, drawn like the outline; it may reach outside the body.
 
@@ -91,8 +97,9 @@ class Sketch:
             E, conductivity, expansion, density: As multiples of the body's own. The conductivity is that for
                 current and for heat, and the expansion the thermal one.
             nu, material: Its Poisson's ratio, or orthotropic constants whose E1 is its E; by default the body's.
+            thickness: As a multiple of B. A load on its edges is still given per B.
         """
-        for name, ratio in (("E", E), ("conductivity", conductivity), ("density", density)):
+        for name, ratio in (("E", E), ("conductivity", conductivity), ("density", density), ("thickness", thickness)):
             if not 1 / LARGEST_CONTRAST <= number(name, ratio) <= LARGEST_CONTRAST:
                 raise ModelError(
                     f"the region's {name} is {ratio:g} times the body's, which is not from 0.0001 to 10000"
@@ -101,38 +108,89 @@ class Sketch:
             raise ModelError(f"the region's nu is {nu:g}, which is not above -1 and at most 0.5")
         orthotropy = None if material is None else Orthotropy.of(material)
         curves = tuple(path("the region", points, closed=True))
-        self._regions.append(Patch(curves, E, nu, orthotropy, conductivity, number("expansion", expansion), density))
+        expansion = number("expansion", expansion)
+        self._regions.append(Patch(curves, E, nu, orthotropy, conductivity, expansion, density, thickness))
 
-    def crack(self, *points: Point | Arc, names: tuple[str, ...] = ()) -> None:
+    def strap(self, start: Point, end: Point, *, width: float, thickness: float) -> None:
+        """A strip of the body's own material, bonded or integral, which cracks with it. It does not bend the body.
+
+        Args:
+            start: One end of its middle line, (x, y) in W.
+            end: The other end.
+            width: In W.
+            thickness: What it adds, as a multiple of B.
+        """
+        (line,) = loads.line(start, end)
+        if min(number("the strap's width", width), number("the strap's thickness", thickness)) <= 0:
+            raise ModelError(f"the strap's width and thickness are {width:g} and {thickness:g}; both must be positive")
+        side = 0.5j * width * line.tangent(0)
+        corners = line.start - side, line.end - side, line.end + side, line.start + side
+        self.region(*((corner.real, corner.imag) for corner in corners), thickness=1 + thickness)
+
+    def stringer(
+        self, start: Point, end: Point, *, area: float, rivets: int, diameter: float, E: float = 1, broken: bool = False
+    ) -> Stringer:
+        """A riveted bar, which bridges a crack that passes under it. One drawn from a symmetry plane goes on beyond.
+
+        Args:
+            start: One end, (x, y) in W.
+            end: The other end.
+            area: Of its whole section, in B·W.
+            rivets: How many: one at the middle of each of so many equal parts.
+            diameter: Of a rivet, in W.
+            E: As a multiple of the body's own.
+            broken: It is cut where a crack passes under it.
+        """
+        (line,) = loads.line(start, end)
+        for name, size in (("area", area), ("rivets", rivets), ("diameter", diameter), ("E", E)):
+            if number(f"the stringer's {name}", size) <= 0 or (name == "rivets" and size not in range(MOST_RIVETS + 1)):
+                most = f", and a whole number up to {MOST_RIVETS}" if name == "rivets" else ""
+                raise ModelError(f"the stringer's {name} is {size:g}; it must be positive{most}")
+        self._stringers.append(Stringer(line.start, line.end, int(rivets), diameter / 2, area, E, broken))
+        return self._stringers[-1]
+
+    def crack(self, *points: Step, names: tuple[str, ...] = ()) -> None:
         """A crack through these points. An end that is not on an edge is a tip; the last point's tip comes first.
+
+        A branch is a crack that starts on another.
 
         Args:
             points: Each (x, y) in W, joined by lines unless an `Arc` stands between.
             names: Of its tips, in that order.
         """
-        curves = path("the crack", points, closed=False)
+        curves = circular("the crack", points, closed=False)
         self._cracks.append(Crack(tuple(curves), (names,) if isinstance(names, str) else tuple(names)))
 
-    def notch(self, mouth: Point, root: Point, *, height: float, angle: float = 60) -> None:
-        """A machined slot of full `height` (0: none) that ends in a V of included `angle` at `root`.
+    def notch(
+        self, mouth: Point, root: Point, *, height: float | None = None, angle: float = 60, radius: float = 0
+    ) -> None:
+        """A V of included `angle` at `root`: a plain one, or the end of a machined slot of full `height` (0: none).
 
-        Draw the crack from the mouth as usual: the slot takes away the part before the root.
+        Draw the crack from the mouth as usual: the notch takes away the part before the root.
 
         Args:
             mouth: Where it starts, (x, y) in W.
-            root: The point of its V.
+            root: Its deepest point.
             height: In W.
-            angle: In degrees.
+            angle: In degrees. With a radius and no height, 0 makes a U.
+            radius: Of its root, in W.
         """
         start, end = vector("the notch's mouth", mouth), vector("the notch's root", root)
-        if number("the notch's height", height) < 0:
-            raise ModelError(f"the notch's height, {height:g}, is negative")
-        if not 0 < number("the notch's angle", angle) <= 180:
+        for name, size in (("height", height or 0), ("radius", radius)):
+            if number(f"the notch's {name}", size) < 0:
+                raise ModelError(f"the notch's {name}, {size:g}, is negative")
+        is_U = number("the notch's angle", angle) == 0 and radius and height is None
+        if not is_U and not 0 < angle <= (180 if height is not None else 179):
             raise ModelError(f"the notch's angle, {angle:g}°, is not between 0° and 180°")
-        if height and start == end:
-            raise ModelError("the notch has a height but no length")
-        if height:
-            self._notches.append(Notch(start, end, height, angle))
+        if height == 0:
+            return
+        if start == end:
+            raise ModelError("the notch has a height but no length" if height else "the notch has no depth")
+        if height and 2 * radius * math.cos(math.radians(angle) / 2) >= height:
+            raise ModelError(
+                f"the notch's radius, {radius:g}, is too large for its height; for a U, give angle=0 alone"
+            )
+        self._notches.append(Notch(start, end, height or math.inf, angle, radius))
 
     def support(self, start: Point, end: Point | None = None, *, fix: str = "xy") -> None:
         """Hold a point, or the straight edge from `start` to `end`, in "x", "y" or "xy".

@@ -126,7 +126,8 @@ def _forces(network: Network, attached: Attached) -> list[tuple[complex, complex
             points = np.array([curve.at((node + 1) / 2) for node in _NODES])
             outward = np.array([-1j * curve.tangent((node + 1) / 2) for node in _NODES])
             rings = points.real if network.plate.is_axisymmetric else 1
-            forces += zip(points, load.at(points, outward) * rings * _WEIGHTS * curve.length / 2)
+            lengths = _WEIGHTS / 2 * [curve.speed((node + 1) / 2) for node in _NODES]
+            forces += zip(points, load.at(points, outward) * rings * lengths)
     return forces + _body_forces(network, attached)
 
 
@@ -141,7 +142,7 @@ def _body_forces(network: Network, attached: Attached) -> list[tuple[complex, co
         curve = network.curve(number)
         left, right = (network.density_beside(curve.at(0.5), side * curve.tangent(0.5)) for side in (1j, -1j))
         arms = np.array([curve.at(t) for t in shares]) - plate.low
-        areas = (arms.conj() * [curve.tangent(t) for t in shares]).imag * curve.length * weights
+        areas = (arms.conj() * [curve.tangent(t) * curve.speed(t) for t in shares]).imag * weights
         points = plate.low + np.outer(shares, arms)
         masses = (left - right * (not edge.is_boundary)) * np.outer(shares * weights, areas)
         masses = masses * points.real if plate.is_axisymmetric else masses

@@ -58,6 +58,8 @@ def thickened(body: PlaneBody, values: Mapping[str, float]) -> SlabBody:
 def _check_physics(body: PlaneBody) -> None:
     faults = {
         "an axisymmetric body is three-dimensional already": body.is_axisymmetric,
+        "it has no crack": not body.tips,
+        "stringers and straps are not carried through a thickness": body.is_stiffened,
         "an antiplane loading is not mode I": body.physics != "elastic",
         "shear on the crack's faces is not mode I": any(load.shear != "0" for load in body.face_loads),
         "a temperature or a body force is not carried through a thickness": body.volume_load,

@@ -10,6 +10,8 @@ from fekcal.model.plane_body import Axis
 from fekcal.model.plate import component
 from fekcal.model.shapes import Curve, backward, reflected
 from fekcal.model.sketch import Sketch
+from fekcal.model.stringers import Pull
+from fekcal.model.validation import is_fork
 
 Item = TypeVar("Item")
 Loop = TypeVar("Loop", Outline, Patch)
@@ -36,11 +38,13 @@ def _unfolded_once(half: Sketch, axis: Axis) -> Sketch:
     whole._cutouts = _with_images(half._cutouts, lambda cutout: _loop_image(cutout, axis))
     whole._regions = _with_images(half._regions, lambda region: _loop_image(region, axis))
     whole._notches = _notches(half._notches, axis)
-    whole._cracks = [part for crack in half._cracks for part in _cracks(crack, axis)]
+    whole._cracks = [part for crack in half._cracks for part in _cracks(crack, axis, half._cracks)]
+    whole._stringers = _with_images([each.joined(axis) for each in half._stringers], lambda each: each.mirrored(axis))
     whole._supports = _with_images(half._supports, lambda item: item.mirrored(axis))
     whole._loadings = {name: copy.copy(loading) for name, loading in half._loadings.items()}
     for loading in whole._loadings.values():
-        loading._attachments = _with_images(loading._attachments, lambda item: item.mirrored(axis))
+        joined = [each.joined(axis) if isinstance(each, Pull) else each for each in loading._attachments]
+        loading._attachments = _with_images(joined, lambda item: item.mirrored(axis))
     return whole
 
 
@@ -69,7 +73,7 @@ def _outline(outline: Outline, axis: Axis) -> Outline:
     return replace(outline, curves=(*kept, *(curve.reflected(axis).reversed() for curve in reversed(kept))))
 
 
-def _cracks(crack: Crack, axis: Axis) -> list[Crack]:
+def _cracks(crack: Crack, axis: Axis, cracks: Sequence[Crack]) -> list[Crack]:
     """What a crack becomes in the whole body: itself, itself and its image, or the two joined into one."""
     if all(_on_plane(curve, axis) for curve in crack.curves):
         return [crack]
@@ -77,8 +81,10 @@ def _cracks(crack: Crack, axis: Axis) -> list[Crack]:
     curves = backward(crack.curves) if ends_on_plane else crack.curves
     image = tuple(curve.reflected(axis) for curve in curves)
     names = tuple(f"{name}-{axis}" for name in crack.names)
-    if component(curves[0].start, axis) != 0:
-        return [crack, replace(crack, curves=image, names=names)]
+    slack = 1e-9 * curves[0].length
+    beside = [other for other in cracks if all(_on_plane(curve, axis) for curve in other.curves)]
+    if component(curves[0].start, axis) != 0 or is_fork(beside, crack, curves[0].start, slack):
+        return [crack, replace(crack, curves=tuple(curve.reflected(axis) for curve in crack.curves), names=names)]
     # It crosses the plane; where it does so squarely, its two halves are one segment.
     back = backward(image)
     is_straight = not curves[0].sweep and abs(back[-1].tangent(0) - curves[0].tangent(0)) < 1e-12

@@ -1,5 +1,6 @@
 """Refuse a drawing that is not a body, before anything is meshed."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 from fekcal.model.features import Crack, Hole, Notch, Outline, Patch
@@ -25,8 +26,13 @@ def check_plate(plate: Plate) -> None:
         _check_crack(plate, crack)
     for first, second in combinations(plate.cracks, 2):
         for curve in first.curves:
-            if points := plate.hits(curve, second.curves):
-                raise second.refuse(f"two cracks meet at {place(points[0])}; keep them apart")
+            for point in plate.hits(curve, second.curves):
+                if all(abs(point - each.curves[0].start) > plate.slack for each in (first, second)):
+                    raise second.refuse(
+                        f"two cracks meet at {place(point)}; keep them apart, or start a branch at that point"
+                    )
+    for rivet in plate.rivets:
+        _check_rivet(plate, rivet)
 
 
 def _check_outline(plate: Plate) -> None:
@@ -95,6 +101,16 @@ def _check_hole(plate: Plate, hole: Hole) -> None:
             raise hole.refuse(f"{name} cuts the notch")
 
 
+def _check_rivet(plate: Plate, rivet: Hole) -> None:
+    halving = plate.mirrors_at(rivet.center)
+    near = [curve for curve in plate.walls if plate.mirror_of(curve) not in halving]
+    near += [*plate.cut_curves, *(curve for crack in plate.cracks for curve in crack.curves)]
+    near += [curve for other in plate.rivets if other is not rivet for curve in other.curves]
+    is_clear = min(curve.distance(rivet.center) for curve in near) > rivet.radius + plate.clearance
+    if rivet.radius < plate.clearance or not (is_clear and plate.contains(rivet.center + plate.finest * (1 + 1j))):
+        raise rivet.refuse(f"the rivet at {place(rivet.center)} is not clear of the edges, cracks and other rivets")
+
+
 def _check_notch(plate: Plate, notch: Notch) -> None:
     if notch.is_inner:
         return  # it was checked before the sketch was unfolded
@@ -102,20 +118,36 @@ def _check_notch(plate: Plate, notch: Notch) -> None:
         raise notch.refuse(f"the notch starts at {place(notch.mouth)}, which is not on an edge of the body")
     if notch.taper > abs(notch.root - notch.mouth) + plate.slack:
         raise notch.refuse("the notch is shorter than its V")
-    lower_flank, lower_taper, upper_taper, upper_flank, _ = notch.curves
-    for flank, taper in ((lower_flank, lower_taper), (upper_flank, upper_taper)):
+    for *tapers, flank in notch.flanks():
         if "y" in plate.mirrors and flank.at(0.5).imag < 0:
             continue  # this flank is not in the drawn part
-        entries = plate.hits(flank, plate.walls, notch.mouth)
-        exits = [point for point in plate.hits(taper, plate.surfaces) if flank.distance(point) > plate.slack]
-        if not entries or abs(entries[-1] - entries[0]) > plate.slack or exits:
+        # A plain V may leave the body along its rounded root.
+        entering = [*tapers, flank] if notch.is_plain else [flank]
+        entries = [point for curve in entering for point in plate.hits(curve, plate.walls, notch.mouth)]
+        entries = [point for point in entries if abs(point - notch.root) > plate.finest]
+        exits = [point for taper in tapers for point in plate.hits(taper, plate.surfaces)]
+        is_early = any(all(curve.distance(point) > plate.slack for curve in entering) for point in exits)
+        if not entries or abs(entries[-1] - entries[0]) > plate.slack or is_early:
             raise notch.refuse("the notch does not fit in the body")
 
 
 def tip_ends(plate: Plate, crack: Crack) -> list[Curve]:
     """The crack's end segments that finish at a tip, each pointing toward it."""
     ends = [crack.curves[-1], crack.curves[0].reversed()]
-    return [end for end in ends if not plate.on_surface(end.end) and not _runs_into_mirror(plate, end)]
+    inside = (end for end in ends if not plate.on_surface(end.end) and not _runs_into_mirror(plate, end))
+    return [end for end in inside if not is_fork(plate.cracks, crack, end.end, plate.slack)]
+
+
+def is_fork(cracks: Sequence[Crack], crack: Crack, end: complex, slack: float) -> bool:
+    """Whether another crack starts at this end of one, or this one starts there on another."""
+    others = [other for other in cracks if other is not crack]
+    if any(abs(other.curves[0].start - end) <= slack for other in others):
+        return True
+    return end == crack.curves[0].start and any(c.distance(end) <= slack for other in others for c in other.curves)
+
+
+def is_branched(plate: Plate, crack: Crack) -> bool:
+    return any(is_fork(plate.cracks, crack, end, plate.slack) for end in (crack.curves[0].start, crack.curves[-1].end))
 
 
 def _runs_into_mirror(plate: Plate, segment: Curve) -> bool:
@@ -127,7 +159,7 @@ def _runs_into_mirror(plate: Plate, segment: Curve) -> bool:
 
 def _check_crack(plate: Plate, crack: Crack) -> None:
     tips = tip_ends(plate, crack)
-    if not tips:
+    if not tips and not is_branched(plate, crack):
         raise crack.refuse("the crack cuts right through the body; it must end at a tip inside it")
     if crack.names and len(crack.names) != len(tips):
         raise crack.refuse(f"the crack has {len(tips)} tips and {len(crack.names)} names")

@@ -1,28 +1,24 @@
 """A table of a stress along the crack's path."""
 
-from typing import NamedTuple
-
 from fekcal import units
-from fekcal.arrays import Array
 from fekcal.records.options import ReadOptions
 from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import Role
+from fekcal.units import Measured
 
-_ROLES = (
+_SHEAR = r"shear|\btau\b|τ|schub|(s|sigma|σ) ?(12|xy)"
+PROFILE_ROLES = (
     Role("x", r"x|depth|distance|position|z", units.LENGTH, True),
-    Role("stress", r".*(stress|sigma|σ).*|s", units.STRESS, True),
+    Role("shear", rf".*({_SHEAR}).*", units.STRESS),
+    Role("stress", r".*(stress|sigma|σ).*|s|normal", units.STRESS, True, unless=_SHEAR),
 )
 
 
-class StressProfile(NamedTuple):
-    x: Array  # m, rising
-    stress: Array  # Pa
-    statement: str  # which columns were taken
-
-
-def read_profile(path: str, reading: ReadOptions) -> StressProfile:
-    columns = Columns(path, reading, _ROLES)
-    _, (x, stress) = columns.complete("x", "stress")
-    if x[0] <= x[-1]:
-        return StressProfile(x, stress, columns.statement())
-    return StressProfile(x[::-1], stress[::-1], columns.statement())
+def read_profile(path: str, reading: ReadOptions) -> tuple[list[Measured], str]:
+    """A rising x, the stress across the line and any shear on it; and a statement of which columns were taken."""
+    columns = Columns(path, reading, PROFILE_ROLES)
+    names = ("x", "stress") if columns.find("shear") is None else ("x", "stress", "shear")
+    _, values = columns.complete(*names)
+    step = 1 if values[0][0] <= values[0][-1] else -1
+    dimensions = units.LENGTH, units.STRESS, units.STRESS
+    return [units.quantity(each[::step], unit) for each, unit in zip(values, dimensions)], columns.statement()

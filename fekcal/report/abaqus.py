@@ -27,8 +27,12 @@ def input_file(solution: Solution) -> str:
     assert isinstance(analysis, Analysis)
     if analysis.body.physics != "elastic":
         raise FekcalError("only loadings in the plane can be exported; choose another")
-    if analysis.body.volume_load:
-        raise FekcalError("temperatures and body forces cannot be exported; choose another loading")
+    body = analysis.body
+    if body.volume_load or body.has_contact or body.is_stiffened or not body.tips:
+        raise FekcalError(
+            "temperatures, body forces, contact, stringers, straps and bodies with no crack cannot be exported; "
+            "write the fields with `solve --vtu`"
+        )
     units = (
         f"W = 1, E' = 1 and B = {THICKNESS:g}, under P = B or a unit stress. "
         "Only the drawn part of a symmetric body is here."

@@ -1,7 +1,8 @@
 """What `k` and `crack-size` print. Each takes a result in base units, and the system of units to show it in."""
 
+from fekcal.lab.combining import profile_statements
 from fekcal.lab.gauged_crack import EffectiveModulus, SizedCrack
-from fekcal.lab.loaded_crack import LoadedCrack, ProfiledCrack
+from fekcal.lab.loaded_crack import LoadedCrack, SummedCrack
 from fekcal.lab.potentials import wiring
 from fekcal.report.physical import Sheet
 from fekcal.units import INTENSITY, LENGTH, STRESS
@@ -32,16 +33,25 @@ def intensity_sheet(crack: LoadedCrack, system: str) -> Sheet:
     return sheet
 
 
-def profile_sheet(crack: ProfiledCrack, system: str) -> Sheet:
-    sheet = Sheet(crack.piece, system)
-    if crack.tip is not None:
-        sheet.notes.append(f"K is that of the tip {crack.tip}.")
-    if crack.piece.calibration.conventions.is_half_length:
-        sheet.notes.append("x is the distance from the crack's center, and the stress is the same on both sides.")
-    sheet.add("KI", crack.KI.value, INTENSITY, crack.KI.error)
+def summed_sheet(crack: SummedCrack, system: str) -> Sheet:
+    sheet, curve = Sheet(crack.piece, system), crack.piece.calibration
+    for mode, K in crack.intensities[crack.tip].items():
+        sheet.add(mode, K.value, INTENSITY, K.error)
+    if crack.front:
+        sheet.add_front(crack.front)
+    for number, (loading, K) in enumerate(crack.parts, 1):
+        sheet.add(f"KI_part_{number}", K.value, INTENSITY, K.error, f"KI of {loading}")
+    for tip in (tip for tip in curve.tips if tip != crack.tip):
+        for mode, K in crack.intensities[tip].items():
+            sheet.add(f"{mode}:{tip}", K.value, INTENSITY, K.error, f"{mode} at {tip}")
     sheet.add("a", crack.piece.length(crack.alpha), LENGTH)
     sheet.add("alpha", crack.alpha, None)
-    if crack.KI.value < 0:
+    if len(curve.tips) > 1:
+        sheet.notes.append(f"K is that of the tip {crack.tip}.")
+    sheet.notes += profile_statements(curve)
+    if crack.parts:
+        sheet.notes.append("The loads are added as if the faces could not touch between the tips.")
+    elif crack.intensities[crack.tip]["KI"].value < 0:
         sheet.notes.append("A negative K is meaningful only when added to a load's that keeps the crack open.")
     return sheet
 

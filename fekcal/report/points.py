@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from msgspec.structs import replace
+
+from fekcal.curves.access import potential_ratio
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import FrontPoint, front_entry, front_statements, position_name
 from fekcal.curves.record import Conventions
@@ -13,6 +16,12 @@ from fekcal.report.output import Output
 from fekcal.solving.solution import Solution
 
 CLEARLY_NONZERO = 100  # a K must be this many times its error for a ratio to it to be quoted
+KT_STATEMENT = (
+    "Kt is the largest tension along a hole, a fillet or a notch, over the loading's own stress, not the net one."
+)
+AT_INTERFACE_STATEMENT = (
+    "K1 and K2 are √(2πr) times σ₂₂ and σ₁₂ of the singular field at r = a; they are not KI and KII."
+)
 Point = Mapping[str, Any]  # one of the "points" of the JSON output
 
 
@@ -37,7 +46,11 @@ def round_alphas(low: float, high: float) -> list[float]:
     return [low, *(step / 20 for step in range(first, last + 1)), high]
 
 
-def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, extrapolate: bool) -> Output:
+def curve_output(
+    curve: Calibration, alphas: Sequence[float], tip: str | None, extrapolate: bool, reference: float | None = None
+) -> Output:
+    """reference: the alpha of V₀, if the potential is wanted as V/V₀ too."""
+
     def columns(names: Iterable[str], at: str | None) -> list[dict[str, dict[str, float]]]:
         found = [
             {name: f(name, alphas, tip=at, extrapolate=extrapolate).tolist() for name in names}
@@ -64,7 +77,13 @@ def curve_output(curve: Calibration, alphas: Sequence[float], tip: str | None, e
             for each in point["tips"]:
                 each["front"] = _front(curve.front(point["alpha"], tip=each["name"]))
             point["front"] = next(each["front"] for each in point["tips"] if tip in (None, each["name"]))
-    return points_output(curve.geometry, curve.loading, curve.parameters, curve.source, curve.conventions, points)
+    conventions = curve.conventions
+    if reference is not None:
+        for point, ratio, error in zip(points, *potential_ratio(curve, alphas, reference)):
+            point["values"]["potential_ratio"], point["errors"]["potential_ratio"] = float(ratio), float(error)
+        forms = conventions.normalizations | {"potential_ratio": f"V/V₀, with V₀ at alpha {reference:g}"}
+        conventions = replace(conventions, normalizations=forms)
+    return points_output(curve.geometry, curve.loading, curve.parameters, curve.source, conventions, points)
 
 
 def _front(points: Iterable[FrontPoint]) -> list[dict[str, float]]:
@@ -104,7 +123,9 @@ def points_output(
     rows = [_row(point) | shared for point in points]
     tips = [tip["name"] for tip in points[0]["tips"]]
     heading += f"at the tip {tips[0]}\n" if len(tips) == 1 and tips != ["tip"] else ""
-    notes = [f"{conventions.crack_statement()}.", *front_statements(conventions.solid), *_cross_checks(points)]
+    notes = [f"{conventions.crack_statement()}."] if tips or "Kt" not in conventions.kinds else [KT_STATEMENT]
+    notes += [AT_INTERFACE_STATEMENT] if "K1" in conventions.kinds else []
+    notes += [*front_statements(conventions.solid), *_cross_checks(points)]
     if any("front" in point for point in points):
         if len(points) == 1:
             body += f"\n\n{_front_table(points[0], conventions)}"

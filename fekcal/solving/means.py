@@ -1,10 +1,10 @@
 """Where solves run and whether they are cached: set once round a job, however deep in it they start."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ParamSpec, TypeVar
+from typing import TYPE_CHECKING
 
 from fekcal.errors import FekcalError
 from fekcal.memo import one_job
@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 MOST_WORKERS = 1024
-P = ParamSpec("P")
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -51,8 +49,3 @@ def using(workers: int | None = None, executor: "Executor | None" = None, cache:
             yield
     finally:
         _CURRENT.reset(token)
-
-
-def later(work: Callable[P, T]) -> Callable[P, T]:
-    """The work, to be done with the present workers and cache. An executor may have shut down by then."""
-    return using(current().workers, None, current().cache)(work)

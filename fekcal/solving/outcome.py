@@ -5,7 +5,7 @@ from typing import NamedTuple
 from msgspec import Struct, structs
 
 from fekcal.model.body import Body
-from fekcal.model.quantities import MOMENTS, Estimate, quantity
+from fekcal.model.quantities import ALL_MOMENTS, Estimate, quantity
 
 
 class FrontEstimate(NamedTuple):
@@ -58,7 +58,7 @@ def normalized(outcome: Outcome, body: Body, modulus: float) -> Outcome:
     """From a solver's values, which have W, B and the reference load all 1, and E′ = `modulus`."""
 
     def factor(name: str) -> float:
-        reference = "stress" if name in MOMENTS else body.reference
+        reference = "stress" if name in ALL_MOMENTS else body.reference
         return quantity(body, name).normalizer(reference, body.crack_length, modulus)
 
     def each(estimates: dict[str, Estimate]) -> dict[str, Estimate]:

@@ -14,7 +14,17 @@ from fekcal.fracture.growing.convergence import FEWEST_LENGTHS, converge_lengths
 from fekcal.fracture.measures import BY_FACES, Key
 from fekcal.model.growing import outline_key
 from fekcal.model.plane_body import PlaneBody, Tip
-from fekcal.model.quantities import MODES, TIP_KINDS, Estimate, kink_angle, tip_quantities
+from fekcal.model.quantities import (
+    ALL_MOMENTS,
+    AT_INTERFACE,
+    MODES,
+    MOMENTS,
+    TIP_KINDS,
+    Estimate,
+    kink_angle,
+    phase_angle,
+    tip_quantities,
+)
 from fekcal.solving.outcome import Outcome, TipOutcome, disagreement
 from fekcal.solving.settings import Settings
 
@@ -28,9 +38,25 @@ class Task(NamedTuple):
     names: tuple[str, ...]  # to report
 
     def goal(self, tolerance: float) -> Goal:
-        # The tolerances of the others go by K, and the kink angle needs both of its modes.
-        leading = tip_quantities(self.body)[: 2 if "kink_angle" in self.names else 1]
+        # The tolerances of the others go by K, and a direction needs both of its modes.
+        offered = tip_quantities(self.body)
+        leading = offered[: 2 if "kink_angle" in self.names or self._has_full_moments else 1]
+        if self._has_interface_K:
+            leading += [name for name in AT_INTERFACE if name in offered]
         return Goal(frozenset({*self.names, *leading}), tolerance)
+
+    @property
+    def _has_interface_K(self) -> bool:
+        return not {*AT_INTERFACE, "phase_angle"}.isdisjoint(self.names)
+
+    @property
+    def _has_full_moments(self) -> bool:
+        return not (ALL_MOMENTS - set(MOMENTS)).isdisjoint(self.names)
+
+    @property
+    def outline(self) -> Hashable | None:
+        """What it must have in common with others to be solved with them; None if it is solved alone."""
+        return None if self._has_interface_K or self._has_full_moments else outline_key(self.body)
 
 
 def solve_plane(
@@ -60,7 +86,7 @@ def solve_together(bodies: Sequence[PlaneBody], settings: Settings) -> list[dict
     if settings.order is None and len(bodies) >= FEWEST_LENGTHS:
         for index, body in enumerate(bodies):
             for number, task in enumerate(_tasks(body, settings)):
-                if outline := outline_key(task.body):
+                if outline := task.outline:
                     gauges = tuple(gauge.name for gauge in task.body.gauges)
                     groups.setdefault((outline, task.names, gauges), []).append((index, number, task))
     for group in groups.values():
@@ -79,7 +105,12 @@ def _tasks(body: PlaneBody, settings: Settings) -> list[Task]:
 
 def _outcome(findings: Findings, goal: Goal) -> Outcome:
     body, scales = findings.body, findings.scales
-    estimates = {key: Estimate(value, findings.errors[key], scales[key]) for key, value in findings.values.items()}
+    # A thicker part was solved as a stiffer one, whose stresses are that much higher.
+    shares = {tip.name: 1 / tip.thickness for tip in body.tips}
+    estimates = {
+        key: Estimate(value, findings.errors[key], scales[key]).times(shares.get(key.tip, 1))
+        for key, value in findings.values.items()
+    }
     tips, warnings = {}, []
     if body.physics != "conduction":
         for tip in body.tips:
@@ -109,6 +140,10 @@ def _at_tip(findings: Findings, estimates: Estimates, tip: Tip, names: Collectio
             law = findings.laws_at_tips[tip.name]
             if isinstance(law, Elasticity) and law.is_isotropic:
                 values[name] = kink_angle(*modes)
+        elif name == "phase_angle" and not tip.meets_squarely and Key("K2", tip.name) in estimates:
+            values[name] = phase_angle(*(estimates[Key(each, tip.name)] for each in AT_INTERFACE))
+    if tip.meets_squarely:
+        return TipOutcome(values)
     least, most = _extreme_J(estimates, tip)
     spread = (most.value - least.value) / max(estimates[Key("G", tip.name)].scale, 1e-300)
     return TipOutcome(values, _by_faces(estimates, tip), spread)
@@ -130,10 +165,11 @@ def _warnings(estimates: Estimates, tip: Tip, where: str) -> list[str]:
         for mode, by_faces in _by_faces(estimates, tip).items()
         if by_faces.disagrees_with(estimates[Key(mode, tip.name)])
     ]
-    least, most = _extreme_J(estimates, tip)
-    if least.disagrees_with(most):
-        found.append(f"J{where} differs between its three domains by more than their errors")
-    KI = estimates.get(Key("KI", tip.name))
+    if not tip.meets_squarely:
+        least, most = _extreme_J(estimates, tip)
+        if least.disagrees_with(most):
+            found.append(f"J{where} differs between its three domains by more than their errors")
+    KI = estimates.get(Key("K1" if tip.meets_squarely else "KI", tip.name))
     if KI and KI.value < -KI.error:
         found.append(f"KI{where} is negative: {TOUCHING}")
     return found

@@ -79,6 +79,8 @@ def transient(
     body = about.geometry.body(at, about.loading)
     if not isinstance(body, PlaneBody):
         raise FekcalError("waves are solved in the plane only; choose a plane model")
+    if not body.tips:
+        raise FekcalError("a transient is of K, and this body has no crack; add one")
     if not TIGHTEST <= tolerance <= LOOSEST:
         raise FekcalError(f"tol is {tolerance:g}; for waves it must be from {TIGHTEST:g} to {LOOSEST:g}")
     still = solve(about.geometry, alpha, loading=about.loading, tip=tip, tol=1e-3, **about.material.options())

@@ -103,7 +103,7 @@ def solution_of(
     point: Point, reporting: Reporting, outcome: Outcome, analysis: "Analysis | SolidAnalysis | None" = None
 ) -> Solution:
     tips = {name: _tip_result(name, found) for name, found in outcome.tips.items()}
-    chosen = tips[reporting.tip or next(iter(tips))]
+    chosen = tips[reporting.tip or next(iter(tips))] if tips else TipResult("", {}, {}, {})
     missed = () if outcome.converged else (missed_tolerance(reporting.tolerance),)
     closures = (closure_warning(tip.front, reporting.conventions.solid) for tip in tips.values())
     return Solution(

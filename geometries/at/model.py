@@ -17,6 +17,8 @@ def arc_tension(
     notch_angle: Angle = 60,
     gauge_offset: float = 0,
     gauge_span: float = 0,
+    current_y: float = 0,
+    probe: float = 0,
 ) -> Sketch:
     """A(T), the arc-shaped tension specimen of ASTM E399.
 
@@ -32,6 +34,8 @@ def arc_tension(
     notch_angle: included angle of the notch's V
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
+    current_y: crack plane to the current leads, on the cracked face; 0 for leads over the ends
+    probe: crack plane to each potential probe, on the cracked face; 0 across the mouth
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(0 < radius_ratio < 1, f"radius_ratio is {radius_ratio:g}; it must exceed 0 and be less than 1")
@@ -58,4 +62,10 @@ def arc_tension(
     body.loading("pin").pin(hole, force=(0, 1), arc=pin_arc)
     body.opening("cmod", mouth, offset=gauge_offset, span=gauge_span)
     body.load_point()
+
+    def on_bore(y: float) -> list[tuple[float, float]]:
+        return [(sqrt(max(inner**2 - y**2, 0)), side * y) for side in (1, -1)]
+
+    ends = [[(cut, side * on_circle(radius, cut)[1]) for radius in (inner, outer)] for side in (1, -1)]
+    body.potential(leads=on_bore(current_y) if current_y else ends, probes=on_bore(probe) if probe else mouth)
     return body

@@ -15,6 +15,8 @@ def compact_tension(
     gauge_offset: float = 0,
     gauge_span: float = 0,
     current_x: float = 0.5,
+    current_y: float = 0,
+    probe: float = 0,
 ) -> Sketch:
     """C(T), the compact specimen of ASTM E399 and E647.
 
@@ -31,6 +33,8 @@ def compact_tension(
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
     current_x: load line to the current leads, on the top and bottom faces
+    current_y: crack plane to the current leads, on the cracked face; 0 for leads at current_x
+    probe: crack plane to each potential probe, on the cracked face; 0 across the mouth
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     mouth, back = (-front_distance, 0), (1, 0)
@@ -44,6 +48,10 @@ def compact_tension(
     body.opening("load_line", (0, 0))
     body.load_point()
     body.strain("back_face_strain", back)
-    leads = (current_x, half_height), (current_x, -half_height)
-    body.potential(leads=leads, probes=mouth)
+    leads = (
+        ((-front_distance, current_y), (-front_distance, -current_y))
+        if current_y
+        else ((current_x, half_height), (current_x, -half_height))
+    )
+    body.potential(leads=leads, probes=((-front_distance, probe), (-front_distance, -probe)) if probe else mouth)
     return body

@@ -16,6 +16,9 @@ def disk_compact_tension(
     notch_angle: Angle = 60,
     gauge_offset: float = 0,
     gauge_span: float = 0,
+    current_x: float = 0.5,
+    current_y: float = 0,
+    probe: float = 0,
 ) -> Sketch:
     """DC(T), the disk-shaped compact specimen of ASTM E399.
 
@@ -31,6 +34,9 @@ def disk_compact_tension(
     notch_angle: included angle of the notch's V
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
+    current_x: load line to the current leads, on the rim
+    current_y: crack plane to the current leads, on the cracked face; 0 for leads at current_x
+    probe: crack plane to each potential probe, on the cracked face; 0 across the mouth
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     depth = 1 + front_distance
@@ -48,4 +54,11 @@ def disk_compact_tension(
     body.opening("load_line", (0, 0))
     body.load_point()
     body.strain("back_face_strain", back)
+    rim = sqrt(max(diameter**2 / 4 - (current_x - 1 + diameter / 2) ** 2, 0))
+    leads = (
+        ((-front_distance, current_y), (-front_distance, -current_y))
+        if current_y
+        else ((current_x, rim), (current_x, -rim))
+    )
+    body.potential(leads=leads, probes=((-front_distance, probe), (-front_distance, -probe)) if probe else mouth)
     return body

@@ -1,7 +1,7 @@
 from fekcal.model import Sketch, define
 
 
-@define(alpha=(0.01, 0.95), loadings=("tension", "clamped", "sliding"))
+@define(alpha=(0.001, 0.95), loadings=("tension", "clamped", "sliding"))
 def double_edge(
     alpha: float, loading: str, length: float = 6, gauge_offset: float = 0, gauge_span: float = 0
 ) -> Sketch:

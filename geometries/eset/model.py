@@ -14,6 +14,8 @@ def eccentric_single_edge_tension(
     notch_angle: Angle = 60,
     gauge_offset: float = 0,
     gauge_span: float = 0,
+    current_y: float = 0,
+    probe: float = 0,
 ) -> Sketch:
     """ESE(T), the eccentrically loaded single-edge tension specimen of ASTM E647.
 
@@ -29,6 +31,8 @@ def eccentric_single_edge_tension(
     notch_angle: included angle of the notch's V
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
+    current_y: crack plane to the current leads, on the cracked face; 0 for leads over the ends
+    probe: crack plane to each potential probe, on the cracked face; 0 across the mouth
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     mouth, back = (0, 0), (1, 0)
@@ -41,4 +45,7 @@ def eccentric_single_edge_tension(
     body.opening("cmod", mouth, offset=gauge_offset, span=gauge_span)
     body.load_point()
     body.strain("back_face_strain", back)
+    ends = [((0, y), (1, y)) for y in (length / 2, -length / 2)]
+    leads = ((0, current_y), (0, -current_y)) if current_y else ends
+    body.potential(leads=leads, probes=((0, probe), (0, -probe)) if probe else mouth)
     return body

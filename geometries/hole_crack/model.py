@@ -1,7 +1,7 @@
 from fekcal.model import Count, Sketch, define, require
 
 
-@define(alpha=(0.02, 0.9))
+@define(alpha=(0.001, 0.9))
 def hole_crack(
     alpha: float,
     hole_diameter: float = 0.25,

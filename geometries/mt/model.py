@@ -14,6 +14,7 @@ def middle_tension(
     gauge_offset: float = 0,
     gauge_span: float = 0,
     probe: float = 0.1,
+    current_y: float = 0,
 ) -> Sketch:
     """M(T), the middle-tension specimen of ASTM E647.
 
@@ -28,6 +29,7 @@ def middle_tension(
     gauge_offset: moves cmod from the center line along the faces; 0 or negative
     gauge_span: distance between the two points of cmod, across the crack plane
     probe: crack plane to each potential probe, on the center line
+    current_y: crack plane to the current leads, on the center line; 0 for leads over the ends
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(length > 0, f"length is {length:g}; it must exceed 0")
@@ -48,5 +50,5 @@ def middle_tension(
     body.opening("cmod", center, offset=gauge_offset, span=gauge_span)
     body.load_point()
     ends = [((-0.5, y), (0.5, y)) for y in (top, -top)]
-    body.potential(leads=ends, probes=((0, probe), (0, -probe)))
+    body.potential(leads=((0, current_y), (0, -current_y)) if current_y else ends, probes=((0, probe), (0, -probe)))
     return body

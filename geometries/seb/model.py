@@ -13,6 +13,8 @@ def single_edge_bend(
     notch_angle: Angle = 60,
     gauge_offset: float = 0,
     gauge_span: float = 0,
+    current_y: float = 0,
+    probe: float = 0,
 ) -> Sketch:
     """SE(B), the single-edge bend specimen of ASTM E399 and E1820.
 
@@ -26,6 +28,8 @@ def single_edge_bend(
     notch_angle: included angle of the notch's V
     gauge_offset: moves cmod out on knife edges, or in along the faces when negative
     gauge_span: distance between the two points of cmod, across the crack plane
+    current_y: crack plane to the current leads, on the cracked face; 0 for leads over the ends
+    probe: crack plane to each potential probe, on the cracked face; 0 across the mouth
     """
     require(notch_length > 0 or notch_height <= 0, f"notch_length is {notch_length:g}; with a notch it must exceed 0")
     require(span > 0, f"span is {span:g}; it must exceed 0")
@@ -44,4 +48,7 @@ def single_edge_bend(
         body.loading(loading).force((1, inner_span / 2), (-0.5, 0))
     body.opening("cmod", mouth, offset=gauge_offset, span=gauge_span)
     body.load_point()
+    ends = [((0, y), (1, y)) for y in (end, -end)]
+    leads = ((0, current_y), (0, -current_y)) if current_y else ends
+    body.potential(leads=leads, probes=((0, probe), (0, -probe)) if probe else mouth)
     return body

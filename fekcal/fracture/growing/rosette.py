@@ -20,7 +20,6 @@ from fekcal.mesh.strips import Strip
 from fekcal.model.material import Material
 from fekcal.model.plane_body import Edge, FaceLoad, Hold, PlaneBody
 from fekcal.model.quantities import quantity
-from fekcal.model.shapes import Curve
 
 CRACK, AHEAD = 0, 1  # the edges of a rosette
 
@@ -80,8 +79,7 @@ def _disk(body: PlaneBody, strip: Strip, center: complex, radius: float) -> Plan
         edges.append(Edge(0, 2, 0.0, body.edges[ahead].kind))
     shift = center - body.points[tip.point]
     regions = (
-        replace(region, curves=tuple(Curve(c.start + shift, c.end + shift, c.sweep) for c in region.curves))
-        for region in body.regions
+        replace(region, curves=tuple(curve.shifted(shift) for curve in region.curves)) for region in body.regions
     )
     return replace(
         PlaneBody.bare((center, center - radius * tip.direction, center + radius * tip.direction), tuple(edges)),

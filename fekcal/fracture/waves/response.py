@@ -76,6 +76,7 @@ def _speeds(body: PlaneBody, material: Material) -> tuple[float, float]:
 
 def _check(body: PlaneBody, material: Material, duration: float) -> None:
     faults = {
+        "stringers or straps": body.is_stiffened,
         "an axisymmetric body": body.is_axisymmetric,
         "an antiplane loading": body.physics != "elastic",
         "a temperature or a body force": body.volume_load,

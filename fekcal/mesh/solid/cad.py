@@ -9,6 +9,7 @@ import numpy as np
 from fekcal.arrays import Array
 from fekcal.mesh.solid.measuring import edge_distances, face_distances, face_parameters
 from fekcal.mesh.solid.step_names import named_faces
+from fekcal.model.bent import Bent
 from fekcal.model.features import ModelError
 from fekcal.model.shapes import Curve
 from fekcal.model.solid import shapes
@@ -197,15 +198,20 @@ def _volumes(entities: Entities) -> Entities:
 
 
 def flat_face(occ: Any, loop: Sequence[Curve], lifted: Callable[[complex], Array]) -> int:
-    """The face inside a loop of lines and arcs. `lifted` puts a point of their plane in space."""
+    """The face inside a loop of curves. `lifted` puts a point of their plane in space."""
     pieces = []
     for curve in loop:
-        count = max(math.ceil(abs(curve.sweep) / LONGEST_ARC), 1)
+        count = 1 if isinstance(curve, Bent) else max(math.ceil(abs(curve.sweep) / LONGEST_ARC), 1)
         pieces += [(curve, curve.at(n / count)) for n in range(count)]
     corners = [occ.addPoint(*lifted(start)) for _, start in pieces]
     edges = []
     for (curve, _), start, end in zip(pieces, corners, corners[1:] + corners[:1]):
-        if curve.sweep:
+        if isinstance(curve, Bent):
+            inner = [occ.addPoint(*lifted(point / weight)) for point, weight in curve.controls[1:-1]]
+            weights = [weight for _, weight in curve.controls]
+            edges.append(occ.addBSpline([start, *inner, end], degree=len(inner) + 1, weights=weights))
+            occ.remove([(0, point) for point in inner])
+        elif curve.sweep:
             center = occ.addPoint(*lifted(curve.center))
             edges.append(occ.addCircleArc(start, center, end))
             occ.remove([(0, center)])

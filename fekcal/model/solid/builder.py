@@ -8,8 +8,9 @@ import numpy as np
 
 from fekcal.errors import unknown
 from fekcal.model.body import SolidBody
-from fekcal.model.features import Arc, Feature, ModelError, path
+from fekcal.model.features import Feature, ModelError
 from fekcal.model.loading import FACE, face_expression, face_stress
+from fekcal.model.paths import Arc, circular
 from fekcal.model.plane_body import Reference
 from fekcal.model.quantities import RESERVED_NAMES
 from fekcal.model.shapes import area, crossings
@@ -103,7 +104,7 @@ class Solid:
         x1, x2 = _plane_through(spatial)
         planar = ((spatial - spatial[0]) @ np.transpose([x1, np.cross(x2, x1)])).tolist()
         items = [Arc(through=at) if isinstance(each, Arc) else at for each, at in zip(points, planar)]
-        rim = Outline(tuple(path("the crack", items, closed=True)))
+        rim = Outline(tuple(circular("the crack", items, closed=True)))
         _check_simple(rim)
         self._add_crack(name, "averaged" if averaged else "outline", rim, xyz(spatial[0]), x1, x2)
 

@@ -163,6 +163,7 @@ def _loops(sketch: "Sketch") -> Loops:
         "loadings": sketch._loadings,
         "supports": sketch._supports,
         "gauges": sketch._gauges,
+        "stringers": sketch._stringers,
     }
     for what, items in unused.items():
         if items:

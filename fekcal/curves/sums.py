@@ -1,0 +1,47 @@
+"""Curves that are sums of others."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from fekcal.arrays import Array
+
+STEP = 1e-6  # of alpha, in a factor's slope
+
+
+class QuantityCurve(Protocol):
+    """One normalized quantity against alpha. `scalar` is `value` for one number, without NumPy's overhead."""
+
+    def scalar(self, alpha: float) -> float: ...
+    def value(self, alpha: Array) -> Array: ...
+    def error(self, alpha: Array) -> Array: ...
+    def slope(self, alpha: Array) -> Array: ...
+
+
+class Term(NamedTuple):
+    curve: QuantityCurve
+    factor: Callable[[Array], Array] = np.ones_like  # of alpha
+
+
+class SummedCurve:
+    """The errors of its terms add without their signs."""
+
+    def __init__(self, terms: Sequence[Term]) -> None:
+        self._terms = terms
+
+    def scalar(self, alpha: float) -> float:
+        return float(self.value(np.array([alpha]))[0])
+
+    def value(self, alpha: Array) -> Array:
+        return np.sum([factor(alpha) * curve.value(alpha) for curve, factor in self._terms], axis=0)
+
+    def error(self, alpha: Array) -> Array:
+        return np.sum([np.abs(factor(alpha)) * curve.error(alpha) for curve, factor in self._terms], axis=0)
+
+    def slope(self, alpha: Array) -> Array:
+        total = np.zeros_like(alpha)
+        for curve, factor in self._terms:
+            rise = (factor(alpha * (1 + STEP)) - factor(alpha * (1 - STEP))) / (2 * STEP * alpha)
+            total += factor(alpha) * curve.slope(alpha) + rise * curve.value(alpha)
+        return total
