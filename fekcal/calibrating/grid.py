@@ -156,7 +156,7 @@ class Plan:
         variant, at, body = self._first_body()
         if tip is not None and tip not in (tips := [each.name for each in body.tips]):
             raise unknown("tip", tip, tips)
-        tolerance = checked_tolerance(tol, geometry.is_solid)
+        tolerance = checked_tolerance(tol, about)
         self._settings = Settings(about.material, checked_quantities(body, names), tolerance)
         self._loading, self._conventions = body.loading, conventions(variant, body, at, self._settings)
 

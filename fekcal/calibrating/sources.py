@@ -113,7 +113,7 @@ def calibration_of(
     at: float | None = None,
 ) -> Calibration:
     """at: the only alpha that will be read, so that one solve is enough where the values must be solved for."""
-    tol = None if tol is None else checked_tolerance(tol, about.is_solid)
+    tol = None if tol is None else checked_tolerance(tol, about)
     quantities = quantity_names(quantities)
     if isinstance(about.given, Calibration) and source == "auto":
         saved = about.given
@@ -135,7 +135,7 @@ def calibration_of(
         geometry.body(at, about.loading)  # refuses an alpha outside the range
         low, high = point_range(at, (low, high))
     body = geometry.body(low, about.loading)
-    settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about.is_solid))
+    settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about))
     axis = Axis("alpha", low, high, *poles(geometry, body.loading))
     # A calibration of everything is likely to be saved, and its file holds the weight function.
     is_whole = not quantities and at is None and has_weight_function(body)
@@ -170,7 +170,7 @@ def from_library(
         record, parameters=dict(geometry.parameters), conventions=own, description=geometry.model.description
     )
     return Calibration(
-        _narrowed(record, names, span, tol or max(checked_tolerance(None, about.is_solid), record.tolerance or 0)),
+        _narrowed(record, names, span, tol or max(checked_tolerance(None, about), record.tolerance or 0)),
         geometry,
         SolvingWeigher(geometry, body.loading, record.axes[0], about.material, is_due=False),
     )

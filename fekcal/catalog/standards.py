@@ -63,7 +63,7 @@ class Standards(_Table, frozen=True):
 
     e399: E399Specimen | None = msgspec.field(default=None, name="E399")
     e647: E647Specimen | None = msgspec.field(default=None, name="E647")
-    leads: str | None = None  # a sentence on the model's leads and probes, with parameters in braces
+    leads: str | None = None  # where the model's current usually enters, with parameters in braces
     johnson: bool = False  # it is a long edge-cracked strip, for which Johnson's equation holds
     uniform_net_section: bool = False  # under a stress, its net section yields at σ = yield·(1 − alpha)
 

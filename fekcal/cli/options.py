@@ -129,7 +129,7 @@ physics = together(
         "--tol",
         type=float,
         metavar="TOL",
-        help="Relative tolerance: 1e-2 to 1e-6, or in 3D 5e-2 to 1e-4.  [default: 1e-4; in 3D 5e-3]",
+        help="Relative tolerance: 1e-2 to 1e-6, or in 3D 5e-2 to 1e-4.  [default: 1e-4; with contact 1e-3; in 3D 5e-3]",
     ),
     means,
 )

@@ -10,11 +10,13 @@ from fekcal.model.assembly import FACE
 from fekcal.model.body import Body, Body3D, SolidBody, section_of
 from fekcal.model.crack_lengths import crack_law, misnamed_length
 from fekcal.model.family import Family
-from fekcal.model.loading import mirroring_doubt
+from fekcal.model.loading import CONTACT, mirroring_doubt
 from fekcal.model.material import Material
 from fekcal.model.quantities import MODES, QUANTITIES, TIP_KINDS, kinds
+from fekcal.solving.subject import Subject
 
 DEFAULT_TOLERANCE = 1e-4
+CONTACT_TOLERANCE = 1e-3
 SOLID_TOLERANCE = 5e-3
 ORDERS = 2, 10  # the lowest and the highest that can be asked for
 
@@ -30,8 +32,11 @@ class Settings:
     positions: tuple[float, ...] = ()  # on a solid's front, from end to end, in place of the usual ones
 
 
-def checked_tolerance(tol: float | None, is_solid: bool) -> float:
+def checked_tolerance(tol: float | None, about: Subject) -> float:
     """The tolerance, or the default one."""
+    is_solid = about.is_solid
+    if tol is None and (about.loading or "").endswith(CONTACT):
+        return CONTACT_TOLERANCE
     if tol is None:
         return SOLID_TOLERANCE if is_solid else DEFAULT_TOLERANCE
     low, high = ("1e-4", "5e-2") if is_solid else ("1e-6", "1e-2")

@@ -100,7 +100,7 @@ def solve(  # type: ignore[misc]
     quantities = quantity_names(quantities)
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
     alphas, is_single = crack_lengths(alpha, found)
-    tolerance, order = checked_tolerance(tol, found.is_solid), checked_order(order)
+    tolerance, order = checked_tolerance(tol, about), checked_order(order)
     bodies = [found.body(value, loading) for value in alphas]
     if not bodies:
         return []

@@ -81,7 +81,8 @@ def stress_line(
         >>> round(fekcal.stress_line(fekcal.geometry("hole-crack", hole_diameter=0.01)).Kt, 2)
         3.0
     """
-    about, tolerance = subject(geometry, loading, plane, nu, material), checked_tolerance(tol or TOLERANCE, False)
+    about = subject(geometry, loading, plane, nu, material)
+    tolerance = checked_tolerance(TOLERANCE if tol is None else tol, about)
     family = prepared(about.geometry, about.loading, about.material, None)
     if points not in range(2, MOST_POINTS + 1) or (line is not None and len(line) != 2):
         raise FekcalError(f"a line has two ends, and from 2 to {MOST_POINTS} points")

@@ -1,6 +1,6 @@
 """Plane geometries against a limit or a source that owes nothing to fekcal.
 
-Those that reference_values.csv holds are checked against it in tests/solving, and so are the arc, the rotating disk and
+Those that reference_values.csv holds are checked against it in tests/solving, and so are the arc, the three disks and
 the branched crack against their exact solutions.
 """
 
@@ -91,6 +91,10 @@ def willmore(alpha):
         ("stepped-ct", 0.95, {}, deep(0.95), 1e-3),
         ("arc-bend", 0.95, {}, deep(0.95, 1), 1e-2),
         ("wol", 0.9, {}, deep(0.9), 2e-3),
+        ("at", 0.95, {"radius_ratio": 0.9}, deep(0.95) + deep(0.95, 0.5), 3e-3),
+        ("scb", 0.9, {}, deep(0.9, 0.4), 0.06),
+        ("dcb", 8, {}, math.sqrt(12) * (8 + 0.673), 1e-3),  # Foote and Buchwald
+        ("cts", 0.5, {"angle": 0, "length": 6, "hole_y": 2.5}, tada(0.5) * math.sqrt(math.pi / 2), 5e-3),
         ("sent", 0.5, {}, 2.7449, 6e-3),  # Cravero and Ruggieri
         ("lug", 0.4, {}, 2.0481 * math.sqrt(0.1 * math.pi) / 0.5, 0.02),  # NASGRO's fit
     ],
