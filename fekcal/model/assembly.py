@@ -1,12 +1,14 @@
 """Turn a sketch into a checked body."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from fekcal.errors import unknown
+from fekcal.errors import FekcalError, unknown
 from fekcal.model import attachments as parts
 from fekcal.model.concentration import with_Kt
 from fekcal.model.features import ModelError, Patch
+from fekcal.model.fixtures import pad_stops, plugged, spread_over_pads
 from fekcal.model.gauges import DrawnGauge, Probe, Voltage
 from fekcal.model.loading import (
     CONTACT,
@@ -19,7 +21,7 @@ from fekcal.model.loading import (
     temperature_in,
 )
 from fekcal.model.network import Network, Stop
-from fekcal.model.plane_body import Gauge, Hold, LineLoad, Physics, PlaneBody, Reading, Region, Traction
+from fekcal.model.plane_body import Gauge, Hold, LineLoad, Physics, PlaneBody, Plasticity, Reading, Region, Traction
 from fekcal.model.plate import AXES, Plate, component
 from fekcal.model.rigid_motion import reads_rigid_motion
 from fekcal.model.shapes import Curve, place
@@ -42,7 +44,13 @@ def base_loading(name: str | None) -> str | None:
 
 
 def assemble(
-    sketch: Sketch, alpha: float, name: str | None, origin: str, whole: bool = False, circuits: bool = False
+    sketch: Sketch,
+    alpha: float,
+    name: str | None,
+    origin: str,
+    whole: bool = False,
+    circuits: bool = False,
+    hardening: float | None = None,
 ) -> PlaneBody:
     """The body under one of the sketch's loadings.
 
@@ -52,6 +60,7 @@ def assemble(
         origin: The file and line that are blamed for what the sketch lacks.
         whole: Build both sides of any symmetry plane.
         circuits: Build the conductor of each potential too.
+        hardening: N, for a plastic solve.
     """
     for call, given in (("outline", sketch._outline), ("loading", sketch._loadings)):
         if not given:
@@ -78,12 +87,19 @@ def assemble(
         raise loading._feature.refuse("an antiplane loading does not press the faces together; leave out the contact")
     if has_contact and not sketch._cracks:
         raise ModelError("contact is between a crack's faces, and the sketch has no crack; leave it out", origin)
+    if hardening:
+        drawn, loading = plugged(drawn, loading)
+        gauges = [each for each in gauges if each.kind != "strain"]
     if drawn is not sketch:
         plate = _plate(drawn)
-    body = _body(plate, loading, [*drawn._supports, *loading._attachments], gauges, physics, drawn._stringers)
+    attachments = [*drawn._supports, *loading._attachments]
+    body = _body(plate, loading, attachments, gauges, physics, drawn._stringers, has_pads=bool(hardening))
+    if hardening:
+        _check_plastic(body, has_contact, loading)
+        body = replace(body, plasticity=Plasticity(hardening, loading._handbook))
     if not body.tips:
         body = with_Kt(body, origin, sketch._is_uncracked)
-    voltages = [gauge for gauge in sketch._gauges if isinstance(gauge, Voltage)]
+    voltages = [gauge for gauge in sketch._gauges if isinstance(gauge, Voltage) and not hardening]
     return replace(
         body,
         loading=body.loading + CONTACT * has_contact,
@@ -147,6 +163,7 @@ def _body(
     drawn_gauges: Sequence[DrawnGauge],
     physics: Physics,
     stringers: Sequence[Stringer] = (),
+    has_pads: bool = False,
 ) -> PlaneBody:
     """Split the plate into edges, and put the loads, supports and gauges on them. `assemble` sets the crack length."""
     probes = {
@@ -154,7 +171,7 @@ def _body(
     }
     stops: list[Stop] = [(point, item) for item in attachments for point in item.stops(plate)]
     stops += [(probe.point, gauge) for gauge in probes for probe in probes[gauge]]
-    network = Network(plate, stops)
+    network = Network(plate, [*stops, *(pad_stops(plate, attachments) if has_pads else ())])
     tips = tips_of(network)
     for point, feature in stops:
         if any(abs(point - network.points[tip.point]) < plate.clearance for tip in tips):
@@ -179,6 +196,8 @@ def _body(
     if physics == "elastic":
         attached.line_loads += reactions(network, attached, loading._feature)
         _check_strained(attached, loading)
+        if has_pads:
+            spread_over_pads(network, attached, loading._feature)
     else:
         attached.holds = [replace(hold, axis="x") for hold in attached.holds]  # the one component
         check_scalar_balance(network, attached, loading._feature)
@@ -211,7 +230,9 @@ def _body(
 def _region(patch: Patch) -> Region:
     t = patch.thickness
     stiffness, conductivity, density = t * patch.stiffness, t * patch.conductivity, t * patch.density
-    return Region(patch.curves, stiffness, patch.nu, patch.orthotropy, conductivity, patch.expansion, density, t)
+    return Region(
+        patch.curves, stiffness, patch.nu, patch.orthotropy, conductivity, patch.expansion, density, t, patch.strength
+    )
 
 
 def _gauges(
@@ -260,6 +281,25 @@ def _check_strained(attached: parts.Attached, loading: Loading) -> None:
         raise loading._feature.refuse("every load acts on a held edge, so none reaches the body; free the loaded edges")
 
 
+def _check_plastic(body: PlaneBody, has_contact: bool, loading: Loading) -> None:
+    faults = {
+        "a body with no crack": not body.tips,
+        "an antiplane loading": body.physics != "elastic",
+        "a temperature or a body force": body.volume_load,
+        "contact of the faces": has_contact,
+        "stringers or straps": body.is_stiffened,
+        "a prescribed displacement": any(hold.value for hold in body.holds),
+        "a curved crack": any(tip.curvature for tip in body.tips),
+        "a tip against an interface": any(tip.meets_squarely for tip in body.tips),
+        "an orthotropic region": any(region.orthotropy for region in body.regions),
+    }
+    for fault, is_found in faults.items():
+        if is_found:
+            raise FekcalError(
+                f"plasticity is not solved for {fault}, as in the loading {loading._name}; choose another"
+            )
+
+
 def _check_axisymmetric(
     attached: parts.Attached, loading: Loading, gauges: Sequence[DrawnGauge], physics: Physics
 ) -> None:
@@ -290,7 +330,8 @@ def _check_gauge(network: Network, attached: parts.Attached, gauge: Gauge, drawn
             raise drawn.refuse(
                 f"the gauge {gauge.name} sits under the line load or lead at {where}, where it is infinite"
             )
-        if gauge.kind == "work" and not _is_on_smooth_free_edge(network, attached, load):
+        is_in_plug = any(math.isinf(region.strength) for region in network.plate.regions)
+        if gauge.kind == "work" and not is_in_plug and not _is_on_smooth_free_edge(network, attached, load):
             raise drawn.refuse(
                 f"{gauge.name} is not defined under the line load at {where}, which is not on a smooth free edge"
             )

@@ -13,15 +13,18 @@ from fekcal.model import limits, thickening
 from fekcal.model.advice import way_out
 from fekcal.model.assembly import assemble, base_loading
 from fekcal.model.body import Body, SolidBody
-from fekcal.model.definition import Model
+from fekcal.model.definition import Model, Parameter
 from fekcal.model.features import ModelError, UnmetRequirement
 from fekcal.model.loading import CONTACT, OPEN_LOADINGS, THERMAL
+from fekcal.model.material import Flow
 from fekcal.model.sketch import Sketch
 from fekcal.model.solid.builder import Solid
 from fekcal.model.solid.cracks import Ellipse
 
 # Where a notch or a gauge cuts the range short, K changes abruptly; the usable range keeps this far away.
 RANGE_MARGIN = 0.01
+HARDENING = Parameter("hardening", 10, "ratio", "N in ε/ε₀ = (σ/σ₀)ᴺ")
+MOST_HARDENING = 20
 RANGE_TRIALS = 16  # values of alpha that are tried, in search of one that builds
 
 
@@ -36,6 +39,7 @@ class Family:
     is_whole: bool = field(default=False, repr=False)  # build both sides of any symmetry plane
     has_circuits: bool = field(default=False, repr=False)  # build the conductors of its potentials too
     is_thickened: bool = field(default=False, repr=False)  # a plane model, solved in 3D
+    flow: Flow = field(default="", repr=False)  # with "hardening", it has that parameter too
 
     @classmethod
     def of(cls, name: str, model: Model, folder: Path | None = None) -> "Family":
@@ -95,6 +99,8 @@ class Family:
         """The same in three dimensions, with the parameters of its thickness."""
         if self.is_solid:
             return self
+        if self.flow:
+            raise FekcalError("plasticity is solved in the plane only; leave out one of the two")
         alpha = sum(self.range()) / 2 if self.model.has_alpha else 1.0
         # The model may have a parameter of the same name as a solid's, if its drawing does not depend on it.
         for name in self.parameters.keys() & thickening.PARAMETERS.keys():
@@ -108,11 +114,31 @@ class Family:
         defaults = {name: each.default for name, each in added.items()}
         return replace(self, model=model, parameters={**self.parameters, **defaults}, is_thickened=True)
 
+    def as_plastic(self, hardening: float) -> "Family":
+        """The same, fully plastic, with the exponent N; or with an infinite one, for its limit load."""
+        if self.is_solid or not self.model.has_alpha:
+            what = "is solved in 3D" if self.is_solid else "is in its own units, with no W"
+            raise FekcalError(f"plasticity is solved on plane and axisymmetric models, and {self.name} {what}")
+        elastic = self.as_plane() if self.flow else self
+        if HARDENING.name in elastic.parameters:
+            raise FekcalError(f"a plastic solve has the parameter hardening, and so has {self.name}; rename that")
+        if hardening == math.inf:
+            return replace(elastic, flow="limit")
+        _require_hardening(finite("hardening", hardening))
+        model = replace(
+            elastic.model, parameters={**elastic.model.parameters, "hardening": HARDENING}, added=("hardening",)
+        )
+        return replace(
+            elastic, model=model, parameters={**elastic.parameters, "hardening": float(hardening)}, flow="hardening"
+        )
+
     def as_plane(self) -> "Family":
-        """The plane model that a solid was made from."""
+        """The elastic plane model that a solid or a plastic one was made from."""
         kept = [name for name in self.parameters if name not in self.model.added]
         model = replace(self.model, parameters={name: self.model.parameters[name] for name in kept}, added=())
-        return replace(self, model=model, parameters={name: self.parameters[name] for name in kept}, is_thickened=False)
+        return replace(
+            self, model=model, parameters={name: self.parameters[name] for name in kept}, is_thickened=False, flow=""
+        )
 
     def body(self, alpha: float, loading: str | None = None) -> Body:
         """The checked body, or a refusal that names the parameter at fault and its limit."""
@@ -158,7 +184,7 @@ class Family:
 
     def unchecked_body(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
         """As `body`, but at any alpha and parameters, and with a plain `ModelError` that gives no advice."""
-        options = self.is_whole, self.has_circuits, self.is_thickened, self.model.has_alpha
+        options = self.is_whole, self.has_circuits, self.is_thickened, self.model.has_alpha, self.flow
         key = self.model.function, alpha, tuple(parameters.items()), loading, options
         return remembered(key, lambda: self._built(alpha, parameters, loading))
 
@@ -173,7 +199,10 @@ class Family:
             solid = drawn._body(alpha, loading or next(iter(self.model.loadings), None))
             _require_true_aspect(solid, parameters)
             return solid if self.model.has_alpha else replace(solid, reference="force")
-        body = assemble(drawn, alpha, loading, self.model.origin, self.is_whole, self.has_circuits)
+        hardening = {"": None, "limit": math.inf, "hardening": parameters.get("hardening")}[self.flow]
+        if self.flow == "hardening":
+            _require_hardening(parameters["hardening"])
+        body = assemble(drawn, alpha, loading, self.model.origin, self.is_whole, self.has_circuits, hardening)
         if not self.model.has_alpha:  # a file's own units divide by no σ·√(πa), under a stress on the faces either
             body = replace(body, reference="force")
         return thickening.thickened(body, parameters) if self.is_thickened else body
@@ -188,6 +217,13 @@ class Family:
 
     def changes_in_words(self) -> str:
         return ", ".join(f"{name} {value:g}" for name, value in self.changed.items())
+
+
+def _require_hardening(N: float) -> None:
+    if not 1 <= N <= MOST_HARDENING:
+        raise FekcalError(
+            f"hardening is {N:g}; it is N in ε/ε₀ = (σ/σ₀)ᴺ, from 1 to {MOST_HARDENING}, or inf for the limit load"
+        )
 
 
 def _require_true_aspect(body: SolidBody, parameters: Mapping[str, float]) -> None:

@@ -109,6 +109,7 @@ class Patch(Feature):
     expansion: float
     density: float
     thickness: float
+    strength: float
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,7 @@ def outline_key(body: Body) -> Hashable | None:
         or body.volume_load
         or body.has_contact
         or body.links
+        or body.plasticity
         or not body.tips
         or any(tip.meets_squarely for tip in body.tips)
         or not all(tip_edges(body, tip) for tip in body.tips)

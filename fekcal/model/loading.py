@@ -10,7 +10,7 @@ from fekcal.errors import FekcalError
 from fekcal.model import attachments as parts
 from fekcal.model.features import Feature, Hole, ModelError, Point, number, vector
 from fekcal.model.paths import Step, path
-from fekcal.model.plane_body import Axis, Reference
+from fekcal.model.plane_body import Axis, Handbook, Reference
 from fekcal.model.shapes import Curve, unit
 from fekcal.model.stringers import Pull, Stringer
 from fekcal.model.volume_loads import BodyForce, HeatedEdge, HeatedHole, Temperature, temperature_expression
@@ -112,6 +112,7 @@ class Loading:
         self._name = name
         self._reference = reference
         self._antiplane = antiplane
+        self._handbook: Handbook | None = None
 
     def pin(self, hole: Hole, force: Point, arc: float = 40) -> Self:
         """A pin that presses radially on `arc` degrees of a hole, with a cosine pressure.
@@ -242,6 +243,17 @@ class Loading:
         if pull.real and pull.imag:
             raise ModelError("a grip pulls along x or along y; turn the drawing to suit")
         return self._in_plane(parts.RigidGrip(line(start, end), pull, slip, "x" if pull.real else "y"))
+
+    def reference_load(self, *, plane_stress: float, plane_strain: float, length: float) -> Self:
+        """The P₀ and the length L of a handbook's J = σ₀·ε₀·L·h₁·(P/P₀)^(N+1), so that a plastic solve gives h₁.
+
+        Args:
+            plane_stress, plane_strain: P₀/(σ₀·B·W) in each; or for a stress, that over σ₀.
+            length: L, in W.
+        """
+        sizes = [number("the reference load", each) for each in (plane_stress, plane_strain, length)]
+        self._handbook = Handbook(*sizes) if min(sizes) > 0 else None  # a trial body may have no ligament
+        return self
 
     def keep_straight(self, start: Point, end: Point) -> Self:
         """An edge along x or y that stays straight, with no net force and no shear: that of a repeating cell.

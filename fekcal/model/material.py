@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fekcal.errors import FekcalError, finite, unknown
 
 Plane = Literal["stress", "strain", "3D"]
+Flow = Literal["", "hardening", "limit"]  # elastic; fully plastic, by a power law; or with no hardening
 LARGEST_CONTRAST = 1e4  # between two moduli of one body
 LOWEST_NU = -0.9
 HIGHEST_CONSTRAINED_NU = 0.499  # in plane strain and in 3D, the stiffness is infinite at ν = 0.5
@@ -59,12 +60,16 @@ class Orthotropy:
 
 @dataclass(frozen=True)
 class Material:
-    """A linear elastic material in a plane state or in 3D: isotropic, or orthotropic with E standing for E1."""
+    """A material in a plane state or in 3D: isotropic, or orthotropic with E standing for E1.
+
+    If it has a `flow` it is incompressible and fully plastic, and its elastic constants count for nothing.
+    """
 
     plane: Plane = "stress"
     nu: float = 0.3
     E: float = 1.0
     orthotropy: Orthotropy | None = None
+    flow: Flow = ""
 
     def __post_init__(self) -> None:
         if self.plane not in get_args(Plane):
@@ -118,16 +123,18 @@ class Material:
     def options(self) -> dict[str, Any]:
         """The arguments that ask `solve` for this material."""
         constants = {"material": self.orthotropy.given()} if self.orthotropy else {"nu": self.nu}
-        return {"plane": self.plane, **constants}
+        return {"plane": self.plane} if self.flow else {"plane": self.plane, **constants}
 
     def described(self) -> dict[str, object]:
         """What a result states of its material."""
-        described: dict[str, object] = {"plane": self.plane, "nu": self.nu}
-        if self.orthotropy:
+        described: dict[str, object] = {"plane": self.plane, "nu": 0.5 if self.flow else self.nu}
+        if self.orthotropy or self.flow:
             described["material"] = str(self)
         return described
 
     def __str__(self) -> str:
+        if self.flow:
+            return f"{self.state}, fully plastic" + (" with no hardening" if self.flow == "limit" else "")
         if not self.orthotropy:
             return f"{self.state}, ν = {self.nu:g}"
         return f"{self.state}, " + ", ".join(f"{name} = {value:g}" for name, value in self.orthotropy.given().items())

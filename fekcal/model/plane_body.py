@@ -145,6 +145,7 @@ class Region:
     expansion: float = 1
     density: float = 1
     thickness: float = 1  # in B. The stiffness, the conductivity and the density have it in them.
+    strength: float = 1  # its flow stress over the body's; infinite for a rigid plug
 
 
 @dataclass(frozen=True)
@@ -257,6 +258,23 @@ class Gauge:
 
 
 @dataclass(frozen=True)
+class Handbook:
+    """What EPRI's h₁ is normalized by: P₀/(σ₀·B·W) or σ/σ₀, in each plane state, and a length in W."""
+
+    plane_stress: float
+    plane_strain: float
+    length: float
+
+
+@dataclass(frozen=True)
+class Plasticity:
+    """Of a body that flows by ε/ε₀ = (σ/σ₀)ᴺ. Its pins are rigid plugs, and its line loads pads."""
+
+    hardening: float  # N; infinite for none
+    handbook: Handbook | None = None
+
+
+@dataclass(frozen=True)
 class PlaneBody:
     points: tuple[complex, ...]
     edges: tuple[Edge, ...]
@@ -281,6 +299,7 @@ class PlaneBody:
     volume_load: VolumeLoad | None = None
     has_contact: bool = False  # the cracks' faces cannot pass through each other
     links: tuple[Link, ...] = ()
+    plasticity: Plasticity | None = None
     # The points and axes of supports, whose static reactions are among the line loads. They add nothing to a digest.
     props: tuple[tuple[int, Axis], ...] = field(default=(), compare=False, repr=False)
 

@@ -7,11 +7,27 @@ from itertools import product
 from typing import Literal, NamedTuple, cast
 
 from fekcal import units
-from fekcal.model.body import Body, Body3D, SlabBody
-from fekcal.model.plane_body import Reference
+from fekcal.model.body import Body, Body3D, SlabBody, section_of
+from fekcal.model.plane_body import PlaneBody, Reference
 
 # As a calibration's file names them.
-Kind = Literal["K", "G", "T", "angle", "number", "displacement", "strain", "stress", "potential"]
+Kind = Literal[
+    "K",
+    "G",
+    "T",
+    "angle",
+    "number",
+    "displacement",
+    "strain",
+    "stress",
+    "potential",
+    "load",
+    "limit",
+    "eta",
+    "gamma",
+    "rotation",
+    "h1",
+]
 MODES = "KI", "KII", "KIII"
 INTENSITIES = *MODES, "KI_mid", "KI_c", "KI_rms", "KI_max"
 # K_I under each of a complete set of face pressures: together they are the weight function.
@@ -50,6 +66,11 @@ class Estimate(NamedTuple):
     def times(self, factor: float) -> "Estimate":
         """For a positive factor."""
         return Estimate(self.value * factor, self.error * factor, self.scale * factor)
+
+    def to_the(self, power: float) -> "Estimate":
+        """For a positive value."""
+        value = self.value**power
+        return Estimate(value, (self.value + self.error) ** power - value, power * value)
 
     def disagrees_with(self, other: "Estimate") -> bool:
         return abs(self.value - other.value) > self.error + other.error
@@ -127,6 +148,11 @@ class Quantity:
         return self.power if reference == "stress" else self.power - self.load_power
 
 
+def _plastic(under_force: str, under_stress: str = "") -> Quantity:
+    """The plastic solver normalizes its own values, and gives each its scale."""
+    return Quantity(under_force, under_stress or under_force, under_force, lambda _: 0)
+
+
 QUANTITIES: dict[Kind, Quantity] = {
     "K": Quantity("K·B·√W/P", "K/(σ·√(πa))", "K", lambda tip: tip.K, constant=math.sqrt(math.pi), power=0.5),
     "G": Quantity(
@@ -162,11 +188,19 @@ QUANTITIES: dict[Kind, Quantity] = {
         gauge_units=GaugeUnits(units.STRAIN, units.STRAIN_PER_FORCE, units.STRAIN_PER_STRESS),
     ),
     "potential": Quantity("V·κ·B/I", "V·κ·B/I", "V·κ·B/I", lambda _: VANISHING),
+    "load": _plastic("P/(σ₀·B·W) at J = σ₀·ε₀·W", "σ/σ₀ at J = σ₀·ε₀·W"),
+    "limit": _plastic("P/(σ₀·B·W) at collapse", "σ/σ₀ at collapse"),
+    "eta": _plastic("J·B·(W − a)/(N/(N+1)·P·v)", "J·(W − a)/(N/(N+1)·σ·W·v)"),
+    "gamma": _plastic("−(W − a)·∂ln J/∂a at a fixed load point"),
+    "rotation": _plastic("the tip to the hinge, over the ligament"),
+    "h1": _plastic("J/(σ₀·ε₀·L·(P/P₀)^(N+1))"),
 }
 
 
 def tip_quantities(body: Body) -> list[str]:
     """What can be reported at a body's tips, the main one first."""
+    if section_of(body).plasticity:
+        return []
     if isinstance(body, Body3D):
         is_mode_one = isinstance(body, SlabBody) or all(tip.on_mirror for tip in body.tips)
         return ["KI", _BESIDE_KI.get(body.kind, "KI_c"), *(() if is_mode_one else MODES[1:])]
@@ -188,9 +222,32 @@ def tip_quantities(body: Body) -> list[str]:
 
 def kinds(body: Body) -> dict[str, Kind]:
     """Every quantity of a body, in the order of reporting."""
+    if section_of(body).plasticity:
+        return _plastic_kinds(section_of(body))
     found: dict[str, Kind] = {name: TIP_KINDS[name] for name in tip_quantities(body)}
     found |= {gauge.name: "displacement" if gauge.kind == "work" else cast(Kind, gauge.kind) for gauge in body.gauges}
     return found | dict.fromkeys(body.potentials, "potential")
+
+
+def _plastic_kinds(body: PlaneBody) -> dict[str, Kind]:
+    assert body.plasticity
+    if math.isinf(body.plasticity.hardening):
+        return {"limit_load": "limit"}
+    found: dict[str, Kind] = {"plastic_load": "load"}
+    found |= {f"eta_{gauge.name}": "eta" for gauge in body.gauges}
+    found["gamma"] = "gamma"
+    if has_hinge(body):
+        found["rotation_factor"] = "rotation"
+    if body.plasticity.handbook:
+        found["h1"] = "h1"
+    return found
+
+
+def has_hinge(body: PlaneBody) -> bool:
+    """Whether its two halves turn about a point of the ligament: one edge crack, under forces that leave them free to."""
+    is_edge_crack = body.mirrors == ("y",) and len(body.tips) == 1 and not body.is_half_length
+    is_free = body.reference == "force" and not body.grips and not body.held_surfaces
+    return is_edge_crack and is_free and body.tips[0].on_mirror
 
 
 def quantity(body: Body, name: str) -> Quantity:

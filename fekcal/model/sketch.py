@@ -14,6 +14,8 @@ from fekcal.model.quantities import RESERVED_NAMES
 from fekcal.model.shapes import unit
 from fekcal.model.stringers import MOST_RIVETS, Stringer
 
+LARGEST_MISMATCH = 10
+
 
 class Sketch:
     """A plane body, with lengths in units of its width W.
@@ -89,6 +91,7 @@ class Sketch:
         expansion: float = 1,
         density: float = 1,
         thickness: float = 1,
+        strength: float = 1,
     ) -> None:
         """A part of another material, drawn like the outline; it may reach outside the body.
 
@@ -98,18 +101,21 @@ class Sketch:
                 current and for heat, and the expansion the thermal one.
             nu, material: Its Poisson's ratio, or orthotropic constants whose E1 is its E; by default the body's.
             thickness: As a multiple of B. A load on its edges is still given per B.
+            strength: Its flow stress, as a multiple of the body's own, in a plastic solve.
         """
         for name, ratio in (("E", E), ("conductivity", conductivity), ("density", density), ("thickness", thickness)):
             if not 1 / LARGEST_CONTRAST <= number(name, ratio) <= LARGEST_CONTRAST:
                 raise ModelError(
                     f"the region's {name} is {ratio:g} times the body's, which is not from 0.0001 to 10000"
                 )
+        if not 1 / LARGEST_MISMATCH <= number("strength", strength) <= LARGEST_MISMATCH:
+            raise ModelError(f"the region's strength is {strength:g} times the body's, which is not from 0.1 to 10")
         if nu is not None and not -1 < number("nu", nu) <= 0.5:
             raise ModelError(f"the region's nu is {nu:g}, which is not above -1 and at most 0.5")
         orthotropy = None if material is None else Orthotropy.of(material)
         curves = tuple(path("the region", points, closed=True))
         expansion = number("expansion", expansion)
-        self._regions.append(Patch(curves, E, nu, orthotropy, conductivity, expansion, density, thickness))
+        self._regions.append(Patch(curves, E, nu, orthotropy, conductivity, expansion, density, thickness, strength))
 
     def strap(self, start: Point, end: Point, *, width: float, thickness: float) -> None:
         """A strip of the body's own material, bonded or integral, which cracks with it. It does not bend the body.

@@ -18,6 +18,7 @@ from fekcal.solving.subject import Subject
 DEFAULT_TOLERANCE = 1e-4
 CONTACT_TOLERANCE = 1e-3
 SOLID_TOLERANCE = 5e-3
+PLASTIC_TOLERANCE, TIGHTEST_PLASTIC = 5e-3, 1e-3
 ORDERS = 2, 10  # the lowest and the highest that can be asked for
 
 
@@ -35,6 +36,10 @@ class Settings:
 def checked_tolerance(tol: float | None, about: Subject) -> float:
     """The tolerance, or the default one."""
     is_solid = about.is_solid
+    if about.material.flow:
+        if tol is not None and not TIGHTEST_PLASTIC <= finite("tol", tol) <= 5e-2:
+            raise FekcalError(f"tol is {tol:g}; for a plastic solve it must be from {TIGHTEST_PLASTIC:g} to 0.05")
+        return PLASTIC_TOLERANCE if tol is None else float(tol)
     if tol is None and (about.loading or "").endswith(CONTACT):
         return CONTACT_TOLERANCE
     if tol is None:

@@ -104,6 +104,9 @@ def solution_of(
 ) -> Solution:
     tips = {name: _tip_result(name, found) for name, found in outcome.tips.items()}
     chosen = tips[reporting.tip or next(iter(tips))] if tips else TipResult("", {}, {}, {})
+    gauges = dict(outcome.gauges)
+    if reporting.conventions.kinds.get("h1") == "h1":
+        gauges["h1"] = gauges["h1"].to_the(point.geometry.parameters["hardening"] + 1)
     missed = () if outcome.converged else (missed_tolerance(reporting.tolerance),)
     closures = (closure_warning(tip.front, reporting.conventions.solid) for tip in tips.values())
     return Solution(
@@ -111,8 +114,8 @@ def solution_of(
         parameters=dict(point.geometry.parameters),
         loading=point.loading,
         alpha=point.alpha if point.geometry.model.has_alpha else None,
-        values={**chosen.values, **{name: found.value for name, found in outcome.gauges.items()}},
-        errors={**chosen.errors, **{name: found.error for name, found in outcome.gauges.items()}},
+        values={**chosen.values, **{name: found.value for name, found in gauges.items()}},
+        errors={**chosen.errors, **{name: found.error for name, found in gauges.items()}},
         tips=tuple(tips.values()),
         conventions=reporting.conventions,
         converged=outcome.converged,

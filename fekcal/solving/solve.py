@@ -48,6 +48,7 @@ class SolveOptions(TypedDict, total=False):
     plane: Plane | None
     nu: float | None
     material: Mapping[str, float] | None
+    hardening: float | None
     order: int | None
     tip: str | None
     workers: int | None
@@ -69,6 +70,7 @@ def solve(  # type: ignore[misc]
     plane: Plane | None = None,
     nu: float | None = None,
     material: Mapping[str, float] | None = None,
+    hardening: float | None = None,
     order: int | None = None,
     tip: str | None = None,
     workers: int | None = None,
@@ -84,9 +86,10 @@ def solve(  # type: ignore[misc]
         loading: The name of a loading, "face:EXPR" or "thermal:EXPR"; by default the first.
         contact: Keep the crack's faces from passing through each other, without friction.
         quantities: Only these, which is quicker; by default all.
-        tol: 1e-4 by default, and 5e-3 in 3D.
+        tol: 1e-4 by default, 1e-3 with contact, and 5e-3 in 3D or with `hardening`.
         plane, nu: "stress" or "strain", and Poisson's ratio; plane stress with 0.3 by default.
         material: Orthotropic constants E1, E2, G12 and nu12, with axis 1 along the crack or at an `angle` to it.
+        hardening: N from 1 to 20, for the fully plastic solution of ε/ε₀ = (σ/σ₀)ᴺ; or infinite, for the limit load.
         order: Fixes the element order and refines the mesh instead; 2 is the classical six-node element.
         tip: The tip whose values are reported beside the gauges; by default the first.
         workers, executor: Share a list among this many processes, or among those of a `concurrent.futures` executor.
@@ -96,7 +99,7 @@ def solve(  # type: ignore[misc]
         >>> round(fekcal.solve("ct", 0.5).values["KI"], 3)
         9.621
     """
-    about = subject(geometry, with_contact(loading, contact), plane, nu, material)
+    about = subject(geometry, with_contact(loading, contact), plane, nu, material, hardening)
     quantities = quantity_names(quantities)
     found, loading = prepared(about.geometry, about.loading, about.material, quantities), about.loading
     alphas, is_single = crack_lengths(alpha, found)

@@ -38,13 +38,17 @@ def _solves(bodies: Sequence[Body], settings: Settings) -> Iterator[Solve]:
     # The solvers are slow to import, and the library needs neither.
     from fekcal.solving.plane import solve_plane, solve_together
 
-    planes = [body for body in bodies if isinstance(body, PlaneBody)]
+    planes = [body for body in bodies if isinstance(body, PlaneBody) and not body.plasticity]
     known: list[dict[int, Outcome]] = [{} for _ in planes]
     with suppress(MemoryError):
         known = solve_together(planes, settings)
     shared = iter(known)
     for body in bodies:
-        if isinstance(body, PlaneBody):
+        if isinstance(body, PlaneBody) and body.plasticity:
+            from fekcal.solving.plastic import solve_plastic
+
+            yield partial(solve_plastic, body, settings)
+        elif isinstance(body, PlaneBody):
             yield partial(solve_plane, body, settings, next(shared))
         else:
             from fekcal.solving.solid import solve_solid

@@ -1,5 +1,6 @@
 """What a request is about: a geometry or a saved calibration, under one loading and material."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -38,23 +39,40 @@ def opened(source: Source) -> Family | Calibration:
     return source if isinstance(source, Calibration) else family(source)
 
 
+def with_hardening(given: Family | Calibration, hardening: float | None) -> Family | Calibration:
+    """A model becomes fully plastic. A calibration must be so already."""
+    if hardening is None:
+        return given
+    if isinstance(given, Family):
+        return given.as_plastic(hardening)
+    flow = given.conventions.material.flow
+    if flow != ("limit" if hardening == math.inf else "hardening"):
+        raise FekcalError(f"this calibration is for {given.conventions.material}; calibrate with that hardening")
+    return given if flow == "limit" else given.with_parameters(hardening=hardening)
+
+
 def subject(
     source: Source,
     loading: str | None = None,
     plane: Plane | None = None,
     nu: float | None = None,
     material: Mapping[str, float] | None = None,
+    hardening: float | None = None,
 ) -> Subject:
     """A calibration brings its own loading and material as the defaults."""
     if loading is not None and not isinstance(loading, str):
         raise FekcalError(f"loading is {loading!r}; it must be a name")
-    given = opened(source)
+    given = with_hardening(opened(source), hardening)
     if isinstance(given, Calibration):
         loading = with_contact(given.loading) if loading == CONTACT else loading or given.loading
         usual = given.conventions.material
     else:
         usual = _usual_material(given, plane, is_orthotropic=material is not None)
     plane = plane or usual.plane
+    if flow := usual.flow if isinstance(given, Calibration) else given.flow:
+        if nu is not None or material is not None:
+            raise FekcalError("a fully plastic material is isotropic and incompressible; leave out nu and material")
+        return Subject(given, loading, Material(plane, flow=flow))
     if material is None:
         return Subject(given, loading, Material(plane, usual.nu if nu is None else nu, 1, usual.orthotropy))
     if nu is not None:

@@ -1,0 +1,79 @@
+"""The displacements of least energy that do a given work against a body's loads.
+
+Newton's method keeps the direction of the stress as an unknown of its own (Chan, Golub and Mulet 1999), which carries
+it through the rigid parts and the slip bands where the plain method crawls.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.errors import FekcalError
+from fekcal.fem import conditions
+from fekcal.fem.plastic.continuum import Continuum, State
+from fekcal.fem.system import System
+
+MOST_STEPS, MOST_HALVINGS = 120, 25
+
+
+class Equilibrium(NamedTuple):
+    displacement: Array
+    state: State
+    load: float  # the factor on the body's loads
+    dual: Array
+
+
+class Balance:
+    """A continuum with its supports and its loads, (node, component)."""
+
+    def __init__(self, continuum: Continuum, loads: Array) -> None:
+        self.continuum, self.loads = continuum, loads
+        self._unknowns = conditions.unknowns(continuum.space, continuum.medium.body, 2)
+
+    def linear(self) -> Array:
+        """Under the loads themselves, with the stiffness of the unstrained body."""
+        state = self.continuum.state(*self.continuum.strains(0 * self.loads))
+        return self._system(state, state.direction).solve(self.loads[..., None])[..., 0]
+
+    def _system(self, state: State, dual: Array) -> System:
+        return System(self.continuum.space, self.continuum.matrices(state, dual), self._unknowns)
+
+    def settle(self, start: Array, work: float, gap: float, dual: Array | None = None) -> Equilibrium:
+        """gap: the share of the energy that a further step may still gain."""
+        continuum, loads = self.continuum, self.loads
+        displacement = start * (work / np.vdot(loads, start))
+        strain, swelling = continuum.strains(displacement)
+        state = continuum.state(strain, swelling)
+        dual = state.direction if dual is None else dual
+        energy = continuum.energy(state)
+        for _ in range(MOST_STEPS):
+            forces = continuum.forces(state)
+            load = float(np.vdot(forces, displacement)) / work
+            solved = self._system(state, dual).solve(np.stack([load * loads - forces, loads], axis=-1))
+            works = np.tensordot(loads, solved)
+            step = solved[..., 0] - works[0] / works[1] * solved[..., 1]
+            gain, (change, growth) = float(np.vdot(load * loads - forces, step)), continuum.strains(step)
+            for share in 0.5 ** np.arange(MOST_HALVINGS):
+                trial = continuum.state(strain + share * change, swelling + share * growth)
+                if continuum.energy(trial) <= energy * (1 + 1e-13) - 1e-4 * share * gain:
+                    break
+            dual = _turned(dual, state, (trial.strain - state.strain) / share)
+            displacement, strain, swelling = (
+                displacement + share * step,
+                strain + share * change,
+                swelling + share * growth,
+            )
+            state, energy = trial, continuum.energy(trial)
+            if gain <= gap * energy:
+                return Equilibrium(
+                    displacement, state, float(np.vdot(continuum.forces(state), displacement)) / work, dual
+                )
+        raise FekcalError("the plastic solve did not settle; try more hardening, or check how the body is held")
+
+
+def _turned(dual: Array, state: State, change: Array) -> Array:
+    """Newton's step on dual·e = ξ, kept within the unit sphere."""
+    along = np.sum(state.direction * change, axis=-1, keepdims=True)
+    aimed = state.direction + (change - dual * along) / state.size[..., None]
+    return np.asarray(aimed / np.maximum(np.linalg.norm(aimed, axis=-1, keepdims=True), 1))

@@ -1,0 +1,1 @@
+"""J, openings and loads of plastic bodies, with their errors."""

@@ -1,0 +1,107 @@
+"""A plastic body on one mesh at one order, and what is read from it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.fem import conditions
+from fekcal.fem.plastic.continuum import Continuum
+from fekcal.fem.plastic.flow import Substance
+from fekcal.fem.plastic.newton import Balance, Equilibrium
+from fekcal.fem.problem import Medium
+from fekcal.fem.space import Space
+from fekcal.fracture.domains import FACE_PANELS
+from fekcal.fracture.faces import FacePairs, Faces
+from fekcal.fracture.gauges import reading_weights
+from fekcal.mesh.boundary import ROSETTE_REACH
+from fekcal.mesh.tagged import TaggedMesh
+from fekcal.model.material import Material
+from fekcal.model.plane_body import PlaneBody, Points, Tip
+
+DEGREE = 10  # of the quadrature, which every order shares so that their fields can be compared
+INNER, OUTER = 0.3, 0.9  # of a rosette's radius: where the weight q of J starts to fall, and where it is zero
+
+
+class Level:
+    def __init__(
+        self,
+        body: PlaneBody,
+        mesh: TaggedMesh,
+        material: Material,
+        substances: Sequence[Substance],
+        order: int,
+        floor: float,
+    ) -> None:
+        self.body, self.space = body, Space(mesh, order, [])
+        self.medium = Medium(self.space, body, material)
+        self.continuum = Continuum(self.medium, substances, DEGREE, floor)
+        loads = conditions.spread_loads(self.space, body, 2) + conditions.line_loads(self.space, body, 2)
+        self.balance = Balance(
+            self.continuum, loads + conditions.edge_forces(self.space, body, body.face_loads, 2, FACE_PANELS)
+        )
+
+    def raised(self, lower: "Level", displacement: Array) -> Array:
+        """A lower order's displacements on the same mesh, at this one's nodes."""
+        found = np.zeros((self.space.size, 2))
+        found[self.space.nodes] = (
+            lower.space.element.tabulate(self.space.element.doflocs.T)[0] @ displacement[lower.space.nodes]
+        )
+        return found
+
+    def openings(self, displacement: Array) -> dict[str, float]:
+        """What each gauge reads."""
+        found = {}
+        for gauge in self.body.gauges:
+            weights = [reading_weights(self.medium, reading) for reading in gauge.readings]
+            total = self.body.copies * self.balance.loads if gauge.kind == "work" else np.sum(weights, axis=0)
+            found[gauge.name] = float(np.vdot(total, displacement))
+        return found
+
+    def jumps(self, displacement: Array) -> Points:
+        """The opening + i·the sliding, all along the faces."""
+        return FacePairs(Faces(self.space, self.body, 2).sides, self.body).jumps(displacement[..., None])
+
+    def J(self, found: Equilibrium) -> float:
+        """At the tip that has the most."""
+        return max(self._J_at(tip, found) for tip in self.body.tips)
+
+    def _J_at(self, tip: Tip, found: Equilibrium) -> float:
+        """∫ (σᵢⱼ·∂uᵢ/∂x₁ − w·δ₁ⱼ)·∂q/∂xⱼ dA (Li, Shih and Needleman 1985), with the terms of the hoop and the faces."""
+        space, continuum, ahead = self.space, self.continuum, conditions.components(tip.direction)
+        q = weight(self.body, space.mesh, tip)[space.mesh.triangles] @ space.element.barycentric.T
+        local = found.displacement[space.nodes]
+        rate = np.tensordot(ahead, continuum.gradients, (0, 1)) @ local
+        xx, yy, xy, zz = continuum.stress(found.state)
+        pulls = np.array([xx * rate[..., 0] + xy * rate[..., 1], xy * rate[..., 0] + yy * rate[..., 1]])
+        flux = pulls - ahead[:, None, None] * found.state.density
+        integrand = np.einsum("jeq,ejqn,en->eq", flux, continuum.gradients, q)
+        radius = self.body.points[tip.point].real if self.body.is_axisymmetric else 1
+        if self.body.is_axisymmetric:
+            hoop = zz * (local[..., 0] @ continuum.rule.values.T) / continuum.radii - found.state.density
+            integrand += hoop * ahead[0] * (q @ continuum.rule.values.T) / continuum.radii
+        total = float(np.vdot(integrand, continuum.volumes))
+        for load in self.body.face_loads:
+            for side in space.side_samples(load.edges, FACE_PANELS):
+                slopes = np.tensordot(ahead, space.gradients(side.elements, side.rule.slopes)[0], (0, 1))
+                weights = q[side.elements] @ side.rule.values.T * side.weights
+                weights = weights * side.points.real if self.body.is_axisymmetric else weights
+                tractions = conditions.components(found.load * weights * load.at(side.points, side.outward))
+                total -= float(np.vdot(tractions, slopes @ local[side.elements]))
+        return (2 if tip.on_mirror else 1) * total / radius
+
+
+def weight(body: PlaneBody, mesh: TaggedMesh, tip: Tip) -> Array:
+    """q at the vertices."""
+    reach = np.abs(mesh.points - body.points[tip.point]) / (ROSETTE_REACH * body.room_round(tip))
+    return np.clip((OUTER - reach) / (OUTER - INNER), 0, 1)
+
+
+def advanced(body: PlaneBody, mesh: TaggedMesh, growth: float) -> tuple[PlaneBody, TaggedMesh]:
+    """With every tip moved ahead, and the mesh with it."""
+    points = list(body.points)
+    for tip in body.tips:
+        points[tip.point] += growth * tip.direction
+    moves = sum(growth * tip.direction * weight(body, mesh, tip) for tip in body.tips)
+    return replace(body, points=tuple(points)), replace(mesh, points=mesh.points + moves)

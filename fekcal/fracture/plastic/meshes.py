@@ -1,0 +1,29 @@
+"""The meshes of a plastic solve, which follow its bands of slip."""
+
+from itertools import combinations
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.mesh.refinement import bisected, graded
+from fekcal.mesh.triangulation import Triangulation, triangulate
+from fekcal.model.plane_body import PlaneBody
+
+TIP_LAYERS = 3
+MARKED_SHARE = 0.7  # of the error, held by the elements that are refined (Dörfler 1996)
+
+
+def first_mesh(body: PlaneBody, tip_layers: int = TIP_LAYERS) -> Triangulation:
+    return graded(triangulate(body), {tip.point: tip_layers for tip in body.tips}, ())
+
+
+def refined(mesh: Triangulation, errors: Array) -> Triangulation:
+    """errors: by triangle. The worst have all their sides halved."""
+    ranked = np.argsort(-errors)
+    count = np.searchsorted(np.cumsum(errors[ranked]), MARKED_SHARE * errors.sum()) + 1
+    sides = {
+        frozenset((mesh.points[a], mesh.points[b]))
+        for n in ranked[:count]
+        for a, b in combinations(mesh.triangles[n], 2)
+    }
+    return bisected(mesh, lambda start, end: frozenset((start, end)) in sides)

@@ -1,0 +1,150 @@
+"""The fully plastic solution of ε/ε₀ = (σ/σ₀)ᴺ, and the limit load. One solve serves every load (Ilyushin 1946).
+
+Each mesh is solved at two orders. Their difference gives the errors, and says where to refine.
+"""
+
+import logging
+import math
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.errors import FekcalError
+from fekcal.fem.plastic.flow import PowerLaw, Substance
+from fekcal.fem.plastic.newton import Equilibrium
+from fekcal.fracture.faces import do_overlap
+from fekcal.fracture.plastic.level import Level, advanced
+from fekcal.fracture.plastic.meshes import first_mesh, refined
+from fekcal.linalg.threads import one_thread
+from fekcal.mesh.tagged import TaggedMesh, tagged
+from fekcal.model.material import Material
+from fekcal.model.plane_body import PlaneBody
+from fekcal.model.quantities import Estimate, has_hinge
+
+ORDERS = 3, 4
+MOST_TRIANGLES, MOST_PASSES = 2500, 9
+# With the mean strain near 1, these make a part rigid and a material incompressible, to about LEAST_ERROR.
+STIFF, FLOOR, LEAST_ERROR = 3e4, 1e-4, 3e-4
+SETTLED = 1e-7  # of the energy, for J; a limit load goes with the energy itself
+SETTLED_AT_LIMIT = 1e-5
+MARGIN, MARGIN_AT_LIMIT = 2.0, 2.0  # on the change from the order below
+GROWTH = 3e-3  # of the room round a tip: the step in a that γ is found by
+# What a tolerance is relative to, for the values that are slopes and so the least exact.
+SCALES = {"gamma": 10.0, "rotation_factor": 4.0}
+MOST_SLIDING = 0.1  # of the opening
+logger = logging.getLogger(__name__)
+
+
+class FullyPlastic(NamedTuple):
+    estimates: dict[str, Estimate]  # h1 is held as its (N+1)th root, which is smooth in N
+    do_faces_overlap: bool
+    is_sheared: bool
+    unknowns: int
+
+
+def fully_plastic(body: PlaneBody, material: Material, wanted: Collection[str], tolerance: float) -> FullyPlastic:
+    """The first that meets the tolerance, or the last."""
+    with one_thread():
+        mesh = first_mesh(body)
+        for _ in range(MOST_PASSES):
+            found, errors = _on_mesh(body, tagged(body, mesh), material, wanted)
+            worst = max(each.relative_error for each in found.estimates.values())
+            logger.info("%d triangles: the worst error is %.2g of the tolerance", len(errors), worst / tolerance)
+            if worst <= tolerance or len((mesh := refined(mesh, errors)).triangles) > MOST_TRIANGLES:
+                break
+    return found
+
+
+def substances(body: PlaneBody, exponent: float) -> list[Substance]:
+    strengths = 1.0, *(region.strength for region in body.regions)
+    return [
+        Substance(PowerLaw(STIFF, 1) if math.isinf(each) else PowerLaw(each, exponent), STIFF) for each in strengths
+    ]
+
+
+def _on_mesh(
+    body: PlaneBody, mesh: TaggedMesh, material: Material, wanted: Collection[str]
+) -> tuple[FullyPlastic, Array]:
+    assert body.plasticity
+    exponent = 1 / body.plasticity.hardening
+    gap = SETTLED if exponent else SETTLED_AT_LIMIT
+    low, high = (Level(body, mesh, material, substances(body, exponent), order, FLOOR) for order in ORDERS)
+    rough = _from_rest(low, exponent, gap)
+    work = float(np.vdot(low.balance.loads, rough.displacement))
+    best = high.balance.settle(high.raised(low, rough.displacement), work, gap, rough.dual)
+    before, after = (_values(level, found, material, wanted) for level, found in ((low, rough), (high, best)))
+    errors = _energy_gaps(high, best, rough)
+    # The two orders may agree on a value by chance, but not on the energy.
+    least = abs(rough.load / best.load - 1)
+    estimates = {}
+    for name, value in after.items():
+        scale = max(abs(value), SCALES.get(name, 0))
+        change = max(abs(value - before[name]), least * max(abs(value), SCALES.get(name, 0) / 4))
+        estimates[name] = Estimate(
+            value, (MARGIN if exponent else MARGIN_AT_LIMIT) * change + LEAST_ERROR * scale, scale
+        )
+    jumps = high.jumps(best.displacement)
+    is_sheared = bool(np.abs(jumps.imag).max() > MOST_SLIDING * np.abs(jumps.real).max())
+    return FullyPlastic(estimates, do_overlap(jumps), is_sheared, best.displacement.size), errors
+
+
+def _from_rest(level: Level, exponent: float, gap: float) -> Equilibrium:
+    """From the viscous flow, scaled to a mean strain of 1."""
+    continuum, balance = level.continuum, level.balance
+    start = balance.linear()
+    strain, _ = continuum.strains(start)
+    start = start / np.average(np.linalg.norm(strain, axis=-1), weights=continuum.volumes)
+    return balance.settle(start, float(np.vdot(balance.loads, start)), gap, np.zeros_like(strain))
+
+
+def _energy_gaps(level: Level, best: Equilibrium, rough: Equilibrium) -> Array:
+    """By element, how far the rough strain's energy lies above the tangent at the best one."""
+    state, other = best.state, rough.state
+    tangent = state.response.secant * np.sum(state.strain * (other.strain - state.strain), axis=-1)
+    return np.sum(np.abs(other.response.energy - state.response.energy - tangent) * level.continuum.volumes, axis=1)
+
+
+def _values(level: Level, found: Equilibrium, material: Material, wanted: Collection[str]) -> dict[str, float]:
+    body = level.body
+    assert body.plasticity
+    N, handbook, b = body.plasticity.hardening, body.plasticity.handbook, 1 - body.crack_length
+    if math.isinf(N):
+        return {"limit_load": found.load}
+    J = level.J(found)
+    if J <= 0:
+        raise FekcalError("the body flows away from the crack, which gets no J; deepen it, or take more hardening")
+    load = found.load / J ** (1 / (N + 1))
+    values = {"plastic_load": load}
+    for name, v in level.openings(found.displacement).items():
+        values[f"eta_{name}"] = J * b / (N / (N + 1) * found.load * v)
+    if "gamma" in wanted:
+        values["gamma"] = -b * _growth_rate(level, found, material, J)
+    if has_hinge(body):
+        values["rotation_factor"] = _rotation_factor(level, found.displacement)
+    if handbook:
+        P0 = handbook.plane_stress if material.plane == "stress" else handbook.plane_strain
+        values["h1"] = handbook.length ** (-1 / (N + 1)) * P0 / load
+    return {name: value for name, value in values.items() if name in wanted}
+
+
+def _growth_rate(level: Level, found: Equilibrium, material: Material, J: float) -> float:
+    """∂ln J/∂a at a fixed work, from a solve on the same mesh with the tips moved on."""
+    growth = GROWTH * min(map(level.body.room_round, level.body.tips))
+    body, mesh = advanced(level.body, level.space.mesh, growth)
+    longer = Level(body, mesh, material, level.continuum.substances, level.space.element.order, FLOOR)
+    work = float(np.vdot(level.balance.loads, found.displacement))
+    return math.log(longer.J(longer.balance.settle(found.displacement, work, SETTLED, found.dual)) / J) / growth
+
+
+def _rotation_factor(level: Level, displacement: Array) -> float:
+    """Where the line of the crack's flank, from its outer end through its middle, meets the ligament."""
+    body, (tip,) = level.body, level.body.tips
+    nodes = level.space.edge_nodes(body.crack_edges)
+    behind = ((body.points[tip.point] - level.space.positions()[nodes]) / tip.direction).real
+    order = np.argsort(behind)
+    far = behind.max()
+    middle, outer = np.interp([far / 2, far], behind[order], displacement[nodes[order], 1])
+    ligament = sum(body.curve(n).length for n, edge in enumerate(body.edges) if edge.kind == "mirror")
+    return float(outer / (outer - middle) * far / 2 - far) / ligament
