@@ -17,6 +17,7 @@ from fekcal.model.solid.cracks import FlatCrack
 from fekcal.model.solid.vectors import AXES, place
 
 EXTRA_POINTS = 6  # each way, beyond the order: a pin's pressure has a kink, and a stress in a crack may be anything
+MOST_TAPER = 1e-2  # in radians, as a root mean square; a coarse mesh of a true cylinder shows a few 1e-3
 LEAST_LEAN = 2e-3  # in radians; less than this is the error of the curved faces
 Field = Callable[[Array, Array], Array]  # the traction, of points and their outward normals; each (..., xyz)
 
@@ -126,7 +127,7 @@ def _pin(load: loads.Pin, face: WholeFace, unit_force: float) -> Field:
         return -np.cos(np.minimum(np.pi * angles / load.arc, np.pi / 2))[..., None] * normals
 
     squares, axes = np.linalg.eigh((face.areas * face.normals.T) @ face.normals / face.areas.sum())
-    if squares[0] > LEAST_LEAN**2 or squares[1] < 0.01:
+    if squares[0] > MOST_TAPER**2 or squares[1] < 0.01:
         raise refusal(load, "its face is not the wall of a round hole; name that wall")
     resultant = face.areas @ shape(face.normals)
     if abs(axes[:, 0] @ toward) > LEAST_LEAN:
