@@ -27,7 +27,6 @@ from fekcal.solving.outcome import Outcome
 from fekcal.solving.running import solve_all
 from fekcal.solving.settings import Settings, conventions
 
-MOST_ALPHA_NODES, MOST_PARAMETER_NODES = 97, 33
 MOST_SOLVES = 6000
 logger = logging.getLogger(__name__)
 
@@ -100,7 +99,10 @@ class _Sampler:
     def __init__(self, geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> None:
         self._body_at = cache(partial(body_at, geometry, loading, axes))
         self._axes, self._tolerance = axes, settings.tolerance
-        self._effort = Effort.for_solid(axes, settings.tolerance) if geometry.is_solid else Effort.for_plane(axes)
+        if geometry.is_solid:
+            self._effort = Effort.for_solid(axes, settings.tolerance)
+        else:
+            self._effort = Effort.for_plastic(axes) if geometry.flow else Effort.for_plane(axes)
         self._settings = replace(settings, tolerance=settings.tolerance / self._effort.margin)
         self._misses: list[float] = []  # the fit's error before each doubling
         self.counts = list(self._effort.counts)
@@ -135,7 +137,7 @@ class _Sampler:
     def try_harder(self, worst: Series, samples: Samples) -> bool:
         """Prepare the next round; False if nothing would help."""
         axis = fitting.roughest_axis(worst, len(self._axes))
-        most_nodes = MOST_PARAMETER_NODES if axis else MOST_ALPHA_NODES
+        most_nodes = self._effort.most_nodes[bool(axis)]
         has_room = self.counts[axis] < most_nodes and 4 * math.prod(self.counts) <= MOST_SOLVES
         if has_room and not is_point(self._axes) and self._effort.more_nodes_would_help(worst, self._tolerance):
             self._require_progress(worst, samples)

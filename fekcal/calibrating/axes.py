@@ -17,6 +17,8 @@ from fekcal.model.solid.cracks import Ellipse
 PAST_A_STEEP_END, PAST_A_SMOOTH_END = 12, 90
 PAST_AN_OUTLINE = 0.06  # of its length
 LEAST_SHARED = 0.9  # of the longest front
+# Under a shorter crack the body flows elsewhere, and its solves are slow.
+PLASTIC_RANGE = 0.4, 0.8
 QUARTER_NODES, DEGREES_PER_NODE = 11, 4
 
 
@@ -31,6 +33,13 @@ def checked_range(given: Sequence[float] | None, allowed: tuple[float, float], o
     if low < allowed[0] - 1e-12 or high > allowed[1] + 1e-12:
         raise FekcalError(f"the range {low:g} to {high:g} is outside that of {owner}, {allowed[0]:g} to {allowed[1]:g}")
     return low, high
+
+
+def usual_range(geometry: Family, loading: str | None) -> tuple[float, float]:
+    """What is calibrated unless a range is asked for."""
+    low, high = geometry.range(loading)
+    shared = max(low, PLASTIC_RANGE[0]), min(high, PLASTIC_RANGE[1])
+    return shared if geometry.flow and shared[1] - shared[0] > (high - low) / 3 else (low, high)
 
 
 def point_range(alpha: float, allowed: tuple[float, float]) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fekcal.calibrating.sources import from_library
+from fekcal.calibrating.sources import from_library, outside_plastic_fit
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.model.loading import is_face_stress
@@ -40,13 +40,15 @@ class SourceChoice:
         held = () if self.is_published else quantities_of(self.about)
         return tuple(mode for mode in MODES if mode in held) or ("KI",)
 
-    def why_solved(self, quantities: Sequence[str]) -> str | None:
+    def why_solved(self, quantities: Sequence[str], span: tuple[float, float] | None = None) -> str | None:
         """Why an open choice must fall on fresh solves; None if it is not open, or if the library serves."""
         if not self.is_open:
             return None
         stored = from_library(self.about, quantities, None, self.tol)
         if isinstance(stored, str):
             return stored
+        if span and (reason := outside_plastic_fit(stored.record, span)):
+            return reason
         return None if stored.converged else f"its error is over {self.tol:g}"
 
     def quantities_for_K(self, needs_gauge: bool) -> tuple[str, ...]:

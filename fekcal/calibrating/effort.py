@@ -19,6 +19,7 @@ class Effort(NamedTuple):
     tightening: float  # by how much more at each step
     tightest: float
     is_rough: bool  # whether the solves' errors are near the fit's tolerance, as a solid's are
+    most_nodes: tuple[int, int] = 97, 33  # in alpha, and in a parameter: past these it doubles no more
 
     @classmethod
     def for_plane(cls, axes: Sequence[Axis]) -> "Effort":
@@ -38,6 +39,11 @@ class Effort(NamedTuple):
         # Solves are dear, so it pays to start where it will most likely end.
         counts = LOOSE_COUNTS if tolerance >= LOOSE else SOLID_COUNTS
         return cls(counts[min(parameters, 2)] + (4,) * (parameters - 2), 2.0, 1.3, 5e-4, True)
+
+    @classmethod
+    def for_plastic(cls, axes: Sequence[Axis]) -> "Effort":
+        counts = (2,) if is_point(axes) else (6,) if len(axes) == 1 else (6, *[5] * (len(axes) - 1))
+        return cls(counts, 1.1 if is_point(axes) else 1.4, 1.4, 1e-3, True, (10, 8))
 
     def more_nodes_would_help(self, fit: Series, tolerance: float) -> bool:
         """Rough solves show in the fit's misses too, and more of them would not help."""

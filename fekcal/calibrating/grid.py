@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from msgspec import structs
 
 from fekcal.calibrating.adaptive import sweep_to_fit
-from fekcal.calibrating.axes import checked_range, spanning_axes
+from fekcal.calibrating.axes import checked_range, spanning_axes, usual_range
 from fekcal.calibrating.sources import announced
 from fekcal.catalog.loading import GeometryLike
 from fekcal.curves.calibration import Calibration
@@ -90,6 +90,7 @@ def sweep(
     plane: Plane | None = None,
     nu: float | None = None,
     material: Mapping[str, float] | None = None,
+    hardening: float | None = None,
     tip: str | None = None,
     workers: int | None = None,
     executor: "Executor | None" = None,
@@ -110,6 +111,7 @@ def sweep(
         plane: "stress" or "strain".
         nu: Poisson's ratio.
         material: Orthotropic constants: E1, E2, G12, nu12 and any `angle` in degrees.
+        hardening: N from 1 to 20, for the fully plastic solution; or infinite, for the limit load.
         tip: The name of a tip; by default the first.
         workers: How many processes share the solves.
         executor: A `concurrent.futures` executor to share them on instead.
@@ -121,7 +123,8 @@ def sweep(
         4
     """
     with means.using(workers, executor, cache):
-        plan = Plan(subject(geometry, loading, plane, nu, material), alpha, vary or {}, quantities, tol, tip, fit)
+        about = subject(geometry, loading, plane, nu, material, hardening)
+        plan = Plan(about, alpha, vary or {}, quantities, tol, tip, fit)
         return replace(plan.table(), calibration=plan.calibration() if fit else None)
 
 
@@ -188,9 +191,10 @@ class Plan:
             )
         alpha, *others = spanning_axes(self._geometry, self._loading, spans)
         asked = (min(self._alphas), max(self._alphas)) if len(set(self._alphas)) > 1 else None
-        low, high = checked_range(
-            asked or (alpha.low, alpha.high), (alpha.low, alpha.high), "a fit over these parameters"
-        )
+        if not asked and self._geometry.flow:
+            usual = usual_range(self._geometry, self._loading)
+            asked = max(usual[0], alpha.low), min(usual[1], alpha.high)
+        low, high = checked_range(asked, (alpha.low, alpha.high), "a fit over these parameters")
         return structs.replace(alpha, low=low, high=high), *others
 
     def calibration(self) -> Calibration:

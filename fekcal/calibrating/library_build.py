@@ -1,5 +1,6 @@
 """Build the fitted library from the models."""
 
+import math
 from concurrent.futures import Executor
 
 from msgspec.structs import replace
@@ -9,24 +10,26 @@ from fekcal.calibrating.axes import spanning_axes
 from fekcal.calibrating.weights import SolvingWeigher, has_weight_function
 from fekcal.catalog import library
 from fekcal.curves.face_stress import outgrows_basic
-from fekcal.curves.record import Record
+from fekcal.curves.record import Axis, Record
 from fekcal.errors import FekcalError
 from fekcal.model.body import Body, section_of
-from fekcal.model.family import Family
+from fekcal.model.family import HARDENING, Family
 from fekcal.model.quantities import DIRECTIONS
 from fekcal.solving.means import using
 from fekcal.solving.settings import Settings, checked_quantities, prepared
 from fekcal.solving.subject import subject
 
 FIXED_TOLERANCE, SPAN_TOLERANCE, SOLID_TOLERANCE = 2e-5, 1e-4, 1e-2
+PLASTIC_TOLERANCE = 1e-2
 
 
 def current_record(geometry: Family, entry: library.Entry) -> Record | None:
     """The library's record for an entry, unless it is missing or stale."""
     variant = geometry.with_parameters(**entry.set)
-    wanted = entry.loading, variant.parameters, spanning_axes(variant, entry.loading, entry.span)
+    wanted = entry.loading, variant.parameters, _axes(variant, entry), subject(geometry, plane=entry.plane).material
     for record in library.records(geometry):
-        if (record.loading, record.parameters, record.axes) == wanted and library.is_current(record, geometry):
+        held = record.loading, record.parameters, record.axes, record.conventions.material
+        if held == wanted and library.is_current(record, geometry):
             body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
             is_whole = set(record.conventions.kinds) == set(_quantities(body))
             weigher = _weigher(variant, entry, body, record)
@@ -36,8 +39,20 @@ def current_record(geometry: Family, entry: library.Entry) -> Record | None:
     return None
 
 
+def variants(geometry: Family) -> list[Family]:
+    """The elastic geometry, and those of its plastic forms that its folder plans fits for."""
+    if geometry.is_solid:
+        return [geometry]
+    plastic = geometry.as_plastic(HARDENING.default), geometry.as_plastic(math.inf)
+    return [geometry, *filter(library.entries, plastic)]
+
+
 def build(geometry: Family, rebuild: bool = False, executor: Executor | None = None) -> int:
     """Fit whatever is missing or stale, saving after each record, and say how many that was."""
+    return sum(_build_file(each, rebuild, executor) for each in variants(geometry))
+
+
+def _build_file(geometry: Family, rebuild: bool, executor: Executor | None) -> int:
     entries = library.entries(geometry)
     records = [None if rebuild else current_record(geometry, entry) for entry in entries]
     stale = [index for index, record in enumerate(records) if record is None]
@@ -50,6 +65,11 @@ def build(geometry: Family, rebuild: bool = False, executor: Executor | None = N
     return len(stale)
 
 
+def _axes(geometry: Family, entry: library.Entry) -> tuple[Axis, ...]:
+    alpha, *others = spanning_axes(geometry, entry.loading, entry.span)
+    return replace(alpha, low=entry.range[0], high=entry.range[1]) if entry.range else alpha, *others
+
+
 def _quantities(body: Body) -> tuple[str, ...]:
     return tuple(name for name in checked_quantities(body, None, everything=True) if name not in DIRECTIONS)
 
@@ -57,15 +77,16 @@ def _quantities(body: Body) -> tuple[str, ...]:
 def _weigher(geometry: Family, entry: library.Entry, body: Body, record: Record) -> SolvingWeigher | None:
     """Loadings differ in their weight functions only where they hold the body differently."""
     is_distinct = entry.loading == geometry.loadings[0] or bool(section_of(body).grips)
-    if entry.span or entry.set or not is_distinct or geometry.is_solid:
+    if entry.span or entry.set or not is_distinct or geometry.is_solid or geometry.flow:
         return None
     return SolvingWeigher(geometry, entry.loading, record.axes[0], record.conventions.material, is_due=True)
 
 
 def _fitted(geometry: Family, entry: library.Entry) -> Record:
-    axes, material = spanning_axes(geometry, entry.loading, entry.span), subject(geometry).material
+    axes, material = _axes(geometry, entry), subject(geometry, plane=entry.plane).material
     body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
     tolerance = SOLID_TOLERANCE if geometry.is_solid else SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
+    tolerance = PLASTIC_TOLERANCE if geometry.flow else tolerance
     settings = Settings(material, _quantities(body), entry.tolerance or tolerance)
     record = sweep_to_fit(
         prepared(geometry, entry.loading, material, settings.quantities), entry.loading, axes, settings

@@ -13,8 +13,8 @@ from fekcal.model.quantities import ALL_MOMENTS, MOMENTS, Estimate
 from fekcal.solving.outcome import Outcome
 
 Coordinates = tuple[float, ...]  # one for each axis
-# They pass through zero, so their tolerances are relative to K.
-JUDGED_BY_K = {"T", "KII", "K2", *ALL_MOMENTS} - {MOMENTS[0]}
+# They pass through zero, so their tolerances are relative to something else: most to K.
+JUDGED_BY_ANOTHER = {"T", "KII", "K2", "gamma", "rotation_factor", *ALL_MOMENTS} - {MOMENTS[0]}
 
 
 class Samples:
@@ -51,7 +51,7 @@ class Samples:
         found = []
         for name, tip in layouts.pop():
             read = partial(Outcome.estimate, name=name, tip=tip)
-            has_own_scale = name in JUDGED_BY_K or (is_rough and bool(tip))
+            has_own_scale = name in JUDGED_BY_ANOTHER or (is_rough and bool(tip))
             fitted, checked = self._grid(self._nodes, read), self._grid(self._between, read)
             found.append(fitting.fit(name, tip, self._axes, fitted, checked, has_own_scale, is_rough))
         return found

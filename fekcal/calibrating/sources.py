@@ -10,7 +10,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from fekcal.calibrating.adaptive import sweep_to_fit
-from fekcal.calibrating.axes import checked_range, point_range
+from fekcal.calibrating.axes import checked_range, point_range, usual_range
 from fekcal.calibrating.weights import SolvingWeigher, fit_with_weights, has_weight_function
 from fekcal.catalog import library
 from fekcal.catalog.folders import folders
@@ -29,6 +29,7 @@ from fekcal.model.crack_lengths import poles
 from fekcal.model.family import Family
 from fekcal.model.loading import is_face_stress, with_contact
 from fekcal.model.material import Material, Plane
+from fekcal.model.quantities import TIP_KINDS
 from fekcal.solving import means
 from fekcal.solving.settings import (
     Settings,
@@ -59,6 +60,7 @@ def calibration(
     plane: Plane | None = None,
     nu: float | None = None,
     material: Mapping[str, float] | None = None,
+    hardening: float | None = None,
     workers: int | None = None,
     executor: "Executor | None" = None,
     cache: bool = True,
@@ -74,10 +76,11 @@ def calibration(
         contact: Keep the crack's faces from passing through each other, without friction.
         quantities: Only these, such as ["KI"]; by default all.
         range: Part of the geometry's range of alpha.
-        tol: The relative error allowed, 1e-4 by default, and 5e-3 in 3D.
+        tol: The relative error allowed, 1e-4 by default, and 5e-3 in 3D or with `hardening`.
         plane: "stress" or "strain".
         nu: Poisson's ratio.
         material: Orthotropic constants: E1, E2, G12, nu12 and any `angle` in degrees.
+        hardening: N from 1 to 20, for the fully plastic solution; or infinite, for the limit load.
         workers, executor: Share the solves among this many processes, or among those of a `concurrent.futures`
             executor.
         cache: Keep finished solves, and take up those that were kept.
@@ -88,11 +91,8 @@ def calibration(
         1.6599
     """
     with means.using(workers, executor, cache):
-        return announced(
-            calibration_of(
-                subject(geometry, with_contact(loading, contact), plane, nu, material), source, quantities, range, tol
-            )
-        )
+        about = subject(geometry, with_contact(loading, contact), plane, nu, material, hardening)
+        return announced(calibration_of(about, source, quantities, range, tol))
 
 
 def announced(found: Calibration) -> Calibration:
@@ -118,7 +118,7 @@ def calibration_of(
     if isinstance(about.given, Calibration) and source == "auto":
         saved = about.given
         loading = about.loading or ""
-        if loading != saved.loading and is_face_stress(loading) and "@" not in loading:
+        if loading != saved.loading and not about.material.flow and is_face_stress(loading) and "@" not in loading:
             saved = saved.with_face_stress(loading.removeprefix(FACE))
             about = replace_fields(about, loading=saved.loading)
         return with_record(saved, _narrowed(_saved(saved, about), quantities, span, tol))
@@ -126,11 +126,15 @@ def calibration_of(
     if source not in ("auto", "library", "fe"):
         return Calibration(_narrowed(_published(geometry, about, source), quantities, span, None), geometry)
     stored = None if source == "fe" else from_library(about, quantities, span, tol)
+    if at is not None and isinstance(stored, Calibration):
+        stored = outside_plastic_fit(stored.record, (at, at)) or stored
     if isinstance(stored, Calibration) and (stored.converged or source == "library"):
         return stored
     if source == "library":
         raise FekcalError(f"the library cannot serve this: {stored}. Leave the source on auto to solve it")
     low, high = checked_range(span, geometry.range(about.loading), geometry.name)
+    if span is None and at is None:
+        low, high = usual_range(geometry, about.loading)
     if at is not None:
         geometry.body(at, about.loading)  # refuses an alpha outside the range
         low, high = point_range(at, (low, high))
@@ -138,8 +142,8 @@ def calibration_of(
     settings = Settings(about.material, checked_quantities(body, quantities), checked_tolerance(tol, about))
     axis = Axis("alpha", low, high, *poles(geometry, body.loading))
     # A calibration of everything is likely to be saved, and its file holds the weight function.
-    is_whole = not quantities and at is None and has_weight_function(body)
-    weigher = SolvingWeigher(geometry, body.loading, axis, about.material, is_due=True)
+    is_whole = not quantities and at is None and not geometry.flow and has_weight_function(body)
+    weigher = None if geometry.flow else SolvingWeigher(geometry, body.loading, axis, about.material, is_due=True)
     record = fit_with_weights(geometry, body.loading, axis, settings) if is_whole else None
     return Calibration(record or sweep_to_fit(geometry, body.loading, [axis], settings), geometry, weigher)
 
@@ -153,13 +157,15 @@ def from_library(
         return "it holds only the catalog's geometries"
     if geometry.is_thickened:
         return "it holds plane solves of this geometry, not solid ones"
-    if about.loading and is_face_stress(about.loading) and not about.is_solid:
+    if about.loading and is_face_stress(about.loading) and not about.is_solid and not geometry.flow:
         return _by_weight_function(about, about.loading, quantities, span, tol)
     middle = sum(geometry.range(about.loading)) / 2
     body = geometry.body(middle, about.loading)
     record = library.find(geometry, body.loading, about.material)
     if isinstance(record, str):
         return record
+    if reason := span and outside_plastic_fit(record, checked_range(span, geometry.range(body.loading), geometry.name)):
+        return reason
     names = checked_quantities(body, quantities) if quantities else tuple(record.conventions.kinds)
     if missing := [name for name in names if name not in record.conventions.kinds]:
         return f"it has no fit of {missing[0]}"
@@ -172,8 +178,15 @@ def from_library(
     return Calibration(
         _narrowed(record, names, span, tol or max(checked_tolerance(None, about), record.tolerance or 0)),
         geometry,
-        SolvingWeigher(geometry, body.loading, record.axes[0], about.material, is_due=False),
+        None if geometry.flow else SolvingWeigher(geometry, body.loading, record.axes[0], about.material, is_due=False),
     )
+
+
+def outside_plastic_fit(record: Record, span: tuple[float, float]) -> str | None:
+    """The plastic fits hold only the crack lengths that are tested."""
+    low, high = record.range
+    is_outside = record.conventions.material.flow and not low <= span[0] <= span[1] <= high
+    return f"its plastic fit is for alpha {low:g} to {high:g}" if is_outside else None
 
 
 def _by_weight_function(
@@ -218,7 +231,7 @@ def _published(geometry: Family, about: Subject, name: str) -> Record:
     entry, loading = entries[name], about.loading or entries[name].loadings[0]
     if not geometry.changed.keys() & entry.set.keys():
         geometry = geometry.with_parameters(**entry.set)
-    if objection := entry.objection(geometry, loading):
+    if objection := entry.objection(geometry, loading, about.material):
         raise FekcalError(f"{name} {objection}; use the source auto for this case")
     return published_record(geometry, entry, loading, about.material)
 
@@ -240,11 +253,13 @@ def published_record(geometry: Family, entry: Published, loading: str, material:
     )
     reference = at_parameters(stored.record, stored.parameters).curves[0] if isinstance(stored, Calibration) else None
     assert reference is None or isinstance(reference, Series)
+    if reference and geometry.flow:
+        span = max(span[0], axis.low), min(span[1], axis.high)
     domain = None
     if entry.inverse:
         domain, reached = _rising_branch(tree, entry.quantity, sum(span) / 2)
         span = max(span[0], reached[0]), min(span[1], reached[1])
-    tip = "" if any(gauge.name == entry.quantity for gauge in body.gauges) else body.tips[0].name
+    tip = body.tips[0].name if entry.quantity in TIP_KINDS else ""
     doubt = f"{entry.id} is unconfirmed against its source: {', '.join(entry.unconfirmed)}"
     return Record(
         geometry=geometry.name,
@@ -280,7 +295,8 @@ def standard_for(curve: Calibration, quantity: str, inverse: bool = False, metho
     """What a test standard gives for this quantity, if it covers the calibration's specimen; `method`'s own first."""
     if not curve.record.in_catalog or curve.geometry not in folders():
         return None
-    geometry, material = family(curve).as_plane(), curve.conventions.material
+    geometry, material = family(curve), curve.conventions.material
+    geometry = geometry if geometry.flow else geometry.as_plane()
     if curve.conventions.solid == "through" and material.plane == "3D":
         material = replace_fields(material, plane="stress")
     for entry in sorted(published(geometry), key=lambda entry: method not in entry.source):

@@ -1,4 +1,4 @@
-"""The fitted library: each catalog folder's fit.json, and what it should hold."""
+"""The fitted library: the fits in each catalog folder, and what they should hold."""
 
 import hashlib
 import tomllib
@@ -14,7 +14,7 @@ from fekcal.curves import storage
 from fekcal.curves.record import Axis, Record
 from fekcal.model.body import Body, digest
 from fekcal.model.family import Family
-from fekcal.model.material import Material
+from fekcal.model.material import Flow, Material, Plane
 
 
 class Entry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -24,10 +24,19 @@ class Entry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     set: dict[str, float] = {}
     span: dict[str, tuple[float, float]] = {}
     tolerance: float | None = None
+    plane: Plane | None = None
+    range: tuple[float, float] | None = None  # of alpha, where that is less than the model's
 
 
 class _Plan(msgspec.Struct, forbid_unknown_fields=True):
-    fit: tuple[Entry, ...]
+    """Each key is also the name of the JSON file that holds its fits."""
+
+    fit: tuple[Entry, ...] = ()
+    plastic: tuple[Entry, ...] = ()
+    limit: tuple[Entry, ...] = ()
+
+
+_KEYS: dict[Flow, str] = {"": "fit", "hardening": "plastic", "limit": "limit"}
 
 
 class _Library(msgspec.Struct):
@@ -35,21 +44,31 @@ class _Library(msgspec.Struct):
 
 
 def entries(geometry: Family) -> list[Entry]:
-    """Every loading at the defaults, each variant that an expression is published for, then library.toml's."""
+    """Every loading at the defaults, each variant that an expression is published for, then library.toml's.
+
+    A plastic geometry has those of library.toml alone.
+    """
     assert geometry.folder
+    plan = geometry.folder / "library.toml"
+    text = plan.read_text(encoding="utf-8") if plan.exists() else ""
+    planned: tuple[Entry, ...] = getattr(msgspec.convert(tomllib.loads(text), _Plan), _KEYS[geometry.flow])
+    if geometry.flow:
+        return list(planned)
     found = [Entry(loading) for loading in geometry.loadings]
     found += [Entry(expression.loadings[0], expression.set) for expression in published(geometry)]
-    if (plan := geometry.folder / "library.toml").exists():
-        planned = msgspec.convert(tomllib.loads(plan.read_text(encoding="utf-8")), _Plan).fit
-        # A solid's span is as exact as a fit at one value, so it takes the place of those.
-        spanned = {entry.loading for entry in planned if geometry.is_solid}
-        found = [*(entry for entry in found if entry.loading not in spanned), *planned]
+    # A solid's span is as exact as a fit at one value, so it takes the place of those.
+    spanned = {entry.loading for entry in planned if geometry.is_solid}
+    found = [*(entry for entry in found if entry.loading not in spanned), *planned]
     return [entry for index, entry in enumerate(found) if entry not in found[:index]]
 
 
+def _file(geometry: Family) -> Path | None:
+    return geometry.folder / f"{_KEYS[geometry.flow]}.json" if geometry.folder else None
+
+
 def records(geometry: Family) -> tuple[Record, ...]:
-    """The fits in the geometry's fit.json, if it has one."""
-    path = geometry.folder / "fit.json" if geometry.folder else None
+    """The fits in the geometry's folder."""
+    path = _file(geometry)
     return _read(path, path.stat().st_mtime_ns) if path and path.exists() else ()
 
 
@@ -60,8 +79,9 @@ def _read(path: Path, modified: int) -> tuple[Record, ...]:
 
 
 def write(geometry: Family, fitted: Sequence[Record]) -> None:
-    assert geometry.folder
-    storage.write(geometry.folder / "fit.json", "library", {"records": fitted})
+    path = _file(geometry)
+    assert path
+    storage.write(path, "library", {"records": fitted})
 
 
 def body_at(geometry: Family, loading: str | None, axes: Sequence[Axis], at: Sequence[float]) -> Body:
@@ -99,7 +119,7 @@ def find(geometry: Family, loading: str, material: Material) -> Record | str:
     """The record that covers this case, or the reason that there is none."""
     held = [record for record in records(geometry) if record.loading == loading]
     if not held:
-        return f"it has no fit for {geometry.name} under the loading {loading}"
+        return f"it has no {'plastic ' if geometry.flow else ''}fit for {geometry.name} under the loading {loading}"
     if all(record.conventions.material != material for record in held):
         return f"its fits are for {held[0].conventions.material}, not {material}"
     for record in held:
@@ -107,4 +127,4 @@ def find(geometry: Family, loading: str, material: Material) -> Record | str:
             return record if is_current(record, geometry) else "the model has changed since it was fitted"
     changed = ", ".join(f"{name} {value:g}" for name, value in geometry.changed.items())
     spans = [f", and {axis.name} from {axis.low:g} to {axis.high:g}" for record in held for axis in record.axes[1:]]
-    return f"it does not cover {changed}; it holds the default parameters{''.join(spans)}"
+    return f"it does not cover {changed}; it holds the default parameters{''.join(dict.fromkeys(spans))}"

@@ -1,5 +1,6 @@
 """Load a geometry from the catalog or from a model file."""
 
+import math
 import os
 import sys
 from contextlib import redirect_stdout
@@ -96,6 +97,9 @@ def _geometry_of(curve: Calibration) -> Family:
         raise FekcalError(
             f"a calibration holds no code, so solving needs the model file of {curve.geometry}; give that"
         )
+    if flow := curve.conventions.material.flow:
+        N = math.inf if flow == "limit" else curve.parameters["hardening"]
+        return family(curve.geometry).as_plastic(N).with_parameters(**curve.parameters)
     return family(curve.geometry, solid=bool(curve.conventions.solid), **curve.parameters)
 
 

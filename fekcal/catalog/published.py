@@ -1,7 +1,7 @@
-"""The expressions that the literature gives for a geometry, from its published.toml."""
+"""The expressions that the literature gives for a geometry, from its published.toml and plastic.toml."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -13,7 +13,8 @@ from fekcal.errors import FekcalError
 from fekcal.expression.tree import Binary, Name, Node, constant
 from fekcal.model import thickening
 from fekcal.model.family import Family
-from fekcal.model.material import Material
+from fekcal.model.material import Material, Plane
+from fekcal.model.quantities import QUANTITIES
 from fekcal.model.solids import thickness_shares
 
 # A length this close to the nominal one, in W, is the same specimen made to ordinary workshop limits.
@@ -62,15 +63,18 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
     let: dict[str, str] = {}
     terms: tuple[Terms, ...] = ()  # the file's
     unconfirmed: tuple[Literal["formula", "range", "claim"], ...] = ()
+    plane: Plane | None = None  # of a plastic expression
 
     @property
     def inverse(self) -> bool:
         return self.u is not None
 
-    def objection(self, geometry: Family, loading: str) -> str | None:
+    def objection(self, geometry: Family, loading: str, material: Material | None = None) -> str | None:
         """Why the expression does not apply to this case, if it does not."""
         if loading not in self.loadings:
             return f"is for the loading {' or '.join(self.loadings)}, not {loading}"
+        if material and self.plane not in (None, material.plane):
+            return f"is for plane {self.plane}, not {material.state}"
         for name, (gap, allowed) in self.departures(geometry).items():
             if gap > allowed + 1e-12:
                 low, high = self._span(geometry, name)
@@ -82,7 +86,7 @@ class Published(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only
         """Of each parameter that bears on the expression."""
         # The standards leave the notch and the pin's fit open. A gauge's place bears only on its own quantity.
         free = ["notch_", "pin_", "probe", "current_"]
-        if self.quantity != "cmod":
+        if self.quantity not in ("cmod", "eta_cmod"):
             free.append("gauge_")
         # It is a solid's thickness and front that a plane expression is checked on.
         if geometry.is_thickened:
@@ -148,6 +152,31 @@ class Through(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         return is_covered and loading in self.loadings
 
 
+class _Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """A handbook's h₁ at one crack length."""
+
+    id: str
+    loadings: tuple[str, ...]
+    plane: Plane
+    alpha: float
+    by_hardening: dict[str, float]
+    source: str
+    covers: dict[str, tuple[float, float]] = {}
+    unconfirmed: tuple[Literal["formula"], ...] = ()
+
+    def expressions(self) -> Iterator[Published]:
+        for N, value in self.by_hardening.items():
+            yield Published(
+                id=f"{self.id}-n{N}",
+                quantity="h1",
+                formula=repr(value),
+                normalization=QUANTITIES["h1"].under_force,
+                range=(self.alpha, self.alpha),
+                set={"hardening": float(N)},
+                **{name: getattr(self, name) for name in ("loadings", "plane", "source", "covers", "unconfirmed")},
+            )
+
+
 class _File(msgspec.Struct, forbid_unknown_fields=True):
     prefactor: dict[str, str] = {}
     nominal_stress: dict[str, str] = {}
@@ -155,12 +184,20 @@ class _File(msgspec.Struct, forbid_unknown_fields=True):
     through: Through | None = None
     terms: tuple[Terms, ...] = ()
     expression: tuple[Published, ...] = ()
+    h1: tuple[_Table, ...] = ()
 
 
 def published(geometry: Family) -> tuple[Published, ...]:
     """Each expression in the geometry's folder; none for a model that has no folder."""
-    file = _read(geometry.folder) if geometry.folder else _File()
-    return tuple(msgspec.structs.replace(entry, terms=file.terms) for entry in file.expression)
+    if not geometry.folder:
+        return ()
+    file = _read(geometry.folder, "plastic.toml" if geometry.flow else "published.toml")
+    entries = [*file.expression, *(entry for table in file.h1 for entry in table.expressions())]
+    return tuple(
+        msgspec.structs.replace(entry, terms=file.terms)
+        for entry in entries
+        if (entry.quantity == "limit_load") == (geometry.flow == "limit")
+    )
 
 
 def usual_prefactor(name: str, quantity: str) -> str | None:
@@ -183,8 +220,8 @@ def through_crack(name: str) -> Through | None:
 
 
 @cache
-def _read(folder: Path) -> _File:
-    path = folder / "published.toml"
+def _read(folder: Path, name: str = "published.toml") -> _File:
+    path = folder / name
     try:
         return msgspec.convert(tomllib.loads(path.read_text(encoding="utf-8")), _File) if path.exists() else _File()
     except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:

@@ -20,10 +20,13 @@ from fekcal.errors import FekcalError, MissedTolerance, finite
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Negative, Node, Number, constant
-from fekcal.solving.subject import Source, opened
+from fekcal.solving.offerings import main_quantity
+from fekcal.solving.settings import TIGHTEST_PLASTIC
+from fekcal.solving.subject import Source, opened, with_hardening
 
 HIGHEST_DEGREE = 14
 DEFAULT_ACCURACY = 1e-3
+PLASTIC_ACCURACY = 0.015
 DEFAULT_INVERSE_ACCURACY = 2e-4  # in alpha
 FITTED_POINTS = 300  # Chebyshev points, on which the polynomial is found
 CERTIFIED_POINTS = 20_001  # even points, on which the printed expression is checked
@@ -76,7 +79,7 @@ class ClosedForm:
 
 def fit(
     geometry: Source,
-    quantity: str = "KI",
+    quantity: str | None = None,
     *,
     accuracy: float | None = None,
     range: Sequence[float] | None = None,
@@ -91,8 +94,8 @@ def fit(
 
     Args:
         geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
-        quantity: Its name, such as "KI" or "cmod".
-        accuracy: A fraction, 0.001 by default; for an inverse a difference in alpha, 0.0002 by default.
+        quantity: Its name, such as "cmod"; by default "KI", or with `hardening` the load.
+        accuracy: A fraction, 0.001 by default and 0.015 with `hardening`; for an inverse a difference in alpha, 0.0002 by default.
         range: The part (low, high) of the range of alpha to use.
         degree: Fixes the degree; without `accuracy` the best polynomial of that degree is found.
         prefactor: An expression in alpha, in place of the specimen's usual one.
@@ -112,13 +115,16 @@ def fit(
         raise FekcalError("an inverse is a plain polynomial in u; leave out the prefactor")
     if degree is not None and degree not in list(np.arange(HIGHEST_DEGREE + 1)):
         raise FekcalError(f"degree is {degree!r}; it must be a whole number from 0 to {HIGHEST_DEGREE}")
+    given = with_hardening(opened(geometry), options.pop("hardening", None))
+    is_plastic, quantity = main_quantity(given) != "KI", quantity or main_quantity(given)
     if accuracy is None and degree is None:
-        accuracy = DEFAULT_INVERSE_ACCURACY if inverse else DEFAULT_ACCURACY
+        accuracy = PLASTIC_ACCURACY if is_plastic else DEFAULT_INVERSE_ACCURACY if inverse else DEFAULT_ACCURACY
     if accuracy is not None and not 2e-6 <= finite("accuracy", accuracy) < 0.25:
         raise FekcalError(f"accuracy is {accuracy:g}; it must be from 2e-6 to under 0.25, or a percentage such as 0.1%")
-    given = opened(geometry)
     can_solve = not isinstance(given, Calibration) and options.get("source", "auto") in ("auto", "fe")
-    if can_solve and accuracy and accuracy < _NEEDS_FINER_SOLVES:
+    if can_solve and accuracy and is_plastic and accuracy < PLASTIC_ACCURACY:
+        options.setdefault("tol", max(0.6 * accuracy, TIGHTEST_PLASTIC))
+    elif can_solve and accuracy and accuracy < _NEEDS_FINER_SOLVES:
         options.setdefault("tol", max(accuracy / 3, 1e-6))
     curve = calibration(given, quantities=[quantity], range=range, **options)
     fitter = _Fitter(curve, quantity, tip, inverse_variable(curve, quantity, u) if inverse else None)

@@ -135,6 +135,8 @@ class Reference:
         if is_judged_by_front(curve, divisor):
             largest, _ = largest_on_front(curve, alpha, tip)
             self.scales = np.maximum(np.abs(values), largest)
+        if curve.conventions.kinds[quantity] == "gamma":  # it passes through zero, and acts as 1 − γ·Δa/b
+            self.scales = np.maximum(np.abs(values), 1)
         if quantity == "T" and "KI" in curve.quantities and curve.conventions.crack_length:
             # T passes through zero, so it is judged as its tolerance is: against K/√(πa).
             offset, rate = curve.conventions.crack_length

@@ -14,6 +14,7 @@ from fekcal.solving.solve import solve
 
 PLANE_TOLERANCES = 1e-2, 1e-3, 1e-4, 1e-5
 SOLID_TOLERANCES = 5e-2, 1e-3
+PLASTIC_TOLERANCES = 2e-2, 5e-3, 2e-3
 
 
 class FreshSolves(NamedTuple):
@@ -30,10 +31,11 @@ def fresh_solves(curve: Calibration, quantity: str) -> FreshSolves:
     options = curve.conventions.material.options()
     quantities = [*curve.quantities[:1], quantity]
     solutions = {}
+    elastic = SOLID_TOLERANCES if curve.conventions.solid else PLANE_TOLERANCES
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FekcalWarning)
-            for tol in SOLID_TOLERANCES if curve.conventions.solid else PLANE_TOLERANCES:
+            for tol in PLASTIC_TOLERANCES if curve.conventions.material.flow else elastic:
                 solutions[tol] = solve(
                     family(curve), alpha, loading=curve.loading, tol=tol, quantities=quantities, **options
                 )

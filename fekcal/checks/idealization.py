@@ -51,6 +51,8 @@ def idealization_notes(check: Check, tip: str | None) -> list[str]:
     """A sentence for each change that would alter the verdict, or one to say that none does."""
     if check.claimed is None or not check.calibration.record.is_solved or not np.isfinite(check.worst):
         return []
+    if check.conventions.material.flow:
+        return []  # its pins are plugs, and its solves too rough to show the rest
     try:
         model = family(check.calibration)
         shifts = {words: _shift(check, variant, tip) for words, variant in _variants(model, check)}

@@ -32,6 +32,7 @@ def relatives(curve: Calibration, quantity: str, inverse: bool) -> dict[str, Pub
     entries = [
         e for e in published(model) if (e.quantity, e.inverse) == (quantity, inverse) and curve.loading in e.loadings
     ]
+    entries = [e for e in entries if e.plane in (None, curve.conventions.material.plane)]
     return {entry.id: entry for entry in sorted(entries, key=lambda entry: bool(entry.objection(model, curve.loading)))}
 
 

@@ -16,6 +16,7 @@ from fekcal.checks.own_expression import published_values
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.model.family import Family
+from fekcal.model.material import Plane
 
 
 def published_checks(
@@ -49,13 +50,17 @@ def published_checks(
     entries = [e for e in published(model) if (not names or e.quantity in names) and loading in (None, *e.loadings)]
     if saved:
         entries = [e for e in entries if e.quantity in saved.quantities and e.set.items() <= saved.parameters.items()]
-    # Expressions for the same loading and parameters share one calibration.
-    groups: dict[tuple[str, tuple[tuple[str, float], ...]], list[Published]] = {}
+    plane = options.get("plane") or (saved and saved.conventions.material.plane)
+    entries = [e for e in entries if not plane or e.plane in (None, plane)]
+    if not is_audit and (N := model.parameters.get("hardening") if model.flow else None):
+        entries = [e for e in entries if e.set.get("hardening", N) == N]
+    # Expressions for the same loading, plane state and parameters share one calibration.
+    groups: dict[tuple[str, Plane | None, tuple[tuple[str, float], ...]], list[Published]] = {}
     for entry in entries:
         fixed = tuple((name, value) for name, value in entry.set.items() if not _is_chosen(model, entry, name))
-        groups.setdefault((loading or entry.loadings[0], fixed), []).append(entry)
+        groups.setdefault((loading or entry.loadings[0], entry.plane or options.get("plane"), fixed), []).append(entry)
     checks = {}
-    for (held, fixed), group in groups.items():
+    for (held, state, fixed), group in groups.items():
         needed = {entry.quantity for entry in group}
         if "T" in needed:  # it is judged relative to K
             needed.add("KI")
@@ -65,13 +70,13 @@ def published_checks(
                 warnings.filterwarnings("ignore", ".*KI.* is negative", FekcalWarning)
             curve = calibration(
                 saved or model.with_parameters(**dict(fixed)),
-                **{**options, "loading": held, "quantities": None if saved else sorted(needed)},
+                **{**options, "loading": held, "plane": state, "quantities": None if saved else sorted(needed)},
             )
         for entry in group:
             ranges = [entry.range, curve.range, span or curve.range]
             low = max(start for start, _ in ranges)
             high = min(end for _, end in ranges)
-            if low < high:
+            if low < high or entry.range == (low, high):  # a table has single values
                 checks[entry.id] = _published_check(model, entry, curve, np.linspace(low, high, SAMPLES), accuracy)
     return [checks[entry.id] for entry in entries if entry.id in checks]
 

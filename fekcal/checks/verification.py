@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fekcal.calibrating.library_build import variants
 from fekcal.calibrating.sources import calibration, from_library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import family
@@ -22,7 +23,8 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite, finite_list, unknown
 from fekcal.files import PathLike
 from fekcal.model.family import Family
-from fekcal.solving.subject import Source, opened, subject
+from fekcal.solving.offerings import main_quantity
+from fekcal.solving.subject import Source, opened, subject, with_hardening
 
 MOST_CASES = 200  # that `vary` may give
 LOOSEST_ACCURACY = 0.25
@@ -49,6 +51,7 @@ def verify(
     idealization: bool = False,
     tip: str | None = None,
     reading: Mapping[str, Any] | None = None,
+    hardening: float | None = None,
     **options: Any,
 ) -> list[Check]:
     """Check `expr` or `table`; without either, the geometry's published expressions; without a geometry, the catalog's.
@@ -71,6 +74,7 @@ def verify(
         idealization: Also try other pin contacts, notches and lengths, and note any that would reverse the verdict.
         tip: The name of a tip; by default the first.
         reading: For a table, any of `columns`, `sheet` and `decimal`.
+        hardening: N from 1 to 20, for the fully plastic solution; or infinite, for the limit load.
         options: `source`, `loading`, `tol`, `plane`, `nu` and `material`, as for `calibration`.
 
     Example:
@@ -130,7 +134,7 @@ def verify(
         return [check for check in run(given, diagnose) if not check.notes]
 
     checks = []
-    for given in map(opened, folders() if geometry is None else [geometry]):
+    for given in _subjects(geometry, hardening, options):
         if vary:
             checks += _worst_cases(given, vary, run)
         elif not is_own and (aspects := _stored_aspects(given, options)):
@@ -146,6 +150,18 @@ def verify(
     if idealization:
         return [replace(check, notes=(*check.notes, *idealization_notes(check, tip))) for check in checks]
     return checks
+
+
+def _subjects(geometry: Source | None, hardening: float | None, options: Mapping[str, Any]) -> list[Given]:
+    """For an audit, the catalog, with its plastic forms unless the material is chosen."""
+    if geometry is not None:
+        return [with_hardening(opened(geometry), hardening)]
+    if hardening is not None:
+        raise FekcalError(
+            "the audit takes each plastic expression at its own hardening; name a geometry, or leave it out"
+        )
+    is_elastic = options.get("nu") is not None or bool(options.get("material")) or options.get("source") == "fe"
+    return [each for name in folders() for each in variants(family(name)) if not (is_elastic and each.flow)]
 
 
 def _stored_aspects(given: Given, options: Mapping[str, Any]) -> list[float]:
@@ -165,7 +181,7 @@ def _usual_quantity(given: Given, against: str | None, inverse: bool) -> str:
         if against not in entries:
             raise unknown("published expression", against, entries)
         return entries[against].quantity
-    return "cmod" if inverse else "KI"
+    return "cmod" if inverse else main_quantity(given)
 
 
 class _Trial(NamedTuple):

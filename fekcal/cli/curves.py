@@ -23,6 +23,7 @@ MOST_SINGLE_SOLVES = 30  # up to this many crack lengths, solving each is taken 
 @options.model
 @options.quantities
 @options.physics
+@options.hardening
 @options.scheduler
 @options.sizes
 @click.option(
@@ -74,6 +75,7 @@ def calibrate_command(
 @options.tip
 @options.source
 @options.physics
+@options.hardening
 @click.option("--extrapolate", is_flag=True, help="Allow crack lengths outside the range; their error is unknown.")
 @click.option("--beta", is_flag=True, help="Print a against K/(σ·√(πa)); needs --W.")
 @click.option("--reference", metavar="EXPR", help="Its σ, over the loading's stress or P/(B·W).  [default: 1]")
@@ -126,11 +128,12 @@ def table_command(
         common.emit(points.curve_output(curve, alphas, tip, extrapolate, first), output_format)
         common.notice(wiring(curve))
         return
-    if alphas and len(alphas) <= MOST_SINGLE_SOLVES and not extrapolate and request.solves(quantities):
+    few = alphas if alphas and len(alphas) <= MOST_SINGLE_SOLVES and not extrapolate else None
+    if few and request.solves(quantities, (min(few), max(few))):
         with common.progress_bar():
             solutions = solve(
                 request.given,
-                alphas,
+                few,
                 **options.given(quantities=quantities, tol=request.tol, tip=tip),
                 **request.physics,
             )
@@ -168,7 +171,7 @@ def _print_beta(
 @options.means
 @options.scheduler
 def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
-    """Refit the catalog's fit.json files that are missing or stale. Stopped, it resumes where it was."""
+    """Refit the catalog's fits that are missing or stale. Stopped, it resumes where it was."""
     from fekcal.calibrating.library_build import build
     from fekcal.catalog.folders import folders, plugins
     from fekcal.catalog.loading import family

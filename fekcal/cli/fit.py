@@ -7,6 +7,7 @@ import click
 from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
+from fekcal.solving.offerings import main_quantity
 
 LANGUAGES = "python", "excel", "matlab", "c", "fortran", "latex", "coefficients"
 
@@ -31,6 +32,7 @@ LANGUAGES = "python", "excel", "matlab", "c", "fortran", "latex", "coefficients"
 @options.tip
 @options.source
 @options.physics
+@options.hardening
 @options.report
 @options.output_format
 def fit_command(
@@ -56,7 +58,7 @@ def fit_command(
 
     filing = common.filing(flags)
     request = Request(name, flags)
-    quantity = quantity or ("cmod" if inverse else "KI")
+    quantity = quantity or ("cmod" if inverse else main_quantity(request.given))
     wanted = options.given(
         range=request.span(span),
         accuracy=options.fraction("accuracy", accuracy),
@@ -67,7 +69,7 @@ def fit_command(
         u=u,
         tip=tip,
     )
-    request.solves((quantity,))
+    request.solves((quantity,), request.span(span))
     with common.progress_bar():
         form = fit(request.given, quantity, source=request.source, **wanted, **request.physics)
     common.emit(fit_output(form, language), output_format)

@@ -20,6 +20,7 @@ class RequestFlags(TypedDict, total=False):
     plane: "Plane | None"
     nu: float | None
     material: str | None
+    hardening: str | None
     source: str | None
     tol: float | None
     # for imported files

@@ -129,9 +129,12 @@ physics = together(
         "--tol",
         type=float,
         metavar="TOL",
-        help="Relative tolerance: 1e-2 to 1e-6, or in 3D 5e-2 to 1e-4.  [default: 1e-4; with contact 1e-3; in 3D 5e-3]",
+        help="Relative tolerance: 1e-2 to 1e-6, or in 3D 5e-2 to 1e-4.  [default: 1e-4; with contact 1e-3; in 3D or plastic 5e-3]",
     ),
     means,
+)
+hardening = click.option(
+    "--hardening", metavar="N", help="Fully plastic, with ε/ε₀ = (σ/σ₀)ᴺ and N from 1 to 20; inf for the limit load."
 )
 quantities = click.option(
     "--quantity", "quantities", metavar="NAME", multiple=True, help="Only this quantity; repeatable."

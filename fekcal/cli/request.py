@@ -1,5 +1,6 @@
 """The shared flags as plain values: a geometry, its sizes, crack lengths and a source."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict
 
@@ -19,7 +20,7 @@ from fekcal.model.material import Plane
 from fekcal.solving.offerings import has_free_shape, read_load
 from fekcal.solving.real_cracks import alpha_in_range, require_length_scale, with_half_axes
 from fekcal.solving.real_sizes import RealSizes, as_solid, thickness_parameters, tidied
-from fekcal.solving.subject import Subject, subject
+from fekcal.solving.subject import Subject, subject, with_hardening
 
 if TYPE_CHECKING:
     from fekcal.lab.specimen import Specimen
@@ -50,6 +51,12 @@ def _physics(flags: RequestFlags) -> Physics:
     return physics
 
 
+def _hardening(text: str | None) -> float | None:
+    if text is None:
+        return None
+    return math.inf if text.strip().lower() in ("inf", "infinity", "∞") else options.number("hardening", text)
+
+
 class Request:
     """What a command is asked about."""
 
@@ -58,7 +65,7 @@ class Request:
         self.physics = _physics(flags)
         self.source = flags.get("source") or "auto"
         self.tol = flags.get("tol")
-        self.given = opened_with(name, flags, alphas)
+        self.given = with_hardening(opened_with(name, flags, alphas), _hardening(flags.get("hardening")))
         stated = options.given(W=flags.get("W"), B=flags.get("B"), BN=flags.get("BN"), E=flags.get("E"))
         self.sizes = RealSizes.of(self.given, stated)
         texts = options.assignments("--set", flags.get("settings", ()))
@@ -67,7 +74,7 @@ class Request:
             self.given = as_solid(self.given, texts)
             from_sizes = thickness_parameters(self.given, self.sizes, texts)
         values = {name: self._parameter(name, text) for name, text in texts.items()} | from_sizes
-        self.set_parameters = set(values)
+        self.set_parameters = set(values) | ({"hardening"} if flags.get("hardening") else set())
         if values:
             self.given = self.given.with_parameters(**values)
 
@@ -119,7 +126,7 @@ class Request:
         """From --vary: each parameter's values."""
         texts = options.assignments("--vary", items)
         for name in texts:
-            if name in self.set_parameters:
+            if name in self.set_parameters - {"hardening"}:
                 raise FekcalError(f"{name} is both set and varied; give it once")
         return {name: options.series(name, text, self._parameter) for name, text in texts.items()}
 
@@ -169,9 +176,9 @@ class Request:
             read_load(self.about, load)
         self.sizes.check(self.about)
 
-    def solves(self, quantities: tuple[str, ...]) -> bool:
+    def solves(self, quantities: tuple[str, ...], span: tuple[float, float] | None = None) -> bool:
         """Whether the values must come from fresh solves. If that is the library's doing, say why."""
-        reason = self.choice.why_solved(quantities)
+        reason = self.choice.why_solved(quantities, span)
         if reason is None:
             return self.source == "fe"
         notice(f"Solving by finite elements, since the library cannot serve this: {reason}.")
@@ -181,7 +188,7 @@ class Request:
         self, quantities: tuple[str, ...] = (), span: tuple[float, float] | None = None, at: float | None = None
     ) -> Calibration:
         """at: the only alpha that will be read."""
-        source = "fe" if self.solves(quantities) else self.source
+        source = "fe" if self.solves(quantities, span) else self.source
         self._print_parameters_taken()
         with progress_bar():
             return announced(calibration_of(self.about, source, quantities, span, self.tol, at))

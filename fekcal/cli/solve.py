@@ -18,6 +18,7 @@ from fekcal.files import check_target
 @options.quantities
 @options.tip
 @options.physics
+@options.hardening
 @options.scheduler
 @click.option(
     "--order", type=int, metavar="N", help="Fix the element order and refine the mesh; 2 is the six-node element."
@@ -52,6 +53,8 @@ def solve_command(
     for path, suffix in ((vtu, ".vtu"), (plot, ".png")):
         if path and check_target(path, [suffix]) and len(alphas) > 1:
             raise FekcalError(f"--vtu and --plot show one crack length, not {len(alphas)}; give a single --alpha")
+    if (plot or vtu) and request.about.material.flow:
+        raise FekcalError("a plastic solve keeps no fields to draw; leave out --plot and --vtu")
     if plot and quantities and request.about.is_solid:
         quantities += ("KI",)  # the picture shows K along the front
     request.print_import_notes()

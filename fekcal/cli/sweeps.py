@@ -22,6 +22,7 @@ from fekcal.files import check_target
 @options.quantities
 @options.tip
 @options.physics
+@options.hardening
 @options.scheduler
 @options.imported
 @click.option(

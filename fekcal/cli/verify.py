@@ -47,6 +47,7 @@ def _expression_text(expr: str | None) -> str | None:
 @options.tip
 @options.source
 @options.physics
+@options.hardening
 @options.reading
 @click.option("--plot", metavar="FILE", help="Draw deviation against alpha (.png, .svg or .pdf).")
 @options.report
@@ -82,8 +83,8 @@ def verify_command(
 
     if plot:
         check_target(plot, FIGURE_SUFFIXES)
-    if name is None and (flags["settings"] or flags["solid"]):
-        raise FekcalError("--set and --solid need a geometry; name one")
+    if name is None and (flags["settings"] or flags["solid"] or flags["hardening"]):
+        raise FekcalError("--set, --solid and --hardening need a geometry; name one")
     filing = common.filing(flags)
     reading = asdict(common.reading(flags))
     request = Request(name or "ct", flags)  # an audit of the catalog takes only the physics from it

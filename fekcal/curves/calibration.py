@@ -22,7 +22,7 @@ from fekcal.curves.fronts import FrontPoint, closure_warning
 from fekcal.curves.numbers import plain_numbers, shaped
 from fekcal.curves.record import Conventions, Formula, FullyWeighted, Record, Series, Weighted
 from fekcal.curves.series import FittedCurve, at_parameters
-from fekcal.curves.sums import QuantityCurve
+from fekcal.curves.sums import PoweredCurve, QuantityCurve
 from fekcal.curves.weighting import WeightedCurve
 from fekcal.drawing import draw
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
@@ -63,7 +63,7 @@ class Calibration:
 
     def _curve_of(self, entry: Series | Formula | Weighted | FullyWeighted) -> QuantityCurve:
         if isinstance(entry, Series):
-            return FittedCurve(entry, self._record.axes[0])
+            return self._fitted(entry)
         if isinstance(entry, Weighted) and self._record.weight_function:
             return WeightedCurve(entry, self._record.weight_function)
         if isinstance(entry, FullyWeighted) and self._record.full_weights:
@@ -72,7 +72,13 @@ class Calibration:
             raise FekcalError("this calibration holds no weight function for its stress on the faces; calibrate again")
         from fekcal.curves.formula import FormulaCurve  # the parser is slow to import
 
-        return FormulaCurve(entry, self._record.axes[0])
+        return FormulaCurve(entry, self._fitted(entry.reference) if entry.reference else None)
+
+    def _fitted(self, series: Series) -> QuantityCurve:
+        """h₁ spans decades over N, so it is its (N+1)th root that is fitted."""
+        curve = FittedCurve(series, self._record.axes[0])
+        is_root = self._record.conventions.kinds[series.quantity] == "h1"
+        return PoweredCurve(curve, self._record.parameters["hardening"] + 1) if is_root else curve
 
     def __reduce__(self) -> tuple[type, tuple[Record]]:
         return Calibration, (self._whole_record(),)  # a model's function does not pickle

@@ -4,8 +4,8 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.curves import roots
-from fekcal.curves.record import Axis, Formula
-from fekcal.curves.series import FittedCurve
+from fekcal.curves.record import Formula
+from fekcal.curves.sums import QuantityCurve
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
@@ -16,10 +16,10 @@ _STEP = 1e-6  # relative, of the central difference that gives a slope
 class FormulaCurve:
     """The quantity by its expression. An inverse expression, which gives alpha, is solved for it."""
 
-    def __init__(self, formula: Formula, axis: Axis) -> None:
+    def __init__(self, formula: Formula, reference: QuantityCurve | None) -> None:
         self._formula = formula
         self._tree = parse(formula.expression)
-        self._reference = FittedCurve(formula.reference, axis) if formula.reference else None
+        self._reference = reference
         if formula.inverse and not formula.domain:
             raise FekcalError(f"the inverse expression for {formula.quantity} has no domain")
 

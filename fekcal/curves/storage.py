@@ -15,7 +15,8 @@ from fekcal.files import PathLike, read_bytes, write_text
 FORMAT_VERSION = 2  # the newest that can be read
 FIRST_KINDS = {"K", "G", "T", "angle", "displacement", "strain", "potential"}
 FIRST_FORMS = {"series", "formula", "weighted"}
-ADDED_FIELDS = ("full_weights",)  # left out where they are empty, which keeps the checksums of older files
+# Left out where they are empty, as a material's flow is, which keeps the checksums of older files.
+ADDED_FIELDS = ("full_weights",)
 LARGEST_FILE = 50_000_000  # bytes
 Content = TypeVar("Content")
 
@@ -36,6 +37,8 @@ def document(kind: str, content: dict[str, Any]) -> dict[str, Any]:
         for name in ADDED_FIELDS:
             if record.get(name, True) is None:
                 del record[name]
+        if (material := record.get("conventions", {}).get("material")) and not material["flow"]:
+            del material["flow"]
     whole = {"format": f"fekcal-{kind}", "format_version": max(map(_version_of, records), default=1), **plain}
     return whole | {"checksum": checksum(whole)}
 
@@ -103,6 +106,8 @@ def load(path: PathLike) -> Record:
     fits += [entry.reference for entry in record.curves if isinstance(entry, Formula) and entry.reference]
     if not record.curves or not _axes_are_sound(record) or not all(_is_sound(fit, len(record.axes)) for fit in fits):
         raise _damaged(path, "its fits do not match their axes")
+    if record.conventions.material.flow == "hardening" and "hardening" not in record.parameters:
+        raise _damaged(path, "it is fully plastic, and has no hardening")
     normalized = record.conventions.kinds.keys() & record.conventions.normalizations
     if any(entry.quantity not in normalized for entry in record.curves):
         raise _damaged(path, "a quantity has no normalization")

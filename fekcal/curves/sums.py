@@ -1,4 +1,4 @@
-"""Curves that are sums of others."""
+"""Curves that are made of others."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
@@ -45,3 +45,22 @@ class SummedCurve:
             rise = (factor(alpha * (1 + STEP)) - factor(alpha * (1 - STEP))) / (2 * STEP * alpha)
             total += factor(alpha) * curve.slope(alpha) + rise * curve.value(alpha)
         return total
+
+
+class PoweredCurve:
+    """A positive curve to a power."""
+
+    def __init__(self, base: QuantityCurve, power: float) -> None:
+        self._base, self._power = base, power
+
+    def scalar(self, alpha: float) -> float:
+        return float(self._base.scalar(alpha) ** self._power)
+
+    def value(self, alpha: Array) -> Array:
+        return self._base.value(alpha) ** self._power
+
+    def error(self, alpha: Array) -> Array:
+        return (self._base.value(alpha) + self._base.error(alpha)) ** self._power - self.value(alpha)
+
+    def slope(self, alpha: Array) -> Array:
+        return self._power * self._base.value(alpha) ** (self._power - 1) * self._base.slope(alpha)

@@ -1,5 +1,6 @@
 """Draw a cracked body and make it a parametric geometry. docs/models.md is the guide, and docs/solids.md in 3D."""
 
+from fekcal.model import handbook_loads
 from fekcal.model.definition import Angle, Count, Ratio, define
 from fekcal.model.features import require
 from fekcal.model.paths import Arc, EllipticalArc, Fillet, Spline
@@ -25,5 +26,6 @@ __all__ = [
     "Solid",
     "Spline",
     "define",
+    "handbook_loads",
     "require",
 ]

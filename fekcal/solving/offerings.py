@@ -46,6 +46,12 @@ def quantities_of(about: Subject) -> tuple[str, ...]:
     return tuple(kinds(geometry.body(middle_alpha(geometry, about.loading), about.loading)))
 
 
+def main_quantity(given: Family | Calibration) -> str:
+    """What is fitted or checked unless another is named."""
+    flow = given.conventions.material.flow if isinstance(given, Calibration) else given.flow
+    return {"": "KI", "hardening": "plastic_load", "limit": "limit_load"}[flow]
+
+
 def read_load(about: Subject, load: units.Measured) -> float:
     """A load with its unit, in N or Pa. One of the wrong kind is refused."""
     dimension = load_dimension_of(about)

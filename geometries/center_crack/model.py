@@ -1,4 +1,4 @@
-from fekcal.model import Sketch, define
+from fekcal.model import Sketch, define, handbook_loads
 
 
 @define(alpha=(0.001, 0.95), loadings=("tension", "clamped", "shear", "sliding", "pressure", "splitting", "bending"))
@@ -42,7 +42,7 @@ def center_crack(
         if loading == "pressure":
             loads.faces(1)
         elif loading == "tension":
-            loads.traction(*end, stress=(0, 1))
+            loads.traction(*end, stress=(0, 1)).reference_load(**handbook_loads.center(alpha))
         else:
             loads.grip(*end, force=(0, 0.5), slip=loading == "sliding")
     body.opening("cmod", center, offset=gauge_offset, span=gauge_span)

@@ -1,4 +1,4 @@
-from fekcal.model import Angle, Sketch, define, require
+from fekcal.model import Angle, Sketch, define, handbook_loads, require
 
 
 @define(alpha=(0.2, 0.95))
@@ -43,7 +43,7 @@ def compact_tension(
     body.notch(mouth, (notch_length, 0), height=notch_height, angle=notch_angle)
     body.crack(mouth, (alpha, 0))
     hole = body.hole((0, hole_y), diameter=hole_diameter)
-    body.loading("pin").pin(hole, force=(0, 1), arc=pin_arc)
+    body.loading("pin").pin(hole, force=(0, 1), arc=pin_arc).reference_load(**handbook_loads.compact(alpha))
     body.opening("cmod", mouth, offset=gauge_offset, span=gauge_span)
     body.opening("load_line", (0, 0))
     body.load_point()

@@ -1,4 +1,4 @@
-from fekcal.model import Sketch, define
+from fekcal.model import Sketch, define, handbook_loads
 
 
 @define(alpha=(0.001, 0.95), loadings=("tension", "clamped", "sliding"))
@@ -20,7 +20,8 @@ def double_edge(
     body.outline((0, 0), mouth, *reversed(end))
     body.crack(mouth, (0.5 - alpha / 2, 0))
     if loading == "tension":
-        body.loading(loading, reference="stress").traction(*end, stress=(0, 1))
+        loads = body.loading(loading, reference="stress").traction(*end, stress=(0, 1))
+        loads.reference_load(**handbook_loads.double_edge(alpha))
     else:
         body.loading(loading, reference="stress").grip(*end, force=(0, 0.5), slip=loading == "sliding")
     body.opening("cmod", mouth, offset=gauge_offset, span=gauge_span)

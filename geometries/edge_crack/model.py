@@ -1,4 +1,4 @@
-from fekcal.model import Sketch, define
+from fekcal.model import Sketch, define, handbook_loads
 
 
 @define(
@@ -30,7 +30,9 @@ def edge_crack(alpha: float, loading: str, length: float = 6, gauge_offset: floa
         loads.faces(0, shear=1)
     elif loading in ("clamped", "sliding"):
         loads.grip(*end, force=(0, 1), slip=loading == "sliding")
+    elif loading == "bending":
+        loads.traction(*end, stress=(0, 1), end_stress=(0, -1))
     else:
-        loads.traction(*end, stress=(0, 1), end_stress=(0, -1 if loading == "bending" else 1))
+        loads.traction(*end, stress=(0, 1), end_stress=(0, 1)).reference_load(**handbook_loads.pinned_edge(alpha))
     body.opening("cmod", mouth, offset=gauge_offset, span=gauge_span)
     return body

@@ -1,4 +1,4 @@
-from fekcal.model import Angle, Sketch, define, require
+from fekcal.model import Angle, Sketch, define, handbook_loads, require
 
 
 @define(alpha=(0.05, 0.95), loadings=("tension", "clamped", "pin"))
@@ -42,7 +42,7 @@ def middle_tension(
     body.notch(center, (notch_length, 0), height=notch_height, angle=notch_angle)
     body.crack(center, (alpha / 2, 0))
     if loading == "tension":
-        body.loading(loading).traction(*end, stress=(0, 1))
+        body.loading(loading).traction(*end, stress=(0, 1)).reference_load(**handbook_loads.center(alpha))
     elif loading == "clamped":
         body.loading(loading).grip(*end, force=(0, 0.5))
     else:

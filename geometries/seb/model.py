@@ -1,4 +1,4 @@
-from fekcal.model import Angle, Sketch, define, require
+from fekcal.model import Angle, Sketch, define, handbook_loads, require
 
 
 @define(alpha=(0.05, 0.95), loadings=("three-point", "four-point"))
@@ -42,7 +42,7 @@ def single_edge_bend(
     body.crack(mouth, (alpha, 0))
     body.support((0, span / 2), fix="x")
     if loading == "three-point":
-        body.loading(loading).force((1, 0), (-1, 0))
+        body.loading(loading).force((1, 0), (-1, 0)).reference_load(**handbook_loads.three_point(alpha, span))
     else:
         require(0 < inner_span < span, f"inner_span {inner_span:g} must exceed 0 and be less than span, {span:g}")
         body.loading(loading).force((1, inner_span / 2), (-0.5, 0))

@@ -1,4 +1,4 @@
-from fekcal.model import Angle, Sketch, define, require
+from fekcal.model import Angle, Sketch, define, handbook_loads, require
 
 
 @define(alpha=(0.05, 0.8), loadings=("clamped", "pin"))
@@ -41,7 +41,8 @@ def single_edge_tension(
     if loading == "clamped":
         body.loading(loading).grip((0, top), (1, top), force=(0, 1))
     else:
-        body.loading(loading).pin(body.hole((0.5, length / 2), diameter=hole_diameter), force=(0, 1), arc=pin_arc)
+        hole = body.hole((0.5, length / 2), diameter=hole_diameter)
+        body.loading(loading).pin(hole, force=(0, 1), arc=pin_arc).reference_load(**handbook_loads.pinned_edge(alpha))
     body.opening("cmod", mouth, offset=gauge_offset, span=gauge_span)
     body.load_point()
     ends = [((0, y), (1, y)) for y in (top, -top)]

@@ -1,4 +1,4 @@
-from fekcal.model import Angle, Sketch, define, require
+from fekcal.model import Angle, Sketch, define, handbook_loads, require
 
 
 @define(alpha=(0.2, 0.95))
@@ -44,7 +44,8 @@ def stepped_compact_tension(
     body.outline(mouth, back, (1, half_height), (-front_distance, half_height), (-front_distance, step), (0, step))
     body.notch(mouth, (notch_length, 0), height=notch_height, angle=notch_angle)
     body.crack(mouth, (alpha, 0))
-    body.loading("pin").pin(body.hole((0, hole_y), diameter=hole_diameter), force=(0, 1), arc=pin_arc)
+    hole = body.hole((0, hole_y), diameter=hole_diameter)
+    body.loading("pin").pin(hole, force=(0, 1), arc=pin_arc).reference_load(**handbook_loads.compact(alpha))
     body.gauge("cmod", (-front_distance, -step), (-front_distance, step))
     body.opening("load_line", mouth, span=knife_span)
     body.load_point()

@@ -30,7 +30,7 @@ STIFF, FLOOR, LEAST_ERROR = 3e4, 1e-4, 3e-4
 SETTLED = 1e-7  # of the energy, for J; a limit load goes with the energy itself
 SETTLED_AT_LIMIT = 1e-5
 MARGIN, MARGIN_AT_LIMIT = 2.0, 2.0  # on the change from the order below
-GROWTH = 3e-3  # of the room round a tip: the step in a that γ is found by
+GROWTH, SETTLED_FOR_SLOPE = 1e-2, 1e-9  # γ's step in a, as a share of the room round a tip, and its gap
 # What a tolerance is relative to, for the values that are slopes and so the least exact.
 SCALES = {"gamma": 10.0, "rotation_factor": 4.0}
 MOST_SLIDING = 0.1  # of the opening
@@ -120,7 +120,7 @@ def _values(level: Level, found: Equilibrium, material: Material, wanted: Collec
     for name, v in level.openings(found.displacement).items():
         values[f"eta_{name}"] = J * b / (N / (N + 1) * found.load * v)
     if "gamma" in wanted:
-        values["gamma"] = -b * _growth_rate(level, found, material, J)
+        values["gamma"] = -b * _growth_rate(level, found, material)
     if has_hinge(body):
         values["rotation_factor"] = _rotation_factor(level, found.displacement)
     if handbook:
@@ -129,13 +129,17 @@ def _values(level: Level, found: Equilibrium, material: Material, wanted: Collec
     return {name: value for name, value in values.items() if name in wanted}
 
 
-def _growth_rate(level: Level, found: Equilibrium, material: Material, J: float) -> float:
-    """∂ln J/∂a at a fixed work, from a solve on the same mesh with the tips moved on."""
+def _growth_rate(level: Level, found: Equilibrium, material: Material) -> float:
+    """∂ln J/∂a at a fixed work, from solves on the same mesh with the tips moved on and back."""
     growth = GROWTH * min(map(level.body.room_round, level.body.tips))
-    body, mesh = advanced(level.body, level.space.mesh, growth)
-    longer = Level(body, mesh, material, level.continuum.substances, level.space.element.order, FLOOR)
     work = float(np.vdot(level.balance.loads, found.displacement))
-    return math.log(longer.J(longer.balance.settle(found.displacement, work, SETTLED, found.dual)) / J) / growth
+
+    def J_after(step: float) -> float:
+        body, mesh = advanced(level.body, level.space.mesh, step)
+        moved = Level(body, mesh, material, level.continuum.substances, level.space.element.order, FLOOR)
+        return moved.J(moved.balance.settle(found.displacement, work, SETTLED_FOR_SLOPE, found.dual))
+
+    return math.log(J_after(growth) / J_after(-growth)) / (2 * growth)
 
 
 def _rotation_factor(level: Level, displacement: Array) -> float:
