@@ -14,7 +14,7 @@ from fekcal.solving.outcome import Outcome
 
 Coordinates = tuple[float, ...]  # one for each axis
 # They pass through zero, so their tolerances are relative to something else: most to K.
-JUDGED_BY_ANOTHER = {"T", "KII", "K2", "gamma", "rotation_factor", *ALL_MOMENTS} - {MOMENTS[0]}
+JUDGED_BY_ANOTHER = {"T", "KII", "K2", "gamma", "eta_ctod", "rotation_factor", *ALL_MOMENTS} - {MOMENTS[0]}
 
 
 class Samples:

@@ -45,8 +45,8 @@ def _with_hoop(u: skfem.DiscreteField, r: Array) -> Array:
     return np.concatenate([u.grad, np.expand_dims(np.asarray(u) / r, -3)], axis=-3)
 
 
-def basis_of(medium: Medium) -> skfem.CellBasis:
-    """On a mesh of the space's own order, so that it has the same arcs and quarter points."""
+def basis_of(medium: Medium, degree: int | None = None) -> skfem.CellBasis:
+    """On a mesh of the space's own order, so that it has the same arcs and quarter points. degree: of the quadrature."""
     space = medium.space
     order, nodes = space.element.order, space.positions()
 
@@ -55,7 +55,7 @@ def basis_of(medium: Medium) -> skfem.CellBasis:
             super().__init__(order)
 
     mesh = skfem.MeshTri2(np.array([nodes.real, nodes.imag]), space.topology.t, elem=MeshElement)
-    rule = space.element.rule(2 * order + (4 if medium.body.is_axisymmetric else 2))
+    rule = space.element.rule(degree or 2 * order + (4 if medium.body.is_axisymmetric else 2))
     element = space.element if medium.components == 1 else skfem.ElementVector(space.element)
     return skfem.CellBasis(mesh, element, quadrature=(rule.points, rule.weights))
 

@@ -291,6 +291,7 @@ def _check_plastic(body: PlaneBody, has_contact: bool, loading: Loading) -> None
         "a prescribed displacement": any(hold.value for hold in body.holds),
         "a curved crack": any(tip.curvature for tip in body.tips),
         "a tip against an interface": any(tip.meets_squarely for tip in body.tips),
+        "a region of another thickness": any(region.thickness != 1 for region in body.regions),
         "an orthotropic region": any(region.orthotropy for region in body.regions),
     }
     for fault, is_found in faults.items():

@@ -235,12 +235,20 @@ def _plastic_kinds(body: PlaneBody) -> dict[str, Kind]:
         return {"limit_load": "limit"}
     found: dict[str, Kind] = {"plastic_load": "load"}
     found |= {f"eta_{gauge.name}": "eta" for gauge in body.gauges}
+    if has_flank(body):
+        found["eta_ctod"] = "eta"
     found["gamma"] = "gamma"
     if has_hinge(body):
         found["rotation_factor"] = "rotation"
     if body.plasticity.handbook:
         found["h1"] = "h1"
     return found
+
+
+def has_flank(body: PlaneBody) -> bool:
+    """Whether the line of one crack's flank gives an opening at its tip, as the double gauge of BS 8571 does."""
+    is_single = len(body.tips) == 1 and body.tips[0].on_mirror
+    return is_single and all(gauge.name != "ctod" for gauge in body.gauges)
 
 
 def has_hinge(body: PlaneBody) -> bool:

@@ -1,11 +1,15 @@
-"""Solve a fully plastic body, and report what was asked for."""
+"""Solve a plastic body, and report what was asked for."""
 
+from fekcal.arrays import Array
 from fekcal.curves.fronts import OVERLAPPING
-from fekcal.errors import FekcalError
+from fekcal.errors import FekcalError, unknown
+from fekcal.fracture.plastic.path import Goal, LoadPath, load_path
 from fekcal.fracture.plastic.power_law import ORDERS, fully_plastic
+from fekcal.model.body import section_of
 from fekcal.model.plane_body import PlaneBody
 from fekcal.solving.outcome import Outcome
 from fekcal.solving.settings import Settings
+from fekcal.solving.subject import Subject
 
 SHEARED = "the crack's faces slide, so J is of mixed modes, which the test methods do not allow for"
 
@@ -24,3 +28,15 @@ def solve_plastic(body: PlaneBody, settings: Settings) -> tuple[Outcome, None]:
         order=ORDERS[-1],
         unknowns=found.unknowns,
     ), None
+
+
+def solve_path(
+    about: Subject, alpha: float, law: tuple[Array, Array], goal: tuple[str, float], steps: int, tolerance: float
+) -> LoadPath:
+    """An elastic-plastic solve, with the pins and pads of a fully plastic one. `load_path` gives the units."""
+    if about.material.orthotropy:
+        raise FekcalError("plasticity is solved for an isotropic material; leave out the material")
+    body = section_of(about.geometry.as_plastic(1).body(alpha, about.loading))
+    if goal[0] not in (names := ["load", "J", *(gauge.name for gauge in body.gauges)]):
+        raise unknown("gauge", goal[0], names[2:])
+    return load_path(body, about.material, law, Goal(*goal), steps, tolerance)

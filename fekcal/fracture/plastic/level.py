@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,13 @@ from fekcal.model.plane_body import PlaneBody, Points, Tip
 
 DEGREE = 10  # of the quadrature, which every order shares so that their fields can be compared
 INNER, OUTER = 0.3, 0.9  # of a rosette's radius: where the weight q of J starts to fall, and where it is zero
+
+
+class Flank(NamedTuple):
+    """The straight line through the faces' openings at their outer end and halfway along."""
+
+    opening: float  # at the tip
+    angle: float  # between the two faces
 
 
 class Level:
@@ -58,6 +66,14 @@ class Level:
             total = self.body.copies * self.balance.loads if gauge.kind == "work" else np.sum(weights, axis=0)
             found[gauge.name] = float(np.vdot(total, displacement))
         return found
+
+    def flank(self, displacement: Array) -> Flank:
+        """Of a body's one crack, on its mirror."""
+        (tip,), nodes = self.body.tips, self.space.edge_nodes(self.body.crack_edges)
+        behind = ((self.body.points[tip.point] - self.space.positions()[nodes]) / tip.direction).real
+        order, far = np.argsort(behind), behind.max()
+        middle, outer = 2 * np.interp([far / 2, far], behind[order], displacement[nodes[order], 1])
+        return Flank(float(2 * middle - outer), float(2 * (outer - middle) / far))
 
     def jumps(self, displacement: Array) -> Points:
         """The opening + i·the sliding, all along the faces."""

@@ -5,6 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from fekcal.arrays import Array
+from fekcal.fem.plastic.newton import Equilibrium
+from fekcal.fracture.plastic.level import Level
 from fekcal.mesh.refinement import bisected, graded
 from fekcal.mesh.triangulation import Triangulation, triangulate
 from fekcal.model.plane_body import PlaneBody
@@ -27,3 +29,10 @@ def refined(mesh: Triangulation, errors: Array) -> Triangulation:
         for a, b in combinations(mesh.triangles[n], 2)
     }
     return bisected(mesh, lambda start, end: frozenset((start, end)) in sides)
+
+
+def energy_gaps(level: Level, best: Equilibrium, rough: Equilibrium) -> Array:
+    """By element, how far the rough strain's energy lies above the tangent at the best one."""
+    state, other = best.state, rough.state
+    tangent = state.response.secant * np.sum(state.strain * (other.strain - state.strain), axis=-1)
+    return np.sum(np.abs(other.response.energy - state.response.energy - tangent) * level.continuum.volumes, axis=1)

@@ -16,12 +16,12 @@ from fekcal.fem.plastic.flow import PowerLaw, Substance
 from fekcal.fem.plastic.newton import Equilibrium
 from fekcal.fracture.faces import do_overlap
 from fekcal.fracture.plastic.level import Level, advanced
-from fekcal.fracture.plastic.meshes import first_mesh, refined
+from fekcal.fracture.plastic.meshes import energy_gaps, first_mesh, refined
 from fekcal.linalg.threads import one_thread
 from fekcal.mesh.tagged import TaggedMesh, tagged
 from fekcal.model.material import Material
 from fekcal.model.plane_body import PlaneBody
-from fekcal.model.quantities import Estimate, has_hinge
+from fekcal.model.quantities import Estimate, has_flank, has_hinge
 
 ORDERS = 3, 4
 MOST_TRIANGLES, MOST_PASSES = 2500, 9
@@ -33,6 +33,7 @@ MARGIN, MARGIN_AT_LIMIT = 2.0, 2.0  # on the change from the order below
 GROWTH, SETTLED_FOR_SLOPE = 1e-2, 1e-9  # γ's step in a, as a share of the room round a tip, and its gap
 # What a tolerance is relative to, for the values that are slopes and so the least exact.
 SCALES = {"gamma": 10.0, "rotation_factor": 4.0}
+CTOD_SCALE = 5  # of its value
 MOST_SLIDING = 0.1  # of the opening
 logger = logging.getLogger(__name__)
 
@@ -75,12 +76,12 @@ def _on_mesh(
     work = float(np.vdot(low.balance.loads, rough.displacement))
     best = high.balance.settle(high.raised(low, rough.displacement), work, gap, rough.dual)
     before, after = (_values(level, found, material, wanted) for level, found in ((low, rough), (high, best)))
-    errors = _energy_gaps(high, best, rough)
+    errors = energy_gaps(high, best, rough)
     # The two orders may agree on a value by chance, but not on the energy.
     least = abs(rough.load / best.load - 1)
     estimates = {}
     for name, value in after.items():
-        scale = max(abs(value), SCALES.get(name, 0))
+        scale = max(abs(value), SCALES.get(name, 0)) * (CTOD_SCALE if name == "eta_ctod" else 1)
         change = max(abs(value - before[name]), least * max(abs(value), SCALES.get(name, 0) / 4))
         estimates[name] = Estimate(
             value, (MARGIN if exponent else MARGIN_AT_LIMIT) * change + LEAST_ERROR * scale, scale
@@ -99,13 +100,6 @@ def _from_rest(level: Level, exponent: float, gap: float) -> Equilibrium:
     return balance.settle(start, float(np.vdot(balance.loads, start)), gap, np.zeros_like(strain))
 
 
-def _energy_gaps(level: Level, best: Equilibrium, rough: Equilibrium) -> Array:
-    """By element, how far the rough strain's energy lies above the tangent at the best one."""
-    state, other = best.state, rough.state
-    tangent = state.response.secant * np.sum(state.strain * (other.strain - state.strain), axis=-1)
-    return np.sum(np.abs(other.response.energy - state.response.energy - tangent) * level.continuum.volumes, axis=1)
-
-
 def _values(level: Level, found: Equilibrium, material: Material, wanted: Collection[str]) -> dict[str, float]:
     body = level.body
     assert body.plasticity
@@ -117,12 +111,17 @@ def _values(level: Level, found: Equilibrium, material: Material, wanted: Collec
         raise FekcalError("the body flows away from the crack, which gets no J; deepen it, or take more hardening")
     load = found.load / J ** (1 / (N + 1))
     values = {"plastic_load": load}
-    for name, v in level.openings(found.displacement).items():
+    openings = level.openings(found.displacement)
+    if has_flank(body):
+        openings["ctod"] = level.flank(found.displacement).opening
+    for name, v in openings.items():
         values[f"eta_{name}"] = J * b / (N / (N + 1) * found.load * v)
     if "gamma" in wanted:
         values["gamma"] = -b * _growth_rate(level, found, material)
     if has_hinge(body):
-        values["rotation_factor"] = _rotation_factor(level, found.displacement)
+        opening, angle = level.flank(found.displacement)
+        ligament = sum(body.curve(n).length for n, edge in enumerate(body.edges) if edge.kind == "mirror")
+        values["rotation_factor"] = opening / angle / ligament
     if handbook:
         P0 = handbook.plane_stress if material.plane == "stress" else handbook.plane_strain
         values["h1"] = handbook.length ** (-1 / (N + 1)) * P0 / load
@@ -140,15 +139,3 @@ def _growth_rate(level: Level, found: Equilibrium, material: Material) -> float:
         return moved.J(moved.balance.settle(found.displacement, work, SETTLED_FOR_SLOPE, found.dual))
 
     return math.log(J_after(growth) / J_after(-growth)) / (2 * growth)
-
-
-def _rotation_factor(level: Level, displacement: Array) -> float:
-    """Where the line of the crack's flank, from its outer end through its middle, meets the ligament."""
-    body, (tip,) = level.body, level.body.tips
-    nodes = level.space.edge_nodes(body.crack_edges)
-    behind = ((body.points[tip.point] - level.space.positions()[nodes]) / tip.direction).real
-    order = np.argsort(behind)
-    far = behind.max()
-    middle, outer = np.interp([far / 2, far], behind[order], displacement[nodes[order], 1])
-    ligament = sum(body.curve(n).length for n, edge in enumerate(body.edges) if edge.kind == "mirror")
-    return float(outer / (outer - middle) * far / 2 - far) / ligament
