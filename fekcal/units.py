@@ -34,6 +34,7 @@ LENGTH = Dimension("length", "m", "mm", "in")
 FORCE = Dimension("force", "N", "kN", "kip")
 STRESS = Dimension("stress", "Pa", "MPa", "ksi")
 INTENSITY = Dimension("stress intensity", "Pa*m^0.5", "MPa*m^0.5", "ksi*in^0.5")
+ENERGY = Dimension("J", "N/m", "kJ/m^2", "lbf/in")
 COMPLIANCE = Dimension("compliance", "m/N", "mm/kN", "in/kip")
 STRESS_COMPLIANCE = Dimension("displacement per stress", "m/Pa", "mm/MPa", "in/ksi")
 STRAIN_PER_FORCE = Dimension("strain per force", "1/N", "1/kN", "1/kip")
@@ -95,6 +96,7 @@ _USUAL = {
         uN=1e-6, mN=1e-3, N=1.0, kN=1e3, MN=1e6, kgf=_GRAVITY, lbf=_POUND_FORCE, kip=1e3 * _POUND_FORCE,
     ),
     **_units({"[mass]": 1, "[length]": -1, "[time]": -2}, Pa=1.0, kPa=1e3, MPa=1e6, GPa=1e9, psi=_PSI, ksi=1e3 * _PSI),
+    **_units({"[mass]": 1, "[length]": 2, "[time]": -2}, J=1.0, kJ=1e3),
     **_units({"[time]": 1}, s=1.0, ms=1e-3, min=60.0, h=3600.0),
     "": _Unit(1.0, {}),
 }  # fmt: skip
@@ -239,6 +241,14 @@ def read(name: str, given: Measured, dimension: Dimension, width: float | None =
     return value if value.ndim else float(value)
 
 
+def read_with_gaps(name: str, given: Measured, dimension: Dimension) -> Any:
+    """As `read`, for a pint array in which NaN stands for no reading."""
+    if not hasattr(given, "units"):
+        return read(name, given, dimension)
+    is_gap = np.isnan(given.magnitude)
+    return np.where(is_gap, np.nan, read(name, np.where(is_gap, 0, given.magnitude) * given.units, dimension))
+
+
 def positive(name: str, given: Measured, dimension: Dimension, width: float | None = None) -> float:
     """As `read`, for one number above zero."""
     value = read(name, given, dimension, width)
@@ -282,7 +292,7 @@ class System:
 
     def label(self, dimension: Dimension) -> str:
         """The unit as it is shown, such as MPa√m."""
-        return re.sub(r"\*(\w+)\^0\.5", r"√\1", dimension.unit(self.name))
+        return re.sub(r"\*(\w+)\^0\.5", r"√\1", dimension.unit(self.name)).replace("/m^2", "/m²")
 
     def text(self, value: float, dimension: Dimension, digits: int = 6) -> str:
         """A base-unit value as a number and its unit."""

@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 from numpy.typing import ArrayLike
@@ -58,18 +59,38 @@ class E647Specimen(_Table, frozen=True):
     potential: PotentialEquation | None = None
 
 
+class GaugeFactors(_Table, frozen=True):
+    eta: str  # the IDs of expressions in plastic.toml
+    gamma: str
+    knife_edge: str | None = None  # its distance ahead of where a is measured from, in W
+
+
+class E1820Specimen(_Table, frozen=True):
+    """A specimen of ASTM E1820 and ISO 12135. Its formulas are unconfirmed."""
+
+    loading: str
+    gauges: dict[str, GaugeFactors]
+    ctod_factor: str  # m in δ = J/(m·σY), in alpha and r = yield/ultimate
+    hinge: float  # ISO's rotation factor
+    growth_factor: float  # of the basic method's correction
+    precrack_force: str  # the largest, over σY·B·W
+    pins: tuple[str, str] | None = None  # half the distances between the pins and the gauge's points, in W
+
+
 class Standards(_Table, frozen=True):
-    """`e399` and `e647` are None unless the geometry is a specimen of that standard."""
+    """`e399`, `e647` and `e1820` are None unless the geometry is a specimen of that standard."""
 
     e399: E399Specimen | None = msgspec.field(default=None, name="E399")
     e647: E647Specimen | None = msgspec.field(default=None, name="E647")
+    e1820: E1820Specimen | None = msgspec.field(default=None, name="E1820")
+    e561: Literal["ligament", "net section"] | None = msgspec.field(default=None, name="E561")  # its rule of size
     leads: str | None = None  # where the model's current usually enters, with parameters in braces
     johnson: bool = False  # it is a long edge-cracked strip, for which Johnson's equation holds
     uniform_net_section: bool = False  # under a stress, its net section yields at σ = yield·(1 − alpha)
 
     def is_specimen_of(self, method: str) -> bool:
-        """method: "E399" or "E647"."""
-        return {"E399": self.e399, "E647": self.e647}[method] is not None
+        """method: such as "E399"."""
+        return getattr(self, method.lower()) is not None
 
 
 def standards(name: str) -> Standards:

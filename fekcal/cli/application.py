@@ -29,6 +29,11 @@ COMMANDS = {
     "crack-size": ("physical", "Find the crack length from a compliance."),
     "e399": ("fracture_tests", "Evaluate a toughness test: P_Q, K_Q and validity."),
     "e399-plan": ("fracture_tests", "Size a toughness specimen and its precrack force."),
+    "e1820": ("ductile_tests", "Evaluate a ductile test: J, CTOD, J_Q and J_c."),
+    "e1921": ("ductile_tests", "Find the master curve's T0 from cleavage tests."),
+    "e561": ("ductile_tests", "Evaluate a K-R curve."),
+    "load-curve": ("yielding", "Solve force, openings and J of an elastic-plastic specimen."),
+    "assess": ("yielding", "Place a load on a failure assessment diagram, and estimate J."),
     "impact": ("waves", "Find K against time from a rapid test's force."),
     "e647": ("fatigue", "Evaluate a fatigue test: da/dN against ΔK."),
     "shedding": ("fatigue", "Schedule the forces of a K-decreasing test."),
@@ -60,6 +65,12 @@ _SPELLED_OUT = {
     "≤": "<=",
     "Δ": "d",
     "µ": "u",
+    "η": "eta",
+    "γ": "gamma",
+    "₀": "0",
+    "₁": "1",
+    "ᴺ": "^N",
+    "∂": "d",
 }
 
 

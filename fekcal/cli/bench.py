@@ -158,9 +158,12 @@ class Bench:
         found = Columns(path, self.reading, [ROLES[role] if isinstance(role, str) else role for role in roles])
         sizes = {name: size / 1e3 for name, size in self.request.sizes.in_mm().items()} if self._request else {}
         common.warn(doubts_of_settings(found, sizes | stated))
+        self.put_on_record(path)
+        return found
+
+    def put_on_record(self, path: str) -> None:
         if self.filing and Path(path).is_file():
             self.inputs.append(("the record's SHA-256", hashlib.sha256(Path(path).read_bytes()).hexdigest()))
-        return found
 
     def take(self, columns: Columns, *names: str) -> dict[str, Measured]:
         """The columns with these roles, as quantities. Says what was taken."""
@@ -168,14 +171,17 @@ class Bench:
         self.announce(columns.statement())
         return taking.with_units(columns, dict(zip(names, values)))
 
-    def take_one_test(self, columns: Columns, signal: str, which: str | None) -> dict[str, Measured]:
-        """The force, another signal and any times of one specimen."""
+    def take_one_test(
+        self, columns: Columns, signal: str, which: str | None, **sparse: Measured
+    ) -> dict[str, Measured]:
+        """The force, another signal and any times of one specimen. sparse: whole columns, which may have gaps."""
         names = taking.loading_roles(columns, signal)
         rows, values = columns.complete(*names)
         self.announce(columns.statement())
-        return taking.of_one_specimen(
-            columns, rows, taking.with_units(columns, dict(zip(names, values))), signal, which
-        )
+        taken = taking.with_units(columns, dict(zip(names, values))) | {
+            name: each[rows] for name, each in sparse.items()
+        }
+        return taking.of_one_specimen(columns, rows, taken, signal, which)
 
     def announce(self, statement: str) -> None:
         """Say which columns were taken, here and in any report."""
@@ -199,4 +205,5 @@ class Bench:
             if self.plot:
                 save_figure(figure(method_plots), self.plot)
             if self.filing:
-                method_plots.method_report(self.filing, title, result, figure(method_plots), self.curve, self.inputs)
+                curve = self.curve if self._request else None
+                method_plots.method_report(self.filing, title, result, figure(method_plots), curve, self.inputs)

@@ -2,6 +2,9 @@ from .beta import beta_table as beta_table
 from .closure import opening_force as opening_force
 from .corrosion import compare_compliance as compare_compliance
 from .corrosion import kiscc as kiscc
+from .ductile.j_test import e1820 as e1820
+from .ductile.k_r_curve import e561 as e561
+from .ductile.master_curve import e1921 as e1921
 from .estimates import critical_crack_size as critical_crack_size
 from .estimates import leak_before_break as leak_before_break
 from .estimates import linear_elasticity_applies as linear_elasticity_applies
@@ -14,6 +17,7 @@ from .impact import impact as impact
 from .impact import running_crack_factors as running_crack_factors
 from .initiation import rising_load as rising_load
 from .lifetime import life as life
+from .load_curves import load_curve as load_curve
 from .planning import e399_plan as e399_plan
 from .planning import shedding_schedule as shedding_schedule
 from .toughness import e399 as e399

@@ -18,6 +18,7 @@ class Rule(NamedTuple):
     dimension: Dimension | None = None
     needs: str = ""
     is_advice: bool = False  # the standard recommends it, and does not require it
+    is_unconfirmed: bool = False  # its limit was not seen in the standard
 
     @property
     def status(self) -> Literal["pass", "fail", "not-checked"]:

@@ -18,6 +18,8 @@ from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 if TYPE_CHECKING:
     from pint import Quantity
 
+    from fekcal.lab.assessing import Assessment
+
 
 class Specimen:
     """A calibration with a width W, a thickness B, a net thickness BN between side grooves, and a modulus E.
@@ -53,6 +55,8 @@ class Specimen:
             raise FekcalError(
                 f"a Specimen needs a Calibration, not {calibration!r:.60}; make one with fekcal.calibration"
             )
+        if calibration.conventions.material.flow:
+            raise FekcalError("this calibration is fully plastic, and a specimen needs the elastic one; give that")
         dimensions = sizes(calibration, W, B, BN)
         modulus = units.positive_or_none("E", E, STRESS)
         if (crack_law := calibration.conventions.crack_length) is None:
@@ -210,6 +214,60 @@ class Specimen:
         ((weighted, _),) = further(self._piece, None, profile, None if np.ndim(alpha) else alpha)
         warn_of_overlap(weighted.calibration, alpha)
         return units.quantity(weighted.intensity(alpha, mode, tip), INTENSITY)
+
+    def J(
+        self,
+        a: Measured,
+        *,
+        force: Measured = None,
+        stress: Measured = None,
+        yield_strength: Measured,
+        hardening: float,
+    ) -> "Quantity[Any]":
+        """J by the elastic plus plastic estimate, in the calibration's plane state. `assessment` gives its error too.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            force: The force, with its unit.
+            stress: The stress, with its unit, for a loading that is one.
+            yield_strength, hardening: σy and N of the Ramberg–Osgood law ε = σ/E + 0.002·(σ/σy)ᴺ.
+        """
+        from fekcal.lab.assessing import Strength, estimated_J
+
+        strength = Strength(units.positive("the yield strength", yield_strength, STRESS), hardening)
+        J, _ = estimated_J(self._piece, self._one_alpha(a), self._piece.read_load(force, stress), strength)
+        return units.quantity(J, units.ENERGY)
+
+    def assessment(
+        self,
+        a: Measured,
+        *,
+        force: Measured = None,
+        stress: Measured = None,
+        toughness: Measured,
+        yield_strength: Measured,
+        ultimate: Measured,
+        hardening: float | None = None,
+    ) -> "Assessment":
+        """The point on a failure assessment diagram, with the limit load of the calibration's plane state.
+
+        Args:
+            a: The crack length, with its unit; half of it for a center crack.
+            force: The force, with its unit.
+            stress: The stress, with its unit, for a loading that is one.
+            toughness: K_mat, with its unit.
+            yield_strength, ultimate: The 0.2% yield strength and the tensile strength.
+            hardening: N, to estimate J too.
+        """
+        from fekcal.lab.assessing import Strength, assessed
+
+        yielding = units.positive("the yield strength", yield_strength, STRESS)
+        strength = Strength(yielding, hardening, units.positive("ultimate", ultimate, STRESS))
+        load, K_mat = self._piece.read_load(force, stress), units.positive("toughness", toughness, INTENSITY)
+        return assessed(self._piece, self._one_alpha(a), load, strength, K_mat)
+
+    def _one_alpha(self, a: Measured) -> float:
+        return float(self._piece.alpha(units.positive("a", a, LENGTH, self._piece.width)))
 
     def relative_error(self, quantity: str, a: Measured) -> Any:
         """The calibration's error in a quantity at this crack length, as a fraction of it.

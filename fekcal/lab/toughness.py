@@ -131,7 +131,7 @@ def e399(
         front = front._replace(faces=units.read("surface", list(surface), LENGTH, used.width))
     used.thicknesses()  # refuses a specimen without B before its record is read
     alpha = used.alpha(front.length)
-    built = _construction(displacement, force, slope, linear_range)
+    built = secant_construction(displacement, force, slope, linear_range)
     per_force = float(driving_intensity(used, alpha))
     KQ = built.PQ * per_force
     strength = units.positive_or_none("the yield strength", yield_strength, STRESS)
@@ -174,6 +174,11 @@ def e399(
         checks += rules.rapid_rules(built, rise_time, units.positive_or_none("bandwidth", bandwidth, units.FREQUENCY))
     else:
         checks.append(rules.rate_rule(rate and rate * per_force))
+    if any(rule.status == "fail" and rule.name.startswith(("Pmax/PQ", "size:")) for rule in checks):
+        notes.append(
+            "The specimen is too plastic for K_Ic. `fekcal e1820` gives J and CTOD from the same record, `e561` a "
+            "sheet's K-R curve, and `e1921` a ferritic steel's T0."
+        )
     if not about.is_standard:
         checks.append(Rule("a specimen and expression of the standard", None, needs="one of the standard's own"))
 
@@ -191,7 +196,7 @@ def e399(
     )
 
 
-def _construction(
+def secant_construction(
     displacement: Measured, force: Measured, slope: Measured, linear_range: Sequence[Measured] | None
 ) -> Construction:
     limits = None

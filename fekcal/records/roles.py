@@ -178,7 +178,7 @@ class Columns:
         if name == "time" and column in table.dated:
             return self._seconds(column)
         size, unit = self._size(column, self.roles[name])
-        self._note(f"{name} from {table.label(column)}" + (f" in {unit}" if unit else ""), [column])
+        self.note(f"{name} from {table.label(column)}" + (f" in {unit}" if unit else ""), [column])
         values = table.numbers(column)
         if name == "cycles" and size == 1 and not self.reading.decimal and table.may_be_grouped(column):
             raise FekcalError(
@@ -202,10 +202,11 @@ class Columns:
         parts = days + clocks if days and clocks else [column]
         has_dates = any(re.search(r"\d[./-]\w+[./-]", text) for n in parts for text in top(n))
         how = "" if has_dates else ", with readings taken to be under a day apart"
-        self._note(f"time from {' and '.join(map(table.label, parts))}{how}", parts)
+        self.note(f"time from {' and '.join(map(table.label, parts))}{how}", parts)
         return table.moments(parts, order)
 
-    def _note(self, note: str, columns: Sequence[int]) -> None:
+    def note(self, note: str, columns: Sequence[int]) -> None:
+        """Put on record that these columns were read."""
         self._read.update(columns)
         if note not in self.notes:
             self.notes.append(note)

@@ -51,7 +51,7 @@ def construction_figure(built: Construction, system: System) -> Figure:
 
 
 def _axis_label(result: Result, column: str) -> str:
-    symbol = column.replace("delta_", "Δ").replace("dad", "da/d").replace("dn", "dN")
+    symbol = column.replace("delta_", "Δ").replace("_eff", ", effective").replace("dad", "da/d").replace("dn", "dN")
     return f"{symbol}, {result.labels[column]}".rstrip(", ")
 
 
@@ -66,9 +66,8 @@ def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("line
             flagged |= np.array([value is bad for value in result.columns[name][::thin]], dtype=bool)
     axes.plot(xs[~flagged], ys[~flagged], "-" if scales[1] == "linear" else "o", color=BLUE, markersize=3)
     if flagged.any():
-        axes.plot(
-            xs[flagged], ys[flagged], "x", color=RED, markersize=4, label="left out: size rule, force step or scatter"
-        )
+        causes = ", force step or scatter" if "in_noise" in result.columns else ""
+        axes.plot(xs[flagged], ys[flagged], "x", color=RED, markersize=4, label=f"left out: size rule{causes}")
     if paris := result.extra.get("paris"):
         ends = np.array(paris["range"])
         axes.plot(
@@ -103,7 +102,7 @@ def method_report(
     title: str,
     result: Result,
     figure: Figure,
-    curve: Calibration,
+    curve: Calibration | None,
     inputs: Sequence[tuple[str, str]],
 ) -> None:
     summary: list[page.Block] = [("facts", result.facts()), *page.paragraphs(result.remarks())]
@@ -113,6 +112,6 @@ def method_report(
         ("Result", summary),
         ("Plot", [page.figure(figure)]),
         ("Inputs", [("facts", inputs)]),
-        model_section(curve),
+        *([model_section(curve)] if curve else []),
     ]
     page.write_page(filing, title, [*sections, ("Rows", [page.table(*result.grid())] if result.columns else [])])

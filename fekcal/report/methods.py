@@ -41,7 +41,12 @@ class Result:
             name: self.system.label(dimension) if dimension else ""
             for name, (_, dimension) in {**columns, **values}.items()
         }
-        self.columns = {name: np.asarray(self._converted(*entry)).tolist() for name, entry in columns.items()}
+        count = max((len(values) for values, _ in columns.values() if values is not None), default=0)
+        self.columns: dict[str, list[Any]] = {
+            name: [None] * count if entry[0] is None else np.asarray(self._converted(*entry)).tolist()
+            for name, entry in columns.items()
+        }
+        self.shown_rows: int | None = None  # if set, a printed table is thinned to about so many
         self.extra: dict[str, Any] = {}
         self.rules: list[tuple[str, ...]] = []
         self.csv_rows: list[dict[str, Any]] = [{}]  # beside the values, where there are no columns
@@ -62,6 +67,7 @@ class Result:
             "limit": given if len(given) > 1 else next(iter(given), None),
             "unit": self.system.label(rule.dimension) if rule.dimension else "",
             "required": not rule.is_advice,
+            **({"unconfirmed": True} if rule.is_unconfirmed else {}),
         }
 
     def _converted(self, value: Any, dimension: Dimension | None) -> Any:
@@ -75,15 +81,19 @@ class Result:
 
     def grid(self) -> tuple[list[str], list[list[str]]]:
         header = [f"{name}, {self.labels[name]}" if self.labels[name] else name for name in self.columns]
-        return header, [
-            list(map(_shown, row)) for row in zip(*(column[:MOST_ROWS_SHOWN] for column in self.columns.values()))
-        ]
+        rows = list(zip(*(column[:: self._stride()][:MOST_ROWS_SHOWN] for column in self.columns.values())))
+        return header, [list(map(_shown, row)) for row in rows]
+
+    def _stride(self) -> int:
+        return max(len(next(iter(self.columns.values()), ())) // self.shown_rows, 1) if self.shown_rows else 1
 
     def remarks(self) -> list[str]:
         remarks = [str(self.basis)] if self.basis else []
         remarks += self.notes
         count = len(next(iter(self.columns.values()), ()))
-        if count > MOST_ROWS_SHOWN:
+        if self._stride() > 1:
+            remarks.append(f"One row in {self._stride()} is shown; --format csv gives all.")
+        elif count > MOST_ROWS_SHOWN:
             remarks.append(f"Only {MOST_ROWS_SHOWN} of {count} rows are shown; --format csv gives all.")
         return remarks
 
@@ -160,7 +170,7 @@ def rule_row(rule: Rule, system: System) -> tuple[str, ...]:
     return (
         rule.name + (" (advised)" if rule.is_advice else ""),
         f"needs {rule.needs}" if rule.value is None else shown(rule.value),
-        ", ".join(limits),
+        ", ".join(limits) + (" (unconfirmed)" if rule.is_unconfirmed else ""),
         rule.status,
     )
 

@@ -46,6 +46,14 @@ def quantities_of(about: Subject) -> tuple[str, ...]:
     return tuple(kinds(geometry.body(middle_alpha(geometry, about.loading), about.loading)))
 
 
+def displacement_gauges(about: Subject) -> list[str]:
+    if isinstance(about.given, Calibration):
+        found = about.given.conventions.kinds
+    else:
+        found = kinds(about.given.body(middle_alpha(about.given, about.loading), about.loading))
+    return [name for name, kind in found.items() if kind == "displacement"]
+
+
 def main_quantity(given: Family | Calibration) -> str:
     """What is fitted or checked unless another is named."""
     flow = given.conventions.material.flow if isinstance(given, Calibration) else given.flow

@@ -31,12 +31,18 @@ def solve_plastic(body: PlaneBody, settings: Settings) -> tuple[Outcome, None]:
 
 
 def solve_path(
-    about: Subject, alpha: float, law: tuple[Array, Array], goal: tuple[str, float], steps: int, tolerance: float
+    about: Subject,
+    alpha: float,
+    law: tuple[Array, Array],
+    goal: tuple[str, float],
+    steps: int,
+    tolerance: float,
+    known: float,
 ) -> LoadPath:
     """An elastic-plastic solve, with the pins and pads of a fully plastic one. `load_path` gives the units."""
-    if about.material.orthotropy:
-        raise FekcalError("plasticity is solved for an isotropic material; leave out the material")
-    body = section_of(about.geometry.as_plastic(1).body(alpha, about.loading))
+    if about.material.orthotropy or about.material.plane == "3D":
+        raise FekcalError(f"plasticity is solved in the plane for an isotropic material, not for {about.material}")
+    body = section_of(about.geometry.as_plane().as_plastic(1).body(alpha, about.loading))
     if goal[0] not in (names := ["load", "J", *(gauge.name for gauge in body.gauges)]):
         raise unknown("gauge", goal[0], names[2:])
-    return load_path(body, about.material, law, Goal(*goal), steps, tolerance)
+    return load_path(body, about.material, law, Goal(*goal), steps, tolerance, known)

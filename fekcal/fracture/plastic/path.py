@@ -38,13 +38,19 @@ class LoadPath(NamedTuple):
     values: dict[str, Array]  # the load, J and each opening, at each step
     errors: dict[str, Array]
     do_faces_overlap: bool
-    strained_share: float  # of the last state's energy, in material that is strained past the law's last point
+    strained_share: float  # of the last state's energy, in material that is strained past what is known
 
 
 def load_path(
-    body: PlaneBody, material: Material, law: tuple[Array, Array], goal: Goal, steps: int, tolerance: float
+    body: PlaneBody,
+    material: Material,
+    law: tuple[Array, Array],
+    goal: Goal,
+    steps: int,
+    tolerance: float,
+    known: float,
 ) -> LoadPath:
-    """law: rising stresses, from the elastic limit on, and the plastic strain at each."""
+    """law: rising stresses, from the elastic limit on, and the plastic strain at each. known: that up to which it was measured."""
     parts = [_substance(law, material.nu, region) for region in (Region(()), *body.regions)]
     mesh, shares = first_mesh(body, TIP_LAYERS), (np.arange(1, steps + 1) / steps) ** 2
     with one_thread():
@@ -66,7 +72,7 @@ def load_path(
     errors = {name: np.array([each.errors[name] for each in pairs]) for name in values}
     final = pairs[-1].best
     energies = final.state.density * high.continuum.volumes
-    share = float(energies[final.state.size > law[1][-1] + law[0][-1]].sum() / energies.sum())
+    share = float(energies[final.state.size > known + 1].sum() / energies.sum())
     return LoadPath(values, errors, do_overlap(high.jumps(final.displacement)), share)
 
 

@@ -1,0 +1,85 @@
+"""A metal's stress against its plastic strain, from a Ramberg–Osgood law or a measured table. In Pa."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.arrays import Array
+from fekcal.errors import FekcalError, finite
+from fekcal.lab.plastic_curves import PROOF_STRAIN
+
+LEAST_STRAIN, MOST_STRAIN = 1e-8, 10.0  # plastic
+POINTS = 300
+NOISE = 2e-4  # a measured plastic strain under this may be the extensometer's
+MOST_MODULUS_GAP = 0.25
+MOST_HARDENING = 100
+
+
+class Law(NamedTuple):
+    stresses: Array  # rising, from the elastic limit
+    plastic_strains: Array
+    notes: tuple[str, ...] = ()
+    measured_to: float = np.inf  # the plastic strain at which a table ends
+
+    @property
+    def yield_strength(self) -> float:
+        return float(np.interp(PROOF_STRAIN, self.plastic_strains, self.stresses))
+
+
+def ramberg_osgood(yield_strength: float, hardening: float) -> Law:
+    """ε = σ/E + 0.002·(σ/σy)ᴺ."""
+    if not 1 < finite("hardening", hardening) <= MOST_HARDENING:
+        raise FekcalError(f"hardening is {hardening:g}; it is N in ε = σ/E + 0.002·(σ/σy)ᴺ, over 1 and up to 100")
+    strains = np.geomspace(LEAST_STRAIN, MOST_STRAIN, POINTS)
+    return Law(yield_strength * (strains / PROOF_STRAIN) ** (1 / hardening), strains)
+
+
+def measured(strain: Array, stress: Array, modulus: float, is_engineering: bool | None, is_plastic: bool) -> Law:
+    """is_engineering: None if the table does not say; it is then taken to be so only if its stress falls."""
+    if np.ndim(strain) != 1 or np.shape(strain) != np.shape(stress) or len(strain) < 2 or strain.max() > 3:
+        raise FekcalError("a stress-strain table needs two rows or more, each with a stress and a strain under 300%")
+    peak, notes = int(np.flatnonzero(stress == stress.max())[-1]), []
+    if is_engineering or (is_engineering is None and stress[-1] < 0.98 * stress[peak]):
+        notes.append("The table is of engineering stress, and was made true up to its largest.")
+        whole = strain + is_plastic * stress / modulus
+        strain, stress, is_plastic = np.log1p(whole), stress * (1 + whole), False
+    elif is_engineering is None:
+        notes.append("The table is taken as it stands, as true stress against true strain.")
+    strain, stress = strain[: peak + 1], stress[: peak + 1]
+    if is_plastic or (strain[0] == 0 and stress[0] > 0.1 * stress.max()):
+        notes.append("Its strain is taken to be the plastic part.")
+    else:
+        strain = _plastic_part(strain, stress, modulus)
+    return _law(np.maximum.accumulate(strain), np.maximum.accumulate(stress), notes)
+
+
+def _plastic_part(strain: Array, stress: Array, modulus: float) -> Array:
+    """By the table's own elastic line, which must be near E."""
+    is_elastic = (stress > 0.05 * stress.max()) & (stress < 0.3 * stress.max())
+    if is_elastic.sum() > 2:
+        compliance, origin = np.polyfit(stress[is_elastic], strain[is_elastic], 1)
+    else:
+        first = int(np.argmax(stress > 0))
+        compliance, origin = strain[first] / stress[first], 0.0
+        is_past_yield = compliance * modulus > 1 + 1e-3 and strain[first] - stress[first] / modulus < 2.5 * PROOF_STRAIN
+        compliance = 1 / modulus if is_past_yield else compliance
+    if not abs(compliance * modulus - 1) < MOST_MODULUS_GAP:
+        raise FekcalError(
+            "the table's first slope is far from E; check the unit of strain, and measure it with an extensometer, or "
+            "head its column 'plastic strain'"
+        )
+    return strain - origin - compliance * stress
+
+
+def _law(plastic: Array, stress: Array, notes: list[str]) -> Law:
+    """Straight between the table's points, and a power law past its last."""
+    start = max(int(np.searchsorted(plastic, NOISE, side="right")) - 1, 0)
+    plastic, stress = np.append(0, plastic[start + 1 :]), stress[start:]
+    if plastic[-1] < 2 * PROOF_STRAIN or stress[0] <= 0:
+        raise FekcalError("the table must hold the elastic limit, and run on to 0.4% of plastic strain or more")
+    last = float(plastic[-1])
+    exponent = np.log2(stress[-1] / np.interp(last / 2, plastic, stress))
+    strains = np.geomspace(LEAST_STRAIN, MOST_STRAIN, POINTS)
+    stresses = np.interp(strains, plastic, stress) * np.maximum(strains / last, 1) ** exponent
+    notes.append(f"Past its last plastic strain, {last:.3g}, the stress goes on as the power {exponent:.2g} of it.")
+    return Law(stresses * (1 + 1e-7 * np.arange(POINTS)), strains, tuple(notes), last)

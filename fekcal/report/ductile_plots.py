@@ -1,0 +1,110 @@
+"""The figures of the ductile methods and solves."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fekcal.lab.assessing import Assessment
+from fekcal.lab.ductile.construction import Construction
+from fekcal.lab.ductile.j_test import Resistance
+from fekcal.lab.ductile.master_curve import MasterCurve
+from fekcal.report.figures import BLUE, ORANGE, RED, literal, new_figure
+from fekcal.report.methods import Result
+from fekcal.units import ENERGY, FORCE, INTENSITY, LENGTH, System
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_POINTS = 1500
+
+
+def resistance_figure(found: Resistance, system: System) -> "Figure":
+    figure = new_figure(9.5, 4.2)
+    left, right = figure.subplots(1, 2)
+    trace, length = found.trace, system.label(LENGTH)
+    v, P = system.of(trace.displacement, LENGTH), system.of(trace.force, FORCE)
+    left.plot(v[:: len(v) // MOST_POINTS + 1], P[:: len(v) // MOST_POINTS + 1], color=BLUE, linewidth=1.1)
+    for top, compliance, _ in trace.unloadings:
+        back = system.of(compliance * trace.force[top] / 4, LENGTH)
+        left.plot([v[top], v[top] - back], [P[top], 0.75 * P[top]], color=ORANGE, linewidth=0.8)
+    left.plot(v[-1], P[-1], "x" if found.has_fractured else ".", color=RED)
+    left.set(xlabel=f"displacement, {length}", ylabel=f"force, {system.label(FORCE)}")
+    left.set_title("the record, to its fracture" if found.has_fractured else "the record", fontsize=10)
+    J, thin = system.of(found.J, ENERGY), slice(None, None, len(found.J) // MOST_POINTS + 1)
+    right.set_ylabel(f"J, {system.label(ENERGY)}")
+    if not (built := found.construction):
+        right.plot(system.of(found.displacement, LENGTH)[thin], J[thin], color=BLUE)
+        right.set_xlabel(f"displacement, {length}")
+        right.set_title("J by the basic method", fontsize=10)
+        return figure
+    grown, J, is_used = system.of(found.delta_a, LENGTH)[thin], J[thin], built.is_used[thin]
+    right.plot(grown[is_used], J[is_used], "o", color=BLUE, markersize=3, label="fitted")
+    right.plot(grown[~is_used], J[~is_used], "o", color="0.6", markersize=3, fillstyle="none", label="left out")
+    right.set(xlabel=f"Δa, {length}", ylim=(0, 1.15 * max(J.max(), 1e-9)))
+    right.set_xlim(min(grown.min(), 0), max(1.1 * grown.max(), system.of(1e-3, LENGTH)))
+    _draw_construction(right, built, system)
+    right.legend(loc="lower right")
+    return figure
+
+
+def _draw_construction(axes: "Axes", built: Construction, system: System) -> None:
+    slope = system.of(built.line_slope, ENERGY) / system.of(1.0, LENGTH)
+    lines = zip((0, *built.offsets), ("-", ":", "--", ":"), ("construction", "exclusion", "offset", None))
+    for offset, style, label in lines:
+        axes.axline(
+            (system.of(offset, LENGTH), 0), slope=slope, linestyle=style, color="0.3", linewidth=0.8, label=label
+        )
+    axes.axhline(system.of(built.J_limit, ENERGY), linestyle=":", color="0.3", linewidth=0.8)
+    if built.curve and built.JQ:
+        grown = np.linspace(0, axes.get_xlim()[1] / system.of(1.0, LENGTH), 200)
+        axes.plot(system.of(grown, LENGTH), system.of(built.curve.J(grown), ENERGY), color=ORANGE, zorder=1)
+        at = system.of(built.grown, LENGTH), system.of(built.JQ, ENERGY)
+        axes.plot(*at, "o", color=RED, label=f"JQ = {system.text(built.JQ, ENERGY, 3)}")
+
+
+def master_figure(found: MasterCurve, system: System) -> "Figure":
+    figure = new_figure(6.5, 4.6)
+    axes, window = figure.add_subplot(), found.limits["window"].value
+    T, K = found.temperature, system.of(found.K_1T, INTENSITY)
+    along = np.linspace(min(T.min(), found.T0 - window) - 10, max(T.max(), found.T0 + window) + 10, 200)
+    low, median, high = (system.of(found.bound(along, p), INTENSITY) for p in (0.05, 0.5, 0.95))
+    axes.fill_between(along, low, high, color=ORANGE, alpha=0.3, linewidth=0, label="5% to 95%")
+    axes.plot(along, median, color="black", linewidth=1.1, label=f"median, T₀ = {found.T0:.1f} °C")
+    axes.plot(along + found.margin, low, "--", color="0.3", linewidth=0.9, label="5%, with the margin")
+    for edge in (-window, window):
+        axes.axvline(found.T0 + edge, linestyle=":", color="0.5", linewidth=0.8)
+    kinds = (
+        (found.used & ~found.censored, "o", BLUE, "cleavage"),
+        (found.used & found.censored, "^", RED, "censored"),
+        (~found.used, "x", "0.5", "outside the window"),
+    )
+    for chosen, marker, color, label in kinds:
+        if chosen.any():
+            axes.plot(T[chosen], K[chosen], marker, color=color, markersize=5, label=label)
+    axes.set(xlabel="temperature, °C", ylabel=f"KJc at 1T, {system.label(INTENSITY)}", xlim=(along[0], along[-1]))
+    axes.set_ylim(0, 1.1 * max(K.max(), np.interp(found.T0 + window, along, high)))
+    axes.legend(loc="upper left")
+    return figure
+
+
+def load_curve_figure(result: Result, gauge: str) -> "Figure":
+    figure, (load, *_) = new_figure(9.5, 4.2), result.columns
+    x = gauge if gauge in result.columns else load
+    for axes, y in zip(figure.subplots(1, 2), (load, "J")):
+        axes.errorbar(result.columns[x], result.columns[y], result.columns[f"{y}_error"], fmt=".-", color=BLUE)
+        axes.set(xlabel=literal(f"{x}, {result.labels[x]}"), ylabel=f"{y}, {result.labels[y]}")
+    return figure
+
+
+def assessment_figure(found: Assessment) -> "Figure":
+    figure = new_figure(6.5, 4.6)
+    axes, Lr = figure.add_subplot(), np.append(np.linspace(0, found.Lr_max * (1 - 1e-9), 300), found.Lr_max)
+    axes.fill_between(Lr, found.diagram(Lr), color=ORANGE, alpha=0.3, linewidth=0, label="acceptable")
+    axes.plot(Lr, found.diagram(Lr), color="black", linewidth=1.1, label="Option 1")
+    ray = np.array([0, max(found.reserve, 1)])
+    axes.plot(ray * found.Lr, ray * found.Kr, ":", color="0.3", label=f"reserve factor {found.reserve:.3g}")
+    axes.plot(found.Lr, found.Kr, "o", color=BLUE if found.acceptable else RED)
+    axes.set(xlabel="Lr", ylabel="Kr", xlim=(0, None), ylim=(0, None))
+    axes.legend()
+    return figure

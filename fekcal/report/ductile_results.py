@@ -1,0 +1,88 @@
+"""The results of the ductile methods and solves, as their commands print them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fekcal import units
+from fekcal.lab.assessing import Assessment
+from fekcal.lab.ductile.j_test import Resistance
+from fekcal.lab.ductile.k_r_curve import KRCurve
+from fekcal.lab.ductile.master_curve import MasterCurve
+from fekcal.lab.load_curves import LoadCurve
+from fekcal.lab.provisions import Provision
+from fekcal.report.methods import Entry, Result
+from fekcal.units import ENERGY, FORCE, INTENSITY, LENGTH, STRESS, Dimension
+
+SHOWN_ROWS = 25  # of a long curve, in a printed table
+
+
+def _entries(found: Any, **dimensions: Dimension | None) -> dict[str, Entry]:
+    return {name: (getattr(found, name), dimension) for name, dimension in dimensions.items()}
+
+
+def _verdict(valid: bool | None, what: str) -> str:
+    if valid is None:
+        return f"Validity of {what} is open: no rule fails, but some are not checked."
+    return f"{what} {'meets every rule' if valid else 'is not valid'}."
+
+
+def _with_rules(result: Result, found: Resistance | MasterCurve | KRCurve) -> Result:
+    limits: Mapping[str, Provision] = found.limits
+    result.add_checks(found.checks)
+    result.extra["limits"] = {name: {"value": each.value, "status": each.status} for name, each in limits.items()}
+    return result
+
+
+def resistance_result(found: Resistance, system: str) -> Result:
+    values = _entries(found, JQ=ENERGY, JQ_error=ENERGY, ctod_Q=LENGTH, Jc=ENERGY, KJc=INTENSITY, J_end=ENERGY)
+    values |= _entries(found, ctod_end=LENGTH, delta_a_end=LENGTH, a0=LENGTH, adjusted_a0=LENGTH, eta_source=None)
+    columns = _entries(found, force=FORCE, displacement=LENGTH, a=LENGTH, delta_a=LENGTH, J=ENERGY, ctod=LENGTH)
+    what = "JQ" if found.JQ is not None else "Jc" if found.has_fractured else "The test"
+    notes, built = [_verdict(found.valid, what), *found.notes], found.construction
+    if built:
+        columns["in_fit"] = built.is_used, None
+    if built and (curve := built.curve):
+        constant = f"{curve.constant / 1e3:.4g} + " * bool(curve.constant)
+        notes.insert(1, f"The fit is J = {constant}{curve.factor / 1e3:.4g}·Δa^{curve.exponent:.3g}, in kJ/m² and mm.")
+    result = Result(system, found.basis, notes, values, columns)
+    result.shown_rows = SHOWN_ROWS if len(found.J) > 4 * SHOWN_ROWS else None
+    return _with_rules(result, found)
+
+
+def master_result(found: MasterCurve, system: str) -> Result:
+    values = _entries(found, T0=None, sigma=None, margin=None, screened_T0=None)
+    columns = _entries(
+        found, temperature=None, KJc=INTENSITY, K_limit=INTENSITY, K_1T=INTENSITY, censored=None, used=None
+    )
+    result = Result(system, None, [_verdict(found.valid, "T0"), *found.notes], values, columns)
+    result.labels |= dict.fromkeys([*values, "temperature"], "°C")
+    result.system.used["temperature"] = "°C"
+    return _with_rules(result, found)
+
+
+def k_r_result(found: KRCurve, system: str) -> Result:
+    values = _entries(found, Kc=INTENSITY, Kc_error=INTENSITY, K_app=INTENSITY, modulus=STRESS)
+    columns = _entries(found, force=FORCE, a=LENGTH, a_eff=LENGTH, delta_a_eff=LENGTH, K=INTENSITY, size_ok=None)
+    result = Result(system, found.basis, [_verdict(found.valid, "Kc"), *found.notes], values, columns)
+    result.shown_rows = SHOWN_ROWS
+    return _with_rules(result, found)
+
+
+def load_curve_result(found: LoadCurve, system: str) -> Result:
+    columns: dict[str, Entry] = {}
+    for name, values in found.values.items():
+        dimension = next(each for each in (FORCE, STRESS, LENGTH, ENERGY) if units.is_unit(f"{values.units:~C}", each))
+        shown = dimension.name if name == "load" else name
+        columns |= {shown: (values, dimension), f"{shown}_error": (found.errors[name], dimension)}
+    result = Result(system, None, found.notes, {}, columns)
+    result.extra["converged"] = found.converged
+    return result
+
+
+def assessment_result(found: Assessment, load: Dimension, system: str) -> Result:
+    values = _entries(found, Lr=None, Lr_error=None, Kr=None, Kr_error=None, line=None, Lr_max=None, acceptable=None)
+    values |= _entries(found, reserve=None, K=INTENSITY, limit_load=load)
+    if found.J is not None:
+        values |= _entries(found, J=ENERGY, J_error=ENERGY)
+    where = {True: "inside", False: "outside", None: "within its error of"}[found.acceptable]
+    return Result(system, None, [f"The point lies {where} the line.", *found.notes], values)
