@@ -18,7 +18,7 @@ PAST_A_STEEP_END, PAST_A_SMOOTH_END = 12, 90
 PAST_AN_OUTLINE = 0.06  # of its length
 LEAST_SHARED = 0.9  # of the longest front
 # Under a shorter crack the body flows elsewhere, and its solves are slow.
-PLASTIC_RANGE = 0.4, 0.8
+PLASTIC_RANGE = 0.45, 0.8
 QUARTER_NODES, DEGREES_PER_NODE = 11, 4
 
 

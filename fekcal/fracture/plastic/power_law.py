@@ -32,7 +32,7 @@ SETTLED_AT_LIMIT = 1e-5
 MARGIN, MARGIN_AT_LIMIT = 2.0, 2.0  # on the change from the order below
 GROWTH, SETTLED_FOR_SLOPE = 1e-2, 1e-9  # γ's step in a, as a share of the room round a tip, and its gap
 # What a tolerance is relative to, for the values that are slopes and so the least exact.
-SCALES = {"gamma": 10.0, "rotation_factor": 4.0}
+SCALES = {"gamma": 15.0, "rotation_factor": 4.0}
 CTOD_SCALE = 5  # of its value
 MOST_SLIDING = 0.1  # of the opening
 logger = logging.getLogger(__name__)
