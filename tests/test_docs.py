@@ -4,6 +4,7 @@ import re
 import runpy
 import shlex
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -50,3 +51,10 @@ def test_the_audit_page_is_current(monkeypatch):
     monkeypatch.setattr(sys, "argv", ["audit.py", "--quick"])
     table = runpy.run_path(str(ROOT / "studies/audit.py"))["table"]
     assert table in (ROOT / "docs/audit.md").read_text(encoding="utf-8"), "run studies/audit.py"
+
+
+def test_the_ductile_page_lists_every_limit():
+    page = (ROOT / "docs/ductile.md").read_text(encoding="utf-8")
+    for method, limits in tomllib.loads((ROOT / "fekcal/lab/provisions.toml").read_text(encoding="utf-8")).items():
+        for name, limit in limits.items():
+            assert f"| {method} | `{name}` | {limit['value']:g} {'|' if limit.get('seen') else chr(92)}" in page

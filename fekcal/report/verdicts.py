@@ -39,12 +39,15 @@ def verdict_text(check: Check) -> str:
 def span_text(span: Span) -> str:
     """Rounded inward, so that it claims no more than is so."""
     low, high = span
+    if low == high:
+        return f"{low:g}"
     return f"{math.ceil(low * 1000 - 1e-6) / 1000:g}–{math.floor(high * 1000 + 1e-6) / 1000:g}"
 
 
 def row(check: Check) -> tuple[str, ...]:
     holding = "" if check.claimed is None else ", ".join(map(span_text, check.holding[:4])) or "nowhere"
     aspect = check.conventions.is_part_through and check.parameters.get("aspect")
+    N = check.conventions.material.flow and check.parameters.get("hardening")
     name = check.id + (" *" if check.unconfirmed else "")
     return (
         name,
@@ -52,7 +55,7 @@ def row(check: Check) -> tuple[str, ...]:
         span_text(check.range),
         claim_text(check),
         worst_text(check),
-        f"{check.at:.3f}" + (f", a/c {aspect:g}" if aspect else ""),
+        f"{check.at:.3f}" + (f", a/c {aspect:g}" if aspect else "") + (f", N {N:g}" if N else ""),
         verdict_text(check),
         holding,
     )
@@ -90,6 +93,8 @@ def footnotes(checks: Sequence[Check]) -> list[str]:
     notes = ["worst = expression/reference − 1; for an inverse expression, its error in alpha."]
     if any(check.quantity == "T" for check in checks):
         notes.append("For T, the difference over the larger of |T| and K/√(πa).")
+    if any(check.quantity == "gamma" for check in checks):
+        notes.append("For gamma, the difference over the larger of |gamma| and 1.")
     if any(is_judged_by_front(check.calibration, check.allowance.divisor) for check in checks):
         notes.append(
             "For a part-through crack in bending, and where a claim's authors do so, "
@@ -168,13 +173,13 @@ def _flat(check: Check) -> dict[str, object]:
 
 
 def checks_output(checks: Sequence[Check]) -> Output:
-    groups: dict[tuple[str, str], list[Check]] = {}
+    groups: dict[tuple[str, str, str], list[Check]] = {}
     for check in checks:
-        groups.setdefault((check.geometry, check.loading), []).append(check)
+        groups.setdefault((check.geometry, check.loading, str(check.conventions.material)), []).append(check)
     blocks = []
-    for (geometry, loading), group in groups.items():
+    for (geometry, loading, material), group in groups.items():
         sources = " and ".join(dict.fromkeys(check.calibration.source for check in group))
-        heading = f"{geometry}, loading {loading}, {group[0].conventions.material}, reference {sources}"
+        heading = f"{geometry}, loading {loading}, {material}, reference {sources}"
         blocks.append(f"{heading}\n\n{text.table(HEADER, map(row, group), right=(3, 4))}\n")
     forms = dict.fromkeys(f"{check.quantity} = {check.conventions.normalizations[check.quantity]}" for check in checks)
     lines = [*blocks, *findings(checks), "; ".join(forms), *footnotes(checks)]

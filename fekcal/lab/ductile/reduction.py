@@ -80,10 +80,10 @@ class Reduction:
         )
         likely = [name for name, gap in gaps.items() if abs(gap) < SAME_GAUGE]
         if not named:
-            if len(likely) != 1:
+            if len(likely) != 1 and likely != ["load_line", "load_point"]:  # which have one plastic part
                 raise FekcalError(f"the record does not say which gauge it is of; give the gauge: {', '.join(gauges)}")
             named = likely[0]
-            self.notes.append(f"The displacement is taken to be {named}, the one gauge that has the record's slope.")
+            self.notes.append(f"The displacement is taken to be {named}, by the record's slope.")
         self.modulus_gap = gaps.get(named)
         if self.modulus_gap is not None and named not in likely:
             doubt = f"the record's slope gives an effective modulus {self.modulus_gap:+.0%} from E, if it is of {named}"
