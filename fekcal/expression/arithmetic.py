@@ -1,13 +1,15 @@
 """Evaluate a tree."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fekcal.arrays import Array
-from fekcal.errors import unknown
-from fekcal.expression.tree import Binary, Call, Name, Negative, Node, Number
+from fekcal.errors import FekcalError, unknown
+from fekcal.expression.tree import Binary, Call, Choice, External, Name, Negative, Node, Number
 
 FUNCTIONS: dict[str, Callable[[Array | float], Array | float]] = {
     "sqrt": np.sqrt,
@@ -29,6 +31,9 @@ FUNCTIONS: dict[str, Callable[[Array | float], Array | float]] = {
     "atanh": np.arctanh,
     "radians": np.radians,
     "degrees": np.degrees,
+    "trunc": np.trunc,
+    "floor": np.floor,
+    "rint": np.rint,
 }
 OPERATORS: dict[str, Callable[[Array | float, Array | float], Array | float]] = {
     "+": np.add,
@@ -36,6 +41,16 @@ OPERATORS: dict[str, Callable[[Array | float, Array | float], Array | float]] = 
     "*": np.multiply,
     "/": np.divide,
     "**": np.power,
+}
+TESTS: dict[str, Callable[[Array | float, Array | float], Any]] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+    "and": np.logical_and,
+    "or": np.logical_or,
 }
 
 
@@ -59,6 +74,25 @@ def _value(node: Node, values: Mapping[str, Array]) -> Array | float:
             return -_value(operand, values)
         case Call(function, argument):
             return FUNCTIONS[function](_value(argument, values))
+        case Choice(test, yes, no):
+            return np.where(_value(test, values), _value(yes, values), _value(no, values))
+        case External(own, arguments):
+            return np.vectorize(partial(_called, own), [float])(*(_value(each, values) for each in arguments))
+        case Binary(operator, left, right) if operator in TESTS:
+            return np.asarray(TESTS[operator](_value(left, values), _value(right, values)), dtype=float)
         case Binary(operator, left, right):
             return OPERATORS[operator](_value(left, values), _value(right, values))
     raise TypeError(f"{node!r} is no kind of node")
+
+
+def _called(function: Callable[..., float], *arguments: float) -> float:
+    try:
+        value = complex(function(*map(float, arguments)))
+    except (ArithmeticError, ValueError):
+        return np.nan
+    except Exception as error:
+        raise FekcalError(
+            f"the function fails at {', '.join(f'{x:g}' for x in arguments)} with {type(error).__name__}: {error}; "
+            "it must turn numbers into one number"
+        ) from error
+    return value.real if not value.imag else np.nan

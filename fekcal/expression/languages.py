@@ -8,15 +8,29 @@ from fekcal.expression.tree import ATOM, POWER, PRODUCT, SUM, Binary, Call, Name
 _FUNCTIONS = {
     "excel": {"log": "ln", "fabs": "abs"},
     "matlab": {"fabs": "abs", "radians": "deg2rad", "degrees": "rad2deg"},
-    "fortran": {"fabs": "abs"},
+    "fortran": {"fabs": "abs", "trunc": "aint", "rint": "anint"},
+    "vba": {"sqrt": "Sqr", "atan": "Atn", "fabs": "Abs", "trunc": "Fix", "floor": "Int", "rint": "Round"}
+    | {name: name.title() for name in ("sin", "cos", "tan", "exp", "log")},
+    "java": {"fabs": "abs", "radians": "toRadians", "degrees": "toDegrees"},
+    "rust": {"log": "ln", "fabs": "abs", "radians": "to_radians", "degrees": "to_degrees", "rint": "round"},
     "latex": {"log": "ln", "log10": "log_{10}", "asin": "arcsin", "acos": "arccos", "atan": "arctan"},
 }
 _PI = {"excel": "PI()", "c": "3.141592653589793", "fortran": "3.141592653589793d0", "latex": r"\pi"}
-_OPERATORS = {"excel": {"**": "^"}, "matlab": {"*": ".*", "/": "./", "**": ".^"}, "latex": {"*": r"\,"}}
+_PI |= {"vba": "(4 * Atn(1))", "java": "Math.PI", "rust": "std::f64::consts::PI"}
+# Java has none of these, and each is a logarithm.
+_AS_LOGARITHMS = {"asinh": "log(x+sqrt(x**2+1))", "acosh": "log(x+sqrt(x**2-1))", "atanh": "log((1+x)/(1-x))/2"}
+_OPERATORS = {
+    "excel": {"**": "^"},
+    "vba": {"**": " ^ ", "*": " * ", "/": " / "},
+    "matlab": {"*": ".*", "/": "./", "**": ".^"},
+    "latex": {"*": r"\,"},
+}
 
 
 def written(node: Node, language: str, names: Mapping[str, str], least: int = 0) -> str:
-    """The tree in "excel", "matlab", "c", "fortran" or "latex", with some names replaced.
+    """The tree in "python", "excel", "vba", "matlab", "c", "java", "rust", "fortran" or "latex".
+
+    Some names are replaced; in Python, the empty name by the module that the functions come from, such as "np.".
 
     It is put in brackets if its precedence is below `least`.
     """
@@ -28,8 +42,8 @@ def written(node: Node, language: str, names: Mapping[str, str], least: int = 0)
     match node:
         case Number(digits):
             text = _number(digits, language)
-        case Name("pi"):
-            text = _PI.get(language, "pi")
+        case Name("pi") if "pi" not in names:
+            text = _PI.get(language, f"{names.get('', '')}pi" if language == "python" else "pi")
         case Name(name):
             text = names.get(name) or (_latex_name(name) if language == "latex" else name)
         case Negative(operand):
@@ -38,10 +52,24 @@ def written(node: Node, language: str, names: Mapping[str, str], least: int = 0)
         case Call("radians" | "degrees" as function, argument) if language in ("c", "fortran", "latex"):
             top, bottom = (Name("pi"), Number("180")) if function == "radians" else (Number("180"), Name("pi"))
             return part(Binary("/", Binary("*", argument, top), bottom), least)
+        case Call(function, argument) if language == "java" and function in _AS_LOGARITHMS:
+            from fekcal.expression.parser import parse
+
+            return part(parse(_AS_LOGARITHMS[function]).substituted({"x": argument}), least)
+        case Call(function, argument) if language == "rust":
+            text = f"{_receiver(argument, names)}.{_FUNCTIONS[language].get(function, function)}()"
+        case Call(function, argument) if language in ("python", "java", "vba"):
+            own = _FUNCTIONS.get(language, {}).get(function)
+            owner = {"python": names.get("", ""), "java": "Math.", "vba": "" if own else "WorksheetFunction."}[language]
+            text = f"{owner}{own or (function.title() if language == 'vba' else function)}({part(argument)})"
+        case Binary("**", left, Number(digits)) if language == "rust" and digits.isdigit():
+            text, rank = f"{_receiver(left, names)}.powi({digits})", ATOM
+        case Binary("**", left, right) if language == "rust":
+            text, rank = f"{_receiver(left, names)}.powf({part(right)})", ATOM
         case Call(function, argument):
             text = _call(_FUNCTIONS.get(language, {}).get(function, function), part(argument), language)
-        case Binary("**", left, right) if language == "c":
-            text = f"pow({part(left)}, {part(right)})"
+        case Binary("**", left, right) if language in ("c", "java"):
+            text = f"{'Math.' * (language == 'java')}pow({part(left)}, {part(right)})"
             rank = ATOM
         case Binary("**", left, right) if language == "latex":
             text = f"{part(left, ATOM)}^{{{part(right)}}}"
@@ -51,6 +79,14 @@ def written(node: Node, language: str, names: Mapping[str, str], least: int = 0)
         case Binary():
             text = _infix(node, language, names)
     return text if rank >= least else _bracketed(text, language)
+
+
+def _receiver(node: Node, names: Mapping[str, str]) -> str:
+    """Rust calls no method on a number whose type it must guess."""
+    text = written(node, "rust", names, ATOM)
+    if node.names() or any(isinstance(each, Name | Call) for each in node.walk()):
+        return text
+    return f"{text}_f64" if isinstance(node, Number) else f"({text} as f64)"
 
 
 def _bracketed(text: str, language: str) -> str:
@@ -80,7 +116,9 @@ def _number(digits: str, language: str) -> str:
         return digits.replace("e", "d") if "e" in digits else f"{digits}d0"
     if language == "latex":
         return re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", digits)
-    return f"{digits}.0" if language == "c" and digits.isdigit() else digits
+    if language == "rust":
+        digits = re.sub(r"^\.", "0.", re.sub(r"\.(?!\d)", ".0", digits))
+    return f"{digits}.0" if language in ("c", "java", "rust") and digits.isdigit() else digits
 
 
 def _call(function: str, argument: str, language: str) -> str:

@@ -1,10 +1,11 @@
 """A formula as a tree that keeps its literal digits and its place in the text."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 # How tightly each kind of node binds. A part is bracketed where its place asks for more than it has.
-SUM, PRODUCT, NEGATION, POWER, ATOM = 1, 2, 3, 4, 5
+TEST, SUM, PRODUCT, NEGATION, POWER, ATOM = range(1, 7)
+COMPARISONS = "<", "<=", ">", ">=", "==", "!="
 _PRECEDENCE = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "**": POWER}
 
 
@@ -84,7 +85,7 @@ class Negative(Node):
 
 @dataclass(frozen=True)
 class Binary(Node):
-    operator: str  # + - * / **
+    operator: str  # + - * / **; or a comparison, and or or, which give 1 or 0
     left: Node
     right: Node
 
@@ -93,7 +94,7 @@ class Binary(Node):
         return self.left, self.right
 
     def with_children(self, *children: Node) -> Node:
-        return replace(self, left=children[0], right=children[1])
+        return Binary(self.operator, children[0], children[1], position=self.position)
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,38 @@ class Call(Node):
         return replace(self, argument=children[0])
 
 
+@dataclass(frozen=True)
+class Choice(Node):
+    test: Node
+    yes: Node
+    no: Node
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.test, self.yes, self.no
+
+    def with_children(self, *children: Node) -> Node:
+        return Choice(*children)
+
+
+@dataclass(frozen=True)
+class External(Node):
+    """A caller's own Python function of some numbers."""
+
+    function: Callable[..., float]
+    arguments: tuple[Node, ...]
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return self.arguments
+
+    def with_children(self, *children: Node) -> Node:
+        return replace(self, arguments=children)
+
+
+UNDEFINED = Number("nan")  # where a program refuses to give a number
+
+
 def constant(value: float) -> Node:
     """A number as a tree, with every digit that it needs."""
     digits = Number(repr(abs(float(value))).removesuffix(".0"))
@@ -117,7 +150,7 @@ def constant(value: float) -> Node:
 
 def precedence(node: Node) -> int:
     if isinstance(node, Binary):
-        return _PRECEDENCE[node.operator]
+        return _PRECEDENCE.get(node.operator, TEST)
     return NEGATION if isinstance(node, Negative) else ATOM
 
 
@@ -130,10 +163,14 @@ def _written(node: Node, least: int = 0) -> str:
             text = f"-{_written(operand, POWER)}"
         case Call(function, argument):
             text = f"{function}({_written(argument)})"
+        case Choice(test, yes, no):
+            text = f"({yes} if {test} else {no})"
+        case External(own, arguments):
+            text = f"{getattr(own, '__name__', 'function')}({', '.join(map(str, arguments))})"
         case Binary("**", left, right):
             text = f"{_written(left, ATOM)}**{_written(right, ATOM)}"
         case Binary(operator, left, right):
             after = _written(right, POWER if isinstance(right, Negative) else rank + 1)
-            symbol = f" {operator} " if rank == SUM else operator
-            text = f"{_written(left, rank)}{symbol}{after}"
+            symbol = f" {operator} " if rank <= SUM else operator
+            text = f"{_written(left, max(rank, SUM))}{symbol}{after}"
     return f"({text})" if rank < least else text

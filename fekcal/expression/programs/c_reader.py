@@ -1,0 +1,231 @@
+"""C and Java, whose statements and expressions are nearly the same."""
+
+import re
+from collections.abc import Iterator
+
+from tree_sitter import Node
+
+from fekcal.expression.programs import syntax
+from fekcal.expression.programs.concrete import Reader, blanked
+from fekcal.expression.programs.syntax import Apply, Assign, Block, Declare, Function, Module, Syntax, Unknown, Word
+
+LOGIC = {"&&": "and", "||": "or", "!": "not"}
+
+
+def read_c(source: str) -> Module:
+    return C(source).module(blanked(source, r"\bstd::|\busing namespace \w+;|\bconstexpr\b"))
+
+
+def read_java(source: str) -> Module:
+    return Java(source).module(source)
+
+
+def is_integer(kind: str) -> bool | None:
+    """None for a type that its value decides."""
+    if re.search(r"\b(auto|var)\b|^$", kind):
+        return None
+    return (
+        bool(re.search(r"\b(int|long|short|unsigned|size_t|u?int\d+_t|Integer|[iu](\d+|size))\b", kind))
+        and "double" not in kind
+    )
+
+
+class Braced(Reader):
+    """What Rust shares with them too."""
+
+    def read_identifier(self, node: Node) -> Syntax:
+        return Word(self.span(node), self.text(node))
+
+    def read_number(self, node: Node) -> Syntax:
+        return syntax.literal(self.span(node))
+
+    def read_string_literal(self, node: Node) -> Syntax:
+        return syntax.Text(self.span(node), self.text(node)[1:-1])
+
+    def read_parenthesized_expression(self, node: Node) -> Syntax:
+        return syntax.Prefix(self.span(node), "(", self.each(node)[0])
+
+    def read_binary_expression(self, node: Node) -> Syntax:
+        operator = self.field_text(node, "operator")
+        return syntax.Infix(
+            self.span(node), LOGIC.get(operator, operator), self.field(node, "left"), self.field(node, "right")
+        )
+
+    def read_unary_expression(self, node: Node) -> Syntax:
+        operator, (operand,) = self.text(node)[0], self.each(node)
+        return operand if operator in "*&" else syntax.Prefix(self.span(node), LOGIC.get(operator, operator), operand)
+
+    def read_assignment_expression(self, node: Node) -> tuple[Syntax]:
+        operator = self.field_text(node, "operator")[:-1]
+        return (syntax.updated(self.span(node), self.field(node, "left"), operator, self.field(node, "right")),)
+
+    def read_array(self, node: Node) -> Syntax:
+        return syntax.Items(self.span(node), self.each(node))
+
+    def read_element(self, node: Node) -> Syntax:
+        return Apply(self.span(node), "[]", self.each(node))
+
+    def read_cast_expression(self, node: Node) -> Syntax:
+        name = ".trunc" if is_integer(self.field_text(node, "type")) else ".real"
+        return Apply(self.span(node), name, (self.field(node, "value"),))
+
+    def read_block(self, node: Node) -> Syntax:
+        return Block(self.span(node), self.contents(node))
+
+    read_expression_statement = read_else_clause = Reader.contents
+    read_true = read_false = read_identifier
+    read_empty_statement = Reader.nothing
+
+
+class _Statements(Braced):
+    def part(self, node: Node, name: str) -> tuple[Syntax, ...]:
+        return self.block(node.children_by_field_name(name))
+
+    def read_if_statement(self, node: Node) -> Syntax:
+        return syntax.If(
+            self.span(node),
+            self.field(node, "condition"),
+            self.part(node, "consequence"),
+            self.part(node, "alternative"),
+        )
+
+    def read_while_statement(self, node: Node) -> Syntax:
+        return syntax.While(self.span(node), self.field(node, "condition"), self.part(node, "body"))
+
+    def read_for_statement(self, node: Node) -> Syntax:
+        loop = syntax.While(
+            self.span(node), self.field(node, "condition"), (*self.part(node, "body"), *self.part(node, "update"))
+        )
+        return Block(self.span(node), (*self.part(node, "initializer"), *self.part(node, "init"), loop))
+
+    def read_update_expression(self, node: Node) -> tuple[Syntax]:
+        span = self.span(node)
+        one = syntax.Literal(span._replace(end=span.start), "1", is_integer=True)
+        return (syntax.updated(span, self.each(node)[0], "+" if "++" in span.text else "-", one),)
+
+    def read_return_statement(self, node: Node) -> Syntax:
+        return syntax.Return(self.span(node), next(iter(self.each(node)), None))
+
+    def read_conditional_expression(self, node: Node) -> Syntax:
+        return syntax.Conditional(
+            self.span(node), *(self.field(node, name) for name in ("condition", "consequence", "alternative"))
+        )
+
+    def name_in(self, declarator: Node | None) -> Node | None:
+        while declarator and declarator.type != "identifier":
+            declarator = declarator.child_by_field_name("declarator") or declarator.child_by_field_name("name")
+        return declarator
+
+    def read_declaration(self, node: Node) -> Iterator[Syntax]:
+        for each in node.children_by_field_name("declarator"):
+            if (name := self.name_in(each)) and each.type != "function_declarator":
+                yield Declare(self.span(name), self.text(name), is_integer(self.field_text(node, "type")))
+                if each.child_by_field_name("value"):
+                    yield Assign(self.span(each), (self.one(name),), self.field(each, "value"))
+
+    def function(self, node: Node, header: Node) -> Function:
+        parameters = tuple(
+            syntax.Parameter(
+                self.text(name),
+                is_integer(self.field_text(each, "type")),
+                is_shared=bool(re.search(r"[*\[]", self.text(each))),
+            )
+            for each in self.parts(header.child_by_field_name("parameters"))
+            if (name := self.name_in(each))
+        )
+        body, kind = self.contents(node.child_by_field_name("body") or header), self.field_text(node, "type")
+        outputs = tuple(each.name for each in parameters if each.is_shared and kind == "void")
+        return Function(
+            self.span(node), self.text(self.name_in(header)), parameters, body, outputs, bool(is_integer(kind))
+        )
+
+
+class C(_Statements):
+    grammar = "c"
+    read_number_literal = Braced.read_number
+    read_compound_statement = Braced.read_block
+    read_initializer_list = Braced.read_array
+    read_subscript_expression = Braced.read_element
+    read_pointer_expression = Braced.read_unary_expression
+    read_preproc_include = read_type_definition = read_preproc_call = Reader.nothing
+
+    def read_function_definition(self, node: Node) -> Syntax:
+        return self.function(node, node.child_by_field_name("declarator") or node)
+
+    def read_call_expression(self, node: Node) -> Syntax:
+        return Apply(
+            self.span(node), self.field_text(node, "function"), self.each(node.child_by_field_name("arguments"))
+        )
+
+    def read_field_expression(self, node: Node) -> Syntax:
+        return Word(self.span(node), self.field_text(node, "field"))
+
+    def read_preproc_ifdef(self, node: Node) -> tuple[Syntax, ...] | Syntax:
+        """A header's guard, or a constant that is defined if it is missing."""
+        is_guard = self.text(node).startswith("#ifndef") and not node.child_by_field_name("alternative")
+        return self.block(self.parts(node)[1:]) if is_guard else Unknown(self.span(node))
+
+    def read_preproc_def(self, node: Node) -> Iterator[Syntax]:
+        """A macro is text, so it is followed only where brackets make it a value."""
+        if not (text := node.child_by_field_name("value")):
+            return
+        span, name = self.span(node), self.field_text(node, "name")
+        names = [self.text(each) for each in self.parts(node.child_by_field_name("parameters"))]
+        body = re.sub(r"//.*", "", self.text(text)).replace("\\\n", "  ")
+        alone = self.parsed(f"{'int v=':>{text.start_byte}}{body};")
+        inner = alone.named_children[0].child_by_field_name("declarator")
+        value = self.field(inner, "value") if inner and not alone.has_error else Unknown(span)
+        is_bare = any(
+            len(re.findall(rf"\b{each}\b", body)) > len(re.findall(rf"[(,]\s*{each}\s*(?=[),])", body))
+            for each in names
+        )
+        if is_bare or isinstance(value, syntax.Infix | syntax.Conditional):
+            value = Unknown(
+                span, "without brackets round its body and its arguments, a macro regroups what it is put in"
+            )
+        if node.type == "preproc_function_def":
+            value = Function(span, "", tuple(map(syntax.Parameter, names)), (syntax.Return(span, value),))
+        yield Assign(span, (Word(span, name),), value)
+
+    read_preproc_function_def = read_preproc_def
+
+
+class Java(_Statements):
+    grammar = "java"
+    read_decimal_floating_point_literal = read_decimal_integer_literal = Braced.read_number
+    read_array_initializer = Braced.read_array
+    read_array_access = Braced.read_element
+    read_ternary_expression = _Statements.read_conditional_expression
+    read_local_variable_declaration = read_field_declaration = _Statements.read_declaration
+    read_import_declaration = read_package_declaration = read_constructor_declaration = read_assert_statement = (
+        Reader.nothing
+    )
+
+    def read_class_declaration(self, node: Node) -> tuple[Syntax, ...]:
+        return self.block(self.parts(node.child_by_field_name("body")))
+
+    def read_method_declaration(self, node: Node) -> Syntax:
+        return self.function(node, node)
+
+    def read_throw_statement(self, node: Node) -> Syntax:
+        return syntax.Raise(self.span(node))
+
+    def read_array_creation_expression(self, node: Node) -> Syntax:
+        return self.field(node, "value")
+
+    def read_enhanced_for_statement(self, node: Node) -> Syntax:
+        return syntax.For(
+            self.span(node), (self.field(node, "name"),), self.field(node, "value"), self.part(node, "body")
+        )
+
+    def read_method_invocation(self, node: Node) -> Syntax:
+        owner = "." * self.field_text(node, "object").endswith("Math")
+        return Apply(
+            self.span(node), owner + self.field_text(node, "name"), self.each(node.child_by_field_name("arguments"))
+        )
+
+    def read_field_access(self, node: Node) -> Syntax:
+        span, name = self.span(node), self.field_text(node, "field")
+        if name == "length":
+            return Apply(span, ".len", (self.field(node, "object"),))
+        return Apply(span, ".pi", ()) if span.text.endswith("Math.PI") else Word(span, name)

@@ -1,0 +1,304 @@
+"""Follow a file's statements: assignments, branches, loops of a fixed length, and calls of its own functions."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from fekcal.expression.programs import syntax
+from fekcal.expression.programs.dialects import HARMLESS, RAISING, Dialect
+from fekcal.expression.programs.expressions import Expressions, real
+from fekcal.expression.programs.library_calls import MOST_ITEMS
+from fekcal.expression.programs.syntax import Apply, Function, Module, Span, Syntax, Unfollowable, Word
+from fekcal.expression.programs.values import Closure, Row, Sampled, Scalar, Scope, Value
+from fekcal.expression.tree import Negative, Number
+
+DEEPEST_CALLS = 12
+Ending = Callable[[Scope], Value]  # what a function gives if it runs to its end
+
+
+@dataclass(frozen=True)
+class _Bind(Syntax):
+    """A loop's counter takes its next value."""
+
+    targets: tuple[Syntax, ...]
+    value: Value
+
+
+@dataclass(frozen=True)
+class _Leave(Syntax):
+    """A block ends, and the names that it declared are the outer ones again."""
+
+    names: tuple[str, ...]
+    outer: Scope
+
+
+def statements_in(body: Sequence[Syntax]) -> Iterator[Syntax]:
+    for statement in body:
+        yield statement
+        if isinstance(statement, syntax.If):
+            yield from statements_in((*statement.yes, *statement.no))
+        elif isinstance(statement, syntax.For | syntax.While | syntax.Block):
+            yield from statements_in(statement.body)
+
+
+def assigned_in(body: Sequence[Syntax]) -> list[str]:
+    targets = (
+        each for statement in statements_in(body) if isinstance(statement, syntax.Assign) for each in statement.targets
+    )
+    return [name for each in targets if (name := _name_of(each))]
+
+
+def _name_of(target: Syntax) -> str | None:
+    if isinstance(target, Apply) and target.name == "[]":
+        return _name_of(target.arguments[0])
+    return target.name if isinstance(target, Word | Apply) else None
+
+
+def _is_exit(statement: Syntax) -> bool:
+    is_raising = isinstance(statement, Apply) and statement.name.lower() in RAISING
+    return is_raising or isinstance(statement, syntax.Return | syntax.Raise)
+
+
+class Follower(Expressions):
+    def __init__(self, dialect: Dialect, module: Module) -> None:
+        super().__init__(dialect)
+        self.module, self.globals, self._depth = module, Scope(), 0
+
+    def follow_globals(self) -> None:
+        """For the sake of a function. What cannot be followed there spoils only the names that it may change."""
+        for statement in self.module.statements:
+            try:
+                self.run([statement], self.globals, lambda _: "")
+            except Unfollowable as error:
+                changed = re.findall(r"(\w+)(?:\s*(?:\[.*?\]|\(.*?\))?\s*[-+*/]?=(?!=)|\.\w+\()", statement.span.text)
+                self.globals.values |= {
+                    self.key(name): error for name in changed if self.key(name) in self.globals.values
+                }
+
+    def own_function(self, call: Apply, scope: Scope) -> Closure | None:
+        held = scope.get(self.key(call.name))
+        if isinstance(held, Closure):
+            return held
+        count = len(call.arguments) + len(call.keywords)
+        named = [each for each in self.module.functions if self.key(each.name) == self.key(call.name)]
+        fitting = [
+            each for each in named if sum(p.default is None for p in each.parameters) <= count <= len(each.parameters)
+        ]
+        if len(fitting) > 1:
+            raise Unfollowable(call.span, f"the file defines {call.name} {len(fitting)} times")
+        return Closure(fitting[0], self.globals) if fitting and not isinstance(held, Row) else None
+
+    def enter(self, closure: Closure, call: Apply, scope: Scope) -> Value:
+        function, names = closure.function, [self.key(each.name) for each in closure.function.parameters]
+        given = dict(zip(names, call.arguments)) | {self.key(name): each for name, each in call.keywords}
+        if len(call.arguments) > len(names) or not given.keys() <= set(names):
+            raise Unfollowable(call.span, "its arguments are not its function's")
+        inner = Scope(outer=closure.scope)
+        for name, parameter in zip(names, function.parameters):
+            if not (argument := given.get(name, parameter.default)):
+                raise Unfollowable(call.span, f"it gives no {name}")
+            if parameter.is_integer is not None:
+                inner.integers[name] = parameter.is_integer
+            inner.values[name] = self._typed(name, self._tried(argument, scope), inner, argument.span)
+        found = self.result(function, inner)
+        changed = set(map(self.key, assigned_in(function.body)))
+        for name, parameter in zip(names, function.parameters):
+            if (
+                parameter.is_shared
+                and name in changed
+                and (target := _name_of(given.get(name, call)))
+                and name in given
+            ):
+                is_sure = isinstance(given[name], Word) and not any(map(_is_exit, statements_in(function.body)))
+                scope.values[self.key(target)] = (
+                    inner.values[name] if is_sure else Unfollowable(call.span, f"it changes {target}")
+                )
+        return found
+
+    def result(self, function: Function, scope: Scope) -> Value:
+        """Of a function whose parameters are in the scope."""
+
+        def ending(scope: Scope) -> Value:
+            values = [scope.values.get(self.key(name), "") for name in function.outputs]
+            return Row(tuple(values), -1) if len(values) > 1 else values[0] if values else ""
+
+        self._depth += 1
+        try:
+            if self._depth > DEEPEST_CALLS:
+                raise Unfollowable(function.span, "it calls itself, or too many others")
+            found = self.run(function.body, scope, ending)
+        finally:
+            self._depth -= 1
+        named = function.span._replace(end=function.span.start + len(function.span.text.partition("(")[0]))
+        return (
+            self.whole(found, named)
+            if function.is_integer
+            else real(found)
+            if function.name and self.dialect.divides_integers
+            else found
+        )
+
+    def run(self, body: Sequence[Syntax], scope: Scope, ending: Ending) -> Value:
+        """What the function returns, from here on. Text stands for no number."""
+        pending, turns = list(reversed(body)), 0
+        while pending:
+            statement = pending.pop()
+            if _is_exit(statement):
+                if not isinstance(statement, syntax.Return):
+                    return ""
+                return ending(scope) if statement.value is None else self.value(statement.value, scope)
+            if isinstance(statement, syntax.If | syntax.While):
+                test = self.scalar(statement.test, scope)
+                if isinstance(statement, syntax.While):
+                    if test.constant is None or (turns := turns + 1) > MOST_ITEMS:
+                        raise Unfollowable(
+                            statement.test.span, "a loop is followed only if its length is fixed and short"
+                        )
+                    pending += reversed((*statement.body, statement) if test.constant else ())
+                elif test.constant is not None:
+                    pending += reversed(statement.yes if test.constant else statement.no)
+                elif any(map(_is_exit, statements_in([statement]))):
+                    yes, no = (
+                        self.run([*side, *reversed(pending)], scope.copy(), ending)
+                        for side in (statement.yes, statement.no)
+                    )
+                    return self.ledger.chosen(test, yes, no, statement.test.span)
+                else:
+                    self._both_ways(test, statement, scope)
+            else:
+                pending += reversed(self._do(statement, scope))
+        return ending(scope)
+
+    def _both_ways(self, test: Scalar, branch: syntax.If, scope: Scope) -> None:
+        yes, no = scope.copy(), scope.copy()
+        self.run(branch.yes, yes, lambda _: "")
+        self.run(branch.no, no, lambda _: "")
+        # What is given no value on one side is 0 there in VBA, and undefined elsewhere.
+        unset = self.ledger.number(0) if self.dialect.title == "VBA" else ""
+        for name in yes.values | no.values:
+            first, second = (unset if (held := side.get(name)) is None else held for side in (yes, no))
+            scope.values[name] = self.ledger.chosen(test, first, second, branch.test.span)
+
+    def _do(self, statement: Syntax, scope: Scope) -> Sequence[Syntax]:
+        """Gives the statements that it unfolds into."""
+        match statement:
+            case syntax.Assign(_, targets, value):
+                self.assign(targets, self._tried(value, scope), scope)
+            case _Bind(_, targets, value):
+                self.assign(targets, value, scope)
+            case syntax.Declare():
+                self._declare(statement, scope)
+            case Function(_, name):
+                scope.values[self.key(name)] = Closure(statement, scope)
+            case syntax.Block(span, body):
+                declared = tuple(self.key(each.name) for each in body if isinstance(each, syntax.Declare))
+                return [*body, _Leave(span, declared, scope.copy())]
+            case _Leave(_, names, outer):
+                scope.values = {name: x for name, x in scope.values.items() if name not in names}
+                scope.values |= {name: outer.values[name] for name in names if name in outer.values}
+                scope.integers = dict(outer.integers)
+            case syntax.For():
+                return self._unrolled(statement, scope)
+            case Apply(span, name, arguments):
+                if closure := self.own_function(statement, scope):
+                    self._call_for_effect(closure, statement, scope)
+                elif not re.fullmatch(HARMLESS, name):
+                    spoiled = Unfollowable(span, "it may change what it is given")
+                    scope.values |= {self.key(each.name): spoiled for each in arguments if isinstance(each, Word)}
+            case syntax.Unknown(span, why):
+                raise Unfollowable(span, why)
+        return ()
+
+    def _call_for_effect(self, closure: Closure, call: Apply, scope: Scope) -> None:
+        """A check of the arguments or a printout need not be followed; a routine that hands values back must."""
+        changed = set(map(self.key, assigned_in(closure.function.body)))
+        if any(each.is_shared and self.key(each.name) in changed for each in closure.function.parameters):
+            self.enter(closure, call, scope)
+        own = {
+            self.key(each.name)
+            for each in (*closure.function.parameters, *statements_in(closure.function.body))
+            if isinstance(each, syntax.Declare | syntax.Parameter)
+        }
+        if self.dialect.title not in ("Python", "MATLAB"):
+            spoiled = Unfollowable(call.span, "it sets a variable outside itself")
+            self.globals.values |= dict.fromkeys(changed - own, spoiled)
+
+    def _tried(self, expression: Syntax, scope: Scope) -> Value:
+        try:
+            return self.value(expression, scope)
+        except Unfollowable as error:
+            return error
+
+    def _declare(self, declared: syntax.Declare, scope: Scope) -> None:
+        name = self.key(declared.name)
+        scope.integers.pop(name, None)
+        if declared.is_integer is not None:
+            scope.integers[name] = declared.is_integer
+        held = scope.values.get(name)
+        if declared.first_index is not None and (held is None or isinstance(held, Row)):
+            scope.values[name] = Row(held.items if held else (), declared.first_index)
+        elif held is not None:
+            scope.values[name] = self._typed(name, held, scope, declared.span)
+        elif self.dialect.title == "VBA" and scope is not self.globals:
+            scope.values[name] = self.ledger.number(0)
+
+    def _typed(self, name: str, value: Value, scope: Scope, span: Span) -> Value:
+        is_integer = scope.integers.get(name, self.globals.integers.get(name) if self.dialect.ignores_case else None)
+        return value if is_integer is None else self.whole(value, span) if is_integer else real(value)
+
+    def assign(self, targets: tuple[Syntax, ...], value: Value, scope: Scope) -> None:
+        if len(targets) > 1 or (isinstance(value, Row) and value.first_index == -1):
+            is_enough = isinstance(value, Row) and len(value.items) >= len(targets)
+            spoiled = (
+                value
+                if isinstance(value, Unfollowable)
+                else Unfollowable(targets[0].span, "its values cannot be unpacked")
+            )
+            for n, target in enumerate(targets):
+                self.assign((target,), value.items[n] if isinstance(value, Row) and is_enough else spoiled, scope)
+            return
+        (target,) = targets
+        if not (spelled := _name_of(target)):
+            raise Unfollowable(target.span, "it cannot be assigned to")
+        name = self.key(spelled)
+        if isinstance(value, Sampled) and not value.is_index:
+            value = self.input(name, target.span)
+        value, held = self._typed(name, value, scope, target.span), scope.get(name)
+        if isinstance(target, Apply):
+            value = self._with_element(held, target, value, scope)
+        elif isinstance(held, Row) and isinstance(value, Row) and self.dialect.title == "Fortran":
+            value = replace(value, first_index=held.first_index)
+        elif isinstance(value, Scalar) and isinstance(value.source, int):
+            step = self.ledger.steps[value.source]
+            is_number = isinstance(step.tree.operand if isinstance(step.tree, Negative) else step.tree, Number)
+            if is_number and step.span and not step.label:
+                self.ledger.steps[value.source] = step._replace(label=name)
+        scope.values[name] = value
+
+    def _with_element(self, array: Value | None, target: Apply, value: Value, scope: Scope) -> Value:
+        at = self._tried(target.arguments[-1], scope)
+        if len(target.arguments) != 1 + (target.name == "[]") or not (
+            isinstance(at, Scalar | Sampled) and self._is_index(at)
+        ):
+            return Unfollowable(target.span, "this index is neither a fixed number nor a loop's plain counter")
+        if isinstance(at, Sampled) or at.constant is None:
+            return value
+        row = array if isinstance(array, Row) else Row((), self.dialect.first_index)
+        n, items = int(at.constant) - row.first_index, list(row.items)
+        if not 0 <= n < MOST_ITEMS:
+            return Unfollowable(target.span, "the index is outside its array")
+        items += [Unfollowable(target.span, "an element before this one has no value")] * (n + 1 - len(items))
+        items[n] = value
+        return replace(row, items=tuple(items))
+
+    def _unrolled(self, loop: syntax.For, scope: Scope) -> Sequence[Syntax]:
+        over = self.value(loop.over, scope)
+        if isinstance(over, Row):
+            return [each for item in over.items for each in (_Bind(loop.span, loop.targets, item), *loop.body)]
+        # Over a grid, one turn stands for all, unless a turn uses what the one before left.
+        carried = Unfollowable(loop.over.span, "this loop's length is not fixed, and each turn builds on the last")
+        scope.values |= dict.fromkeys(map(self.key, assigned_in(loop.body)), carried)
+        is_counting = isinstance(loop.over, Apply) and bool(
+            re.search(r"(?i)len|numel|size|bound|^\D*\d+\s*(:|,|to)\s*\w+$", loop.over.span.text)
+        )
+        return [_Bind(loop.span, loop.targets, over if isinstance(over, Scalar) else Sampled(is_counting)), *loop.body]

@@ -1,0 +1,181 @@
+"""Fortran, in free or fixed form, with its implicit types."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tree_sitter import Node
+
+from fekcal.expression.programs import grouping, syntax
+from fekcal.expression.programs.concrete import Reader, blanked
+from fekcal.expression.programs.following import assigned_in, statements_in
+from fekcal.expression.programs.syntax import Apply, Assign, Declare, Function, Module, Syntax, Unknown, Word
+
+_OPERATIONS = "math_expression", "unary_expression", "relational_expression", "logical_expression"
+_INTEGER_LETTERS = "ijklmn"
+
+
+def read(source: str, is_fixed: bool) -> Module:
+    text = source
+    if is_fixed:
+        text = blanked(blanked(text, r"(?m)^[cC*!].*|!.*"), r"(?m)(?<=^.{72}).+")
+        text = blanked(text, r"(\n *)*\n {5}[^\s0]")  # a continuation
+    if not re.search(r"(?im)^\s*end\s*(program|module|function|subroutine|$)", text):
+        text += "\nend"
+    return Fortran(source).module(text)
+
+
+class Fortran(Reader):
+    grammar = "fortran"
+    read_module = read_internal_procedures = read_program = Reader.contents
+    read_module_statement = read_program_statement = read_use_statement = read_implicit_statement = Reader.nothing
+    read_contains_statement = read_print_statement = read_write_statement = read_format_statement = Reader.nothing
+    read_private_statement = read_public_statement = read_function_statement = read_subroutine_statement = (
+        Reader.nothing
+    )
+    read_end_module_statement = read_end_program_statement = read_end_function_statement = Reader.nothing
+    read_end_subroutine_statement = read_end_if_statement = read_end_do_loop_statement = read_do_statement = (
+        Reader.nothing
+    )
+
+    def __init__(self, source: str) -> None:
+        super().__init__(source)
+        self._arrays: set[str] = set()
+
+    def read_identifier(self, node: Node) -> Syntax:
+        return Word(self.span(node), self.text(node))
+
+    def read_number_literal(self, node: Node) -> Syntax:
+        return syntax.literal(self.span(node))
+
+    def read_parenthesized_expression(self, node: Node) -> Syntax:
+        return syntax.Prefix(self.span(node), "(", self.each(node)[0])
+
+    def read_math_expression(self, node: Node) -> Syntax:
+        return grouping.grouped(self.row(node, _OPERATIONS), grouping.FORTRAN, is_power_from_right=True)
+
+    read_unary_expression = read_relational_expression = read_logical_expression = read_math_expression
+
+    def read_array_literal(self, node: Node) -> Syntax:
+        return syntax.Items(self.span(node), self.each(node))
+
+    def read_call_expression(self, node: Node) -> Syntax:
+        name, *arguments = self.parts(node)
+        return Apply(self.span(node), self.text(name), self.each(arguments[0]) if arguments else ())
+
+    read_subroutine_call = read_call_expression
+
+    def read_assignment_statement(self, node: Node) -> Syntax:
+        span, target, value = self.span(node), self.field(node, "left"), self.field(node, "right")
+        if isinstance(target, Apply) and target.name.lower() not in self._arrays:
+            names = [each.name for each in target.arguments if isinstance(each, Word)]
+            if len(names) == len(target.arguments) and names[0].lower() not in _INTEGER_LETTERS:  # a statement function
+                function = Function(span, "", tuple(map(syntax.Parameter, names)), (syntax.Return(span, value),))
+                return Assign(span, (Word(target.span, target.name),), function)
+        return Assign(span, (target,), value)
+
+    def _first_index(self, bounds: str) -> int:
+        found = re.search(r"\(\s*(-?\d+)\s*:", bounds)
+        return int(found[1]) if found else 1
+
+    def read_variable_declaration(self, node: Node) -> Iterator[Syntax]:
+        is_integer = self.field_text(node, "type").lower().startswith("integer")
+        shared = next(
+            (
+                text
+                for each in node.children_by_field_name("attribute")
+                if "dimension" in (text := self.text(each).lower())
+            ),
+            "",
+        )
+        for each in node.children_by_field_name("declarator"):
+            left = each.child_by_field_name("left") or each
+            name = self.parts(left)[0] if left.type == "sized_declarator" else left
+            bounds = self.text(left) if left.type == "sized_declarator" else shared
+            self._arrays |= {self.text(name).lower()} if bounds else set()
+            yield Declare(self.span(name), self.text(name), is_integer, self._first_index(bounds) if bounds else None)
+            if each.type == "init_declarator":
+                yield Assign(self.span(each), (self.one(name),), self.field(each, "right"))
+
+    def read_parameter_statement(self, node: Node) -> list[Syntax]:
+        return [Assign(self.span(each), self.each(each)[:1], self.each(each)[1]) for each in self.parts(node)]
+
+    def read_data_statement(self, node: Node) -> Iterator[Syntax]:
+        for each in self.parts(node):
+            *names, data = self.parts(each)
+            values: Syntax = syntax.Items(self.span(data), self.each(data))
+            is_single = len(names) == 1 and self.text(names[0]).lower() not in self._arrays
+            if "*" in self.text(data):
+                values = Unknown(self.span(data))
+            yield Assign(self.span(each), tuple(map(self.one, names)), self.each(data)[0] if is_single else values)
+
+    def read_if_statement(self, node: Node) -> tuple[Syntax, ...]:
+        rest: tuple[Syntax, ...] = ()
+        for clause in reversed([node, *self.parts(node, "elseif_clause", "else_clause")]):
+            parts = [each for each in self.parts(clause) if not each.type.endswith("_clause")]
+            is_else = clause.type == "else_clause"
+            rest = (
+                self.block(parts)
+                if is_else
+                else (syntax.If(self.span(clause), self.one(parts[0]), self.block(parts[1:]), rest),)
+            )
+        return rest
+
+    def read_do_loop(self, node: Node) -> Syntax:
+        controls = self.parts(self.parts(node)[0], "loop_control_expression")
+        if not controls:
+            return Unknown(self.span(node), "a loop is followed only if its length is fixed")
+        counter, *ends = self.each(controls[0])
+        over = Apply(ends[0].span.to(ends[-1].span), ".through", tuple(ends))
+        return syntax.For(self.span(node), (counter,), over, self.contents(node))
+
+    def read_stop_statement(self, node: Node) -> Syntax:
+        return syntax.Raise(self.span(node))
+
+    def read_keyword_statement(self, node: Node) -> tuple[Syntax, ...]:
+        word, span = self.text(node).strip().lower(), self.span(node)
+        return () if word == "continue" else (syntax.Return(span) if word == "return" else Unknown(span),)
+
+    def read_function(self, node: Node) -> Syntax:
+        header, span = self.parts(node)[0], self.span(node)
+        name, kind = self.field_text(header, "name"), self.field_text(header, "type").lower()
+        names = [self.text(each) for each in self.parts(header.child_by_field_name("parameters"))]
+        result = next((self.text(self.parts(each)[0]) for each in self.parts(header, "function_result")), name)
+        body = sorted(self.contents(node), key=lambda each: not isinstance(each, Function))
+        changed = assigned_in(body)
+        outputs = (
+            (result,)
+            if node.type == "function"
+            else tuple(each for each in names if each.lower() in map(str.lower, changed))
+        )
+        typed = [Declare(span, result, kind.startswith("integer"))] if kind else []
+        function = Function(
+            span, name, tuple(syntax.Parameter(each, is_shared=True) for each in names), (*typed, *body), outputs
+        )
+        return self._with_implicit_types(function, [*names, *changed])
+
+    read_subroutine = read_function
+
+    def _with_implicit_types(self, function: Function, names: list[str]) -> Function:
+        """A name from I to N is an integer, unless a declaration or an IMPLICIT says otherwise."""
+        text = self.source.lower()
+        declared = {each.name.lower() for each in statements_in(function.body) if isinstance(each, Declare)}
+        letters = set(_INTEGER_LETTERS) if not re.search(r"implicit\s+none", text) else set()
+        for kind, ranges in re.findall(r"implicit\s+(\w+).*\(([a-z ,-]+)\)", function.span.text.lower()):
+            listed = {
+                chr(n) for part in ranges.replace(" ", "").split(",") for n in range(ord(part[0]), ord(part[-1]) + 1)
+            }
+            letters = letters | listed if kind == "integer" else letters - listed
+        spans = {
+            each.name: each.span
+            for statement in statements_in(function.body)
+            if isinstance(statement, Assign)
+            for each in statement.targets
+            if isinstance(each, Word)
+        }
+        implied = [
+            Declare(spans.get(name, function.span._replace(end=function.span.start)), name, name[0].lower() in letters)
+            for name in dict.fromkeys(names)
+            if name.lower() not in declared and not re.search(r"implicit\s+none", text)
+        ]
+        return replace(function, body=(*implied, *function.body))

@@ -1,0 +1,127 @@
+"""A formula as the steps that its author wrote, so that a slip can be told by its line or its cell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from fekcal.errors import FekcalError
+from fekcal.expression.languages import written
+from fekcal.expression.programs.syntax import Span
+from fekcal.expression.tree import Name, Node, Number
+
+MOST_PARTS, DEEPEST = 5000, 200  # written out
+Source = int | str  # an earlier step, or the name of an input
+
+
+class Step(NamedTuple):
+    tree: Node  # its names are as the author spelled them
+    meanings: Mapping[str, Source]
+    span: Span | None = None  # None if it stands in no one place, as a choice between two branches does
+    label: str = ""  # a plain number's name, which may show it to be a size or a load
+    is_rounding: bool = False
+
+
+@dataclass(frozen=True)
+class Program:
+    """The last step is the result.
+
+    Attributes:
+        labels: Of its inputs, where they are not their names: the text beside a cell.
+        places: Where each input is first used.
+        remarks: Its comments and labels, which may state units.
+    """
+
+    steps: tuple[Step, ...]
+    language: str = ""  # none, for plain text
+    labels: Mapping[str, str] = field(default_factory=dict)
+    places: Mapping[str, str] = field(default_factory=dict)
+    remarks: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def inputs(self) -> list[str]:
+        sources = (each for step in self.steps for each in step.meanings.values())
+        return [each for each in dict.fromkeys(sources) if isinstance(each, str) and each != "pi"]
+
+    def ending_at(self, last: int) -> "Program":
+        """With only the steps that this one rests on. One too large to write out is refused."""
+        needed = {last}
+        for n in range(last, -1, -1):
+            if n in needed:
+                needed |= {each for each in self.steps[n].meanings.values() if isinstance(each, int)}
+        numbers: dict[Source, Source] = {old: new for new, old in enumerate(sorted(needed))}
+        kept = [self.steps[n] for n in sorted(needed)]
+        steps = [
+            step._replace(meanings={name: numbers.get(each, each) for name, each in step.meanings.items()})
+            for step in kept
+        ]
+        _require_small(steps)
+        return replace(self, steps=tuple(steps))
+
+    def with_inputs(self, names: Mapping[int, str]) -> "Program":
+        """With inputs of these names in the place of some steps."""
+        steps = [
+            Step(Name(names[n]), {names[n]: names[n]}) if n in names else step for n, step in enumerate(self.steps)
+        ]
+        labels = {**self.labels, **{name: self.steps[n].label for n, name in names.items()}}
+        return replace(self, steps=tuple(steps), labels=labels).ending_at(len(steps) - 1)
+
+    def trees(
+        self, inputs: Mapping[str, Node], changed: Mapping[int, Node] = {}, known: Sequence[Node] = ()
+    ) -> list[Node]:
+        """Each step written out. changed: trees in place of some steps' own. known: the result without those."""
+        found = list(known[: min(changed, default=0)])
+        for n in range(len(found), len(self.steps)):
+            step = self.steps[n]
+            meanings = {
+                name: found[each] if isinstance(each, int) else inputs.get(each, Name(each))
+                for name, each in step.meanings.items()
+            }
+            found.append(changed.get(n, step.tree).substituted(meanings))
+        return found
+
+    def places_of_steps(self) -> list[list[int]]:
+        """The steps that stand in each place: a helper's line or a loop's is followed several times."""
+        groups: dict[tuple[Span, Node], list[int]] = {}
+        for n, step in enumerate(self.steps):
+            if step.span:
+                groups.setdefault((step.span, step.tree), []).append(n)
+        return list(groups.values())
+
+    def rewritten(self, number: int, tree: Node) -> str | None:
+        """A step's lines with this tree in its place. If only a number has changed, the rest stays as it was typed."""
+        step = self.steps[number]
+        if not step.span or step.span.start == step.span.end:
+            return None
+        pairs = list(zip(step.tree.walk(), tree.walk()))
+        changed = [(old, new) for old, new in pairs if not old.children and old != new]
+        if len(changed) == 1 and self.language:
+            ((old, new),) = changed
+            is_in_place = step.span.source.startswith(getattr(old, "digits", "?"), old.position)
+            if (
+                isinstance(old, Number)
+                and isinstance(new, Number)
+                and is_in_place
+                and step.tree.replaced(old, new) == tree
+            ):
+                digits = new.digits + ".0" * ("." in old.digits and new.digits.isdigit())
+                return step.span._replace(start=old.position, end=old.position + len(old.digits)).lines_with(digits)
+        if not self.language:
+            return step.span.lines_with(str(tree))
+        module = next((each for each in ("np.", "numpy.", "math.") if each in step.span.source), "")
+        return step.span.lines_with(written(tree, self.language, {name: name for name in step.meanings} | {"": module}))
+
+
+def _require_small(steps: Sequence[Step]) -> None:
+    measures: list[tuple[int, int]] = []
+
+    def measure(node: Node, meanings: Mapping[str, Source]) -> tuple[int, int]:
+        if isinstance(node, Name) and isinstance(source := meanings.get(node.name), int):
+            return measures[source]
+        parts = [measure(child, meanings) for child in node.children]
+        return 1 + sum(size for size, _ in parts), 1 + max((depth for _, depth in parts), default=0)
+
+    for step in steps:
+        measures.append(measure(step.tree, step.meanings))
+        if measures[-1][0] > MOST_PARTS or measures[-1][1] > DEEPEST:
+            raise FekcalError(f"written out, the expression has over {MOST_PARTS} parts or {DEEPEST} levels, the limit")

@@ -1,0 +1,168 @@
+"""Python, by its own parser."""
+
+import ast
+import warnings
+from itertools import accumulate, pairwise
+
+from fekcal.errors import FekcalError
+from fekcal.expression.programs import syntax
+from fekcal.expression.programs.syntax import Apply, Function, Infix, Module, Span, Syntax, Unknown, Word
+
+_OPERATORS: dict[type, str] = {
+    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.FloorDiv: "//", ast.MatMult: "@"},
+    **{ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!=", ast.BitXor: "^"},
+    **{ast.And: "and", ast.BitAnd: "and", ast.Or: "or", ast.BitOr: "or", ast.USub: "-", ast.UAdd: "+", ast.Not: "not"},
+}
+_MODULES = {"np", "numpy", "math", "scipy", "sp", "sympy", "jnp", "torch", "cmath"}
+
+
+def read(source: str) -> Module:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            tree = ast.parse(source)
+    except (SyntaxError, ValueError) as error:
+        raise FekcalError(
+            f"line {getattr(error, 'lineno', 1)}: this is not valid Python: {getattr(error, 'msg', error)}"
+        ) from None
+    reader, module = _Reader(source, tree), Module([], [])
+    for node in (each for top in tree.body for each in (top.body if isinstance(top, ast.ClassDef) else [top])):
+        if not (isinstance(node, ast.If) and "__name__" in ast.unparse(node.test)):
+            for each in reader.block([node]):
+                module.functions.append(each) if isinstance(each, Function) else module.statements.append(each)
+    return module
+
+
+class _Reader:
+    def __init__(self, source: str, tree: ast.Module) -> None:
+        self._source, self._lines = source, source.split("\n")
+        self._starts = [0, *accumulate(len(line) + 1 for line in self._lines)]
+        imports = [
+            (node, each)
+            for node in ast.walk(tree)
+            if isinstance(node, ast.Import | ast.ImportFrom)
+            for each in node.names
+        ]
+        self._modules = _MODULES | {
+            each.asname for node, each in imports if isinstance(node, ast.Import) and each.name in _MODULES
+        }
+        self._renamed = {
+            each.asname: each.name for node, each in imports if isinstance(node, ast.ImportFrom) and each.asname
+        }
+
+    def _span(self, node: ast.expr | ast.stmt) -> Span:
+        def offset(line: int, column: int) -> int:
+            return self._starts[line - 1] + len(self._lines[line - 1].encode()[:column].decode())
+
+        return Span(
+            self._source, offset(node.lineno, node.col_offset), offset(node.end_lineno or 1, node.end_col_offset or 0)
+        )
+
+    def _targets(self, node: ast.expr) -> tuple[Syntax, ...]:
+        return tuple(map(self.expression, node.elts if isinstance(node, ast.Tuple | ast.List) else [node]))
+
+    def block(self, nodes: list[ast.stmt]) -> tuple[Syntax, ...]:
+        return tuple(each for node in nodes for each in self._statement(node))
+
+    def _statement(self, node: ast.stmt) -> tuple[Syntax, ...]:
+        span, of = self._span(node), self.expression
+        match node:
+            case ast.Assign(targets, value):
+                return tuple(syntax.Assign(span, self._targets(each), of(value)) for each in targets)
+            case ast.AnnAssign(target, _, value):
+                return (syntax.Assign(span, (of(target),), of(value)),) if value else ()
+            case ast.AugAssign(target, operator, value):
+                return (syntax.updated(span, of(target), _OPERATORS.get(type(operator), "?"), of(value)),)
+            case ast.If(test, body, other):
+                return (syntax.If(span, of(test), self.block(body), self.block(other)),)
+            case ast.For(target, over, body, []):
+                return (syntax.For(span, self._targets(target), of(over), self.block(body)),)
+            case ast.While(test, body, []):
+                return (syntax.While(span, of(test), self.block(body)),)
+            case ast.Return(value):
+                return (syntax.Return(span, of(value) if value else None),)
+            case ast.Raise():
+                return (syntax.Raise(span),)
+            case ast.FunctionDef(name, arguments, body):
+                return (self._function(span, name, arguments, self.block(body)),)
+            case ast.With(_, body):
+                return self.block(body)
+            case ast.Expr(value):
+                return () if isinstance(value, ast.Constant) else (of(value),)
+            case ast.Import() | ast.ImportFrom() | ast.Pass() | ast.Assert():
+                return ()
+        return (Unknown(span),)
+
+    def _function(self, span: Span, name: str, given: ast.arguments, body: tuple[Syntax, ...]) -> Function:
+        plain = [*given.posonlyargs, *given.args]
+        defaults = [*[None] * (len(plain) - len(given.defaults)), *given.defaults, *given.kw_defaults]
+        parameters = (
+            syntax.Parameter(each.arg, default=self.expression(default) if default else None)
+            for each, default in zip([*plain, *given.kwonlyargs], defaults)
+            if each.arg not in ("self", "cls")
+        )
+        return Function(span, name, tuple(parameters), body)
+
+    def _is_namespace(self, node: ast.expr) -> bool:
+        if isinstance(node, ast.Attribute):
+            return (
+                isinstance(node.value, ast.Name | ast.Attribute)
+                and ast.unparse(node).partition(".")[0] in self._modules
+            )
+        return isinstance(node, ast.Name) and (node.id in self._modules or node.id in ("self", "cls"))
+
+    def expression(self, node: ast.expr) -> Syntax:
+        span, of = self._span(node), self.expression
+        match node:
+            case ast.Constant(str(text)):
+                return syntax.Text(span, text)
+            case ast.Constant(None | bool()):
+                return Word(span, span.text)
+            case ast.Constant():
+                return syntax.literal(span)
+            case ast.Name(name):
+                return Word(span, self._renamed.get(name, name))
+            case ast.Attribute(owner, name) if self._is_namespace(owner) or isinstance(owner, ast.Name):
+                is_mathematics = ast.unparse(owner).partition(".")[0] in self._modules
+                return Apply(span, f".{name}", ()) if is_mathematics and name == "pi" else Word(span, name)
+            case ast.UnaryOp(operator, operand):
+                return syntax.Prefix(span, _OPERATORS.get(type(operator), "?"), of(operand))
+            case ast.BinOp(left, operator, right):
+                return Infix(span, _OPERATORS.get(type(operator), "?"), of(left), of(right))
+            case ast.BoolOp(operator, values):
+                return Apply(span, _OPERATORS[type(operator)], tuple(map(of, values)))
+            case ast.Compare(first, operators, others):
+                pairs = zip(operators, pairwise(map(of, [first, *others])))
+                return Apply(
+                    span, "and", tuple(Infix(span, _OPERATORS.get(type(each), "?"), *pair) for each, pair in pairs)
+                )
+            case ast.IfExp(test, yes, no):
+                return syntax.Conditional(span, of(test), of(yes), of(no))
+            case ast.List(items) | ast.Tuple(items):
+                return syntax.Items(span, tuple(map(of, items)))
+            case ast.Subscript(array, ast.Slice(None, None, ast.UnaryOp(ast.USub(), ast.Constant(1)))):
+                return Apply(span, ".reversed", (of(array),))
+            case ast.Subscript(array, index):
+                return Apply(span, "[]", (of(array), of(index)))
+            case ast.GeneratorExp(item, [loop]) | ast.ListComp(item, [loop]) if not loop.ifs:
+                return syntax.Comprehension(span, of(item), self._targets(loop.target), of(loop.iter))
+            case ast.Lambda(arguments, body):
+                return self._function(span, "", arguments, (syntax.Return(span, of(body)),))
+            case ast.Call():
+                return self._call(span, node)
+        return Unknown(span)
+
+    def _call(self, span: Span, node: ast.Call) -> Syntax:
+        """A library's function gets a dot before its name, so that no name of the file's own hides it."""
+        arguments = tuple(map(self.expression, node.args))
+        keywords = tuple((each.arg or "**", self.expression(each.value)) for each in node.keywords)
+        match node.func:
+            case ast.Name(name):
+                return Apply(span, self._renamed.get(name, name), arguments, keywords)
+            case ast.Attribute(ast.Name("self" | "cls"), name):
+                return Apply(span, name, arguments, keywords)
+            case ast.Attribute(owner, name) if self._is_namespace(owner):
+                return Apply(span, f".{name}", arguments, keywords)
+            case ast.Attribute(owner, name):
+                return Apply(span, f".{name}", (self.expression(owner), *arguments), keywords)
+        return Unknown(span)

@@ -1,0 +1,126 @@
+"""Rust, in which a block gives the value of its last expression."""
+
+from tree_sitter import Node
+
+from fekcal.expression.programs import syntax
+from fekcal.expression.programs.c_reader import Braced, is_integer
+from fekcal.expression.programs.concrete import Reader
+from fekcal.expression.programs.syntax import Apply, Block, Function, Module, Syntax, Word
+
+
+def read(source: str) -> Module:
+    return Rust(source).module(source)
+
+
+class Rust(Braced):
+    grammar = "rust"
+    read_float_literal = read_integer_literal = Braced.read_number
+    read_boolean_literal = Braced.read_identifier
+    read_array_expression = read_tuple_expression = Braced.read_array
+    read_index_expression = Braced.read_element
+    read_type_cast_expression = Braced.read_cast_expression
+    read_compound_assignment_expr = Braced.read_assignment_expression
+    read_use_declaration = read_attribute_item = read_inner_attribute_item = read_struct_item = read_enum_item = (
+        Reader.nothing
+    )
+
+    def read_reference_expression(self, node: Node) -> Syntax:
+        return self.field(node, "value")
+
+    def read_impl_item(self, node: Node) -> tuple[Syntax, ...]:
+        is_tests = self.field_text(node, "name") in ("test", "tests")
+        return () if is_tests else self.block(self.parts(node.child_by_field_name("body")))
+
+    read_mod_item = read_impl_item
+
+    def _giving(self, node: Node | None) -> tuple[Syntax, ...]:
+        """A block, an if or an expression, as statements that return its value."""
+        if node is None:
+            return ()
+        if node.type == "if_expression":
+            yes, no = (self._giving(node.child_by_field_name(name)) for name in ("consequence", "alternative"))
+            return (syntax.If(self.span(node), self.field(node, "condition"), yes, no),)
+        if node.type in ("block", "else_clause", "expression_statement") and not self.text(node).endswith(";"):
+            *before, last = self.parts(node) or [None]
+            return (*self.block(before), *self._giving(last))
+        if node.type.endswith(("statement", "declaration", "for_expression", "return_expression", "invocation")):
+            return self.block([node])
+        return (syntax.Return(self.span(node), self.one(node)),)
+
+    def read_function_item(self, node: Node) -> Syntax:
+        parameters = tuple(
+            syntax.Parameter(
+                self.field_text(each, "pattern") or self.text(each),
+                is_integer(self.field_text(each, "type")),
+                is_shared="&mut" in self.text(each),
+            )
+            for each in self.parts(node.child_by_field_name("parameters"), "parameter", "identifier")
+        )
+        body = self._giving(node.child_by_field_name("body"))
+        return Function(
+            self.span(node),
+            self.field_text(node, "name"),
+            parameters,
+            body,
+            (),
+            bool(is_integer(self.field_text(node, "return_type"))),
+        )
+
+    read_closure_expression = read_function_item
+
+    def _targets(self, node: Node) -> tuple[Syntax, ...]:
+        pattern = node.child_by_field_name("pattern") or node.child_by_field_name("name") or node
+        names = self.parts(pattern) if pattern.type in ("tuple_pattern", "slice_pattern") else [pattern]
+        return tuple(Word(self.span(each), self.text(each).lstrip("&").removeprefix("mut ")) for each in names)
+
+    def read_let_declaration(self, node: Node) -> list[Syntax]:
+        span, targets, value = self.span(node), self._targets(node), node.child_by_field_name("value")
+        declared = [syntax.Declare(each.span, each.name) for each in targets if isinstance(each, Word)]
+        if value is None:
+            return [*declared]
+        is_compound = value.type in ("if_expression", "block")
+        return [
+            *declared,
+            syntax.Assign(span, targets, Block(span, self._giving(value)) if is_compound else self.one(value)),
+        ]
+
+    read_const_item = read_static_item = read_let_declaration
+
+    def read_if_expression(self, node: Node) -> tuple[Syntax]:
+        yes, no = (self.block([node.child_by_field_name(name)]) for name in ("consequence", "alternative"))
+        return (syntax.If(self.span(node), self.field(node, "condition"), yes, no),)
+
+    def read_for_expression(self, node: Node) -> Syntax:
+        return syntax.For(self.span(node), self._targets(node), self.field(node, "value"), (self.field(node, "body"),))
+
+    def read_range_expression(self, node: Node) -> Syntax:
+        is_inclusive = any(child.type == "..=" for child in node.children)
+        return Apply(self.span(node), ".through" if is_inclusive else ".below", self.each(node))
+
+    def read_return_expression(self, node: Node) -> Syntax:
+        return syntax.Return(self.span(node), next(iter(self.each(node)), None))
+
+    def read_macro_invocation(self, node: Node) -> Syntax:
+        return Apply(self.span(node), self.field_text(node, "macro"), ())
+
+    def read_scoped_identifier(self, node: Node) -> Syntax:
+        span = self.span(node)
+        return Apply(span, ".pi", ()) if span.text.endswith("consts::PI") else Word(span, self.field_text(node, "name"))
+
+    def read_field_expression(self, node: Node) -> Syntax:
+        return Word(self.span(node), self.field_text(node, "field"))
+
+    def read_call_expression(self, node: Node) -> Syntax:
+        span, called = self.span(node), node.child_by_field_name("function") or node
+        arguments, name = self.each(node.child_by_field_name("arguments")), self.text(called)
+        if called.type == "field_expression":
+            name = self.field_text(called, "field")
+            is_own = self.field_text(called, "value") == "self"
+            return (
+                Apply(span, name, arguments)
+                if is_own
+                else Apply(span, f".{name}", (self.field(called, "value"), *arguments))
+            )
+        if name in ("Ok", "Some", "Err"):
+            return Apply(span, ".undefined", ()) if name == "Err" else Apply(span, "same", arguments)
+        return Apply(span, "." * name.startswith(("f64", "f32")) + name.rpartition("::")[2], arguments)

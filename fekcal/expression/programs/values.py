@@ -1,0 +1,105 @@
+"""What a name can hold while a program is followed, and the ledger of the steps that it has taken."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.programs.program import Source, Step
+from fekcal.expression.programs.syntax import Function, Span, Unfollowable
+from fekcal.expression.tree import UNDEFINED, Choice, Name, Node, constant
+
+MOST_STEPS = 5000
+
+
+class Scalar(NamedTuple):
+    source: Source
+    is_integer: bool = False
+    constant: float | None = None  # its value, if no input bears on it
+
+
+@dataclass(frozen=True)
+class Row:
+    """An array or a tuple."""
+
+    items: tuple["Value", ...]
+    first_index: int = 0
+
+
+class Closure(NamedTuple):
+    function: Function
+    scope: "Scope"
+
+
+class Sampled(NamedTuple):
+    """A grid of crack lengths or the like, or the index that runs over one. The formula is the same at each."""
+
+    is_index: bool = False
+
+
+# An `Unfollowable` is held where an assignment could not be followed, and raised only if the name is used.
+Value = Scalar | Row | Closure | Sampled | Unfollowable | str
+
+
+@dataclass
+class Scope:
+    values: dict[str, Value] = field(default_factory=dict)
+    integers: dict[str, bool] = field(default_factory=dict)  # of the names whose type is declared
+    outer: "Scope | None" = None
+
+    def get(self, name: str) -> Value | None:
+        return self.values[name] if name in self.values else self.outer.get(name) if self.outer else None
+
+    def copy(self) -> "Scope":
+        return replace(self, values=dict(self.values), integers=dict(self.integers))
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        self.notes: list[str] = []
+
+    def add(
+        self, tree: Node, operands: Mapping[str, Scalar], span: Span | None = None, is_integer: bool = False
+    ) -> Scalar:
+        if len(self.steps) >= MOST_STEPS:
+            raise OverflowError
+        used = {name: each for name, each in operands.items() if name in tree.names() or name == "pi"}
+        self.steps.append(Step(tree, {name: each.source for name, each in used.items()}, span))
+        known = {name: each.constant for name, each in used.items() if each.constant is not None}
+        value = None
+        if len(known) == len(used):
+            value = float(
+                evaluate(
+                    tree.substituted({"pi": Name("π")}) if "pi" in known else tree, known | {"π": known.get("pi", 0)}
+                )
+            )
+        return Scalar(len(self.steps) - 1, is_integer, value)
+
+    def made(self, build: Callable[..., Node], *operands: Scalar, is_integer: bool = False) -> Scalar:
+        """A step that stands in no one place."""
+        names = {f"x{n}": each for n, each in enumerate(operands)}
+        return self.add(build(*map(Name, names)), names, None, is_integer)
+
+    def number(self, value: float, is_integer: bool = False) -> Scalar:
+        return self.add(constant(value), {}, None, is_integer)
+
+    def undefined(self) -> Scalar:
+        return self.add(UNDEFINED, {})
+
+    def chosen(self, test: Scalar, yes: Value, no: Value, span: Span) -> Value:
+        """The one or the other, by a test that depends on the inputs. Text stands for a refusal to give a number."""
+        if yes is no or isinstance(yes, Unfollowable):
+            return yes
+        if isinstance(no, Unfollowable):
+            return no
+        rows = [each for each in (yes, no) if isinstance(each, Row)]
+        if rows and len({len(row.items) for row in rows}) == 1:
+            sides: list[Sequence[Value]] = [
+                each.items if isinstance(each, Row) else [each] * len(rows[0].items) for each in (yes, no)
+            ]
+            return replace(rows[0], items=tuple(self.chosen(test, *pair, span) for pair in zip(sides[0], sides[1])))
+        first, second = (self.undefined() if isinstance(each, str) else each for each in (yes, no))
+        if isinstance(first, Scalar) and isinstance(second, Scalar):
+            return self.made(Choice, test, first, second, is_integer=first.is_integer and second.is_integer)
+        return Unfollowable(span, "its branches give different kinds of thing")

@@ -1,0 +1,244 @@
+"""The formula of a workbook's cell, through its references, names and sheets."""
+
+import io
+import math
+import re
+import warnings
+import zipfile
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from fekcal.errors import FekcalError, unknown
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.programs.basic_expressions import expression
+from fekcal.expression.programs.dialects import DIALECTS
+from fekcal.expression.programs.expressions import Expressions
+from fekcal.expression.programs.library_calls import MOST_ITEMS
+from fekcal.expression.programs.program import Program
+from fekcal.expression.programs.sources import finished
+from fekcal.expression.programs.syntax import Span, Unfollowable
+from fekcal.expression.programs.values import Row, Scalar, Scope, Value
+from fekcal.expression.tree import constant
+from fekcal.files import PathLike, read_bytes
+
+LARGEST_FILE, LARGEST_UNPACKED = 10_000_000, 50_000_000  # bytes
+AGREEMENT = 1e-8  # with the value that the workbook saved
+MOST_LISTED = 40
+_REFERENCE = re.compile(r"(?:(?:'((?:[^']|'')+)'|([^'!]+))!)?([$\w.]+)(?::([$\w]+))?")
+_ADDRESS = re.compile(r"(?i)\$?([A-Z]{1,3})\$?([1-9]\d{0,6})")
+
+
+class Cell(NamedTuple):
+    sheet: str
+    address: str
+
+
+class FormulaCell(NamedTuple):
+    """A cell that looks like a K or compliance expression."""
+
+    cell: str
+    label: str
+    formula: str
+    inputs: dict[str, str]  # the labels of the plain numbers that it rests on, by their cells
+
+
+class Workbook:
+    def __init__(self, path: PathLike) -> None:
+        from openpyxl import load_workbook
+
+        content, self.path = read_bytes(path, LARGEST_FILE), path
+        try:
+            if sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist()) > LARGEST_UNPACKED:
+                raise FekcalError(f"{path} unpacks to over {LARGEST_UNPACKED / 1e6:g} MB, the limit")
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                self._formulas, self._saved = (
+                    load_workbook(io.BytesIO(content), data_only=each) for each in (False, True)
+                )
+        except FekcalError:
+            raise
+        except Exception:  # openpyxl raises several unrelated types
+            raise FekcalError(f"{path} is not a workbook that fekcal reads; save it as .xlsx") from None
+        self._sheets = {each.title.lower(): each.title for each in self._formulas.worksheets}
+
+    def name_of(self, cell: Cell) -> str:
+        sheet = cell.sheet if cell.sheet.isidentifier() else f"'{cell.sheet}'"
+        return cell.address if len(self._sheets) == 1 else f"{sheet}!{cell.address}"
+
+    def content(self, cell: Cell) -> Any:
+        found = self._formulas[cell.sheet][cell.address].value
+        return getattr(found, "text", found)  # an array formula's
+
+    def saved(self, cell: Cell) -> Any:
+        return self._saved[cell.sheet][cell.address].value
+
+    def _defined(self, sheet: str) -> dict[str, str]:
+        names = {**self._formulas.defined_names, **self._formulas[sheet].defined_names}
+        return {name.lower(): each.attr_text for name, each in names.items()}
+
+    def referred(self, text: str, sheet: str) -> list[Cell] | str:
+        """The cells of a reference; or for a name that stands for something else, its formula."""
+        from openpyxl.utils.cell import get_column_letter, range_boundaries
+
+        if not (found := _REFERENCE.fullmatch(text.strip())):
+            return text
+        if named := found[1] or found[2]:
+            if named.replace("''", "'").lower() not in self._sheets:
+                raise unknown("sheet", named, self._sheets.values())
+            sheet = self._sheets[named.replace("''", "'").lower()]
+        if not (_ADDRESS.fullmatch(found[3]) and _ADDRESS.fullmatch(found[4] or found[3])):
+            meaning = self._defined(sheet).get(found[3].lower())
+            if meaning is None or meaning.lower() == text.lower():
+                raise FekcalError(f"{text} is no cell of the workbook, and no name in it")
+            return self.referred(meaning, sheet) if "!" in meaning else meaning
+        left, top, right, bottom = range_boundaries(f"{found[3]}:{found[4] or found[3]}".upper())
+        if (right - left + 1) * (bottom - top + 1) > MOST_ITEMS:
+            raise FekcalError(f"{text} has over {MOST_ITEMS} cells, the limit")
+        return [
+            Cell(sheet, f"{get_column_letter(x)}{y}") for y in range(top, bottom + 1) for x in range(left, right + 1)
+        ]
+
+    def cell(self, text: str, home: str | None = None) -> Cell:
+        """As a user names it. With no sheet, it is on `home`, or else on the only sheet that has a formula there."""
+        options = [self.referred(text, sheet) for sheet in ([home] if home else self._sheets.values())]
+        cells = list(dict.fromkeys(each[0] for each in options if isinstance(each, list) and len(each) == 1))
+        filled = [each for each in cells if str(self.content(each)).startswith("=")] if len(cells) > 1 else cells
+        if len(filled) != 1:
+            choices = " or ".join(map(self.name_of, filled or cells)) or "B8, or Sheet1!B8"
+            raise FekcalError(f"{text} is not one cell of {self.path}; give one such as {choices}")
+        return filled[0]
+
+    def label(self, cell: Cell) -> str:
+        """Its defined name, or the text to its left, or that at the head of its column; with any unit to its right."""
+        sheet = self._formulas[cell.sheet]
+        here = sheet[cell.address]
+
+        def text(row: int, column: int) -> str:
+            value = sheet.cell(row, column).value if row > 0 and column > 0 else None
+            return value.strip() if isinstance(value, str) and not value.startswith("=") else ""
+
+        left = text(here.row, here.column - 1)
+        if (
+            left
+            and (symbol_or_name := text(here.row, here.column - 2))
+            and sheet.cell(here.row, max(here.column - 3, 1)).data_type != "n"
+        ):
+            left = f"{symbol_or_name}, {left}"
+        above = next(filter(None, (text(here.row - n, here.column) for n in range(1, 30))), "")
+        names = [
+            name
+            for name, meaning in self._defined(cell.sheet).items()
+            if meaning.replace("$", "").replace("'", "") == f"{cell.sheet}!{cell.address}"
+        ]
+        unit = text(here.row, here.column + 1) if left else ""
+        return (left or next(iter(names), "") or above) + (f" [{unit.strip('[]()')}]" if 0 < len(unit) < 16 else "")
+
+    def program(self, result: Cell, varied: Cell | None) -> Program:
+        """With the varied cell as its one input. It must give the value that the workbook saved."""
+        if not str(self.content(result)).startswith("="):
+            raise FekcalError(
+                f"{self.name_of(result)} of {self.path} holds no formula; leave out --cell to list those that do"
+            )
+        follower = _Follower(self, varied)
+        try:
+            value = follower.at(result, Span("", 0, 0))
+            labels = [self.label(result), *(step.label for step in follower.ledger.steps)]
+            program = finished(follower, value, "excel", " ; ".join(filter(None, labels)))
+        except RecursionError:
+            raise FekcalError(f"{self.name_of(result)} rests on too long a chain of cells to follow") from None
+        except OverflowError:
+            raise FekcalError(f"{self.name_of(result)} rests on too many cells to follow") from None
+        name = self.name_of(varied) if varied else ""
+        if varied and name not in program.inputs:
+            raise FekcalError(f"{self.name_of(result)} does not depend on {name}; vary a cell that it does")
+        notes = self._cross_check(result, varied, follower, value)
+        return replace(program, labels={name: self.label(varied)} if varied else {}, notes=(*program.notes, notes))
+
+    def _cross_check(self, result: Cell, varied: Cell | None, follower: "_Follower", value: Value) -> str:
+        saved, at = self.saved(result), self.saved(varied) if varied else 0
+        if not isinstance(saved, int | float) or not isinstance(at, int | float):
+            return f"The workbook saved no number for {self.name_of(result)}, so the reading was not cross-checked."
+        assert isinstance(value, Scalar)
+        inputs = {self.name_of(varied): constant(at)} if varied else {}
+        whole = Program(tuple(follower.ledger.steps)).ending_at(value.source) if isinstance(value.source, int) else None
+        found = float(evaluate(whole.trees(inputs)[-1], {})) if whole else at
+        if not math.isclose(found, saved, rel_tol=AGREEMENT, abs_tol=1e-300):
+            raise FekcalError(
+                f"{self.name_of(result)} saved the value {saved:.9g}, but its formula gives {found:.9g}: the workbook "
+                "is stale, or fekcal misreads it; recalculate it, and save it again"
+            )
+        return f"As read, {self.name_of(result)} gives the value that the workbook saved, {saved:.7g}."
+
+    def formula_cells(self) -> list[FormulaCell]:
+        """Those with a root or a power and several coefficients in them. Of a column that is filled down, the first."""
+        found, seen = [], set()
+        for sheet in self._formulas.worksheets:
+            for here in (each for row in sheet.iter_rows() for each in row if each.data_type == "f"):
+                cell = Cell(sheet.title, here.coordinate)
+                shape = sheet.title, here.column, re.sub(r"(?<=[A-Z])\d+", "", str(self.content(cell)))
+                if shape not in seen and len(seen) < 10 * MOST_LISTED and (listed := self._listed(cell)):
+                    found.append(listed)
+                seen.add(shape)
+        return found[::-1][:MOST_LISTED]
+
+    def _listed(self, cell: Cell) -> FormulaCell | None:
+        try:
+            program = self.program(cell, None)
+        except FekcalError as error:
+            is_named = re.match(r"(?i)(k|y|f|beta|β)\b|k_?i|complian", self.label(cell))
+            return FormulaCell(self.name_of(cell), self.label(cell), f"({error})", {}) if is_named else None
+        text = str(program.trees({})[-1])
+        if not re.search(r"sqrt|\*\*", text) or (
+            len(set(re.findall(r"\d\.\d+", text))) < 4 and not re.search("cos|tan", text)
+        ):
+            return None
+        inputs = {
+            step.span.cell: step.label for step in program.steps if step.span and not step.span.source.startswith("=")
+        }
+        return FormulaCell(self.name_of(cell), self.label(cell), self.content(cell), inputs)
+
+
+class _Follower(Expressions):
+    def __init__(self, book: Workbook, varied: Cell | None) -> None:
+        super().__init__(DIALECTS["excel"])
+        self._book, self._varied = book, varied
+        self._known: dict[Cell, Value | None] = {}
+        self._sheet = ""
+
+    def outside(self, name: str, span: Span) -> Value:
+        if name.lower() in ("true", "false"):
+            return super().outside(name, span)
+        try:
+            cells = self._book.referred(name, self._sheet)
+        except FekcalError as error:
+            raise Unfollowable(span, str(error)) from None
+        if isinstance(cells, str):
+            return self.value(expression(Span(f"={cells}", 1, len(cells) + 1, f"named {name}")), Scope())
+        values = tuple(self.at(each, span) for each in cells)
+        return values[0] if len(values) == 1 else Row(values, 1)
+
+    def at(self, cell: Cell, asker: Span) -> Value:
+        if cell not in self._known:
+            self._known[cell] = None
+            outer, self._sheet = self._sheet, cell.sheet
+            self._known[cell] = self._followed(cell, asker)
+            self._sheet = outer
+        if (found := self._known[cell]) is None:
+            raise Unfollowable(asker, "the reference is circular")
+        return found
+
+    def _followed(self, cell: Cell, asker: Span) -> Value:
+        name, content = self._book.name_of(cell), self._book.content(cell)
+        if cell == self._varied:
+            return self.input(name, asker)
+        if content is None:
+            self.ledger.notes.append(f"{name} is empty, so it counts as 0 in {asker.label}.")
+            return self.ledger.number(0)
+        if isinstance(content, int | float):
+            text = repr(content + 0).removesuffix(".0")
+            found = self.value(expression(Span(text, 0, len(text), name)), Scope())
+            self.ledger.steps[-1] = self.ledger.steps[-1]._replace(label=self._book.label(cell))
+            return found
+        if not str(content).startswith("="):
+            return str(content)
+        return self.value(expression(Span(content, 1, len(content), name)), Scope())
