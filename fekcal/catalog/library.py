@@ -41,8 +41,8 @@ def entries(geometry: Family) -> list[Entry]:
     found += [Entry(expression.loadings[0], expression.set) for expression in published(geometry)]
     if (plan := geometry.folder / "library.toml").exists():
         planned = msgspec.convert(tomllib.loads(plan.read_text(encoding="utf-8")), _Plan).fit
-        # A solid's span is as exact as a fit at one value, so it takes the place of those.
-        spanned = {entry.loading for entry in planned if geometry.is_solid}
+        # A solid's span is as exact as a fit at one value, so it takes the place of those, as a plain entry does.
+        spanned = {entry.loading for entry in planned if geometry.is_solid or not (entry.span or entry.set)}
         found = [*(entry for entry in found if entry.loading not in spanned), *planned]
     return [entry for index, entry in enumerate(found) if entry not in found[:index]]
 

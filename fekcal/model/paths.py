@@ -54,7 +54,7 @@ class Arc:
 
 @dataclass(frozen=True)
 class EllipticalArc:
-    """Placed between two points of an ellipse, joins them along it.
+    """Placed between two points of an ellipse about `center`, joins them along it.
 
     It runs anticlockwise; past half the ellipse, `clockwise` must say which way is meant. `half_axes` lie along x and y,
     once those are turned anticlockwise by `angle` degrees.

@@ -1,7 +1,7 @@
 from fekcal.model import Count, Ratio, Sketch, define, require
 
 
-@define(alpha=(0.01, 0.8))
+@define(alpha=(0.05, 0.8))
 def stiffened_panel(
     alpha: float,
     spacing: float = 0.4,

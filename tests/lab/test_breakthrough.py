@@ -63,7 +63,7 @@ def test_a_solid_under_a_force_brings_its_own_thickness(run):
 
 
 def test_the_sensitivity_of_a_small_buried_ellipse_is_irwins():
-    found = lab.sensitivity(fekcal.geometry("embedded-crack"), 0.1, tol=2e-2).influences
+    found = fekcal.sensitivity(fekcal.geometry("embedded-crack"), 0.1, tol=2e-2).influences
     # K = σ√(πa)/E(k) at the end of a, and at a = c its logarithm falls by half that of a/c.
     for name, rate in (("a", 0.5 / 0.1), ("aspect", -0.5), ("W", 0)):
         assert abs(found[name].rates["KI"] - rate) <= found[name].errors["KI"] <= 0.1 * max(abs(rate), 1)

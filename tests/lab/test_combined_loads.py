@@ -53,7 +53,8 @@ def test_the_uncracked_stress_gives_a_slanted_crack_both_its_modes():
 
 def test_bending_across_two_edge_cracks_opens_one_and_shuts_the_other():
     strip = fekcal.Specimen(fekcal.calibration("double-edge"), W="1 m")
-    first, second = (strip.K_from_profile("2 mm", mm(0, 1000), MPa(100, -100), tip=tip) for tip in ("tip1", "tip2"))
+    with pytest.warns(fekcal.FekcalWarning, match="whether the faces touch"):
+        first, second = [strip.K_from_profile("2 mm", mm(0, 1000), MPa(100, -100), tip=tip) for tip in ("tip1", "tip2")]
     exact = (1.1215 * 100 - 0.6829 * 0.4) * math.sqrt(math.pi * 0.002)  # a half-plane's
     assert (first.magnitude, second.magnitude) == pytest.approx((exact, -exact), rel=5e-4)
 
