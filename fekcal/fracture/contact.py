@@ -45,17 +45,22 @@ class Contact:
         )
 
     def pressure_at(self, tip: complex) -> float:
-        """At the node next to it."""
-        return float(self._beside(tip)[0])
+        """By a straight line through the nodes of the element there."""
+        return max(float(np.polyfit(*self._beside(tip), 1)[1]), 0)
 
     def doubt_at(self, tip: complex) -> float:
-        """How much the pressure changes over the element there."""
-        return float(np.ptp(self._beside(tip)))
+        """How far those nodes lie from that line."""
+        distances, pressures = self._beside(tip)
+        line = np.polyval(np.polyfit(distances, pressures, 1), distances) if len(distances) > 2 else 0
+        return float(np.ptp(pressures - line))
 
-    def _beside(self, tip: complex) -> Array:
+    def _beside(self, tip: complex) -> tuple[Array, Array]:
+        """Their shares of the element's length from the tip, and their pressures."""
         distances = np.abs(self.sides.places - tip)
         side = np.argmin(distances.min(axis=1))
-        return np.abs(self.tractions[side, np.argsort(distances[side])[1:]])
+        nodes = np.argsort(distances[side])[1:]
+        nodes = nodes[:-1] if len(nodes) > 3 else nodes  # the far corner also takes the next element's force
+        return distances[side, nodes] / distances[side].max(), np.abs(self.tractions[side, nodes])
 
     def reaches(self, tip: complex, distance: float) -> bool:
         return bool(np.any(self.tractions[np.abs(self.sides.places - tip) <= distance]))
