@@ -54,7 +54,7 @@ def calibrate_command(
     request.print_import_notes()
     dimensions = request.sizes.in_mm()
     curve = with_dimensions(request.calibration(quantities, request.span(span)), dimensions)
-    if dimensions:
+    if dimensions and not curve.conventions.material.flow:
         request.specimen(curve)  # refuses sizes that do not go together
     with common.progress_bar():
         curve.save(path)

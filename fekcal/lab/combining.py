@@ -61,6 +61,14 @@ def summed(piece: Piece, parts: Sequence[Loaded], per: float = 1.0) -> Piece:
     return piece.with_calibration(Superposition(shares, piece.calibration.conventions))
 
 
+def usual_tip(piece: Piece, whole: Piece, alpha: Any) -> str:
+    """The first; or where only the further loads tell a piece's tips apart, the one that has the most K_I."""
+    tips = whole.calibration.tips
+    if len(piece.calibration.tips) > 1 or len(tips) == 1:
+        return tips[0]
+    return max(tips, key=lambda tip: float(np.max(whole.intensity(alpha, "KI", tip))))
+
+
 def _factor(piece: Piece, part: Loaded, per: float, alpha: Array) -> Array:
     ratio = part.piece.nominal_intensity(alpha) / piece.nominal_intensity(alpha)
     return np.asarray(part.load / per * ratio * np.ones_like(alpha))

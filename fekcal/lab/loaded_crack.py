@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fekcal.curves.access import warn_of_overlap
 from fekcal.curves.fronts import FrontPoint
 from fekcal.errors import unknown
-from fekcal.lab.combining import Loaded, summed
+from fekcal.lab.combining import Loaded, summed, usual_tip
 from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
 from fekcal.lab.findings import ByStandard, WithError, standard_piece
 from fekcal.lab.piece import Piece
@@ -123,7 +123,7 @@ def summed_crack(piece: Piece, alpha: float, parts: Sequence[Loaded], tip: str |
         error = part.piece.calibration.error(mode, alpha, tip=own) * part.piece.nominal_intensity(alpha)
         return WithError(part.load * part.piece.intensity(alpha, mode, own), abs(part.load) * error)
 
-    if (tip := tip or curve.tips[0]) not in curve.tips:
+    if (tip := tip or usual_tip(piece, whole, alpha)) not in curve.tips:
         raise unknown("tip", tip, curve.tips)
     if is_profile_alone:
         warn_of_overlap(curve, alpha)

@@ -9,7 +9,7 @@ from fekcal.curves.access import potential_ratio, warn_of_overlap
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError
-from fekcal.lab.combining import FurtherLoads, GivenProfile, Loaded, further, summed
+from fekcal.lab.combining import FurtherLoads, GivenProfile, Loaded, further, summed, usual_tip
 from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
 from fekcal.lab.piece import Piece, paired_product
 from fekcal.lab.sizes import sizes
@@ -111,6 +111,7 @@ class Specimen:
                 raise FekcalError("further loads go with one force or stress, not with an opening or an array")
             others = further(self._piece, added, profile, None if np.ndim(alpha) else alpha)
             whole = summed(self._piece, [Loaded(self._piece, load), *others])
+            tip = tip or usual_tip(self._piece, whole, alpha)
             warn_of_negative_K(whole, alpha, 1, tip)
             return units.quantity(whole.intensity(alpha, mode, tip), INTENSITY)
         if opening is None:
@@ -208,12 +209,12 @@ class Specimen:
             stress: The stress across the crack plane at each, with its unit.
             shear: Likewise σ₁₂.
             mode: "KI" or "KII".
-            tip: The name of a tip; by default the first.
+            tip: The name of a tip; by default the first, or of a center crack the one with the larger K_I.
         """
         alpha, profile = self.alpha(a), (x, stress) if shear is None else (x, stress, shear)
         ((weighted, _),) = further(self._piece, None, profile, None if np.ndim(alpha) else alpha)
         warn_of_overlap(weighted.calibration, alpha)
-        return units.quantity(weighted.intensity(alpha, mode, tip), INTENSITY)
+        return units.quantity(weighted.intensity(alpha, mode, tip or usual_tip(self._piece, weighted, alpha)), INTENSITY)
 
     def J(
         self,

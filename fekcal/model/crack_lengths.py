@@ -108,7 +108,7 @@ def _misnamed_outline(name: str, here: Sketch | Solid, there: Sketch | Solid, st
         return ""
     points = after.in_plane(before.in_space(before.rim.at(np.linspace(0, before.rim.period, 400))))
     rates = np.abs(after.rim.at(located(after.rim, points)) - points) / step
-    if np.any(np.abs(rates - 1) < RATE_TOLERANCE):
+    if rates.max() < 1e-6 or np.any(np.abs(rates - 1) < RATE_TOLERANCE):
         return ""
     return (
         f"a/W is taken as alpha, but the crack of {name} grows by {rates.max():.3g} W per unit of alpha, so a length "

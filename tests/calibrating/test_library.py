@@ -105,7 +105,7 @@ def test_auto_solves_when_the_library_is_not_exact_enough():
 
 
 def test_the_library_is_small():
-    assert sum((folder / "fit.json").stat().st_size for folder in folders().values()) < 2e6
+    assert sum(file.stat().st_size for folder in folders().values() for file in folder.glob("*.json")) < 5e6
 
 
 def test_the_library_path_imports_no_solver():

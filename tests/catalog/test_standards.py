@@ -36,8 +36,8 @@ def test_strings_are_found_outside_docstrings_only():
 @pytest.mark.parametrize("name", [name for name, said in all_standards().items() if said != module.Standards()])
 def test_each_file_fits_its_model(name):
     said, model = standards(name), family(name)
-    if said.wiring:
-        said.wiring.format(**model.parameters)
+    if said.leads:
+        said.leads.format(**model.parameters)
     if said.e399:
         assert said.e399.strength_ratio.keys() <= set(model.loadings)
         for formula in said.e399.strength_ratio.values():

@@ -127,9 +127,8 @@ def test_a_file_of_each_format_version_opens_whole(version):
     assert (curve.dimensions, curve.parameters["half_height"]) == ({"W": 40, "B": 10}, 0.5)
     assert curve.provenance["checksum"] == saved["checksum"]
     for point in saved["points"]:
-        assert [curve.value(name, point["at"][0]) for name in curve.quantities] == pytest.approx(
-            point["values"], rel=1e-4
-        )
+        found = [curve.value(name, point["at"][0]) for name in curve.quantities]
+        assert found == pytest.approx(point["values"], rel=saved["tolerance"])
 
 
 @pytest.mark.parametrize(

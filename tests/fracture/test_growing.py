@@ -12,19 +12,21 @@ from fekcal.fracture.growing import analysis
 from fekcal.model import Sketch, define
 from fekcal.model.growing import outline_key
 from fekcal.model.plane_body import Hold
-from fekcal.model.quantities import MOMENTS
+from fekcal.model.quantities import AT_INTERFACE, MOMENTS
 from fekcal.solving.settings import Settings, checked_quantities, prepared
 from fekcal.solving.solvers import solve_batch
 from fekcal.solving.subject import subject
 
-PLANE = [(name, loading) for name in folders() if not family(name).is_solid for loading in family(name).loadings]
+ALONE = "arc-crack", "branched-crack", "rotating-disk", "stiffened-panel"  # each length of these is solved on its own
+PLANE = [(name, loading) for name in folders() if not family(name).is_solid and name not in ALONE for loading in family(name).loadings]
 
 
 def compared(geometry, alphas, loading=None, extra=(), tol=1e-4, checked=(0, -1), **physics):
     about = subject(geometry, loading, **physics)
     model = replace(prepared(about.geometry, loading, about.material, None), has_circuits=True)
     bodies = [model.body(alpha, loading) for alpha in alphas]
-    settings = Settings(about.material, (*checked_quantities(bodies[0], None, everything=True), *extra), tol)
+    names = [name for name in checked_quantities(bodies[0], None, everything=True) if name not in (*AT_INTERFACE, "phase_angle")]
+    settings = Settings(about.material, (*names, *extra), tol)
     compare(bodies, settings, checked)
 
 

@@ -195,14 +195,15 @@ def test_sensitivity_follows_the_mode_that_the_loading_gives(name, loading, mode
     assert found.combined == pytest.approx(0.01, rel=0.06)  # a short crack's K goes as √a
 
 
-def test_k_names_its_tip_and_lends_no_tip_anothers_weight_function(run, tmp_path):
+def test_k_names_its_tip_and_gives_each_its_own_weight_function(run, tmp_path):
     (tmp_path / "flat.csv").write_text("x (mm),stress (MPa)\n0,100\n50,100\n")
     tips = fekcal.calibration("off-center-crack").tips
     command = "k off-center-crack --W 100mm --alpha 0.5"
     assert f"K is that of the tip {tips[1]}" in run(f"{command} --stress 100MPa --tip {tips[1]}").out
-    done = run(f"{command} --profile flat.csv --tip {tips[1]}")
-    assert done.status == 2
-    assert f"tip {tips[0]} alone" in done.err
+    by_profile, by_stress = (
+        run(f"{command} {load} --tip {tips[1]} --format json").json["KI"] for load in ("--profile flat.csv", "--stress 100MPa")
+    )
+    assert by_profile == pytest.approx(by_stress, rel=1e-3)
 
 
 def test_nothing_is_found_from_a_quantity_that_the_loading_does_not_give():

@@ -297,7 +297,7 @@ def test_crack_inside_a_stiff_round_inclusion():
     assert values["G"] == pytest.approx(values["KI"] ** 2 / 2, rel=1e-4)
 
 
-def test_a_tip_on_an_interface_reports_G_alone():
+def test_a_tip_on_an_interface_reports_G():
     """Two arms under end moments: G = 6M²(1/E₁ + 1/E₂)/h³, exactly."""
 
     def draw(_):
@@ -308,7 +308,7 @@ def test_a_tip_on_an_interface_reports_G_alone():
         body.loading("moments").traction((0, 0), (0, 1), (-6, 0), (6, 0)).traction((0, 0), (0, -1), (-6, 0), (6, 0))
         return body
 
-    assert solved(draw).values == pytest.approx({"G": 6 * (1 + 1 / 5)}, rel=5e-5)
+    assert solved(draw).values["G"] == pytest.approx(6 * (1 + 1 / 5), rel=5e-5)
 
 
 @pytest.mark.parametrize("notch", [{}, {"notch_height": 0.002, "notch_length": 0.05}])

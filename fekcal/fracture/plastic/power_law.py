@@ -33,6 +33,8 @@ MARGIN, MARGIN_AT_LIMIT = 2.0, 2.0  # on the change from the order below
 GROWTH, SETTLED_FOR_SLOPE = 1e-2, 1e-9  # γ's step in a, as a share of the room round a tip, and its gap
 # What a tolerance is relative to, for the values that are slopes and so the least exact.
 SCALES = {"gamma": 15.0, "rotation_factor": 4.0}
+# A sheet necks in a band as narrow as its elements, and both orders then share a scatter in γ. These are per unit of N.
+SHEET_SCATTER, SHEET_SCALE = 0.006, 3.0
 CTOD_SCALE = 5  # of its value
 MOST_SLIDING = 0.1  # of the opening
 logger = logging.getLogger(__name__)
@@ -83,6 +85,8 @@ def _on_mesh(
     for name, value in after.items():
         scale = max(abs(value), SCALES.get(name, 0)) * (CTOD_SCALE if name == "eta_ctod" else 1)
         change = max(abs(value - before[name]), least * max(abs(value), SCALES.get(name, 0) / 4))
+        if name == "gamma" and material.plane == "stress":
+            scale, change = scale + SHEET_SCALE / exponent, change + SHEET_SCATTER / exponent / MARGIN
         estimates[name] = Estimate(
             value, (MARGIN if exponent else MARGIN_AT_LIMIT) * change + LEAST_ERROR * scale, scale
         )
