@@ -6,6 +6,7 @@ from .catalog.loading import geometry as geometry
 from .checks.closed_form import ClosedForm as ClosedForm
 from .checks.closed_form import fit as fit
 from .checks.comparison import Check as Check
+from .checks.formulas import formula_cells as formula_cells
 from .checks.verification import verify as verify
 from .curves.calibration import Calibration as Calibration
 from .errors import FekcalError as FekcalError

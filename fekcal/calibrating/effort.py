@@ -43,7 +43,7 @@ class Effort(NamedTuple):
     @classmethod
     def for_plastic(cls, axes: Sequence[Axis]) -> "Effort":
         counts = (2,) if is_point(axes) else (6,) if len(axes) == 1 else (7, *[5] * (len(axes) - 1))
-        return cls(counts, 1.1 if is_point(axes) else 1.4 if len(axes) == 1 else 2, 1.4, 1e-3, True, (10, 8))
+        return cls(counts, 1.1 if is_point(axes) else 1.4 if len(axes) == 1 else 2, 1.4, 1e-3, True, (14, 8))
 
     def more_nodes_would_help(self, fit: Series, tolerance: float) -> bool:
         """Rough solves show in the fit's misses too, and more of them would not help."""

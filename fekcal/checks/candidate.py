@@ -1,33 +1,32 @@
-"""A user's expression, with its names resolved against a calibration."""
+"""A user's formula, with its names resolved against a calibration."""
 
-from collections.abc import Callable, Iterable, Mapping
+import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import islice
 
 import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.checks import normalizations
-from fekcal.checks.snippets import read_snippet
-from fekcal.checks.variables import ALPHA_SPELLINGS, inverse_variable
+from fekcal.checks.inputs import FORCE, STRESS, read_inputs
+from fekcal.checks.unit_factors import NEAR, UnitChoices, length_scales
+from fekcal.checks.variables import inverse_variable
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
-from fekcal.expression import spellings
 from fekcal.expression.arithmetic import evaluate
-from fekcal.expression.parser import parse, read
-from fekcal.expression.tree import Binary, Name, Node, constant
+from fekcal.expression.parser import parse
+from fekcal.expression.programs.program import Program
+from fekcal.expression.tree import Binary, Call, External, Name, Node, Number, constant
 from fekcal.model.solids import thickness_shares
 
-MOST_NODES = 600
-_FORCE = "P", "F"
-_STRESS = "sigma", "s"
-_THICKNESS = "B", "t"
 # In terms of net = BN/B. Be is the effective thickness of a compliance, B − (B − BN)²/B.
 _NET_THICKNESSES = {"BN": "B*net", "Be": "B*(1-(1-net)**2)"}
 TRIAL_NET_SHARE = 0.8  # the usual grooves, for an expression that names BN where the specimen has none
 # Sizes at which a misplaced W or B shows, and cannot pass for a simple factor.
 _TRIAL = {"W": 0.8317, "B": 0.6143, "load": 1.2719, "E": 1.7351}
 _SAME_POWER = 1e-9  # two exponents that differ by less are equal
+LONGEST_SHOWN = 1500  # characters
 
 
 @dataclass(frozen=True)
@@ -35,35 +34,23 @@ class Spelling:
     """What a user says about their expression, besides its text."""
 
     variables: Mapping[str, str] = field(default_factory=dict)  # what a name or a cell stands for
-    let: Mapping[str, str] = field(default_factory=dict)  # intermediate expressions
     normalization: tuple[str, ...] = ()
     inverse: bool = False
     u: str | None = None
 
 
-def _unbound(name: str, known: Iterable[str]) -> FekcalError:
-    return FekcalError(f"{unknown('name', name, known)}; or bind it with --var {name}=…")
-
-
 def _physical_names(curve: Calibration, variable: Node) -> dict[str, Node]:
     """Each name that a dimensional expression may use, in terms of alpha, W, B, E, the load and net = BN/B."""
     W, B, load = Name("W"), Name("B"), Name("load")
-    area = Binary("*", B, W)
-    nominal_stress = normalizations.unit_stress(curve)
-    force: Node
-    stress: Node
+    area, a = Binary("*", B, W), Binary("*", normalizations.crack_length(curve), W)
+    names: dict[str, Node] = {"W": W, "B": B, "E": Name("E"), "a": a, "alpha": variable, "phi": Name("phi")}
     if curve.conventions.reference == "force":
-        force = load
-        stress = Binary("/", Binary("*", nominal_stress, load), area)
+        names |= {FORCE: load, STRESS: Binary("/", Binary("*", normalizations.unit_stress(curve), load), area)}
     else:
-        force = Binary("*", load, area)
-        stress = load
-    names: dict[str, Node] = {"W": W, "a": Binary("*", normalizations.crack_length(curve), W), "E": Name("E")}
-    names |= dict.fromkeys(_THICKNESS, B)
-    names |= dict.fromkeys(("alpha", "x"), variable)
+        names |= {FORCE: Binary("*", load, area), STRESS: load}
     names |= {name: parse(text) for name, text in _NET_THICKNESSES.items()}
-    names |= dict.fromkeys(_FORCE, force)
-    names |= dict.fromkeys(_STRESS, stress)
+    if "aspect" in curve.parameters:
+        names["c"] = Binary("/", a, Name("aspect"))
     for name, kind in curve.record.parameter_kinds.items():
         if kind == "length":
             names[name] = Binary("*", constant(curve.parameters[name]), W)
@@ -71,78 +58,81 @@ def _physical_names(curve: Calibration, variable: Node) -> dict[str, Node]:
 
 
 class Candidate:
-    """A user's expression or function, ready to be compared with a calibration.
+    """A user's formula, ready to be compared with a calibration.
 
-    `tree` is the expression in the user's own names; `values` evaluates it, or an edit of it, in fekcal's terms.
+    Attributes:
+        tree: It, written out in fekcal's names. `values` evaluates this, or an edit of it.
+        fault: What is wrong with its dimensions or its units.
+        angle: On an elliptical front, in degrees: where a formula in phi is evaluated.
     """
 
-    def __init__(
-        self, given: str | Callable[..., float], spelling: Spelling, curve: Calibration, quantity: str
-    ) -> None:
-        self.curve = curve
-        self.quantity = quantity
-        self.notes: list[str] = []
+    def __init__(self, program: Program, spelling: Spelling, curve: Calibration, quantity: str) -> None:
+        self.curve, self.quantity, self.angle = curve, quantity, 90.0
         self.convention = normalizations.convention(curve, quantity, spelling.normalization)
         self.u = inverse_variable(curve, quantity, spelling.u) if spelling.inverse else None
-        self.fault: str | None = None  # what is wrong with its dimensions
-        self._function = given if callable(given) else None
+        self.variable: Node = Name("u" if self.u else "alpha")
+        self.fault: str | None = None
+        self.units: UnitChoices | None = None
         self._physical: dict[str, Node] = {}  # what each dimensional name stands for; empty if it has none
         self._net_share = curve.record.net_share
-        self.variable: Node = Name("u" if self.u else "alpha")
-        self.tree = self.variable if callable(given) else self._resolved(given, spelling)
+
+        read = read_inputs(program, curve, quantity, spelling.inverse, spelling.variables)
+        self.program, self.spellings, self.notes = read.program, read.spellings, [*program.notes, *read.notes]
+        scales = {name: scale for name, scale in length_scales(read.units).items() if scale != 1}
+        fixed: dict[str, Node] = {name: Binary("*", constant(scale), Name(name)) for name, scale in scales.items()}
+        fixed |= {"W": constant(1), "C": Name(quantity)} if self.u else {}
+        self.inputs = {name: tree.substituted(fixed) for name, tree in read.trees.items()}
+        self.steps = self.program.trees(self.inputs)
+        self.tree, free = self.steps[-1], self.steps[-1].names() - curve.parameters.keys()
+        self._is_in_degrees = "phi" in free and self._takes_degrees(read.units.get("phi", ""))
+        self._sizes = _TRIAL | {
+            "load" if name in (FORCE, STRESS) else name: size / scales.get(name, 1) for name, size in read.sizes.items()
+        }
+        if self.u or free.isdisjoint(("W", FORCE, STRESS, "c")):
+            self._require_known(free, ["u", quantity] if self.u else ["alpha", "phi"])
+        else:
+            self._take_as_dimensional(free, read.units, bool(read.sizes))
         if not self._is_physical(self.tree):
             self.notes += [f"In the normalization, {statement}." for statement in curve.record.groove_statements()]
 
-    def _resolved(self, text: str, spelling: Spelling) -> Node:
-        if not isinstance(text, str):
-            raise FekcalError(f"{text!r:.60} is not an expression; give text or a function")
-        tree = self._written_out(text, spelling)
-        if "span" in self.curve.parameters:
-            tree = tree.substituted({"S": Name("span")})
-        free = tree.names() - self.curve.parameters.keys()
-        if free.isdisjoint(("W", *_FORCE, *_STRESS)):
-            return self._dimensionless(tree, free)
-        if self.u:
-            return self._inverse_with_width(tree, free)
-        return self._dimensional(tree, free)
+    @property
+    def has_angle(self) -> bool:
+        return "phi" in self.tree.names()
 
-    def _written_out(self, text: str, spelling: Spelling) -> Node:
-        """The text's last expression, with every definition put in."""
-        steps, last = read_snippet(text)
-        dialect = spellings.dialect(text.translate(spellings.PLAIN))
-        known: dict[str, Node] = {}
-        for name, definition in (*spelling.variables.items(), *spelling.let.items(), *steps.items(), ("", last)):
-            is_from_text = name == "" or name in steps
-            parsed = read(str(definition), dialect if is_from_text else None)
-            self.notes += parsed.notes
-            tree = parsed.tree.substituted(known)
-            known[name.replace("$", "").replace("α", "alpha")] = tree
-            if len(list(islice(tree.walk(), MOST_NODES + 1))) > MOST_NODES:
-                raise FekcalError(f"written out, the expression has over {MOST_NODES} parts, the limit")
-        return tree
+    @property
+    def has_shape(self) -> bool:
+        """Whether it follows an elliptical crack's a/c."""
+        return self.curve.conventions.is_elliptical and not self.tree.names().isdisjoint(("aspect", "c"))
 
-    def _dimensionless(self, tree: Node, free: set[str]) -> Node:
-        """With its one variable, however that is spelled, named alpha or u."""
-        spelled = ("u", "x") if self.u else ALPHA_SPELLINGS
-        measured = {"C": Name(self.quantity), self.quantity: Name(self.quantity)} if self.u else {}
-        cells = [name for name in free if spellings.CELL.fullmatch(name)]
-        variables = [name for name in free if name in spelled or name in cells]
-        if unbound := free - {*variables, *measured}:
-            raise _unbound(min(unbound), [*spelled, *measured, *self.curve.parameters])
-        if len(variables) > 1:
+    def _takes_degrees(self, unit: str) -> bool:
+        """As its name or its comments say; or else if it turns the angle into radians itself."""
+        said = set(
+            re.findall(r"(?i)\b(deg|rad)(?:rees?|ians?)?\b", (unit.replace("°", "deg") or self.program.remarks).lower())
+        )
+        nodes = [each for each in self.tree.walk() if "phi" in each.names()]
+        converts = any(isinstance(each, Call) and each.function == "radians" for each in nodes) or any(
+            isinstance(part, Number)
+            and (float(part.digits) == 180 or part.digits.startswith(("0.01745", "57.29", "57.3")))
+            for each in nodes
+            if isinstance(each, Call) and each.function in ("sin", "cos")
+            for part in each.walk()
+        )
+        is_in_degrees = said == {"deg"} or (said != {"rad"} and converts)
+        self.notes.append(f"The front's angle is given to it in {'degrees' if is_in_degrees else 'radians'}.")
+        return is_in_degrees
+
+    def _require_known(self, free: set[str], known: list[str]) -> None:
+        if unbound := free - set(known):
+            name = self.spellings.get(min(unbound), min(unbound))
             raise FekcalError(
-                f"the expression has {len(variables)} variables, {', '.join(sorted(variables))}; "
-                "bind all but the crack length with --var NAME=…"
+                f"{unknown('name', name, [*known, *self.curve.parameters])}; or bind it with --var {name}=…"
             )
-        self.notes += [f"{name} is read as {self.variable}." for name in variables if name in cells]
-        return tree.substituted(dict.fromkeys(variables, self.variable) | measured)
 
-    def _dimensional(self, tree: Node, free: set[str]) -> Node:
+    def _take_as_dimensional(self, free: set[str], units: Mapping[str, str], has_own_sizes: bool) -> None:
         """With W in it, a is the physical length; with a load in it too, the value is the physical one."""
         curve = self.curve
         self._physical = _physical_names(curve, self.convention.variable)
-        if unbound := free - self._physical.keys():
-            raise _unbound(min(unbound), self._physical)
+        self._require_known(free, list(self._physical))
         if "a" in free:
             self.variable = parse("a/W")
         if "a" in free and curve.conventions.crack_length != (0, 1):
@@ -154,28 +144,25 @@ class Candidate:
                 f"It is judged with side grooves that leave BN = {self._net_share:.4g}·B. The standards put √(B·BN) "
                 "in the place of B in K, and B_e = B − (B − BN)²/B in a compliance."
             )
-        self.fault = self._dimensional_fault(tree)
-        return tree
-
-    def _inverse_with_width(self, tree: Node, free: set[str]) -> Node:
-        """An inverse that gives a rather than a/W: lengths are in W, so W is 1."""
-        if unbound := free - {"W", "u", "C", self.quantity}:
-            raise unknown("name in an inverse", min(unbound), ["u", self.quantity, "W", *self.curve.parameters])
-        return tree.substituted({"W": constant(1), "C": Name(self.quantity)})
+        # Beside a sheet's own sizes there may be other lengths that stay as they are, so nothing can be halved.
+        self.fault = None if has_own_sizes else self._dimensional_fault()
+        kind = curve.conventions.kinds[self.quantity]
+        if self._is_physical(self.tree) and kind in ("K", "displacement") and not self.fault:
+            self.units = UnitChoices(kind == "K", FORCE if FORCE in free else STRESS, units, self.program.remarks)
 
     def _is_physical(self, tree: Node) -> bool:
         """Whether it holds a load, and so gives K or a displacement itself, not a normalized one."""
-        return bool(self._physical) and not tree.names().isdisjoint((*_FORCE, *_STRESS))
+        return bool(self._physical) and not tree.names().isdisjoint((FORCE, STRESS))
 
-    def _dimensional_fault(self, tree: Node) -> str | None:
+    def _dimensional_fault(self) -> str | None:
         """Halving every length, or the load, must change the value as dimensional analysis says."""
         alpha = np.linspace(*self.curve.range, 7)[1:-1]
-        first = self.values(tree, alpha)
+        first = self._unscaled(self.tree, alpha, _TRIAL)
         for what, sizes in (("length", ("W", "B")), ("the load", ("load",))):
             halved = _TRIAL | {name: _TRIAL[name] / 2 for name in sizes}
             with np.errstate(all="ignore"):
-                powers = np.log2(first / self.values(tree, alpha, halved))
-            if np.isfinite(first).all() and not np.all(np.abs(powers) < _SAME_POWER):
+                powers = np.log2(first / self._unscaled(self.tree, alpha, halved))[np.isfinite(first)]
+            if not np.all(np.abs(powers) < _SAME_POWER):
                 if np.ptp(powers) < _SAME_POWER:
                     return (
                         f"It is dimensionally inconsistent: it has {what} to a power that is off by {powers[0]:+.3g}."
@@ -183,34 +170,55 @@ class Candidate:
                 return f"It is dimensionally inconsistent: its terms differ in {what}, as when a stands for a/W."
         return None
 
+    def unit_statement(self, alpha: Array, true: Array) -> tuple[str, float | None]:
+        """What units it is in; and if only its factor is wrong, what would put that right."""
+        assert self.units
+        ratios = self._unscaled(self.tree, alpha, self._sizes) / true
+        if not len(ratios := ratios[ratios > 0]):
+            return "", None
+        factor, is_shape_right = float(np.median(ratios)), bool(np.ptp(np.log(ratios)) < 2 * NEAR)
+        cure = self.units.nearest(factor).factor / factor
+        is_wrong = is_shape_right and self.units.is_stated and abs(1 / cure - 1) >= NEAR
+        return self.units.statement(factor, is_shape_right), cure if is_wrong else None
+
     def in_alpha(self, tree: Node) -> Node:
         """In alpha, or u, alone, with W, B and the load 1."""
         net = self._net_share if self.curve.conventions.solid else 1
         if self._physical:
             unit_sizes = dict.fromkeys(_TRIAL, constant(1)) | {"net": constant(net)}
-            tree = tree.substituted(self._physical).substituted(unit_sizes)
+            factor = self._unit_factor(
+                self._unscaled(tree, middle := np.linspace(*self.curve.range, 5), self._sizes), middle
+            )
+            tree = Binary(
+                "/", tree.substituted(self._physical).substituted(unit_sizes), constant(float(f"{factor:.15g}"))
+            )
         return tree.substituted({name: constant(value) for name, value in self.curve.parameters.items()}).simplified()
 
-    def values(self, tree: Node, given: Array, sizes: Mapping[str, float] = _TRIAL) -> Array:
-        """The normalized quantity at these alphas; or for an inverse, alpha at these values of the quantity.
+    def values(self, tree: Node, given: Array) -> Array:
+        """The normalized quantity at these alphas; or for an inverse, alpha at these values of the quantity."""
+        found = self._unscaled(tree, given, self._sizes)
+        return found / self._unit_factor(found, given)
 
-        `sizes` are the W, B, E and load at which a dimensional expression is evaluated.
-        """
+    def _unit_factor(self, values: Array, alpha: Array) -> float:
+        """Of the units that it may be in, that which brings it nearest."""
+        if not self.units or not len(usable := np.flatnonzero(np.isfinite(values) & (values != 0))):
+            return 1.0
+        n = usable[len(usable) // 2]
+        return self.units.nearest(abs(values[n] / self.curve.value(self.quantity, float(alpha[n])))).factor
+
+    def _unscaled(self, tree: Node, given: Array, sizes: Mapping[str, float]) -> Array:
+        """sizes: the W, B, E and load at which a dimensional expression is evaluated."""
         convention = self.convention
-        parameters = self.curve.parameters
+        parameters = self.curve.parameters | {"phi": self.angle if self._is_in_degrees else math.radians(self.angle)}
         if self.u:
             measured = {self.quantity: given / evaluate(convention.factor, {})}
-            found = self._evaluate(tree, "u", {**parameters, **measured, "u": evaluate(self.u, measured)})
-            return convention.alpha_at(found)
+            return convention.alpha_at(evaluate(tree, {**parameters, **measured, "u": evaluate(self.u, measured)}))
         factor = evaluate(convention.factor, {"alpha": given})
         if not self._physical:
-            own_variable = evaluate(convention.variable, {"alpha": given})
-            return factor * self._evaluate(tree, "alpha", {**parameters, "alpha": own_variable})
+            return factor * evaluate(tree, {**parameters, "alpha": evaluate(convention.variable, {"alpha": given})})
         names: dict[str, Array | float] = {**parameters, **sizes, "net": self._net_share, "alpha": given}
         found = evaluate(tree.substituted(self._physical), names)
-        if self._is_physical(tree):
-            return self._normalized(found, given, sizes)
-        return factor * found
+        return self._normalized(found, given, sizes) if self._is_physical(tree) else factor * found
 
     def _normalized(self, physical: Array, alpha: Array, sizes: Mapping[str, float]) -> Array:
         """Physical values, for a specimen of these sizes, in fekcal's normalization."""
@@ -225,28 +233,13 @@ class Candidate:
         modulus = sizes["E"] * conventions.material.modulus / conventions.material.E
         return physical / scale * np.array([quantity.normalizer(conventions.reference, a, modulus) for a in lengths])
 
-    def _evaluate(self, tree: Node, variable: str, values: dict[str, Array | float]) -> Array:
-        if not self._function:
-            return evaluate(tree, values)
-        found = []
-        for x in np.ravel(values[variable]).tolist():
-            try:
-                with np.errstate(all="ignore"):
-                    value = complex(self._function(x))
-            except (ArithmeticError, ValueError):
-                value = complex("nan")
-            except Exception as error:
-                raise FekcalError(
-                    f"the function fails at {x:g} with {type(error).__name__}: {error}; "
-                    "it must turn one number into one"
-                ) from error
-            found.append(value.real if not value.imag else np.nan)
-        return np.array(found)
-
     @property
     def is_text(self) -> bool:
-        return self._function is None
+        return not isinstance(self.tree, External)
 
     def understood(self) -> str:
         """The expression as it was read, or the function's name."""
-        return str(self.tree) if self.is_text else f"the function {getattr(self._function, '__name__', '')}"
+        if isinstance(self.tree, External):
+            return f"the function {getattr(self.tree.function, '__name__', '')}"
+        text = str(self.tree)
+        return text if len(text) <= LONGEST_SHOWN else f"{text[:LONGEST_SHOWN]}…"

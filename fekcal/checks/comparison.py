@@ -8,7 +8,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.catalog.published import Divisor, Published
-from fekcal.curves.access import largest_on_front
+from fekcal.curves.access import along_front, largest_on_front
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
 
@@ -116,10 +116,14 @@ class Reference:
         inverse: bool,
         tip: str | None = None,
         divisor: Divisor = "reference",
+        angle: float | None = None,
     ) -> None:
+        """angle: on a front, whose K then takes the quantity's place."""
         values = curve.value(quantity, alpha, tip=tip)
         # A published expression is the standard of a copy, so its own error does not count.
         errors = curve.error(quantity, alpha, tip=tip) if curve.record.is_solved else np.zeros_like(alpha)
+        if angle is not None:
+            values, errors = along_front(curve, alpha, angle, tip)
         self.alpha = alpha
         self.is_inverse = inverse
         if inverse:
@@ -173,6 +177,7 @@ class Repair(NamedTuple):
     expression: str | None  # repaired, in alpha or u
     worst: float  # its deviation
     as_written: str | None = None  # repaired, in the user's own names
+    place: str | None = None  # its line or its cell
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -196,6 +201,8 @@ class Check:
         u: An inverse expression's variable.
         normalization: The expression's own.
         matches: The ID of a published expression that it equals.
+        resembles: The ID of one that has most of its coefficients, or that it equals.
+        angle: On an elliptical front, in degrees, for a formula in that.
         diagnosis: Its likely misprints, each with a repair.
         is_published: Whether it is the catalog's.
         citation: Its source.
@@ -224,6 +231,8 @@ class Check:
     u: str | None = field(repr=False)  # an inverse expression's variable
     normalization: str = field(repr=False)  # the expression's own
     matches: str | None = None
+    resembles: str | None = field(default=None, repr=False)
+    angle: float | None = field(default=None, repr=False)
     diagnosis: tuple[Repair, ...] = ()
     is_published: bool = field(default=False, repr=False)
     citation: str = field(default="", repr=False)

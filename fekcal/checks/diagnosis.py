@@ -14,8 +14,11 @@ from fekcal.checks import edits, normalizations
 from fekcal.checks.candidate import Candidate
 from fekcal.checks.comparison import Reference, Repair
 from fekcal.checks.edits import Edit
+from fekcal.checks.placed_edits import Places
+from fekcal.checks.unit_factors import NEAR
 from fekcal.errors import FekcalError
-from fekcal.expression.tree import Binary, Name, Node, Number, constant
+from fekcal.expression.parser import parse
+from fekcal.expression.tree import UNDEFINED, Binary, Name, Node, Number, constant
 
 SAME = 1e-9  # two expressions that differ by less are one
 MOST_SECONDS = 6  # of searching
@@ -58,7 +61,7 @@ def literals(tree: Node) -> list[float]:
     return [
         float(node.digits)
         for node in tree.walk()
-        if isinstance(node, Number) and float(node.digits) not in _COMMON_NUMBERS
+        if isinstance(node, Number) and node != UNDEFINED and float(node.digits) not in _COMMON_NUMBERS
     ]
 
 
@@ -101,6 +104,7 @@ class Search:
         self._reference = reference
         self._published = published
         self._claimed = claimed
+        self._places = Places(candidate)
         self._own = candidate.values(candidate.tree, reference.inputs)
 
     def _worst(self, values: Array) -> float:
@@ -111,22 +115,38 @@ class Search:
         """The ID of the published expression that has these values."""
         return next((known.id for known in self._published if are_same(values, known.values)), None)
 
-    def _repair(self, tree: Node, explanation: str, worst: float) -> Repair:
-        return Repair(explanation, str(self._candidate.in_alpha(tree)), worst, str(tree))
+    def _repair(self, edit: Edit, explanation: str, worst: float) -> Repair:
+        as_written = (
+            edit.as_written() if edit.as_written else None if self._candidate.program.language else str(edit.tree)
+        )
+        explanation = f"{edit.place}: {explanation}" if edit.place else explanation
+        return Repair(explanation, str(self._candidate.in_alpha(edit.tree)), worst, as_written, edit.place)
 
-    def repairs(self, fails: bool, elsewhere: Callable[[Array], str | None]) -> list[Repair]:
+    def rescaled(self, statement: str, cure: float) -> Repair:
+        """For a wrong factor of units: the nearest power of √1000 that cures it, if one does."""
+        halves = round(2 * math.log(cure, 1000))
+        is_metric = abs(cure / 1000 ** (halves / 2) - 1) < NEAR
+        size = "sqrt(1000)" if abs(halves) == 1 else f"{1000 ** (abs(halves) / 2):.8g}"
+        operator, factor = (
+            ("*" if halves > 0 else "/", parse(size)) if is_metric else ("*", constant(float(f"{cure:.3g}")))
+        )
+        (edit,) = self._places.on_the_whole(lambda tree, _: [Edit(Binary(operator, tree, factor), "", 0)])
+        worst = self._worst(self._candidate.values(edit.tree, self._reference.inputs))
+        return self._repair(edit, statement[0].lower() + statement[1:-1], worst)
+
+    def repairs(self, fails: bool, elsewhere: Callable[[], str | None]) -> list[Repair]:
         """The likeliest repairs, the best first.
 
         Args:
             fails: Whether it exceeds its claim. If not, only the near misses of a published one are sought.
-            elsewhere: Says which other geometry or loading some values belong to, if any.
+            elsewhere: Says which other geometry or loading it belongs to, if any.
         """
         if not fails and not resembled(self._candidate.tree, self._published):
             return []
         ranked = sorted(self._single_slips(fails), key=lambda entry: entry.score)
         if not any(entry.lands for entry in ranked):
             # Another geometry's formula, or a published one with several slips, explains more than a chance edit.
-            other = elsewhere(self._own) if fails else None
+            other = elsewhere() if fails else None
             better = Repair(other, None, self._worst(self._own)) if other else self._several_slips(fails)
             if better:
                 best_score = ranked[0].score if ranked else 0
@@ -151,11 +171,12 @@ class Search:
             landing = self._landing(values)
             is_slight = before <= _LEAST_GAIN * abs(worst)  # False too where the expression was undefined
             if landing and not are_same(values, self._own):
-                repair = self._repair(edit.tree, f"{edit.explanation}, which gives {landing}", worst)
+                repair = self._repair(edit, f"{edit.explanation}, which gives {landing}", worst)
                 yield _Scored(edit.cost - _LANDING_BONUS, values, repair, lands=True)
-            elif fails and abs(worst) <= self._claimed and not is_slight:
+                return
+            if fails and abs(worst) <= self._claimed and not is_slight:
                 score = edit.cost + math.log10(abs(worst) + 1e-12)
-                yield _Scored(score, values, self._repair(edit.tree, edit.explanation, worst))
+                yield _Scored(score, values, self._repair(edit, edit.explanation, worst))
 
     def _several_slips(self, fails: bool) -> Repair | None:
         """How its coefficients differ from those of the published expression that it resembles."""
@@ -172,62 +193,71 @@ class Search:
             how = f"the terms with {' and '.join(lacking)} are missing"
         else:
             how = "compare the two"
+        if how == "compare the two" and not fails:
+            return None  # with the same coefficients it may as well be another way to write it
         opening = "no single edit explains it, but " if fails else ""
         return Repair(f"{opening}it is close to {known.id}: {how}", str(known.tree), self._worst(known.values))
 
     def _edits(self) -> Iterator[Edit]:
-        candidate = self._candidate
-        tree, variable = candidate.tree, candidate.variable
+        candidate, places = self._candidate, self._places
         numbers = {node.digits for known in self._published for node in known.tree.walk() if isinstance(node, Number)}
         physical = [
-            name
+            parse(name)
             for name in ("W", "sqrt(W)", "B", "span")
-            if name.strip("sqrt()") in tree.names() or name in candidate.curve.parameters
+            if name.strip("sqrt()") in candidate.tree.names() or name in candidate.curve.parameters
         ]
         return chain(
-            self._other_conventions(),
-            edits.factor_edits(tree, variable, physical),
-            edits.local_edits(tree, variable, sorted(numbers)),
+            places.on_the_whole(self._other_normalizations),
+            self._other_variables(),
+            places.on_the_whole(lambda tree, variable: edits.factor_edits(tree, variable, physical)),
+            places.everywhere(lambda tree, variable: edits.local_edits(tree, variable, sorted(numbers))),
             self._missing_terms(),
-            edits.bracket_edits(tree),
+            places.everywhere(lambda tree, _: edits.bracket_edits(tree)),
         )
 
-    def _other_conventions(self) -> Iterator[Edit]:
-        candidate, tree = self._candidate, self._candidate.tree
+    def _other_normalizations(self, tree: Node, _: Node) -> Iterator[Edit]:
+        candidate = self._candidate
         if candidate.curve.conventions.kinds[candidate.quantity] == "K" and not candidate.u:
             for form in normalizations.K_FORMS:
                 with suppress(FekcalError):
-                    factor = Binary(
-                        "/", normalizations.k_factor(candidate.curve, form), candidate.convention.factor
-                    ).simplified()
-                    yield Edit(Binary("*", factor, tree), f"it is in another normalization, {form}", _CONVENTION_COST)
+                    factor = Binary("/", normalizations.k_factor(candidate.curve, form), candidate.convention.factor)
+                    explanation = f"it is in another normalization, {form}"
+                    yield Edit(Binary("*", factor.simplified(), tree), explanation, _CONVENTION_COST)
+
+    def _other_variables(self) -> Iterator[Edit]:
         for scale, words in ((2, "twice"), (0.5, "half of")):
-            changed = tree.substituted({name: Binary("*", constant(scale), Name(name)) for name in ("alpha", "a")})
-            yield Edit(changed, f"its variable is {words} the one assumed: a/W and 2a/W are mixed up", _CONVENTION_COST)
+            scaled = {name: Binary("*", constant(scale), Name(name)) for name in ("alpha", "a")}
+            explanation = f"its variable is {words} the one assumed: a/W and 2a/W are mixed up"
+            yield Edit(self._candidate.tree.substituted(scaled), explanation, _CONVENTION_COST)
 
     def _missing_terms(self) -> Iterator[Edit]:
         """One more power in a sum. Its coefficient is free, so this is the last resort."""
-        variable = self._candidate.variable
-        for whole in edits.sums(self._candidate.tree):
-            if len(literals(whole)) < 2:
-                continue
-            for power in _MISSING_POWERS:
-                term = variable if power == 1 else Binary("**", variable, constant(power))
-                for size in self._coefficients(whole, term):
-                    explanation = f"a term {size:+g}*{term} is missing"
-                    yield Edit(self._with_term(whole, size, term), explanation, _MISSING_TERM_COST)
+        # Each is tried first with a coefficient of 1, whose values give the coefficients that are then sent in.
+        sizes: list[float] = []
 
-    def _with_term(self, whole: Node, size: float, term: Node) -> Node:
-        """The expression with size·term added to its sum `whole`."""
-        longer = Binary("-" if size < 0 else "+", whole, Binary("*", constant(abs(size)), term))
-        return self._candidate.tree.replaced(whole, longer)
+        def longer(tree: Node, variable: Node) -> Iterator[Edit]:
+            for whole in (each for each in edits.sums(tree) if len(literals(each)) >= 2):
+                for power in _MISSING_POWERS:
+                    term = variable if power == 1 else Binary("**", variable, constant(power))
+                    yield Edit(_with_term(tree, whole, 1, term), "", _MISSING_TERM_COST)
+                    for size in tuple(sizes):
+                        yield Edit(
+                            _with_term(tree, whole, size, term),
+                            f"a term {size:+g}*{term} is missing",
+                            _MISSING_TERM_COST,
+                        )
 
-    def _coefficients(self, whole: Node, term: Node) -> list[float]:
+        for edit in self._places.everywhere(longer):
+            if edit.explanation:
+                yield edit
+            else:
+                sizes[:] = self._coefficients(edit.tree)
+
+    def _coefficients(self, with_unit_term: Node) -> list[float]:
         """The term's least-squares coefficients: to meet each published expression, and to meet the reference."""
         reference = self._reference
         with np.errstate(all="ignore"):
-            with_unit_term = self._candidate.values(self._with_term(whole, 1, term), reference.inputs)
-            rate = (with_unit_term - self._own) / reference.scales
+            rate = (self._candidate.values(with_unit_term, reference.inputs) - self._own) / reference.scales
 
             def toward(target: Array, digits: int) -> float:
                 size = rate @ ((target - self._own) / reference.scales) / (rate @ rate)
@@ -236,3 +266,8 @@ class Search:
             sizes = {toward(known.values, digits=7) for known in self._published}
             sizes.add(toward(reference.targets, digits=4))
         return [size for size in sizes if math.isfinite(size) and size]
+
+
+def _with_term(tree: Node, whole: Node, size: float, term: Node) -> Node:
+    """With size·term added to its sum `whole`."""
+    return tree.replaced(whole, Binary("-" if size < 0 else "+", whole, Binary("*", constant(abs(size)), term)))

@@ -1,14 +1,14 @@
 """Every single slip that could have made an expression from the right one, undone."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import accumulate, chain, pairwise, product
 from typing import NamedTuple
 
 from fekcal.errors import FekcalError
 from fekcal.expression.parser import parse
-from fekcal.expression.tree import Binary, Call, Negative, Node, Number, constant
+from fekcal.expression.tree import Binary, Call, Name, Negative, Node, Number, constant
 
 # The functions that each may have been written for.
 _CONFUSED = {
@@ -34,6 +34,8 @@ class Edit(NamedTuple):
     tree: Node
     explanation: str
     cost: float  # how freely edits of its kind could fit by chance, in powers of ten
+    place: str | None = None  # its line or its cell
+    as_written: Callable[[], str | None] | None = None  # that place, repaired
 
 
 def _short(node: Node) -> str:
@@ -85,7 +87,7 @@ def _at_node(node: Node, variable: Node, literals: Iterable[str]) -> Iterator[Ed
 
 
 def _at_number(node: Number, variable: Node, literals: Iterable[str]) -> Iterator[Edit]:
-    where = f" (character {node.position + 1})" if node.position >= 0 else ""
+    where = f" (character {node.position + 1})" if node.position >= 0 else ""  # a line or a cell takes its place
     for digits, cost in _retyped(node.digits[:20]):
         yield Edit(Number(digits), f"{node.digits} should be {digits}{where}", cost)
     for digits in literals:
@@ -95,13 +97,21 @@ def _at_number(node: Number, variable: Node, literals: Iterable[str]) -> Iterato
 
 
 def _at_call(node: Call) -> Iterator[Edit]:
+    if node.function in ("trunc", "floor", "rint"):
+        is_division = isinstance(node.argument, Binary)
+        fault = "is a division of integers, which drops the remainder" if is_division else "is cut to a whole number"
+        yield Edit(node.argument, f"{_short(node.argument)} {fault}; it should be real", -0.3)
+        return
+    if node.function == "sqrt":
+        yield _becomes(node, Binary("**", node.argument, constant(2)), 0.1)
     yield _becomes(node, node.argument, 0.1)
     yield _becomes(node, Binary("/", constant(1), node), 0.1)
     for other in _CONFUSED.get(node.function, ()):
         yield _becomes(node, Call(other, node.argument), 0.1)
     if node.function in ("sin", "cos", "tan"):
         for unit in ("radians", "degrees"):
-            yield _becomes(node, Call(node.function, Call(unit, node.argument)), 0.1)
+            edit = _becomes(node, Call(node.function, Call(unit, node.argument)), 0.1)
+            yield edit._replace(explanation=f"{edit.explanation}: degrees and radians are mixed up")
 
 
 def _at_sum(node: Binary) -> Iterator[Edit]:
@@ -114,6 +124,9 @@ def _at_sum(node: Binary) -> Iterator[Edit]:
 
 
 def _at_power(node: Binary) -> Iterator[Edit]:
+    if isinstance(node.left, Negative):
+        right = Negative(Binary("**", node.left.operand, node.right))
+        yield Edit(right, f"{_short(node)} should be {_short(right)}: the minus binds first, as in Excel's -x^2", -0.2)
     for power in (*map(parse, _OTHER_EXPONENTS), Negative(node.right)):
         explanation = f"the exponent {node.right} on {_short(node.left)} should be {power}"
         yield Edit(Binary("**", node.left, power), explanation, 0)
@@ -139,12 +152,11 @@ def local_edits(tree: Node, variable: Node, literals: Iterable[str]) -> Iterator
             yield edit._replace(tree=tree.with_children(*tree.children[:index], edit.tree, *tree.children[index + 1 :]))
 
 
-def factor_edits(tree: Node, variable: Node, extras: Iterable[str]) -> Iterator[Edit]:
+def factor_edits(tree: Node, variable: Node, extras: Iterable[Node]) -> Iterator[Edit]:
     """The whole with its sign turned, or with one of the usual factors or of `extras` put in or taken out."""
     yield Edit(Negative(tree), "the whole has the wrong sign", 0)
-    for factor in (
-        parse(text).substituted({"v": variable}) for text in (*_CONSTANT_FACTORS, *_VARYING_FACTORS, *extras)
-    ):
+    usual = (parse(text).substituted({"v": variable}) for text in (*_CONSTANT_FACTORS, *_VARYING_FACTORS))
+    for factor in (*usual, *extras):
         yield Edit(Binary("*", factor, tree), f"a factor {factor} is missing", -0.05)
         yield Edit(
             Binary("/", tree, factor),
@@ -155,11 +167,14 @@ def factor_edits(tree: Node, variable: Node, extras: Iterable[str]) -> Iterator[
 
 def bracket_edits(tree: Node) -> Iterator[Edit]:
     """One bracket moved, or one pair dropped or added."""
-    tokens = _TOKEN.findall(str(tree))
+    names = {name: f"n_{'x' * n}" for n, name in enumerate(sorted(tree.names()))}  # as spelled, they may not parse
+    own = {plain: Name(name) for name, plain in names.items()}
+    tokens = _TOKEN.findall(str(tree.substituted({name: Name(plain) for name, plain in names.items()})))
     for trial, explanation in chain(_moved_brackets(tokens), _added_brackets(tokens)):
         if not _has_implied_product(trial):
             with suppress(FekcalError):
-                yield Edit(parse(" ".join(trial)), explanation, 0.2)
+                shown = re.sub(r"n_x*", lambda found: str(own.get(found[0], "")), explanation)
+                yield Edit(parse(" ".join(trial)).substituted(own), shown, 0.2)
 
 
 def _starts(tokens: list[str]) -> list[int]:

@@ -20,6 +20,7 @@ K_FORMS = {
     "K/(σ·√a)": "s*sqrt(c)",
     "K/(σ·√W)": "s",
     "K·B·W^1.5/(P·S)": "P*S",
+    "K/(σ·√(πa/Q))": "s*sqrt(pi*c/Q)",
 }
 # The short names that a user may give for those forms.
 _LETTERS = {
@@ -82,7 +83,11 @@ def k_factor(curve: Calibration, form: str) -> Node:
         return constant(1)
     if "S" in K_FORMS[form] and "span" not in curve.parameters:
         raise FekcalError(f"{form} needs a span, and {curve.geometry} has none")
+    if "Q" in K_FORMS[form] and "aspect" not in curve.parameters:
+        raise FekcalError(f"{form} is for an elliptical crack, and {curve.geometry} has none")
+    aspect = curve.parameters.get("aspect", 1)
     known = {
+        "Q": constant(1 + 1.464 * min(aspect, 1 / aspect) ** 1.65),  # Newman and Raju's
         "P": constant(1),
         "s": unit_stress(curve),
         "c": crack_length(curve),

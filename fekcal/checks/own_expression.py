@@ -1,27 +1,31 @@
-"""Check a user's expression: is it right, and was it copied correctly?"""
+"""Check a user's formula: is it right, and was it copied correctly?"""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from msgspec import structs
 
 from fekcal.arrays import Array
-from fekcal.catalog import library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import family
 from fekcal.catalog.published import Published, published
-from fekcal.checks.candidate import Candidate, Spelling
+from fekcal.checks.candidate import Candidate
+from fekcal.checks.cases import FAITHFUL, Trial, worst_of
 from fekcal.checks.comparison import AS_STATED, SAMPLES, Allowance, Check, Reference, Span, judged
 from fekcal.checks.diagnosis import Known, Search, are_same, resembled
+from fekcal.checks.elsewhere import elsewhere
 from fekcal.checks.question import Question, default_accuracy
 from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
-from fekcal.expression.tree import Binary, Node
+from fekcal.expression.tree import UNDEFINED, Binary, Choice, Name, Node, Number, constant
 
 SEARCH_POINTS = 41  # of alpha, at which each of the many edits is tried
-_LOOSEST_FIT = 0.01  # within which values must meet another quantity's or loading's to be taken for them
+ANGLE_STEP = 15  # degrees along a front
+ROUNDED = 1e-3  # how far a typed π or factor of units may be from the true one
 
 
 def relatives(curve: Calibration, quantity: str, inverse: bool) -> dict[str, Published]:
@@ -43,31 +47,46 @@ def published_values(entry: Published, curve: Calibration, inputs: Array) -> Arr
     )
 
 
-def check_expression(
-    given: str | Callable[..., float], spelling: Spelling, curve: Calibration, question: Question, diagnose: bool
-) -> Check:
-    """A user's expression against `curve`. With `diagnose`, its likely misprints are searched for too.
+def check_formula(candidate: Candidate, question: Question, diagnose: bool) -> Check:
+    """Against its calibration; all along the front, if it has an angle. With `diagnose`, its slips are sought too."""
+    if not candidate.has_angle:
+        return _check(candidate, question, diagnose, None)
+    if not (front := candidate.curve.record.front) or candidate.quantity != "KI":
+        raise FekcalError(
+            "a formula in the front's angle is checked against KI along the front, by the library or solves"
+        )
+    low, high = front.axis.low, front.axis.high
+    angles = np.unique(np.clip(np.arange(-180, 361, ANGLE_STEP), low, high)).tolist()
+    trials = [Trial({"angle": angle}, _check(candidate, question, False, angle)) for angle in angles]
+    return worst_of(trials, (lambda case: _check(candidate, question, True, case["angle"])) if diagnose else None)
 
-    One that copies or resembles a published expression is by default held to that one's range and claim.
-    """
-    quantity, tip = question.quantity, question.tip
-    candidate = Candidate(given, spelling, curve, quantity)
-    entries = relatives(curve, quantity, spelling.inverse)
-    notes = list(dict.fromkeys(candidate.notes))
+
+def _check(candidate: Candidate, question: Question, diagnose: bool, angle: float | None) -> Check:
+    """One that copies or resembles a published expression is by default held to that one's range and claim."""
+    curve, quantity, tip, is_inverse = candidate.curve, question.quantity, question.tip, bool(candidate.u)
+    candidate.angle, notes = 90 if angle is None else angle, list(dict.fromkeys(candidate.notes))
+    entries = relatives(curve, quantity, is_inverse)
+    if angle is not None:
+        entries = {
+            name: structs.replace(e, let=e.let | {"p": f"{angle!r}*pi/180"})
+            for name, e in entries.items()
+            if "p" in e.let
+        }
 
     def coarse_reference(span: Span) -> Reference:
-        return Reference(curve, quantity, np.linspace(*span, SEARCH_POINTS), spelling.inverse, tip)
+        return Reference(curve, quantity, np.linspace(*span, SEARCH_POINTS), is_inverse, tip, angle=angle)
 
-    span = curve.range
+    span = _answered(candidate, Reference(curve, quantity, np.linspace(*curve.range, SAMPLES), is_inverse, tip), notes)
     coarse = coarse_reference(span)
-    known = _known(entries.values(), curve, coarse)
+    known = list(_known(entries.values(), curve, coarse))
     copied = _copied(candidate, known, coarse)
     nearest = copied or resembled(candidate.tree, known)
     source = entries[nearest.id] if nearest else None
     if source and question.span is None and (shared := _overlap(span, source.range)):
         span = shared
         coarse = coarse_reference(span)
-        known = _known(entries.values(), curve, coarse)
+        known = list(_known(entries.values(), curve, coarse))
+        copied = copied or _copied(candidate, known, coarse)
 
     allowance = AS_STATED
     if question.accuracy is not None:
@@ -78,33 +97,90 @@ def check_expression(
         if copied:
             allowance = Allowance.of(source)
     else:
-        accuracy = default_accuracy(curve, spelling.inverse)
+        accuracy = default_accuracy(curve, is_inverse)
         notes.append("No accuracy was given, so the default is used.")
 
-    dense = Reference(curve, quantity, np.linspace(*span, SAMPLES), spelling.inverse, tip, allowance.divisor)
+    dense = Reference(curve, quantity, np.linspace(*span, SAMPLES), is_inverse, tip, allowance.divisor, angle)
     check = _judged_candidate(candidate, dense, accuracy, allowance)
-    notes += check.notes
+    statement, cure = candidate.unit_statement(coarse.alpha, coarse.targets) if candidate.units else ("", None)
+    notes += [*check.notes, *filter(None, [statement])]
     fails = check.verdict == "exceeds"
     if copied and fails:
         why = _why_a_copy_fails(entries[copied.id], curve, span)
-        notes.append(f"It is a faithful copy of {copied.id}, which {why}: there is no misprint to repair.")
+        notes.append(f"{FAITHFUL} of {copied.id}, which {why}: there is no misprint to repair.")
     elif not copied and diagnose:
         search = Search(candidate, coarse, known, accuracy)
-        repairs = search.repairs(fails, lambda values: _elsewhere(curve, quantity, coarse, values, accuracy))
-        check = replace(check, diagnosis=tuple(repairs))
-    return replace(check, notes=tuple(notes), matches=copied.id if copied else None)
+        repairs = search.repairs(fails, lambda: elsewhere(candidate, coarse.alpha, coarse.inputs, accuracy))
+        is_of_units = (
+            cure and fails and not (repairs and "which gives" in repairs[0].explanation and not _is_of_thousands(cure))
+        )
+        check = replace(
+            check, diagnosis=(search.rescaled(statement, cure),) if cure and is_of_units else tuple(repairs)
+        )
+    return replace(
+        check,
+        notes=tuple(notes),
+        matches=copied.id if copied else None,
+        resembles=source.id if source else None,
+        angle=angle,
+    )
 
 
-def _known(entries: Iterable[Published], curve: Calibration, reference: Reference) -> list[Known]:
-    return [Known(e.id, _as_printed(e, curve), published_values(e, curve, reference.inputs)) for e in entries]
+def _is_of_thousands(factor: float) -> bool:
+    halves = 2 * math.log(factor, 1000)
+    return abs(halves - round(halves)) < 0.01
+
+
+def _answered(candidate: Candidate, reference: Reference, notes: list[str]) -> Span:
+    """The range of the calibration, less where a program's own guard refuses to give a number."""
+
+    def refusing(node: Node) -> Node:
+        if isinstance(node, Choice):
+            return Choice(node.test, refusing(node.yes), refusing(node.no))
+        return node if node == UNDEFINED else constant(1)
+
+    guards = [refusing(each) for each in candidate.tree.walk() if isinstance(each, Choice)][:1]
+    alpha = reference.alpha
+    if not guards or UNDEFINED not in guards[0].walk():
+        return float(alpha[0]), float(alpha[-1])
+    is_answered = np.isfinite(candidate.values(guards[0], reference.inputs))
+    ends = np.flatnonzero(np.diff(is_answered, prepend=False, append=False)).reshape(-1, 2)
+    spans = tuple((float(alpha[i]), float(alpha[j - 1])) for i, j in ends if j - i > 1)
+    if not spans:
+        raise FekcalError(f"it gives no number for any alpha from {alpha[0]:g} to {alpha[-1]:g}; check its guards")
+    if len(spans) > 1 or is_answered.all():  # a gap between its branches is a fault
+        return float(alpha[0]), float(alpha[-1])
+    notes.append("It gives a number only for alpha {:.3g} to {:.3g}, and is checked there.".format(*spans[0]))
+    return spans[0]
+
+
+def _known(entries: Iterable[Published], curve: Calibration, reference: Reference) -> Iterator[Known]:
+    """For a wide plate, each also without its factor for the width."""
+    for entry in entries:
+        is_wide = curve.parameters.get("width") == 0 and any("fw" in group.let for group in entry.terms)
+        for form in (entry, *[structs.replace(entry, let=entry.let | {"fw": "1"})] * is_wide):
+            yield Known(entry.id, _as_printed(form, curve), published_values(form, curve, reference.inputs))
 
 
 def _copied(candidate: Candidate, known: list[Known], reference: Reference) -> Known | None:
-    """The first published expression that the user's equals."""
+    """The first published expression that the user's equals, but for how π and a factor of units are rounded."""
+
+    def with_pi(node: Node) -> Node:
+        if isinstance(node, Number) and abs(float(node.digits) / math.pi - 1) < ROUNDED:
+            return Name("pi")
+        return node.with_children(*map(with_pi, node.children))
+
+    def is_copy(values: Array, of: Array) -> bool:
+        with np.errstate(all="ignore"):
+            ratio = float(np.median(values / of)) if candidate.units else 1.0
+        return abs(ratio - 1) < ROUNDED and are_same(values, ratio * of)
+
     if candidate.fault:
         return None
-    values = candidate.values(candidate.tree, reference.inputs)
-    return next((each for each in known if are_same(values, each.values)), None)
+    forms = [
+        candidate.values(tree, reference.inputs) for tree in dict.fromkeys((candidate.tree, with_pi(candidate.tree)))
+    ]
+    return next((each for each in known if any(is_copy(values, each.values) for values in forms)), None)
 
 
 def _overlap(first: Span, second: Span) -> Span | None:
@@ -152,55 +228,16 @@ def _pole(candidate: Candidate, reference: Reference) -> int | None:
     """The sample after which a denominator changes sign, however narrow the spike that it makes."""
     if candidate.u:
         return None
-    for node in candidate.tree.walk():
-        if isinstance(node, Binary) and node.operator == "/":
-            signs = np.sign(candidate.values(node.right, reference.inputs))
-            changes = np.flatnonzero(signs[1:] * signs[:-1] < 0)
-            if len(changes):
-                return int(changes[0])
-    return None
-
-
-def _elsewhere(curve: Calibration, quantity: str, reference: Reference, values: Array, accuracy: float) -> str | None:
-    """The other geometry, quantity or loading that these values belong to, in words."""
-    if reference.is_inverse:
-        return None
-    if found := _other_expression(curve, quantity, reference.alpha, values):
-        return found
-    return _other_fit(curve, quantity, reference.alpha, values, min(accuracy, _LOOSEST_FIT))
-
-
-def _other_expression(curve: Calibration, quantity: str, alpha: Array, values: Array) -> str | None:
-    """An expression of the catalog that is for something else, in fekcal's normalization or as it is printed."""
-    for model in map(family, folders()):
-        for entry in published(model):
-            is_own = (model.name, entry.quantity) == (curve.geometry, quantity) and curve.loading in entry.loadings
-            if entry.inverse or is_own:
-                continue
-            for form in (entry, structs.replace(entry, factor="1", modulus="E'")):
-                tree = form.tree({**model.parameters, **entry.set}, curve.conventions.material)
-                if are_same(values, evaluate(tree, {"alpha": alpha})):
-                    what = f"the {entry.quantity} of {model.name} under the loading {entry.loadings[0]}"
-                    return f"it is {entry.id}: {what}"
-    return None
-
-
-def _other_fit(curve: Calibration, quantity: str, alpha: Array, values: Array, allowed: float) -> str | None:
-    """The closest of the library's other quantities and loadings for the same geometry."""
-    if curve.geometry not in folders():
-        return None
-    misses = []
-    for record in library.records(family(curve.geometry)):
-        other = Calibration(record)
-        low, high = other.range
-        if len(record.axes) > 1 or record.parameters != curve.parameters or alpha[0] < low or alpha[-1] > high:
+    pending = [(candidate.tree, np.ones(len(reference.inputs), dtype=bool))]
+    while pending:
+        node, is_reached = pending.pop()
+        if isinstance(node, Choice):
+            is_yes = candidate.values(node.test, reference.inputs) != 0
+            pending += [(node.yes, is_reached & is_yes), (node.no, is_reached & ~is_yes)]
             continue
-        for name in other.quantities:
-            with np.errstate(all="ignore"):
-                miss = np.abs(values / other.value(name, alpha) - 1).max()
-            if (name, other.loading) != (quantity, curve.loading) and miss <= allowed:
-                misses.append((miss, name, other.loading))
-    if not misses:
-        return None
-    miss, name, loading = min(misses)
-    return f"it fits {name} under the loading {loading}, within {miss:.2%}"
+        if isinstance(node, Binary) and node.operator == "/" and node.right.names():
+            signs = np.sign(candidate.values(node.right, reference.inputs)) * is_reached
+            if len(changes := np.flatnonzero(signs[1:] * signs[:-1] < 0)):
+                return int(changes[0])
+        pending += [(child, is_reached) for child in node.children]
+    return None

@@ -4,23 +4,24 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from fekcal.calibrating.library_build import variants
 from fekcal.calibrating.sources import calibration, from_library
 from fekcal.catalog.folders import folders
 from fekcal.catalog.loading import family
 from fekcal.catalog.published import published
-from fekcal.checks.candidate import Spelling
+from fekcal.checks import formulas
+from fekcal.checks.candidate import Candidate, Spelling
+from fekcal.checks.cases import Trial, worst_of
 from fekcal.checks.comparison import Check
 from fekcal.checks.idealization import idealization_notes
-from fekcal.checks.own_expression import check_expression
+from fekcal.checks.own_expression import check_formula
 from fekcal.checks.published_checks import published_checks
 from fekcal.checks.question import Question
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, finite, finite_list, unknown
+from fekcal.expression.tree import Choice
 from fekcal.files import PathLike
 from fekcal.model.family import Family
 from fekcal.solving.offerings import main_quantity
@@ -31,12 +32,18 @@ LOOSEST_ACCURACY = 0.25
 # The shapes at which an elliptical crack's published expressions are checked.
 ASPECTS = 1.0, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8, 1.25, 1.5, 2.0
 Given = Family | Calibration
+Run = Callable[[Given, bool], list[Check]]  # of a geometry, and whether to diagnose
 
 
 def verify(
     geometry: Source | None = None,
     expr: str | Callable[..., float] | None = None,
     *,
+    file: PathLike | None = None,
+    function: str | None = None,
+    workbook: PathLike | None = None,
+    cell: str | None = None,
+    vary_cell: str | None = None,
     table: PathLike | None = None,
     quantity: str | Iterable[str] | None = None,
     range: Sequence[float] | None = None,
@@ -54,11 +61,13 @@ def verify(
     hardening: float | None = None,
     **options: Any,
 ) -> list[Check]:
-    """Check `expr` or `table`; without either, the geometry's published expressions; without a geometry, the catalog's.
+    """Check your formula or table; without one, the geometry's published expressions; without a geometry, the catalog's.
 
     Args:
         geometry: A catalog name, a file, a `Geometry`, or a function made by `define`.
-        expr: Text in any common spelling, or a function of alpha (of u, for an inverse).
+        expr: Text in any common spelling, or a function: of alpha (of u, for an inverse), or of names such as a, W and P.
+        file, function: The path of source code, which is never run; and which of its functions, if it has several.
+        workbook, cell, vary_cell: The path of a workbook, the cell of the result, and that of a/W.
         table: The path of a table of a/W and values, in place of `expr`.
         quantity: Its name, such as "KI" or "cmod".
         range: The part (low, high) of the range of alpha to use.
@@ -83,17 +92,16 @@ def verify(
         'holds'
     """
     names = [quantity] if isinstance(quantity, str) else list(quantity or ())
-    is_own = expr is not None or table is not None
+    own = [each for each in (expr, file, workbook, table) if each is not None]
+    is_own = bool(own)
     if accuracy is not None and not 0 < finite("accuracy", accuracy) < LOOSEST_ACCURACY:
         raise FekcalError(
             f"accuracy is {accuracy:g}; it must be a fraction under {LOOSEST_ACCURACY}, or a percentage such as 0.5%"
         )
-    if (
-        (geometry is None and (is_own or vary))
-        or (expr is not None and table is not None)
-        or (is_own and len(names) > 1)
-    ):
-        raise FekcalError("checking your own needs a geometry, one quantity, and either an expression or a table")
+    if (geometry is None and (is_own or vary)) or len(own) > 1 or (is_own and len(names) > 1):
+        raise FekcalError("checking your own needs a geometry, one quantity, and one expression, file, cell or table")
+    if (function and file is None) or (workbook is None) != (cell is None) or (vary_cell and not cell):
+        raise FekcalError("a function goes with a file, and a workbook with a cell")
     if not is_own and (against or normalization or inverse or u or var or let):
         raise FekcalError("those options describe your own expression or table; give one")
     if (u and not inverse) or (table is not None and (inverse or var or let)):
@@ -102,21 +110,35 @@ def verify(
         options["source"] = against
     spelling = Spelling(
         variables={name: str(meaning) for name, meaning in (var or {}).items()},
-        let=let or {},
         normalization=(normalization,) if isinstance(normalization, str) else tuple(normalization),
         inverse=inverse,
         u=u,
     )
 
+    program = None
+    if workbook is not None and cell:
+        program = formulas.from_workbook(workbook, cell, vary_cell)
+    elif file is not None:
+        program = formulas.from_file(file, function, let or {})
+    elif expr is not None:
+        program = formulas.text_or_function(expr, let or {})
+
+    def asked(given: Given) -> tuple[Question, dict[str, Any]]:
+        name = names[0] if names else _usual_quantity(given, against, inverse)
+        needed = [name, "KI"] if name == "T" and not against else [name]  # T is judged relative to K
+        return Question(name, accuracy, range, tip), {"quantities": needed, **options}
+
+    def candidate(given: Given) -> Candidate:
+        assert program
+        question, wanted = asked(given)
+        return Candidate(program, spelling, calibration(given, range=range, **wanted), question.quantity)
+
     def run(given: Given, diagnose: bool) -> list[Check]:
         if not is_own:
             return published_checks(given, names, range, accuracy, options, is_audit=geometry is None)
-        name = names[0] if names else _usual_quantity(given, against, inverse)
-        question = Question(name, accuracy, range, tip)
-        needed = [name, "KI"] if name == "T" and not against else [name]  # T is judged relative to K
-        wanted = {"quantities": needed, **options}
-        if expr is not None:
-            return [check_expression(expr, spelling, calibration(given, range=range, **wanted), question, diagnose)]
+        question, wanted = asked(given)
+        if program:
+            return [check_formula(candidate(given), question, diagnose)]
         from fekcal.checks.own_table import OwnTable, check_table
         from fekcal.records.options import ReadOptions
 
@@ -126,8 +148,8 @@ def verify(
         assert table is not None
         if range is not None:
             question = question._replace(span=(range[0], range[1]))
-        own = OwnTable(table, ReadOptions(**reading or {}), spelling.normalization)
-        return [check_table(own, given.parameters, calibrate, question)]
+        rows = OwnTable(table, ReadOptions(**reading or {}), spelling.normalization)
+        return [check_table(rows, given.parameters, calibrate, question)]
 
     def run_where_meant(given: Given, diagnose: bool) -> list[Check]:
         """A published check has a note only where its expression is not for that case."""
@@ -139,6 +161,13 @@ def verify(
             checks += _worst_cases(given, vary, run)
         elif not is_own and (aspects := _stored_aspects(given, options)):
             checks += _worst_cases(given, {"aspect": aspects}, run_where_meant)
+        elif (
+            program
+            and not against
+            and (aspects := _stored_aspects(given, options))
+            and (read := candidate(given)).has_shape
+        ):
+            checks += _over_shapes(given, read, aspects, run)
         else:
             checks += run(given, diagnose=True)
     if not checks:
@@ -184,12 +213,14 @@ def _usual_quantity(given: Given, against: str | None, inverse: bool) -> str:
     return "cmod" if inverse else main_quantity(given)
 
 
-class _Trial(NamedTuple):
-    case: dict[str, float]  # the values of the parameters that are varied
-    check: Check
-
-    def badness(self) -> tuple[bool, float]:
-        return self.check.verdict == "exceeds", np.nan_to_num(abs(self.check.worst), nan=np.inf)
+def _over_shapes(given: Given, candidate: Candidate, aspects: list[float], run: Run) -> list[Check]:
+    """A formula with no branch for a/c over 1 is taken to be meant only up to 1."""
+    tests = (each.test for each in candidate.tree.walk() if isinstance(each, Choice))
+    if not candidate.is_text or any(test.names() & {"aspect", "c"} for test in tests):
+        return _worst_cases(given, {"aspect": aspects}, run)
+    (check,) = _worst_cases(given, {"aspect": [each for each in aspects if each <= 1]}, run)
+    note = "It has no branch in a/c, so it is checked up to a/c = 1; --vary aspect=… takes others."
+    return [replace(check, notes=(*check.notes, note))]
 
 
 def _cases(vary: Mapping[str, Iterable[float]]) -> list[dict[str, float]]:
@@ -201,25 +232,15 @@ def _cases(vary: Mapping[str, Iterable[float]]) -> list[dict[str, float]]:
     return [dict(zip(grids, values)) for values in product(*grids.values())]
 
 
-def _worst_cases(
-    given: Given, vary: Mapping[str, Iterable[float]], run: Callable[[Given, bool], list[Check]]
-) -> list[Check]:
-    """Each expression's worst check. `run` takes a geometry, and whether to diagnose, which only the worst is worth."""
-    by_id: dict[str, list[_Trial]] = {}
+def _worst_cases(given: Given, vary: Mapping[str, Iterable[float]], run: Run) -> list[Check]:
+    """Each expression's worst check. Only one case is worth a diagnosis."""
+
+    def diagnosed(case: dict[str, float]) -> Check:
+        return run(given.with_parameters(**case), True)[0]
+
+    by_id: dict[str, list[Trial]] = {}
     for case in _cases(vary):
         for check in run(given.with_parameters(**case), False):
             if case.items() <= check.parameters.items():
-                by_id.setdefault(check.id, []).append(_Trial(case, check))
-    found = []
-    for trials in by_id.values():
-        case, worst = max(trials, key=_Trial.badness)
-        if not worst.is_published:
-            (worst,) = run(given.with_parameters(**case), True)
-        if len(trials) > 1:
-            failing = sum(trial.check.verdict == "exceeds" for trial in trials)
-            where = ", ".join(f"{name} {value:g}" for name, value in case.items())
-            note = f"For {worst.id}, the worst of {len(trials)} cases is {where}"
-            note += "." if worst.claimed is None else f"; {failing} exceed the claim."
-            worst = replace(worst, notes=(*worst.notes, note))
-        found.append(worst)
-    return found
+                by_id.setdefault(check.id, []).append(Trial(case, check))
+    return [worst_of(trials, None if trials[0].check.is_published else diagnosed) for trials in by_id.values()]

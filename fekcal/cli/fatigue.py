@@ -10,6 +10,7 @@ from fekcal.errors import FekcalError
 from fekcal.lab.closure import opening_force
 from fekcal.lab.growth import e647
 from fekcal.lab.growth_fits import paris_fit, paris_notes
+from fekcal.lab.nasgro_fit import nasgro_fit
 from fekcal.lab.planning import shedding_schedule
 from fekcal.lab.specimen import piece_of
 from fekcal.records.agreement import doubts_of_delta_K
@@ -17,7 +18,7 @@ from fekcal.records.crack_columns import as_lengths, crack_role
 from fekcal.records.gauge_columns import closure_signal, gauge_for
 from fekcal.records.growth_records import growth_roles, read_growth
 from fekcal.records.taking import listed_names
-from fekcal.report.methods import Result, growth_result
+from fekcal.report.methods import Result, add_nasgro, growth_result
 from fekcal.units import FORCE, INTENSITY, LENGTH, Dimension, Measured
 
 
@@ -48,6 +49,8 @@ from fekcal.units import FORCE, INTENSITY, LENGTH, Dimension, Measured
 @click.option(
     "--paris-range", metavar="LO:HI", help="The range of ΔK to fit, with units.  [default: the straight part]"
 )
+@click.option("--nasgro", is_flag=True, help="Fit the NASGRO equation too, with the threshold of its version 3.")
+@click.option("--hold", metavar="NAME=VALUE", multiple=True, help="A NASGRO constant that is not fitted; K in MPa√m.")
 @click.option("--specimen", "which", metavar="NAME", help="Only this one, where the record holds several.")
 @options.reading
 @options.report
@@ -68,7 +71,10 @@ def e647_command(**flags: Any) -> None:
     run.announce(record.statement)
     tests = {name: test.with_units(stated, run.load_dimension) for name, test in record.by_specimen.items()}
     span = listed("the Paris range", flags.pop("paris_range"), ":")
-    which = flags.pop("which")
+    which, has_nasgro = flags.pop("which"), flags.pop("nasgro")
+    held = {name: options.number(name, text) for name, text in options.assignments("--hold", flags.pop("hold")).items()}
+    if held and not has_nasgro:
+        raise FekcalError("--hold is for a NASGRO fit; add --nasgro")
     if which and which not in tests:
         raise FekcalError(f"the record holds the specimens {listed_names(tests)}, not {which}")
     if len(tests) > 1 and not which and (flags["first_a"] or flags["last_a"] or flags["fronts"]):
@@ -91,9 +97,10 @@ def e647_command(**flags: Any) -> None:
     law = paris_fit(growths, span, run.system)
     result = growth_result(results, law, run.system)
     result.notes[1:1] = paris_notes(growths, law, span is not None)  # after the note that states the fit
-    run.finish(
-        result, lambda plots: plots.rows_figure(result, "delta_K", "dadn", ("log", "log")), "Fatigue crack growth rates"
-    )
+    fit = nasgro_fit(growths, held) if has_nasgro else None
+    if fit:
+        add_nasgro(result, fit)
+    run.finish(result, lambda plots: plots.growth_figure(result, fit), "Fatigue crack growth rates")
 
 
 @click.command("shedding")

@@ -9,7 +9,7 @@ from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.solving.offerings import main_quantity
 
-LANGUAGES = "python", "excel", "matlab", "c", "fortran", "latex", "coefficients"
+LANGUAGES = "python", "excel", "matlab", "c", "fortran", "vba", "java", "rust", "latex", "coefficients"
 
 
 @click.command("fit")

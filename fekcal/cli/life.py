@@ -23,7 +23,7 @@ TABLE_STRIDE = 10  # a printed table shows every tenth point of the curve
 @click.option("--a", "a", metavar="LENGTH", required=True, help="The starting crack; half of it for a center crack.")
 @options.other_half_axis
 @click.option(
-    "--law", metavar="LAW", required=True, help="paris, walker, forman or table, with its constants and units."
+    "--law", metavar="LAW", required=True, help="paris, walker, forman, nasgro or table, with its constants and units."
 )
 @bench.loads
 @click.option("--blocks", metavar="FILE", help="A repeated block: columns of cycles, max and min; or turning points.")

@@ -10,24 +10,29 @@ from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.errors import FekcalError
-from fekcal.files import check_target, read_bytes
+from fekcal.files import check_target
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
 
-MOST_EXPRESSION_BYTES = 100_000
+
+def _formula(expr: str | None, file: str | None) -> tuple[str | None, str | None]:
+    """The text and the file. @FILE names one, but @(x) starts a MATLAB function."""
+    is_file = expr and expr.startswith("@") and not expr.startswith("@(")
+    return (None, expr.removeprefix("@")) if expr and is_file and not file else (expr, file)
 
 
-def _expression_text(expr: str | None) -> str | None:
-    """@FILE is read from that file, but @(x) starts a MATLAB function."""
-    from fekcal.records.cells import decoded
+def _list_cells(workbook: str, output_format: str) -> None:
+    from fekcal.checks.formulas import formula_cells
+    from fekcal.report.verdicts import cells_output
 
-    if not expr or not expr.startswith("@") or expr.startswith("@("):
-        return expr
-    text = decoded(read_bytes(expr.removeprefix("@"), MOST_EXPRESSION_BYTES))
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    common.emit(cells_output(formula_cells(workbook)), output_format)
 
 
 @click.command("verify")
 @click.argument("name", metavar="[GEOMETRY]", required=False)
+@click.argument("file", metavar="[FILE]", required=False)
+@click.option("--function", metavar="NAME", help="Which of the file's functions, or of a script's variables.")
+@click.option("--workbook", metavar="FILE.xlsx", help="Your workbook. Without --cell, its likely cells are listed.")
+@click.option("--cell", metavar="B8", help="The cell of the result; --vary B2 names that of a/W.")
 @click.option("--expr", metavar="TEXT", help="Your expression, in Python, Excel, MATLAB or Fortran; or @FILE.")
 @click.option("--table", metavar="FILE", help="Your table of a/W, any parameters, and values: CSV, TSV or xlsx.")
 @click.option("--quantity", metavar="NAME", multiple=True, help="What it gives.  [default: KI; cmod for an inverse]")
@@ -54,6 +59,10 @@ def _expression_text(expr: str | None) -> str | None:
 @options.output_format
 def verify_command(
     name: str | None,
+    file: str | None,
+    function: str | None,
+    workbook: str | None,
+    cell: str | None,
     expr: str | None,
     table: str | None,
     quantity: tuple[str, ...],
@@ -74,13 +83,17 @@ def verify_command(
 ) -> None:
     """Check a geometry's published expressions, or your own, against finite elements.
 
-    With no geometry, audit the whole catalog. Exits 1 if your own expression or table fails.
+    FILE is Python, MATLAB, VBA, C, Fortran, Java or Rust, and is never run. With no geometry, audit the whole catalog.
+    Exits 1 if your own formula or table fails.
 
     Example: fekcal verify edge-crack --expr '1.12-0.23*a+10.16*a^2-21.7*a^3+30.4*a^4'
     """
     from fekcal.checks.verification import verify
     from fekcal.report.verdicts import checks_output
 
+    if workbook and not cell:
+        _list_cells(workbook, output_format)
+        return
     if plot:
         check_target(plot, FIGURE_SUFFIXES)
     if name is None and (flags["settings"] or flags["solid"] or flags["hardening"]):
@@ -88,13 +101,21 @@ def verify_command(
     filing = common.filing(flags)
     reading = asdict(common.reading(flags))
     request = Request(name or "ct", flags)  # an audit of the catalog takes only the physics from it
-    expr = _expression_text(expr)
+    expr, file = _formula(expr, file)
+    cells = [each for each in vary if workbook and "=" not in each]
+    if len(cells) > 1:
+        raise FekcalError(f"--vary names the cells {' and '.join(cells)}; name that of a/W, and bind others with --var")
     meanings = options.assignments("--var", var)
     intermediates = options.assignments("--let", let)
-    varied = request.varied(vary)
-    if "aspect" in request.set_parameters and not varied and expr is None and table is None:
+    varied = request.varied(tuple(each for each in vary if each not in cells))
+    if "aspect" in request.set_parameters and not varied and table is None:
         varied = {"aspect": [request.given.parameters["aspect"]]}  # even if that is the default
     wanted = options.given(
+        file=file,
+        function=function,
+        workbook=workbook,
+        cell=cell,
+        vary_cell=next(iter(cells), None),
         table=table,
         quantity=quantity,
         accuracy=options.fraction("accuracy", accuracy),

@@ -43,6 +43,12 @@ def largest_on_front(curve: Calibration, alpha: Array, tip: str | None = None) -
     return curve._front_curves(tip).largest(alpha)
 
 
+def along_front(curve: Calibration, alpha: Array, position: float, tip: str | None = None) -> tuple[Array, Array]:
+    """The normalized K at one position on a solid's front at each alpha, and its error."""
+    found = curve._front_curves(tip)._at(position)
+    return found.value(alpha), found.error(alpha)
+
+
 def at_hotter_end(curve: Calibration, quantity: str, alpha: Array) -> Array:
     """KI or KI_c, or K at the other end of the same axis where that is larger."""
     far = curve._front_curves(None).at_far_end(alpha, 90 if quantity == "KI" else 0)

@@ -33,7 +33,7 @@ class Level(NamedTuple):
 
 
 class Cycle(NamedTuple):
-    """As ASTM E647 has it, a negative K counts as zero."""
+    """As ASTM E647 has it, a negative K counts as zero in ΔK. R keeps its sign."""
 
     K_max: Any
     delta_K: Any
@@ -43,11 +43,10 @@ class Cycle(NamedTuple):
     def of(cls, first: Any, second: Any, steady: Any) -> "Cycle":
         """From the K of the two ends of the varying load, and that of the steady one. They may be arrays."""
         if type(first) is float:  # a quarter of the time
-            low, high = max(min(first, second) + steady, 0.0), max(first + steady, second + steady, LEAST_K)
+            low, high = min(first, second) + steady, max(first + steady, second + steady, LEAST_K)
         else:
-            low, high = np.maximum(np.minimum(first, second) + steady, 0), np.maximum(first, second) + steady
-            high = np.maximum(high, LEAST_K)
-        return cls(high, high - low + LEAST_K, low / (high + LEAST_K))
+            low, high = np.minimum(first, second) + steady, np.maximum(np.maximum(first, second) + steady, LEAST_K)
+        return cls(high, high - low * (low > 0) + LEAST_K, low / (high + LEAST_K))
 
 
 class Grid(NamedTuple):
@@ -117,7 +116,7 @@ class Blocks:
 
     def _rate(self, length: float, level: Level, boundary: float) -> float:
         K_max, delta_K, R = self._cycle(length, level)
-        if delta_K <= self._law.least:
+        if delta_K <= self._law.least(R, length):
             return 0.0
         zone = self._zone * K_max**2
         slowing = (zone / (boundary - length)) ** self._wheeler if length + zone < boundary else 1.0
@@ -150,7 +149,7 @@ class Blocks:
             starts = length + np.cumsum(growths) - growths
             middles = starts + growths / 2
             K_max, delta_K, R = self._cycles(middles, tops, bottoms)
-            rates = np.where(delta_K > self._law.least, self._law.rate(delta_K, R, middles), 0)
+            rates = np.where(delta_K > self._law.least(R, middles), self._law.rate(delta_K, R, middles), 0)
             room = STEP * starts
             edges = np.zeros(1)
             if self._wheeler:

@@ -197,6 +197,7 @@ def _rows(piece: Piece, used: Piece, readings: History, method: str, points: int
         in_noise=lost_in_noise(found.rate),
         basis=basis(piece, used, "E647", EDITION, alpha),
         notes=(),
+        ratio=bottom / top,
         symmetry_ok=None if np.isnan(asymmetries).all() else asymmetries.max(axis=1) == 0,
     )
 

@@ -16,6 +16,8 @@ from fekcal.units import GROWTH, INTENSITY, Measured
 if TYPE_CHECKING:
     from pint import Quantity
 
+    from fekcal.lab.nasgro_fit import NasgroFit
+
 THRESHOLD_RATE = 1e-10  # m per cycle (9.4.1)
 FEWEST_THRESHOLD_RATES = 5
 # E647 asks for "approximately equal spacing". Five even rates leave gaps of 0.25 of the decade at most.
@@ -42,6 +44,7 @@ class Growth:
     symmetry_ok: np.ndarray | None = field(default=None, repr=False)  # None without the lengths on each side
     checks: tuple[Rule, ...] = field(default=(), repr=False)
     averaged: "Growth | None" = field(default=None, repr=False)  # what the fits use, where these rows are too noisy
+    ratio: Array | None = field(default=None, repr=False)  # R
 
     @property
     def usable(self) -> np.ndarray:
@@ -60,6 +63,12 @@ class Growth:
         None with under three points.
         """
         return paris_fit([self], delta_K, "si")
+
+    def nasgro(self, **fixed: float) -> "NasgroFit":
+        """The NASGRO equation through the usable rows, in mm/cycle and MPa√m. fixed: constants that are not fitted."""
+        from fekcal.lab.nasgro_fit import nasgro_fit
+
+        return nasgro_fit([self], fixed)
 
     def threshold(self) -> "Quantity | None":
         """ΔK at 1e-10 m/cycle, from five or more rates spread over the decade above it; None without them."""

@@ -1,5 +1,6 @@
 """Fatigue crack growth laws, read from text that names their units."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,30 +10,40 @@ import numpy as np
 from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError, unknown
+from fekcal.lab.nasgro import VERSIONS, Nasgro
 from fekcal.records.options import ReadOptions
 from fekcal.records.rate_tables import RateTable, read_rates
 
-CONSTANTS = {"paris": ("C", "m"), "walker": ("C", "m", "gamma"), "forman": ("C", "m", "Kc"), "table": ("file",)}
+CONSTANTS: dict[str, tuple[str, ...]] = {
+    "paris": ("C", "m"),
+    "walker": ("C", "m", "gamma"),
+    "forman": ("C", "m", "Kc"),
+    "table": ("file",),
+}
+CONSTANTS["nasgro"] = "C", "n", "p", "q", "alpha", "S"
+NASGRO_OPTIONS = "Kc", "dK0", "dK1", "Cth", "Cth_minus", "a0"
 EXAMPLE = "paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
-INTENSITIES = "Kc", "threshold"  # the constants that may carry a unit of their own
+INTENSITIES = "Kc", "threshold", "dK0", "dK1"  # the constants that may carry a unit of their own
 NO_RANGE = 1.0  # in Pa√m: a smaller ΔK is that of a closed crack
 LARGEST_EXPONENT = 40
+NEAR_THRESHOLD = 1e-9  # a ΔK within this share of a threshold is on it
 
 
 @dataclass(frozen=True)
 class GrowthLaw:
     """da/dN in m per cycle, against ΔK in Pa·√m. Its functions take numbers or arrays."""
 
-    rate: Callable[[Any, Any, Any], Any]  # of ΔK, R and the crack length in m, for 0 ≤ R < 1
+    rate: Callable[[Any, Any, Any], Any]  # of ΔK as E647 defines it, R, and the crack length in m
     threshold: float = 0.0
     toughness: float = np.inf
     covered: Callable[[Any], tuple[Any, Any]] = lambda ratio: (0.0, np.inf)  # the ΔK that its data span
     notes: tuple[str, ...] = ()
+    own_threshold: Callable[[Any, Any], Any] | None = None  # of R and the length
 
-    @property
-    def least(self) -> float:
+    def least(self, R: Any, length: Any) -> Any:
         """The ΔK that must be passed for the crack to grow."""
-        return max(self.threshold, NO_RANGE)
+        fixed = max(self.threshold, NO_RANGE)
+        return np.maximum(self.own_threshold(R, length), fixed) if self.own_threshold else fixed
 
 
 def read_law(text: str, reading: ReadOptions | None = None) -> GrowthLaw:
@@ -55,17 +66,40 @@ def read_law(text: str, reading: ReadOptions | None = None) -> GrowthLaw:
         raise FekcalError(
             f"the {name} law has no table for {next(iter({**reading.columns, **reading.units}))} to be a column of"
         )
+    if name == "nasgro":
+        own = {key: constant(key) for key in given if key in Nasgro._fields and key != "a0"}
+        own |= {"a0": units.read("a0", given["a0"], units.LENGTH)} if "a0" in given else {}
+        return _nasgro_law(Nasgro(**own), per_cycle, intensity, threshold)
     C, m = constant("C") * per_cycle, constant("m")
     if name == "forman":  # Forman, Kearney and Engle (1967)
         Kc = constant("Kc")
         return GrowthLaw(
-            lambda dK, R, _: C * (dK / intensity) ** m / np.maximum((1 - R) * Kc - dK / intensity, 1e-12),
+            lambda dK, R, _: (
+                C * (dK / intensity) ** m / np.maximum((1 - np.maximum(R, 0)) * Kc - dK / intensity, 1e-12)
+            ),
             threshold,
             toughness=Kc * intensity,
         )
     # Walker (1970). With gamma = 1 it is the law of Paris and Erdogan (1963).
     gamma = constant("gamma") if name == "walker" else 1
-    return GrowthLaw(lambda dK, R, _: C * (dK / intensity / (1 - R) ** (1 - gamma)) ** m, threshold)
+    return GrowthLaw(lambda dK, R, _: C * (dK / intensity / (1 - R * (R > 0)) ** (1 - gamma)) ** m, threshold)
+
+
+def _nasgro_law(law: Nasgro, per_cycle: float, intensity: float, threshold: float) -> GrowthLaw:
+    starts = [name for name in VERSIONS if getattr(law, name) is not None]
+    if len(starts) > 1 or (law.p and not starts):
+        raise FekcalError("the nasgro law needs dK0 for the threshold of version 3, or dK1 for that of 4 and later")
+    if not (1 <= law.alpha <= 3 and law.S < 1 and law.a0 >= 0) or (law.q and math.isinf(law.Kc)):
+        raise FekcalError("the nasgro law needs alpha from 1 to 3, S under 1, and Kc unless q is 0")
+    return GrowthLaw(
+        lambda dK, R, length: per_cycle * law.rate(dK / intensity / (1 - np.maximum(R, 0)), R, length),
+        threshold,
+        toughness=law.Kc * intensity,
+        notes=(*(VERSIONS[name] for name in starts), "NASGRO's ΔK includes the compressive part of a cycle."),
+        own_threshold=lambda R, length: (
+            (1 + NEAR_THRESHOLD) * intensity * law.threshold(R, length) / (1 - np.minimum(R, 0))
+        ),
+    )
 
 
 def _name_and_constants(text: str) -> tuple[str, dict[str, str]]:
@@ -74,7 +108,7 @@ def _name_and_constants(text: str) -> tuple[str, dict[str, str]]:
         raise FekcalError(f"{unknown('law', name, CONSTANTS)}; for example {EXAMPLE}")
     name = name.lower()
     needed = [*CONSTANTS[name], "rate", "K"]
-    allowed = [*needed, "threshold"]
+    allowed = [*needed, "threshold", *NASGRO_OPTIONS * (name == "nasgro")]
     items = [item for item in rest.split(",") if item.strip()]
     given = {}
     for item in items:
@@ -91,9 +125,9 @@ def _name_and_constants(text: str) -> tuple[str, dict[str, str]]:
 
 
 def _is_out_of_range(key: str, number: float) -> bool:
-    if key in ("gamma", "threshold"):
-        return number < 0
-    return number <= 0 or (key == "m" and number > LARGEST_EXPONENT)
+    if key in ("gamma", "threshold", "p", "q", "dK0", "dK1", "Cth", "Cth_minus"):
+        return number < 0 and not key.startswith("Cth")
+    return number <= 0 or (key in ("m", "n") and number > LARGEST_EXPONENT)
 
 
 def _table_law(table: RateTable, threshold: float) -> GrowthLaw:
@@ -104,6 +138,7 @@ def _table_law(table: RateTable, threshold: float) -> GrowthLaw:
         """The logarithms of ΔK at each rate, along the last axis."""
         if not len(ratios):
             return logs[:, 0]
+        ratio = np.maximum(ratio, 0)
         outside = np.extract((ratio < ratios[0] - 1e-9) | (ratio > ratios[-1] + 1e-9), ratio)
         if outside.size:
             raise FekcalError(

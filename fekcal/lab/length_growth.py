@@ -39,7 +39,8 @@ def grown(piece: Piece, service: Service, start: float, retardation: Wheeler) ->
     if len(levels) == 1:
         for name in ("toughness", "law"):
             grid = _cut(piece, service, grid, service.overshoots(on_grid())[name], name)
-        grid = _cut(piece, service, grid, law.least - on_grid().delta_K[:, 0], "threshold")
+        _, delta_K, R = on_grid()
+        grid = _cut(piece, service, grid, law.least(R[:, 0], grid.lengths) - delta_K[:, 0], "threshold")
         cycles, lengths, ended_by = _integral(piece, service, grid.lengths), grid.lengths, grid.ended_by
     else:
         excesses = service.overshoots(on_grid()).items()
@@ -94,7 +95,7 @@ def widest_cycle(piece: Piece, service: Service, length: float) -> Cycle:
 
 def _exponent(law: GrowthLaw, cycle: Cycle, length: float) -> float:
     """The law's slope on log-log axes, at this ΔK."""
-    if cycle.delta_K <= law.least:
+    if cycle.delta_K <= law.least(cycle.R, length):
         return 0
     rates = [law.rate(factor * cycle.delta_K, cycle.R, length) for factor in (1, 1.001)]
     return abs(math.log(rates[1] / rates[0]) / math.log(1.001))
@@ -124,4 +125,5 @@ def _integral(piece: Piece, service: Service, lengths: Array) -> Array:
     points = lengths[:-1, None] + widths * (_NODES + 1) / 2
     K = per_load(piece, points)
     _, delta_K, R = Cycle.of(K * level.top, K * level.bottom, service.steady_K(points))
-    return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / service.law.rate(delta_K, R, points)).sum(axis=1))])
+    rates = np.maximum(service.law.rate(delta_K, R, points), 1e-100)
+    return np.concatenate([[0], np.cumsum((widths * _WEIGHTS / 2 / rates).sum(axis=1))])

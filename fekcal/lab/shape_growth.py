@@ -110,7 +110,8 @@ def _integrated(piece: Piece, service: Service, intensities: Intensities, start:
         """Of ln a, ln c and the cycles; None where neither end grows."""
         per_load, steady = intensities(state[0], state[1])[:, :2, None]
         _, delta_K, R = Cycle.of(per_load * tops, per_load * bottoms, steady)
-        rates = np.where(delta_K > law.least, law.rate(delta_K, R, np.exp(state[:2, None])), 0)
+        lengths = np.exp(state[:2, None])
+        rates = np.where(delta_K > law.least(R, lengths), law.rate(delta_K, R, lengths), 0)
         relative = rates @ counts / counts.sum() / np.exp(state[:2])
         return np.append(relative, 1) / relative.sum() if relative.any() else None
 

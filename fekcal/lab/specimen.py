@@ -214,7 +214,9 @@ class Specimen:
         alpha, profile = self.alpha(a), (x, stress) if shear is None else (x, stress, shear)
         ((weighted, _),) = further(self._piece, None, profile, None if np.ndim(alpha) else alpha)
         warn_of_overlap(weighted.calibration, alpha)
-        return units.quantity(weighted.intensity(alpha, mode, tip or usual_tip(self._piece, weighted, alpha)), INTENSITY)
+        return units.quantity(
+            weighted.intensity(alpha, mode, tip or usual_tip(self._piece, weighted, alpha)), INTENSITY
+        )
 
     def J(
         self,

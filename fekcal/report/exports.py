@@ -5,15 +5,16 @@ import textwrap
 from typing import NamedTuple
 
 from fekcal.checks.closed_form import ClosedForm
-from fekcal.expression.arithmetic import FUNCTIONS, evaluate
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.functions import COMMENTS, function_lines
 from fekcal.expression.languages import written
 from fekcal.expression.parser import parse
-from fekcal.expression.tree import Call, Name, Node
+from fekcal.expression.tree import Name, Node
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
 
-_COMMENT = {"python": "# ", "matlab": "% ", "c": "// ", "fortran": "! ", "latex": "% "}
+_COMMENT = COMMENTS | {"latex": "% "}
 _ASCII = {
     "·": "*",
     "√(B·BN)": "sqrt(B*BN)",
@@ -28,6 +29,8 @@ _ASCII = {
     "ν": "nu",
     "−": "-",
     "κ": "kappa",
+    "₀": "0",
+    "∂": "d",
 }
 
 
@@ -81,77 +84,21 @@ def statements(form: ClosedForm) -> list[str]:
     return lines
 
 
-class _Function(NamedTuple):
-    name: str
-    argument: str
-    u: Node | None  # of an inverse: the first step, in terms of the argument
-    result: Node
-
-    def u_lines(self, language: str, template: str) -> list[str]:
-        return [] if self.u is None else [template.format(written(self.u, language, {}))]
-
-
 def _identifier(quantity: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]", "_", quantity)
 
 
-def _function(form: ClosedForm) -> _Function:
-    quantity = _identifier(form.quantity)
+def _function(form: ClosedForm, language: str) -> list[str]:
+    quantity, result = _identifier(form.quantity), parse(form.expression)
     if form.u:
         u = parse(form.u).substituted({form.quantity: Name("C")})
-        return _Function(f"alpha_from_{quantity}", "C", u, parse(form.expression))
-    return _Function(f"{quantity}_from_alpha".lstrip("_"), "alpha", None, parse(form.expression))
-
-
-def _python(form: ClosedForm) -> list[str]:
-    name, argument, u, result = _function(form)
-    nodes = list(result.walk())
-    body = []
-    if u is not None:
-        nodes += u.walk()
-        body.append(f"    u = {u}")
-    used = {node.function for node in nodes if isinstance(node, Call)} & FUNCTIONS.keys()
-    if Name("pi") in nodes:
-        used.add("pi")
-    imports = [f"from math import {', '.join(sorted(used))}", "", ""] if used else []
-    return [*imports, f"def {name}({argument}):", *body, f"    return {result}"]
+        return function_lines(f"alpha_from_{quantity}", "C", {"u": u}, result, language)
+    return function_lines(f"{quantity}_from_alpha".lstrip("_"), "alpha", {}, result, language)
 
 
 def _excel(form: ClosedForm) -> list[str]:
-    formula = written(_whole_tree(form), "excel", {_function(form).argument: "A1"})
+    formula = written(_whole_tree(form), "excel", {"C" if form.u else "alpha": "A1"})
     return [f"with {form.quantity if form.u else 'alpha'} in A1:", f"={formula}"]
-
-
-def _matlab(form: ClosedForm) -> list[str]:
-    function = _function(form)
-    return [
-        f"function y = {function.name}({function.argument})",
-        *function.u_lines("matlab", "    u = {};"),
-        f"    y = {written(function.result, 'matlab', {})};",
-        "end",
-    ]
-
-
-def _c(form: ClosedForm) -> list[str]:
-    function = _function(form)
-    body = [*function.u_lines("c", "    const double u = {};"), f"    return {written(function.result, 'c', {})};"]
-    return ["#include <math.h>", "", f"double {function.name}(double {function.argument})", "{", *body, "}"]
-
-
-def _fortran(form: ClosedForm) -> list[str]:
-    function = _function(form)
-    lines = [
-        "implicit none",
-        f"real(8), intent(in) :: {function.argument}",
-        "real(8) :: y, u" if form.u else "real(8) :: y",
-        *function.u_lines("fortran", "u = {}"),
-        f"y = {written(function.result, 'fortran', {})}",
-    ]
-    wrapper = textwrap.TextWrapper(
-        100, initial_indent="    ", subsequent_indent=" " * 8, break_long_words=False, break_on_hyphens=False
-    )
-    body = [" &\n".join(wrapper.wrap(line)) for line in lines]
-    return [f"function {function.name}({function.argument}) result(y)", *body, f"end function {function.name}"]
 
 
 def _latex(form: ClosedForm) -> list[str]:
@@ -173,30 +120,24 @@ def _coefficients(form: ClosedForm) -> list[str]:
     return ["", *(line.replace("**", "^") for line in equation), "", *values]
 
 
-_WRITERS = {
-    "python": _python,
-    "excel": _excel,
-    "matlab": _matlab,
-    "c": _c,
-    "fortran": _fortran,
-    "latex": _latex,
-    "coefficients": _coefficients,
-}
+_WRITERS = {"excel": _excel, "latex": _latex, "coefficients": _coefficients}
 
 
 def exported(form: ClosedForm, language: str) -> str:
     """The closed form in a language, under comments that say what it is for."""
     notes = statements(form)
-    if form.u and language in ("python", "matlab", "c", "fortran"):
+    if form.u and language in COMMENTS:
         notes.append(f"the argument C is {form.quantity}")
     if language in _COMMENT:
         for symbol, spelled in _ASCII.items():
             notes = [note.replace(symbol, spelled) for note in notes]
         # Names come from users' files: no line end, continuation or encoding mark in one may leave its comment.
-        notes = [_COMMENT[language] + re.sub(r"[^ -~]|\\|\?\?|(?<=coding)[:=]", " ", note) for note in notes]
+        notes = [
+            _COMMENT[language] + re.sub(r"[^ -~]|\\|\?\?|(?<=coding)[:=]|(?<= )_\s*$", " ", note) for note in notes
+        ]
     else:
         notes = [re.sub(r"^(?=[=+@-])", "'", " ".join(note.split())) for note in notes]
-    return "\n".join([*notes, *_WRITERS[language](form)])
+    return "\n".join([*notes, *(_function(form, language) if language in COMMENTS else _WRITERS[language](form))])
 
 
 def fit_output(form: ClosedForm, language: str) -> Output:

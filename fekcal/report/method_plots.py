@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fekcal.curves.calibration import Calibration
+from fekcal.lab.nasgro_fit import NasgroFit
 from fekcal.lab.secant import SECANT, Construction
 from fekcal.report import page
 from fekcal.report.evidence import model_section
 from fekcal.report.figures import BLUE, ORANGE, RED, new_figure
 from fekcal.report.methods import RULE_HEADER, Result
-from fekcal.units import FORCE, LENGTH, System
+from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, System
 
 MOST_POINTS = 5000  # a longer record is thinned to about this many
 
@@ -57,7 +59,27 @@ def _axis_label(result: Result, column: str) -> str:
 
 def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("linear", "linear")) -> Figure:
     figure = new_figure(6.5, 4.6)
-    axes = figure.add_subplot()
+    _draw_rows(figure.add_subplot(), result, x, y, scales)
+    return figure
+
+
+def growth_figure(result: Result, nasgro: NasgroFit | None) -> Figure:
+    figure = new_figure(10.5, 4.4)
+    left, right = figure.subplots(1, 2)
+    names = np.array(result.columns.get("specimen") or [""] * len(result.columns["a"]))
+    for name in dict.fromkeys(names.tolist()):
+        cycles, a = (np.array(result.columns[each], dtype=float)[names == name] for each in ("cycles", "a"))
+        left.plot(*(each[:: len(a) // MOST_POINTS + 1] for each in (cycles, a)), ".-", markersize=3, linewidth=0.8)
+    left.set(xlabel="cycles", ylabel=_axis_label(result, "a"))
+    _draw_rows(right, result, "delta_K", "dadn", ("log", "log"))
+    if nasgro:
+        points = result.system.of(1e6 * nasgro.delta_K, INTENSITY), result.system.of(nasgro.dadn / 1e3, GROWTH)
+        right.plot(*points, ".", color=ORANGE, markersize=2, label="NASGRO")
+        right.legend()
+    return figure
+
+
+def _draw_rows(axes: Axes, result: Result, x: str, y: str, scales: tuple[str, str]) -> None:
     thin = max(len(result.columns[x]) // MOST_POINTS, 1)
     xs, ys = (np.array(result.columns[name][::thin], dtype=float) for name in (x, y))
     flagged = np.zeros(len(xs), dtype=bool)
@@ -83,7 +105,6 @@ def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("line
     handles, _ = axes.get_legend_handles_labels()
     if handles:
         axes.legend()
-    return figure
 
 
 def life_figure(result: Result) -> Figure:

@@ -11,6 +11,7 @@ import numpy as np
 from fekcal import units
 from fekcal.lab.basis import Basis
 from fekcal.lab.growth_fits import Growth
+from fekcal.lab.nasgro_fit import NasgroFit
 from fekcal.lab.rates import PowerLaw
 from fekcal.lab.rules import Rule, is_valid
 from fekcal.lab.toughness import Toughness
@@ -248,6 +249,18 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
     else:
         result.notes.insert(0, "No Paris fit: it needs three usable points in its range.")
     return result
+
+
+def add_nasgro(result: Result, fit: NasgroFit) -> None:
+    result.extra["nasgro"] = {
+        name: getattr(fit, name) for name in ("law", "constants", "limits", "scatter", "range", "notes")
+    }
+    limits = ", ".join(f"{name} {low:.3g} to {high:.3g}" for name, (low, high) in fit.limits.items())
+    where = "ΔK from {:.4g} to {:.4g} MPa√m".format(*fit.range)
+    result.notes[1:1] = [
+        f"NASGRO fit: {fit.law} (95% limits: {limits}; scatter {fit.scatter:.1%}; {where}).",
+        *fit.notes,
+    ]
 
 
 def _worst_rules(results: Mapping[str, Growth]) -> list[Rule]:

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from fekcal.checks.comparison import Check, Span, is_judged_by_front
 from fekcal.report import text
 from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
+
+if TYPE_CHECKING:
+    from fekcal.expression.programs.workbooks import FormulaCell
 
 HEADER = "expression", "quantity", "range", "claim", "worst", "at", "verdict", "claim holds over"
 
@@ -55,7 +59,10 @@ def row(check: Check) -> tuple[str, ...]:
         span_text(check.range),
         claim_text(check),
         worst_text(check),
-        f"{check.at:.3f}" + (f", a/c {aspect:g}" if aspect else "") + (f", N {N:g}" if N else ""),
+        f"{check.at:.3f}"
+        + (f", a/c {aspect:g}" if aspect else "")
+        + (f", N {N:g}" if N else "")
+        + ("" if check.angle is None else f", {check.angle:g}°"),
         verdict_text(check),
         holding,
     )
@@ -72,6 +79,8 @@ def findings(checks: Sequence[Check]) -> list[str]:
         copied = (
             f"Yes, it equals {check.matches}." if check.matches else "It equals no published expression for this case."
         )
+        if check.resembles and not check.matches:
+            copied += f" The nearest is {check.resembles}."
         lines += [
             f"Read as: {check.expression}",
             f"Taken as: {check.normalization}",
@@ -84,7 +93,8 @@ def findings(checks: Sequence[Check]) -> list[str]:
             lines.append(f"{label}: {repair.explanation}")
             if repair.expression:
                 worst = f"{repair.worst:+.2g} in alpha" if check.u else f"{repair.worst:+.2%}"
-                lines.append(f"    repaired: {repair.as_written or repair.expression}")
+                shown = repair.as_written or repair.expression
+                lines.append(f"    repaired: {shown}".replace("\n", "\n" + " " * 14))
                 lines.append(f"    then its worst deviation is {worst}")
     return lines
 
@@ -139,7 +149,7 @@ def claim_remarks(checks: Sequence[Check]) -> list[str]:
 
 def document(check: Check) -> dict[str, object]:
     names = "id geometry loading quantity range claimed worst at error verdict holds_over holding expression u"
-    names += " citation unconfirmed notes parameters matches measured_against remark"
+    names += " citation unconfirmed notes parameters matches resembles angle measured_against remark"
     fields = {name: getattr(check, name) for name in names.split()}
     conventions = conventions_document(check.conventions) | {
         "normalization": check.conventions.normalizations[check.quantity]
@@ -184,3 +194,21 @@ def checks_output(checks: Sequence[Check]) -> Output:
     forms = dict.fromkeys(f"{check.quantity} = {check.conventions.normalizations[check.quantity]}" for check in checks)
     lines = [*blocks, *findings(checks), "; ".join(forms), *footnotes(checks)]
     return Output("\n".join(lines), list(map(_flat, checks)), {"checks": list(map(document, checks))})
+
+
+def cells_output(cells: Sequence["FormulaCell"]) -> Output:
+    def inputs(each: "FormulaCell") -> str:
+        return ", ".join(f"{cell} ({label})" if label else cell for cell, label in list(each.inputs.items())[:6])
+
+    table = text.table(
+        ("cell", "label", "formula", "rests on"), ((*each[:2], each.formula[:60], inputs(each)) for each in cells)
+    )
+    advice = "Check one with --cell CELL --vary CELL, where the second holds a/W."
+    shown = (
+        f"{table}\n\n{advice}" if cells else "No cell looks like a K or compliance expression; name yours with --cell."
+    )
+    return Output(
+        shown,
+        [each._asdict() | {"inputs": inputs(each)} for each in cells],
+        {"cells": [each._asdict() for each in cells]},
+    )

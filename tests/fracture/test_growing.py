@@ -18,14 +18,23 @@ from fekcal.solving.solvers import solve_batch
 from fekcal.solving.subject import subject
 
 ALONE = "arc-crack", "branched-crack", "rotating-disk", "stiffened-panel"  # each length of these is solved on its own
-PLANE = [(name, loading) for name in folders() if not family(name).is_solid and name not in ALONE for loading in family(name).loadings]
+PLANE = [
+    (name, loading)
+    for name in folders()
+    if not family(name).is_solid and name not in ALONE
+    for loading in family(name).loadings
+]
 
 
 def compared(geometry, alphas, loading=None, extra=(), tol=1e-4, checked=(0, -1), **physics):
     about = subject(geometry, loading, **physics)
     model = replace(prepared(about.geometry, loading, about.material, None), has_circuits=True)
     bodies = [model.body(alpha, loading) for alpha in alphas]
-    names = [name for name in checked_quantities(bodies[0], None, everything=True) if name not in (*AT_INTERFACE, "phase_angle")]
+    names = [
+        name
+        for name in checked_quantities(bodies[0], None, everything=True)
+        if name not in (*AT_INTERFACE, "phase_angle")
+    ]
     settings = Settings(about.material, (*names, *extra), tol)
     compare(bodies, settings, checked)
 

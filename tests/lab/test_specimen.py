@@ -201,7 +201,8 @@ def test_k_names_its_tip_and_gives_each_its_own_weight_function(run, tmp_path):
     command = "k off-center-crack --W 100mm --alpha 0.5"
     assert f"K is that of the tip {tips[1]}" in run(f"{command} --stress 100MPa --tip {tips[1]}").out
     by_profile, by_stress = (
-        run(f"{command} {load} --tip {tips[1]} --format json").json["KI"] for load in ("--profile flat.csv", "--stress 100MPa")
+        run(f"{command} {load} --tip {tips[1]} --format json").json["KI"]
+        for load in ("--profile flat.csv", "--stress 100MPa")
     )
     assert by_profile == pytest.approx(by_stress, rel=1e-3)
 

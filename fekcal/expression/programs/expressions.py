@@ -269,11 +269,11 @@ class Expressions:
             return array.items[n]
         if not isinstance(array, Scalar) or not self._is_index(at):
             raise Unfollowable(index.span, "this index is neither a fixed number nor a loop's plain counter")
-        if isinstance(at, Scalar) and at.constant is not None and isinstance(name := array.source, str):
-            if self._elements.setdefault(name, at.constant) != at.constant:
-                raise Unfollowable(
-                    index.span, f"it takes several elements of the array {name}, which the file does not give"
-                )
+        name, number = array.source, at.constant if isinstance(at, Scalar) else None
+        if number is not None and isinstance(name, str) and self._elements.setdefault(name, number) != number:
+            raise Unfollowable(
+                index.span, f"it takes several elements of the array {name}, which the file does not give"
+            )
         self.ledger.notes.append("An array that is indexed is read as one number: the formula for each element.")
         return array
 

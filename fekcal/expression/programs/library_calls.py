@@ -16,8 +16,8 @@ ONE = constant(1)
 # By name and number of arguments: those that a repair can be written into.
 PLAIN: dict[tuple[str, int], Callable[..., Node]] = {
     **{(name, 1): partial(Call, name) for name in FUNCTIONS},
-    **{(name, 1): lambda x, of=of: Binary("/", ONE, Call(of, x)) for name, of in RECIPROCALS.items()},  # type: ignore[misc]
-    **{(name, 1): lambda x, of=of: Call(of, Call("radians", x)) for name, of in IN_DEGREES.items()},  # type: ignore[misc]
+    **{(name, 1): lambda x, of=of: Binary("/", ONE, Call(of, x)) for name, of in RECIPROCALS.items()},
+    **{(name, 1): lambda x, of=of: Call(of, Call("radians", x)) for name, of in IN_DEGREES.items()},
     ("pow", 2): partial(Binary, "**"),
     ("square", 1): lambda x: Binary("**", x, constant(2)),
     ("recip", 1): partial(Binary, "/", ONE),

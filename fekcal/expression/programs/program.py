@@ -1,13 +1,15 @@
 """A formula as the steps that its author wrote, so that a slip can be told by its line or its cell."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import wraps
 from typing import NamedTuple
 
 from fekcal.errors import FekcalError
 from fekcal.expression.languages import written
 from fekcal.expression.programs.syntax import Span
-from fekcal.expression.tree import Name, Node, Number
+from fekcal.expression.tree import External, Name, Node, Number
 
 MOST_PARTS, DEEPEST = 5000, 200  # written out
 Source = int | str  # an earlier step, or the name of an input
@@ -110,6 +112,25 @@ class Program:
             return step.span.lines_with(str(tree))
         module = next((each for each in ("np.", "numpy.", "math.") if each in step.span.source), "")
         return step.span.lines_with(written(tree, self.language, {name: name for name in step.meanings} | {"": module}))
+
+
+def callable_program(function: Callable[..., float]) -> Program:
+    """A Python function, whose inputs are its parameters that have no default."""
+    try:
+        parameters = [each for each in inspect.signature(function).parameters.values() if each.default is each.empty]
+    except (TypeError, ValueError):
+        parameters = []
+    names = [each.name for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    by_name = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+
+    @wraps(function)
+    def called(*values: float) -> float:
+        plain = len(values) - len(by_name)
+        return function(*values[:plain], **dict(zip(by_name, values[plain:])))
+
+    names = names if len(names) > 1 else ["x"]
+    step = Step(External(called, tuple(map(Name, names))), {name: name for name in names})
+    return Program((step,), "python", remarks=inspect.getdoc(function) or "")
 
 
 def _require_small(steps: Sequence[Step]) -> None:

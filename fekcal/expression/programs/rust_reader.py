@@ -41,8 +41,8 @@ class Rust(Braced):
             yes, no = (self._giving(node.child_by_field_name(name)) for name in ("consequence", "alternative"))
             return (syntax.If(self.span(node), self.field(node, "condition"), yes, no),)
         if node.type in ("block", "else_clause", "expression_statement") and not self.text(node).endswith(";"):
-            *before, last = self.parts(node) or [None]
-            return (*self.block(before), *self._giving(last))
+            parts = self.parts(node)
+            return (*self.block(parts[:-1]), *self._giving(parts[-1] if parts else None))
         if node.type.endswith(("statement", "declaration", "for_expression", "return_expression", "invocation")):
             return self.block([node])
         return (syntax.Return(self.span(node), self.one(node)),)

@@ -22,7 +22,7 @@ class Span(NamedTuple):
     @property
     def label(self) -> str:
         line = self.source.count("\n", 0, self.start) + 1
-        return f"cell {self.cell}" if self.cell else f"line {line}"
+        return f"line {line}" if not self.cell else self.cell if self.cell.startswith("--") else f"cell {self.cell}"
 
     def to(self, last: "Span") -> "Span":
         return self._replace(end=last.end)

@@ -171,7 +171,8 @@ class Workbook:
 
     def formula_cells(self) -> list[FormulaCell]:
         """Those with a root or a power and several coefficients in them. Of a column that is filled down, the first."""
-        found, seen = [], set()
+        found: list[FormulaCell] = []
+        seen: set[tuple[str, int, str]] = set()
         for sheet in self._formulas.worksheets:
             for here in (each for row in sheet.iter_rows() for each in row if each.data_type == "f"):
                 cell = Cell(sheet.title, here.coordinate)

@@ -127,7 +127,9 @@ class Workshop:
         model = self._gmsh.model
         faces = model.getBoundary(volumes, combined=False, oriented=False)
         edges = sorted({tag for _, tag in model.getBoundary(faces, combined=False, oriented=False)})
-        edges = [edge for edge in edges if len(set(model.getAdjacencies(1, edge)[0])) > 1] or edges  # not a round face's seam
+        edges = [
+            edge for edge in edges if len(set(model.getAdjacencies(1, edge)[0])) > 1
+        ] or edges  # not a round face's seam
         distances = np.array([edge_distances(model, edge, np.array(shape.near)) for edge in edges]).T
         for point, gaps in zip(shape.near, np.sort(distances)):
             if gaps[1] <= gaps[0] * (1 + 1e-6) + 1e-9:

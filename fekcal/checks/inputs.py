@@ -1,0 +1,176 @@
+"""What a formula's inputs stand for, by their names or labels, and in what units."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError, unknown
+from fekcal.expression import spellings
+from fekcal.expression.arithmetic import evaluate
+from fekcal.expression.parser import parse
+from fekcal.expression.programs.program import Program
+from fekcal.expression.tree import Name, Node
+
+FORCE, STRESS = "P", "sigma"
+SIZES = "W", "B", "BN", "E", FORCE, STRESS
+LENGTHS = "a", "c", "W", "B", "BN"
+# Over a name in lower case, with its words joined by _ and without its unit.
+_NAMES = {
+    "alpha": r"alpha|alfa|α|x|xi|lam|lambda|ratio|2?a_?(over|by|to|on|o|d)?_?[wtb]|rel(ative)?_?(crack_?)?(length|depth|a)?",
+    "a": r"a|a_?0|(half_)?crack(_?(length|len|size|depth))?|depth",
+    "W": r"w|(specimen_|plate_)?width",
+    "BN": r"b_?n(et)?|net_?thickness",
+    "Be": r"b_?e(ff)?",
+    "B": r"b|t|(specimen_|wall_)?thick(ness)?|wall",
+    FORCE: r"p|f|p_?(q|max)|(applied_|max_)?(force|load)|d(elta)?_?p",
+    STRESS: r"σ|sig(ma)?|s|(applied_|remote_|gross_|nominal_)?stress|d(elta)?_?sig(ma)?",
+    "E": r"e|(youngs?_s?_?)?modulus",
+    "span": r"span",
+    "aspect": r"aspect(_ratio)?|a_?(over|by|to|on|o|d)?_?c",
+    "1/aspect": r"c_?(over|by|to|on|o|d)?_?a",
+    "c": r"c|half_?length",
+    "phi": r"phi|φ|ϕ|theta|θ|(parametric_)?angle",
+    "u": r"u|u_?x",
+    "C": r"compliance|ebv_?p|ebc",
+}
+_UNIT = r"mm|m|in|inch|kN|N|MN|lbf?|kips?|MPa|GPa|Pa|ksi|psi|deg(?:rees)?|rad(?:ians)?|°"
+WIDE = 1e7  # walls: the width of a plate that has none
+
+
+class Inputs(NamedTuple):
+    program: Program  # with any plain numbers that are sizes made inputs
+    trees: dict[str, Node]  # of each input, in fekcal's names
+    spellings: dict[str, str]  # the input for each of those names
+    sizes: dict[str, float]  # as the file or the sheet has them
+    units: dict[str, str]  # as names and labels state them
+    notes: list[str]
+
+
+def _split(label: str) -> tuple[list[str], str]:
+    """The names that a label may be read as, the whole first; and its unit."""
+    found = re.search(rf"(?i)(?:[_ ,/]\s*|\s*[(\[])({_UNIT})[)\]]?\s*[:=]?\s*$", label)
+    text = re.sub(r"\s*[(\[][-–][)\]]|[:=]", "", label[: found.start()] if found else label).strip()
+    parts = [text, *re.split(r"\s*[,(\[]\s*", text)[::-1], *text.split()[-1:]]
+    return [re.sub(r"[\s/'’]+", "_", part.strip(" )]")) for part in parts], found[1] if found else ""
+
+
+class _Reader:
+    def __init__(self, curve: Calibration, quantity: str, is_inverse: bool) -> None:
+        self._curve = curve
+        self._own = {*curve.parameters, *((quantity, "C") if is_inverse else ())}
+        is_elliptical = curve.conventions.is_elliptical and "aspect" in curve.parameters
+        unused = ["a", "alpha"] if is_inverse else ["u", "C"]
+        unused += [] if is_elliptical else ["aspect", "1/aspect", "c", "phi"]
+        self._names = {meaning: pattern for meaning, pattern in _NAMES.items() if meaning not in unused}
+        self._names |= {"u": r"u|u_?x|x", "C": rf"c|{_NAMES['C']}"} if is_inverse else {}
+        if "span" not in curve.parameters:
+            del self._names["span"]
+
+    def meaning(self, label: str, is_exact: bool = False) -> str | None:
+        """is_exact: a lone letter counts only in its usual case, since it may as well be a coefficient."""
+        for name in _split(label)[0]:
+            if name in self._own and not (name == "width" and self._curve.conventions.is_part_through):
+                return name
+            if name in ("S", "s") and "span" in self._names:
+                return "span"
+            found = next((each for each, pattern in self._names.items() if re.fullmatch(pattern, name.lower())), None)
+            if found and not (is_exact and len(name) == 1 and name not in (found, "t", "w", "σ", "α", "φ")):
+                return found
+        return None
+
+    def settled(self, meanings: dict[str, str], labels: Mapping[str, str]) -> dict[str, str]:
+        """What depends on the other names: t and b as the wall or the width."""
+        letters = {name: _split(labels[name])[0][0] for name in meanings}
+        if self._curve.conventions.is_part_through:
+            width = f"{self._curve.parameters.get('width') or WIDE}*W"
+            walls = [name for name in meanings if meanings[name] == "B" and letters[name] != "b"]
+            wide = {name: width for name in meanings if meanings[name] == "W" and (walls or letters[name] == "width")}
+            half = {
+                name: width + "/2" * (self._curve.conventions.solid != "corner")
+                for name in meanings
+                if letters[name] == "b"
+            }
+            return meanings | dict.fromkeys(walls, "W") | wide | half
+        if "W" not in meanings.values() and "a" in meanings.values():  # Tada's b, for which alpha is a/b
+            _, rate = self._curve.conventions.crack_length or (0, 1)
+            return meanings | {name: "W" if rate == 1 else f"{rate}*W" for name in meanings if letters[name] == "b"}
+        return meanings
+
+
+def read_inputs(
+    program: Program, curve: Calibration, quantity: str, is_inverse: bool, stated: Mapping[str, str]
+) -> Inputs:
+    """stated: what the user says that some names or cells stand for."""
+    reader, variable = _Reader(curve, quantity, is_inverse), "u" if is_inverse else "alpha"
+    stated = {name.replace("$", "").replace("α", "alpha"): meaning for name, meaning in stated.items()}
+    program, values = _with_sizes_as_inputs(program, reader, stated)
+    labels = {name: program.labels.get(name) or name for name in program.inputs}
+    found = {
+        name: meaning for name, label in labels.items() if name not in stated and (meaning := reader.meaning(label))
+    }
+    meanings = reader.settled(found, labels) | {name: stated[name] for name in labels if name in stated}
+    trees = {name: parse(meaning) for name, meaning in meanings.items()}
+    for name in stated.keys() & trees.keys():
+        trees[name] = trees[name].substituted(
+            {x: parse(stated.get(x) or reader.meaning(x) or x) for x in trees[name].names() - {name}}
+        )
+    used = {each for tree in trees.values() for each in tree.names()}
+    strange = [name for name in labels if name not in meanings]
+    if len(strange) == 1 and used.isdisjoint(("alpha", "a", "u", "C", quantity)):
+        trees[strange.pop()] = Name(variable)
+    if strange:
+        raise _unbound(strange, program, [variable, "a", *SIZES, *curve.parameters])
+    twins = [name for name, tree in trees.items() if tree == Name(variable)]
+    if len(twins) > 1 and not set(twins) & stated.keys() and "W" not in used:
+        raise _unbound(twins, program, [])
+    if "a" in used and used.isdisjoint(("W", FORCE, STRESS, "c")):
+        if "alpha" in used:
+            raise _unbound([name for name, tree in trees.items() if tree.names() & {"a", "alpha"}], program, [])
+        trees = {name: tree.substituted({"a": Name("alpha")}) for name, tree in trees.items()}
+    said = [
+        f"{_shown(name, labels)} as {tree}"
+        for name, tree in trees.items()
+        if name not in stated and name.lower() not in (str(tree).lower(), "a", "x", "s")
+    ]
+    spelled = {tree.name: name for name, tree in trees.items() if isinstance(tree, Name)}
+    units = {meaning: unit for meaning, name in spelled.items() if (unit := _split(labels[name])[1])}
+    sizes = {meaning: values[name] for meaning, name in spelled.items() if name in values and meaning in SIZES}
+    notes = [f"It reads {', '.join(said)}; --var NAME=… says otherwise."] if said else []
+    return Inputs(program, trees, spelled, sizes, units, notes)
+
+
+def _shown(name: str, labels: Mapping[str, str]) -> str:
+    return name if labels[name] == name else f"{name} ({labels[name]})"
+
+
+def _with_sizes_as_inputs(
+    program: Program, reader: _Reader, stated: Mapping[str, str]
+) -> tuple[Program, dict[str, float]]:
+    """A script or a sheet sets W = 50 as it sets a coefficient. Such a number is a size if the crack length is one."""
+    numbers = {
+        n: step
+        for n, step in enumerate(program.steps)
+        if step.label or (step.span and step.span.cell and not step.meanings)
+    }
+    names = {n: step.span.cell if step.span and step.span.cell else step.label for n, step in numbers.items()}
+    meanings = {n: reader.meaning(step.label, is_exact=True) for n, step in numbers.items() if step.label}
+    given = {reader.meaning(program.labels.get(name) or name) for name in program.inputs}
+    present, wanted = given | set(meanings.values()), {"aspect", "phi"} if program.language == "excel" else set()
+    if not program.inputs:
+        wanted |= {"alpha", "u", "C"} if present & {"alpha", "u", "C"} else {"a"}
+    if "W" in present or present >= {"a", STRESS} or (present >= {"a", "c"}):
+        wanted |= {*SIZES, "c"} | ({"a"} if "W" in present else set())
+    chosen = {n: names[n] for n in numbers if meanings.get(n) in wanted - given or names[n] in stated}
+    values = {name: float(evaluate(program.steps[n].tree, {})) for n, name in chosen.items()}
+    return program.with_inputs(chosen) if chosen else program, values
+
+
+def _unbound(names: list[str], program: Program, known: list[str]) -> FekcalError:
+    where = f"{program.places[names[0]]}: " if names[0] in program.places and program.language != "excel" else ""
+    if not known or (all(map(spellings.CELL.fullmatch, names)) and len(names) > 1):
+        listed = ", ".join(sorted(names))
+        return FekcalError(
+            f"the expression has {len(names)} variables, {listed}; bind all but the crack length with --var NAME=…"
+        )
+    return FekcalError(f"{where}{unknown('name', min(names), known)}; or bind it with --var {min(names)}=…")

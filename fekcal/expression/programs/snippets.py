@@ -1,0 +1,81 @@
+"""A formula that was typed or pasted: any assignments, and then its last expression."""
+
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+
+from fekcal.errors import FekcalError
+from fekcal.expression import spellings
+from fekcal.expression.parser import LONGEST, read
+from fekcal.expression.programs.program import Program, Source, Step
+from fekcal.expression.programs.syntax import Span
+
+_LONGEST_SNIPPET = 10 * LONGEST  # characters, with room for comments and several statements
+_LOOK_AHEAD = 80  # characters in which the next statement must show itself
+_COMMENT = re.compile(r"(?m)(#|!|^\s*%|\s%\s).*$")  # Python's, Fortran's and MATLAB's
+_CONTINUATION = re.compile(r"(&|\.\.\.|\\)[ \t]*\r?\n\s*&?")
+_INDEXED = re.compile(r"(?<![\w.√])(?P<name>[^\W\d]\w*)[(\[](?P<index>[ijkn]|ii|idx|:|\d+)[)\]]")
+_STATEMENT_START = re.compile(r"return\b|[^\W\d][\w$()/, ]*=")
+_STATEMENT = re.compile(
+    r"\s*(?:return\b|(?P<name>[^\W\d][\w$]*)\s*(?:\([\w/, ]*\))?\s*=(?!=))?"  # return, name = or name(x) =
+    r"\s*(?:lambda[\w, ]+:|@\([\w, ]*\))?"  # the head of an anonymous function
+    r"(?P<expression>.*?)[\s;]*",
+    re.DOTALL,
+)
+
+
+def text_program(text: str, definitions: Mapping[str, str]) -> Program:
+    """Lines of the form name = expression, and then one expression. definitions: further ones, which come first."""
+    if len(text) > _LONGEST_SNIPPET:
+        raise FekcalError(f"the expression has {len(text)} characters; the limit is {LONGEST}")
+    code, notes = _without_indices(_CONTINUATION.sub(_blank, _COMMENT.sub(_blank, text)))
+    found = [match for start, end in _statements(code) if (match := _STATEMENT.fullmatch(code, start, end))]
+    if not found or not all(step["name"] for step in found[:-1]):
+        raise FekcalError("give one expression, after any lines of the form name = expression")
+    dialect = spellings.dialect(text.translate(spellings.PLAIN))
+    written: list[tuple[str, str, Span]] = [
+        (name, x, Span(f"{name} = {x}", len(name) + 3, len(name) + 3 + len(x), "--let"))
+        for name, x in definitions.items()
+    ]
+    written += [(each["name"] or "", each["expression"], Span(text, *each.span("expression"))) for each in found]
+    steps: list[Step] = []
+    known: dict[str, Source] = {}
+    for name, expression, span in written:
+        parsed = read(expression, None if span.cell else dialect)
+        notes += parsed.notes
+        steps.append(Step(parsed.tree, {each: known.get(each, each) for each in sorted(parsed.tree.names())}, span))
+        known[name.replace("$", "").replace("α", "alpha")] = len(steps) - 1
+    remarks = " ".join(each[0] for each in _COMMENT.finditer(text))
+    return Program(tuple(steps), remarks=remarks, notes=tuple(dict.fromkeys(notes))).ending_at(len(steps) - 1)
+
+
+def _blank(found: re.Match[str]) -> str:
+    """So that every place in the text holds."""
+    return " " * len(found[0])
+
+
+def _without_indices(code: str) -> tuple[str, list[str]]:
+    """a(i) and a(1) are elements of an array, not products."""
+    found = [each for each in _INDEXED.finditer(code) if each["name"].lower() not in (*spellings.CALLABLE, "pi")]
+    for name in {each["name"] for each in found}:
+        if len({each["index"] for each in found if each["name"] == name}) > 1:
+            raise FekcalError(
+                f"the expression takes several elements of the array {name}; write their values, or give the source file"
+            )
+    for each in found:
+        code = code[: each.end("name")] + " " * (each.end() - each.end("name")) + code[each.end() :]
+    return code, ["An array that is indexed is read as one number: the formula for each element."] * bool(found)
+
+
+def _statements(code: str) -> list[tuple[int, int]]:
+    """A semicolon parts two statements outside brackets. So does a line's end, unless an operator joins the lines."""
+    starts, depth = [0], 0
+    for n, character in enumerate(code):
+        depth += (character in "([{") - (character in ")]}")
+        if character not in ";\n" or depth:
+            continue
+        before, rest = code[starts[-1] : n].strip(), code[n + 1 : n + _LOOK_AHEAD].lstrip()
+        is_whole = "=" in before[1:] and not before.endswith((*"+-*/^=,",)) and not rest.startswith((*"+-*/^.",))
+        if not rest or _STATEMENT_START.match(rest) or is_whole:
+            starts.append(n + 1)
+    return [(start, end - 1) for start, end in pairwise([*starts, len(code) + 1]) if code[start : end - 1].strip()]
