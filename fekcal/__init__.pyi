@@ -8,11 +8,13 @@ from .checks.closed_form import fit as fit
 from .checks.comparison import Check as Check
 from .checks.formulas import formula_cells as formula_cells
 from .checks.verification import verify as verify
+from .cli.series import series as series
 from .curves.calibration import Calibration as Calibration
 from .errors import FekcalError as FekcalError
 from .errors import FekcalWarning as FekcalWarning
 from .lab.influence import sensitivity as sensitivity
 from .lab.specimen import Specimen as Specimen
+from .report.series import Series as Series
 from .solving.shock import Transient as Transient
 from .solving.shock import transient as transient
 from .solving.solution import Solution as Solution

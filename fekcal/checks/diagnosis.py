@@ -206,11 +206,13 @@ class Search:
             for name in ("W", "sqrt(W)", "B", "span")
             if name.strip("sqrt()") in candidate.tree.names() or name in candidate.curve.parameters
         ]
+        by_factor = places.on_the_whole(lambda tree, variable: edits.factor_edits(tree, variable, physical))
+        in_place = places.everywhere(lambda tree, variable: edits.local_edits(tree, variable, sorted(numbers)))
         return chain(
             places.on_the_whole(self._other_normalizations),
             self._other_variables(),
-            places.on_the_whole(lambda tree, variable: edits.factor_edits(tree, variable, physical)),
-            places.everywhere(lambda tree, variable: edits.local_edits(tree, variable, sorted(numbers))),
+            places.everywhere(lambda tree, _: edits.integer_edits(tree)),
+            *((in_place, by_factor) if candidate.program.language else (by_factor, in_place)),
             self._missing_terms(),
             places.everywhere(lambda tree, _: edits.bracket_edits(tree)),
         )

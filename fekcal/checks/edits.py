@@ -97,11 +97,6 @@ def _at_number(node: Number, variable: Node, literals: Iterable[str]) -> Iterato
 
 
 def _at_call(node: Call) -> Iterator[Edit]:
-    if node.function in ("trunc", "floor", "rint"):
-        is_division = isinstance(node.argument, Binary)
-        fault = "is a division of integers, which drops the remainder" if is_division else "is cut to a whole number"
-        yield Edit(node.argument, f"{_short(node.argument)} {fault}; it should be real", -0.3)
-        return
     if node.function == "sqrt":
         yield _becomes(node, Binary("**", node.argument, constant(2)), 0.1)
     yield _becomes(node, node.argument, 0.1)
@@ -137,11 +132,28 @@ def _at_product(node: Binary) -> Iterator[Edit]:
     for other in _OPERATORS:
         if other != node.operator:
             yield _becomes(node, Binary(other, node.left, node.right), 0.2)
+    if node.operator == "*" and isinstance(first := node.left, Binary) and first.operator in "*/":
+        power = Binary("**", first.right, node.right)
+        explanation = f"{_short(first.right)}*{_short(node.right)} should be {_short(power)}"
+        yield Edit(Binary(first.operator, first.left, power), explanation, 0)
     if node.operator == "*":
         yield Edit(node.left, f"the factor {_short(node.right)} does not belong", 0.1)
         yield Edit(node.right, f"the factor {_short(node.left)} does not belong", 0.1)
     else:
         yield Edit(node.left, f"the divisor {_short(node.right)} does not belong", 0.1)
+
+
+def integer_edits(tree: Node) -> Iterator[Edit]:
+    """With real numbers in the place of integers: everywhere in it, since one such slip comes with others."""
+
+    def real(node: Node) -> Node:
+        is_cut = isinstance(node, Call) and node.function in ("trunc", "floor", "rint")
+        return real(node.children[0]) if is_cut else node.with_children(*map(real, node.children))
+
+    if cut := next((x for x in tree.walk() if isinstance(x, Call) and x.function in ("trunc", "floor", "rint")), None):
+        is_division = isinstance(cut.argument, Binary)
+        fault = "is a division of integers, which drops the remainder" if is_division else "is cut to a whole number"
+        yield Edit(real(tree), f"{_short(cut.argument)} {fault}; it should be real", -0.3)
 
 
 def local_edits(tree: Node, variable: Node, literals: Iterable[str]) -> Iterator[Edit]:

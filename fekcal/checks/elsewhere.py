@@ -21,9 +21,14 @@ SPAN_STEPS = 61
 GAUGES = {"cmod": " (at the mouth)", "load_line": " (on the load line)", "load_point": " (at the load point)"}
 
 
-def elsewhere(candidate: Candidate, alpha: Array, inputs: Array, accuracy: float) -> str | None:
-    """In words. inputs: what the formula is given at these alphas."""
-    return _other_expression(candidate, alpha, inputs) or _other_fit(candidate, alpha, accuracy)
+def elsewhere(candidate: Candidate, alpha: Array, inputs: Array, accuracy: float, is_familiar: bool) -> str | None:
+    """In words. inputs: what the formula is given at these alphas.
+
+    is_familiar: it has the coefficients of an expression for this very case, so it would fit another only by chance.
+    """
+    return _other_expression(candidate, alpha, inputs) or (
+        None if is_familiar else _other_fit(candidate, alpha, accuracy)
+    )
 
 
 def _what(quantity: str, geometry: str, loading: str, changed: dict[str, float]) -> str:

@@ -110,7 +110,9 @@ def _check(candidate: Candidate, question: Question, diagnose: bool, angle: floa
         notes.append(f"{FAITHFUL} of {copied.id}, which {why}: there is no misprint to repair.")
     elif not copied and diagnose:
         search = Search(candidate, coarse, known, accuracy)
-        repairs = search.repairs(fails, lambda: elsewhere(candidate, coarse.alpha, coarse.inputs, accuracy))
+        repairs = search.repairs(
+            fails, lambda: elsewhere(candidate, coarse.alpha, coarse.inputs, accuracy, bool(source))
+        )
         is_of_units = (
             cure and fails and not (repairs and "which gives" in repairs[0].explanation and not _is_of_thousands(cure))
         )

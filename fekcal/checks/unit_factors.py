@@ -20,7 +20,7 @@ class _Unit(NamedTuple):
     pattern: str
 
 
-def _intensity(stress: str, length: str, is_metric: bool, other: str = "$^") -> _Unit:
+def _intensity(stress: str, length: str, is_metric: bool, other: str = "(?!)") -> _Unit:
     return _Unit(f"{stress}√{length}", is_metric, rf"(?i:\b{stress}(?:{_ROOT.format(length)}))|{other}")
 
 

@@ -161,7 +161,7 @@ def application() -> None:
     Start with `fekcal verify ct`.
 
     Exit status: 0 done; 1 your expression or table failed its check; 2 bad input; 3 the tolerance was not reached, or a
-    point of a sweep failed.
+    point of a sweep or a specimen of a series failed.
     """
 
 

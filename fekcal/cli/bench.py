@@ -13,7 +13,7 @@ from fekcal.cli import common, options
 from fekcal.cli.flags import RequestFlags, SharedFlags
 from fekcal.cli.request import Request
 from fekcal.errors import FekcalError
-from fekcal.files import check_target
+from fekcal.files import PathLike, check_target
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import crack_front
 from fekcal.records import taking
@@ -29,6 +29,7 @@ from fekcal.units import Measured
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+HASH = "the record's SHA-256"
 specimen_flags = options.together(
     options.geometry,
     options.sizes,
@@ -78,6 +79,11 @@ def listed(name: str, text: str | None, mark: str = ",") -> list[str] | None:
     return parts
 
 
+def sha256(path: PathLike) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def frame_of(specimen: Specimen, first_a: str | None = None) -> CrackFrame:
     return CrackFrame(piece_of(specimen).width, specimen.calibration.conventions.is_half_length, first_a)
 
@@ -90,6 +96,7 @@ class Bench:
     """
 
     def __init__(self, flags: dict[str, Any]) -> None:
+        self._keep: Callable[[Bench, Result], None] | None = flags.pop("keep", None)  # in a series, takes the result
         self.plot: str | None = flags.pop("plot", None)
         self.system: str = flags.pop("system")
         self.output_format: str = flags.pop("output_format")
@@ -162,8 +169,8 @@ class Bench:
         return found
 
     def put_on_record(self, path: str) -> None:
-        if self.filing and Path(path).is_file():
-            self.inputs.append(("the record's SHA-256", hashlib.sha256(Path(path).read_bytes()).hexdigest()))
+        if (self.filing or self._keep) and Path(path).is_file():
+            self.inputs.append((HASH, sha256(path)))
 
     def take(self, columns: Columns, *names: str) -> dict[str, Measured]:
         """The columns with these roles, as quantities. Says what was taken."""
@@ -185,7 +192,8 @@ class Bench:
 
     def announce(self, statement: str) -> None:
         """Say which columns were taken, here and in any report."""
-        common.notice(statement)
+        if not self._keep:
+            common.notice(statement)
         self.inputs.append(("columns", statement))
 
     def finish(
@@ -195,6 +203,9 @@ class Bench:
         title: str = "",
     ) -> None:
         """`figure` is given the module of plots, which is slow to import."""
+        if self._keep:
+            self._keep(self, result)
+            return
         click.echo(result.as_format(self.output_format))
         if self.output_format == "csv":  # which has no place for notes
             for note in result.notes:

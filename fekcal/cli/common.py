@@ -3,6 +3,7 @@
 import shlex
 import sys
 import time
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ import click
 
 from fekcal.cli.flags import ReportFlags, TableFlags
 from fekcal.cli.options import assignments
-from fekcal.errors import FekcalError
+from fekcal.errors import FekcalError, FekcalWarning
 from fekcal.files import check_target
 from fekcal.report.output import Output
 from fekcal.solving.progress import watched_by
@@ -56,7 +57,7 @@ def notice(message: str) -> None:
 
 def warn(doubts: Iterable[str]) -> None:
     for doubt in doubts:
-        notice(f"warning: {doubt}")
+        warnings.warn(doubt, FekcalWarning, stacklevel=2)
 
 
 def emit(output: Output, output_format: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fekcal import units
 from fekcal.calibrating.sources import calibration
-from fekcal.cli import bench, common, options
+from fekcal.cli import bench, common, options, series
 from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.ductile.j_test import e1820
@@ -42,6 +42,7 @@ def _require(**flags: object) -> None:
         raise FekcalError(f"this method needs {' and '.join(missing)}, with the unit")
 
 
+@series.able
 @click.command("e1820")
 @bench.specimen_flags
 @click.argument("record")
@@ -119,6 +120,7 @@ def e1921_command(**flags: Any) -> None:
     run.finish(result, lambda _: ductile_plots.master_figure(found, result.system), "Master curve")
 
 
+@series.able
 @click.command("e561")
 @bench.specimen_flags
 @click.argument("record")

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fekcal.cli import bench, common, options
+from fekcal.cli import bench, common, options, series
 from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.closure import opening_force
@@ -22,6 +22,7 @@ from fekcal.report.methods import Result, add_nasgro, growth_result
 from fekcal.units import FORCE, INTENSITY, LENGTH, Dimension, Measured
 
 
+@series.able
 @click.command("e647")
 @bench.specimen_flags
 @click.argument("record")

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fekcal.cli import bench, options
+from fekcal.cli import bench, options, series
 from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
 from fekcal.lab.planning import e399_plan
@@ -19,6 +19,7 @@ edition = click.option(
 )
 
 
+@series.able
 @click.command("e399")
 @bench.specimen_flags
 @click.argument("record")

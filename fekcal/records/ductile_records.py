@@ -18,7 +18,7 @@ from fekcal.units import ENERGY, INTENSITY, LENGTH, STRESS, Measured
 
 CRACK_ROLES = "a", "2a", "a/W", "2a/W", "extension", "compliance"
 _MOUTH = r"cmod|mouth|front face"
-_ADJUSTED = r"1 ?t\b|lim|capacit|error|adjust|equiv"
+_ADJUSTED = r"^given |1 ?t\b|lim|capacit|error|adjust|equiv"
 CLEAVAGE_ROLES = (
     Role("temperature", r".*(temp|°[cf]).*|t( [cfk])?|t ?test"),
     Role("KJc", r"k ?(j ?c?|c|i ?c)\b.*|.*toughness.*", INTENSITY, True, unless=_ADJUSTED),

@@ -45,6 +45,12 @@ def resistance_result(found: Resistance, system: str) -> Result:
         constant = f"{curve.constant / 1e3:.4g} + " * bool(curve.constant)
         notes.insert(1, f"The fit is J = {constant}{curve.factor / 1e3:.4g}·Δa^{curve.exponent:.3g}, in kJ/m² and mm.")
     result = Result(system, found.basis, notes, values, columns)
+    result.set_overlay("delta_a" if built else "displacement", "J")
+    # For e1921, a test that did not cleave counts as a lower bound.
+    result.add_for_series(
+        {"KJc": (found.KJ_end, INTENSITY), "censored": ("no" if found.has_fractured else "yes", None)}
+    )
+    result.add_for_series(_entries(found, ligament=LENGTH))
     result.shown_rows = SHOWN_ROWS if len(found.J) > 4 * SHOWN_ROWS else None
     return _with_rules(result, found)
 
@@ -65,6 +71,7 @@ def k_r_result(found: KRCurve, system: str) -> Result:
     columns = _entries(found, force=FORCE, a=LENGTH, a_eff=LENGTH, delta_a_eff=LENGTH, K=INTENSITY, size_ok=None)
     result = Result(system, found.basis, [_verdict(found.valid, "Kc"), *found.notes], values, columns)
     result.shown_rows = SHOWN_ROWS
+    result.set_overlay("delta_a_eff", "K")
     return _with_rules(result, found)
 
 

@@ -52,11 +52,6 @@ def construction_figure(built: Construction, system: System) -> Figure:
     return figure
 
 
-def _axis_label(result: Result, column: str) -> str:
-    symbol = column.replace("delta_", "Δ").replace("_eff", ", effective").replace("dad", "da/d").replace("dn", "dN")
-    return f"{symbol}, {result.labels[column]}".rstrip(", ")
-
-
 def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("linear", "linear")) -> Figure:
     figure = new_figure(6.5, 4.6)
     _draw_rows(figure.add_subplot(), result, x, y, scales)
@@ -70,7 +65,7 @@ def growth_figure(result: Result, nasgro: NasgroFit | None) -> Figure:
     for name in dict.fromkeys(names.tolist()):
         cycles, a = (np.array(result.columns[each], dtype=float)[names == name] for each in ("cycles", "a"))
         left.plot(*(each[:: len(a) // MOST_POINTS + 1] for each in (cycles, a)), ".-", markersize=3, linewidth=0.8)
-    left.set(xlabel="cycles", ylabel=_axis_label(result, "a"))
+    left.set(xlabel="cycles", ylabel=result.axis_label("a"))
     _draw_rows(right, result, "delta_K", "dadn", ("log", "log"))
     if nasgro:
         points = result.system.of(1e6 * nasgro.delta_K, INTENSITY), result.system.of(nasgro.dadn / 1e3, GROWTH)
@@ -99,7 +94,7 @@ def _draw_rows(axes: Axes, result: Result, x: str, y: str, scales: tuple[str, st
             linewidth=1,
             label=f"C = {paris['C']:.3g}, m = {paris['m']:.3g}",
         )
-    axes.set(xlabel=_axis_label(result, x), ylabel=_axis_label(result, y))
+    axes.set(xlabel=result.axis_label(x), ylabel=result.axis_label(y))
     if np.any((ys > 0) & (xs > 0)):
         axes.set(xscale=scales[0], yscale=scales[1])
     handles, _ = axes.get_legend_handles_labels()

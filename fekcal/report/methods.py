@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fekcal import units
+from fekcal.arrays import Array
 from fekcal.lab.basis import Basis
 from fekcal.lab.growth_fits import Growth
 from fekcal.lab.nasgro_fit import NasgroFit
@@ -19,8 +20,22 @@ from fekcal.records.writing import as_csv, as_json
 from fekcal.report import text
 from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, Dimension, System
 
-MOST_ROWS_SHOWN = 2000
+MOST_ROWS_SHOWN, MOST_OVERLAID = 2000, 300
 Entry = tuple[Any, Dimension | None]
+
+
+class Overlay(NamedTuple):
+    """A result's curve, thinned, for a plot of several."""
+
+    x: Array
+    y: Array
+    labels: tuple[str, str]
+    is_logarithmic: bool = False
+
+    @classmethod
+    def of(cls, x: Any, y: Any, labels: tuple[str, str], is_logarithmic: bool = False) -> "Overlay":
+        thin = len(x) // MOST_OVERLAID + 1
+        return cls(np.array(x[::thin], dtype=float), np.array(y[::thin], dtype=float), labels, is_logarithmic)
 
 
 class Result:
@@ -51,6 +66,30 @@ class Result:
         self.extra: dict[str, Any] = {}
         self.rules: list[tuple[str, ...]] = []
         self.csv_rows: list[dict[str, Any]] = [{}]  # beside the values, where there are no columns
+        self.overlay: Overlay | None = None
+        self._for_series: dict[str, Any] = {}
+
+    def axis_label(self, column: str) -> str:
+        symbol = (
+            column.replace("delta_", "Δ").replace("_eff", ", effective").replace("dadn", "da/dN").replace("dad", "da/d")
+        )
+        return f"{symbol}, {self.labels[column]}".rstrip(", ")
+
+    def set_overlay(self, x: str, y: str, is_logarithmic: bool = False) -> None:
+        self.overlay = Overlay.of(
+            self.columns[x], self.columns[y], (self.axis_label(x), self.axis_label(y)), is_logarithmic
+        )
+
+    def add_for_series(self, values: Mapping[str, Entry]) -> None:
+        """Columns of a series' table, beside the values or in their place."""
+        for name, (value, dimension) in values.items():
+            self._for_series[f"{name} ({self.system.label(dimension)})" if dimension else name] = self._converted(
+                value, dimension
+            )
+
+    def series_row(self) -> dict[str, Any]:
+        named = {f"{name} ({self.labels[name]})" if self.labels[name] else name: x for name, x in self.values.items()}
+        return named | self._for_series
 
     def add_checks(self, rules: Sequence[Rule]) -> None:
         self.rules = [rule_row(rule, self.system) for rule in rules]
@@ -76,14 +115,14 @@ class Result:
 
     def facts(self) -> list[tuple[str, str]]:
         return [
-            (name, _shown(value) if value is None else f"{_shown(value)} {self.labels[name]}".strip())
+            (name, shown(value) if value is None else f"{shown(value)} {self.labels[name]}".strip())
             for name, value in self.values.items()
         ]
 
     def grid(self) -> tuple[list[str], list[list[str]]]:
         header = [f"{name}, {self.labels[name]}" if self.labels[name] else name for name in self.columns]
         rows = list(zip(*(column[:: self._stride()][:MOST_ROWS_SHOWN] for column in self.columns.values())))
-        return header, [list(map(_shown, row)) for row in rows]
+        return header, [list(map(shown, row)) for row in rows]
 
     def _stride(self) -> int:
         return max(len(next(iter(self.columns.values()), ())) // self.shown_rows, 1) if self.shown_rows else 1
@@ -104,8 +143,8 @@ class Result:
     def _table(self) -> str:
         width = max(map(len, self.values), default=0)
         facts = "\n".join(f"{name:{width}}  {value}" for name, value in self.facts())
-        header, shown = self.grid()
-        table = text.table(header, shown, right=range(len(header))) if self.columns else ""
+        header, cells = self.grid()
+        table = text.table(header, cells, right=range(len(header))) if self.columns else ""
         rules = text.table(RULE_HEADER, self.rules) if self.rules else ""
         return "\n\n".join(filter(None, [table, facts, rules, "\n".join(self.remarks())]))
 
@@ -150,7 +189,7 @@ def _spelled(column: Sequence[Any], spell: Callable[[Any], str]) -> Iterator[str
             yield once(x)
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "–"
     if isinstance(value, bool):
@@ -164,13 +203,13 @@ RULE_HEADER = "rule", "value", "limit", "status"
 
 
 def rule_row(rule: Rule, system: System) -> tuple[str, ...]:
-    def shown(value: float) -> str:
+    def written(value: float) -> str:
         return system.text(value, rule.dimension, 4) if rule.dimension else f"{value:.4g}"
 
-    limits = [f"{sign} {shown(limit)}" for sign, limit in (("≥", rule.least), ("≤", rule.most)) if limit is not None]
+    limits = [f"{sign} {written(limit)}" for sign, limit in (("≥", rule.least), ("≤", rule.most)) if limit is not None]
     return (
         rule.name + (" (advised)" if rule.is_advice else ""),
-        f"needs {rule.needs}" if rule.value is None else shown(rule.value),
+        f"needs {rule.needs}" if rule.value is None else written(rule.value),
         ", ".join(limits) + (" (unconfirmed)" if rule.is_unconfirmed else ""),
         rule.status,
     )
@@ -195,6 +234,11 @@ def toughness_result(found: Toughness, system: str) -> Result:
     result = Result(system, found.basis, [verdict, *found.notes], values)
     result.add_checks(found.checks)
     result.csv_rows = result.extra["checks"]
+    built, convert = found.construction, result.system
+    labels = f"displacement, {convert.label(LENGTH)}", f"force, {convert.label(FORCE)}"
+    result.overlay = Overlay.of(
+        convert.of(built.displacement - built.origin, LENGTH), convert.of(built.force, FORCE), labels
+    )
     return result
 
 
@@ -238,7 +282,12 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
     )
     result.extra = {"paris": paris._asdict() if paris else None}
     result.add_checks(_worst_rules(results))
+    result.set_overlay("delta_K", "dadn", is_logarithmic=True)
+    result.add_for_series({name: (getattr(paris, name, None), None) for name in ("C", "m")})
     if paris:
+        result.add_for_series(
+            {f"ΔK {end} ({result.labels['delta_K']})": (x, None) for end, x in zip(("from", "to"), paris.range)}
+        )
         limits = "95% limits: C {:.3g} to {:.3g}, m {:.3g} to {:.3g}".format(*paris.C_limits, *paris.m_limits)
         where = "{} points with ΔK from {:.4g} to {:.4g}".format(paris.count, *paris.range)
         result.notes.insert(
@@ -255,6 +304,7 @@ def add_nasgro(result: Result, fit: NasgroFit) -> None:
     result.extra["nasgro"] = {
         name: getattr(fit, name) for name in ("law", "constants", "limits", "scatter", "range", "notes")
     }
+    result.add_for_series({"nasgro": (fit.law, None)})
     limits = ", ".join(f"{name} {low:.3g} to {high:.3g}" for name, (low, high) in fit.limits.items())
     where = "ΔK from {:.4g} to {:.4g} MPa√m".format(*fit.range)
     result.notes[1:1] = [

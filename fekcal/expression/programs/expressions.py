@@ -186,7 +186,11 @@ class Expressions:
             case syntax.Infix(span, "^", _, _):
                 raise Unfollowable(span, f"in {self.dialect.title} ^ is the exclusive or of integers, not a power")
             case syntax.Infix(_, operator, left, right) if operator in (*COMPARISONS, "and", "or"):
-                return self._compared(operator, self.value(left, scope), self.value(right, scope), library)
+                first = len(self.ledger.steps)
+                found = self._compared(operator, self.value(left, scope), self.value(right, scope), library)
+                # Moving a branch's limit out of the range would hide its slip, so a test is no place for a repair.
+                self.ledger.steps[first:] = [step._replace(span=None) for step in self.ledger.steps[first:]]
+                return found
             case syntax.Conditional(_, test, yes, no):
                 return self._choice(test, yes, no, scope)
             case syntax.Items(_, items):

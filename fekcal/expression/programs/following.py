@@ -231,7 +231,8 @@ class Follower(Expressions):
 
     def _declare(self, declared: syntax.Declare, scope: Scope) -> None:
         name = self.key(declared.name)
-        scope.integers.pop(name, None)
+        if declared.first_index is None:
+            scope.integers.pop(name, None)
         if declared.is_integer is not None:
             scope.integers[name] = declared.is_integer
         held = scope.values.get(name)

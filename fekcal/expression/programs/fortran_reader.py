@@ -97,6 +97,13 @@ class Fortran(Reader):
             if each.type == "init_declarator":
                 yield Assign(self.span(each), (self.one(name),), self.field(each, "right"))
 
+    def read_variable_modification(self, node: Node) -> Iterator[Syntax]:
+        """Such as DIMENSION, EXTERNAL or SAVE."""
+        for each in self.parts(node, "sized_declarator"):
+            name = self.parts(each)[0]
+            self._arrays.add(self.text(name).lower())
+            yield Declare(self.span(name), self.text(name), None, self._first_index(self.text(each)))
+
     def read_parameter_statement(self, node: Node) -> list[Syntax]:
         return [Assign(self.span(each), self.each(each)[:1], self.each(each)[1]) for each in self.parts(node)]
 
@@ -159,7 +166,11 @@ class Fortran(Reader):
     def _with_implicit_types(self, function: Function, names: list[str]) -> Function:
         """A name from I to N is an integer, unless a declaration or an IMPLICIT says otherwise."""
         text = self.source.lower()
-        declared = {each.name.lower() for each in statements_in(function.body) if isinstance(each, Declare)}
+        declared = {
+            each.name.lower()
+            for each in statements_in(function.body)
+            if isinstance(each, Declare) and each.is_integer is not None
+        }
         letters = set(_INTEGER_LETTERS) if not re.search(r"implicit\s+none", text) else set()
         for kind, ranges in re.findall(r"implicit\s+(\w+).*\(([a-z ,-]+)\)", function.span.text.lower()):
             listed = {

@@ -126,10 +126,11 @@ class _Reader:
             for each in matches
             if each
         )
-        body = self._closed(r"end (function|sub)")
+        body = self.block(r"end (function|sub)")
+        whole = line.to(self._lines.popleft()) if self._lines else line
         outputs = (header[2],) if header[1].lower() == "function" else ()
         return Function(
-            line.to(body[-1].span if body else line),
+            whole,
             header[2],
             parameters,
             body,

@@ -1,0 +1,173 @@
+"""A series of specimens: one table, overlaid plots, and one report."""
+
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fekcal.curves.calibration import Calibration
+from fekcal.files import PathLike, check_target, replacing, write_text
+from fekcal.records.writing import as_csv, as_json
+from fekcal.report import text
+from fekcal.report.figures import literal, new_figure
+from fekcal.report.methods import RULE_HEADER, Overlay, shown
+from fekcal.report.output import Output
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from fekcal.report.page import Filing
+
+FORMAT_VERSION = 1
+SUFFIXES = ".csv", ".json", ".xlsx"
+MOST_NAMED = 15  # in a plot's legend
+UNPRINTED = "record", "sha256", "message", "source", "calibration_error", "fekcal", "series_version"
+
+
+class Tested(NamedTuple):
+    """All that is kept of one specimen, so that a long series takes the memory of one record."""
+
+    row: dict[str, Any]
+    inputs: Sequence[tuple[str, str]] = ()
+    rules: Sequence[tuple[str, ...]] = ()
+    checks: Sequence[dict[str, Any]] = ()
+    remarks: Sequence[str] = ()
+    overlay: Overlay | None = None
+    curve: Calibration | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """A row for each specimen, with its units in the names. `status` is "ok", or "failed" with a `message`.
+
+    Attributes:
+        method: Such as "e399".
+        tested: Each specimen's inputs, checks and notes.
+        inputs: The table's own name and hash, and how it was read.
+    """
+
+    method: str
+    tested: Sequence[Tested] = field(repr=False)
+    inputs: Sequence[tuple[str, str]] = field(repr=False)
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """Each has every column."""
+        ordered = sorted(self.tested, key=lambda each: each.row["status"] != "ok")
+        blank = dict.fromkeys(name for each in ordered for name in each.row)
+        return [blank | each.row | {"series_version": FORMAT_VERSION} for each in self.tested]
+
+    def output(self) -> Output:
+        rows = self.rows
+        names = [name for name in rows[0] if name not in UNPRINTED and any(row[name] is not None for row in rows)]
+        lines = [text.table(names, ([shown(row[name]) for name in names] for row in rows)), ""]
+        lines += [f"{row['specimen']}: {row['message']}" for row in rows if row["message"]]
+        specimens = [row | {"checks": each.checks, "notes": each.remarks} for row, each in zip(rows, self.tested)]
+        document = {
+            "format": "fekcal-series",
+            "format_version": FORMAT_VERSION,
+            "method": self.method,
+            "rows": specimens,
+        }
+        return Output("\n".join([*lines, "--report gives every check and note."]), rows, document)
+
+    def save(self, path: PathLike) -> None:
+        """Write the table.
+
+        Args:
+            path: A name that ends in .csv, .json or .xlsx.
+        """
+        target = check_target(path, SUFFIXES)
+        if target.suffix.lower() == ".xlsx":
+            _write_workbook(self.rows, target)
+        else:
+            write_text(
+                target,
+                (as_csv(self.rows) if target.suffix.lower() == ".csv" else as_json(self.output().document)) + "\n",
+            )
+
+    def figure(self) -> "Figure":
+        """The specimens' curves, overlaid."""
+        drawn = [(each.row["specimen"], each.overlay) for each in self.tested if each.overlay]
+        kinds = list(dict.fromkeys(overlay.labels for _, overlay in drawn))
+        figure = new_figure(1.5 + 5.5 * max(len(kinds), 1), 4.6)
+        for labels, axes in zip(kinds, figure.subplots(1, max(len(kinds), 1), squeeze=False)[0]):
+            for number, (name, overlay) in enumerate(drawn):
+                if overlay.labels == labels:
+                    style = "o" if overlay.is_logarithmic else ".-" if len(overlay.x) < 100 else "-"
+                    axes.plot(
+                        overlay.x,
+                        overlay.y,
+                        style,
+                        color=f"C{number}",
+                        markersize=2.5,
+                        linewidth=1,
+                        label=literal(f" {name}"),
+                    )
+                    scale = "log" if overlay.is_logarithmic and np.any(overlay.y > 0) else "linear"
+            axes.set(xlabel=labels[0], ylabel=labels[1], xscale=scale, yscale=scale)
+            if len(axes.lines) <= MOST_NAMED:
+                axes.legend(fontsize=8)
+        return figure
+
+
+def _write_workbook(rows: list[dict[str, Any]], target: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook()
+    sheet, book.properties.creator = book.active, "fekcal"
+    for y, values in enumerate([list(rows[0]), *(row.values() for row in rows)], 1):
+        for x, value in enumerate(values, 1):
+            is_text = isinstance(value, str)
+            cell = sheet.cell(
+                y, x, ILLEGAL_CHARACTERS_RE.sub("?", value) if is_text else None if value != value else value
+            )
+            if is_text:
+                cell.data_type = "s"  # never a formula
+    sheet.freeze_panes = "B2"
+    with replacing(target) as scratch:
+        book.save(scratch)
+        with zipfile.ZipFile(scratch, "a") as archive:
+            archive.comment = b"fekcal-series"
+
+
+def series_report(filing: "Filing", series: Series) -> None:
+    from fekcal.report import page
+    from fekcal.report.evidence import model_section
+
+    rows, sizes = series.rows, ("W", "B", "BN", "E", "yield", "ultimate")
+    names = [name for name in rows[0] if name not in UNPRINTED and name.partition(" (")[0] not in sizes]
+    names = [name for name in names if any(row[name] is not None for row in rows)]
+    # A printed page holds so many columns.
+    parts = [names[n : n + 6] for n in range(1, len(names), 6)]
+    tables = [
+        page.table([names[0], *part], ([shown(row[name]) for name in (names[0], *part)] for row in rows))
+        for part in parts
+    ]
+    sections: list[page.Section] = [
+        ("Results", tables),
+        ("Plot", [page.figure(series.figure())]),
+        ("The series", [("facts", series.inputs)]),
+    ]
+    curves = {each.curve.provenance["checksum"]: each.curve for each in series.tested if each.curve}
+    sections += [model_section(curve) for curve in curves.values()]
+    for each in series.tested:
+        error = each.row.get("calibration_error")
+        facts = [*each.inputs, *([("the calibration's error in K", f"{error:.1e}")] if error is not None else [])]
+        blocks: list[page.Block] = [
+            ("facts", facts),
+            *page.paragraphs([*filter(None, [each.row["message"]]), *each.remarks]),
+        ]
+        sections.append(
+            (
+                f"Specimen {each.row['specimen']}",
+                [*blocks, *([page.table(RULE_HEADER, each.rules)] if each.rules else [])],
+            )
+        )
+    signatures = [(role, "", "", "") for role in ("Tested", "Evaluated", "Approved")]
+    sections.append(("Signatures", [("signatures", (("", "name", "date", "signature"), signatures))]))
+    page.write_page(filing, f"A series of {len(rows)} specimens, by {series.method}", sections)

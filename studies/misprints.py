@@ -1,0 +1,130 @@
+"""Is every catalog expression known again in every language, and how many planted misprints are repaired?"""
+
+import random
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import openpyxl
+from common import QUICK, markdown, publish
+
+import fekcal
+from fekcal.catalog.folders import folders
+from fekcal.catalog.loading import family
+from fekcal.catalog.published import Published, published
+from fekcal.expression.functions import function_lines
+from fekcal.expression.languages import written
+from fekcal.expression.parser import parse
+from fekcal.expression.tree import Node, constant
+from fekcal.model.family import Family
+from fekcal.model.material import Material
+
+SUFFIXES = {
+    "python": "py",
+    "matlab": "m",
+    "vba": "bas",
+    "c": "c",
+    "fortran": "f90",
+    "java": "java",
+    "rust": "rs",
+    "excel": "xlsx",
+}
+
+
+class Case(NamedTuple):
+    geometry: Family
+    entry: Published
+
+    @property
+    def tree(self) -> Node:
+        """In fekcal's normalization, with the parameters' values."""
+        parameters = dict(self.geometry.parameters)
+        if self.entry.inverse:
+            return self.entry.expanded(parameters).substituted({name: constant(x) for name, x in parameters.items()})
+        return parse(str(self.entry.tree(parameters, Material())))
+
+    def text(self, language: str) -> str:
+        argument = "u" if self.entry.inverse else "alpha"
+        if language == "excel":
+            return "=" + written(self.tree, language, {argument: "B1"})
+        return "\n".join(function_lines("shape", argument, {}, self.tree, language))
+
+    def check(self, text: str, language: str, folder: Path) -> fekcal.Check:
+        path, entry = folder / f"shape.{SUFFIXES[language]}", self.entry
+        given: dict[str, Any] = {"file": path}
+        if language == "excel":
+            book = openpyxl.Workbook()
+            book.active["B1"], book.active["B2"] = 0.5, text
+            book.save(path)
+            given = {"workbook": path, "cell": "B2", "vary_cell": "B1"}
+        else:
+            path.write_text(text)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", fekcal.FekcalWarning)
+            about: dict[str, Any] = {
+                "loading": entry.loadings[0],
+                "quantity": entry.quantity,
+                "inverse": entry.inverse,
+                "u": entry.u,
+            }
+            return fekcal.verify(self.geometry, **given, **about)[0]
+
+
+def cases() -> Iterator[Case]:
+    for model in map(family, folders()):
+        yield from (Case(model.with_parameters(**entry.set), entry) for entry in published(model))
+
+
+def misprinted(text: str, draw: random.Random) -> str | None:
+    """With a digit changed, two transposed, one dropped or a sign turned; None if it has no place for one."""
+    places = list(re.finditer(r"(?<![\w.])\d+\.\d*[1-9]\d*(?![\d.])", text))
+    places = [each for each in places if not each[0].startswith("3.14159")]
+    signs = list(re.finditer(r"(?<=[\w)]) ?([+-]) ?(?=[\w(])(?<![\d.][ed][+-])", text.partition("\nend")[0]))
+    signs = [each for each in signs if "#" not in text[text.rfind("\n", 0, each.start()) + 1 : each.start()]]
+    if signs and (not places or draw.random() < 0.25):
+        at = draw.choice(signs).start(1)
+        return text[:at] + "+-"[text[at] == "+"] + text[at + 1 :]
+    if not places:
+        return None
+    found = draw.choice(places)
+    number, digits = found[0], [n for n, each in enumerate(found[0][:6]) if each != "."]
+    while True:
+        n = draw.choice(digits)
+        options = [number[:n] + draw.choice("0123456789") + number[n + 1 :], number[:n] + number[n + 1 :]]
+        wrong = draw.choice([*options, number[:n] + number[n : n + 2][::-1] + number[n + 2 :]])
+        if re.fullmatch(r"(0|[1-9]\d*)\.\d+", wrong) and float(wrong) != float(number):
+            return text[: found.start()] + wrong + text[found.end() :]
+
+
+def is_repaired(case: Case, language: str, folder: Path) -> bool | None:
+    """By the first suggestion, whose text is put back and checked; None if the misprint changes nothing."""
+    right = case.text(language)
+    if (text := misprinted(right, random.Random(case.entry.id + language))) is None:
+        return None
+    check = case.check(text, language, folder)
+    if check.matches:
+        return None
+    if not check.diagnosis or not (first := check.diagnosis[0]).as_written or not first.place:
+        return False
+    if language != "excel":
+        lines, start = text.split("\n"), int(first.place.split()[1]) - 1
+        at = next(n for n in range(start, len(lines)) if lines[n] != right.split("\n")[n])
+        is_one_number = re.search(r"[\d.] should be [\d.]+,", first.explanation) and "\n" not in first.as_written
+        end = at if is_one_number else next(n for n in range(start, len(lines)) if not lines[n].endswith(("&", "_")))
+        lines[at if is_one_number else start : end + 1] = [f"    {first.as_written}"]
+    return bool(case.check(first.as_written if language == "excel" else "\n".join(lines), language, folder).matches)
+
+
+if __name__ == "__main__":
+    rows, chosen = [], list(cases())[:: 40 if QUICK else 1]
+    with tempfile.TemporaryDirectory() as scratch:
+        for language in SUFFIXES:
+            copies = [case.check(case.text(language), language, Path(scratch)) for case in chosen]
+            tried = [found for case in chosen if (found := is_repaired(case, language, Path(scratch))) is not None]
+            known, faulted = sum(bool(each.matches) for each in copies), sum(bool(each.diagnosis) for each in copies)
+            rows.append((language, f"{known} of {len(copies)}", faulted, f"{sum(tried)} of {len(tried)}"))
+    header = "language", "copies known as such", "copies given a repair", "misprints repaired by the first suggestion"
+    publish("misprints", markdown(header, rows))

@@ -1,0 +1,78 @@
+"""A series gives what each specimen gives alone."""
+
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import fekcal
+
+
+def write_record(name, peak, slope=135.0):
+    """Straight up to a fracture; the slope is a C(T)'s on its load line, in kN/mm."""
+    opening = np.linspace(0, peak / slope, 200)
+    rows = [*zip(opening, slope * opening), (1.01 * opening[-1], 0)]
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text("Load line (mm),Force (kN)\n" + "".join(f"{v:.6f},{P:.4f}\n" for v, P in rows))
+
+
+@pytest.fixture
+def sheet(run):
+    peaks = 32, 38, 44, 47, 52, 57, 41
+    for n, peak in enumerate(peaks):
+        write_record(f"lab/raw/{n}.csv", peak)
+    rows = [f"=S{n};raw\\{n}.csv;50,0;25;25,0;25,1;24,9;-80;heat <b>{n}</b>" for n in range(len(peaks))]
+    rows.insert(2, "lost;raw/none.csv;50;25;25;25;25;-80;")
+    header = "Specimen ID;File;Width W (mm);B (mm);a1 (mm);a2 (mm);a3 (mm);Temp. (°C);Heat"
+    Path("lab/sheet.csv").write_text("\n".join(["Job 4711", header, *rows]), encoding="utf-8")
+    return peaks
+
+
+def test_one_bad_specimen_stops_no_other(run, sheet):
+    done = run("e399 ct --series lab/sheet.csv --yield 1900MPa --format json --report r.html --plot p.png -o t.xlsx")
+    rows = done.json["rows"]
+    alone = run("e399 ct lab/raw/3.csv --W 50mm --B 25mm --a 25mm,25.1mm,24.9mm --yield 1900MPa --format json").json
+    assert done.status == 3 and [row["status"] for row in rows].count("ok") == 7 and "none.csv" in rows[2]["message"]
+    assert (rows[4]["KQ (MPa√m)"], rows[4]["checks"]) == (alone["KQ"], alone["checks"])
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert rows[4]["sha256"] in page and "Approved" in page and "<b>" not in page
+    assert [(cell.value, cell.data_type) for cell in openpyxl.load_workbook("t.xlsx").active["A"][1:2]] == [
+        ("=S0", "s")
+    ]
+    assert run("e399 ct --series lab/sheet.csv -o t.xlsx").status == 3
+    assert fekcal.series("e399", "ct", "lab/sheet.csv", yield_strength="1900 MPa").rows[4]["KQ (MPa√m)"] == alone["KQ"]
+
+
+@pytest.mark.parametrize("table", ["j.csv", "j.xlsx"])
+def test_the_table_of_e1820_feeds_e1921(run, sheet, table):
+    run(f"e1820 ct --series lab/sheet.csv --E 200GPa --yield 600MPa --ultimate 700MPa -o {table}")
+    K = [f"{P * 9.659 / 25 / 50**0.5 * 1000**0.5} MPa√m" for P in sheet]
+    exact = fekcal.lab.e1921(-80, K, "25 mm", "25 mm", yield_strength="600 MPa", E="200 GPa").T0
+    done = run(f"e1921 {table} --format json")
+    assert done.json["T0"] == pytest.approx(exact, abs=0.1) and "failed specimen" in done.err
+
+
+def test_growth_tests_and_a_geometrys_parameter(run):
+    a = np.linspace(15, 30, 30)
+    Path("g.csv").write_text("Cycles,a (mm)\n" + "".join(f"{1e6 * (1 - (15 / x) ** 3):.0f},{x}\n" for x in a))
+    Path("s.csv").write_text("id,record,Pmax (kN),R,span (mm)\nA,g.csv,5,0.1,200\nB,g.csv,5,0.1,250\n")
+    rows = run("e647 seb --series s.csv --W 50mm --B 10mm --format json --plot p.png").json["rows"]
+    alone = run(
+        "e647 seb g.csv --W 50mm --B 10mm --force-max 5kN --ratio 0.1 --set span=250mm --format json --plot one.png"
+    ).json
+    assert rows[1]["C"] == alone["paris"]["C"] != rows[0]["C"]
+
+
+@pytest.mark.parametrize(
+    ("header", "naming"),
+    [
+        ("id,record,W,B (mm)", "no plain unit"),
+        ("id,record,W (mm),Bnn (mm)", "may be a size"),
+        ("id,x,y,z", "headed record"),
+    ],
+)
+def test_a_doubtful_sheet_is_refused(run, header, naming):
+    Path("s.csv").write_text(f"{header}\nA,a.csv,50,25\n")
+    done = run("e399 ct --series s.csv --a 25mm")
+    assert done.status == 2 and naming in done.err
