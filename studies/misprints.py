@@ -75,7 +75,8 @@ class Case(NamedTuple):
 
 def cases() -> Iterator[Case]:
     for model in map(family, folders()):
-        yield from (Case(model.with_parameters(**entry.set), entry) for entry in published(model))
+        found = (Case(model.with_parameters(**entry.set), entry) for entry in published(model))
+        yield from (case for case in found if case.tree.names())  # a constant has no cell to vary
 
 
 def misprinted(text: str, draw: random.Random) -> str | None:

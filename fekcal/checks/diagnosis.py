@@ -30,6 +30,7 @@ _LEAST_LIKENESS = 0.5
 _LEAST_GAIN = 3  # the factor by which an edit must cut the deviation to count as a repair
 # Scores are in powers of ten, as the costs of edits are, and the lowest is the best.
 _LANDING_BONUS = 100  # puts an edit that gives a published expression ahead of any other
+_AFTER_LANDING = 400  # further edits, among which may be a plainer way to the same expression
 _SCORE_WINDOW = 0.7  # repairs that score this much worse than the best are not shown
 _CONVENTION_COST = -0.2
 _MISSING_TERM_COST = 0.9
@@ -163,8 +164,9 @@ class Search:
             return
         before = abs(self._worst(self._own))
         deadline = time.monotonic() + MOST_SECONDS
-        for edit in self._edits():
-            if time.monotonic() > deadline:
+        last = math.inf
+        for number, edit in enumerate(self._edits()):
+            if time.monotonic() > deadline or number > last:
                 return
             values = self._candidate.values(edit.tree, self._reference.inputs)
             worst = self._worst(values)
@@ -173,8 +175,8 @@ class Search:
             if landing and not are_same(values, self._own):
                 repair = self._repair(edit, f"{edit.explanation}, which gives {landing}", worst)
                 yield _Scored(edit.cost - _LANDING_BONUS, values, repair, lands=True)
-                return
-            if fails and abs(worst) <= self._claimed and not is_slight:
+                last = min(last, number + _AFTER_LANDING)
+            elif fails and abs(worst) <= self._claimed and not is_slight:
                 score = edit.cost + math.log10(abs(worst) + 1e-12)
                 yield _Scored(score, values, self._repair(edit, edit.explanation, worst))
 

@@ -58,7 +58,7 @@ def _retyped(digits: str) -> Iterator[tuple[str, float]]:
         typed += [(mantissa[:n] + digit + mantissa[n:], 0.4) for n in range(len(mantissa) + 1)]
     for text, cost in typed:
         if text.strip(".") and float(text) != float(mantissa):
-            yield re.sub(r"^0+(?=\d)", "", text).removesuffix(".") + e + exponent, cost
+            yield re.sub(r"^\.", "0.", re.sub(r"^0+(?=\d)", "", text)).removesuffix(".") + e + exponent, cost
 
 
 def _becomes(node: Node, other: Node, cost: float) -> Edit:

@@ -58,7 +58,11 @@ class Series:
         """Each has every column."""
         ordered = sorted(self.tested, key=lambda each: each.row["status"] != "ok")
         blank = dict.fromkeys(name for each in ordered for name in each.row)
-        return [blank | each.row | {"series_version": FORMAT_VERSION} for each in self.tested]
+        tidy = [
+            {name: float(f"{x:.14g}") if isinstance(x, float) else x for name, x in each.row.items()}
+            for each in self.tested
+        ]
+        return [blank | row | {"series_version": FORMAT_VERSION} for row in tidy]
 
     def output(self) -> Output:
         rows = self.rows

@@ -34,14 +34,17 @@ def test_one_bad_specimen_stops_no_other(run, sheet):
     rows = done.json["rows"]
     alone = run("e399 ct lab/raw/3.csv --W 50mm --B 25mm --a 25mm,25.1mm,24.9mm --yield 1900MPa --format json").json
     assert done.status == 3 and [row["status"] for row in rows].count("ok") == 7 and "none.csv" in rows[2]["message"]
-    assert (rows[4]["KQ (MPa√m)"], rows[4]["checks"]) == (alone["KQ"], alone["checks"])
+    assert (rows[4]["KQ (MPa√m)"], rows[4]["checks"]) == (pytest.approx(alone["KQ"]), alone["checks"])
     page = Path("r.html").read_text(encoding="utf-8")
     assert rows[4]["sha256"] in page and "Approved" in page and "<b>" not in page
     assert [(cell.value, cell.data_type) for cell in openpyxl.load_workbook("t.xlsx").active["A"][1:2]] == [
         ("=S0", "s")
     ]
     assert run("e399 ct --series lab/sheet.csv -o t.xlsx").status == 3
-    assert fekcal.series("e399", "ct", "lab/sheet.csv", yield_strength="1900 MPa").rows[4]["KQ (MPa√m)"] == alone["KQ"]
+    assert (
+        fekcal.series("e399", "ct", "lab/sheet.csv", yield_strength="1900 MPa").rows[4]["KQ (MPa√m)"]
+        == rows[4]["KQ (MPa√m)"]
+    )
 
 
 @pytest.mark.parametrize("table", ["j.csv", "j.xlsx"])
@@ -61,7 +64,7 @@ def test_growth_tests_and_a_geometrys_parameter(run):
     alone = run(
         "e647 seb g.csv --W 50mm --B 10mm --force-max 5kN --ratio 0.1 --set span=250mm --format json --plot one.png"
     ).json
-    assert rows[1]["C"] == alone["paris"]["C"] != rows[0]["C"]
+    assert rows[1]["C"] == pytest.approx(alone["paris"]["C"], rel=1e-12) != rows[0]["C"]
 
 
 @pytest.mark.parametrize(

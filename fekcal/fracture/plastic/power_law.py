@@ -30,7 +30,9 @@ STIFF, FLOOR, LEAST_ERROR = 3e4, 1e-4, 3e-4
 SETTLED = 1e-7  # of the energy, for J; a limit load goes with the energy itself
 SETTLED_AT_LIMIT = 1e-5
 MARGIN, MARGIN_AT_LIMIT = 2.0, 2.0  # on the change from the order below
-GROWTH, SETTLED_FOR_SLOPE = 1e-2, 1e-9  # γ's step in a, as a share of the room round a tip, and its gap
+# γ's step in a, as a share of the room round a tip. A smaller one feels the elements slide through the field, which
+# both orders share; what is left of that is allowed for as a share of γ.
+GROWTH, SLIDING_ERROR = 0.12, 0.01
 # What a tolerance is relative to, for the values that are slopes and so the least exact.
 SCALES = {"gamma": 15.0, "rotation_factor": 4.0}
 # A sheet necks in a band as narrow as its elements, and both orders then share a scatter in γ. These are per unit of N.
@@ -85,6 +87,8 @@ def _on_mesh(
     for name, value in after.items():
         scale = max(abs(value), SCALES.get(name, 0)) * (CTOD_SCALE if name == "eta_ctod" else 1)
         change = max(abs(value - before[name]), least * max(abs(value), SCALES.get(name, 0) / 4))
+        if name == "gamma":
+            scale, change = scale + 10 * abs(value), change + SLIDING_ERROR * abs(value)
         if name == "gamma" and material.plane == "stress":
             scale, change = scale + SHEET_SCALE / exponent, change + SHEET_SCATTER / exponent / MARGIN
         estimates[name] = Estimate(
@@ -140,6 +144,6 @@ def _growth_rate(level: Level, found: Equilibrium, material: Material) -> float:
     def J_after(step: float) -> float:
         body, mesh = advanced(level.body, level.space.mesh, step)
         moved = Level(body, mesh, material, level.continuum.substances, level.space.element.order, FLOOR)
-        return moved.J(moved.balance.settle(found.displacement, work, SETTLED_FOR_SLOPE, found.dual))
+        return moved.J(moved.balance.settle(found.displacement, work, SETTLED, found.dual))
 
     return math.log(J_after(growth) / J_after(-growth)) / (2 * growth)

@@ -258,7 +258,7 @@ def _instability_rules(
     judge: Judge, J: float, growth: float | None, line_slope: float, has_fractured: bool
 ) -> list[Rule]:
     if not has_fractured:
-        return [Rule("a result: a sudden fracture, or a resistance curve", 0, least=1)]
+        return [Rule("results: a fracture or a resistance curve", 0, least=1)]
     most = judge.limits["offset_mm"] + J / line_slope
     tearing = Rule("tearing before Jc", growth, None, most, LENGTH, "the final a")
     return [judge.limits.marked(tearing, "offset_mm"), *judge.size("Jc", J, "cleavage_size_factor")]

@@ -88,7 +88,7 @@ def _end_of_test(v: Array, P: Array, is_rising: np.ndarray, pop_in: float, notes
     rise = np.flatnonzero(is_rising)
     x, y = v[rise] - v[0], P[rise]
     steps = -np.diff(y)
-    usual = signals.running_median(np.abs(steps), 3 * SUDDEN)
+    usual = signals.running_median(np.pad(np.abs(steps), 3 * SUDDEN, "reflect"), 3 * SUDDEN)[3 * SUDDEN : -3 * SUDDEN]
     # A fall across an unloading, or in the hold before one, is relaxation.
     is_by_loop = np.convolve(np.diff(rise) > 1, np.ones(2 * SUDDEN + 1))[SUDDEN : SUDDEN + len(steps)] > 0
     is_large = steps > 5 * pop_in * y[:-1]
