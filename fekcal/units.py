@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -188,6 +189,11 @@ def is_unit(unit: str, dimension: Dimension) -> bool:
         return bool(unit_size(unit, dimension))
     except FekcalError:
         return False
+
+
+def dimension_of(result: Any, choices: Iterable[Dimension]) -> Dimension:
+    """Which of these one of fekcal's own pint results has."""
+    return next(each for each in choices if is_unit(f"{result.units:~C}", each))
 
 
 def usual_spelling(unit: str) -> str:

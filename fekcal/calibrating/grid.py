@@ -21,6 +21,7 @@ from fekcal.model.body import Body
 from fekcal.model.family import Family
 from fekcal.model.material import Plane
 from fekcal.records.writing import as_csv
+from fekcal.showing import Tabular
 from fekcal.solving import means
 from fekcal.solving.running import Result, solve_each
 from fekcal.solving.settings import (
@@ -44,8 +45,8 @@ FIRST_TRIES = 300  # points, to find one that can be drawn
 Row = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Sweep:
+@dataclass(frozen=True, repr=False)
+class Sweep(Tabular):
     """One row for each point: its parameters and alpha, each quantity with its error, `status` and `message`.
 
     status: "ok", "inexact" where the tolerance was missed, or "failed", which leaves the values None.

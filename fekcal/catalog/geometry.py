@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fekcal.model.family import Family
+from fekcal.showing import Shown
 
 
 @dataclass(frozen=True, repr=False)
-class Geometry:
+class Geometry(Shown):
     """A family of cracked bodies, one for each alpha. `fekcal.geometry` makes one."""
 
     _family: Family
@@ -49,4 +50,4 @@ class Geometry:
         return self._family.range(loading)
 
     def __repr__(self) -> str:
-        return f"Geometry(name={self.name!r}, parameters={self.parameters!r})"
+        return f"Geometry({self.name!r}{''.join(f', {name}={x:g}' for name, x in self._family.changed.items())})"

@@ -178,6 +178,7 @@ class _Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class _File(msgspec.Struct, forbid_unknown_fields=True):
+    is_specimen: bool = False
     prefactor: dict[str, str] = {}
     nominal_stress: dict[str, str] = {}
     yield_load: dict[str, str] = {}
@@ -198,6 +199,11 @@ def published(geometry: Family) -> tuple[Published, ...]:
         for entry in entries
         if (entry.quantity == "limit_load") == (geometry.flow == "limit")
     )
+
+
+def is_specimen(name: str) -> bool:
+    """Whether this catalog geometry is made to be tested, as a part is not."""
+    return _read(folders()[name]).is_specimen
 
 
 def usual_prefactor(name: str, quantity: str) -> str | None:

@@ -20,6 +20,7 @@ from fekcal.errors import FekcalError, MissedTolerance, finite
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.expression.tree import Binary, Name, Negative, Node, Number, constant
+from fekcal.showing import Tabular
 from fekcal.solving.offerings import main_quantity
 from fekcal.solving.settings import TIGHTEST_PLASTIC
 from fekcal.solving.subject import Source, opened, with_hardening
@@ -38,8 +39,8 @@ _ROUNDING_LOSS = 1.05  # by which rounding may raise the least error, where no a
 ONE = constant(1)
 
 
-@dataclass(frozen=True)
-class ClosedForm:
+@dataclass(frozen=True, repr=False)
+class ClosedForm(Tabular):
     """`prefactor` times a polynomial in alpha; or for an inverse, alpha as a polynomial in `u`.
 
     `worst` is the printed expression's largest signed deviation from the calibration, and `bound` adds the

@@ -11,6 +11,7 @@ from fekcal.catalog.published import Divisor, Published
 from fekcal.curves.access import along_front, largest_on_front
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import Conventions
+from fekcal.showing import Tabular
 
 Verdict = Literal["holds", "exceeds", "undecided", "no-claim"]
 Span = tuple[float, float]
@@ -180,8 +181,8 @@ class Repair(NamedTuple):
     place: str | None = None  # its line or its cell
 
 
-@dataclass(frozen=True, kw_only=True)
-class Check:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Check(Tabular):
     """One expression against its reference. Deviations are fractions, or for an inverse, differences in alpha.
 
     Attributes:
@@ -258,6 +259,17 @@ class Check:
     def conventions(self) -> Conventions:
         """Of the reference."""
         return self.calibration.conventions
+
+    def __repr__(self) -> str:
+        worst = f"{self.worst:+.3g} in alpha" if self.u else f"{self.worst:+.3%}"
+        repairs = f", repairs {len(self.diagnosis)}" if self.diagnosis else ""
+        return (
+            f"<Check of {self.id} for {self.quantity}: {self.verdict}, worst {worst} at alpha {self.at:.3g}{repairs}>"
+        )
+
+
+class Checks(list[Check], Tabular):
+    """A list of checks, which shows as one table."""
 
 
 def longest(spans: tuple[Span, ...]) -> Span | None:

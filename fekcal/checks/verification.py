@@ -14,7 +14,7 @@ from fekcal.catalog.published import published
 from fekcal.checks import formulas
 from fekcal.checks.candidate import Candidate, Spelling
 from fekcal.checks.cases import Trial, worst_of
-from fekcal.checks.comparison import Check
+from fekcal.checks.comparison import Check, Checks
 from fekcal.checks.idealization import idealization_notes
 from fekcal.checks.own_expression import check_formula
 from fekcal.checks.published_checks import published_checks
@@ -60,7 +60,7 @@ def verify(
     reading: Mapping[str, Any] | None = None,
     hardening: float | None = None,
     **options: Any,
-) -> list[Check]:
+) -> Checks:
     """Check your formula or table; without one, the geometry's published expressions; without a geometry, the catalog's.
 
     Args:
@@ -151,16 +151,12 @@ def verify(
         rows = OwnTable(table, ReadOptions(**reading or {}), spelling.normalization)
         return [check_table(rows, given.parameters, calibrate, question)]
 
-    def run_where_meant(given: Given, diagnose: bool) -> list[Check]:
-        """A published check has a note only where its expression is not for that case."""
-        return [check for check in run(given, diagnose) if not check.notes]
-
     checks = []
     for given in _subjects(geometry, hardening, options):
         if vary:
             checks += _worst_cases(given, vary, run)
-        elif not is_own and (aspects := _stored_aspects(given, options)):
-            checks += _worst_cases(given, {"aspect": aspects}, run_where_meant)
+        elif not is_own:
+            checks += _published_over_shapes(given, options, run)
         elif (
             program
             and not against
@@ -177,8 +173,26 @@ def verify(
         if not is_own and tip is not None and first and tip not in first:
             raise FekcalError(f"the published expressions are for the tip {first[0]}, not {tip}; leave out the tip")
     if idealization:
-        return [replace(check, notes=(*check.notes, *idealization_notes(check, tip))) for check in checks]
-    return checks
+        return Checks(replace(check, notes=(*check.notes, *idealization_notes(check, tip))) for check in checks)
+    return Checks(checks)
+
+
+def audit(geometry: Family) -> list[Check]:
+    """One catalog geometry's part of the audit, which may be empty."""
+
+    def run(given: Given, _diagnose: bool) -> list[Check]:
+        return published_checks(given, [], None, None, {}, is_audit=True)
+
+    return [check for given in variants(geometry) for check in _published_over_shapes(given, {}, run)]
+
+
+def _published_over_shapes(given: Given, options: Mapping[str, Any], run: Run) -> list[Check]:
+    def run_where_meant(given: Given, diagnose: bool) -> list[Check]:
+        """A published check has a note only where its expression is not for that case."""
+        return [check for check in run(given, diagnose) if not check.notes]
+
+    aspects = _stored_aspects(given, options)
+    return _worst_cases(given, {"aspect": aspects}, run_where_meant) if aspects else run(given, True)
 
 
 def _subjects(geometry: Source | None, hardening: float | None, options: Mapping[str, Any]) -> list[Given]:

@@ -13,38 +13,55 @@ from fekcal.cli.guards import check_arguments
 from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
 from fekcal.memo import one_job
 
-COMMANDS = {
-    "list": ("browse", "List the catalog's geometries."),
-    "show": ("browse", "Show a geometry: drawing, parameters and expressions."),
-    "verify": ("verify", "Check expressions against finite elements."),
-    "solve": ("solve", "Solve by finite elements at given crack lengths."),
-    "stress": ("solve", "Find Kt and the stress along a line, with no crack."),
-    "transient": ("waves", "Find K against time after a step load."),
-    "calibrate": ("curves", "Sweep the crack length, fit, and save a calibration."),
-    "table": ("curves", "Print values from any source."),
-    "sweep": ("sweeps", "Solve over a grid of parameters, and fit over them."),
-    "fit": ("fit", "Find a short closed form with a certified error."),
-    "sensitivity": ("fit", "Find how K depends on each dimension, and its uncertainty."),
-    "k": ("physical", "Find K from a load, with units."),
-    "crack-size": ("physical", "Find the crack length from a compliance."),
-    "e399": ("fracture_tests", "Evaluate a toughness test: P_Q, K_Q and validity."),
-    "e399-plan": ("fracture_tests", "Size a toughness specimen and its precrack force."),
-    "e1820": ("ductile_tests", "Evaluate a ductile test: J, CTOD, J_Q and J_c."),
-    "e1921": ("ductile_tests", "Find the master curve's T0 from cleavage tests."),
-    "e561": ("ductile_tests", "Evaluate a K-R curve."),
-    "load-curve": ("yielding", "Solve force, openings and J of an elastic-plastic specimen."),
-    "assess": ("yielding", "Place a load on a failure assessment diagram, and estimate J."),
-    "impact": ("waves", "Find K against time from a rapid test's force."),
-    "e647": ("fatigue", "Evaluate a fatigue test: da/dN against ΔK."),
-    "shedding": ("fatigue", "Schedule the forces of a K-decreasing test."),
-    "opening-force": ("fatigue", "Find the crack-opening force of one cycle."),
-    "kiscc": ("corrosion", "Evaluate a stress-corrosion test."),
-    "life": ("life", "Integrate a fatigue life."),
-    "new": ("authoring", "Write a short working model file."),
-    "export": ("authoring", "Write the quarter-point model for Abaqus and CalculiX."),
-    "build-library": ("curves", "Refit the catalog's library from its models."),
-    "cache": ("sweeps", "Show or clear the cache of finished solves."),
+# By job: each command's module and summary.
+JOBS = {
+    "Look up": {
+        "list": ("browse", "List the catalog's geometries."),
+        "show": ("browse", "Show a geometry: drawing, parameters and expressions."),
+        "k": ("physical", "Find K from a load, with units."),
+        "crack-size": ("physical", "Find the crack length from a compliance."),
+        "table": ("curves", "Print values from any source."),
+        "handbook": ("handbook", "Write the library as a site, with calculators."),
+    },
+    "Verify an expression": {
+        "verify": ("verify", "Check expressions against finite elements."),
+    },
+    "Calibrate a specimen": {
+        "solve": ("solve", "Solve by finite elements at given crack lengths."),
+        "calibrate": ("curves", "Sweep the crack length, fit, and save a calibration."),
+        "fit": ("fit", "Find a short closed form with a certified error."),
+        "sweep": ("sweeps", "Solve over a grid of parameters, and fit over them."),
+        "sensitivity": ("fit", "Find how K depends on each dimension, and its uncertainty."),
+        "stress": ("solve", "Find Kt and the stress along a line, with no crack."),
+        "transient": ("waves", "Find K against time after a step load."),
+        "load-curve": ("yielding", "Solve force, openings and J of an elastic-plastic specimen."),
+    },
+    "Add a geometry": {
+        "new": ("authoring", "Write a short working model file."),
+        "export": ("authoring", "Write the quarter-point model for Abaqus and CalculiX."),
+        "build-library": ("curves", "Refit the catalog's library from its models."),
+    },
+    "Plan and evaluate tests": {
+        "e399": ("fracture_tests", "Evaluate a toughness test: P_Q, K_Q and validity."),
+        "e399-plan": ("fracture_tests", "Size a toughness specimen and its precrack force."),
+        "e647": ("fatigue", "Evaluate a fatigue test: da/dN against ΔK."),
+        "shedding": ("fatigue", "Schedule the forces of a K-decreasing test."),
+        "opening-force": ("fatigue", "Find the crack-opening force of one cycle."),
+        "kiscc": ("corrosion", "Evaluate a stress-corrosion test."),
+        "e1820": ("ductile_tests", "Evaluate a ductile test: J, CTOD, J_Q and J_c."),
+        "e1921": ("ductile_tests", "Find the master curve's T0 from cleavage tests."),
+        "e561": ("ductile_tests", "Evaluate a K-R curve."),
+        "impact": ("waves", "Find K against time from a rapid test's force."),
+    },
+    "Assess a crack": {
+        "life": ("life", "Integrate a fatigue life."),
+        "assess": ("yielding", "Place a load on a failure assessment diagram, and estimate J."),
+    },
+    "Keep house": {
+        "cache": ("sweeps", "Show or clear the cache of finished solves."),
+    },
 }
+COMMANDS = {name: command for commands in JOBS.values() for name, command in commands.items()}
 # For a terminal whose encoding lacks them.
 _SPELLED_OUT = {
     "√": "sqrt",
@@ -116,8 +133,10 @@ class _Commands(click.Group):
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+        width = max(map(len, COMMANDS))
+        for job, commands in JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl([(name.ljust(width), summary) for name, (_, summary) in commands.items()])
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

@@ -30,14 +30,19 @@ def list_geometries(output_format: str) -> None:
 @options.width
 @options.imported
 @click.option("--alpha", type=float, metavar="A", help="The crack length to draw.")
-@click.option("--plot", metavar="FILE", help="Write the dimensioned drawing (.png, .svg or .pdf).")
+@click.option(
+    "--plot", metavar="FILE", help="Write the dimensioned drawing (.png, .svg or .pdf); with --W, in real units."
+)
+@options.unit_system
 @options.output_format
-def show(name: str, alpha: float | None, plot: str | None, output_format: str, **flags: Unpack[SharedFlags]) -> None:
+def show(
+    name: str, alpha: float | None, plot: str | None, system: str, output_format: str, **flags: Unpack[SharedFlags]
+) -> None:
     """Show a geometry or a saved calibration: its drawing, parameters, loadings, gauges and published expressions."""
     from fekcal.cli.request import Request
     from fekcal.curves.calibration import Calibration
     from fekcal.drawing import draw
-    from fekcal.report.description import calibration_output, geometry_output
+    from fekcal.report.description import calibration_output, geometry_output, parameter_kinds
 
     if plot:
         check_target(plot, FIGURE_SUFFIXES)
@@ -71,7 +76,9 @@ def show(name: str, alpha: float | None, plot: str | None, output_format: str, *
         loading = loading or given.loadings[0]
     common.emit(output, output_format)
     if plot and drawing:
-        from fekcal.report.drawing_plot import drawing_figure
+        from fekcal.report.drawing_plot import Scale, drawing_figure
 
         title = f"{title}, loading {loading}, alpha = {drawing.alpha:g}" if drawing.alpha else title
-        save_figure(drawing_figure(drawing, title, text.settings(given.parameters)), plot)
+        scale = Scale.of(request.sizes.width, system)
+        caption = scale.caption(given.parameters, parameter_kinds(given))
+        save_figure(drawing_figure(drawing, title, caption, scale), plot)

@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from fekcal import units
 from fekcal.cli import bench, common, options
 from fekcal.cli.bench import Bench, listed
 from fekcal.errors import FekcalError
@@ -15,8 +14,7 @@ from fekcal.records.gauge_columns import displacement_notes, gauge_for, initiati
 from fekcal.records.held_loads import HeldLoad, with_mean_of_sides
 from fekcal.records.roles import Columns
 from fekcal.records.vocabulary import CRACK_ROLES
-from fekcal.report.methods import Result
-from fekcal.units import FORCE, INTENSITY, LENGTH, VELOCITY
+from fekcal.report.lab_results import compliance_fit_result, cracking_result, initiation_result
 
 
 @click.command("kiscc")
@@ -66,11 +64,8 @@ def _compliance_table(run: Bench, columns: Columns, flags: dict[str, Any]) -> No
     taken = run.take(columns, role, "compliance")
     specimen = run.specimen(gauge)
     fit = compare_compliance(specimen, **as_lengths(taken, role, columns, bench.frame_of(specimen)), gauge=gauge)
-    rows = {name: (getattr(fit, name), None) for name in ("alpha", "measured", "fitted", "computed")}
-    rows["deviation"] = fit.measured / fit.computed - 1, None
     form = f"{run.curve.conventions.normalizations[gauge]} = C0 + C1·alpha + C2·alpha² + C3·alpha³"
-    coefficients = {f"C{n}": (value, None) for n, value in enumerate(fit.coefficients)}
-    result = Result(run.system, None, [f"{gauge} = {form}; computed by {run.curve.source}."], coefficients, rows)
+    result = compliance_fit_result(fit, [f"{gauge} = {form}; computed by {run.curve.source}."], run.system)
     run.finish(result, lambda plots: plots.rows_figure(result, "alpha", "deviation"))
 
 
@@ -82,13 +77,10 @@ def _rising_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
     start = rising_load(
         run.specimen(at=run.crack_alpha(readings)), a=readings, **taken, **stated, standard=run.standard
     )
-    notes = [f"Cracking is taken to start at {start.criterion}.", *start.notes]
+    result = initiation_result(start, run.system)
     if signal == "displacement":
-        notes += displacement_notes(columns)
-    result = Result(run.system, start.basis, notes, {"KIscc": (start.K, INTENSITY), "force": (start.force, FORCE)})
-    result.add_checks(start.checks)
-    curve = Result(run.system, None, [], {}, {name: (taken[name], columns.roles[name].dimension) for name in taken})
-    run.finish(result, lambda plots: plots.rows_figure(curve, signal, "force"))
+        result.notes += displacement_notes(columns)
+    run.finish(result, lambda plots: plots.single(plots.draw_initiation, start, result.system))
 
 
 def _held_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
@@ -109,13 +101,5 @@ def _held_load(run: Bench, columns: Columns, flags: dict[str, Any]) -> None:
     taken = with_mean_of_sides(as_lengths(taken, role, columns, bench.frame_of(specimen, flags["first_a"])))
     stated = {name: flags.pop(name) for name in list(flags) if name not in ("a", "which", "force_rate")}
     found = kiscc(specimen, **taken, **stated, standard=run.standard)
-    series = {
-        "time": (found.time, units.TIME),
-        "a": (found.a, LENGTH),
-        "K": (found.K, INTENSITY),
-        "dadt": (found.dadt, VELOCITY),
-    }
-    levels = {"plateau": (found.plateau, VELOCITY), "threshold": (found.threshold, INTENSITY)}
-    result = Result(run.system, found.basis, found.notes, levels, series)
-    result.add_checks(found.checks)
+    result = cracking_result(found, run.system)
     run.finish(result, lambda plots: plots.rows_figure(result, "K", "dadt", ("linear", "log")))

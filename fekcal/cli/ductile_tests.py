@@ -117,7 +117,9 @@ def e1921_command(**flags: Any) -> None:
     run.announce(statement)
     found = e1921(**taken, **_with_limits(flags), nu=nu)
     result = ductile_results.master_result(found, run.system)
-    run.finish(result, lambda _: ductile_plots.master_figure(found, result.system), "Master curve")
+    run.finish(
+        result, lambda plots: plots.single(ductile_plots.draw_master_curve, found, result.system), "Master curve"
+    )
 
 
 @series.able

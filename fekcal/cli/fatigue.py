@@ -12,14 +12,14 @@ from fekcal.lab.growth import e647
 from fekcal.lab.growth_fits import paris_fit, paris_notes
 from fekcal.lab.nasgro_fit import nasgro_fit
 from fekcal.lab.planning import shedding_schedule
-from fekcal.lab.specimen import piece_of
 from fekcal.records.agreement import doubts_of_delta_K
 from fekcal.records.crack_columns import as_lengths, crack_role
 from fekcal.records.gauge_columns import closure_signal, gauge_for
 from fekcal.records.growth_records import growth_roles, read_growth
 from fekcal.records.taking import listed_names
-from fekcal.report.methods import Result, add_nasgro, growth_result
-from fekcal.units import FORCE, INTENSITY, LENGTH, Dimension, Measured
+from fekcal.report.lab_results import opening_result, schedule_result
+from fekcal.report.methods import add_nasgro, growth_result
+from fekcal.units import Measured
 
 
 @series.able
@@ -117,14 +117,7 @@ def e647_command(**flags: Any) -> None:
 def shedding_command(**flags: Any) -> None:
     """A force-shedding schedule for a K-decreasing E647 test."""
     run = Bench(flags)
-    specimen = run.specimen()
-    found = shedding_schedule(specimen, **flags)
-    forces = {name: (getattr(found, name), piece_of(specimen).load_dimension) for name in ("force_max", "force_min")}
-    run.finish(
-        Result(
-            run.system, found.basis, [], {}, {"a": (found.a, LENGTH), "delta_K": (found.delta_K, INTENSITY), **forces}
-        )
-    )
+    run.finish(schedule_result(shedding_schedule(run.specimen(), **flags), run.system))
 
 
 @click.command("opening-force")
@@ -147,17 +140,5 @@ def opening_command(**flags: Any) -> None:
 
     blank = flags.pop("uncracked")
     found = opening_force(*cycle(flags.pop("record")), uncracked=cycle(blank) if blank else None, **flags)
-    values: dict[str, tuple[object, Dimension]] = {
-        "opening_force": (found.force, FORCE),
-        "effective_range": (found.effective_range, FORCE),
-    }
-    values |= {f"opening_force_at_{level}_percent": (force, FORCE) for level, force in found.by_criterion.items()}
-    result = Result(
-        run.system,
-        None,
-        [f"Follows {found.edition}.", *found.notes],
-        values,
-        {"force": (found.segment_forces, FORCE), "offset_percent": (found.offsets, None)},
-    )
-    result.add_checks(found.checks)
+    result = opening_result(found, run.system)
     run.finish(result, lambda plots: plots.rows_figure(result, "offset_percent", "force"))

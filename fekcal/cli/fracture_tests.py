@@ -10,9 +10,9 @@ from fekcal.errors import FekcalError
 from fekcal.lab.planning import e399_plan
 from fekcal.lab.toughness import e399
 from fekcal.records.gauge_columns import displacement_gauge, displacement_notes
-from fekcal.report.methods import Result, toughness_result
+from fekcal.report.lab_results import plan_result
+from fekcal.report.methods import toughness_result
 from fekcal.solving.offerings import quantities_of
-from fekcal.units import FORCE, LENGTH
 
 edition = click.option(
     "--edition", type=click.Choice([2009, 1983]), default=2009, show_default=True, help="Whose size rule applies."
@@ -74,7 +74,11 @@ def e399_command(**flags: Any) -> None:
     found = e399(specimen, **taken, **flags, gauge=gauge, standard=run.standard)
     result = toughness_result(found, run.system)
     result.notes += notes
-    run.finish(result, lambda plots: plots.construction_figure(found.construction, result.system), "Fracture toughness")
+    run.finish(
+        result,
+        lambda plots: plots.single(plots.draw_construction, found.construction, result.system),
+        "Fracture toughness",
+    )
 
 
 @click.command("e399-plan")
@@ -91,11 +95,7 @@ def plan_command(**flags: Any) -> None:
     if "BN" in sizes:
         raise FekcalError("a plan is for a specimen before its side grooves are cut; leave out --BN")
     plan = e399_plan(run.request.calibration(run.request.choice.modes()), **flags, **options.given(**sizes))
-    values = {name: (getattr(plan, name), LENGTH) for name in ("least_size", "W", "B")}
-    values |= {
-        name: (getattr(plan, name), FORCE) for name in ("expected_force", "precrack_start_force", "precrack_force")
-    }
-    notes = ["Forces are for a/W = 0.5."]
+    result = plan_result(plan, run.system)
     if "E" not in sizes:
-        notes.append("The limit on Kmax/E was not applied: it needs --E.")
-    run.finish(Result(run.system, plan.basis, notes, {**values, "is_large_enough": (bool(plan.is_large_enough), None)}))
+        result.notes.append("The limit on Kmax/E was not applied: it needs --E.")
+    run.finish(result)

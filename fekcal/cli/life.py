@@ -77,4 +77,4 @@ def life_command(**flags: Any) -> None:
     found = life(specimen, **flags, reading=reading, standard=run.standard)
     stride = TABLE_STRIDE if run.output_format == "table" and not run.plot else 1
     result = life_result(found, run.curve.conventions, run.system, stride)
-    run.finish(result, lambda plots: plots.life_figure(result))
+    run.finish(result, lambda plots: plots.single(plots.draw_life, result))

@@ -10,7 +10,7 @@ from fekcal.cli.flags import SharedFlags
 from fekcal.cli.request import Request
 from fekcal.errors import FekcalError
 from fekcal.files import check_target
-from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
+from fekcal.report.figures import FIGURE_SUFFIXES, save_figure, single
 
 
 @click.command("transient")
@@ -36,7 +36,7 @@ def transient_command(
 
     Example: fekcal transient center-crack --alpha 0.24 --set length=2 --plane strain --until 4
     """
-    from fekcal.report.waves import history_figure, transient_output
+    from fekcal.report.waves import draw_transient, transient_output
     from fekcal.solving.shock import transient
 
     if plot:
@@ -51,9 +51,7 @@ def transient_command(
     )
     common.emit(transient_output(found), output_format)
     if plot:
-        labels = "time, in W over the speed of dilatational waves", found.conventions.normalizations["KI"]
-        static = found.static["KI"] + 0 * found.time
-        save_figure(history_figure(found.time, found.values, found.error, static, labels, found.geometry), plot)
+        save_figure(single(draw_transient, found), plot)
 
 
 @click.command("impact")
@@ -70,10 +68,10 @@ def impact_command(**flags: Any) -> None:
     Example: fekcal impact seb test.csv --W 10mm --B 10mm --a 5mm --E 207GPa --density 7850kg/m^3
     """
     from fekcal.lab.impact import impact
-    from fekcal.report.waves import impact_figure, impact_result
+    from fekcal.report.waves import draw_impact, impact_result
 
     run = Bench(flags)
     taken = run.take(run.columns(flags.pop("record"), "time", "force"), "time", "force")
     specimen = run.specimen(at=run.request.only_alpha(flags["a"]))
     result = impact_result(impact(specimen, **taken, **flags), run.system)
-    run.finish(result, lambda plots: impact_figure(result))
+    run.finish(result, lambda plots: single(draw_impact, result))

@@ -64,5 +64,5 @@ def assess_command(**flags: Any) -> None:
     run = Bench(flags)
     at = None if flags["N"] else run.request.only_alpha(flags["a"])  # J needs K of a longer crack too
     found = run.specimen(at=at).assessment(hardening=flags.pop("N"), **flags)
-    result = ductile_results.assessment_result(found, run.load_dimension, run.system)
-    run.finish(result, lambda _: ductile_plots.assessment_figure(found))
+    result = ductile_results.assessment_result(found, run.system)
+    run.finish(result, lambda plots: plots.single(ductile_plots.draw_assessment, found))

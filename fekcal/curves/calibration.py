@@ -28,11 +28,12 @@ from fekcal.drawing import draw
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
 from fekcal.model.family import Family
+from fekcal.showing import Tabular
 
 _ROUNDING = 1e-12  # an alpha this far outside the range is an end of it, computed inexactly
 
 
-class Calibration:
+class Calibration(Tabular):
     """K, T and the gauges of one geometry and loading, as functions of alpha. `fekcal.calibration` makes one.
 
     Each method takes a number or an array, and returns the same. `tip` names a tip other than the first.

@@ -10,12 +10,15 @@ from fekcal.model.figure import Drawing
 DRAWN_AT = 0.37  # how far up its range alpha is, unless it is given
 
 
+def usual_alpha(low: float, high: float) -> float:
+    """A round value in the lower middle of a range."""
+    return round(low + DRAWN_AT * (high - low), 2 - math.floor(math.log10(high - low) + 0.5))
+
+
 def draw(geometry: Family, alpha: float | None = None, loading: str | None = None) -> Drawing:
     """The geometry at one crack length and under one loading, in units of W."""
     if alpha is None:
-        low, high = geometry.range(loading)
-        digits = 2 - math.floor(math.log10(high - low) + 0.5)
-        alpha = round(low + DRAWN_AT * (high - low), digits)
+        alpha = usual_alpha(*geometry.range(loading))
     body = geometry.body(alpha, loading)
     if isinstance(body, SolidBody):
         from fekcal.drawing.solid import solid_drawing

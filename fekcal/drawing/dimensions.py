@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fekcal.errors import FekcalError
 from fekcal.model.body import section_of
 from fekcal.model.family import Family
-from fekcal.model.figure import Mark, Polyline, mirror_images, xy
+from fekcal.model.figure import Mark, dimension, mirror_images
 from fekcal.model.plane_body import PinPressure, PlaneBody
 
 NUDGE = 1e-4  # the relative change that shows which distance follows a length
@@ -51,10 +51,10 @@ def dimensions(geometry: Family, alpha: float, body: PlaneBody) -> tuple[Mark, .
     marks = []
     for label, size in sizes.items():
         if "diameter" in label and (across := _diameter(body, other, size)):
-            marks.append(Mark(label, across))
+            marks.append(dimension(label, *across))
             continue
         spans = [
-            Mark(label, (xy(p), xy(q)), axis)
+            dimension(label, p, q, axis)
             for (p, moved_p), (q, moved_q) in combinations(zip(before, after), 2)
             if label not in ("a", "2a") or p in tips or q in tips
             for axis in ("x", "y", "")
@@ -86,8 +86,8 @@ def _awkwardness(mark: Mark) -> tuple[bool, float, float]:
     return not mark.axis, round(math.dist(*mark.points), 3), -first_y - second_y
 
 
-def _diameter(body: PlaneBody, other: PlaneBody, size: Nudged) -> Polyline:
-    """The ends of a line across the first arc that has this diameter; empty if none has."""
+def _diameter(body: PlaneBody, other: PlaneBody, size: Nudged) -> tuple[complex, complex] | None:
+    """The ends of a line across the first arc that has this diameter, if any has."""
     for number, edge in enumerate(body.edges):
         if not edge.sweep or edge.bent:
             continue
@@ -95,5 +95,5 @@ def _diameter(body: PlaneBody, other: PlaneBody, size: Nudged) -> Polyline:
         if math.isclose(2 * arc.radius, size.before) and math.isclose(2 * other.curve(number).radius, size.after):
             center = mirror_images(body, arc.center)[-1]
             spoke = cmath.rect(arc.radius, DIAMETER_SLOPE)
-            return xy(center - spoke), xy(center + spoke)
-    return ()
+            return center - spoke, center + spoke
+    return None

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.drawing.dimensions import dimensions
+from fekcal.drawing.instruments import circuit_marks, gauge_marks, knife_edges
 from fekcal.model.family import Family
 from fekcal.model.figure import Arrow, Drawing, Mark, Polyline, mirror_images, xy
-from fekcal.model.plane_body import EdgeLoad, FaceLoad, Gauge, Grip, PinPressure, PlaneBody
+from fekcal.model.plane_body import EdgeLoad, FaceLoad, Grip, PinPressure, PlaneBody
 from fekcal.model.shapes import Curve, dot, sampled
 from fekcal.model.statics import DIRECTIONS
 
@@ -32,11 +33,11 @@ def plane_drawing(geometry: Family, alpha: float, body: PlaneBody) -> Drawing:
         alpha=alpha,
         reference=body.reference,
         material=tuple(zip(*(_polylines(body, map(body.curve, loop)) for loop in body.loops))),
-        surfaces=(*of_kind("surface", "interface"), *_stringers(body)),
+        surfaces=(*of_kind("surface", "interface"), *_stringers(body), *knife_edges(body)),
         cracks=of_kind("face", "slit"),
         held=of_kind("surface", among=sorted(body.held_surfaces)),
         arrows=_arrows(body),
-        gauges=tuple(_gauge_mark(body, gauge) for gauge in body.gauges if gauge.readings),
+        gauges=(*gauge_marks(body), *circuit_marks(geometry, alpha, body)),
         dimensions=() if geometry.model.file else dimensions(geometry, alpha, body),
         labels=tuple(Mark(tip.name, (xy(body.points[tip.point]),)) for tip in body.tips if len(body.tips) > 1),
     )
@@ -50,13 +51,6 @@ def _polylines(body: PlaneBody, curves: Iterable[Curve]) -> list[Polyline]:
     """A run of curves as a polyline, once for each mirror image."""
     points = sampled(curves)
     return [tuple(map(xy, image)) for image in zip(*(mirror_images(body, point) for point in points))]
-
-
-def _gauge_mark(body: PlaneBody, gauge: Gauge) -> Mark:
-    points = [body.points[reading.point] for reading in gauge.readings]
-    if len(points) == 1 and gauge.kind == "displacement":
-        points = mirror_images(body, points[0])[:2]  # its other point is across the symmetry plane
-    return Mark(gauge.name, tuple(dict.fromkeys(map(xy, points))))
 
 
 def _arrows(body: PlaneBody) -> tuple[Arrow, ...]:

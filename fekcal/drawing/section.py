@@ -10,7 +10,7 @@ from fekcal.mesh.solid.cad import Workshop, flat_face
 from fekcal.mesh.solid.fronts import Front
 from fekcal.mesh.solid.measuring import edge_polyline
 from fekcal.model.body import SolidBody
-from fekcal.model.figure import Drawing, Mark, Polyline, xy
+from fekcal.model.figure import Drawing, Mark, Polyline, dimension, xy
 from fekcal.model.plane_body import Points
 from fekcal.model.shapes import polygon
 from fekcal.model.solid.cracks import Ellipse, FlatCrack
@@ -69,7 +69,7 @@ def section(gmsh: Any, body: SolidBody, fronts: Sequence[Front], cracked: list[A
         held=(),
         arrows=(),
         gauges=(),
-        dimensions=_half_axes(crack),
+        dimensions=(*_half_axes(crack), *_wall(crack, surfaces)),
         labels=tuple(
             Mark(f"{front.position(np.array(t)):.4g}{unit}", line(crack.rim.at(np.array([t]), front.span)))
             for front, t in ends
@@ -104,5 +104,14 @@ def _half_axes(crack: FlatCrack) -> tuple[Mark, ...]:
     rim = crack.rim
     if not isinstance(rim, Ellipse):
         return ()
-    a, c = Mark("a", line([0, 1j * rim.a]), "y"), Mark("c", line([0, rim.c]), "x")
+    a, c = dimension("a", 0, -1j * rim.a, "y"), dimension("c", 0, rim.c, "x")
     return (a,) if rim.wrap or rim.first_angle else (a, c)
+
+
+def _wall(crack: FlatCrack, surfaces: Sequence[Array]) -> tuple[Mark, ...]:
+    """W, where that is the section's depth."""
+    if not surfaces:
+        return ()
+    points = crack.in_plane(np.vstack(surfaces)).conjugate()
+    top = complex(points.real.max(), points.imag.max())
+    return (dimension("W", top, top - 1j, "y"),) if np.isclose(np.ptp(points.imag), 1) else ()

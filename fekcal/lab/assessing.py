@@ -16,6 +16,7 @@ from fekcal.lab.driving_force import driving_error, driving_intensity, driving_n
 from fekcal.lab.piece import Piece
 from fekcal.lab.plastic_curves import PROOF_STRAIN, plastic_curve, plastic_subject
 from fekcal.model.quantities import Estimate
+from fekcal.showing import Shown
 
 if TYPE_CHECKING:
     from pint import Quantity
@@ -32,8 +33,8 @@ class Strength(NamedTuple):
     ultimate: float | None = None
 
 
-@dataclass(frozen=True)
-class Assessment:
+@dataclass(frozen=True, repr=False)
+class Assessment(Shown):
     """A point on the failure assessment diagram, for a primary load alone.
 
     Attributes:

@@ -15,6 +15,7 @@ from fekcal.lab.face_contact import warn_of_negative_K
 from fekcal.lab.piece import Piece
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.model.quantities import MODES
+from fekcal.showing import Tabular
 from fekcal.units import LENGTH, Measured
 
 if TYPE_CHECKING:
@@ -24,8 +25,8 @@ ROWS = 200  # easigrow takes them for the control points of a spline, which pass
 ASPECTS = 21  # it is linear between its columns
 
 
-@dataclass(frozen=True)
-class BetaTable:
+@dataclass(frozen=True, repr=False)
+class BetaTable(Tabular):
     """Attributes:
     a: The crack lengths; half of a center crack's.
     aspects: The a/c of each column; empty for one column.

@@ -11,6 +11,7 @@ from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.rules import Rule
 from fekcal.lab.signals import leaps_and_returns
+from fekcal.showing import Tabular
 from fekcal.units import FORCE, LENGTH, STRAIN, Measured
 
 if TYPE_CHECKING:
@@ -21,8 +22,8 @@ OPEN_TOP, OPEN_SPAN = 0.98, 0.25  # the part of the unloading that gives the ope
 SEGMENT, SEGMENT_STEP = 0.1, 0.05  # the span of each loading segment, and from one to the next, likewise
 
 
-@dataclass(frozen=True)
-class Opening:
+@dataclass(frozen=True, repr=False)
+class Opening(Tabular):
     """The force at which the crack is fully open, and the offset of each loading segment that shows it."""
 
     force: "Quantity"  # the smallest force of the cycle, if the crack never closes

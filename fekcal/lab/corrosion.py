@@ -17,6 +17,7 @@ from fekcal.lab.driving_force import driving_intensity, driving_notes
 from fekcal.lab.rates import Rates, clear_increment, groups, lost_in_noise, pooled, rates
 from fekcal.lab.rules import Rule
 from fekcal.lab.specimen import Specimen, piece_of
+from fekcal.showing import Tabular
 from fekcal.units import INTENSITY, LENGTH, TIME, VELOCITY, Measured
 
 if TYPE_CHECKING:
@@ -29,8 +30,8 @@ DOUBTFUL_PLATEAU, DOUBTFUL_THRESHOLD = 0.025, 0.04  # uncertainties, as shares, 
 POLYNOMIAL_POINTS = 5
 
 
-@dataclass(frozen=True)
-class Cracking:
+@dataclass(frozen=True, repr=False)
+class Cracking(Tabular):
     """One row for each velocity. `plateau` and `threshold` are None where the record does not show them."""
 
     time: "Quantity"
@@ -203,8 +204,8 @@ def _plateau(intensities: Array, velocities: Array) -> tuple[float | None, list[
     return plateau, ([doubt] if spread > DOUBTFUL_PLATEAU else [])
 
 
-@dataclass(frozen=True)
-class ComplianceFit:
+@dataclass(frozen=True, repr=False)
+class ComplianceFit(Tabular):
     """Normalized compliances at each alpha: as measured, by the cubic through those, and by the calibration."""
 
     coefficients: tuple[float, ...]  # of E′·B·v/P as a cubic in alpha, ascending

@@ -11,6 +11,7 @@ from fekcal.arrays import Array
 from fekcal.lab.basis import Basis
 from fekcal.lab.rates import PowerLaw, power_law, straight_part
 from fekcal.lab.rules import Rule, is_valid
+from fekcal.showing import Tabular
 from fekcal.units import GROWTH, INTENSITY, Measured
 
 if TYPE_CHECKING:
@@ -25,8 +26,8 @@ WIDEST_THRESHOLD_GAP = 0.4
 DOUBTFUL_EXPONENT, DOUBTFUL_THRESHOLD = 0.03, 0.04  # half-widths of the 95% limits, as shares
 
 
-@dataclass(frozen=True)
-class Growth:
+@dataclass(frozen=True, repr=False)
+class Growth(Tabular):
     """One row for each rate. Dimensional fields are pint arrays, and `delta_K` is NaN outside the calibration."""
 
     cycles: Array

@@ -10,6 +10,7 @@ from fekcal import units
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.specimen import Specimen, piece_of
+from fekcal.showing import Tabular
 from fekcal.solving.shock import transient
 from fekcal.units import DENSITY, INTENSITY, TIME, Measured
 
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
 STATIC_WITHIN = 0.05
 
 
-@dataclass(frozen=True)
-class Impact:
+@dataclass(frozen=True, repr=False)
+class Impact(Tabular):
     """`static_from` is the time after which the static formula stays within 5% of K; None if it never does."""
 
     time: "Quantity" = field(repr=False)

@@ -22,6 +22,7 @@ from fekcal.lab.derivatives import (
     unnormalized_curve,
 )
 from fekcal.model.quantities import MODES
+from fekcal.showing import Tabular
 from fekcal.solving.solve import solve
 from fekcal.solving.subject import Source, opened
 
@@ -42,8 +43,8 @@ class Contribution(NamedTuple):
     share: float  # of the variance
 
 
-@dataclass(frozen=True)
-class Sensitivity:
+@dataclass(frozen=True, repr=False)
+class Sensitivity(Tabular):
     """The influence of each input at one alpha, and its part in the uncertainty of K if that was asked for."""
 
     geometry: str

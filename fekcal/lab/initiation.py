@@ -1,7 +1,8 @@
 """The rising-load estimate of K_Iscc."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,14 +20,15 @@ from fekcal.lab.secant import DOUBTFUL, construct
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness import loading_times
 from fekcal.lab.toughness_rules import crack_front
+from fekcal.showing import Shown
 from fekcal.units import FORCE, INTENSITY, LENGTH, Measured
 
 if TYPE_CHECKING:
     from pint import Quantity
 
 
-@dataclass(frozen=True)
-class Initiation:
+@dataclass(frozen=True, repr=False)
+class Initiation(Shown):
     """The force and the K at which cracking starts, and the criterion that says so."""
 
     force: "Quantity"
@@ -36,6 +38,7 @@ class Initiation:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # those of the notes that say why the force may be off by more than a few percent
     checks: tuple[Rule, ...] = ()
+    record: Mapping[str, Any] = field(default_factory=dict, repr=False)  # the signal, and then the force
 
 
 def rising_load(
@@ -78,7 +81,9 @@ def rising_load(
     if (displacement is None) == (potential is None):
         raise FekcalError("give either the displacements or the potentials")
     if potential is None:
-        built = construct(units.read("displacement", displacement, LENGTH), forces)
+        openings = units.read("displacement", displacement, LENGTH)
+        built = construct(openings, forces)
+        signal: dict[str, Any] = {"displacement": units.quantity(openings, LENGTH)}
         if built.secant_force is None:
             raise FekcalError(
                 "the record never meets the 5% secant, so it shows no cracking; "
@@ -91,6 +96,7 @@ def rising_load(
             rate = rate or timing.force_rate
     else:
         volts = np.abs(plain("potential", potential))
+        signal = {"potential": volts}
         onset, start, doubts = _by_potential(np.abs(forces), volts, finite("rise", rise))
         criterion = f"a rise of {rise:.1%} in the potential"
         notes += doubts
@@ -106,6 +112,7 @@ def rising_load(
         (*notes, *driving_notes(used, alpha)),
         doubts,
         (*checks, rate_rule(rate and rate * per_force)),
+        signal | {"force": units.quantity(forces, FORCE)},
     )
 
 

@@ -26,6 +26,7 @@ from fekcal.lab.service import Service
 from fekcal.lab.shape_growth import grow
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.records.options import ReadOptions
+from fekcal.showing import Tabular
 from fekcal.solving.offerings import has_free_shape
 from fekcal.solving.subject import subject
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
@@ -39,8 +40,8 @@ CURVE_POINTS = 101  # of the a-N curve in a result
 SMALL_CYCLE = 0.03  # of a sequence's range; cycles under this may be noise
 
 
-@dataclass(frozen=True)
-class Life:
+@dataclass(frozen=True, repr=False)
+class Life(Tabular):
     """`ended_by` is "a_final", "toughness", "yield" (of the net section), "calibration", "law" (the end of its table),
     "threshold" or "cycles".
     """

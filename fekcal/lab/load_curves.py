@@ -14,6 +14,7 @@ from fekcal.lab import stress_strain
 from fekcal.lab.basis import require_through_crack
 from fekcal.lab.piece import Piece
 from fekcal.lab.specimen import Specimen, piece_of
+from fekcal.showing import Tabular
 from fekcal.solving.settings import missed_tolerance
 from fekcal.solving.subject import subject
 from fekcal.units import ENERGY, LENGTH, STRAIN, STRESS, Dimension, Measured
@@ -27,8 +28,8 @@ MOST_EXTRAPOLATED = 0.2  # of the energy
 THEORY = "This is small-strain deformation plasticity: the crack does not grow, and nothing unloads, necks or turns."
 
 
-@dataclass(frozen=True)
-class LoadCurve:
+@dataclass(frozen=True, repr=False)
+class LoadCurve(Tabular):
     """From rest to the end of the loading.
 
     Attributes:

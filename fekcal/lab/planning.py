@@ -16,14 +16,15 @@ from fekcal.lab.small_scale import plane_strain_size
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness import edition_title
 from fekcal.lab.toughness_rules import EARLY_PRECRACK_SHARE, FINAL_PRECRACK_SHARE, LARGEST_K_OVER_E, THINNEST
+from fekcal.showing import Shown, Tabular
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:
     from pint import Quantity
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Shown):
     """An E399 specimen, the force at which it should break, and the largest forces for precracking it."""
 
     least_size: "Quantity"  # of the ligament; in the 1983 edition, of B and a
@@ -84,8 +85,8 @@ def e399_plan(
     )
 
 
-@dataclass(frozen=True)
-class Schedule:
+@dataclass(frozen=True, repr=False)
+class Schedule(Tabular):
     """From each crack length on, hold these forces. Fields are pint arrays."""
 
     a: "Quantity"

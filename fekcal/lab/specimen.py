@@ -13,6 +13,7 @@ from fekcal.lab.combining import FurtherLoads, GivenProfile, Loaded, further, su
 from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
 from fekcal.lab.piece import Piece, paired_product
 from fekcal.lab.sizes import sizes
+from fekcal.showing import Shown
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from fekcal.lab.assessing import Assessment
 
 
-class Specimen:
+class Specimen(Shown):
     """A calibration with a width W, a thickness B, a net thickness BN between side grooves, and a modulus E.
 
     Every dimensional argument is text with a unit, such as "50 mm", or a pint quantity, which may hold an array.
@@ -268,6 +269,16 @@ class Specimen:
         strength = Strength(yielding, hardening, units.positive("ultimate", ultimate, STRESS))
         load, K_mat = self._piece.read_load(force, stress), units.positive("toughness", toughness, INTENSITY)
         return assessed(self._piece, self._one_alpha(a), load, strength, K_mat)
+
+    def __repr__(self) -> str:
+        piece = self._piece
+        held = {
+            "W": piece.width,
+            "B": piece.thickness,
+            "BN": piece.net_thickness != piece.thickness and piece.net_thickness,
+        }
+        lengths = "".join(f", {name} {1e3 * size:g} mm" for name, size in held.items() if size)
+        return f"<Specimen: {self.calibration.geometry}, {self.calibration.loading}{lengths}>"
 
     def _one_alpha(self, a: Measured) -> float:
         return float(self._piece.alpha(units.positive("a", a, LENGTH, self._piece.width)))

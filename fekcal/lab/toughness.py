@@ -20,6 +20,7 @@ from fekcal.lab.signals import LONGEST_SPIKE
 from fekcal.lab.small_scale import plane_strain_size
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import Notch, Precracking, crack_front
+from fekcal.showing import Shown
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:
@@ -31,8 +32,8 @@ RANKINE_PER_KELVIN = 1.8
 COLDEST = 50  # K; a lower temperature is taken for a mistake of scale
 
 
-@dataclass(frozen=True)
-class Toughness:
+@dataclass(frozen=True, repr=False)
+class Toughness(Shown):
     """The result of an E399 test. KQ is K_Ic if it is `valid`."""
 
     PQ: "Quantity"

@@ -26,6 +26,12 @@ class Mark:
     points: Polyline
     axis: str = ""  # what a dimension measures along: "x", "y", or empty for the direct distance
 
+    @property
+    def length(self) -> float:
+        """What a dimension measures, in W."""
+        run = complex(*self.points[1]) - complex(*self.points[0])
+        return abs({"x": run.real, "y": run.imag}.get(self.axis, run))
+
 
 @dataclass(frozen=True)
 class Drawing:
@@ -47,9 +53,14 @@ class Drawing:
     pictorial: "Drawing | None" = None  # the whole of a solid, beside its section
 
 
-def xy(point: complex) -> XY:
+def xy(point: complex, places: int = 5) -> XY:
     """A point rounded for drawing. Adding 0.0 turns -0.0 into 0.0."""
-    return round(point.real, 5) + 0.0, round(point.imag, 5) + 0.0
+    return round(point.real, places) + 0.0, round(point.imag, places) + 0.0
+
+
+def dimension(label: str, start: complex, end: complex, axis: str = "") -> Mark:
+    """Its value is read from its ends, so they keep more digits."""
+    return Mark(label, (xy(start, 9), xy(end, 9)), axis)
 
 
 def mirror_images(body: PlaneBody, point: complex) -> list[complex]:

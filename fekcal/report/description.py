@@ -9,6 +9,7 @@ from fekcal.curves.access import drawn_record
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.fronts import front_statements
 from fekcal.curves.record import Series
+from fekcal.drawing import draw
 from fekcal.model.body import Body3D
 from fekcal.model.family import Family
 from fekcal.model.figure import Drawing
@@ -19,6 +20,26 @@ from fekcal.report.points import conventions_document
 from fekcal.report.terminal_drawing import terminal_drawing
 
 _UNITS = {"length": "W", "angle": "°", "ratio": "", "count": ""}
+
+
+def drawing_of(geometry: Family, alpha: float | None, loading: str | None) -> Drawing:
+    """Of a model, or of an imported file as it was read."""
+    if geometry.model.is_solid_file:
+        from fekcal.report.solid_parts import part_output
+
+        return part_output(geometry)[1]
+    if geometry.model.file:
+        from fekcal.imports.modelling import traced
+        from fekcal.report.imported import tracing_drawing
+
+        return tracing_drawing(traced(geometry.model.file, geometry.changed))
+    return draw(geometry, alpha, loading)
+
+
+def parameter_kinds(given: Family | Calibration) -> dict[str, str]:
+    if isinstance(given, Calibration):
+        return {name: given.record.parameter_kinds.get(name, "ratio") for name in given.parameters}
+    return {name: parameter.kind for name, parameter in given.model.parameters.items()}
 
 
 def geometry_output(geometry: Family, loading: str | None, drawing: Drawing) -> Output:

@@ -16,23 +16,30 @@ from fekcal.report.verdicts import worst_text
 _ALPHA_LABELS: dict[tuple[float, float] | None, str] = {(0, 0.5): "alpha (2a/W)", (0, 1): "alpha (a/W)"}
 
 
-def deviation_figure(checks: Sequence[Check]) -> Figure:
+def deviation_figure(checks: Sequence[Check], width: float = 6.4) -> Figure:
+    """width: the least, in inches."""
     columns = min(len(checks), 3)
     rows = math.ceil(len(checks) / columns)
-    figure = new_figure(max(4 * columns, 6.4), 0.9 + (3.3 if len(checks) == 1 else 2.4) * rows)
+    figure = new_figure(max(4 * columns, width), 0.9 + (3.3 if len(checks) == 1 else 2.4) * rows)
     legend: dict[str, Artist] = {}
     for number, check in enumerate(checks, 1):
         axes = figure.add_subplot(rows, columns, number)
-        _panel(axes, check)
+        draw_deviation(axes, check)
         handles, labels = axes.get_legend_handles_labels()
         legend |= dict(zip(labels, handles))
-    figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(
+        list(legend.values()),
+        list(legend),
+        loc="outside lower center",
+        ncols=4 if figure.get_figwidth() > 6 else 2,
+        frameon=False,
+    )
     names = ", ".join(dict.fromkeys(check.geometry for check in checks))
     figure.suptitle(literal(f"{names if len(names) < 40 else 'The catalog'}: {checks[0].conventions.material}"))
     return figure
 
 
-def _panel(axes: Axes, check: Check) -> None:
+def draw_deviation(axes: Axes, check: Check) -> None:
     alpha, value, error = check.deviation
     factor = 1 if check.u else 100
     value, error = (factor * np.where(np.isfinite(value), array, np.nan) for array in (value, error))

@@ -1,6 +1,7 @@
 """A geometry's drawing, as a figure."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from fekcal.model.figure import XY, Drawing, Mark, extent
 from fekcal.report.figures import BLUE, RED, literal, new_figure
 from fekcal.report.terminal_drawing import TALL
+from fekcal.units import LENGTH, System
 
 LOAD = BLUE
 CRACK = RED
@@ -16,26 +18,68 @@ GAUGE = "#2e7d32"
 DIMENSION = "0.3"
 
 
-def drawing_figure(drawing: Drawing, title: str, caption: str = "") -> Figure:
+class Scale(NamedTuple):
+    """What lengths are written in: W, or a real unit."""
+
+    width: float = 1.0
+    unit: str = "W"
+
+    @classmethod
+    def of(cls, width: float | None, system: str = "si") -> "Scale":
+        """width: W in m, if it is known."""
+        units = System(system)
+        return cls(units.of(width, LENGTH), units.label(LENGTH)) if width else cls()
+
+    def text(self, length: float) -> str:
+        return f"{float(f'{length * self.width:.4g}'):g} {self.unit}"
+
+    def caption(self, parameters: Mapping[str, float], kinds: Mapping[str, str]) -> str:
+        """Every parameter, since not all of them are dimensions."""
+        return ", ".join(
+            f"{name} {self.text(x)}"
+            if kinds[name] == "length" and x
+            else f"{name} {x:.6g}" + "°" * (kinds[name] == "angle")
+            for name, x in parameters.items()
+        )
+
+
+IN_WIDTHS = Scale()
+
+
+def drawing_figure(drawing: Drawing, title: str, caption: str = "", scale: Scale = IN_WIDTHS) -> Figure:
     if drawing.pictorial:
         figure = new_figure(11, 5.4)
         for axes, view in zip(figure.subplots(1, 2), (drawing.pictorial, drawing)):
-            _draw(axes, _Sheet(view), view)
-            axes.set_xlabel(literal(view.view), fontsize=8)
+            draw_view(axes, view, scale)
         figure.suptitle(literal(title))
-        figure.supxlabel(literal(caption), fontsize=8, wrap=True)
-        return figure
-    sheet = _Sheet(drawing)
-    width, height = sheet.high - sheet.low + 7 * sheet.step
-    figure = new_figure(8, float(np.clip(8 * height / width, 2.6, 7)) + 1)
-    axes = figure.add_subplot()
-    _draw(axes, sheet, drawing)
-    axes.set_title(literal(title), pad=22)
-    axes.set_xlabel(literal("; ".join(filter(None, [drawing.view, caption]))), fontsize=8, wrap=True)
+    else:
+        figure = view_figure(drawing, scale)
+        figure.axes[0].set_title(literal(title), pad=22)
+    figure.supxlabel(literal(caption), fontsize=8, wrap=True)
     return figure
 
 
-def _draw(axes: Axes, sheet: "_Sheet", drawing: Drawing) -> None:
+def view_figure(drawing: Drawing, scale: Scale = IN_WIDTHS, width: float = 8) -> Figure:
+    """One view, on a sheet of its own shape. width: in inches."""
+    sheet = _Sheet(drawing)
+    across, up = sheet.high - sheet.low + 7 * sheet.step
+    figure = new_figure(width, width * float(np.clip(up / across, 0.33, 0.87)) + 1)
+    draw_view(figure.add_subplot(), drawing, scale)
+    return figure
+
+
+def outline_figure(drawing: Drawing) -> Figure:
+    """Small, with no words on it."""
+    figure = new_figure(2.6, 1.9)
+    axes, sheet = figure.add_subplot(), _Sheet(drawing)
+    _body(axes, sheet, drawing)
+    _loads(axes, sheet, drawing)
+    for label in axes.texts:
+        label.set_text("")
+    return figure
+
+
+def _body(axes: Axes, sheet: "_Sheet", drawing: Drawing) -> None:
     axes.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
     for loops in drawing.material:
         for index, loop in enumerate(loops):
@@ -45,9 +89,16 @@ def _draw(axes: Axes, sheet: "_Sheet", drawing: Drawing) -> None:
     for lines, color, weight in ((drawing.surfaces, "black", 1.1), (drawing.held, LOAD, 4), (drawing.cracks, CRACK, 2)):
         for line in lines:
             axes.plot(*sheet.place(line).T, color=color, linewidth=weight, solid_capstyle="butt")
+
+
+def draw_view(axes: Axes, drawing: Drawing, scale: Scale = IN_WIDTHS) -> None:
+    """The body with its loads, instruments and dimensions; of a solid, its section."""
+    sheet = _Sheet(drawing)
+    _body(axes, sheet, drawing)
     _loads(axes, sheet, drawing)
     _gauges(axes, sheet, drawing)
-    _dimensions(axes, sheet, drawing)
+    _dimensions(axes, sheet, drawing, scale if drawing.alpha else Scale(unit=""))  # a file has its own units
+    axes.set_xlabel(literal(drawing.view), fontsize=8)
     for label in drawing.labels:
         at = tuple(sheet.place(label.points)[0])
         axes.plot(*at, ".", color=LOAD)
@@ -123,28 +174,21 @@ def _loads(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
 
 
 def _gauges(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
-    for gauge, marker in zip(drawing.gauges, "osD^v<>PX*" * len(drawing.gauges)):
-        axes.plot(
-            *sheet.place(gauge.points).T,
-            marker,
-            linestyle=":",
-            color=GAUGE,
-            markersize=6,
-            label=literal(f" {gauge.label}"),
-            zorder=4,
-        )
-    if drawing.gauges and axes.figure:
-        axes.figure.legend(
-            loc="outside lower left" if drawing.view else "outside lower center", ncols=5, frameon=False, fontsize=9
-        )
+    """Hollow markers of different shapes, since several may share a point."""
+    for gauge, marker in zip(drawing.gauges, "osDx^v+<>P" * len(drawing.gauges)):
+        style: dict[str, Any] = {"linestyle": ":", "color": GAUGE, "markersize": 7, "fillstyle": "none", "zorder": 4}
+        axes.plot(*sheet.place(gauge.points).T, marker=marker, label=literal(f" {gauge.label}"), **style)
+    if drawing.gauges:
+        below = 0.5, -0.06 if drawing.view else 0
+        axes.legend(loc="upper center", bbox_to_anchor=below, ncols=3, frameon=False, fontsize=8)
 
 
-def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
+def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing, scale: Scale) -> None:
     """Each dimension goes on the nearer side of the body, the shortest innermost."""
     rows: dict[tuple[int, bool], int] = {}
     middle = (sheet.low + sheet.high) / 2
     pushed = sheet.step * (1.2 if drawing.arrows else 0)
-    for mark in sorted(drawing.dimensions, key=_size):
+    for mark in sorted(drawing.dimensions, key=lambda mark: mark.length):
         ends = sheet.place(mark.points)
         feet = ends.copy()
         vertical = False
@@ -170,16 +214,13 @@ def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
             style = {"rotation": 90, "ha": "right", "va": "center"}
         else:
             style = {"ha": "center" if mark.axis else "left", "va": "bottom"}
+        is_unit = mark.label == scale.unit
         axes.annotate(
-            literal(mark.label),
+            literal(mark.label if is_unit else f"{mark.label} = {scale.text(mark.length)}"),
             tuple(spot),
             (-2, 0) if vertical else (2, 3),
             textcoords="offset points",
             fontsize=8,
+            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
             **style,
         )
-
-
-def _size(mark: Mark) -> float:
-    run = np.abs(np.subtract(mark.points[0], mark.points[1]))
-    return float(run[0] if mark.axis == "x" else run[1])

@@ -31,21 +31,26 @@ def resistance_figure(found: Resistance, system: System) -> "Figure":
     left.plot(v[-1], P[-1], "x" if found.has_fractured else ".", color=RED)
     left.set(xlabel=f"displacement, {length}", ylabel=f"force, {system.label(FORCE)}")
     left.set_title("the record, to its fracture" if found.has_fractured else "the record", fontsize=10)
-    J, thin = system.of(found.J, ENERGY), slice(None, None, len(found.J) // MOST_POINTS + 1)
-    right.set_ylabel(f"J, {system.label(ENERGY)}")
-    if not (built := found.construction):
-        right.plot(system.of(found.displacement, LENGTH)[thin], J[thin], color=BLUE)
-        right.set_xlabel(f"displacement, {length}")
-        right.set_title("J by the basic method", fontsize=10)
-        return figure
-    grown, J, is_used = system.of(found.delta_a, LENGTH)[thin], J[thin], built.is_used[thin]
-    right.plot(grown[is_used], J[is_used], "o", color=BLUE, markersize=3, label="fitted")
-    right.plot(grown[~is_used], J[~is_used], "o", color="0.6", markersize=3, fillstyle="none", label="left out")
-    right.set(xlabel=f"Δa, {length}", ylim=(0, 1.15 * max(J.max(), 1e-9)))
-    right.set_xlim(min(grown.min(), 0), max(1.1 * grown.max(), system.of(1e-3, LENGTH)))
-    _draw_construction(right, built, system)
-    right.legend(loc="lower right")
+    draw_resistance(right, found, system)
     return figure
+
+
+def draw_resistance(axes: "Axes", found: Resistance, system: System) -> None:
+    length = system.label(LENGTH)
+    J, thin = system.of(found.J, ENERGY), slice(None, None, len(found.J) // MOST_POINTS + 1)
+    axes.set_ylabel(f"J, {system.label(ENERGY)}")
+    if not (built := found.construction):
+        axes.plot(system.of(found.displacement, LENGTH)[thin], J[thin], color=BLUE)
+        axes.set_xlabel(f"displacement, {length}")
+        axes.set_title("J by the basic method", fontsize=10)
+        return
+    grown, J, is_used = system.of(found.delta_a, LENGTH)[thin], J[thin], built.is_used[thin]
+    axes.plot(grown[is_used], J[is_used], "o", color=BLUE, markersize=3, label="fitted")
+    axes.plot(grown[~is_used], J[~is_used], "o", color="0.6", markersize=3, fillstyle="none", label="left out")
+    axes.set(xlabel=f"Δa, {length}", ylim=(0, 1.15 * max(J.max(), 1e-9)))
+    axes.set_xlim(min(grown.min(), 0), max(1.1 * grown.max(), system.of(1e-3, LENGTH)))
+    _draw_construction(axes, built, system)
+    axes.legend(loc="lower right")
 
 
 def _draw_construction(axes: "Axes", built: Construction, system: System) -> None:
@@ -63,9 +68,8 @@ def _draw_construction(axes: "Axes", built: Construction, system: System) -> Non
         axes.plot(*at, "o", color=RED, label=f"JQ = {system.text(built.JQ, ENERGY, 3)}")
 
 
-def master_figure(found: MasterCurve, system: System) -> "Figure":
-    figure = new_figure(6.5, 4.6)
-    axes, window = figure.add_subplot(), found.limits["window"].value
+def draw_master_curve(axes: "Axes", found: MasterCurve, system: System) -> None:
+    window = found.limits["window"].value
     T, K = found.temperature, system.of(found.K_1T, INTENSITY)
     along = np.linspace(min(T.min(), found.T0 - window) - 10, max(T.max(), found.T0 + window) + 10, 200)
     low, median, high = (system.of(found.bound(along, p), INTENSITY) for p in (0.05, 0.5, 0.95))
@@ -85,21 +89,23 @@ def master_figure(found: MasterCurve, system: System) -> "Figure":
     axes.set(xlabel="temperature, °C", ylabel=f"KJc at 1T, {system.label(INTENSITY)}", xlim=(along[0], along[-1]))
     axes.set_ylim(0, 1.1 * max(K.max(), np.interp(found.T0 + window, along, high)))
     axes.legend(loc="upper left")
-    return figure
 
 
 def load_curve_figure(result: Result, gauge: str) -> "Figure":
     figure, (load, *_) = new_figure(9.5, 4.2), result.columns
-    x = gauge if gauge in result.columns else load
     for axes, y in zip(figure.subplots(1, 2), (load, "J")):
-        axes.errorbar(result.columns[x], result.columns[y], result.columns[f"{y}_error"], fmt=".-", color=BLUE)
-        axes.set(xlabel=literal(f"{x}, {result.labels[x]}"), ylabel=f"{y}, {result.labels[y]}")
+        draw_load_curve(axes, result, gauge, y)
     return figure
 
 
-def assessment_figure(found: Assessment) -> "Figure":
-    figure = new_figure(6.5, 4.6)
-    axes, Lr = figure.add_subplot(), np.append(np.linspace(0, found.Lr_max * (1 - 1e-9), 300), found.Lr_max)
+def draw_load_curve(axes: "Axes", result: Result, gauge: str, y: str) -> None:
+    x = gauge if gauge in result.columns else next(iter(result.columns))
+    axes.errorbar(result.columns[x], result.columns[y], result.columns[f"{y}_error"], fmt=".-", color=BLUE)
+    axes.set(xlabel=literal(f"{x}, {result.labels[x]}"), ylabel=literal(f"{y}, {result.labels[y]}"))
+
+
+def draw_assessment(axes: "Axes", found: Assessment) -> None:
+    Lr = np.append(np.linspace(0, found.Lr_max * (1 - 1e-9), 300), found.Lr_max)
     axes.fill_between(Lr, found.diagram(Lr), color=ORANGE, alpha=0.3, linewidth=0, label="acceptable")
     axes.plot(Lr, found.diagram(Lr), color="black", linewidth=1.1, label="Option 1")
     ray = np.array([0, max(found.reserve, 1)])
@@ -107,4 +113,3 @@ def assessment_figure(found: Assessment) -> "Figure":
     axes.plot(found.Lr, found.Kr, "o", color=BLUE if found.acceptable else RED)
     axes.set(xlabel="Lr", ylabel="Kr", xlim=(0, None), ylim=(0, None))
     axes.legend()
-    return figure

@@ -1,7 +1,6 @@
 """The results of the ductile methods and solves, as their commands print them."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from fekcal import units
 from fekcal.lab.assessing import Assessment
@@ -10,14 +9,10 @@ from fekcal.lab.ductile.k_r_curve import KRCurve
 from fekcal.lab.ductile.master_curve import MasterCurve
 from fekcal.lab.load_curves import LoadCurve
 from fekcal.lab.provisions import Provision
-from fekcal.report.methods import Entry, Result
-from fekcal.units import ENERGY, FORCE, INTENSITY, LENGTH, STRESS, Dimension
+from fekcal.report.methods import Entry, Result, entries
+from fekcal.units import ENERGY, FORCE, INTENSITY, LENGTH, STRESS
 
 SHOWN_ROWS = 25  # of a long curve, in a printed table
-
-
-def _entries(found: Any, **dimensions: Dimension | None) -> dict[str, Entry]:
-    return {name: (getattr(found, name), dimension) for name, dimension in dimensions.items()}
 
 
 def _verdict(valid: bool | None, what: str) -> str:
@@ -34,9 +29,9 @@ def _with_rules(result: Result, found: Resistance | MasterCurve | KRCurve) -> Re
 
 
 def resistance_result(found: Resistance, system: str) -> Result:
-    values = _entries(found, JQ=ENERGY, JQ_error=ENERGY, ctod_Q=LENGTH, Jc=ENERGY, KJc=INTENSITY, J_end=ENERGY)
-    values |= _entries(found, ctod_end=LENGTH, delta_a_end=LENGTH, a0=LENGTH, adjusted_a0=LENGTH, eta_source=None)
-    columns = _entries(found, force=FORCE, displacement=LENGTH, a=LENGTH, delta_a=LENGTH, J=ENERGY, ctod=LENGTH)
+    values = entries(found, JQ=ENERGY, JQ_error=ENERGY, ctod_Q=LENGTH, Jc=ENERGY, KJc=INTENSITY, J_end=ENERGY)
+    values |= entries(found, ctod_end=LENGTH, delta_a_end=LENGTH, a0=LENGTH, adjusted_a0=LENGTH, eta_source=None)
+    columns = entries(found, force=FORCE, displacement=LENGTH, a=LENGTH, delta_a=LENGTH, J=ENERGY, ctod=LENGTH)
     what = "JQ" if found.JQ is not None else "Jc" if found.has_fractured else "The test"
     notes, built = [_verdict(found.valid, what), *found.notes], found.construction
     if built:
@@ -50,14 +45,14 @@ def resistance_result(found: Resistance, system: str) -> Result:
     result.add_for_series(
         {"KJc": (found.KJ_end, INTENSITY), "censored": ("no" if found.has_fractured else "yes", None)}
     )
-    result.add_for_series(_entries(found, ligament=LENGTH))
+    result.add_for_series(entries(found, ligament=LENGTH))
     result.shown_rows = SHOWN_ROWS if len(found.J) > 4 * SHOWN_ROWS else None
     return _with_rules(result, found)
 
 
 def master_result(found: MasterCurve, system: str) -> Result:
-    values = _entries(found, T0=None, sigma=None, margin=None, screened_T0=None)
-    columns = _entries(
+    values = entries(found, T0=None, sigma=None, margin=None, screened_T0=None)
+    columns = entries(
         found, temperature=None, KJc=INTENSITY, K_limit=INTENSITY, K_1T=INTENSITY, censored=None, used=None
     )
     result = Result(system, None, [_verdict(found.valid, "T0"), *found.notes], values, columns)
@@ -67,8 +62,8 @@ def master_result(found: MasterCurve, system: str) -> Result:
 
 
 def k_r_result(found: KRCurve, system: str) -> Result:
-    values = _entries(found, Kc=INTENSITY, Kc_error=INTENSITY, K_app=INTENSITY, modulus=STRESS)
-    columns = _entries(found, force=FORCE, a=LENGTH, a_eff=LENGTH, delta_a_eff=LENGTH, K=INTENSITY, size_ok=None)
+    values = entries(found, Kc=INTENSITY, Kc_error=INTENSITY, K_app=INTENSITY, modulus=STRESS)
+    columns = entries(found, force=FORCE, a=LENGTH, a_eff=LENGTH, delta_a_eff=LENGTH, K=INTENSITY, size_ok=None)
     result = Result(system, found.basis, [_verdict(found.valid, "Kc"), *found.notes], values, columns)
     result.shown_rows = SHOWN_ROWS
     result.set_overlay("delta_a_eff", "K")
@@ -78,7 +73,7 @@ def k_r_result(found: KRCurve, system: str) -> Result:
 def load_curve_result(found: LoadCurve, system: str) -> Result:
     columns: dict[str, Entry] = {}
     for name, values in found.values.items():
-        dimension = next(each for each in (FORCE, STRESS, LENGTH, ENERGY) if units.is_unit(f"{values.units:~C}", each))
+        dimension = units.dimension_of(values, (FORCE, STRESS, LENGTH, ENERGY))
         shown = dimension.name if name == "load" else name
         columns |= {shown: (values, dimension), f"{shown}_error": (found.errors[name], dimension)}
     result = Result(system, None, found.notes, {}, columns)
@@ -86,10 +81,11 @@ def load_curve_result(found: LoadCurve, system: str) -> Result:
     return result
 
 
-def assessment_result(found: Assessment, load: Dimension, system: str) -> Result:
-    values = _entries(found, Lr=None, Lr_error=None, Kr=None, Kr_error=None, line=None, Lr_max=None, acceptable=None)
-    values |= _entries(found, reserve=None, K=INTENSITY, limit_load=load)
+def assessment_result(found: Assessment, system: str) -> Result:
+    load = units.dimension_of(found.limit_load, (FORCE, STRESS))
+    values = entries(found, Lr=None, Lr_error=None, Kr=None, Kr_error=None, line=None, Lr_max=None, acceptable=None)
+    values |= entries(found, reserve=None, K=INTENSITY, limit_load=load)
     if found.J is not None:
-        values |= _entries(found, J=ENERGY, J_error=ENERGY)
+        values |= entries(found, J=ENERGY, J_error=ENERGY)
     where = {True: "inside", False: "outside", None: "within its error of"}[found.acceptable]
     return Result(system, None, [f"The point lies {where} the line.", *found.notes], values)

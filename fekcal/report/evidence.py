@@ -15,9 +15,10 @@ from fekcal.curves.fronts import front_statements
 from fekcal.curves.record import RawPoint, Series
 from fekcal.report import exports, page, text, verdicts
 from fekcal.report.deviation_plot import deviation_figure
-from fekcal.report.drawing_plot import drawing_figure
+from fekcal.report.drawing_plot import Scale, drawing_figure
 from fekcal.report.figures import BLUE, RED, literal, new_figure
 from fekcal.report.page import Block, Filing, Section
+from fekcal.report.points import table_alphas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,8 +29,6 @@ ASSUMPTIONS = (
     _LOADS,
     "The errors are numerical: they bound the distance from the idealized model's exact answer, not from a real test.",
 )
-MOST_STEPS = 20  # in a table of values
-ROUND_STEPS = 0.01, 0.025, 0.05, 0.1, 0.5, 1, np.inf  # of alpha
 PLOTS_PER_FIGURE = 9
 DENSE = 1000  # a deviation known at more alphas than this is interpolated into the table of values
 LOG_RATIO = 20  # a curve that rises more than this many times is drawn on a log scale
@@ -49,7 +48,8 @@ def model_section(curve: Calibration) -> Section:
         "source": curve.source + "".join(f", {name} {version}" for name, version in record.versions.items()),
         "checksum": curve.provenance["checksum"],
     }
-    drawn = [page.figure(drawing_figure(record.drawing, curve.geometry))] if record.drawing else []
+    scale = Scale.of(curve.dimensions.get("W", 0) / 1e3)
+    drawn = [page.figure(drawing_figure(record.drawing, curve.geometry, scale=scale))] if record.drawing else []
     assumed = [each for each in ASSUMPTIONS if not (conventions.is_part_through and each is _LOADS)]
     blocks = [
         *drawn,
@@ -100,10 +100,7 @@ def _convergence(fresh: FreshSolves) -> list[Block]:
 
 
 def values_section(curve: Calibration, span: tuple[float, float], checks: Sequence[Check] = ()) -> Section:
-    low, high = span
-    step = next(step for step in ROUND_STEPS if (high - low) / step <= MOST_STEPS)
-    between = range(int(low / step) + 1, int(high / step - 1e-9) + 1)
-    alphas = sorted({low, high, *(round(n * step, 6) for n in between)})
+    alphas = table_alphas(*span)
     rows = [
         [f"{alpha:g}", *(text.concise(curve.value(q, alpha), curve.error(q, alpha)) for q in curve.quantities)]
         for alpha in alphas

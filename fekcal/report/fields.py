@@ -37,16 +37,20 @@ def _in_space(planar: np.ndarray) -> np.ndarray:
     return np.pad(planar, ((0, 0), (0, 3 - planar.shape[1])))
 
 
+def von_mises(stress: np.ndarray) -> np.ndarray:
+    normal, shear = stress[:, :3], stress[:, 3:]
+    return np.sqrt(((normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2).sum(axis=1))
+
+
 def _mesh(found: PlaneCells | SolidCells) -> meshio.Mesh:
     stresses = dict(zip((f"stress_{part}" for part in ("xx", "yy", "zz", "xy", "yz", "xz")), found.stress.T))
-    normal, shear = found.stress[:, :3], found.stress[:, 3:]
-    stresses["von_mises"] = np.sqrt(((normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2).sum(axis=1))
+    stresses["von_mises"] = von_mises(found.stress)
     point_data = {"displacement": _in_space(found.displacement), **stresses}
     shape = "triangle6" if isinstance(found, PlaneCells) else {4: "tetra", 6: "wedge"}[found.cells.shape[1]]
     return meshio.Mesh(_in_space(found.points), [(shape, found.cells)], point_data, {"element": [found.elements]})
 
 
-def _statement(solution: Solution) -> str:
+def field_statement(solution: Solution) -> str:
     forms = (
         "stress·B·W/P, displacement·E'·B/P"
         if solution.conventions.reference == "force"
@@ -62,13 +66,13 @@ def write_vtu(solution: Solution, path: PathLike) -> None:
     with replacing(check_target(path, [".vtu"])) as scratch:
         _mesh(_fields(solution)).write(scratch, file_format="vtu")
         with scratch.open("a", encoding="utf-8") as file:
-            file.write(f"<!-- fekcal fields, format version 1; lengths in W; {_statement(solution)} -->\n")
+            file.write(f"<!-- fekcal fields, format version 1; lengths in W; {field_statement(solution)} -->\n")
 
 
 def write_picture(solution: Solution, path: PathLike) -> None:
     found = _fields(solution)
     where = "" if solution.alpha is None else f", alpha = {solution.alpha:g}"
-    title = f"{solution.geometry}, {solution.loading}{where}\n{_statement(solution)}"
+    title = f"{solution.geometry}, {solution.loading}{where}\n{field_statement(solution)}"
     if isinstance(found, PlaneCells):
         extras = {"outlines": found.outlines, "title": title, "tip": found.tip, "mirrors": found.mirrors}
         with replacing(path) as scratch:

@@ -1,6 +1,7 @@
 """Make and save matplotlib figures, without pyplot's global state or a display."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from fekcal.files import PathLike, check_target, legible, replacing
 
@@ -17,6 +18,13 @@ def new_figure(width: float, height: float) -> "Figure":
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), dpi=130, layout="constrained")
+
+
+def single(draw: Callable[..., None], *arguments: Any) -> "Figure":
+    """A figure of one plot. `draw` takes the axes, and then the arguments."""
+    figure = new_figure(6.5, 4.6)
+    draw(figure.add_subplot(), *arguments)
+    return figure
 
 
 def literal(words: str) -> str:

@@ -1,6 +1,7 @@
 """K along a solid's front, above the picture of its fields."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fekcal.curves.fronts import MixedModePoint, position_name
@@ -16,14 +17,22 @@ _MEANINGS = {
 
 
 def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> Figure:
-    kind = solution.conventions.solid
     if picture is None:
         figure = new_figure(11.5, 4)
         panels = figure.subplots(1, squeeze=False, height_ratios=[1])
     else:
         figure = new_figure(11.5, 9.6)
         panels = figure.subplots(2, squeeze=False, height_ratios=[1, 1.7])
-    axes = panels[0, 0]
+    draw_front(panels[0, 0], solution)
+    panels[0, 0].set_title(literal(title), fontsize=10)
+    if picture is not None:
+        panels[1, 0].imshow(picture)
+        panels[1, 0].set_axis_off()
+    return figure
+
+
+def draw_front(axes: Axes, solution: Solution) -> None:
+    kind = solution.conventions.solid
     for tip in solution.tips:
         if not tip.front:
             continue
@@ -31,9 +40,16 @@ def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> 
         positions, values, errors = np.transpose(tip.front)
         (line,) = axes.plot(positions, values, label=f"KI by J{where}, with its error")
         axes.fill_between(positions, values - errors, values + errors, alpha=0.25)
-        faces = np.transpose(tip.front_by_displacement)
+        places, by_faces, its_errors = np.transpose(tip.front_by_displacement)
         axes.errorbar(
-            *faces, fmt="o", color=line.get_color(), markersize=3, linewidth=0.6, label=f"by displacement{where}"
+            places,
+            by_faces,
+            its_errors,
+            fmt="o",
+            color=line.get_color(),
+            markersize=3,
+            linewidth=0.6,
+            label=f"by displacement{where}",
         )
         sheared = [point for point in tip.front if isinstance(point, MixedModePoint)]
         for mode, style in (("KII", "--"), ("KIII", ":")) if sheared else ():
@@ -49,10 +65,5 @@ def front_figure(solution: Solution, title: str, picture: np.ndarray | None) -> 
         xlabel=f"{position_name(kind)}, {_MEANINGS[position_name(kind)]}",
         ylabel="K" if solution.alpha is None else form,
     )
-    axes.set_title(literal(title), fontsize=10)
     axes.grid(alpha=0.3)
     axes.legend(frameon=False, fontsize=9)
-    if picture is not None:
-        panels[1, 0].imshow(picture)
-        panels[1, 0].set_axis_off()
-    return figure

@@ -8,7 +8,7 @@ from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
 
 
-def _step(influence: Influence) -> tuple[str, float]:
+def telling_step(influence: Influence) -> tuple[str, float]:
     """A telling change of the input, in words and in its own unit."""
     if influence.kind == "angle":
         return "+1°", 1.0
@@ -19,7 +19,7 @@ def _block(result: Sensitivity) -> str:
     names = list(next(iter(result.influences.values())).rates)
     rows = []
     for name, influence in result.influences.items():
-        words, step = _step(influence)
+        words, step = telling_step(influence)
         changes = [(100 * step * influence.rates[q], 100 * abs(step) * influence.errors[q]) for q in names]
         rows.append([name, words, *(text.concise(change, error and max(error, 1e-4)) for change, error in changes)])
     header = ["input", "change", *(f"{name}, %" for name in names)]

@@ -18,7 +18,7 @@ _ENDINGS = {
 }
 
 
-def life_result(found: Life, conventions: Conventions, system: str, stride: int = 1) -> Result:
+def life_result(found: Life, conventions: Conventions | None, system: str, stride: int = 1) -> Result:
     """The curve is thinned to one point in `stride`, counted back from its end so that the end is kept."""
     values: dict[str, Entry] = {
         "cycles": (found.cycles, None),
@@ -42,7 +42,7 @@ def life_result(found: Life, conventions: Conventions, system: str, stride: int 
     }
     notes = [
         f"It ended because {_ENDINGS[found.ended_by]}.",
-        f"{conventions.crack_statement()}.",
+        *([f"{conventions.crack_statement()}."] if conventions else []),
         "The error is that of K and the integration, not of the law.",
         *found.notes,
     ]

@@ -7,20 +7,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fekcal.curves.calibration import Calibration
+from fekcal.lab.initiation import Initiation
 from fekcal.lab.nasgro_fit import NasgroFit
 from fekcal.lab.secant import SECANT, Construction
 from fekcal.report import page
 from fekcal.report.evidence import model_section
-from fekcal.report.figures import BLUE, ORANGE, RED, new_figure
+from fekcal.report.figures import BLUE, ORANGE, RED, new_figure, single
 from fekcal.report.methods import RULE_HEADER, Result
 from fekcal.units import FORCE, GROWTH, INTENSITY, LENGTH, System
 
 MOST_POINTS = 5000  # a longer record is thinned to about this many
 
 
-def construction_figure(built: Construction, system: System) -> Figure:
-    figure = new_figure(6.5, 4.6)
-    axes = figure.add_subplot()
+def draw_construction(axes: Axes, built: Construction, system: System) -> None:
     thin = max(len(built.force) // MOST_POINTS, 1)
     x = system.of(built.displacement - built.origin, LENGTH)
     y = system.of(built.force, FORCE)
@@ -49,13 +48,19 @@ def construction_figure(built: Construction, system: System) -> Figure:
     axes.plot(x[np.argmax(y)], y.max(), "x", color="black", label=f"Pmax = {system.text(built.Pmax, FORCE, 4)}")
     axes.set(xlabel=f"displacement, {system.label(LENGTH)}", ylabel=f"force, {system.label(FORCE)}")
     axes.legend(loc="lower right")
-    return figure
+
+
+def draw_initiation(axes: Axes, start: Initiation, system: System) -> None:
+    (name, signal), (_, force) = start.record.items()
+    is_length, thin = name == "displacement", len(force) // MOST_POINTS + 1
+    axes.plot((system.of(signal, LENGTH) if is_length else signal)[::thin], system.of(force, FORCE)[::thin], color=BLUE)
+    axes.axhline(system.of(start.force, FORCE), linestyle="--", color=RED, label=f"cracking starts: {start.criterion}")
+    axes.set(xlabel=name + f", {system.label(LENGTH)}" * is_length, ylabel=f"force, {system.label(FORCE)}")
+    axes.legend()
 
 
 def rows_figure(result: Result, x: str, y: str, scales: tuple[str, str] = ("linear", "linear")) -> Figure:
-    figure = new_figure(6.5, 4.6)
-    _draw_rows(figure.add_subplot(), result, x, y, scales)
-    return figure
+    return single(draw_rows, result, x, y, scales)
 
 
 def growth_figure(result: Result, nasgro: NasgroFit | None) -> Figure:
@@ -66,7 +71,7 @@ def growth_figure(result: Result, nasgro: NasgroFit | None) -> Figure:
         cycles, a = (np.array(result.columns[each], dtype=float)[names == name] for each in ("cycles", "a"))
         left.plot(*(each[:: len(a) // MOST_POINTS + 1] for each in (cycles, a)), ".-", markersize=3, linewidth=0.8)
     left.set(xlabel="cycles", ylabel=result.axis_label("a"))
-    _draw_rows(right, result, "delta_K", "dadn", ("log", "log"))
+    draw_rows(right, result, "delta_K", "dadn", ("log", "log"))
     if nasgro:
         points = result.system.of(1e6 * nasgro.delta_K, INTENSITY), result.system.of(nasgro.dadn / 1e3, GROWTH)
         right.plot(*points, ".", color=ORANGE, markersize=2, label="NASGRO")
@@ -74,7 +79,7 @@ def growth_figure(result: Result, nasgro: NasgroFit | None) -> Figure:
     return figure
 
 
-def _draw_rows(axes: Axes, result: Result, x: str, y: str, scales: tuple[str, str]) -> None:
+def draw_rows(axes: Axes, result: Result, x: str, y: str, scales: tuple[str, str] = ("linear", "linear")) -> None:
     thin = max(len(result.columns[x]) // MOST_POINTS, 1)
     xs, ys = (np.array(result.columns[name][::thin], dtype=float) for name in (x, y))
     flagged = np.zeros(len(xs), dtype=bool)
@@ -102,15 +107,13 @@ def _draw_rows(axes: Axes, result: Result, x: str, y: str, scales: tuple[str, st
         axes.legend()
 
 
-def life_figure(result: Result) -> Figure:
-    figure = rows_figure(result, "cycles", "a")
+def draw_life(axes: Axes, result: Result) -> None:
+    draw_rows(axes, result, "cycles", "a")
     if "c" in result.columns:
-        (axes,) = figure.axes
-        axes.lines[0].set_label("a")
+        axes.lines[-1].set_label("a")
         axes.plot(result.columns["cycles"], result.columns["c"], "--", label="c")
         axes.set_ylabel(f"half-axis, {result.labels['c']}")
         axes.legend()
-    return figure
 
 
 def method_report(

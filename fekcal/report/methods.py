@@ -24,6 +24,11 @@ MOST_ROWS_SHOWN, MOST_OVERLAID = 2000, 300
 Entry = tuple[Any, Dimension | None]
 
 
+def entries(found: Any, **dimensions: Dimension | None) -> dict[str, Entry]:
+    """A result's attributes, each with its dimension."""
+    return {name: (getattr(found, name), dimension) for name, dimension in dimensions.items()}
+
+
 class Overlay(NamedTuple):
     """A result's curve, thinned, for a plot of several."""
 

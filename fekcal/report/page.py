@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 LONGEST_TYPESET = 250  # characters; a typeset formula cannot wrap
 Block = tuple[str, object]  # a kind that page.html knows, and its content
 Section = tuple[str, Sequence[Block]]
+TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True)
 
 
 class Filing(NamedTuple):
@@ -40,10 +41,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Block:
     return "table", (header, list(rows))
 
 
-def figure(drawn: "Figure") -> Block:
+def svg(drawn: "Figure") -> bytes:
     buffer = io.BytesIO()
     drawn.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return "figure", (base64.b64encode(buffer.getvalue()).decode(), 0.85 * drawn.get_figwidth())
+    return buffer.getvalue()
+
+
+def figure(drawn: "Figure") -> Block:
+    return "figure", (base64.b64encode(svg(drawn)).decode(), 0.85 * drawn.get_figwidth())
 
 
 def formula(expression: str) -> list[Block]:
@@ -51,10 +56,15 @@ def formula(expression: str) -> list[Block]:
     if len(expression) > LONGEST_TYPESET:
         return [("code", expression)]
     try:
-        mathml = convert(written(parse(expression), "latex", {}), display="block")
+        typeset = mathml(written(parse(expression), "latex", {}), "block")
     except FekcalError:
         return [("code", expression)]
-    return [("formula", mathml.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")), ("code", expression)]
+    return [("formula", typeset), ("code", expression)]
+
+
+def mathml(latex: str, display: str = "inline") -> str:
+    """Only for fekcal's own LaTeX, since it is not escaped."""
+    return convert(latex, display=display).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
 
 
 def write_page(filing: Filing, title: str, sections: Sequence[Section]) -> None:
@@ -64,9 +74,10 @@ def write_page(filing: Filing, title: str, sections: Sequence[Section]) -> None:
         ("code", filing.command),
     ]
     noted: list[Block] = [("facts", list(filing.notes.items()))] if filing.notes else []
-    template = jinja2.Template(
-        Path(__file__).with_suffix(".html").read_text(encoding="utf-8"), autoescape=True, trim_blocks=True
-    )
-    write_text(
-        filing.path, template.render(title=title, sections=[("Notes", noted), *sections, ("To reproduce", record)])
-    )
+    whole = [("Notes", noted), *sections, ("To reproduce", record)]
+    write_text(filing.path, TEMPLATES.get_template("page.html").render(title=title, sections=whole))
+
+
+def fragment(heading: str, blocks: Sequence[Block]) -> str:
+    """Blocks as part of another's page. heading: what any figure shows."""
+    return TEMPLATES.get_template("blocks.html").render(heading=heading, blocks=blocks)

@@ -1,5 +1,6 @@
 """Values at crack lengths, as `solve` and `table` print them."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -22,6 +23,8 @@ KT_STATEMENT = (
 AT_INTERFACE_STATEMENT = (
     "K1 and K2 are √(2πr) times σ₂₂ and σ₁₂ of the singular field at r = a; they are not KI and KII."
 )
+MOST_STEPS = 20  # in a table of values
+ROUND_STEPS = 0.01, 0.025, 0.05, 0.1, 0.5, 1, math.inf  # of alpha
 Point = Mapping[str, Any]  # one of the "points" of the JSON output
 
 
@@ -44,6 +47,23 @@ def round_alphas(low: float, high: float) -> list[float]:
     first = int(20 * low + 1e-9) + 1
     last = int(20 * high - 1e-9)
     return [low, *(step / 20 for step in range(first, last + 1)), high]
+
+
+def table_alphas(low: float, high: float) -> list[float]:
+    """A range's ends, and at most `MOST_STEPS` round values between them."""
+    step = next(step for step in ROUND_STEPS if (high - low) / step <= MOST_STEPS)
+    between = range(int(low / step) + 1, int(high / step - 1e-9) + 1)
+    return sorted({low, high, *(round(n * step, 6) for n in between)})
+
+
+def value_columns(curve: Calibration, alphas: Sequence[float]) -> dict[str, list[float]]:
+    """Each quantity and its error; of several tips, as QUANTITY:TIP."""
+    columns = {"alpha": list(alphas)}
+    for entry in curve.record.curves:
+        name = f"{entry.quantity}:{entry.tip}" if entry.tip and len(curve.tips) > 1 else entry.quantity
+        for suffix, read in (("", curve.value), ("_error", curve.error)):
+            columns[name + suffix] = read(entry.quantity, alphas, tip=entry.tip or None).tolist()
+    return columns
 
 
 def curve_output(

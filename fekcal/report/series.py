@@ -15,8 +15,10 @@ from fekcal.report import text
 from fekcal.report.figures import literal, new_figure
 from fekcal.report.methods import RULE_HEADER, Overlay, shown
 from fekcal.report.output import Output
+from fekcal.showing import Tabular
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from fekcal.report.page import Filing
@@ -39,8 +41,8 @@ class Tested(NamedTuple):
     curve: Calibration | None = None
 
 
-@dataclass(frozen=True)
-class Series:
+@dataclass(frozen=True, repr=False)
+class Series(Tabular):
     """A row for each specimen, with its units in the names. `status` is "ok", or "failed" with a `message`.
 
     Attributes:
@@ -95,27 +97,25 @@ class Series:
 
     def figure(self) -> "Figure":
         """The specimens' curves, overlaid."""
-        drawn = [(each.row["specimen"], each.overlay) for each in self.tested if each.overlay]
-        kinds = list(dict.fromkeys(overlay.labels for _, overlay in drawn))
+        kinds = list(dict.fromkeys(each.overlay.labels for each in self.tested if each.overlay))
         figure = new_figure(1.5 + 5.5 * max(len(kinds), 1), 4.6)
         for labels, axes in zip(kinds, figure.subplots(1, max(len(kinds), 1), squeeze=False)[0]):
-            for number, (name, overlay) in enumerate(drawn):
-                if overlay.labels == labels:
-                    style = "o" if overlay.is_logarithmic else ".-" if len(overlay.x) < 100 else "-"
-                    axes.plot(
-                        overlay.x,
-                        overlay.y,
-                        style,
-                        color=f"C{number}",
-                        markersize=2.5,
-                        linewidth=1,
-                        label=literal(f" {name}"),
-                    )
-                    scale = "log" if overlay.is_logarithmic and np.any(overlay.y > 0) else "linear"
-            axes.set(xlabel=labels[0], ylabel=labels[1], xscale=scale, yscale=scale)
-            if len(axes.lines) <= MOST_NAMED:
-                axes.legend(fontsize=8)
+            draw_overlays(axes, self, labels)
         return figure
+
+
+def draw_overlays(axes: "Axes", series: Series, labels: tuple[str, str] | None = None) -> None:
+    """The curves whose axes have these labels; by default those like the first."""
+    drawn = [(each.row["specimen"], each.overlay) for each in series.tested if each.overlay]
+    for number, (name, overlay) in enumerate(drawn):
+        if overlay.labels == (labels or drawn[0][1].labels):
+            style = "o" if overlay.is_logarithmic else ".-" if len(overlay.x) < 100 else "-"
+            named = literal(f" {name}")
+            axes.plot(overlay.x, overlay.y, style, color=f"C{number}", markersize=2.5, linewidth=1, label=named)
+            scale = "log" if overlay.is_logarithmic and np.any(overlay.y > 0) else "linear"
+            axes.set(xlabel=overlay.labels[0], ylabel=overlay.labels[1], xscale=scale, yscale=scale)
+    if 0 < len(axes.lines) <= MOST_NAMED:
+        axes.legend(fontsize=8)
 
 
 def _write_workbook(rows: list[dict[str, Any]], target: Path) -> None:

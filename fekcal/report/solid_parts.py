@@ -20,6 +20,7 @@ def part_output(part: Family) -> tuple[Output, Drawing]:
     loading = None if part.builds(1, part.parameters, None) else UNLOADED
     body, drawing = part.body(1, loading), replace(draw(part, 1, loading), alpha=0)
     assert isinstance(body, SolidBody)
+    drawing = replace(drawing, dimensions=tuple(mark for mark in drawing.dimensions if mark.label != "W"))
     faces = apart(faces_in, body.shape)
     header = "face", "also", "surface", "area"
     rows = [

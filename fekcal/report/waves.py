@@ -8,7 +8,7 @@ import numpy as np
 from fekcal.arrays import Array
 from fekcal.lab.impact import Impact
 from fekcal.report import text
-from fekcal.report.figures import literal, new_figure
+from fekcal.report.figures import literal
 from fekcal.report.methods import Result
 from fekcal.report.output import Output
 from fekcal.report.points import conventions_document
@@ -16,7 +16,7 @@ from fekcal.solving.shock import Transient
 from fekcal.units import INTENSITY, TIME
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 TABLE_STRIDE = 10  # a printed table shows every tenth time
 
@@ -52,21 +52,22 @@ def impact_result(found: Impact, system: str) -> Result:
     return Result(system, None, notes, values, {"time": (found.time, TIME), **columns})
 
 
-def impact_figure(result: Result) -> "Figure":
+def draw_impact(axes: "Axes", result: Result) -> None:
     time, K, error, static = (np.array(result.columns[name]) for name in ("time", "K", "error", "static_K"))
-    return history_figure(1e6 * time, {"KI": K}, error, static, ("time, µs", f"K, {result.labels['K']}"), "")
+    _draw_history(axes, 1e6 * time, {"KI": K}, error, static)
+    axes.set(xlabel="time, µs", ylabel=f"K, {result.labels['K']}")
 
 
-def history_figure(
-    time: Array, values: Mapping[str, Array], error: Array, static: Array, labels: tuple[str, str], title: str
-) -> "Figure":
-    figure = new_figure(8, 4.2)
-    axes = figure.add_subplot()
+def draw_transient(axes: "Axes", found: Transient) -> None:
+    _draw_history(axes, found.time, found.values, found.error, found.static["KI"] + 0 * found.time)
+    axes.set(xlabel="time, in W over the speed of dilatational waves", ylabel=found.conventions.normalizations["KI"])
+    axes.set_title(literal(found.geometry))
+
+
+def _draw_history(axes: "Axes", time: Array, values: Mapping[str, Array], error: Array, static: Array) -> None:
     for name, K in values.items():
         axes.plot(time, K, label=f"{name}, with its error")
         axes.fill_between(time, K - error, K + error, alpha=0.25)
     axes.plot(time, static, "--", color="0.3", linewidth=1, label="KI by statics")
-    axes.set(xlabel=labels[0], ylabel=labels[1], title=literal(title))
     axes.grid(alpha=0.3)
     axes.legend(frameon=False)
-    return figure

@@ -89,7 +89,7 @@ def _solved(jobs: Iterator[Job], count: int, settings: Settings, how: means.Mean
         each, left = min(seconds[-3:]) if is_guide else 0.0, count - run[-1].number - 1
         if how.workers > 1 and each * left > POOL_SECONDS and left > len(run):
             workers = min(how.workers, math.ceil(left / len(run)))
-            yield from _Dispatch(runs, settings, 2 * workers, each).run(_pool(workers), partial(_pool, workers))
+            yield from _Dispatch(runs, settings, 2 * workers, each).run(pool_of(workers), partial(pool_of, workers))
         del seconds[:-3]
 
 
@@ -100,7 +100,7 @@ def _runs(jobs: Iterator[Job]) -> Iterator[list[Job]]:
             yield run
 
 
-def _pool(workers: int) -> Executor:
+def pool_of(workers: int) -> Executor:
     """Fresh processes, as gmsh needs, which do not import the caller's script. They are kept for a few seconds."""
     from loky import get_reusable_executor
 

@@ -15,6 +15,7 @@ from fekcal.fracture.waves.response import Response, response
 from fekcal.model.material import Plane
 from fekcal.model.plane_body import PlaneBody
 from fekcal.model.quantities import MODES, quantity
+from fekcal.showing import Tabular
 from fekcal.solving.settings import missed_tolerance
 from fekcal.solving.solve import crack_lengths, solve
 from fekcal.solving.subject import subject
@@ -25,8 +26,8 @@ EFFORTS = 1, 2
 SAMPLES_PER_RADIAN = 3  # of the cutoff, for a load's history
 
 
-@dataclass(frozen=True)
-class Transient:
+@dataclass(frozen=True, repr=False)
+class Transient(Tabular):
     """Normalized as in statics, with time in W over the speed of dilatational waves in the plane state.
 
     Attributes:

@@ -8,6 +8,7 @@ from fekcal.curves.fronts import FrontPoint, MixedModePoint, closure_warning
 from fekcal.curves.record import Conventions
 from fekcal.errors import FekcalError
 from fekcal.model.family import Family
+from fekcal.showing import Tabular
 from fekcal.solving.outcome import FrontEstimate, Outcome, TipOutcome
 from fekcal.solving.settings import missed_tolerance
 
@@ -34,8 +35,8 @@ class TipResult:
     front_by_displacement: tuple[FrontPoint, ...] = ()
 
 
-@dataclass(frozen=True)
-class Solution:
+@dataclass(frozen=True, repr=False)
+class Solution(Tabular):
     """Normalized values with absolute errors: those of one tip, together with the gauges.
 
     Attributes:
@@ -81,6 +82,16 @@ class Solution:
         if not isinstance(analysis, Analysis):
             raise FekcalError("a solid's elements have no scikit-fem basis; write its fields with `solve --vtu`")
         return Fields.of(analysis.medium, analysis.displacement)
+
+    def __repr__(self) -> str:
+        parts = [self.geometry, self.loading, *([] if self.alpha is None else [f"alpha {self.alpha:g}"])]
+        parts += [f"{name} {self.values[name]:.6g} ± {self.errors[name]:.1e}" for name in list(self.values)[:2]]
+        parts += [f"warnings {len(self.warnings)}"] if self.warnings else []
+        return f"<Solution: {', '.join(parts)}>"
+
+
+class Solutions(list[Solution], Tabular):
+    """A list of solutions, which shows as one table."""
 
 
 class Point(NamedTuple):

@@ -25,7 +25,7 @@ from fekcal.solving.settings import (
     prepared,
     quantity_names,
 )
-from fekcal.solving.solution import Point, Reporting, Solution, solution_of
+from fekcal.solving.solution import Point, Reporting, Solution, Solutions, solution_of
 from fekcal.solving.solvers import solve_batch
 from fekcal.solving.subject import subject
 
@@ -58,7 +58,7 @@ class SolveOptions(TypedDict, total=False):
 @overload
 def solve(geometry: GeometryLike, alpha: float | None = None, **options: Unpack[SolveOptions]) -> Solution: ...
 @overload
-def solve(geometry: GeometryLike, alpha: Iterable[float | None], **options: Unpack[SolveOptions]) -> list[Solution]: ...
+def solve(geometry: GeometryLike, alpha: Iterable[float | None], **options: Unpack[SolveOptions]) -> Solutions: ...
 def solve(  # type: ignore[misc]
     geometry: GeometryLike,
     alpha: float | Iterable[float] | None = None,
@@ -75,7 +75,7 @@ def solve(  # type: ignore[misc]
     tip: str | None = None,
     workers: int | None = None,
     executor: "Executor | None" = None,
-) -> Solution | list[Solution]:
+) -> Solution | Solutions:
     """Solve at one crack length, or at each of a list, refining until every value meets the relative `tol`.
 
     A missed tolerance or a failed cross-check issues a `FekcalWarning`, and is recorded in the solution.
@@ -106,14 +106,14 @@ def solve(  # type: ignore[misc]
     tolerance, order = checked_tolerance(tol, about), checked_order(order)
     bodies = [found.body(value, loading) for value in alphas]
     if not bodies:
-        return []
+        return Solutions()
     settings = Settings(about.material, checked_quantities(bodies[0], quantities), tolerance, order)
     if tip is not None and tip not in (names := [each.name for each in bodies[0].tips]):
         raise unknown("tip", tip, names)
     reporting = Reporting(conventions(found, bodies[0], alphas[0], settings), tip, tolerance)
     with means.using(workers, executor, cache=False):
         solved = _solved(bodies, settings)
-    solutions = []
+    solutions = Solutions()
     for value, body, (outcome, analysis) in zip(alphas, bodies, solved):
         solutions.append(solution_of(Point(found, body.loading, value), reporting, outcome, analysis))
         for message in solutions[-1].warnings:

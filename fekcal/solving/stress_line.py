@@ -15,6 +15,7 @@ from fekcal.model.loading import line as straight_line
 from fekcal.model.material import Material, Plane
 from fekcal.model.quantities import QUANTITIES
 from fekcal.model.uncracked import PARTS, gauge_name, line_through
+from fekcal.showing import Tabular
 from fekcal.solving.settings import Settings, checked_tolerance, missed_tolerance, prepared
 from fekcal.solving.solve import crack_lengths
 from fekcal.solving.solvers import solve_batch
@@ -24,8 +25,8 @@ TOLERANCE = 1e-3
 MOST_POINTS = 201
 
 
-@dataclass(frozen=True)
-class StressLine:
+@dataclass(frozen=True, repr=False)
+class StressLine(Tabular):
     """The stress of the uncracked body along a line.
 
     Attributes:

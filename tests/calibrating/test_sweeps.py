@@ -140,7 +140,7 @@ def test_any_executor_serves_solves_sweeps_and_calibrations():
 
 def test_a_small_job_starts_no_pool(monkeypatch):
     monkeypatch.setattr(running, "POOL_SECONDS", 60)  # however slow this machine is
-    monkeypatch.setattr(running, "_pool", None)
+    monkeypatch.setattr(running, "pool_of", None)
     assert_right(fekcal.sweep("ct", list(CT_KI) * 2, workers=2, cache=False).rows)
 
 

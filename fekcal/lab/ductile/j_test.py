@@ -22,6 +22,7 @@ from fekcal.lab.provisions import Provision, Provisions
 from fekcal.lab.rules import Rule, is_valid
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness_rules import crack_front
+from fekcal.showing import Tabular
 from fekcal.units import COMPLIANCE, ENERGY, FORCE, INTENSITY, LENGTH, STRESS, Dimension, Measured
 
 if TYPE_CHECKING:
@@ -32,8 +33,8 @@ FIRST_EXPONENT = 0.5  # of the resistance curve, in the basic method's correctio
 COVERAGE = 2  # standard errors
 
 
-@dataclass(frozen=True)
-class Resistance:
+@dataclass(frozen=True, repr=False)
+class Resistance(Tabular):
     """The result of an E1820 test. A value that the record does not give is None.
 
     Attributes:

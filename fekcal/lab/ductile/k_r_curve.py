@@ -19,6 +19,7 @@ from fekcal.lab.rules import Rule, is_valid
 from fekcal.lab.specimen import Specimen, piece_of
 from fekcal.lab.toughness import secant_construction
 from fekcal.lab.toughness_rules import crack_front
+from fekcal.showing import Tabular
 from fekcal.units import FORCE, INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:
@@ -29,8 +30,8 @@ SLOPE_DOUBT = 0.005  # the least error of the initial slope, as a share of it
 BROKEN = 0.5  # of the largest force; a step down by this much is the fracture
 
 
-@dataclass(frozen=True)
-class KRCurve:
+@dataclass(frozen=True, repr=False)
+class KRCurve(Tabular):
     """The result of an E561 test.
 
     Attributes:

@@ -13,6 +13,7 @@ from fekcal.curves.numbers import plain_numbers
 from fekcal.errors import FekcalError, finite
 from fekcal.lab.provisions import Provision, Provisions
 from fekcal.lab.rules import Rule, is_valid
+from fekcal.showing import Tabular
 from fekcal.units import INTENSITY, LENGTH, STRESS, Measured
 
 if TYPE_CHECKING:
@@ -26,8 +27,8 @@ SETTLED = 0.5  # °C, of the screening for inhomogeneity
 COLDEST, HOTTEST = -273.15, 400
 
 
-@dataclass(frozen=True)
-class MasterCurve:
+@dataclass(frozen=True, repr=False)
+class MasterCurve(Tabular):
     """The result of E1921. Temperatures are plain numbers in °C.
 
     Attributes:

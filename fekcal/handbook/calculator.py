@@ -1,0 +1,125 @@
+"""What a page's calculator is given. static/types.d.ts describes each field."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from fekcal import units
+from fekcal.curves.access import front_points
+from fekcal.curves.fronts import TOUCHING, front_statements, position_name
+from fekcal.curves.record import NO_CRACK_LAW, Series
+from fekcal.drawing import usual_alpha
+from fekcal.handbook.entries import Case, slug_of
+from fekcal.model.crack_lengths import crack_law
+from fekcal.model.loading import CONTACT
+from fekcal.model.quantities import INTENSITIES
+from fekcal.report.description import parameter_kinds
+
+MODULUS = units.Dimension("modulus", "Pa", "GPa", "ksi")
+DIMENSIONS = (
+    *(units.LENGTH, units.FORCE, units.STRESS, MODULUS, units.INTENSITY),
+    *(units.COMPLIANCE, units.STRESS_COMPLIANCE, units.STRAIN_PER_FORCE, units.STRAIN_PER_STRESS),
+)
+# What the form starts with, in mm. A solid's W is mostly its thickness.
+PLANE_WIDTH, SOLID_WIDTH = 50.0, 10.0
+Law = tuple[float, float]
+
+
+def objection(case: Case) -> str:
+    """Why the calculator cannot take this case; empty if it can."""
+    record = case.record
+    if record.conventions.material.flow:
+        return "it is fully plastic"
+    if not all(isinstance(curve, Series) for curve in record.curves):
+        return "it is an expression or a weight function, not a fit"
+    if not all(name.isascii() and name.isidentifier() for name in case.spans):
+        return "the name of a parameter that it spans is not a plain word"
+    if not any(name in INTENSITIES or _gauge_factors(case, name) for name in case.curve.quantities):
+        return "it holds neither K nor a compliance"
+    return "" if _laws(case) else NO_CRACK_LAW
+
+
+def calculator_data(cases: Sequence[Case]) -> dict[str, Any]:
+    systems = {
+        name: {
+            each.name: {
+                "label": units.System(name).label(each),
+                "spelled": each.unit(name),
+                "size": units.unit_size(each.unit(name), each),
+            }
+            for each in DIMENSIONS
+        }
+        for name in ("si", "us")
+    }
+    return {"cases": [_case(case) for case in cases], "units": systems, "touching": TOUCHING}
+
+
+def case_key(case: Case) -> str:
+    return slug_of(case.label())
+
+
+def _laws(case: Case) -> tuple[Law, Law] | None:
+    """a/W against alpha at both ends of the first span, if it is linear in between."""
+    model, own = case.model, case.curve.conventions.crack_length
+    if not model or not case.spans or case.record.conventions.crack_length:
+        return (own, own) if own else None
+    (name, span), *others = case.spans.items()
+    alpha = sum(case.curve.range) / 2
+    variants = (model.with_parameters(**{name: x}) for x in np.linspace(*span, 5))
+    laws = [law for each in variants if (law := crack_law(each, each.body(alpha, case.curve.loading), alpha))]
+    is_linear = len(laws) == 5 and np.allclose(np.diff(laws, 2, axis=0), 0, atol=1e-10)
+    return (laws[0], laws[-1]) if is_linear and not others else None
+
+
+def _gauge_factors(case: Case, name: str) -> dict[str, Any] | None:
+    conventions = case.curve.conventions
+    quantity = conventions.quantity(name)
+    if not (dimensions := quantity.gauge_units):
+        return None
+    dimension = dimensions.per_force if conventions.reference == "force" else dimensions.per_stress
+    return {"name": name, "power": quantity.power, "constant": quantity.constant, "dimension": dimension.name}
+
+
+def _case(case: Case) -> dict[str, Any]:
+    record, curve = case.record, case.curve
+    conventions, front = curve.conventions, None
+    if record.front:
+        positions = [point.position for point in front_points(curve, curve.range[0])]
+        front = msgspec.to_builtins(record.front) | {"positions": positions, "name": position_name(conventions.solid)}
+    width = curve.dimensions.get("W", SOLID_WIDTH if conventions.is_part_through else PLANE_WIDTH)
+    is_by_force = conventions.reference == "force"
+    missed = [] if curve.converged else ["The fit missed its tolerance; the errors that are shown still hold."]
+    return {
+        "key": case_key(case),
+        "loading": curve.loading,
+        "isByForce": is_by_force,
+        "hasContact": curve.loading.endswith(CONTACT),
+        "takesThickness": not conventions.solid and (is_by_force or "BN" in curve.dimensions),
+        "thickness": "parameter" if conventions.solid == "through" else conventions.thickness,
+        "hasAspect": conventions.is_elliptical and "aspect" in curve.parameters,
+        "range": record.range,
+        "axes": msgspec.to_builtins(record.axes),
+        "laws": _laws(case),
+        "parameters": list(curve.parameters.items()),
+        "kinds": list(parameter_kinds(curve).items()),
+        "stated": [name for name in curve.parameters if name in case.unusual or name in case.spans],
+        "curves": [
+            msgspec.to_builtins(each) | {"normalization": conventions.normalizations[each.quantity]}
+            for each in record.curves
+        ],
+        "intensities": [name for name in curve.quantities if name in INTENSITIES],
+        "gauges": [factors for name in curve.quantities if (factors := _gauge_factors(case, name))],
+        "modulusRatio": conventions.material.E / conventions.material.modulus,
+        "front": front,
+        "start": {"W": width, "B": width / 2 * is_by_force, "BN": 0}
+        | curve.dimensions
+        | {"alpha": usual_alpha(*curve.range)},
+        "notes": [
+            f"{conventions.material}: {conventions.material.modulus_statement()}.",
+            *front_statements(conventions.solid),
+        ],
+        "warnings": [*record.warnings, *missed],
+        "call": case.call._asdict(),
+    }

@@ -1,0 +1,50 @@
+"""The closed forms that a page offers for copying."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from fekcal.checks.closed_form import ClosedForm, fit
+from fekcal.curves.calibration import Calibration
+from fekcal.errors import FekcalError
+from fekcal.model.quantities import INTENSITIES
+from fekcal.report import page
+from fekcal.report.exports import error_text, exported
+
+ROUND_ACCURACIES = 0.001, 0.002, 0.005, 0.01, 0.02, 0.05
+ROOM = 1.5  # the accuracy that is asked for, over the calibration's own error
+LANGUAGES = {"Python": "python", "Excel": "excel"}
+
+
+class Offer(NamedTuple):
+    title: str
+    formula: list[page.Block]
+    code: dict[str, str]  # by language
+
+
+def offers(curve: Calibration, with_compliance: bool) -> Iterator[Offer]:
+    """K wherever it keeps its sign, and the mouth's compliance both ways."""
+    wanted = [(each.quantity, each.tip or None, False) for each in curve.record.curves if each.quantity in INTENSITIES]
+    if with_compliance and "cmod" in curve.quantities:
+        wanted += [("cmod", None, False), ("cmod", None, True)]
+    for quantity, tip, inverse in wanted:
+        with suppress(FekcalError):
+            accuracy = None if inverse else _accuracy(curve, quantity, tip)
+            yield _offer(fit(curve, quantity, accuracy=accuracy, inverse=inverse, tip=tip))
+
+
+def _accuracy(curve: Calibration, quantity: str, tip: str | None) -> float:
+    alpha = np.linspace(*curve.range, 200)
+    values, errors = curve.value(quantity, alpha, tip=tip), curve.error(quantity, alpha, tip=tip)
+    return next(
+        (each for each in ROUND_ACCURACIES if np.all(ROOM * errors < each * np.abs(values))), ROUND_ACCURACIES[-1]
+    )
+
+
+def _offer(form: ClosedForm) -> Offer:
+    subject = f"alpha from {form.quantity}, with u = {form.u}" if form.u else form.quantity
+    where = f" at the tip {form.tip}" if form.tip and len(form.calibration.tips) > 1 else ""
+    code = {name: exported(form, language) for name, language in LANGUAGES.items()}
+    return Offer(f"{subject}{where}, within {error_text(form, form.bound)}", page.formula(form.expression)[:-1], code)

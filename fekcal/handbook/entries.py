@@ -1,0 +1,107 @@
+"""What the handbook has a page for: a geometry of the catalog, or a saved calibration."""
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from fekcal.calibrating.library_build import variants
+from fekcal.calibrating.sources import calibration
+from fekcal.catalog import library
+from fekcal.catalog.loading import family
+from fekcal.catalog.published import is_specimen
+from fekcal.curves import storage
+from fekcal.curves.calibration import Calibration
+from fekcal.curves.record import Record
+from fekcal.files import PathLike, legible
+from fekcal.model.family import Family
+
+
+class Call(NamedTuple):
+    """How to ask fekcal for a case. Any further parameters go between the two parts of the Python."""
+
+    arguments: str
+    python: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Case:
+    """One fit: a loading, at fixed parameters or over spans of some."""
+
+    record: Record
+    curve: Calibration  # at the usual values of the spanned parameters
+    model: Family | None  # at those values; a saved calibration has none
+    call: Call
+
+    @property
+    def spans(self) -> dict[str, tuple[float, float]]:
+        return {axis.name: (axis.low, axis.high) for axis in self.record.axes[1:]}
+
+    @property
+    def unusual(self) -> Mapping[str, float]:
+        """The parameters that a call must state, to get `curve`."""
+        return self.model.changed if self.model else {}
+
+    def label(self, with_spans: bool = True) -> str:
+        material = self.curve.conventions.material
+        spans = self.spans if with_spans else {}
+        stated = {name: x for name, x in self.curve.parameters.items() if name in self.unusual or name in self.spans}
+        parts = [self.curve.loading, *([str(material)] if material.flow else [])]
+        parts += [f"{name} {x:.6g}" for name, x in stated.items() if name not in spans]
+        return ", ".join([*parts, *(f"{name} {low:g} to {high:g}" for name, (low, high) in spans.items())])
+
+
+@dataclass(frozen=True)
+class Entry:
+    slug: str  # its name in the site's files
+    name: str
+    description: str
+    kind: str  # "specimen", "part" or "own"
+    cases: Sequence[Case]
+    model: Family | None = None
+
+    @property
+    def dimension(self) -> str:
+        if self.cases[0].curve.conventions.solid:
+            return "solid"
+        return "axisymmetric" if self.model and self.model.is_axisymmetric else "plane"
+
+
+def slug_of(words: str) -> str:
+    """Safe in a file's name, an address and a command."""
+    return re.sub(r"[^a-z0-9.]+", "-", words.lower()).strip("-.")[:80]
+
+
+def catalog_entry(name: str) -> Entry:
+    model = family(name)
+    cases = [case for variant in variants(model) for case in _cases(variant)]
+    return Entry(name, name, model.model.description, "specimen" if is_specimen(name) else "part", cases, model)
+
+
+def _cases(geometry: Family) -> Iterator[Case]:
+    for record in library.records(geometry):
+        usual = {axis.name: min(max(geometry.parameters[axis.name], axis.low), axis.high) for axis in record.axes[1:]}
+        model = geometry.with_parameters(**record.parameters | usual)
+        plane = record.conventions.material.plane if geometry.flow else None
+        curve = calibration(model, source="library", loading=record.loading, plane=plane)
+        yield Case(record, curve, model, _library_call(model, record))
+
+
+def _library_call(model: Family, record: Record) -> Call:
+    options: dict[str, str | float] = {"loading": record.loading, "source": "library"}
+    if model.flow:
+        options |= {"plane": record.conventions.material.plane, "hardening": model.parameters.get("hardening", "inf")}
+    flags = "".join(f" --{name} {shlex.quote(str(value))}" for name, value in options.items())
+    keywords = "".join(f", {name}={value!r}" for name, value in options.items()).replace("'inf'", "float('inf')")
+    return Call(model.name + flags, (f"fekcal.calibration(fekcal.geometry({model.name!r})", f"{keywords})"))
+
+
+def saved_entry(path: PathLike, slug: str) -> Entry:
+    """Its calls are of the copy that the site holds."""
+    record = storage.load(path)
+    call = Call(f"{slug}.json", (f"fekcal.calibration('{slug}.json')", ""))
+    name, stem = record.geometry, legible(Path(path).stem)
+    title = name if stem == name else f"{stem} ({name})"
+    return Entry(slug, title, record.description, "own", [Case(record, Calibration(record), None, call)])

@@ -1,0 +1,90 @@
+"""`write_handbook`: the whole site."""
+
+import os
+import shutil
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from fekcal.catalog.folders import folders
+from fekcal.errors import FekcalError, FekcalWarning, unknown
+from fekcal.files import PathLike
+from fekcal.handbook.entries import catalog_entry, saved_entry, slug_of
+from fekcal.handbook.folder import filling
+from fekcal.handbook.geometry_page import Card, write_geometry
+from fekcal.handbook.rendering import STATIC, write_html
+from fekcal.report.verdicts import HEADER
+from fekcal.solving import means, progress
+from fekcal.solving.running import pool_of
+
+MOST_CALIBRATIONS = 1000
+USUAL_WORKERS = 4  # at most
+
+
+def write_handbook(
+    folder: PathLike,
+    calibrations: Iterable[PathLike] = (),
+    *,
+    geometries: Iterable[str] | None = None,
+    workers: int | None = None,
+) -> Path:
+    """Write the library as a static site that works from disk, and return the path of its first page.
+
+    Args:
+        folder: One that is new or empty, or that holds an earlier handbook.
+        calibrations: The paths of saved calibrations, which each get a page too.
+        geometries: Only these of the catalog; by default all.
+        workers: Share the pages among this many processes; by default one for each core, up to four.
+    """
+    names = list(folders()) if geometries is None else _listed(geometries)
+    for name in names:
+        if name not in folders():
+            raise unknown("catalog geometry", name, folders())
+    saved = _named_files(calibrations)
+    if not names and not saved:
+        raise FekcalError("the handbook would be empty; give a geometry or a saved calibration")
+    with means.using(min(os.cpu_count() or 1, USUAL_WORKERS) if workers is None else workers), filling(folder) as site:
+        (site / "geometries").mkdir()
+        jobs = [*saved.items(), *((name, None) for name in names)]
+        cards = _cards(jobs, site / "geometries")
+        shutil.copytree(STATIC, site / "static", ignore=shutil.ignore_patterns("*.ts", "*.json"))
+        loadings = sorted({loading for card in cards for loading in card.loadings})
+        write_html(site / "index.html", "gallery.html", root="", title="Geometries", cards=cards, loadings=loadings)
+        write_html(site / "audit.html", "audit.html", root="", title="The audit", cards=cards, header=HEADER)
+    return Path(folder) / "index.html"
+
+
+def _listed(given: Iterable[PathLike]) -> list[str]:
+    return list(dict.fromkeys(map(str, [given] if isinstance(given, str | os.PathLike) else given)))
+
+
+def _named_files(paths: Iterable[PathLike]) -> dict[str, Path]:
+    """Each by a slug of its own. A damaged one is refused here, before the long work."""
+    listed, named = _listed(paths), dict[str, Path]()
+    if len(listed) > MOST_CALIBRATIONS:
+        raise FekcalError(f"{len(listed)} calibrations are over the limit of {MOST_CALIBRATIONS}; write several sites")
+    for path in map(Path, listed):
+        stem = f"own-{slug_of(path.stem).replace('.', '-')}".rstrip("-")
+        slug = next(each for n in range(1, len(listed) + 1) if (each := f"{stem}-{n}" if n > 1 else stem) not in named)
+        saved_entry(path, slug)
+        named[slug] = path.resolve()
+    return named
+
+
+def _cards(jobs: list[tuple[str, Path | None]], folder: Path) -> list[Card]:
+    workers = min(means.current().workers, len(jobs) // 2)
+    progress.report(planned=len(jobs))
+    cards = []
+    for card in (pool_of(workers).map if workers > 1 else map)(_write_page, *zip(*jobs), [folder] * len(jobs)):
+        cards.append(card)
+        progress.report(finished=1)
+    return cards
+
+
+def _write_page(slug: str, saved: Path | None, folder: Path) -> Card:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FekcalWarning)  # each page shows its own
+        card = write_geometry(saved_entry(saved, slug) if saved else catalog_entry(slug), folder)
+    if saved:
+        shutil.copyfile(saved, folder / slug / f"{slug}.json")
+    return card

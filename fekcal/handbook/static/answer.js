@@ -1,0 +1,137 @@
+// What the calculator answers: values with their errors, what must be known of them, and how to get them from fekcal.
+"use strict";
+
+const INTENSITY = "stress intensity";
+
+class Answer {
+  /** @param {Form} form @param {Specimen} specimen */
+  constructor(form, specimen) {
+    this.form = form;
+    this.specimen = specimen;
+    this.fit = specimen.fit;
+    this.warnings = [...this.fit.warnings];
+    /** @type {Element[]} */
+    this.rows = [];
+    /** @type {Element[]} */
+    this.fronts = [];
+    this.alpha = form.findsK ? this.findK() : this.findLength();
+  }
+
+  /** @param {string} name @param {Estimate} found @param {string} dimension @param {string} remark */
+  add(name, found, dimension, remark = "") {
+    const { size, label } = this.form.unit(dimension);
+    const shown = times(found, 1 / size);
+    if (!Number.isFinite(shown.value + shown.error)) throw new Refusal(`${name} has no value here; check the sizes.`);
+    const cell = element("td", { "data-value": shown.value, "data-error": shown.error }, `${withError(shown)} ${label} ${remark}`);
+    this.rows.push(element("tr", { "data-name": name }, element("th", { scope: "row" }, name), cell));
+  }
+
+  findK() {
+    const { form, specimen, fit } = this;
+    const alpha = specimen.alpha(form.positive("a"), (length) => form.written(length, "length"));
+    const load = form.read(fit.isByForce ? "force" : "stress");
+    if (load < 0 && fit.hasContact) {
+      throw new Refusal("With contact, K does not change sign with the load; solve the reversed loading itself.");
+    }
+    const nominal = load * specimen.nominal(alpha);
+    for (const series of fit.front?.curves ?? []) this.addFront(series, alpha, nominal);
+    for (const series of fit.curves.filter(({ quantity }) => fit.intensities.includes(quantity))) {
+      const [name, K] = [nameOf(fit, series), times(specimen.normalized(series, alpha), nominal)];
+      this.add(name, K, INTENSITY);
+      if (series.quantity === "KI" && K.value < -K.error) this.warnings.push(`${name} is negative: ${form.data.touching}.`);
+    }
+    for (const gauge of specimen.E ? fit.gauges : []) {
+      this.add(`${gauge.name} per load`, specimen.compliance(gauge, alpha), gauge.dimension);
+    }
+    return alpha;
+  }
+
+  /** @param {Series} series @param {number} alpha @param {number} nominal */
+  addFront(series, alpha, nominal) {
+    const { positions, name } = /** @type {NonNullable<Case["front"]>} */ (this.fit.front);
+    const found = this.specimen.front(series, alpha).map((each) => times(each, nominal));
+    const top = found.reduce((best, { value }, n) => (value > found[best].value ? n : best), 0);
+    const what = nameOf(this.fit, { ...series, quantity: "K" });
+    this.add(`largest ${what}`, found[top], INTENSITY, `at ${name} ${rounded(positions[top], 3)}`);
+    if (found.some(({ value, error }) => value < -error)) {
+      this.warnings.push(`${what} is negative on part of the front: ${this.form.data.touching}.`);
+    }
+    const { size, label } = this.form.unit(INTENSITY);
+    const shown = found.map((each) => times(each, 1 / size));
+    const rows = shown.map((K, n) =>
+      element("tr", {}, element("th", {}, `${rounded(positions[n])}`), element("td", { "data-value": K.value }, withError(K))),
+    );
+    const summary = element("summary", {}, `${what} at each ${name}, ${label}`);
+    this.fronts.push(
+      chart(positions, shown, name, `${what} along the front, ${label}`),
+      element("details", { class: "front" }, summary, element("table", {}, ...rows)),
+    );
+  }
+
+  findLength() {
+    const { form, specimen } = this;
+    const { gauge } = form;
+    const alpha = specimen.alphaFrom(gauge, form.read("compliance"), (each) => form.written(each, gauge.dimension));
+    this.add("a", { value: specimen.length(alpha.value), error: alpha.error * specimen.rate * specimen.W }, "length");
+    this.add("alpha", alpha, "");
+    return alpha.value;
+  }
+
+  /** The body that was taken, in real sizes. */
+  shape() {
+    const { form, specimen, fit } = this;
+    const kinds = new Map(fit.kinds);
+    const sizes = [...specimen.parameters].map(([name, x]) => {
+      const kind = kinds.get(name);
+      return `${name} ${kind === "length" && x ? form.written(x * specimen.W, "length") : rounded(x)}${kind === "angle" ? "°" : ""}`;
+    });
+    if (fit.thickness) sizes.unshift(`B ${form.written(specimen.B, "length")}`);
+    const aspect = fit.hasAspect && specimen.parameters.get("aspect");
+    if (aspect) sizes.unshift(`c ${form.written(specimen.length(this.alpha) / aspect, "length")}`);
+    return `For alpha ${[rounded(this.alpha), ...sizes].join(", ")}.`;
+  }
+
+  /** The command and the Python that give the same numbers. */
+  calls() {
+    const { form, specimen, fit } = this;
+    const kinds = new Map(fit.kinds);
+    const stated = form.fit.stated.map((name) => ({ name, x: specimen.parameters.get(name) }));
+    const sizes = ["W", "B", "BN", "E"].filter((name) => !form.isEmpty(name));
+    const load = fit.isByForce ? "force" : "stress";
+    const gauge = form.findsK ? "" : form.gauge.name;
+    const flags = [
+      ...stated.map(({ name, x }) => `--set ${name}=${x}${kinds.get(name) === "length" ? "W" : ""}`),
+      ...[...sizes, ...(gauge ? ["compliance"] : ["a", load])].map((name) => `--${name} "${form.withUnit(name)}"`),
+      ...(gauge ? [`--gauge '${gauge.replaceAll("'", "'\\''")}'`] : []),
+      `--units ${form.system}`,
+    ];
+    const keywords = stated.map(({ name, x }) => `${name}=${x}`).join(", ");
+    const python = [
+      "import fekcal\n",
+      `curve = ${fit.call.python.join(keywords && `.with_parameters(${keywords})`)}`,
+      `specimen = fekcal.Specimen(curve, ${sizes.map((name) => `${name}="${form.withUnit(name)}"`).join(", ")})`,
+      gauge
+        ? `print(specimen.crack_size("${form.withUnit("compliance")}", ${JSON.stringify(gauge)}))`
+        : `print(specimen.K("${form.withUnit("a")}", ${load}="${form.withUnit(load)}", mode="${fit.intensities[0]}"))`,
+    ];
+    return [
+      element("pre", { class: "command" }, `fekcal ${gauge ? "crack-size" : "k"} ${fit.call.arguments} ${flags.join(" ")}`),
+      element("pre", { class: "python" }, python.join("\n")),
+    ];
+  }
+
+  elements() {
+    return [
+      element("table", { class: "results" }, ...this.rows),
+      ...this.warnings.map((warning) => element("p", { class: "warning" }, warning)),
+      ...this.fronts,
+      ...[this.shape(), ...this.fit.notes].map((note) => element("p", { class: "note" }, note)),
+      element("details", { class: "calls" }, element("summary", {}, "The same from fekcal"), ...this.calls()),
+    ];
+  }
+}
+
+/** With its tip, where there are several. @param {Case} fit @param {Series} series */
+function nameOf(fit, { quantity, tip }) {
+  return tip && fit.curves.some((each) => each.tip && each.tip !== tip) ? `${quantity} at ${tip}` : quantity;
+}

@@ -1,0 +1,80 @@
+"""What one result shows in a notebook: a table, notes and a plot."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from fekcal.errors import FekcalError, unknown
+from fekcal.report import page, text
+from fekcal.report.methods import RULE_HEADER, Result, shown
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ROWS = 20  # in a notebook's table
+Columns = Mapping[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    draw: Callable[..., None]  # of the axes, and of any options by name
+    columns: Columns = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    blocks: Callable[[], Sequence[page.Block]] | None = None  # by default, the table of the columns
+
+    @classmethod
+    def of_result(cls, title: str, result: Result, draw: Callable[..., None]) -> "View":
+        named = {f"{name} ({unit})" if (unit := result.labels[name]) else name: x for name, x in result.columns.items()}
+        blocks: list[page.Block] = [("facts", result.facts())] if result.values else []
+        blocks += [page.table(RULE_HEADER, result.rules)] if result.rules else []
+        notes = [*([str(result.basis)] if result.basis else []), *result.notes]
+        return cls(title, draw, named, notes, lambda: [*blocks, *brief_table(named)])
+
+    def html(self) -> str:
+        blocks = self.blocks() if self.blocks else brief_table(self.columns)
+        return page.fragment(self.title, [("text", self.title), *blocks, *page.paragraphs(self.notes)])
+
+    def plot(self, axes: "Axes | None", options: Mapping[str, Any]) -> "Axes":
+        _, *taken = inspect.signature(self.draw).parameters
+        for name in options.keys() - taken:
+            raise unknown("option of this plot", name, taken)
+        if axes is None:
+            from matplotlib import pyplot  # so that a notebook shows the figure
+
+            axes = pyplot.figure(layout="constrained").add_subplot()
+        elif not hasattr(axes, "fill_between"):
+            raise FekcalError(f"ax is {axes!r:.40}, not matplotlib's axes; give anything else by its name")
+        self.draw(axes, **options)
+        return axes
+
+
+def columns_of(rows: Sequence[Mapping[str, Any]]) -> Columns:
+    return {name: [row.get(name) for row in rows] for name in dict.fromkeys(name for row in rows for name in row)}
+
+
+def concise_columns(columns: Columns) -> dict[str, list[str]]:
+    """As text. A column named NAME_error goes into brackets after the values of NAME."""
+
+    def cells(name: str) -> list[str]:
+        if errors := columns.get(f"{name}_error"):
+            return [shown(x) if x is None else text.concise(x, error) for x, error in zip(columns[name], errors)]
+        return list(map(shown, columns[name]))
+
+    errors = {f"{name}_error" for name in columns}
+    return {name: cells(name) for name in columns if name not in errors}
+
+
+def brief_table(columns: Columns, most: int = MOST_ROWS) -> list[page.Block]:
+    """The first and last rows."""
+    count, half = len(next(iter(columns.values()), ())), most // 2
+    if not count:
+        return []
+    cells = concise_columns({name: x[:half] + x[-half:] if count > most else x for name, x in columns.items()})
+    rows = list(zip(*cells.values()))
+    notes = ["Brackets hold the error in the last digit."] if len(cells) < len(columns) else []
+    if count > most:
+        rows.insert(half, ("…",) * len(cells))
+        notes.append(f"to_pandas() or to_dict() gives all {count} rows.")
+    return [page.table(list(cells), rows), *page.paragraphs(notes)]
