@@ -21,9 +21,7 @@ def agrees(found, wanted, tolerance):
         return re.search(wanted["has"], json.dumps(found), re.IGNORECASE)
     if isinstance(wanted, dict):
         return wanted["min"] <= found <= wanted["max"]
-    return (
-        found is wanted if wanted is None or isinstance(wanted, bool) else found == pytest.approx(wanted, rel=tolerance)
-    )
+    return found == (pytest.approx(wanted, rel=tolerance) if type(wanted) in (int, float) else wanted)
 
 
 def unsaid(patterns, text):

@@ -26,6 +26,8 @@ def test_examples_run_and_print_what_the_page_shows(page, run):
             Path(name).write_text(code, encoding="utf-8")
         elif language == "python":
             exec(code, namespace)
+            for name in [name for name in namespace if name.startswith("test_")]:
+                namespace.pop(name)()
         elif language == "console":
             for example in re.split(r"^\$ ", code.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
                 command, *shown = example.splitlines()

@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -26,6 +28,7 @@ TRIAL_NET_SHARE = 0.8  # the usual grooves, for an expression that names BN wher
 # Sizes at which a misplaced W or B shows, and cannot pass for a simple factor.
 _TRIAL = {"W": 0.8317, "B": 0.6143, "load": 1.2719, "E": 1.7351}
 _SAME_POWER = 1e-9  # two exponents that differ by less are equal
+TRIAL_ASPECTS = 0.25, 0.6, 1.0
 LONGEST_SHOWN = 1500  # characters
 
 
@@ -104,11 +107,28 @@ class Candidate:
         """Whether it follows an elliptical crack's a/c."""
         return self.curve.conventions.is_elliptical and not self.tree.names().isdisjoint(("aspect", "c"))
 
+    def at_other_places(self) -> Iterator["Candidate"]:
+        """Itself at a few other angles and shapes, if it follows those."""
+        curve, record = self.curve, self.curve.record
+        aspects = [
+            {"aspect": x} for x in TRIAL_ASPECTS if self.has_shape and record.covers(curve.parameters | {"aspect": x})
+        ]
+        axis = record.front.axis if record.front and self.has_angle else None
+        angles = np.linspace(axis.low, axis.high, 4).tolist() if axis else [self.angle]
+        for shape, angle in product(aspects or [{}], angles) if aspects or axis else ():
+            other = copy(self)
+            other.curve, other.angle = curve.with_parameters(**shape), angle
+            yield other
+
+    def is_of_its_kind(self, tree: Node) -> bool:
+        """Whether an edit still gives what it gave: a K stays a K, and does not become a shape factor."""
+        return self._is_physical(tree) == self._is_physical(self.tree)
+
     def _takes_degrees(self, unit: str) -> bool:
         """As its name or its comments say; or else if it turns the angle into radians itself."""
-        said = set(
-            re.findall(r"(?i)\b(deg|rad)(?:rees?|ians?)?\b", (unit.replace("°", "deg") or self.program.remarks).lower())
-        )
+        words = unit.replace("°", "deg") or " ".join(self.program.remarks)
+        words = re.sub(r"(?i)(to|->|→|2) ?rad\w*", "", words)  # which tells of a conversion, not of the argument
+        said = set(re.findall(r"\b(deg|rad)(?:rees?|ians?)?\b", re.sub(r"(pi|π) ?/ ?2", " rad ", words.lower())))
         nodes = [each for each in self.tree.walk() if "phi" in each.names()]
         converts = any(isinstance(each, Call) and each.function == "radians" for each in nodes) or any(
             isinstance(part, Number)
@@ -197,7 +217,8 @@ class Candidate:
     def values(self, tree: Node, given: Array) -> Array:
         """The normalized quantity at these alphas; or for an inverse, alpha at these values of the quantity."""
         found = self._unscaled(tree, given, self._sizes)
-        return found / self._unit_factor(found, given)
+        with np.errstate(all="ignore"):
+            return found / self._unit_factor(found, given)
 
     def _unit_factor(self, values: Array, alpha: Array) -> float:
         """Of the units that it may be in, that which brings it nearest."""

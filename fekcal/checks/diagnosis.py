@@ -168,6 +168,8 @@ class Search:
         for number, edit in enumerate(self._edits()):
             if time.monotonic() > deadline or number > last:
                 return
+            if not self._candidate.is_of_its_kind(edit.tree):
+                continue
             values = self._candidate.values(edit.tree, self._reference.inputs)
             worst = self._worst(values)
             landing = self._landing(values)
@@ -176,15 +178,29 @@ class Search:
                 repair = self._repair(edit, f"{edit.explanation}, which gives {landing}", worst)
                 yield _Scored(edit.cost - _LANDING_BONUS, values, repair, lands=True)
                 last = min(last, number + _AFTER_LANDING)
-            elif fails and abs(worst) <= self._claimed and not is_slight:
+            elif fails and abs(worst) <= self._claimed and not is_slight and self._holds_elsewhere(edit.tree):
                 score = edit.cost + math.log10(abs(worst) + 1e-12)
                 yield _Scored(score, values, self._repair(edit, edit.explanation, worst))
+
+    def _holds_elsewhere(self, tree: Node) -> bool:
+        """An edit can suit one angle and one shape by chance."""
+        alpha = self._reference.alpha
+        for other in self._candidate.at_other_places():
+            reference = Reference(
+                other.curve, other.quantity, alpha, False, angle=other.angle if other.has_angle else None
+            )
+            if not np.all(np.abs(reference.deviation(other.values(tree, alpha)).value) <= self._claimed):
+                return False
+        return True
 
     def _several_slips(self, fails: bool) -> Repair | None:
         """How its coefficients differ from those of the published expression that it resembles."""
         known = resembled(self._candidate.tree, self._published)
         if not known or self._landing(self._own):
             return None
+        if self._candidate.has_angle or self._candidate.has_shape:  # the published tree has this one's values in it
+            how = f"no single edit explains it, but it is close to {known.id}: compare the two"
+            return Repair(how, None, self._worst(self._own)) if fails else None
         own = literals(self._candidate.tree)
         theirs = literals(known.tree)
         wrong = [f"{x:.10g}" for x in own if x not in theirs]
@@ -208,6 +224,7 @@ class Search:
             for name in ("W", "sqrt(W)", "B", "span")
             if name.strip("sqrt()") in candidate.tree.names() or name in candidate.curve.parameters
         ]
+        physical += [parse("sqrt(BN/B)")] if "BN" in candidate.tree.names() else []
         by_factor = places.on_the_whole(lambda tree, variable: edits.factor_edits(tree, variable, physical))
         in_place = places.everywhere(lambda tree, variable: edits.local_edits(tree, variable, sorted(numbers)))
         return chain(

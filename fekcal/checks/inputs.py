@@ -34,7 +34,7 @@ _NAMES = {
     "u": r"u|u_?x",
     "C": r"compliance|ebv_?p|ebc",
 }
-_UNIT = r"mm|m|in|inch|kN|N|MN|lbf?|kips?|MPa|GPa|Pa|ksi|psi|deg(?:rees)?|rad(?:ians)?|°"
+_UNIT = r"mm|cm|[uµμ]m|m|in|inch|ft|kgf|kN|N|MN|lbf?|kips?|MPa|GPa|Pa|ksi|psi|deg(?:rees)?|rad(?:ians)?|°"
 WIDE = 1e7  # walls: the width of a plate that has none
 
 
@@ -155,6 +155,8 @@ def _with_sizes_as_inputs(
     }
     names = {n: step.span.cell if step.span and step.span.cell else step.label for n, step in numbers.items()}
     meanings = {n: reader.meaning(step.label, is_exact=True) for n, step in numbers.items() if step.label}
+    if not program.inputs and not {"alpha", "a"} & set(meanings.values()):
+        meanings |= {n: "alpha" for n, step in numbers.items() if step.label.lower() == "x"}
     given = {reader.meaning(program.labels.get(name) or name) for name in program.inputs}
     present, wanted = given | set(meanings.values()), {"aspect", "phi"} if program.language == "excel" else set()
     if not program.inputs:

@@ -25,6 +25,7 @@ from fekcal.expression.tree import UNDEFINED, Binary, Choice, Name, Node, Number
 
 SEARCH_POINTS = 41  # of alpha, at which each of the many edits is tried
 ANGLE_STEP = 15  # degrees along a front
+LEAST_ANSWERED = 0.99  # of a stated range; a guard may shut out its very ends
 ROUNDED = 1e-3  # how far a typed π or factor of units may be from the true one
 
 
@@ -77,6 +78,11 @@ def _check(candidate: Candidate, question: Question, diagnose: bool, angle: floa
         return Reference(curve, quantity, np.linspace(*span, SEARCH_POINTS), is_inverse, tip, angle=angle)
 
     span = _answered(candidate, Reference(curve, quantity, np.linspace(*curve.range, SAMPLES), is_inverse, tip), notes)
+    if question.span is not None and np.ptp(span) < LEAST_ANSWERED * np.ptp(curve.range):
+        raise FekcalError(
+            f"it gives a number only for alpha {span[0]:.3g} to {span[1]:.3g}, not over the range that was asked for; "
+            "look for a branch that gives no value, or narrow the range"
+        )
     coarse = coarse_reference(span)
     known = list(_known(entries.values(), curve, coarse))
     copied = _copied(candidate, known, coarse)

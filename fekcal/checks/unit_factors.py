@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ class _Unit(NamedTuple):
     name: str
     is_metric: bool
     pattern: str
+    is_usual: bool = True  # any other is taken only where it is stated
 
 
 def _intensity(stress: str, length: str, is_metric: bool, other: str = "(?!)") -> _Unit:
@@ -36,6 +37,7 @@ _UNITS = {
         _Unit("kN", True, r"(?i:\bkN\b|kilonewton)"),
         _Unit("N", True, _BARE.format("N") + r"|(?i:\bnewton)"),
         _Unit("MN", True, r"\bMN\b"),
+        _Unit("kgf", True, r"(?i:\bkgf\b|\bkp\b)", is_usual=False),
         _Unit("kip", False, r"(?i:\bkips?\b)"),
         _Unit("lbf", False, r"(?i:\blb[fs]?\b|\bpound)"),
     ],
@@ -43,6 +45,9 @@ _UNITS = {
     "length": [
         _Unit("mm", True, r"\bmm\b|(?i:millimet)"),
         _Unit("m", True, _BARE.format("m") + r"|(?i:\bmet(re|er)s?\b)"),
+        _Unit("cm", True, r"\bcm\b|(?i:centimet)", is_usual=False),
+        _Unit("um", True, r"\b[uµμ]m\b|(?i:\bmicromet|\bmicron)", is_usual=False),
+        _Unit("ft", False, r"(?i:\bft\b|\bfeet\b)", is_usual=False),
         _Unit("in", False, r"\bin in\b|[(\[]in[)\]]|(?i:\binch)"),
     ],
 }
@@ -75,13 +80,15 @@ class UnitChoices:
     allowed: Those that agree with what the formula's names, labels and comments say.
     """
 
-    def __init__(self, is_K: bool, load: str, stated: Mapping[str, str], remarks: str) -> None:
+    def __init__(self, is_K: bool, load: str, stated: Mapping[str, str], remarks: Sequence[str]) -> None:
         """is_K: else it is a displacement. load: FORCE or STRESS. stated: units by fekcal's name of an input."""
-        said, kind = _mentioned(remarks), "force" if load == FORCE else "stress"
+        mentions = list(map(_mentioned, remarks))
+        said = {kind: next((each[kind] for each in mentions if each[kind]), []) for kind in _UNITS}
+        kind = "force" if load == FORCE else "stress"
         length = next((stated[name] for name in ("W", *LENGTHS) if name in stated), None)
         roles = {"load": (kind, stated.get(load)), "length": ("length", length)}
         roles["last"] = ("K", None) if is_K else ("stress", stated.get("E"))
-        every = [_UNITS[each] for each, _ in roles.values()]
+        every = [[unit for unit in _UNITS[each] if unit.is_usual] for each, _ in roles.values()]
         named = [_mentioned(f"[{unit}]")[each] or said[each] for each, unit in roles.values()]
         self.is_stated = any(named)
 

@@ -1,5 +1,6 @@
 """K under several loadings of one geometry at once."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -40,7 +41,7 @@ class Superposition(Calibration):
         self._low, self._high = self._record.range
         self._curves, self._fronts = {}, {}
         for tip in self._tips:
-            own = [(curve, tip if len(curve.tips) > 1 else None, factor) for curve, factor in shares]
+            own = [(curve, own_tip(curve, tip), factor) for curve, factor in shares]
             for name in self._names:
                 terms = [Term(curve._curve(name, at), factor) for curve, at, factor in own if name in curve.quantities]
                 self._curves[name, tip] = SummedCurve(terms)
@@ -64,6 +65,11 @@ class Superposition(Calibration):
         raise FekcalError("a sum of loadings has no file; save each of its calibrations")
 
 
+def own_tip(curve: Calibration, tip: str) -> str | None:
+    """What a symmetric loading calls a tip of the whole body, whose mirror images end in -x or -y."""
+    return None if len(curve.tips) == 1 else tip if tip in curve.tips else re.sub(r"(-[xy]+)+$", "", tip)
+
+
 def _require_alike(curve: Calibration, lead: Calibration) -> None:
     case = f"{curve.geometry} under {curve.loading}"
     if curve.loading.endswith(CONTACT):
@@ -81,7 +87,8 @@ def _require_alike(curve: Calibration, lead: Calibration) -> None:
         raise FekcalError(f"{case} differs from {lead.loading} in its shape or material; calibrate both alike")
     if set(curve.quantities).isdisjoint(MODES):
         raise FekcalError(f"{case} gives no KI, KII or KIII to add; leave it out")
-    if curve.tips != lead.tips and not (len(curve.tips) == 1 and set(curve.quantities).isdisjoint(MODES[1:])):
+    is_mirrored = all(own_tip(curve, tip) in (None, *curve.tips) for tip in lead.tips)
+    if curve.tips != lead.tips and not (is_mirrored and set(curve.quantities).isdisjoint(MODES[1:])):
         if len(curve.tips) == len(lead.tips) == 1:
             return
         raise FekcalError(

@@ -25,7 +25,9 @@ class _Expansion(NamedTuple):
 
 
 def is_even(x: Array, stress: Array) -> bool:
-    both = np.abs(x[np.abs(x) <= min(-x[0], x[-1])])
+    """Compared between the rows, since at a step a table has two values."""
+    rows = np.unique(np.append(0, np.abs(x[np.abs(x) <= min(-x[0], x[-1])])).round(9))
+    both = np.concatenate([rows[:-1] + share * np.diff(rows) for share in (0.01, 0.99)])
     difference = np.interp(both, x, stress) - np.interp(-both, x, stress)
     return bool(np.abs(difference).max(initial=0) <= _EVEN_WITHIN * np.abs(stress).max())
 

@@ -60,6 +60,11 @@ def case_key(case: Case) -> str:
     return slug_of(case.label())
 
 
+def _crack_words(case: Case) -> str:
+    """What a is, without its ratio to W."""
+    return case.curve.conventions.crack_statement().removeprefix("a is ").partition(", and a/W")[0]
+
+
 def _laws(case: Case) -> tuple[Law, Law] | None:
     """a/W against alpha at both ends of the first span, if it is linear in between."""
     model, own = case.model, case.curve.conventions.crack_length
@@ -116,6 +121,7 @@ def _case(case: Case) -> dict[str, Any]:
         "start": {"W": width, "B": width / 2 * is_by_force, "BN": 0}
         | curve.dimensions
         | {"alpha": usual_alpha(*curve.range)},
+        "crack": _crack_words(case),
         "notes": [
             f"{conventions.material}: {conventions.material.modulus_statement()}.",
             *front_statements(conventions.solid),

@@ -22,7 +22,7 @@ from fekcal.report.deviation_plot import deviation_figure
 from fekcal.report.drawing_plot import Scale, outline_figure, view_figure
 from fekcal.report.view import brief_table
 
-DRAWING_WIDTH = 6  # inches; any wider, and a phone could not show its words
+PLANE_WIDTH, SOLID_WIDTH = 6, 4.6  # of drawings, in inches; any wider, and a phone could not show their words
 UNITS = {"length": "W", "angle": "°"}
 
 
@@ -114,7 +114,8 @@ class _Page:
         scale, stem = Scale.of(case.curve.dimensions.get("W", 0) / 1e3), slug_of(case.label(with_spans=False))
         views = {"drawing": drawing} | ({"whole": drawing.pictorial} if drawing.pictorial else {})
         return [
-            self._save(f"{stem}-{name}.svg", view_figure(view, scale, DRAWING_WIDTH)) for name, view in views.items()
+            self._save(f"{stem}-{name}.svg", view_figure(view, scale, SOLID_WIDTH if drawing.view else PLANE_WIDTH))
+            for name, view in views.items()
         ]
 
     def _meaning(self, name: str) -> str:
@@ -193,8 +194,8 @@ class _Page:
             "id": check.id,
             "verdict": check.verdict,
             "verdict_text": verdict,
+            "formula": page.formula(check.expression),
             "blocks": [
-                *page.formula(check.expression),
                 ("facts", [(name, value) for name, value in facts.items() if value]),
                 *page.paragraphs(remark.partition(": ")[2] for remark in verdicts.claim_remarks([check])),
             ],

@@ -27,12 +27,14 @@ ASPECTS = 21  # it is linear between its columns
 
 @dataclass(frozen=True, repr=False)
 class BetaTable(Tabular):
-    """Attributes:
-    a: The crack lengths; half of a center crack's.
-    aspects: The a/c of each column; empty for one column.
-    beta, error: As (row, column). The error is absolute.
-    depth: d, by which some programs divide a: the a that would leave no ligament, or else W.
-    notes: What K and σ are.
+    """β against a.
+
+    Attributes:
+        a: The crack lengths; half of a center crack's.
+        aspects: The a/c of each column; empty for one column.
+        beta, error: As (row, column). The error is absolute.
+        depth: d, by which some programs divide a: the a that would leave no ligament, or else W.
+        notes: What K and σ are.
     """
 
     a: "Quantity" = field(repr=False)

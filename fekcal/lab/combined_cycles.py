@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.lab.combining import FurtherLoads, Loaded, further, profile_statements, summed
 from fekcal.lab.cycles import Loads
@@ -24,18 +25,7 @@ def with_added(piece: Piece, added: FurtherLoads, loads: Loads, notes: list[str]
 def held_open(piece: Piece, parts: Sequence[Loaded], start: float, notes: list[str]) -> Piece:
     """The piece under the steady loads alone. R has a meaning in mode I only. Adds to `notes`."""
     steady = summed(piece, parts)
-    for each in (piece, steady):
-        curve = each.calibration
-        sizes = {
-            mode: max(abs(curve.value(mode, each.alpha(start), tip=tip)) for tip in curve.tips)
-            for mode in MODES
-            if mode in curve.quantities
-        }
-        opening = sizes.pop("KI", 0)
-        if max(sizes.values(), default=0) > LEAST_SHEAR * opening:
-            raise FekcalError(
-                f"a steady load moves R, which a sheared crack lacks, and {curve.loading} shears this one"
-            )
+    require_opening_alone(piece, steady, np.array([start]))
     curve = piece.calibration
     if not curve.conventions.solid and max(curve.value("KI", piece.alpha(start), tip=tip) for tip in curve.tips) <= 0:
         raise FekcalError(f"a positive load of {curve.loading} closes this crack; draw the loading the other way round")
@@ -48,3 +38,29 @@ def held_open(piece: Piece, parts: Sequence[Loaded], start: float, notes: list[s
         )
     notes += profile_statements(steady.calibration)
     return steady
+
+
+def require_opening_alone(piece: Piece, steady: Piece, lengths: Array) -> None:
+    """Refuse what R cannot stand for, at any of these crack lengths."""
+
+    def surely(each: Piece, mode: str) -> Array:
+        """K per load by tip and length, less its error."""
+        curve, alpha = each.calibration, each.alpha(lengths)
+        if mode not in curve.quantities:
+            return np.zeros((1, len(lengths)))
+        K, error = (np.array([read(mode, alpha, tip=tip) for tip in curve.tips]) for read in (curve.value, curve.error))
+        return np.asarray(np.sign(K) * np.maximum(np.abs(K) - error, 0) * each.nominal_intensity(alpha))
+
+    for each in (piece, steady):
+        opening, *shears = (np.abs(surely(each, mode)).max() for mode in MODES)
+        if max(shears) > LEAST_SHEAR * opening:
+            raise FekcalError(
+                f"a steady load moves R, which a sheared crack lacks, and {each.calibration.loading} shears this one"
+            )
+    varying = surely(piece, "KI")
+    is_opposed = (varying.max(axis=0) > 0) & (-varying.min(axis=0) > (1 + LEAST_SHEAR / 10) * varying.max(axis=0))
+    if np.any(is_opposed & (surely(steady, "KI").max(axis=0) > 0)):
+        raise FekcalError(
+            "the widest range of K is at a tip that the cycle closes and the steady loads open; give the cycle the "
+            "other way round, with its present top among the steady loads"
+        )

@@ -19,6 +19,7 @@ from fekcal.curves.record import FullyWeighted, Weighted
 from fekcal.curves.superposition import Share, Superposition
 from fekcal.errors import FekcalError
 from fekcal.lab.piece import Piece
+from fekcal.model.assembly import base_loading
 from fekcal.model.loading import is_face_stress
 from fekcal.solving.subject import Subject
 from fekcal.units import LENGTH, STRESS, Measured
@@ -61,12 +62,22 @@ def summed(piece: Piece, parts: Sequence[Loaded], per: float = 1.0) -> Piece:
     return piece.with_calibration(Superposition(shares, piece.calibration.conventions))
 
 
-def usual_tip(piece: Piece, whole: Piece, alpha: Any) -> str:
-    """The first; or where only the further loads tell a piece's tips apart, the one that has the most K_I."""
-    tips = whole.calibration.tips
-    if len(piece.calibration.tips) > 1 or len(tips) == 1:
-        return tips[0]
-    return max(tips, key=lambda tip: float(np.max(whole.intensity(alpha, "KI", tip))))
+def usual_tip(piece: Piece, whole: Piece, alpha: float) -> str:
+    """The one that has the most K_I; but under a profile alone, the first of a piece that has several of its own."""
+    curve = whole.calibration
+    if "KI" not in curve.quantities or (len(piece.calibration.tips) > 1 and not isinstance(curve, Superposition)):
+        return curve.tips[0]
+    most = max(curve.tips, key=lambda tip: curve.value("KI", alpha, tip=tip))
+    is_surely_more = curve.value("KI", alpha, tip=most) - curve.value("KI", alpha) > 2 * curve.error("KI", alpha)
+    return most if is_surely_more else curve.tips[0]
+
+
+def at_usual_tips(piece: Piece, whole: Piece, alpha: Any, mode: str) -> Any:
+    """K at each alpha's own `usual_tip`."""
+    if len(whole.calibration.tips) == 1:
+        return whole.intensity(alpha, mode)
+    found = [whole.intensity(at, mode, usual_tip(piece, whole, at)) for at in np.ravel(alpha).tolist()]
+    return np.reshape(found, np.shape(alpha)) if np.ndim(alpha) else found[0]
 
 
 def _factor(piece: Piece, part: Loaded, per: float, alpha: Array) -> Array:
@@ -84,7 +95,10 @@ def _sibling(piece: Piece, loading: str, at: float | None) -> Calibration:
         if is_face_stress(loading) and "@" not in loading:
             return curve.with_face_stress(loading.partition(":")[2])
         raise FekcalError(f"this calibration holds {curve.loading} alone; calibrate {loading} too, and give that file")
-    about = Subject(geometry or family(curve), loading, curve.conventions.material)
+    geometry, supports = geometry or family(curve), base_loading(curve.loading)
+    if base_loading(loading) is None and supports not in (None, geometry.loadings[0]):
+        loading = f"{loading}@{supports}"  # one specimen is held one way
+    about = Subject(geometry, loading, curve.conventions.material)
     names = SourceChoice(about, "auto", None).modes() + (("KI_c",) if curve.conventions.is_elliptical else ())
     found = calibration_of(about, "auto", names, None, None, at)
     kept = tuple(each for each in found.record.warnings if TOUCHING not in each and OVERLAPPING not in each)

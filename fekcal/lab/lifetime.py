@@ -14,7 +14,7 @@ from fekcal.errors import FekcalError, finite
 from fekcal.lab.basis import Basis, basis, by_standard, is_part_through
 from fekcal.lab.blocks import Level, Wheeler
 from fekcal.lab.breakthrough import onward
-from fekcal.lab.combined_cycles import held_open, with_added
+from fekcal.lab.combined_cycles import held_open, require_opening_alone, with_added
 from fekcal.lab.combining import FurtherLoads, GivenProfile, further
 from fekcal.lab.cycles import Loads, load_range, rainflow_cycles
 from fekcal.lab.driving_force import driving_notes
@@ -168,6 +168,8 @@ def life(
     if wheeler and strength:  # with Irwin's plastic zone
         retardation = Wheeler(wheeler, 1 / ((2 if plane_stress_zone else 6) * math.pi * strength**2))
     course = grown(used, service, start, retardation)
+    if holding:
+        require_opening_alone(used, holding, course.lengths[_shown(len(course.lengths))])
     notes += driving_notes(used, course.alphas(used), loads.is_reversed)
     return _life_of_one_shape(piece, used, service, course, retardation, notes)
 

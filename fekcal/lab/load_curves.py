@@ -79,6 +79,11 @@ def load_curve(
     piece, tolerance = piece_of(specimen), TOLERANCE if tol is None else finite("tol", tol)
     curve, (gross, net) = piece.calibration, piece.thicknesses()
     require_through_crack(curve)
+    if net < gross:
+        raise FekcalError(
+            "a plane solve cannot hold side grooves, which count one way while elastic and another once yielded; "
+            "leave out BN, and solve with B set to each thickness for bounds"
+        )
     if not piece.modulus or not 2e-3 <= tolerance <= 0.1 or steps not in range(2, MOST_STEPS + 1):
         raise FekcalError(f"a load curve needs the modulus E, a tol from 0.002 to 0.1, and 2 to {MOST_STEPS} steps")
     if (stress is None) != (strain is None) or {yield_strength is None, hardening is None} != {stress is not None}:
@@ -92,7 +97,7 @@ def load_curve(
     strength, yield_strain = law.yield_strength, law.yield_strength / piece.modulus
     if not 1e-4 < yield_strain < 0.1:
         raise FekcalError("the yield strength must be from E/10,000 to E/10; check both")
-    scales = {"load": strength * net * piece.width if piece.is_by_force else strength * net / gross}
+    scales = {"load": strength * gross * piece.width if piece.is_by_force else strength}
     scales["J"], length = strength * yield_strain * piece.width, yield_strain * piece.width
     name, last = _goal(piece, until, gauge)
     alpha, about = float(piece.alpha(units.positive("a", a, LENGTH, piece.width))), subject(curve)
@@ -122,7 +127,6 @@ def load_curve(
         f"It is in {about.material}. Pins are rigid plugs, and line loads are spread over 0.2 W.",
         *law.notes,
     ]
-    notes += ["With side grooves, the net thickness carries the load."] * (net < gross)
     return LoadCurve(physical(path.values), physical(path.errors), converged, tuple(notes))
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fekcal.curves.access import warn_of_overlap
 from fekcal.curves.fronts import FrontPoint
+from fekcal.curves.superposition import own_tip
 from fekcal.errors import unknown
 from fekcal.lab.combining import Loaded, summed, usual_tip
 from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
@@ -119,7 +120,7 @@ def summed_crack(piece: Piece, alpha: float, parts: Sequence[Loaded], tip: str |
     curve = whole.calibration
 
     def intensity(part: Loaded, mode: str, at: str) -> WithError:
-        own = at if len(part.piece.calibration.tips) > 1 else None
+        own = own_tip(part.piece.calibration, at)
         error = part.piece.calibration.error(mode, alpha, tip=own) * part.piece.nominal_intensity(alpha)
         return WithError(part.load * part.piece.intensity(alpha, mode, own), abs(part.load) * error)
 

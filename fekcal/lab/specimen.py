@@ -9,7 +9,7 @@ from fekcal.curves.access import potential_ratio, warn_of_overlap
 from fekcal.curves.calibration import Calibration
 from fekcal.curves.record import NO_CRACK_LAW
 from fekcal.errors import FekcalError
-from fekcal.lab.combining import FurtherLoads, GivenProfile, Loaded, further, summed, usual_tip
+from fekcal.lab.combining import FurtherLoads, GivenProfile, Loaded, at_usual_tips, further, summed
 from fekcal.lab.face_contact import warn_of_negative_K, warn_of_reversed_load
 from fekcal.lab.piece import Piece, paired_product
 from fekcal.lab.sizes import sizes
@@ -101,7 +101,7 @@ class Specimen(Shown):
             opening: An imposed reading of the gauge, in place of a load. It needs E.
             gauge: The name of the gauge that is read.
             mode: "KI", "KII" or "KIII"; or of a solid, "KI_mid" or "KI_c".
-            tip: The name of a tip; by default the first.
+            tip: The name of a tip; by default the first, or with further loads the one with the most K_I.
             added: Loads that act with it, such as {"bending": "50 MPa"}: by a loading's name, or by its calibration.
             profile: A residual stress that acts with it: x, the stress and any shear, as for `K_from_profile`.
         """
@@ -112,9 +112,10 @@ class Specimen(Shown):
                 raise FekcalError("further loads go with one force or stress, not with an opening or an array")
             others = further(self._piece, added, profile, None if np.ndim(alpha) else alpha)
             whole = summed(self._piece, [Loaded(self._piece, load), *others])
-            tip = tip or usual_tip(self._piece, whole, alpha)
-            warn_of_negative_K(whole, alpha, 1, tip)
-            return units.quantity(whole.intensity(alpha, mode, tip), INTENSITY)
+            for each in [tip] if tip else whole.calibration.tips:
+                warn_of_negative_K(whole, alpha, 1, each)
+            K = whole.intensity(alpha, mode, tip) if tip else at_usual_tips(self._piece, whole, alpha, mode)
+            return units.quantity(K, INTENSITY)
         if opening is None:
             load = self._piece.read_load(force, stress)
         elif force is None and stress is None:
@@ -215,9 +216,8 @@ class Specimen(Shown):
         alpha, profile = self.alpha(a), (x, stress) if shear is None else (x, stress, shear)
         ((weighted, _),) = further(self._piece, None, profile, None if np.ndim(alpha) else alpha)
         warn_of_overlap(weighted.calibration, alpha)
-        return units.quantity(
-            weighted.intensity(alpha, mode, tip or usual_tip(self._piece, weighted, alpha)), INTENSITY
-        )
+        K = weighted.intensity(alpha, mode, tip) if tip else at_usual_tips(self._piece, weighted, alpha, mode)
+        return units.quantity(K, INTENSITY)
 
     def J(
         self,

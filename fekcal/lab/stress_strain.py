@@ -11,6 +11,7 @@ from fekcal.lab.plastic_curves import PROOF_STRAIN
 LEAST_STRAIN, MOST_STRAIN = 1e-8, 10.0  # plastic
 POINTS = 300
 NOISE = 2e-4  # a measured plastic strain under this may be the extensometer's
+NOTED_CHANGE = 0.02  # of the largest stress
 MOST_MODULUS_GAP = 0.25
 MOST_HARDENING = 100
 
@@ -50,7 +51,18 @@ def measured(strain: Array, stress: Array, modulus: float, is_engineering: bool 
         notes.append("Its strain is taken to be the plastic part.")
     else:
         strain = _plastic_part(strain, stress, modulus)
-    return _law(np.maximum.accumulate(strain), np.maximum.accumulate(stress), notes)
+    strain = np.maximum.accumulate(strain)
+    return _law(strain, _rising(strain, stress, notes), notes)
+
+
+def _rising(strain: Array, stress: Array, notes: list[str]) -> Array:
+    """The law cannot soften. An upper yield point or a spike is levelled so that the work stays the same."""
+    from scipy.optimize import isotonic_regression
+
+    levelled: Array = isotonic_regression(stress, weights=np.gradient(strain) + LEAST_STRAIN).x
+    if (change := np.abs(levelled - stress).max() / stress.max()) > NOTED_CHANGE:
+        notes.append(f"Where its stress falls, as after an upper yield point, it was levelled, by up to {change:.0%}.")
+    return levelled
 
 
 def _plastic_part(strain: Array, stress: Array, modulus: float) -> Array:

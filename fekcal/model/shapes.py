@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+OVERLAP_POINTS = 12  # on each edge
 SAMPLING_ANGLE = 0.08  # radians between the points that stand for an arc
 
 
@@ -210,3 +211,14 @@ def narrowest_box(curves: Sequence[Curve]) -> tuple[float, float]:
     turned = np.outer(turns.conj(), sampled(curves))
     narrowest = turned[np.argmin(np.ptp(turned.imag, axis=1))]
     return float(np.ptp(narrowest.imag)), float(np.ptp(narrowest.real))
+
+
+def overlap(first: Sequence[Curve], second: Sequence[Curve]) -> bool:
+    """Whether two closed loops share some area, by points close to either side of their edges."""
+    for curve in (*first, *second):
+        for t in (np.arange(OVERLAP_POINTS) + 0.5) / OVERLAP_POINTS:
+            for side in (1j, -1j):
+                point = curve.at(t) + 1e-6 * side * curve.tangent(t)
+                if encloses(first, point) and encloses(second, point):
+                    return True
+    return False

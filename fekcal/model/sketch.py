@@ -1,7 +1,7 @@
 """The builder that a model draws its body with."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from fekcal.model import loading as loads
 from fekcal.model.attachments import Attachment
@@ -11,7 +11,7 @@ from fekcal.model.material import LARGEST_CONTRAST, Orthotropy
 from fekcal.model.paths import Step, circular, path
 from fekcal.model.plane_body import Axis, Reference
 from fekcal.model.quantities import RESERVED_NAMES
-from fekcal.model.shapes import unit
+from fekcal.model.shapes import Curve, overlap, unit
 from fekcal.model.stringers import MOST_RIVETS, Stringer
 
 LARGEST_MISMATCH = 10
@@ -40,6 +40,7 @@ class Sketch:
         self._axisymmetric = axisymmetric
         self._cutouts: list[Outline] = []
         self._regions: list[Patch] = []
+        self._straps: list[Patch] = []  # which are among the regions too
         self._crack_length = None if a is None else number("a", a)
         self._outline: Outline | None = None
         self._holes: list[Hole] = []
@@ -115,7 +116,15 @@ class Sketch:
         orthotropy = None if material is None else Orthotropy.of(material)
         curves = tuple(path("the region", points, closed=True))
         expansion = number("expansion", expansion)
+        self._require_apart(curves, self._straps)
         self._regions.append(Patch(curves, E, nu, orthotropy, conductivity, expansion, density, thickness, strength))
+
+    def _require_apart(self, curves: Sequence[Curve], others: Iterable[Patch]) -> None:
+        """A later region replaces an earlier one, and a strap must add."""
+        if any(overlap(curves, other.curves) for other in others):
+            raise ModelError(
+                "a strap overlaps a region or another strap; draw each part as a region, with its thickness"
+            )
 
     def strap(self, start: Point, end: Point, *, width: float, thickness: float) -> None:
         """A strip of the body's own material, bonded or integral, which cracks with it. It does not bend the body.
@@ -132,6 +141,8 @@ class Sketch:
         side = 0.5j * width * line.tangent(0)
         corners = line.start - side, line.end - side, line.end + side, line.start + side
         self.region(*((corner.real, corner.imag) for corner in corners), thickness=1 + thickness)
+        self._require_apart(self._regions[-1].curves, self._regions[:-1])
+        self._straps.append(self._regions[-1])
 
     def stringer(
         self, start: Point, end: Point, *, area: float, rivets: int, diameter: float, E: float = 1, broken: bool = False

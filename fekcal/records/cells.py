@@ -36,13 +36,14 @@ class Cells(NamedTuple):
     rows: list[list[str]]  # one for each line of the file
     lines: Sequence[str]  # empty for a workbook
     separator: str
+    sheet: str = ""
 
 
 def read_cells(path: PathLike, sheet: str | None) -> Cells:
     """The cells of a text file, or of a workbook's `sheet`: by default the only one that holds a table."""
     content = read_bytes(path, LARGEST_FILE)
     if content.startswith(_WORKBOOK_SIGNS):
-        return Cells(_workbook_rows(path, content, sheet), (), "")
+        return _workbook_cells(path, content, sheet)
     if max(content.count(b"\n"), content.count(b"\r")) > MOST_ROWS + 1000:
         raise FekcalError(f"{path} has over {MOST_ROWS:,} rows, the limit; thin the record first")
     text = decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
@@ -119,7 +120,7 @@ def decoded(content: bytes) -> str:
     return content.decode("cp1252", errors="replace")
 
 
-def _workbook_rows(path: PathLike, content: bytes, sheet: str | None) -> list[list[str]]:
+def _workbook_cells(path: PathLike, content: bytes, sheet: str | None) -> Cells:
     import zipfile
 
     from python_calamine import CalamineError, CalamineWorkbook
@@ -143,7 +144,7 @@ def _workbook_rows(path: PathLike, content: bytes, sheet: str | None) -> list[li
     filled = [name for name, rows in sheets.items() if _has_data(rows)] or list(sheets)[:1]
     if len(filled) > 1:
         raise FekcalError(f"{Path(path).name} has tables on the sheets {', '.join(filled)}; choose one with --sheet")
-    return [list(map(_cell_text, row)) for row in sheets[filled[0]]]
+    return Cells([list(map(_cell_text, row)) for row in sheets[filled[0]]], (), "", filled[0])
 
 
 def _has_data(rows: Sequence[Sequence[object]]) -> bool:

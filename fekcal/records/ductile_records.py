@@ -19,15 +19,17 @@ from fekcal.units import ENERGY, INTENSITY, LENGTH, STRESS, Measured
 CRACK_ROLES = "a", "2a", "a/W", "2a/W", "extension", "compliance"
 _MOUTH = r"cmod|mouth|front face"
 _ADJUSTED = r"^given |1 ?t\b|lim|capacit|error|adjust|equiv"
+_OTHER_K = r"^k ?(e|el|f|max)\b|elastic|precrack|fatigue"
+_TEARING = r"(δ|delta|d) ?a ?[pf]?( .*)?|.*tearing.*"
 CLEAVAGE_ROLES = (
     Role("temperature", r".*(temp|°[cf]).*|t( [cfk])?|t ?test"),
-    Role("KJc", r"k ?(j ?c?|c|i ?c)\b.*|.*toughness.*", INTENSITY, True, unless=_ADJUSTED),
+    Role("KJc", r"k ?(j ?c?|c|i ?c)\b.*|.*toughness.*", INTENSITY, True, unless=rf"{_ADJUSTED}|{_OTHER_K}"),
     Role("Jc", r"j ?c?\b.*", ENERGY, unless=_ADJUSTED),
     Role("B", r"b|(gross |specimen )?thickness( b)?|dicke", LENGTH),
     Role("ligament", r".*ligament.*|b ?[0o]|w a ?[0o]?", LENGTH),
     Role("W", r"w|width( w)?", LENGTH),
     Role("a", r"a ?[0o]?|(initial )?crack (length|size).*", LENGTH),
-    ROLES["extension"]._replace(words=rf"{ROLES['extension'].words}|.*tearing.*"),
+    ROLES["extension"]._replace(words=rf"{ROLES['extension'].words}|{_TEARING}"),
     Role("yield", r".*yield.*|(σ|sigma|s) ?ys?|ys|rp ?0? ?2", STRESS),
     Role("E", r"e|.*modulus.*", STRESS),
 )
@@ -107,7 +109,7 @@ def _censored(columns: Columns, rows: Rows) -> np.ndarray | None:
         if not header.says("censor|fractured|cleav(ed|age)$"):
             continue
         cells = [words(text) for text in np.array(table.texts(column))[rows]]
-        is_inverse = header.says("uncensor") or not header.says("censor")
+        is_inverse = header.says(r"\b(un|non?|not) ?(censor|fractur|cleav)") == header.says("censor")
         if strange := [cell for cell in cells if cell not in (*_YES, *_NO) or (is_inverse and not cell)]:
             raise FekcalError(f"{table.label(column)} holds {strange[0]!r}; write yes or no in each row")
         columns.note(f"censoring from {table.label(column)}", [column])
@@ -118,7 +120,9 @@ def _censored(columns: Columns, rows: Rows) -> np.ndarray | None:
 def cleavage_tests(path: str, reading: ReadOptions, stated: dict[str, Any], nu: float) -> tuple[dict[str, Any], str]:
     """e1921's keywords, and a statement of what was taken. stated: the yield and E, where no column has them."""
     columns = Columns(path, reading, CLEAVAGE_ROLES)
-    toughness = "Jc" if columns.candidates("Jc") and not columns.candidates("KJc") else "KJc"
+    toughness = (
+        "Jc" if columns.candidates("Jc") and not (columns.candidates("KJc") and columns.is_named("KJc")) else "KJc"
+    )
     sizes = ["W", "a"] if not columns.candidates("ligament") and columns.candidates("W") else ["ligament"]
     own = [name for name in stated if stated[name] is None]
     if lacking := [name for name in own if not columns.candidates(name)]:
@@ -143,6 +147,10 @@ def cleavage_tests(path: str, reading: ReadOptions, stated: dict[str, Any], nu: 
     }
     if columns.candidates("extension"):
         taken["delta_a"] = units.quantity(columns.values("extension")[rows], LENGTH)
+    else:
+        for n, header in enumerate(columns.table.headers):
+            if any(re.fullmatch(_TEARING, name) for name in header.names) and "".join(columns.table.texts(n)).strip():
+                raise FekcalError(f"{columns.table.label(n)} bears on censoring; give it as numbers, with their unit")
     worded = [n for n in range(columns.table.width) if columns.table.headers[n].says("valid|remark|comment|note")]
     ignored = "".join(f" Nothing is read from {columns.table.label(n)}." for n in worded)
     return taken, columns.statement() + ignored
@@ -162,7 +170,12 @@ def stress_strain_table(path: str, reading: ReadOptions) -> tuple[dict[str, Meas
     """load_curve's keywords, and a statement of what was taken."""
     columns = Columns(path, reading, STRESS_STRAIN_ROLES)
     _, (strain, stress) = columns.complete("strain", "stress")
-    is_true, is_engineering = (columns.says("stress", said) for said in (r"\btrue|\bwahr", r"\beng|nominal|techn"))
+    is_true, is_engineering = (
+        columns.says("stress", said) or columns.says("strain", said)
+        for said in (r"\btrue|\bwahr", r"\beng|nominal|techn")
+    )
+    if is_true and is_engineering:
+        raise FekcalError(f"{path} mixes true and engineering values; give both columns as one kind")
     taken = {
         "strain": strain,
         "stress": units.quantity(stress, STRESS),

@@ -12,6 +12,7 @@ from fekcal.files import PathLike
 from fekcal.records.cells import NUMBER, read_cells
 from fekcal.records.ductile_records import celsius
 from fekcal.records.headers import Header, words
+from fekcal.records.shown_cells import as_shown
 from fekcal.units import Dimension
 
 MOST_SPECIMENS = 10_000
@@ -27,6 +28,7 @@ _NAMES = {
     "final-a": r"(a ?[fp]|final a|a final|final crack (length|size))( ?[1-9])?",
     "yield": r"yield( strength| stress)?|(σ|sigma|s) ?ys?|ys|rp ?0? ?2",
     "ultimate": r"(ultimate|tensile)( tensile)?( strength)?|uts|rm|(σ|sigma) ?(u|ts|uts)",
+    "span": r"s|(support |load(ing)? )?span( s)?",
     "force-max": r"[pf] ?max|max(imum)? (force|load)|load max",
     "force-min": r"[pf] ?min|min(imum)? (force|load)|load min",
     "ratio": r"r|(r|load|force|stress) ratio( r)?",
@@ -49,8 +51,10 @@ class Entry(NamedTuple):
 def read_series(path: PathLike, sheet: str | None, flags: Mapping[str, Dimension | None]) -> tuple[list[Entry], str]:
     """The specimens, and a statement of what was taken. flags: those that a column may give, with their dimensions."""
     cells = read_cells(path, sheet)
-    rows = [(n + 1, [cell.strip() for cell in row]) for n, row in enumerate(cells.rows) if "".join(row).strip()]
-    rows = [(line, row) for line, row in rows if not row[0].startswith("#")]
+    rows = [
+        (n + 1, [cell.strip() for cell in row]) for n, row in enumerate(as_shown(path, cells)) if "".join(row).strip()
+    ]
+    rows = [(line, row) for line, row in rows if not (row[0].startswith("#") and _is_comment(row))]
     top = next(
         (
             n
@@ -62,20 +66,35 @@ def read_series(path: PathLike, sheet: str | None, flags: Mapping[str, Dimension
     if top is None or not 0 < len(rows) - top - 1 <= MOST_SPECIMENS:
         raise FekcalError(f"{path} needs a column headed record or file, over 1 to {MOST_SPECIMENS:,} specimens")
     names, rows = rows[top][1], rows[top + 1 :]
-    has_units = len(rows) > 1 and not any(re.search(r"\d|\.\w", cell) for cell in rows[0][1])
+    has_units = len(rows) > 1 and _is_of_units(rows[0][1])
     headers = list(map(Header, names, [*(rows.pop(0)[1] if has_units else []), *[""] * len(names)]))
     roles = _roles(path, headers, flags)
     reader = _Reader(headers, roles, flags, is_comma_decimal=cells.separator in (";", "\t"))
     entries = [reader.entry(line, row) for line, row in rows]
     left = [header for header, role in zip(headers, roles) if header.name and not role]
     if sized := [
-        each.name for each in left if each.unit(units.LENGTH) and each.says(r"^(b|w)\b|^(b|w)[a-z]{1,3}\b|net|groove")
+        each.name
+        for each in left
+        if each.says("groove") or (each.unit(units.LENGTH) and each.says(r"^(b|w)\b|^(b|w)[a-z]{1,3}\b|net|span"))
     ]:
-        raise FekcalError(f"{path}: {sized[0]!r} may be a size; head it W, B or BN, or else give it a longer name")
+        raise FekcalError(f"{path}: {sized[0]!r} may be a size; give it as W, B, BN or a parameter, or else rename it")
     taken = "; ".join(f"{role} from {header.name!r}" for header, role in zip(headers, roles) if role)
     return entries, f"Took {taken}." + (
         f" Carried along, not used: {', '.join(repr(x.name) for x in left)}." if left else ""
     )
+
+
+def _is_comment(row: list[str]) -> bool:
+    """Of a row that starts with #, as a specimen's name or a header may too."""
+    return not any(
+        NUMBER.fullmatch(x) or re.search(r"\.\w{3,4}$", x) or re.fullmatch(_NAMES["record"], words(x)) for x in row[1:]
+    )
+
+
+def _is_of_units(row: list[str]) -> bool:
+    cells = [Header("", cell.strip("()[] ")) for cell in row]
+    is_unit = any(cell.unit(each) for cell in cells for each in (units.LENGTH, units.STRESS, units.FORCE))
+    return (is_unit or any("°" in cell for cell in row)) and not any(re.search(r"^[\d.]|\.\w", cell) for cell in row)
 
 
 def _roles(path: PathLike, headers: list[Header], flags: Mapping[str, Dimension | None]) -> list[str | None]:

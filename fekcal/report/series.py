@@ -67,6 +67,7 @@ class Series(Tabular):
         return [blank | row | {"series_version": FORMAT_VERSION} for row in tidy]
 
     def output(self) -> Output:
+        """The table as the command prints it, in each format."""
         rows = self.rows
         names = [name for name in rows[0] if name not in UNPRINTED and any(row[name] is not None for row in rows)]
         lines = [text.table(names, ([shown(row[name]) for name in names] for row in rows)), ""]

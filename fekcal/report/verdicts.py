@@ -94,7 +94,8 @@ def findings(checks: Sequence[Check]) -> list[str]:
             if repair.expression:
                 worst = f"{repair.worst:+.2g} in alpha" if check.u else f"{repair.worst:+.2%}"
                 shown = repair.as_written or repair.expression
-                lines.append(f"    repaired: {shown}".replace("\n", "\n" + " " * 14))
+                is_rewritten = repair.as_written or not repair.place
+                lines.append(f"    repaired{'' if is_rewritten else ', it is'}: {shown}".replace("\n", "\n" + " " * 14))
                 lines.append(f"    then its worst deviation is {worst}")
     return lines
 

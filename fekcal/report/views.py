@@ -104,7 +104,7 @@ def _solution(solution: Solution) -> View:
         if solution.conventions.solid:
             draw_front(axes, solution)
         else:
-            from fekcal.report.field_plot import draw_field  # it loads the solver
+            from fekcal.report.field_plot import draw_field  # it loads meshio
 
             draw_field(axes, solution)
 

@@ -34,7 +34,7 @@ def transient_output(found: Transient) -> Output:
         "",
         text.table(("time", *found.values), shown, right=range(len(found.values) + 1)),
         "",
-        f"The largest KI is {text.with_error(peak['KI'], peak['error'])} at the time {peak['time']:.4g}; "
+        f"Of {len(rows)} times, the largest KI is {text.with_error(peak['KI'], peak['error'])} at the time {peak['time']:.4g}; "
         f"at rest it is {found.static['KI']:.4g}.",
         f"K is {found.conventions.normalizations['KI']}, and time is in W over the speed of dilatational waves.",
     ]

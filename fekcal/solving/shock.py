@@ -98,6 +98,11 @@ def transient(
         warnings.warn(missed_tolerance(tolerance), MissedTolerance, stacklevel=2)
     if np.any(is_shut := K[:, 0] < -error - tolerance * largest):
         warnings.warn(f"KI is negative from the time {time[is_shut][0]:.3g}: {TOUCHING}", FekcalWarning, stacklevel=2)
+    if not history and time[1] > body.crack_length:
+        message = f"the times are {time[1]:.3g} apart, more than a wave takes along the crack, so a peak may be missed"
+        warnings.warn(
+            f"{message}; for the first, stop at {TIMES * body.crack_length / 10:.3g}", FekcalWarning, stacklevel=2
+        )
     values = dict(zip(MODES, factor * K.T))
     return Transient(
         geometry=still.geometry,

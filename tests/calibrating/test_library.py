@@ -73,6 +73,7 @@ def test_the_library_meets_its_bounds(case):
 
 def test_a_changed_model_makes_its_fit_stale_until_it_is_rebuilt(tmp_path):
     folder = shutil.copytree(folders()["dct"], tmp_path / "dct")
+    (folder / "library.toml").unlink()  # its plastic fits take a minute
     model = folder / "model.py"
     model.write_text(model.read_text().replace("force=(0, 1)", "force=(0, 2)"))
     doubled = replace(family("dct"), model=_run_model_file(model), folder=folder)

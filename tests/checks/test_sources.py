@@ -303,3 +303,92 @@ def test_a_stale_workbook_is_refused():
     )
     with pytest.raises(fekcal.FekcalError, match="stale"):
         fekcal.verify("ct", workbook="stale.xlsx", cell="B8")
+
+
+SHAPE = f"(2+x)*({POLY})"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.m", f"function f = ct(x)\nct.n = N;\nseb.n = 2;\nf = {SHAPE}/(1-x)^ct.n;\nend"),
+        ("a.m", f"n = N;\nf = @(x) {SHAPE}/(1-x)^n;\nn = 2;"),
+        ("a.c", f"double f(double x) {{ Fit p, q; p.n = N; q.n = 2; return {SHAPE}/pow(1-x, p.n); }}"),
+        ("a.c", f"#define E N\n#ifndef E\n#define E 2\n#endif\ndouble f(double x) {{ return {SHAPE}/pow(1-x, E); }}"),
+        (
+            "a.c",
+            "double e[] = {N, 0};\ndouble f(double x) { double n = 0;\nfor (int i = 0; i < sizeof(e)/sizeof(e[0]); i++)"
+            f" n += e[i];\nreturn {SHAPE}/pow(1-x, n); }}",
+        ),
+        ("a.py", f"T = {{'n': N, 'm': 2}}\ndef f(x):\n    return {SHAPE}/(1-x)**T['n']"),
+        ("a.bas", f"Function F(x)\nDim optionN\noptionN = N\nF = {SHAPE}/(1-x)^optionN\nEnd Function"),
+        ("a.bas", f"Function F(x)\nF = {SHAPE}/(1-x)^(-(x > 0) * N)\nEnd Function"),
+        (
+            "a.bas",
+            f"Function F(x)\nIf x < 0.2 Then GoTo Bad\nF = {SHAPE}/(1-x)^N\nExit Function\nBad:\nF = CVErr(1)\nEnd Function",
+        ),
+    ],
+)
+def test_the_verdict_follows_the_value_that_the_language_would_use(name, text):
+    verdicts = [checked(name, re.sub(r"\bN\b", exponent, text)).verdict for exponent in ("1.5", "1.25")]
+    assert verdicts == ["holds", "exceeds"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "naming"),
+    [
+        (
+            "a.py",
+            f"n = 1.5\ndef set():\n    global n\n    n = 1\nset()\ndef f(x):\n    return {SHAPE}/(1-x)**n",
+            "line 3",
+        ),
+        (
+            "a.py",
+            f"class A:\n    n = 1\nclass B:\n    n = 1.5\ndef f(x):\n    return {SHAPE}/(1-x)**A.n",
+            "several classes",
+        ),
+        ("a.py", f"T = {{'n': 1.5}}\nT.update(n=1)\ndef f(x):\n    return {SHAPE}/(1-x)**T['n']", "as a whole"),
+        ("a.py", f"def f(x):\n    if x < 0.5:\n        return {SHAPE}/(1-x)**1.5", "only for alpha 0.3 to 0.5"),
+        ("a.bas", f"DefInt I-N\nFunction F(x)\nn = 1.5\nF = {SHAPE}/(1-x)^n\nEnd Function", "line 1"),
+    ],
+)
+def test_what_only_seems_right_is_refused(name, text, naming):
+    with pytest.raises(fekcal.FekcalError, match=naming):
+        checked(name, text)
+
+
+def test_implicit_none_holds_only_in_its_own_unit():
+    text = f"function f(x)\nn = 1.5\nf = {SHAPE}/(1-x)**n\nend function\nprogram main\nimplicit none\nend program"
+    assert "integer n" in checked("a.f90", text).diagnosis[0].explanation
+
+
+@pytest.mark.parametrize(
+    ("heading", "last", "verdict"),
+    [
+        ("P in N, lengths in mm", "K/1000**0.5  # MPa√m", "holds"),
+        ("P in N, lengths in mm, K in MPa√m", "K", "exceeds"),
+        ("P in kN, lengths in cm, K in MPa√m", "K", "holds"),
+        ("P in kN, lengths in cm, K in MPa√m", "K*1000**0.5", "exceeds"),
+    ],
+)
+def test_the_unit_of_an_intermediate_is_not_the_results(heading, last, verdict):
+    work = f"x = a/W\n    K = P/(B*W**0.5)*{SHAPE}/(1-x)**1.5  # MPa√mm"
+    assert checked("a.py", f"def K(P, B, W, a):\n    # {heading}\n    {work}\n    return {last}").verdict == verdict
+
+
+def test_a_repair_leaves_K_its_load():
+    text = f"def K(P, B, BN, W, a):\n    x = a/W\n    return P/(BN*W**0.5)*{SHAPE}/(1-x)**1.5"
+    assert "sqrt(BN/B) is missing" in checked("a.py", text).diagnosis[0].explanation
+
+
+@pytest.mark.parametrize(
+    "line", ["phi = radians(phi)  # convert to radians", "# phi: 90 degrees (pi/2) is the deepest"]
+)
+def test_a_comment_does_not_turn_the_angle(line):
+    text = NEWMAN_RAJU.replace("    r, d =", f"    {line}\n    r, d =")
+    assert checked("a.py", text, "surface-crack", range=(0.1, 0.5), vary={"aspect": [0.5]}).matches
+
+
+def test_excel_has_no_chain_of_comparisons(run):
+    workbook(series=f"=IF(0.2<=B4<=1,{POLY.replace('x', 'B4')},0)").save("a.xlsx")
+    assert "TRUE or FALSE" in run("verify ct --workbook a.xlsx --cell B6 --vary B4").err

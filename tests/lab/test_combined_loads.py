@@ -150,3 +150,47 @@ def test_beta_is_for_the_stated_stress():
     hole = fekcal.Specimen(fekcal.calibration("hole-crack"), W="24 mm")
     gross, net = (lab.beta_table(hole, "0.127 mm", reference=each).beta for each in ("1", "1/(1-hole_diameter)"))
     assert net == pytest.approx(0.75 * gross)
+
+
+def test_a_patch_that_starts_at_the_center_is_not_mirrored(wide):
+    x, stress = mm(-20, 0, 0, 2, 2, 20), MPa(0, 0, 100, 100, 0, 0)
+    for tip, sign in (("tip1", 1), ("tip2", -1)):
+        exact = 100 * math.sqrt(0.005 / math.pi) * (math.asin(0.4) + sign * (1 - math.sqrt(1 - 0.4**2)))
+        assert wide.K_from_profile("5 mm", x, stress, tip=tip).magnitude == pytest.approx(exact, rel=2e-3)
+
+
+def test_each_length_and_each_order_of_the_loads_gives_the_stronger_tip(wide):
+    profile = mm(-20, -3, 3, 20), MPa(60, -30, 30, -60)
+    singly = [wide.K(a, stress="100 MPa", profile=profile).magnitude for a in ("2 mm", "18 mm")]
+    assert wide.K(mm(2, 18), stress="100 MPa", profile=profile).magnitude == pytest.approx(singly, rel=1e-4)
+    assert singly[0] == pytest.approx(110 * math.sqrt(math.pi * 0.002), rel=1e-3)
+    with pytest.warns(FekcalWarning):
+        turned = fekcal.Specimen(fekcal.calibration("center-crack", loading="bending"), W="1 m")
+    assert turned.K("50 mm", stress="-100 MPa", added={"tension": "100 MPa"}).magnitude == pytest.approx(
+        wide.K("50 mm", stress="100 MPa", added={"bending": "-100 MPa"}).magnitude
+    )
+
+
+def test_a_further_stress_on_the_faces_is_held_as_the_main_load_is():
+    """With free ends, a pressure on the faces gives the K of the same tension."""
+    pinned = fekcal.Specimen(fekcal.calibration("sent", loading="pin"), W="100 mm", B="10 mm")
+    alone = pinned.K("50 mm", force="100 kN").magnitude
+    assert pinned.K("50 mm", force="100 kN", added={"face:1": "100 MPa"}).magnitude == pytest.approx(
+        2 * alone, rel=2e-3
+    )
+
+
+def test_a_profile_adds_to_a_load_on_mirrored_cracks():
+    pair = fekcal.Specimen(fekcal.calibration("collinear-cracks"), W="100 mm")
+    both = pair.K("5 mm", stress="100 MPa", profile=(mm(0, 6), MPa(100, 100)), tip="outer-x")
+    assert both.magnitude == pytest.approx(2 * pair.K("5 mm", stress="100 MPa", tip="outer").magnitude, rel=2e-3)
+
+
+@pytest.mark.filterwarnings("ignore::fekcal.FekcalWarning")
+def test_a_life_refuses_what_R_cannot_stand_for(wide):
+    cycle = {"a": "2 mm", "a_final": "8 mm", "load_max": "100 MPa", "ratio": 0}
+    with pytest.raises(FekcalError, match="shears this one"):
+        lab.life(wide, WALKER, profile=(mm(0, 3, 10), MPa(20, 20, 20), MPa(0, 0, 300)), **cycle)
+    bent = fekcal.Specimen(fekcal.calibration("center-crack", loading="bending"), W="20 mm")
+    with pytest.raises(FekcalError, match="widest range"):
+        lab.life(bent, PARIS, added={"tension": "-7 MPa"}, steady={"tension": "150 MPa"}, **cycle)

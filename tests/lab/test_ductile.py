@@ -10,12 +10,15 @@ from scipy.optimize import brentq
 
 import fekcal
 from fekcal import lab
+from fekcal.lab import stress_strain
 from fekcal.lab.ductile.construction import construct
 from fekcal.lab.ductile.factors import Factors
 from fekcal.lab.ductile.integrals import parts_of_J
 from fekcal.lab.ductile.lengths import rotation_factor
 from fekcal.lab.provisions import Provisions
 from fekcal.lab.specimen import piece_of
+from fekcal.records.ductile_records import stress_strain_table
+from fekcal.records.options import ReadOptions
 
 Q = pint.get_application_registry().Quantity
 W, B, E, A0 = 50, 25, 200e3, 27.5  # mm and MPa
@@ -210,3 +213,74 @@ def test_a_K_R_curve_from_the_secant(ct):
         30 + 22 * np.sqrt([1, 4, 7]), rel=5e-3
     )
     assert lab.e561(ct, *record, a="20 mm", yield_strength="400 MPa", gauge="load_line").valid is False
+
+
+def cleaving(count=200):
+    """Force, opening and J up to a plastic opening of 0.3 mm, evenly logged."""
+    P, v, _, J = tearing(200, 0.3, resistance=lambda grown: 1e9 * grown)
+    even = np.linspace(0, v[-1], count)
+    return np.interp(even, v, P), even, J[-1]
+
+
+@pytest.mark.parametrize("kind", ["dense pop-in", "slow fall", "unloaded"])
+def test_only_an_instability_is_a_fracture_however_it_is_logged(ct, kind):
+    P, v, J = cleaving(8000 if kind == "dense pop-in" else 400)
+    steps = np.arange(1, 401 if kind == "dense pop-in" else 21)
+    more = {
+        "dense pop-in": (np.full(400, 0.95 * P[-1]), v[-1] + v[1] * steps),
+        "slow fall": (P[-1] * (1 - steps / steps[-1]), v[-1] + 0.1 * steps),
+        "unloaded": (
+            np.append(P[-1] * (1 - steps / steps[-1]), np.zeros(20)),
+            np.append(v[-1] - compliance(A0) * P[-1] * steps / steps[-1], np.full(20, 3.0)),
+        ),
+    }[kind]
+    found = lab.e1820(ct, Q(np.append(v, more[1]), "mm"), Q(np.append(P, more[0]), "N"), **STEEL)
+    assert found.has_fractured == (kind != "unloaded") and found.J_end.magnitude == pytest.approx(J, rel=5e-3)
+
+
+def test_coarse_unloadings_are_no_spikes(ct):
+    P, v, a, _ = tearing(1500)
+    rows = []
+    for n in range(len(P)):
+        drops = 0.2 * P[n] * np.array([0, 1, 2, 3, 4, 3, 2, 1]) / 4 if n > 20 and n % 30 == 0 else [0]
+        rows += [(P[n] - drop, v[n] - drop * compliance(a[n])) for drop in drops]
+    force, opening = np.transpose(rows)
+    found = lab.e1820(ct, Q(opening, "mm"), Q(force, "N"), rotation=False, **STEEL)
+    assert not found.has_fractured and found.JQ.magnitude == pytest.approx(JQ, rel=0.03)
+
+
+def test_a_column_that_holds_its_last_length_is_read_where_it_changes(ct):
+    P, v, a, _ = tearing(600)
+    held = a[np.arange(len(a)) // 20 * 20]
+    found = lab.e1820(ct, Q(v, "mm"), Q(P, "N"), lengths=Q(held, "mm"), **STEEL)
+    assert found.JQ.magnitude == pytest.approx(JQ, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "is_refused"),
+    [("Not censored", "yes", False), ("No cleavage", "no", False), ("Δap (mm)", "0", False), ("Δa (mm)", "<0.2", True)],
+)
+def test_a_column_on_censoring_is_read_as_it_is_meant(run, header, cell, is_refused):
+    rows = [
+        f"{T},55,{K**2 * 0.91 / 207},12.7,12.7,{cell}" for T, K in zip(EIGHT["temperature"], EIGHT["KJc"].magnitude)
+    ]
+    Path("t.csv").write_text("\n".join([f"T (°C),Ke (MPa√m),Jc (kJ/m²),B (mm),b0 (mm),{header}", *rows]), "utf-8")
+    done = run("e1921 t.csv --yield 500MPa --E 207GPa --format json")
+    assert "censoring" in done.err if is_refused else done.json["T0"] == pytest.approx(-82.84, abs=0.01)
+
+
+def test_an_upper_yield_point_does_not_raise_the_plateau():
+    strain = np.array([0, 0.001, 0.0021, 0.0022, 0.01, 0.02, 0.1])
+    law = stress_strain.measured(strain, 1e6 * np.array([0, 200, 420, 355, 355, 355, 520]), 200e9, False, False)
+    assert np.interp(0.01, law.plastic_strains, law.stresses) == pytest.approx(355e6, rel=0.01)
+
+
+def test_either_header_says_that_a_table_is_engineering(tmp_path):
+    (path := tmp_path / "s.csv").write_text("Engineering strain (%),Stress (MPa)\n0,0\n0.2,400\n10,500\n")
+    assert stress_strain_table(path, ReadOptions())[0]["engineering"] is True
+
+
+def test_a_load_curve_refuses_side_grooves():
+    grooved = fekcal.Specimen(fekcal.calibration("ct"), W="50 mm", B="25 mm", BN="20 mm", E="200 GPa")
+    with pytest.raises(fekcal.FekcalError, match="side grooves"):
+        lab.load_curve(grooved, "25 mm", until="10 kN", yield_strength="400 MPa", hardening=10)

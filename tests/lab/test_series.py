@@ -79,3 +79,23 @@ def test_a_doubtful_sheet_is_refused(run, header, naming):
     Path("s.csv").write_text(f"{header}\nA,a.csv,50,25\n")
     done = run("e399 ct --series s.csv --a 25mm")
     assert done.status == 2 and naming in done.err
+
+
+def test_no_row_and_no_size_is_lost(run):
+    write_record("r.csv", 40)
+    book = openpyxl.Workbook()
+    for row in [
+        ("Specimen", "File", "W (mm)", "B (mm)", "a (mm)", "BN (mm)", "S (mm)"),
+        ("first", "not tested"),
+        ("#2", "r.csv", 50, 25, 25, 20, 200),
+        ("#3", "r.csv", 50, 25, 25, None, 200),
+        ("#4", "r.csv", 50, 25, 25, "=0.8*D5", 200),
+        ("#5", "r.csv", 50, 25, 25, 20, 150),
+    ]:
+        book.active.append(row)
+    book.active.merge_cells("F3:F4")
+    book.save("s.xlsx")
+    rows = run("e399 seb --series s.xlsx --format json").json["rows"]
+    assert [row["status"] for row in rows] == ["failed", "ok", "ok", "failed", "ok"]
+    second, merged, short = (rows[n]["KQ (MPa√m)"] for n in (1, 2, 4))
+    assert merged == second and short / second == pytest.approx(0.75, rel=0.04)  # K goes nearly as the span

@@ -88,7 +88,7 @@ def test_a_lone_spike_is_neither_a_pop_in_nor_the_largest_force(channel, factor)
 
 
 def test_a_doubtful_record_says_so():
-    assert not tested(BENT).notes
+    assert all("too plastic" in note for note in tested(BENT).notes)
     assert "uncertain" in tested(BENT[::100], V[::100]).notes[0]
     assert "fault of the signal" in tested(BENT * np.where(abs(V - 0.14) < 0.004, 0.92, 1)).doubts[0]
 

@@ -162,3 +162,17 @@ def test_a_broken_bar_leaves_its_load_to_the_sheet():
 def test_a_rivet_on_the_crack_is_refused():
     with pytest.raises(FekcalError, match="rivet"):
         fekcal.solve(one_bar(0.05, 0.1, 1), 1)
+
+
+@pytest.mark.parametrize("is_strap_first", [True, False])
+def test_a_strap_never_erases_what_it_overlaps(is_strap_first):
+    body = Sketch()
+    parts = [
+        lambda: body.strap((0.5, -1), (0.5, 1), width=0.1, thickness=1),
+        lambda: body.region((0, 0.2), (1, 0.2), (1, 0.4), (0, 0.4), E=3),
+    ]
+    first, second = parts if is_strap_first else parts[::-1]
+    first()
+    body.strap((0.7, 0.4), (0.7, 1), width=0.1, thickness=1)  # it only touches
+    with pytest.raises(fekcal.FekcalError, match="overlaps"):
+        second()

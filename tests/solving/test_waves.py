@@ -66,3 +66,9 @@ def test_the_running_factors_are_near_freunds_approximations(speed):
 def test_what_waves_cannot_do_is_refused(run, words, naming):
     done = run(f"transient {words}")
     assert done.status == 2 and naming in done.err
+
+
+@pytest.mark.filterwarnings("ignore::fekcal.FekcalWarning")
+def test_a_window_too_long_for_the_first_peak_says_so():
+    with pytest.warns(fekcal.FekcalWarning, match="a peak may be missed"):
+        fekcal.transient("center-crack", 0.1, loading="pressure", until=400)

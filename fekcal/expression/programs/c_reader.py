@@ -59,6 +59,10 @@ class Braced(Reader):
         operator = self.field_text(node, "operator")[:-1]
         return (syntax.updated(self.span(node), self.field(node, "left"), operator, self.field(node, "right")),)
 
+    def read_field_expression(self, node: Node) -> Syntax:
+        name = re.sub(r"[\s()*]", "", self.text(node)).replace("->", ".")
+        return Word(self.span(node), re.sub(r"^(this|self)\.", "", name))
+
     def read_array(self, node: Node) -> Syntax:
         return syntax.Items(self.span(node), self.each(node))
 
@@ -157,13 +161,22 @@ class C(_Statements):
             self.span(node), self.field_text(node, "function"), self.each(node.child_by_field_name("arguments"))
         )
 
-    def read_field_expression(self, node: Node) -> Syntax:
-        return Word(self.span(node), self.field_text(node, "field"))
+    def read_binary_expression(self, node: Node) -> Syntax:
+        span = self.span(node)
+        if found := re.fullmatch(r"sizeof\W*(\w+)\W*/\s*sizeof\W*(\1\s*\[\s*0|(?<=\*)\1|double)\W*", span.text):
+            return Apply(span, ".len", (Word(span, found[1]),))
+        return super().read_binary_expression(node)
 
     def read_preproc_ifdef(self, node: Node) -> tuple[Syntax, ...] | Syntax:
-        """A header's guard, or a constant that is defined if it is missing."""
-        is_guard = self.text(node).startswith("#ifndef") and not node.child_by_field_name("alternative")
-        return self.block(self.parts(node)[1:]) if is_guard else Unknown(self.span(node))
+        """By what the file itself defines. Any other macro is taken as missing only for a guard or a default."""
+        before = self.source[: node.start_byte]
+        said = re.findall(rf"(?m)^\s*#\s*(define|undef)\s+{self.field_text(node, 'name')}\b", before)
+        is_negated, other = "ifndef" in self.text(node.children[0]), node.child_by_field_name("alternative")
+        if (not said and (other or not is_negated)) or (other and other.type != "preproc_else"):
+            return Unknown(self.span(node), "it depends on how the file is compiled")
+        if (said[-1:] == ["define"]) == is_negated:
+            return self.contents(other) if other else ()
+        return self.block(each for each in self.parts(node)[1:] if each != other)
 
     def read_preproc_def(self, node: Node) -> Iterator[Syntax]:
         """A macro is text, so it is followed only where brackets make it a value."""
@@ -228,4 +241,4 @@ class Java(_Statements):
         span, name = self.span(node), self.field_text(node, "field")
         if name == "length":
             return Apply(span, ".len", (self.field(node, "object"),))
-        return Apply(span, ".pi", ()) if span.text.endswith("Math.PI") else Word(span, name)
+        return Apply(span, ".pi", ()) if span.text.endswith("Math.PI") else self.read_field_expression(node)

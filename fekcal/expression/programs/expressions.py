@@ -29,6 +29,7 @@ class Expressions:
         self.dialect, self.ledger = dialect, Ledger()
         self.places: dict[str, str] = {}  # where each input is first used
         self._spellings: dict[str, str] = {}
+        self._owners: dict[str, str] = {}  # the full name of each input that is a field
         self._elements: dict[str, float] = {}  # the one element of each input array that is used
 
     def key(self, name: str) -> str:
@@ -176,6 +177,8 @@ class Expressions:
         match part:
             case syntax.Text(_, text):
                 return text
+            case syntax.Word(span, name) if "." in name and not span.cell:
+                return self._field(self.key(name), span, scope)
             case syntax.Word(span, name):
                 found = scope.get(self.key(name))
                 if found is None and (closure := self.own_function(Apply(span, name, ()), scope)):
@@ -185,6 +188,10 @@ class Expressions:
                 return library.call("not", [self.value(operand, scope)])
             case syntax.Infix(span, "^", _, _):
                 raise Unfollowable(span, f"in {self.dialect.title} ^ is the exclusive or of integers, not a power")
+            case syntax.Infix(span, second, syntax.Infix(_, former)) if span.cell and {former, second} <= set(
+                COMPARISONS
+            ):
+                raise Unfollowable(span, "Excel compares TRUE or FALSE with the last number; write AND(…, …)")
             case syntax.Infix(_, operator, left, right) if operator in (*COMPARISONS, "and", "or"):
                 first = len(self.ledger.steps)
                 found = self._compared(operator, self.value(left, scope), self.value(right, scope), library)
@@ -211,12 +218,30 @@ class Expressions:
                 return self._applied(part, scope)
         raise Unfollowable(part.span, getattr(part, "why", ""))
 
+    def _field(self, name: str, span: Span, scope: Scope) -> Value:
+        """OWNER.FIELD: as it was assigned, or a constant of a class, or else an input by the field's name."""
+        owner, plain = name.partition(".")[0], self.key(name.rpartition(".")[2])
+        whole = scope.get(self.key(owner))
+        if whole is not None and not (isinstance(whole, Scalar) and isinstance(whole.source, str)):
+            raise Unfollowable(span, f"{owner} is set as a whole; give each of its fields its value by name")
+        if (found := scope.get(name)) is not None:
+            return found
+        while scope.outer:
+            scope = scope.outer
+        if whole is None and (found := scope.get(plain)) is not None:
+            return found
+        if self._owners.setdefault(plain, name) != name:
+            raise Unfollowable(span, f"it and {self._owners[plain]} would be one input; give them names of their own")
+        return self.outside(plain, span)
+
     def _compared(self, operator: str, left: Value, right: Value, library: Library) -> Value:
         if operator in ("==", "!=") and isinstance(left, str) and isinstance(right, str):
+            left, right = (left.lower(), right.lower()) if self.dialect.title == "Excel" else (left, right)
             return self.ledger.number((left == right) == (operator == "=="))
         if operator in ("==", "!=") and "" in (left, right):  # a test for an empty cell
             return self.ledger.number(operator == "!=")
-        return library.each(partial(Binary, operator), left, right, is_integer=True)
+        found = library.each(partial(Binary, operator), left, right, is_integer=True)
+        return library.each(Negative, found, is_integer=True) if self.dialect.title == "VBA" else found  # True is −1
 
     def _choice(self, test: Syntax, yes: Syntax, no: Syntax, scope: Scope) -> Value:
         condition = self.scalar(test, scope)

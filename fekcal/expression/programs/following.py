@@ -71,9 +71,14 @@ class Follower(Expressions):
                 self.run([statement], self.globals, lambda _: "")
             except Unfollowable as error:
                 changed = re.findall(r"(\w+)(?:\s*(?:\[.*?\]|\(.*?\))?\s*[-+*/]?=(?!=)|\.\w+\()", statement.span.text)
+                changed += re.findall(r"#\s*define\s+(\w+)", statement.span.text)
                 self.globals.values |= {
                     self.key(name): error for name in changed if self.key(name) in self.globals.values
                 }
+        for statement in (each for function in self.module.functions for each in statements_in(function.body)):
+            if isinstance(statement, syntax.Unknown) and (found := re.match(r"global\b(.*)", statement.span.text)):
+                spoiled = Unfollowable(statement.span, "a function may change it")
+                self.globals.values |= dict.fromkeys(re.findall(r"\w+", found[1]), spoiled)
 
     def own_function(self, call: Apply, scope: Scope) -> Closure | None:
         held = scope.get(self.key(call.name))
@@ -273,7 +278,7 @@ class Follower(Expressions):
             step = self.ledger.steps[value.source]
             is_number = isinstance(step.tree.operand if isinstance(step.tree, Negative) else step.tree, Number)
             if is_number and step.span and not step.label:
-                self.ledger.steps[value.source] = step._replace(label=name)
+                self.ledger.steps[value.source] = step._replace(label=name.rpartition(".")[2])
         scope.values[name] = value
 
     def _with_element(self, array: Value | None, target: Apply, value: Value, scope: Scope) -> Value:

@@ -27,7 +27,7 @@ def read(source: str, is_fixed: bool) -> Module:
 
 class Fortran(Reader):
     grammar = "fortran"
-    read_module = read_internal_procedures = read_program = Reader.contents
+    read_module = read_internal_procedures = Reader.contents
     read_module_statement = read_program_statement = read_use_statement = read_implicit_statement = Reader.nothing
     read_contains_statement = read_print_statement = read_write_statement = read_format_statement = Reader.nothing
     read_private_statement = read_public_statement = read_function_statement = read_subroutine_statement = (
@@ -159,20 +159,26 @@ class Fortran(Reader):
         function = Function(
             span, name, tuple(syntax.Parameter(each, is_shared=True) for each in names), (*typed, *body), outputs
         )
-        return self._with_implicit_types(function, [*names, *changed])
+        is_contained = node.parent and node.parent.type == "internal_procedures"
+        host = self.text(node.parent.parent if node.parent and is_contained else None).lower().partition("contains")[0]
+        return self._with_implicit_types(function, [*names, *changed], f"{host}\n{span.text.lower()}")
+
+    def read_program(self, node: Node) -> tuple[Syntax, ...]:
+        whole, rules = Function(self.span(node), "", (), self.contents(node)), self.text(node).lower()
+        return self._with_implicit_types(whole, assigned_in(whole.body), rules.partition("contains")[0]).body
 
     read_subroutine = read_function
 
-    def _with_implicit_types(self, function: Function, names: list[str]) -> Function:
-        """A name from I to N is an integer, unless a declaration or an IMPLICIT says otherwise."""
-        text = self.source.lower()
+    def _with_implicit_types(self, function: Function, names: list[str], text: str) -> Function:
+        """A name from I to N is an integer, unless a declaration or an IMPLICIT in the text says otherwise."""
+        text = re.sub(r"!.*", "", text)
         declared = {
             each.name.lower()
             for each in statements_in(function.body)
             if isinstance(each, Declare) and each.is_integer is not None
         }
         letters = set(_INTEGER_LETTERS) if not re.search(r"implicit\s+none", text) else set()
-        for kind, ranges in re.findall(r"implicit\s+(\w+).*\(([a-z ,-]+)\)", function.span.text.lower()):
+        for kind, ranges in re.findall(r"implicit\s+(\w+).*\(([a-z ,-]+)\)", text):
             listed = {
                 chr(n) for part in ranges.replace(" ", "").split(",") for n in range(ord(part[0]), ord(part[-1]) + 1)
             }

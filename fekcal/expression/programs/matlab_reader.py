@@ -1,5 +1,7 @@
 """MATLAB and Octave."""
 
+from dataclasses import replace
+
 from tree_sitter import Node
 
 from fekcal.expression.programs import grouping, syntax
@@ -26,7 +28,10 @@ class Matlab(Reader):
     read_end_keyword = read_identifier
 
     def read_field_expression(self, node: Node) -> Syntax:
-        return self.each(node)[-1]
+        *owners, last = self.each(node)
+        if not isinstance(last, Word | Apply):
+            return syntax.Unknown(self.span(node))
+        return replace(last, span=self.span(node), name=".".join([*(each.span.text for each in owners), last.name]))
 
     def read_number(self, node: Node) -> Syntax:
         return syntax.literal(self.span(node))

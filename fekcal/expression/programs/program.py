@@ -30,14 +30,14 @@ class Program:
     Attributes:
         labels: Of its inputs, where they are not their names: the text beside a cell.
         places: Where each input is first used.
-        remarks: Its comments and labels, which may state units.
+        remarks: Its comments and labels, which may state units. Those of its heading come first, and overrule the rest.
     """
 
     steps: tuple[Step, ...]
     language: str = ""  # none, for plain text
     labels: Mapping[str, str] = field(default_factory=dict)
     places: Mapping[str, str] = field(default_factory=dict)
-    remarks: str = ""
+    remarks: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     @property
@@ -130,7 +130,7 @@ def callable_program(function: Callable[..., float]) -> Program:
 
     names = names if len(names) > 1 else ["x"]
     step = Step(External(called, tuple(map(Name, names))), {name: name for name in names})
-    return Program((step,), "python", remarks=inspect.getdoc(function) or "")
+    return Program((step,), "python", remarks=(inspect.getdoc(function) or "",))
 
 
 def _require_small(steps: Sequence[Step]) -> None:

@@ -1,7 +1,9 @@
 """Python, by its own parser."""
 
 import ast
+import re
 import warnings
+from collections import Counter
 from itertools import accumulate, pairwise
 
 from fekcal.errors import FekcalError
@@ -49,6 +51,13 @@ class _Reader:
         self._renamed = {
             each.asname: each.name for node, each in imports if isinstance(node, ast.ImportFrom) and each.asname
         }
+        owned = Counter(
+            name
+            for node in tree.body
+            if isinstance(node, ast.ClassDef)
+            for name in set(re.findall(r"(?m)^    (\w+)(?::.*?)? =", ast.unparse(node)))
+        )
+        self._of_several_classes = {name for name, count in owned.items() if count > 1}
 
     def _span(self, node: ast.expr | ast.stmt) -> Span:
         def offset(line: int, column: int) -> int:
@@ -67,6 +76,11 @@ class _Reader:
     def _statement(self, node: ast.stmt) -> tuple[Syntax, ...]:
         span, of = self._span(node), self.expression
         match node:
+            case ast.Assign([ast.Name(table)], ast.Dict(keys, values)) if all(
+                isinstance(x, ast.Constant) for x in keys
+            ):
+                names = (f"{table}.{key.value!s}" for key in keys if isinstance(key, ast.Constant))
+                return tuple(syntax.Assign(span, (Word(span, name),), of(x)) for name, x in zip(names, values))
             case ast.Assign(targets, value):
                 return tuple(syntax.Assign(span, self._targets(each), of(value)) for each in targets)
             case ast.AnnAssign(target, _, value):
@@ -124,7 +138,11 @@ class _Reader:
                 return Word(span, self._renamed.get(name, name))
             case ast.Attribute(owner, name) if self._is_namespace(owner) or isinstance(owner, ast.Name):
                 is_mathematics = ast.unparse(owner).partition(".")[0] in self._modules
-                return Apply(span, f".{name}", ()) if is_mathematics and name == "pi" else Word(span, name)
+                if is_mathematics and name == "pi":
+                    return Apply(span, ".pi", ())
+                if name in self._of_several_classes:
+                    return Unknown(span, f"several classes have a {name}; keep one in a file of its own")
+                return Word(span, name if self._is_namespace(owner) else ast.unparse(node))
             case ast.UnaryOp(operator, operand):
                 return syntax.Prefix(span, _OPERATORS.get(type(operator), "?"), of(operand))
             case ast.BinOp(left, operator, right):
@@ -142,6 +160,8 @@ class _Reader:
                 return syntax.Items(span, tuple(map(of, items)))
             case ast.Subscript(array, ast.Slice(None, None, ast.UnaryOp(ast.USub(), ast.Constant(1)))):
                 return Apply(span, ".reversed", (of(array),))
+            case ast.Subscript(ast.Name(table), ast.Constant(str(key))):
+                return Word(span, f"{table}.{key}")
             case ast.Subscript(array, index):
                 return Apply(span, "[]", (of(array), of(index)))
             case ast.GeneratorExp(item, [loop]) | ast.ListComp(item, [loop]) if not loop.ifs:

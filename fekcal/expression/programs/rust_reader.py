@@ -107,9 +107,6 @@ class Rust(Braced):
         span = self.span(node)
         return Apply(span, ".pi", ()) if span.text.endswith("consts::PI") else Word(span, self.field_text(node, "name"))
 
-    def read_field_expression(self, node: Node) -> Syntax:
-        return Word(self.span(node), self.field_text(node, "field"))
-
     def read_call_expression(self, node: Node) -> Syntax:
         span, called = self.span(node), node.child_by_field_name("function") or node
         arguments, name = self.each(node.child_by_field_name("arguments")), self.text(called)

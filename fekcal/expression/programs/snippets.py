@@ -46,7 +46,7 @@ def text_program(text: str, definitions: Mapping[str, str]) -> Program:
         steps.append(Step(parsed.tree, {each: known.get(each, each) for each in sorted(parsed.tree.names())}, span))
         known[name.replace("$", "").replace("α", "alpha")] = len(steps) - 1
     remarks = " ".join(each[0] for each in _COMMENT.finditer(text))
-    return Program(tuple(steps), remarks=remarks, notes=tuple(dict.fromkeys(notes))).ending_at(len(steps) - 1)
+    return Program(tuple(steps), remarks=(remarks,), notes=tuple(dict.fromkeys(notes))).ending_at(len(steps) - 1)
 
 
 def _blank(found: re.Match[str]) -> str:

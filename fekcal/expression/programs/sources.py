@@ -10,7 +10,7 @@ from fekcal.expression.programs.expressions import Expressions
 from fekcal.expression.programs.following import Follower, assigned_in, statements_in
 from fekcal.expression.programs.program import Program, Step
 from fekcal.expression.programs.syntax import Function, Module, Unfollowable
-from fekcal.expression.programs.values import Row, Scalar, Scope, Value
+from fekcal.expression.programs.values import Closure, Row, Scalar, Scope, Value
 from fekcal.expression.tree import Name
 
 LANGUAGES = {suffix: name for name, dialect in DIALECTS.items() for suffix in dialect.suffixes}
@@ -73,7 +73,7 @@ def _functions(follower: Follower) -> list[Function]:
     ]
 
 
-def _result(follower: Follower, wanted: str, output: str, text: str) -> tuple[Value, str]:
+def _result(follower: Follower, wanted: str, output: str, text: str) -> tuple[Value, tuple[str, ...]]:
     """With the comments that bear on it."""
     functions, comments = _functions(follower), follower.dialect.comments
     if wanted:
@@ -93,20 +93,30 @@ def _result(follower: Follower, wanted: str, output: str, text: str) -> tuple[Va
             + ("keep one in a file of its own" if wanted else "choose with --function NAME")
         )
     if not named:
-        return _script_result(follower, wanted, functions), " ".join(re.findall(comments, text))
+        return _script_result(follower, wanted, functions), (" ".join(re.findall(comments, text)),)
     (function,) = named
     follower.follow_globals()
     value = follower.result(function, _with_inputs(follower, function))
     follower.ledger.notes.insert(0, f"The function {function.name} is followed as {follower.dialect.title}.")
     before = max((each.span.end for each in functions if each.span.end <= function.span.start), default=0)
-    return _one_output(follower, function, value, output), " ".join(
-        re.findall(comments, text[before : function.span.end])
+    return _one_output(follower, function, value, output), _remarks(function, comments, before)
+
+
+def _remarks(function: Function, comments: str, start: int) -> tuple[str, ...]:
+    """Those of its heading, of its last line of work, and the rest, which may speak of intermediates."""
+    text = function.span.source
+    working = [each.span for each in statements_in(function.body) if isinstance(each, syntax.Assign | syntax.Return)]
+    first, last = (end((each.start for each in working), default=start) for end in (min, max))
+    stop = function.span.end + len(text[function.span.end :].partition("\n")[0])
+    return tuple(
+        " ".join(re.findall(comments, part)) for part in (text[start:first], text[last:stop], text[first:last])
     )
 
 
 def _with_inputs(follower: Follower, function: Function) -> Scope:
     """A parameter's default is a plain number with its name, which may yet be read as a size."""
-    scope = Scope(outer=follower.globals)
+    anonymous = follower.globals.get(function.name)  # in MATLAB it keeps the values of its own time
+    scope = Scope(outer=anonymous.scope if isinstance(anonymous, Closure) else follower.globals)
     for each in function.parameters:
         name = follower.key(each.name)
         if each.is_integer is not None:
@@ -156,7 +166,7 @@ def _script_result(follower: Follower, wanted: str, functions: list[Function]) -
     return follower.globals.values.get(follower.key(wanted or names[-1]), "")
 
 
-def finished(follower: Expressions, value: Value, language: str, remarks: str) -> Program:
+def finished(follower: Expressions, value: Value, language: str, remarks: tuple[str, ...]) -> Program:
     if isinstance(value, Unfollowable):
         raise value
     if not isinstance(value, Scalar):

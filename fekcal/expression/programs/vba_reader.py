@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterator
+from itertools import dropwhile, takewhile
 
 from fekcal.expression.programs import syntax
 from fekcal.expression.programs.basic_expressions import expression
@@ -12,7 +13,10 @@ from fekcal.expression.programs.syntax import Apply, Assign, Function, Infix, Mo
 _SCOPE = r"(?:(?:public|private|friend|static|global)\s+)*"
 _ROUTINE = rf"{_SCOPE}(function|sub)\s+(\w+)([#%&]?)\s*(?:\((.*)\))?\s*(?:as\s+(\w+))?"
 _VARIABLE = r"\s*(?:optional\s+)?(byval\s+|byref\s+)?(\w+)([#!%&]?)\s*(\(.*?\))?\s*(?:as\s+(\w+))?\s*(?:=\s*(.+?))?\s*"
-_IGNORED = r"(option|attribute|debug\.|msgbox|rem\b|application\.volatile|on error|version|begin|multiuse).*"
+_IGNORED = (
+    r"(option\s+\w|attribute\s+\w|debug\.|msgbox\b|rem\b|application\.volatile|on error\b|version\s+\d|multiuse\s*=).*"
+    r"|begin"
+)
 
 
 def read(source: str) -> Module:
@@ -74,6 +78,8 @@ class _Reader:
     def _statement(self, line: Span) -> Iterator[Syntax]:
         if self._match(_IGNORED, line) or (self._text.startswith(":", line.end) and self._match(r"\w+", line)):
             return
+        if self._match(r"def(int|lng|byte)\b.*", line):
+            raise syntax.Unfollowable(line, "it makes integers by their first letters; declare each with Dim")
         if found := self._match(_ROUTINE, line):
             yield self._routine(line, found)
         elif found := self._match(rf"(?:{_SCOPE}(?:dim|const)|public|private|static|global)\s+(.+)", line):
@@ -91,6 +97,8 @@ class _Reader:
                 self._span(found, 2), ".through", tuple(self._expression(found, n) for n in (3, 4, 5) if found[n])
             )
             yield syntax.For(line, (self._expression(found, 1),), over, self._closed(r"next\b.*"))
+        elif found := self._match(r"goto\s+(\w+)", line):
+            yield from self._from_label(found[1], line)
         elif self._match(r"exit (function|sub)", line):
             yield syntax.Return(line)
         elif self._match(r"err\.raise\b.*|end|stop", line):
@@ -103,6 +111,17 @@ class _Reader:
             yield self._expression(found, 1)
         else:
             yield Unknown(line)
+
+    def _from_label(self, label: str, jump: Span) -> tuple[Syntax, ...]:
+        """What runs after a jump to a routine's last lines, such as those of its error."""
+        waiting = self._lines
+        rest = list(takewhile(lambda line: not self._match(r"end (function|sub)", line), waiting))
+        tail = list(dropwhile(lambda line: not self._match(label, line), rest))
+        if not tail or any(self._match(r".*\bgoto\b.*", line) for line in tail):
+            return (Unknown(jump, "a jump is followed only forward, to a routine's last lines"),)
+        self._lines = deque(tail)
+        found, self._lines = self.block("$^"), waiting
+        return *found, syntax.Return(jump)
 
     def _declaration(self, part: Span) -> Iterator[Syntax]:
         if not (found := self._match(_VARIABLE, part)):

@@ -143,7 +143,7 @@ class Workbook:
         try:
             value = follower.at(result, Span("", 0, 0))
             labels = [self.label(result), *(step.label for step in follower.ledger.steps)]
-            program = finished(follower, value, "excel", " ; ".join(filter(None, labels)))
+            program = finished(follower, value, "excel", (" ; ".join(filter(None, labels)),))
         except RecursionError:
             raise FekcalError(f"{self.name_of(result)} rests on too long a chain of cells to follow") from None
         except OverflowError:

@@ -72,7 +72,7 @@ class Answer {
     const { form, specimen } = this;
     const { gauge } = form;
     const alpha = specimen.alphaFrom(gauge, form.read("compliance"), (each) => form.written(each, gauge.dimension));
-    this.add("a", { value: specimen.length(alpha.value), error: alpha.error * specimen.rate * specimen.W }, "length");
+    this.add("a", { value: specimen.length(alpha.value), error: alpha.error * specimen.rate * specimen.W }, "length", `(${this.fit.crack})`);
     this.add("alpha", alpha, "");
     return alpha.value;
   }

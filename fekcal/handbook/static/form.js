@@ -131,6 +131,7 @@ class Form {
     const dimension = this.gauge?.dimension ?? "compliance";
     if (dataset.dimension !== dimension) control("compliance").value = "";
     dataset.dimension = all("[data-field=compliance] [data-unit]")[0].dataset.unit = dimension;
+    all("[data-field=a] small")[0].textContent = this.fit.crack;
     for (const label of all("[data-field]")) label.hidden = !this.names.includes(label.dataset.field ?? "");
     for (const unit of all("[data-unit]")) unit.textContent = this.unit(unit.dataset.unit ?? "").label;
   }

@@ -46,6 +46,8 @@ interface Case {
   front: { axis: Axis; curves: Series[]; positions: number[]; name: string } | null;
   /** What the form starts with: lengths in mm, and 0 for none. */
   start: { W: number; B: number; BN: number; alpha: number };
+  /** What a is. */
+  crack: string;
   notes: string[];
   warnings: string[];
   call: { arguments: string; python: [string, string] };

@@ -20,6 +20,8 @@ ELASTIC_K = 0.4  # of σy·√b: below it a record is still straight
 UNBLUNTED = 2e-5  # m: a tip that J has blunted by less has not moved
 WRONG_GAUGE = 1.6  # a slope that is off by this factor is not that gauge's
 SAME_GAUGE = 0.12
+CONSTRAINT = 0.1  # by which a thick specimen may be stiffer still, as in plane strain
+MOSTLY_HELD = 0.7  # of a column's readings: if so many repeat the one before, it is updated only now and then
 LEAST_UNLOADINGS = 3  # for a resistance curve
 MOST_RETREAT = 0.05  # of W, by which a crack's readings may go back
 
@@ -78,14 +80,15 @@ class Reduction:
             if line
             else {}
         )
-        likely = [name for name, gap in gaps.items() if abs(gap) < SAME_GAUGE]
+        likely = [name for name, gap in gaps.items() if -SAME_GAUGE < gap < SAME_GAUGE + CONSTRAINT]
         if not named:
             if len(likely) != 1 and likely != ["load_line", "load_point"]:  # which have one plastic part
                 raise FekcalError(f"the record does not say which gauge it is of; give the gauge: {', '.join(gauges)}")
             named = likely[0]
             self.notes.append(f"The displacement is taken to be {named}, by the record's slope.")
         self.modulus_gap = gaps.get(named)
-        if self.modulus_gap is not None and named not in likely:
+        if self.modulus_gap is not None and abs(self.modulus_gap) > SAME_GAUGE:
+            likely = [] if named in likely else likely
             doubt = f"the record's slope gives an effective modulus {self.modulus_gap:+.0%} from E, if it is of {named}"
             cure = f"it suits the gauge {likely[0]}" if likely else "check the gauge, the units, the sizes and E"
             if likely or abs(np.log1p(self.modulus_gap)) > np.log(WRONG_GAUGE):
@@ -139,17 +142,26 @@ class Reduction:
         self, gauge: str, line: Line, lengths: Array | None, compliances: Array | None
     ) -> crack.Lengths | None:
         unloadings = self.trace.unloadings
-        if lengths is not None and len(at := np.flatnonzero(np.isfinite(lengths))):
+        if lengths is not None and len(at := self._fresh(lengths)):
             if unloadings:
                 self.notes.append("The crack lengths are those given, not those of the record's unloadings.")
             return crack.Lengths(at, lengths[at])
-        if compliances is not None and len(at := np.flatnonzero(np.isfinite(compliances))):
+        if compliances is not None and len(at := self._fresh(np.where(self.trace.force > 0, compliances, np.nan))):
             return self._by_compliance(gauge, line, at, compliances[at])
         if len(unloadings) >= LEAST_UNLOADINGS:
             tops, values, _ = map(np.array, zip(*unloadings))
             self.notes.append(f"The crack lengths are from {len(tops)} unloadings.")
             return self._by_compliance(gauge, line, tops, values)
         return None
+
+    def _fresh(self, column: Array) -> Indices:
+        """The readings that have a value of their own."""
+        at = np.flatnonzero(np.isfinite(column))
+        changes = np.flatnonzero(np.diff(column[at])) + 1
+        if len(changes) < 3 or len(changes) > (1 - MOSTLY_HELD) * (len(at) - changes[0]):
+            return at
+        self.notes.append("The crack's column repeats its values, so only the readings at which it changes are used.")
+        return at[np.append(0, changes)]
 
     def _by_compliance(self, gauge: str, line: Line, at: Indices, compliances: Array) -> crack.Lengths:
         piece = by_standard(self.given, self.options.standard, gauge, inverse=True, method="E1820")

@@ -14,6 +14,8 @@ DEEPEST = 0.5  # of its top force; below it the faces touch and the tip yields i
 LEAST_FITTED = 3  # readings
 SUDDEN = 3  # readings, within which a fracture's fall is over
 ABRUPT = 5  # how many times steeper than the record round it that fall is
+ELASTIC_SLOPES = 0.3, 6  # an unloading's compliance over the record's first
+USUAL_RELAXATION = 0.05  # of the force
 AT_REST = 0.02  # of the largest force
 
 
@@ -43,9 +45,7 @@ def taken_apart(displacement: Array, force: Array, pop_in: float) -> Trace:
     """pop_in: the share by which force over displacement must suddenly fall to count as fracture."""
     if np.ndim(force) != 1 or np.shape(force) != np.shape(displacement) or len(force) < 5:
         raise FekcalError("a record needs at least 5 readings, each with a force and a displacement")
-    is_stray = signals.leaps_and_returns(displacement) | signals.leaps_and_returns(force)
-    # A coarsely logged unloading leaps and returns too, but in both channels.
-    is_stray &= ~(signals.leaps_and_returns(displacement) & signals.leaps_and_returns(force) & (force != 0))
+    is_stray = _strays(displacement, force)
     kept = np.flatnonzero(~is_stray)
     v, P = displacement[kept], force[kept] * (1 if force[kept].max() >= -force[kept].min() else -1)
     peak = int(np.argmax(P))
@@ -71,6 +71,18 @@ def taken_apart(displacement: Array, force: Array, pop_in: float) -> Trace:
     return Trace(v[rise], P[rise], kept[rise], unloadings, has_fractured, notes)
 
 
+def _strays(v: Array, P: Array) -> np.ndarray:
+    """A coarsely logged unloading leaps and returns too, but in both channels, and along an elastic line."""
+    in_v, in_P = signals.leaps_and_returns(v), signals.leaps_and_returns(P)
+    places, sound = np.arange(len(P)), np.flatnonzero(~(in_v | in_P))
+    off_v, off_P = (each - np.interp(places, sound, each[sound]) for each in (v, P))
+    early = sound[np.argmax(np.abs(P[sound]) > 0.4 * np.abs(P[sound]).max())]
+    with np.errstate(all="ignore"):
+        softness = off_v / off_P * (P[early] - P[0]) / (v[early] - v[0])
+    is_elastic = (softness > ELASTIC_SLOPES[0]) & (softness < ELASTIC_SLOPES[1])
+    return (in_v | in_P) & ~(((in_v & in_P) | is_elastic) & (P != 0))
+
+
 def _loops(v: Array, P: Array) -> list[tuple[int, int]]:
     """Each stretch in which the force falls while the displacement goes back, up to where that is regained."""
     reached = np.maximum.accumulate(v)
@@ -85,28 +97,58 @@ def _loops(v: Array, P: Array) -> list[tuple[int, int]]:
 
 def _end_of_test(v: Array, P: Array, is_rising: np.ndarray, pop_in: float, notes: list[str]) -> tuple[int, bool]:
     """The last reading before the force suddenly falls while the displacement holds or grows; else the last of all."""
-    rise = np.flatnonzero(is_rising)
+    rise = np.flatnonzero(is_rising[: _last_unloading(P, is_rising)])
     x, y = v[rise] - v[0], P[rise]
-    steps = -np.diff(y)
-    usual = signals.running_median(np.pad(np.abs(steps), 3 * SUDDEN, "reflect"), 3 * SUDDEN)[3 * SUDDEN : -3 * SUDDEN]
+    steps, is_loop = -np.diff(y), np.diff(rise) > 1
     # A fall across an unloading, or in the hold before one, is relaxation.
-    is_by_loop = np.convolve(np.diff(rise) > 1, np.ones(2 * SUDDEN + 1))[SUDDEN : SUDDEN + len(steps)] > 0
+    is_by_loop = np.convolve(is_loop, np.ones(2 * SUDDEN + 1))[SUDDEN : SUDDEN + len(steps)] > 0
     is_large = steps > 5 * pop_in * y[:-1]
-    is_abrupt = (steps > ABRUPT * usual) & (steps > 6 * signals.noise(y) * (len(y) > 200)) & (y[:-1] > 0.1 * y.max())
-    small = 0
-    for n in np.flatnonzero(is_abrupt & (is_large | ~is_by_loop)).tolist():
+    small, relaxed = 0, 0.0
+    for n in np.flatnonzero(_are_abrupt(y)).tolist():
         after = min(n + SUDDEN, len(y) - 1)
         lowest = n + 1 + int(np.argmin(y[n + 1 : after + 1]))
         loss = 1 - y[lowest] / y[n] * min(x[n] / max(x[lowest], 1e-300), 1)
-        is_hold = abs(x[lowest] - x[n]) < 1e-3 * x[n] and not is_large[n]
-        if loss >= pop_in and not is_hold:
-            if np.any(y[lowest:] > 0.5 * y[n]):
+        if not is_large[n] and (is_by_loop[n] or _is_held(x, is_loop, n, lowest)):
+            relaxed = max(relaxed, 1 - y[lowest] / y[n])
+        elif loss >= pop_in:
+            if np.any(y[lowest + 3 * SUDDEN :] > 0.5 * y[n]) or y[-1] > 0.5 * y[n]:
                 notes.append(f"A pop-in of {loss:.1%} is taken as the fracture, and what follows it is left out.")
             return int(rise[n]), True
-        small += not is_hold and loss > pop_in / 4
+        else:
+            small += loss > pop_in / 4
     if small:
         notes.append(f"Pop-ins under {pop_in:.0%} were passed over: {small}.")
+    if relaxed > USUAL_RELAXATION:
+        notes.append(f"A fall of {relaxed:.1%} at a hold or an unloading is taken for relaxation; it may be a pop-in.")
     return int(rise[np.flatnonzero(y > AT_REST * y.max())[-1]]), False
+
+
+def _last_unloading(P: Array, is_rising: np.ndarray) -> int:
+    """Where a whole specimen is unloaded for good, after which its gauge may be taken off; else the record's length."""
+    for start, end in np.flatnonzero(np.diff(~is_rising, prepend=False, append=False)).reshape(-1, 2).tolist():
+        top, down = P[start - 1], P[start - 1 : end]
+        is_gradual = np.max(-np.diff(down)) < top / (SUDDEN + 1)
+        if down.min() < 0.2 * top and is_gradual and P[start + int(np.argmin(down)) :].max(initial=0) < 0.5 * top:
+            return int(start)
+    return len(P)
+
+
+def _are_abrupt(y: Array) -> np.ndarray:
+    """Of each step: whether the force falls far faster than round it; or than before it, if it goes on to collapse."""
+    steps, reach = -np.diff(y), 3 * SUDDEN
+    round_it = signals.running_median(np.pad(np.abs(steps), reach, "reflect"), reach)[reach:-reach]
+    before = round_it[np.maximum(np.arange(len(steps)) - reach - 1, 0)]
+    later = y[np.minimum(np.arange(len(steps)) + len(y) // 8 + 1, len(y) - 1)]
+    is_fast = steps * len(y) / 8 > 0.5 * y[:-1]  # so that this step is part of the collapse
+    usual = np.where((later < 0.5 * y[:-1]) & is_fast, np.minimum(round_it, before), round_it)
+    return (steps > ABRUPT * usual) & (steps > 6 * signals.noise(y) * (len(y) > 200)) & (y[:-1] > 0.1 * y.max())
+
+
+def _is_held(x: Array, is_loop: np.ndarray, n: int, lowest: int) -> bool:
+    """Whether the machine stops at this reading: until an unloading, or for longer than it takes to move so far."""
+    is_still = np.abs(x - x[n]) < max(1e-3 * x[n], 4 * signals.noise(x) * (len(x) > 200))
+    after, before = (int(np.argmin(np.append(each, False))) for each in (is_still[n:], is_still[n::-1]))
+    return bool(is_still[lowest] and (is_loop[n : n + after].any() or after > 2 * before + SUDDEN))
 
 
 def _compliance(v: Array, P: Array, top: float) -> tuple[float, float] | None:

@@ -1,0 +1,28 @@
+"""The manual's settings: `sphinx-build -W docs build/manual`. With `-t quick` it leaves out the handbook."""
+
+from pathlib import Path
+from typing import Any
+
+import fekcal
+
+project, release = "fekcal", fekcal.__version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+html_theme, html_title, html_show_copyright = "furo", "fekcal", False
+default_role = "literal"  # docstrings put names in single backticks
+myst_heading_anchors = 3
+nb_execution_mode, nb_execution_raise_on_error, nb_execution_timeout = "force", True, 300
+autodoc_member_order, autodoc_typehints = "bysource", "none"
+autodoc_default_options = {"members": True}
+napoleon_use_ivar = True
+
+
+def add_handbook(app: Any, failure: Exception | None) -> None:
+    if not failure and "quick" not in app.tags:
+        fekcal.write_handbook(Path(app.outdir) / "handbook")
+
+
+def setup(app: Any) -> None:
+    from pygments.lexers.special import TextLexer
+
+    app.add_lexer("csv", TextLexer)
+    app.connect("build-finished", add_handbook)
