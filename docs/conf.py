@@ -13,7 +13,7 @@ myst_heading_anchors = 3
 nb_execution_mode, nb_execution_raise_on_error, nb_execution_timeout = "force", True, 300
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 autodoc_default_options = {"members": True}
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # which takes several names to a line
 
 
 def add_handbook(app: Any, failure: Exception | None) -> None:
@@ -24,5 +24,6 @@ def add_handbook(app: Any, failure: Exception | None) -> None:
 def setup(app: Any) -> None:
     from pygments.lexers.special import TextLexer
 
-    app.add_lexer("csv", TextLexer)
+    for name in ("csv", "geo"):
+        app.add_lexer(name, TextLexer)
     app.connect("build-finished", add_handbook)

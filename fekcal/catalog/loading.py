@@ -27,7 +27,7 @@ LARGEST_MODEL_FILE = 1_000_000  # bytes
 
 
 def geometry(source: GeometryLike, /, *, solid: bool = False, **parameters: Any) -> Geometry:
-    """A geometry by its catalog name, or from a model file or a `define`d function, with any parameters changed.
+    """A geometry by its catalog name, or from a model file or a function made by `define`, with any parameters changed.
 
     A Gmsh, CAD or mesh file takes its loads here too: `traction`, `pressure`, `pin`, `fix` and `move`, each a mapping
     by group name. Without any, an Abaqus deck has its own. With `crack`, a mapping of the arguments of `Solid.crack` or

@@ -1,5 +1,6 @@
 """K for any stress on the crack faces, from the moments of the weight function."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ _NODES, _WEIGHTS = legendre.leggauss(8)
 # Panels of that Gauss rule along the faces: for a value, for a second opinion on it, and for the check of overlap.
 _PANELS, _ROUGHER_PANELS, _OVERLAP_PANELS = 64, 27, 8
 _PROFILE_SAMPLES = 513  # at which a profile is searched for compression, or for a singularity
+_KEPT_EXPANSIONS = 2**15
 _EVEN_WITHIN = 1e-3  # of the largest stress
 OVERLAP_STEPS = 80  # shorter cracks, over which an opening is integrated
 _LEAST_OVERLAP = 0.01  # of the largest opening
@@ -44,6 +46,9 @@ class WeightedCurve:
         self._function = function
         self._moments = [FittedCurve(series, function.axis) for series in function.moments]
         self._norms = 4 * np.arange(len(self._moments)) + 1  # 1/∫P₂ₙ² dt, from 0 to 1
+        self._expansion = lru_cache(_KEPT_EXPANSIONS)(
+            self._new_expansion
+        )  # a life asks for the same lengths many times
 
     def scalar(self, alpha: float) -> float:
         return float(self.value(np.array([alpha]))[0])
@@ -118,7 +123,7 @@ class WeightedCurve:
         start, end = self._extent(alpha)
         return end - start
 
-    def _expansion(self, alpha: float, panels: int) -> _Expansion:
+    def _new_expansion(self, alpha: float, panels: int) -> _Expansion:
         """By Gauss quadrature in t, with a panel's edge at each corner of a tabulated profile."""
         start, end = self._extent(alpha)
         corners = np.array([x for x in self._entry.positions if min(start, end) < x < max(start, end)])

@@ -4,8 +4,18 @@
 const CURVE_POINTS = 120;
 const form = new Form(JSON.parse(all("#data")[0].textContent ?? ""));
 
+/** The curves change only with the shape, so the last ones are kept. @type {{shape: string, charts: Element[]}} */
+let last = { shape: "", charts: [] };
+
 /** @param {Specimen} specimen */
 function curves(specimen) {
+  const shape = `${specimen.fit.key} ${specimen.spanned}`;
+  if (shape !== last.shape) last = { shape, charts: newCharts(specimen) };
+  return last.charts;
+}
+
+/** @param {Specimen} specimen */
+function newCharts(specimen) {
   const alphas = evenly(...specimen.fit.range, CURVE_POINTS);
   return specimen.fit.curves.map((series) => {
     const [digit, place] = lastPlace(100 * (series.fit_error + series.solve_error) || ROUND_OFF);
