@@ -68,9 +68,10 @@ class Tabular(Shown):
 def _brief(value: Any) -> str:
     """Empty for what is not one short value."""
     if hasattr(value, "magnitude"):
+        unit = f"{value.units:~P}".replace("·m⁰⋅⁵", "√m")
         if getattr(value.magnitude, "ndim", 0):
-            return f"[{len(value)} in {value.units:~P}]"
-        return f"{value.magnitude:.5g} {value.units:~P}"
+            return f"[{len(value)} in {unit}]"
+        return f"{value.magnitude:.5g} {unit}"
     if isinstance(value, bool | int | str):
         return str(value) if len(str(value)) <= LONGEST_WORD else ""
     if isinstance(value, numbers.Real):

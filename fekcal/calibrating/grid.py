@@ -68,6 +68,10 @@ class Sweep(Tabular):
         """Whether every row's status is "ok"."""
         return all(row["status"] == "ok" for row in self.rows)
 
+    def __repr__(self) -> str:
+        amiss = sum(row["status"] != "ok" for row in self.rows)
+        return f"<Sweep: {len(self.rows)} points over {', '.join([*self.varied, 'alpha'])}, {amiss} inexact or failed>"
+
     def save(self, path: PathLike) -> None:
         """Write the rows as CSV.
 

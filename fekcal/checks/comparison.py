@@ -261,7 +261,7 @@ class Check(Tabular):
         return self.calibration.conventions
 
     def __repr__(self) -> str:
-        worst = f"{self.worst:+.3g} in alpha" if self.u else f"{self.worst:+.3%}"
+        worst = f"{self.worst:+.3g} in alpha" if self.u else f"{self.worst:+.2%}"
         repairs = f", repairs {len(self.diagnosis)}" if self.diagnosis else ""
         return (
             f"<Check of {self.id} for {self.quantity}: {self.verdict}, worst {worst} at alpha {self.at:.3g}{repairs}>"

@@ -66,6 +66,10 @@ class Series(Tabular):
         ]
         return [blank | row | {"series_version": FORMAT_VERSION} for row in tidy]
 
+    def __repr__(self) -> str:
+        failed = sum(each.row["status"] != "ok" for each in self.tested)
+        return f"<Series by {self.method}: {len(self.tested)} specimens, {failed} failed>"
+
     def output(self) -> Output:
         """The table as the command prints it, in each format."""
         rows = self.rows

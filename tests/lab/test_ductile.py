@@ -284,3 +284,17 @@ def test_a_load_curve_refuses_side_grooves():
     grooved = fekcal.Specimen(fekcal.calibration("ct"), W="50 mm", B="25 mm", BN="20 mm", E="200 GPa")
     with pytest.raises(fekcal.FekcalError, match="side grooves"):
         lab.load_curve(grooved, "25 mm", until="10 kN", yield_strength="400 MPa", hardening=10)
+
+
+@pytest.mark.filterwarnings("ignore::fekcal.FekcalWarning")
+def test_a_clamped_bar_states_its_miss_and_a_deep_crack_in_one_is_refused():
+    bar = fekcal.Specimen(fekcal.calibration("sent"), W="50 mm", B="25 mm", E="200 GPa")
+
+    def reduced(a):
+        opening = np.linspace(0, 0.5, 100)
+        force = np.minimum(opening / bar.compliance(a).magnitude, 200 + 50 * opening)
+        return lab.e1820(bar, Q(opening, "mm"), Q(force, "kN"), gauge="cmod", **STEEL | {"a": a})
+
+    assert "wrong by about 8%" in " ".join(reduced("25 mm").notes)
+    with pytest.raises(fekcal.FekcalError, match="between clamps"):
+        reduced("32 mm")

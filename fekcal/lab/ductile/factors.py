@@ -10,6 +10,7 @@ from fekcal.arrays import Array
 from fekcal.calibrating.sources import from_library
 from fekcal.catalog.published import published
 from fekcal.catalog.standards import E1820Specimen, standards_of
+from fekcal.curves.access import drawn_record
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
@@ -17,6 +18,10 @@ from fekcal.lab.piece import Piece
 from fekcal.lab.plastic_curves import plastic_curve, plastic_subject, require_same_specimen
 
 Function = Callable[[Array], Array]  # of alpha
+# Clamped ends keep a one-sided crack from hinging, but elastic arms let it, so such a specimen never becomes fully
+# plastic. These are the worst misses of J by its η on the SE(T), against alpha (studies/eta.py).
+CLAMPED_ALPHAS, CLAMPED_MISSES = (0.3, 0.5, 0.65), (0.05, 0.08, 0.3)
+DEEPEST_CLAMPED = 0.55
 
 
 class Factors(NamedTuple):
@@ -59,6 +64,7 @@ def own_factors(piece: Piece, gauge: str, alpha: Array, hardening: float, given:
     """In plane strain, unless a calibration is given."""
     name, span = f"eta_{gauge}", (float(alpha.min()), float(alpha.max()))
     is_growing = span[1] - span[0] >= 1e-3
+    miss = _miss_between_clamps(piece, alpha)
     if given is None:
         try:
             about = plastic_subject(piece, hardening, "strain")
@@ -80,7 +86,21 @@ def own_factors(piece: Piece, gauge: str, alpha: Array, hardening: float, given:
         eta=partial(value, name),
         gamma=partial(value, "gamma") if is_growing else np.zeros_like,
         source=curve.source,
-        statement=f"η and γ are this specimen's own, from {curve.source} ({material}), with η good to {error:.1%}.",
-        error=error,
+        statement=f"η and γ are this specimen's own, from {curve.source} ({material}), with η good to {error:.1%}."
+        + f" Between clamps its elastic arms bend too, so J may be wrong by about {miss:.0%}." * bool(miss),
+        error=error + miss,
         tip_share=(lambda x: value(name, x) / value("eta_ctod", x)) if "eta_ctod" in curve.quantities else None,
     )
+
+
+def _miss_between_clamps(piece: Piece, alpha: Array) -> float:
+    """Zero unless an end is held, and the body is not symmetric about the line of its load."""
+    drawing = drawn_record(piece.calibration).drawing
+    if not drawing or not drawing.held or len(drawing.material) == 4:
+        return 0.0
+    if alpha[0] > DEEPEST_CLAMPED:
+        raise FekcalError(
+            f"between clamps, J by a fully plastic η may be 30% wrong for a crack deeper than alpha {DEEPEST_CLAMPED}; "
+            "take J against the opening from load-curve, with the metal's own stress-strain table"
+        )
+    return float(np.interp(alpha.max(), CLAMPED_ALPHAS, CLAMPED_MISSES))
