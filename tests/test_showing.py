@@ -163,3 +163,15 @@ def test_a_drawing_is_saved_in_real_units(run, tmp_path, suffix, start):
     assert run(f"show seb --W 2in --units us --plot a.{suffix}").status == 0
     content = (tmp_path / f"a.{suffix}").read_bytes()
     assert content.startswith(start) and (suffix != "svg" or b"span = 8 in" in content)
+
+
+@pytest.mark.filterwarnings("ignore::fekcal.FekcalWarning")
+def test_a_sweep_shows_its_rows_warnings():
+    assert "would touch" in fekcal.sweep("edge-crack", [0.3, 0.4], tol=1e-2, loading="face:x-0.2")._repr_html_()
+
+
+def test_a_saved_span_is_drawn_inside_its_range_and_saves_again_at_another_value(tmp_path):
+    fekcal.sweep("seb", [0.6, 0.7], vary={"span": [3, 5]}, fit=True, tol=1e-2).calibration.save(tmp_path / "a.json")
+    saved = fekcal.calibration(tmp_path / "a.json")
+    saved.with_parameters(span=3.5).save(tmp_path / "b.json")
+    assert 0.6 < saved.record.drawing.alpha < 0.7 and fekcal.calibration(tmp_path / "b.json").parameters["span"] == 3.5

@@ -262,10 +262,9 @@ class Check(Tabular):
 
     def __repr__(self) -> str:
         worst = f"{self.worst:+.3g} in alpha" if self.u else f"{self.worst:+.2%}"
+        verdict = self.verdict + " (marginal)" * self.is_marginal
         repairs = f", repairs {len(self.diagnosis)}" if self.diagnosis else ""
-        return (
-            f"<Check of {self.id} for {self.quantity}: {self.verdict}, worst {worst} at alpha {self.at:.3g}{repairs}>"
-        )
+        return f"<Check of {self.id} for {self.quantity}: {verdict}, worst {worst} at alpha {self.at:.3g}{repairs}>"
 
 
 class Checks(list[Check], Tabular):

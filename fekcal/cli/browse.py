@@ -39,7 +39,10 @@ def show(
     name: str, alpha: float | None, plot: str | None, system: str, output_format: str, **flags: Unpack[SharedFlags]
 ) -> None:
     """Show a geometry or a saved calibration: its drawing, parameters, loadings, gauges and published expressions."""
+    from msgspec.structs import replace
+
     from fekcal.cli.request import Request
+    from fekcal.curves.access import drawn_record, with_record
     from fekcal.curves.calibration import Calibration
     from fekcal.drawing import draw
     from fekcal.report.description import calibration_output, geometry_output, parameter_kinds
@@ -53,12 +56,10 @@ def show(
     if isinstance(given, Calibration):
         curve = request.calibration()
         loading = curve.loading
-        output = calibration_output(curve)
-        from fekcal.curves.access import drawn_record
-
         drawing = drawn_record(curve).drawing if alpha is None else None
-        if plot and not drawing:
+        if not drawing and (plot or alpha is not None):
             drawing = draw(request.about.geometry, alpha, loading)
+        output = calibration_output(with_record(curve, replace(curve.record, drawing=drawing)) if alpha else curve)
     elif given.model.is_solid_file:
         from fekcal.report.solid_parts import part_output
 

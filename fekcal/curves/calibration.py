@@ -24,7 +24,7 @@ from fekcal.curves.record import Conventions, Formula, FullyWeighted, Record, Se
 from fekcal.curves.series import FittedCurve, at_parameters
 from fekcal.curves.sums import PoweredCurve, QuantityCurve
 from fekcal.curves.weighting import WeightedCurve
-from fekcal.drawing import draw
+from fekcal.drawing import draw, usual_alpha
 from fekcal.errors import FekcalError, FekcalWarning, finite, unknown
 from fekcal.files import PathLike, check_target
 from fekcal.model.family import Family
@@ -205,7 +205,7 @@ class Calibration(Tabular):
     def _whole_record(self) -> Record:
         """With the drawing, which is made only when something shows or saves it."""
         if self._geometry and not self._record.drawing:
-            self._record = replace(self._record, drawing=draw(self._geometry, None, self.loading))
+            self._record = replace(self._record, drawing=draw(self._geometry, usual_alpha(*self.range), self.loading))
         return self._record
 
     @overload

@@ -37,8 +37,8 @@ def document(kind: str, content: dict[str, Any]) -> dict[str, Any]:
         for name in ADDED_FIELDS:
             if record.get(name, True) is None:
                 del record[name]
-        if (material := record.get("conventions", {}).get("material")) and not material["flow"]:
-            del material["flow"]
+        if (material := record.get("conventions", {}).get("material")) and not material.get("flow"):
+            material.pop("flow", None)
     whole = {"format": f"fekcal-{kind}", "format_version": max(map(_version_of, records), default=1), **plain}
     return whole | {"checksum": checksum(whole)}
 

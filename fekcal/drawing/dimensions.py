@@ -70,6 +70,7 @@ def _landmarks(body: PlaneBody) -> list[complex]:
     arcs = [body.curve(n) for n, edge in enumerate(body.edges) if edge.sweep and not edge.bent]
     pressed = [body.edges[n] for load in body.edge_loads if isinstance(load, PinPressure) for n in load.edges]
     on_pins = {end for edge in pressed for end in (edge.start, edge.end)}
+    on_pins -= {end for edge in body.edges if edge.kind in ("face", "slit") for end in (edge.start, edge.end)}
     points = [point for n, point in enumerate(body.points) if n not in on_pins] + [arc.center for arc in arcs]
     return [image for point in points for image in mirror_images(body, point)]
 

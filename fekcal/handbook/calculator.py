@@ -116,6 +116,7 @@ def _case(case: Case) -> dict[str, Any]:
         ],
         "intensities": [name for name in curve.quantities if name in INTENSITIES],
         "gauges": [factors for name in curve.quantities if (factors := _gauge_factors(case, name))],
+        "modulus": "E1" if conventions.material.orthotropy else "E",
         "modulusRatio": conventions.material.E / conventions.material.modulus,
         "front": front,
         "start": {"W": width, "B": width / 2 * is_by_force, "BN": 0}

@@ -48,6 +48,7 @@ class Case:
         material = self.curve.conventions.material
         spans = self.spans if with_spans else {}
         stated = {name: x for name, x in self.curve.parameters.items() if name in self.unusual or name in self.spans}
+        stated |= {"hardening": self.curve.parameters["hardening"]} if material.flow == "hardening" else {}
         parts = [self.curve.loading, *([str(material)] if material.flow else [])]
         parts += [f"{name} {x:.6g}" for name, x in stated.items() if name not in spans]
         return ", ".join([*parts, *(f"{name} {low:g} to {high:g}" for name, (low, high) in spans.items())])

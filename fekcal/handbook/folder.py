@@ -1,8 +1,10 @@
 """Fill a folder with a site, and replace nothing that is the user's own."""
 
+import hashlib
 import json
+import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -10,16 +12,18 @@ from fekcal.errors import FekcalError
 from fekcal.files import PathLike, write_text
 from fekcal.handbook.rendering import FORMAT_VERSION
 
-MANIFEST = "handbook.json"  # lists the files that fekcal wrote
+MANIFEST = "handbook.json"  # lists the files that fekcal wrote, each with its SHA-256
 FORMAT = "fekcal-handbook"
 
 
 @contextmanager
-def filling(folder: PathLike) -> Iterator[Path]:
+def filling(folder: PathLike, inputs: Iterable[Path]) -> Iterator[Path]:
     """A scratch folder, whose files take their places once all are written. An earlier site's others are removed."""
     target = Path(folder).absolute()
     try:
         earlier = _written_before(target)
+        for name in earlier.keys() & {os.path.relpath(path, target.resolve()).replace(os.sep, "/") for path in inputs}:
+            raise FekcalError(f"{target / name} is the site's own copy, which is replaced; copy it elsewhere first")
         target.mkdir(exist_ok=True, parents=True)
         with tempfile.TemporaryDirectory(dir=target, prefix=".fekcal-") as scratch:
             yield Path(scratch)
@@ -28,35 +32,47 @@ def filling(folder: PathLike) -> Iterator[Path]:
         raise FekcalError(f"cannot write into {folder}: {error.strerror or error}; choose another folder") from error
 
 
-def _written_before(target: Path) -> set[str]:
+def _written_before(target: Path) -> dict[str, str]:
+    """The files of an earlier site that are still there. One that has been changed since is refused."""
     if not target.exists() or all(each.name.startswith(".") for each in target.iterdir()):
-        return set()
-    with suppress(OSError, ValueError, KeyError, TypeError):
+        return {}
+    try:
         manifest = json.loads((target / MANIFEST).read_bytes())
-        if manifest["format"] == FORMAT:
-            return set(manifest["files"]) & _files_in(target)
-    raise FekcalError(f"{target} holds files, and is not a handbook of fekcal's; choose a new or an empty folder")
+        listed = {(name, digest) for name, digest in manifest["files"] if manifest["format"] == FORMAT}
+    except (OSError, ValueError, KeyError, TypeError):
+        listed = set()
+    if not listed:
+        raise FekcalError(f"{target} holds files, and is not a handbook of fekcal's; choose a new or an empty folder")
+    found = _digests(target, {name for name, _ in listed})
+    for name, _ in sorted(found.items() - listed):
+        raise FekcalError(f"{target / name} has been changed since fekcal wrote it; move it away, or delete it")
+    return found
 
 
-def _files_in(folder: Path) -> set[str]:
-    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+def _digests(folder: Path, only: Collection[str] | None = None) -> dict[str, str]:
+    files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+    return {
+        name: hashlib.sha256(path.read_bytes()).hexdigest()
+        for name, path in files.items()
+        if only is None or name in only
+    }
 
 
-def _move_in(scratch: Path, target: Path, earlier: set[str]) -> None:
-    def list_as_ours(names: set[str]) -> None:
-        manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, "files": sorted(names)}
-        write_text(target / MANIFEST, json.dumps(manifest, indent=1) + "\n")
+def _move_in(scratch: Path, target: Path, earlier: dict[str, str]) -> None:
+    def list_as_ours(files: Iterable[tuple[str, str]]) -> None:
+        manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, "files": sorted(files)}
+        write_text(target / MANIFEST, json.dumps(manifest) + "\n")
 
-    written = _files_in(scratch)
-    for name in sorted(written - earlier):
+    written = _digests(scratch)
+    for name in sorted(written.keys() - earlier):
         if (target / name).exists():
             raise FekcalError(f"{target / name} exists, and fekcal did not write it; move it away first")
-    list_as_ours(earlier | written)  # so that an interrupted move can be done again
+    list_as_ours(earlier.items() | written.items())  # so that an interrupted move can be done again
     for name in written:
         (target / name).parent.mkdir(parents=True, exist_ok=True)
         (scratch / name).replace(target / name)
-    for name in earlier - written:
+    for name in earlier.keys() - written:
         (target / name).unlink()
         with suppress(OSError):
             (target / name).parent.rmdir()
-    list_as_ours(written)
+    list_as_ours(written.items())

@@ -43,7 +43,10 @@ def write_handbook(
     saved = _named_files(calibrations)
     if not names and not saved:
         raise FekcalError("the handbook would be empty; give a geometry or a saved calibration")
-    with means.using(min(os.cpu_count() or 1, USUAL_WORKERS) if workers is None else workers), filling(folder) as site:
+    with (
+        means.using(min(os.cpu_count() or 1, USUAL_WORKERS) if workers is None else workers),
+        filling(folder, saved.values()) as site,
+    ):
         (site / "geometries").mkdir()
         jobs = [*saved.items(), *((name, None) for name in names)]
         cards = _cards(jobs, site / "geometries")

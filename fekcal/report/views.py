@@ -192,7 +192,9 @@ def _sweep(sweep: Sweep) -> View:
     columns, first = columns_of(sweep.rows), sweep.rows[0]
     printed = {name: columns[name] for name in list(columns)[: list(columns).index("status") + 1] if "@" not in name}
     title = f"{first['geometry']}, loading {first['loading']}, {sweep.conventions.material}"
-    return View(title, draw, columns, [first["normalization"]], lambda: brief_table(printed))
+    after = list(first)[list(first).index("format_version") + 1 :]
+    notes = [*dict.fromkeys(filter(None, columns["message"])), text.settings({name: first[name] for name in after})]
+    return View(title, draw, columns, [*filter(None, notes), first["normalization"]], lambda: brief_table(printed))
 
 
 @view_of.register

@@ -1,6 +1,7 @@
 """The calculator's numbers against Python's, and its refusals."""
 
 import shlex
+import shutil
 import zlib
 
 import numpy as np
@@ -197,3 +198,35 @@ def test_its_command_and_its_python_give_its_numbers(page, site, run, capsys, na
     exec(python, {})
     in_si = rows[key][0] * (1.098843 if "units" in fields else 1)
     assert float(capsys.readouterr().out.split()[0]) == pytest.approx(in_si, rel=1e-6)
+
+
+def test_a_typed_dimension_outlasts_a_change_of_loading_or_is_said_not_to(page, site):
+    page.goto((site / "geometries/hole-corner-crack.html").as_uri())
+    typed(page, **{"set.hole_radius": 18})
+    page.select_option("[name=case]", index=1)
+    assert "hole_radius 18 mm" in typed(page)["text"] and not page.is_visible("#answer .warning >> text=fixed")
+    page.select_option("[name=case]", index=3)
+    assert "a fixed hole_radius" in typed(page)["text"]
+
+
+def test_going_back_leaves_the_address_true(ct):
+    typed(ct, a=20)
+    ct.get_by_role("link", name="Curves").click()
+    found = typed(ct, a=30)
+    ct.go_back()
+    ct.wait_for_url("**a=30*")
+    ct.reload()
+    assert typed(ct) == found
+
+
+def test_a_file_with_grooves_or_with_no_K_gives_calls_that_agree(page, run, capsys):
+    run("calibrate edge-crack --W 20mm --B 10mm --BN 5mm --range 0.3:0.5 --tol 1e-2 -o own-grooved.json")
+    run("calibrate ct --W 20mm --quantity cmod --range 0.3:0.5 --tol 1e-2 -o own-gauge.json")
+    for name in ("grooved", "gauge"):
+        shutil.copy(f"own-{name}.json", f"{name}.json")
+    pages = fekcal.write_handbook("site", ["grooved.json", "gauge.json"], geometries=[]).resolve().parent / "geometries"
+    for name, row in (("gauge", "cmod per load"), ("grooved", "KI")):
+        page.goto((pages / f"own-{name}.html").as_uri())
+        exec(page.text_content("#answer .python"), {})
+        assert float(capsys.readouterr().out.split()[0]) == pytest.approx(typed(page)["rows"][row][0], rel=1e-9)
+    assert "B is needed" in typed(page, B="", BN="")["text"]

@@ -1,6 +1,7 @@
 """The handbook's files. tests/browser drives its pages."""
 
 import csv
+import hashlib
 import json
 import re
 import shlex
@@ -61,11 +62,18 @@ def test_a_second_site_replaces_the_first_and_nothing_else(run):
     fekcal.calibration("toe-crack").save("ours.json")
     assert run("handbook -o site --only toe-crack").status == 0
     Path("site/notes.txt").write_text("mine")
+    digest = hashlib.sha256(Path("ours.json").read_bytes()).hexdigest()
     manifest = json.loads(Path("site/handbook.json").read_text())
-    Path("site/handbook.json").write_text(json.dumps(manifest | {"files": [*manifest["files"], "../ours.json"]}))
+    Path("site/handbook.json").write_text(
+        json.dumps(manifest | {"files": [*manifest["files"], ["../ours.json", digest]]})
+    )
     assert run("handbook -o site --only none ours.json").status == 0
     assert [each.name for each in sorted(Path("site/geometries").iterdir())] == ["own-ours", "own-ours.html"]
     assert Path("site/notes.txt").read_text() == "mine" and Path("ours.json").exists()
+    copy = Path("site/geometries/own-ours/own-ours.json")
+    assert "own copy" in run(f"handbook -o site --only none {copy}").err
+    copy.write_text("recalibrated")
+    assert "has been changed" in run("handbook -o site --only toe-crack").err and copy.read_text() == "recalibrated"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ class Answer {
     this.form = form;
     this.specimen = specimen;
     this.fit = specimen.fit;
-    this.warnings = [...this.fit.warnings];
+    const fixed = form.overruled.map((name) => `This fit has a fixed ${name}, given below, and not the one that was typed.`);
+    this.warnings = [...fixed, ...this.fit.warnings];
     /** @type {Element[]} */
     this.rows = [];
     /** @type {Element[]} */
@@ -29,7 +30,7 @@ class Answer {
   findK() {
     const { form, specimen, fit } = this;
     const alpha = specimen.alpha(form.positive("a"), (length) => form.written(length, "length"));
-    const load = form.read(fit.isByForce ? "force" : "stress");
+    const load = fit.intensities.length ? form.read(fit.isByForce ? "force" : "stress") : 0;
     if (load < 0 && fit.hasContact) {
       throw new Refusal("With contact, K does not change sign with the load; solve the reversed loading itself.");
     }
@@ -98,26 +99,33 @@ class Answer {
     const stated = form.fit.stated.map((name) => ({ name, x: specimen.parameters.get(name) }));
     const sizes = ["W", "B", "BN", "E"].filter((name) => !form.isEmpty(name));
     const load = fit.isByForce ? "force" : "stress";
-    const gauge = form.findsK ? "" : form.gauge.name;
-    const flags = [
-      ...stated.map(({ name, x }) => `--set ${name}=${x}${kinds.get(name) === "length" ? "W" : ""}`),
-      ...[...sizes, ...(gauge ? ["compliance"] : ["a", load])].map((name) => `--${name} "${form.withUnit(name)}"`),
-      ...(gauge ? [`--gauge '${gauge.replaceAll("'", "'\\''")}'`] : []),
-      `--units ${form.system}`,
-    ];
     const keywords = stated.map(({ name, x }) => `${name}=${x}`).join(", ");
-    const python = [
-      "import fekcal\n",
-      `curve = ${fit.call.python.join(keywords && `.with_parameters(${keywords})`)}`,
-      `specimen = fekcal.Specimen(curve, ${sizes.map((name) => `${name}="${form.withUnit(name)}"`).join(", ")})`,
-      gauge
-        ? `print(specimen.crack_size("${form.withUnit("compliance")}", ${JSON.stringify(gauge)}))`
-        : `print(specimen.K("${form.withUnit("a")}", ${load}="${form.withUnit(load)}", mode="${fit.intensities[0]}"))`,
-    ];
-    return [
-      element("pre", { class: "command" }, `fekcal ${gauge ? "crack-size" : "k"} ${fit.call.arguments} ${flags.join(" ")}`),
-      element("pre", { class: "python" }, python.join("\n")),
-    ];
+    const python = (/** @type {string} */ call) => {
+      const lines = [
+        "import fekcal\n",
+        `curve = ${fit.call.python.join(keywords && `.with_parameters(${keywords})`)}`,
+        `specimen = fekcal.Specimen(curve, ${sizes.map((name) => `${name}="${form.withUnit(name)}"`).join(", ")})`,
+        `print(specimen.${call})`,
+      ];
+      return element("pre", { class: "python" }, lines.join("\n"));
+    };
+    const command = (/** @type {string} */ name, /** @type {string[]} */ fields, more = "") => {
+      const flags = [
+        ...stated.map(({ name, x }) => `--set ${name}=${x}${kinds.get(name) === "length" ? "W" : ""}`),
+        ...[...sizes, ...fields].map((field) => `--${field} "${form.withUnit(field)}"`),
+      ];
+      return element("pre", { class: "command" }, `fekcal ${name} ${fit.call.arguments} ${flags.join(" ")}${more} --units ${form.system}`);
+    };
+    if (!form.findsK) {
+      const { name } = form.gauge;
+      return [
+        command("crack-size", ["compliance"], ` --gauge '${name.replaceAll("'", "'\\''")}'`),
+        python(`crack_size("${form.withUnit("compliance")}", ${JSON.stringify(name)})`),
+      ];
+    }
+    const [a, [mode]] = [form.withUnit("a"), fit.intensities];
+    if (!mode) return [python(`compliance("${a}", ${JSON.stringify(fit.gauges[0].name)})`)];
+    return [command("k", ["a", load]), python(`K("${a}", ${load}="${form.withUnit(load)}", mode="${mode}")`)];
   }
 
   elements() {

@@ -48,12 +48,16 @@ function update(prepare) {
 
 document.forms[0].addEventListener("input", ({ target }) => {
   update(() => {
+    if (target instanceof HTMLInputElement) form.edited.add(target.name);
     if (target === control("units")) form.convert();
     if (target === control("case")) form.startCase();
     form.arrange();
     remember(form.names);
   });
 });
+
+// Going back between this page's sections brings an older address.
+addEventListener("popstate", () => remember(form.names));
 
 update(() => {
   form.start();

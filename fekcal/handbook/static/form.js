@@ -8,6 +8,8 @@ class Form {
   constructor(data) {
     this.data = data;
     this.system = "si"; // that the fields are written in
+    /** The fields whose values are the user's own. @type {Set<string>} */
+    this.edited = new Set();
   }
 
   get fit() {
@@ -30,9 +32,17 @@ class Form {
       ...["case", "find", "units", "W"],
       ...(fit.takesThickness ? ["B", "BN"] : []),
       ...spanned,
-      ...(findsK ? ["a", fit.isByForce ? "force" : "stress"] : ["gauge", "compliance"]),
+      ...(findsK ? ["a"] : ["gauge", "compliance"]),
+      ...(findsK && fit.intensities.length ? [fit.isByForce ? "force" : "stress"] : []),
       ...(fit.gauges.length ? ["E"] : []),
     ];
+  }
+
+  /** The dimensions that the user typed for another fit, and that this one has fixed. */
+  get overruled() {
+    const spanned = this.fit.axes.map(({ name }) => name);
+    const parameters = [...this.edited].flatMap((name) => (name === "c" ? "aspect" : name.startsWith("set.") ? name.slice(4) : []));
+    return [...new Set(parameters)].filter((name) => !spanned.includes(name));
   }
 
   /** @param {string} dimension Empty for a pure number. @returns {Unit} */
@@ -91,18 +101,20 @@ class Form {
     const { W, B, BN, alpha } = this.fit.start;
     for (const [name, size] of Object.entries({ W, B: B || W / 2, BN })) if (size) this.write(name, size / 1e3);
     for (const [name, value] of Object.entries(START)) this.write(name, value, 4);
+    if (this.fit.modulus !== "E") control("E").value = "";
+    all("[data-field=E] span")[0].firstChild?.replaceWith(`${this.fit.modulus}, `);
     const specimen = new Specimen(this.fit, new Map(this.fit.parameters), { W: W / 1e3 });
     this.write("a", specimen.length(alpha), 4);
     this.startCase();
   }
 
-  /** Give the fields that belong to one fit its usual values. */
+  /** Give the fields that belong to one fit its usual values, unless the user has typed others. */
   startCase() {
     const { fit } = this;
     const [parameters, kinds] = [new Map(fit.parameters), new Map(fit.kinds)];
     for (const { name } of fit.axes.slice(1)) {
       const scale = kinds.get(name) === "length" ? (this.readable("W") ?? fit.start.W / 1e3) : 1;
-      this.write(`set.${name}`, scale * (parameters.get(name) ?? NaN), 13);
+      if (!this.edited.has(`set.${name}`)) this.write(`set.${name}`, scale * (parameters.get(name) ?? NaN), 13);
     }
     const a = this.readable("a");
     if (a && fit.hasAspect && !control("c").value) this.write("c", a / (parameters.get("aspect") ?? 1), 13);
@@ -156,7 +168,10 @@ class Form {
         throw new Refusal(`The address gives “${name}” twice, or where it has no use; fill in the form anew.`);
       }
     }
-    for (const name of this.names) if (control(name).tagName === "INPUT") control(name).value = query.get(name) ?? "";
+    for (const name of this.names.filter((each) => control(each).tagName === "INPUT")) {
+      control(name).value = query.get(name) ?? "";
+      this.edited.add(name);
+    }
   }
 
   /** The specimen that the form describes, on the first fit that covers it, as the library chooses. */
@@ -175,9 +190,9 @@ class Form {
       parameters.set(name, value);
     }
     const [B, BN, E] = ["B", "BN", "E"].map((name) => (this.isEmpty(name) ? undefined : this.positive(name)));
-    if (!B && fit.takesThickness && (fit.isByForce || BN)) throw new Refusal("B is needed.");
+    if (!B && fit.takesThickness && (fit.isByForce || BN || fit.start.BN)) throw new Refusal("B is needed.");
     if (B && BN && BN > B * (1 + ROUND_OFF)) throw new Refusal("BN is the net thickness, so it cannot exceed B.");
-    if (!E && !this.findsK) throw new Refusal("E is needed.");
+    if (!E && !(this.findsK && fit.intensities.length)) throw new Refusal(`${fit.modulus} is needed.`);
     const chosen = this.data.cases.find((each) => each.loading === fit.loading && covers(each, parameters)) ?? fit;
     return new Specimen(chosen, parameters, { W, B, BN, E });
   }

@@ -41,7 +41,9 @@ interface Case {
   curves: (Series & { normalization: string })[];
   intensities: string[];
   gauges: Gauge[];
-  /** E/E′ */
+  /** What the modulus that is typed is called. */
+  modulus: string;
+  /** It over E′. */
   modulusRatio: number;
   front: { axis: Axis; curves: Series[]; positions: number[]; name: string } | null;
   /** What the form starts with: lengths in mm, and 0 for none. */
