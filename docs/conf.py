@@ -8,6 +8,7 @@ import fekcal
 project, release = "fekcal", fekcal.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme, html_title, html_show_copyright = "furo", "fekcal", False
+html_static_path, html_css_files = ["static"], ["manual.css"]
 default_role = "literal"  # docstrings put names in single backticks
 myst_heading_anchors = 3
 nb_execution_mode, nb_execution_raise_on_error, nb_execution_timeout = "force", True, 300

@@ -122,9 +122,10 @@ def is_repaired(case: Case, language: str, folder: Path) -> bool | None:
 if __name__ == "__main__":
     rows, chosen = [], list(cases())[:: 40 if QUICK else 1]
     with tempfile.TemporaryDirectory() as scratch:
-        for language in SUFFIXES:
+        for number, language in enumerate(SUFFIXES):
             copies = [case.check(case.text(language), language, Path(scratch)) for case in chosen]
-            tried = [found for case in chosen if (found := is_repaired(case, language, Path(scratch))) is not None]
+            planted = chosen[number % 4 :: 4]
+            tried = [found for case in planted if (found := is_repaired(case, language, Path(scratch))) is not None]
             known, faulted = sum(bool(each.matches) for each in copies), sum(bool(each.diagnosis) for each in copies)
             rows.append((language, f"{known} of {len(copies)}", faulted, f"{sum(tried)} of {len(tried)}"))
     header = "language", "copies known as such", "copies given a repair", "misprints repaired by the first suggestion"

@@ -1,6 +1,7 @@
 """How near are the library's solids to fresh solves, at random points that their fits did not use?"""
 
 import random
+import sys
 import warnings
 
 import numpy as np
@@ -36,5 +37,6 @@ for name in [name for name in folders() if family(name).is_solid][: 1 if QUICK e
     spans = {f"`{key}` {low:g} to {high:g}": 0 for entry in entries for key, (low, high) in entry.span.items()}
     miss, stated, share = found.max(axis=0)
     rows.append([f"`{name}`", ", ".join(spans), len(found), f"{miss:.2%}", f"{stated:.1%}", f"{share:.2f}"])
+    print(*rows[-1], file=sys.stderr)  # the whole takes long
 header = "geometry", "spans", "solves", "worst miss", "largest stated error", "miss over its error"
 publish("solid_library", markdown(header, rows), page="solids.md")

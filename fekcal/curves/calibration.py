@@ -141,7 +141,7 @@ class Calibration(Tabular):
 
     @property
     def provenance(self) -> dict[str, Any]:
-        """How the values were made: source, tolerance, package versions, and the checksum of the calibration's file."""
+        """The source of the values, their tolerance, the package versions, and the checksum of the calibration's file."""
         record = self._whole_record()
         made = {"source": record.source, "tolerance": record.tolerance, "versions": dict(record.versions)}
         return made | {"model_fingerprint": record.fingerprint, "checksum": storage.record_checksum(record)}

@@ -12,7 +12,7 @@ from fekcal.report.methods import RULE_HEADER, Result, shown
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_ROWS = 20  # in a notebook's table
+MOST_ROWS = 24  # in a notebook's table
 Columns = Mapping[str, list[Any]]
 
 

@@ -16,7 +16,7 @@ def test_a_correct_copy_is_known_and_never_repaired(language, tmp_path):
 
 @pytest.mark.parametrize("part", range(PARTS))
 def test_nine_misprints_in_ten_are_repaired_by_the_first_suggestion(part, tmp_path):
-    """Each expression in one language; studies/misprints.py tries all."""
+    """Each expression in one language; studies/misprints.py tries each in two."""
     languages = list(SUFFIXES)
     found = [is_repaired(case, languages[n % len(languages)], tmp_path) for n, case in enumerate(CASES[part::PARTS])]
     assert found.count(True) >= 9 * found.count(False) and found.count(True) > len(found) / 2
