@@ -43,7 +43,7 @@ def eta(alpha: float, N: float, order: int, size: float) -> float:
     form, strain = ng.BilinearForm(space, symmetric=True), parts(ng.Grad(trial))[0]
     form += ng.Variation(density(ng.Grad(trial)).Compile() * ng.dx("metal"))
     form += ng.Variation((STIFF * ng.InnerProduct(strain, strain)).Compile() * ng.dx("pin"))
-    load = ng.LinearForm(test[1] / ng.Integrate(1 * ng.dx("pin"), grid) * ng.dx("pin")).Assemble().vec
+    load = ng.LinearForm(test[1] / ng.Integrate(ng.CF(1) * ng.dx("pin"), grid) * ng.dx("pin")).Assemble().vec
     free, moved, work = space.FreeDofs(), ng.GridFunction(space), 0.3
     free[2] = False
     u = moved.vec

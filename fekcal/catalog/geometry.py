@@ -20,7 +20,7 @@ class Geometry(Shown):
 
     @property
     def parameters(self) -> Mapping[str, float]:
-        """Values by name: lengths in W, and angles in degrees."""
+        """Values by name, with lengths in W, and angles in degrees."""
         return self._family.parameters
 
     @property

@@ -91,7 +91,7 @@ class Calibration(Tabular):
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Its parameters: lengths in W, and angles in degrees."""
+        """Its parameters, with lengths in W, and angles in degrees."""
         return dict(self._record.parameters)
 
     @property
@@ -101,7 +101,7 @@ class Calibration(Tabular):
 
     @property
     def source(self) -> str:
-        """Where the values came from: "fe", "library" or the ID of a published expression."""
+        """Where the values came from, which is "fe", "library" or the ID of a published expression."""
         return self._record.source
 
     @property
