@@ -48,7 +48,7 @@ def eta(alpha: float, N: float, order: int, size: float) -> float:
     free[2] = False
     u = moved.vec
     forces, step, unit, tried = (u.CreateVector() for _ in range(4))
-    stages = [(n, 0.1) for n in (1, 2, 4) if n < N] + [(N, each) for each in (0.03, 3e-3)]
+    stages = [(n, 0.1) for n in (1, 2, 4) if n < N] + [(N, each) for each in (0.03, 3e-3, 3e-4)]
     for n, least in stages:
         exponent.Set(1 / n)
         floor.Set(least)
@@ -65,7 +65,7 @@ def eta(alpha: float, N: float, order: int, size: float) -> float:
                 share /= 2
                 tried.data = u + share * step
             u.data = tried
-            if n == 1 or -forces.InnerProduct(step) < (1e-5 if least < 0.01 else 1e-2) * energy:
+            if n == 1 or -forces.InnerProduct(step) < (1e-5 if least < 1e-3 else 1e-2) * energy:
                 break
 
     weight = ng.GridFunction(ng.H1(grid, order=1))
