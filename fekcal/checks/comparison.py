@@ -268,7 +268,7 @@ class Check(Tabular):
 
 
 class Checks(list[Check], Tabular):
-    """A list of checks, which shows as one table."""
+    """A list of the checks in `iterable`, which shows as one table."""
 
 
 def longest(spans: tuple[Span, ...]) -> Span | None:

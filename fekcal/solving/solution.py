@@ -91,7 +91,7 @@ class Solution(Tabular):
 
 
 class Solutions(list[Solution], Tabular):
-    """A list of solutions, which shows as one table."""
+    """A list of the solutions in `iterable`, which shows as one table."""
 
 
 class Point(NamedTuple):
