@@ -16,6 +16,7 @@ from fekcal.cli import bench, common
 from fekcal.cli.bench import Bench
 from fekcal.errors import FekcalError, FekcalWarning, unknown
 from fekcal.files import PathLike, check_target
+from fekcal.memo import one_job
 from fekcal.records.series_table import Entry, read_series
 from fekcal.report.figures import FIGURE_SUFFIXES, save_figure
 from fekcal.report.methods import Result
@@ -109,6 +110,7 @@ def _print_series(command: click.Command, flags: dict[str, Any]) -> None:
         sys.exit(3)
 
 
+@one_job()
 def _reduced(command: click.Command, flags: dict[str, Any]) -> Series:
     from fekcal.solving.subject import opened
 

@@ -116,7 +116,9 @@ class Columns:
         return ([n for n in named if n in fitting] + unfamiliar) or by_unit
 
     def _varies(self, column: int) -> bool:
-        return len({text.strip() for text in self.table.texts(column) if re.match(r"\s*[+-]?[\d.,]", text)}) > 1
+        readings = (text.strip() for text in self.table.texts(column) if re.match(r"\s*[+-]?[\d.,]", text))
+        first = next(readings, None)
+        return any(reading != first for reading in readings)
 
     def find(self, name: str) -> int | None:
         """The column that has this role, if any. Several are refused, unless they hold the same readings."""

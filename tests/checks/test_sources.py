@@ -150,7 +150,7 @@ def test_a_misprint_is_given_its_line_and_its_repair(name):
             "a.f90",
             f"function f(x)\nk = (2+x)*({POLY})/(1-x)**1.5\nf = k\nend",
             "line 2: the value of the integer k",
-            None,
+            "double precision k",
         ),
         ("a.bas", f"Function F(x)\nF = (2+x)*({POLY})/(1-x)/Sqr(Sqr(1-x))\nEnd Function", "line 2", "Sqr(1 - x)"),
     ],
@@ -158,7 +158,31 @@ def test_a_misprint_is_given_its_line_and_its_repair(name):
 def test_each_language_keeps_its_own_rules(name, text, naming, repaired):
     check = checked(name, text)
     assert check.verdict == "exceeds" and naming in check.diagnosis[0].explanation
-    assert repaired is None or repaired in check.diagnosis[0].as_written
+    assert repaired in check.diagnosis[0].as_written
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line"),
+    [
+        ("a.c", f"double f(double x) {{\nint n = 1.5;\nreturn (2+x)*({POLY})/pow(1-x, n); }}", 2),
+        ("a.c", f"int f(double x)\n{{ return (2+x)*({POLY})/pow(1-x, 1.5); }}", 1),
+        ("a.f90", f"function f(x)\ninteger :: n\nn = 1.5\nf = (2+x)*({POLY})/(1-x)**n\nend", 2),
+        ("a.bas", f"Function F(x)\nDim n As Long, m As Long\nn = 1.5\nF = (2+x)*({POLY})/(1-x)^n\nEnd Function", 2),
+        ("a.f", f"      FUNCTION F(X)\n      F=(2+X)*({POLY.replace(' ', '')})\n     &/(1-X)**(3/2)\n      END", 2),
+    ],
+)
+def test_a_repair_holds_when_it_is_put_in_its_place(name, text, line):
+    repair = checked(name, text).diagnosis[0]
+    assert repair.explanation.startswith(f"line {line}:")
+    lines = [each for each in text.splitlines() if not each.startswith("     &")]
+    lines[line - 1] = " " * 6 + repair.as_written
+    assert checked(name, "\n".join(lines)).verdict == "holds"
+
+
+def test_a_type_that_other_names_share_is_left_alone():
+    text = f"double f(double x) {{\nint n = 1.5, i;\nreturn (2+x)*({POLY})/pow(1-x, n); }}"
+    repair = checked("a.c", text).diagnosis[0]
+    assert repair.explanation.startswith("line 2: the value of the integer n") and repair.as_written is None
 
 
 def test_degrees_for_radians_are_named():

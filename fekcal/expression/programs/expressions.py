@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from fekcal.expression.programs import syntax
+from fekcal.expression.programs.declarations import made_real
 from fekcal.expression.programs.dialects import SHARED_FUNCTIONS, Dialect
 from fekcal.expression.programs.library_calls import PLAIN, TO_INTEGERS, Library
 from fekcal.expression.programs.syntax import Apply, Function, Span, Syntax, Unfollowable
@@ -306,19 +307,21 @@ class Expressions:
         self.ledger.notes.append("An array that is indexed is read as one number: the formula for each element.")
         return array
 
-    def whole(self, value: Value, span: Span) -> Value:
+    def whole(self, value: Value, name: str, declared: Span) -> Value:
         """As an integer variable takes it."""
         if isinstance(value, Row):
-            return Row(tuple(self.whole(each, span) for each in value.items), value.first_index)
+            return Row(tuple(self.whole(each, name, declared) for each in value.items), value.first_index)
         if (
             not isinstance(value, Scalar)
             or value.is_integer
             or (value.constant is not None and value.constant.is_integer())
         ):
             return value._replace(is_integer=True) if isinstance(value, Scalar) else value
-        name = f"the value of the integer {span.text}"
-        cut = Call("rint" if self.dialect.rounds_to_integers else "trunc", Name(name))
-        return self.ledger.add(cut, {name: value}, span._replace(end=span.start), is_integer=True)
+        described = f"the value of the integer {name}"
+        cut = Call("rint" if self.dialect.rounds_to_integers else "trunc", Name(described))
+        found = self.ledger.add(cut, {described: value}, declared._replace(end=declared.start), is_integer=True)
+        self.ledger.steps[-1] = self.ledger.steps[-1]._replace(as_real=made_real(declared, name, self.dialect.title))
+        return found
 
 
 def real(value: Value) -> Value:

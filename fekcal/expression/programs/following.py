@@ -8,7 +8,7 @@ from fekcal.expression.programs import syntax
 from fekcal.expression.programs.dialects import HARMLESS, RAISING, Dialect
 from fekcal.expression.programs.expressions import Expressions, real
 from fekcal.expression.programs.library_calls import MOST_ITEMS
-from fekcal.expression.programs.syntax import Apply, Function, Module, Span, Syntax, Unfollowable, Word
+from fekcal.expression.programs.syntax import Apply, Function, Module, Syntax, Unfollowable, Word
 from fekcal.expression.programs.values import Closure, Row, Sampled, Scalar, Scope, Value
 from fekcal.expression.tree import Negative, Number
 
@@ -103,8 +103,8 @@ class Follower(Expressions):
             if not (argument := given.get(name, parameter.default)):
                 raise Unfollowable(call.span, f"it gives no {name}")
             if parameter.is_integer is not None:
-                inner.integers[name] = parameter.is_integer
-            inner.values[name] = self._typed(name, self._tried(argument, scope), inner, argument.span)
+                inner.integers[name] = function.span if parameter.is_integer else None
+            inner.values[name] = self._typed(parameter.name, self._tried(argument, scope), inner)
         found = self.result(function, inner)
         changed = set(map(self.key, assigned_in(function.body)))
         for name, parameter in zip(names, function.parameters):
@@ -134,14 +134,9 @@ class Follower(Expressions):
             found = self.run(function.body, scope, ending)
         finally:
             self._depth -= 1
-        named = function.span._replace(end=function.span.start + len(function.span.text.partition("(")[0]))
-        return (
-            self.whole(found, named)
-            if function.is_integer
-            else real(found)
-            if function.name and self.dialect.divides_integers
-            else found
-        )
+        if function.is_integer:
+            return self.whole(found, function.name, function.span)
+        return real(found) if function.name and self.dialect.divides_integers else found
 
     def run(self, body: Sequence[Syntax], scope: Scope, ending: Ending) -> Value:
         """What the function returns, from here on. Text stands for no number."""
@@ -239,18 +234,21 @@ class Follower(Expressions):
         if declared.first_index is None:
             scope.integers.pop(name, None)
         if declared.is_integer is not None:
-            scope.integers[name] = declared.is_integer
+            scope.integers[name] = declared.span if declared.is_integer else None
         held = scope.values.get(name)
         if declared.first_index is not None and (held is None or isinstance(held, Row)):
             scope.values[name] = Row(held.items if held else (), declared.first_index)
         elif held is not None:
-            scope.values[name] = self._typed(name, held, scope, declared.span)
+            scope.values[name] = self._typed(declared.name, held, scope)
         elif self.dialect.title == "VBA" and scope is not self.globals:
             scope.values[name] = self.ledger.number(0)
 
-    def _typed(self, name: str, value: Value, scope: Scope, span: Span) -> Value:
-        is_integer = scope.integers.get(name, self.globals.integers.get(name) if self.dialect.ignores_case else None)
-        return value if is_integer is None else self.whole(value, span) if is_integer else real(value)
+    def _typed(self, name: str, value: Value, scope: Scope) -> Value:
+        integers = (self.globals.integers if self.dialect.ignores_case else {}) | scope.integers
+        if self.key(name) not in integers:
+            return value
+        declared = integers[self.key(name)]
+        return self.whole(value, name, declared) if declared else real(value)
 
     def assign(self, targets: tuple[Syntax, ...], value: Value, scope: Scope) -> None:
         if len(targets) > 1 or (isinstance(value, Row) and value.first_index == -1):
@@ -269,7 +267,7 @@ class Follower(Expressions):
         name = self.key(spelled)
         if isinstance(value, Sampled) and not value.is_index:
             value = self.input(name, target.span)
-        value, held = self._typed(name, value, scope, target.span), scope.get(name)
+        value, held = self._typed(spelled, value, scope), scope.get(name)
         if isinstance(target, Apply):
             value = self._with_element(held, target, value, scope)
         elif isinstance(held, Row) and isinstance(value, Row) and self.dialect.title == "Fortran":

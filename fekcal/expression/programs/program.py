@@ -1,6 +1,7 @@
 """A formula as the steps that its author wrote, so that a slip can be told by its line or its cell."""
 
 import inspect
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
@@ -12,6 +13,7 @@ from fekcal.expression.programs.syntax import Span
 from fekcal.expression.tree import External, Name, Node, Number
 
 MOST_PARTS, DEEPEST = 5000, 200  # written out
+FIXED_FORM_WIDTH = 66  # columns 7 to 72; a compiler drops the rest without a word
 Source = int | str  # an earlier step, or the name of an input
 
 
@@ -21,6 +23,7 @@ class Step(NamedTuple):
     span: Span | None = None  # None if it stands in no one place, as a choice between two branches does
     label: str = ""  # a plain number's name, which may show it to be a size or a load
     is_rounding: bool = False
+    as_real: str | None = None  # of a cut by an integer's declaration: that line with a real type
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Program:
     places: Mapping[str, str] = field(default_factory=dict)
     remarks: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    is_fixed_form: bool = False  # of Fortran
 
     @property
     def inputs(self) -> list[str]:
@@ -94,7 +98,7 @@ class Program:
         """A step's lines with this tree in its place. If only a number has changed, the rest stays as it was typed."""
         step = self.steps[number]
         if not step.span or step.span.start == step.span.end:
-            return None
+            return step.as_real if (tree,) == step.tree.children else None
         pairs = list(zip(step.tree.walk(), tree.walk()))
         changed = [(old, new) for old, new in pairs if not old.children and old != new]
         if len(changed) == 1 and self.language:
@@ -111,7 +115,8 @@ class Program:
         if not self.language:
             return step.span.lines_with(str(tree))
         module = next((each for each in ("np.", "numpy.", "math.") if each in step.span.source), "")
-        return step.span.lines_with(written(tree, self.language, {name: name for name in step.meanings} | {"": module}))
+        line = step.span.lines_with(written(tree, self.language, {name: name for name in step.meanings} | {"": module}))
+        return "\n     &".join(textwrap.wrap(line, FIXED_FORM_WIDTH)) if self.is_fixed_form else line
 
 
 def callable_program(function: Callable[..., float]) -> Program:

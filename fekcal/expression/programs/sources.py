@@ -1,6 +1,7 @@
 """The formula that a source file computes."""
 
 import re
+from dataclasses import replace
 from pathlib import PurePath
 
 from fekcal.errors import FekcalError, unknown
@@ -15,6 +16,7 @@ from fekcal.expression.tree import Name
 
 LANGUAGES = {suffix: name for name, dialect in DIALECTS.items() for suffix in dialect.suffixes}
 FIXED_FORM = ".f", ".for", ".f77"
+_SIGNS_OF_FREE_FORM = r"(?m)&\s*(!.*)?$|^ {0,4}[^\W\dcC]"
 
 
 def source_program(name: str, text: str, chosen: str | None = None) -> Program:
@@ -24,10 +26,11 @@ def source_program(name: str, text: str, chosen: str | None = None) -> Program:
         raise FekcalError(f"{name} is not source code that fekcal reads; its name must end in {', '.join(LANGUAGES)}")
     language, text = LANGUAGES[suffix], text.replace("\r\n", "\n").replace("\r", "\n").removeprefix("\ufeff")
     try:
-        follower = Follower(DIALECTS[language], _module(language, text, suffix))
+        is_fixed = suffix in FIXED_FORM and not re.search(_SIGNS_OF_FREE_FORM, text)
+        follower = Follower(DIALECTS[language], _module(language, text, is_fixed))
         wanted, _, output = (chosen or "").partition(":")
         value, remarks = _result(follower, wanted, output, text)
-        return finished(follower, value, language.removesuffix("++"), remarks)
+        return replace(finished(follower, value, language.removesuffix("++"), remarks), is_fixed_form=is_fixed)
     except (RecursionError, OverflowError, MemoryError):
         raise FekcalError(
             f"{name} is too long or too deeply nested to follow; give the formula's function alone"
@@ -36,7 +39,7 @@ def source_program(name: str, text: str, chosen: str | None = None) -> Program:
         raise FekcalError(f"{name}{',' if str(error).startswith('line') else ':'} {error}") from None
 
 
-def _module(language: str, text: str, suffix: str) -> Module:
+def _module(language: str, text: str, is_fixed: bool) -> Module:
     from fekcal.expression.programs import (
         c_reader,
         fortran_reader,
@@ -47,8 +50,7 @@ def _module(language: str, text: str, suffix: str) -> Module:
     )
 
     if language == "fortran":
-        is_free = bool(re.search(r"(?m)&\s*(!.*)?$|^ {0,4}[^\W\dcC]", text))
-        return fortran_reader.read(text, suffix in FIXED_FORM and not is_free)
+        return fortran_reader.read(text, is_fixed)
     readers = {
         "python": python_reader.read,
         "matlab": matlab_reader.read,
@@ -120,7 +122,7 @@ def _with_inputs(follower: Follower, function: Function) -> Scope:
     for each in function.parameters:
         name = follower.key(each.name)
         if each.is_integer is not None:
-            scope.integers[name] = each.is_integer
+            scope.integers[name] = function.span if each.is_integer else None
         if each.default is None:
             scope.values[name] = follower.input(name, function.span, bool(each.is_integer))
             if each.is_integer:

@@ -44,7 +44,8 @@ Value = Scalar | Row | Closure | Sampled | Unfollowable | str
 @dataclass
 class Scope:
     values: dict[str, Value] = field(default_factory=dict)
-    integers: dict[str, bool] = field(default_factory=dict)  # of the names whose type is declared
+    # Of the names whose type is declared: where it is declared an integer, or None for a real.
+    integers: dict[str, Span | None] = field(default_factory=dict)
     outer: "Scope | None" = None
 
     def get(self, name: str) -> Value | None:
