@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,6 +14,7 @@ from typing import NamedTuple, TypeVar
 from fekcal.errors import FekcalError, unknown
 from fekcal.files import PathLike, read_bytes
 from fekcal.records.dates import is_moment
+from fekcal.records.writing import SERIES_FORMAT, SERIES_VERSION
 
 MOST_ROWS = 10_000_000
 LARGEST_FILE = 1_000_000_000  # bytes
@@ -49,6 +51,8 @@ def read_cells(path: PathLike, sheet: str | None) -> Cells:
     text = decoded(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
     if "\x00" in text:
         raise FekcalError(f"{path} is not text; save it as CSV or xlsx")
+    if text.lstrip().startswith("{") and f'"{SERIES_FORMAT}"' in text:
+        return _series_cells(path, text)
     if not text.isascii():
         # East Asian keyboards type full-width digits and marks.
         text = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
@@ -118,6 +122,20 @@ def decoded(content: bytes) -> str:
         if guess := from_bytes(content[:100_000]).best():
             return content.decode(guess.encoding, errors="replace")
     return content.decode("cp1252", errors="replace")
+
+
+def _series_cells(path: PathLike, text: str) -> Cells:
+    """A series that was saved as JSON, as the table that it would be in a workbook."""
+    try:
+        document = json.loads(text)
+        version, rows = document["format_version"], document["rows"]
+        names = [name for name in rows[0] if name not in ("checks", "notes")]
+        cells = [["" if row[name] is None else _cell_text(row[name]) for name in names] for row in rows]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise FekcalError(f"{path} is a damaged series; reduce it again, or give its table as CSV") from None
+    if version != SERIES_VERSION:
+        raise FekcalError(f"{path} is a series of format version {version}; upgrade fekcal to read it")
+    return Cells([names, *cells], (), "")
 
 
 def _workbook_cells(path: PathLike, content: bytes, sheet: str | None) -> Cells:

@@ -6,6 +6,8 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 
+SERIES_FORMAT, SERIES_VERSION = "fekcal-series", 1
+
 
 def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
     """The rows under a header of all their keys, with no line end after the last."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from fekcal.curves.calibration import Calibration
 from fekcal.files import PathLike, check_target, replacing, write_text
-from fekcal.records.writing import as_csv, as_json
+from fekcal.records.writing import SERIES_VERSION, as_csv, as_json
 from fekcal.report import text
 from fekcal.report.figures import literal, new_figure
 from fekcal.report.methods import RULE_HEADER, Overlay, shown
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
     from fekcal.report.page import Filing
 
-FORMAT_VERSION = 1
 SUFFIXES = ".csv", ".json", ".xlsx"
 MOST_NAMED = 15  # in a plot's legend
 UNPRINTED = "record", "sha256", "message", "source", "calibration_error", "fekcal", "series_version"
@@ -64,7 +63,7 @@ class Series(Tabular):
             {name: float(f"{x:.14g}") if isinstance(x, float) else x for name, x in each.row.items()}
             for each in self.tested
         ]
-        return [blank | row | {"series_version": FORMAT_VERSION} for row in tidy]
+        return [blank | row | {"series_version": SERIES_VERSION} for row in tidy]
 
     def __repr__(self) -> str:
         failed = sum(each.row["status"] != "ok" for each in self.tested)
@@ -78,8 +77,8 @@ class Series(Tabular):
         lines += [f"{row['specimen']}: {row['message']}" for row in rows if row["message"]]
         specimens = [row | {"checks": each.checks, "notes": each.remarks} for row, each in zip(rows, self.tested)]
         document = {
-            "format": "fekcal-series",
-            "format_version": FORMAT_VERSION,
+            "format": SERIES_FORMAT,
+            "format_version": SERIES_VERSION,
             "method": self.method,
             "rows": specimens,
         }

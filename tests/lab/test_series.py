@@ -47,13 +47,22 @@ def test_one_bad_specimen_stops_no_other(run, sheet):
     )
 
 
-@pytest.mark.parametrize("table", ["j.csv", "j.xlsx"])
+@pytest.mark.parametrize("table", ["j.csv", "j.xlsx", "j.json"])
 def test_the_table_of_e1820_feeds_e1921(run, sheet, table):
     run(f"e1820 ct --series lab/sheet.csv --E 200GPa --yield 600MPa --ultimate 700MPa -o {table}")
     K = [f"{P * 9.659 / 25 / 50**0.5 * 1000**0.5} MPa√m" for P in sheet]
     exact = fekcal.lab.e1921(-80, K, "25 mm", "25 mm", yield_strength="600 MPa", E="200 GPa").T0
     done = run(f"e1921 {table} --format json")
     assert done.json["T0"] == pytest.approx(exact, abs=0.1) and "failed specimen" in done.err
+
+
+@pytest.mark.parametrize(
+    ("rest", "naming"), [('"format_version": 2, "rows": [{"a": 1}]}', "upgrade"), ('"format_vers', "damaged")]
+)
+def test_a_series_that_cannot_be_read_is_refused(run, rest, naming):
+    Path("j.json").write_text('{"format": "fekcal-series", ' + rest)
+    done = run("e1921 j.json")
+    assert done.status == 2 and naming in done.err
 
 
 def test_growth_tests_and_a_geometrys_parameter(run):
