@@ -18,7 +18,9 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem == "parts")) for page in PAGES]
+)
 def test_examples_run_and_print_what_the_page_shows(page, run):
     namespace = {}
     for language, name, code in BLOCK.findall(page.read_text(encoding="utf-8")):

@@ -43,13 +43,14 @@ def dimensions(geometry: Family, alpha: float, body: PlaneBody) -> tuple[Mark, .
         return ()
 
     sizes = {"W": Nudged(1.0, 1.0)} | {name: Nudged(geometry.parameters[name], nudged[name]) for name in names}
-    if body.is_half_length:
-        sizes["2a"] = Nudged(2 * body.crack_length, 2 * other.crack_length)
-    else:
+    if not body.is_half_length:
         sizes["a"] = Nudged(body.crack_length, other.crack_length)
+    sizes["2a"] = Nudged(2 * body.crack_length, 2 * other.crack_length)
     tips = [image for tip in body.tips for image in mirror_images(body, body.points[tip.point])]
-    marks = []
+    marks: list[Mark] = []
     for label, size in sizes.items():
+        if label == "2a" and any(mark.label == "a" for mark in marks):
+            break
         if "diameter" in label and (across := _diameter(body, other, size)):
             marks.append(dimension(label, *across))
             continue

@@ -69,7 +69,7 @@ def section(gmsh: Any, body: SolidBody, fronts: Sequence[Front], cracked: list[A
         held=(),
         arrows=(),
         gauges=(),
-        dimensions=(*_half_axes(crack), *_wall(crack, surfaces)),
+        dimensions=_dimensions(crack, body.crack_length, runs[0], surfaces),
         labels=tuple(
             Mark(f"{front.position(np.array(t)):.4g}{unit}", line(crack.rim.at(np.array([t]), front.span)))
             for front, t in ends
@@ -100,18 +100,21 @@ def _chained(edges: list[Array]) -> Array:
     return np.vstack(chain)
 
 
-def _half_axes(crack: FlatCrack) -> tuple[Mark, ...]:
-    rim = crack.rim
-    if not isinstance(rim, Ellipse):
-        return ()
-    a, c = dimension("a", 0, -1j * rim.a, "y"), dimension("c", 0, rim.c, "x")
-    return (a,) if rim.wrap or rim.first_angle else (a, c)
-
-
-def _wall(crack: FlatCrack, surfaces: Sequence[Array]) -> tuple[Mark, ...]:
-    """W, where that is the section's depth."""
-    if not surfaces:
-        return ()
-    points = crack.in_plane(np.vstack(surfaces)).conjugate()
-    top = complex(points.real.max(), points.imag.max())
-    return (dimension("W", top, top - 1j, "y"),) if np.isclose(np.ptp(points.imag), 1) else ()
+def _dimensions(crack: FlatCrack, a: float, front: Points, surfaces: Sequence[Array]) -> tuple[Mark, ...]:
+    """The crack's size, and W where that is the section's depth, or runs on from where a starts."""
+    edges = crack.in_plane(np.vstack(surfaces)).conjugate() if surfaces else np.zeros(1, complex)
+    top = complex(edges.real.max(), edges.imag.max())
+    wall = (dimension("W", top, top - 1j, "y"),) if np.isclose(np.ptp(edges.imag), 1) else ()
+    if isinstance(rim := crack.rim, Ellipse):
+        depth, length = dimension("a", 0, -1j * rim.a, "y"), dimension("c", 0, rim.c, "x")
+        return (depth, *wall) if rim.wrap or rim.first_angle else (depth, length, *wall)
+    if np.isclose(np.ptp(edges.real), 1):
+        wall = wall or (dimension("W", top, top - 1, "x"),)
+    origin, front = complex(crack.in_plane(np.zeros(3))).conjugate(), front.conjugate()
+    for axis, ahead in (("x", 1), ("x", -1), ("y", 1j), ("y", -1j)):
+        if np.allclose(((front - origin) / ahead).real, a):  # a straight front, measured from the model's origin
+            start = complex(front[0]) - a * ahead
+            if np.isclose(((edges - origin) / ahead).real.max(), 1):
+                wall = wall or (dimension("W", start, start + ahead, axis),)
+            return dimension("a", start, complex(front[0]), axis), *wall
+    return wall

@@ -35,6 +35,8 @@ from fekcal.model.plane_body import FaceLoad, Reading, Tip
 from fekcal.model.quantities import AT_INTERFACE, MOMENTS
 
 AGREEMENT = 0.1  # of K² by J and by the interaction integral. Where they differ by more, K is next to zero.
+# A uniform temperature cancels from K and T only as well as the rules integrate the singular fields: to a third of this.
+UNCANCELLED = 5e-9
 
 
 class Interaction:
@@ -184,7 +186,8 @@ class TipIntegrals:
 
     def _K(self, domain: Domain, displacement: Array, face_loads: Sequence[FaceLoad]) -> list[Measure]:
         integrals = [each.of(displacement, self._reaching(face_loads)) for each in self._interactions(domain)]
-        return [combined(row, integrals) for row in self._to_K]
+        left = UNCANCELLED * abs(self._thermal_stress) * math.sqrt(math.pi * self._medium.body.crack_length)
+        return [K._replace(bias=K.bias + left) for K in (combined(row, integrals) for row in self._to_K)]
 
     def _K_from_J(self, G: Measure, by_interaction: Measure) -> Measure:
         """J gives the size of K, and the interaction integral its sign. Where K may vanish, J's root is too rough."""
@@ -229,7 +232,8 @@ class TipIntegrals:
             lam = self._medium.law_at(self._tip.point).tensor[0, 0, 0, 2]
             hoop = reading_weights(self._medium, Reading(self._tip.point, self._ahead, lam / self._center.real))
             equal = combined([1, 1], [equal, linear(hoop, displacement)])
-        return combined([1 / s11, 1 + self._of_uniform_stress(fields, 1, 0) / s11], [integral, equal])
+        T = combined([1 / s11, 1 + self._of_uniform_stress(fields, 1, 0) / s11], [integral, equal])
+        return T._replace(bias=T.bias + UNCANCELLED * abs(self._thermal_stress))
 
     def _of_uniform_stress(self, fields: PlaneFields, normal: float, shear: float) -> float:
         """The integral with a line force, of a uniform σ₂₂ and σ₁₂."""

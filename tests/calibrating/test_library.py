@@ -22,7 +22,11 @@ SOLIDS = (
     "corner-crack tension aspect",
     "pipe-circumferential-crack bending aspect radius_ratio",
 )
-SAMPLED = {key: case for key, case in zip(IDS, ENTRIES) if key in SOLIDS or not family(case[0]).is_solid}
+SAMPLED = [
+    pytest.param(*case, id=key, marks=[pytest.mark.slow] * (key in SOLIDS))
+    for key, case in zip(IDS, ENTRIES)
+    if key in SOLIDS or not family(case[0]).is_solid
+]
 
 
 @pytest.mark.parametrize(("name", "entry"), ENTRIES, ids=IDS)
@@ -31,7 +35,7 @@ def test_every_fit_is_current(name, entry):
 
 
 @pytest.mark.filterwarnings("ignore:.*KI.* is negative")
-@pytest.mark.parametrize(("name", "entry"), SAMPLED.values(), ids=SAMPLED)
+@pytest.mark.parametrize(("name", "entry"), SAMPLED)
 def test_fits_cover_fresh_solves_at_random_points(name, entry):
     draw = random.Random(name + entry.loading)
     geometry = fekcal.geometry(name, **entry.set, **{key: draw.uniform(*span) for key, span in entry.span.items()})

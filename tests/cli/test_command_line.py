@@ -116,6 +116,14 @@ def test_the_drawing_finds_what_each_length_measures():
     assert sorted(x for x, _ in marks["front_distance"].points) == [-0.25, 0]
 
 
+@pytest.mark.parametrize(
+    ("name", "alpha", "label"), [("chevron-bar", 0.5, "a"), ("bent-plate", 2, "a"), ("branched-crack", 0.3, "2a")]
+)
+def test_a_drawing_says_where_a_is_measured_from(name, alpha, label):
+    lengths = {mark.label: mark.length for mark in draw(family(name), alpha).dimensions}
+    assert (lengths[label], lengths["W"]) == pytest.approx((alpha, 1))
+
+
 def test_fields_reach_a_file_and_a_picture(run):
     assert run("solve mt --alpha 0.1 --vtu fields.vtu --plot fields.png").status == 0
     mesh = meshio.read("fields.vtu")

@@ -62,6 +62,7 @@ def test_a_solid_under_a_force_brings_its_own_thickness(run):
     assert (found["B"], found["KI"]) == pytest.approx((20, expected)) and "20 mm" in run(f"{request} --B 25mm").err
 
 
+@pytest.mark.slow
 def test_the_sensitivity_of_a_small_buried_ellipse_is_irwins():
     found = fekcal.sensitivity(fekcal.geometry("embedded-crack"), 0.1, tol=2e-2).influences
     # K = σ√(πa)/E(k) at the end of a, and at a = c its logarithm falls by half that of a/c.

@@ -54,6 +54,7 @@ def test_an_ellipse_under_shear_gives_kassir_and_sihs_k():
     assert_front(solved(body), exact)
 
 
+@pytest.mark.slow
 def test_a_penny_in_a_revolved_shaft_under_torsion():
     profile = Sketch()
     profile.outline((0, -20), (12, -20), (12, 20), (0, 20))
@@ -103,6 +104,7 @@ def test_the_mean_k_of_a_chevron_is_the_slope_of_its_compliance():
         ("pipe-axial-crack", {"aspect": 0.4}, 0.5, {45: 4.9829, 90: 5.4666}),
     ],
 )
+@pytest.mark.slow
 def test_solves_and_the_library_meet_the_references(name, parameters, alpha, references):
     geometry = fekcal.geometry(name, **parameters)
     stored = fekcal.calibration(geometry, source="library").front(alpha)
@@ -129,6 +131,7 @@ def cube(tmp_path):
 TILTED = "--crack center=0:0:0,normal=-0.5:0.866025:0,along=0.866025:0.5:0,a=1"
 
 
+@pytest.mark.slow
 def test_a_tilted_penny_in_a_step_file_from_the_command_line(run, cube):
     loads = "--traction top=0,100,0 --traction @1:-20:2=0,-100,0"
     done = run(f"solve cube.step {TILTED} {loads} --tol {LOOSE} --format json --plot k.png --vtu k.vtu")
@@ -143,6 +146,7 @@ def test_a_tilted_penny_in_a_step_file_from_the_command_line(run, cube):
     assert Path("k.png").stat().st_size > 20_000
 
 
+@pytest.mark.slow
 def test_a_moved_face_loads_a_part_as_its_stress_would(cube):
     crack = {"center": (0, 0, 0), **PENNY}
     part = fekcal.geometry(cube, crack=crack, fix={"ymin": "y"}, move={"top": (None, 0.04, None)}, modulus=1e5)

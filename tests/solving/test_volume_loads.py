@@ -45,6 +45,13 @@ def test_a_heated_strip_has_the_k_of_its_thermal_stress(temperature, stress, pla
     assert_alike(hot, pressed, ("T",))
 
 
+@pytest.mark.parametrize("order", [2, 3, 6])
+@pytest.mark.parametrize("name", ["edge-crack", "slant-center", "round-bar"])
+def test_what_is_left_of_a_uniform_temperature_is_within_the_error(name, order):
+    found = fekcal.solve(name, 0.5, loading="thermal:1e6", order=order)
+    assert all(abs(found.values[each]) <= found.errors[each] < 1 for each in ("KI", "T"))
+
+
 def test_a_linear_temperature_strains_nothing_even_across_a_plane_of_symmetry():
     found = fekcal.solve("ct", 0.5, loading="thermal:1+2*x-3*y")
     assert found.converged and all(abs(found.values[name]) <= found.errors[name] < 1e-4 for name in ("KI", "KII", "T"))
