@@ -10,7 +10,7 @@ import numpy as np
 
 from fekcal.curves.calibration import Calibration
 from fekcal.files import PathLike, check_target, replacing, write_text
-from fekcal.records.writing import SERIES_VERSION, as_csv, as_json
+from fekcal.records.writing import SERIES_FORMAT, SERIES_VERSION, as_csv, as_json
 from fekcal.report import text
 from fekcal.report.figures import literal, new_figure
 from fekcal.report.methods import RULE_HEADER, Overlay, shown
