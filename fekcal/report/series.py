@@ -65,15 +65,22 @@ class Series(Tabular):
         ]
         return [blank | row | {"series_version": SERIES_VERSION} for row in tidy]
 
+    def _printed_rows(self) -> list[dict[str, Any]]:
+        """A status of "ok" beside no word on validity would be read as valid."""
+        return [
+            row | {"valid": "open"} if each.checks and row["valid"] is None else row
+            for row, each in zip(self.rows, self.tested)
+        ]
+
     def __repr__(self) -> str:
         failed = sum(each.row["status"] != "ok" for each in self.tested)
         return f"<Series by {self.method}: {len(self.tested)} specimens, {failed} failed>"
 
     def output(self) -> Output:
         """The table as the command prints it, in each format."""
-        rows = self.rows
-        names = [name for name in rows[0] if name not in UNPRINTED and any(row[name] is not None for row in rows)]
-        lines = [text.table(names, ([shown(row[name]) for name in names] for row in rows)), ""]
+        rows, printed = self.rows, self._printed_rows()
+        names = [name for name in rows[0] if name not in UNPRINTED and any(row[name] is not None for row in printed)]
+        lines = [text.table(names, ([shown(row[name]) for name in names] for row in printed)), ""]
         lines += [f"{row['specimen']}: {row['message']}" for row in rows if row["message"]]
         specimens = [row | {"checks": each.checks, "notes": each.remarks} for row, each in zip(rows, self.tested)]
         document = {
@@ -147,7 +154,7 @@ def series_report(filing: "Filing", series: Series) -> None:
     from fekcal.report import page
     from fekcal.report.evidence import model_section
 
-    rows, sizes = series.rows, ("W", "B", "BN", "E", "yield", "ultimate")
+    rows, sizes = series._printed_rows(), ("W", "B", "BN", "E", "yield", "ultimate")
     names = [name for name in rows[0] if name not in UNPRINTED and name.partition(" (")[0] not in sizes]
     names = [name for name in names if any(row[name] is not None for row in rows)]
     # A printed page holds so many columns.
