@@ -91,7 +91,11 @@ class Candidate:
         self._sizes = _TRIAL | {
             "load" if name in (FORCE, STRESS) else name: size / scales.get(name, 1) for name, size in read.sizes.items()
         }
-        if self.u or free.isdisjoint(("W", FORCE, STRESS, "c")):
+        if program.language and not program.inputs and free.isdisjoint(("a", "alpha", "u", quantity)):
+            raise FekcalError("none of its numbers is plainly the crack length; name one with --var NAME=a, or =alpha")
+        is_displacement = curve.conventions.kinds[quantity] == "displacement"
+        self._is_per_force = is_displacement and {"E", "B"} <= free and free.isdisjoint((FORCE, STRESS))  # a compliance
+        if self.u or (free.isdisjoint(("W", FORCE, STRESS, "c")) and not self._is_per_force):
             self._require_known(free, ["u", quantity] if self.u else ["alpha", "phi"])
         else:
             self._take_as_dimensional(free, read.units, bool(read.sizes))
@@ -168,11 +172,14 @@ class Candidate:
         self.fault = None if has_own_sizes else self._dimensional_fault()
         kind = curve.conventions.kinds[self.quantity]
         if self._is_physical(self.tree) and kind in ("K", "displacement") and not self.fault:
-            self.units = UnitChoices(kind == "K", FORCE if FORCE in free else STRESS, units, self.program.remarks)
+            self.units = UnitChoices(
+                kind == "K", STRESS if STRESS in free and FORCE not in free else FORCE, units, self.program.remarks
+            )
 
     def _is_physical(self, tree: Node) -> bool:
         """Whether it holds a load, and so gives K or a displacement itself, not a normalized one."""
-        return bool(self._physical) and not tree.names().isdisjoint((FORCE, STRESS))
+        loads = ("E",) if self._is_per_force else (FORCE, STRESS)
+        return bool(self._physical) and not tree.names().isdisjoint(loads)
 
     def _dimensional_fault(self) -> str | None:
         """Halving every length, or the load, must change the value as dimensional analysis says."""
@@ -193,7 +200,8 @@ class Candidate:
     def unit_statement(self, alpha: Array, true: Array) -> tuple[str, float | None]:
         """What units it is in; and if only its factor is wrong, what would put that right."""
         assert self.units
-        ratios = self._unscaled(self.tree, alpha, self._sizes) / true
+        with np.errstate(all="ignore"):
+            ratios = self._unscaled(self.tree, alpha, self._sizes) / true
         if not len(ratios := ratios[ratios > 0]):
             return "", None
         factor, is_shape_right = float(np.median(ratios)), bool(np.ptp(np.log(ratios)) < 2 * NEAR)
@@ -238,7 +246,8 @@ class Candidate:
         if not self._physical:
             return factor * evaluate(tree, {**parameters, "alpha": evaluate(convention.variable, {"alpha": given})})
         names: dict[str, Array | float] = {**parameters, **sizes, "net": self._net_share, "alpha": given}
-        found = evaluate(tree.substituted(self._physical), names)
+        loaded = Binary("*", tree, Name(FORCE)) if self._is_per_force and self._is_physical(tree) else tree
+        found = evaluate(loaded.substituted(self._physical), names)
         return self._normalized(found, given, sizes) if self._is_physical(tree) else factor * found
 
     def _normalized(self, physical: Array, alpha: Array, sizes: Mapping[str, float]) -> Array:
@@ -252,7 +261,9 @@ class Candidate:
             in_k, in_compliance = thickness_shares(self._net_share)
             scale /= {"K": in_k, "G": in_k**2, "T": 1}.get(conventions.kinds[self.quantity], in_compliance)
         modulus = sizes["E"] * conventions.material.modulus / conventions.material.E
-        return physical / scale * np.array([quantity.normalizer(conventions.reference, a, modulus) for a in lengths])
+        normalizers = np.array([quantity.normalizer(conventions.reference, a, modulus) for a in lengths])
+        with np.errstate(over="ignore"):  # an edit may give any size
+            return physical / scale * normalizers
 
     @property
     def is_text(self) -> bool:

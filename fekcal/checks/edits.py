@@ -151,7 +151,7 @@ def integer_edits(tree: Node) -> Iterator[Edit]:
         return real(node.children[0]) if is_cut else node.with_children(*map(real, node.children))
 
     if cut := next((x for x in tree.walk() if isinstance(x, Call) and x.function in ("trunc", "floor", "rint")), None):
-        is_division = isinstance(cut.argument, Binary)
+        is_division = isinstance(cut.argument, Binary) and cut.argument.operator == "/"
         fault = "is a division of integers, which drops the remainder" if is_division else "is cut to a whole number"
         yield Edit(real(tree), f"{_short(cut.argument)} {fault}; it should be real", -0.3)
 

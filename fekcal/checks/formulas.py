@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from fekcal.expression.programs.workbooks import Cell, FormulaCell, Workbook
 
 LARGEST_SOURCE = 1_000_000  # bytes
-_CRACK = r"(?i)(.*[\s,(])?(2?a ?/ ?[wtb]|alpha|α|u)\b.*", r"(?i)(.*[\s,(])?(a|crack (length|size|depth))\b(?! ?/).*"
+_RATIO = r"(?i)(.*[\s,(])?(2?a ?/ ?[wtb]|alpha|α|u)\b.*"
+_LENGTH = r"(?i)(?!.*a ?/ ?[wtb]\b)(.*[\s,(])?(2?a0?|crack (length|size|depth))\b(?! ?/).*"
+_WIDTH = r"(?i)((specimen|plate|half)[ -])?(w|width,?( w)?)\s*([(\[].*|[:=])?"
 
 
 def text_or_function(given: object, let: Mapping[str, str]) -> Program:
@@ -53,17 +55,18 @@ def from_workbook(path: PathLike, cell: str, varied: str | None) -> Program:
 
 
 def _crack_cell(book: "Workbook", result: "Cell") -> "Cell":
-    """The one whose label says that it holds a/W, or else a."""
-    steps = book.program(result, None).steps
-    cells = [
-        book.cell(step.span.cell, result.sheet)
-        for step in steps
-        if step.span and not step.span.cell.startswith("named")
-    ]
-    for pattern in _CRACK:
-        labelled = [each for each in dict.fromkeys(cells) if each != result and re.fullmatch(pattern, book.label(each))]
-        if len(plain := [each for each in labelled if "(a/" not in book.label(each)]) == 1:
-            return plain[0]
+    """The one whose label says that it holds a/W, or else a. Where a/W is worked out from a and W, that is checked too."""
+    cells = book.precedents(result)
+    labels = {each: book.label(each) for each in cells if each != result and "(a/" not in book.label(each)}
+    ratios, lengths, widths = (
+        [each for each, label in labels.items() if re.fullmatch(pattern, label)]
+        for pattern in (_RATIO, _LENGTH, _WIDTH)
+    )
+    is_worked_out = len(ratios) == 1 and str(book.content(ratios[0])).startswith("=")
+    has_plain_width = len(widths) == 1 and not str(book.content(widths[0])).startswith("=")
+    for found in (lengths, ratios) if is_worked_out and has_plain_width else (ratios, lengths):
+        if len(found) == 1:
+            return found[0]
     raise FekcalError(f"say which cell holds a/W for {book.name_of(result)}, such as --vary B2")
 
 

@@ -2,29 +2,36 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
+from fekcal.checks.remarks import is_half_width, is_whole_crack, units_of
 from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
 from fekcal.expression import spellings
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
 from fekcal.expression.programs.program import Program
-from fekcal.expression.tree import Name, Node
+from fekcal.expression.tree import Binary, Name, Node, constant
 
 FORCE, STRESS = "P", "sigma"
 SIZES = "W", "B", "BN", "E", FORCE, STRESS
 LENGTHS = "a", "c", "W", "B", "BN"
+_LEAST_LOAD, _LOAD_RATIO = "least load", "load ratio"  # which make a range of a load that is named as the largest
+TRIAL_RATIO = 0.2  # R, at which such a formula is checked
+_WHOLE_CRACK, _HALF_WIDTH = r"(2|two)_?a|(total|full)_crack(_?length)?(_2a)?", r"(half|semi)[_-]?width(_w)?"
 # Over a name in lower case, with its words joined by _ and without its unit.
 _NAMES = {
     "alpha": r"alpha|alfa|α|x|xi|lam|lambda|ratio|2?a_?(over|by|to|on|o|d)?_?[wtb]|rel(ative)?_?(crack_?)?(length|depth|a)?",
-    "a": r"a|a_?0|(half_)?crack(_?(length|len|size|depth))?|depth",
-    "W": r"w|(specimen_|plate_)?width",
+    "a": rf"a|a_?0|(half_)?crack(_?(length|len|size|depth))?|depth|{_WHOLE_CRACK}",
+    "W": rf"w|(specimen_|plate_)?width|{_HALF_WIDTH}",
     "BN": r"b_?n(et)?|net_?thickness",
     "Be": r"b_?e(ff)?",
     "B": r"b|t|(specimen_|wall_)?thick(ness)?|wall",
-    FORCE: r"p|f|p_?(q|max)|(applied_|max_)?(force|load)|d(elta)?_?p",
-    STRESS: r"σ|sig(ma)?|s|(applied_|remote_|gross_|nominal_)?stress|d(elta)?_?sig(ma)?",
+    FORCE: r"p|f|[pf]_?(q|max)|(applied_|max(imum)?_|peak_)?(force|load)(_range|_max)?|(d|delta|δ)_?p|(delta|δ)_?f",
+    STRESS: r"(σ|sig(ma)?|s)(_?max)?|(applied_|remote_|gross_|nominal_|max_)?stress(_range)?|(d|delta|δ)_?(sig(ma)?|σ)",
+    _LEAST_LOAD: r"(p|f|σ|sig(ma)?|s|load|force|stress)_?min|min(imum)?_(load|force|stress)",
+    _LOAD_RATIO: r"r|r_?ratio|(load|force|stress)_ratio",
     "E": r"e|(youngs?_s?_?)?modulus",
     "span": r"span",
     "aspect": r"aspect(_ratio)?|a_?(over|by|to|on|o|d)?_?c",
@@ -57,7 +64,7 @@ def _split(label: str) -> tuple[list[str], str]:
 
 class _Reader:
     def __init__(self, curve: Calibration, quantity: str, is_inverse: bool) -> None:
-        self._curve = curve
+        self._curve, self.span = curve, curve.parameters.get("span")
         self._own = {*curve.parameters, *((quantity, "C") if is_inverse else ())}
         is_elliptical = curve.conventions.is_elliptical and "aspect" in curve.parameters
         unused = ["a", "alpha"] if is_inverse else ["u", "C"]
@@ -75,9 +82,28 @@ class _Reader:
             if name in ("S", "s") and "span" in self._names:
                 return "span"
             found = next((each for each, pattern in self._names.items() if re.fullmatch(pattern, name.lower())), None)
-            if found and not (is_exact and len(name) == 1 and name not in (found, "t", "w", "σ", "α", "φ")):
+            if found and not (is_exact and len(name) == 1 and name not in (found, "t", "w", "R", "σ", "α", "φ")):
                 return found
-        return None
+        return FORCE if re.fullmatch(r"(?i)kN|MN|kgf|lbf|kips?", _split(label)[1]) or _split(label)[1] == "N" else None
+
+    def shares(self, meanings: Mapping[str, str], labels: Mapping[str, str], remarks: str) -> dict[str, float]:
+        """Of inputs that are a multiple of what they stand for: a half width, a crack's 2a, or the ends of a cycle."""
+        conventions, found = self._curve.conventions, {}
+        is_centered = conventions.crack_length == (0, 0.5) and not conventions.is_part_through
+        for name, meaning in meanings.items():
+            names, text = [each.lower() for each in _split(labels[name])[0]], remarks if labels[name] == name else ""
+            if meaning == "W" and (
+                any(re.fullmatch(_HALF_WIDTH, each) for each in names) or (is_centered and is_half_width(name, text))
+            ):
+                found[name] = 0.5
+            elif meaning == "a" and is_centered:
+                is_whole = any(re.fullmatch(_WHOLE_CRACK, each) for each in names) or is_whole_crack(name, text)
+                found |= {name: 2} if is_whole else {}
+            elif meaning in (FORCE, STRESS) and {_LEAST_LOAD, _LOAD_RATIO} & set(meanings.values()):
+                found[name] = 1 / (1 - TRIAL_RATIO)
+            elif meaning == _LEAST_LOAD:
+                found[name] = TRIAL_RATIO / (1 - TRIAL_RATIO)
+        return found
 
     def settled(self, meanings: dict[str, str], labels: Mapping[str, str]) -> dict[str, str]:
         """What depends on the other names: t and b as the wall or the width."""
@@ -109,8 +135,20 @@ def read_inputs(
     found = {
         name: meaning for name, label in labels.items() if name not in stated and (meaning := reader.meaning(label))
     }
-    meanings = reader.settled(found, labels) | {name: stated[name] for name in labels if name in stated}
+    if not (top := _largest_load(found, labels)):
+        found = {name: meaning for name, meaning in found.items() if meaning not in (_LEAST_LOAD, _LOAD_RATIO)}
+    if len(loads := [name for name in found if found[name] == FORCE]) > 1:
+        raise FekcalError(f"{' and '.join(loads)} could each be the load; say what one is with --var {loads[-1]}=…")
+    found = reader.settled(found, labels)
+    shares = reader.shares(found, labels, "\n".join(program.remarks))
+    of_cycle = {_LEAST_LOAD: top, _LOAD_RATIO: str(TRIAL_RATIO)}
+    meanings = {name: of_cycle.get(each, each) for name, each in found.items()}
+    meanings |= {name: stated[name] for name in labels if name in stated}
     trees = {name: parse(meaning) for name, meaning in meanings.items()}
+    plain = {
+        tree.name: name for name, tree in trees.items() if isinstance(tree, Name) and found.get(name) != _LEAST_LOAD
+    }
+    trees |= {name: Binary("*", constant(share), trees[name]) for name, share in shares.items()}
     for name in stated.keys() & trees.keys():
         trees[name] = trees[name].substituted(
             {x: parse(stated.get(x) or reader.meaning(x) or x) for x in trees[name].names() - {name}}
@@ -134,10 +172,28 @@ def read_inputs(
         if name not in stated and name.lower() not in (str(tree).lower(), "a", "x", "s")
     ]
     spelled = {tree.name: name for name, tree in trees.items() if isinstance(tree, Name)}
-    units = {meaning: unit for meaning, name in spelled.items() if (unit := _split(labels[name])[1])}
-    sizes = {meaning: values[name] for meaning, name in spelled.items() if name in values and meaning in SIZES}
+    sizes = {
+        meaning: values[name] / shares.get(name, 1)
+        for meaning, name in plain.items()
+        if name in values and meaning in SIZES
+    }
     notes = [f"It reads {', '.join(said)}; --var NAME=… says otherwise."] if said else []
-    return Inputs(program, trees, spelled, sizes, units, notes)
+    return Inputs(program, trees, spelled, sizes, _stated_units(program, plain | spelled, labels), notes)
+
+
+def _largest_load(meanings: Mapping[str, str | None], labels: Mapping[str, str]) -> str:
+    """FORCE or STRESS, if an input is named as the largest of a cycle."""
+    tops = (each for name, each in meanings.items() if each in (FORCE, STRESS) and "max" in labels[name].lower())
+    return next(tops, None) or ""
+
+
+def _stated_units(program: Program, spelled: Mapping[str, str], labels: Mapping[str, str]) -> dict[str, str]:
+    """By fekcal's names: from an input's own name or label, or else from the comments of the heading."""
+    kinds = dict.fromkeys(LENGTHS, "length") | {FORCE: "force", STRESS: "stress", "E": "stress"}
+    named = {name: kinds[meaning] for meaning, name in spelled.items() if meaning in kinds}
+    remarked = units_of(named, program.remarks[0]) if program.remarks and program.language != "excel" else {}
+    units = {meaning: _split(labels[name])[1] or remarked.get(name) for meaning, name in spelled.items()}
+    return {meaning: unit for meaning, unit in units.items() if unit}
 
 
 def _shown(name: str, labels: Mapping[str, str]) -> str:
@@ -163,8 +219,19 @@ def _with_sizes_as_inputs(
         wanted |= {"alpha", "u", "C"} if present & {"alpha", "u", "C"} else {"a"}
     if "W" in present or present >= {"a", STRESS} or (present >= {"a", "c"}):
         wanted |= {*SIZES, "c"} | ({"a"} if "W" in present else set())
+    labels = {name: program.labels.get(name) or name for name in program.inputs}
+    labels |= {names[n]: numbers[n].label for n in meanings}
+    if wanted & {FORCE} and _largest_load({name: reader.meaning(x) for name, x in labels.items()}, labels):
+        wanted |= {_LEAST_LOAD, _LOAD_RATIO}
+    if "W" in given:  # a span that is no ratio to W must follow it
+        spans = (float(evaluate(numbers[n].tree, {})) for n in meanings if meanings[n] == "span")
+        wanted |= {"span" for value in spans if value != reader.span}
     chosen = {n: names[n] for n in numbers if meanings.get(n) in wanted - given or names[n] in stated}
     values = {name: float(evaluate(program.steps[n].tree, {})) for n, name in chosen.items()}
+    if any(isinstance(program.steps[n].tree, Binary) for n in chosen):
+        # Beside 10*1e3, "10 kN" and "kN -> N" give the unit of the 10, not of the product.
+        before = r"\b[^\W\d]+ ?(->|→|to\b)|\b[\d.]+ ?[^\W\d]+"
+        program = replace(program, remarks=tuple(re.sub(before, " in ", each) for each in program.remarks))
     return program.with_inputs(chosen) if chosen else program, values
 
 

@@ -12,6 +12,7 @@ from fekcal.checks.inputs import FORCE, LENGTHS, STRESS
 NEAR = 0.03  # a factor this close to one of units is that one
 _ROOT = r"[\s*·.-]*(?:√|sqrt|root)\s*\(?\s*{0}\b\)?|[\s*·.-]*{0}\s*(?:\^|\*\*)?\s*\(?(?:0?\.5|1/2|½)\)?"
 _BARE = r"(?:\bin\s+|[(\[]|\d ?){}\b"  # for a symbol that is a word or a variable too
+_LISTED = r"(?<=[:,]) *(N|m|in)(?= *(?:[,;.]|$))"  # such a symbol in a list of units
 
 
 class _Unit(NamedTuple):
@@ -22,7 +23,8 @@ class _Unit(NamedTuple):
 
 
 def _intensity(stress: str, length: str, is_metric: bool, other: str = "(?!)") -> _Unit:
-    return _Unit(f"{stress}√{length}", is_metric, rf"(?i:\b{stress}(?:{_ROOT.format(length)}))|{other}")
+    root = _ROOT.format("in(?:ch)?" if length == "in" else length)
+    return _Unit(f"{stress}√{length}", is_metric, rf"(?i:\b{stress}(?:{root}))|{other}")
 
 
 _UNITS = {
@@ -30,6 +32,7 @@ _UNITS = {
         _intensity("MPa", "m", True, r"MN\s*/?\s*m\s*(\^|\*\*)?\(?-?(1\.5|3/2)\)?"),
         _intensity("MPa", "mm", True, r"\bN\s*/?\s*mm\s*(\^|\*\*)?\(?-?(1\.5|3/2)\)?"),
         _intensity("Pa", "m", True),
+        _Unit("kgf/mm^1.5", True, r"\bkgf?\s*/?\s*mm\s*(\^|\*\*)?\(?-?(1\.5|3/2)\)?", is_usual=False),
         _intensity("ksi", "in", False),
         _intensity("psi", "in", False),
     ],
@@ -43,7 +46,7 @@ _UNITS = {
     ],
     "stress": [_Unit(name, name.endswith("Pa"), rf"(?i:\b{name}\b)") for name in ("MPa", "GPa", "Pa", "ksi", "psi")],
     "length": [
-        _Unit("mm", True, r"\bmm\b|(?i:millimet)"),
+        _Unit("mm", True, r"(?i:\bmm\b|millimet)"),
         _Unit("m", True, _BARE.format("m") + r"|(?i:\bmet(re|er)s?\b)"),
         _Unit("cm", True, r"\bcm\b|(?i:centimet)", is_usual=False),
         _Unit("um", True, r"\b[uµμ]m\b|(?i:\bmicromet|\bmicron)", is_usual=False),
@@ -61,6 +64,7 @@ class UnitSet(NamedTuple):
 
 def _mentioned(text: str) -> dict[str, list[_Unit]]:
     found = {}
+    text = re.sub(r"(?i)\bunits\b.*", lambda listing: re.sub(_LISTED, r"[\1]", listing[0]), text)
     for kind, options in _UNITS.items():
         found[kind] = [each for each in options if re.search(each.pattern, text)]
         text = re.sub("|".join(each.pattern for each in options), " ", text)

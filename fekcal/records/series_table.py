@@ -26,7 +26,7 @@ _NAMES = {
     "E": r"(young'?s |elastic )?modulus( e)?",
     "a": r"a ?[0o]?( ?[1-9])?|(initial |original )?crack (length|size)( a ?0?)?( ?[1-9])?",
     "final-a": r"(a ?[fp]|final a|a final|final crack (length|size))( ?[1-9])?",
-    "yield": r"yield( strength| stress)?|(σ|sigma|s) ?ys?|ys|rp ?0? ?2",
+    "yield": r"yield( strength| stress)?|(0 ?2 ?%? )?proof (strength|stress)|(σ|sigma|s) ?ys?|ys|rp ?0? ?2",
     "ultimate": r"(ultimate|tensile)( tensile)?( strength)?|uts|rm|(σ|sigma) ?(u|ts|uts)",
     "span": r"s|(support |load(ing)? )?span( s)?",
     "force-max": r"[pf] ?max|max(imum)? (force|load)|load max",
@@ -78,6 +78,10 @@ def read_series(path: PathLike, sheet: str | None, flags: Mapping[str, Dimension
         if each.says("groove") or (each.unit(units.LENGTH) and each.says(r"^(b|w)\b|^(b|w)[a-z]{1,3}\b|net|span"))
     ]:
         raise FekcalError(f"{path}: {sized[0]!r} may be a size; give it as W, B, BN or a parameter, or else rename it")
+    if "force-max" in flags and (
+        ranges := [x.name for x in left if x.says(r"^(δ|d|delta) ?[pf]\b|(load|force) range")]
+    ):
+        raise FekcalError(f"{path}: {ranges[0]!r} is not read; give each cycle as Pmax with R or Pmin, and rename it")
     taken = "; ".join(f"{role} from {header.name!r}" for header, role in zip(headers, roles) if role)
     return entries, f"Took {taken}." + (
         f" Carried along, not used: {', '.join(repr(x.name) for x in left)}." if left else ""

@@ -292,6 +292,7 @@ def growth_result(results: Mapping[str, Growth], paris: PowerLaw | None, system:
     if paris:
         result.add_for_series(
             {f"ΔK {end} ({result.labels['delta_K']})": (x, None) for end, x in zip(("from", "to"), paris.range)}
+            | {"C gives": (result.labels["dadn"], None)}
         )
         limits = "95% limits: C {:.3g} to {:.3g}, m {:.3g} to {:.3g}".format(*paris.C_limits, *paris.m_limits)
         where = "{} points with ΔK from {:.4g} to {:.4g}".format(paris.count, *paris.range)

@@ -108,3 +108,9 @@ def test_no_row_and_no_size_is_lost(run):
     assert [row["status"] for row in rows] == ["failed", "ok", "ok", "failed", "ok"]
     second, merged, short = (rows[n]["KQ (MPa√m)"] for n in (1, 2, 4))
     assert merged == second and short / second == pytest.approx(0.75, rel=0.04)  # K goes nearly as the span
+
+
+def test_a_column_that_would_set_the_load_is_not_passed_over(run):
+    Path("s.csv").write_text("id,record,ΔP (kN)\nA,g.csv,2\n", encoding="utf-8")
+    done = run("e647 ct --series s.csv --W 50mm --B 10mm --force-max 5kN --ratio 0.1")
+    assert done.status == 2 and "'ΔP (kN)' is not read" in done.err

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tree_sitter import Node
 
 from fekcal.expression.programs import syntax
 from fekcal.expression.programs.concrete import Reader, blanked
+from fekcal.expression.programs.following import assigned_in
+from fekcal.expression.programs.routines import with_kept_values, without_status
 from fekcal.expression.programs.syntax import Apply, Assign, Block, Declare, Function, Module, Syntax, Unknown, Word
 
 LOGIC = {"&&": "and", "||": "or", "!": "not"}
@@ -61,7 +64,7 @@ class Braced(Reader):
 
     def read_field_expression(self, node: Node) -> Syntax:
         name = re.sub(r"[\s()*]", "", self.text(node)).replace("->", ".")
-        return Word(self.span(node), re.sub(r"^(this|self)\.", "", name))
+        return Word(self.span(node), re.sub(r"^this\.", "self.", name))
 
     def read_array(self, node: Node) -> Syntax:
         return syntax.Items(self.span(node), self.each(node))
@@ -125,7 +128,8 @@ class _Statements(Braced):
             if (name := self.name_in(each)) and each.type != "function_declarator":
                 yield Declare(self.span(name), self.text(name), is_integer(self.field_text(node, "type")))
                 if each.child_by_field_name("value"):
-                    yield Assign(self.span(each), (self.one(name),), self.field(each, "value"))
+                    is_static = "static" in map(self.text, node.children)
+                    yield Assign(self.span(each), (self.one(name),), self.field(each, "value"), is_static)
 
     def function(self, node: Node, header: Node) -> Function:
         parameters = tuple(
@@ -138,10 +142,11 @@ class _Statements(Braced):
             if (name := self.name_in(each))
         )
         body, kind = self.contents(node.child_by_field_name("body") or header), self.field_text(node, "type")
-        outputs = tuple(each.name for each in parameters if each.is_shared and kind == "void")
-        return Function(
-            self.span(node), self.text(self.name_in(header)), parameters, body, outputs, bool(is_integer(kind))
-        )
+        title, body = self.text(self.name_in(header)), with_kept_values(body)
+        shared = tuple(each.name for each in parameters if each.is_shared)
+        found = Function(self.span(node), title, parameters, body, shared * (kind == "void"), bool(is_integer(kind)))
+        handed_back = tuple(each for each in shared if each in assigned_in(body))
+        return without_status(found, handed_back) if handed_back and (found.is_integer or kind == "bool") else found
 
 
 class C(_Statements):
@@ -215,7 +220,14 @@ class Java(_Statements):
     )
 
     def read_class_declaration(self, node: Node) -> tuple[Syntax, ...]:
-        return self.block(self.parts(node.child_by_field_name("body")))
+        """Of several constructors, the others mostly pass their work to that with the most parameters."""
+        body = node.child_by_field_name("body")
+        made = (self.function(each, each) for each in self.parts(body, "constructor_declaration"))
+        fullest = tuple(sorted(made, key=lambda each: len(each.parameters))[-1:])
+        return tuple(
+            replace(each, constructors=each.constructors or fullest) if isinstance(each, Function) else each
+            for each in self.contents(body or node)
+        )
 
     def read_method_declaration(self, node: Node) -> Syntax:
         return self.function(node, node)
@@ -241,4 +253,18 @@ class Java(_Statements):
         span, name = self.span(node), self.field_text(node, "field")
         if name == "length":
             return Apply(span, ".len", (self.field(node, "object"),))
+        if self.field_text(node, "object") == "this" and not self._is_hidden(name, node):
+            return Word(span, name)
         return Apply(span, ".pi", ()) if span.text.endswith("Math.PI") else self.read_field_expression(node)
+
+    def _is_hidden(self, field: str, node: Node) -> bool:
+        """Whether the routine round this node has a parameter or a variable of a field's name."""
+        while node.parent and node.type not in ("method_declaration", "constructor_declaration"):
+            node = node.parent
+        pending = [node]
+        while pending:
+            each = pending.pop()
+            if each.type in ("formal_parameter", "variable_declarator") and self.field_text(each, "name") == field:
+                return True
+            pending += each.named_children
+        return False

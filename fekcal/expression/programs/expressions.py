@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -119,6 +120,7 @@ class Expressions:
                 terms, rows = combined(partial(self._operation, operator, False), left, right)
                 if rows:
                     return self._of_arrays(part, rows, scope)
+                self._refuse_matrix_division(part, [operands[name] for name in terms[1].tree.names()])
                 are_integers = terms[0].is_integer and terms[1].is_integer
                 if (
                     are_integers
@@ -136,6 +138,11 @@ class Expressions:
                     is_integer = meaning in TO_INTEGERS or (meaning == "fabs" and not rows and terms[0].is_integer)
                     return rows or Term(build(*(term.tree for term in terms)), is_integer)
         return None
+
+    def _refuse_matrix_division(self, part: syntax.Infix, divisor: list[Scalar]) -> None:
+        between = part.span.source[part.left.span.end : part.right.span.start].strip()
+        if self.dialect.title == "MATLAB" and between == "/" and any(each.is_grid for each in divisor):
+            raise Unfollowable(part.span, "/ by a vector solves a least-squares problem; write ./")
 
     def _operation(self, operator: str, are_integers: bool, left: Node, right: Node) -> Node:
         if operator == "//":
@@ -227,6 +234,8 @@ class Expressions:
             raise Unfollowable(span, f"{owner} is set as a whole; give each of its fields its value by name")
         if (found := scope.get(name)) is not None:
             return found
+        if owner == "self" and (closure := self.own_function(Apply(span, plain, ()), Scope())):  # a property
+            return self.enter(closure, Apply(span, plain, ()), scope)
         while scope.outer:
             scope = scope.outer
         if whole is None and (found := scope.get(plain)) is not None:
@@ -263,6 +272,11 @@ class Expressions:
         if call.keywords and not all(name == "dtype" for name, _ in call.keywords):
             raise Unfollowable(call.span, "give its arguments by position")
         values = [self.value(each, scope) for each in (arguments[:1] if meaning in ("same", "real") else arguments)]
+        if self.dialect.title == "Python" and call.name.endswith("array") and values and isinstance(values[0], Row):
+            kind = "".join(each.span.text for each in (*arguments[1:], *dict(call.keywords).values()))
+            if "int" in kind or (not kind and all(getattr(each, "is_integer", False) for each in values[0].items)):
+                whole = self.whole(values[0], "array", call.span)
+                return replace(whole, of_integers=call.span) if isinstance(whole, Row) else whole
         try:
             return self._library(call).call(meaning, values)
         except Unfollowable:
@@ -305,7 +319,7 @@ class Expressions:
                 index.span, f"it takes several elements of the array {name}, which the file does not give"
             )
         self.ledger.notes.append("An array that is indexed is read as one number: the formula for each element.")
-        return array
+        return array._replace(is_grid=array.is_grid and index.span.text == ":")
 
     def whole(self, value: Value, name: str, declared: Span) -> Value:
         """As an integer variable takes it."""

@@ -10,7 +10,6 @@ from fekcal.expression.programs.expressions import Expressions, real
 from fekcal.expression.programs.library_calls import MOST_ITEMS
 from fekcal.expression.programs.syntax import Apply, Function, Module, Syntax, Unfollowable, Word
 from fekcal.expression.programs.values import Closure, Row, Sampled, Scalar, Scope, Value
-from fekcal.expression.tree import Negative, Number
 
 DEEPEST_CALLS = 12
 Ending = Callable[[Scope], Value]  # what a function gives if it runs to its end
@@ -54,7 +53,7 @@ def _name_of(target: Syntax) -> str | None:
     return target.name if isinstance(target, Word | Apply) else None
 
 
-def _is_exit(statement: Syntax) -> bool:
+def is_exit(statement: Syntax) -> bool:
     is_raising = isinstance(statement, Apply) and statement.name.lower() in RAISING
     return is_raising or isinstance(statement, syntax.Return | syntax.Raise)
 
@@ -114,7 +113,7 @@ class Follower(Expressions):
                 and (target := _name_of(given.get(name, call)))
                 and name in given
             ):
-                is_sure = isinstance(given[name], Word) and not any(map(_is_exit, statements_in(function.body)))
+                is_sure = isinstance(given[name], Word) and not any(map(is_exit, statements_in(function.body)))
                 scope.values[self.key(target)] = (
                     inner.values[name] if is_sure else Unfollowable(call.span, f"it changes {target}")
                 )
@@ -143,7 +142,7 @@ class Follower(Expressions):
         pending, turns = list(reversed(body)), 0
         while pending:
             statement = pending.pop()
-            if _is_exit(statement):
+            if is_exit(statement):
                 if not isinstance(statement, syntax.Return):
                     return ""
                 return ending(scope) if statement.value is None else self.value(statement.value, scope)
@@ -157,7 +156,7 @@ class Follower(Expressions):
                     pending += reversed((*statement.body, statement) if test.constant else ())
                 elif test.constant is not None:
                     pending += reversed(statement.yes if test.constant else statement.no)
-                elif any(map(_is_exit, statements_in([statement]))):
+                elif any(map(is_exit, statements_in([statement]))):
                     yes, no = (
                         self.run([*side, *reversed(pending)], scope.copy(), ending)
                         for side in (statement.yes, statement.no)
@@ -183,7 +182,7 @@ class Follower(Expressions):
         """Gives the statements that it unfolds into."""
         match statement:
             case syntax.Assign(_, targets, value):
-                self.assign(targets, self._tried(value, scope), scope)
+                self.assign(targets, self._tried(value, scope), scope, is_grid=True)
             case _Bind(_, targets, value):
                 self.assign(targets, value, scope)
             case syntax.Declare():
@@ -250,7 +249,8 @@ class Follower(Expressions):
         declared = integers[self.key(name)]
         return self.whole(value, name, declared) if declared else real(value)
 
-    def assign(self, targets: tuple[Syntax, ...], value: Value, scope: Scope) -> None:
+    def assign(self, targets: tuple[Syntax, ...], value: Value, scope: Scope, is_grid: bool = False) -> None:
+        """is_grid: a sampled value is assigned whole, not one number at each turn of a loop."""
         if len(targets) > 1 or (isinstance(value, Row) and value.first_index == -1):
             is_enough = isinstance(value, Row) and len(value.items) >= len(targets)
             spoiled = (
@@ -266,7 +266,7 @@ class Follower(Expressions):
             raise Unfollowable(target.span, "it cannot be assigned to")
         name = self.key(spelled)
         if isinstance(value, Sampled) and not value.is_index:
-            value = self.input(name, target.span)
+            value = self.input(name, target.span)._replace(is_grid=is_grid)
         value, held = self._typed(spelled, value, scope), scope.get(name)
         if isinstance(target, Apply):
             value = self._with_element(held, target, value, scope)
@@ -274,8 +274,7 @@ class Follower(Expressions):
             value = replace(value, first_index=held.first_index)
         elif isinstance(value, Scalar) and isinstance(value.source, int):
             step = self.ledger.steps[value.source]
-            is_number = isinstance(step.tree.operand if isinstance(step.tree, Negative) else step.tree, Number)
-            if is_number and step.span and not step.label:
+            if not step.meanings and step.span and not step.label:  # a plain number, or such as 50/1000
                 self.ledger.steps[value.source] = step._replace(label=name.rpartition(".")[2])
         scope.values[name] = value
 
@@ -292,7 +291,7 @@ class Follower(Expressions):
         if not 0 <= n < MOST_ITEMS:
             return Unfollowable(target.span, "the index is outside its array")
         items += [Unfollowable(target.span, "an element before this one has no value")] * (n + 1 - len(items))
-        items[n] = value
+        items[n] = self.whole(value, "array", row.of_integers) if row.of_integers else value
         return replace(row, items=tuple(items))
 
     def _unrolled(self, loop: syntax.For, scope: Scope) -> Sequence[Syntax]:

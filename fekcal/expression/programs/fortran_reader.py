@@ -9,6 +9,7 @@ from tree_sitter import Node
 from fekcal.expression.programs import grouping, syntax
 from fekcal.expression.programs.concrete import Reader, blanked
 from fekcal.expression.programs.following import assigned_in, statements_in
+from fekcal.expression.programs.routines import with_kept_values
 from fekcal.expression.programs.syntax import Apply, Assign, Declare, Function, Module, Syntax, Unknown, Word
 
 _OPERATIONS = "math_expression", "unary_expression", "relational_expression", "logical_expression"
@@ -27,7 +28,7 @@ def read(source: str, is_fixed: bool) -> Module:
 
 class Fortran(Reader):
     grammar = "fortran"
-    read_module = read_internal_procedures = Reader.contents
+    read_module = read_internal_procedures = read_end_do_label_loop_statement = Reader.contents
     read_module_statement = read_program_statement = read_use_statement = read_implicit_statement = Reader.nothing
     read_contains_statement = read_print_statement = read_write_statement = read_format_statement = Reader.nothing
     read_private_statement = read_public_statement = read_function_statement = read_subroutine_statement = (
@@ -95,7 +96,7 @@ class Fortran(Reader):
             self._arrays |= {self.text(name).lower()} if bounds else set()
             yield Declare(self.span(name), self.text(name), is_integer, self._first_index(bounds) if bounds else None)
             if each.type == "init_declarator":
-                yield Assign(self.span(each), (self.one(name),), self.field(each, "right"))
+                yield Assign(self.span(each), (self.one(name),), self.field(each, "right"), is_once=True)
 
     def read_variable_modification(self, node: Node) -> Iterator[Syntax]:
         """Such as DIMENSION, EXTERNAL or SAVE."""
@@ -114,7 +115,8 @@ class Fortran(Reader):
             is_single = len(names) == 1 and self.text(names[0]).lower() not in self._arrays
             if "*" in self.text(data):
                 values = Unknown(self.span(data))
-            yield Assign(self.span(each), tuple(map(self.one, names)), self.each(data)[0] if is_single else values)
+            values = self.each(data)[0] if is_single else values
+            yield Assign(self.span(each), tuple(map(self.one, names)), values, is_once=True)
 
     def read_if_statement(self, node: Node) -> tuple[Syntax, ...]:
         rest: tuple[Syntax, ...] = ()
@@ -148,13 +150,11 @@ class Fortran(Reader):
         name, kind = self.field_text(header, "name"), self.field_text(header, "type").lower()
         names = [self.text(each) for each in self.parts(header.child_by_field_name("parameters"))]
         result = next((self.text(self.parts(each)[0]) for each in self.parts(header, "function_result")), name)
-        body = sorted(self.contents(node), key=lambda each: not isinstance(each, Function))
+        body = sorted(with_kept_values(self.contents(node)), key=lambda each: not isinstance(each, Function))
         changed = assigned_in(body)
-        outputs = (
-            (result,)
-            if node.type == "function"
-            else tuple(each for each in names if each.lower() in map(str.lower, changed))
-        )
+        handed_back = tuple(each for each in names if each.lower() in map(str.lower, changed))
+        gives_status = handed_back and kind.startswith(("integer", "logical"))
+        outputs = (result,) if node.type == "function" and not gives_status else handed_back
         typed = [Declare(span, result, kind.startswith("integer"))] if kind else []
         function = Function(
             span, name, tuple(syntax.Parameter(each, is_shared=True) for each in names), (*typed, *body), outputs

@@ -9,7 +9,7 @@ from fekcal.expression.arithmetic import FUNCTIONS
 from fekcal.expression.programs.syntax import Span, Unfollowable
 from fekcal.expression.programs.values import Ledger, Row, Sampled, Scalar, Value
 from fekcal.expression.spellings import IN_DEGREES, RECIPROCALS
-from fekcal.expression.tree import Binary, Call, Choice, Node, constant
+from fekcal.expression.tree import UNDEFINED, Binary, Call, Choice, Node, constant
 
 MOST_ITEMS = 200
 ONE = constant(1)
@@ -122,6 +122,13 @@ class Library:
                 return self._folded(partial(Binary, {"sum": "+", "and": "and", "or": "or"}.get(name, "*")), arguments)
             case "dot", [Row(), *_]:
                 return self.call("sum", [reduce(partial(self.each, partial(Binary, "*")), arguments)])
+            case "average" | "mean", _ if any(isinstance(each, Row) for each in arguments) or len(arguments) > 1:
+                count = ledger.number(len(self._flat(arguments)))
+                return self.each(partial(Binary, "/"), self.call("sum", arguments), count)
+            case "any" | "all", [Scalar() as value]:  # of an array of crack lengths, which is read as each of them
+                return value
+            case "is_none", [Scalar(source)]:
+                return ledger.number(isinstance(source, int) and ledger.steps[source].tree == UNDEFINED)
             case "not", [value]:
                 return self.each(lambda x: Binary("==", x, constant(0)), value)
             case "min" | "max", _ if len(arguments) == 1 or not any(isinstance(each, Row) for each in arguments):

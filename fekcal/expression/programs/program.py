@@ -116,6 +116,8 @@ class Program:
             return step.span.lines_with(str(tree))
         module = next((each for each in ("np.", "numpy.", "math.") if each in step.span.source), "")
         line = step.span.lines_with(written(tree, self.language, {name: name for name in step.meanings} | {"": module}))
+        if "".join(line.split()) == "".join(step.span.lines_with(step.span.text).split()):
+            return None  # the fault is in the types of its names
         return "\n     &".join(textwrap.wrap(line, FIXED_FORM_WIDTH)) if self.is_fixed_form else line
 
 

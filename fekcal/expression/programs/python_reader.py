@@ -4,6 +4,7 @@ import ast
 import re
 import warnings
 from collections import Counter
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from fekcal.errors import FekcalError
@@ -16,6 +17,7 @@ _OPERATORS: dict[type, str] = {
     **{ast.And: "and", ast.BitAnd: "and", ast.Or: "or", ast.BitOr: "or", ast.USub: "-", ast.UAdd: "+", ast.Not: "not"},
 }
 _MODULES = {"np", "numpy", "math", "scipy", "sp", "sympy", "jnp", "torch", "cmath"}
+_CONSTRUCTORS = "__init__", "__post_init__"
 
 
 def read(source: str) -> Module:
@@ -28,10 +30,20 @@ def read(source: str) -> Module:
             f"line {getattr(error, 'lineno', 1)}: this is not valid Python: {getattr(error, 'msg', error)}"
         ) from None
     reader, module = _Reader(source, tree), Module([], [])
-    for node in (each for top in tree.body for each in (top.body if isinstance(top, ast.ClassDef) else [top])):
-        if not (isinstance(node, ast.If) and "__name__" in ast.unparse(node.test)):
-            for each in reader.block([node]):
-                module.functions.append(each) if isinstance(each, Function) else module.statements.append(each)
+    of_classes: dict[str, tuple[Function, ...]] = {}
+    for node in tree.body:
+        if isinstance(node, ast.If) and "__name__" in ast.unparse(node.test):
+            continue
+        found = reader.block(node.body if isinstance(node, ast.ClassDef) else [node])
+        constructors = tuple(each for each in found if isinstance(each, Function) and each.name in _CONSTRUCTORS)
+        if isinstance(node, ast.ClassDef):
+            inherited = (each for base in node.bases for each in of_classes.get(ast.unparse(base), ()))
+            of_classes[node.name] = constructors = (*inherited, *constructors)
+        for each in found:
+            if not isinstance(each, Function):
+                module.statements.append(each)
+            elif each.name not in _CONSTRUCTORS:
+                module.functions.append(replace(each, constructors=constructors))
     return module
 
 
@@ -101,6 +113,11 @@ class _Reader:
                 return (self._function(span, name, arguments, self.block(body)),)
             case ast.With(_, body):
                 return self.block(body)
+            case ast.Expr(ast.Call(ast.Attribute(_, "__init__"), arguments, keywords)):
+                # A base class's constructor is followed with its own parameters as inputs.
+                given = [*arguments, *(each.value for each in keywords)]
+                is_plain = all(isinstance(each, ast.Name) for each in given)
+                return () if is_plain else (Unknown(span, "a base class must be given plain names"),)
             case ast.Expr(value):
                 return () if isinstance(value, ast.Constant) else (of(value),)
             case ast.Import() | ast.ImportFrom() | ast.Pass() | ast.Assert():
@@ -142,13 +159,16 @@ class _Reader:
                     return Apply(span, ".pi", ())
                 if name in self._of_several_classes:
                     return Unknown(span, f"several classes have a {name}; keep one in a file of its own")
-                return Word(span, name if self._is_namespace(owner) else ast.unparse(node))
+                return Word(span, name if is_mathematics else ast.unparse(node).replace("cls.", "self."))
             case ast.UnaryOp(operator, operand):
                 return syntax.Prefix(span, _OPERATORS.get(type(operator), "?"), of(operand))
             case ast.BinOp(left, operator, right):
                 return Infix(span, _OPERATORS.get(type(operator), "?"), of(left), of(right))
             case ast.BoolOp(operator, values):
                 return Apply(span, _OPERATORS[type(operator)], tuple(map(of, values)))
+            case ast.Compare(first, [ast.Is() | ast.IsNot() as operator], [ast.Constant(None)]):
+                test = Apply(span, ".is_none", (of(first),))
+                return test if isinstance(operator, ast.Is) else syntax.Prefix(span, "not", test)
             case ast.Compare(first, operators, others):
                 pairs = zip(operators, pairwise(map(of, [first, *others])))
                 return Apply(

@@ -1,5 +1,7 @@
 """Rust, in which a block gives the value of its last expression."""
 
+from dataclasses import replace
+
 from tree_sitter import Node
 
 from fekcal.expression.programs import syntax
@@ -29,9 +31,26 @@ class Rust(Braced):
 
     def read_impl_item(self, node: Node) -> tuple[Syntax, ...]:
         is_tests = self.field_text(node, "name") in ("test", "tests")
-        return () if is_tests else self.block(self.parts(node.child_by_field_name("body")))
+        items = [] if is_tests else self.parts(node.child_by_field_name("body"))
+        new = [each for each in items if node.type == "impl_item" and self.field_text(each, "name") == "new"]
+        constructors = tuple(map(self._constructor, new))
+        return tuple(
+            replace(each, constructors=each.constructors or constructors) if isinstance(each, Function) else each
+            for each in self.block(item for item in items if item not in new)
+        )
 
     read_mod_item = read_impl_item
+
+    def _constructor(self, node: Node) -> Function:
+        """It ends on its struct, perhaps within Ok(…)."""
+        *first, last = self.parts(node.child_by_field_name("body")) or [node]
+        while last.type in ("call_expression", "arguments") and self.parts(last):
+            last = self.parts(last)[-1]
+        body = list(self.block(first))
+        for each in self.parts(last.child_by_field_name("body"), "field_initializer", "shorthand_field_initializer"):
+            span, (name, *_) = self.span(each), self.parts(each)
+            body.append(syntax.Assign(span, (Word(span, f"self.{self.text(name)}"),), self.one(self.parts(each)[-1])))
+        return replace(self.read_function_item(node), body=tuple(body))
 
     def _giving(self, node: Node | None) -> tuple[Syntax, ...]:
         """A block, an if or an expression, as statements that return its value."""
@@ -47,7 +66,7 @@ class Rust(Braced):
             return self.block([node])
         return (syntax.Return(self.span(node), self.one(node)),)
 
-    def read_function_item(self, node: Node) -> Syntax:
+    def read_function_item(self, node: Node) -> Function:
         parameters = tuple(
             syntax.Parameter(
                 self.field_text(each, "pattern") or self.text(each),

@@ -8,7 +8,7 @@ from fekcal.errors import FekcalError, unknown
 from fekcal.expression.programs import syntax
 from fekcal.expression.programs.dialects import DIALECTS
 from fekcal.expression.programs.expressions import Expressions
-from fekcal.expression.programs.following import Follower, assigned_in, statements_in
+from fekcal.expression.programs.following import Follower, assigned_in, is_exit, statements_in
 from fekcal.expression.programs.program import Program, Step
 from fekcal.expression.programs.syntax import Function, Module, Unfollowable
 from fekcal.expression.programs.values import Closure, Row, Scalar, Scope, Value
@@ -98,6 +98,8 @@ def _result(follower: Follower, wanted: str, output: str, text: str) -> tuple[Va
         return _script_result(follower, wanted, functions), (" ".join(re.findall(comments, text)),)
     (function,) = named
     follower.follow_globals()
+    for constructor in function.constructors:
+        _construct(follower, constructor)
     value = follower.result(function, _with_inputs(follower, function))
     follower.ledger.notes.insert(0, f"The function {function.name} is followed as {follower.dialect.title}.")
     before = max((each.span.end for each in functions if each.span.end <= function.span.start), default=0)
@@ -132,6 +134,26 @@ def _with_inputs(follower: Follower, function: Function) -> Scope:
                 [syntax.Assign(function.span, (syntax.Word(function.span, name),), each.default)], scope, lambda _: ""
             )
     return scope
+
+
+def _construct(follower: Follower, constructor: Function) -> None:
+    """Give the fields what a constructor makes of its parameters, which are inputs too."""
+    scope, is_java = _with_inputs(follower, constructor), follower.dialect.title == "Java"
+    # A guard changes no value.
+    body = [
+        each
+        for each in constructor.body
+        if not (isinstance(each, syntax.If) and not each.no and not assigned_in(each.yes))
+    ]
+    try:
+        if any(map(is_exit, statements_in(body))):
+            raise Unfollowable(constructor.span, "a constructor is followed only if it runs to its end")
+        follower.run(body, scope, lambda _: "")
+    except Unfollowable as error:
+        scope.values |= dict.fromkeys(assigned_in(body), error)
+    for name, value in scope.values.items():
+        if name.startswith("self.") or (is_java and name not in scope.integers):
+            follower.globals.values[name.removeprefix("self.") if is_java else name] = value
 
 
 def _one_output(follower: Follower, function: Function, value: Value, output: str) -> Value:

@@ -115,6 +115,7 @@ class Comprehension(Syntax):
 class Assign(Syntax):
     targets: tuple[Syntax, ...]  # words or elements; several unpack the value
     value: Syntax
+    is_once: bool = False  # before the first call alone
 
 
 @dataclass(frozen=True)
@@ -175,6 +176,7 @@ class Function(Syntax):
     body: tuple[Syntax, ...]
     outputs: tuple[str, ...] = ()  # the variables that it returns, in a language that returns so
     is_integer: bool = False
+    constructors: tuple["Function", ...] = ()  # of a method's class; they assign its fields, as self.NAME
 
 
 class Module(NamedTuple):

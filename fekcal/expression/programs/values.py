@@ -16,6 +16,7 @@ class Scalar(NamedTuple):
     source: Source
     is_integer: bool = False
     constant: float | None = None  # its value, if no input bears on it
+    is_grid: bool = False  # it stands for each number of a vector
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Row:
 
     items: tuple["Value", ...]
     first_index: int = 0
+    of_integers: Span | None = None  # where it was made, if it cuts what is put into it
 
 
 class Closure(NamedTuple):
@@ -75,7 +77,7 @@ class Ledger:
                     tree.substituted({"pi": Name("π")}) if "pi" in known else tree, known | {"π": known.get("pi", 0)}
                 )
             )
-        return Scalar(len(self.steps) - 1, is_integer, value)
+        return Scalar(len(self.steps) - 1, is_integer, value, any(each.is_grid for each in used.values()))
 
     def made(self, build: Callable[..., Node], *operands: Scalar, is_integer: bool = False) -> Scalar:
         """A step that stands in no one place."""

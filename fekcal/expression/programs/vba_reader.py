@@ -8,6 +8,7 @@ from itertools import dropwhile, takewhile
 from fekcal.expression.programs import syntax
 from fekcal.expression.programs.basic_expressions import expression
 from fekcal.expression.programs.concrete import blanked
+from fekcal.expression.programs.routines import KEPT
 from fekcal.expression.programs.syntax import Apply, Assign, Function, Infix, Module, Span, Syntax, Unknown, Word
 
 _SCOPE = r"(?:(?:public|private|friend|static|global)\s+)*"
@@ -83,7 +84,11 @@ class _Reader:
         if found := self._match(_ROUTINE, line):
             yield self._routine(line, found)
         elif found := self._match(rf"(?:{_SCOPE}(?:dim|const)|public|private|static|global)\s+(.+)", line):
-            yield from (each for part in self._listed(found, 1) for each in self._declaration(part))
+            declared = [each for part in self._listed(found, 1) for each in self._declaration(part)]
+            yield from declared
+            for each in declared if self._match(r"static\b.*", line) else ():
+                if isinstance(each, syntax.Declare) and each.first_index is None:
+                    yield Assign(line, (Word(each.span, each.name),), Unknown(line, KEPT))
         elif found := self._match(r"(?:else)?if\b(.+?)\bthen", line):
             yield self._if(line, found)
         elif found := self._match(r"if\b(.+?)\bthen\b(.+?)(?:\belse\b(.+))?", line):

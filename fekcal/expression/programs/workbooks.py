@@ -5,6 +5,7 @@ import math
 import re
 import warnings
 import zipfile
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -26,6 +27,8 @@ AGREEMENT = 1e-8  # with the value that the workbook saved
 MOST_LISTED = 40
 _REFERENCE = re.compile(r"(?:(?:'((?:[^']|'')+)'|([^'!]+))!)?([$\w.]+)(?::([$\w]+))?")
 _ADDRESS = re.compile(r"(?i)\$?([A-Z]{1,3})\$?([1-9]\d{0,6})")
+_UNIT_CELL = r"[(\[]?(mm|m|in|k?N|kips?|lbf|[MG]Pa.*|ksi.*|[-–])[)\]]?"
+_HEADING = r"(?i).*[(\[].+[)\]]|[^\W\d]{1,2}0?|2?a/w|.*\b(width|thickness|length|load|force|stress)\b.*"
 
 
 class Cell(NamedTuple):
@@ -124,7 +127,14 @@ class Workbook:
             and sheet.cell(here.row, max(here.column - 3, 1)).data_type != "n"
         ):
             left = f"{symbol_or_name}, {left}"
-        above = next(filter(None, (text(here.row - n, here.column) for n in range(1, 30))), "")
+        top = next((row for row in range(here.row - 1, here.row - 30, -1) if text(row, here.column)), 0)
+        above = text(top, here.column)
+        if re.fullmatch(_UNIT_CELL, above) and text(top - 1, here.column):
+            above = f"{text(top - 1, here.column)} [{above.strip('[]()')}]"
+        # In a row for each specimen, the text to the left is that specimen's name.
+        is_in_row = sheet.cell(here.row, here.column + 1).value is not None and not text(here.row, here.column + 1)
+        if is_in_row and re.fullmatch(_HEADING, above) and not re.fullmatch(_HEADING, left):
+            left = ""
         names = [
             name
             for name, meaning in self._defined(cell.sheet).items()
@@ -148,11 +158,33 @@ class Workbook:
             raise FekcalError(f"{self.name_of(result)} rests on too long a chain of cells to follow") from None
         except OverflowError:
             raise FekcalError(f"{self.name_of(result)} rests on too many cells to follow") from None
+        self._refuse_other_rows(result, follower.cells)
         name = self.name_of(varied) if varied else ""
         if varied and name not in program.inputs:
             raise FekcalError(f"{self.name_of(result)} does not depend on {name}; vary a cell that it does")
-        notes = self._cross_check(result, varied, follower, value)
-        return replace(program, labels={name: self.label(varied)} if varied else {}, notes=(*program.notes, notes))
+        notes = [*program.notes, self._cross_check(result, varied, follower, value)]
+        if varied and str(self.content(varied)).startswith("="):
+            notes.append(f"{name} is varied, so its own formula, {self.content(varied)[:80]}, is not checked.")
+        return replace(program, labels={name: self.label(varied)} if varied else {}, notes=tuple(notes))
+
+    def precedents(self, result: Cell) -> list[Cell]:
+        """The cells that it rests on, and itself."""
+        self.program(result, None)  # which refuses what cannot be followed
+        follower = _Follower(self, None)
+        follower.at(result, Span("", 0, 0))
+        return list(follower.cells)
+
+    def _refuse_other_rows(self, result: Cell, used: Collection[Cell]) -> None:
+        """In a row for each specimen, a reference that has slipped takes another specimen's number."""
+        row = re.sub(r"\D", "", result.address)
+        for cell in (each for each in used if each.sheet == result.sheet):
+            own = cell._replace(address=re.sub(r"\d+", row, cell.address))
+            is_passed_over = own not in used and isinstance(self.content(own), int | float)
+            if is_passed_over and re.fullmatch(_HEADING, label := self.label(own)) and label == self.label(cell):
+                raise FekcalError(
+                    f"{self.name_of(result)} takes {label} from {cell.address}, though its own row has {own.address}; "
+                    "correct the reference, or check the formula in its own row"
+                )
 
     def _cross_check(self, result: Cell, varied: Cell | None, follower: "_Follower", value: Value) -> str:
         saved, at = self.saved(result), self.saved(varied) if varied else 0
@@ -203,7 +235,7 @@ class _Follower(Expressions):
     def __init__(self, book: Workbook, varied: Cell | None) -> None:
         super().__init__(DIALECTS["excel"])
         self._book, self._varied = book, varied
-        self._known: dict[Cell, Value | None] = {}
+        self.cells: dict[Cell, Value | None] = {}
         self._sheet = ""
 
     def outside(self, name: str, span: Span) -> Value:
@@ -219,12 +251,12 @@ class _Follower(Expressions):
         return values[0] if len(values) == 1 else Row(values, 1)
 
     def at(self, cell: Cell, asker: Span) -> Value:
-        if cell not in self._known:
-            self._known[cell] = None
+        if cell not in self.cells:
+            self.cells[cell] = None
             outer, self._sheet = self._sheet, cell.sheet
-            self._known[cell] = self._followed(cell, asker)
+            self.cells[cell] = self._followed(cell, asker)
             self._sheet = outer
-        if (found := self._known[cell]) is None:
+        if (found := self.cells[cell]) is None:
             raise Unfollowable(asker, "the reference is circular")
         return found
 
