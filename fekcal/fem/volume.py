@@ -18,6 +18,10 @@ from fekcal.fem.space import Samples, Space
 from fekcal.model.plane_body import Points, Region
 from fekcal.model.shapes import place
 
+# How far a temperature departs from an element's polynomials, over its range in that element.
+SMOOTH, KINKED = 1e-4, 2e-2
+MISSED = 0.3  # of that departure's work; on steps and kinks in a strip, quadrature misses a tenth at most
+
 
 class VolumeLoads:
     """Each value comes twice, along a first axis: at its best, and from a rougher temperature, for its error."""
@@ -91,10 +95,36 @@ class VolumeLoads:
         force = self._load.force(self.points(samples), self._medium.body.is_axisymmetric)
         return components(self._densities[samples.elements, None] * force)
 
+    def _samples(self, elements: Indices) -> Samples:
+        return self._space.samples(elements, self._space.element.rule(2 * self._space.element.order + 6))
+
+    @cached_property
+    def _unresolved(self) -> tuple[Indices, Array]:
+        """The elements in which the temperature has a step or a kink, and how far s may be off at their points."""
+        everywhere = np.arange(len(self._space.nodes))
+        samples = self._samples(everywhere)
+        given = self._given(self.points(samples))
+        gaps = np.abs(given - self._given_at_nodes @ samples.rule.values.T)
+        roughness = gaps.max(axis=1) / np.maximum(np.ptp(np.hstack([given, self._given_at_nodes]), axis=1), 1e-300)
+        rough = np.flatnonzero(roughness > SMOOTH)
+        return rough, (gaps * (self._betas * np.minimum(roughness / KINKED, 1))[:, None])[rough]
+
+    def unresolved_work(self, field: Array) -> Array:
+        """By element: what quadrature may miss of the work through a field (node, component).
+
+        Across a step the best and the rougher rule may agree by chance, so here nothing is let cancel.
+        """
+        (rough, gaps), found = self._unresolved, np.zeros(len(self._space.nodes))
+        if len(rough):
+            samples = self._samples(rough)
+            divergence = np.einsum("...ii", samples.gradient(field[self._space.nodes[rough]]))
+            radii = self.points(samples).real if self._medium.body.is_axisymmetric else 1
+            found[rough] = MISSED * np.sum(gaps * np.abs(divergence) * samples.weights * radii, axis=1)
+        return found
+
     def element_forces(self) -> Array:
         """(2, element, node, component)."""
-        space = self._space
-        samples = space.samples(np.arange(len(space.nodes)), space.element.rule(2 * space.element.order + 6))
+        samples = self._samples(np.arange(len(self._space.nodes)))
         radii = self.points(samples).real if self._medium.body.is_axisymmetric else 1
         found = []
         for s in self.stresses(samples):

@@ -32,7 +32,10 @@ def onward(piece: Piece, service: Service, path: GrowthPath, strength: float | N
     """The path carried on, with a = W; or itself, if the catalog has no through crack for this case. Adds to `notes`."""
     curve = piece.calibration
     rule = through_crack(curve.geometry) if curve.record.in_catalog else None
-    if service.steady or not (rule and rule.applies(curve.loading, curve.parameters)):
+    if service.steady:
+        notes.append("With a steady load, growth after breakthrough is not counted.")
+        return path
+    if not (rule and rule.applies(curve.loading, curve.parameters)):
         notes.append("The catalog has no through crack for this case, so growth after breakthrough is not counted.")
         return path
     length = (path.c[-1] + piece.width - path.a[-1]) * _value(rule.stretch, curve)

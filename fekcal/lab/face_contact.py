@@ -22,7 +22,10 @@ def warn_of_negative_K(piece: Piece, alpha: float | Array, load: float | Array, 
 
 
 def warn_of_reversed_load(piece: Piece, alpha: float | Array, load: float | Array, tip: str | None = None) -> None:
-    """Where the load that was found for a target K acts against the loading's own direction."""
+    """Where the load that was found for a target K acts against the loading's own direction, or overloads another tip."""
     if "KI" in piece.calibration.quantities and np.any((load < 0) & (piece.intensity(alpha, "KI", tip) < 0)):
         message = "this loading closes the crack here, so the target takes the load reversed"
+        warnings.warn(message, FekcalWarning, stacklevel=3)
+    elif tip is None and not piece.calibration.conventions.is_part_through and (other := piece.stronger_tip(alpha)):
+        message = f"the target is met at the first tip, and passed at {other}; a lower load brings that one to it"
         warnings.warn(message, FekcalWarning, stacklevel=3)

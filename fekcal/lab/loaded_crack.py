@@ -70,6 +70,8 @@ def loaded_crack(piece: Piece, alpha: float, stated: StatedLoad, tip: str | None
     curve = piece.calibration
     warn_of_overlap(curve, alpha)
     is_targeted = stated.K is not None
+    if is_targeted and curve.conventions.is_part_through:
+        tip = tip or piece.stronger_tip(alpha)
     KI_per_load = piece.intensity(alpha, "KI", tip) if "KI" in curve.quantities or is_targeted else 0.0
     load, relative_load_error = _load(piece, alpha, stated, tip)
 

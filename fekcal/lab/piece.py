@@ -121,11 +121,12 @@ class Piece:
             raise FekcalError(f"this loading gives no {quantity} here, so nothing can be found from it")
 
     def load_for_K(self, alpha: Any, K: Measured, tip: str | None = None) -> Any:
-        """The load that brings the governing K to a target with its unit."""
+        """The load that brings the governing K to a target with its unit; of several fronts, the first to reach it."""
         if not self.calibration.conventions.is_part_through:
             self._require_nonzero("KI", alpha, tip)
         target = units.read("K", K, INTENSITY)
-        per_load, _ = self.governing_intensity(alpha, tip)
+        tips = self.calibration.tips if tip is None and self.calibration.conventions.is_part_through else ()
+        per_load = np.max([self.governing_intensity(alpha, each)[0] for each in tips or [tip]], axis=0)
         return self._unless_reversed(paired_product(target, 1 / per_load))
 
     def load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
@@ -160,17 +161,34 @@ class Piece:
         """The K per load that a toughness is set against, and its relative error: a part-through front's largest."""
         curve = self.calibration
         if not curve.conventions.is_part_through:
-            return self.intensity(alpha, "KI", tip), self.relative_error("KI", alpha, tip)
+            return self._intensity_and_error(alpha, tip)
         if not curve.record.front:
             largest = LARGEST_ON_FRONT.get(curve.conventions.solid)
             if largest in curve.quantities:
                 return self.intensity(alpha, largest, tip), self.relative_error(largest, alpha, tip)
             why = f"{curve.source} gives K at one place; use the source auto"
             if curve.record.is_solved:
-                why = "this calibration has no fit of the front; calibrate KI over a range in which the front keeps its ends"
+                why = (
+                    "this calibration has no fit of the front; calibrate KI over a range in which the front keeps its "
+                    "ends, and of several cracks draw each as fully, with no mirror that cuts only some"
+                )
             raise FekcalError(f"this needs the largest K on the front, but {why}")
         value, error = (shaped(each, np.asarray(alpha)) for each in largest_on_front(curve, np.ravel(alpha), tip))
         return value * self.nominal_intensity(alpha), error / np.abs(value)
+
+    def stronger_tip(self, alpha: Any, tip: str | None = None) -> str | None:
+        """The tip with the most K_I, if that is surely more than this one's at some alpha."""
+        curve = self.calibration
+        if len(curve.tips) < 2 or "KI" not in curve.quantities:
+            return None
+        read = self.governing_intensity if curve.record.front else self._intensity_and_error
+        own, relative_error = read(alpha, tip)
+        excesses = {each: np.max(read(alpha, each)[0] - own - 2 * np.abs(own) * relative_error) for each in curve.tips}
+        most = max(excesses, key=excesses.__getitem__)
+        return most if excesses[most] > 0 else None
+
+    def _intensity_and_error(self, alpha: Any, tip: str | None) -> tuple[Any, Any]:
+        return self.intensity(alpha, "KI", tip), self.relative_error("KI", alpha, tip)
 
     def _net_share(self) -> float:
         """BN/B, where side grooves are allowed for by rule. A solid's are in its values already."""

@@ -15,6 +15,8 @@ def intensity_sheet(crack: LoadedCrack, system: str) -> Sheet:
     if len(curve.tips) > 1:
         tip = crack.tip or curve.tips[0]
         sheet.notes.append(f"K is that of the tip {tip}; --tip chooses from {', '.join(curve.tips)}.")
+        if crack.load.value > 0 and (stronger := piece.stronger_tip(crack.alpha, tip)):
+            sheet.notes.append(f"K is higher at the tip {stronger}.")
     for mode, K in crack.intensities.items():
         sheet.add(mode, K.value, INTENSITY, K.error)
     if crack.front:

@@ -5,6 +5,7 @@ import pytest
 
 import fekcal
 from fekcal import units
+from fekcal.model import Sketch, define
 
 CT = fekcal.calibration("ct")
 SPECIMEN = fekcal.Specimen(CT, W="50 mm", B="25 mm", E="200 GPa")
@@ -274,3 +275,18 @@ def test_overlapping_faces_are_warned_of():
     curve = fekcal.calibration("edge-crack").with_face_stress("x - 0.15")
     with pytest.warns(fekcal.FekcalWarning, match="negative away from the tip"):
         assert fekcal.Specimen(curve, W="50 mm").K("15 mm", stress="100 MPa").magnitude > 0
+
+
+def test_a_target_K_that_overloads_another_tip_warns():
+    @define(alpha=(0.05, 0.1))
+    def unequal(alpha):
+        body = Sketch(symmetric=True)
+        body.outline((0, 0), (1, 0), (1, 2), (0, 2))
+        body.crack((0, 0), (alpha, 0), names=("short",))
+        body.crack((1, 0), (1 - 2 * alpha, 0), names=("long",))
+        body.loading("tension", reference="stress").traction((0, 2), (1, 2), (0, 1))
+        return body
+
+    specimen = fekcal.Specimen(fekcal.calibration(unequal, tol=1e-2), W="100 mm")
+    with pytest.warns(fekcal.FekcalWarning, match="passed at long"):
+        specimen.load("8 mm", K="20 MPa√m")

@@ -282,3 +282,19 @@ def test_no_sliver_is_left_on_a_face_beside_a_buried_crack(monkeypatch):
     corners, front = mesh.points[mesh.triangles], mesh.fronts[0].points(np.arange(200.0, 340))
     is_near = np.linalg.norm(corners.mean(axis=1)[:, None] - front, axis=2).min(axis=1) < 0.07
     assert np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)[is_near].max() < 0.15
+
+
+@pytest.mark.slow
+def test_a_target_K_is_met_by_the_stronger_of_two_cracks(run):
+    Path("two.py").write_text(
+        "from fekcal.model import Box, Solid, define\n"
+        "@define(alpha=(0.1, 0.2))\n"
+        "def two(alpha):\n"
+        "    body = Solid(Box((-2, -2, -2), (2, 2, 2)), mirrors='yz')\n"
+        "    for x, a in ((-1, alpha / 2), (1, alpha)):\n"
+        "        body.crack((x, 0, 0), normal=(0, 1, 0), along=(1, 0, 0), a=a)\n"
+        "    body.loading('pull', reference='stress').traction('ymax', (0, 1, 0))\n"
+        "    return body\n"
+    )
+    found = run("k two.py --W 10mm --alpha 0.2 --K 10MPa√m --tol 2e-2 --format json").json
+    assert found["stress"] == pytest.approx(10 / (2 * math.sqrt(0.002 / math.pi)), rel=2e-2)

@@ -1,6 +1,7 @@
 """Temperatures, body forces and spin, against exact solutions and the face stresses that they come to."""
 
 import math
+import warnings
 
 import pytest
 
@@ -135,3 +136,18 @@ def test_a_film_that_peels_releases_its_stored_energy():
 def test_what_a_temperature_cannot_do_is_refused(run, flags, naming):
     done = run(f"solve {flags} --alpha 0.3")
     assert done.status == 2 and naming in done.err
+
+
+@pytest.mark.parametrize(
+    ("temperature", "mean", "moment"),
+    [("floor(x+0.05)", 0.05, 0.05 * 0.475), ("abs(x-0.98)+x-0.98", 0.02**2, 0.02**2 * (0.48 + 0.04 / 3))],
+)
+def test_a_step_or_a_kink_in_a_temperature_is_within_the_error(temperature, mean, moment):
+    """A hot layer on the far side of a long strip leaves the crack the straight line that balances it."""
+    strip = fekcal.geometry("edge-crack", length=10)
+    pulled, bent = (fekcal.solve(strip, 0.3, loading=name).values["KI"] for name in ("tension", "bending"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = fekcal.solve(strip, 0.3, loading=f"thermal:-({temperature})", quantities=["KI"], tol=1e-2)
+    exact = 6 * moment * bent - mean * pulled
+    assert abs(found.values["KI"] - exact) <= found.errors["KI"] < 0.2 * exact

@@ -90,5 +90,6 @@ def _check(body: PlaneBody, material: Material, duration: float) -> None:
             raise FekcalError(f"waves are not solved for {fault}; choose another case")
     if not 0 < duration <= LONGEST:
         raise FekcalError(
-            f"the time is {duration:g} in W over the wave speed; it must be positive, and at most {LONGEST:g}"
+            f"the time is {duration:g} in W over the wave speed; it must be positive, and at most {LONGEST:g}; "
+            "choose the end with --until"
         )
