@@ -200,8 +200,7 @@ class Candidate:
     def unit_statement(self, alpha: Array, true: Array) -> tuple[str, float | None]:
         """What units it is in; and if only its factor is wrong, what would put that right."""
         assert self.units
-        with np.errstate(all="ignore"):
-            ratios = self._unscaled(self.tree, alpha, self._sizes) / true
+        ratios = self._unscaled(self.tree, alpha, self._sizes) / true
         if not len(ratios := ratios[ratios > 0]):
             return "", None
         factor, is_shape_right = float(np.median(ratios)), bool(np.ptp(np.log(ratios)) < 2 * NEAR)

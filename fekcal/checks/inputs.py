@@ -76,7 +76,8 @@ class _Reader:
 
     def meaning(self, label: str, is_exact: bool = False) -> str | None:
         """is_exact: a lone letter counts only in its usual case, since it may as well be a coefficient."""
-        for name in _split(label)[0]:
+        names, unit = _split(label)
+        for name in names:
             if name in self._own and not (name == "width" and self._curve.conventions.is_part_through):
                 return name
             if name in ("S", "s") and "span" in self._names:
@@ -84,7 +85,7 @@ class _Reader:
             found = next((each for each, pattern in self._names.items() if re.fullmatch(pattern, name.lower())), None)
             if found and not (is_exact and len(name) == 1 and name not in (found, "t", "w", "R", "σ", "α", "φ")):
                 return found
-        return FORCE if re.fullmatch(r"(?i)kN|MN|kgf|lbf|kips?", _split(label)[1]) or _split(label)[1] == "N" else None
+        return FORCE if re.fullmatch(r"(?i:kN|MN|kgf|lbf|kips?)|N", unit) else None
 
     def shares(self, meanings: Mapping[str, str], labels: Mapping[str, str], remarks: str) -> dict[str, float]:
         """Of inputs that are a multiple of what they stand for: a half width, a crack's 2a, or the ends of a cycle."""
@@ -213,15 +214,15 @@ def _with_sizes_as_inputs(
     meanings = {n: reader.meaning(step.label, is_exact=True) for n, step in numbers.items() if step.label}
     if not program.inputs and not {"alpha", "a"} & set(meanings.values()):
         meanings |= {n: "alpha" for n, step in numbers.items() if step.label.lower() == "x"}
-    given = {reader.meaning(program.labels.get(name) or name) for name in program.inputs}
+    labels = {name: program.labels.get(name) or name for name in program.inputs}
+    given = set(map(reader.meaning, labels.values()))
     present, wanted = given | set(meanings.values()), {"aspect", "phi"} if program.language == "excel" else set()
     if not program.inputs:
         wanted |= {"alpha", "u", "C"} if present & {"alpha", "u", "C"} else {"a"}
     if "W" in present or present >= {"a", STRESS} or (present >= {"a", "c"}):
         wanted |= {*SIZES, "c"} | ({"a"} if "W" in present else set())
-    labels = {name: program.labels.get(name) or name for name in program.inputs}
     labels |= {names[n]: numbers[n].label for n in meanings}
-    if wanted & {FORCE} and _largest_load({name: reader.meaning(x) for name, x in labels.items()}, labels):
+    if FORCE in wanted and _largest_load({name: reader.meaning(x) for name, x in labels.items()}, labels):
         wanted |= {_LEAST_LOAD, _LOAD_RATIO}
     if "W" in given:  # a span that is no ratio to W must follow it
         spans = (float(evaluate(numbers[n].tree, {})) for n in meanings if meanings[n] == "span")

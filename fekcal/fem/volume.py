@@ -114,7 +114,10 @@ class VolumeLoads:
 
         Across a step the best and the rougher rule may agree by chance, so here nothing is let cancel.
         """
-        (rough, gaps), found = self._unresolved, np.zeros(len(self._space.nodes))
+        found = np.zeros(len(self._space.nodes))
+        if not self._load.temperatures:
+            return found
+        rough, gaps = self._unresolved
         if len(rough):
             samples = self._samples(rough)
             divergence = np.einsum("...ii", samples.gradient(field[self._space.nodes[rough]]))

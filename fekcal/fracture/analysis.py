@@ -128,9 +128,9 @@ def _analysed(
             shares[key][core] += measure.bias / len(core)
             measure = measure._replace(bias=0)
         if volume:  # what the rougher temperature would change, by element
-            dual = solved[space.nodes, :, 1 + list(measures).index(key)]
-            shares[key] += _spread(np.sum((in_volume - rougher) * dual, axis=(1, 2)), measure.bias)
-            shares[key] += volume.unresolved_work(solved[..., 1 + list(measures).index(key)])
+            dual = solved[..., 1 + list(measures).index(key)]
+            shares[key] += _spread(np.sum((in_volume - rougher) * dual[space.nodes], axis=(1, 2)), measure.bias)
+            shares[key] += volume.unresolved_work(dual)
         if key in works:
             shares[key] += body.copies * faces.unresolved_work(body.face_loads, len(norms)) / _softest(body, material)
         errors[key] = float(shares[key].sum() + other + measure.bias)

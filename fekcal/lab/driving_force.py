@@ -25,21 +25,16 @@ LEAST_SHEAR = 0.05  # of K_eq; less than this changes it by about 0.1%
 def driving_intensity(piece: Piece, alpha: Numbers) -> Numbers:
     """K_eq per unit of load; in a solid part, the largest K_I on any front."""
     if piece.calibration.conventions.is_part_through:
-        return _largest_on_fronts(piece, alpha)[0]
+        return piece.largest_on_fronts(alpha)[0]
     return np.linalg.norm(_opening_only(_by_tip_and_mode(piece, alpha)), axis=1).max(axis=0)
 
 
 def driving_error(piece: Piece, alpha: Numbers) -> Numbers:
     """The calibration's error in `driving_intensity`, as a fraction of it."""
     if piece.calibration.conventions.is_part_through:
-        return _largest_on_fronts(piece, alpha)[1]
+        return piece.largest_on_fronts(alpha)[1]
     errors = np.linalg.norm(_by_tip_and_mode(piece, alpha, "error"), axis=1).max(axis=0)
     return errors / np.maximum(driving_intensity(piece, alpha), 1e-300)
-
-
-def _largest_on_fronts(piece: Piece, alpha: Numbers) -> Array:
-    """K_I per load over all of a solid's cracks, and the largest of their relative errors."""
-    return np.max([piece.governing_intensity(alpha, tip) for tip in piece.calibration.tips or [None]], axis=0)
 
 
 def driving_where_known(piece: Piece, lengths: float | Array) -> Array:

@@ -125,8 +125,8 @@ class Piece:
         if not self.calibration.conventions.is_part_through:
             self._require_nonzero("KI", alpha, tip)
         target = units.read("K", K, INTENSITY)
-        tips = self.calibration.tips if tip is None and self.calibration.conventions.is_part_through else ()
-        per_load = np.max([self.governing_intensity(alpha, each)[0] for each in tips or [tip]], axis=0)
+        is_of_any_front = tip is None and self.calibration.conventions.is_part_through
+        per_load, _ = self.largest_on_fronts(alpha) if is_of_any_front else self.governing_intensity(alpha, tip)
         return self._unless_reversed(paired_product(target, 1 / per_load))
 
     def load_for_opening(self, alpha: Any, opening: Measured, gauge: str) -> Any:
@@ -175,6 +175,10 @@ class Piece:
             raise FekcalError(f"this needs the largest K on the front, but {why}")
         value, error = (shaped(each, np.asarray(alpha)) for each in largest_on_front(curve, np.ravel(alpha), tip))
         return value * self.nominal_intensity(alpha), error / np.abs(value)
+
+    def largest_on_fronts(self, alpha: Any) -> Any:
+        """K_I per load over all of a solid's cracks, and the largest of their relative errors."""
+        return np.max([self.governing_intensity(alpha, tip) for tip in self.calibration.tips or [None]], axis=0)
 
     def stronger_tip(self, alpha: Any, tip: str | None = None) -> str | None:
         """The tip with the most K_I, if that is surely more than this one's at some alpha."""

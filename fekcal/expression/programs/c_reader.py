@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from tree_sitter import Node
 
 from fekcal.expression.programs import syntax
 from fekcal.expression.programs.concrete import Reader, blanked
-from fekcal.expression.programs.following import assigned_in
-from fekcal.expression.programs.routines import with_kept_values, without_status
+from fekcal.expression.programs.routines import with_constructors, with_kept_values, without_status
+from fekcal.expression.programs.statements import assigned_in
 from fekcal.expression.programs.syntax import Apply, Assign, Block, Declare, Function, Module, Syntax, Unknown, Word
 
 LOGIC = {"&&": "and", "||": "or", "!": "not"}
@@ -224,10 +223,7 @@ class Java(_Statements):
         body = node.child_by_field_name("body")
         made = (self.function(each, each) for each in self.parts(body, "constructor_declaration"))
         fullest = tuple(sorted(made, key=lambda each: len(each.parameters))[-1:])
-        return tuple(
-            replace(each, constructors=each.constructors or fullest) if isinstance(each, Function) else each
-            for each in self.contents(body or node)
-        )
+        return with_constructors(self.contents(body or node), fullest)
 
     def read_method_declaration(self, node: Node) -> Syntax:
         return self.function(node, node)

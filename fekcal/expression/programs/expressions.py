@@ -120,7 +120,8 @@ class Expressions:
                 terms, rows = combined(partial(self._operation, operator, False), left, right)
                 if rows:
                     return self._of_arrays(part, rows, scope)
-                self._refuse_matrix_division(part, [operands[name] for name in terms[1].tree.names()])
+                if operator == "/" and self.dialect.title == "MATLAB":
+                    _refuse_matrix_division(part, [operands[name] for name in terms[1].tree.names()])
                 are_integers = terms[0].is_integer and terms[1].is_integer
                 if (
                     are_integers
@@ -138,11 +139,6 @@ class Expressions:
                     is_integer = meaning in TO_INTEGERS or (meaning == "fabs" and not rows and terms[0].is_integer)
                     return rows or Term(build(*(term.tree for term in terms)), is_integer)
         return None
-
-    def _refuse_matrix_division(self, part: syntax.Infix, divisor: list[Scalar]) -> None:
-        between = part.span.source[part.left.span.end : part.right.span.start].strip()
-        if self.dialect.title == "MATLAB" and between == "/" and any(each.is_grid for each in divisor):
-            raise Unfollowable(part.span, "/ by a vector solves a least-squares problem; write ./")
 
     def _operation(self, operator: str, are_integers: bool, left: Node, right: Node) -> Node:
         if operator == "//":
@@ -336,6 +332,12 @@ class Expressions:
         found = self.ledger.add(cut, {described: value}, declared._replace(end=declared.start), is_integer=True)
         self.ledger.steps[-1] = self.ledger.steps[-1]._replace(as_real=made_real(declared, name, self.dialect.title))
         return found
+
+
+def _refuse_matrix_division(part: syntax.Infix, divisor: list[Scalar]) -> None:
+    is_undotted = part.span.source[part.left.span.end : part.right.span.start].strip() == "/"
+    if is_undotted and any(each.is_grid for each in divisor):
+        raise Unfollowable(part.span, "/ by a vector solves a least-squares problem; write ./")
 
 
 def real(value: Value) -> Value:

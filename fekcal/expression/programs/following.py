@@ -1,13 +1,14 @@
 """Follow a file's statements: assignments, branches, loops of a fixed length, and calls of its own functions."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from fekcal.expression.programs import syntax
-from fekcal.expression.programs.dialects import HARMLESS, RAISING, Dialect
+from fekcal.expression.programs.dialects import HARMLESS, Dialect
 from fekcal.expression.programs.expressions import Expressions, real
 from fekcal.expression.programs.library_calls import MOST_ITEMS
+from fekcal.expression.programs.statements import assigned_in, is_exit, name_of, statements_in
 from fekcal.expression.programs.syntax import Apply, Function, Module, Syntax, Unfollowable, Word
 from fekcal.expression.programs.values import Closure, Row, Sampled, Scalar, Scope, Value
 
@@ -29,33 +30,6 @@ class _Leave(Syntax):
 
     names: tuple[str, ...]
     outer: Scope
-
-
-def statements_in(body: Sequence[Syntax]) -> Iterator[Syntax]:
-    for statement in body:
-        yield statement
-        if isinstance(statement, syntax.If):
-            yield from statements_in((*statement.yes, *statement.no))
-        elif isinstance(statement, syntax.For | syntax.While | syntax.Block):
-            yield from statements_in(statement.body)
-
-
-def assigned_in(body: Sequence[Syntax]) -> list[str]:
-    targets = (
-        each for statement in statements_in(body) if isinstance(statement, syntax.Assign) for each in statement.targets
-    )
-    return [name for each in targets if (name := _name_of(each))]
-
-
-def _name_of(target: Syntax) -> str | None:
-    if isinstance(target, Apply) and target.name == "[]":
-        return _name_of(target.arguments[0])
-    return target.name if isinstance(target, Word | Apply) else None
-
-
-def is_exit(statement: Syntax) -> bool:
-    is_raising = isinstance(statement, Apply) and statement.name.lower() in RAISING
-    return is_raising or isinstance(statement, syntax.Return | syntax.Raise)
 
 
 class Follower(Expressions):
@@ -107,12 +81,7 @@ class Follower(Expressions):
         found = self.result(function, inner)
         changed = set(map(self.key, assigned_in(function.body)))
         for name, parameter in zip(names, function.parameters):
-            if (
-                parameter.is_shared
-                and name in changed
-                and (target := _name_of(given.get(name, call)))
-                and name in given
-            ):
+            if parameter.is_shared and name in changed and (target := name_of(given.get(name, call))) and name in given:
                 is_sure = isinstance(given[name], Word) and not any(map(is_exit, statements_in(function.body)))
                 scope.values[self.key(target)] = (
                     inner.values[name] if is_sure else Unfollowable(call.span, f"it changes {target}")
@@ -262,7 +231,7 @@ class Follower(Expressions):
                 self.assign((target,), value.items[n] if isinstance(value, Row) and is_enough else spoiled, scope)
             return
         (target,) = targets
-        if not (spelled := _name_of(target)):
+        if not (spelled := name_of(target)):
             raise Unfollowable(target.span, "it cannot be assigned to")
         name = self.key(spelled)
         if isinstance(value, Sampled) and not value.is_index:

@@ -8,8 +8,8 @@ from tree_sitter import Node
 
 from fekcal.expression.programs import grouping, syntax
 from fekcal.expression.programs.concrete import Reader, blanked
-from fekcal.expression.programs.following import assigned_in, statements_in
 from fekcal.expression.programs.routines import with_kept_values
+from fekcal.expression.programs.statements import assigned_in, statements_in
 from fekcal.expression.programs.syntax import Apply, Assign, Declare, Function, Module, Syntax, Unknown, Word
 
 _OPERATIONS = "math_expression", "unary_expression", "relational_expression", "logical_expression"

@@ -140,7 +140,7 @@ class _Reader:
                 isinstance(node.value, ast.Name | ast.Attribute)
                 and ast.unparse(node).partition(".")[0] in self._modules
             )
-        return isinstance(node, ast.Name) and (node.id in self._modules or node.id in ("self", "cls"))
+        return isinstance(node, ast.Name) and node.id in self._modules
 
     def expression(self, node: ast.expr) -> Syntax:
         span, of = self._span(node), self.expression

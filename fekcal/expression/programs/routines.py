@@ -1,9 +1,9 @@
-"""Routines that are more than a function of their arguments: they keep a value, or return only a status."""
+"""Routines that are more than a function of their arguments: they keep a value, return a status, or are methods."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from fekcal.expression.programs.following import assigned_in
+from fekcal.expression.programs.statements import assigned_in
 from fekcal.expression.programs.syntax import Assign, Block, Function, If, Raise, Return, Syntax, Unknown
 
 KEPT = "it keeps its value from one call to the next; give it its first value in a statement of its own"
@@ -38,3 +38,11 @@ def without_status(function: Function, outputs: tuple[str, ...]) -> Function:
                     yield each
 
     return replace(function, body=tuple(plain(function.body)), outputs=outputs, is_integer=False)
+
+
+def with_constructors(members: Iterable[Syntax], constructors: tuple[Function, ...]) -> tuple[Syntax, ...]:
+    """A class's members. The methods of a class within it keep their own."""
+    return tuple(
+        replace(each, constructors=each.constructors or constructors) if isinstance(each, Function) else each
+        for each in members
+    )

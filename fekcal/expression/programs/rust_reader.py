@@ -7,6 +7,7 @@ from tree_sitter import Node
 from fekcal.expression.programs import syntax
 from fekcal.expression.programs.c_reader import Braced, is_integer
 from fekcal.expression.programs.concrete import Reader
+from fekcal.expression.programs.routines import with_constructors
 from fekcal.expression.programs.syntax import Apply, Block, Function, Module, Syntax, Word
 
 
@@ -33,11 +34,8 @@ class Rust(Braced):
         is_tests = self.field_text(node, "name") in ("test", "tests")
         items = [] if is_tests else self.parts(node.child_by_field_name("body"))
         new = [each for each in items if node.type == "impl_item" and self.field_text(each, "name") == "new"]
-        constructors = tuple(map(self._constructor, new))
-        return tuple(
-            replace(each, constructors=each.constructors or constructors) if isinstance(each, Function) else each
-            for each in self.block(item for item in items if item not in new)
-        )
+        members = self.block(each for each in items if each not in new)
+        return with_constructors(members, tuple(map(self._constructor, new)))
 
     read_mod_item = read_impl_item
 

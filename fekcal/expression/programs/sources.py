@@ -8,8 +8,9 @@ from fekcal.errors import FekcalError, unknown
 from fekcal.expression.programs import syntax
 from fekcal.expression.programs.dialects import DIALECTS
 from fekcal.expression.programs.expressions import Expressions
-from fekcal.expression.programs.following import Follower, assigned_in, is_exit, statements_in
+from fekcal.expression.programs.following import Follower
 from fekcal.expression.programs.program import Program, Step
+from fekcal.expression.programs.statements import assigned_in, is_exit, statements_in
 from fekcal.expression.programs.syntax import Function, Module, Unfollowable
 from fekcal.expression.programs.values import Closure, Row, Scalar, Scope, Value
 from fekcal.expression.tree import Name

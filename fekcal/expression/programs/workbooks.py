@@ -145,6 +145,13 @@ class Workbook:
 
     def program(self, result: Cell, varied: Cell | None) -> Program:
         """With the varied cell as its one input. It must give the value that the workbook saved."""
+        return self._followed(result, varied)[0]
+
+    def precedents(self, result: Cell) -> list[Cell]:
+        """The cells that it rests on, and itself."""
+        return self._followed(result, None)[1]
+
+    def _followed(self, result: Cell, varied: Cell | None) -> tuple[Program, list[Cell]]:
         if not str(self.content(result)).startswith("="):
             raise FekcalError(
                 f"{self.name_of(result)} of {self.path} holds no formula; leave out --cell to list those that do"
@@ -165,14 +172,8 @@ class Workbook:
         notes = [*program.notes, self._cross_check(result, varied, follower, value)]
         if varied and str(self.content(varied)).startswith("="):
             notes.append(f"{name} is varied, so its own formula, {self.content(varied)[:80]}, is not checked.")
-        return replace(program, labels={name: self.label(varied)} if varied else {}, notes=tuple(notes))
-
-    def precedents(self, result: Cell) -> list[Cell]:
-        """The cells that it rests on, and itself."""
-        self.program(result, None)  # which refuses what cannot be followed
-        follower = _Follower(self, None)
-        follower.at(result, Span("", 0, 0))
-        return list(follower.cells)
+        program = replace(program, labels={name: self.label(varied)} if varied else {}, notes=tuple(notes))
+        return program, list(follower.cells)
 
     def _refuse_other_rows(self, result: Cell, used: Collection[Cell]) -> None:
         """In a row for each specimen, a reference that has slipped takes another specimen's number."""
