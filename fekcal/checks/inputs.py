@@ -19,11 +19,12 @@ SIZES = "W", "B", "BN", "E", FORCE, STRESS
 LENGTHS = "a", "c", "W", "B", "BN"
 _LEAST_LOAD, _LOAD_RATIO = "least load", "load ratio"  # which make a range of a load that is named as the largest
 TRIAL_RATIO = 0.2  # R, at which such a formula is checked
-_WHOLE_CRACK, _HALF_WIDTH = r"(2|two)_?a|(total|full)_crack(_?length)?(_2a)?", r"(half|semi)[_-]?width(_w)?"
+_TWO_A, _WHOLE_CRACK = r"(2|two)_?a", r"(total|full)_crack(_?length)?(_2a)?"
+_HALF_WIDTH = r"(half|semi)[_-]?width(_w)?"
 # Over a name in lower case, with its words joined by _ and without its unit.
 _NAMES = {
     "alpha": r"alpha|alfa|α|x|xi|lam|lambda|ratio|2?a_?(over|by|to|on|o|d)?_?[wtb]|rel(ative)?_?(crack_?)?(length|depth|a)?",
-    "a": rf"a|a_?0|(half_)?crack(_?(length|len|size|depth))?|depth|{_WHOLE_CRACK}",
+    "a": rf"a|a_?0|(half_)?crack(_?(length|len|size|depth))?|depth|{_TWO_A}|{_WHOLE_CRACK}",
     "W": rf"w|(specimen_|plate_)?width|{_HALF_WIDTH}",
     "BN": r"b_?n(et)?|net_?thickness",
     "Be": r"b_?e(ff)?",
@@ -62,6 +63,10 @@ def _split(label: str) -> tuple[list[str], str]:
     return [re.sub(r"[\s/'’]+", "_", part.strip(" )]")) for part in parts], found[1] if found else ""
 
 
+def _is_named(label: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, name.lower()) for name in _split(label)[0])
+
+
 class _Reader:
     def __init__(self, curve: Calibration, quantity: str, is_inverse: bool) -> None:
         self._curve, self.span = curve, curve.parameters.get("span")
@@ -92,14 +97,13 @@ class _Reader:
         conventions, found = self._curve.conventions, {}
         is_centered = conventions.crack_length == (0, 0.5) and not conventions.is_part_through
         for name, meaning in meanings.items():
-            names, text = [each.lower() for each in _split(labels[name])[0]], remarks if labels[name] == name else ""
-            if meaning == "W" and (
-                any(re.fullmatch(_HALF_WIDTH, each) for each in names) or (is_centered and is_half_width(name, text))
-            ):
+            label, text = labels[name], remarks if labels[name] == name else ""
+            if meaning == "W" and (_is_named(label, _HALF_WIDTH) or (is_centered and is_half_width(name, text))):
                 found[name] = 0.5
-            elif meaning == "a" and is_centered:
-                is_whole = any(re.fullmatch(_WHOLE_CRACK, each) for each in names) or is_whole_crack(name, text)
-                found |= {name: 2} if is_whole else {}
+            elif meaning == "a":
+                is_whole = _is_named(label, _WHOLE_CRACK) or is_whole_crack(name, text)
+                if _is_named(label, _TWO_A) or (is_whole and conventions.is_half_length):
+                    found[name] = 2
             elif meaning in (FORCE, STRESS) and {_LEAST_LOAD, _LOAD_RATIO} & set(meanings.values()):
                 found[name] = 1 / (1 - TRIAL_RATIO)
             elif meaning == _LEAST_LOAD:
@@ -118,6 +122,7 @@ class _Reader:
                 for name in meanings
                 if letters[name] == "b"
             }
+            half |= {name: f"{width}/2" for name in meanings if _is_named(labels[name], _HALF_WIDTH)}
             return meanings | dict.fromkeys(walls, "W") | wide | half
         if "W" not in meanings.values() and "a" in meanings.values():  # Tada's b, for which alpha is a/b
             _, rate = self._curve.conventions.crack_length or (0, 1)

@@ -6,6 +6,8 @@ import openpyxl
 import pytest
 
 import fekcal
+from fekcal.checks.inputs import read_inputs
+from fekcal.expression.programs.sources import source_program
 
 SERIES = "0.886+4.64*x-13.32*x*x+14.72*x*x*x-5.6*x*x*x*x"
 F = f"(2+x)*({SERIES})/(1-x)/sqrt(1-x)"
@@ -115,6 +117,23 @@ def test_the_right_text_holds_and_the_wrong_one_does_not(name, text, choices):
 def test_a_half_width_and_a_whole_crack_are_taken_as_stated(remark, right, wrong):
     texts = (f"def f(sigma, a, W):\n # {remark}\n return {each}" for each in (right, wrong))
     assert [verdict("a.py", text, "center-crack") for text in texts] == ["holds", "exceeds"]
+
+
+@pytest.mark.parametrize(
+    ("geometry", "arguments", "reading"),
+    [
+        ("embedded-crack", "two_a, c", "two_a as 2*a"),
+        ("bent-plate", "two_a, W", "two_a as 2*a"),
+        ("collinear-cracks", "total_crack_length, W", "total_crack_length as 2*a"),
+        ("edge-crack", "total_crack_length, W", "total_crack_length as a"),
+        ("surface-crack", "a, c, t, half_width", "half_width as 10000000.0*W/2"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*KI.* is negative")
+def test_a_name_says_the_same_of_any_geometry(geometry, arguments, reading):
+    program = source_program("a.py", f"def f(sigma, {arguments}):\n return sigma*{arguments.replace(', ', '*')}")
+    (note,) = read_inputs(program, fekcal.calibration(geometry), "KI", False, {}).notes
+    assert reading in note
 
 
 def test_a_compliance_is_checked_in_its_dimensions():
