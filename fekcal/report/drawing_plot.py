@@ -183,6 +183,14 @@ def _gauges(axes: Axes, sheet: _Sheet, drawing: Drawing) -> None:
         axes.legend(loc="upper center", bbox_to_anchor=below, ncols=3, frameon=False, fontsize=8)
 
 
+def _clear_of_cracks(sheet: _Sheet, drawing: Drawing, ends: np.ndarray) -> np.ndarray:
+    """The second end of a diameter, unless its label would hide the first crack there."""
+    if not drawing.cracks:
+        return np.asarray(ends[1])
+    first, second = np.linalg.norm(ends[:, None] - sheet.place(drawing.cracks[0]), axis=2).min(axis=1)
+    return np.asarray(ends[0] if second < min(first, sheet.step) else ends[1])
+
+
 def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing, scale: Scale) -> None:
     """Each dimension goes on the nearer side of the body, the shortest innermost."""
     rows: dict[tuple[int, bool], int] = {}
@@ -208,17 +216,18 @@ def _dimensions(axes: Axes, sheet: _Sheet, drawing: Drawing, scale: Scale) -> No
             for end, foot in zip(ends, feet):
                 axes.plot(*np.transpose([end, foot]), color="0.7", linewidth=0.5, zorder=1.5)
         _arrow(axes, feet[0], feet[1], DIMENSION, "<|-|>")
-        spot = feet.mean(axis=0) if mark.axis else feet[1]
+        spot = feet.mean(axis=0) if mark.axis else _clear_of_cracks(sheet, drawing, feet)
+        is_below = not mark.axis and spot[1] < feet[:, 1].max()
         style: dict[str, Any]
         if vertical:
             style = {"rotation": 90, "ha": "right", "va": "center"}
         else:
-            style = {"ha": "center" if mark.axis else "left", "va": "bottom"}
+            style = {"ha": "center" if mark.axis else "left", "va": "top" if is_below else "bottom"}
         is_unit = mark.label == scale.unit
         axes.annotate(
             literal(mark.label if is_unit else f"{mark.label} = {scale.text(mark.length)}"),
             tuple(spot),
-            (-2, 0) if vertical else (2, 3),
+            (-2, 0) if vertical else (2, -3 if is_below else 3),
             textcoords="offset points",
             fontsize=8,
             bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
