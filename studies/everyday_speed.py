@@ -1,4 +1,4 @@
-"""How quick are the command's start, the fitted library and two workers, and does memory stay flat?"""
+"""How quick are the command's start, the fitted library and the workers, and does memory stay flat?"""
 
 import subprocess
 import sys
@@ -49,14 +49,14 @@ def library() -> list[list[str]]:
 
 
 def workers() -> list[list[str]]:
-    def sweep(alphas: str, count: int) -> None:
-        python(f"-m fekcal sweep ct --vary half_height=0.5:0.8:0.1 --alpha {alphas} --no-cache --workers {count}")
+    def sweep(alphas: str, flags: str) -> None:
+        python(f"-m fekcal sweep ct --vary half_height=0.5:0.8:0.1 --alpha {alphas} --no-cache {flags}")
 
     rows = []
     for points, alphas in (("8", "0.4,0.6"), ("1,004", "0.3:0.8:0.002"))[: 1 if QUICK else 2]:
-        one, two = best_times([partial(sweep, alphas, count) for count in (1, 2)], 2)
+        one, usual = best_times([partial(sweep, alphas, flags) for flags in ("--workers 1", "")], 2)
         rows.append(
-            [f"a sweep of {points} solves, `--workers 2`", f"{two:.1f} s", f"{one / two:.2f} times as fast as one"]
+            [f"a sweep of {points} solves", f"{usual:.1f} s", f"{one / usual:.2f} times as fast as `--workers 1`"]
         )
     return rows
 

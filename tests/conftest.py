@@ -18,6 +18,15 @@ def _own_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _no_timing():
+    """How long a command takes, and what else the machine is doing, must not decide its workers or what it prints."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FEKCAL_WORKERS", "1")
+        patch.setenv("FEKCAL_NO_PROGRESS", "1")
+        yield
+
+
 class Run(NamedTuple):
     status: int
     out: str

@@ -2,12 +2,14 @@
 
 import sys
 import warnings
+from contextlib import closing
 from functools import partial
 from importlib import import_module
 
 import click
 
 from fekcal.cli.guards import check_arguments
+from fekcal.cli.running import use_the_machine
 from fekcal.cli.streams import guarded_streams
 from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
 from fekcal.files import NO_ROOM
@@ -125,9 +127,10 @@ class _Commands(click.Group):
             click.echo(f"warning: {message}", err=True)
 
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), closing(ctx):  # any bar is gone before a last message
                 warnings.simplefilter("default", FekcalWarning)
                 warnings.showwarning = show
+                use_the_machine(ctx)
                 super().invoke(ctx)
         except FekcalError as error:
             click.echo(f"error: {error}", err=True)

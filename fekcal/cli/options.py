@@ -50,15 +50,24 @@ def _flag(wanted: Input) -> Callable[[Any], Any]:
 
 geometry = click.argument("name", metavar="GEOMETRY")
 model = declared(*shared.MODEL)
+workers = click.option(
+    "--workers",
+    type=int,
+    metavar="N",
+    expose_value=False,
+    callback=running.use_workers,
+    help="Processes to share a long job.  [default: the free cores]",
+)
+no_progress = click.option(
+    "--no-progress",
+    is_flag=True,
+    expose_value=False,
+    callback=running.hide_progress,
+    help="Show no bar, and log no progress.",
+)
 means = together(
-    click.option(
-        "--workers",
-        type=int,
-        metavar="N",
-        expose_value=False,
-        callback=running.use_workers,
-        help="Processes to solve on.  [default: 1]",
-    ),
+    workers,
+    no_progress,
     click.option(
         "--no-cache",
         is_flag=True,

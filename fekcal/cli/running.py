@@ -1,5 +1,6 @@
-"""--workers, --no-cache and --scheduler. Each holds for the whole of its command."""
+"""How a command runs: its defaults; and --workers, --no-progress, --no-cache and --scheduler, which hold for all of it."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,6 +10,20 @@ import click
 from fekcal.errors import FekcalError
 
 PATIENCE = 15  # seconds, for a scheduler to answer and for its first worker to join
+WORKERS_VARIABLE = "FEKCAL_WORKERS"
+
+
+def use_the_machine(context: click.Context) -> None:
+    """Let any long job of this command take the free cores and show its progress, unless a flag then says otherwise."""
+    from fekcal.calibrating.progress_bar import progress_bar
+    from fekcal.solving.execution import FREE_CORES, MOST_WORKERS
+
+    stated = os.environ.get(WORKERS_VARIABLE)
+    try:
+        _use(context, workers=int(stated or FREE_CORES))
+    except ValueError:
+        raise FekcalError(f"{WORKERS_VARIABLE} is {stated!r}; it must be from 1 to {MOST_WORKERS}, or unset") from None
+    context.with_resource(progress_bar())
 
 
 def _use(context: click.Context, **how: Any) -> None:
@@ -22,6 +37,14 @@ def use_workers(context: click.Context, _: click.Parameter, count: int | None) -
     """Solve on this many processes, for --workers."""
     if count is not None:
         _use(context, workers=count)
+
+
+def hide_progress(context: click.Context, _: click.Parameter, is_set: bool) -> None:
+    """Let nothing watch the command's progress, for --no-progress."""
+    if is_set:
+        from fekcal.solving.progress import Watcher, watched_by
+
+        context.find_root().with_resource(watched_by(Watcher()))
 
 
 def skip_cache(context: click.Context, _: click.Parameter, is_set: bool) -> None:

@@ -1,7 +1,12 @@
-"""How much memory a solve may take."""
+"""How much memory a solve may take, alone or as one of several."""
 
+import math
 import os
-from contextlib import suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
@@ -16,8 +21,51 @@ _CONTAINER_FILES = (
 )
 
 
-def free_bytes() -> float:
-    """The memory that is free: the least of the machine's, the container's and FEKCAL_MEMORY_GB."""
+@dataclass
+class Share:
+    """One worker's part of the memory, in bytes."""
+
+    allowed: float
+    wanted: float = 0.0  # the most that a solve asked for and could not have
+
+
+_SHARE: ContextVar[Share | None] = ContextVar("share", default=None)
+
+
+@contextmanager
+def held_to(allowed: float) -> Iterator[Share]:
+    """Let the solves within see no more than so many bytes as free."""
+    token = _SHARE.set(share := Share(allowed))
+    try:
+        yield share
+    finally:
+        _SHARE.reset(token)
+
+
+def free_bytes(wanted: float = math.inf) -> float:
+    """The memory that is free: the least of the machine's, the container's, FEKCAL_MEMORY_GB and a worker's share.
+
+    `wanted` is what the caller means to take. By it a worker knows whether its share was too small, and by how much.
+    """
+    free = _free_on_the_machine()
+    if share := _SHARE.get():
+        free = min(free, share.allowed)
+        if wanted > free:
+            share.wanted = max(share.wanted, wanted)
+    return free
+
+
+def held_and_peak_bytes() -> tuple[float, float]:
+    """The memory that this process holds, and the most that it has ever held."""
+    now = psutil.Process().memory_info()
+    if sys.platform == "win32":
+        return now.rss, now.peak_wset
+    import resource
+
+    return now.rss, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _free_on_the_machine() -> float:
     limits = [float(psutil.virtual_memory().available)]
     for limit, statistics, usage_key in _CONTAINER_FILES:
         with suppress(OSError, ValueError, KeyError):

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 MOST_WORKERS = 1024
+FREE_CORES = -1  # as a count of workers: one for each core that is free when they start
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,11 @@ def using(workers: int | None = None, executor: "Executor | None" = None, *, cac
     """Run the solves within on these workers or this executor, as one job. What is left out stays as it was."""
     execution = replace(current(), cache=cache and current().cache)
     if workers is not None:
-        if isinstance(workers, bool) or workers not in range(1, MOST_WORKERS + 1):
-            raise FekcalError(f"workers is {workers!r}; it must be a whole number from 1 to {MOST_WORKERS}")
+        if isinstance(workers, bool) or (workers != FREE_CORES and workers not in range(1, MOST_WORKERS + 1)):
+            raise FekcalError(
+                f"workers is {workers!r}; it must be a whole number from 1 to {MOST_WORKERS}, or {FREE_CORES} for the "
+                "free cores"
+            )
         execution = replace(execution, workers=int(workers))
     if executor is not None:
         if type(executor).__name__ == "Client" and hasattr(executor, "get_executor"):

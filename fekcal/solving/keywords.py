@@ -49,7 +49,7 @@ MEANINGS = {
     "hardening": "N from 1 to 20, for the fully plastic solution of ε/ε₀ = (σ/σ₀)ᴺ; or infinite, for the limit load.",
     "order": "Fixes the element order and refines the mesh instead; 2 is the classical six-node element.",
     "tip": "The name of the tip whose values are reported; by default the first.",
-    "workers": "How many processes share the solves, where there are several.",
+    "workers": "How many processes share a long job's solves: 1 by default, or -1 for the free cores.",
     "executor": "A `concurrent.futures` executor to share them on instead.",
     "cache": "Keep finished solves, and take up those that were kept.",
 }

@@ -1,39 +1,30 @@
 """Run many solves: from the cache, in this process, or on workers."""
 
 import logging
-import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import groupby, islice
-from typing import NamedTuple
+from itertools import chain, groupby, islice
+from statistics import median_low
 
 from fekcal.errors import FekcalError, MachineFault
+from fekcal.linalg import memory
 from fekcal.model.body import Body, Body3D
 from fekcal.model.plane.same_outline import outline_key
 from fekcal.solving import cache, execution, progress
+from fekcal.solving.dispatch import Answer, Dispatch, HeldBack, Job, OutcomeOrRefusal
 from fekcal.solving.outcome import Outcome
+from fekcal.solving.pool import kept_log, pool_of, stop_workers
 from fekcal.solving.settings import Settings
 from fekcal.solving.solvers import Solved, solve_batch
+from fekcal.solving.worker_count import Cost, Workers, cost_of, within_memory, workers_for
 
-OutcomeOrRefusal = Outcome | FekcalError  # a point that cannot be solved does not stop the others
 # These are judgements of cost, and change no result.
-POOL_SECONDS = 2.0  # starting workers pays only for more work than this
-BATCH_SECONDS = 0.25  # of work in one message to a worker: enough to hide its cost, and little to lose
-LARGEST_BATCH = 20
 LONGEST_RUN = 128  # of crack lengths. More would save little, and an interruption would lose them all.
 IN_FLIGHT = 1000  # batches given to another's executor, whose size is unknown
+LOOK_AHEAD = 256  # unsolved bodies are drawn before the first solve, so that the work left leaves out what is cached
 logger = logging.getLogger(__name__)
-
-
-class Job(NamedTuple):
-    """A body to solve, with its place in the list and its key in the cache."""
-
-    number: int
-    body: Body
-    key: str
 
 
 def solve_all(bodies: Sequence[Body], settings: Settings) -> list[Outcome]:
@@ -50,7 +41,7 @@ def solve_all(bodies: Sequence[Body], settings: Settings) -> list[Outcome]:
 def solve_each(
     bodies: Iterable[Body | FekcalError], count: int, settings: Settings
 ) -> Iterator[tuple[int, OutcomeOrRefusal]]:
-    """Each body's number and result, as they finish. Bodies are drawn only as they are needed."""
+    """Each body's number and result, as they finish. Those of a long list are drawn only as they are needed."""
     how = execution.current()
     store = cache.Store() if how.cache else None
     known: deque[tuple[int, OutcomeOrRefusal]] = deque()
@@ -65,40 +56,78 @@ def solve_each(
             else:
                 yield Job(number, body, key if store else "")
                 continue
-            progress.report(finished=1)
+            stage.skip()
 
-    progress.report(planned=count)
-    for job, result in _solved(unsolved(), count, settings, how):
-        # A solid that stopped short may have lacked only the memory, so it is tried again.
-        if store and isinstance(result, Outcome) and (result.converged or not isinstance(job.body, Body3D)):
-            store.put(job.key, result)
-        progress.report(finished=1)
-        yield job.number, result
-        while known:
-            yield known.popleft()
+    with progress.stage("solves", count) as stage:
+        jobs = unsolved()
+        first_jobs = list(islice(jobs, LOOK_AHEAD))
+        for job, result in _solved(_runs(chain(first_jobs, jobs)), settings, how, stage):
+            # A solid that stopped short may have lacked only the memory, so it is tried again.
+            if store and isinstance(result, Outcome) and (result.converged or not isinstance(job.body, Body3D)):
+                store.put(job.key, result)
+            stage.advance()
+            yield job.number, result
+            while known:
+                yield known.popleft()
     yield from known
 
 
 def _solved(
-    jobs: Iterator[Job], count: int, settings: Settings, how: execution.Execution
+    runs: Iterator[list[Job]], settings: Settings, how: execution.Execution, stage: progress.Stage
 ) -> Iterator[tuple[Job, OutcomeOrRefusal]]:
     """Each job with its result: on the executor if there is one, or else here until workers are worth starting."""
-    runs = _runs(jobs)
     if how.executor:
-        yield from _Dispatch(runs, settings, IN_FLIGHT, 0.0).run(how.executor, None)
+        work = partial(_work, settings=settings, version=cache.solver_version())
+        yield from Dispatch(runs, work, IN_FLIGHT, 0.0).run(how.executor, None)
         return
-    seconds = []  # for each body
+    asked = how.workers
     for run in runs:
-        started = time.perf_counter()
+        cost = cost_of(run[0].body, settings)
+        workers = workers_for(cost, stage.left, len(run), asked)
+        if workers.number > 1 and _have_started(workers, asked):
+            yield from _on_workers(chain([run], runs), settings, workers, cost, stage)
+            return
+        asked = 1 if workers.number > 1 else asked  # they cannot be started
+        with cost.measured(len(run)):
+            yield from zip(run, _results([job.body for job in run], settings))
+
+
+def _have_started(workers: Workers, asked: int) -> bool:
+    """Start the workers. A machine that has no means for them is at fault only if the user asked for a number."""
+    try:
+        pool_of(workers.number)
+    except MachineFault:
+        if asked != execution.FREE_CORES:
+            raise
+        return False
+    return True
+
+
+def _on_workers(
+    runs: Iterator[list[Job]], settings: Settings, workers: Workers, cost: Cost, stage: progress.Stage
+) -> Iterator[tuple[Job, OutcomeOrRefusal]]:
+    """Each job with its result, from workers that each keep within a share of the memory.
+
+    What a share cannot hold goes again on fewer workers with larger shares, and at last in this process with all the
+    memory. So no result depends on the number of workers.
+    """
+    while workers.number > 1:
+        logger.info("solving on %d workers, with %.2g GB each", workers.number, workers.share / 1e9)
+        stage.share_among(workers.number)
+        work = partial(_work_in_share, settings=settings, version=cache.solver_version(), allowed=workers.share)
+        dispatch = Dispatch(runs, work, 2 * workers.number, cost.seconds)
+        yield from dispatch.run(pool_of(workers.number), partial(pool_of, workers.number))
+        cost.record(dispatch.seconds_each)
+        if not dispatch.held_back:
+            return
+        stop_workers()  # even an idle one holds memory
+        held_runs, wanted = zip(*dispatch.held_back)
+        runs = iter(held_runs)
+        workers = within_memory(min(workers.number // 2, len(held_runs)), cost.worker_bytes, median_low(wanted))
+    stage.share_among(1)
+    for run in runs:
+        logger.info("body %d may need more than a worker's share of the memory, and is solved alone", run[0].number + 1)
         yield from zip(run, _results([job.body for job in run], settings))
-        seconds.append((time.perf_counter() - started) / len(run))
-        # The first solve also loads the solver, so it is no guide unless it took long anyway.
-        is_guide = len(seconds) > 1 or isinstance(run[0].body, Body3D) or len(run) == LONGEST_RUN
-        per_body, left = min(seconds[-3:]) if is_guide else 0.0, count - run[-1].number - 1
-        if how.workers > 1 and per_body * left > POOL_SECONDS and left > len(run):
-            workers = min(how.workers, math.ceil(left / len(run)))
-            yield from _Dispatch(runs, settings, 2 * workers, per_body).run(pool_of(workers), partial(pool_of, workers))
-        del seconds[:-3]
 
 
 def _runs(jobs: Iterator[Job]) -> Iterator[list[Job]]:
@@ -106,26 +135,6 @@ def _runs(jobs: Iterator[Job]) -> Iterator[list[Job]]:
     for outline, alike in groupby(jobs, key=lambda job: outline_key(job.body)):
         while run := list(islice(alike, LONGEST_RUN if outline else 1)):
             yield run
-
-
-def pool_of(workers: int) -> Executor:
-    """Fresh processes, as gmsh needs, which do not import the caller's script. They are kept for a few seconds."""
-    from loky import get_reusable_executor
-
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    try:
-        pool: Executor = get_reusable_executor(
-            workers, timeout=5, env=threads, initializer=_leave_interrupts_to_the_parent
-        )
-    except OSError as error:  # their locks are files in shared memory
-        raise MachineFault(f"cannot start workers: {error.strerror or error}; run with --workers 1") from error
-    return pool
-
-
-def _leave_interrupts_to_the_parent() -> None:
-    import signal
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _results(bodies: list[Body], settings: Settings) -> Iterator[OutcomeOrRefusal]:
@@ -137,88 +146,27 @@ def _without_fields(solved: Solved | FekcalError) -> OutcomeOrRefusal:
     return solved.outcome if isinstance(solved, Solved) else solved
 
 
-def _work(bodies: list[Body], settings: Settings, version: str) -> tuple[list[OutcomeOrRefusal], float] | None:
-    """What a worker runs: the results and the time for each; or None if its solver is not the caller's."""
+def _work(runs: list[list[Body]], settings: Settings, version: str) -> Answer | None:
+    """What another's executor runs. It gives None if its solver is not the caller's."""
     if version != cache.solver_version():
         return None
     started = time.perf_counter()
-    results = list(_results(bodies, settings))
-    return results, (time.perf_counter() - started) / len(bodies)
+    return Answer([list(_results(run, settings)) for run in runs], time.perf_counter() - started)
 
 
-class _Dispatch:
-    """Keeps an executor fed. The jobs of a batch that is lost go again one at a time, to find the one at fault."""
+def _work_in_share(runs: list[list[Body]], settings: Settings, version: str, allowed: float) -> Answer | None:
+    """What one of our own workers runs: the same within so many bytes, and with its log for the caller to show."""
+    if version != cache.solver_version():
+        return None
+    started = time.perf_counter()
+    with kept_log() as log:
+        results = [_results_in_share(run, settings, allowed) for run in runs]
+    return Answer(results, time.perf_counter() - started, log)
 
-    def __init__(self, runs: Iterator[list[Job]], settings: Settings, window: int, seconds_each: float) -> None:
-        self._runs, self._settings, self._window, self._seconds = runs, settings, window, seconds_each
-        self._running: dict[Future[tuple[list[OutcomeOrRefusal], float] | None], list[Job]] = {}
-        self._suspects: list[Job] = []
 
-    def run(self, executor: Executor, renew: Callable[[], Executor] | None) -> Iterator[tuple[Job, OutcomeOrRefusal]]:
-        """Each job with its result, as they finish. `renew` makes a new pool in place of a broken one of our own."""
-        try:
-            while True:
-                is_retry = bool(self._suspects) and not self._running
-                if is_retry:
-                    executor = renew() if renew else executor
-                    self._submit(executor, [self._suspects.pop()])
-                while not (is_retry or self._suspects) and len(self._running) < self._window:
-                    executor = renew() if renew and not self._running else executor
-                    if not (batch := self._next_batch()):
-                        break
-                    self._submit(executor, batch)
-                if not self._running:
-                    return
-                wait(self._running, 1, FIRST_COMPLETED)  # it would never wake for a future that its owner cancels
-                for future in [future for future in self._running if future.done()]:
-                    yield from self._finished(future, is_retry, can_renew=renew is not None)
-        finally:
-            if self._running and renew:
-                executor.shutdown(wait=False, kill_workers=True)  # type: ignore[call-arg]
-            for future in self._running if not renew else ():
-                future.cancel()
-
-    def _next_batch(self) -> list[Job]:
-        """As many whole runs as take about `BATCH_SECONDS`."""
-        size = min(BATCH_SECONDS / self._seconds, LARGEST_BATCH) if self._seconds else 1
-        batch: list[Job] = []
-        for run in self._runs:
-            batch += run
-            if len(batch) >= size:
-                break
-        return batch
-
-    def _submit(self, executor: Executor, batch: list[Job]) -> None:
-        try:
-            future = executor.submit(_work, [job.body for job in batch], self._settings, cache.solver_version())
-        except RuntimeError as error:  # broken, or shut down
-            future = Future()
-            future.set_exception(BrokenExecutor(str(error)))
-        self._running[future] = batch
-
-    def _finished(
-        self, future: Future[tuple[list[OutcomeOrRefusal], float] | None], is_retry: bool, can_renew: bool
-    ) -> Iterator[tuple[Job, OutcomeOrRefusal]]:
-        """The results of a batch; or if it was lost, none the first time and a refusal the second."""
-        batch = self._running.pop(future)
-        try:
-            answer = future.result()
-        except Exception as error:  # each kind of executor has its own
-            cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0][:120]}"
-            if not is_retry:
-                self._suspects += batch
-            elif can_renew or type(error).__name__ == "KilledWorker":
-                yield (
-                    batch[0],
-                    FekcalError(f"its worker was lost twice ({cause}); if memory is short, use fewer workers"),
-                )
-            else:
-                raise FekcalError(
-                    f"the executor failed ({cause}); check that its workers are alive and have this fekcal, then run "
-                    "again: what was finished is in the cache"
-                ) from error
-            return
-        if answer is None:
-            raise FekcalError("a worker has another version of fekcal; install this one on every worker")
-        results, self._seconds = answer
-        yield from zip(batch, results)
+def _results_in_share(run: list[Body], settings: Settings, allowed: float) -> list[OutcomeOrRefusal] | HeldBack:
+    """The results of a run, unless more memory might have mended one."""
+    with memory.held_to(allowed) as share:
+        results = list(_results(run, settings))
+    are_good = all(isinstance(result, Outcome) and result.converged for result in results)
+    return results if are_good or not share.wanted else HeldBack(share.wanted)

@@ -5,7 +5,9 @@ change with a dimension.
 """
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,9 +20,8 @@ from fekcal.model.definition import Parameter
 from fekcal.model.digest import digest
 from fekcal.model.family import Family
 from fekcal.model.quantities import MODES, QUANTITIES, Estimate, Quantity
-from fekcal.notes import unheard
 from fekcal.solving.solution import Solution
-from fekcal.solving.solve import solve
+from fekcal.solving.variants import Variant, solve_variants
 from fekcal.specimen.critical_place import (
     EQUIVALENT,
     CriticalPlace,
@@ -30,6 +31,7 @@ from fekcal.specimen.critical_place import (
 )
 
 Estimates = dict[str, Estimate]  # by the quantity's name
+Move = tuple[str, float]  # a dimension's name, and by how much it changes
 
 # The steps of the differences. They are judgements, tuned on no study: a poor step shows in the derivative's error.
 PLANE_STEP, PLANE_ANGLE_STEP = 0.01, 1.0  # a share of a dimension, and degrees
@@ -102,35 +104,67 @@ def differentiate_solves(
 ) -> tuple[Estimates, dict[str, DimensionSlopes]]:
     """These quantities of the solve `center`, and their derivatives by each dimension. K is followed at the one place."""
     assert center.alpha is not None
-    alpha, conventions, is_solid = center.alpha, center.conventions, bool(center.conventions.solid)
-    length, loading = _length(conventions, alpha), options.get("loading")
-    solved = [name for name in center.values if name in names or (EQUIVALENT in names and name in MODES)]
-    known = {
-        digest(geometry.body(alpha, loading)): _physical(center, alpha, names, estimates_of_solution(center, place))
-    }
-
-    def changed(name: str, step: float) -> Estimates:
-        """The quantities with one dimension moved by a step, and every other held, a among them."""
-        variant = geometry if name == "a" else geometry.with_parameters(**{name: geometry.parameters[name] + step})
-        offset, rate = crack_law(variant, variant.body(alpha, loading), alpha) or (0, 1)
-        at = round((length + (step if name == "a" else 0) - offset) / rate, 12)
-        key = digest(variant.body(at, loading))
-        if key not in known:
-            with unheard():  # the center's warnings are the result's, and these solves' errors go into the slopes'
-                solution = solve(variant, at, **{**options, "quantities": solved})
-            known[key] = _physical(solution, at, names, estimates_of_solution(solution, place))
-        return known[key]
-
+    shapes = _MovedShapes(geometry, center, names, place, options)
+    steps = _steps(geometry, _length(center.conventions, center.alpha), is_solid=bool(center.conventions.solid))
+    shapes.solve([move for name, (_, _, step) in steps.items() for move in shapes.first_moves(name, step)])
     dimensions = {}
-    for name, (value, kind, step) in _steps(geometry, length, is_solid=is_solid).items():
-        slopes = _derivative(partial(changed, name), step)
+    for name, (value, kind, step) in steps.items():
+        slopes = _derivative(partial(shapes.quantities, name), step)
         if slopes is None and value:
             raise FekcalError(
                 f"{name} is too close to its limits for its influence to be found; move it, or alpha, a little"
             )
         if slopes is not None and any(slope.value for slope in slopes.values()):
             dimensions[name] = DimensionSlopes(value, kind, slopes)
-    return changed("a", 0.0), dimensions
+    return shapes.quantities("a", 0.0), dimensions
+
+
+class _MovedShapes:
+    """The solves of a body with one dimension moved and every other held, a among them. Each shape is solved once."""
+
+    def __init__(
+        self, geometry: Family, center: Solution, names: list[str], place: CriticalPlace, options: dict[str, Any]
+    ) -> None:
+        assert center.alpha is not None
+        self._geometry, self._alpha, self._names, self._place = geometry, center.alpha, names, place
+        self._length, self._loading = _length(center.conventions, center.alpha), options.get("loading")
+        solved = [name for name in center.values if name in names or (EQUIVALENT in names and name in MODES)]
+        self._options = {**options, "quantities": solved}
+        self._known: dict[str, Solution | FekcalError] = {digest(geometry.body(center.alpha, self._loading)): center}
+        self._shape = cache(self._drawn)
+
+    def first_moves(self, name: str, step: float) -> list[Move]:
+        """The moves of the first stencil whose shapes can all be drawn. Its derivative will most likely need no other."""
+        for stencil in STENCILS:
+            moves = [(name, offset * size) for size in (step, 2 * step) for offset in stencil]
+            with suppress(FekcalError):
+                for move in moves:
+                    self._shape(*move)
+                return moves
+        return []
+
+    def solve(self, moves: list[Move]) -> None:
+        """Solve those that are new, all in one job. The center's warnings are the result's, so these issue none."""
+        new = {key: variant for key, variant in starmap(self._shape, moves) if key not in self._known}
+        self._known.update(zip(new, solve_variants(list(new.values()), self._options)))
+
+    def quantities(self, name: str, step: float) -> Estimates:
+        """The physical quantities after one move. A shape that cannot be drawn or solved is refused."""
+        self.solve([(name, step)])
+        key, _ = self._shape(name, step)
+        if isinstance(solution := self._known[key], FekcalError):
+            raise solution
+        assert solution.alpha is not None
+        return _physical(solution, solution.alpha, self._names, estimates_of_solution(solution, self._place))
+
+    def _drawn(self, name: str, step: float) -> tuple[str, Variant]:
+        """The shape after one move, and the digest of its body."""
+        geometry, length = self._geometry, self._length + (step if name == "a" else 0)
+        if name != "a":
+            geometry = geometry.with_parameters(**{name: geometry.parameters[name] + step})
+        offset, rate = crack_law(geometry, geometry.body(self._alpha, self._loading), self._alpha) or (0, 1)
+        alpha = round((length - offset) / rate, 12)
+        return digest(geometry.body(alpha, self._loading)), (geometry, alpha)
 
 
 def _length(conventions: Conventions, alpha: float) -> float:

@@ -112,10 +112,10 @@ def test_long_work_shows_a_bar_on_a_terminal_and_survives_a_windows_encoding():
     reader, terminal = pty.openpty()
     script = "from fekcal.calibrating import progress_bar; from fekcal.cli import main; progress_bar.QUIET_SECONDS = 0; main()"
     command = [sys.executable, "-c", script, "solve", "ct", "--alpha", "0.3,0.5"]
-    environment = os.environ | {"TERM": "xterm", "PYTHONIOENCODING": "cp1252"}
+    environment = os.environ | {"TERM": "xterm", "PYTHONIOENCODING": "cp1252", "FEKCAL_NO_PROGRESS": ""}
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=terminal, env=environment, check=True)
-    assert b"solving" in os.read(reader, 65536)
-    assert "K·B·sqrtW/P".encode("cp1252") in done.stdout and b"solving" not in done.stdout
+    assert b"solves: 0 of 2" in os.read(reader, 65536)
+    assert "K·B·sqrtW/P".encode("cp1252") in done.stdout and b"solves: 0 of 2" not in done.stdout
 
 
 def test_a_crack_that_does_not_grow_as_alpha_is_warned_of(run):

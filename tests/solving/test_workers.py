@@ -19,7 +19,7 @@ from sweep_rows import CT_KI, assert_right, rows_of
 
 import fekcal
 from fekcal.errors import FekcalError
-from fekcal.solving import cache, running
+from fekcal.solving import cache, running, worker_count
 
 MODEL = (fekcal.geometry("ct")._family.folder / "model.py").read_text(encoding="utf-8")
 LONG = "sweep ct --vary half_height=0.55:0.75:0.0025 --alpha 0.3,0.5,0.7 --quantity KI -o long.csv --workers 2"
@@ -36,9 +36,9 @@ def disturbed(how, **options):
     script = f"""
 import os, signal, psutil
 from fekcal.cli import main
-from fekcal.solving import cache, running
+from fekcal.solving import cache, worker_count
 signal.signal(signal.SIGINT, signal.default_int_handler)
-running.POOL_SECONDS, put = 0, cache.Store.put
+worker_count.POOL_SECONDS, put = 0, cache.Store.put
 def put_and_disturb(*arguments):
     put(*arguments)
     if cache.usage().entries == 12:
@@ -49,6 +49,14 @@ cache.Store.put = put_and_disturb
 main({LONG.split()!r})
 """
     return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=HUNG, **options)
+
+
+def is_alive(pid):
+    """An orphan stays a zombie in a container that has nothing to reap it."""
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def wait_until(is_so):
@@ -76,7 +84,7 @@ def test_any_executor_serves_solves_sweeps_and_calibrations():
 
 
 def test_a_small_job_starts_no_pool(monkeypatch):
-    monkeypatch.setattr(running, "POOL_SECONDS", 60)  # however slow this machine is
+    monkeypatch.setattr(worker_count, "POOL_SECONDS", 60)  # however slow this machine is
     monkeypatch.setattr(running, "pool_of", None)
     assert_right(fekcal.sweep("ct", list(CT_KI) * 2, workers=2, cache=False).rows)
 
@@ -84,8 +92,8 @@ def test_a_small_job_starts_no_pool(monkeypatch):
 def test_workers_start_from_a_script_without_a_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
         "import fekcal, psutil\n"
-        "from fekcal.solving import running\n"
-        "running.POOL_SECONDS = 0\n"
+        "from fekcal.solving import worker_count\n"
+        "worker_count.POOL_SECONDS = 0\n"
         "print('started')\n"
         "fekcal.sweep('ct', 0.5, vary={'half_height': [0.5, 0.6, 0.7, 0.8, 0.9]}, workers=2).save('table.csv')\n"
         "assert psutil.Process().children()\n"
@@ -97,7 +105,7 @@ def test_workers_start_from_a_script_without_a_main_guard(tmp_path):
 
 def test_a_model_typed_in_a_notebook_reaches_the_workers(monkeypatch):
     """A cell has no file, and runs inside an event loop."""
-    monkeypatch.setattr(running, "POOL_SECONDS", 0)
+    monkeypatch.setattr(worker_count, "POOL_SECONDS", 0)
     namespace = {"__name__": "__main__"}
     exec(compile(MODEL, "<cell 1>", "exec"), namespace)
 
@@ -118,6 +126,19 @@ def test_ctrl_c_loses_nothing_and_leaves_no_worker(run, monkeypatch):
     monkeypatch.setattr(running, "solve_batch", lambda *job: solved.extend(job[0]) or solve(*job))
     assert run(LONG.replace("--workers 2", "")).status == 0 and len(solved) == 243 - kept > 0
     assert_right(rows_of(Path("long.csv").read_text(encoding="utf-8")))
+
+
+def test_a_killed_command_leaves_no_worker(tmp_path):
+    done = disturbed("os.kill(os.getpid(), signal.SIGKILL)", cwd=tmp_path)  # it returns when they have closed its pipes
+    workers = list(map(int, done.stdout.split()))
+    assert done.returncode == -9 and workers
+    wait_until(lambda: not any(map(is_alive, workers)))
+
+
+def test_what_workers_log_reaches_the_caller(run, monkeypatch):
+    monkeypatch.setattr(worker_count.Cost, "seconds", 10.0)
+    log = run("-v sweep ct --vary half_height=0.5,0.6 --alpha 0.5 --workers 2").err
+    assert "triangles" in log.partition("on 2 workers")[2]
 
 
 @pytest.mark.slow

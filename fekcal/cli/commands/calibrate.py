@@ -4,7 +4,6 @@ from typing import Unpack
 
 import click
 
-from fekcal.calibrating.progress_bar import progress_bar
 from fekcal.calibrating.request import Request
 from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
@@ -51,8 +50,7 @@ def calibrate_command(
     request = Request(name, flags, span)
     request.print_import_notes()
     curve = sized_calibration(request, quantities, span)
-    with progress_bar():
-        curve.save(path)
+    curve.save(path)
     common.emit(summary_output(curve, brief=True), output_format)
     announce(f"Saved {path}")
     if filing:
@@ -143,6 +141,5 @@ def build_library_command(names: tuple[str, ...], rebuild: bool) -> None:
         if not has_folder:
             raise unknown("catalog geometry", name, folders())
     for name in names or folders():
-        with progress_bar():
-            count = build(family(name), rebuild)
+        count = build(family(name), rebuild)
         click.echo(f"{name}: {count} refitted" if count else f"{name}: current")

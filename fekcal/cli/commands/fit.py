@@ -4,11 +4,11 @@ from typing import Unpack, cast
 
 import click
 
-from fekcal.calibrating.progress_bar import progress_bar
 from fekcal.calibrating.request import Request
 from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
 from fekcal.inputs import typed
+from fekcal.solving import progress
 
 LANGUAGES = "python", "excel", "matlab", "c", "fortran", "vba", "java", "rust", "latex", "coefficients"
 
@@ -70,8 +70,7 @@ def fit_command(
         tip=tip,
     )
     request.announce_fallback((quantity,), request.span(span))
-    with progress_bar():
-        form = fit(request.configuration, quantity, source=request.source, **wanted, **request.physics)
+    form = fit(request.configuration, quantity, source=request.source, **wanted, **request.physics)
     common.emit(form.output(language=language), output_format)
     if filing:
         from fekcal.fitting.fresh_solves import check_of_fit, fresh_solves
@@ -119,6 +118,6 @@ def sensitivity_command(
         **request.sizes.stated,
         **request.physics,
     )
-    with progress_bar():
-        results = [sensitivity(request.configuration, cast(float, at), **stated) for at in request.alphas(alpha, a)]
+    alphas = progress.counted("crack lengths", request.alphas(alpha, a))
+    results = [sensitivity(request.configuration, cast(float, at), **stated) for at in alphas]
     common.emit(Sensitivities(results).output(), output_format)

@@ -4,7 +4,6 @@ from typing import Unpack
 
 import click
 
-from fekcal.calibrating.progress_bar import progress_bar
 from fekcal.calibrating.request import Request
 from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
@@ -59,13 +58,12 @@ def solve_command(
     if plot and quantities and request.case.is_solid:
         quantities += ("KI",)  # the picture shows K along the front
     request.print_import_notes()
-    with progress_bar():
-        solutions = solve(
-            request.configuration,
-            alphas,
-            **request.physics,
-            **typed.given(tol=request.tol, quantities=quantities, tip=tip, order=order),
-        )
+    solutions = solve(
+        request.configuration,
+        alphas,
+        **request.physics,
+        **typed.given(tol=request.tol, quantities=quantities, tip=tip, order=order),
+    )
     common.emit(solutions.output(), output_format)
     if vtu or plot:
         from fekcal.report import fields

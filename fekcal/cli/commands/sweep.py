@@ -5,7 +5,6 @@ from typing import Unpack, cast
 
 import click
 
-from fekcal.calibrating.progress_bar import progress_bar
 from fekcal.cli import common, options
 from fekcal.cli.flags import SharedFlags
 from fekcal.curves.calibration import with_dimensions
@@ -69,8 +68,7 @@ def sweep_command(
         request.case, cast("list[float] | None", alphas), varied, quantities, request.tol, tip, fit=bool(fit)
     )
     request.print_import_notes()
-    with progress_bar():
-        table = plan.table()
+    table = plan.table()
     if path:
         table.save(path)
         announce(f"Wrote {len(table.rows)} rows to {path}")
@@ -78,9 +76,8 @@ def sweep_command(
         common.emit(table.output(), output_format)
     converged = table.converged
     if fit:
-        with progress_bar():
-            curve = with_dimensions(plan.calibration(), request.sizes.in_mm())
-            curve.save(fit)
+        curve = with_dimensions(plan.calibration(), request.sizes.in_mm())
+        curve.save(fit)
         announce(f"{summary_output(curve, brief=True).text}\n\nSaved {fit}")
         converged &= curve.converged
     if not converged:

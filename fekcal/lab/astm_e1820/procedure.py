@@ -3,7 +3,6 @@
 from typing import Any
 
 from fekcal import units
-from fekcal.calibrating.progress_bar import progress_bar
 from fekcal.calibrating.sources import calibration
 from fekcal.inputs import typed
 from fekcal.inputs.declaration import Input
@@ -61,8 +60,7 @@ def evaluate_test(evaluation: Evaluation, record: str, which: str | None, **stat
     signals.pop("time", None)
     stated["plastic"] = stated["plastic"] and calibration(stated["plastic"])
     stated["limits"] = typed.named_numbers("--limit", stated["limits"])
-    with progress_bar():
-        return e1820(specimen, **signals, **stated, standard=evaluation.may_use_standard)
+    return e1820(specimen, **signals, **stated, standard=evaluation.may_use_standard)
 
 
 def summarize(test: Resistance, output: Output) -> Summary:

@@ -26,6 +26,7 @@ from fekcal.lab.series.table import SpecimenRow, read_series
 from fekcal.memo import one_job
 from fekcal.notes import one_run
 from fekcal.results.result import checked_system
+from fekcal.solving import progress
 from fekcal.solving.configuration import opened
 from fekcal.units import LENGTH, STRESS, Dimension
 
@@ -74,7 +75,8 @@ def reduce_series(
     dimensions = _parameter_dimensions(values["geometry"], by_flag)
     dimensions |= {flag: declared.dimension for flag, declared in by_flag.items()}
     rows, statement = read_series(table, sheet, dimensions)
-    tested = [_tested(procedure, values, by_flag, row, Path(table).parent, system) for row in rows]
+    folder = Path(table).parent
+    tested = [_tested(procedure, values, by_flag, row, folder, system) for row in progress.counted("specimens", rows)]
     if all(specimen.row["status"] == "failed" for specimen in tested):
         raise FekcalError(f"every specimen of {table} fails; {tested[0].row['specimen']}: {tested[0].row['message']}")
     inputs = [("table", str(table)), ("its SHA-256", sha256(table)), ("columns", statement)]
