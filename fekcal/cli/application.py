@@ -15,7 +15,7 @@ from fekcal.errors import FekcalError, FekcalWarning, MissedTolerance, unknown
 from fekcal.files import NO_ROOM
 from fekcal.lab.commands import ASSESSMENTS, SOLVES, TEST_METHODS
 from fekcal.memo import one_job
-from fekcal.notes import one_run
+from fekcal.notes import announce, one_run
 
 
 def _of_lab(commands: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
@@ -124,7 +124,7 @@ class _Commands(click.Group):
 
         def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
             issued.append(category)
-            click.echo(f"warning: {message}", err=True)
+            announce(f"warning: {message}")  # above any bar, which click would write across
 
         try:
             with warnings.catch_warnings(), closing(ctx):  # any bar is gone before a last message
