@@ -9,8 +9,10 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
+from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any, TypeVar, overload
 
 from fekcal.errors import FekcalError, MachineFault
@@ -50,66 +52,96 @@ def call_isolated(
         Unfinished: It passed `seconds`.
         Crashed: It died, or raised anything but a `FekcalError`.
     """
-    # The result comes back on what was standard output, and whatever a library prints goes to standard error.
-    program = (
-        f"import os, sys; channel = os.dup(1); os.dup2(2, 1); sys.path[:] = {list(map(str, sys.path))!r}; "
-        f"from {__name__} import serve; serve(channel, {memory!r})"
-    )
-    process = _run(program, pickle.dumps((function, arguments)), seconds)
-    try:
-        result = pickle.loads(process.stdout)
-    except (EOFError, pickle.UnpicklingError):
-        complaint = process.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise Crashed(complaint, process.returncode) from None
-    if isinstance(result, FekcalError):
-        raise result
-    return result
+    with closing(IsolatedProcess(memory)) as process:
+        return process.call(function, arguments, seconds)
+
+
+class IsolatedProcess:
+    """Another Python, which takes calls one at a time. It ends when it is closed, or when this process does."""
+
+    def __init__(self, memory: int | None = None) -> None:
+        # Results come back on what was standard output, and whatever a library prints goes to standard error.
+        program = (
+            f"import os, sys; channel = os.dup(1); os.dup2(2, 1); sys.path[:] = {list(map(str, sys.path))!r}; "
+            f"from {__name__} import serve; serve(channel, {memory!r})"
+        )
+        pipe = subprocess.PIPE
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", program], stdin=pipe, stdout=pipe, stderr=pipe
+            )
+        except OSError as error:
+            raise MachineFault(f"cannot start another process: {error.strerror or error}") from error
+        self._worked = 0.0  # its processor time when its last call ended
+        self._last_line: deque[bytes] = deque([b""], maxlen=1)
+        printed = filter(bytes.strip, self._process.stderr or ())
+        self._listener = threading.Thread(target=self._last_line.extend, args=(printed,), daemon=True)
+        self._listener.start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def call(self, function: Callable[..., Any] | str, arguments: tuple[object, ...], seconds: float) -> Any:
+        """As `call_isolated`. After any exception the process is fit only to be closed."""
+        process, is_done, is_over = self._process, threading.Event(), threading.Event()
+        assert process.stdin and process.stdout
+        threading.Thread(target=_watch, args=(process, seconds, is_done, is_over, self._worked), daemon=True).start()
+        try:
+            process.stdin.write(pickle.dumps((function, arguments)))
+            process.stdin.flush()
+            result, self._worked = pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            status = process.wait()
+            self._listener.join()
+            if is_over.is_set():
+                raise Unfinished from None
+            raise Crashed(self._last_line[0].decode(errors="replace").strip(), status) from None
+        finally:
+            is_done.set()
+        if isinstance(result, FekcalError):
+            raise result
+        return result
+
+    def close(self) -> None:
+        with suppress(OSError), self._process:  # a call may be left unsent
+            self._process.kill()
+            self._listener.join()
 
 
 def serve(channel: int, memory: int | None) -> None:
-    """Be the other process: read the call from standard input, and write its result to the file descriptor `channel`."""
+    """Be the other process: read calls from standard input, and write each result to the file descriptor `channel`."""
     if memory:
         with suppress(ImportError, ValueError, OSError):  # Windows has no such limit, and macOS may refuse it
             import resource
 
             resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
-    function, arguments = pickle.load(sys.stdin.buffer)
-    if isinstance(function, str):
-        from pkgutil import resolve_name
+    with os.fdopen(channel, "wb") as answers, open(sys.stdin.fileno(), "rb", closefd=False) as calls:
+        while calls.peek(1):
+            function, arguments = pickle.load(calls)
+            if isinstance(function, str):
+                from pkgutil import resolve_name
 
-        function = resolve_name(function)
-    try:
-        result = function(*arguments)
-    except FekcalError as error:
-        result = error
-    with os.fdopen(channel, "wb") as answer:
-        pickle.dump(result, answer)
-
-
-def _run(program: str, call: bytes, seconds: float) -> subprocess.CompletedProcess[bytes]:
-    """Run a Python program to its end, with `call` as its standard input, and return what it wrote."""
-    pipe = subprocess.PIPE
-    try:
-        process = subprocess.Popen([sys.executable, "-P", "-c", program], stdin=pipe, stdout=pipe, stderr=pipe)
-    except OSError as error:
-        raise MachineFault(f"cannot start another process: {error.strerror or error}") from error
-    is_done, is_over = threading.Event(), threading.Event()
-    threading.Thread(target=_watch, args=(process, seconds, is_done, is_over), daemon=True).start()
-    with process:
-        try:
-            output, errors = process.communicate(call)
-        finally:
-            is_done.set()
-            process.kill()
-    if is_over.is_set():
-        raise Unfinished
-    return subprocess.CompletedProcess(process.args, process.returncode, output, errors)
+                function = resolve_name(function)
+            try:
+                result = function(*arguments)
+            except FekcalError as error:
+                result = error
+            answers.write(pickle.dumps((result, time.process_time())))
+            answers.flush()
 
 
 def _watch(
-    process: subprocess.Popen[bytes], seconds: float, is_done: threading.Event, is_over: threading.Event
+    process: subprocess.Popen[bytes],
+    seconds: float,
+    is_done: threading.Event,
+    is_over: threading.Event,
+    start: float = 0.0,
 ) -> None:
-    """End the process, and set `is_over`, if it passes either limit before `is_done` is set."""
+    """End the process, and set `is_over`, if it passes either limit before `is_done` is set.
+
+    `start` is the processor time that it had used before this call.
+    """
     import psutil
 
     worked = idle = 0.0
@@ -119,7 +151,7 @@ def _watch(
             times = watched.cpu_times()
             idle = idle + WATCH_SECONDS if times.user + times.system == worked else 0.0
             worked = times.user + times.system
-            if max(worked, idle) > seconds:
+            if max(worked - start, idle) > seconds:
                 is_over.set()
                 process.kill()
                 return

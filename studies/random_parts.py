@@ -33,6 +33,10 @@ class Dice:
     def between(self, low: float, high: float) -> float:
         return float(np.exp(self.random.uniform(math.log(low), math.log(high))))
 
+    def near_one(self) -> float:
+        """1 in a third of the draws, and otherwise from 0.2% to 20% more or less."""
+        return 1 + self.random.choice([-1, 0, 1]) * self.between(2e-3, 0.2)
+
     def cracked(self, shape: Shape, center: tuple[float, float, float]) -> Solid:
         """c runs along z and a along x, before the tilt about z and the yaw about a."""
         across = np.array([math.cos(self.tilt), math.sin(self.tilt), 0])
@@ -82,7 +86,53 @@ def in_a_groove(dice: Dice) -> Solid:
     return pulled(dice.cracked(Revolved(profile), (depth - 1, 0, 0)))
 
 
-KINDS = buried_near_a_face, surface_near_an_edge, in_a_bore, at_a_fillet, in_a_groove
+def at_a_sharp_toe(dice: Dice) -> Solid:
+    slope, profile = math.radians(dice.random.uniform(25, 90)), Sketch()
+    profile.outline((0, 2), (0, 0), (-0.6 * math.sin(slope), -0.6 * math.cos(slope)), (-0.6, -2), (1, -2), (1, 2))
+    half, dice.tilt = dice.c + dice.between(0.2, 1), abs(dice.tilt) / 2
+    body = Solid(Extruded(profile, -half, half), mirrors="z")
+    dice.c = min(dice.c, 4 * dice.a)
+    across = math.cos(dice.tilt), math.sin(dice.tilt), 0
+    body.crack((0, 0, 0), normal=np.cross((0, 0, 1), across).tolist(), along=(0, 0, 1), a=dice.a, c=dice.c)
+    body.support("ymin", fix="y")
+    body.loading("pull", reference="stress").traction("ymax", (0, 1, 0))
+    return body
+
+
+def ending_at_a_countersink(dice: Dice) -> Solid:
+    """A corner crack in the shank of a hole, whose front ends on or near the knee."""
+    radius, shank, hole = dice.between(0.5, 3), dice.random.uniform(0.2, 0.7), Sketch()
+    top = radius + (2 - shank) * math.tan(math.radians(dice.random.uniform(41, 60)))
+    hole.outline((0, -1), (radius, -1), (radius, shank), (top, 2), (0, 2))
+    side, a = top + dice.between(1, 10), shank * dice.near_one()
+    body = Solid(Box((-side, 0, -2 * side), (side, 1, 2 * side)).cut(Revolved(hole)), mirrors="xz")
+    body.crack((radius, 0, 0), normal=(0, 0, 1), along=(1, 0, 0), a=a, c=a / dice.between(0.5, 10), behind=radius / 2)
+    body.loading("pull", reference="stress").traction("zmax", (0, 0, 1))
+    return body
+
+
+def ending_at_a_chamfer_or_a_rib(dice: Dice) -> Solid:
+    """A surface crack whose front ends on or near the edge at which the surface falls away, or rises."""
+    edge, section = dice.c * dice.near_one(), Sketch()
+    slope = math.radians(dice.random.uniform(15, 70)) * dice.random.choice([-1, 1])
+    bottom, side, rise = -dice.a - dice.between(0.8, 2), edge + 0.7 * math.cos(slope), 0.7 * math.sin(slope)
+    section.outline((0, 0), (0, bottom), (side + 0.5, bottom), (side + 0.5, rise), (side, rise), (edge, 0))
+    body = Solid(Extruded(section, 0, 3), mirrors="xz")
+    body.crack((0, 0, 0), normal=(0, 0, 1), along=(1, 0, 0), a=dice.a, c=dice.c)
+    body.loading("pull", reference="stress").traction("zmax", (0, 0, 1))
+    return body
+
+
+KINDS = (
+    buried_near_a_face,
+    surface_near_an_edge,
+    in_a_bore,
+    at_a_fillet,
+    in_a_groove,
+    at_a_sharp_toe,
+    ending_at_a_countersink,
+    ending_at_a_chamfer_or_a_rib,
+)
 
 
 def part(seed: int) -> fekcal.Geometry:

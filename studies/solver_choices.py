@@ -18,10 +18,10 @@ from speed import perforated
 from threadpoolctl import threadpool_limits
 
 import fekcal
+from fekcal.arrays import Array
 from fekcal.fem.plane import forms, stiffness, system
-from fekcal.fem.plane.element import Quadrature
 from fekcal.fem.plastic.continuum import Continuum
-from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.solid import prism_space, tet_space
 from fekcal.fracture.dynamic import spectrum
 
 Job = Callable[[], object]
@@ -52,9 +52,9 @@ def best(job: Job, owner: object, variants: Sequence[dict[str, Any]]) -> list[fl
     return np.min(rounds, axis=0).tolist()
 
 
-def assembly_seconds(rule: Quadrature) -> float:
-    """What scikit-fem takes for the elastic matrix of one element with this rule's points and basis."""
-    dimension, points, nodes = rule.gradients.shape
+def assembly_seconds(gradients: Array) -> float:
+    """What scikit-fem takes for the elastic matrix of one element whose basis has these gradients at its points."""
+    dimension, points, nodes = gradients.shape
     mesh = (skfem.MeshTri().refined(5) if dimension == 2 else skfem.MeshTet().refined(2)).restrict(
         np.arange(SAMPLE // points)
     )
@@ -64,9 +64,9 @@ def assembly_seconds(rule: Quadrature) -> float:
         doflocs = np.zeros((nodes, dimension))
 
         def lbasis(self, X: Any, i: int) -> Any:
-            return rule.values[:, i], rule.gradients[:, :, i]
+            return np.ones(points), gradients[:, :, i]
 
-    quadrature = np.zeros((dimension, points)), rule.weights
+    quadrature = np.zeros((dimension, points)), np.ones(points)
     trial, test = (
         skfem.CellBasis(mesh, element, quadrature=quadrature)
         for element in (skfem.ElementVector(Tabulated()), skfem.ElementVector(mesh.elem()))
@@ -75,7 +75,7 @@ def assembly_seconds(rule: Quadrature) -> float:
     return seconds(partial(linear_elasticity().coo_data, trial, test)) * trial.Nbfun / test.Nbfun / mesh.nelements
 
 
-def projected(job: Job, owner: type, kernel: str, assembled: Callable[..., tuple[Quadrature, int]]) -> list[float]:
+def projected(job: Job, owner: object, kernel: str, assembled: Callable[..., tuple[Array, int]]) -> list[float]:
     """The time of a job, and what it would be if scikit-fem assembled every element that a batched kernel does."""
     batched, calls = getattr(owner, kernel), []
 
@@ -85,9 +85,9 @@ def projected(job: Job, owner: type, kernel: str, assembled: Callable[..., tuple
         return matrices
 
     taken = seconds(job, owner, **{kernel: counted})
-    rules = {rule.gradients.shape: rule for rule, _, _ in calls}
-    per_element = {shape: assembly_seconds(rule) for shape, rule in rules.items()}
-    return [taken, taken + sum(count * per_element[rule.gradients.shape] - own for rule, count, own in calls)]
+    tables = {gradients.shape: gradients for gradients, _, _ in calls}
+    per_element = {shape: assembly_seconds(gradients) for shape, gradients in tables.items()}
+    return [taken, taken + sum(count * per_element[gradients.shape] - own for gradients, count, own in calls)]
 
 
 def assembly() -> None:
@@ -109,15 +109,15 @@ def assembly() -> None:
     for name, job in {} if QUICK else WAVES.items():
         times[name] = best(job, spectrum, [{"by_forms": stiffness.batched}, {}])
     times["plastic C(T), projected"] = projected(
-        plastic, Continuum, "matrices", lambda continuum, *_: (continuum.rule, len(continuum.volumes))
+        plastic, Continuum, "matrices", lambda continuum, *_: (continuum.rule.gradients, len(continuum.volumes))
     )
-    solids: dict[str, Job] = {
-        "C(T) as a slab, projected": partial(fekcal.solve, fekcal.geometry("ct", solid=True), 0.5, tol=5e-3),
-        "embedded crack, projected": partial(fekcal.solve, "embedded-crack", 0.2),
-    }
-    for name, job in {} if QUICK else solids.items():
-        times[name] = projected(
-            job, SolidSpace, "stiffness", lambda space, elements, _: (space.element.volume, len(elements))
+    solids = (
+        ("C(T) as a slab", partial(fekcal.solve, fekcal.geometry("ct", solid=True), 0.5, tol=5e-3), prism_space),
+        ("embedded crack", partial(fekcal.solve, "embedded-crack", 0.2), tet_space),
+    )
+    for name, job, module in () if QUICK else solids:
+        times[f"{name}, projected"] = projected(
+            job, module, "elastic_matrices", lambda inverses, gradients, _: (gradients, len(inverses))
         )
     rows = [(name, f"{ours:.3f}", f"{theirs:.3f}", f"{theirs / ours:.1f}") for name, (ours, theirs) in times.items()]
     publish("assembly", markdown(("solve", "batched, s", "by scikit-fem, s", "ratio"), rows), page="speed.md")

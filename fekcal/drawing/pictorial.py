@@ -43,7 +43,7 @@ def pictorial(cracked_solid: CrackedSolid, alpha: float) -> Drawing:
     silhouettes = [_line(flip * points) for flip in flips for points in _silhouettes(model, curved, flip * TOWARD_EYE)]
     held = [
         tag
-        for load, tags in zip(body.loads, cracked_solid.load_faces)
+        for load, tags in zip(body.loads, cracked_solid.loaded[cracked_solid.body].tags)
         if isinstance(load, loads.Support)
         for tag in tags
     ]
@@ -68,7 +68,7 @@ def _load_marks(cracked_solid: CrackedSolid, flips: Array) -> tuple[tuple[Arrow,
     """The arrows of the loads that have one direction, and a label on each face that is loaded or supported."""
     arrows: list[Arrow] = []
     names: dict[XY, list[str]] = {}
-    for load, tags in zip(cracked_solid.body.loads, cracked_solid.load_faces):
+    for load, tags in zip(cracked_solid.body.loads, cracked_solid.loaded[cracked_solid.body].tags):
         at = inner_point(cracked_solid.model, tags[0])
         names.setdefault(_point(at), []).append(type(load).__name__.lower())
         if (vector := _direction(load)) is not None:

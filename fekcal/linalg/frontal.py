@@ -4,7 +4,7 @@ SciPy's sparse LU takes many times the time and memory in 3D, and iteration stal
 matrix is never assembled, and the memory is known before any of it is taken.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dpotrf, dtpttr, dtrttp
 
 from fekcal.arrays import Array, Indices
+from fekcal.linalg.dense import MatrixBatch
 from fekcal.linalg.dissection import Branch, Dissection
 
 ENTRIES_PER_BLOCK = 150  # that can be added one by one in the time that Python takes to add a block
@@ -54,14 +55,15 @@ class EliminationPlan:
         # Sorted so, the equations of one face stay together, and fronts are added in blocks.
         visit(dissection.root, np.lexsort((last, first)))
         self.sequence = np.concatenate([inside for _, inside in runs])
-        self.equations = np.append(np.argsort(self.sequence), -1)[equations]
+        self.ranks = np.append(np.argsort(self.sequence), -1)  # of each equation in that sequence
+        ranked = self.ranks[equations]
         self.steps: list[EliminationStep] = []
         waiting: list[Indices] = []
         done = kept = self.peak_bytes = 0
         for branch, inside in runs:
             elements = dissection.order[branch.start : branch.start if branch.halves else branch.stop]
             waiting_entries = sum(len(rest) ** 2 for rest in waiting)
-            tied = np.unique(np.concatenate([waiting.pop() for _ in branch.halves] or self.equations[elements]))
+            tied = np.unique(np.concatenate([waiting.pop() for _ in branch.halves] or ranked[elements]))
             waiting.append(tied[tied >= done + len(inside)])
             self.steps.append(EliminationStep(done, done + len(inside), waiting[-1], elements))
             done, kept = done + len(inside), kept + len(inside) * (len(inside) // 2 + 1 + len(waiting[-1]))
@@ -82,7 +84,7 @@ class Factor:
     them; and the tail, among the rest.
     """
 
-    def __init__(self, plan: EliminationPlan, matrices: Callable[[Indices], Array]) -> None:
+    def __init__(self, plan: EliminationPlan, matrices: Callable[[Indices], Sequence[MatrixBatch]]) -> None:
         self._plan = plan
         self._blocks: list[tuple[Array, Array]] = []
         waiting: list[tuple[Indices, Array]] = []
@@ -90,7 +92,7 @@ class Factor:
             own, rest = step.last - step.first, len(step.rest)
             front = np.concatenate([np.arange(step.first, step.last), step.rest])
             if len(step.elements):
-                whole = _assembled(front, plan.equations[step.elements], matrices(step.elements))
+                whole = _assembled(plan.sequence[front], plan.count, matrices(step.elements))
                 head, side, tail = (
                     np.asfortranarray(block) for block in (whole[:own, :own], whole[own:, :own], whole[own:, own:])
                 )
@@ -120,15 +122,18 @@ class Factor:
             own = solution[step.first : step.last]
             own -= side.T @ solution[step.rest]
             own[:] = dtrsm(1, dtpttr(len(own), head, uplo="L")[0], own, lower=True, trans_a=True)
-        return solution[np.argsort(self._plan.sequence)]
+        return solution[self._plan.ranks[:-1]]
 
 
-def _assembled(front: Indices, equations: Indices, matrices: Array) -> Array:
-    """The dense frontal matrix of a leaf's elements."""
+def _assembled(front: Indices, count: int, batches: Sequence[MatrixBatch]) -> Array:
+    """The dense frontal matrix of a leaf's elements, among these of `count` equations."""
     size = len(front) + 1  # what has no equation goes to a last row and column, which are dropped
-    at = np.where(equations < 0, len(front), np.searchsorted(front, equations))
-    whole = np.bincount((size * at[:, :, None] + at[:, None, :]).ravel(), matrices.ravel(), size**2)
-    return np.asarray(whole, dtype=float).reshape(size, size).T[:-1, :-1]
+    places, whole = np.empty(count + 1, dtype=np.intp), np.zeros((size, size))
+    places[front], places[-1] = np.arange(len(front)), len(front)
+    for equations, matrices in batches:
+        at = places[equations]
+        np.add.at(whole.ravel(), ((size * at)[:, :, None] + at[:, None, :]).ravel(), matrices.ravel())
+    return whole.T[:-1, :-1]
 
 
 def _add_lower(head: Array, side: Array, tail: Array, front: Indices, equations: Indices, update: Array) -> None:

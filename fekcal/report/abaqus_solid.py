@@ -1,6 +1,7 @@
 """A solved solid as an input file for Abaqus and CalculiX. Each element of order 4 becomes eight quadratic ones."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,14 @@ from fekcal.fem.plane.element import lagrange_triangle
 from fekcal.fem.plane.system import HELD
 from fekcal.fem.solid.prism_space import PrismSpace
 from fekcal.fem.solid.space import SAME_PLACE
+from fekcal.fem.solid.tet_geometry import TetGeometry
 from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fem.solid.tetrahedron import tetrahedron
 from fekcal.fracture.plane.cells import lattice_cells
 from fekcal.fracture.solid.cells import even_points, tetrahedra, wedges
+from fekcal.fracture.solid.problem import PartProblem, part_problems
 from fekcal.fracture.solid.result import SolidAnalysis
+from fekcal.mesh.solid.refinement import with_layer
 from fekcal.model.body import Body3D, SlabBody, SolidBody
 from fekcal.model.solid.cracks import Ellipse
 from fekcal.model.solid.vectors import mirror_flips
@@ -39,15 +44,16 @@ def solid_input_file(solution: Solution) -> str:
 
 def _model(analysis: SolidAnalysis) -> Iterator[str]:
     """The lines of the mesh, the materials, the sets and the step."""
+    if isinstance(analysis.problem.space, TetSpace):
+        analysis = replace(analysis, problem=_with_quarter_points(analysis, analysis.problem.space))
     problem = analysis.problem
-    space = problem.space
-    modulus = analysis.material.modulus
-    points, forces = even_points(space), problem.forces[..., 0]
+    space, modulus, forces = problem.space, analysis.material.modulus, problem.forces[..., 0]
     if isinstance(space, TetSpace):
         # The ten-node tetrahedra have the element's own nodes, so they take its forces as they are.
-        cells, sets = tetrahedra(space, 2), _part_sets(space, analysis.body)
+        points, cells, sets = space.points, tetrahedra(space, 2), _part_sets(space, analysis.body)
     else:
         assert isinstance(space, PrismSpace)
+        points = even_points(space)
         cells, sets = wedges(space, points, 2)[..., _LAYERS, _PLACES], _slab_sets(space, analysis.body)
         forces = _carried_over(space, forces)
     nodes_each = cells.shape[-1]
@@ -70,6 +76,14 @@ def _model(analysis: SolidAnalysis) -> Iterator[str]:
     yield from _step(analysis, forces, is_used)
     yield from (f"*NODE PRINT, NSET={set_name(name)}\nU" for name in sets if name.startswith("gauge_"))
     yield "*NODE FILE\nU\n*END STEP"
+
+
+def _with_quarter_points(analysis: SolidAnalysis, solved: TetSpace) -> PartProblem:
+    """A part's problem on Lagrange's elements. Other codes lack the crack's terms, so the fronts get a layer of these."""
+    assert isinstance(analysis.body, SolidBody)
+    lattice = TetSpace(TetGeometry(with_layer(solved.mesh)), SOLID_ORDER, tetrahedron)
+    (problem,) = part_problems(lattice, analysis.body, analysis.material)
+    return problem
 
 
 def _step(analysis: SolidAnalysis, forces: Array, is_used: np.ndarray) -> Iterator[str]:
@@ -104,7 +118,7 @@ def _part_sets(space: TetSpace, body: Body3D) -> dict[str, Indices]:
     A gauge's nodes are the nearest ones. The gauge "center" is that of the first ellipse, if a node lies there.
     """
     assert isinstance(body, SolidBody)
-    is_on_front = (space.mesh.depths[space.mesh.corners] != 0) @ space.element.lattice.T == 0
+    is_on_front = ~space.mesh.is_on_front[space.mesh.corners] @ tetrahedron(space.order).labels.T == 0
     sets = {}
     for crack, tags in zip(space.mesh.cracks, space.mesh.coarse.crack_faces):
         sets[_front_name(body, crack.name)] = np.intersect1d(

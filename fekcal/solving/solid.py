@@ -1,5 +1,7 @@
-"""Solve one body in three dimensions, and report what was asked for."""
+"""Solve bodies in three dimensions, and report what was asked for."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,29 +12,58 @@ from fekcal.fracture.measures import Key
 from fekcal.fracture.plane.convergence import converge
 from fekcal.fracture.plane.result import Goal
 from fekcal.fracture.slab.convergence import HIGHEST_ORDER, LOWEST_ORDER, converge_slab
-from fekcal.fracture.solid.convergence import converge_solid
-from fekcal.fracture.solid.estimate import FrontEstimates
+from fekcal.fracture.solid.convergence import converge_solids
+from fekcal.fracture.solid.estimate import FrontEstimates, SolidResult
 from fekcal.fracture.solid.result import SolidAnalysis
-from fekcal.model.body import Body3D, SlabBody
+from fekcal.model.body import Body3D, SlabBody, SolidBody
 from fekcal.model.quantities import MODES, TIP_KINDS, Estimate
 from fekcal.model.slab.body import ANGLE_OFFSET
+from fekcal.model.solid.same_mesh import mesh_key
 from fekcal.solving.outcome import FrontEstimate, Outcome, TipOutcome
 from fekcal.solving.settings import Settings
 
 MOST_SLIDING = 0.005  # K_II over K_I. J cannot tell them apart, and this much moves its K by 1e-5
 
 
-def solve_solid(body: Body3D, settings: Settings) -> tuple[Outcome, SolidAnalysis]:
-    """The outcome of a thickened plane body or a solid, with its analysis."""
+def solve_slab(body: SlabBody, settings: Settings) -> tuple[Outcome, SolidAnalysis]:
+    """The outcome of a thickened plane body, with its analysis."""
+    goal = _goal(settings)
+    _require_mode_one(body, settings)
+    positions = np.array(settings.positions) if settings.positions else body.shape.positions()
+    return _reported(body, settings, converge_slab(body, settings.material, goal, settings.order, positions))
+
+
+class Solids:
+    """Solids to be solved. Those that differ only in their loads share each mesh, and mostly its factorization."""
+
+    def __init__(self, bodies: Sequence[SolidBody], settings: Settings) -> None:
+        self._unsolved, self._settings = list(dict.fromkeys(bodies)), settings
+        self._results: dict[SolidBody, SolidResult] = {}
+
+    def solve(self, body: SolidBody) -> tuple[Outcome, SolidAnalysis]:
+        """The outcome of one of them, with its analysis. The others that share its mesh are solved with it."""
+        together = [each for each in self._unsolved if mesh_key(each) == mesh_key(body)]
+        self._unsolved = [each for each in self._unsolved if each not in together]
+        if len(together) > 1:
+            with suppress(FekcalError):  # each then gets its own result, or its own refusal
+                self._results |= self._converged(together)
+        results = self._results if body in self._results else self._converged([body])
+        return _reported(body, self._settings, results.pop(body))
+
+    def _converged(self, bodies: Sequence[SolidBody]) -> dict[SolidBody, SolidResult]:
+        settings = self._settings
+        return converge_solids(bodies, settings.material, _goal(settings), settings.order, settings.positions)
+
+
+def _goal(settings: Settings) -> Goal:
+    """What a solve must reach. An order that solids lack is refused."""
     if settings.order and not LOWEST_ORDER <= settings.order <= HIGHEST_ORDER:
         raise FekcalError(f"order is {settings.order}; in 3D it must be from {LOWEST_ORDER} to {HIGHEST_ORDER}")
-    goal = Goal(settings.quantities, settings.tolerance)
-    if isinstance(body, SlabBody):
-        _require_mode_one(body, settings)
-        positions = np.array(settings.positions) if settings.positions else body.shape.positions()
-        result = converge_slab(body, settings.material, goal, settings.order, positions)
-    else:
-        result = converge_solid(body, settings.material, goal, settings.order, settings.positions)
+    return Goal(settings.quantities, settings.tolerance)
+
+
+def _reported(body: Body3D, settings: Settings, result: SolidResult) -> tuple[Outcome, SolidAnalysis]:
+    """The part of a result that was asked for, with its analysis."""
     names = [name for name in settings.quantities if name in TIP_KINDS]
     warnings: list[str] = []
     tips = {}
@@ -48,7 +79,7 @@ def solve_solid(body: Body3D, settings: Settings) -> tuple[Outcome, SolidAnalysi
         gauges={name: result.gauges[name] for name in settings.quantities if name in result.gauges},
         warnings=tuple(warnings),
         converged=result.worst(with_fronts=bool(names)) <= settings.tolerance,
-        order=space.element.order,
+        order=space.order,
         unknowns=3 * space.size,
     ), result.analysis
 

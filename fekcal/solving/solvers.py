@@ -47,6 +47,10 @@ def _solves(bodies: Sequence[Body], settings: Settings) -> Iterator[Solve]:
     with suppress(MemoryError):
         known = solve_together(planes, settings)
     shared = iter(known)
+    if solids := [body for body in bodies if isinstance(body, SolidBody)]:
+        from fekcal.solving.solid import Solids
+
+        together = Solids(solids, settings)
     for body in bodies:
         if isinstance(body, PlaneBody) and body.plasticity:
             from fekcal.solving.plastic import solve_plastic
@@ -54,10 +58,12 @@ def _solves(bodies: Sequence[Body], settings: Settings) -> Iterator[Solve]:
             yield partial(solve_plastic, body, settings)
         elif isinstance(body, PlaneBody):
             yield partial(solve_plane, body, settings, next(shared))
+        elif isinstance(body, SolidBody):
+            yield partial(together.solve, body)
         else:
-            from fekcal.solving.solid import solve_solid
+            from fekcal.solving.solid import solve_slab
 
-            yield partial(solve_solid, body, settings)
+            yield partial(solve_slab, body, settings)
 
 
 def _normalized(

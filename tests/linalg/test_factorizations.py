@@ -39,8 +39,9 @@ def test_the_wavefront_solves_in_any_order(seed, elements, width):
 @PROBLEMS
 def test_the_multifrontal_solver_solves(seed, elements, width):
     matrices, equations, loads, exact = random_problem(seed, elements, width)
-    plan = EliminationPlan(np.where(equations == len(loads), -1, equations), dissect(equations))
-    assert Factor(plan, matrices.__getitem__).solve(loads) == pytest.approx(exact, abs=1e-10)
+    free = np.where(equations == len(loads), -1, equations)
+    factor = Factor(EliminationPlan(free, dissect(equations)), lambda own: [MatrixBatch(free[own], matrices[own])])
+    assert factor.solve(loads) == pytest.approx(exact, abs=1e-10)
 
 
 def test_a_sweep_runs_end_to_end_through_each_piece():

@@ -1,13 +1,14 @@
 """A solution's fields, as a VTU file and as a picture."""
 
-import subprocess
 from pathlib import Path
+from unittest.mock import Mock
 
 import meshio
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from fekcal.isolation import Crashed
 from fekcal.solving.plot import von_mises
 
 
@@ -22,7 +23,7 @@ def test_fields_reach_a_file_and_a_picture(run):
 
 
 def test_missing_off_screen_rendering_is_explained(run, monkeypatch):
-    monkeypatch.setattr("fekcal.isolation._run", lambda *_: subprocess.CompletedProcess([], -11, b"", b""))
+    monkeypatch.setattr("fekcal.isolation.IsolatedProcess.call", Mock(side_effect=Crashed("", -11)))
     done = run("solve ct --alpha 0.5 --plot fields.png")
     assert done.status == 2 and "libosmesa6" in done.err and "KI" in done.out
     assert not list(Path().iterdir())

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.fem.plane.space import Space
-from fekcal.linalg.dense import cholesky
+from fekcal.linalg.dense import MatrixBatch, cholesky
 from fekcal.linalg.dissection import bisect
 from fekcal.linalg.frontal import EliminationPlan, Factor
 from fekcal.linalg.wavefront import Wavefront, sweep_order
@@ -116,8 +116,9 @@ def _by_wavefront(space: Space, matrices: Array, equations: Indices, count: int)
 
 def _by_multifrontal(space: Space, matrices: Array, equations: Indices, count: int) -> Solver:
     centers, pairs = space.mesh.points[space.mesh.triangles].mean(axis=1), space.topology.f2t.T
-    plan = EliminationPlan(np.where(equations < count, equations, HELD), bisect(centers, pairs[pairs.min(axis=1) >= 0]))
-    return Factor(plan, matrices.__getitem__).solve
+    equations = np.where(equations < count, equations, HELD)
+    plan = EliminationPlan(equations, bisect(centers, pairs[pairs.min(axis=1) >= 0]))
+    return Factor(plan, lambda elements: [MatrixBatch(equations[elements], matrices[elements])]).solve
 
 
 def _by_superlu(space: Space, matrices: Array, equations: Indices, count: int) -> Solver:

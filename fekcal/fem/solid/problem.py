@@ -1,13 +1,16 @@
 """A solid body on a space: its supports, loads and gauges, whatever kind of body it is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
-from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.plane.system import HELD
+from fekcal.fem.solid.space import NO_NODE, SolidSpace
 from fekcal.linalg import memory
+from fekcal.linalg.dense import MatrixBatch
 from fekcal.linalg.dissection import Dissection
 from fekcal.linalg.frontal import EliminationPlan, Factor
 from fekcal.model.material import Material
@@ -38,14 +41,18 @@ class Equations:
     """A problem's equations, ordered for elimination, so that their cost is known before they are solved."""
 
     def __init__(self, problem: SolidProblem, dissection: Dissection) -> None:
-        self._problem = problem
+        space = problem.space
+        self._space, self._lame = space, problem.lame
+        # A truncated space leaves some nodes out.
+        unknowns = np.where(space.marked(space.nodes[space.nodes != NO_NODE])[:, None], problem.unknowns, HELD)
         # Something is always held, so the lowest number is HELD.
-        self._numbers = np.unique(problem.unknowns, return_inverse=True)[1].reshape(-1, 3) - 1
-        self._plan = EliminationPlan(self._by_element(self._numbers), dissection)
+        self._numbers = np.unique(unknowns, return_inverse=True)[1].reshape(-1, 3) - 1
+        self._plan = EliminationPlan(self._equations(space.nodes), dissection)
 
-    def _by_element(self, nodal: Indices | Array) -> Indices:
-        nodes = self._problem.space.nodes
-        return np.asarray(nodal[nodes].swapaxes(1, 2).reshape(len(nodes), -1))
+    def _equations(self, nodes: Indices) -> Indices:
+        """The equations of elements with these nodes, in the order of their matrices."""
+        numbers = np.where(nodes[..., None] == NO_NODE, HELD, self._numbers[nodes])
+        return numbers.swapaxes(1, 2).reshape(len(nodes), -1)
 
     def shortage(self, most_work: float = np.inf) -> str:
         """Why the solve is too large, in words; empty if it fits in memory and in `most_work` operations."""
@@ -62,26 +69,33 @@ class Equations:
             f"but {free / 1e9:.2g} GB is free"
         )
 
-    def displacements(self) -> Array:
-        """Factorize and solve. Returns the displacements, as (node, component, case)."""
-        problem, space = self._problem, self._problem.space
+    def displacements(self, problems: Sequence[SolidProblem]) -> list[Array]:
+        """Factorize once, and solve problems with these same unknowns. Each solution is (node, component, case)."""
 
-        def stiffness(elements: Indices) -> Array:
-            return space.stiffness(elements, problem.lame[elements])
+        def stiffness(elements: Indices) -> list[MatrixBatch]:
+            batches = self._space.stiffness(elements, self._lame)
+            return [MatrixBatch(self._equations(nodes), matrices) for nodes, matrices in batches]
 
-        forces, imposed = problem.forces.copy(), self._by_element(problem.imposed)
-        for element in np.flatnonzero(imposed.any(axis=1)):
-            reaction = stiffness(np.array([element]))[0] @ imposed[element]
-            forces[space.nodes[element], :, 0] -= reaction.reshape(3, -1).T
-        # Shifted by one, what is held goes to a first row, which is dropped.
-        cases = forces.reshape(-1, forces.shape[-1]).T
-        loads = np.column_stack([np.bincount(self._numbers.ravel() + 1, each)[1:] for each in cases])
+        loads = [self._loads(problem) for problem in problems]
         try:
-            solved = Factor(self._plan, stiffness).solve(loads.astype(float))
+            solved = Factor(self._plan, stiffness).solve(np.hstack(loads))
         except np.linalg.LinAlgError:
             raise FekcalError(
                 "the solid's stiffness is singular to rounding; make its proportions less extreme"
             ) from None
-        displacements = np.vstack([solved, np.zeros(len(cases))])[self._numbers]
-        displacements[..., 0] += problem.imposed
-        return displacements
+        nodal = np.vstack([solved, np.zeros(solved.shape[1])])[self._numbers]
+        solutions = np.split(nodal, np.cumsum([each.shape[1] for each in loads[:-1]], dtype=int), axis=-1)
+        for problem, solution in zip(problems, solutions):
+            solution[..., 0] += problem.imposed
+        return solutions
+
+    def _loads(self, problem: SolidProblem) -> Array:
+        """The right-hand sides (equation, case): the forces, less the reactions to the imposed displacements."""
+        space, forces = self._space, problem.forces.copy()
+        is_moved = problem.imposed[space.nodes].any(axis=2) & (space.nodes != NO_NODE)
+        for element in np.flatnonzero(is_moved.any(axis=1)):
+            (((nodes,), (matrix,)),) = space.stiffness(np.array([element]), self._lame)
+            forces[nodes, :, 0] -= (matrix @ problem.imposed[nodes].T.ravel()).reshape(3, -1).T
+        # Shifted by one, what is held goes to a first row, which is dropped.
+        cases = forces.reshape(-1, forces.shape[-1]).T
+        return np.column_stack([np.bincount(self._numbers.ravel() + 1, each)[1:] for each in cases]).astype(float)

@@ -38,8 +38,8 @@ class Restraints:
         for mirror, tags in coarse.mirror_faces.items():
             for axis in _vanishing(mirror, parity):
                 self._hold(tags, axis)
-        grips = []
-        for load, tags, mirrors in zip(body.loads, coarse.load_faces, coarse.load_mirrors):
+        grips, loaded = [], coarse.loaded[body]
+        for load, tags, mirrors in zip(body.loads, loaded.tags, loaded.mirrors):
             displacements = load.displacements if isinstance(load, Support) else ()
             if isinstance(load, Grip):
                 # A grip that reaches across a mirror moves as one, so its movement has no odd part.
@@ -56,29 +56,32 @@ class Restraints:
 
     def _hold(self, tags: list[int], axis: int, move: float = 0.0) -> bool:
         """Prescribe one displacement on these faces. Returns False if some of their nodes are held otherwise."""
-        on = self._space.nodes_on(tags)
-        agrees = np.all(self.imposed[on & (self.unknowns[:, axis] == HELD), axis] == move)
-        self.unknowns[on, axis], self.imposed[on, axis] = HELD, move
+        on, moves = self._space.nodes_on(tags), move * self._space.unity
+        agrees = np.all((self.imposed[:, axis] == moves)[on & (self.unknowns[:, axis] == HELD)])
+        self.unknowns[on, axis], self.imposed[on, axis] = HELD, moves[on]
         for tag in tags:
             self.held_axes.setdefault(tag, set()).add(axis)
         return bool(agrees)
 
     def _tie(self, grip: Grip, tags: list[int]) -> tuple[np.ndarray, int]:
-        """Give a grip's nodes one equation along its axis. Returns the nodes and the axis."""
+        """Make a grip's face move as one along its axis. Returns the nodes that share an equation, and the axis."""
         on = np.flatnonzero(self._space.nodes_on(tags))
         if np.any(self.unknowns[on, grip.axis] != 3 * on + grip.axis):
             raise refusal(grip, "it meets a face or a mirror that cannot move with it; leave one out")
-        self.unknowns[on, grip.axis] = self.unknowns[on[0], grip.axis]
+        self.unknowns[on, grip.axis] = HELD
+        on = on[self._space.unity[on] > 0]
+        self.unknowns[on, grip.axis] = 3 * on[0] + grip.axis
         for tag in tags:
             self.held_axes[tag].add(grip.axis)
         return on, grip.axis
 
     def _free_modes(self, tied: list[tuple[np.ndarray, int]]) -> Array:
         """The rigid motions that nothing resists, as (node, component, mode)."""
-        points = self._space.points
-        arms = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
+        points, unity = self._space.points, self._space.unity
+        vertices = points[unity > 0]
+        arms = (points - np.outer(unity, vertices.mean(axis=0))) / np.ptp(vertices, axis=0).max()
         turns = np.cross(np.eye(3), arms[:, None]).swapaxes(1, 2)
-        rigid = np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
+        rigid = np.concatenate([unity[:, None, None] * np.eye(3), turns], axis=2)
         rows = [np.zeros((6, 6)), rigid[self.unknowns == HELD], *(rigid[on, k] - rigid[on[0], k] for on, k in tied)]
         return rigid @ null_space(np.linalg.qr(np.vstack(rows), mode="r"), rcond=1e-7)
 
@@ -86,12 +89,13 @@ class Restraints:
         """Hold the fewest unknowns that stop the free rigid motions, chosen by a pivoted QR factorization."""
         count = self._modes.shape[-1]
         if count:
-            pivots = qr(self._modes.reshape(-1, count).T, mode="r", pivoting=True)[1][:count]
+            at_vertices = self._modes * self._space.unity[:, None, None]
+            pivots = qr(at_vertices.reshape(-1, count).T, mode="r", pivoting=True)[1][:count]
             self.unknowns[np.isin(self.unknowns, self.unknowns.ravel()[pivots])] = HELD
 
     def balanced(self, forces: Array) -> Array:
         """The forces (node, component, case), made to balance. A change beyond rounding is a second case."""
-        weights = np.linalg.norm(forces, axis=1)
+        weights = np.linalg.norm(forces, axis=1) * self._space.unity
         if not self._modes.size or not weights.any():
             return forces[..., None]
         gram = np.einsum("n,nci,ncj->ij", weights, self._modes, self._modes, optimize=True)

@@ -10,7 +10,6 @@ from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.expression.arithmetic import evaluate
 from fekcal.expression.parser import parse
-from fekcal.fem.solid.space import FaceSamples
 from fekcal.fem.solid.tet_space import TetSpace
 from fekcal.model.solid import loads
 from fekcal.model.solid.cracks import FlatCrack
@@ -32,26 +31,25 @@ class FaceTraction(NamedTuple):
     def forces(self, space: TetSpace) -> Array:
         """The nodal forces, as (node, component)."""
         forces = np.zeros((space.size, 3))
-        for face in space.faces(self.tags, space.element.order + EXTRA_POINTS):
-            weights = np.linalg.norm(face.areas, axis=-1, keepdims=True)
-            forces += space.gather(face.elements, face.rule.values.T @ (weights * self._on(face)))
+        for face in space.geometry.faces(self.tags, space.order + EXTRA_POINTS):
+            weighted = face.weights[..., None] * self.at(face.points, face.normals)
+            forces += space.gather(face.elements, space.basis(face.elements).values(face.rule).T @ weighted)
         return forces
 
     def largest(self, space: TetSpace) -> float:
         """The largest component of the traction."""
-        return max(float(np.abs(self._on(face)).max()) for face in space.faces(self.tags, 2))
-
-    def _on(self, face: FaceSamples) -> Array:
-        return self.at(face.points, face.areas / np.linalg.norm(face.areas, axis=-1, keepdims=True))
+        return max(
+            float(np.abs(self.at(face.points, face.normals)).max()) for face in space.geometry.faces(self.tags, 2)
+        )
 
 
 class WholeFace:
     """The quadrature points of a loaded face, with its images in the mirrors that it reaches across."""
 
     def __init__(self, space: TetSpace, tags: Sequence[int], mirrors: Sequence[int]) -> None:
-        samples = list(space.faces(tags, space.element.order + EXTRA_POINTS))
+        samples = list(space.geometry.faces(tags, space.order + EXTRA_POINTS))
         points = np.vstack([each.points.reshape(-1, 3) for each in samples])
-        areas = np.vstack([each.areas.reshape(-1, 3) for each in samples])
+        areas = np.vstack([(each.weights[..., None] * each.normals).reshape(-1, 3) for each in samples])
         self.mirrors = list(mirrors)
         for flip in (1 - 2 * np.eye(3))[self.mirrors]:
             points, areas = np.vstack([points, flip * points]), np.vstack([areas, flip * areas])

@@ -42,7 +42,7 @@ def converge_slab(body: SlabBody, material: Material, goal: Goal, order: int | N
         return problem, Equations(problem, dissection)
 
     def solved(problem: SlabProblem, equations: Equations) -> SolidAnalysis:
-        displacements = equations.displacements()
+        (displacements,) = equations.displacements([problem])
         along = {front.name: FrontIntegrals(problem, front, displacements[..., 0]).values(survey) for front in fronts}
         gauges = gauge_readings(problem, displacements, goal.quantities)
         return SolidAnalysis(body, material, problem, displacements[..., 0], along, gauges)

@@ -7,22 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.fracture.solid.displacement_extraction import by_displacements
+from fekcal.fem.solid.problem import lame_constants
+from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fracture.solid.displacement_extraction import JumpExtraction
 from fekcal.fracture.solid.interaction import FrontInteraction
 from fekcal.fracture.solid.problem import PartProblem
 from fekcal.fracture.solid.result import FrontValues, SolidAnalysis, gauge_readings
 from fekcal.fracture.solid.tube import PARITIES, Tube
 from fekcal.mesh.solid.face_stress import FaceStress
 from fekcal.mesh.solid.fronts import Front
-from fekcal.mesh.solid.whole_fronts import reported_places
+from fekcal.mesh.solid.whole_fronts import ReportedPlaces, reported_places
 from fekcal.model.body import SolidBody
 from fekcal.model.material import Material
 from fekcal.model.solid.symmetry import parities, sign_in_image
 
 # K at a place is fitted over a window of the front. That evens out the mesh's irregularity, but also K's own curve.
 # The change to a wider window shows how much, three times over.
-WIDE_WINDOWS = {2: 4.4, 3: 4.4, 4: 4.4, 5: 3.8}  # by order, in elements each way
-WIDE_WINDOW_BEYOND = 3.3
+WIDE_WINDOW = 2.2  # elements each way
 NARROWING = 0.77  # the window that gives K, over the wide one
 
 
@@ -33,33 +34,48 @@ class SolvedPart(NamedTuple):
     displacements: Array  # (node, component, case)
 
 
-def analyse(
-    body: SolidBody,
-    material: Material,
-    parts: Sequence[SolvedPart],
-    wanted: Collection[str],
-    positions: Sequence[float],
-) -> SolidAnalysis:
-    """K at the usual places on every front, and then at any further `positions`; and the wanted gauges."""
-    mesh, fronts = parts[0].problem.space.mesh, {}
-    for crack in mesh.cracks:
-        meshed = [front for front in mesh.coarse.fronts if front.crack == crack]
-        places = reported_places(body, meshed, positions)
-        rows = [np.flatnonzero(places.fronts == number) for number in range(len(meshed))]
-        by_front = [
-            _along_front(body, parts, front, places.t[own], places.flips[own]) for front, own in zip(meshed, rows)
-        ]
-        strongest = max(by_front, key=lambda each: abs(each.mean))
-        order = np.argsort(np.concatenate(rows))
-        K, uncertainty, extracted, extrapolation = (
-            np.concatenate(each)[order] for each in zip(*(values[1:5] for values in by_front))
-        )
-        fronts[crack.name] = FrontValues(
-            places.positions, K, uncertainty, extracted, extrapolation, strongest.mean, strongest.mean_uncertainty
-        )
-    problem = replace(parts[0].problem, largest_stress=sum(part.problem.largest_stress for part in parts))
-    displacement = np.sum([part.displacements[..., 0] for part in parts], axis=0)
-    return SolidAnalysis(body, material, problem, displacement, fronts, _gauges(parts, wanted))
+class Extraction:
+    """All that turns displacements on one space into K: at the usual places on every front, and at further `positions`.
+
+    It serves every body that shares the mesh of the one that it is made for.
+    """
+
+    def __init__(self, space: TetSpace, body: SolidBody, material: Material, positions: Sequence[float]) -> None:
+        self._material = material
+        self._cracks: dict[str, tuple[ReportedPlaces, list[_FrontExtraction]]] = {}
+        for crack in space.mesh.cracks:
+            meshed = [front for front in space.mesh.coarse.fronts if front.crack == crack]
+            places = reported_places(body, meshed, positions)
+            self._cracks[crack.name] = (
+                places,
+                [
+                    _FrontExtraction(space, body, material, front, places.t[own], places.flips[own])
+                    for front, own in zip(meshed, places.fronts == np.arange(len(meshed))[:, None])
+                ],
+            )
+
+    def analyse(self, body: SolidBody, parts: Sequence[SolvedPart], wanted: Collection[str]) -> SolidAnalysis:
+        """K along every front, and the wanted gauges."""
+        fronts = {}
+        for name, (places, extractions) in self._cracks.items():
+            by_front = [extraction.values(parts) for extraction in extractions]
+            strongest = max(by_front, key=lambda each: abs(each.mean))
+            order = np.argsort(np.argsort(places.fronts, kind="stable"))
+            K, uncertainty, extracted, extrapolation = (
+                np.concatenate(each)[order] for each in zip(*(values[1:5] for values in by_front))
+            )
+            fronts[name] = FrontValues(
+                places.positions, K, uncertainty, extracted, extrapolation, strongest.mean, strongest.mean_uncertainty
+            )
+        problem = replace(parts[0].problem, largest_stress=sum(part.problem.largest_stress for part in parts))
+        displacement = np.sum([part.displacements[..., 0] for part in parts], axis=0)
+        nearby = {
+            name: np.sum(
+                [np.tensordot(part.problem.nearby[name], part.displacements[..., 0]) for part in parts], axis=0
+            )
+            for name in problem.nearby
+        }
+        return SolidAnalysis(body, self._material, problem, displacement, fronts, _gauges(parts, wanted), nearby)
 
 
 def _gauges(parts: Sequence[SolvedPart], wanted: Collection[str]) -> dict[str, list[float]]:
@@ -69,34 +85,57 @@ def _gauges(parts: Sequence[SolvedPart], wanted: Collection[str]) -> dict[str, l
     return {name: [x, x + sum(float(np.ptp(each[name])) for each in readings)] for name, x in values.items()}
 
 
-def _along_front(body: SolidBody, parts: Sequence[SolvedPart], front: Front, t: Array, flips: Array) -> FrontValues:
-    """K at these places on a meshed front, each in the image of it that its row of `flips` leads to."""
-    space, modes = parts[0].problem.space, 1 if body.is_on_mirror(front.crack) else 3
-    tube = Tube(space, front)
-    reaches = tube.reaches(t, WIDE_WINDOWS.get(space.element.order, WIDE_WINDOW_BEYOND))
-    K, smoothed, imbalance_error, extracted, extrapolation = np.zeros((5, len(t), modes))
-    mode_signs = np.where(flips.prod(axis=1)[:, None] < 0, PARITIES[:modes], 1)
-    forces = []
-    for problem, displacements in parts:
-        interaction, parity = FrontInteraction(problem, tube, modes), problem.parity
-        signs = sign_in_image(parity, flips)[:, None] * mode_signs
-        forces.append(interaction.forces(displacements[..., 0]))
-        K += signs * tube.pointwise(forces[-1], t, NARROWING * reaches, parity)
-        smoothed += signs * tube.pointwise(forces[-1], t, reaches, parity)
-        if displacements.shape[-1] > 1:
-            imbalance_error += np.abs(
-                tube.pointwise(interaction.forces(displacements[..., 1], is_loaded=False), t, reaches, parity)
-            )
-        from_jump, gap = by_displacements(problem, tube, displacements[..., 0], t, modes)
-        extracted += signs * from_jump
-        extrapolation += gap
-    mean, mean_uncertainty = _strongest_mean(body, parts, tube, forces), float(imbalance_error.max())
-    if front.crack.front_line.corners and sum(each.crack == front.crack for each in space.mesh.coarse.fronts) > 1:
-        # At a corner of the outline, the last element's advance moves the next front too.
-        mean_uncertainty += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
-    lost = FaceStress(body, front, space.mesh.coarse.widths[front.crack.name]).loss(t, NARROWING * reaches)
-    uncertainty = np.maximum(np.abs(K - smoothed), lost[:, None]) + imbalance_error
-    return FrontValues(front.position(t), K, uncertainty, extracted, extrapolation, mean, mean_uncertainty)
+class _FrontExtraction:
+    """K at some places t on a meshed front, each in the image of it that its row of `flips` leads to."""
+
+    def __init__(
+        self, space: TetSpace, body: SolidBody, material: Material, front: Front, t: Array, flips: Array
+    ) -> None:
+        self._body, self._t, self._flips = body, t, flips
+        self._modes, lame = 1 if body.is_on_mirror(front.crack) else 3, lame_constants(material)
+        self._tube = tube = Tube(space.geometry, front)
+        self._interaction = FrontInteraction(space, tube, lame, self._modes)
+        self._jumps = JumpExtraction(space, tube, lame, self._modes, t)
+        reaches = tube.reaches(t, WIDE_WINDOW)
+        self._narrow, self._wide = tube.windows(t, NARROWING * reaches), tube.windows(t, reaches)
+        self._K_of_turn = np.abs(self._narrow[:, None] @ self._interaction.of_rotations()).sum(axis=0).max(axis=0)
+        self._lost = FaceStress(body, front, space.mesh.coarse.widths[front.crack.name]).loss(t, NARROWING * reaches)
+        is_one_of_several = sum(each.crack == front.crack for each in space.mesh.coarse.fronts) > 1
+        self._has_corners = bool(front.crack.front_line.corners) and is_one_of_several
+
+    def values(self, parts: Sequence[SolvedPart]) -> FrontValues:
+        """The sum of the parts' K, by both methods."""
+        tube, modes = self._tube, self._modes
+        K, smoothed, imbalance_error, extracted, extrapolation = np.zeros((5, len(self._t), modes))
+        mode_signs = np.where(self._flips.prod(axis=1)[:, None] < 0, PARITIES[:modes], 1)
+        forces = []
+        for problem, displacements in parts:
+            signs = sign_in_image(problem.parity, self._flips)[:, None] * mode_signs
+            image_signs = tube.image_signs(modes, problem.parity)[:, None]
+            of_loads, *of_imbalance = self._interaction.forces(problem, displacements)
+            forces.append(of_loads)
+            K += signs * (self._narrow @ of_loads * image_signs).sum(axis=0)
+            smoothed += signs * (self._wide @ of_loads * image_signs).sum(axis=0)
+            imbalance_error += sum(np.abs((self._wide @ each * image_signs).sum(axis=0)) for each in of_imbalance)
+            from_jump, gap = self._jumps.intensity(displacements[..., 0], problem.parity)
+            extracted += signs * from_jump
+            extrapolation += gap
+        mean, mean_uncertainty = _strongest_mean(self._body, parts, tube, forces), float(imbalance_error.max(initial=0))
+        if self._has_corners:  # there, the last element's advance moves the next front too
+            mean_uncertainty += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
+        uncertainty = np.maximum(np.abs(K - smoothed), self._lost[:, None]) + imbalance_error
+        uncertainty += self._K_of_turn * sum(_typical_gradient(part, tube) for part in parts)
+        return FrontValues(
+            tube.front.position(self._t), K, uncertainty, extracted, extrapolation, mean, mean_uncertainty
+        )
+
+
+def _typical_gradient(part: SolvedPart, tube: Tube) -> float:
+    """The median size of the displacement's gradient in a tube, its turn included, between the elements' corners."""
+    space = part.problem.space
+    corners = space.nodes[tube.elements, :4]
+    runs, moves = (each[corners[:, 1:]] - each[corners[:, :1]] for each in (space.points, part.displacements[..., 0]))
+    return float(np.median(np.linalg.norm(moves, axis=2) / np.linalg.norm(runs, axis=2)))
 
 
 def _strongest_mean(body: SolidBody, parts: Sequence[SolvedPart], tube: Tube, forces: Sequence[Array]) -> float:

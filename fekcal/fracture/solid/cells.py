@@ -7,11 +7,14 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.fem.solid.prism_space import PrismSpace
 from fekcal.fem.solid.space import SolidSpace
+from fekcal.fem.solid.tet_rules import Rule
 from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fem.solid.tetrahedron import tetrahedron
 from fekcal.fracture.plane.cells import lattice_cells
 from fekcal.fracture.solid.result import SolidAnalysis
 
-BATCH = 200  # elements at a time
+BATCH = 200  # prisms at a time
+INSET = 1e-3  # stress is unbounded on the front, so it is read this share of the way into each element
 _REFLECTED = [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]  # a ten-node tetrahedron's nodes, the other way round
 
 
@@ -25,28 +28,25 @@ class SolidCells(NamedTuple):
     stress: Array  # xx, yy, zz, xy, yz, xz
 
 
-def even_points(space: SolidSpace) -> Array:
-    """The positions of evenly spaced places in each element, one for each node."""
-    points = np.empty_like(space.points)
-    points[space.nodes] = space.points_at(np.arange(len(space.nodes)), space.element.even_rule())
-    return points
+def even_points(space: PrismSpace) -> Array:
+    """The positions of evenly spaced places in each prism, one for each node."""
+    return _at_even_places(space, space.points)
 
 
-def at_even_places(space: SolidSpace, nodal: Array) -> Array:
+def _at_even_places(space: PrismSpace, nodal: Array) -> Array:
     """A nodal field, interpolated at the places of `even_points`."""
     moved = np.empty_like(nodal)
     moved[space.nodes] = space.element.even_rule().values @ nodal[space.nodes]
     return moved
 
 
-def tetrahedra(space: TetSpace, step: int) -> Indices:
-    """The linear (step 1) or quadratic (step 2) cells, as (element, cell, node), each with a positive volume."""
-    local, element_corners = space.element.cells(step), space.mesh.points[space.mesh.corners]
-    corners = space.element.places[local[:, :4]] @ element_corners[:, None]
+def tetrahedra(lattice: TetSpace, step: int) -> Indices:
+    """The linear (step 1) or quadratic (step 2) cells of a Lagrange space, as (element, cell, node), none inside out."""
+    element, element_corners = tetrahedron(lattice.order), lattice.mesh.points[lattice.mesh.corners]
+    local, nodes = element.cells(step), lattice.nodes
+    corners = element.places[local[:, :4]] @ element_corners[:, None]
     is_inverted = np.linalg.det(corners[..., 1:, :] - corners[..., :1, :]) < 0
-    return np.where(
-        is_inverted[..., None], space.nodes[:, local[:, _REFLECTED[: local.shape[1]]]], space.nodes[:, local]
-    )
+    return np.where(is_inverted[..., None], nodes[:, local[:, _REFLECTED[: local.shape[1]]]], nodes[:, local])
 
 
 def wedges(space: PrismSpace, points: Array, step: int) -> Indices:
@@ -64,24 +64,50 @@ def wedges(space: PrismSpace, points: Array, step: int) -> Indices:
 def solid_fields(analysis: SolidAnalysis) -> SolidCells:
     """The displacements and stresses of a solve, averaged at the nodes of linear cells."""
     space, lame = analysis.problem.space, analysis.problem.lame
-    # Stress is unbounded on the front, so it is read a hair inside each element.
-    inside, stress = space.element.even_rule(1e-3), np.zeros((space.size, 6))
-    for batch in np.array_split(np.arange(len(space.nodes)), -(-len(space.nodes) // BATCH)):
-        gradient = space.gradient_of(
-            analysis.displacement[space.nodes[batch]], batch, inside, space.inverse_map(batch, inside)[0]
-        )
-        strain = (gradient + gradient.swapaxes(2, 3))[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]] / 2
-        lam, mu = lame[batch].T[..., None, None]
-        local = 2 * mu * strain
-        local[..., :3] += lam * strain[..., :3].sum(-1, keepdims=True)
-        stress += space.gather(batch, local)
-    points = even_points(space)
-    assert isinstance(space, PrismSpace | TetSpace)
-    cells = tetrahedra(space, 1) if isinstance(space, TetSpace) else wedges(space, points, 1)
+    lattice: SolidSpace
+    if isinstance(space, TetSpace):
+        lattice = TetSpace(space.geometry, space.order, tetrahedron)
+        points, cells = lattice.points, tetrahedra(lattice, 1)
+        displacement, gradients = _in_tetrahedra(space, lattice, analysis.displacement)
+    else:
+        assert isinstance(space, PrismSpace)
+        lattice, points = space, even_points(space)
+        cells = wedges(space, points, 1)
+        displacement, gradients = _in_prisms(space, analysis.displacement)
+    strain = (gradients + gradients.swapaxes(2, 3))[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]] / 2
+    lam, mu = lame.T[..., None, None]
+    stress = 2 * mu * strain
+    stress[..., :3] += lam * strain[..., :3].sum(-1, keepdims=True)
     return SolidCells(
         points,
         cells.reshape(len(cells) * cells.shape[1], -1),
         np.arange(len(cells)).repeat(cells.shape[1]),
-        at_even_places(space, analysis.displacement) * analysis.material.modulus,
-        stress / np.bincount(space.nodes.ravel())[:, None],
+        displacement * analysis.material.modulus,
+        lattice.gather(np.arange(len(stress)), stress) / np.bincount(lattice.nodes.ravel())[:, None],
     )
+
+
+def _in_prisms(space: PrismSpace, solution: Array) -> tuple[Array, Array]:
+    """The displacements at the even places, and their gradients as (element, place, component, x)."""
+    inside = space.element.even_rule(INSET)
+    gradients = [
+        space.gradient_of(solution[space.nodes[batch]], batch, inside, space.inverse_map(batch, inside)[0])
+        for batch in np.array_split(np.arange(len(space.nodes)), -(-len(space.nodes) // BATCH))
+    ]
+    return _at_even_places(space, solution), np.concatenate(gradients)
+
+
+def _in_tetrahedra(space: TetSpace, lattice: TetSpace, solution: Array) -> tuple[Array, Array]:
+    """The same, at the nodes of a Lagrange space on the same mesh."""
+    displacement, gradients = np.zeros_like(lattice.points), np.zeros((*lattice.nodes.shape, 3, 3))
+    for singular, elements in space.geometry.kinds():
+        basis, nodal, local = (
+            space.basis(elements),
+            tetrahedron(space.order, singular),
+            solution[space.nodes_of(elements)],
+        )
+        displacement[lattice.nodes[elements]] = basis.at(nodal.places) @ local
+        inside = Rule.at(nodal.moved_in(INSET))
+        reference = np.moveaxis(basis.gradients_at(inside.places)[:, None] @ local, 0, -1)
+        gradients[elements] = reference @ space.geometry.inverse_map(elements, inside)[0].swapaxes(2, 3)
+    return displacement, gradients

@@ -6,52 +6,62 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fekcal.arrays import Array
-from fekcal.fracture.solid.problem import PartProblem
+from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fracture.solid.near_tip import front_coordinates
 from fekcal.fracture.solid.tube import Tube
 
 WINDOW = 2.0  # elements each way along the front, over which the jump is fitted
+SAMPLES = 2  # each way on each triangle of the crack's faces
+FEWEST_SAMPLES = 16  # in a window
 
 
-def by_displacements(
-    problem: PartProblem, tube: Tube, displacements: Array, places: Array, modes: int
-) -> tuple[Array, Array]:
-    """K as (place, mode), from the jump over √r carried to the front by a parabola; and its distance from a line's."""
-    t, r, apparent = _apparent(problem, tube, displacements, modes)
-    images = tube.images(modes, problem.parity)
-    t = np.concatenate([sense * t + shift for sense, shift, _ in images])
-    r, apparent = np.tile(r, len(images)), np.vstack([apparent * signs for _, _, signs in images])
-    fits = np.zeros((2, len(places), modes))
-    for number, (place, reach) in enumerate(zip(places, tube.reaches(places, WINDOW))):
-        near = np.argsort(np.abs(t - place))[: max(np.count_nonzero(np.abs(t - place) < reach), 16)]
-        x, y = (t[near] - place) / reach, r[near] / r[near].max()
-        terms = np.column_stack([x**0, x, x**2, y, x * y, y**2])
-        for fit, count in enumerate((6, 5)):
-            fits[fit, number] = np.linalg.lstsq(terms[:, :count], apparent[near], rcond=None)[0][0]
-    return fits[0], np.abs(fits[0] - fits[1])
+class JumpExtraction:
+    """K at some places on a front, from the jump over √r, carried to the front by a parabola in r."""
 
-
-def _apparent(problem: PartProblem, tube: Tube, displacements: Array, modes: int) -> tuple[Array, Array, Array]:
-    """The place t on the front, the distance r from it, and the K that the jump suggests, at the nodes of one face."""
-    space, crack = problem.space, tube.front.crack
-    number = space.mesh.cracks.index(crack)
-    on_face = space.nodes_on(space.mesh.coarse.crack_faces[number])
-    above, below = (space.marked(space.nodes[space.sides[number] == side]) for side in (1, -1))
-    here, ahead, _, _ = tube.front.frame(tube.t)
-    r = -((crack.in_plane(space.points[tube.nodes]) - here) / ahead).real
-    side = 1 if (above & on_face).any() else -1
-    own, other = (above, below) if side > 0 else (below, above)
-    chosen = (on_face & own)[tube.nodes]
-    # The elements on the front are the least exact.
-    chosen &= (r > 0) & ~space.marked(space.nodes[space.mesh.on_front > 0])[tube.nodes]
-    nodes, first = tube.nodes[chosen], crack.vectors(ahead[chosen])
-    if modes == 1:
-        jumps = (2 * side * displacements[nodes] @ crack.normal)[:, None]
-    else:
-        opposite = np.flatnonzero(on_face & other & ~own)
-        jump = (
-            displacements[nodes] - displacements[opposite[KDTree(space.points[opposite]).query(space.points[nodes])[1]]]
+    def __init__(self, space: TetSpace, tube: Tube, lame: tuple[float, float], modes: int, places: Array) -> None:
+        geometry, number = space.geometry, space.mesh.cracks.index(tube.front.crack)
+        self._space, self._tube, self._modes = space, tube, modes
+        faces = geometry.faces(space.mesh.coarse.crack_faces[number], SAMPLES, tube.elements)
+        self._faces = [face for face in faces if face.rule.places[:, : geometry.singular[face.elements[0]]].any()]
+        at = [front_coordinates(tube, face.elements, face.rule) for face in self._faces]
+        t, x1, _, frames, _ = (np.concatenate(each, axis=-1) for each in zip(*at))
+        sides = np.concatenate(
+            [geometry.sides[number, face.elements].repeat(len(face.rule.weights)) for face in self._faces]
         )
-        jumps = np.column_stack([jump @ crack.normal, *np.sum(jump * [first, np.cross(first, crack.normal)], axis=2)])
-    lam, mu = problem.lame[0]
-    stiffness = np.array([mu * (lam + mu) / (lam + 2 * mu) / 2] * 2 + [mu / 4])[:modes]  # E′/8, and μ/4
-    return tube.t[chosen], r[chosen], jumps * stiffness * np.sqrt(math.tau / r[chosen])[:, None]
+        self._side = sides.max()
+        self._own = np.flatnonzero((sides == self._side) & (x1 < 0))
+        if modes > 1:
+            points, below = np.vstack([face.points.reshape(-1, 3) for face in self._faces]), np.flatnonzero(sides < 0)
+            self._opposite = below[KDTree(points[below]).query(points[self._own])[1]]
+        lam, mu = lame
+        stiffness = np.array([mu * (lam + mu) / (lam + 2 * mu) / 2] * 2 + [mu / 4])  # E′/8, and μ/4
+        r = -x1[self._own]
+        # The modes open the crack along x₂, x₁ and x₃.
+        self._factors = (frames[[1, 0, 2]][..., self._own] * stiffness[:, None, None] * np.sqrt(math.tau / r))[:modes]
+        self._fits = self._fitted(t[self._own], r, places)
+
+    def _fitted(self, t: Array, r: Array, places: Array) -> Array:
+        """The weights (fit, place, image, sample) by which a parabola in r, and a line, give K at each place."""
+        images = self._tube.images()
+        t, r = np.concatenate([sense * t + shift for sense, shift in images]), np.tile(r, len(images))
+        fits = np.zeros((2, len(places), len(t)))
+        for number, (place, reach) in enumerate(zip(places, self._tube.reaches(places, WINDOW))):
+            gaps = np.abs(t - place)
+            near = np.argsort(gaps)[: max(np.count_nonzero(gaps < reach), FEWEST_SAMPLES)]
+            x, y = (t[near] - place) / reach, r[near] / r[near].max()
+            terms = np.column_stack([x**0, x, x**2, y, x * y, y**2])
+            for fit, count in enumerate((6, 5)):
+                fits[fit, number, near] = np.linalg.pinv(terms[:, :count])[0]
+        return fits.reshape(2, len(places), len(images), -1)
+
+    def intensity(self, displacements: Array, parity: Array) -> tuple[Array, Array]:
+        """K as (place, mode), of displacements (node, component); and its distance from what a line in r gives."""
+        space = self._space
+        by_face = [
+            space.basis(each).values(rule) @ displacements[space.nodes_of(each)] for each, rule, *_ in self._faces
+        ]
+        moved = np.vstack([each.reshape(-1, 3) for each in by_face])
+        jumps = 2 * self._side * moved[self._own] if self._modes == 1 else moved[self._own] - moved[self._opposite]
+        apparent = np.einsum("mxp,px->pm", self._factors, jumps)
+        by_parabola, by_line = (self._fits @ apparent * self._tube.image_signs(self._modes, parity)).sum(axis=2)
+        return by_parabola, np.abs(by_parabola - by_line)

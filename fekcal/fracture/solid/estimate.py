@@ -102,7 +102,7 @@ def _gauges(higher: SolidAnalysis, lower: SolidAnalysis, error_factors: ErrorFac
     """The estimate of each gauge."""
     tip = max(higher.fronts, key=lambda name: abs(higher.fronts[name].mean))
     strongest = higher.fronts[tip]
-    # A gauge too can agree by chance, so it is trusted no more than the energy is.
+    # A gauge too can agree by chance, so it is trusted no more than the energy is, or the places close to it.
     least = error_factors.floor * abs(strongest.mean - lower.fronts[tip].mean) / _scale(higher, strongest, "KI", 0)
     estimates = {}
     for name, readings in higher.gauges.items():
@@ -114,7 +114,8 @@ def _gauges(higher: SolidAnalysis, lower: SolidAnalysis, error_factors: ErrorFac
             if kinds(higher.body)[name] == "displacement"
             else max(error_factors.changes_left, 1)
         )
-        error = max(changes * abs(value - lower.gauges[name][0]), least * scale)
+        change = np.abs(higher.nearby.get(name, value) - lower.nearby.get(name, lower.gauges[name][0])).max()
+        error = max(changes * float(change), least * scale)
         estimates[name] = Estimate(value, error + MARGIN * float(np.ptp(readings)), scale)
     return estimates
 

@@ -1,58 +1,48 @@
 """The interaction integrals of a front with the three plane fields of a crack (Gosz and Moran 2002).
 
-In the front's frame x₁ is its outward normal, x₂ the crack's normal and x₃ = x₁ × x₂. With H the plane field's
-displacement gradient, s its stress, and Pⱼ = σᵢⱼ·Hᵢ₁ + sᵢⱼ·uᵢ,₁ − σ:H·δ₁ⱼ, an advance q of the front gives
+In the front's frame, with H the plane field's displacement gradient, s its stress, and
+Pⱼ = σᵢⱼ·Hᵢ₁ + sᵢⱼ·uᵢ,₁ − σ:H·δ₁ⱼ, an advance q of the front gives
 
     ∫ I·q dl = ∫ (Pⱼ·q,ⱼ + q·curved) dV − ∫ Pⱼ·nⱼ·q dS,    I = 2·K·k/E′ in modes I and II, and K·k/μ in mode III.
 
-`curved` is what the plane field lacks of being compatible and in equilibrium round a curved front.
+`curved` is what the plane field lacks of being compatible and in equilibrium round a curved front. All this is linear in
+the displacements, so it is kept as matrices, which serve any number of solutions. Each term is written as D:∇u, with the
+help of σ:A = ∇u:stress(A).
 """
 
-import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fekcal.arrays import Array, Indices
-from fekcal.fem.plane.element import Quadrature
+from fekcal.fem.solid.space import Mask
+from fekcal.fem.solid.tet_geometry import CUBIC, TetFaces
+from fekcal.fem.solid.tet_rules import Rule, volume_rule
+from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fracture.solid.near_tip import FrontCoordinates, front_coordinates, plane_gradients
 from fekcal.fracture.solid.problem import PartProblem
 from fekcal.fracture.solid.tube import Tube
 
-BATCH = 40_000  # quadrature points at a time, which bounds the memory
-# Of the way in from an element's outside: nearer the front than this, r is measured from the element's own edge.
-CLOSE = 0.85
-FACE_POINTS = 2  # each way, beyond the order
+BATCH = 3000  # quadrature points at a time, whose arrays then stay in the processor's cache
+VOLUME_POINTS, RADIAL_POINTS, FACE_POINTS = 1, 2, 2  # each way, beyond the order
+HeldAxes = dict[int, set[int]]  # by the tag of each face that has reactions
 
 
-class _Samples(NamedTuple):
-    """The solution and the auxiliary fields at quadrature points, each (element, point, ...), in the front's frame."""
+class _Block(NamedTuple):
+    """The integrals over some elements that have as many singular corners."""
 
-    frames: Array  # rows x₁, x₂, x₃
-    curvature: Array  # of the curve that runs parallel to the front
-    gradient: Array  # uᵢ,ⱼ
-    stress: Array
-    plane_gradients: Array  # (mode, ...)
-    plane_stresses: Array
+    elements: Indices
+    matrices: Array  # (element, mode, xyz, node of the advance, function)
 
 
-def plane_gradients(r: Array, theta: Array, lam: float, mu: float, modes: int) -> Array:
-    """The gradients uᵢ,ⱼ of Williams's fields for K = 1 in plane strain, as (mode, ..., i, j)."""
-    kappa = (lam + 3 * mu) / (lam + mu)
-    cos, sin, c, s = np.cos(theta), np.sin(theta), np.cos(theta / 2), np.sin(theta / 2)
-    # u = √(r/2π)·f(θ)/2μ. Each entry is f and df/dθ, by its mode and its component.
-    shapes = {
-        (0, 0): (c * (kappa - cos), c * sin - s * (kappa - cos) / 2),
-        (0, 1): (s * (kappa - cos), s * sin + c * (kappa - cos) / 2),
-        (1, 0): (s * (kappa + 2 + cos), c * (kappa + 2 + cos) / 2 - s * sin),
-        (1, 1): (c * (2 - kappa - cos), c * sin - s * (2 - kappa - cos) / 2),
-        (2, 2): (4 * s, 2 * c),
-    }
-    gradients, size = np.zeros((modes, *r.shape, 3, 3)), 1 / (2 * mu * np.sqrt(math.tau * r))
-    for (mode, component), (f, rate) in shapes.items():
-        if mode < modes:
-            gradients[mode, ..., component, 0] = size * (f * cos / 2 - rate * sin)
-            gradients[mode, ..., component, 1] = size * (f * sin / 2 + rate * cos)
-    return gradients
+class _Face(NamedTuple):
+    """Quadrature points on the solid's surface, with the plane fields there."""
+
+    samples: TetFaces
+    tags: Indices  # of each element's face
+    at: FrontCoordinates
+    H: Array
 
 
 class FrontInteraction:
@@ -61,97 +51,151 @@ class FrontInteraction:
     `modes` is 1 where the crack lies in a mirror, and only one side of it is solved; otherwise it is 3.
     """
 
-    def __init__(self, problem: PartProblem, tube: Tube, modes: int) -> None:
-        self._problem, self._space, self._tube, self._modes = problem, problem.space, tube, modes
-        self._lam, self._mu = problem.lame[0]
-
-    def forces(self, displacements: Array, is_loaded: bool = True) -> Array:
-        """The configurational forces (node, mode) of displacements (node, component).
-
-        Their sum with an advance q that is given at the nodes is ∫ K·q dl.
-        """
-        space, elements = self._space, self._tube.elements
-        rule = space.element.rule(space.element.order + 1, is_singular=True)
-        forces = np.zeros((space.size, self._modes))
-        for batch in np.array_split(elements, -(-len(elements) * len(rule.weights) // BATCH)):
-            forces += space.gather(batch, self._in_volume(displacements, batch, rule))
-        tags = set(space.mesh.face_tags[elements].ravel().tolist()) - {0}
-        for tag in tags:
-            for face in space.faces([tag], space.element.order + FACE_POINTS, elements):
-                areas = np.linalg.norm(face.areas, axis=-1, keepdims=True)
-                flux = self._through_surface(
-                    displacements, tag, face.elements, face.rule, face.areas / areas, is_loaded
-                )
-                forces -= space.gather(face.elements, face.rule.values.T @ (flux * areas))
+    def __init__(self, space: TetSpace, tube: Tube, lame: tuple[float, float], modes: int) -> None:
+        self._space, self._tube, self._modes = space, tube, modes
+        self._lam, self._mu = lame
         modulus = 4 * self._mu * (self._lam + self._mu) / (self._lam + 2 * self._mu)  # E′
-        return forces * ([modulus] if self._modes == 1 else [modulus / 2, modulus / 2, self._mu])
+        self._K_over_I = np.array([modulus] if modes == 1 else [modulus / 2, modulus / 2, self._mu])
+        self._volume, self._faces = list(self._in_volume()), list(self._on_surface())
+        self._surfaces: dict[bytes, list[_Block]] = {}  # by what is held
 
-    def _in_volume(self, displacements: Array, elements: Indices, rule: Quadrature) -> Array:
-        """The volume term ∫ (Pⱼ·q,ⱼ + q·curved) dV, as (element, node, mode)."""
-        inverse, volumes = self._space.inverse_map(elements, rule)
-        at = self._samples(displacements, elements, rule, inverse)
-        H, s, sigma, ahead = at.plane_gradients, at.plane_stresses, at.stress, at.gradient[..., 0]
-        work = np.einsum("eqij,meqij->meq", sigma, H)
-        P = np.einsum("eqij,meqi->meqj", sigma, H[..., 0]) + np.einsum("meqij,eqi->meqj", s, ahead)
-        P[..., 0] -= work
-        imbalance = np.stack([s[..., 0, 0] - s[..., 2, 2], s[..., 0, 1], 2 * s[..., 0, 2]], axis=-1)
-        curved = (
-            np.sum(imbalance * ahead + s[..., 2] * at.gradient[..., 2], axis=-1)
-            + sigma[..., 2, 2] * H[..., 0, 0]
-            - sigma[..., 0, 2] * H[..., 2, 0]
-            - work
-        )
-        reference = np.einsum("meqj,eqjr->remq", P * volumes[..., None], at.frames @ inverse)
-        by_gradients = (reference @ rule.gradients[:, None]).sum(axis=0).swapaxes(1, 2)
-        return by_gradients + np.moveaxis((curved * at.curvature * volumes) @ rule.values, 0, -1)
+    def forces(self, problem: PartProblem, displacements: Array) -> Array:
+        """The configurational forces (case, node of the tube, mode) of displacements (node, component, case).
 
-    def _through_surface(
-        self, displacements: Array, tag: int, elements: Indices, rule: Quadrature, outward: Array, is_loaded: bool
-    ) -> Array:
-        """The flux Pⱼ·nⱼ, as (element, point, mode). A given traction replaces the solution's stress."""
-        space = self._space
-        at = self._samples(displacements, elements, rule, space.inverse_map(elements, rule)[0], outward)
-        normals = np.einsum("eqij,eqj->eqi", at.frames, outward)
-        points, tractions = space.points_at(elements, rule), np.zeros_like(outward)
-        for traction in self._problem.tractions if is_loaded else ():
-            if tag in traction.tags:
-                tractions += traction.at(points, outward)
-        held = sorted(self._problem.held_axes.get(tag, ()))
-        tractions[..., held] = np.einsum("eqik,eqij,eqj->eqk", at.frames, at.stress, normals)[..., held]
-        return (
-            np.einsum("eqij,eqj,meqi->eqm", at.frames, tractions, at.plane_gradients[..., 0])
-            + np.einsum("meqij,eqj,eqi->eqm", at.plane_stresses, normals, at.gradient[..., 0])
-            - np.einsum("eqij,meqij->eqm", at.stress, at.plane_gradients) * normals[..., :1]
-        )
+        Their sum with an advance q that is given at the nodes is ∫ K·q dl. Only the first case has the problem's tractions.
+        """
+        forces = self._applied([*self._volume, *self._through_surface(problem.held_axes)], displacements)
+        for face in self._faces:
+            if (work := self._work_of_tractions(problem, face)) is not None:
+                self._add(forces[0], face.samples.elements, -work)
+        return forces
 
-    def _samples(
-        self, displacements: Array, elements: Indices, rule: Quadrature, inverse: Array, outward: Array | None = None
-    ) -> _Samples:
-        space, front = self._space, self._tube.front
-        crack, points = front.crack, space.points_at(elements, rule)
-        t = front.closest_parameters(points, self._tube.closest_points(elements) @ rule.values.T, steps=1)
-        here, ahead, _, curvature = front.frame(t)
-        x1, x2 = ((crack.in_plane(points) - here) / ahead).real, crack.height(points)
-        # The elements' edges miss the true front by a hair, which matters where r is as small.
-        on_edge, nearness = space.front_beside(elements, rule)
-        close = nearness > CLOSE
-        true_front, outward_there, _, _ = front.frame(front.closest_parameters(on_edge[close], t[close], steps=2))
-        x1[close] -= ((crack.in_plane(on_edge[close]) - true_front) / outward_there).real
-        if outward is not None:  # on the crack's faces rounding must not choose the side
-            x2 = np.where(np.abs(x2) < 1e-6 * np.abs(x1), np.copysign(0.0, -outward @ crack.normal), x2)
-        first = crack.vectors(ahead)
-        frames = np.stack([first, np.broadcast_to(crack.normal, first.shape), np.cross(first, crack.normal)], axis=-2)
-        gradient = (
-            frames
-            @ space.gradient_of(displacements[space.nodes[elements]], elements, rule, inverse)
-            @ frames.swapaxes(2, 3)
-        )
-        H = plane_gradients(np.hypot(x1, x2), np.arctan2(x2, x1), self._lam, self._mu, self._modes)
-        return _Samples(frames, curvature / (1 + curvature * x1), gradient, self._stress(gradient), H, self._stress(H))
+    def of_rotations(self) -> Array:
+        """The same for a rigid turn of one radian about each axis. They would vanish if the integration were exact."""
+        arms = self._space.points - np.outer(self._space.unity, self._tube.front.crack.center)
+        turns = np.cross(np.eye(3), arms[:, None]).swapaxes(1, 2)
+        return self._applied([*self._volume, *self._through_surface({})], turns)
+
+    def _applied(self, blocks: list[_Block], displacements: Array) -> Array:
+        forces = np.zeros((len(self._tube.t), displacements.shape[-1], self._modes))
+        for elements, matrices in blocks:
+            local = displacements[self._space.nodes_of(elements)].swapaxes(1, 2)
+            self._add(forces, elements, np.moveaxis((matrices @ local[:, None]).sum(axis=2), 1, -1))
+        return forces.swapaxes(0, 1)
+
+    def _add(self, forces: Array, elements: Indices, local: Array) -> None:
+        """Add integrals (element, node of the advance, ..., mode) to the forces on the tube's nodes."""
+        at = np.ix_(self._tube.rows(elements), self._advancing(elements))
+        np.add.at(forces, self._tube.nodes[at], (local.T * self._tube.weights[at].T).T * self._K_over_I)
+
+    def _advancing(self, elements: Indices) -> Indices:
+        """The cubic nodes that are not on the tube's surface."""
+        return np.flatnonzero(CUBIC.labels[:, : self._space.geometry.singular[elements[0]]].any(axis=1))
+
+    def _in_volume(self) -> Iterator[_Block]:
+        """The volume term ∫ (Pⱼ·q,ⱼ + q·curved) dV."""
+        geometry, order = self._space.geometry, self._space.order
+        for singular, alike in geometry.kinds(self._tube.elements):
+            rule = volume_rule(singular, order + VOLUME_POINTS, order + RADIAL_POINTS)
+            advances = np.concatenate([CUBIC.gradients(rule), CUBIC.values(rule)[None]])
+            for elements in np.array_split(alike, -(-len(alike) * len(rule.weights) // BATCH)):
+                at = front_coordinates(self._tube, elements, rule)
+                H = self._plane_gradients(at)
+                s, (inverse, volumes) = self._stress(H), self._inverse_map(elements, rule, at)
+                terms = [self._flux(H[:, 0], s, inverse[:, reference]) for reference in range(3)]
+                terms.append(at.curvature * self._curved(H, s))
+                yield self._integrated(elements, rule, np.array(terms), advances, at, inverse * volumes)
+
+    def _flux(self, ahead: Array, s: Array, direction: Array) -> Array:
+        """D, as (i, j, mode, point), for Pⱼ along a direction. `ahead` is Hᵢ₁."""
+        D = self._stress(ahead[:, None] * direction[:, None]) - direction[0] * s
+        D[:, 0] += np.einsum("ijmp,jp->imp", s, direction)
+        return D
+
+    def _curved(self, H: Array, s: Array) -> Array:
+        """D for `curved`, over the curvature."""
+        incompatible = np.zeros_like(H)
+        incompatible[2, 2], incompatible[0, 2] = H[0, 0], -H[2, 0]
+        D = self._stress(incompatible) - s
+        D[:, 0] += [s[0, 0] - s[2, 2], s[0, 1], 2 * s[0, 2]]
+        D[:, 2] += s[:, 2]
+        return D
+
+    def _integrated(
+        self, elements: Indices, rule: Rule, D: Array, advances: Array, at: FrontCoordinates, inverse: Array
+    ) -> _Block:
+        """The sum over some terms and a rule's points of (D:∇u)·(a table of the advance).
+
+        Args:
+            D: (term, i, j, mode, point), in the front's frame.
+            advances: (term, point of the rule, cubic node).
+            inverse: The gradients of the reference coordinates in that frame, times each point's weight.
+        """
+        gradients, count = self._space.basis(elements).gradients(rule), len(rule.weights)
+        D = np.einsum("ixp,tirmp->rtmxp", at.frames, np.einsum("tijmp,jrp->tirmp", D, inverse))
+        by_point = D.reshape(3, len(D[0]), -1, count).transpose(0, 3, 2, 1)
+        weighted = by_point @ advances[..., self._advancing(elements)].swapaxes(0, 1)
+        matrices = weighted.reshape(3 * count, -1).T @ gradients.reshape(3 * count, -1)
+        shape = self._modes, 3, len(elements), -1, gradients.shape[-1]
+        return _Block(elements, np.moveaxis(matrices.reshape(shape), 2, 0))
+
+    def _on_surface(self) -> Iterator[_Face]:
+        """The faces of the tube's elements that lie on the solid's surface, on a mirror or on the crack."""
+        geometry, tube = self._space.geometry, self._tube
+        tags = set(geometry.mesh.face_tags[tube.elements].ravel().tolist()) - {0}
+        for face in geometry.faces(tags, self._space.order + FACE_POINTS, tube.elements):
+            if face.rule.places[:, : geometry.singular[face.elements[0]]].any():
+                at = front_coordinates(tube, face.elements, face.rule, face.normals)
+                own = geometry.mesh.face_tags[face.elements, face.rule.places[0].argmin()]
+                yield _Face(face, own, at, self._plane_gradients(at))
+
+    def _through_surface(self, held_axes: HeldAxes) -> list[_Block]:
+        """The surface term −∫ Pⱼ·nⱼ·q dS. σᵢⱼ·nⱼ is the solution's only where it is a reaction, and otherwise is given."""
+        held = [_is_held(held_axes, face.tags) for face in self._faces]
+        key = b"".join(each.tobytes() for each in held)
+        if key not in self._surfaces:
+            self._surfaces[key] = [self._through(face, is_held) for face, is_held in zip(self._faces, held)]
+        return self._surfaces[key]
+
+    def _through(self, face: _Face, is_held: Mask) -> _Block:
+        (elements, rule, _, weights, normals), _, at, H = face
+        ahead = np.einsum("ixp,imp->xmp", at.frames, H[:, 0]) * is_held.T.repeat(len(rule.weights), axis=1)[:, None]
+        normal = np.einsum("ixp,px->ip", at.frames, normals.reshape(-1, 3))
+        D = self._flux(np.einsum("ixp,xmp->imp", at.frames, ahead), self._stress(H), normal)
+        inverse, _ = self._inverse_map(elements, rule, at)
+        return self._integrated(elements, rule, D[None], CUBIC.values(rule)[None], at, -inverse * weights.ravel())
+
+    def _work_of_tractions(self, problem: PartProblem, face: _Face) -> Array | None:
+        """∫ tᵢ·Hᵢ₁·q dS of the given tractions, as (element, node of the advance, mode); None if there are none."""
+        elements, rule, points, weights, normals = face.samples
+        tractions = np.zeros_like(points)
+        for traction in problem.tractions:
+            if (own := np.isin(face.tags, traction.tags)).any():
+                tractions[own] += traction.at(points[own], normals[own])
+        if not tractions.any():
+            return None
+        tractions *= weights[..., None] * ~_is_held(problem.held_axes, face.tags)[:, None]
+        work = np.einsum("px,ixp,imp->pm", tractions.reshape(-1, 3), face.at.frames, face.H[:, 0])
+        return CUBIC.values(rule)[:, self._advancing(elements)].T @ work.reshape(len(elements), -1, self._modes)
+
+    def _inverse_map(self, elements: Indices, rule: Rule, at: FrontCoordinates) -> tuple[Array, Array]:
+        """The gradients (j, reference, point) of the reference coordinates in the front's frame, and the volumes."""
+        inverse, volumes = self._space.geometry.inverse_map(elements, rule)
+        by_component = np.ascontiguousarray(np.moveaxis(inverse.reshape(-1, 3, 3), 0, -1))
+        return np.einsum("jxp,xrp->jrp", at.frames, by_component), volumes.ravel()
+
+    def _plane_gradients(self, at: FrontCoordinates) -> Array:
+        return plane_gradients(np.hypot(at.x1, at.x2), np.arctan2(at.x2, at.x1), self._lam, self._mu, self._modes)
 
     def _stress(self, gradient: Array) -> Array:
-        stress = self._mu * (gradient + gradient.swapaxes(-1, -2))
-        dilatation = self._lam * np.einsum("...ii->...", gradient)
+        """Hooke's law, for a gradient (i, j, ...)."""
+        stress = self._mu * (gradient + gradient.swapaxes(0, 1))
+        dilatation = self._lam * (gradient[0, 0] + gradient[1, 1] + gradient[2, 2])
         for axis in range(3):
-            stress[..., axis, axis] += dilatation
+            stress[axis, axis] += dilatation
         return stress
+
+
+def _is_held(held_axes: HeldAxes, tags: Indices) -> Mask:
+    """Whether there is a reaction on each of these faces along each axis, as (face, xyz)."""
+    return np.array([[axis in held_axes.get(tag, ()) for axis in range(3)] for tag in tags.tolist()])

@@ -27,6 +27,7 @@ class PartProblem(SolidProblem):
     space: TetSpace
     tractions: list[FaceTraction]
     held_axes: dict[int, set[int]]  # by the tag of each face that has reactions
+    nearby: dict[str, Array]  # the weights (place, node, component) of each gauge, with its points moved a little
     parity: Array  # for each axis: 1 if this part of the loads is even about the plane normal to it, and -1 if odd
 
 
@@ -41,24 +42,29 @@ def _part_problem(space: TetSpace, body: SolidBody, material: Material, parity: 
     coarse, is_even, images = space.mesh.coarse, parity.min() > 0, parities(body)
     # With P = B the values come out as a plane body's do, per unit thickness.
     unit_force = body.thickness or 1.0
+    loaded = coarse.loaded[body]
     tractions = [
         FaceTraction(tags, traction_of(load, WholeFace(space, tags, mirrors), unit_force))
-        for load, tags, mirrors in zip(body.loads, coarse.load_faces, coarse.load_mirrors)
+        for load, tags, mirrors in zip(body.loads, loaded.tags, loaded.mirrors)
         if is_even and not isinstance(load, Support)
     ]
-    for crack, tags, fluid in zip(space.mesh.cracks, coarse.crack_faces, coarse.fluid_pressures):
+    for crack, tags, fluid in zip(space.mesh.cracks, coarse.crack_faces, loaded.fluid_pressures):
         stresses = [repr(fluid)] if fluid else body.face_pressures
         tractions += [FaceTraction(tags, in_crack(crack, stress, images, parity)) for stress in stresses]
     restraints = Restraints(space, body, parity)
     forces = restraints.balanced(sum((each.forces(space) for each in tractions), np.zeros((space.size, 3))))
     work = 2 ** len(body.mirrors) * forces[..., 0] / unit_force
+    readings = {
+        gauge.name: _weights(space, body, gauge, parity) if gauge.points else work[None] for gauge in body.gauges
+    }
     return PartProblem(
         space=space,
         lame=np.tile(lame_constants(material), (len(space.nodes), 1)),
         unknowns=restraints.unknowns,
         imposed=restraints.imposed,
         forces=forces,
-        gauges={gauge.name: [_weights(space, body, gauge, parity) if gauge.points else work] for gauge in body.gauges},
+        gauges={name: [weights[0]] for name, weights in readings.items()},
+        nearby=readings,
         largest_stress=max((each.largest(space) for each in tractions), default=0.0),
         tractions=tractions,
         held_axes=restraints.held_axes,
@@ -67,23 +73,26 @@ def _part_problem(space: TetSpace, body: SolidBody, material: Material, parity: 
 
 
 def _weights(space: TetSpace, body: SolidBody, gauge: SolidGauge, parity: Array) -> Array:
-    """The weights, (node, component), by which a gauge reads the part of the solution that has this parity."""
+    """The weights, (place, node, component), by which a gauge reads the part of the solution that has this parity.
+
+    The first place is its own, and the others are near it.
+    """
     if len(gauge.points) == 1:
         for number in range(len(body.cracks)):
             if (weights := _opening(space, body, number, gauge.points[0])) is not None:
                 return weights * sign_in_image(parity, _flips(body, gauge.points[0]))
         raise FekcalError(f"the gauge {gauge.name} at {place(gauge.points[0])} is on no crack; move it onto one")
-    weights, along = np.zeros((space.size, 3)), np.subtract(gauge.points[1], gauge.points[0])
+    ends, along = [], np.subtract(gauge.points[1], gauge.points[0])
     for sign, point in zip((-1, 1), gauge.points):
         if any(_opening(space, body, number, point) is not None for number in range(len(body.cracks))):
             raise FekcalError(f"the gauge {gauge.name} ends on a crack, at {place(point)}; move it to one side")
         flips = _flips(body, point)
-        element, values, outside = space.locate(flips * point, np.arange(len(space.nodes)))
-        if outside > ON_ELEMENT:
+        location = space.geometry.locate(flips * point, np.arange(len(space.nodes)))
+        if location.outside > ON_ELEMENT:
             raise FekcalError(f"the gauge {gauge.name} ends outside the solid, at {place(point)}; move it inside")
         reading = sign * sign_in_image(parity, flips) * flips * along
-        weights[space.nodes[element]] += np.outer(values, reading / np.linalg.norm(along))
-    return weights
+        ends.append(space.readings_round(location)[..., None] * reading / np.linalg.norm(along))
+    return np.add(*ends)
 
 
 def _flips(body: SolidBody, point: XYZ) -> Array:
@@ -97,10 +106,11 @@ def _opening(space: TetSpace, body: SolidBody, number: int, point: XYZ) -> Array
     if abs(crack.height(at)) > 1e-5 * body.crack_length:
         return None
     on_crack = np.isin(space.mesh.face_tags, space.mesh.coarse.crack_faces[number]).any(axis=1)
-    sides, weights = np.unique(space.sides[number, on_crack]), np.zeros((space.size, 3))
+    side_of = space.geometry.sides[number]
+    sides, faces = np.unique(side_of[on_crack]), []
     for side in sides:
-        element, values, outside = space.locate(at, np.flatnonzero(on_crack & (space.sides[number] == side)))
-        if outside > ON_ELEMENT:
+        location = space.geometry.locate(at, np.flatnonzero(on_crack & (side_of == side)))
+        if location.outside > ON_ELEMENT:
             return None
-        weights[space.nodes[element]] += np.outer(values, crack.normal) * side * 2 / len(sides)
-    return weights
+        faces.append(space.readings_round(location)[..., None] * crack.normal * side)
+    return np.asarray(2 * np.mean(faces, axis=0))

@@ -1,7 +1,7 @@
 """The values of one solve in three dimensions, at one order. Nothing here is normalized."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -34,13 +34,14 @@ class SolidAnalysis:
     displacement: Array
     fronts: Mapping[str, FrontValues]
     gauges: Mapping[str, Sequence[float]]  # the first is the value, and their spread an error
+    nearby: Mapping[str, Array] = field(default_factory=dict)  # a gauge's readings at places close to its own
 
 
 def gauge_readings(problem: SolidProblem, displacements: Array, wanted: Collection[str]) -> dict[str, list[float]]:
     """Each wanted gauge's readings of displacements (node, component, case): the value first, then its variants."""
-    fields = np.moveaxis(np.cumsum(displacements, axis=-1), -1, 0)
+    cases = np.moveaxis(np.cumsum(displacements, axis=-1), -1, 0)
     return {
-        name: [float(np.vdot(each, field)) for field in fields for each in weights]
+        name: [float(np.vdot(each, case)) for case in cases for each in weights]
         for name, weights in problem.gauges.items()
         if name in wanted
     }

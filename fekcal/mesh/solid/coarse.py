@@ -1,6 +1,7 @@
-"""gmsh's cubic tetrahedra, before the layers round the fronts are made."""
+"""gmsh's cubic tetrahedra, before they are evened out round the fronts."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +9,10 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.mesh.gmsh_session import gmsh_model
-from fekcal.mesh.solid.cracked_solid import CrackedSolid
+from fekcal.mesh.solid.cracked_solid import CrackedSolid, LoadedFaces
 from fekcal.mesh.solid.curving import curve, node_places, node_points
 from fekcal.mesh.solid.fronts import Front
-from fekcal.mesh.solid.notches import notch_vertices
+from fekcal.mesh.solid.notches import notch_edges
 from fekcal.mesh.solid.sizes import Density, SizeField
 from fekcal.model.body import SolidBody
 
@@ -41,13 +42,11 @@ class CoarseMesh(NamedTuple):
     triangles: Indices  # on every face of the CAD model
     triangle_tags: Indices
     front_edges: Indices
-    notch_vertices: Indices
+    notch_edges: Indices
     fronts: list[Front]
     widths: dict[str, float]  # of each crack
     crack_faces: list[list[int]]  # tags, for each of the body's cracks
-    fluid_pressures: list[float]  # that enters each of them
-    load_faces: list[list[int]]
-    load_mirrors: list[list[int]]  # for each load, the axes of the mirrors in which its face goes on
+    loaded: dict[SolidBody, LoadedFaces]
     mirror_faces: dict[int, list[int]]
 
 
@@ -55,11 +54,11 @@ class TooFine(FekcalError):
     """A mesh with more elements than can be solved."""
 
 
-def coarse_mesh(body: SolidBody, density: Density) -> CoarseMesh:
-    """A body's cubic tetrahedra. Call it through `in_gmsh_process`."""
+def coarse_mesh(bodies: Sequence[SolidBody], density: Density) -> CoarseMesh:
+    """The cubic tetrahedra of the first body, which the others share. Call it through `in_gmsh_process`."""
     by_density = {"Mesh.MeshSizeFromCurvature": math.tau / density.surface_radius, "Mesh.RandomSeed": density.seed}
     with gmsh_model(OPTIONS | by_density) as gmsh:
-        solid, mesh = CrackedSolid(gmsh, body), gmsh.model.mesh
+        solid, mesh = CrackedSolid(gmsh, *bodies), gmsh.model.mesh
         sizes = SizeField(solid, density)
         mesh.setSizeCallback(sizes)
         for algorithm, longest in SURFACE_ALGORITHMS:
@@ -107,12 +106,10 @@ def _read(solid: CrackedSolid) -> CoarseMesh:
         triangles=np.vstack(triangles),
         triangle_tags=np.repeat(faces, [len(on_face) for on_face in triangles]),
         front_edges=np.vstack([elements(1, edge)[:, :2] for edge in solid.front_edges]),
-        notch_vertices=notch_vertices(solid, points, nodes[:, :4]),
+        notch_edges=notch_edges(solid, points, nodes[:, :4]),
         fronts=solid.fronts,
         widths=solid.widths,
-        load_mirrors=solid.load_mirrors,
         crack_faces=solid.crack_faces,
-        fluid_pressures=solid.fluid_pressures,
-        load_faces=solid.load_faces,
+        loaded=solid.loaded,
         mirror_faces=solid.mirror_faces,
     )

@@ -1,7 +1,7 @@
 """A body in OpenCASCADE, with its cracks imprinted. All that makes it impossible is refused here, before meshing."""
 
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,25 +21,35 @@ SPLINE_POINTS = 720  # of a wrapped ellipse
 SMALLEST_CRACK = 2e-5  # in the model's units, and over the body's size: OpenCASCADE's tolerance is 1e-7
 
 
+class LoadedFaces(NamedTuple):
+    """Where the loads of one body act."""
+
+    tags: list[list[int]]  # the faces of each load
+    mirrors: list[list[int]]  # for each load, the axes of the mirrors in which its face goes on
+    fluid_pressures: list[float]  # that enters each crack from a face that it opens into
+
+
 class CrackedSolid:
     """A body's CAD model in gmsh, with its cracks as faces. Faces and edges go by their tags.
 
+    `others` are bodies that differ from the first only in their loads and gauges.
+
     Attributes:
         real_faces, mirror_faces: Its surface: the true one, and by axis that on each plane of symmetry.
-        crack_faces, load_faces: The faces of each of the body's cracks, and of each of its loads.
+        crack_faces: The faces of each of the body's cracks.
         fronts, front_edges: The fronts of all the cracks, and the edges that they are made of.
-        fluid_pressures: The pressure that enters each crack from a face that it opens into.
+        loaded: Where each body's loads act.
         widths: Each crack's width, by name: twice its area over its front's length, which is a penny's radius.
     """
 
-    def __init__(self, gmsh: Any, body: SolidBody) -> None:
+    def __init__(self, gmsh: Any, body: SolidBody, *others: SolidBody) -> None:
         self.model, self.body = gmsh.model, body
         builder = ShapeBuilder(gmsh)
         volume = builder.part(body.shape, body.mirrors)
         faces = SolidFaces(self.model, volume, body.mirrors, builder.names)
         self.size, self._slack = faces.size, faces.slack
-        loaded = [faces.of(load) for load in body.loads]
-        self.load_mirrors = [faces.mirrors_of(load, tags) for load, tags in zip(body.loads, loaded)]
+        uncut = {load: faces.of(load) for each in (body, *others) for load in each.loads}
+        mirrors = {load: faces.mirrors_of(load, tags) for load, tags in uncut.items()}
         self.crack_faces, volumes = self._imprint(volume)
         parents = self._parents(volumes, faces.all)
         if (3, volume) not in volumes:
@@ -49,14 +59,19 @@ class CrackedSolid:
         def pieces_of(tags: list[int]) -> list[int]:
             return [new for new, old in parents.items() if old in tags]
 
-        self.real_faces, self.load_faces = pieces_of(faces.real), [pieces_of(tags) for tags in loaded]
+        self.real_faces = pieces_of(faces.real)
+        self.loaded = {
+            each: LoadedFaces(
+                [pieces_of(uncut[load]) for load in each.loads], [mirrors[load] for load in each.loads], []
+            )
+            for each in (body, *others)
+        }
         in_cracks = {tag for tags in self.crack_faces for tag in tags}
         self.mirror_faces = {axis: sorted({*pieces_of(tags)} - in_cracks) for axis, tags in faces.on_mirrors.items()}
         self._check_apart()
         self.fronts: list[Front] = []
         self.front_edges: list[int] = []
         self.widths: dict[str, float] = {}
-        self.fluid_pressures: list[float] = []
         for crack, tags in zip(body.cracks, self.crack_faces):
             self._add_fronts(crack, tags)
         if len(volumes) > 1:
@@ -149,7 +164,8 @@ class CrackedSolid:
                 f"the crack is {width:.2g} across, under the limit of {SMALLEST_CRACK * max(1, self.size):.2g}; "
                 "cut out a smaller part round it, or draw in smaller units"
             )
-        self.fluid_pressures.append(fluid_pressure(self.body, crack, opened, self.load_faces))
+        for body, loaded in self.loaded.items():
+            loaded.fluid_pressures.append(fluid_pressure(body, crack, opened, loaded.tags))
         # An uneven stress gives the directions of a and c a meaning, so no mirror may turn them round.
         spanned = spanned_mirrors(self.body, crack) if broken_mirrors(self.body) else ""
         fronts = fronts_of(crack, pieces, mirrors, self._slack, spanned)
@@ -168,7 +184,7 @@ class CrackedSolid:
 
     def _faces_along(self, points: Array) -> set[int]:
         """The loaded faces that hold all these points of a crack's mouth."""
-        loaded = {tag for tags in self.load_faces for tag in tags}
+        loaded = {tag for each in self.loaded.values() for tags in each.tags for tag in tags}
         near = 10 * self._slack
         return {tag for tag in loaded if face_distances(self.model, [tag], points, 2 * near).max() <= near}
 

@@ -22,6 +22,7 @@ SAME = 1e-5  # of the period of t, within which two places are one
 OUTLINE_STEP = 0.025  # of a front's length, between the places that are reported
 LOCAL_DEGREE = 2  # of the polynomial that stands for K in a window along a front
 SHARE_TO_FREE_END = 0.98  # of the way to a free end, that a window may reach
+CHORD_SAMPLES = 360  # round a crack's line, among which its medial axis is sought
 FEWEST_STEPS = 6  # between the reported places of one front
 
 
@@ -54,6 +55,17 @@ class Front:
     def closest_parameters(self, points: Array, guess: Array, steps: int = 4) -> Array:
         """The t of its places nearest to these points, by this many steps of Newton's method from a guess."""
         return closest_parameters(self.crack.front_line, self.crack.in_plane(points), guess, self.span, steps)
+
+    def clear_distances(self, t: Array) -> tuple[Array, Array]:
+        """How far behind and ahead of these places, in the crack's plane, they stay the closest ones on the front."""
+        line = self.crack.front_line
+        span = (0, line.period) if isinstance(line, Ellipse) else self.span
+        here, ahead, _, _ = self.frame(t)
+        # The curvature of the circle that touches the front here, and runs through another of its points.
+        chords = (line.at(np.linspace(*span, CHORD_SAMPLES), self.span) - here[:, None]) / ahead[:, None]
+        curvatures = 2 * chords.real / (np.abs(chords) ** 2 + (SAME * np.abs(chords).max()) ** 2)
+        behind, before = (1 / np.maximum((side * curvatures).max(axis=1), 1e-300) for side in (-1, 1))
+        return behind, before
 
     def mirror_ends(self) -> dict[int, int]:
         """The axis normal to the plane of symmetry that an end is on, by end: 0 for the first and 1 for the last."""

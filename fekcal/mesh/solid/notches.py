@@ -9,20 +9,20 @@ from fekcal.arrays import Array, Indices
 from fekcal.mesh.solid.cracked_solid import CrackedSolid
 from fekcal.mesh.solid.measuring import edge_points, edges_of
 
-LEAST_KINK = math.radians(20)  # between two faces; a judgement, under which the singularity is too weak to need layers
+LEAST_KINK = math.radians(20)  # between two faces; a judgement, under which the singularity is too weak to matter
 SURELY_SHARP = math.radians(260)  # of material round an edge; the facets of a smooth face never add up to this
 
 
-def notch_vertices(solid: CrackedSolid, points: Array, corners: Indices) -> Indices:
-    """The vertices of gmsh's mesh that lie on sharp re-entrant edges. `corners` are those of its tetrahedra."""
-    vertices = [np.zeros(0, dtype=np.intp)]
+def notch_edges(solid: CrackedSolid, points: Array, corners: Indices) -> Indices:
+    """The edges of gmsh's mesh that lie along sharp re-entrant ones. `corners` are those of its tetrahedra."""
+    notches = [np.zeros((0, 2), dtype=np.intp)]
     for edge, kink, copies in _edges(solid):
         (kind,), _, (nodes,) = solid.model.mesh.getElements(1, edge)
         segments = np.reshape(nodes, (-1, solid.model.mesh.getElementProperties(kind)[3]))[:, :2].astype(np.intp)
         angle = copies * _material_angle(points, corners, segments[len(segments) // 2])
         if angle > (math.pi if kink > LEAST_KINK else SURELY_SHARP):
-            vertices.append(segments.ravel())
-    return np.unique(np.concatenate(vertices))
+            notches.append(segments)
+    return np.vstack(notches)
 
 
 def _edges(solid: CrackedSolid) -> Iterator[tuple[int, float, int]]:

@@ -155,7 +155,7 @@ class SizeField:
     def _under_pins(self) -> list[Array]:
         """The sources where a pin bears on the wall of its hole."""
         model, sources = self._solid.model, []
-        for load, faces in zip(self._solid.body.loads, self._solid.load_faces):
+        for load, faces in zip(self._solid.body.loads, self._solid.loaded[self._solid.body].tags):
             for face in faces if isinstance(load, Pin) else ():
                 assert isinstance(load, Pin)
                 at = face_parameters(model, face, PIN_SAMPLES).ravel()

@@ -21,6 +21,7 @@ from fekcal.model.solid.vectors import XYZ, xyz
 CrackKind = Literal["elliptical", "outline", "averaged"]
 LOCATING_SAMPLES = 2000  # round the line, of which the nearest starts Newton's method
 LEAST_SLOPE = 0.2  # of |dz/dt|²: keeps a Newton step short for a point near the line's center of curvature
+LONGEST_STEP = 1.2  # along the line, over the point's distance from it: a longer one could reach another branch
 DIFFERENCE_STEP = 1e-5  # of the line's period
 
 
@@ -132,7 +133,9 @@ def closest_parameters(
     for _ in range(steps):
         here, rate, bend = derivatives(front_line, t, piece)
         offset, speed = (points - here).conj(), np.abs(rate) ** 2
-        t = t + (offset * rate).real / np.maximum(speed - (offset * bend).real, LEAST_SLOPE * speed)
+        step = (offset * rate).real / np.maximum(speed - (offset * bend).real, LEAST_SLOPE * speed)
+        longest = LONGEST_STEP * np.abs(offset / rate)
+        t = t + np.clip(step, -longest, longest)
     return t
 
 

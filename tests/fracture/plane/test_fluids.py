@@ -87,7 +87,8 @@ def fluid_in_cracks(load):
         solid.crack(center, normal=(0, 1, 0), along=(0, 0, 1), a=0.3)
     load(solid.loading("fluid", reference="stress"), bore)
     with gmsh_model({}) as gmsh:
-        return CrackedSolid(gmsh, solid._body(0.3, None)).fluid_pressures
+        body = solid._body(0.3, None)
+        return CrackedSolid(gmsh, body).loaded[body].fluid_pressures
 
 
 def test_in_a_solid_each_crack_gets_the_pressure_that_it_opens_into():

@@ -1,0 +1,62 @@
+"""The solves of some loadings of a solid on one mesh, order by order."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from fekcal.fem.solid.problem import Equations
+from fekcal.fem.solid.tet_geometry import TetGeometry
+from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fem.solid.tetrahedron import tetrahedron
+from fekcal.fracture.solid.analysis import Extraction, SolvedPart
+from fekcal.fracture.solid.problem import PartProblem, part_problems
+from fekcal.fracture.solid.result import SolidAnalysis
+from fekcal.linalg.dissection import dissect
+from fekcal.mesh.solid.coarse import TooFine
+from fekcal.mesh.solid.tet_mesh import TetMesh
+from fekcal.model.body import SolidBody
+from fekcal.model.material import Material
+
+LEAF = 7  # elements that are assembled together
+MOST_WORK = 2e13  # floating-point operations of one factorization: some minutes
+Analyses = dict[SolidBody, SolidAnalysis]
+
+
+class Discretization:
+    """A mesh, with what its solves at every order share. K is also read at any further `positions`."""
+
+    def __init__(self, mesh: TetMesh, material: Material, wanted: Collection[str], positions: Sequence[float]) -> None:
+        self._geometry, self._material, self._wanted, self._positions = TetGeometry(mesh), material, wanted, positions
+        self._dissection = dissect(TetSpace(self._geometry, 2, tetrahedron).nodes, LEAF)
+        self._latest: dict[int, Analyses] = {}  # by their order
+
+    def with_order_below(self, bodies: Sequence[SolidBody], order: int) -> tuple[Analyses, Analyses]:
+        """The bodies' analyses at an order, and at the one below it. Those are the last call's, if that was its order."""
+        space = TetSpace(self._geometry, order)
+        problems = {body: part_problems(space, body, self._material) for body in bodies}
+        solved = self._solved(problems, space)
+        extraction = Extraction(space, bodies[0], self._material, self._positions)
+
+        def analysed(parts: dict[SolidBody, list[SolvedPart]]) -> Analyses:
+            return {body: extraction.analyse(body, own, self._wanted) for body, own in parts.items()}
+
+        # The basis is hierarchical, so the order below has the same loads, and K is read from it in the same way.
+        lower = self._latest.get(order - 1) or analysed(self._solved(problems, space.truncated(order - 1)))
+        self._latest = {order: analysed(solved)}
+        return self._latest[order], lower
+
+    def _solved(
+        self, problems: dict[SolidBody, list[PartProblem]], space: TetSpace
+    ) -> dict[SolidBody, list[SolvedPart]]:
+        """Each body's parts, solved in this space. Those that are held alike share a factorization."""
+        held_alike: dict[bytes, list[tuple[SolidBody, PartProblem]]] = {}
+        for body, parts in problems.items():
+            for problem in parts:
+                held_alike.setdefault(problem.unknowns.tobytes(), []).append((body, problem))
+        solved: dict[SolidBody, list[SolvedPart]] = {body: [] for body in problems}
+        for group in held_alike.values():
+            equations = Equations(replace(group[0][1], space=space), self._dissection)
+            if shortage := equations.shortage(MOST_WORK):
+                raise TooFine(f"{shortage}; loosen the tolerance, or take out small features far from the crack")
+            for (body, problem), displacements in zip(group, equations.displacements([each for _, each in group])):
+                solved[body].append(SolvedPart(problem, displacements))
+        return solved

@@ -1,0 +1,14 @@
+"""Tell which solids get the same mesh, as the loadings of one part mostly do."""
+
+from collections.abc import Hashable
+
+from fekcal.expression.parser import parse
+from fekcal.model.body import SolidBody
+from fekcal.model.solid.loads import Pin
+
+
+def mesh_key(body: SolidBody) -> Hashable:
+    """All that a solid's mesh depends on. Of the loads, only a pin and an uneven stress in a crack refine it."""
+    pins = tuple(load for load in body.loads if isinstance(load, Pin))
+    is_uneven = any(parse(stress).names() for stress in body.face_pressures)
+    return body.shape, body.mirrors, body.cracks, pins, body.face_pressures if is_uneven else ()
