@@ -1,7 +1,7 @@
 """How fast is fekcal beside NGSolve, on one core and with no cache? It needs `pip install '.[benchmark]'`."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import Any
@@ -17,6 +17,12 @@ from fekcal.model import Sketch, define
 from fekcal.model.body import section_of
 
 ALPHAS = np.linspace(0.2, 0.9, 15).round(2).tolist()
+# The half-height and the holes' offset of seven C(T)s, none of which fekcal was tuned on.
+SHAPES = [(0.486, 0.25), (0.52, 0.29), (0.56, 0.24), (0.65, 0.3), (0.7, 0.35), (0.8, 0.275), (1.0, 0.4)]
+STANDARD = 0.6, 0.275
+PEER_TOLERANCE = 1e-5
+# Changes to NGSolve's settings: the best that a random search found on SHAPES, and what came closest.
+FINALISTS: list[dict[str, Any]] = [{}, {"size": 0.5, "smoothings": 3}, {"grading": 0.4}, {"order": 5}, {"layers": 4}]
 SLANTED = np.linspace(0.2, 0.7, 15).tolist()
 with (DOCS.parent / "tests/data/reference_values.csv").open(encoding="utf-8") as file:
     ROWS = [row for row in csv.reader(file) if row[:4] == ["ct", "pin", "", ""] and row[5] == "KI"]
@@ -31,8 +37,12 @@ def ours(tol: float, quantities: Sequence[str] | None = None) -> list[float]:
     return [each.values["KI"] for each in fekcal.solve("ct", ALPHAS, tol=tol, quantities=quantities)]
 
 
-def calibrate() -> None:
-    assert fekcal.calibration("ct", source="fe", cache=False).record.weight_functions
+def calibrate(shape: tuple[float, float] = STANDARD) -> list[float]:
+    """K from a whole calibration: every quantity and the weight function, over all of the range."""
+    geometry = fekcal.geometry("ct", half_height=shape[0], hole_y=shape[1])
+    curves = fekcal.calibration(geometry, source="fe", cache=False, workers=1)
+    assert curves.converged and curves.record.weight_functions
+    return list(curves.value("KI", np.array(ALPHAS)))
 
 
 def lengths(count: int) -> None:
@@ -58,10 +68,10 @@ def perforated(columns: int, rows: int) -> int:
     return solution.unknowns
 
 
-def theirs(settings: tuple[Any, ...]) -> list[float]:
+def theirs(changes: Mapping[str, Any], shape: tuple[float, float] = STANDARD) -> list[float]:
     import peer
 
-    return [peer.solved(alpha, peer.Settings(*settings))[0] for alpha in ALPHAS]
+    return [peer.solved(alpha, peer.Shape(*shape), peer.Settings(**changes))[0] for alpha in ALPHAS]
 
 
 def our_large(quarterings: int) -> int:
@@ -84,15 +94,36 @@ def our_large(quarterings: int) -> int:
 def their_large(size: float) -> int:
     import peer
 
-    return peer.solved(0.9, peer.Settings(order=7, size=size))[1]
+    return peer.solved(0.9, peer.Shape(), peer.Settings(order=7, layers=6, size=size, grading=0.3))[1]
+
+
+def seven_shapes() -> list[list[str]]:
+    """Two rows: NGSolve's quickest settings that are accurate on every shape, and fekcal's calibrations, as totals."""
+    import peer
+
+    shapes = SHAPES[-1:] if QUICK else SHAPES
+    reference = np.array([theirs(peer.FINE._asdict(), shape) for shape in shapes])
+    rivals = [calibrate, *(partial(theirs, changes) for changes in FINALISTS[: 1 if QUICK else None])]
+    errors = [np.abs(np.array([rival(shape) for shape in shapes]) / reference - 1).max() for rival in rivals]
+    running = [0, *(n for n in range(1, len(rivals)) if errors[n] <= PEER_TOLERANCE)]
+    times = np.reshape(best_times([partial(rivals[n], shape) for shape in shapes for n in running]), (len(shapes), -1))
+    print("seconds for each shape, fekcal's and then NGSolve's", times.round(2), sep="\n")
+    own, *others = zip(times.sum(axis=0), (errors[n] for n in running))
+    best = min(others)
+    jobs = {
+        "seven other C(T)s: NGSolve, K alone, its fastest settings within 1e-5 on all": best,
+        "seven other C(T)s: fekcal, whole calibrations with their weight functions": own,
+    }
+    return [[job, f"{taken:.2f}", f"{taken / best[0]:.2f}", f"{error:.0e}"] for job, (taken, error) in jobs.items()]
 
 
 def race() -> None:
-    # Order, layers, ratio, corner layers, largest element, grading and tip size. The two meshes are the usual one and
-    # the best of a random search.
-    meshes = (1, 0.4, 0.3, 0.5), (0, 1, 0.2, 0.3)
+    # The second mesh leaves the tip to the mesher, which is the best on this one shape if it is lucky.
+    meshes = {}, {"sectors": 0, "tip_size": 0.3, "reach": 0.2, "grading": 0.2, "per_radius": 1}
     candidates = [
-        (p, layers, 0.2, *mesh) for p in ([6] if QUICK else range(3, 9)) for layers, mesh in product((p - 1, p), meshes)
+        {"order": order, "layers": layers, **mesh}
+        for order in ([6] if QUICK else range(3, 9))
+        for layers, mesh in product((order - 1, order), meshes)
     ]
     tolerances = [1e-5] if QUICK else [1e-2, 1e-3, 1e-4, 1e-5, 1e-6]
     jobs = [*(partial(ours, tol) for tol in tolerances), *(partial(theirs, each) for each in candidates)]
@@ -105,16 +136,17 @@ def race() -> None:
     }
     times = best_times([*jobs, *extra.values()])
     own, others = (list(zip(times, errors))[part] for part in (slice(len(tolerances)), slice(len(tolerances), None)))
-    best, best_error = min(each for each in others if each[1] <= 1e-5)
+    best, best_error = min(each for each in others if each[1] <= PEER_TOLERANCE)
 
     def row(job: str, taken: float, error: float | None = None) -> list[str]:
         return [job, f"{taken:.2f}", f"{taken / best:.2f}", "" if error is None else f"{error:.0e}"]
 
-    extra_errors = true_error(ours(1e-5, ["KI"])), None, None, None
+    extra_errors = true_error(ours(1e-5, ["KI"])), true_error(calibrate()), None, None
     rows = [
         row("NGSolve, K alone, its fastest settings within 1e-5", best, best_error),
         *(row(f"fekcal, all quantities with errors, `tol={tol:.0e}`", *each) for tol, each in zip(tolerances, own)),
         *map(row, (f"fekcal, {job}" for job in extra), times[len(jobs) :], extra_errors),
+        *seven_shapes(),
     ]
     axes = panels(1)
     axes.loglog(*zip(*own), "o-", label="fekcal: seven quantities, with errors")
@@ -126,7 +158,7 @@ def race() -> None:
 
 
 def sizes() -> None:
-    cases: list[Any] = [("fekcal", our_large, 0, 2), ("NGSolve", their_large, 0.2, 0.032)]
+    cases: list[Any] = [("fekcal", our_large, 0, 2), ("NGSolve", their_large, 0.1, 0.028)]
     rows = []
     for name, job, usual, large in cases:
         for size in (usual, large)[: 1 if QUICK else 2]:
