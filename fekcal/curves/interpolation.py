@@ -1,6 +1,7 @@
 """Interpolate solves on a Chebyshev grid, and prove the result on the points between."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,13 @@ def _unit_nodes(count: int) -> Array:
     return -np.cos(np.pi * np.arange(count) / (count - 1))
 
 
+@cache
+def _transforms(count: int) -> tuple[Array, Array, Array]:
+    """The matrices from a series' coefficients to its nodes, back again, and from its coefficients to the checks."""
+    to_nodes = chebyshev.chebvander(_unit_nodes(count), count - 1)
+    return to_nodes, np.linalg.inv(to_nodes), chebyshev.chebvander(_unit_nodes(2 * count - 1)[1::2], count - 1)
+
+
 def nodes(axis: Axis, count: int) -> Array:
     """Chebyshev–Lobatto points. Those of 2·count − 1 include them, so no solve is wasted in refining."""
     points = np.array([float(f"{x:.12g}") for x in from_unit(axis, _unit_nodes(count))])
@@ -45,7 +53,7 @@ def between(axis: Axis, count: int) -> Array:
 def _along_each_axis(matrices: Sequence[np.ndarray], array: Array) -> Array:
     """The array with the first matrix applied along its first axis, the second along its second, and so on."""
     for index, matrix in enumerate(matrices):
-        array = np.moveaxis(np.tensordot(matrix, array, (1, index)), 0, index)
+        array = (array.swapaxes(index, -1) @ matrix.T).swapaxes(index, -1)
     return array
 
 
@@ -81,9 +89,8 @@ def fit(
     """
     shape = fitted.values.shape
     column = (-1, *[1] * (len(shape) - 1))
-    alpha_axis = axes[0]
-    logs = np.array(logs_to_poles(alpha_axis, nodes(alpha_axis, shape[0])))
-    check_logs = np.array(logs_to_poles(alpha_axis, between(alpha_axis, shape[0])))
+    all_logs = np.array(logs_to_poles(axes[0], nodes(axes[0], 2 * shape[0] - 1)))
+    logs, check_logs = all_logs[:, ::2], all_logs[:, 1::2]
     vanishes = not has_own_scale and (
         np.ptp(np.sign(fitted.values)) > 0 or np.any(fitted.scales > np.abs(fitted.values))
     )
@@ -92,9 +99,7 @@ def fit(
     check_weight = np.exp(powers @ check_logs).reshape(column)
     least = float(np.max(fitted.scales / weight) if vanishes else np.min(fitted.scales / weight))
 
-    to_nodes = [chebyshev.chebvander(_unit_nodes(count), count - 1) for count in shape]
-    to_coefficients = [np.linalg.inv(matrix) for matrix in to_nodes]
-    to_checks = [chebyshev.chebvander(_unit_nodes(2 * count - 1)[1::2], count - 1) for count in shape]
+    to_nodes, to_coefficients, to_checks = zip(*map(_transforms, shape))
     exact = _along_each_axis(to_coefficients, fitted.values / weight)
     coefficients = np.round(exact, 11 - int(np.log10(max(np.abs(exact).max(), 1e-30))))  # to about 12 digits
 

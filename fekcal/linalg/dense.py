@@ -22,7 +22,7 @@ class MatrixBatch(NamedTuple):
 class Condensation:
     """The static condensation of a sum of blocks: every equation is eliminated but those in `kept`.
 
-    It works in place, on arrays of (equation, case) that may hold other equations too. `kept` has no repeats, and
+    It works in place, on arrays of (equation, ...) that may hold other equations too. `kept` has no repeats, and
     `count` is more than the highest equation.
     """
 
@@ -48,14 +48,20 @@ class Condensation:
 
     def forward(self, loads: Array) -> None:
         """Pass the loads on to the kept equations."""
-        passed = dtrsm(1, self._root, loads[self._own].T, side=1, lower=True, trans_a=True, overwrite_b=True).T
-        loads[self._own] = passed
-        loads[self._kept] -= self._side @ passed
+        passed = dtrsm(1, self._root, _rows(loads, self._own).T, side=1, lower=True, trans_a=True, overwrite_b=True).T
+        loads[self._own] = passed.reshape(-1, *loads.shape[1:])
+        loads[self._kept] -= (self._side @ passed).reshape(-1, *loads.shape[1:])
 
     def backward(self, solution: Array) -> None:
         """Find the eliminated unknowns, after `forward` and once the kept rows hold their unknowns' values."""
-        rest = solution[self._own] - self._side.T @ solution[self._kept]
-        solution[self._own] = dtrsm(1, self._root, rest.T, side=1, lower=True, overwrite_b=True).T
+        rest = _rows(solution, self._own) - self._side.T @ _rows(solution, self._kept)
+        found = dtrsm(1, self._root, rest.T, side=1, lower=True, overwrite_b=True).T
+        solution[self._own] = found.reshape(-1, *solution.shape[1:])
+
+
+def _rows(array: Array, equations: Indices) -> Array:
+    """A copy of these rows, as (equation, case)."""
+    return array[equations].reshape(len(equations), array[0].size)
 
 
 def cholesky(matrix: Array) -> Array:

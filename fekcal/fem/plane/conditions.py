@@ -18,8 +18,7 @@ COMPONENT = {"x": 0, "y": 1}
 
 def components(vectors: Points | complex, count: int = 2) -> Array:
     """The vectors x + iy as (..., component). A scalar problem keeps its one component in the real part."""
-    array = np.asarray(vectors, dtype=complex)
-    return np.stack([array.real, array.imag][:count], axis=-1)
+    return np.array(vectors, dtype=complex, order="C")[..., None].view(float)[..., :count]
 
 
 def _rigid_modes(space: Space, body: PlaneBody, count: int) -> Array:

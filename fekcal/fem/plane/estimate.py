@@ -39,12 +39,12 @@ class ErrorNorms:
         """
         self._space = space
         last, before = space.element.last_steps
-        self._amplitudes = np.vstack([last.amplitudes, before.amplitudes])
         count = matrices.shape[1] // space.nodes.shape[1]
+        self._amplitudes = np.kron(np.vstack([last.amplitudes, before.amplitudes]), np.eye(count))
         self._split = count * len(last.amplitudes)
-        shapes = np.kron(np.hstack([last.shapes, before.shapes]), np.eye(count))
-        self._energies = shapes.T @ (matrices.reshape(-1, len(shapes)) @ shapes).reshape(len(matrices), len(shapes), -1)
-        self._energies[:, : self._split, self._split :] = self._energies[:, self._split :, : self._split] = 0
+        shapes = np.hstack([last.shapes, before.shapes])
+        forces = (shapes.T @ matrices.reshape(len(matrices), len(shapes), -1)).reshape(-1, matrices.shape[1])
+        self._energies = (forces @ np.kron(shapes, np.eye(count))).reshape(len(matrices), len(self._amplitudes), -1)
         self._factors = np.zeros(len(matrices))  # none where the field is smooth
         groups = [
             ([n for n in corners if corners[n] == least], CORNER_FACTOR / least) for least in set(corners.values())
@@ -55,15 +55,24 @@ class ErrorNorms:
 
     def of(self, fields: Array) -> Array:
         """The norms (element, case) of the errors of fields (node, component, case)."""
-        return self.of_local(fields.take(self._space.nodes, 0), slice(None))
+        local = fields.take(self._space.nodes, 0)
+        return self.of_modes(self._amplitudes @ local.reshape(len(local), -1, fields.shape[-1]), slice(None))
 
-    def of_local(self, local: Array, elements: Indices | slice) -> Array:
-        """The norms (element, case), of fields that are given on some elements, as (element, node, component, case)."""
-        count, nodes, _, cases = local.shape
-        modes = (self._amplitudes @ local.reshape(count, nodes, -1)).reshape(count, -1, cases)
-        energies = self._energies[elements] @ modes
-        energies *= modes
-        last, before = (np.abs(part.sum(axis=1)) for part in np.split(energies, [self._split], axis=1))
+    def boundary_modes(self, extensions: Array) -> Array:
+        """The modes (element, mode, unknown) of each unknown on an element's boundary, when its interior follows it."""
+        boundary = extensions.shape[-1]
+        return self._amplitudes[:, :boundary] + self.interior_modes(extensions)
+
+    def interior_modes(self, within: Array) -> Array:
+        """The modes (element, mode, case) of displacements (element, unknown, case) of the interiors alone."""
+        return self._amplitudes[:, -within.shape[1] :] @ within
+
+    def of_modes(self, modes: Array, elements: Indices | slice) -> Array:
+        """The norms (element, case) on some elements, from the amplitudes of the modes that the last two orders add."""
+        last, before = (
+            np.abs(np.einsum("emc,emc->ec", self._energies[elements, own, own] @ modes[:, own], modes[:, own]))
+            for own in (slice(self._split), slice(self._split, None))
+        )
         share = np.maximum(DECAY_MARGIN * last / np.maximum(before, DECAY_MARGIN * last + 1e-300), LEAST_SHARE)
         factors = self._factors[elements, None]
         return np.sqrt(last * np.where(factors > 0, factors, share))

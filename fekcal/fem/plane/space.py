@@ -28,20 +28,20 @@ class QuadraturePoints(NamedTuple):
     offsets: Points  # from each element's first vertex, which keeps the digits of a tiny element
     weights: Array
     rule: Quadrature
-    inverse_jacobian: Points  # (element, 2, point): the gradient of each reference coordinate, as ∂/∂x + i·∂/∂y
+    inverse_jacobian: Array  # (element, r, j, point): ∂ξ_r/∂x_j. The points come last, which makes NumPy's loops long.
 
     def gradient(self, local: Array) -> Array:
         """The gradient (element, point, component, 2) of nodal values (element, node, component)."""
-        along, across = self.rule.gradients[:, None] @ local
-        packed = along * self.inverse_jacobian[:, 0, :, None] + across * self.inverse_jacobian[:, 1, :, None]
-        return packed[..., None].view(float)
+        nodes = self.rule.gradients.shape[-1]
+        in_reference = local.swapaxes(1, 2) @ self.rule.gradients.reshape(-1, nodes).T
+        in_reference = in_reference.reshape(*in_reference.shape[:2], *self.rule.gradients.shape[:2])
+        return np.asarray(np.einsum("eirq,erjq->eqij", in_reference, self.inverse_jacobian))
 
     def on_nodes(self, on_gradient: Array) -> Array:
         """The transpose of `gradient`: the nodal weights that stand for these weights on it."""
-        packed = np.ascontiguousarray(on_gradient).view(complex)[:, None, ..., 0]
-        return (
-            self.rule.gradients.swapaxes(1, 2) @ (packed * self.inverse_jacobian.conj()[..., None]).real.copy()
-        ).sum(axis=1)
+        by_node = self.rule.gradients.reshape(-1, self.rule.gradients.shape[-1])
+        in_reference = np.einsum("eqij,erjq->eirq", on_gradient, self.inverse_jacobian)
+        return np.asarray(in_reference.reshape(*in_reference.shape[:2], len(by_node)) @ by_node).swapaxes(1, 2)
 
 
 class SideSamples(NamedTuple):
@@ -130,20 +130,21 @@ class Space:
         points[self.nodes] = self.anchors[:, None] + self.offsets
         return points
 
-    def _inverse_jacobian(self, elements: Indices, reference_gradients: Array) -> tuple[Points, Array]:
-        """The inverse Jacobian and the determinant's size at each point. A folded element is refused."""
+    def _inverse_jacobian(self, elements: Indices, reference_gradients: Array) -> tuple[Array, Array]:
+        """The inverse Jacobian (element, r, j, point) and the determinant's size at each point. A folded element is refused."""
         offsets = self.offsets[elements]
         along, across = _combine(offsets, reference_gradients[0]), _combine(offsets, reference_gradients[1])
         jacobian = (along.conj() * across).imag
         if np.any(jacobian * self.orientation[elements, None] <= 0):
             raise FoldedElement("an element is folded where an arc runs close to another edge; widen that part")
-        return np.stack([across, -along], axis=1) * (-1j / jacobian)[:, None], np.abs(jacobian)
+        cofactors = np.array([[across.imag, -across.real], [-along.imag, along.real]])
+        return np.ascontiguousarray(np.moveaxis(cofactors / jacobian, 2, 0)), np.abs(jacobian)
 
     def gradients(self, elements: Indices, reference_gradients: Array) -> tuple[Array, Array]:
         """The shape functions' gradients (element, 2, point, node), and the Jacobian determinants."""
         inverse_jacobian, jacobian = self._inverse_jacobian(elements, reference_gradients)
-        parts = np.stack([inverse_jacobian.real, inverse_jacobian.imag], axis=1)[..., None]
-        return parts[:, :, 0] * reference_gradients[0] + parts[:, :, 1] * reference_gradients[1], jacobian
+        along, across = inverse_jacobian[..., None].swapaxes(0, 1)
+        return along * reference_gradients[0] + across * reference_gradients[1], jacobian
 
     def samples(self, elements: Indices, rule: Quadrature) -> QuadraturePoints:
         """The points of a quadrature rule in these elements."""

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 from fekcal.arrays import Array, Indices
 from fekcal.errors import FekcalError
 from fekcal.fem.plane.space import Space
-from fekcal.linalg.dense import MatrixBatch, cholesky
+from fekcal.linalg.dense import NONE, MatrixBatch, cholesky
 from fekcal.linalg.dissection import bisect
 from fekcal.linalg.frontal import EliminationPlan, Factor
 from fekcal.linalg.wavefront import Wavefront, sweep_order
@@ -48,7 +48,14 @@ class CondensedElements:
         self.extensions *= -1
 
 
-class _BoundaryEquations:
+class LoadedInteriors(NamedTuple):
+    """The few elements whose interiors carry a load, and the displacements of those with their boundaries held."""
+
+    elements: Indices
+    displacements: Array  # (element, unknown, case)
+
+
+class BoundaryEquations:
     """The equations on the elements' boundaries, numbered without gaps. What is held gets the number after the last."""
 
     def __init__(self, space: Space, matrices: Array, unknowns: Indices) -> None:
@@ -60,33 +67,41 @@ class _BoundaryEquations:
         self.count = int(is_used.sum())
         self.of_nodes = np.append(np.cumsum(is_used) - 1, self.count)[outer]  # (node, component)
         self.of_elements = self.of_nodes[boundary_nodes].reshape(len(boundary_nodes), -1)
-        slots = np.concatenate([self.of_nodes.ravel(), self.of_elements.ravel()])
-        self._gather = csc_array((np.ones(len(slots)), slots, np.arange(len(slots) + 1)), (self.count + 1, len(slots)))
+        self._from_nodes = self._summation(self.of_nodes)
 
-    def condense(self, loads: Array) -> tuple[Array, Array]:
-        """The condensed loads, and the displacements of the interiors with their boundaries held."""
-        cases, interiors = loads.shape[-1], self.interiors
-        on_boundaries = loads[: self._first_interior].reshape(-1, cases)
-        within = loads[self._first_interior :].reshape(*interiors.inverse_factors.shape[:2], cases)
-        loaded = np.flatnonzero(within.any(axis=(1, 2)))  # they are few
-        passed, own = np.zeros((*self.of_elements.shape, cases)), np.zeros_like(within)
-        passed[loaded] = interiors.extensions[loaded].swapaxes(1, 2) @ within[loaded]
-        own[loaded] = interiors.inverse_factors[loaded].swapaxes(1, 2) @ (
-            interiors.inverse_factors[loaded] @ within[loaded]
-        )
-        return (self._gather @ np.concatenate([on_boundaries, passed.reshape(-1, cases)]))[:-1], own
+    def _summation(self, equations: Indices) -> csc_array:
+        """The matrix that adds up a row for each of these equations, and drops the rows of what is held."""
+        is_free = equations.ravel() < self.count
+        starts = np.append(0, np.cumsum(is_free))
+        return csc_array((np.ones(starts[-1]), equations.ravel()[is_free], starts), (self.count, equations.size))
 
-    def fields(self, solved: Array, own: Array | None) -> Array:
-        """The displacements (node, component, case), from the condensed solution and those of the interiors."""
-        cases, extensions = solved.shape[-1], self.interiors.extensions
-        boundaries = np.concatenate([solved, np.zeros((1, cases))])
-        displacements = np.empty((self.of_nodes.size + extensions[..., 0].size, cases))
-        boundaries.take(self.of_nodes.ravel(), 0, displacements[: self.of_nodes.size], "clip")
-        within = displacements[self.of_nodes.size :].reshape(*extensions.shape[:2], cases)
-        np.matmul(extensions, boundaries.take(self.of_elements, 0), out=within)
-        if own is not None:
-            within += own
-        return displacements.reshape(-1, self.of_nodes.shape[1], cases)
+    def within(self, nodal: Array) -> Array:
+        """The part (element, unknown, case) of an array (node, component, case) that is inside the elements."""
+        return nodal[self._first_interior :].reshape(*self.interiors.extensions.shape[:2], nodal.shape[-1])
+
+    def condense(self, loads: Array) -> tuple[Array, LoadedInteriors]:
+        """The condensed loads (equation, case), and what the loads do inside the elements."""
+        cases, within = loads.shape[-1], self.within(loads)
+        loaded = np.flatnonzero(within.any(axis=(1, 2)))
+        within, inverse_factors = within[loaded], self.interiors.inverse_factors[loaded]
+        condensed = self._from_nodes @ loads[: self._first_interior].reshape(-1, cases)
+        if len(loaded):
+            passed = self.interiors.extensions[loaded].swapaxes(1, 2) @ within
+            condensed += self._summation(self.of_elements[loaded]) @ passed.reshape(-1, cases)
+        return condensed, LoadedInteriors(loaded, inverse_factors.swapaxes(1, 2) @ (inverse_factors @ within))
+
+    def values(self, solved: Array, equations: Indices) -> Array:
+        """The rows of a condensed solution for these equations, with zeros for what is held."""
+        rows = solved.take(equations, 0, mode="clip")
+        rows[equations == self.count] = 0
+        return rows
+
+    def fields(self, solved: Array, loaded: LoadedInteriors) -> Array:
+        """The displacements (node, component, case), from the condensed solution."""
+        within = self.interiors.extensions @ self.values(solved, self.of_elements)
+        within[loaded.elements] += loaded.displacements
+        outer = self.values(solved, self.of_nodes)
+        return np.concatenate([outer, within.reshape(-1, *outer.shape[1:])])
 
 
 class FactorizedStiffness:
@@ -96,7 +111,7 @@ class FactorizedStiffness:
     """
 
     def __init__(self, space: Space, matrices: Array, unknowns: Indices) -> None:
-        self._boundaries = _BoundaryEquations(space, matrices, unknowns)
+        self._boundaries = BoundaryEquations(space, matrices, unknowns)
         factorize = _by_wavefront if len(matrices) <= MOST_FOR_WAVEFRONT else _by_multifrontal
         condensed = self._boundaries.interiors.condensed, self._boundaries.of_elements, self._boundaries.count
         try:
@@ -132,42 +147,60 @@ def _by_superlu(space: Space, matrices: Array, equations: Indices, count: int) -
 class CondensedLoads(NamedTuple):
     """Loads on a substructure after forward substitution. The case is the last axis of each part."""
 
-    at_joint: Array  # what reaches the joint's equations
-    eliminated: Array
-    within: Array
+    forward: Array  # its last rows are those of the joint
+    loaded: LoadedInteriors
 
     def take(self, cases: Indices) -> "CondensedLoads":
-        return CondensedLoads(*(part.take(cases, -1) for part in self))
+        elements, displacements = self.loaded
+        return CondensedLoads(self.forward.take(cases, -1), LoadedInteriors(elements, displacements.take(cases, -1)))
+
+
+class CondensedFields(NamedTuple):
+    """Displacements of a substructure, less the elements' interiors, which follow from them."""
+
+    solved: Array  # (equation, case)
+    loaded: LoadedInteriors
 
 
 class Substructure:
     """A part of a body, condensed to the nodes by which it is joined to the rest.
 
     Attributes:
+        boundaries: Its equations.
         equations: (node of the joint, component): its row in `stiffness`, or HELD.
         stiffness: Among the joint's unknowns.
     """
 
     def __init__(self, space: Space, matrices: Array, unknowns: Indices, joint: Indices) -> None:
-        self._boundaries = boundaries = _BoundaryEquations(space, matrices, unknowns)
+        self.boundaries = boundaries = BoundaryEquations(space, matrices, unknowns)
         at_joint = boundaries.of_nodes[joint]
         kept = np.unique(at_joint[at_joint < boundaries.count])
         self.equations = np.where(at_joint < boundaries.count, np.searchsorted(kept, at_joint), HELD)
         order = np.array(sweep_order(space.neighbours()))
+        # The joint's equations widen the front from when they are met, so the sweep runs toward them.
+        if np.flatnonzero(np.isin(space.nodes[order], joint).any(axis=1)).mean() < len(order) / 2:
+            order = order[::-1]
         self._factor = Wavefront(boundaries.interiors.condensed, boundaries.of_elements, boundaries.count, order, kept)
         self.stiffness = self._factor.remainder
 
     def reduce(self, loads: Array) -> CondensedLoads:
         """Condense loads (node, component, case) to the joint."""
-        on_boundaries, within = self._boundaries.condense(loads)
-        forward = self._factor.forward(on_boundaries)
-        return CondensedLoads(forward[-len(self.stiffness) :], forward[: -len(self.stiffness)], within)
+        on_boundaries, loaded = self.boundaries.condense(loads)
+        return CondensedLoads(self._factor.forward(on_boundaries), loaded)
 
-    def recover(self, at_joint: Array, loads: CondensedLoads | None = None) -> Array:
-        """The displacements (node, component, case), from those of the joint and any loads of its own."""
+    def at_joint(self, loads: CondensedLoads) -> Array:
+        """What reaches the joint's equations."""
+        return loads.forward[-len(self.stiffness) :]
+
+    def recover(self, at_joint: Array, loads: CondensedLoads | None = None) -> CondensedFields:
+        """The displacements, from those of the joint and any loads of its own. It overwrites `loads`."""
         if loads is None:
-            eliminated = np.zeros((self._boundaries.count - len(at_joint), at_joint.shape[-1]))
-            return self._boundaries.fields(self._factor.backward(np.concatenate([eliminated, at_joint])), None)
-        return self._boundaries.fields(
-            self._factor.backward(np.concatenate([loads.eliminated, at_joint])), loads.within
-        )
+            cases, interior = at_joint.shape[-1], self.boundaries.interiors.extensions.shape[1]
+            unloaded = LoadedInteriors(NONE, np.zeros((0, interior, cases)))
+            loads = CondensedLoads(np.zeros((self.boundaries.count, cases)), unloaded)
+        self.at_joint(loads)[:] = at_joint
+        return CondensedFields(self._factor.backward(loads.forward), loads.loaded)
+
+    def displacements(self, at_joint: Array, loads: CondensedLoads | None) -> Array:
+        """The same with the elements' interiors, as (node, component, case)."""
+        return self.boundaries.fields(*self.recover(at_joint, loads))

@@ -75,10 +75,20 @@ class Domain:
 
         It is ∫ (σᵢⱼ(u)·∂wᵢ/∂x₁ + σᵢⱼ(w)·∂uᵢ/∂x₁ − σ(w):∇u·δ₁ⱼ)·∂q/∂xⱼ dA, with x₁ along `ahead`.
         """
-        elements, direction, q_gradient = self._ring.elements, components(ahead), self._weighted_q_gradient
-        stress, q_gradient = self._material_field.stress(elements, gradient), q_gradient[..., None, :]
-        on_gradient = self._material_field.stress(elements, _dot(gradient, direction) * q_gradient)
-        on_gradient += _dot(stress, q_gradient) * direction - stress * _dot(q_gradient, direction)
+        C, x1 = self._material_field.tensors(self._ring.elements)[:, :, :2, :, :2], components(ahead)
+        # The three terms' factor of ∂q/∂xₘ·∂uᵢ/∂xⱼ·∂wₖ/∂xₗ.
+        factors = (
+            np.einsum("eijkm,l->emijkl", C, x1)
+            + np.einsum("eimkl,j->emijkl", C, x1)
+            - np.einsum("eijkl,m->emijkl", C, x1)
+        )
+        elements, points = gradient.shape[:2]
+        with_w = factors.reshape(elements, -1, gradient[0, 0].size) @ gradient.reshape(elements, points, -1).swapaxes(
+            1, 2
+        )
+        on_gradient = np.einsum(
+            "emijq,eqm->eqij", with_w.reshape(*factors.shape[:4], points), self._weighted_q_gradient
+        )
         return self._weights(self._ring, on_gradient)
 
     def reciprocal(self, displacement: Array, gradient: Array) -> Array:

@@ -1,6 +1,6 @@
 """Every quantity, with its error, at many crack lengths of one outline."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from fekcal.mesh.plane.tagged import TaggedMesh
 from fekcal.model.material import Material
 from fekcal.model.plane.body import PlaneBody
 
-MOST_FIELDS = 540  # of all cases of the lengths that are solved together: enough for BLAS, and little memory
+MOST_FIELDS = 640  # of all cases of the lengths that are solved together: enough for BLAS, and little memory
 CASES_AT_A_TIP = 8  # about as many as a tip has measures; it only sizes the batches
 
 
@@ -58,7 +58,7 @@ def analyse_lengths(
 
 
 class _Solve:
-    """The solve of a few lengths together. Its cases are the known loads, then the dual of each measure at each tip."""
+    """The solve of a few lengths together. Its cases are the known loads, then the duals of each tip."""
 
     def __init__(
         self,
@@ -80,17 +80,20 @@ class _Solve:
         self._rim_equations = [
             np.array([transition.rim_equations(n, k, tip.rosette) for n in numbers]) for k, tip in enumerate(tips)
         ]
-        self._insides = [transition.inside(number, self._rosette_blocks(number)) for number in numbers]
+        self._insides = [
+            transition.inside(number, outside, self._rosette_blocks(number))
+            for outside, some in transition.outsides
+            for number in numbers[some]
+        ]
         self._transition_loads = [transition.loads(number, cases) for number in numbers]
         self._far_field_loads = far_field.loads(bodies)
 
         known = self._known_cases()
-        self._measures = [tip.measure(self._at_rim(known, k)) for k, tip in enumerate(tips)]
-        self._duals = [slice(*ends) for ends in pairwise(accumulate((len(m[0]) for m in self._measures), initial=0))]
+        self._measures = [tip.measure(self._at_rim(known, k)[..., 0]) for k, tip in enumerate(tips)]
         self._solved = np.concatenate([known, self._dual_cases()], axis=2)
-        for number, solved in enumerate(self._solved):
-            transition.outside(number).backward(solved)
-        self._solved[:, -1] = 0
+        for outside, some in transition.outsides:
+            outside.backward(self._solved[:, some])
+        self._solved[-1] = 0
 
     def _rosette_blocks(self, number: int) -> list[MatrixBatch]:
         stiffnesses = (tip.rosette.structure.stiffness for tip in self._tips)
@@ -101,59 +104,65 @@ class _Solve:
 
     def _at_rim(self, solved: Array, tip: int) -> Array:
         """The displacements on one rosette's rim, as (equation of the rosette, body, case)."""
-        return solved[np.arange(len(solved)), self._rim_equations[tip].T]
+        return solved[self._rim_equations[tip].T, np.arange(len(self._bodies))]
 
     def _known_cases(self) -> Array:
-        """The known loads (body, equation, case): solved round the tips, and forward-substituted elsewhere."""
-        by_body = np.array([loads.forces for loads in self._transition_loads])
-        by_body[:, self._joint] += self._far_field_loads.reduced.at_joint.reshape(-1, *by_body.shape[::2]).swapaxes(
-            0, 1
-        )
-        for number, (loads, inside) in enumerate(zip(by_body, self._insides)):
-            for rims, tip in zip(self._rim_equations, self._tips):
-                loads[rims[number]] += tip.loads_at_rim[:, number]
-            self._transition.outside(number).forward(loads)
-            inside.forward(loads)
-            inside.backward(loads)
-        return by_body
+        """The known loads (equation, body, case): solved round the tips, and forward-substituted elsewhere."""
+        loads = np.stack([each.forces for each in self._transition_loads], axis=1)
+        from_far_field = self._far_field.structure.at_joint(self._far_field_loads.reduced)
+        loads[self._joint] += from_far_field[:, self._far_field_loads.columns]
+        for rims, tip in zip(self._rim_equations, self._tips):
+            loads[rims.T, np.arange(len(self._bodies))] += tip.loads_at_rim
+        for outside, some in self._transition.outsides:
+            outside.forward(loads[:, some])
+        return self._solved_inside(loads)
 
     def _dual_cases(self) -> Array:
         """The dual loads, which act on the rosettes alone, solved as `_known_cases` are."""
-        by_body = np.zeros((len(self._bodies), self._transition.count + 1, self._duals[-1].stop))
-        if by_body.size:
-            for number, (loads, inside) in enumerate(zip(by_body, self._insides)):
-                for rims, tip, cases in zip(self._rim_equations, self._tips, self._duals):
-                    loads[rims[number], cases] = tip.dual_loads_at_rim[:, number]
-                inside.forward(loads)
-                inside.backward(loads)
-        return by_body
+        by_tip = _in_turn(tip.duals.loads_at_rim.shape[-1] for tip in self._tips)
+        loads = np.zeros((self._transition.count + 1, len(self._bodies), by_tip[-1].stop))
+        for rims, tip, cases in zip(self._rim_equations, self._tips, by_tip):
+            loads[rims.T, np.arange(len(self._bodies)), cases] = tip.duals.loads_at_rim
+        return self._solved_inside(loads) if loads.size else loads
+
+    def _solved_inside(self, loads: Array) -> Array:
+        """Solve each body's last system, in place."""
+        for number, inside in enumerate(self._insides):
+            inside.forward(loads[:, number])
+            inside.backward(loads[:, number])
+        return loads
+
+    def _factors(self) -> Array:
+        """The factors (body, solved case, case) that give the known cases and the dual of every measure at every tip."""
+        known = np.broadcast_to(np.eye(self._cases.total), (len(self._bodies), self._cases.total, self._cases.total))
+        blocks = [known, *(tip.duals.factors for tip in self._tips)]
+        rows, columns = (_in_turn(block.shape[axis] for block in blocks) for axis in (1, 2))
+        factors = np.zeros((len(self._bodies), rows[-1].stop, columns[-1].stop))
+        for block, own_rows, own_columns in zip(blocks, rows, columns):
+            factors[:, own_rows, own_columns] = block
+        return factors
 
     def __iter__(self) -> Iterator[PlaneResult]:
         """Recover the fields of every part, and yield each body's result."""
-        known, far_field, loads = self._cases.total, self._far_field, self._far_field_loads
-        at_joint = self._solved[:, self._joint].swapaxes(0, 1)
-        fields = [far_field.structure.recover(at_joint[..., :known].reshape(len(at_joint), -1), loads.reduced)]
-        if at_joint.shape[-1] > known:
-            fields.append(far_field.structure.recover(at_joint[..., known:].reshape(len(at_joint), -1)))
-        fields = [each.reshape(*each.shape[:2], len(self._bodies), -1) for each in fields]
-        if loads.imposed is not None:
-            fields[0][..., 0] += loads.imposed
-        parts = [
-            far_field.error_terms(fields, loads.forces, loads.on_faces),
-            self._transition.error_terms(self._solved, self._transition_loads),
-        ]
+        far_field = self._far_field
+        solution, in_far_field = far_field.recover(self._solved[self._joint], self._far_field_loads)
+        in_transition = self._transition.error_terms(self._solved.swapaxes(0, 1), self._transition_loads)
+        factors = self._factors()
+        parts = [ErrorTerms.joined([in_far_field, in_transition]).of_sums(factors)]
+        by_tip = _in_turn(len(measures[0]) for measures in self._measures)
         at_tips = {}
-        for number, (tip, own) in enumerate(zip(self._tips, self._duals)):
+        for number, (tip, own) in enumerate(zip(self._tips, by_tip)):
             first = sum(part.norms.shape[-1] for part in parts)
             at_tips[tip.rosette.strip.tip.point] = first + tip.rosette.space.mesh.touching(TIP)[0]
-            parts.append(tip.error_terms(self._at_rim(self._solved[..., known:], number), own))
+            at_rim = self._at_rim(self._solved, number).swapaxes(0, 1) @ factors
+            parts.append(tip.error_terms(at_rim.swapaxes(0, 1), own))
         terms, material_field = ErrorTerms.joined(parts), far_field.material_field
         nodes = far_field.space.size + self._transition.nodes_of_one + sum(tip.rosette.space.size for tip in self._tips)
         for number, body in enumerate(self._bodies):
             budget = ErrorBudget(self._cases, ErrorTerms(*(each[number] for each in terms)))
             for tip, measures in zip(self._tips, self._measures):
-                budget.add_measures(measures[number], tip.fields[:, :, number, 0])
-            budget.add_gauges(body, *far_field.readings(body, fields[0][:, :, number, 0]))
+                budget.add_measures(measures[number], tip.solution[..., number])
+            budget.add_gauges(body, *far_field.readings(body, solution[..., number]))
             if self._cases.has_moments:
                 budget.add_moments(body.tips[0].name, self._tips[0].direct_moments(number))
             yield PlaneResult(
@@ -168,6 +177,11 @@ class _Solve:
                 order=material_field.space.element.order,
                 unknowns=material_field.components * nodes,
             )
+
+
+def _in_turn(counts: Iterable[int]) -> list[slice]:
+    """Slices of these lengths, one after another."""
+    return [slice(*ends) for ends in pairwise(accumulate(counts, initial=0))]
 
 
 def _elements_at(far_field: TaggedMesh, at_tips: dict[int, Indices], point: int) -> Indices:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fekcal.arrays import Array
+from fekcal.arrays import Array, Indices
 from fekcal.fem.plane import conditions
 from fekcal.fem.plane.problem import MaterialField
 from fekcal.fem.plane.space import Space
@@ -13,7 +13,7 @@ from fekcal.fem.plane.system import CondensedLoads
 from fekcal.fracture.plane.faces import STRESS
 from fekcal.fracture.plane.gauges import gauge_weights
 from fekcal.fracture.substructuring.cases import Cases
-from fekcal.fracture.substructuring.part import CondensedPart, Joint
+from fekcal.fracture.substructuring.part import CondensedPart, ErrorTerms, Joint, Run
 from fekcal.mesh.plane.singularities import least_exponents
 from fekcal.mesh.plane.strips import JOINT
 from fekcal.mesh.plane.tagged import TaggedMesh
@@ -25,7 +25,8 @@ class FarFieldLoads(NamedTuple):
     """The loads on the far field of several bodies."""
 
     forces: Array  # (node, component, body): of the loading
-    reduced: CondensedLoads  # of every case: by body, and then by case
+    reduced: CondensedLoads  # the distinct ones
+    columns: Indices  # (body, case): which of those is each known case
     imposed: Array | None  # (node, component, body): the displacements that supports prescribe
     on_faces: Array  # (body, side, node, component, force)
 
@@ -58,20 +59,33 @@ class FarField(CondensedPart):
         np.add.at(forces, self.faces.sides.nodes, np.moveaxis(on_faces[..., STRESS], 0, -1))
         imposed = np.stack([each.imposed for each in fixed], axis=-1) if any(e.imposed.any() for e in fixed) else None
         # Most cases are the same for every body, and are reduced once.
-        numbers: dict[Hashable, int] = {}
-        distinct: list[Array] = []
-        columns = []
+        keys: list[Hashable] = []
+        distinct: dict[Hashable, tuple[Array, Array]] = {}
         for body, own, face_forces in zip(bodies, fixed, on_faces):
             by_case = cases.of_faces(body, face_forces)
             for case in range(cases.total):
-                key = id(own), case, by_case[..., case].tobytes()
-                if key not in numbers:
-                    numbers[key] = len(distinct)
-                    distinct.append(own.driving[..., case].copy())
-                    np.add.at(distinct[-1], self.faces.sides.nodes, by_case[..., case])
-                columns.append(numbers[key])
-        reduced = self.structure.reduce(np.stack(distinct, axis=-1)).take(np.array(columns))
-        return FarFieldLoads(forces, reduced, imposed, on_faces)
+                keys.append((id(own), case, by_case[..., case].tobytes()))
+                distinct.setdefault(keys[-1], (own.driving[..., case], by_case[..., case]))
+        nodal = np.zeros((*forces.shape[:2], len(distinct)))
+        for column, (driving, by_side) in enumerate(distinct.values()):
+            if driving.any():
+                nodal[..., column] = driving
+            np.add.at(nodal[..., column], self.faces.sides.nodes, by_side)
+        numbers = {key: column for column, key in enumerate(distinct)}
+        reduced, columns = self.structure.reduce(nodal), [numbers[key] for key in keys]
+        return FarFieldLoads(forces, reduced, np.reshape(columns, (len(bodies), -1)), imposed, on_faces)
+
+    def recover(self, at_joint: Array, loads: FarFieldLoads) -> tuple[Array, ErrorTerms]:
+        """The solution (node, component, body) and the error's terms, from the joint's (equation, body, case)."""
+        structure, known = self.structure, self._cases.total
+        solution = structure.displacements(at_joint[..., 0], loads.reduced.take(loads.columns[:, 0]))
+        if loads.imposed is not None:
+            solution += loads.imposed
+        runs = (
+            Run(at_joint[..., 1:known], loads.reduced.take(loads.columns[:, 1:].ravel())),
+            Run(at_joint[..., known:]),  # the tips' duals load only the rosettes
+        )
+        return solution, self.error_terms(solution, runs, loads.forces, loads.on_faces)
 
     def readings(self, body: PlaneBody, solution: Array) -> tuple[Array, Array]:
         """Each gauge's weights times a solution, but for those on the faces; and that sum without its signs."""

@@ -1,6 +1,6 @@
 """What the far field and a rosette have in common: condensation to a joint, and their terms of the error."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,14 @@ from fekcal.fem.plane.estimate import ErrorNorms
 from fekcal.fem.plane.problem import MaterialField
 from fekcal.fem.plane.sides import Sides
 from fekcal.fem.plane.stiffness import internal_forces
-from fekcal.fem.plane.system import Substructure
+from fekcal.fem.plane.system import CondensedFields, CondensedLoads, Substructure
 from fekcal.fracture.plane.faces import CrackFaces, FacePairs
 from fekcal.model.plane.body import Points
 
 # How far a joint's node is moved into its element, so that the two faces of a crack differ: a share of the way to the
 # element's middle, or of a rosette's radius.
 NUDGE = 1e-7
+ELEMENTS_AT_ONCE = 8  # whose fields, hundreds on each, stay in the processor's cache while their norms are taken
 
 
 class ErrorTerms(NamedTuple):
@@ -32,6 +33,18 @@ class ErrorTerms(NamedTuple):
         """The terms of several parts together."""
         norms, residual_work, face_work, jumps = zip(*parts)
         return cls(np.concatenate(norms, -1), np.sum(residual_work, 0), np.sum(face_work, 0), np.concatenate(jumps, -1))
+
+    def of_sums(self, factors: Array) -> "ErrorTerms":
+        """The terms of sums of these cases, with factors (body, case, sum). The triangle inequality bounds the norms."""
+        norms = np.abs(factors).swapaxes(1, 2) @ self.norms
+        return ErrorTerms(norms, (self.residual_work[:, None] @ factors)[:, 0], self.face_work @ factors, self.jumps)
+
+
+class Run(NamedTuple):
+    """Some cases of every body, as a part needs them to recover their fields."""
+
+    at_joint: Array  # (equation, body, case): the displacements
+    loads: CondensedLoads | None = None  # on the part itself: by body, and then by case
 
 
 class Joint(NamedTuple):
@@ -68,32 +81,57 @@ class CondensedPart:
         self.structure = Substructure(material_field.space, self.matrices, unknowns, joint)
         self.faces = CrackFaces(material_field.space, material_field.body, material_field.components)
         self._norms = ErrorNorms(material_field.space, self.matrices, corners)
+        self._boundary_modes = self._norms.boundary_modes(self.structure.boundaries.interiors.extensions)
         self._pairs = FacePairs(self.faces.sides, material_field.body)
 
     def internal_forces(self, displacements: Array) -> Array:
         return internal_forces(self.space, self.matrices, displacements, self.material_field.body.is_axisymmetric)
 
-    def error_terms(self, fields: list[Array], loads: Array, on_faces: Array) -> ErrorTerms:
+    def error_terms(self, solution: Array, others: Iterable[Run], loads: Array, on_faces: Array) -> ErrorTerms:
         """This part's terms of the error estimate.
 
         Args:
-            fields: Runs of cases, each (node, component, body, case).
-            loads: Those of the first case, (node, component, body).
+            solution, loads: Those of the first case, (node, component, body).
+            others: The other cases, in runs. Their elements' interiors are never formed.
             on_faces: (body, side, node, component, force).
         """
-        bodies, solution = loads.shape[-1], fields[0][..., 0]
-        residuals = (loads - self.internal_forces(solution)).reshape(-1, bodies).T.copy()[:, None]
-        face_forces = on_faces.reshape(bodies, -1, on_faces.shape[-1]).swapaxes(1, 2)
-
-        def work(forces: Array, displacements: Array) -> Array:
-            return forces @ displacements.reshape(forces.shape[-1], bodies, -1).swapaxes(0, 1)
-
-        norms = [self._norms.of(each.reshape(*each.shape[:2], -1)).T for each in fields]
+        boundaries, face_nodes, bodies = self.structure.boundaries, self.faces.sides.nodes, solution.shape[-1]
+        residual = loads - self.internal_forces(solution)
+        on_boundaries, within = boundaries.condense(residual)[0], boundaries.within(residual)
+        norms, residual_work, faces = [self._norms.of(solution)], [_work(residual, solution)], [solution[face_nodes]]
+        for at_joint, own_loads in (run for run in others if run.at_joint.size):
+            solved, loaded = fields = self.structure.recover(at_joint.reshape(len(at_joint), -1), own_loads)
+            norms.append(self._norms_of(fields))
+            residual_work.append(_work(on_boundaries, solved) + _work(within[loaded.elements], loaded.displacements))
+            faces.append(boundaries.values(solved, boundaries.of_nodes[face_nodes]))
+        has_jumps = self.material_field.components == 2
         return ErrorTerms(
-            np.concatenate([each.reshape(bodies, -1, len(self.matrices)) for each in norms], axis=1),
-            np.concatenate([work(residuals, each)[:, 0] for each in fields], axis=1),
-            np.concatenate([work(face_forces, each[self.faces.sides.nodes]) for each in fields], axis=2),
-            self._pairs.jumps(solution).T
-            if self.material_field.components == 2
-            else np.zeros((bodies, 0), dtype=complex),
+            _by_body(norms, bodies).swapaxes(1, 2),
+            np.hstack(residual_work),
+            on_faces.reshape(bodies, -1, on_faces.shape[-1]).swapaxes(1, 2) @ _by_body(faces, bodies),
+            self._pairs.jumps(solution).T if has_jumps else np.zeros((bodies, 0), dtype=complex),
         )
+
+    def _norms_of(self, fields: CondensedFields) -> Array:
+        """The norms (element, case) of these fields' errors."""
+        boundaries, (solved, loaded) = self.structure.boundaries, fields
+        of_interiors, norms = self._norms.interior_modes(loaded.displacements), []
+        for first in range(0, len(self.matrices), ELEMENTS_AT_ONCE):
+            some = slice(first, first + ELEMENTS_AT_ONCE)
+            modes = self._boundary_modes[some] @ boundaries.values(solved, boundaries.of_elements[some])
+            among = slice(*np.searchsorted(loaded.elements, (some.start, some.stop)))
+            modes[loaded.elements[among] - first] += of_interiors[among]
+            norms.append(self._norms.of_modes(modes, some))
+        return np.vstack(norms)
+
+
+def _work(forces: Array, displacements: Array) -> Array:
+    """The work (body, case) of each body's forces (..., body) through its displacements (..., body and case)."""
+    bodies = forces.shape[-1]
+    by_body = displacements.reshape(-1, bodies, displacements.shape[-1] // bodies).swapaxes(0, 1)
+    return (forces.reshape(-1, bodies).T.copy()[:, None] @ by_body)[:, 0]
+
+
+def _by_body(runs: Sequence[Array], bodies: int) -> Array:
+    """Runs of cases, each (..., body and case), as one array (body, row, case)."""
+    return np.concatenate([run.reshape(-1, bodies, run.shape[-1] // bodies) for run in runs], axis=2).swapaxes(0, 1)

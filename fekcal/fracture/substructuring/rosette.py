@@ -10,11 +10,13 @@ from fekcal.arrays import Array
 from fekcal.fem.plane import conditions
 from fekcal.fem.plane.problem import MaterialField
 from fekcal.fem.plane.space import Space
+from fekcal.fem.plane.system import CondensedLoads
 from fekcal.fracture.measures import Key, Measure
 from fekcal.fracture.plane.moments import MomentPressures
 from fekcal.fracture.plane.tips import TipIntegrals
 from fekcal.fracture.substructuring.cases import Cases
-from fekcal.fracture.substructuring.part import CondensedPart, ErrorTerms, Joint
+from fekcal.fracture.substructuring.duals import SharedDuals
+from fekcal.fracture.substructuring.part import CondensedPart, ErrorTerms, Joint, Run
 from fekcal.mesh.plane.patches import RIM, rosette_mesh
 from fekcal.mesh.plane.strips import Strip
 from fekcal.model.material import Material
@@ -115,8 +117,8 @@ class PlacedRosette:
 
     Attributes:
         loads_at_rim: The face loads, condensed to the rim, as (equation, body, case).
-        dual_loads_at_rim: The same of the measures' dual loads, as (equation, body, measure). `measure` sets it.
-        fields: The displacements, as (node, component, body, case). `measure` sets it.
+        duals: The measures' dual loads, condensed likewise. `measure` sets it.
+        solution: The displacements under the real load, as (node, component, body). `measure` sets it.
     """
 
     def __init__(self, rosette: Rosette, places: Sequence[Placement], cases: Cases) -> None:
@@ -129,35 +131,41 @@ class PlacedRosette:
         self._on_faces = np.array(list(map(rosette.faces.forces, self._face_loads, moments)))
         self._on_faces *= np.reshape(self._scales, (-1, 1, 1, 1, 1))
         # The nodal forces of the real load, as (node, component, body); and those of every case, condensed.
-        self._forces, self._reduced = np.zeros(self._shape), None
+        self._forces = np.zeros(self._shape)
+        self._reduced: CondensedLoads | None = None
+        self._reduced_duals: CondensedLoads | None = None
         self.loads_at_rim = np.zeros((len(rosette.structure.stiffness), len(places), cases.total))
         if self._on_faces.any():
             forces = np.zeros((*self._shape, cases.total))
             by_case = [cases.of_faces(place.body, each) for place, each in zip(places, self._on_faces)]
             np.add.at(forces, rosette.faces.sides.nodes, np.stack(by_case, axis=-2))
             self._forces, self._reduced = forces[..., 0], rosette.structure.reduce(_by_case(forces))
-            self.loads_at_rim = self._reduced.at_joint.reshape(self.loads_at_rim.shape)
+            self.loads_at_rim = rosette.structure.at_joint(self._reduced).reshape(self.loads_at_rim.shape)
 
     def measure(self, at_rim: Array) -> list[dict[Key, Measure]]:
-        """The measures at each place, from the rim's displacements (equation, body, case)."""
+        """The measures at each place, from the rim's displacements (equation, body) under the real load."""
         structure = self.rosette.structure
-        self.fields = structure.recover(_by_case(at_rim), self._reduced).reshape(*self._shape, -1)
+        self.solution = structure.displacements(at_rim, self._known_loads(slice(1)))
         measures = [self._measures(number) for number in range(len(self._places))]
-        weights = np.array([[measure.weights for measure in each.values()] for each in measures])
-        self._weights = np.moveaxis(weights.reshape(len(measures), -1, *self._shape[:2]), (0, 1), (2, 3))
+        dual_loads = np.zeros((len(at_rim), len(measures), 0))
         if measures[0]:
-            self._reduced_duals = structure.reduce(_by_case(self._weights))
-            self.dual_loads_at_rim = self._reduced_duals.at_joint.reshape(len(at_rim), len(measures), -1)
-        else:
-            self.dual_loads_at_rim = np.zeros((len(at_rim), len(measures), 0))
+            weights = [measure.weights for each in measures for measure in each.values()]
+            self._reduced_duals = structure.reduce(np.moveaxis(weights, 0, -1))
+            dual_loads = structure.at_joint(self._reduced_duals).reshape(len(at_rim), len(measures), -1)
+        self.duals = SharedDuals.of(list(measures[0]), dual_loads)
         return measures
+
+    def _known_loads(self, cases: slice) -> CondensedLoads | None:
+        """The face loads of some of the known cases, at every place; None if no case has any."""
+        columns = np.arange(len(self._places) * self._cases.total).reshape(len(self._places), -1)
+        return None if self._reduced is None else self._reduced.take(columns[:, cases].ravel())
 
     def _measures(self, number: int) -> dict[Key, Measure]:
         """The measures at one place. Lengths and displacements are scaled alike, which keeps the stresses."""
         if self.rosette.integrals is None:
             return {}
         scale, body, measures = self._scales[number], self._places[number].body, {}
-        solution = self.fields[:, :, number, 0] / scale
+        solution = self.solution[..., number] / scale
         scaled = self.rosette.integrals.measures(solution, self._face_loads[number], self._cases.wanted)
         for key, (value, weights, extra_error) in scaled.items():
             factor = scale ** quantity(body, key.name).length_power("stress")
@@ -172,14 +180,16 @@ class PlacedRosette:
             * self._scales[number] ** 0.5
         )
 
-    def error_terms(self, duals_at_rim: Array, own: slice) -> ErrorTerms:
-        """The rosette's terms of the error, from the rim's duals of all tips. `own` is this tip's slice of them."""
-        structure, fields = self.rosette.structure, [self.fields]
-        for columns in (slice(own.start), own, slice(own.stop, None)):
-            if (duals := duals_at_rim[..., columns]).size:
-                loads = self._reduced_duals if columns is own else None
-                fields.append(structure.recover(_by_case(duals), loads).reshape(*self._shape, -1))
-        return self.rosette.error_terms(fields, self._forces, self._on_faces)
+    def error_terms(self, at_rim: Array, own: slice) -> ErrorTerms:
+        """The rosette's terms of the error, from the rim's (equation, body, case). `own` is this tip's among the duals."""
+        known, duals = np.split(at_rim, [self._cases.total], axis=2)
+        others = (
+            Run(known[..., 1:], self._known_loads(slice(1, None))),
+            Run(duals[..., : own.start]),
+            Run(duals[..., own], self._reduced_duals),
+            Run(duals[..., own.stop :]),
+        )
+        return self.rosette.error_terms(self.solution, others, self._forces, self._on_faces)
 
 
 def _by_case(array: Array) -> Array:

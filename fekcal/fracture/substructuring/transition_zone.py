@@ -1,6 +1,8 @@
 """The transition zone: the elements between the far field and the rosettes, and the systems that join them."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,8 @@ from fekcal.mesh.plane.patches import NO_RING, RIM, patches
 from fekcal.mesh.plane.strips import JOINT, Strip
 from fekcal.model.plane.body import PlaneBody
 
+UNNUMBERED = -1
+
 
 class TransitionLoads(NamedTuple):
     """The loads on the transition zone of one body, by equation."""
@@ -37,7 +41,8 @@ class TransitionZone:
     """The transition zone at several crack lengths: cells along the strips, and a ring round each rosette.
 
     Its equations start with those of the far field's joint, and a last row takes what is held. Along the crack's line
-    each node has two numbers: one for an open crack, and one that is tied or held, for a closed one.
+    each node has two numbers: one for an open crack, and one that is tied or held, for a closed one. No system holds
+    the rings of two bodies, so all bodies' rings take the same numbers.
     """
 
     def __init__(self, far_field: FarField, strips: Sequence[Strip], bodies: Sequence[PlaneBody], sectors: int) -> None:
@@ -47,8 +52,8 @@ class TransitionZone:
         self._material_field = material_field = MaterialField(space, bodies[0], far_field.material_field.material)
         matrices = material_field.element_matrices()
         interiors = CondensedElements(space, matrices)
-        self._matrices, self._extensions = interiors.condensed, interiors.extensions
-        self._norms = ErrorNorms(space, matrices, {})
+        self._matrices, self._norms = interiors.condensed, ErrorNorms(space, matrices, {})
+        self._boundary_modes = self._norms.boundary_modes(interiors.extensions)
         self._faces = CrackFaces(space, bodies[0], material_field.components)
         self._rims = Sides(space, [RIM])
         self._boundary_nodes = space.nodes[:, : interiors.boundary_nodes]
@@ -68,14 +73,13 @@ class TransitionZone:
         tips_x = np.take_along_axis(self._tips_x, labels.strip[self._elements], axis=1)
         self._equations = self._numbers(nodes, tips_x[..., None]).reshape(*self._elements.shape, -1)
         self.nodes_of_one = len(np.unique(space.nodes[self._elements[0]]))
-        self._outsides: dict[tuple[int, ...], Condensation] = {}
 
     def _number_equations(self) -> None:
         """Number the equations of every node, for the crack open and for the crack closed."""
         labels, far_field = self.patches, self._far_field
         count, first = self._material_field.components, len(far_field.structure.stiffness)
-        self.count = first + count * (int(self._boundary_nodes.max()) + 1)
-        self._open = np.arange(first, self.count).reshape(-1, count)
+        self._open = first + count * self._node_numbers()[:, None] + np.arange(count)
+        self.count = int(self._open.max()) + 1
         joint = Joint.of(self._material_field, JOINT)
         self._open[joint.nodes] = far_field.structure.equations[nearest(joint.places, far_field.joint.places)]
         self._closed = self._open.copy()
@@ -87,6 +91,18 @@ class TransitionZone:
             for hold in self._bodies[0].dirichlet:
                 if strip.edges.ahead in hold.edges:
                     self._closed[on_sides[0], COMPONENT[hold.axis]] = HELD
+
+    def _node_numbers(self) -> Indices:
+        """The number of each node on the elements' boundaries: the cells' first, and then those of a body's own rings."""
+        nodes, rings = self._boundary_nodes, self.patches.ring
+        numbers = np.full(nodes.max() + 1, UNNUMBERED)
+        of_cells = np.unique(nodes[rings == NO_RING])
+        numbers[of_cells] = np.arange(len(of_cells))
+        for body in range(len(self._bodies)):
+            of_rings = np.unique(nodes[rings == body])
+            own = of_rings[numbers[of_rings] == UNNUMBERED]
+            numbers[own] = len(of_cells) + np.arange(len(own))
+        return numbers
 
     def _numbers(self, nodes: Indices, tip_x: Array | float) -> Indices:
         """The equations (..., component) of these nodes, with the tip of their strip at this x."""
@@ -104,25 +120,29 @@ class TransitionZone:
         equations[rosette.structure.equations] = self._numbers(nodes, self._tips_x[body, strip])
         return equations[:-1]
 
-    def outside(self, body: int) -> Condensation:
-        """The far field and the cells, condensed to the rings. Bodies whose tips lie in the same cells share it."""
-        key = tuple(self._cells[body].tolist())
-        if key not in self._outsides:
-            stiffness, cells = self._far_field.structure.stiffness, slice(self._cell_count)
-            blocks = [
-                MatrixBatch(np.arange(len(stiffness))[None], stiffness[None]),
-                MatrixBatch(self._equations[body, cells], self._matrices[self._elements[body, cells]]),
-            ]
-            present = np.concatenate([block.equations.ravel() for block in blocks])
-            kept = np.intersect1d(present, self._equations[body, self._cell_count :])
-            self._outsides[key] = Condensation(blocks, self.count, kept[kept != HELD])
-        return self._outsides[key]
+    @cached_property
+    def outsides(self) -> list[tuple[Condensation, slice]]:
+        """Each `_outside`, with the run of bodies that share it: those whose tips lie in the same cells."""
+        changes = 1 + np.flatnonzero(np.diff(self._cells, axis=0).any(axis=1))
+        ends = pairwise([0, *changes.tolist(), len(self._bodies)])
+        return [(self._outside(first), slice(first, stop)) for first, stop in ends]
 
-    def inside(self, body: int, rosettes: Sequence[MatrixBatch]) -> Condensation:
+    def _outside(self, body: int) -> Condensation:
+        """The far field and the cells, condensed to a body's rings."""
+        stiffness, cells = self._far_field.structure.stiffness, slice(self._cell_count)
+        blocks = [
+            MatrixBatch(np.arange(len(stiffness))[None], stiffness[None]),
+            MatrixBatch(self._equations[body, cells], self._matrices[self._elements[body, cells]]),
+        ]
+        present = np.concatenate([block.equations.ravel() for block in blocks])
+        kept = np.intersect1d(present, self._equations[body, self._cell_count :])
+        return Condensation(blocks, self.count, kept[kept != HELD])
+
+    def inside(self, body: int, outside: Condensation, rosettes: Sequence[MatrixBatch]) -> Condensation:
         """The last system of one body, factorized: its rings, between the outside and its rosettes."""
         rings = slice(self._cell_count, None)
         own = MatrixBatch(self._equations[body, rings], self._matrices[self._elements[body, rings]])
-        return Condensation([self.outside(body).remainder, own, *rosettes], self.count)
+        return Condensation([outside.remainder, own, *rosettes], self.count)
 
     def _open_sides(self, body: int) -> Indices:
         """The rows of the faces' sides that belong to this body, and lie behind its tips."""
@@ -144,8 +164,7 @@ class TransitionZone:
         bodies, _, cases = solved.shape
         elements, count = self._elements.ravel(), self._material_field.components
         on_boundaries = solved[np.arange(bodies)[:, None, None], self._equations].reshape(len(elements), -1, cases)
-        local = np.concatenate([on_boundaries, self._extensions[elements] @ on_boundaries], axis=1)
-        norms = self._norms.of_local(local.reshape(len(elements), -1, count, cases), elements)
+        norms = self._norms.of_modes(self._boundary_modes[elements] @ on_boundaries, elements)
         displacements = on_boundaries[..., :1].reshape(len(elements), -1, count, 1).copy()
         displacements = without_rigid_motion(
             displacements, self._space.offsets[elements, : displacements.shape[1]], self._bodies[0].is_axisymmetric
@@ -173,8 +192,9 @@ class TransitionZone:
                 rows = (labels.strip[line.elements] == number) & (labels.side[line.elements] == side)
                 nodes = line.nodes[rows].ravel()
                 displacements = solved[:, self._open[nodes]] @ np.array([1, 1j])
-                jump = jump + displacements * (self._x[nodes] < self._tips_x[:, number, None]) / (
-                    1j * side * strip.tip.direction
-                )
+                rings = np.repeat(labels.ring[line.elements[rows]], line.nodes.shape[1])
+                is_own = (rings == NO_RING) | (rings == np.arange(len(solved))[:, None])
+                is_open = self._x[nodes] < self._tips_x[:, number, None]
+                jump = jump + displacements * (is_own & is_open) / (1j * side * strip.tip.direction)
             jumps.append(2 * np.real(jump) if strip.tip.on_mirror else jump)
         return np.hstack(jumps)

@@ -10,6 +10,7 @@ import numpy as np
 
 OVERLAP_POINTS = 12  # on each edge
 SAMPLING_ANGLE = 0.08  # radians between the points that stand for an arc
+_EVERY_FIFTH_DEGREE = np.exp(1j * np.radians(np.arange(0, 180, 5)))
 
 
 def dot(a: complex, b: complex) -> float:
@@ -55,6 +56,10 @@ class Curve:
     def length(self) -> float:
         return self.radius * abs(self.sweep) if self.sweep else abs(self.end - self.start)
 
+    @cached_property
+    def _to_middle(self) -> complex:
+        return self.at(0.5) - self.center
+
     def at(self, fraction: float) -> complex:
         """The point at a fraction of the length."""
         if self.sweep:
@@ -93,10 +98,10 @@ class Curve:
     def nearest(self, point: complex) -> float:
         """The fraction at which the curve comes closest to `point`."""
         if self.sweep:
-            fraction = 0.5 + cmath.phase((point - self.center) / (self.at(0.5) - self.center)) / self.sweep
+            fraction = 0.5 + cmath.phase((point - self.center) / self._to_middle) / self.sweep
         else:
             fraction = ((point - self.start) / (self.end - self.start)).real
-        return min(max(fraction, 0.0), 1.0)
+        return 0.0 if fraction < 0 else 1.0 if fraction > 1 else fraction
 
     def distance(self, point: complex) -> float:
         return abs(self.at(self.nearest(point)) - point)
@@ -142,9 +147,10 @@ def crossings(first: Curve, second: Curve, slack: float) -> list[complex]:
     # A curve keeps within half its length of the middle of its chord.
     if abs(first.start + first.end - second.start - second.end) > first.length + second.length + 4 * slack:
         return points
-    for point in (first.start, first.end, second.start, second.end, *first.meetings(second, slack)):
-        on_both = first.distance(point) <= slack and second.distance(point) <= slack
-        if on_both and all(abs(point - other) > slack for other in points):
+    on_first = [point for point in (second.start, second.end) if first.distance(point) <= slack]
+    on_first += [point for point in first.meetings(second, slack) if first.distance(point) <= slack]
+    for point in (first.start, first.end, *on_first):
+        if second.distance(point) <= slack and all(abs(point - other) > slack for other in points):
             points.append(point)
     return points
 
@@ -186,9 +192,8 @@ def encloses(loop: Sequence[Curve], point: complex) -> bool:
 
 def sampled(curves: Iterable[Curve]) -> list[complex]:
     """Points along the curves, close enough for an arc to look round."""
-    return [
-        curve.at(t) for curve in curves for t in np.linspace(0, 1, 2 + int(abs(curve.sweep) / SAMPLING_ANGLE)).tolist()
-    ]
+    divided = ((curve, 1 + int(abs(curve.sweep) / SAMPLING_ANGLE)) for curve in curves)
+    return [curve.at(step / steps) for curve, steps in divided for step in range(steps + 1)]
 
 
 def area(loop: Sequence[Curve]) -> float:
@@ -207,7 +212,7 @@ def narrowest_box(curves: Sequence[Curve]) -> tuple[float, float]:
     """The breadth and the length of the narrowest rectangle round the curves. Turning them changes neither."""
     chords = np.array([unit(curve.end - curve.start) for curve in curves])
     # A polygon is narrowest across one of its sides. For arcs, every fifth degree is tried too.
-    turns = np.concatenate([chords, chords[0] * np.exp(1j * np.radians(np.arange(0, 180, 5)))])
+    turns = np.concatenate([chords, chords[0] * _EVERY_FIFTH_DEGREE])
     turned = np.outer(turns.conj(), sampled(curves))
     narrowest = turned[np.argmin(np.ptp(turned.imag, axis=1))]
     return float(np.ptp(narrowest.imag)), float(np.ptp(narrowest.real))

@@ -28,6 +28,7 @@ class Network:
         breaks = [point for point, _ in stops]
         circles = [*plate.holes, *plate.rivets]
         breaks += self._junctions([*groups, *(circle.curves for circle in circles)])
+        breaks = list(dict.fromkeys(breaks))
         curves = [curve for group in groups for curve in group]
         curves += [curve for circle in circles for curve in self._rim(circle, breaks)]
         for curve in curves:
@@ -46,7 +47,10 @@ class Network:
 
     def find(self, point: complex) -> int | None:
         """The number of the point at this place, if there is one."""
-        return next((n for n, known in enumerate(self.points) if abs(known - point) <= 2 * self.plate.slack), None)
+        for number, known in enumerate(self.points):
+            if abs(known - point) <= 2 * self.plate.slack:
+                return number
+        return None
 
     def number(self, point: complex) -> int:
         """The number of the point at this place, which is added if it is new."""
@@ -119,7 +123,7 @@ class Network:
         else:
             return
         start, end = self.number(piece.start), self.number(piece.end)
-        twins = (edge for edge in self.edges if {edge.start, edge.end} == {start, end})
+        twins = (edge for edge in self.edges if (edge.start, edge.end) in ((start, end), (end, start)))
         if not any(abs(edge.sweep - piece.sweep * (1 if edge.start == start else -1)) < SAME_SWEEP for edge in twins):
             self.edges.append(Edge(start, end, piece.sweep, kind, piece if isinstance(piece, RationalBezier) else None))
 

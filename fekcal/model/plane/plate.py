@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from fekcal.memo import remembered
 from fekcal.model.curves.lines_and_arcs import Curve, bounds, crossings, encloses, narrowest_box
 from fekcal.model.plane.body import Axis
 from fekcal.model.plane.features import Crack, DrawnRegion, Hole, Notch, Outline
@@ -37,8 +38,10 @@ class Plate:
     rivets: Sequence[Hole] = ()  # circles in the material, on which stringers pull
 
     def __post_init__(self) -> None:
-        self.low, self.high = bounds(self.outline.curves)
-        self.breadth, length = narrowest_box(self.outline.curves)
+        curves = self.outline.curves  # which most models keep from one crack length to the next
+        self.low, self.high, self.breadth, length = remembered(
+            (narrowest_box, curves), lambda: (*bounds(curves), *narrowest_box(curves))
+        )
         self.extent = math.hypot(self.breadth, length)
         self.slack = SLACK * self.breadth
         self.finest = FINEST * self.breadth
@@ -79,8 +82,10 @@ class Plate:
 
     def mirror_of(self, curve: Curve) -> Axis | None:
         """The symmetry plane that a curve lies in, if any."""
-        shared = [axis for axis in self.mirrors_at(curve.start) if axis in self.mirrors_at(curve.end)]
-        return shared[0] if shared and not curve.sweep else None
+        for axis in () if curve.sweep else self.mirrors:
+            if abs(component(curve.start, axis)) <= self.slack and abs(component(curve.end, axis)) <= self.slack:
+                return axis
+        return None
 
     def in_notch(self, point: complex) -> bool:
         return any(encloses(slot, point) for slot in self._slots)

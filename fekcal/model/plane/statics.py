@@ -13,6 +13,7 @@ from fekcal.model.plane.network import Network
 
 DIRECTIONS: dict[Axis, complex] = {"x": 1, "y": 1j}
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_FRACTIONS = ((_NODES + 1) / 2).tolist()
 RANK_TOLERANCE = 1e-9  # a smaller singular value counts as zero, in a matrix with entries of order one
 # Shares of the loads' summed size.
 UNBALANCED = 1e-9  # a larger resultant is refused
@@ -35,7 +36,7 @@ def reactions(network: Network, attached: Attached, loading: Feature) -> list[Li
     wrenches = [_wrench(network, point, force) for point, force in _forces(network, attached)]
     wrenches += [grip.force * _unit_wrenches(network, grip)[0] for grip in attached.grips]
     is_moved = any(condition.value for condition in attached.dirichlet)
-    if not (any(np.any(wrench) for wrench in wrenches) or attached.face_loads or attached.volume_load or is_moved):
+    if not (np.any(wrenches) or attached.face_loads or attached.volume_load or is_moved):
         raise loading.refuse("the loading has no load; add a pin, a force, a traction or a grip")
     wrenches.append(np.zeros(3))  # so that the sum has three entries, even of no loads
     net = np.sum(wrenches, axis=0)
@@ -129,11 +130,11 @@ def _forces(network: Network, attached: Attached) -> list[tuple[complex, complex
     # The two faces of a slit balance each other, and a face on a symmetry plane is balanced by that plane.
     for load in attached.edge_loads:
         for curve in map(network.curve, load.edges):
-            points = np.array([curve.at((node + 1) / 2) for node in _NODES])
-            outward = np.array([-1j * curve.tangent((node + 1) / 2) for node in _NODES])
+            points = np.array([curve.at(t) for t in _FRACTIONS])
+            outward = np.array([-1j * curve.tangent(t) for t in _FRACTIONS])
             rings = points.real if network.plate.is_axisymmetric else 1
-            lengths = _WEIGHTS / 2 * [curve.speed((node + 1) / 2) for node in _NODES]
-            forces += zip(points, load.at(points, outward) * rings * lengths)
+            lengths = _WEIGHTS / 2 * [curve.speed(t) for t in _FRACTIONS]
+            forces += zip(points.tolist(), (load.at(points, outward) * rings * lengths).tolist())
     return forces + _body_forces(network, attached)
 
 
@@ -147,7 +148,7 @@ def _body_forces(network: Network, attached: Attached) -> list[tuple[complex, co
     forces: list[tuple[complex, complex]] = []
     if not load or not (load.pull or load.spin):
         return forces
-    shares, weights = (_NODES + 1) / 2, _WEIGHTS / 2
+    shares, weights = np.array(_FRACTIONS), _WEIGHTS / 2
     for number, edge in enumerate(network.edges):
         curve = network.curve(number)
         left, right = (network.density_beside(curve.at(0.5), side * curve.tangent(0.5)) for side in (1j, -1j))

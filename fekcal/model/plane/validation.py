@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
+from fekcal.memo import remembered
 from fekcal.model.curves.lines_and_arcs import Curve, area, crossings, encloses, place
 from fekcal.model.plane.features import Crack, DrawnRegion, Hole, Notch, Outline
 from fekcal.model.plane.plate import Plate, component
@@ -12,7 +13,7 @@ MOST_SLENDER = 400  # the outline's diagonal over its breadth
 
 def check_plate(plate: Plate) -> None:
     """Raise a `ModelError` that names the first feature at fault."""
-    _check_outline(plate)
+    remembered((_check_outline, plate.outline, plate.mirrors, plate.is_axisymmetric), lambda: _check_outline(plate))
     for cutout in plate.cutouts:
         _check_cutout(plate, cutout)
     for hole in plate.holes:
