@@ -1,24 +1,31 @@
 """Do parts that nobody chose solve within their stated error? Each is set against a finer mesh of a higher order.
 
-python studies/random_parts.py [FIRST LAST]
+python studies/random_parts.py [FIRST LAST] [--references]
+
+The finer solves take five times as long, so their K is kept in random_parts.json; `--references` solves them again.
+The meshes and the estimate were tuned on other seeds, from 1000 up.
 """
 
+import json
 import math
 import sys
 import time
 import warnings
-from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
-from common import QUICK, markdown, publish
+from common import QUICK, STUDIES, markdown, publish
 
 import fekcal
+from fekcal.files import write_text
 from fekcal.model import Arc, Box, Cylinder, Extruded, Revolved, Sketch, Solid, define
 from fekcal.model.solid.shapes import Shape
 
-COUNT = 100
-FINER_TOLERANCE, FINER_ORDER = 3e-3, 5  # the first only chooses the mesh
+COUNT = 200
+REFERENCES = STUDIES / "random_parts.json"
+FINER_TOLERANCE, FINER_ORDER = 5e-4, 5  # the first only chooses the mesh
 MIRRORED = 0.8  # the share of the parts that keep a plane of symmetry, which halves their cost
+Reference = tuple[list[list[float]], float]
 
 
 class Dice:
@@ -143,35 +150,70 @@ def modes(solution: fekcal.Solution) -> np.ndarray:
     return np.array([[getattr(point, name, 0) for name in ("KI", "KII", "KIII")] for point in solution.front])
 
 
-def trial(seed: int) -> tuple[str, float, float]:
-    """The verdict, the worst miss over the stated error, and the seconds of the first solve."""
+def reference(seed: int) -> Reference:
+    """K of the finer solve, as (place, mode), and its own largest stated error over the largest K."""
+    finer = fekcal.solve(part(seed), 0.5, tol=FINER_TOLERANCE, order=FINER_ORDER)
+    K = modes(finer)
+    error = max(point.error for point in finer.front) / np.linalg.norm(K, axis=1).max()
+    return [[float(f"{each:.6g}") for each in place] for place in K], float(f"{error:.2g}")
+
+
+class Trial(NamedTuple):
+    miss: float  # the worst over the stated error at the same place
+    true: float  # the largest error, over the largest K
+    stated: float  # likewise
+    seconds: float
+
+
+def trial(seed: int, K: list[list[float]]) -> Trial:
     start = time.perf_counter()
-    try:
-        found = fekcal.solve(part(seed), 0.5)
-        taken = time.perf_counter() - start
-        finer = fekcal.solve(part(seed), 0.5, tol=FINER_TOLERANCE, order=max(FINER_ORDER, found.order + 1))
-    except fekcal.FekcalError as error:
-        print(seed, error, file=sys.stderr)
-        return "refused", math.nan, math.nan
-    misses = np.abs(modes(found) - modes(finer)).max(axis=1) / [point.error for point in found.front]
-    print(seed, f"{taken:.1f} s, {found.unknowns:,} unknowns, {misses.max():.2f}", found.warnings, file=sys.stderr)
-    return "within" if misses.max() <= 1 else "outside", misses.max(), taken
+    found = fekcal.solve(part(seed), 0.5)
+    taken, scale = time.perf_counter() - start, np.linalg.norm(K, axis=1).max()
+    misses, errors = np.abs(modes(found) - K).max(axis=1), np.array([point.error for point in found.front])
+    result = Trial((misses / errors).max(), misses.max() / scale, errors.max() / scale, taken)
+    print(
+        seed, f"order {found.order}, {found.unknowns:,} unknowns", np.round(result, 5), found.warnings, file=sys.stderr
+    )
+    return result
+
+
+def row(name: str, trials: list[Trial]) -> list[object]:
+    miss, true, stated, seconds = np.transpose(trials)
+    covered = f"{np.count_nonzero(miss <= 1)} of {len(miss)}"
+    return [
+        name,
+        covered,
+        f"{miss.max():.2f}",
+        f"{np.median(true):.2%}",
+        f"{np.median(stated / true):.1f}",
+        f"{np.median(seconds):.1f}",
+    ]
 
 
 def main() -> None:
     warnings.simplefilter("ignore", fekcal.FekcalWarning)
-    ends = [int(each) for each in sys.argv[1:] if each.isdigit()] or ([1, 2] if QUICK else [0, COUNT])
-    results = {seed: trial(seed) for seed in range(*ends)}
-    rows = []
-    for number, kind in enumerate(KINDS):
-        own = [result for seed, result in results.items() if seed % len(KINDS) == number]
-        counts = Counter(verdict for verdict, _, _ in own)
-        if solved := [each for verdict, *each in own if verdict != "refused"]:
-            misses, seconds = np.transpose(solved)
-            counted = (counts[verdict] for verdict in ("within", "outside", "refused"))
-            rows.append([kind.__name__.replace("_", " "), *counted, f"{misses.max():.2f}", f"{np.median(seconds):.0f}"])
-    header = "crack", "within its error", "outside it", "refused", "worst miss over the error", "median seconds"
-    publish("random_parts", markdown(header, rows), page="parts.md")
+    seeds = range(*[int(each) for each in sys.argv[1:] if each.isdigit()] or ([1, 2] if QUICK else [0, COUNT]))
+    known: dict[str, Reference] = json.loads(REFERENCES.read_text(encoding="utf-8"))
+    if "--references" in sys.argv:
+        for seed in seeds:
+            known[str(seed)] = reference(seed)
+            lines = (f'"{key}": {json.dumps(each, separators=(",", ":"))}' for key, each in known.items())
+            write_text(REFERENCES, "{\n" + ",\n".join(lines) + "\n}\n")
+    trials = {seed: trial(seed, (known.get(str(seed)) or reference(seed))[0]) for seed in seeds}
+    rows = [
+        row(kind.__name__.replace("_", " "), own)
+        for number, kind in enumerate(KINDS)
+        if (own := [each for seed, each in trials.items() if seed % len(KINDS) == number])
+    ]
+    header = (
+        "crack",
+        "covered",
+        "worst miss over the error",
+        "median true error",
+        "median stated over true",
+        "median seconds",
+    )
+    publish("random_parts", markdown(header, [*rows, row("all", list(trials.values()))]), page="parts.md")
 
 
 if __name__ == "__main__":

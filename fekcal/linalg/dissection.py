@@ -1,11 +1,18 @@
-"""Order a mesh's elements by nested dissection (George 1973), cutting each group across its Fiedler vector."""
+"""Order a mesh's elements by nested dissection (George 1973).
 
+A group of elements is ranked along a few directions, and cut where that parts the fewest neighbours for its balance. In
+the plane the directions are straight. A solid's mesh is graded too steeply for that, so there they are the lowest modes of
+its graph's Laplacian (Fiedler 1973).
+"""
+
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import coo_array, csr_array, triu
+from scipy.sparse.csgraph import laplacian
 from scipy.sparse.linalg import eigsh
 
 from fekcal.arrays import Array, Indices
@@ -13,8 +20,10 @@ from fekcal.arrays import Array, Indices
 # These set only the speed. A leaf is assembled as one dense front: small ones cost Python, and large ones arithmetic.
 LEAF = 3  # solid elements
 PLANE_LEAF = 14  # triangles
-CUT_DIRECTIONS = 4  # of the straight cuts that are tried in the plane
-LARGEST_DENSE = 150  # elements, for which a dense eigensolver is still the faster
+CUT_DIRECTIONS = 4  # that are tried
+MIXED_DIRECTIONS = 24  # of a solid: so many mixtures of its modes
+LEAST_SHARE, PLANE_LEAST_SHARE = 1 / 5, 1 / 3  # of a group's elements, that go to either side of its cut
+LARGEST_DENSE = 200  # elements, for which a dense eigensolver is still the faster
 
 
 class Branch(NamedTuple):
@@ -25,14 +34,6 @@ class Branch(NamedTuple):
     halves: tuple["Branch", ...]
 
 
-class Cut(NamedTuple):
-    """A split of ranked elements in two."""
-
-    score: float  # the lower the better
-    ranks: Indices
-    at: int  # how many of them go to the first half
-
-
 class Dissection(NamedTuple):
     """An order of the elements, with the tree of its cuts."""
 
@@ -40,75 +41,79 @@ class Dissection(NamedTuple):
     root: Branch
 
 
+class _Group(NamedTuple):
+    """Some elements, with the pairs of them that are neighbours."""
+
+    elements: Indices
+    pairs: Indices  # (pair, 2), of places in `elements`
+    weights: Array  # what it costs to part each pair
+
+
 def dissect(nodes: Indices, leaf: int = LEAF) -> Dissection:
-    """The spectral nested dissection of elements, (element, node), which are tied by the nodes that they share."""
+    """The nested dissection of solid elements, (element, node). Neighbours are those that share a face's nodes."""
     count, width = nodes.shape
     incidence = csr_array((np.ones(nodes.size), nodes.ravel(), width * np.arange(count + 1)))
-    adjacency = csr_array(incidence @ diags_array(1 / np.maximum(incidence.sum(axis=0) - 1, 1) ** 2) @ incidence.T)
-    adjacency.setdiag(0)
-    order = np.arange(count)
-
-    def split(start: int, stop: int, adjacency: Array) -> Branch:
-        size = stop - start
-        if size <= leaf:
-            return Branch(start, stop, ())
-        adjacency = adjacency.toarray() if size <= LARGEST_DENSE and isinstance(adjacency, csr_array) else adjacency
-        cuts = (_best_cut(adjacency, np.argsort(vector)) for vector in _fiedler_vectors(adjacency))
-        _, ranks, at = min(cuts, key=lambda cut: cut.score)
-        order[start:stop] = order[start:stop][ranks]
-        low, high = ranks[:at], ranks[at:]
-        halves = split(start, start + at, adjacency[low][:, low]), split(start + at, stop, adjacency[high][:, high])
-        return Branch(start, stop, halves)
-
-    return Dissection(order, split(0, count, adjacency))
-
-
-def _fiedler_vectors(adjacency: Array) -> Array:
-    """The Laplacian's lowest modes after the constant, as rows."""
-    size = adjacency.shape[0]
-    if isinstance(adjacency, np.ndarray):
-        return eigh(np.diag(adjacency.sum(axis=1)) - adjacency, subset_by_index=(1, 1 if size < 30 else 3))[1].T
-    laplacian = (diags_array(adjacency.sum(axis=1)) - adjacency).tocsc()
-    values, vectors = eigsh(laplacian, 4, sigma=-1e-4, v0=np.cos(np.arange(size)), tol=1e-4)
-    return vectors.T[np.argsort(values)[1:]]
-
-
-def _best_cut(adjacency: Array, ranks: Indices) -> Cut:
-    """The cut along this ranking that has the least weight for its balance."""
-    size, place = len(ranks), np.argsort(ranks)
-    rows, columns = adjacency.nonzero()
-    signed = np.sign(place[columns] - place[rows]) * adjacency[rows, columns]
-    cuts = np.cumsum(np.bincount(place[rows], signed, size))[:-1]
-    counts = np.arange(1, size)
-    scores = np.where(np.minimum(counts, size - counts) >= size // 5, cuts / (counts * (size - counts)), np.inf)
-    return Cut(float(scores.min()), ranks, int(np.argmin(scores)) + 1)
+    shared = coo_array(triu(incidence @ incidence.T, 1))
+    is_face = 2 * shared.data > shared.data.max(initial=0)
+    whole = _Group(np.arange(count), np.column_stack([shared.row, shared.col])[is_face], shared.data[is_face])
+    return _dissected(whole, _mixed_modes, leaf, LEAST_SHARE)
 
 
 def bisect(centers: NDArray[np.complex128], neighbours: Indices) -> Dissection:
-    """The nested dissection of a plane mesh by straight cuts, which are far quicker to find and nearly as short.
-
-    neighbours: (pair, 2), of elements that share a side.
-    """
-    order = np.arange(len(centers))
+    """The nested dissection of a plane mesh. `neighbours` are the pairs of elements that share a side."""
     along = (centers / np.exp(1j * np.pi * np.arange(CUT_DIRECTIONS) / CUT_DIRECTIONS)[:, None]).real
+    whole = _Group(np.arange(len(centers)), neighbours, np.ones(len(neighbours)))
+    return _dissected(whole, lambda group: along[:, group.elements], PLANE_LEAF, PLANE_LEAST_SHARE)
 
-    def split(start: int, stop: int, pairs: Indices) -> Branch:
-        """Dissect a run of elements, whose neighbouring `pairs` are counted from `start`."""
-        size = stop - start
-        if size <= PLANE_LEAF:
+
+def _dissected(whole: _Group, directions: Callable[[_Group], Array], leaf: int, least_share: float) -> Dissection:
+    """`directions` gives the coordinates (direction, element) of a group's elements."""
+    order = np.empty_like(whole.elements)
+
+    def split(start: int, group: _Group) -> Branch:
+        stop = start + len(group.elements)
+        if stop - start <= leaf:
+            order[start:stop] = group.elements
             return Branch(start, stop, ())
-        ranks = np.argsort(along[:, order[start:stop]], axis=1)
-        places = np.argsort(ranks, axis=1)
-        # A pair is parted by every cut from its first place to its last.
-        ends = np.sort(places[:, pairs], axis=2) + size * np.arange(CUT_DIRECTIONS)[:, None, None]
-        opened, closed = (np.bincount(ends[..., end].ravel(), minlength=along.shape[0] * size) for end in (0, 1))
-        cuts = np.cumsum((opened - closed).reshape(-1, size), axis=1)
-        counts = np.arange(size // 3, size - size // 3)
-        scores = (cuts[:, counts - 1] + 1) / (counts * (size - counts))
-        direction, best = np.unravel_index(np.argmin(scores), scores.shape)
-        at, pairs = int(counts[best]), places[direction][pairs]
-        order[start:stop] = order[start:stop][ranks[direction]]
-        low, high = pairs[pairs.max(axis=1) < at], pairs[pairs.min(axis=1) >= at] - at
-        return Branch(start, stop, (split(start, start + at, low), split(start + at, stop, high)))
+        low, high = _halves(group, directions(group), least_share)
+        return Branch(start, stop, (split(start, low), split(start + len(low.elements), high)))
 
-    return Dissection(order, split(0, len(centers), neighbours))
+    return Dissection(order, split(0, whole))
+
+
+def _halves(group: _Group, along: Array, least_share: float) -> tuple[_Group, _Group]:
+    """The two sides of the best cut across any of these directions."""
+    size, ranks = len(group.elements), np.argsort(along, axis=1)
+    places = np.argsort(ranks, axis=1)
+    # A pair is parted by every cut from its first place to its last.
+    first, second = places[:, group.pairs.T].swapaxes(0, 1) + size * np.arange(len(along))[:, None]
+    signed = (np.sign(second - first) * group.weights).ravel()
+    steps = np.bincount(first.ravel(), signed, along.size) - np.bincount(second.ravel(), signed, along.size)
+    cuts, fewest = np.cumsum(steps.reshape(-1, size), axis=1), max(int(least_share * size), 1)
+    counts = np.arange(fewest, size - fewest + 1)
+    scores = (cuts[:, counts - 1] + 1) / (counts * (size - counts))
+    direction, best = np.unravel_index(np.argmin(scores), scores.shape)
+    at, elements, pairs = int(counts[best]), group.elements[ranks[direction]], places[direction][group.pairs]
+    low, high = pairs.max(axis=1) < at, pairs.min(axis=1) >= at
+    return _Group(elements[:at], pairs[low], group.weights[low]), _Group(
+        elements[at:], pairs[high] - at, group.weights[high]
+    )
+
+
+def _mixed_modes(group: _Group) -> Array:
+    """The lowest modes of a group's Laplacian after the constant, and some mixtures of them, as rows."""
+    size, (first, second) = len(group.elements), group.pairs.T
+    count = min(CUT_DIRECTIONS, size - 1)
+    if size <= LARGEST_DENSE:
+        matrix = np.zeros((size, size))
+        matrix[first, second] = matrix[second, first] = -group.weights
+        np.fill_diagonal(matrix, -matrix.sum(axis=1))
+        modes = eigh(matrix, subset_by_index=(1, count), check_finite=False)[1].T
+    else:
+        sparse = laplacian(coo_array((group.weights, (first, second)), shape=(size, size)), symmetrized=True)
+        values, vectors = eigsh(sparse.tocsc(), count + 1, sigma=-1e-4, v0=np.cos(np.arange(size)), tol=1e-3)
+        modes = vectors.T[np.argsort(values)[1:]]
+    return np.vstack([modes, _MIXTURES[:, :count] @ modes])
+
+
+_MIXTURES = np.random.default_rng(0).normal(size=(MIXED_DIRECTIONS, CUT_DIRECTIONS)) / np.arange(1, CUT_DIRECTIONS + 1)

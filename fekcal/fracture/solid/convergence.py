@@ -34,9 +34,9 @@ class Level(NamedTuple):
 
 # The true errors of these meshes are measured by studies/solid_speed.py and studies/random_parts.py.
 USUAL = Density(
-    front_radius=0.45, crack_width=0.6, clearance=0.9, inset=0.55, surface_radius=0.75, growth=0.69, face_stress=2e-3
+    front_radius=0.45, crack_width=0.6, clearance=0.9, inset=0.55, surface_radius=0.7, growth=0.78, face_stress=2e-3
 )
-FIRST, FINER, FINEST = Fineness(1.0, 80), Fineness(1.3, 75), Fineness(2.0, 70)
+FIRST, FINER, FINEST = Fineness(1.0, 86), Fineness(1.5, 77), Fineness(2.2, 70)
 LEVELS = (
     Level(FIRST, 4, 1e-3),
     Level(FIRST, 5, 1e-3),
@@ -44,7 +44,7 @@ LEVELS = (
     Level(FINER, 6, 2e-4),
     Level(FINEST, 6, 0),
 )
-ERROR_FACTORS = ErrorFactors(changes_left=0.7, floor=0.5, least_cross_check=0.02)
+ERROR_FACTORS = ErrorFactors(changes_left=0.55, floor=0.5, least_cross_check=0.02)
 ATTEMPTS = 3  # at one mesh, each with another seed and smaller elements on the curved faces
 LEAST_PROGRESS = 0.7  # two levels must bring the error down to this share, or a further one is not worth its cost
 logger = logging.getLogger(__name__)

@@ -16,7 +16,7 @@ from fekcal.mesh.solid.tet_mesh import TetMesh, keys
 # These are judgements. studies/random_parts.py checks the errors that such meshes give.
 LAYER_RATIO = 0.3  # of a layer of quarter-point elements, to those that it is cut from
 ROUNDS = 3  # of splitting the wide edges
-NEAR = 1.5  # times a crack's width: further from its front, its field fades, and an edge may be wide
+NEAR = 0.8  # times a crack's width: further from its front, its field fades, and an edge may be wide
 DEEPEST = 0.6  # of the way from a front to the crack's medial axis, that the elements on it may go
 LEAST_SHARE = 0.3  # of a wide edge, that either piece keeps
 FRONT_SAMPLES = 601  # among which a vertex's nearest point on a front is found
