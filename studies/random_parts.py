@@ -96,7 +96,8 @@ def in_a_groove(dice: Dice) -> Solid:
 def at_a_sharp_toe(dice: Dice) -> Solid:
     slope, profile = math.radians(dice.random.uniform(25, 90)), Sketch()
     profile.outline((0, 2), (0, 0), (-0.6 * math.sin(slope), -0.6 * math.cos(slope)), (-0.6, -2), (1, -2), (1, 2))
-    half, dice.tilt = dice.c + dice.between(0.2, 1), abs(dice.tilt) / 2
+    half = dice.c + dice.between(0.2, 1)
+    dice.tilt = min(abs(dice.tilt), math.pi / 2 - slope) / 2  # or the ellipse's other half would lie in the weld
     body = Solid(Extruded(profile, -half, half), mirrors="z")
     dice.c = min(dice.c, 4 * dice.a)
     across = math.cos(dice.tilt), math.sin(dice.tilt), 0

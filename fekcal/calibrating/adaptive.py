@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from msgspec import structs
@@ -32,25 +33,53 @@ CLEAR_MISS = 3  # times the solves' error and the tolerance: a larger miss is su
 logger = logging.getLogger(__name__)
 
 
+class FitPlan(NamedTuple):
+    """What is to be fitted: every quantity of the settings over the axes, alpha first."""
+
+    geometry: Family
+    loading: str
+    axes: Sequence[Axis]
+    settings: Settings
+
+
 def sweep_to_fit(geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> CalibrationRecord:
     """Fit every quantity over the axes, alpha first, and prove the fits at points that they did not use."""
-    # A direction is not fitted: it jumps where the crack closes, and follows from KI and KII.
-    settings = replace(settings, quantities=tuple(name for name in settings.quantities if name not in DIRECTIONS))
-    if not settings.quantities:
+    return fit_together([FitPlan(geometry, loading, axes, settings)])[0]
+
+
+def fit_together(plans: Sequence[FitPlan]) -> list[CalibrationRecord]:
+    """The record that each plan would get alone. They are solved in step, so that a solid's loadings share its meshes."""
+    samplers = [_Sampler(_without_directions(plan)) for plan in plans]
+    unfinished = samplers
+    while unfinished:
+        _solve_in_step(unfinished)
+        unfinished = [sampler for sampler in unfinished if sampler.needs_another_round()]
+    return [_record(sampler) for sampler in samplers]
+
+
+def _without_directions(plan: FitPlan) -> FitPlan:
+    """A direction is not fitted: it jumps where the crack closes, and follows from KI and KII."""
+    quantities = tuple(name for name in plan.settings.quantities if name not in DIRECTIONS)
+    if not quantities:
         raise FekcalError("a kink_angle or a phase_angle comes from solves alone; calibrate its two K, or use solve")
-    sampler = _Sampler(geometry, loading, axes, settings)
-    while True:
-        samples, fits, fronts = sampler.fitted()
-        worst = max(fits + fronts, key=lambda fit: fit.fit_error + fit.solve_error)
-        logger.info(
-            "fitted on %s nodes: the worst is %s, with %.2g from the fit and %.2g from the solves",
-            " × ".join(map(str, sampler.counts)),
-            worst.quantity,
-            worst.fit_error,
-            worst.solve_error,
-        )
-        if worst.fit_error + worst.solve_error <= settings.tolerance or not sampler.try_harder(worst, samples):
-            break
+    return plan._replace(settings=replace(plan.settings, quantities=quantities))
+
+
+def _solve_in_step(samplers: Sequence["_Sampler"]) -> None:
+    """Solve what each sampler lacks. The bodies that they need at one point go side by side."""
+    for settings in dict.fromkeys(sampler.solve_settings for sampler in samplers):
+        by_point: dict[Coordinates, list[_Sampler]] = {}
+        for sampler in samplers:
+            for at in sampler.unsolved() if sampler.solve_settings == settings else ():
+                by_point.setdefault(at, []).append(sampler)
+        wanted = [(sampler, at) for at, sharing in by_point.items() for sampler in sharing]
+        for (sampler, at), outcome in zip(wanted, solve_all([sampler.body_at(at) for sampler, at in wanted], settings)):
+            sampler.take(at, outcome)
+
+
+def _record(sampler: "_Sampler") -> CalibrationRecord:
+    """The record of a finished fit."""
+    (geometry, loading, axes, settings), (samples, fits, fronts) = sampler.plan, sampler.fitted
     points = samples.raw_points(fits)
     outcomes = [sampler.outcomes[point.at] for point in points]
     opening = tuple(fit for fit in fronts if fit.quantity == "KI")
@@ -109,14 +138,15 @@ def _shared_conventions(geometry: Family, loading: str, axes: Sequence[Axis], se
 class _Sampler:
     """The solves of one fit, as it doubles its nodes or tightens their tolerance."""
 
-    def __init__(self, geometry: Family, loading: str, axes: Sequence[Axis], settings: Settings) -> None:
-        self._body_at = cache(partial(body_at, geometry, loading, axes))
+    def __init__(self, plan: FitPlan) -> None:
+        geometry, loading, axes, settings = self.plan = plan
+        self.body_at = cache(partial(body_at, geometry, loading, axes))
         self._axes, self._tolerance = axes, settings.tolerance
         if geometry.is_solid:
             self._effort = Effort.for_solid(axes, settings.tolerance)
         else:
             self._effort = Effort.for_plastic(axes) if geometry.flow else Effort.for_plane(axes)
-        self._settings = replace(settings, tolerance=settings.tolerance / self._effort.margin)
+        self.solve_settings = replace(settings, tolerance=settings.tolerance / self._effort.margin)
         self._misses: list[float] = []  # the fit's error before each doubling
         self.counts = list(self._effort.counts)
         self.outcomes: dict[Coordinates, Outcome] = {}
@@ -126,35 +156,48 @@ class _Sampler:
         elif not is_point(axes):
             others = [axis.low for axis in axes[1:]]
             alphas = interpolation.nodes(axes[0], 2 * self.counts[0] - 1).tolist()
-            require_one_material({alpha: section_of(self._body_at((alpha, *others))) for alpha in alphas})
+            require_one_material({alpha: section_of(self.body_at((alpha, *others))) for alpha in alphas})
 
     def _find_front_axis(self) -> None:
         """Choose the positions on a solid's front that every solve reports, if K along it can be fitted."""
-        corners = [self._body_at(at) for at in product(*((axis.low, axis.high) for axis in self._axes))]
-        if any(name in TIP_KINDS for name in self._settings.quantities):
+        corners = [self.body_at(at) for at in product(*((axis.low, axis.high) for axis in self._axes))]
+        if any(name in TIP_KINDS for name in self.solve_settings.quantities):
             self.along = front_axis([body for body in corners if isinstance(body, Body3D)])
         if self.along:
             positions = interpolation.nodes(self.along, 2 * front_nodes(self.along) - 1)
-            self._settings = replace(self._settings, positions=tuple(positions.tolist()))
+            self.solve_settings = replace(self.solve_settings, positions=tuple(positions.tolist()))
 
-    def fitted(self) -> tuple[Samples, list[ChebyshevSeries], list[ChebyshevSeries]]:
-        """Solve what is missing. Gives the samples, the fit of each quantity, and that of each front."""
-        samples = Samples(
-            self._axes, self.counts, self.outcomes, is_sparse=self._effort.is_rough and len(self._axes) > 1
-        )
-        if is_point(self._axes):
-            (only,) = solve_all([self._body_at(samples.checked[0])], self._settings)
-            self.outcomes.update(dict.fromkeys(samples.fitted + samples.checked, only))
-        else:
-            missing = samples.unsolved()
-            self.outcomes.update(zip(missing, solve_all([self._body_at(at) for at in missing], self._settings)))
-        return (
-            samples,
+    def _samples(self) -> Samples:
+        return Samples(self._axes, self.counts, self.outcomes, is_sparse=self._effort.is_rough and len(self._axes) > 1)
+
+    def unsolved(self) -> list[Coordinates]:
+        """The points that this round still lacks. A range of no width needs only one."""
+        return self._samples().checked[:1] if is_point(self._axes) else self._samples().unsolved()
+
+    def take(self, at: Coordinates, outcome: Outcome) -> None:
+        """Keep the outcome at one of those points."""
+        points = self._samples().fitted + self._samples().checked if is_point(self._axes) else [at]
+        self.outcomes.update(dict.fromkeys(points, outcome))
+
+    def needs_another_round(self) -> bool:
+        """Fit what has been solved. If that misses the tolerance, and more could help, prepare for it."""
+        samples = self._samples()
+        fits, fronts = (
             samples.fits(is_rough=self._effort.is_rough),
             samples.front_fits(self.along) if self.along else [],
         )
+        self.fitted = samples, fits, fronts  # with the fit of each quantity, and that of each front
+        worst = max(fits + fronts, key=lambda fit: fit.fit_error + fit.solve_error)
+        logger.info(
+            "fitted on %s nodes: the worst is %s, with %.2g from the fit and %.2g from the solves",
+            " × ".join(map(str, self.counts)),
+            worst.quantity,
+            worst.fit_error,
+            worst.solve_error,
+        )
+        return worst.fit_error + worst.solve_error > self._tolerance and self._try_harder(worst, samples)
 
-    def try_harder(self, worst: ChebyshevSeries, samples: Samples) -> bool:
+    def _try_harder(self, worst: ChebyshevSeries, samples: Samples) -> bool:
         """Prepare the next round; False if nothing would help."""
         axis = interpolation.roughest_axis(worst, len(self._axes))
         most_nodes = self._effort.most_parameter_nodes if axis else self._effort.most_alpha_nodes
@@ -164,10 +207,10 @@ class _Sampler:
             self.counts[axis] = 2 * self.counts[axis] - 1
             return True
         all_converged = all(outcome.converged for outcome in self.outcomes.values())
-        can_tighten = all_converged and self._settings.tolerance > self._effort.tightest
+        can_tighten = all_converged and self.solve_settings.tolerance > self._effort.tightest
         if can_tighten and self._effort.tighter_solves_would_help(worst, self._tolerance):
-            tighter = self._settings.tolerance / self._effort.tightening
-            self._settings = replace(self._settings, tolerance=tighter)
+            tighter = self.solve_settings.tolerance / self._effort.tightening
+            self.solve_settings = replace(self.solve_settings, tolerance=tighter)
             self.outcomes = {at: outcome for at, outcome in self.outcomes.items() if outcome.largest_error() <= tighter}
             return True
         return False

@@ -1,11 +1,12 @@
 """Build the fitted library from the models."""
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
 
 from msgspec.structs import replace
 
-from fekcal.calibrating.adaptive import sweep_to_fit
+from fekcal.calibrating.adaptive import FitPlan, fit_together
 from fekcal.calibrating.axes import spanning_axes
 from fekcal.calibrating.weight_functions import ModelWeightFunctions, has_symmetric_weight_function
 from fekcal.catalog import library
@@ -57,13 +58,24 @@ def _build_file(geometry: Family, executor: Executor | None, *, rebuild: bool) -
     entries = library.entries(geometry)
     records = [None if rebuild else current_record(geometry, entry) for entry in entries]
     stale = [index for index, record in enumerate(records) if record is None]
-    for index in stale:
+    for group in _sharing_meshes(geometry, entries, stale):
         with using(executor=executor):
-            records[index] = _fitted(geometry.with_parameters(**entries[index].set), entries[index])
+            plans = [_plan(geometry, entries[index]) for index in group]
+            for index, record in zip(group, fit_together(plans)):
+                records[index] = _for_the_library(geometry, entries[index], record)
         library.write(geometry, [record for record in records if record])
     if not stale and len(records) != len(library.records(geometry)):
         library.write(geometry, [record for record in records if record])
     return len(stale)
+
+
+def _sharing_meshes(geometry: Family, entries: Sequence[library.LibraryEntry], numbers: list[int]) -> list[list[int]]:
+    """These entries' numbers, in groups that are fitted together: those of a solid that differ only in their loading."""
+    groups: dict[str, list[int]] = {}
+    for number in numbers:
+        entry = entries[number]
+        groups.setdefault(repr(replace(entry, loading="") if geometry.is_solid else entry), []).append(number)
+    return list(groups.values())
 
 
 def _axes(geometry: Family, entry: library.LibraryEntry) -> tuple[Axis, ...]:
@@ -108,18 +120,23 @@ def _usual_tolerance(geometry: Family, entry: library.LibraryEntry) -> float:
     return SPAN_TOLERANCE if entry.span else FIXED_TOLERANCE
 
 
-def _fitted(geometry: Family, entry: library.LibraryEntry) -> CalibrationRecord:
-    """An entry's record, from fresh solves. It is refused if it misses its tolerance."""
-    axes, material = _axes(geometry, entry), case_of(geometry, plane=entry.plane).material
-    body = library.body_at(geometry, entry.loading, axes, [axis.low for axis in axes])
-    settings = Settings(material, _quantities(body), entry.tolerance or _usual_tolerance(geometry, entry))
-    record = sweep_to_fit(
-        prepared(geometry, entry.loading, material, settings.quantities), entry.loading, axes, settings
-    )
+def _plan(geometry: Family, entry: library.LibraryEntry) -> FitPlan:
+    """What is to be fitted for an entry."""
+    variant = geometry.with_parameters(**entry.set)
+    axes, material = _axes(variant, entry), case_of(variant, plane=entry.plane).material
+    body = library.body_at(variant, entry.loading, axes, [axis.low for axis in axes])
+    settings = Settings(material, _quantities(body), entry.tolerance or _usual_tolerance(variant, entry))
+    return FitPlan(prepared(variant, entry.loading, material, settings.quantities), entry.loading, axes, settings)
+
+
+def _for_the_library(geometry: Family, entry: library.LibraryEntry, record: CalibrationRecord) -> CalibrationRecord:
+    """An entry's fresh record, with its weight functions and without its points. One that misses its tolerance is refused."""
     if not record.converged:
         raise FekcalError(
-            f"the fit of {geometry.name} under {entry.loading} misses {settings.tolerance:g}; narrow its range or span"
+            f"the fit of {geometry.name} under {entry.loading} misses {record.tolerance:g}; narrow its range or span"
         )
-    if solver := _solver(geometry, entry, body, record):
+    variant = geometry.with_parameters(**entry.set)
+    body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
+    if solver := _solver(variant, entry, body, record):
         record = with_usual_weight_functions(record, solver)
     return replace(record, source="library", points=(), description="")

@@ -17,9 +17,10 @@ from fekcal.handbook.rendering import STATIC, write_html
 from fekcal.notes import unheard
 from fekcal.solving import execution, progress
 from fekcal.solving.running import pool_of
+from fekcal.solving.worker_count import workers_of_size
 
 MOST_CALIBRATIONS = 1000
-USUAL_WORKERS = 4  # at most
+PAGE_BYTES = 3e8  # an allowance for writing one page, with its solves and pictures
 
 
 def write_handbook(
@@ -35,7 +36,7 @@ def write_handbook(
         folder: One that is new or empty, or that holds an earlier handbook.
         calibrations: The paths of saved calibrations, which each get a page too.
         geometries: Only these of the catalog; by default all.
-        workers: Share the pages among this many processes; by default one for each core, up to four.
+        workers: Share the pages among this many processes; by default one for each free core.
     """
     names = list(folders()) if geometries is None else _listed(geometries)
     for name in names:
@@ -45,7 +46,7 @@ def write_handbook(
     if not names and not saved:
         raise FekcalError("the handbook would be empty; give a geometry or a saved calibration")
     with (
-        execution.using(min(os.cpu_count() or 1, USUAL_WORKERS) if workers is None else workers),
+        execution.using(execution.FREE_CORES if workers is None else workers),
         filling(folder, saved.values()) as site,
     ):
         (site / "geometries").mkdir()
@@ -79,7 +80,7 @@ def _named_files(paths: Iterable[PathLike]) -> dict[str, Path]:
 
 def _cards(jobs: list[tuple[str, Path | None]], folder: Path) -> list[GalleryCard]:
     """Write a page for each slug and any saved file, on several processes if there are enough."""
-    workers = min(execution.current().workers, len(jobs) // 2)
+    workers = min(workers_of_size(PAGE_BYTES, execution.current().workers), len(jobs) // 2)
     progress.report(planned=len(jobs))
     cards = []
     for card in (pool_of(workers).map if workers > 1 else map)(_write_page, *zip(*jobs), [folder] * len(jobs)):

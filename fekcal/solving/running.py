@@ -3,15 +3,16 @@
 import logging
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, groupby, islice
 from statistics import median_low
 
 from fekcal.errors import FekcalError, MachineFault
 from fekcal.linalg import memory
-from fekcal.model.body import Body, Body3D
+from fekcal.model.body import Body, Body3D, SolidBody
 from fekcal.model.plane.same_outline import outline_key
+from fekcal.model.solid.same_mesh import mesh_key
 from fekcal.solving import cache, execution, progress
 from fekcal.solving.dispatch import Answer, Dispatch, HeldBack, Job, OutcomeOrRefusal
 from fekcal.solving.outcome import Outcome
@@ -132,9 +133,14 @@ def _on_workers(
 
 def _runs(jobs: Iterator[Job]) -> Iterator[list[Job]]:
     """The jobs in runs of neighbours that can share a factorization, and so stay together wherever they go."""
-    for outline, alike in groupby(jobs, key=lambda job: outline_key(job.body)):
-        while run := list(islice(alike, LONGEST_RUN if outline else 1)):
+    for shared, alike in groupby(jobs, key=lambda job: _shared_by(job.body)):
+        while run := list(islice(alike, LONGEST_RUN if shared else 1)):
             yield run
+
+
+def _shared_by(body: Body) -> Hashable | None:
+    """What bodies must have in common to share a factorization; None for one that cannot."""
+    return mesh_key(body) if isinstance(body, SolidBody) else outline_key(body)
 
 
 def _results(bodies: list[Body], settings: Settings) -> Iterator[OutcomeOrRefusal]:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from fekcal.errors import FekcalError
+from fekcal.linalg import memory
 from fekcal.model.body import Body, SolidBody, section_of
 from fekcal.model.plane.body import PlaneBody
 from fekcal.solving.filling import with_filling_error
@@ -34,6 +35,7 @@ def solve_batch(bodies: Sequence[Body], settings: Settings) -> Iterator[Solved |
         except FekcalError as error:
             yield FekcalError(str(error))  # without the traceback, which holds the matrices
         except MemoryError:
+            memory.free_bytes()  # tells a worker that its share was too small, so that the solve is tried with more
             yield FekcalError("the solve ran out of memory; loosen the tolerance, or use fewer workers")
 
 

@@ -20,7 +20,7 @@ from fekcal.solving.settings import Settings
 POOL_SECONDS = 2.0  # starting workers pays only for more work than this
 WORKER_SECONDS = 0.5  # and starting one more, only if each then has this much to do
 LOADING_SECONDS = 1.0  # of the first solve may go to loading the solver
-SOLID_SECONDS = 1.5  # are expected of a solid until one has been timed, so that workers need not wait for the first
+SOLID_SECONDS = 1.0  # are expected of a solid until one has been timed, so that workers need not wait for the first
 WORKER_BYTES, MESHER_BYTES = 1.5e8, 1.5e8  # that a worker holds between solves, and that a solid's mesher takes
 PLANE_BYTES, SOLID_BYTES = 1e8, 5e8  # the least share of the memory that is worth giving a worker
 SAMPLE_SECONDS = 0.1  # for which the cores are watched

@@ -1,4 +1,4 @@
-"""K of a plane body whose loads would make its crack's faces pass through estimate other.
+"""K of a plane body whose loads would make its crack's faces pass through each other.
 
 Contact behind a tip raises its K, and can open a tip that superposition says is shut. So the body is solved again under all
 its loads at once, with its faces in frictionless contact. For a solid, see `front_closure`.
@@ -31,7 +31,7 @@ IN_CONTACT = Note("The crack's faces touch under this load, so K is solved with 
 # Over a span of crack lengths. These are judgements, which trade time for accuracy; no study tuned them.
 FIRST_LENGTHS = 9  # at which the faces are checked for overlap; contact starts with every other one
 MOST_LENGTHS = 49
-SPAN_TOLERANCE = 3e-3  # of estimate solve, and of the interpolation between them
+SPAN_TOLERANCE = 3e-3  # of each solve, and of the interpolation between them
 WORST_SPAN_ERROR = 0.02  # more than this, of the largest K, counts as a missed tolerance
 AGREEMENT = 0.02  # of the sum of the loads' K, between their superposition and the solve of them all
 SHORTER_LENGTHS = 200  # at which K_I is read, to show that the faces are apart with no solve
@@ -43,7 +43,7 @@ class ContactSolution(NamedTuple):
     """A specimen under all its loads, for which a load of 1 stands."""
 
     touching: ScaledCalibration  # with its faces in contact
-    overlapping: ScaledCalibration  # as if they could pass through estimate other
+    overlapping: ScaledCalibration  # as if they could pass through each other
 
 
 class _Overlap(NamedTuple):
@@ -114,7 +114,7 @@ def _may_overlap(parts: Sequence[AppliedLoad], span: Span) -> bool:
 
 
 def _alphas_to_solve(axis: Axis, lengths: Span | Array) -> tuple[Array, bool]:
-    """The alphas to solve at first, and whether they sample a span that is interpolated. A few are estimate solved."""
+    """The alphas to solve at first, and whether they sample a span that is interpolated. A few are each solved."""
     alphas = np.unique(lengths) if axis.high - axis.low > POINT_SPAN * axis.high else np.array([axis.low])
     if len(alphas) > (1 if isinstance(lengths, tuple) else FIRST_LENGTHS):
         return from_unit(axis, np.linspace(-1, 1, FIRST_LENGTHS)), True
@@ -205,7 +205,7 @@ class _ContactSolver:
         return name not in TIP_KINDS and self._scaled.calibration.conventions.quantity(name).is_compliance
 
     def solved(self, alphas: Array, tolerance: float, *, has_contact: bool) -> dict[float, Outcome]:
-        """The outcome at estimate alpha."""
+        """The outcome at each alpha."""
         from fekcal.solving.running import solve_all
 
         bodies = [self._loading.body(alpha, has_contact=has_contact) for alpha in alphas.tolist()]
@@ -224,9 +224,9 @@ class _ContactSolver:
         )
 
     def _over_span(self, free: dict[float, Outcome]) -> ContactSolution:
-        """Solve in contact, halving estimate gap between crack lengths until the interpolation holds in its middle."""
+        """Solve in contact, halving each gap between crack lengths until the interpolation holds in its middle."""
         touching = self.solved(np.array(list(free))[::2], SPAN_TOLERANCE, has_contact=True)
-        misses = dict.fromkeys(touching, 0.0)  # of the interpolation, before estimate length was added to it
+        misses = dict.fromkeys(touching, 0.0)  # of the interpolation, before each length was added to it
         gaps = list(zip(touching, list(touching)[1:]))
         while gaps and len(touching) + len(gaps) <= MOST_LENGTHS:
             middles = from_unit(self._axis, to_unit(self._axis, np.array(gaps)).mean(axis=1))

@@ -90,5 +90,5 @@ def test_a_named_face_that_is_cut_in_two_is_loaded_on_both_pieces(cube):
     body.crack((0, 0, 0), **PENNY)
     body.loading("pull").traction("top", (0, 1, 0)).traction("ymax", (0, 1, 0))
     with gmsh_model({}) as session:
-        named, outermost = CrackedSolid(session, body._body(1, None)).load_faces
+        named, outermost = next(iter(CrackedSolid(session, body._body(1, None)).loaded.values())).tags
     assert named == outermost and len(named) == 2

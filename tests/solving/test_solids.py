@@ -128,7 +128,7 @@ def test_a_small_crack_in_a_shaft_is_like_one_in_a_plate():
 
 
 def test_what_would_not_fit_in_memory_is_refused_before_it_starts(run, monkeypatch):
-    monkeypatch.setattr(memory, "free_bytes", lambda: 5e7)
+    monkeypatch.setattr(memory, "free_bytes", lambda *_: 5e7)
     monkeypatch.setattr("fekcal.fem.solid.problem.Factor", None)
     done = run("solve ct --solid --alpha 0.5")
     assert done.status == 2 and "GB of memory" in done.err

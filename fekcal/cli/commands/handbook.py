@@ -4,8 +4,6 @@ import click
 
 from fekcal.cli import options
 
-PAGE_BYTES = 3e8  # to write one page, with its solves and its pictures
-
 
 @click.command("handbook")
 @click.argument("calibrations", nargs=-1, metavar="[CALIBRATION.json]...")
@@ -23,13 +21,11 @@ def handbook_command(calibrations: tuple[str, ...], folder: str, only: tuple[str
     from fekcal.handbook.site import write_handbook
     from fekcal.solving import execution, progress
     from fekcal.solving.pool import stop_workers
-    from fekcal.solving.worker_count import workers_of_size
 
     names = [name.strip() for item in only for name in item.split(",") if name != "none"] if only else None
-    workers = workers_of_size(PAGE_BYTES, execution.current().workers)
     try:
         with progress.stage("pages"):
-            first_page = write_handbook(folder, calibrations, geometries=names, workers=workers)
+            first_page = write_handbook(folder, calibrations, geometries=names, workers=execution.current().workers)
     finally:
         stop_workers()
     click.echo(f"Open {first_page}")

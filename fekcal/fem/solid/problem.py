@@ -61,7 +61,8 @@ class Equations:
             return (
                 f"this solve has {count:,} unknowns, and would take {self._plan.work / most_work:.2g} times the limit"
             )
-        needed, free = self._plan.peak_bytes + WORKING_BYTES * count, memory.free_bytes()
+        needed = self._plan.peak_bytes + WORKING_BYTES * count
+        free = memory.free_bytes(needed)
         if needed <= free:
             return ""
         return (
