@@ -27,7 +27,7 @@ def solve_plastic(body: PlaneBody, settings: Settings) -> tuple[Outcome, None]:
             for message, is_so in ((OVERLAPPING, result.do_faces_overlap), (SHEARED, result.is_sheared))
             if is_so
         ),
-        converged=all(estimate.relative_error <= settings.tolerance for estimate in result.estimates.values()),
+        converged=result.worst_error() <= settings.tolerance,
         order=ORDERS[-1],
         unknowns=result.unknowns,
         overlaps=(OVERLAPPING,) if result.do_faces_overlap else (),

@@ -34,6 +34,11 @@ class State(NamedTuple):
     def direction(self) -> Array:
         return self.strain / self.size[..., None]
 
+    @property
+    def deviator(self) -> Array:
+        """The deviatoric stress, as the vector that does work on ξ."""
+        return self.strain * self.response.secant[..., None]
+
 
 class Continuum:
     """A plastic body on a space, evaluated in batches.
@@ -51,7 +56,8 @@ class Continuum:
         space = self.space = material_field.space
         self.rule = space.element.rule(degree)
         self.gradients, jacobian = space.gradients(np.arange(len(space.nodes)), self.rule.gradients)
-        self.radii = (space.anchors[:, None] + space.offsets @ self.rule.values.T).real
+        self.points = space.anchors[:, None] + space.offsets @ self.rule.values.T
+        self.radii = self.points.real
         is_axisymmetric, self.is_plane_stress = (
             material_field.body.is_axisymmetric,
             material_field.material.plane == "stress",
@@ -66,15 +72,15 @@ class Continuum:
         self._is_thinning = self.is_plane_stress and plastic_materials[0].is_compressible
 
         dx, dy = self.gradients[:, 0], self.gradients[:, 1]
-        in_plane = np.stack([dx, dy], axis=-1)
-        hoop = (
-            np.stack([self.rule.values / self.radii[..., None], 0 * dx], axis=-1) if is_axisymmetric else 0 * in_plane
-        )
-        third = -in_plane if self.is_plane_stress else (2 * hoop - in_plane) / 3
-        parts = [np.stack([dx, -dy], axis=-1) / ROOT_3, np.stack([dy, dx], axis=-1) / ROOT_3, third]
-        # (element, point, 3, unknown) and (element, point, unknown)
-        self._to_strain = np.stack(parts, axis=2).reshape(*dx.shape[:2], 3, -1)
-        self._to_volumetric = self._projected((in_plane + hoop).reshape(*dx.shape[:2], -1)) * (not self.is_plane_stress)
+        hoop = self.rule.values / self.radii[..., None] if is_axisymmetric else 0
+        to_strain = np.empty((*dx.shape[:2], 3, dx.shape[2], 2))  # (element, point, part of ξ, node, component)
+        (stretch, shear, third) = np.moveaxis(to_strain, (2, 4), (0, 1))
+        stretch[0], stretch[1] = dx / ROOT_3, -dy / ROOT_3
+        shear[0], shear[1] = dy / ROOT_3, dx / ROOT_3
+        third[0], third[1] = (-dx, -dy) if self.is_plane_stress else ((2 * hoop - dx) / 3, -dy / 3)
+        self._to_strain = to_strain.reshape(*dx.shape[:2], 3, -1)
+        spreading = np.stack([dx + hoop, dy], axis=-1).reshape(*dx.shape[:2], -1)  # (element, point, unknown)
+        self._to_volumetric = np.zeros(spreading.shape) if self.is_plane_stress else self._projected(spreading)
         self._bulk_matrices = (self._to_volumetric * (self._bulk * self.volumes)[..., None]).swapaxes(
             1, 2
         ) @ self._to_volumetric
@@ -86,7 +92,7 @@ class Continuum:
         powers = np.transpose([x**i * y**j for i in range(order) for j in range(order - i)])
         basis = np.linalg.qr(powers)[0]
         weighted = (basis * self.volumes[..., None]).swapaxes(1, 2)
-        return basis @ np.linalg.solve(weighted @ basis, weighted @ values)
+        return basis @ (np.linalg.inv(weighted @ basis) @ (weighted @ values))
 
     def strains(self, displacement: Array) -> tuple[Array, Array]:
         """The deviatoric strain ξ, as the displacements in the plane fix it, and the volumetric strain."""
@@ -125,28 +131,39 @@ class Continuum:
 
     def forces(self, state: State) -> Array:
         """The internal forces, which are the energy's derivative, as (node, component)."""
-        stress = state.strain * (state.response.secant * self.volumes)[..., None]
-        local = stress.reshape(len(stress), 1, -1) @ self._to_strain.reshape(len(stress), -1, self._to_strain.shape[-1])
-        local += (state.pressure * self.volumes)[:, None] @ self._to_volumetric
-        return self.space.summed(local.reshape(len(stress), -1, 2))
+        return self.forces_of(state.deviator, state.pressure)
 
-    def matrices(self, state: State, dual: Array) -> Array:
-        """Each element's tangent stiffness; exactly so if `dual` is the state's own direction."""
+    def forces_of(self, deviator: Array, pressure: Array | float = 0) -> Array:
+        """The nodal forces of a stress: its deviator, in the form that works on ξ, and its pressure."""
+        count = len(deviator)
+        weighted = (deviator * self.volumes[..., None]).reshape(count, 1, -1)
+        local = weighted @ self._to_strain.reshape(count, weighted.shape[-1], -1)
+        local += (pressure * self.volumes)[:, None] @ self._to_volumetric
+        return self.space.summed(local.reshape(count, -1, 2))
+
+    def tangent(self, state: State, dual: Array) -> Array:
+        """The deviator's derivative by ξ at each point; exactly so if `dual` is the state's own direction."""
         _, secant, exponent = state.response
-        outer = state.direction[..., :, None] * dual[..., None, :]
-        tangent = np.eye(3) - (1 - exponent)[..., None, None] * (outer + outer.swapaxes(-1, -2)) / 2
-        tangent *= secant[..., None, None]
+        # With the parts of ξ on the first axes, each operation runs along all the points at once.
+        softening = np.moveaxis(state.strain, -1, 0) * (secant * (exponent - 1) / (2 * state.size))
+        outer = np.multiply(softening[:, None], np.moveaxis(dual, -1, 0), order="C")
+        tangent = outer + outer.swapaxes(0, 1)
+        tangent[range(3), range(3)] += secant
         if self._is_thinning:
-            tangent -= (
-                tangent[..., 2:] * tangent[..., 2:, :] / (tangent[..., 2:, 2:] + 2.25 * self._bulk[..., None, None])
-            )
-        shape = len(secant), -1, self._to_strain.shape[-1]
-        stressed = (tangent * self.volumes[..., None, None]) @ self._to_strain
-        return self._to_strain.reshape(shape).swapaxes(1, 2) @ stressed.reshape(shape) + self._bulk_matrices
+            tangent -= tangent[:, 2:] * tangent[2:] / (tangent[2, 2] + 2.25 * self._bulk)
+        return np.moveaxis(tangent, (0, 1), (2, 3))
+
+    def matrices(self, tangent: Array) -> Array:
+        """Each element's stiffness, with this tangent and the bulk modulus."""
+        shape = len(tangent), -1, self._to_strain.shape[-1]
+        stressed = np.ascontiguousarray(tangent * self.volumes[..., None, None]) @ self._to_strain
+        matrices = self._to_strain.reshape(shape).swapaxes(1, 2) @ stressed.reshape(shape)
+        matrices += self._bulk_matrices
+        return matrices
 
     def stress(self, state: State) -> Array:
         """The stresses σxx, σyy, σxy and σzz, along a first axis."""
-        first, shear, third = np.moveaxis(state.strain, -1, 0) * state.response.secant
+        first, shear, third = np.moveaxis(state.deviator, -1, 0)
         mean = -2 / 3 * third if self.is_plane_stress else state.pressure
         return np.array(
             [mean + first / ROOT_3 - third / 3, mean - first / ROOT_3 - third / 3, shear / ROOT_3, mean + 2 / 3 * third]

@@ -16,13 +16,14 @@ from fekcal.fem.plastic.newton import Equilibrium, Newton
 from fekcal.fracture.plane.domains import FACE_PANELS
 from fekcal.fracture.plane.faces import CrackFaces, FacePairs
 from fekcal.fracture.plane.gauges import reading_weights
-from fekcal.mesh.plane.boundary import ROSETTE_REACH
 from fekcal.mesh.plane.tagged import TaggedMesh
 from fekcal.model.material import Material
 from fekcal.model.plane.body import PlaneBody, Points, Tip
 
 DEGREE = 10  # of the quadrature, which every order shares so that their fields can be compared
-INNER, OUTER = 0.3, 0.9  # of a rosette's radius: where the weight q of J starts to fall, and where it is zero
+# The weight q of J is 1 within this share of the room round a tip, and falls to 0 at its edge. The wider its slope, the
+# less J feels the errors of single elements.
+PLATEAU = 0.3
 
 
 class Flank(NamedTuple):
@@ -52,13 +53,10 @@ class PlasticLevel:
             self.continuum, loads + conditions.edge_forces(self.space, body, body.face_loads, 2, FACE_PANELS)
         )
 
-    def raised(self, lower: "PlasticLevel", displacement: Array) -> Array:
-        """A lower order's displacements on the same mesh, interpolated at this order's nodes."""
-        interpolated = np.zeros((self.space.size, 2))
-        interpolated[self.space.nodes] = (
-            lower.space.element.tabulate(self.space.element.doflocs.T)[0] @ displacement[lower.space.nodes]
-        )
-        return interpolated
+    def raised(self, lower: "PlasticLevel", equilibrium: Equilibrium, gap: float) -> Equilibrium:
+        """The equilibrium at this order, from a lower order's on the same mesh and at the same work."""
+        strain, _ = lower.continuum.strains(equilibrium.displacement)
+        return self.newton.solve_near(strain, equilibrium.dual, equilibrium.work, gap)
 
     def openings(self, displacement: Array) -> dict[str, float]:
         """The reading of each gauge."""
@@ -115,8 +113,8 @@ class PlasticLevel:
 
 def domain_weight(body: PlaneBody, mesh: TaggedMesh, tip: Tip) -> Array:
     """The weight q of the domain integral, at the vertices."""
-    reach = np.abs(mesh.points - body.points[tip.point]) / (ROSETTE_REACH * body.room_round(tip))
-    return np.clip((OUTER - reach) / (OUTER - INNER), 0, 1)
+    reach = np.abs(mesh.points - body.points[tip.point]) / body.room_round(tip)
+    return np.clip((1 - reach) / (1 - PLATEAU), 0, 1)
 
 
 def advanced(body: PlaneBody, mesh: TaggedMesh, growth: float) -> tuple[PlaneBody, TaggedMesh]:

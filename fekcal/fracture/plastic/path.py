@@ -117,10 +117,6 @@ def _readings(level: PlasticLevel, equilibrium: Equilibrium) -> dict[str, float]
     return {"load": equilibrium.load, "J": level.J(equilibrium), **level.openings(equilibrium.displacement), **tip}
 
 
-def _work(level: PlasticLevel, displacement: Array) -> float:
-    return float(np.vdot(level.newton.loads, displacement))
-
-
 def _march(level: PlasticLevel, works: Sequence[float] | Array) -> Iterator[Equilibrium]:
     """The equilibrium at each of these works of the loads, each solved from the one before."""
     start, dual = level.newton.linear(), None
@@ -133,7 +129,7 @@ def _march(level: PlasticLevel, works: Sequence[float] | Array) -> Iterator[Equi
 def _reach(level: PlasticLevel, goal: EndOfLoading, work: float) -> tuple[float, Equilibrium]:
     """The work at which the goal is met, and that state, by secants on log-log axes. `work` is a guess, or 0."""
     start, dual = level.newton.linear(), None
-    work, slope, before = work or 0.1 * _work(level, start), 1.0, None
+    work, slope, before = work or 0.1 * float(np.vdot(level.newton.loads, start)), 1.0, None
     for _ in range(MOST_STRIDES):
         equilibrium = level.newton.solve(start, work, ENERGY_GAP, dual)
         reading = _readings(level, equilibrium)[goal.name]
@@ -161,8 +157,7 @@ class _TwoOrders(NamedTuple):
 
     @classmethod
     def of(cls, low: PlasticLevel, high: PlasticLevel, rough: Equilibrium) -> "_TwoOrders":
-        work = _work(low, rough.displacement)
-        best = high.newton.solve(high.raised(low, rough.displacement), work, ENERGY_GAP, rough.dual)
+        best = high.raised(low, rough, ENERGY_GAP)
         before, after = _readings(low, rough), _readings(high, best)
         least = abs(rough.load / best.load - 1)
         errors = {

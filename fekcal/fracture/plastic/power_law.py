@@ -1,6 +1,7 @@
 """The fully plastic solution of ε/ε₀ = (σ/σ₀)ᴺ, and the limit load. One solve serves every load (Ilyushin 1946).
 
-Each mesh is solved at two orders. Their difference gives the errors, and says where to refine.
+Each mesh is solved at two orders. Their difference gives the errors, and says where to refine. Each solve
+starts from the one before, and is finished only if its mesh may meet the tolerance.
 """
 
 import logging
@@ -10,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fekcal.arrays import Array
 from fekcal.errors import FekcalError
 from fekcal.fem.plastic.flow import PlasticMaterial, PowerLaw
 from fekcal.fem.plastic.newton import Equilibrium
 from fekcal.fracture.plane.faces import do_overlap
 from fekcal.fracture.plastic.level import PlasticLevel, advanced
-from fekcal.fracture.plastic.meshes import energy_gaps, first_mesh, refined
+from fekcal.fracture.plastic.meshes import carried_over, energy_gaps, first_mesh, marked_share, refined
 from fekcal.linalg.threads import one_thread
 from fekcal.mesh.plane.tagged import TaggedMesh, tagged
 from fekcal.model.material import Material
@@ -28,8 +28,11 @@ MOST_TRIANGLES, MOST_PASSES = 2500, 9  # limits on the time of a solve that does
 # With the mean strain near 1, these make a part rigid and a material incompressible, to about LEAST_ERROR.
 PENALTY, STRAIN_FLOOR, LEAST_ERROR = 3e4, 1e-4, 3e-4
 # Newton's method stops at this share of the energy; J needs more than a limit load, which goes with the energy.
-ENERGY_GAP = 1e-7
-ENERGY_GAP_AT_LIMIT = 1e-5
+# What it leaves in J is under a third of the share's square root, so a tolerance of LOOSE or more allows a larger one.
+ENERGY_GAP, ENERGY_GAP_AT_LIMIT = 1e-7, 1e-5
+LOOSE, ENERGY_GAP_IF_LOOSE = 3e-3, 1e-6
+# To judge a mesh it stops far sooner: on the first mesh, which seldom serves, and on the later ones.
+FIRST_GAP, GAP_PER_TOLERANCE = 3e-2, 0.1
 MARGIN = 2.0  # on the change from the order below; the tests hold it to the values of tests/data/plastic_values.csv
 # γ's step in a, as a share of the room round a tip. A smaller one feels the elements slide through the field, which
 # both orders share; what is left of that is allowed for as a share of γ.
@@ -51,18 +54,30 @@ class FullyPlastic(NamedTuple):
     is_sheared: bool
     unknowns: int
 
+    def worst_error(self) -> float:
+        """The largest of the relative errors."""
+        return max(estimate.relative_error for estimate in self.estimates.values())
+
 
 def fully_plastic(body: PlaneBody, material: Material, wanted: Collection[str], tolerance: float) -> FullyPlastic:
     """The first result that meets the tolerance as the mesh is refined, or failing that the last."""
     with one_thread():
         mesh = first_mesh(body)
-        for _ in range(MOST_PASSES):
-            result, errors = _on_mesh(body, tagged(body, mesh), material, wanted)
-            worst = max(estimate.relative_error for estimate in result.estimates.values())
-            logger.info("%d triangles: the worst error is %.2g of the tolerance", len(errors), worst / tolerance)
-            if worst <= tolerance or len((mesh := refined(mesh, errors)).triangles) > MOST_TRIANGLES:
+        pair = _TwoOrders(body, tagged(body, mesh), material, FIRST_GAP)
+        for passes in range(1, MOST_PASSES):
+            result = pair.result(wanted, tolerance) if MARGIN * pair.energy_change() <= tolerance else None
+            worst = result.worst_error() if result else MARGIN * pair.energy_change()
+            logger.info(
+                "%d triangles: the worst error is %.2g of the tolerance", len(mesh.triangles), worst / tolerance
+            )
+            if result and worst <= tolerance:
+                return result
+            share = marked_share(worst / tolerance, is_first=passes == 1)
+            mesh = refined(mesh, energy_gaps(pair.high, pair.best, pair.rough), share)
+            if len(mesh.triangles) > MOST_TRIANGLES:
                 break
-    return result
+            pair = _TwoOrders(body, tagged(body, mesh), material, GAP_PER_TOLERANCE * tolerance, coarser=pair)
+        return pair.result(wanted, tolerance)
 
 
 def plastic_materials(body: PlaneBody, exponent: float) -> list[PlasticMaterial]:
@@ -74,40 +89,52 @@ def plastic_materials(body: PlaneBody, exponent: float) -> list[PlasticMaterial]
     ]
 
 
-def _on_mesh(
-    body: PlaneBody, mesh: TaggedMesh, material: Material, wanted: Collection[str]
-) -> tuple[FullyPlastic, Array]:
-    """The result on one mesh, from its two orders, and each element's error indicator."""
-    assert body.plasticity
-    exponent = 1 / body.plasticity.hardening
-    gap = ENERGY_GAP if exponent else ENERGY_GAP_AT_LIMIT
-    low, high = (
-        PlasticLevel(body, mesh, material, plastic_materials(body, exponent), order, STRAIN_FLOOR) for order in ORDERS
-    )
-    rough = _from_rest(low, exponent, gap)
-    work = float(np.vdot(low.newton.loads, rough.displacement))
-    best = high.newton.solve(high.raised(low, rough.displacement), work, gap, rough.dual)
-    before, after = (
-        _values(level, equilibrium, material, wanted) for level, equilibrium in ((low, rough), (high, best))
-    )
-    errors = energy_gaps(high, best, rough)
-    # The two orders may agree on a value by chance, but not on the energy.
-    least = abs(rough.load / best.load - 1)
-    estimates = {}
-    for name, value in after.items():
+class _TwoOrders:
+    """A body on one mesh at both orders, solved only to this `gap` until its result is asked for."""
+
+    def __init__(
+        self, body: PlaneBody, mesh: TaggedMesh, material: Material, gap: float, coarser: "_TwoOrders | None" = None
+    ) -> None:
+        assert body.plasticity
+        self.material, self.exponent = material, 1 / body.plasticity.hardening
+        parts = plastic_materials(body, self.exponent)
+        self.low, self.high = (PlasticLevel(body, mesh, material, parts, order, STRAIN_FLOOR) for order in ORDERS)
+        if coarser:
+            guess = carried_over(coarser.high, coarser.best, self.low)
+            self.rough: Equilibrium = self.low.newton.solve_near(*guess, coarser.best.work, gap)
+        else:
+            self.rough = _from_rest(self.low, gap)
+        self.best: Equilibrium = self.high.raised(self.low, self.rough, gap)
+
+    def energy_change(self) -> float:
+        """The share by which the energy differs between the orders."""
+        return abs(self.low.continuum.energy(self.rough.state) / self.high.continuum.energy(self.best.state) - 1)
+
+    def result(self, wanted: Collection[str], tolerance: float) -> FullyPlastic:
+        """The wanted values with their errors, once Newton's method has gone as far as the tolerance needs."""
+        gap = ENERGY_GAP_IF_LOOSE if tolerance >= LOOSE else ENERGY_GAP
+        gap = gap if self.exponent else ENERGY_GAP_AT_LIMIT
+        self.rough, self.best = self.low.newton.polished(self.rough, gap), self.high.newton.polished(self.best, gap)
+        before = _values(self.low, self.rough, self.material, wanted)
+        after = _values(self.high, self.best, self.material, wanted)
+        estimates = {name: self._estimate(name, before[name], value) for name, value in after.items()}
+        jumps = self.high.jumps(self.best.displacement)
+        is_sheared = bool(np.abs(jumps.imag).max() > MOST_SLIDING * np.abs(jumps.real).max())
+        return FullyPlastic(estimates, do_overlap(jumps), is_sheared, self.best.displacement.size)
+
+    def _estimate(self, name: str, before: float, value: float) -> Estimate:
+        """A value with its error, from what it was at the order below."""
         scale = max(abs(value), SCALES.get(name, 0)) * (CTOD_SCALE if name == "eta_ctod" else 1)
-        change = max(abs(value - before[name]), least * max(abs(value), SCALES.get(name, 0) / 4))
+        # The two orders may agree on a value by chance, but not on the energy.
+        change = max(abs(value - before), self.energy_change() * max(abs(value), SCALES.get(name, 0) / 4))
         if name == "gamma":
             scale, change = scale + 10 * abs(value), change + SLIDING_ERROR * abs(value)
-        if name == "gamma" and material.plane == "stress":
-            scale, change = scale + SHEET_SCALE / exponent, change + SHEET_SCATTER / exponent / MARGIN
-        estimates[name] = Estimate(value, MARGIN * change + LEAST_ERROR * scale, scale)
-    jumps = high.jumps(best.displacement)
-    is_sheared = bool(np.abs(jumps.imag).max() > MOST_SLIDING * np.abs(jumps.real).max())
-    return FullyPlastic(estimates, do_overlap(jumps), is_sheared, best.displacement.size), errors
+        if name == "gamma" and self.material.plane == "stress":
+            scale, change = scale + SHEET_SCALE / self.exponent, change + SHEET_SCATTER / self.exponent / MARGIN
+        return Estimate(value, MARGIN * change + LEAST_ERROR * scale, scale)
 
 
-def _from_rest(level: PlasticLevel, exponent: float, gap: float) -> Equilibrium:
+def _from_rest(level: PlasticLevel, gap: float) -> Equilibrium:
     """The equilibrium that is reached from the linear viscous flow, scaled to a mean strain of 1."""
     continuum, newton = level.continuum, level.newton
     start = newton.linear()
@@ -150,13 +177,12 @@ def _values(
 def _growth_rate(level: PlasticLevel, equilibrium: Equilibrium, material: Material) -> float:
     """The derivative ∂ln J/∂a at a fixed work, from solves on the same mesh with the tips moved on and back."""
     growth = GROWTH * min(map(level.body.room_round, level.body.tips))
-    work = float(np.vdot(level.newton.loads, equilibrium.displacement))
 
     def J_after(step: float) -> float:
         body, mesh = advanced(level.body, level.space.mesh, step)
         moved = PlasticLevel(
             body, mesh, material, level.continuum.plastic_materials, level.space.element.order, STRAIN_FLOOR
         )
-        return moved.J(moved.newton.solve(equilibrium.displacement, work, ENERGY_GAP, equilibrium.dual))
+        return moved.J(moved.newton.solve(equilibrium.displacement, equilibrium.work, ENERGY_GAP, equilibrium.dual))
 
     return math.log(J_after(growth) / J_after(-growth)) / (2 * growth)
