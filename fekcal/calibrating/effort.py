@@ -1,12 +1,16 @@
 """How many solves a fit starts with, how exact they are, and which of the two to raise when it falls short."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from fekcal.calibrating.axes import is_point
 from fekcal.curves.record import Axis, ChebyshevSeries
 
-WIDE = 10  # a range is wide if the crack over the ligament grows more than this many times in it
+# A plane fit's first count of nodes, by the most that the crack over the ligament grows in its range. A miss doubles
+# the count. On the compact specimens' range, a 16th node spares that for WOL and for two of ten random C(T)s. On
+# the catalog's wider ranges it spared it for none that was tried.
+PLANE_COUNTS = {10: 8, 100: 16, math.inf: 15}
 # A solid's first counts of nodes with no parameter, one, and two; and the same for a tolerance of LOOSE or more.
 SOLID_COUNTS, LOOSE_COUNTS, LOOSE = ((6,), (8, 7), (6, 5, 4)), ((6,), (6, 5), (6, 5, 4)), 1e-2
 POINT_COUNTS = (2,)  # the fewest that make a series, for a range that one solve stands for
@@ -34,7 +38,7 @@ class Effort(NamedTuple):
         elif parameters:  # the solves' errors add up along each axis
             counts, margin = (7, *[5] * parameters), 4.0 * 2**parameters
         else:  # crack lengths are cheapest together, so a wide range starts with as many as it will most likely need
-            counts, margin = (15 if _is_wide(axes[0]) else 8,), 4.0
+            counts, margin = (next(count for most, count in PLANE_COUNTS.items() if _growth(axes[0]) <= most),), 4.0
         return cls(counts, margin, tightening=5, tightest=2e-8, is_rough=False)
 
     @classmethod
@@ -69,9 +73,9 @@ class Effort(NamedTuple):
         return fit.fit_error <= (ROUGH_SHARE * tolerance if self.is_rough else fit.solve_error)
 
 
-def _is_wide(axis: Axis) -> bool:
-    """Whether the crack over the ligament grows more than WIDE times."""
+def _growth(axis: Axis) -> float:
+    """How many times the crack over the ligament grows along an axis."""
     growth = (axis.high - (axis.floor or 0)) / (axis.low - (axis.floor or 0))
     if axis.ceiling:
         growth *= (axis.ceiling - axis.low) / (axis.ceiling - axis.high)
-    return growth > WIDE
+    return growth
