@@ -48,7 +48,7 @@ def mesh(alpha: float, shape: Shape, settings: Settings) -> Any:
     spoke = settings.tip_size * room(alpha, shape)
     tip = drawing.AppendPoint(alpha, 0, hpref=1, maxh=1.1 * spoke)
     # Even spokes keep the mesher from leaving an obtuse triangle at the tip, which every layer would repeat.
-    turns = np.linspace(0, math.pi, settings.sectors + 1) if settings.sectors else []
+    turns: list[float] = np.linspace(0, math.pi, settings.sectors + 1).tolist() if settings.sectors else []
     fan = [drawing.AppendPoint(alpha + spoke * math.cos(turn), spoke * math.sin(turn)) for turn in turns]
     for end in fan[1:-1]:
         drawing.Append(["line", tip, end], leftdomain=1, rightdomain=1)

@@ -103,10 +103,11 @@ def seven_shapes() -> list[list[str]]:
 
     shapes = SHAPES[-1:] if QUICK else SHAPES
     reference = np.array([theirs(peer.FINE._asdict(), shape) for shape in shapes])
-    rivals = [calibrate, *(partial(theirs, changes) for changes in FINALISTS[: 1 if QUICK else None])]
+    rivals: list[Any] = [calibrate, *(partial(theirs, changes) for changes in FINALISTS[: 1 if QUICK else None])]
     errors = [np.abs(np.array([rival(shape) for shape in shapes]) / reference - 1).max() for rival in rivals]
     running = [0, *(n for n in range(1, len(rivals)) if errors[n] <= PEER_TOLERANCE)]
-    times = np.reshape(best_times([partial(rivals[n], shape) for shape in shapes for n in running]), (len(shapes), -1))
+    times = np.array(best_times([partial(rivals[n], shape) for shape in shapes for n in running]))
+    times = times.reshape(len(shapes), -1)
     print("seconds for each shape, fekcal's and then NGSolve's", times.round(2), sep="\n")
     own, *others = zip(times.sum(axis=0), (errors[n] for n in running))
     best = min(others)
@@ -119,7 +120,10 @@ def seven_shapes() -> list[list[str]]:
 
 def race() -> None:
     # The second mesh leaves the tip to the mesher, which is the best on this one shape if it is lucky.
-    meshes = {}, {"sectors": 0, "tip_size": 0.3, "reach": 0.2, "grading": 0.2, "per_radius": 1}
+    meshes: tuple[dict[str, Any], ...] = (
+        {},
+        {"sectors": 0, "tip_size": 0.3, "reach": 0.2, "grading": 0.2, "per_radius": 1},
+    )
     candidates = [
         {"order": order, "layers": layers, **mesh}
         for order in ([6] if QUICK else range(3, 9))

@@ -1,7 +1,7 @@
 """Interpolate solves on a Chebyshev grid, and prove the result on the points between."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ def _unit_nodes(count: int) -> Array:
 
 
 @cache
-def _transforms(count: int) -> tuple[Array, Array, Array]:
+def _transforms(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The matrices from a series' coefficients to its nodes, back again, and from its coefficients to the checks."""
     to_nodes = chebyshev.chebvander(_unit_nodes(count), count - 1)
     return to_nodes, np.linalg.inv(to_nodes), chebyshev.chebvander(_unit_nodes(2 * count - 1)[1::2], count - 1)
@@ -48,6 +48,12 @@ def nodes(axis: Axis, count: int) -> Array:
 def between(axis: Axis, count: int) -> Array:
     """The check points: those that the next refinement would add to `count` nodes."""
     return nodes(axis, 2 * count - 1)[1::2]
+
+
+@lru_cache(maxsize=1)
+def _logs_at_all_points(axis: Axis, count: int) -> Array:
+    """`logs_to_poles` at the nodes and the checks in turn. It is kept, since all the quantities of a fit ask for it."""
+    return np.array(logs_to_poles(axis, nodes(axis, 2 * count - 1)))
 
 
 def _along_each_axis(matrices: Sequence[np.ndarray], array: Array) -> Array:
@@ -89,7 +95,7 @@ def fit(
     """
     shape = fitted.values.shape
     column = (-1, *[1] * (len(shape) - 1))
-    all_logs = np.array(logs_to_poles(axes[0], nodes(axes[0], 2 * shape[0] - 1)))
+    all_logs = _logs_at_all_points(axes[0], shape[0])
     logs, check_logs = all_logs[:, ::2], all_logs[:, 1::2]
     vanishes = not has_own_scale and (
         np.ptp(np.sign(fitted.values)) > 0 or np.any(fitted.scales > np.abs(fitted.values))

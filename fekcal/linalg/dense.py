@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from fekcal.arrays import Array, Indices
 
@@ -57,6 +57,12 @@ class Condensation:
         rest = _rows(solution, self._own) - self._side.T @ _rows(solution, self._kept)
         found = dtrsm(1, self._root, rest.T, side=1, lower=True, overwrite_b=True).T
         solution[self._own] = found.reshape(-1, *solution.shape[1:])
+
+    def solve(self, loads: Array) -> None:
+        """`forward` and `backward` at once, where no equation is kept."""
+        assert not len(self._kept)
+        found, _ = dpotrs(self._root, _rows(loads, self._own), lower=True)
+        loads[self._own] = found.reshape(-1, *loads.shape[1:])
 
 
 def _rows(array: Array, equations: Indices) -> Array:

@@ -41,7 +41,7 @@ class CondensedElements:
         except np.linalg.LinAlgError:
             raise FekcalError("an element's stiffness is singular to rounding; use less extreme materials") from None
         couplings = self.inverse_factors @ matrices[:, boundary:, :boundary]
-        self.condensed = couplings.swapaxes(1, 2).copy() @ couplings
+        self.condensed = couplings.swapaxes(1, 2) @ couplings
         np.subtract(matrices[:, :boundary, :boundary], self.condensed, out=self.condensed)
         # (element, interior, boundary): how an interior that carries no load follows its boundary
         self.extensions = self.inverse_factors.swapaxes(1, 2) @ couplings
@@ -79,16 +79,31 @@ class BoundaryEquations:
         """The part (element, unknown, case) of an array (node, component, case) that is inside the elements."""
         return nodal[self._first_interior :].reshape(*self.interiors.extensions.shape[:2], nodal.shape[-1])
 
+    def on_boundaries(self, loads: Array) -> Array:
+        """Loads (node, component, case), condensed to (equation, case)."""
+        return self._passed_on(loads, *self._loaded(loads))
+
     def condense(self, loads: Array) -> tuple[Array, LoadedInteriors]:
         """The condensed loads (equation, case), and what the loads do inside the elements."""
-        cases, within = loads.shape[-1], self.within(loads)
+        loaded, within = self._loaded(loads)
+        inverse_factors = self.interiors.inverse_factors[loaded]
+        displacements = inverse_factors.swapaxes(1, 2) @ (inverse_factors @ within)
+        return self._passed_on(loads, loaded, within), LoadedInteriors(loaded, displacements)
+
+    def _loaded(self, loads: Array) -> tuple[Indices, Array]:
+        """The elements whose interiors carry any of these loads, and the loads there."""
+        within = self.within(loads)
         loaded = np.flatnonzero(within.any(axis=(1, 2)))
-        within, inverse_factors = within[loaded], self.interiors.inverse_factors[loaded]
-        condensed = self._from_nodes @ loads[: self._first_interior].reshape(-1, cases)
+        return loaded, within[loaded]
+
+    def _passed_on(self, loads: Array, loaded: Indices, within: Array) -> Array:
+        """The loads on the boundaries, with those that the loaded interiors pass on to them."""
+        cases = loads.shape[-1]
+        condensed: Array = self._from_nodes @ loads[: self._first_interior].reshape(-1, cases)
         if len(loaded):
             passed = self.interiors.extensions[loaded].swapaxes(1, 2) @ within
             condensed += self._summation(self.of_elements[loaded]) @ passed.reshape(-1, cases)
-        return condensed, LoadedInteriors(loaded, inverse_factors.swapaxes(1, 2) @ (inverse_factors @ within))
+        return condensed
 
     def values(self, solved: Array, equations: Indices) -> Array:
         """The rows of a condensed solution for these equations, with zeros for what is held."""
@@ -153,6 +168,11 @@ class CondensedLoads(NamedTuple):
     def take(self, cases: Indices) -> "CondensedLoads":
         elements, displacements = self.loaded
         return CondensedLoads(self.forward.take(cases, -1), LoadedInteriors(elements, displacements.take(cases, -1)))
+
+    def sums(self, factors: Array) -> "CondensedLoads":
+        """Sums of these loads, one for each column of factors (case, ...)."""
+        (elements, displacements), columns = self.loaded, factors.reshape(len(factors), -1)
+        return CondensedLoads(self.forward @ columns, LoadedInteriors(elements, displacements @ columns))
 
 
 class CondensedFields(NamedTuple):

@@ -58,6 +58,7 @@ class Domain:
         q_gradient = self._ring.gradient(self._nodal(elements)[..., None])[:, :, 0]
         self._weighted_q_gradient = q_gradient * self._ring.weights[..., None]
         self.offsets = self._offsets(self._ring)
+        self._reference_integrands: dict[complex, Array] = {}
 
     def _nodal(self, elements: Indices) -> Array:
         """The weight q at the nodes of these elements."""
@@ -66,30 +67,41 @@ class Domain:
     def _offsets(self, samples: QuadraturePoints) -> Points:
         return self._space.anchors[samples.elements, None] - self._center + samples.offsets
 
-    def gradient(self, displacement: Array) -> Array:
-        """The displacement gradient at the quadrature points of the ring in which q falls."""
-        return self._ring.gradient(displacement[self._space.nodes[self._ring.elements]])
-
     def interaction(self, gradient: Array, ahead: complex) -> Array:
-        """The interaction integral of the solution u with a field w that has this gradient; with u itself, it is 2J.
+        """The interaction integral of the solution u with a field w that has this gradient.
 
         It is ∫ (σᵢⱼ(u)·∂wᵢ/∂x₁ + σᵢⱼ(w)·∂uᵢ/∂x₁ − σ(w):∇u·δ₁ⱼ)·∂q/∂xⱼ dA, with x₁ along `ahead`.
         """
+        return self._weights(self._ring, np.einsum("eijklq,eqkl->eqij", self._integrand(ahead), gradient))
+
+    def self_interaction(self, displacement: Array, ahead: complex) -> Array:
+        """The `interaction` of a solution with itself, which is 2J."""
+        ring = self._ring
+        by_node = ring.rule.gradients.reshape(-1, ring.rule.gradients.shape[-1])
+        local = displacement[self._space.nodes[ring.elements]].swapaxes(1, 2)
+        gradient = (local.reshape(-1, by_node.shape[1]) @ by_node.T).reshape(*local.shape[:2], 2, -1)
+        on_gradient = np.einsum("eirksq,eksq->eirq", self._reference_integrand(ahead), gradient)
+        weights = (on_gradient.reshape(-1, len(by_node)) @ by_node).reshape(local.shape)
+        return self._space.gather(ring.elements, weights.swapaxes(1, 2))
+
+    def _integrand(self, ahead: complex) -> Array:
+        """The factor (element, i, j, k, l, point) of ∂uᵢ/∂xⱼ·∂wₖ/∂xₗ in `interaction`, with the quadrature's weights."""
         C, x1 = self._material_field.tensors(self._ring.elements)[:, :, :2, :, :2], components(ahead)
-        # The three terms' factor of ∂q/∂xₘ·∂uᵢ/∂xⱼ·∂wₖ/∂xₗ.
-        factors = (
-            np.einsum("eijkm,l->emijkl", C, x1)
-            + np.einsum("eimkl,j->emijkl", C, x1)
-            - np.einsum("eijkl,m->emijkl", C, x1)
+        factors = (  # of ∂q/∂xₘ
+            np.einsum("eijkm,l->eijklm", C, x1)
+            + np.einsum("eimkl,j->eijklm", C, x1)
+            - np.einsum("eijkl,m->eijklm", C, x1)
         )
-        elements, points = gradient.shape[:2]
-        with_w = factors.reshape(elements, -1, gradient[0, 0].size) @ gradient.reshape(elements, points, -1).swapaxes(
-            1, 2
-        )
-        on_gradient = np.einsum(
-            "emijq,eqm->eqij", with_w.reshape(*factors.shape[:4], points), self._weighted_q_gradient
-        )
-        return self._weights(self._ring, on_gradient)
+        by_point = factors.reshape(len(C), -1, 2) @ self._weighted_q_gradient.swapaxes(1, 2)
+        return np.asarray(by_point.reshape(*C.shape, -1))
+
+    def _reference_integrand(self, ahead: complex) -> Array:
+        """The `_integrand` for gradients in the elements' own coordinates. It is kept, to serve many solutions."""
+        if ahead not in self._reference_integrands:
+            inverse = self._ring.inverse_jacobian
+            in_u = np.einsum("erjq,eijklq->eirklq", inverse, self._integrand(ahead))
+            self._reference_integrands[ahead] = np.einsum("eirklq,eslq->eirksq", in_u, inverse)
+        return self._reference_integrands[ahead]
 
     def reciprocal(self, displacement: Array, gradient: Array) -> Array:
         """Betti's reciprocal integral with a known field. With a line force's, it is that force times u's regular part."""

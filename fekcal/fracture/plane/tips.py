@@ -227,7 +227,7 @@ class TipIntegrals:
             K = self._K(domain, displacement, face_loads)
             twice = combined(2 * self._H @ [each.value for each in K], K)
             return twice._replace(value=twice.value / 2)  # the weights of a square are those of twice its value
-        weights = domain.interaction(domain.gradient(displacement), self._ahead)
+        weights = domain.self_interaction(displacement, self._ahead)
         parts = [Measure(float(np.vdot(weights, displacement)) / 2, weights)]
         for load in self._reaching(face_loads):
             parts.append(linear(domain.face_weights(load, self._ahead, FACE_PANELS), displacement))

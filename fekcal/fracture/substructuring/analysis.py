@@ -16,7 +16,7 @@ from fekcal.fracture.substructuring.far_field import FarField
 from fekcal.fracture.substructuring.part import ErrorTerms
 from fekcal.fracture.substructuring.rosette import TIP, PlacedRosette, Placement, Resolution, Rosette
 from fekcal.fracture.substructuring.transition_zone import TransitionZone
-from fekcal.linalg.dense import MatrixBatch
+from fekcal.linalg.dense import Condensation, MatrixBatch
 from fekcal.mesh.plane.strips import Strip
 from fekcal.mesh.plane.tagged import TaggedMesh
 from fekcal.model.material import Material
@@ -80,11 +80,7 @@ class _Solve:
         self._rim_equations = [
             np.array([transition.rim_equations(n, k, tip.rosette) for n in numbers]) for k, tip in enumerate(tips)
         ]
-        self._insides = [
-            transition.inside(number, outside, self._rosette_blocks(number))
-            for outside, some in transition.outsides
-            for number in numbers[some]
-        ]
+        self._insides: list[Condensation] = []
         self._transition_loads = [transition.loads(number, cases) for number in numbers]
         self._far_field_loads = far_field.loads(bodies)
 
@@ -107,15 +103,21 @@ class _Solve:
         return solved[self._rim_equations[tip].T, np.arange(len(self._bodies))]
 
     def _known_cases(self) -> Array:
-        """The known loads (equation, body, case): solved round the tips, and forward-substituted elsewhere."""
+        """The known loads (equation, body, case): solved round the tips, and forward-substituted elsewhere.
+
+        It factorizes each body's last system on the way.
+        """
         loads = np.stack([each.forces for each in self._transition_loads], axis=1)
         from_far_field = self._far_field.structure.at_joint(self._far_field_loads.reduced)
-        loads[self._joint] += from_far_field[:, self._far_field_loads.columns]
+        loads[self._joint] += np.tensordot(from_far_field, self._far_field_loads.factors, 1)
         for rims, tip in zip(self._rim_equations, self._tips):
             loads[rims.T, np.arange(len(self._bodies))] += tip.loads_at_rim
         for outside, some in self._transition.outsides:
             outside.forward(loads[:, some])
-        return self._solved_inside(loads)
+            for number in range(some.start, some.stop):  # each is solved while its factor is in the processor's cache
+                self._insides.append(self._transition.inside(number, outside, self._rosette_blocks(number)))
+                self._insides[number].solve(loads[:, number])
+        return loads
 
     def _dual_cases(self) -> Array:
         """The dual loads, which act on the rosettes alone, solved as `_known_cases` are."""
@@ -123,13 +125,8 @@ class _Solve:
         loads = np.zeros((self._transition.count + 1, len(self._bodies), by_tip[-1].stop))
         for rims, tip, cases in zip(self._rim_equations, self._tips, by_tip):
             loads[rims.T, np.arange(len(self._bodies)), cases] = tip.duals.loads_at_rim
-        return self._solved_inside(loads) if loads.size else loads
-
-    def _solved_inside(self, loads: Array) -> Array:
-        """Solve each body's last system, in place."""
-        for number, inside in enumerate(self._insides):
-            inside.forward(loads[:, number])
-            inside.backward(loads[:, number])
+        for number, inside in enumerate(self._insides if loads.size else ()):
+            inside.solve(loads[:, number])
         return loads
 
     def _factors(self) -> Array:

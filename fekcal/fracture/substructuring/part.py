@@ -97,7 +97,7 @@ class CondensedPart:
         """
         boundaries, face_nodes, bodies = self.structure.boundaries, self.faces.sides.nodes, solution.shape[-1]
         residual = loads - self.internal_forces(solution)
-        on_boundaries, within = boundaries.condense(residual)[0], boundaries.within(residual)
+        on_boundaries, within = boundaries.on_boundaries(residual), boundaries.within(residual)
         norms, residual_work, faces = [self._norms.of(solution)], [_work(residual, solution)], [solution[face_nodes]]
         for at_joint, own_loads in (run for run in others if run.at_joint.size):
             solved, loaded = fields = self.structure.recover(at_joint.reshape(len(at_joint), -1), own_loads)

@@ -150,7 +150,7 @@ class PlacedRosette:
         dual_loads = np.zeros((len(at_rim), len(measures), 0))
         if measures[0]:
             weights = [measure.weights for each in measures for measure in each.values()]
-            self._reduced_duals = structure.reduce(np.moveaxis(weights, 0, -1))
+            self._reduced_duals = structure.reduce(np.moveaxis(np.array(weights), 0, -1))
             dual_loads = structure.at_joint(self._reduced_duals).reshape(len(at_rim), len(measures), -1)
         self.duals = SharedDuals.of(list(measures[0]), dual_loads)
         return measures
