@@ -34,6 +34,9 @@ LOOSE, ENERGY_GAP_IF_LOOSE = 3e-3, 1e-6
 # To judge a mesh it stops far sooner: on the first mesh, which seldom serves, and on the later ones.
 FIRST_GAP, GAP_PER_TOLERANCE = 3e-2, 0.1
 MARGIN = 2.0  # on the change from the order below; the tests hold it to the values of tests/data/plastic_values.csv
+# With no hardening the flow jumps across its slip lines, and the error may fall as slowly as 1/order. It is then 3
+# times the change from order 3 to 4; against exact slip-line loads it was up to 3.1 times.
+MARGIN_AT_LIMIT = 3.5
 # γ's step in a, as a share of the room round a tip. A smaller one feels the elements slide through the field, which
 # both orders share; what is left of that is allowed for as a share of γ.
 GROWTH, SLIDING_ERROR = 0.12, 0.01
@@ -65,8 +68,9 @@ def fully_plastic(body: PlaneBody, material: Material, wanted: Collection[str], 
         mesh = first_mesh(body)
         pair = _TwoOrders(body, tagged(body, mesh), material, FIRST_GAP)
         for passes in range(1, MOST_PASSES):
-            result = pair.result(wanted, tolerance) if MARGIN * pair.energy_change() <= tolerance else None
-            worst = result.worst_error() if result else MARGIN * pair.energy_change()
+            energy_error = pair.margin * pair.energy_change()
+            result = pair.result(wanted, tolerance) if energy_error <= tolerance else None
+            worst = result.worst_error() if result else energy_error
             logger.info(
                 "%d triangles: the worst error is %.2g of the tolerance", len(mesh.triangles), worst / tolerance
             )
@@ -97,6 +101,7 @@ class _TwoOrders:
     ) -> None:
         assert body.plasticity
         self.material, self.exponent = material, 1 / body.plasticity.hardening
+        self.margin = MARGIN if self.exponent else MARGIN_AT_LIMIT
         parts = plastic_materials(body, self.exponent)
         self.low, self.high = (PlasticLevel(body, mesh, material, parts, order, STRAIN_FLOOR) for order in ORDERS)
         if coarser:
@@ -131,7 +136,7 @@ class _TwoOrders:
             scale, change = scale + 10 * abs(value), change + SLIDING_ERROR * abs(value)
         if name == "gamma" and self.material.plane == "stress":
             scale, change = scale + SHEET_SCALE / self.exponent, change + SHEET_SCATTER / self.exponent / MARGIN
-        return Estimate(value, MARGIN * change + LEAST_ERROR * scale, scale)
+        return Estimate(value, self.margin * change + LEAST_ERROR * scale, scale)
 
 
 def _from_rest(level: PlasticLevel, gap: float) -> Equilibrium:

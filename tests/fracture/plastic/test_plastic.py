@@ -81,6 +81,16 @@ def test_limit_loads_are_those_of_the_slip_lines(name, plane, exact):
     assert np.all(np.abs(curve.value("limit_load", alpha) - exact(alpha)) <= curve.error("limit_load", alpha))
 
 
+@pytest.mark.parametrize(
+    ("name", "loading", "plane", "alpha", "exact"),
+    [("mt", "tension", "stress", 0.56, 0.44), ("edge-crack", "bending", "strain", 0.48, 1.2606 * G * 1.5 * 0.52**2)],
+)
+def test_a_solved_limit_load_covers_that_of_the_slip_lines(name, loading, plane, alpha, exact):
+    """At these lengths the two orders differ by less than half of the error."""
+    found = fekcal.solve(name, alpha, loading=loading, plane=plane, hardening=math.inf, tol=2e-2)
+    assert abs(found.values["limit_load"] - exact) <= found.errors["limit_load"] <= 2e-2 * found.values["limit_load"]
+
+
 @pytest.mark.parametrize("name", ["edge-crack", "round-bar"])
 def test_a_linear_material_gives_the_elastic_K(name):
     """With N = 1, E is 1 and ν is ½, so J = ¾·K² in plane strain."""
