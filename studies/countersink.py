@@ -1,6 +1,7 @@
 """Which is right where a crack's front ends on a countersink's knee: fekcal, or the published K that is 3% higher?
 
 NGSolve decides. It is also set against published cracks that differ in one respect, and against other readings of the disputed one.
+A quick run's orders are too low to judge by.
 """
 
 import math
@@ -36,7 +37,7 @@ PAST_THE_KNEE = 1.0012  # a over the shank
 WIDER_COUNTERSINK = 108
 
 FINER_AND_FINER = [Settings(order, layers=3, size=0.3) for order in ((1, 2) if QUICK else (2, 3, 4))]
-COMPARING = Settings(order=1 if QUICK else 3, layers=2, size=0.3)
+COMPARING = Settings(order=2 if QUICK else 3, layers=2, size=0.3)
 SHOWN_ANGLES = 5, 45, 70, 80, 85
 
 
@@ -72,7 +73,7 @@ def along_the_front() -> str:
     rows.append(
         ["fekcal, by default", *(f"{value:.4f} ± {error:.4f}" for value, error in zip(K[shown], errors[shown]))]
     )
-    rows.append(["published", *[""] * (len(SHOWN_ANGLES) - 1), PUBLISHED_AT_85])
+    rows.append(["published", *[""] * (len(SHOWN_ANGLES) - 1), str(PUBLISHED_AT_85)])
     return (
         f"{markdown(['K', *(f'{angle}°' for angle in SHOWN_ANGLES)], rows)}\n\n"
         f"Over all {len(angles)} angles, NGSolve's last two solves differ by at most {np.abs(before / finest - 1).max():.2%}.\n"
@@ -104,8 +105,10 @@ def against_the_table() -> str:
         SLENDER: "on the knee, R/t = 3, a/c = 10",
         DISPUTED: "on the knee, R/t = 1, a/c = 10",
     }
-    rows = [[name, "as stated", *excess(plate, plate)] for plate, name in names.items()]
-    for plate in [DISPUTED] if QUICK else [DISPUTED, ROUNDER]:
+    rows = [
+        [name, "as stated", *excess(plate, plate)] for plate, name in names.items() if plate == ROUNDER or not QUICK
+    ]
+    for plate in [ROUNDER] if QUICK else [DISPUTED, ROUNDER]:
         deeper, wider = plate._replace(a=plate.a * PAST_THE_KNEE), plate._replace(countersink=WIDER_COUNTERSINK)
         stretched = PUBLISHED_ANGLES * end_of_front(deeper) / 90
         rows += [

@@ -14,7 +14,7 @@ NGSOLVE = np.array([
     3.6564, 3.5368, 3.3837, 3.1929, 2.9622, 2.6914, 2.3842, 2.0892,
 ])
 # fmt: on
-NGSOLVE_ERROR = 1.1e-3  # the largest change from order 3, which is a ninth of the change before it
+NGSOLVE_ERROR = 1.1e-3  # the largest change from order 3, which is about a ninth of the change before it
 NGSOLVE_DEPTH = 5
 
 
