@@ -22,8 +22,8 @@ from fekcal.model.plane.body import PlaneBody, Points, Tip
 
 DEGREE = 10  # of the quadrature, which every order shares so that their fields can be compared
 # The weight q of J is 1 within this share of the room round a tip, and falls to 0 at its edge. The wider its slope, the
-# less J feels the errors of single elements.
-PLATEAU = 0.3
+# less J feels the errors of single elements. A second weight checks J, and moves the mesh when the tip advances.
+PLATEAU, WIDE_PLATEAU = 0.1, 0.3
 
 
 class Flank(NamedTuple):
@@ -79,17 +79,25 @@ class PlasticLevel:
         """The opening + i·the sliding, all along the faces."""
         return FacePairs(CrackFaces(self.space, self.body, 2).sides, self.body).jumps(displacement[..., None])
 
-    def J(self, equilibrium: Equilibrium) -> float:
+    def J(self, equilibrium: Equilibrium, plateau: float = PLATEAU) -> float:
         """The J integral at the tip where it is largest."""
-        return max(self._J_at(tip, equilibrium) for tip in self.body.tips)
+        return max(self._J_at(tip, equilibrium, plateau) for tip in self.body.tips)
 
-    def _J_at(self, tip: Tip, equilibrium: Equilibrium) -> float:
+    def path_dependence(self, equilibrium: Equilibrium) -> float:
+        """The share by which J differs between two domains, which is 0 in the exact solution.
+
+        It shows an error that two orders can share, where a sheet necks in a band that is narrower than its elements.
+        """
+        J = self.J(equilibrium)
+        return abs(self.J(equilibrium, WIDE_PLATEAU) / J - 1) if J else 0.0
+
+    def _J_at(self, tip: Tip, equilibrium: Equilibrium, plateau: float) -> float:
         """J at one tip, by the domain integral (Li, Shih and Needleman 1985), with the terms of the hoop and the faces.
 
         In the plane it is ∫ (σᵢⱼ·∂uᵢ/∂x₁ − w·δ₁ⱼ)·∂q/∂xⱼ dA.
         """
         space, continuum, ahead = self.space, self.continuum, conditions.components(tip.direction)
-        q = domain_weight(self.body, space.mesh, tip)[space.mesh.triangles] @ space.element.barycentric.T
+        q = domain_weight(self.body, space.mesh, tip, plateau)[space.mesh.triangles] @ space.element.barycentric.T
         local = equilibrium.displacement[space.nodes]
         rate = np.tensordot(ahead, continuum.gradients, (0, 1)) @ local
         xx, yy, xy, zz = continuum.stress(equilibrium.state)
@@ -111,10 +119,10 @@ class PlasticLevel:
         return (2 if tip.on_mirror else 1) * total / radius
 
 
-def domain_weight(body: PlaneBody, mesh: TaggedMesh, tip: Tip) -> Array:
+def domain_weight(body: PlaneBody, mesh: TaggedMesh, tip: Tip, plateau: float) -> Array:
     """The weight q of the domain integral, at the vertices."""
     reach = np.abs(mesh.points - body.points[tip.point]) / body.room_round(tip)
-    return np.clip((1 - reach) / (1 - PLATEAU), 0, 1)
+    return np.clip((1 - reach) / (1 - plateau), 0, 1)
 
 
 def advanced(body: PlaneBody, mesh: TaggedMesh, growth: float) -> tuple[PlaneBody, TaggedMesh]:
@@ -122,5 +130,5 @@ def advanced(body: PlaneBody, mesh: TaggedMesh, growth: float) -> tuple[PlaneBod
     points = list(body.points)
     for tip in body.tips:
         points[tip.point] += growth * tip.direction
-    displacements = sum(growth * tip.direction * domain_weight(body, mesh, tip) for tip in body.tips)
+    displacements = sum(growth * tip.direction * domain_weight(body, mesh, tip, WIDE_PLATEAU) for tip in body.tips)
     return replace(body, points=tuple(points)), replace(mesh, points=mesh.points + displacements)

@@ -159,9 +159,10 @@ class _TwoOrders(NamedTuple):
     def of(cls, low: PlasticLevel, high: PlasticLevel, rough: Equilibrium) -> "_TwoOrders":
         best = high.raised(low, rough, ENERGY_GAP)
         before, after = _readings(low, rough), _readings(high, best)
-        least = abs(rough.load / best.load - 1)
+        least = dict.fromkeys(after, abs(rough.load / best.load - 1))
+        least["J"] = max(least["J"], high.path_dependence(best))
         errors = {
-            name: MARGIN * max(abs(value - before[name]), least * abs(value)) + LEAST_ERROR * abs(value)
+            name: MARGIN * max(abs(value - before[name]), least[name] * abs(value)) + LEAST_ERROR * abs(value)
             for name, value in after.items()
         }
         gaps = energy_gaps(high, best, rough)

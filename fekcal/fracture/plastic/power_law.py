@@ -122,16 +122,21 @@ class _TwoOrders:
         self.rough, self.best = self.low.newton.polished(self.rough, gap), self.high.newton.polished(self.best, gap)
         before = _values(self.low, self.rough, self.material, wanted)
         after = _values(self.high, self.best, self.material, wanted)
-        estimates = {name: self._estimate(name, before[name], value) for name, value in after.items()}
+        J_change = self.high.path_dependence(self.best) if self.exponent else 0.0
+        estimates = {name: self._estimate(name, before[name], value, J_change) for name, value in after.items()}
         jumps = self.high.jumps(self.best.displacement)
         is_sheared = bool(np.abs(jumps.imag).max() > MOST_SLIDING * np.abs(jumps.real).max())
         return FullyPlastic(estimates, do_overlap(jumps), is_sheared, self.best.displacement.size)
 
-    def _estimate(self, name: str, before: float, value: float) -> Estimate:
-        """A value with its error, from what it was at the order below."""
+    def _estimate(self, name: str, before: float, value: float, J_change: float) -> Estimate:
+        """A value with its error, from what it was at the order below and from J's relative change between domains."""
         scale = max(abs(value), SCALES.get(name, 0)) * (CTOD_SCALE if name == "eta_ctod" else 1)
         # The two orders may agree on a value by chance, but not on the energy.
         change = max(abs(value - before), self.energy_change() * max(abs(value), SCALES.get(name, 0) / 4))
+        if name.startswith("eta_"):
+            change = max(change, J_change * abs(value))
+        if name in ("plastic_load", "h1"):  # these go as the (N+1)th root of J
+            change = max(change, J_change * abs(value) * self.exponent / (1 + self.exponent))
         if name == "gamma":
             scale, change = scale + 10 * abs(value), change + SLIDING_ERROR * abs(value)
         if name == "gamma" and self.material.plane == "stress":

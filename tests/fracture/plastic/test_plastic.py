@@ -51,6 +51,14 @@ def test_a_solve_meets_the_reference_within_its_error(case):
         assert abs(found.values[name] - value) - float(row["error"]) <= found.errors[name] <= 5e-3 * value
 
 
+@pytest.mark.parametrize("tol", [1e-2, 3.5e-3])
+def test_the_error_covers_the_scatter_of_J_in_a_necking_sheet(tol):
+    """Both orders share an error in J here. The value is NGSolve's at order 6, by studies/plastic_peer.py."""
+    sheet = fekcal.geometry("ct", half_height=0.59, front_distance=0.29, hole_diameter=0.22, hole_y=0.26)
+    found = fekcal.solve(sheet, 0.75, plane="stress", hardening=12, quantities=["eta_load_point"], tol=tol)
+    assert abs(found.values["eta_load_point"] - 2.1628) <= found.errors["eta_load_point"]
+
+
 @pytest.mark.parametrize(("geometry", "entry"), FITS, ids=[f"{g.name} {g.flow} {e.loading} {e.plane}" for g, e in FITS])
 def test_every_plastic_fit_is_current(geometry, entry):
     assert library_build.current_record(geometry, entry), f"run `fekcal build-library {geometry.name}`"
