@@ -8,3 +8,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Numbers = TypeVar("Numbers", float, Array)  # a number or an array, where a function returns whichever it is given
+
+
+def distinct(numbers: Indices) -> Indices:
+    """These whole numbers in order, each once. `np.unique` takes several times as long."""
+    ordered = np.sort(numbers)
+    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])

@@ -153,7 +153,10 @@ def modes(solution: fekcal.Solution) -> np.ndarray:
 
 def reference(seed: int) -> Reference:
     """K of the finer solve, as (place, mode), and its own largest stated error over the largest K."""
-    finer = fekcal.solve(part(seed), 0.5, tol=FINER_TOLERANCE, order=FINER_ORDER)
+    try:
+        finer = fekcal.solve(part(seed), 0.5, tol=FINER_TOLERANCE, order=FINER_ORDER)
+    except fekcal.FekcalError:  # gmsh cannot make the finer mesh
+        finer = fekcal.solve(part(seed), 0.5, order=FINER_ORDER + 1)
     K = modes(finer)
     error = max(point.error for point in finer.front) / np.linalg.norm(K, axis=1).max()
     return [[float(f"{each:.6g}") for each in place] for place in K], float(f"{error:.2g}")

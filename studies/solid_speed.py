@@ -1,15 +1,12 @@
-"""How exact and how dear are solves in three dimensions?"""
+"""How exact are solves in three dimensions, and what time and memory does each take?"""
 
 import csv
 import math
-import time
 from collections.abc import Callable
 from functools import partial
-from itertools import product, starmap
 from typing import Any
 
 import numpy as np
-import solid_peer
 from common import DOCS, QUICK, markdown, publish
 from measuring import alone
 from scipy.special import ellipe, ellipk
@@ -66,22 +63,6 @@ def hole(truth: Array, tol: float = 5e-3, order: int | None = None) -> Result:
     return along_front(at_hole(tol, order), lambda _: truth)
 
 
-def peer(truth: Array, settings: solid_peer.Settings) -> Result:
-    """It is held to every other place that fekcal reports, and states no error."""
-    found, unknowns = solid_peer.solved(settings)
-    return unknowns, np.abs(found - truth[::2]).max() / truth.max(), math.nan
-
-
-def best_peer(truth: Array) -> solid_peer.Settings:
-    """The fastest of its settings that is within 0.5%."""
-    times = {}
-    for settings in starmap(solid_peer.Settings, product((3, 4), (0, 1), (10, 16, 24, 36), (0.5, 0.9))):
-        start = time.perf_counter()
-        if peer(truth, settings)[1] <= 5e-3:
-            times[settings] = time.perf_counter() - start
-    return min(times, key=times.__getitem__)
-
-
 def reference(row: dict[str, str]) -> Result:
     name, value = row["set"].split("=")
     geometry = fekcal.geometry(row["geometry"], solid=True, **{name: float(value)})
@@ -129,13 +110,9 @@ def main() -> None:
     jobs |= {"Kassir and Sih's ellipse under shear": sheared}
     if not QUICK:
         truth = np.array([point.KI for point in at_hole(8e-4).front])
-        settings = best_peer(truth)
         jobs |= {
             "corner crack at a hole, against `tol=8e-04`": partial(hole, truth),
-            f"the same by NGSolve: order {settings.order}, {settings.segments} segments": partial(
-                peer, truth, settings
-            ),
-            "the same by fekcal, at order 6": partial(hole, truth, 2e-3, 6),
+            "the same at order 6": partial(hole, truth, 2e-3, 6),
         }
     jobs |= {
         "reference: {geometry} {quantity}, {loading}, {set}, alpha {alpha}".format(**row): partial(reference, row)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg.blas import dsyrk, dtrsm
 from scipy.linalg.lapack import dpotrf, dtpttr, dtrttp
 
-from fekcal.arrays import Array, Indices
+from fekcal.arrays import Array, Indices, distinct
 from fekcal.linalg.dense import MatrixBatch
 from fekcal.linalg.dissection import Branch, Dissection
 
@@ -31,16 +31,16 @@ class EliminationStep(NamedTuple):
 class EliminationPlan:
     """The symbolic factorization: the order of elimination, its work and its peak memory.
 
-    In `equations[element]` a negative number is no equation.
+    In `equations[element]` a negative number is no equation. The last `kept` equations are not eliminated.
     """
 
-    def __init__(self, equations: Indices, dissection: Dissection) -> None:
+    def __init__(self, equations: Indices, dissection: Dissection, kept: int = 0) -> None:
         self.count = int(equations.max()) + 1
         ordered = equations[dissection.order]
-        places, slots = np.nonzero(ordered >= 0)
+        places, numbers = np.nonzero(ordered >= 0)[0], ordered[ordered >= 0]
         first, last = np.full(self.count, len(ordered)), np.full(self.count, -1)
-        np.minimum.at(first, ordered[places, slots], places)
-        np.maximum.at(last, ordered[places, slots], places)
+        np.minimum.at(first, numbers, places)
+        np.maximum.at(last, numbers, places)
         runs: list[tuple[Branch, Indices]] = []
 
         def visit(branch: Branch, inside: Indices) -> None:
@@ -53,22 +53,24 @@ class EliminationPlan:
             runs.append((branch, inside))
 
         # Sorted so, the equations of one face stay together, and fronts are added in blocks.
-        visit(dissection.root, np.lexsort((last, first)))
-        self.sequence = np.concatenate([inside for _, inside in runs])
+        by_place = np.lexsort((last, first))
+        is_kept = by_place >= self.count - kept
+        visit(dissection.root, by_place[~is_kept])
+        self.sequence = np.concatenate([*(inside for _, inside in runs), by_place[is_kept]])
         self.ranks = np.append(np.argsort(self.sequence), -1)  # of each equation in that sequence
         ranked = self.ranks[equations]
         self.steps: list[EliminationStep] = []
         waiting: list[Indices] = []
-        done = kept = self.peak_bytes = 0
+        done = stored = self.peak_bytes = 0
         for branch, inside in runs:
             elements = dissection.order[branch.start : branch.start if branch.halves else branch.stop]
             waiting_entries = sum(len(rest) ** 2 for rest in waiting)
-            tied = np.unique(np.concatenate([waiting.pop() for _ in branch.halves] or ranked[elements]))
-            waiting.append(tied[tied >= done + len(inside)])
+            tied = np.concatenate([waiting.pop() for _ in branch.halves] or ranked[elements])
+            waiting.append(distinct(tied[tied >= done + len(inside)]))
             self.steps.append(EliminationStep(done, done + len(inside), waiting[-1], elements))
-            done, kept = done + len(inside), kept + len(inside) * (len(inside) // 2 + 1 + len(waiting[-1]))
+            done, stored = done + len(inside), stored + len(inside) * (len(inside) // 2 + 1 + len(waiting[-1]))
             self.peak_bytes = max(
-                self.peak_bytes, 8 * (kept + waiting_entries + len(inside) ** 2 + len(waiting[-1]) ** 2)
+                self.peak_bytes, 8 * (stored + waiting_entries + len(inside) ** 2 + len(waiting[-1]) ** 2)
             )
 
     @property
@@ -82,10 +84,13 @@ class Factor:
 
     A front is kept as three blocks: the head, among the equations to eliminate; the side, which ties the rest to
     them; and the tail, among the rest.
+
+    Attributes:
+        kept: The equations that the plan does not eliminate, in its order.
     """
 
     def __init__(self, plan: EliminationPlan, matrices: Callable[[Indices], Sequence[MatrixBatch]]) -> None:
-        self._plan = plan
+        self.plan = plan
         self._blocks: list[tuple[Array, Array]] = []
         waiting: list[tuple[Indices, Array]] = []
         for step in plan.steps:
@@ -109,20 +114,35 @@ class Factor:
                 tail = dsyrk(-1, side, 1, tail, lower=True, overwrite_c=True)
             self._blocks.append((dtrttp(head, uplo="L")[0] if own else head, side))  # packed, to halve its memory
             waiting.append((step.rest, tail))
+        self.kept, self._last_tail = plan.sequence[step.rest], tail
+
+    def condensed(self) -> Array:
+        """The stiffness among the kept equations, with all the others free."""
+        return np.tril(self._last_tail) + np.tril(self._last_tail, -1).T
 
     def solve(self, loads: Array) -> Array:
-        """The solution for loads of (equation, case)."""
-        solution = loads[self._plan.sequence]
-        steps = [(step, *blocks) for step, blocks in zip(self._plan.steps, self._blocks) if step.last > step.first]
-        for step, head, side in steps:
-            own = solution[step.first : step.last]
+        """The solution for loads of (equation, case), where no equation is kept."""
+        return self.backward(self.forward(loads))
+
+    def forward(self, loads: Array) -> Array:
+        """The loads after the elimination, in the plan's order. Those of the kept equations come last."""
+        reduced = loads[self.plan.sequence]
+        for step, head, side in self._eliminations():
+            own = reduced[step.first : step.last]
             own[:] = dtrsm(1, dtpttr(len(own), head, uplo="L")[0], own, lower=True)
-            solution[step.rest] -= side @ own
-        for step, head, side in reversed(steps):
-            own = solution[step.first : step.last]
-            own -= side.T @ solution[step.rest]
+            reduced[step.rest] -= side @ own
+        return reduced
+
+    def backward(self, reduced: Array) -> Array:
+        """The solution, from those loads with the kept equations' solution in place of theirs. They are overwritten."""
+        for step, head, side in reversed(self._eliminations()):
+            own = reduced[step.first : step.last]
+            own -= side.T @ reduced[step.rest]
             own[:] = dtrsm(1, dtpttr(len(own), head, uplo="L")[0], own, lower=True, trans_a=True)
-        return solution[self._plan.ranks[:-1]]
+        return reduced[self.plan.ranks[:-1]]
+
+    def _eliminations(self) -> list[tuple[EliminationStep, Array, Array]]:
+        return [(step, *blocks) for step, blocks in zip(self.plan.steps, self._blocks) if step.last > step.first]
 
 
 def _assembled(front: Indices, count: int, batches: Sequence[MatrixBatch]) -> Array:
@@ -140,7 +160,7 @@ def _add_lower(head: Array, side: Array, tail: Array, front: Indices, equations:
     """Add the lower triangle of an earlier step's remainder, one run of neighbouring columns at a time."""
     at, own = np.searchsorted(front, equations), len(head)
     split = int(np.searchsorted(at, own))
-    edges = np.unique([0, split, len(at), *(np.flatnonzero(np.diff(at) > 1) + 1)]).tolist()
+    edges = sorted({0, split, len(at), *((at[1:] - at[:-1] > 1).nonzero()[0] + 1).tolist()})
     if len(edges) ** 2 * ENTRIES_PER_BLOCK > len(at) ** 2:  # many short runs, as a plane mesh has
         low, high = at[:split], at[split:] - own
         head.T[np.ix_(low, low)] += update.T[:split, :split]

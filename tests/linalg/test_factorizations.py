@@ -10,6 +10,7 @@ from fekcal.fem.plane import system
 from fekcal.linalg.dense import Condensation, MatrixBatch
 from fekcal.linalg.dissection import dissect
 from fekcal.linalg.frontal import EliminationPlan, Factor
+from fekcal.linalg.substructures import Piece, solve_in_pieces
 from fekcal.linalg.wavefront import Wavefront, sweep_order
 
 
@@ -42,6 +43,21 @@ def test_the_multifrontal_solver_solves(seed, elements, width):
     free = np.where(equations == len(loads), -1, equations)
     factor = Factor(EliminationPlan(free, dissect(equations)), lambda own: [MatrixBatch(free[own], matrices[own])])
     assert factor.solve(loads) == pytest.approx(exact, abs=1e-10)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 1000), st.integers(4, 30), st.sampled_from([12, 42]))
+def test_two_pieces_that_are_condensed_apart_solve_the_whole(seed, elements, width):
+    matrices, equations, loads, exact = random_problem(seed, elements, width)
+    free, halves = np.where(equations == len(loads), -1, equations), np.array_split(np.arange(elements), 2)
+    shared = np.setdiff1d(np.intersect1d(*(free[half] for half in halves)), -1)
+
+    def factored(half):
+        piece = Piece(free[half], shared)
+        plan = piece.plan(dissect(equations[half]))
+        return piece, piece.factor(plan, lambda own: [MatrixBatch(free[half[own]], matrices[half[own]])])
+
+    assert solve_in_pieces(list(map(factored, halves)), shared, loads) == pytest.approx(exact, abs=1e-10)
 
 
 def test_a_sweep_runs_end_to_end_through_each_piece():

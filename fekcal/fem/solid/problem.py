@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,19 @@ def lame_constants(material: Material) -> tuple[float, float]:
     return E * nu / (1 + nu) / (1 - 2 * nu), E / (2 + 2 * nu)
 
 
+class Cost(NamedTuple):
+    """What a factorization will take."""
+
+    unknowns: int
+    work: float  # floating-point operations
+    peak_bytes: float
+
+    @property
+    def needed_bytes(self) -> float:
+        """The memory of the whole solve."""
+        return self.peak_bytes + WORKING_BYTES * self.unknowns
+
+
 class Equations:
     """A problem's equations, ordered for elimination, so that their cost is known before they are solved."""
 
@@ -45,9 +59,22 @@ class Equations:
         self._space, self._lame = space, problem.lame
         # A truncated space leaves some nodes out.
         unknowns = np.where(space.marked(space.nodes[space.nodes != NO_NODE])[:, None], problem.unknowns, HELD)
-        # Something is always held, so the lowest number is HELD.
-        self._numbers = np.unique(unknowns, return_inverse=True)[1].reshape(-1, 3) - 1
-        self._plan = EliminationPlan(self._equations(space.nodes), dissection)
+        is_used = np.bincount(unknowns[unknowns != HELD], minlength=unknowns.size) > 0
+        self._numbers = np.where(unknowns == HELD, HELD, np.cumsum(is_used)[unknowns] - 1)
+        self._cost = self._planned(self._equations(space.nodes), dissection)
+
+    def _planned(self, equations: Indices, dissection: Dissection) -> Cost:
+        """Plan the elimination of these equations, (element, slot)."""
+        self._plan = EliminationPlan(equations, dissection)
+        return Cost(self._plan.count, self._plan.work, self._plan.peak_bytes)
+
+    def _solved(self, loads: Array) -> Array:
+        """Factorize, and solve for loads of (equation, case)."""
+        return Factor(self._plan, self._matrices).solve(loads)
+
+    def _matrices(self, elements: Indices) -> list[MatrixBatch]:
+        batches = self._space.stiffness(elements, self._lame)
+        return [MatrixBatch(self._equations(nodes), matrices) for nodes, matrices in batches]
 
     def _equations(self, nodes: Indices) -> Indices:
         """The equations of elements with these nodes, in the order of their matrices."""
@@ -56,12 +83,9 @@ class Equations:
 
     def shortage(self, most_work: float = np.inf) -> str:
         """Why the solve is too large, in words; empty if it fits in memory and in `most_work` operations."""
-        count = self._plan.count
-        if self._plan.work > most_work:
-            return (
-                f"this solve has {count:,} unknowns, and would take {self._plan.work / most_work:.2g} times the limit"
-            )
-        needed = self._plan.peak_bytes + WORKING_BYTES * count
+        count, work, needed = self._cost.unknowns, self._cost.work, self._cost.needed_bytes
+        if work > most_work:
+            return f"this solve has {count:,} unknowns, and would take {work / most_work:.2g} times the limit"
         free = memory.free_bytes(needed)
         if needed <= free:
             return ""
@@ -72,14 +96,9 @@ class Equations:
 
     def displacements(self, problems: Sequence[SolidProblem]) -> list[Array]:
         """Factorize once, and solve problems with these same unknowns. Each solution is (node, component, case)."""
-
-        def stiffness(elements: Indices) -> list[MatrixBatch]:
-            batches = self._space.stiffness(elements, self._lame)
-            return [MatrixBatch(self._equations(nodes), matrices) for nodes, matrices in batches]
-
         loads = [self._loads(problem) for problem in problems]
         try:
-            solved = Factor(self._plan, stiffness).solve(np.hstack(loads))
+            solved = self._solved(np.hstack(loads))
         except np.linalg.LinAlgError:
             raise FekcalError(
                 "the solid's stiffness is singular to rounding; make its proportions less extreme"

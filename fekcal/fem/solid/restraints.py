@@ -14,6 +14,8 @@ from fekcal.model.solid.vectors import place
 
 # The loads are changed by up to this share to balance them. What such a change does to K counts as an error.
 MOST_IMBALANCE = 3e-3
+# Of vertices that would make equally good anchors, the furthest this way is taken, so that like meshes are held alike.
+TIE_BREAKER = 1e-6 * np.array([1, 0.7, 0.4])
 ROUNDING = 1e-9  # an imbalance under this share is rounding, and is not counted
 
 
@@ -79,7 +81,9 @@ class Restraints:
         """The rigid motions that nothing resists, as (node, component, mode)."""
         points, unity = self._space.points, self._space.unity
         vertices = points[unity > 0]
-        arms = (points - np.outer(unity, vertices.mean(axis=0))) / np.ptp(vertices, axis=0).max()
+        arms = (points - np.outer(unity, (vertices.min(axis=0) + vertices.max(axis=0)) / 2)) / np.ptp(
+            vertices, axis=0
+        ).max()
         turns = np.cross(np.eye(3), arms[:, None]).swapaxes(1, 2)
         rigid = np.concatenate([unity[:, None, None] * np.eye(3), turns], axis=2)
         rows = [np.zeros((6, 6)), rigid[self.unknowns == HELD], *(rigid[on, k] - rigid[on[0], k] for on, k in tied)]
@@ -89,7 +93,9 @@ class Restraints:
         """Hold the fewest unknowns that stop the free rigid motions, chosen by a pivoted QR factorization."""
         count = self._modes.shape[-1]
         if count:
-            at_vertices = self._modes * self._space.unity[:, None, None]
+            points, unity = self._space.points, self._space.unity
+            preference = 1 + points @ TIE_BREAKER / np.ptp(points[unity > 0], axis=0).max()
+            at_vertices = self._modes * (unity * preference)[:, None, None]
             pivots = qr(at_vertices.reshape(-1, count).T, mode="r", pivoting=True)[1][:count]
             self.unknowns[np.isin(self.unknowns, self.unknowns.ravel()[pivots])] = HELD
 

@@ -33,7 +33,7 @@ class TetSpace(SolidSpace):
             coefficients, nodes = self.basis(elements).coefficients_of(CUBIC), self.nodes_of(elements)
             self.points[nodes] = coefficients @ geometry.shapes[elements]
             self.unity[nodes] = coefficients.sum(axis=1).round()
-        self._maps: dict[int, Array] = {}
+        self._maps: dict[tuple[int, bool], tuple[Indices, Array]] = {}
 
     def _keys(self) -> Indices:
         """A number for each (element, function), the same wherever a function goes on; 0 past an element's last."""
@@ -90,7 +90,7 @@ class TetSpace(SolidSpace):
         batches = []
         for singular, own in self.geometry.kinds(elements):
             gradients = self.basis(own).gradients(self._rule(singular))
-            matrices = elastic_matrices(self._weighted_inverses(singular)[own], gradients, lame[own])
+            matrices = elastic_matrices(self._weighted_inverses(singular, own), gradients, lame[own])
             batches.append(ElementMatrices(self.nodes_of(own), matrices))
         return batches
 
@@ -98,11 +98,16 @@ class TetSpace(SolidSpace):
         """The rule that is exact for the stiffness of a straight element."""
         return volume_rule(singular, self.order + (singular > 0), 2 * self.order)
 
-    def _weighted_inverses(self, singular: int) -> Array:
-        """The inverse Jacobians of one kind of element, times the root of each point's volume; made for all at once."""
-        if singular not in self._maps:
-            elements = np.flatnonzero(self.geometry.singular == singular)
-            inverse, volumes = self.geometry.inverse_map(elements, self._rule(singular))
-            self._maps[singular] = np.zeros((len(self.nodes), *inverse.shape[1:]))
-            self._maps[singular][elements] = inverse * np.sqrt(volumes)[..., None, None]
-        return self._maps[singular]
+    def _weighted_inverses(self, singular: int, elements: Indices) -> Array:
+        """The inverse Jacobians of these elements, times the root of each point's volume.
+
+        They are made at once for all of that kind; but not for a far part's with a zone's, since its factor may be kept.
+        """
+        is_far = self.mesh.is_far
+        key = singular, bool(is_far[elements].any())
+        if key not in self._maps:
+            alike = np.flatnonzero((self.geometry.singular == singular) & (key[1] | ~is_far))
+            inverse, volumes = self.geometry.inverse_map(alike, self._rule(singular))
+            self._maps[key] = alike, inverse * np.sqrt(volumes)[..., None, None]
+        alike, inverses = self._maps[key]
+        return inverses[np.searchsorted(alike, elements)]

@@ -110,6 +110,6 @@ class _LevelSolver:
     def _make_mesh(self, bodies: Sequence[SolidBody], fineness: Fineness, attempt: int) -> None:
         density = USUAL.finer(fineness.factor)
         density = density._replace(surface_radius=density.surface_radius * 0.6**attempt, seed=1 + attempt)
-        mesh = refined(in_gmsh_process(coarse_mesh, bodies, density), fineness.widest)
+        mesh = refined(in_gmsh_process(coarse_mesh, bodies, density, attempt == 0), fineness.widest)
         self._discretization = Discretization(mesh, self._material, self._goal.quantities, self._positions)
         self._meshed = fineness

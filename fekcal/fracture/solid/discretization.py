@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from fekcal.fem.solid.far_part import EquationsInPieces, FarPart
 from fekcal.fem.solid.problem import Equations
 from fekcal.fem.solid.tet_geometry import TetGeometry
 from fekcal.fem.solid.tet_space import TetSpace
@@ -26,7 +27,10 @@ class Discretization:
 
     def __init__(self, mesh: TetMesh, material: Material, wanted: Collection[str], positions: Sequence[float]) -> None:
         self._geometry, self._material, self._wanted, self._positions = TetGeometry(mesh), material, wanted, positions
-        self._dissection = dissect(TetSpace(self._geometry, 2, tetrahedron).nodes, LEAF)
+        nodes, is_far = TetSpace(self._geometry, 2, tetrahedron).nodes, mesh.is_far
+        self._dissection, self._far = dissect(nodes[~is_far], LEAF), FarPart.of(self._geometry)
+        if self._far and not self._far.dissection:
+            self._far.dissection = dissect(nodes[is_far], LEAF)
         self._latest: dict[int, Analyses] = {}  # by their order
 
     def with_order_below(self, bodies: Sequence[SolidBody], order: int) -> tuple[Analyses, Analyses]:
@@ -54,9 +58,14 @@ class Discretization:
                 held_alike.setdefault(problem.unknowns.tobytes(), []).append((body, problem))
         solved: dict[SolidBody, list[SolvedPart]] = {body: [] for body in problems}
         for group in held_alike.values():
-            equations = Equations(replace(group[0][1], space=space), self._dissection)
+            equations = self._equations(replace(group[0][1], space=space))
             if shortage := equations.shortage(MOST_WORK):
                 raise TooFine(f"{shortage}; loosen the tolerance, or take out small features far from the crack")
             for (body, problem), displacements in zip(group, equations.displacements([each for _, each in group])):
                 solved[body].append(SolvedPart(problem, displacements))
         return solved
+
+    def _equations(self, problem: PartProblem) -> Equations:
+        if self._far:
+            return EquationsInPieces(problem, self._dissection, self._far, self._geometry.mesh.is_far)
+        return Equations(problem, self._dissection)

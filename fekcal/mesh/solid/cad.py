@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.mesh.solid.measuring import edge_distances, edges_of, face_distances, face_parameters, parameters_on
+from fekcal.mesh.solid.measuring import edge_distances, edges_of, face_distances, face_parameters, turns_of
 from fekcal.mesh.solid.step_names import named_faces
 from fekcal.model.curves.bezier import RationalBezier
 from fekcal.model.curves.lines_and_arcs import Curve
@@ -21,7 +21,6 @@ SAME_MOMENT = 1e-6  # the two sides of a mirror agree to this, as OpenCASCADE in
 LONGEST_ARC = 0.9 * math.pi  # that is drawn in one piece
 MOST_FACES = 1000  # it stops a part far too fine to solve before the long work of meshing it
 MOST_TURNS = 300  # of all curved edges together. A round hole has two, and takes 190 tetrahedra in a thin plate
-TURN_SAMPLES = 9  # of an edge's curvature
 
 
 class NamedFaces(NamedTuple):
@@ -62,13 +61,8 @@ class ShapeBuilder:
         model, way_out = self._gmsh.model, "take out holes and small features far from the crack"
         faces = [tag for _, tag in model.getBoundary(volumes, oriented=False)]
         require_at_most(MOST_FACES, len(faces), "the solid has {} faces", way_out, shape)
-        turns = 0.0
-        for edge in edges_of(model, faces):
-            if model.getType(1, edge) != "Line" and (length := self._occ.getMass(1, edge)) > 0:
-                curvatures = model.getCurvature(1, edge, parameters_on(model, edge, TURN_SAMPLES))
-                turns += length * float(np.median(curvatures)) / math.tau
         what = "the solid's curved edges make {} whole turns, at 2 for a round hole"
-        require_at_most(MOST_TURNS, round(turns), what, way_out, shape)
+        require_at_most(MOST_TURNS, round(turns_of(model, edges_of(model, faces))), what, way_out, shape)
 
     def _left_of(self, copies: Entities, volumes: Entities) -> NamedFaces:
         """What cuts and fuses have made of a named face."""

@@ -11,6 +11,7 @@ from fekcal.mesh.solid.faces import SolidFaces
 from fekcal.mesh.solid.fronts import Front, Span, fronts_of
 from fekcal.mesh.solid.measuring import edge_points, edges_of, face_distances, inner_point
 from fekcal.mesh.solid.wetting import fluid_pressure
+from fekcal.mesh.solid.zone import cut, zone_round
 from fekcal.model.body import SolidBody
 from fekcal.model.curves.lines_and_arcs import polygon
 from fekcal.model.solid.cracks import Ellipse, FlatCrack, located
@@ -32,9 +33,12 @@ class LoadedFaces(NamedTuple):
 class CrackedSolid:
     """A body's CAD model in gmsh, with its cracks as faces. Faces and edges go by their tags.
 
-    `others` are bodies that differ from the first only in their loads and gauges.
+    `others` are bodies that differ from the first only in their loads and gauges. With `may_cut`, a big part is cut at
+    the walls of a zone round its cracks. The model of its far part is made without them, so that it owes them nothing.
 
     Attributes:
+        volume: The one that holds the cracks.
+        zone, far_volumes: That zone, and the volumes outside it; None and none if the solid is not cut.
         real_faces, mirror_faces: Its surface: the true one, and by axis that on each plane of symmetry.
         crack_faces: The faces of each of the body's cracks.
         fronts, front_edges: The fronts of all the cracks, and the edges that they are made of.
@@ -42,7 +46,9 @@ class CrackedSolid:
         widths: Each crack's width, by name: twice its area over its front's length, which is a penny's radius.
     """
 
-    def __init__(self, gmsh: Any, body: SolidBody, *others: SolidBody) -> None:
+    def __init__(
+        self, gmsh: Any, body: SolidBody, *others: SolidBody, may_cut: bool = False, with_cracks: bool = True
+    ) -> None:
         self.model, self.body = gmsh.model, body
         builder = ShapeBuilder(gmsh)
         volume = builder.part(body.shape, body.mirrors)
@@ -50,11 +56,13 @@ class CrackedSolid:
         self.size, self._slack = faces.size, faces.slack
         uncut = {load: faces.of(load) for each in (body, *others) for load in each.loads}
         mirrors = {load: faces.mirrors_of(load, tags) for load, tags in uncut.items()}
-        self.crack_faces, volumes = self._imprint(volume)
-        parents = self._parents(volumes, faces.all)
-        if (3, volume) not in volumes:
-            self.model.occ.remove([(3, volume)], recursive=True)
-            self.model.occ.synchronize()
+        self.zone = zone_round(self.model, faces, body.cracks) if may_cut else None
+        near, self.far_volumes = cut(self.model, volume, self.zone) if self.zone else (volume, [])
+        self.crack_faces, volumes = self._imprint(near) if with_cracks else ([], [(3, near)])
+        self.volume = volumes[0][1]
+        parents = self._parents([*volumes, *((3, tag) for tag in self.far_volumes)], faces.all)
+        self.model.occ.remove(sorted({(3, volume), (3, near)} - {*volumes}), recursive=True)
+        self.model.occ.synchronize()
 
         def pieces_of(tags: list[int]) -> list[int]:
             return [new for new, old in parents.items() if old in tags]

@@ -10,6 +10,13 @@ from fekcal.arrays import Array
 EDGE_SAMPLES = 129  # points of the polyline that stands for a curved edge
 DRAWN_POINTS = 41  # of one that is only drawn
 FACE_SAMPLES = 9  # each way
+TURN_SAMPLES = 9  # of an edge's curvature
+
+
+def faces_of(model: Any, volumes: Iterable[int]) -> list[int]:
+    return sorted(
+        {tag for _, tag in model.getBoundary([(3, each) for each in volumes], combined=False, oriented=False)}
+    )
 
 
 def edges_of(model: Any, faces: Iterable[int]) -> list[int]:
@@ -32,6 +39,15 @@ def edge_points(model: Any, edge: int, count: int = EDGE_SAMPLES) -> Array:
 def edge_polyline(model: Any, edge: int) -> Array:
     """Just enough points to draw an edge by."""
     return edge_points(model, edge, 2 if model.getType(1, edge) == "Line" else DRAWN_POINTS)
+
+
+def turns_of(model: Any, edges: Iterable[int]) -> float:
+    """How many whole turns these edges make together: 2 for a round hole. A mesh's size goes by it."""
+    angle = 0.0
+    for edge in edges:
+        if model.getType(1, edge) != "Line" and (length := model.occ.getMass(1, edge)) > 0:
+            angle += length * float(np.median(model.getCurvature(1, edge, parameters_on(model, edge, TURN_SAMPLES))))
+    return angle / (2 * np.pi)
 
 
 def edge_distances(model: Any, edge: int, points: Array) -> Array:

@@ -13,10 +13,10 @@ LEAST_KINK = math.radians(20)  # between two faces; a judgement, under which the
 SURELY_SHARP = math.radians(260)  # of material round an edge; the facets of a smooth face never add up to this
 
 
-def notch_edges(solid: CrackedSolid, points: Array, corners: Indices) -> Indices:
-    """The edges of gmsh's mesh that lie along sharp re-entrant ones. `corners` are those of its tetrahedra."""
+def notch_edges(solid: CrackedSolid, points: Array, faces: list[int], corners: Indices) -> Indices:
+    """The edges of gmsh's mesh along the sharp re-entrant ones of these faces. `corners` are its tetrahedra's."""
     notches = [np.zeros((0, 2), dtype=np.intp)]
-    for edge, kink, copies in _edges(solid):
+    for edge, kink, copies in _edges(solid, faces):
         (kind,), _, (nodes,) = solid.model.mesh.getElements(1, edge)
         segments = np.reshape(nodes, (-1, solid.model.mesh.getElementProperties(kind)[3]))[:, :2].astype(np.intp)
         angle = copies * _material_angle(points, corners, segments[len(segments) // 2])
@@ -25,17 +25,17 @@ def notch_edges(solid: CrackedSolid, points: Array, corners: Indices) -> Indices
     return np.vstack(notches)
 
 
-def _edges(solid: CrackedSolid) -> Iterator[tuple[int, float, int]]:
-    """Each edge of the true surface but the cracks' mouths, with the angle between the planes of its faces.
+def _edges(solid: CrackedSolid, real_faces: list[int]) -> Iterator[tuple[int, float, int]]:
+    """Each edge of these faces of the true surface but the cracks' mouths, with the angle between the planes of its faces.
 
     The third value is how many copies of the meshed material meet there: 2 on a mirror, and otherwise 1.
     """
     model, in_cracks = solid.model, edges_of(solid.model, [tag for tags in solid.crack_faces for tag in tags])
-    for edge in sorted({*edges_of(model, solid.real_faces)} - {*in_cracks}):
+    for edge in sorted({*edges_of(model, real_faces)} - {*in_cracks}):
         if not model.occ.getMass(1, edge):
             continue
         faces, middle = set(model.getAdjacencies(1, edge)[0].tolist()), edge_points(model, edge, 3)[1]
-        normals = [model.getNormal(f, model.getParametrization(2, f, middle)) for f in faces & {*solid.real_faces}]
+        normals = [model.getNormal(f, model.getParametrization(2, f, middle)) for f in faces & {*real_faces}]
         mirrors = [axis for axis, tags in solid.mirror_faces.items() if faces & {*tags}]
         normals += [normals[0] * (1 - 2 * np.eye(3)[axis]) for axis in mirrors]
         if len(normals) == 2:

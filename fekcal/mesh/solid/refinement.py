@@ -83,7 +83,7 @@ def _depths(front: Front, points: Array, t: Array) -> Array:
 
 def _wide_edges(mesh: TetMesh, widest: float) -> tuple[Indices, Array]:
     """The edges that are too wide for the nearest front, the worst first; and the shares at which to split them."""
-    edges = mesh.edges()
+    edges = mesh.edges(~mesh.is_far)
     edges = edges[~mesh.is_on_front[edges].any(axis=1) & ~mesh.is_singular[edges].all(axis=1)]
     vertices, ends = np.unique(edges, return_inverse=True)
     ends = ends.reshape(edges.shape)

@@ -8,7 +8,7 @@ from fekcal.arrays import Array
 from fekcal.mesh.solid.cracked_solid import CrackedSolid
 from fekcal.mesh.solid.face_stress import FaceStress
 from fekcal.mesh.solid.fronts import Front
-from fekcal.mesh.solid.measuring import edges_of, face_distances, face_parameters, parameters_on
+from fekcal.mesh.solid.measuring import edges_of, face_distances, face_parameters, faces_of, parameters_on
 from fekcal.model.solid.loads import Pin
 from fekcal.model.solid.vectors import place
 
@@ -23,6 +23,7 @@ FAR, FAR_GROWTH = 25, 0.7  # many elements away the field is smooth, and they ma
 WINDOW = 4.4  # elements each way, over which K is read
 SHRINK, MOST_SHRINKS = 0.75, 14  # of an element, where the stress on the faces changes within a window
 HIDDEN_WITHIN = 1.08  # a source of size is dropped if a neighbour gives its place no more than this times its size
+ZONE_CENTER = 0.15  # the width of crack for which the far part is meshed, over the zone's reach
 MOST_SEGMENTS = 1200  # along the fronts; it bounds the time of a solve
 
 
@@ -55,27 +56,26 @@ class Density(NamedTuple):
 class SizeField:
     """gmsh's callback for the size of an element: the least of sizes that grow with the distance from point sources.
 
-    A source is a row of x, y, z and the size there.
+    A source is a row of x, y, z and the size there. The field `of_far_part` knows nothing of the cracks but their centers.
     """
 
-    def __init__(self, solid: CrackedSolid, density: Density) -> None:
+    def __init__(self, solid: CrackedSolid, density: Density, *, of_far_part: bool = False) -> None:
         self._solid, self._density = solid, density
-        along_fronts = [self._along(front) for front in solid.fronts]
-        segments = sum(
-            np.sum(np.linalg.norm(np.diff(rows[:, :3], axis=0), axis=1) / rows[1:, 3]) for rows in along_fronts
-        )
-        if segments > MOST_SEGMENTS:
-            raise solid.body.cracks[0].refuse(
-                f"the fronts need {segments:.0f} elements along them, over the limit of {MOST_SEGMENTS}; "
-                "shorten them, or keep them further from the surfaces"
-            )
-        sources = _thinned(np.vstack([*along_fronts, *self._at_curves(), *self._under_pins()]), density.growth)
+        faces = set(faces_of(solid.model, solid.far_volumes) if of_far_part else solid.real_faces) & {*solid.real_faces}
+        at_cracks = self._at_centers() if of_far_part else self._along_fronts()
+        sources = np.vstack([*at_cracks, *self._at_curves(faces), *self._under_pins(faces)])
+        if solid.zone and not of_far_part:
+            sources = sources[solid.zone.distances(sources[:, :3]) < solid.zone.reach]
+        sources = _thinned(sources, density.growth)
         self._points, self._sizes = sources[:, :3].T.copy(), sources[:, 3].copy()
+        # The growth goes from the density's own at a source to `_far_growth`, and is halfway at `_far_distances`.
+        self._far_growth, self._far_distances = density.growth * (1 + FAR_GROWTH), FAR * self._sizes
+        self._growth_lag = density.growth * FAR_GROWTH * self._far_distances
 
     def __call__(self, dimension: int, tag: int, x: float, y: float, z: float, most: float) -> float:
-        xs, ys, zs = self._points
-        distances = np.sqrt((xs - x) ** 2 + (ys - y) ** 2 + (zs - z) ** 2)
-        return min(float(self._grown(distances).min()), most)
+        offsets = self._points - ((x,), (y,), (z,))
+        sizes = self._grown(np.sqrt(np.einsum("xs,xs->s", offsets, offsets)))
+        return min(float(sizes[sizes.argmin()]), most)
 
     def excess(self, ends: Array) -> Array:
         """How many elements long each of these edges is, given as (edge, end, xyz)."""
@@ -88,8 +88,27 @@ class SizeField:
 
     def _grown(self, distances: Array) -> Array:
         """The size that each source gives at this distance from it."""
-        growth = self._density.growth * (1 + FAR_GROWTH * distances / (distances + FAR * self._sizes))
+        growth = self._far_growth - self._growth_lag / (distances + self._far_distances)
         return self._sizes + growth * distances
+
+    def _at_centers(self) -> list[Array]:
+        """The sources that stand for any cracks that a zone may hold."""
+        assert self._solid.zone
+        size = ZONE_CENTER * self._density.crack_width * self._solid.zone.reach
+        return [np.array([[*crack.center, size]]) for crack in self._solid.body.cracks]
+
+    def _along_fronts(self) -> list[Array]:
+        """The sources along each front, refused if they call for too many elements."""
+        along_fronts = [self._along(front) for front in self._solid.fronts]
+        segments = sum(
+            np.sum(np.linalg.norm(np.diff(rows[:, :3], axis=0), axis=1) / rows[1:, 3]) for rows in along_fronts
+        )
+        if segments > MOST_SEGMENTS:
+            raise self._solid.body.cracks[0].refuse(
+                f"the fronts need {segments:.0f} elements along them, over the limit of {MOST_SEGMENTS}; "
+                "shorten them, or keep them further from the surfaces"
+            )
+        return along_fronts
 
     def _along(self, front: Front) -> Array:
         """The sources along a front, sized by its curvature, its clearance and the stress on its faces."""
@@ -142,21 +161,21 @@ class SizeField:
                 clearances = np.minimum(clearances, 2 * np.abs(points[:, axis]))
         return clearances
 
-    def _at_curves(self) -> list[Array]:
-        """The sources along the solid's curved edges."""
+    def _at_curves(self, faces: set[int]) -> list[Array]:
+        """The sources along the curved edges of these faces."""
         model, sources = self._solid.model, []
-        for edge in edges_of(model, self._solid.real_faces):
+        for edge in edges_of(model, faces):
             if model.getType(1, edge) != "Line" and model.occ.getMass(1, edge) > 0:
                 at = parameters_on(model, edge, CURVE_SAMPLES)
                 sizes = self._density.surface_radius / np.maximum(model.getCurvature(1, edge, at), 1e-30)
                 sources.append(np.column_stack([np.reshape(model.getValue(1, edge, at), (-1, 3)), sizes]))
         return sources
 
-    def _under_pins(self) -> list[Array]:
-        """The sources where a pin bears on the wall of its hole."""
+    def _under_pins(self, among: set[int]) -> list[Array]:
+        """The sources where a pin bears on any of these faces."""
         model, sources = self._solid.model, []
         for load, faces in zip(self._solid.body.loads, self._solid.loaded[self._solid.body].tags):
-            for face in faces if isinstance(load, Pin) else ():
+            for face in sorted(among.intersection(faces)) if isinstance(load, Pin) else ():
                 assert isinstance(load, Pin)
                 at = face_parameters(model, face, PIN_SAMPLES).ravel()
                 facing = -np.reshape(model.getNormal(face, at), (-1, 3)) @ load.thrust / np.linalg.norm(load.thrust)

@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from fekcal.arrays import Array, Indices
+from fekcal.arrays import Array, Indices, distinct
 from fekcal.mesh.solid.coarse import CoarseMesh
 from fekcal.model.solid.cracks import FlatCrack
 
@@ -53,6 +53,11 @@ class TetMesh:
     def is_singular(self) -> NDArray[np.bool_]:
         return self.is_on_front | np.isin(np.arange(len(self.points)), self.coarse.notch_edges)
 
+    @cached_property
+    def is_far(self) -> NDArray[np.bool_]:
+        """Whether each tetrahedron lies outside a zone round the cracks. None does where the solid is meshed whole."""
+        return self.parents < self.coarse.far_count
+
     @property
     def singular(self) -> Indices:
         """How many of each tetrahedron's corners are singular."""
@@ -60,7 +65,7 @@ class TetMesh:
 
     def edges(self, among: NDArray[np.bool_] | slice = slice(None)) -> Indices:
         """The edges (edge, end) of these tetrahedra, or of all; each once."""
-        return np.column_stack(np.divmod(np.unique(keys(self.corners[among][:, EDGES])), _KEY))
+        return np.column_stack(np.divmod(distinct(keys(self.corners[among][:, EDGES]).ravel()), _KEY))
 
     def ordered(self) -> "TetMesh":
         """The same mesh, with each element's singular corners first, and otherwise in the order of their numbers."""
