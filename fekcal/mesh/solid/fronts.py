@@ -59,10 +59,10 @@ class Front:
     def clear_distances(self, t: Array) -> tuple[Array, Array]:
         """How far behind and ahead of these places, in the crack's plane, they stay the closest ones on the front."""
         line = self.crack.front_line
-        span = (0, line.period) if isinstance(line, Ellipse) else self.span
+        start, end = (0, line.period) if isinstance(line, Ellipse) else self.span
         here, ahead, _, _ = self.frame(t)
         # The curvature of the circle that touches the front here, and runs through another of its points.
-        chords = (line.at(np.linspace(*span, CHORD_SAMPLES), self.span) - here[:, None]) / ahead[:, None]
+        chords = (line.at(np.linspace(start, end, CHORD_SAMPLES), self.span) - here[:, None]) / ahead[:, None]
         curvatures = 2 * chords.real / (np.abs(chords) ** 2 + (SAME * np.abs(chords).max()) ** 2)
         behind, before = (1 / np.maximum((side * curvatures).max(axis=1), 1e-300) for side in (-1, 1))
         return behind, before
