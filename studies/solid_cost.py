@@ -11,7 +11,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import product, starmap
 
 import numpy as np
@@ -32,11 +32,16 @@ from fekcal.solving.running import solve_all
 from fekcal.solving.settings import Settings as SolveSettings
 
 # Depths and hole radii of the corner crack. fekcal was tuned on none of them.
-SHAPES = list(starmap(Shape, [(0.58, 0.5), (0.36, 0.7), (0.66, 1.2), (0.29, 1), (0.43, 1), (0.48, 1.6), (0.53, 1)]))
+SEVEN = list(starmap(Shape, [(0.58, 0.5), (0.36, 0.7), (0.66, 1.2), (0.29, 1), (0.43, 1), (0.48, 1.6), (0.53, 1)]))
+FOURTEEN = [
+    *SEVEN,
+    *starmap(Shape, [(0.31, 0.6), (0.38, 1.3), (0.42, 0.8), (0.5, 2), (0.56, 1.1), (0.63, 0.9), (0.74, 1)]),
+]
 TOLERANCE = 5e-3
 # The neighbourhood of the best of 200 settings, which had orders 3 and 4 and up to two layers.
 SEARCHED = list(starmap(Settings, product([3], [1], (12, 14, 16, 18, 20), (0.5, 0.45, 0.4), (1, 1.5, 2), (0.3, 0.35))))
-QUICKEST = Settings(3, 1, 16, 0.4, 1.5, 0.3)  # of those that are accurate on every shape
+# The quickest of them that is accurate on every shape, by the number of shapes. On few, the peer may be lucky.
+QUICKEST = {7: Settings(3, 1, 18, 0.5, 1.5, 0.3), 14: Settings(3, 1, 16, 0.4, 1.5, 0.3)}
 ROUNDS = 3
 SHAFT_DEPTHS, FLANGE_DEPTHS = np.linspace(0.3, 3, 10).tolist(), np.linspace(0.005, 0.05, 10).tolist()
 Row = list[str]
@@ -87,9 +92,15 @@ def accurate_settings(truths: dict[Shape, Array]) -> list[Settings]:
     return sorted(totals, key=totals.__getitem__)
 
 
+@cache
+def truth_of(shape: Shape) -> Array:
+    """K on a finer mesh at order 5, whose stated error is under 0.05%."""
+    return ours(shape, 2e-3 if QUICK else 5e-4, 5)
+
+
 def against_peer(shapes: list[Shape]) -> Row:
-    truths = {shape: ours(shape, *((2e-3, 5) if QUICK else (5e-4, 5))) for shape in shapes}
-    settings = accurate_settings(truths)[0] if "--search" in sys.argv else QUICKEST
+    truths = {shape: truth_of(shape) for shape in shapes}
+    settings = accurate_settings(truths)[0] if "--search" in sys.argv else QUICKEST[max(len(shapes), 7)]
     our_miss = max(np.abs(ours(shape) - truth).max() / truth.max() for shape, truth in truths.items())
     their_miss = max(peer_miss(shape, settings, truth) for shape, truth in truths.items())
     assert max(our_miss, their_miss) <= TOLERANCE
@@ -97,7 +108,7 @@ def against_peer(shapes: list[Shape]) -> Row:
         [partial(ours, shape) for shape in shapes], [partial(solid_peer.solved, shape, settings) for shape in shapes]
     )
     rival = f"NGSolve at order {settings.order}, {settings.segments} segments; off by up to {their_miss:.2%}"
-    return row(f"corner cracks to a stated 0.5%; off by up to {our_miss:.2%}", own, rival, theirs)
+    return row(f"{len(shapes)} corner cracks to a stated 0.5%; off by up to {our_miss:.2%}", own, rival, theirs)
 
 
 def two_loadings(shapes: list[Shape]) -> Row:
@@ -146,7 +157,7 @@ def ten_sizes(part: str, solve: Callable[[float], None], sizes: list[float]) -> 
     def afresh(sizes: list[float]) -> float:
         forget_far_part()
         retire_all()
-        ours(SHAPES[0], 2e-2, 2)  # starts gmsh's process
+        ours(SEVEN[0], 2e-2, 2)  # starts gmsh's process
         return processor_seconds(lambda: list(map(solve, sizes)))
 
     one = float(np.mean([afresh([size]) for size in (sizes[0], sizes[len(sizes) // 2], sizes[-1])]))
@@ -159,10 +170,11 @@ def row(job: str, seconds: float, rival: str, its_seconds: float) -> Row:
 
 def main() -> None:
     warnings.simplefilter("ignore", fekcal.FekcalWarning)
-    shapes = SHAPES[:1] if QUICK else SHAPES
+    shapes = SEVEN[:1] if QUICK else SEVEN
     with execution.using(workers=1, cache=False):
         rows = [against_peer(shapes), two_loadings(shapes)]
         if not QUICK:
+            rows.insert(1, against_peer(FOURTEEN))
             rows.append(ten_sizes("a flange with 24 holes", in_flange, FLANGE_DEPTHS))
         if "--shaft" in sys.argv:
             path = sys.argv[sys.argv.index("--shaft") + 1]

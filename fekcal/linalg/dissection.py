@@ -23,7 +23,8 @@ PLANE_LEAF = 14  # triangles
 CUT_DIRECTIONS = 4  # that are tried
 MIXED_DIRECTIONS = 24  # of a solid: so many mixtures of its modes
 LEAST_SHARE, PLANE_LEAST_SHARE = 1 / 5, 1 / 3  # of a group's elements, that go to either side of its cut
-LARGEST_DENSE = 200  # elements, for which a dense eigensolver is still the faster
+LARGEST_HEIR = 40  # elements, that are cut along the modes of the group that they came from
+LARGEST_DENSE = 300  # elements, for which a dense eigensolver is still the faster
 
 
 class Branch(NamedTuple):
@@ -47,6 +48,7 @@ class _Group(NamedTuple):
     elements: Indices
     pairs: Indices  # (pair, 2), of places in `elements`
     weights: Array  # what it costs to part each pair
+    inherited: Array | None = None  # the coordinates (direction, element) by which it was cut from a larger group
 
 
 def dissect(nodes: Indices, leaf: int = LEAF) -> Dissection:
@@ -95,14 +97,18 @@ def _halves(group: _Group, along: Array, least_share: float) -> tuple[_Group, _G
     direction, best = np.unravel_index(np.argmin(scores), scores.shape)
     at, elements, pairs = int(counts[best]), group.elements[ranks[direction]], places[direction][group.pairs]
     low, high = pairs.max(axis=1) < at, pairs.min(axis=1) >= at
-    return _Group(elements[:at], pairs[low], group.weights[low]), _Group(
-        elements[at:], pairs[high] - at, group.weights[high]
+    along = along[:, ranks[direction]]
+    return (
+        _Group(elements[:at], pairs[low], group.weights[low], along[:, :at]),
+        _Group(elements[at:], pairs[high] - at, group.weights[high], along[:, at:]),
     )
 
 
 def _mixed_modes(group: _Group) -> Array:
     """The lowest modes of a group's Laplacian after the constant, and some mixtures of them, as rows."""
     size, (first, second) = len(group.elements), group.pairs.T
+    if size <= LARGEST_HEIR and group.inherited is not None:
+        return group.inherited
     count = min(CUT_DIRECTIONS, size - 1)
     if size <= LARGEST_DENSE:
         matrix = np.zeros((size, size))

@@ -11,6 +11,7 @@ from fekcal.fem.plane.space import FoldedElement, summed_at_nodes
 
 Mask = NDArray[np.bool_]
 SAME_PLACE = 1e-9  # in W: points that are closer than this differ only by rounding
+_IDENTITY = np.eye(3)
 NO_NODE = -1  # fills the row of an element that has fewer nodes than another
 
 
@@ -72,8 +73,25 @@ def elastic_matrices(inverses: Array, gradients: Array, lame: Array) -> Array:
     gradients = (inverses @ gradients.swapaxes(0, 1)).reshape(len(inverses), -1, 3 * count)
     products = (gradients.swapaxes(1, 2) @ gradients).reshape(-1, 3, count, 3, count)
     lam, mu = lame.T[..., None, None, None, None]
-    matrices = lam * products + mu * products.transpose(0, 3, 2, 1, 4)
     trace = mu[:, 0, 0] * (products[:, 0, :, 0] + products[:, 1, :, 1] + products[:, 2, :, 2])
+    matrices = lam * products
+    products *= mu
+    matrices += products.transpose(0, 3, 2, 1, 4)
     for component in range(3):
         matrices[:, component, :, component] += trace
     return matrices.reshape(-1, 3 * count, 3 * count)
+
+
+def straight_elastic_matrices(inverses: Array, products: Array, lame: Array) -> Array:
+    """The same for elements whose Jacobian is constant, so that the integrals are the reference element's.
+
+    Args:
+        inverses: The inverse Jacobians (element, x, reference), each times the root of its determinant.
+        products: The integrals of the basis's gradients, as (reference, reference, node, node).
+        lame: λ and μ of each element.
+    """
+    count, (lam, mu) = products.shape[-1], lame.T[..., None, None, None, None]
+    pairs = inverses[:, :, None, :, None] * inverses[:, None, :, None, :]  # (element, x, x, reference, reference)
+    moduli = lam * pairs + mu * (pairs.swapaxes(1, 2) + np.einsum("ij,ekkrs->eijrs", _IDENTITY, pairs))
+    matrices = (moduli.reshape(-1, 9) @ products.reshape(9, -1)).reshape(-1, 3, 3, count, count)
+    return matrices.swapaxes(2, 3).reshape(-1, 3 * count, 3 * count)

@@ -28,6 +28,7 @@ class TetBasis(ABC):
     def __init__(self) -> None:
         self._values: WeakKeyDictionary[Rule, Array] = WeakKeyDictionary()
         self._gradients: WeakKeyDictionary[Rule, Array] = WeakKeyDictionary()
+        self._products: WeakKeyDictionary[Rule, Array] = WeakKeyDictionary()
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -55,6 +56,13 @@ class TetBasis(ABC):
         if rule not in self._gradients:
             self._gradients[rule] = self.gradients_at(rule.places)
         return self._gradients[rule]
+
+    def gradient_products(self, rule: Rule) -> Array:
+        """The integrals (3, 3, function, function) of the products of those derivatives, likewise."""
+        if rule not in self._products:
+            gradients = self.gradients(rule)
+            self._products[rule] = (gradients * rule.weights[:, None]).swapaxes(1, 2)[:, None] @ gradients
+        return self._products[rule]
 
     def on_face(self, opposite: int) -> Indices:
         """The functions that do not vanish on the face opposite a corner."""

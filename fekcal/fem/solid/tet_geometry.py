@@ -13,6 +13,7 @@ from fekcal.mesh.solid.curving import GEOMETRY_ORDER
 from fekcal.mesh.solid.tet_mesh import TetMesh
 
 CUBIC = tetrahedron(GEOMETRY_ORDER)
+STRAIGHT = 1e-9  # of its size: an element that bulges less does so by rounding
 NEWTON_STEPS = 12  # to invert an element's map; ample, since it converges quadratically
 EXTRA_RADIAL_POINTS = 2  # on a face with a singular corner: a polynomial in r has twice the degree in √r
 
@@ -42,6 +43,8 @@ class TetGeometry:
         shapes: The nodes of the cubic map, as (element, node, xyz).
         singular: How many of each element's corners are singular, on a front or a sharp notch: 0, 1 or 2.
         sides: (crack, element): +1 or -1, for the side of the crack's plane that an element's middle is on.
+        is_straight: Whether each element has no curved edge or face.
+        straight_inverses: The inverse Jacobians (element, x, reference) if so, each times the root of its determinant.
     """
 
     def __init__(self, mesh: TetMesh) -> None:
@@ -49,6 +52,10 @@ class TetGeometry:
         corners = mesh.points[mesh.corners]
         self.sides = np.sign([crack.height(corners.mean(axis=1)) for crack in mesh.cracks])
         self._handedness = np.sign(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        own_corners = self.shapes[:, np.argmax(CUBIC.places, axis=0)]
+        edges, bulges = own_corners[:, 1:] - own_corners[:, :1], self.shapes - CUBIC.places @ own_corners
+        self.is_straight = np.abs(bulges).max(axis=(1, 2)) < STRAIGHT * np.abs(edges).max(axis=(1, 2))
+        self.straight_inverses = np.linalg.inv(edges) * np.sqrt(np.abs(np.linalg.det(edges)))[:, None, None]
 
     def kinds(self, elements: Indices | None = None) -> Iterator[tuple[int, Indices]]:
         """These elements, or all, in groups by their number of singular corners."""

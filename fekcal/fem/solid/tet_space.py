@@ -7,7 +7,14 @@ import numpy as np
 
 from fekcal.arrays import Array, Indices
 from fekcal.fem.solid.enriched import enriched
-from fekcal.fem.solid.space import NO_NODE, ElementMatrices, Mask, SolidSpace, elastic_matrices
+from fekcal.fem.solid.space import (
+    NO_NODE,
+    ElementMatrices,
+    Mask,
+    SolidSpace,
+    elastic_matrices,
+    straight_elastic_matrices,
+)
 from fekcal.fem.solid.tet_basis import TetBasis
 from fekcal.fem.solid.tet_geometry import CUBIC, Location, TetGeometry
 from fekcal.fem.solid.tet_rules import Rule, volume_rule
@@ -87,11 +94,17 @@ class TetSpace(SolidSpace):
         return weights
 
     def stiffness(self, elements: Indices, lame: Array) -> list[ElementMatrices]:
-        batches = []
-        for singular, own in self.geometry.kinds(elements):
-            gradients = self.basis(own).gradients(self._rule(singular))
-            matrices = elastic_matrices(self._weighted_inverses(singular, own), gradients, lame[own])
-            batches.append(ElementMatrices(self.nodes_of(own), matrices))
+        geometry, batches = self.geometry, []
+        for singular, alike in geometry.kinds(elements):
+            basis, rule, is_straight = self.basis(alike), self._rule(singular), geometry.is_straight[alike]
+            if len(own := alike[is_straight]):
+                inverses, products = geometry.straight_inverses[own], basis.gradient_products(rule)
+                batches.append(
+                    ElementMatrices(self.nodes_of(own), straight_elastic_matrices(inverses, products, lame[own]))
+                )
+            if len(own := alike[~is_straight]):
+                inverses, gradients = self._weighted_inverses(singular, own), basis.gradients(rule)
+                batches.append(ElementMatrices(self.nodes_of(own), elastic_matrices(inverses, gradients, lame[own])))
         return batches
 
     def _rule(self, singular: int) -> Rule:
@@ -99,14 +112,16 @@ class TetSpace(SolidSpace):
         return volume_rule(singular, self.order + (singular > 0), 2 * self.order)
 
     def _weighted_inverses(self, singular: int, elements: Indices) -> Array:
-        """The inverse Jacobians of these elements, times the root of each point's volume.
+        """The inverse Jacobians of these curved elements, times the root of each point's volume.
 
         They are made at once for all of that kind; but not for a far part's with a zone's, since its factor may be kept.
         """
         is_far = self.mesh.is_far
         key = singular, bool(is_far[elements].any())
         if key not in self._maps:
-            alike = np.flatnonzero((self.geometry.singular == singular) & (key[1] | ~is_far))
+            alike = np.flatnonzero(
+                (self.geometry.singular == singular) & ~self.geometry.is_straight & (key[1] | ~is_far)
+            )
             inverse, volumes = self.geometry.inverse_map(alike, self._rule(singular))
             self._maps[key] = alike, inverse * np.sqrt(volumes)[..., None, None]
         alike, inverses = self._maps[key]
