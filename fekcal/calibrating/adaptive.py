@@ -209,7 +209,7 @@ class _Sampler:
         all_converged = all(outcome.converged for outcome in self.outcomes.values())
         can_tighten = all_converged and self.solve_settings.tolerance > self._effort.tightest
         if can_tighten and self._effort.tighter_solves_would_help(worst, self._tolerance):
-            tighter = self.solve_settings.tolerance / self._effort.tightening
+            tighter = self._effort.tightened(self.solve_settings.tolerance, worst, self._tolerance)
             self.solve_settings = replace(self.solve_settings, tolerance=tighter)
             self.outcomes = {at: outcome for at, outcome in self.outcomes.items() if outcome.largest_error() <= tighter}
             return True

@@ -15,6 +15,7 @@ PLANE_COUNTS = {10: 8, 100: 16, math.inf: 15}
 SOLID_COUNTS, LOOSE_COUNTS, LOOSE = ((6,), (8, 7), (6, 5, 4)), ((6,), (6, 5), (6, 5, 4)), 1e-2
 POINT_COUNTS = (2,)  # the fewest that make a series, for a range that one solve stands for
 ROUGH_SHARE = 0.7  # of the tolerance: a smaller miss of a fit to rough solves is put down to the solves
+ROOM_USED = 0.95  # of what a fit's miss leaves of the tolerance; the miss changes a little with the new solves
 
 
 class Effort(NamedTuple):
@@ -27,6 +28,7 @@ class Effort(NamedTuple):
     is_rough: bool  # whether the solves' errors are near the fit's tolerance, as a solid's are
     most_alpha_nodes: int = 97  # past these counts it doubles no more
     most_parameter_nodes: int = 33
+    least_tightening: float = math.inf  # a step may be as small as this, if the fit needs no more
 
     @classmethod
     def for_plane(cls, axes: Sequence[Axis]) -> "Effort":
@@ -61,8 +63,20 @@ class Effort(NamedTuple):
         else:
             counts, margin = (6,), 1.4
         return cls(
-            counts, margin, tightening=1.4, tightest=1e-3, is_rough=True, most_alpha_nodes=14, most_parameter_nodes=8
+            counts,
+            margin,
+            tightening=1.4,
+            tightest=1e-3,
+            is_rough=True,
+            most_alpha_nodes=14,
+            most_parameter_nodes=8,
+            least_tightening=1.1,
         )
+
+    def tightened(self, solve_tolerance: float, fit: ChebyshevSeries, tolerance: float) -> float:
+        """The solves' next tolerance. Those that miss it are done again, so a small step spares most of them."""
+        needed = min(ROOM_USED * (tolerance - fit.fit_error), solve_tolerance / self.least_tightening)
+        return max(needed, solve_tolerance / self.tightening)
 
     def more_nodes_would_help(self, fit: ChebyshevSeries, tolerance: float) -> bool:
         """Whether the fit's misses are its own. Rough solves show in them too, and more of those would not help."""

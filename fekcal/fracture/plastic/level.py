@@ -20,7 +20,9 @@ from fekcal.mesh.plane.tagged import TaggedMesh
 from fekcal.model.material import Material
 from fekcal.model.plane.body import PlaneBody, Points, Tip
 
-DEGREE = 10  # of the quadrature, which every order shares so that their fields can be compared
+# Of the quadrature, which every order shares so that their fields can be compared. So they share its error too: at a
+# degree of 8, η of a clamped SE(T) is 1% off, and the estimate does not show it.
+DEGREE = 10
 # The weight q of J is 1 within this share of the room round a tip, and falls to 0 at its edge. The wider its slope, the
 # less J feels the errors of single elements. A second weight checks J, and moves the mesh when the tip advances.
 PLATEAU, WIDE_PLATEAU = 0.1, 0.3

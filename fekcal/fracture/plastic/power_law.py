@@ -31,6 +31,7 @@ PENALTY, STRAIN_FLOOR, LEAST_ERROR = 3e4, 1e-4, 3e-4
 # What it leaves in J is under a third of the share's square root, so a tolerance of LOOSE or more allows a larger one.
 ENERGY_GAP, ENERGY_GAP_AT_LIMIT = 1e-7, 1e-5
 LOOSE, ENERGY_GAP_IF_LOOSE = 3e-3, 1e-6
+LOW_ORDER_SLACK = 10  # times the gap, at the lower order, whose values serve only for the errors
 # To judge a mesh it stops far sooner: on the first mesh, which seldom serves, and on the later ones.
 FIRST_GAP, GAP_PER_TOLERANCE = 3e-2, 0.1
 MARGIN = 2.0  # on the change from the order below; the tests hold it to the values of tests/data/plastic_values.csv
@@ -118,8 +119,9 @@ class _TwoOrders:
     def result(self, wanted: Collection[str], tolerance: float) -> FullyPlastic:
         """The wanted values with their errors, once Newton's method has gone as far as the tolerance needs."""
         gap = ENERGY_GAP_IF_LOOSE if tolerance >= LOOSE else ENERGY_GAP
-        gap = gap if self.exponent else ENERGY_GAP_AT_LIMIT
-        self.rough, self.best = self.low.newton.polished(self.rough, gap), self.high.newton.polished(self.best, gap)
+        low_gap, high_gap = (LOW_ORDER_SLACK * gap, gap) if self.exponent else (ENERGY_GAP_AT_LIMIT,) * 2
+        self.rough = self.low.newton.polished(self.rough, low_gap)
+        self.best = self.high.newton.polished(self.best, high_gap)
         before = _values(self.low, self.rough, self.material, wanted)
         after = _values(self.high, self.best, self.material, wanted)
         J_change = self.high.path_dependence(self.best) if self.exponent else 0.0
