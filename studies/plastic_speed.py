@@ -23,7 +23,7 @@ from plastic_peer import Settings, Shape
 import fekcal
 from fekcal.arrays import Array
 
-SHAPES = [  # drawn at random, once fekcal had been tuned on seven others
+SHAPES = [  # drawn at random
     Shape("strain", 18, (0.5, 0.85), half_height=0.68, front_distance=0.21, hole_diameter=0.26, hole_y=0.32),
     Shape("stress", 12, (0.4, 0.75), half_height=0.59, front_distance=0.29, hole_diameter=0.22, hole_y=0.26),
     Shape("strain", 10, (0.5, 0.8), half_height=0.57, front_distance=0.24, hole_diameter=0.19, hole_y=0.26),
