@@ -72,8 +72,19 @@ def _free_on_the_machine() -> float:
             allowed, lines = (Path("/sys/fs/cgroup", name).read_text() for name in (limit, statistics))
             limits.append(int(allowed) - int(dict(line.split() for line in lines.splitlines())[usage_key]))
     if stated := os.environ.get(LIMIT_VARIABLE):
-        try:
-            limits.append(1e9 * float(stated))
-        except ValueError:
-            raise FekcalError(f"{LIMIT_VARIABLE} is {stated!r}; it must be a number of gigabytes") from None
+        limits.append(_stated_bytes(stated))
     return min(limits)
+
+
+def _stated_bytes(stated: str) -> float:
+    with suppress(ValueError):
+        if float(stated) > 0:
+            return 1e9 * float(stated)
+    raise FekcalError(f"{LIMIT_VARIABLE} is {stated!r}; it must be a positive number of gigabytes")
+
+
+def free_in_words(free: float) -> str:
+    """So many free bytes, with the variable that limits them if it does."""
+    stated = os.environ.get(LIMIT_VARIABLE)
+    is_stated = stated and free == _stated_bytes(stated)
+    return f"{LIMIT_VARIABLE} allows {free / 1e9:.2g} GB" if is_stated else f"{free / 1e9:.2g} GB is free"

@@ -51,7 +51,7 @@ def test_a_pressed_penny_drawn_as_an_outline_opens_as_sneddon_says():
     body.loading("pressure", reference="stress").faces()
     body.opening("middle", (0, 0, 0))
     body.opening("aside", (0.6, 0, 0))
-    found = solved(body)
+    found = solved(body, tol=4e-3)
     assert_front(found, lambda p: (2 / math.pi, 0, 0))
     for name, share in (("middle", 1), ("aside", 0.8)):  # E·δ/(σa)
         assert abs(found.values[name] - share * 8 / math.pi * (1 - NU**2)) <= found.errors[name] <= 1e-2
@@ -62,7 +62,7 @@ def test_two_cracks_far_apart_each_give_their_own_k():
     body.crack((0, 0, 0), **PENNY, name="large")
     body.crack((30, 0, 0), **PENNY | {"a": 0.25}, name="small")
     body.loading("pull", reference="stress").traction("ymax", (0, 1, 0))
-    large, small = solved(body).tips
+    large, small = solved(body, tol=5e-3).tips
     assert (large.name, small.name) == ("large", "small")
     for tip, exact in ((large, 2 / math.pi), (small, 1 / math.pi)):  # both over the first crack's √(πa)
         assert abs(tip.values["KI"] - exact) <= tip.errors["KI"] <= 5e-3 * exact
@@ -149,6 +149,40 @@ def test_a_kink_in_the_stress_on_the_faces_is_not_smoothed_away():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("stress", "of_r"),
+    [
+        ("(1+tanh((0.65-sqrt(x*x+y*y))/0.01))/2", lambda r: (1 + np.tanh((0.65 - r) / 0.01)) / 2),
+        ("abs(sqrt(x*x+y*y)-0.95)+sqrt(x*x+y*y)-0.95", lambda r: 2 * np.maximum(r - 0.95, 0)),
+        ("exp(-((sqrt(x*x+y*y)-0.5)/0.02)**2)", lambda r: np.exp(-(((r - 0.5) / 0.02) ** 2))),
+    ],
+)
+def test_a_step_a_kink_or_a_peak_behind_the_front_gives_sneddons_k(stress, of_r):
+    body = Solid(Box((0, 0, 0), (50, 50, 50)), mirrors="xyz")
+    body.crack((0, 0, 0), **PENNY)
+    body.loading("pressure", reference="stress").faces(stress)
+    r = np.sin((np.arange(100_000) + 0.5) * math.pi / 200_000)
+    assert_front(solved(body), lambda p: (np.mean(r * of_r(r)), 0, 0))
+
+
+@pytest.mark.parametrize("wall", [0.02, 0.03])
+def test_a_tiny_penny_in_a_thin_tube_feels_the_even_stress(wall):
+    tube = Cylinder((0, -1, 0), (0, 1, 0), diameter=2 + 2 * wall).cut(Cylinder((0, -2, 0), (0, 2, 0), diameter=2))
+    body = Solid(tube, mirrors="xyz")
+    body.crack((1 + 0.8 * wall, 0, 0), normal=(0, 1, 0), along=(0, 0, 1), a=wall / 100)
+    body.loading("pull", reference="stress").traction("ymax", (0, 1, 0))
+    assert_front(solved(body), lambda p: (2 / math.pi, 0, 0), within=8e-3)
+
+
+def test_the_edge_of_a_clamp_leaves_the_error_honest():
+    body = Solid(Box((0, 0, 0), (5, 5, 5)), mirrors="xyz")
+    body.crack((0, 0, 0), **PENNY)
+    body.loading("stretch", reference="stress").move("ymax", (0, 5, 0))
+    usual, fine = solved(body, nu=0.49), solved(body, nu=0.49, tol=5e-4, order=6)
+    assert fine.values["KI"] == pytest.approx(fine.values["KI_c"], rel=2e-4)
+    assert all(abs(point.KI - finer.KI) <= point.error for point, finer in zip(usual.front, fine.front))
+
+
 def test_a_mirror_does_not_change_a_force_on_two_ears():
     found = []
     for mirrors in ("xy", "xyz"):

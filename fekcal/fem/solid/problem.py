@@ -91,7 +91,7 @@ class Equations:
             return ""
         return (
             f"this solve has {count:,} unknowns and needs {needed / 1e9:.2g} GB of memory, "
-            f"but {free / 1e9:.2g} GB is free"
+            f"but {memory.free_in_words(free)}"
         )
 
     def displacements(self, problems: Sequence[SolidProblem]) -> list[Array]:

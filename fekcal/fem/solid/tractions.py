@@ -16,7 +16,7 @@ from fekcal.model.solid.cracks import FlatCrack
 from fekcal.model.solid.symmetry import sign_in_image
 from fekcal.model.solid.vectors import AXES, place
 
-EXTRA_POINTS = 6  # each way, beyond the order: a pin's pressure has a kink, and a stress in a crack may be anything
+EXTRA_POINTS = 6  # each way, beyond the order: a pin's pressure has a kink
 MOST_TAPER = 1e-2  # in radians, as a root mean square; a coarse mesh of a true cylinder shows a few 1e-3
 LEAST_LEAN = 2e-3  # in radians; less than this is the error of the curved faces
 TractionField = Callable[[Array, Array], Array]  # the traction, of points and their outward normals; each (..., xyz)
@@ -27,11 +27,12 @@ class FaceTraction(NamedTuple):
 
     tags: Sequence[int]  # of the faces
     at: TractionField
+    count: int = 0  # of quadrature points each way on a triangle, where they have been chosen for it
 
     def forces(self, space: TetSpace) -> Array:
         """The nodal forces, as (node, component)."""
         forces = np.zeros((space.size, 3))
-        for face in space.geometry.faces(self.tags, space.order + EXTRA_POINTS):
+        for face in space.geometry.faces(self.tags, self.count or space.order + EXTRA_POINTS):
             weighted = face.weights[..., None] * self.at(face.points, face.normals)
             forces += space.gather(face.elements, space.basis(face.elements).values(face.rule).T @ weighted)
         return forces

@@ -25,6 +25,10 @@ from fekcal.model.solid.symmetry import parities, sign_in_image
 # The change to a wider window shows how much, three times over.
 WIDE_WINDOW = 2.2  # elements each way
 NARROWING = 0.77  # the window that gives K, over the wide one
+# Errors that no order changes. The factors are judgements, from exact K under steps of stress, and in bars and tubes.
+QUADRATURE_MARGIN = 1.5  # on the change of K with another rule for a stress in a crack
+OF_WAVINESS = 0.3  # the share of K, over the mesh's straying from a curved face
+LEAST_SHARE = 2e-5  # of K, for the cubic line that stands for a curved front
 
 
 class SolvedPart(NamedTuple):
@@ -67,7 +71,11 @@ class Extraction:
             fronts[name] = FrontValues(
                 places.positions, K, uncertainty, extracted, extrapolation, strongest.mean, strongest.mean_uncertainty
             )
-        problem = replace(parts[0].problem, largest_stress=sum(part.problem.largest_stress for part in parts))
+        problem = replace(
+            parts[0].problem,
+            largest_stress=sum(part.problem.largest_stress for part in parts),
+            is_rough=any(part.problem.is_rough for part in parts),
+        )
         displacement = np.sum([part.displacements[..., 0] for part in parts], axis=0)
         nearby = {
             name: np.sum(
@@ -100,6 +108,7 @@ class _FrontExtraction:
         self._narrow, self._wide = tube.windows(t, NARROWING * reaches), tube.windows(t, reaches)
         self._K_of_turn = np.abs(self._narrow[:, None] @ self._interaction.of_rotations()).sum(axis=0).max(axis=0)
         self._lost = FaceStress(body, front, space.mesh.coarse.widths[front.crack.name]).loss(t, NARROWING * reaches)
+        self._share_of_shape = LEAST_SHARE + OF_WAVINESS * space.mesh.coarse.waviness
         is_one_of_several = sum(each.crack == front.crack for each in space.mesh.coarse.fronts) > 1
         self._has_corners = bool(front.crack.front_line.corners) and is_one_of_several
 
@@ -108,11 +117,13 @@ class _FrontExtraction:
         tube, modes = self._tube, self._modes
         K, smoothed, imbalance_error, extracted, extrapolation = np.zeros((5, len(self._t), modes))
         mode_signs = np.where(self._flips.prod(axis=1)[:, None] < 0, PARITIES[:modes], 1)
-        forces = []
+        forces, of_quadrature = [], 0.0
         for problem, displacements in parts:
             signs = sign_in_image(problem.parity, self._flips)[:, None] * mode_signs
             image_signs = tube.image_signs(modes, problem.parity)[:, None]
             of_loads, *of_imbalance = self._interaction.forces(problem, displacements)
+            if problem.rougher_tractions:
+                of_quadrature += np.abs((self._narrow @ of_imbalance.pop() * image_signs).sum(axis=0)).max(initial=0)
             forces.append(of_loads)
             K += signs * (self._narrow @ of_loads * image_signs).sum(axis=0)
             smoothed += signs * (self._wide @ of_loads * image_signs).sum(axis=0)
@@ -120,10 +131,13 @@ class _FrontExtraction:
             from_jump, gap = self._jumps.intensity(displacements[..., 0], problem.parity)
             extracted += signs * from_jump
             extrapolation += gap
-        mean, mean_uncertainty = _strongest_mean(self._body, parts, tube, forces), float(imbalance_error.max(initial=0))
+        # Two rules may agree at one place by chance, and a wavy face may bear on any.
+        everywhere = QUADRATURE_MARGIN * of_quadrature + self._share_of_shape * np.abs(K).max(initial=0)
+        mean = _strongest_mean(self._body, parts, tube, forces)
+        mean_uncertainty = float(imbalance_error.max(initial=0) + everywhere)
         if self._has_corners:  # there, the last element's advance moves the next front too
             mean_uncertainty += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
-        uncertainty = np.maximum(np.abs(K - smoothed), self._lost[:, None]) + imbalance_error
+        uncertainty = np.maximum(np.abs(K - smoothed), self._lost[:, None]) + imbalance_error + everywhere
         uncertainty += self._K_of_turn * sum(_typical_gradient(part, tube) for part in parts)
         return FrontValues(
             tube.front.position(self._t), K, uncertainty, extracted, extrapolation, mean, mean_uncertainty

@@ -8,6 +8,8 @@ from fekcal.fem.plane.space import FoldedElement
 from fekcal.fracture.plane.result import Goal
 from fekcal.fracture.solid.discretization import Discretization
 from fekcal.fracture.solid.estimate import ErrorFactors, SolidResult, compared
+from fekcal.fracture.solid.problem import PartProblem
+from fekcal.fracture.solid.result import SolidAnalysis
 from fekcal.linalg.threads import one_thread
 from fekcal.mesh.solid.coarse import TooFine, coarse_mesh
 from fekcal.mesh.solid.gmsh_process import MeshingFailed, in_gmsh_process
@@ -44,8 +46,11 @@ LEVELS = (
     Level(FINER, 6, 2e-4),
     Level(FINEST, 6, 0),
 )
-ERROR_FACTORS = ErrorFactors(changes_left=0.55, floor=0.5, least_cross_check=0.02)
+# An order cuts the error three or four times, and on the poorest meshes 2.6 times: 1/(2.6 − 1) of the change is left.
+ERROR_FACTORS = ErrorFactors(changes_left=0.62, floor=0.5, least_cross_check=0.02)
+ROUGH_ERROR_FACTORS = ERROR_FACTORS._replace(changes_left=1.2)
 ATTEMPTS = 3  # at one mesh, each with another seed and smaller elements on the curved faces
+MOST_WAVINESS = 0.009  # of a wall's thickness: a mesh that strays further would use up half the usual tolerance
 LEAST_PROGRESS = 0.7  # two levels must bring the error down to this share, or a further one is not worth its cost
 logger = logging.getLogger(__name__)
 
@@ -81,6 +86,12 @@ def converge_solids(
     return best
 
 
+def _error_factors(analysis: SolidAnalysis) -> ErrorFactors:
+    """The factors for a solve. Under a step in the stress on the faces, each order gains less."""
+    assert isinstance(analysis.problem, PartProblem)
+    return ROUGH_ERROR_FACTORS if analysis.problem.is_rough else ERROR_FACTORS
+
+
 def _is_worth_refining(errors: list[float], tolerance: float) -> bool:
     """Whether the errors of the levels so far miss the tolerance, and are still falling."""
     return errors[-1] > tolerance and (len(errors) < 3 or errors[-1] <= LEAST_PROGRESS * errors[-3])
@@ -100,7 +111,7 @@ class _LevelSolver:
                 if self._meshed != level.fineness:
                     self._make_mesh(bodies, level.fineness, attempt)
                 higher, lower = self._discretization.with_order_below(bodies, level.order)
-                return {body: compared(higher[body], lower[body], ERROR_FACTORS) for body in bodies}
+                return {body: compared(higher[body], lower[body], _error_factors(higher[body])) for body in bodies}
             except (MeshingFailed, FoldedElement):
                 self._meshed = None
                 if attempt == ATTEMPTS - 1:
@@ -110,6 +121,9 @@ class _LevelSolver:
     def _make_mesh(self, bodies: Sequence[SolidBody], fineness: Fineness, attempt: int) -> None:
         density = USUAL.finer(fineness.factor)
         density = density._replace(surface_radius=density.surface_radius * 0.6**attempt, seed=1 + attempt)
-        mesh = refined(in_gmsh_process(coarse_mesh, bodies, density, attempt == 0), fineness.widest)
+        coarse = in_gmsh_process(coarse_mesh, bodies, density, attempt == 0)
+        if coarse.waviness > MOST_WAVINESS and attempt < ATTEMPTS - 1:
+            raise MeshingFailed("untangling has dented a thin wall")
+        mesh = refined(coarse, fineness.widest)
         self._discretization = Discretization(mesh, self._material, self._goal.quantities, self._positions)
         self._meshed = fineness

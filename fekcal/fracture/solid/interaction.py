@@ -20,6 +20,7 @@ from fekcal.fem.solid.space import Mask
 from fekcal.fem.solid.tet_geometry import CUBIC, TetFaces
 from fekcal.fem.solid.tet_rules import Rule, volume_rule
 from fekcal.fem.solid.tet_space import TetSpace
+from fekcal.fem.solid.tractions import FaceTraction
 from fekcal.fracture.solid.near_tip import FrontCoordinates, front_coordinates, plane_gradients
 from fekcal.fracture.solid.problem import PartProblem
 from fekcal.fracture.solid.tube import Tube
@@ -56,18 +57,20 @@ class FrontInteraction:
         self._lam, self._mu = lame
         modulus = 4 * self._mu * (self._lam + self._mu) / (self._lam + 2 * self._mu)  # E′
         self._K_over_I = np.array([modulus] if modes == 1 else [modulus / 2, modulus / 2, self._mu])
-        self._volume, self._faces = list(self._in_volume()), list(self._on_surface())
+        self._volume, self._faces = list(self._in_volume()), list(self._on_surface(space.order + FACE_POINTS))
+        self._finer_faces: dict[int, list[_Face]] = {}  # by their points each way
         self._surfaces: dict[bytes, list[_Block]] = {}  # by what is held
 
     def forces(self, problem: PartProblem, displacements: Array) -> Array:
         """The configurational forces (case, node of the tube, mode) of displacements (node, component, case).
 
-        Their sum with an advance q that is given at the nodes is ∫ K·q dl. Only the first case has the problem's tractions.
+        Their sum with an advance q that is given at the nodes is ∫ K·q dl.
         """
         forces = self._applied([*self._volume, *self._through_surface(problem.held_axes)], displacements)
-        for face in self._faces:
-            if (work := self._work_of_tractions(problem, face)) is not None:
-                self._add(forces[0], face.samples.elements, -work)
+        works = [self._work_of(traction, problem.held_axes) for traction in problem.tractions]
+        forces[0] -= sum(works)
+        forces[-1] += sum(work for work, traction in zip(works, problem.tractions) if traction.count)
+        forces[-1] -= sum(self._work_of(traction, problem.held_axes) for traction in problem.rougher_tractions)
         return forces
 
     def of_rotations(self) -> Array:
@@ -139,11 +142,11 @@ class FrontInteraction:
         shape = self._modes, 3, len(elements), -1, gradients.shape[-1]
         return _Block(elements, np.moveaxis(matrices.reshape(shape), 2, 0))
 
-    def _on_surface(self) -> Iterator[_Face]:
+    def _on_surface(self, count: int) -> Iterator[_Face]:
         """The faces of the tube's elements that lie on the solid's surface, on a mirror or on the crack."""
         geometry, tube = self._space.geometry, self._tube
         tags = set(geometry.mesh.face_tags[tube.elements].ravel().tolist()) - {0}
-        for face in geometry.faces(tags, self._space.order + FACE_POINTS, tube.elements):
+        for face in geometry.faces(tags, count, tube.elements):
             if face.rule.places[:, : geometry.singular[face.elements[0]]].any():
                 at = front_coordinates(tube, face.elements, face.rule, face.normals)
                 own = geometry.mesh.face_tags[face.elements, face.rule.places[0].argmin()]
@@ -165,18 +168,21 @@ class FrontInteraction:
         inverse, _ = self._inverse_map(elements, rule, at)
         return self._integrated(elements, rule, D[None], CUBIC.values(rule)[None], at, -inverse * weights.ravel())
 
-    def _work_of_tractions(self, problem: PartProblem, face: _Face) -> Array | None:
-        """∫ tᵢ·Hᵢ₁·q dS of the given tractions, as (element, node of the advance, mode); None if there are none."""
-        elements, rule, points, weights, normals = face.samples
-        tractions = np.zeros_like(points)
-        for traction in problem.tractions:
+    def _work_of(self, traction: FaceTraction, held_axes: HeldAxes) -> Array:
+        """∫ tᵢ·Hᵢ₁·q dS of a given traction, as (node of the tube, mode)."""
+        if traction.count and traction.count not in self._finer_faces:
+            self._finer_faces[traction.count] = list(self._on_surface(traction.count))
+        total = np.zeros((len(self._tube.t), self._modes))
+        for face in self._finer_faces.get(traction.count, self._faces):
+            elements, rule, points, weights, normals = face.samples
             if (own := np.isin(face.tags, traction.tags)).any():
-                tractions[own] += traction.at(points[own], normals[own])
-        if not tractions.any():
-            return None
-        tractions *= weights[..., None] * ~_is_held(problem.held_axes, face.tags)[:, None]
-        work = np.einsum("px,ixp,imp->pm", tractions.reshape(-1, 3), face.at.frames, face.H[:, 0])
-        return CUBIC.values(rule)[:, self._advancing(elements)].T @ work.reshape(len(elements), -1, self._modes)
+                forces = np.zeros_like(points)
+                forces[own] = traction.at(points[own], normals[own])
+                forces *= weights[..., None] * ~_is_held(held_axes, face.tags)[:, None]
+                work = np.einsum("px,ixp,imp->pm", forces.reshape(-1, 3), face.at.frames, face.H[:, 0])
+                advances = CUBIC.values(rule)[:, self._advancing(elements)]
+                self._add(total, elements, advances.T @ work.reshape(len(elements), -1, self._modes))
+        return total
 
     def _inverse_map(self, elements: Indices, rule: Rule, at: FrontCoordinates) -> tuple[Array, Array]:
         """The gradients (j, reference, point) of the reference coordinates in the front's frame, and the volumes."""

@@ -6,7 +6,9 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
+from fekcal.expression.parser import parse
 from fekcal.fem.solid.problem import SolidProblem, lame_constants
+from fekcal.fem.solid.quadrature_choice import FINER_POINTS, resolved, rougher
 from fekcal.fem.solid.restraints import Restraints
 from fekcal.fem.solid.tet_space import TetSpace
 from fekcal.fem.solid.tractions import FaceTraction, WholeFace, in_crack, traction_of
@@ -26,9 +28,11 @@ class PartProblem(SolidProblem):
 
     space: TetSpace
     tractions: list[FaceTraction]
+    rougher_tractions: list[FaceTraction]  # of those that vary in a crack. If any, the last case is the change to them
     held_axes: dict[int, set[int]]  # by the tag of each face that has reactions
     nearby: dict[str, Array]  # the weights (place, node, component) of each gauge, with its points moved a little
     parity: Array  # for each axis: 1 if this part of the loads is even about the plane normal to it, and -1 if odd
+    is_rough: bool  # a stress in a crack changes too fast for an element's usual quadrature
 
 
 def part_problems(space: TetSpace, body: SolidBody, material: Material) -> list[PartProblem]:
@@ -50,9 +54,14 @@ def _part_problem(space: TetSpace, body: SolidBody, material: Material, parity: 
     ]
     for crack, tags, fluid in zip(space.mesh.cracks, coarse.crack_faces, loaded.fluid_pressures):
         stresses = [repr(fluid)] if fluid else body.face_pressures
-        tractions += [FaceTraction(tags, in_crack(crack, stress, images, parity)) for stress in stresses]
+        for stress in stresses:
+            traction = FaceTraction(tags, in_crack(crack, stress, images, parity))
+            tractions.append(resolved(space, traction) if parse(stress).names() else traction)
     restraints = Restraints(space, body, parity)
-    forces = restraints.balanced(sum((each.forces(space) for each in tractions), np.zeros((space.size, 3))))
+    nodal = [each.forces(space) for each in tractions]
+    forces = restraints.balanced(sum(nodal, np.zeros((space.size, 3))))
+    if changes := [rougher(each).forces(space) - own for each, own in zip(tractions, nodal) if each.count]:
+        forces = np.dstack([forces, np.sum(changes, axis=0)])
     work = 2 ** len(body.mirrors) * forces[..., 0] / unit_force
     readings = {
         gauge.name: _weights(space, body, gauge, parity) if gauge.points else work[None] for gauge in body.gauges
@@ -67,8 +76,10 @@ def _part_problem(space: TetSpace, body: SolidBody, material: Material, parity: 
         nearby=readings,
         largest_stress=max((each.largest(space) for each in tractions), default=0.0),
         tractions=tractions,
+        rougher_tractions=[rougher(each) for each in tractions if each.count],
         held_axes=restraints.held_axes,
         parity=parity,
+        is_rough=any(each.count in FINER_POINTS for each in tractions),
     )
 
 

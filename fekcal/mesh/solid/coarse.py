@@ -17,6 +17,7 @@ from fekcal.mesh.solid.fronts import Front
 from fekcal.mesh.solid.measuring import faces_of
 from fekcal.mesh.solid.notches import notch_edges
 from fekcal.mesh.solid.sizes import Density, SizeField
+from fekcal.mesh.solid.thin_walls import waviness
 from fekcal.mesh.solid.walls import EntityMesh, copy_of_walls, curved_triangles, impose, nodes_on, numbers_when_joined
 from fekcal.mesh.solid.zone import CutFailed, as_cut_failure
 from fekcal.model.body import SolidBody
@@ -55,6 +56,7 @@ class CoarseMesh(NamedTuple):
     crack_faces: list[list[int]]  # tags, for each of the body's cracks
     loaded: dict[SolidBody, LoadedFaces]
     mirror_faces: dict[int, list[int]]
+    waviness: float  # how far it strays from the curved faces, over the thickness of their walls
     far_count: int = 0  # of the tetrahedra, from the first, that lie outside a zone round the cracks
 
 
@@ -86,7 +88,7 @@ def coarse_mesh(bodies: Sequence[SolidBody], density: Density, may_cut: bool = F
                 return _in_two_pieces(gmsh, solid, density, sizes)
         _fill(gmsh, sizes)
         curve(solid.model.mesh)
-        return _read(solid, [solid.volume])
+        return _read(solid, [solid.volume], sizes)
     return coarse_mesh(bodies, density)
 
 
@@ -99,10 +101,10 @@ def _far_mesh(body: SolidBody, density: Density) -> _FarMesh:
     with gmsh_model(_options(density)) as gmsh:
         solid = CrackedSolid(gmsh, body, may_cut=True, with_cracks=False)
         _mesh_only(gmsh, solid.far_volumes)
-        _fill(gmsh, SizeField(solid, density, of_far_part=True))
+        _fill(gmsh, sizes := SizeField(solid, density, of_far_part=True))
         walls = copy_of_walls(solid)
         curve(solid.model.mesh)
-        return _FarMesh(_read(solid, solid.far_volumes), walls, curved_triangles(solid.model.mesh, walls))
+        return _FarMesh(_read(solid, solid.far_volumes, sizes), walls, curved_triangles(solid.model.mesh, walls))
 
 
 def _in_two_pieces(gmsh: Any, solid: CrackedSolid, density: Density, sizes: SizeField) -> CoarseMesh:
@@ -116,7 +118,7 @@ def _in_two_pieces(gmsh: Any, solid: CrackedSolid, density: Density, sizes: Size
     _mesh_only(gmsh, [solid.volume], [tag for tags in solid.crack_faces for tag in tags])
     _fill(gmsh, sizes, walls)
     curve(solid.model.mesh)
-    near = _read(solid, [solid.volume])
+    near = _read(solid, [solid.volume], sizes)
     numbers = numbers_when_joined(near.points, curved_triangles(solid.model.mesh, walls), far.points, on_walls)
     _require_few_enough(len(far.nodes) + len(near.nodes))
     return near._replace(
@@ -126,6 +128,7 @@ def _in_two_pieces(gmsh: Any, solid: CrackedSolid, density: Density, sizes: Size
         triangle_tags=np.append(far.triangle_tags, near.triangle_tags),
         front_edges=numbers[near.front_edges],
         notch_edges=np.vstack([far.notch_edges, numbers[near.notch_edges]]),
+        waviness=max(far.waviness, near.waviness),
         far_count=len(far.nodes),
     )
 
@@ -174,7 +177,7 @@ def _require_few_enough(count: int) -> None:
         )
 
 
-def _read(solid: CrackedSolid, volumes: list[int]) -> CoarseMesh:
+def _read(solid: CrackedSolid, volumes: list[int], sizes: SizeField) -> CoarseMesh:
     """Copy the finished mesh of these volumes out of gmsh."""
     mesh = solid.model.mesh
 
@@ -202,4 +205,5 @@ def _read(solid: CrackedSolid, volumes: list[int]) -> CoarseMesh:
         crack_faces=solid.crack_faces,
         loaded=solid.loaded,
         mirror_faces=solid.mirror_faces,
+        waviness=waviness(solid, sizes.walls),
     )

@@ -1,4 +1,4 @@
-"""The sharp re-entrant edges of a solid, such as a weld's toe. Stress is singular there too (Williams 1952)."""
+"""The sharp re-entrant edges of a solid, such as a weld's toe, and those of a clamp. Stress is singular there too (Williams 1952)."""
 
 import math
 from collections.abc import Iterator
@@ -8,38 +8,60 @@ import numpy as np
 from fekcal.arrays import Array, Indices
 from fekcal.mesh.solid.cracked_solid import CrackedSolid
 from fekcal.mesh.solid.measuring import edge_points, edges_of
+from fekcal.model.solid.loads import held_axes
 
 LEAST_KINK = math.radians(20)  # between two faces; a judgement, under which the singularity is too weak to matter
+SQUARE = 1e-6  # in a cosine
 SURELY_SHARP = math.radians(260)  # of material round an edge; the facets of a smooth face never add up to this
 
 
 def notch_edges(solid: CrackedSolid, points: Array, faces: list[int], corners: Indices) -> Indices:
     """The edges of gmsh's mesh along the sharp re-entrant ones of these faces. `corners` are its tetrahedra's."""
     notches = [np.zeros((0, 2), dtype=np.intp)]
-    for edge, kink, copies in _edges(solid, faces):
+    for edge, kink, copies, is_clamped in _edges(solid, faces):
         (kind,), _, (nodes,) = solid.model.mesh.getElements(1, edge)
         segments = np.reshape(nodes, (-1, solid.model.mesh.getElementProperties(kind)[3]))[:, :2].astype(np.intp)
         angle = copies * _material_angle(points, corners, segments[len(segments) // 2])
-        if angle > (math.pi if kink > LEAST_KINK else SURELY_SHARP):
+        if is_clamped or angle > (math.pi if kink > LEAST_KINK else SURELY_SHARP):
             notches.append(segments)
     return np.vstack(notches)
 
 
-def _edges(solid: CrackedSolid, real_faces: list[int]) -> Iterator[tuple[int, float, int]]:
+def _edges(solid: CrackedSolid, real_faces: list[int]) -> Iterator[tuple[int, float, int, bool]]:
     """Each edge of these faces of the true surface but the cracks' mouths, with the angle between the planes of its faces.
 
-    The third value is how many copies of the meshed material meet there: 2 on a mirror, and otherwise 1.
+    The third value is how many copies of the meshed material meet there: 2 on a mirror, and otherwise 1. The last is
+    whether a support or a grip ends there in a way that makes the stress singular.
     """
     model, in_cracks = solid.model, edges_of(solid.model, [tag for tags in solid.crack_faces for tag in tags])
+    held = _held_axes(solid)
     for edge in sorted({*edges_of(model, real_faces)} - {*in_cracks}):
         if not model.occ.getMass(1, edge):
             continue
         faces, middle = set(model.getAdjacencies(1, edge)[0].tolist()), edge_points(model, edge, 3)[1]
-        normals = [model.getNormal(f, model.getParametrization(2, f, middle)) for f in faces & {*real_faces}]
+        real = sorted(faces & {*real_faces})
+        normals = [model.getNormal(face, model.getParametrization(2, face, middle)) for face in real]
+        is_clamped = len(real) == 2 and _is_clamped([held.get(face, set()) for face in real], normals)
         mirrors = [axis for axis, tags in solid.mirror_faces.items() if faces & {*tags}]
         normals += [normals[0] * (1 - 2 * np.eye(3)[axis]) for axis in mirrors]
         if len(normals) == 2:
-            yield edge, math.acos(min(abs(normals[0] @ normals[1]), 1)), 1 + len(mirrors)
+            yield edge, math.acos(min(abs(normals[0] @ normals[1]), 1)), 1 + len(mirrors), is_clamped
+
+
+def _held_axes(solid: CrackedSolid) -> dict[int, set[int]]:
+    """The axes along which each face is held, by a support or a grip."""
+    held: dict[int, set[int]] = {}
+    for load, tags in zip(solid.body.loads, solid.loaded[solid.body].tags):
+        for tag in tags:
+            held.setdefault(tag, set()).update(held_axes(load))
+    return held
+
+
+def _is_clamped(held: list[set[int]], normals: list[Array]) -> bool:
+    """Whether two faces that meet are held differently, other than as mirrors would hold them that are square to each other."""
+    is_square = abs(normals[0] @ normals[1]) < SQUARE
+    slides = all(abs(normal[axis]) > 1 - SQUARE for axes, normal in zip(held, normals) for axis in axes)
+    return held[0] != held[1] and not (is_square and slides)
 
 
 def _material_angle(points: Array, corners: Indices, segment: Indices) -> float:

@@ -9,6 +9,7 @@ from fekcal.mesh.solid.cracked_solid import CrackedSolid
 from fekcal.mesh.solid.face_stress import FaceStress
 from fekcal.mesh.solid.fronts import Front
 from fekcal.mesh.solid.measuring import edges_of, face_distances, face_parameters, faces_of, parameters_on
+from fekcal.mesh.solid.thin_walls import curved_walls
 from fekcal.model.solid.loads import Pin
 from fekcal.model.solid.vectors import place
 
@@ -57,11 +58,18 @@ class SizeField:
     """gmsh's callback for the size of an element: the least of sizes that grow with the distance from point sources.
 
     A source is a row of x, y, z and the size there. The field `of_far_part` knows nothing of the cracks but their centers.
+
+    Attributes:
+        walls: The radius and the thickness of each curved face that it is to mesh.
     """
 
     def __init__(self, solid: CrackedSolid, density: Density, *, of_far_part: bool = False) -> None:
         self._solid, self._density = solid, density
         faces = set(faces_of(solid.model, solid.far_volumes) if of_far_part else solid.real_faces) & {*solid.real_faces}
+        self.walls = curved_walls(
+            solid, faces & {*faces_of(solid.model, solid.far_volumes if of_far_part else [solid.volume])}
+        )
+        self._largest = self._in_thin_walls()
         at_cracks = self._at_centers() if of_far_part else self._along_fronts()
         sources = np.vstack([*at_cracks, *self._at_curves(faces), *self._under_pins(faces)])
         if solid.zone and not of_far_part:
@@ -75,7 +83,7 @@ class SizeField:
     def __call__(self, dimension: int, tag: int, x: float, y: float, z: float, most: float) -> float:
         offsets = self._points - ((x,), (y,), (z,))
         sizes = self._grown(np.sqrt(np.einsum("xs,xs->s", offsets, offsets)))
-        return min(float(sizes[sizes.argmin()]), most)
+        return min(float(sizes[sizes.argmin()]), most, self._largest.get((dimension, tag), most))
 
     def excess(self, ends: Array) -> Array:
         """How many elements long each of these edges is, given as (edge, end, xyz)."""
@@ -90,6 +98,16 @@ class SizeField:
         """The size that each source gives at this distance from it."""
         growth = self._far_growth - self._growth_lag / (distances + self._far_distances)
         return self._sizes + growth * distances
+
+    def _in_thin_walls(self) -> dict[tuple[int, int], float]:
+        """The largest size on each thin curved face and on its edges, by dimension and tag."""
+        largest: dict[tuple[int, int], float] = {}
+        for face, wall in self.walls.items():
+            if wall.shrinkage < 1:
+                size = wall.shrinkage * self._density.surface_radius * wall.radius
+                for entity in ((2, face), *((1, edge) for edge in edges_of(self._solid.model, [face]))):
+                    largest[entity] = min(size, largest.get(entity, size))
+        return largest
 
     def _at_centers(self) -> list[Array]:
         """The sources that stand for any cracks that a zone may hold."""

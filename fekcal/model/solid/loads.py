@@ -100,6 +100,13 @@ class Support(OnFace):
     displacements: tuple[float | None, ...]  # E·u along each axis; None where it is free
 
 
+def held_axes(load: OnFace) -> tuple[int, ...]:
+    """The axes along which a load keeps the points of its face from moving freely."""
+    if isinstance(load, Support):
+        return tuple(axis for axis, move in enumerate(load.displacements) if move is not None)
+    return (0, 1, 2) if isinstance(load, Grip) else ()
+
+
 @dataclass(frozen=True)
 class SolidGauge(Feature):
     """An opening at one point of a crack, the stretch between two points, or with none the load's displacement."""

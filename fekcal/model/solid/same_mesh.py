@@ -4,11 +4,12 @@ from collections.abc import Hashable
 
 from fekcal.expression.parser import parse
 from fekcal.model.body import SolidBody
-from fekcal.model.solid.loads import Pin
+from fekcal.model.solid.loads import Pin, held_axes
 
 
 def mesh_key(body: SolidBody) -> Hashable:
-    """All that a solid's mesh depends on. Of the loads, only a pin and an uneven stress in a crack refine it."""
+    """All that a solid's mesh depends on. Of the loads, only a clamp, a pin and an uneven stress in a crack refine it."""
     pins = tuple(load for load in body.loads if isinstance(load, Pin))
+    held = tuple((load.face, held_axes(load)) for load in body.loads if held_axes(load))
     is_uneven = any(parse(stress).names() for stress in body.face_pressures)
-    return body.shape, body.mirrors, body.cracks, pins, body.face_pressures if is_uneven else ()
+    return body.shape, body.mirrors, body.cracks, held, pins, body.face_pressures if is_uneven else ()
