@@ -17,13 +17,13 @@ def resolved(space: TetSpace, traction: FaceTraction) -> FaceTraction:
     for count in (space.order + EXTRA_POINTS, *FINER_POINTS[:-1]):
         own, finer = (_corner_forces(space, traction, each) for each in (count, 2 * max(count, FINER_POINTS[0])))
         if np.abs(own - finer).sum() <= AGREEMENT * np.abs(finer).sum():
-            return traction._replace(count=count)
-    return traction._replace(count=FINER_POINTS[-1])
+            return traction._replace(points=count)
+    return traction._replace(points=FINER_POINTS[-1])
 
 
 def rougher(traction: FaceTraction) -> FaceTraction:
     """The same traction on another rule, which shares no point with its own."""
-    return traction._replace(count=int(SECOND_OPINION * traction.count))
+    return traction._replace(points=int(SECOND_OPINION * traction.points))
 
 
 def _corner_forces(space: TetSpace, traction: FaceTraction, count: int) -> Array:

@@ -27,12 +27,12 @@ class FaceTraction(NamedTuple):
 
     tags: Sequence[int]  # of the faces
     at: TractionField
-    count: int = 0  # of quadrature points each way on a triangle, where they have been chosen for it
+    points: int = 0  # of the quadrature, each way on a triangle, where they have been chosen for it
 
     def forces(self, space: TetSpace) -> Array:
         """The nodal forces, as (node, component)."""
         forces = np.zeros((space.size, 3))
-        for face in space.geometry.faces(self.tags, self.count or space.order + EXTRA_POINTS):
+        for face in space.geometry.faces(self.tags, self.points or space.order + EXTRA_POINTS):
             weighted = face.weights[..., None] * self.at(face.points, face.normals)
             forces += space.gather(face.elements, space.basis(face.elements).values(face.rule).T @ weighted)
         return forces

@@ -69,7 +69,7 @@ class FrontInteraction:
         forces = self._applied([*self._volume, *self._through_surface(problem.held_axes)], displacements)
         works = [self._work_of(traction, problem.held_axes) for traction in problem.tractions]
         forces[0] -= sum(works)
-        forces[-1] += sum(work for work, traction in zip(works, problem.tractions) if traction.count)
+        forces[-1] += sum(work for work, traction in zip(works, problem.tractions) if traction.points)
         forces[-1] -= sum(self._work_of(traction, problem.held_axes) for traction in problem.rougher_tractions)
         return forces
 
@@ -170,10 +170,10 @@ class FrontInteraction:
 
     def _work_of(self, traction: FaceTraction, held_axes: HeldAxes) -> Array:
         """∫ tᵢ·Hᵢ₁·q dS of a given traction, as (node of the tube, mode)."""
-        if traction.count and traction.count not in self._finer_faces:
-            self._finer_faces[traction.count] = list(self._on_surface(traction.count))
+        if traction.points and traction.points not in self._finer_faces:
+            self._finer_faces[traction.points] = list(self._on_surface(traction.points))
         total = np.zeros((len(self._tube.t), self._modes))
-        for face in self._finer_faces.get(traction.count, self._faces):
+        for face in self._finer_faces.get(traction.points, self._faces):
             elements, rule, points, weights, normals = face.samples
             if (own := np.isin(face.tags, traction.tags)).any():
                 forces = np.zeros_like(points)

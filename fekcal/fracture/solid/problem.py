@@ -60,7 +60,7 @@ def _part_problem(space: TetSpace, body: SolidBody, material: Material, parity: 
     restraints = Restraints(space, body, parity)
     nodal = [each.forces(space) for each in tractions]
     forces = restraints.balanced(sum(nodal, np.zeros((space.size, 3))))
-    if changes := [rougher(each).forces(space) - own for each, own in zip(tractions, nodal) if each.count]:
+    if changes := [rougher(each).forces(space) - own for each, own in zip(tractions, nodal) if each.points]:
         forces = np.dstack([forces, np.sum(changes, axis=0)])
     work = 2 ** len(body.mirrors) * forces[..., 0] / unit_force
     readings = {
@@ -76,10 +76,10 @@ def _part_problem(space: TetSpace, body: SolidBody, material: Material, parity: 
         nearby=readings,
         largest_stress=max((each.largest(space) for each in tractions), default=0.0),
         tractions=tractions,
-        rougher_tractions=[rougher(each) for each in tractions if each.count],
+        rougher_tractions=[rougher(each) for each in tractions if each.points],
         held_axes=restraints.held_axes,
         parity=parity,
-        is_rough=any(each.count in FINER_POINTS for each in tractions),
+        is_rough=any(each.points in FINER_POINTS for each in tractions),
     )
 
 
