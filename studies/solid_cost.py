@@ -41,7 +41,7 @@ TOLERANCE = 5e-3
 # The neighbourhood of the best of 200 settings, which had orders 3 and 4 and up to two layers.
 SEARCHED = list(starmap(Settings, product([3], [1], (12, 14, 16, 18, 20), (0.5, 0.45, 0.4), (1, 1.5, 2), (0.3, 0.35))))
 # The quickest of them that is accurate on every shape, by the number of shapes. On few, the peer may be lucky.
-QUICKEST = {7: Settings(3, 1, 18, 0.5, 1.5, 0.3), 14: Settings(3, 1, 16, 0.4, 1.5, 0.3)}
+QUICKEST = {7: Settings(3, 1, 18, 0.5, 1.5, 0.3), 14: Settings(3, 1, 14, 0.4, 2, 0.3)}
 ROUNDS = 3
 SHAFT_DEPTHS, FLANGE_DEPTHS = np.linspace(0.3, 3, 10).tolist(), np.linspace(0.005, 0.05, 10).tolist()
 Row = list[str]

@@ -42,7 +42,7 @@ def test_a_penny_in_a_revolved_shaft_under_torsion():
     body.crack((0, 0, 0), **PENNY)
     torque = math.pi * 12**4 / 2  # so that the shear at the front is 1
     body.loading("twist", reference="stress").torsion("ymax", torque).torsion("ymin", torque)
-    assert_front(solved(body), lambda p: (0, 0, 4 / 3 / math.pi))
+    assert_front(solved(body, tol=5e-3), lambda p: (0, 0, 4 / 3 / math.pi))
 
 
 def test_a_pressed_penny_drawn_as_an_outline_opens_as_sneddon_says():

@@ -27,8 +27,10 @@ WIDE_WINDOW = 2.2  # elements each way
 NARROWING = 0.77  # the window that gives K, over the wide one
 # Errors that no order changes. The factors are judgements, from exact K under steps of stress, and in bars and tubes.
 QUADRATURE_MARGIN = 1.5  # on the change of K with another rule for a stress in a crack
+TURN_MARGIN = 2.5  # on the K that a rigid turn seems to give, which was half of what a much finer rule changed
+OF_VOLUME = 2.5  # the share of K, over that of the volume that the mesh misses. A bar's bending stress has 2
 OF_WAVINESS = 0.3  # the share of K, over the mesh's straying from a curved face
-LEAST_SHARE = 2e-5  # of K, for the cubic line that stands for a curved front
+LEAST_SHARE = 4e-5  # of K, for the cubic line that stands for a curved front
 
 
 class SolvedPart(NamedTuple):
@@ -65,12 +67,11 @@ class Extraction:
             by_front = [extraction.values(parts) for extraction in extractions]
             strongest = max(by_front, key=lambda each: abs(each.mean))
             order = np.argsort(np.argsort(places.fronts, kind="stable"))
-            K, uncertainty, extracted, extrapolation = (
-                np.concatenate(each)[order] for each in zip(*(values[1:5] for values in by_front))
-            )
-            fronts[name] = FrontValues(
-                places.positions, K, uncertainty, extracted, extrapolation, strongest.mean, strongest.mean_uncertainty
-            )
+            joined = {
+                field: np.concatenate([getattr(values, field) for values in by_front])[order]
+                for field in ("intensity", "uncertainty", "by_displacements", "extrapolation", "of_integration")
+            }
+            fronts[name] = strongest._replace(positions=places.positions, **joined)
         problem = replace(
             parts[0].problem,
             largest_stress=sum(part.problem.largest_stress for part in parts),
@@ -108,7 +109,8 @@ class _FrontExtraction:
         self._narrow, self._wide = tube.windows(t, NARROWING * reaches), tube.windows(t, reaches)
         self._K_of_turn = np.abs(self._narrow[:, None] @ self._interaction.of_rotations()).sum(axis=0).max(axis=0)
         self._lost = FaceStress(body, front, space.mesh.coarse.widths[front.crack.name]).loss(t, NARROWING * reaches)
-        self._share_of_shape = LEAST_SHARE + OF_WAVINESS * space.mesh.coarse.waviness
+        coarse = space.mesh.coarse
+        self._share_of_shape = LEAST_SHARE + max(OF_WAVINESS * coarse.waviness, OF_VOLUME * coarse.volume_error)
         is_one_of_several = sum(each.crack == front.crack for each in space.mesh.coarse.fronts) > 1
         self._has_corners = bool(front.crack.front_line.corners) and is_one_of_several
 
@@ -138,9 +140,16 @@ class _FrontExtraction:
         if self._has_corners:  # there, the last element's advance moves the next front too
             mean_uncertainty += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
         uncertainty = np.maximum(np.abs(K - smoothed), self._lost[:, None]) + imbalance_error + everywhere
-        uncertainty += self._K_of_turn * sum(_typical_gradient(part, tube) for part in parts)
+        of_integration = TURN_MARGIN * self._K_of_turn * sum(_typical_gradient(part, tube) for part in parts)
         return FrontValues(
-            tube.front.position(self._t), K, uncertainty, extracted, extrapolation, mean, mean_uncertainty
+            tube.front.position(self._t),
+            K,
+            uncertainty,
+            extracted,
+            extrapolation,
+            mean,
+            mean_uncertainty,
+            of_integration,
         )
 
 

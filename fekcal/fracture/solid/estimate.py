@@ -77,6 +77,8 @@ def _front(
     errors = np.hypot(
         error_factors.changes_left * envelope(new.intensity - old.intensity), new.uncertainty[:count].max(axis=1)
     )
+    if new.of_integration is not None:  # the poor element that causes it causes the rest there too, so they add in full
+        errors += new.of_integration[:count].max(axis=1)
     cross_check_errors = MARGIN * envelope(new.by_displacements - old.by_displacements) + MARGIN * envelope(
         new.extrapolation
     )

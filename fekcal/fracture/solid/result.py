@@ -22,6 +22,7 @@ class FrontValues(NamedTuple):
     extrapolation: Array  # the error of carrying `by_displacements` to the front
     mean: float  # the root mean square of K_I over the whole front
     mean_uncertainty: float = 0.0
+    of_integration: Array | None = None  # the error of the quadrature round the front, where that is known
 
 
 @dataclass(frozen=True)

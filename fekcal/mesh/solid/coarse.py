@@ -17,7 +17,7 @@ from fekcal.mesh.solid.fronts import Front
 from fekcal.mesh.solid.measuring import faces_of
 from fekcal.mesh.solid.notches import notch_edges
 from fekcal.mesh.solid.sizes import Density, SizeField
-from fekcal.mesh.solid.thin_walls import waviness
+from fekcal.mesh.solid.thin_walls import volume_error, waviness
 from fekcal.mesh.solid.walls import EntityMesh, copy_of_walls, curved_triangles, impose, nodes_on, numbers_when_joined
 from fekcal.mesh.solid.zone import CutFailed, as_cut_failure
 from fekcal.model.body import SolidBody
@@ -57,6 +57,7 @@ class CoarseMesh(NamedTuple):
     loaded: dict[SolidBody, LoadedFaces]
     mirror_faces: dict[int, list[int]]
     waviness: float  # how far it strays from the curved faces, over the thickness of their walls
+    volume_error: float  # relative
     far_count: int = 0  # of the tetrahedra, from the first, that lie outside a zone round the cracks
 
 
@@ -129,6 +130,7 @@ def _in_two_pieces(gmsh: Any, solid: CrackedSolid, density: Density, sizes: Size
         front_edges=numbers[near.front_edges],
         notch_edges=np.vstack([far.notch_edges, numbers[near.notch_edges]]),
         waviness=max(far.waviness, near.waviness),
+        volume_error=max(far.volume_error, near.volume_error),
         far_count=len(far.nodes),
     )
 
@@ -206,4 +208,5 @@ def _read(solid: CrackedSolid, volumes: list[int], sizes: SizeField) -> CoarseMe
         loaded=solid.loaded,
         mirror_faces=solid.mirror_faces,
         waviness=waviness(solid, sizes.walls),
+        volume_error=volume_error(solid, volumes) if sizes.walls else 0.0,
     )

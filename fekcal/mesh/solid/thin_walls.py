@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fekcal.mesh.solid.cracked_solid import CrackedSolid
+from fekcal.mesh.solid.curving import CUBIC_TETRAHEDRON
 from fekcal.mesh.solid.measuring import edges_of, face_distances, face_parameters
 
 CUBIC_TRIANGLE = 21  # gmsh's type
@@ -54,3 +55,10 @@ def waviness(solid: CrackedSolid, walls: dict[int, Wall]) -> float:
         closest = np.reshape(model.getClosestPoint(2, face, points.ravel())[0], (-1, 3))
         shares.append(float(np.linalg.norm(closest - points, axis=1).max(initial=0)) / wall.thickness)
     return max(shares)
+
+
+def volume_error(solid: CrackedSolid, volumes: list[int]) -> float:
+    """The share by which the curved mesh misses these volumes."""
+    places, weights = solid.model.mesh.getIntegrationPoints(CUBIC_TETRAHEDRON, "Gauss6")  # exact for a cubic's Jacobian
+    jacobians = np.reshape(solid.model.mesh.getJacobians(CUBIC_TETRAHEDRON, places)[1], (-1, len(weights)))
+    return abs(float(np.sum(jacobians @ weights)) / sum(solid.model.occ.getMass(3, volume) for volume in volumes) - 1)
