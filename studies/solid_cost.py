@@ -157,7 +157,7 @@ def ten_sizes(part: str, solve: Callable[[float], None], sizes: list[float]) -> 
     def afresh(sizes: list[float]) -> float:
         forget_far_part()
         retire_all()
-        ours(SEVEN[0], 2e-2, 2)  # starts gmsh's process
+        ours(SEVEN[0], 2e-2, 3)  # starts gmsh's process
         return processor_seconds(lambda: list(map(solve, sizes)))
 
     one = float(np.mean([afresh([size]) for size in (sizes[0], sizes[len(sizes) // 2], sizes[-1])]))
@@ -165,6 +165,7 @@ def ten_sizes(part: str, solve: Callable[[float], None], sizes: list[float]) -> 
 
 
 def row(job: str, seconds: float, rival: str, its_seconds: float) -> Row:
+    print(f"{job}: {seconds:.1f} s, and {its_seconds:.1f} s for {rival}", file=sys.stderr)
     return [job, f"{seconds:.1f}", rival, f"{its_seconds:.1f}", f"{seconds / its_seconds:.2f}"]
 
 
