@@ -13,6 +13,7 @@ from msgspec import structs
 
 from fekcal.calibrating.axes import front_axis, front_nodes, is_point
 from fekcal.calibrating.effort import Effort
+from fekcal.calibrating.front_weights import front_weight_functions
 from fekcal.calibrating.samples import Coordinates, Samples
 from fekcal.calibrating.smoothness import require_one_material, require_progress
 from fekcal.catalog.library import body_at, fingerprint
@@ -100,6 +101,7 @@ def _record(sampler: "_Sampler") -> CalibrationRecord:
         fingerprint=fingerprint(geometry, loading, axes, with_conduction=geometry.has_conduction),
         versions=dict(package_versions()),
         front=FrontFit(sampler.along, opening, shears) if sampler.along else None,
+        weight_functions=front_weight_functions(geometry, axes, sampler.along, samples),
         warnings=_over_the_range(outcome.warnings for outcome in outcomes),
         overlaps=_over_the_range(outcome.overlaps for outcome in outcomes),
         shear_gain=round(max(_shear_gain(outcome, settings.material.nu) for outcome in outcomes), 6),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace as replace_fields
 
 from msgspec.structs import replace
 
@@ -35,7 +36,7 @@ def current_record(geometry: Family, entry: library.LibraryEntry) -> Calibration
             body = library.body_at(variant, entry.loading, record.axes, [axis.low for axis in record.axes])
             is_whole = set(record.conventions.kinds) == set(_quantities(body))
             solver = _solver(variant, entry, body, record)
-            scopes = _available_scopes(solver, body, record) if solver else set()
+            scopes = _available_scopes(solver, body, record) if solver else {entry.weights} - {None}
             return record if is_whole and scopes == record.weight_functions.keys() else None
     return None
 
@@ -74,7 +75,9 @@ def _sharing_meshes(geometry: Family, entries: Sequence[library.LibraryEntry], n
     groups: dict[str, list[int]] = {}
     for number in numbers:
         entry = entries[number]
-        groups.setdefault(repr(replace(entry, loading="") if geometry.is_solid else entry), []).append(number)
+        groups.setdefault(repr(replace(entry, loading="", weights=None) if geometry.is_solid else entry), []).append(
+            number
+        )
     return list(groups.values())
 
 
@@ -126,7 +129,8 @@ def _plan(geometry: Family, entry: library.LibraryEntry) -> FitPlan:
     axes, material = _axes(variant, entry), case_of(variant, plane=entry.plane).material
     body = library.body_at(variant, entry.loading, axes, [axis.low for axis in axes])
     settings = Settings(material, _quantities(body), entry.tolerance or _usual_tolerance(variant, entry))
-    return FitPlan(prepared(variant, entry.loading, material, settings.quantities), entry.loading, axes, settings)
+    model = prepared(variant, entry.loading, material, settings.quantities)
+    return FitPlan(replace_fields(model, weight_scope=entry.weights or ""), entry.loading, axes, settings)
 
 
 def _for_the_library(geometry: Family, entry: library.LibraryEntry, record: CalibrationRecord) -> CalibrationRecord:

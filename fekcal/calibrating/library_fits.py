@@ -8,11 +8,12 @@ from msgspec.structs import replace
 from fekcal.calibrating.axes import checked_range
 from fekcal.calibrating.weight_functions import ModelWeightFunctions
 from fekcal.catalog import library
-from fekcal.curves.calibration import Calibration
+from fekcal.curves.calibration import Calibration, curve_set
 from fekcal.curves.chebyshev import at_parameters
 from fekcal.curves.face_stress import NoWeightFunction, usual_scopes
 from fekcal.curves.record import CalibrationRecord
-from fekcal.model.loading_names import FACE, base_loading, is_face_stress
+from fekcal.model.loading_names import FACE, base_loading, face_stress, is_face_stress
+from fekcal.model.quantities import MODES
 from fekcal.solving.case import Case
 from fekcal.solving.settings import (
     Settings,
@@ -20,7 +21,7 @@ from fekcal.solving.settings import (
     conventions,
 )
 
-WEIGHTED_TOLERANCE = 1e-3  # what K by the library's weight functions is good to
+WEIGHTED_TOLERANCE, FRONT_WEIGHTED_TOLERANCE = 1e-3, 1e-2  # what K by the library's weight functions is good to
 
 
 def from_library(
@@ -32,7 +33,9 @@ def from_library(
         return "it holds only the catalog's geometries"
     if geometry.is_thickened:
         return "it holds plane solves of this geometry, not solid ones"
-    if case.loading and is_face_stress(case.loading) and not case.is_solid and not geometry.flow:
+    if case.loading and is_face_stress(case.loading) and not geometry.flow:
+        if case.is_solid:
+            return _by_front_weight_function(case, case.loading, quantities, span, tol)
         return _by_weight_function(case, case.loading, quantities, span, tol)
     middle = sum(geometry.range(case.loading)) / 2
     body = geometry.body(middle, case.loading)
@@ -55,7 +58,9 @@ def from_library(
         geometry,
         None
         if geometry.flow
-        else ModelWeightFunctions(geometry, body.loading, record.axes[0], case.material, is_due=False),
+        else ModelWeightFunctions(
+            geometry, body.loading, record.axes[0], case.material, is_due=False, may_use_library=True
+        ),
     )
 
 
@@ -84,6 +89,26 @@ def _by_weight_function(
     if not set(quantities) <= weighted.conventions.kinds.keys():
         return "its weight function gives KI alone"
     # The supports after the @ change K, so they stay in the name.
+    return Calibration(replace(weighted.only(quantities), loading=loading if "@" in loading else weighted.loading))
+
+
+def _by_front_weight_function(
+    case: Case, loading: str, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None
+) -> Calibration | str:
+    """The same along a solid's front."""
+    if not quantities or not set(quantities) <= {*MODES, "KI_c"} or (tol or 1) < FRONT_WEIGHTED_TOLERANCE:
+        return f"under a stress on the faces it gives K alone, to about {FRONT_WEIGHTED_TOLERANCE:g}, when only K is asked for"
+    base = from_library(replace_fields(case, loading=base_loading(loading)), (), span)
+    if isinstance(base, str):
+        return base
+    solver = curve_set(base).solver
+    stored = replace(base.record, weight_functions=solver.stored() if solver else {})
+    try:  # with no solver, so that none is solved for
+        weighted = Calibration(stored).with_face_stress(face_stress(loading)).record
+    except NoWeightFunction:
+        return "it has no weight function for this case"
+    if missing := set(quantities) - weighted.conventions.kinds.keys():
+        return f"its weight function gives no {min(missing)}"
     return Calibration(replace(weighted.only(quantities), loading=loading if "@" in loading else weighted.loading))
 
 

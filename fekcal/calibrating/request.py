@@ -13,6 +13,7 @@ from fekcal.curves.calibration import Calibration
 from fekcal.errors import FekcalError, unknown
 from fekcal.inputs import typed
 from fekcal.inputs.shared import RequestFlags
+from fekcal.model.datums import Datums
 from fekcal.model.loading_names import with_contact
 from fekcal.model.material import Plane
 from fekcal.model.slab import extrusion
@@ -87,6 +88,16 @@ class Request:
     def choice(self) -> SourceChoice:
         """The case with its source."""
         return SourceChoice(self.case, self.source, self.tol)
+
+    @property
+    def front_datums(self) -> Datums | None:
+        """What a is and where x starts, if the crack is an ellipse in a solid."""
+        if not (self.case.is_solid and self.configuration.has_one_ellipse(self.case.loading)):
+            return None
+        if saved := self.configuration.saved:
+            return saved.conventions.datums
+        stated = self.configuration.geometry.model.statement
+        return Datums(a=stated.a or Datums.a, x=stated.x or "the ellipse's center, along a")
 
     def _parameter(self, name: str, text: str) -> float:
         """A parameter's value as typed, in W or in degrees."""

@@ -63,22 +63,31 @@ class Samples:
         return series
 
     def front_fits(self, along: Axis) -> list[ChebyshevSeries]:
-        """The fit of each mode of K along each front. Every other one of a solve's positions is kept for the check."""
+        """The fit of each mode of K along each front."""
 
-        def every_other(outcome: Outcome, tip: str, mode: int, first: int) -> list[Estimate]:
-            return [(point.by_domain, *point.sheared)[mode] for point in outcome.tips[tip].front[first::2]]
+        def of_mode(outcome: Outcome, tip: str, mode: int) -> list[Estimate]:
+            return [(point.by_domain, *point.sheared)[mode] for point in outcome.tips[tip].front]
 
-        series = []
-        for tip, at_tip in self._outcomes[self.fitted[0]].tips.items():
-            for mode, name in enumerate(MODES[: 1 + len(at_tip.front[0].sheared)]):
-                fitted = self._grid(self._nodes, partial(every_other, tip=tip, mode=mode, first=0))
-                checked = self._grid(self._between, partial(every_other, tip=tip, mode=mode, first=1))
-                series.append(
-                    interpolation.fit(
-                        name, tip, [*self._axes, along], fitted, checked, has_own_scale=True, is_rough=True
-                    )
-                )
-        return series
+        return [
+            self.fit_along(name, tip, along, partial(of_mode, tip=tip, mode=mode))
+            for tip, at_tip in self._outcomes[self.fitted[0]].tips.items()
+            for mode, name in enumerate(MODES[: 1 + len(at_tip.front[0].sheared)])
+        ]
+
+    def fit_along(self, name: str, tip: str, along: Axis, read: Callable[[Outcome], list[Estimate]]) -> ChebyshevSeries:
+        """The fit of what `read` gives at each position on a front. Every other position is kept for the check."""
+        fitted = self._grid(self._nodes, lambda outcome: read(outcome)[0::2])
+        checked = self._grid(self._between, lambda outcome: read(outcome)[1::2])
+        return interpolation.fit(name, tip, [*self._axes, along], fitted, checked, has_own_scale=True, is_rough=True)
+
+    def fit_exact(self, name: str, read: Callable[[Outcome], Estimate]) -> ChebyshevSeries:
+        """The fit of a dimension of the body, which has no error of its own."""
+        fitted, checked = self._grid(self._nodes, read), self._grid(self._between, read)
+        return interpolation.fit(name, "", self._axes, fitted, checked, has_own_scale=True)
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [self._outcomes[at] for at in self.fitted + self.checked]
 
     def raw_points(self, fits: Sequence[ChebyshevSeries]) -> list[RawPoint]:
         """Every solve's values for the calibration's file, with the errors rounded up."""

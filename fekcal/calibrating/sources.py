@@ -1,6 +1,7 @@
 """`calibration`: choose where a curve comes from."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from fekcal.calibrating.axes import checked_range, point_range, usual_range
@@ -148,12 +149,17 @@ def _solved(
     body = geometry.body(span[0], case.loading)
     settings = Settings(case.material, checked_quantities(body, quantities), case.tolerance(tol))
     axis = Axis("alpha", *span, *poles(geometry, body.loading))
-    solver = None if geometry.flow else ModelWeightFunctions(geometry, body.loading, axis, case.material, is_due=True)
+    is_plane = not geometry.is_solid
+    solver = (
+        None if geometry.flow else ModelWeightFunctions(geometry, body.loading, axis, case.material, is_due=is_plane)
+    )
     record = None
     # A calibration of everything is likely to be saved, and its file holds the weight function.
     if not (is_point or quantities) and solver and has_symmetric_weight_function(body):
         record = fit_with_weights(geometry, body.loading, axis, settings)
-    return Calibration(record or sweep_to_fit(geometry, body.loading, [axis], settings), geometry, solver)
+    # A front's symmetric weight function comes from the same factorizations, for a tenth more time.
+    fitted = geometry if quantities else replace(geometry, weight_scope="symmetric")
+    return Calibration(record or sweep_to_fit(fitted, body.loading, [axis], settings), geometry, solver)
 
 
 def model_of(curve: Calibration) -> Family | None:

@@ -8,6 +8,9 @@ from typing import cast
 from msgspec import structs
 
 from fekcal.calibrating.axes import is_point
+from fekcal.catalog import library
+from fekcal.curves import interpolation
+from fekcal.curves.front_stress import serves
 from fekcal.curves.record import (
     Axis,
     CalibrationRecord,
@@ -19,19 +22,20 @@ from fekcal.curves.record import (
     TipFaces,
     WeightFunction,
 )
-from fekcal.model.body import Body, Body3D, section_of
+from fekcal.model.body import Body, Body3D, SolidBody, section_of
 from fekcal.model.family import Family
 from fekcal.model.loading_names import FACE, base_loading
 from fekcal.model.material import Material
 from fekcal.model.plane.body import FaceLoad, PlaneBody
 from fekcal.model.quantities import FULL_MOMENTS, MOMENTS, MOST_WEIGHTED_TIPS
+from fekcal.model.solid.symmetry import mirrored_variables
+from fekcal.notes import announce
+from fekcal.solving.case import SOLID_TOLERANCE
 from fekcal.solving.execution import Execution, current, using
 from fekcal.solving.settings import Settings
 
 # On each moment, relative to the first. The sum over a rough profile then stays inside 0.1%.
 TOLERANCES: dict[Scope, float] = {"symmetric": 1e-4, "general": 3e-4}
-# A general weight function has hundreds of series, so each is kept to this many digits of its scale.
-KEPT_DIGITS = 7
 STRAIGHT = 1e-9  # of W: what round-off may leave of a kink, or of a bend in a line
 # The names by which the solver reports the moments, for each mode, kind of stress and part of the faces.
 MomentNames = dict[tuple[str, str, int], tuple[str, ...]]
@@ -46,16 +50,39 @@ class ModelWeightFunctions:
     axis: Axis
     material: Material
     is_due: bool
+    may_use_library: bool = False
     execution: Execution = field(default_factory=current)
 
     def faces(self) -> tuple[TipFaces, ...] | None:
         """The faces behind each tip of the whole body; None unless it has a general weight function."""
         return _all_faces(self.geometry, self.loading, self.axis)
 
+    def mirrored(self) -> str | None:
+        """Which of x and y on an elliptical crack change sign in a mirror; None if its front has no weight function."""
+        body = self._under_pressure(self.loading)
+        return mirrored_variables(body) if isinstance(body, SolidBody) else None
+
+    def stored(self) -> dict[Scope, WeightFunction]:
+        """Those of an elliptical front that the library holds, under any loading that supports the body as this one does."""
+        own = self._under_pressure(self.loading)
+        return {
+            scope: function
+            for record in (library.records(self.geometry) if self.may_use_library else ())
+            for scope, function in record.weight_functions.items()
+            if function.ellipse and serves(function, self.geometry.parameters)
+            if record.conventions.material == self.material and library.is_current(record, self.geometry)
+            if _is_held_alike(self._under_pressure(record.loading), own)
+        }
+
+    def _under_pressure(self, loading: str) -> Body:
+        return self.geometry.body(self.axis.low, _on_faces(loading))
+
     def solve(self, scope: Scope, span: tuple[float, float]) -> WeightFunction | None:
-        """The weight function, or None if the geometry has none of that scope. The dearer one covers only `span`."""
+        """The weight function, or None if the geometry has none of that scope. The dearer ones cover only `span`."""
         from fekcal.calibrating.adaptive import sweep_to_fit  # a look-up in the library starts sooner without it
 
+        if self.geometry.is_solid:
+            return self._of_front(scope, span)
         geometry = replace(self.geometry, has_conduction=False)
         with using(self.execution.workers, cache=self.execution.cache):
             if scope == "general":
@@ -72,6 +99,25 @@ class ModelWeightFunctions:
                 geometry, _on_faces(self.loading), [axis], Settings(self.material, names, TOLERANCES[scope])
             )
         return _weight_function(record, scope, faces)
+
+    def _of_front(self, scope: Scope, span: tuple[float, float]) -> WeightFunction | None:
+        from fekcal.calibrating.adaptive import sweep_to_fit
+
+        if self.mirrored() is None:
+            return None
+        announce("Solving for the front's weight function by finite elements, since none is at hand for this crack.")
+        axis, geometry = (
+            structs.replace(self.axis, low=span[0], high=span[1]),
+            replace(self.geometry, weight_scope=scope),
+        )
+        with using(self.execution.workers, cache=self.execution.cache):
+            settings = Settings(self.material, ("KI", "KI_c"), SOLID_TOLERANCE)
+            return sweep_to_fit(geometry, _on_faces(self.loading), [axis], settings).weight_functions.get(scope)
+
+
+def _is_held_alike(first: Body, second: Body) -> bool:
+    """Whether two solids under a pressure on the faces have the same supports."""
+    return isinstance(first, SolidBody) and isinstance(second, SolidBody) and first.loads == second.loads
 
 
 def fit_with_weights(geometry: Family, loading: str, axis: Axis, settings: Settings) -> CalibrationRecord | None:
@@ -132,17 +178,9 @@ def _weight_function(record: CalibrationRecord, scope: Scope, faces: tuple[TipFa
         for (mode, stress, number), names in _moment_names(scope, len(faces)).items():
             series = [structs.replace(fits[name, tip], quantity=mode) for name in names if (name, tip) in fits]
             if series:
-                kept = map(_shortened, series) if scope == "general" else series
+                kept = map(interpolation.shortened, series) if scope == "general" else series
                 moments.append(Moments(mode, tip, cast(FaceStressKind, stress), number, tuple(kept)))
     return WeightFunction(record.axes, faces, tuple(moments))
-
-
-def _shortened(series: ChebyshevSeries) -> ChebyshevSeries:
-    """The series with its coefficients rounded, and the rounding in its error."""
-    digits = KEPT_DIGITS - math.floor(math.log10(series.least_scale or 1))
-    rounded = tuple(round(coefficient, digits) + 0.0 for coefficient in series.coefficients)
-    error = round(series.fit_error + 10**-KEPT_DIGITS * len(rounded), KEPT_DIGITS + 1)
-    return structs.replace(series, coefficients=rounded, fit_error=error)
 
 
 def _drawn_faces(geometry: Family, loading: str, axis: Axis) -> tuple[TipFaces] | None:

@@ -12,7 +12,7 @@ import msgspec
 from fekcal.catalog.published import published
 from fekcal.curves import storage
 from fekcal.curves.record import Axis, CalibrationRecord
-from fekcal.model.body import Body
+from fekcal.model.body import Body, Scope
 from fekcal.model.digest import digest
 from fekcal.model.family import Family
 from fekcal.model.material import Flow, Material, Plane
@@ -28,6 +28,7 @@ class LibraryEntry(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     tolerance: float | None = None
     plane: Plane | None = None
     range: tuple[float, float] | None = None  # of alpha, where that is less than the model's
+    weights: Scope | None = None  # the weight function of an elliptical front that it holds too
 
 
 class _LibraryPlan(msgspec.Struct, forbid_unknown_fields=True):
@@ -110,7 +111,7 @@ def fingerprint(
 
     `with_conduction` takes in the conductors of its potentials too.
     """
-    geometry = replace(geometry, has_conduction=False)
+    geometry = replace(geometry, has_conduction=False, weight_scope="")
     stops = zip(*((axis.low, round((axis.low + axis.high) / 2, 6), axis.high) for axis in axes))
     digests = "".join(digest_of(body_at(geometry, loading, axes, at)) for at in stops)
     if with_conduction:

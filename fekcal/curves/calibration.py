@@ -130,12 +130,16 @@ class Calibration(Result):
                 mouth or the center: an expression in x, or two arrays (x, stress) to be joined by straight lines.
                 On a center crack x is signed, and positive toward the first tip. Arrays that reach over all the faces
                 run on along the first crack's line; shorter ones give every crack, and both its sides, the same.
-            shear: Likewise σ₁₂, which has the sign of the K_II that it gives.
+                On an elliptical crack x runs along a and y along c, both signed. The expression may use both, and a
+                table may be a mapping of "stress" and of "x", "y" or both.
+            shear: In the plane, likewise σ₁₂, which has the sign of the K_II that it gives.
         """
         stresses: dict[FaceStressKind, ProfileLike] = {"pressure": profile}
         if shear is not None:
             stresses["shear"] = shear
-        return Calibration(self._set.record_under({kind: read_profile(stress) for kind, stress in stresses.items()}))
+        variables = ("x", "y") if self.conventions.is_part_through else ("x",)
+        profiles = {kind: read_profile(stress, variables) for kind, stress in stresses.items()}
+        return Calibration(self._set.record_under(profiles))
 
     def with_parameters(self, /, **parameters: float) -> "Calibration":
         """The calibration at other values of the parameters that it spans.

@@ -1,6 +1,7 @@
 """Evaluate a fitted Chebyshev series, and fix it at values of its parameters."""
 
 import math
+from typing import TypeVar, cast
 
 import numpy as np
 from msgspec.structs import replace
@@ -8,8 +9,9 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from fekcal.arrays import Array
-from fekcal.curves.record import Axis, CalibrationRecord, ChebyshevSeries
+from fekcal.curves.record import Axis, CalibrationRecord, ChebyshevSeries, CurveEntry
 
+Entry = TypeVar("Entry", bound=CurveEntry)
 _CHUNK = 16384  # small enough for the recurrence to stay in the processor's cache
 
 
@@ -47,12 +49,12 @@ def at_parameters(record: CalibrationRecord, parameters: dict[str, float]) -> Ca
     if len(record.axes) == 1:
         return replace(record, parameters=parameters)
 
-    def reduced(series: ChebyshevSeries) -> ChebyshevSeries:
-        for axis in record.axes[1:]:
-            series = at_second_axis(series, axis, parameters[axis.name])
-        return series
+    def reduced(entry: Entry) -> Entry:
+        for axis in record.axes[1:] if isinstance(entry, ChebyshevSeries) else ():
+            entry = cast(Entry, at_second_axis(cast(ChebyshevSeries, entry), axis, parameters[axis.name]))
+        return entry
 
-    curves = tuple(reduced(series) for series in record.curves if isinstance(series, ChebyshevSeries))
+    curves = tuple(map(reduced, record.curves))
     if front := record.front:
         front = replace(front, curves=tuple(map(reduced, front.curves)), shears=tuple(map(reduced, front.shears)))
     changes = {"curves": curves, "front": front, "points": (), "drawing": None, "checksum": ""}

@@ -1,12 +1,13 @@
 """`CurveSet`: the inside of a `Calibration`, which the other packages use and its users do not."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
-from fekcal.curves.chebyshev import FittedCurve, at_parameters
+from fekcal.curves.chebyshev import FittedCurve, at_parameters, at_second_axis
 from fekcal.curves.face_stress import (
     Profiles,
     WeightFunctionSolver,
@@ -14,9 +15,10 @@ from fekcal.curves.face_stress import (
     under_face_stress,
     with_usual_weight_functions,
 )
-from fekcal.curves.front_curves import FrontCurves
+from fekcal.curves.front_curves import CurveAt, FrontCurves
+from fekcal.curves.front_weight_function import FrontWeightFunction, WeightedFrontCurve
 from fekcal.curves.fronts import OVERLAPPING, FacesOverlap
-from fekcal.curves.record import CalibrationRecord, ChebyshevSeries, CurveEntry, FaceStressK
+from fekcal.curves.record import Axis, CalibrationRecord, ChebyshevSeries, CurveEntry, FaceStressK
 from fekcal.curves.sums import PoweredCurve, QuantityCurve
 from fekcal.curves.weight_function import WeightedCurve, face_stress_curve
 from fekcal.drawing import draw, usual_alpha
@@ -62,9 +64,10 @@ class CurveSet:
         """The curves that a record holds, at its own parameters."""
         reduced, fronts = at_parameters(record, record.parameters), {}
         if front := reduced.front:
-            for tip in (series.tip for series in front.curves):
-                by_mode = [series for series in front.curves + front.shears if series.tip == tip]
-                fronts[tip] = FrontCurves(by_mode, record.axes[0], front.axis, record.conventions.solid)
+            for tip in (entry.tip for entry in front.curves):
+                entries = [entry for entry in front.curves + front.shears if entry.tip == tip]
+                by_mode = dict(zip((entry.quantity for entry in entries), _along_front(entries, record, front.axis)))
+                fronts[tip] = FrontCurves(by_mode, front.axis, record.conventions.solid)
         curves = {(entry.quantity, entry.tip): _curve_of(entry, record) for entry in reduced.curves}
         return cls(record, curves, fronts, model, solver)
 
@@ -106,7 +109,7 @@ class CurveSet:
     def record_under(self, profiles: Profiles) -> CalibrationRecord:
         """The record of K under these stresses on the faces. A weight function that is derived for it is kept."""
         stressed = under_face_stress(self.drawn_record(), self.solver, profiles)
-        self.record = replace(self.record, weight_functions=stressed.weight_functions)
+        self.record = replace(self.record, weight_functions=self.record.weight_functions | stressed.weight_functions)
         return stressed
 
     def warn_of_overlap(self, alpha: ArrayLike) -> None:
@@ -126,13 +129,37 @@ class CurveSet:
                 return
 
 
+def _along_front(
+    entries: Sequence[ChebyshevSeries | FaceStressK], record: CalibrationRecord, along: Axis
+) -> list[CurveAt]:
+    """For each mode of a front, what gives its curve in alpha at a position."""
+
+    def fitted(series: ChebyshevSeries, position: float) -> QuantityCurve:
+        return FittedCurve(at_second_axis(series, along, position), record.axes[0])
+
+    return [
+        partial(fitted, entry) if isinstance(entry, ChebyshevSeries) else _weighted_along(entry, record)
+        for entry in entries
+    ]
+
+
+def _weighted_along(entry: FaceStressK, record: CalibrationRecord) -> CurveAt:
+    """What gives an entry's mode of K at any position on an elliptical front, by the weight function."""
+    function = FrontWeightFunction(record.weight_functions[entry.scope], record.parameters)
+    return partial(WeightedFrontCurve, function, entry.profiles["pressure"], entry.quantity.removesuffix("_c"))
+
+
 def _curve_of(entry: CurveEntry, record: CalibrationRecord) -> QuantityCurve:
     if isinstance(entry, ChebyshevSeries):
         return _fitted(entry, record)
     if isinstance(entry, FaceStressK):
         if entry.scope not in record.weight_functions:
             raise FekcalError("this calibration holds no weight function for its stress on the faces; calibrate again")
-        return face_stress_curve(entry, record.weight_functions[entry.scope])
+        function = record.weight_functions[entry.scope]
+        if not function.ellipse:
+            return face_stress_curve(entry, function)
+        front = FrontCurves({}, function.axes[-1], "elliptical")
+        return _weighted_along(entry, record)(front.axis_ends(0 if entry.quantity == "KI_c" else 90)[0])
     from fekcal.curves.formula import FormulaCurve  # the parser is slow to import
 
     return FormulaCurve(entry, _fitted(entry.reference, record) if entry.reference else None)

@@ -7,6 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import ArrayLike
 
+from fekcal.curves.front_stress import deepest_covered, front_stress_record, serves, uneven_variables
 from fekcal.curves.numbers import plain_numbers
 from fekcal.curves.record import (
     CalibrationRecord,
@@ -18,12 +19,13 @@ from fekcal.curves.record import (
     WeightFunction,
 )
 from fekcal.curves.weight_function import COVERED, PROFILE_SAMPLES, is_one_center_crack
-from fekcal.errors import FekcalError
+from fekcal.errors import FekcalError, unknown
 from fekcal.model import parity
 from fekcal.model.arguments import face_expression
 from fekcal.model.quantities import QUANTITIES
 
-ProfileLike = str | tuple[ArrayLike, ArrayLike]  # an expression in x, or the columns x and stress
+# An expression; the columns x and stress; or by name the columns stress, and x or y or both.
+ProfileLike = str | tuple[ArrayLike, ArrayLike] | Mapping[str, ArrayLike]
 Profiles = Mapping[FaceStressKind, Profile]  # a pressure, and perhaps a shear
 EVEN_WITHIN = 1e-3  # of the largest stress: a table that is even but for its rounding is taken as even
 
@@ -42,6 +44,12 @@ class WeightFunctionSolver(Protocol):
     def faces(self) -> tuple[TipFaces, ...] | None:
         """The faces of the general weight function, with no solve; None if the geometry has none."""
 
+    def mirrored(self) -> str | None:
+        """Which of x and y on an elliptical crack change sign in a mirror; None if its front has no weight function."""
+
+    def stored(self) -> dict[Scope, WeightFunction]:
+        """Those of an elliptical front that the library holds."""
+
     def solve(self, scope: Scope, span: tuple[float, float]) -> WeightFunction | None:
         """The weight function over at least this span of alpha; None if the geometry has none of that scope."""
 
@@ -53,14 +61,24 @@ class _Abscissa(NamedTuple):
     is_symmetric: bool  # the stress has the symmetry of the model as it is drawn
 
 
-def read_profile(profile: ProfileLike) -> Profile:
-    """A user's expression or table, checked."""
+def read_profile(profile: ProfileLike, variables: Sequence[str] = ("x",)) -> Profile:
+    """A user's expression or table in these variables, checked."""
     if isinstance(profile, str):
-        return Profile(face_expression(profile))
-    x, stress = (plain_numbers("the profile", column) for column in profile)
-    if x.ndim != 1 or x.shape != stress.shape or len(x) < 2 or np.any(np.diff(x) < 0):
+        return Profile(face_expression(profile, variables))
+    if not isinstance(profile, Mapping) and len(profile) != 2:
+        raise FekcalError("a profile is an expression, a pair (x, stress), or a mapping of its columns by name")
+    named = profile if isinstance(profile, Mapping) else dict(zip(("x", "stress"), profile))
+    for name in named.keys() - {*variables, "stress"}:
+        raise unknown("column of this crack's profile", name, [*variables, "stress"])
+    columns = {name: plain_numbers("the profile", column) for name, column in named.items()}
+    stress, places = columns.pop("stress", np.zeros(0)), list(columns.values())
+    is_rising = len(places) == 2 or (len(places) == 1 and places[0].ndim == 1 and np.all(np.diff(places[0]) >= 0))
+    if not is_rising or stress.ndim != 1 or len(stress) < 2 or any(each.shape != stress.shape for each in places):
         raise FekcalError("a profile needs two or more rising positions, and a stress for each")
-    return Profile(None, tuple(x.tolist()), tuple(stress.tolist()))
+    x, y = (tuple(columns[name].tolist()) if name in columns else () for name in "xy")
+    if len(places) == 2 and len(set(zip(x, y))) < len(set(zip(x, y, stress.tolist()))):
+        raise FekcalError("the profile gives two stresses at one point (x, y); keep one, as on one side of the crack")
+    return Profile(None, x, tuple(stress.tolist()), y)
 
 
 def usual_scopes(record: CalibrationRecord) -> tuple[Scope, ...]:
@@ -88,6 +106,8 @@ def under_face_stress(
     record: CalibrationRecord, solver: WeightFunctionSolver | None, profiles: Profiles
 ) -> CalibrationRecord:
     """The record of K under these stresses on the faces, by the first of the weight functions that takes them."""
+    if record.conventions.solid == "elliptical":
+        return _on_ellipse(record, solver, profiles)
     general = record.weight_functions.get("general")
     faces = general.faces if general else solver and solver.faces()
     x = _abscissa(record, faces or (), list(profiles.values()))
@@ -98,8 +118,35 @@ def under_face_stress(
             return _face_stress_record(record, scope, profiles, is_signed=x.is_signed and scope == "general")
     raise NoWeightFunction(
         f"this {record.geometry} calibration holds no weight function for that; a plane geometry with straight "
-        "cracks has one, and any other takes the loading face:EXPR"
+        "cracks has one, and so has a solid with one elliptical crack. Any other takes the loading face:EXPR"
     )
+
+
+def _on_ellipse(
+    record: CalibrationRecord, solver: WeightFunctionSolver | None, profiles: Profiles
+) -> CalibrationRecord:
+    """The same along an elliptical front: by a weight function of the record's own, of the library's, or from solves."""
+    if "shear" in profiles:
+        raise NoWeightFunction("a front's weight function takes the stress across the crack alone; leave out the shear")
+    profile = profiles["pressure"]
+    at_hand = [*record.weight_functions.items(), *(solver.stored().items() if solver else ())]
+    for scope, function in at_hand:
+        is_enough = function.ellipse and (
+            scope == "general" or not uneven_variables(profile, function.ellipse.mirrored)
+        )
+        if is_enough and serves(function, record.parameters):
+            return front_stress_record(replace(record, weight_functions={scope: function}), scope, profile)
+    if solver and (mirrored := solver.mirrored()) is not None:
+        scope = "general" if uneven_variables(profile, mirrored) else "symmetric"
+        if solved := solver.solve(scope, record.range):
+            return front_stress_record(replace(record, weight_functions={scope: solved}), scope, profile)
+    held = "no weight function for a stress that lacks its symmetry" if at_hand else "no weight function for this crack"
+    cure = (
+        "use the geometry itself in place of this file"
+        if solver is None
+        else "give the stress as the loading face:EXPR"
+    )
+    raise NoWeightFunction(f"this {record.geometry} calibration holds {held}; {cure}")
 
 
 def _face_stress_record(
@@ -193,6 +240,8 @@ def longest_covered(record: CalibrationRecord) -> float:
     """The alpha at which a tip reaches the end of the record's tables of stress; infinite if it has none."""
     if not (entry := face_stress_of(record)):
         return np.inf
+    if record.front:
+        return deepest_covered(record, entry)
     tables = [profile.positions for profile in entry.profiles.values() if profile.positions]
     tips = [side.extent(entry.is_signed)[1] for side in record.weight_functions[entry.scope].faces]
     reaches = ((x[-1 if rate > 0 else 0] - offset) / rate for x in tables for offset, rate in tips if rate)

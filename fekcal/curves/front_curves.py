@@ -1,37 +1,35 @@
-"""The fitted K along one front, as a curve in alpha at each position."""
+"""K along one front, as a curve in alpha at each position."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
 
 from fekcal.arrays import Array
-from fekcal.curves.chebyshev import FittedCurve, at_second_axis
 from fekcal.curves.fronts import FrontPoint, MixedModePoint, SolidKind
-from fekcal.curves.record import Axis, ChebyshevSeries
+from fekcal.curves.record import Axis
 from fekcal.curves.sums import CurveTerm, QuantityCurve, SummedCurve
 from fekcal.errors import FekcalError
 from fekcal.model.quantities import MODES
 from fekcal.model.slab.body import ANGLE_OFFSET, ANGLE_STEP, THICKNESS_OFFSET, THROUGH_POSITIONS
 
+CurveAt = Callable[[float], QuantityCurve]  # of a position
 SAME_ANGLE = 1e-6  # degrees
 FEWEST_STEPS = 6  # between the positions that are reported, however short the front
 
 
 class FrontCurves:
-    """The fits of K along one front: for each mode, a series over `alpha` and then over the position `along` it."""
+    """K along one front. `by_mode` gives each mode's curve in alpha at any position `along` it."""
 
-    def __init__(self, series: Sequence[ChebyshevSeries], alpha: Axis, along: Axis, kind: SolidKind) -> None:
-        self._series = {fit.quantity: fit for fit in series}
-        self._alpha = alpha
-        self._along = along
+    def __init__(self, by_mode: Mapping[str, CurveAt], along: Axis, kind: SolidKind) -> None:
+        self._by_mode, self._along = by_mode, along
         step = THICKNESS_OFFSET if kind in ("outline", "averaged") else ANGLE_STEP
         count = (
             THROUGH_POSITIONS if kind == "through" else max(round((along.high - along.low) / step), FEWEST_STEPS) + 1
         )
         self.positions = np.linspace(along.low, along.high, count).round(12)  # those that a solve reports
-        self.modes = tuple(mode for mode in MODES if mode in self._series)
+        self.modes = tuple(mode for mode in MODES if mode in by_mode)
 
     def points(self, alpha: float, positions: Array | None = None) -> tuple[FrontPoint, ...]:
         """K and its error at these positions, or at those that a solve reports."""
@@ -80,7 +78,7 @@ class FrontCurves:
 
     def at(self, position: float, mode: str = "KI") -> QuantityCurve:
         """One mode of K at one position, as a curve in alpha."""
-        return FittedCurve(at_second_axis(self._series[mode], self._along, position), self._alpha)
+        return self._by_mode[mode](position)
 
     @cached_property
     def _curves(self) -> list[list[QuantityCurve]]:

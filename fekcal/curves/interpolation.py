@@ -1,10 +1,12 @@
 """Interpolate solves on a Chebyshev grid, and prove the result on the points between."""
 
+import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.polynomial import chebyshev
 
 from fekcal.arrays import Array
@@ -14,6 +16,7 @@ from fekcal.curves.record import Axis, ChebyshevSeries
 # The check points lie near the peaks of the interpolation error, not on them, so the largest miss is raised by this
 # margin. tests/calibrating/test_library.py holds the library's errors to fresh solves at random points.
 PEAK_FACTOR = 1.5
+KEPT_DIGITS = 7  # of its scale, in each of the hundreds of series that a weight function may have
 _STEEPEST_POWER = 8  # a weight that would need a higher power is left out
 _TINY = 1e-300  # keeps logarithms and quotients finite
 
@@ -146,3 +149,11 @@ def roughest_axis(series: ChebyshevSeries, count: int) -> int:
 def _rounded_up(error: float) -> float:
     """The error to three digits, and never less than it was: the added 1% outweighs the rounding."""
     return float(f"{error * 1.01 + 1e-10:.3g}")
+
+
+def shortened(series: ChebyshevSeries) -> ChebyshevSeries:
+    """The series with its coefficients rounded, and the rounding in its error."""
+    digits = KEPT_DIGITS - math.floor(math.log10(series.least_scale or 1))
+    rounded = tuple(round(coefficient, digits) + 0.0 for coefficient in series.coefficients)
+    error = round(series.fit_error + 10**-KEPT_DIGITS * len(rounded), KEPT_DIGITS + 1)
+    return replace(series, coefficients=rounded, fit_error=error)

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from fekcal.curves.fronts import SolidKind, front_statements
 from fekcal.errors import unknown
+from fekcal.model.body import Scope as Scope
 from fekcal.model.datums import Datums
 from fekcal.model.figure import Drawing
 from fekcal.model.material import Material
@@ -16,6 +17,7 @@ from fekcal.model.plane.body import Reference
 from fekcal.model.quantities import QUANTITIES, Kind, Quantity
 from fekcal.model.slab.body import thickness_shares
 from fekcal.model.solid.cracks import Quadrant, has_two_axes
+from fekcal.model.solid.face_basis import FaceBasis
 
 Line = tuple[float, float]  # (offset, rate) of a distance that is offset + rate·alpha
 NO_CRACK_LAW = (
@@ -134,10 +136,6 @@ class Formula(Struct, frozen=True, tag="formula"):
 
 
 FaceStressKind = Literal["pressure", "shear"]
-# The loads that a weight function takes. "symmetric": a pressure that has the symmetry of the model as it is drawn, for
-# K_I at the first tip. "general": a pressure and a shear on the faces behind each tip of the whole body, for K_I and
-# K_II at every tip. The first is the second with one tip, one mode and one stress, and takes far fewer solves.
-Scope = Literal["symmetric", "general"]
 
 
 class TipFaces(Struct, frozen=True):
@@ -152,10 +150,23 @@ class TipFaces(Struct, frozen=True):
         return self.signed if is_signed and self.signed else self.own
 
 
+class EllipseFaces(Struct, frozen=True):
+    """The faces of an elliptical crack in a solid. Its series are over a weight function's axes, but for the position."""
+
+    basis: FaceBasis
+    a: ChebyshevSeries  # in W
+    c: ChebyshevSeries
+    first_angle: ChebyshevSeries  # the parametric angle at the position 0, in degrees
+    span: tuple[float, float]  # the positions of the whole front's ends
+    mirrored: str  # which of x and y change sign in a plane of symmetry. The moments are on their positive side
+    parameters: dict[str, float]  # of the geometry, where they are not axes
+
+
 class Moments(Struct, frozen=True):
     """K/(σ·√(πa)) of one mode at one tip, under each basis function of one kind of stress on one part of the faces.
 
-    The basis is σ·P₂ₙ(√((tip − x)/(tip − start))), for n = 0, 1, 2…, with Legendre's polynomials P.
+    In the plane the basis is σ·P₂ₙ(√((tip − x)/(tip − start))), for n = 0, 1, 2…, with Legendre's polynomials P.
+    On an ellipse it is that of its `EllipseFaces`, and the errors of all the series are relative to the scale of the first.
     """
 
     mode: str
@@ -165,20 +176,24 @@ class Moments(Struct, frozen=True):
     series: tuple[ChebyshevSeries, ...]  # one for each basis function, over the weight function's axes
 
 
-class WeightFunction(Struct, frozen=True):
+class WeightFunction(Struct, frozen=True, omit_defaults=True):
     """A weight function (Bueckner 1970; Rice 1972), held as its moments."""
 
-    axes: tuple[Axis, ...]  # alpha comes first
-    faces: tuple[TipFaces, ...]
+    axes: tuple[
+        Axis, ...
+    ]  # alpha comes first. An ellipse's has any parameters next, and the position on its front last
+    faces: tuple[TipFaces, ...]  # in the plane
     moments: tuple[Moments, ...]
+    ellipse: EllipseFaces | None = None
 
 
 class Profile(Struct, frozen=True):
-    """A stress along the crack: an expression in x, or a table."""
+    """A stress along the crack: an expression, or a table. On an ellipse it may be over y, in place of x or beside it."""
 
     expression: str | None
-    positions: tuple[float, ...] = ()
+    positions: tuple[float, ...] = ()  # x
     stresses: tuple[float, ...] = ()
+    y: tuple[float, ...] = ()
 
 
 class FaceStressK(Struct, frozen=True, tag="face-stress"):
@@ -195,11 +210,13 @@ CurveEntry = ChebyshevSeries | Formula | FaceStressK
 
 
 class FrontFit(Struct, frozen=True):
-    """K along each tip's front: series over the record's axes, and then over the position."""
+    """K along each tip's front: series over the record's axes and then over the position; or by a weight function."""
 
     axis: Axis
-    curves: tuple[ChebyshevSeries, ...]  # of K_I
-    shears: tuple[ChebyshevSeries, ...] = ()  # of K_II and K_III, unless the crack lies in a plane of symmetry
+    curves: tuple[ChebyshevSeries | FaceStressK, ...]  # of K_I
+    shears: tuple[
+        ChebyshevSeries | FaceStressK, ...
+    ] = ()  # of K_II and K_III, unless the crack lies in a plane of symmetry
 
 
 class RawPoint(Struct, frozen=True):
@@ -242,9 +259,8 @@ class CalibrationRecord(Struct, frozen=True):
     @property
     def converged(self) -> bool:
         """Whether every fit is within the tolerance."""
-        fits = [entry for entry in self.curves if isinstance(entry, ChebyshevSeries)]
-        if self.front:
-            fits += [*self.front.curves, *self.front.shears]
+        entries = [*self.curves, *((*self.front.curves, *self.front.shears) if self.front else ())]
+        fits = [entry for entry in entries if isinstance(entry, ChebyshevSeries)]
         return self.tolerance is None or all(fit.fit_error + fit.solve_error <= self.tolerance for fit in fits)
 
     @property

@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 import msgspec
 
 from fekcal.curves import migration
-from fekcal.curves.record import CalibrationRecord, ChebyshevSeries, Formula, FrontFit, WeightFunction
+from fekcal.curves.record import CalibrationRecord, ChebyshevSeries, FaceStressK, Formula, FrontFit, WeightFunction
 from fekcal.errors import FekcalError
 from fekcal.files import PathLike, read_bytes, write_text
 from fekcal.model.family import Family
 
 FORMAT_VERSION = 3  # the only one that is written, and the newest that can be read
 LARGEST_FILE = 50_000_000  # bytes
+MOST_DEGREE = 20  # of the basis on an ellipse
 Content = TypeVar("Content")
 
 
@@ -117,7 +118,7 @@ def _fault_of(record: CalibrationRecord) -> str | None:
     """How the record's parts fail to fit together; None if they do fit."""
     if not all(map(_is_complete, record.weight_functions.values())):
         return "its weight function is incomplete"
-    if record.front and not _front_is_sound(record.front, len(record.axes)):
+    if record.front and not _front_is_sound(record.front, record):
         return "its front is incomplete"
     if not (record.curves and _axes_are_sound(record) and _fits_are_sound(record)):
         return "its fits do not match their axes"
@@ -131,6 +132,17 @@ def _fault_of(record: CalibrationRecord) -> str | None:
 
 def _is_complete(function: WeightFunction) -> bool:
     """Whether a weight function has moments, each of them sound and on faces that it describes."""
+    if ellipse := function.ellipse:
+        axes, shape = len(function.axes), (ellipse.a, ellipse.c, ellipse.first_angle)
+        return (
+            bool(function.moments)
+            and ellipse.basis.degree in range(MOST_DEGREE + 1)
+            and _are_sound(shape, axes - 1)
+            and all(axis.name in ellipse.parameters for axis in function.axes[1:-1])
+            and all(len(moments.series) == len(ellipse.basis.powers) for moments in function.moments)
+            and all(_are_sound(moments.series, axes) for moments in function.moments)
+            and len({series.shape for moments in function.moments for series in moments.series}) == 1
+        )
     return (
         len(function.axes) == 1
         and bool(function.moments)
@@ -141,8 +153,14 @@ def _is_complete(function: WeightFunction) -> bool:
     )
 
 
-def _front_is_sound(front: FrontFit, axes: int) -> bool:
-    return front.axis.low < front.axis.high and bool(front.curves) and _are_sound(front.curves + front.shears, axes + 1)
+def _front_is_sound(front: FrontFit, record: CalibrationRecord) -> bool:
+    def is_sound(entry: ChebyshevSeries | FaceStressK) -> bool:
+        if isinstance(entry, ChebyshevSeries):
+            return _is_sound(entry, len(record.axes) + 1)
+        function = record.weight_functions.get(entry.scope)
+        return bool(function and function.ellipse) and "pressure" in entry.profiles
+
+    return front.axis.low < front.axis.high and bool(front.curves) and all(map(is_sound, front.curves + front.shears))
 
 
 def _fits_are_sound(record: CalibrationRecord) -> bool:

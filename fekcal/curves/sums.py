@@ -8,6 +8,7 @@ import numpy as np
 from fekcal.arrays import Array
 
 STEP = 1e-6  # of alpha, in the central difference that gives a factor's slope
+SLOPE_STEP = 1e-5  # likewise for a curve that is found by quadrature
 
 
 class QuantityCurve(Protocol):
@@ -17,6 +18,14 @@ class QuantityCurve(Protocol):
     def value(self, alpha: Array) -> Array: ...
     def error(self, alpha: Array) -> Array: ...
     def slope(self, alpha: Array) -> Array: ...
+
+
+def central_slope(curve: QuantityCurve, alpha: Array, lowest: float, highest: float) -> Array:
+    """A curve's derivative by a central difference, which is one-sided at the ends of its range."""
+    step = SLOPE_STEP * alpha
+    low = np.maximum(alpha - step, np.minimum(alpha, lowest))
+    high = np.minimum(alpha + step, np.maximum(alpha, highest))
+    return (curve.value(high) - curve.value(low)) / (high - low)
 
 
 class CurveTerm(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 from fekcal.arrays import Array, Numbers
 from fekcal.curves.chebyshev import FittedCurve
 from fekcal.curves.record import Axis, FaceStressK, Line, Moments, Profile, TipFaces, WeightFunction
-from fekcal.curves.sums import CurveTerm, QuantityCurve, SummedCurve
+from fekcal.curves.sums import CurveTerm, QuantityCurve, SummedCurve, central_slope
 from fekcal.errors import FekcalError
 
 _NODES, _WEIGHTS = legendre.leggauss(8)
@@ -26,7 +26,6 @@ _KEPT_EXPANSIONS = 2**15  # a life asks for the same crack lengths many times
 # The error's margins are judgements. The last few moments stand for all that are left out, and two quadratures may
 # agree better than either is.
 _TAIL_MOMENTS, _TAIL_MARGIN, _QUADRATURE_MARGIN = 3, 2, 3
-_SLOPE_STEP = 1e-5  # of alpha
 _OVERLAP_STEPS = 80  # shorter cracks, over which an opening is integrated
 _LEAST_OVERLAP = 0.01  # of the largest opening; less could be the error of that coarse integral
 
@@ -119,11 +118,7 @@ class WeightedCurve:
         return np.array(totals)
 
     def slope(self, alpha: Array) -> Array:
-        """The derivative by a central difference, which is one-sided at the ends of the range."""
-        axis, step = self._axis, _SLOPE_STEP * alpha
-        low = np.maximum(alpha - step, np.minimum(alpha, axis.low))
-        high = np.minimum(alpha + step, np.maximum(alpha, axis.high))
-        return (self.value(high) - self.value(low)) / (high - low)
+        return central_slope(self, alpha, self._axis.low, self._axis.high)
 
     def faces_overlap(self, alpha: float) -> bool:
         """Whether the opening is negative anywhere on the faces.

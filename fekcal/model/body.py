@@ -9,6 +9,10 @@ from fekcal.model.solid.cracks import CrackKind, FlatCrack, Quadrant
 from fekcal.model.solid.loads import OnFace, SolidGauge
 from fekcal.model.solid.shapes import Shape
 
+# The loads that a weight function takes. "symmetric": a pressure that has the symmetry of the model as it is drawn.
+# "general": any pressure; and in the plane, any shear too, on the faces behind each tip of the whole body.
+Scope = Literal["symmetric", "general"]
+
 
 @dataclass(frozen=True)
 class SlabBody:
@@ -63,6 +67,7 @@ class SolidBody:
     reference: Reference
     crack_length: float
     thickness: float  # B, by which a force is normalized; 0 under a stress
+    weight_scope: Scope | Literal[""] = ""  # the stresses on the faces for which its weight function is wanted too
 
     potentials: ClassVar[tuple[str, ...]] = ()
 

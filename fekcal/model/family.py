@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 from fekcal.errors import FekcalError, finite, unknown
 from fekcal.memo import remembered
 from fekcal.model import limits
-from fekcal.model.body import Body, SolidBody
+from fekcal.model.body import Body, Scope, SolidBody
 from fekcal.model.definition import Model, Parameter
 from fekcal.model.errors import ModelError, UnmetRequirement
 from fekcal.model.loading_names import CONTACT, OPEN_LOADINGS, THERMAL, base_loading
@@ -40,6 +41,7 @@ class Family:
     has_conduction: bool = field(default=False, repr=False)  # build the conductors of its potentials too
     is_thickened: bool = field(default=False, repr=False)  # a plane model, solved in 3D
     flow: Flow = field(default="", repr=False)  # with "hardening", it has that parameter too
+    weight_scope: Scope | Literal[""] = field(default="", repr=False)  # build solids that ask for their weight function
 
     @classmethod
     def of(cls, name: str, model: Model, folder: Path | None = None) -> "Family":
@@ -184,7 +186,14 @@ class Family:
 
     def unchecked_body(self, alpha: float, parameters: Mapping[str, float], loading: str | None) -> Body:
         """The body at any alpha and parameters, or a plain `ModelError` that gives no advice."""
-        options = self.is_whole, self.has_conduction, self.is_thickened, self.model.has_alpha, self.flow
+        options = (
+            self.is_whole,
+            self.has_conduction,
+            self.is_thickened,
+            self.model.has_alpha,
+            self.flow,
+            self.weight_scope,
+        )
         key = self.model.function, alpha, tuple(parameters.items()), loading, options
         return remembered(key, lambda: self._built(alpha, parameters, loading))
 
@@ -198,7 +207,8 @@ class Family:
                 raise FekcalError("temperatures and contact are solved in the plane only; leave them out")
             solid = drawn._body(alpha, loading or next(iter(self.model.loadings), None))
             _require_true_aspect(solid, parameters)
-            return solid if self.model.has_alpha else replace(solid, reference="force")
+            reference = solid.reference if self.model.has_alpha else "force"
+            return replace(solid, reference=reference, weight_scope=self.weight_scope)
         hardening = {"": None, "limit": math.inf, "hardening": parameters.get("hardening")}[self.flow]
         if self.flow == "hardening":
             _require_hardening(parameters["hardening"])

@@ -1,5 +1,7 @@
 """A table of a stress along the crack's path."""
 
+from typing import Protocol
+
 import numpy as np
 
 from fekcal import units
@@ -14,12 +16,27 @@ PROFILE_ROLES = (
     Role("shear", f".*({WORDS['shear']}).*", units.STRESS),
     Role("stress", r".*(stress|sigma|σ).*|s|normal", units.STRESS, by_unit=True, unless=WORDS["shear"]),
 )
+PROFILE_COLUMNS = "x", "y", "shear", "stress"  # as --column and --unit may name them
 
 
-def read_profile(path: str, reading: ReadOptions) -> tuple[list[Measured], str]:
-    """A rising x, the stress across the line and any shear on it; and a statement of which columns were taken."""
-    columns = Columns(path, reading, PROFILE_ROLES)
-    names = ("x", "stress") if columns.find("shear") is None else ("x", "stress", "shear")
+class Datums(Protocol):
+    """A geometry's words for what a is, and for where x is measured from."""
+
+    @property
+    def a(self) -> str: ...
+    @property
+    def x(self) -> str: ...
+
+
+def read_profile(path: str, reading: ReadOptions, on_front: Datums | None = None) -> tuple[dict[str, Measured], str]:
+    """The columns of a profile by name, and a statement of which were taken.
+
+    They are a rising x, the stress across the crack and any shear on it. A part-through crack, whose datums are
+    `on_front`, may have y in place of x or beside it.
+    """
+    columns = Columns(path, reading, _front_roles(on_front) if on_front else PROFILE_ROLES)
+    places = _front_places(columns, on_front) if on_front else ["x"]
+    stresses = ["stress"] if columns.find("shear") is None else ["stress", "shear"]
     table = columns.table
     for column, header in enumerate(table.headers):
         is_of_profile = columns.roles["shear"].heads(header) and column not in table.numeric
@@ -27,12 +44,34 @@ def read_profile(path: str, reading: ReadOptions) -> tuple[list[Measured], str]:
             raise FekcalError(
                 f"{table.place(filled[0])}: {table.label(column)} holds no number; correct it, or delete it"
             )
-    rows, values = columns.complete(*names, every_row=True)
-    for name in names[1:]:
+    rows, values = columns.complete(*places, *stresses, every_row=True)
+    for name in stresses:
         _refuse_placeholder(columns, rows, name)
-    step = 1 if values[0][0] <= values[0][-1] else -1
-    dimensions = units.LENGTH, units.STRESS, units.STRESS
-    return [units.quantity(column[::step], unit) for column, unit in zip(values, dimensions)], columns.statement()
+    by_name = dict(zip([*places, *stresses], values))
+    if len(places) > 1 and (same := next((name for name in places[::-1] if np.ptp(by_name[name]) == 0), None)):
+        del by_name[same]  # the rows lie along a path, and the stress is taken as the same across it
+    first = next(iter(by_name.values()))
+    step = 1 if first[0] <= first[-1] else -1
+    dimensions = dict.fromkeys(places, units.LENGTH) | dict.fromkeys(stresses, units.STRESS)
+    return {
+        name: units.quantity(column[::step], dimensions[name]) for name, column in by_name.items()
+    }, columns.statement()
+
+
+def _front_roles(datums: Datums) -> tuple[Role, ...]:
+    """The roles on a part-through crack. A distance could run along either axis, and a depth too unless a is one."""
+    x = Role("x", "x|depth" if "depth" in datums.a else "x", units.LENGTH)
+    return x, Role("y", "y", units.LENGTH), *PROFILE_ROLES[1:]
+
+
+def _front_places(columns: Columns, datums: Datums) -> list[str]:
+    """Which of x and y the table has."""
+    if places := [name for name in "xy" if columns.find(name) is not None]:
+        return places
+    raise FekcalError(
+        f"{columns.table.path} does not say which way its distance runs. On this crack x is measured from {datums.x}, "
+        f"and y along c; head the column x or y, or give --column x=HEADER or --column y=HEADER: {columns.listing()}"
+    )
 
 
 def _refuse_placeholder(columns: Columns, rows: Rows, name: str) -> None:

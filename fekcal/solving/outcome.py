@@ -5,7 +5,9 @@ from typing import NamedTuple
 from msgspec import Struct, structs
 
 from fekcal.model.body import Body
-from fekcal.model.quantities import ALL_MOMENTS, Estimate, quantity
+from fekcal.model.quantities import ALL_MOMENTS, MOMENTS, Estimate, quantity
+from fekcal.model.solid.cracks import Ellipse
+from fekcal.model.solid.face_basis import FaceBasis
 
 
 class FrontEstimate(NamedTuple):
@@ -21,6 +23,20 @@ class FrontEstimate(NamedTuple):
         return FrontEstimate(self.position, self.by_domain.times(factor), self.by_faces.times(factor), sheared)
 
 
+class FrontWeights(Struct, frozen=True):
+    """The weight function of an elliptical front: K under each function of a basis of pressures on its faces."""
+
+    basis: FaceBasis
+    ellipse: Ellipse
+    span: tuple[float, float]  # of the whole front's parameter, with its mirror images
+    mirrored: str  # which of x and y change sign in a plane of symmetry
+    moments: list[list[list[Estimate]]]  # by the places of the tip's front, by mode, and by function
+
+    def times(self, factor: float) -> "FrontWeights":
+        moments = [[[each.times(factor) for each in mode] for mode in place] for place in self.moments]
+        return structs.replace(self, moments=moments)
+
+
 class TipOutcome(Struct, frozen=True):
     """The values at a plane body's tip, or along a solid's front."""
 
@@ -28,6 +44,7 @@ class TipOutcome(Struct, frozen=True):
     by_faces: dict[str, Estimate] = {}  # K again, by displacement extraction
     J_spread: float | None = None  # between the domains, relative to J
     front: list[FrontEstimate] = []
+    weights: FrontWeights | None = None
 
 
 class Outcome(Struct, frozen=True):
@@ -70,7 +87,13 @@ def normalized(outcome: Outcome, body: Body, modulus: float) -> Outcome:
 
     def at_tip(tip: TipOutcome) -> TipOutcome:
         front = [point.times(factor("KI")) for point in tip.front]
-        return TipOutcome(scaled(tip.values), scaled(tip.by_faces), tip.J_spread, front)
+        return TipOutcome(
+            scaled(tip.values),
+            scaled(tip.by_faces),
+            tip.J_spread,
+            front,
+            tip.weights and tip.weights.times(factor(MOMENTS[0])),
+        )
 
     tips = {name: at_tip(tip) for name, tip in outcome.tips.items()}
     return structs.replace(outcome, tips=tips, gauges=scaled(outcome.gauges))

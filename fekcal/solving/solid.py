@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from msgspec import structs
 
 from fekcal.arrays import Array
 from fekcal.errors import FekcalError
@@ -19,7 +20,7 @@ from fekcal.model.body import Body3D, SlabBody, SolidBody
 from fekcal.model.quantities import MODES, TIP_KINDS, Estimate
 from fekcal.model.slab.body import ANGLE_OFFSET
 from fekcal.model.solid.same_mesh import mesh_key
-from fekcal.solving.outcome import FrontEstimate, Outcome, TipOutcome
+from fekcal.solving.outcome import FrontEstimate, FrontWeights, Outcome, TipOutcome
 from fekcal.solving.settings import Settings
 
 MOST_SLIDING = 0.005  # K_II over K_I. J cannot tell them apart, and this much moves its K by 1e-5
@@ -71,6 +72,7 @@ def _reported(body: Body3D, settings: Settings, result: SolidResult) -> tuple[Ou
         usual = len(front.positions) - (0 if isinstance(body, SlabBody) else len(settings.positions))
         places = _places(body, front, usual)
         tips[tip] = _on_front(front, places, names, len(settings.positions))
+        tips[tip] = structs.replace(tips[tip], weights=_weights(result, len(settings.positions)))
         if body.kind == "elliptical":
             warnings += _missing_ends(front, places, names, f" at {tip}" if len(result.fronts) > 1 else "")
     space = result.analysis.problem.space
@@ -82,6 +84,19 @@ def _reported(body: Body3D, settings: Settings, result: SolidResult) -> tuple[Ou
         order=space.order,
         unknowns=3 * space.size,
     ), result.analysis
+
+
+def _weights(result: SolidResult, asked: int) -> FrontWeights | None:
+    """Any weight function, at the last `asked` positions or else at all."""
+    if not result.analysis.moments or result.moment_errors is None:
+        return None
+    crack, intensity, _ = result.analysis.moments
+    scale = float(np.linalg.norm(intensity[..., 0], axis=1).max())  # the largest K of a uniform pressure
+    moments = [
+        [[Estimate(K, error, scale) for K, error in zip(mode, errors)] for mode in place]
+        for place, errors in zip(intensity[-asked:].tolist(), result.moment_errors[-asked:].tolist())
+    ]
+    return FrontWeights(crack.basis, crack.ellipse, crack.span, crack.mirrored, moments)
 
 
 def _places(body: Body3D, front: FrontEstimates, count: int) -> dict[str, int]:

@@ -69,7 +69,7 @@ def find_intensity(geometry: str, flags: IntensityFlags) -> LoadedCrack:
 
         if is_on_faces:
             raise FekcalError("--profile and --loading face: each give the stress on the faces; give one")
-        table, statement = read_profile(profile, reading)
+        table, statement = read_profile(profile, reading, request.front_datums)
         announce(statement)
     if has_load or not profile:
         _check_stated_load(request, stated)

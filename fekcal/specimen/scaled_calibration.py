@@ -1,5 +1,6 @@
 """`ScaledCalibration`: a calibration with real dimensions, in N and m. `Specimen` is its public face, with units."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -64,14 +65,16 @@ class ScaledCalibration:
         reference = self.calibration.value("potential", reference_alpha)
         return self.calibration.alpha("potential", paired_product(plain_numbers("the ratio", ratio), reference))
 
-    def under_profile(self, x: Any, stress: Any, shear: Any = None, *, at: float | None = None) -> "ScaledCalibration":
+    def under_profile(self, columns: Mapping[str, Any], at: float | None = None) -> "ScaledCalibration":
         """The specimen with a stress profile as its loading, for which a load of 1 stands.
 
-        x is in m, and the stresses are in Pa. `at` is the only alpha that will be read, if there is just one.
+        Its x and y are in m, and its stress and any shear in Pa. `at` is the only alpha that will be read, if there is one.
         """
         curve = self.calibration if at is None else near(self.calibration, at)
-        along = x / self.width
-        return self.with_calibration(curve.with_face_stress((along, stress), None if shear is None else (along, shear)))
+        places = {name: columns[name] / self.width for name in "xy" if name in columns}
+        pressure = {name: column for name, column in columns.items() if name != "shear"} | places
+        shear = places | {"stress": columns["shear"]} if "shear" in columns else None
+        return self.with_calibration(curve.with_face_stress(pressure, shear))
 
     def relative_error(self, quantity: str, alpha: Any, tip: str | None = None) -> Any:
         """The calibration's error in a quantity, as a fraction of it."""

@@ -204,6 +204,7 @@ class Specimen(Shown):
         stress: Measured,
         shear: Measured = None,
         *,
+        y: Measured = None,
         mode: str = "KI",
         tip: str | None = None,
     ) -> "Quantity[Any]":
@@ -216,10 +217,12 @@ class Specimen(Shown):
             x: Rising distances, with their unit. `Calibration.with_face_stress` says how they reach other tips.
             stress: The stress across the crack plane at each, with its unit.
             shear: The shear stress σ₁₂ at each, with its unit.
-            mode: "KI" or "KII".
+            y: On an elliptical crack, distances along c: beside x, or in its place with x as None.
+            mode: "KI" or "KII"; or on an elliptical crack "KI_c".
             tip: The name of a tip; by default the critical one.
         """
-        alpha, profile = self.alpha(a), (x, stress) if shear is None else (x, stress, shear)
+        columns = {"x": x, "y": y, "stress": stress, "shear": shear}
+        alpha, profile = self.alpha(a), {name: column for name, column in columns.items() if column is not None}
         ((weighted, _),) = read_further_loads(self._scaled, None, profile, None if np.ndim(alpha) else alpha)
         return units.quantity(critical_intensity(weighted, alpha, mode, tip), INTENSITY)
 

@@ -30,7 +30,8 @@ from fekcal.units import LENGTH, STRESS, Measured
 
 # By the name of another loading, or by its calibration: its force or stress, with the unit.
 FurtherLoads = Mapping[Any, Measured]
-StressProfile = Sequence[Measured]  # x, the stress across the crack's line, and any shear on it
+# x, the stress across the crack's line, and any shear on it; or by name those, and on an elliptical crack y.
+StressProfile = Sequence[Measured] | Mapping[str, Measured]
 
 
 class AppliedLoad(NamedTuple):
@@ -58,12 +59,21 @@ def read_further_loads(
             raise FekcalError(f"the load of {other.calibration.loading} must be one value, not an array")
         parts.append(AppliedLoad(other, size))
     if profile is not None:
-        if len(profile) not in (2, 3):
-            raise FekcalError("a profile is x, the stress at each, and any shear at each")
-        x, *stresses = profile
-        columns = [units.read("the profile's stress", column, STRESS) for column in stresses]
-        parts.append(AppliedLoad(scaled.under_profile(units.read("x", x, LENGTH, scaled.width), *columns, at=at), 1.0))
+        parts.append(AppliedLoad(scaled.under_profile(_columns_of(profile, scaled.width), at), 1.0))
     return parts
+
+
+def _columns_of(profile: StressProfile, width: float) -> dict[str, Any]:
+    """A profile's columns by name, in m and Pa."""
+    if not isinstance(profile, Mapping) and len(profile) not in (2, 3):
+        raise FekcalError("a profile is x, the stress at each, and any shear at each")
+    named = profile if isinstance(profile, Mapping) else dict(zip(("x", "stress", "shear"), profile))
+    return {
+        name: units.read(name, column, LENGTH, width)
+        if name in ("x", "y")
+        else units.read("the profile's stress", column, STRESS)
+        for name, column in named.items()
+    }
 
 
 def superpose(scaled: ScaledCalibration, parts: Sequence[AppliedLoad]) -> ScaledCalibration:
@@ -166,7 +176,9 @@ def profile_notes(curve: Calibration) -> list[Note]:
     if not is_by_weight_function(curve.record):
         return [Note(f"{origin}.")]
     profiles, is_signed = profiles_of(curve.record)
-    if profiles["pressure"].expression:
+    if profiles["pressure"].y:
+        return [Note(f"{origin}, and y along c, toward 0°.")]
+    if profiles["pressure"].expression or curve.record.front:
         return [Note(f"{origin}.")]
     if is_signed:
         return [Note(f"{origin}. It runs on over all the faces, and grows toward the tip {curve.tips[0]}.")]

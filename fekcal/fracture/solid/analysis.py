@@ -12,8 +12,9 @@ from fekcal.fem.solid.tet_space import TetSpace
 from fekcal.fracture.solid.displacement_extraction import JumpExtraction
 from fekcal.fracture.solid.interaction import FrontInteraction
 from fekcal.fracture.solid.problem import PartProblem
-from fekcal.fracture.solid.result import FrontValues, SolidAnalysis, gauge_readings
+from fekcal.fracture.solid.result import FrontMoments, FrontValues, SolidAnalysis, gauge_readings
 from fekcal.fracture.solid.tube import PARITIES, Tube
+from fekcal.fracture.solid.weight_function import BasisProblem
 from fekcal.mesh.solid.face_stress import FaceStress
 from fekcal.mesh.solid.fronts import Front
 from fekcal.mesh.solid.whole_fronts import ReportedPlaces, reported_places
@@ -40,6 +41,13 @@ class SolvedPart(NamedTuple):
     displacements: Array  # (node, component, case)
 
 
+class SolvedBasis(NamedTuple):
+    """The solutions under one even or odd part of a weight function's basis."""
+
+    problem: BasisProblem
+    displacements: Array  # (node, component, case)
+
+
 class Extraction:
     """All that turns displacements on one space into K: at the usual places on every front, and at further `positions`.
 
@@ -60,8 +68,10 @@ class Extraction:
                 ],
             )
 
-    def analyse(self, body: SolidBody, parts: Sequence[SolvedPart], wanted: Collection[str]) -> SolidAnalysis:
-        """K along every front, and the wanted gauges."""
+    def analyse(
+        self, body: SolidBody, parts: Sequence[SolvedPart], bases: Sequence[SolvedBasis], wanted: Collection[str]
+    ) -> SolidAnalysis:
+        """K along every front, the wanted gauges, and the moments of any weight function."""
         fronts = {}
         for name, (places, extractions) in self._cracks.items():
             by_front = [extraction.values(parts) for extraction in extractions]
@@ -84,7 +94,10 @@ class Extraction:
             )
             for name in problem.nearby
         }
-        return SolidAnalysis(body, self._material, problem, displacement, fronts, _gauges(parts, wanted), nearby)
+        moments = self._cracks[body.cracks[0].name][1][0].moments(bases) if bases else None
+        return SolidAnalysis(
+            body, self._material, problem, displacement, fronts, _gauges(parts, wanted), nearby, moments
+        )
 
 
 def _gauges(parts: Sequence[SolvedPart], wanted: Collection[str]) -> dict[str, list[float]]:
@@ -140,7 +153,7 @@ class _FrontExtraction:
         if self._has_corners:  # there, the last element's advance moves the next front too
             mean_uncertainty += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
         uncertainty = np.maximum(np.abs(K - smoothed), self._lost[:, None]) + imbalance_error + everywhere
-        of_integration = TURN_MARGIN * self._K_of_turn * sum(_typical_gradient(part, tube) for part in parts)
+        of_integration = TURN_MARGIN * self._K_of_turn * sum(_typical_gradients(part, tube)[0] for part in parts)
         return FrontValues(
             tube.front.position(self._t),
             K,
@@ -152,13 +165,27 @@ class _FrontExtraction:
             of_integration,
         )
 
+    def moments(self, bases: Sequence[SolvedBasis]) -> FrontMoments:
+        """K under each basis function, as the sum of its even and odd parts."""
+        crack = bases[0].problem.crack
+        K, smoothed, of_turn = np.zeros((3, len(self._t), self._modes, len(crack.basis.powers)))
+        for part in bases:
+            forces, terms = self._interaction.of_basis(*part), part.problem.terms
+            image_signs = self._tube.image_signs(self._modes, part.problem.parity)
+            for total, windows in ((K, self._narrow), (smoothed, self._wide)):
+                total[..., terms] += np.einsum("ipn,cnm,im->pmc", windows, forces, image_signs, optimize=True)
+            of_turn[..., terms] += TURN_MARGIN * self._K_of_turn[..., None] * _typical_gradients(part, self._tube)
+        return FrontMoments(
+            crack, K, np.abs(K - smoothed) + of_turn + self._share_of_shape * np.abs(K).max(axis=(0, 1))
+        )
 
-def _typical_gradient(part: SolvedPart, tube: Tube) -> float:
-    """The median size of the displacement's gradient in a tube, its turn included, between the elements' corners."""
+
+def _typical_gradients(part: SolvedPart | SolvedBasis, tube: Tube) -> Array:
+    """For each case, the median size of the displacement's gradient in a tube, its turn included, between the corners."""
     space = part.problem.space
     corners = space.nodes[tube.elements, :4]
-    runs, moves = (each[corners[:, 1:]] - each[corners[:, :1]] for each in (space.points, part.displacements[..., 0]))
-    return float(np.median(np.linalg.norm(moves, axis=2) / np.linalg.norm(runs, axis=2)))
+    runs, moves = (each[corners[:, 1:]] - each[corners[:, :1]] for each in (space.points, part.displacements))
+    return np.median(np.linalg.norm(moves, axis=2) / np.linalg.norm(runs, axis=2)[..., None], axis=(0, 1))
 
 
 def _strongest_mean(body: SolidBody, parts: Sequence[SolvedPart], tube: Tube, forces: Sequence[Array]) -> float:

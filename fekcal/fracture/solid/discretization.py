@@ -3,14 +3,16 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from fekcal.arrays import Array
 from fekcal.fem.solid.far_part import EquationsInPieces, FarPart
-from fekcal.fem.solid.problem import Equations
+from fekcal.fem.solid.problem import Equations, SolidProblem
 from fekcal.fem.solid.tet_geometry import TetGeometry
 from fekcal.fem.solid.tet_space import TetSpace
 from fekcal.fem.solid.tetrahedron import tetrahedron
-from fekcal.fracture.solid.analysis import Extraction, SolvedPart
-from fekcal.fracture.solid.problem import PartProblem, part_problems
+from fekcal.fracture.solid.analysis import Extraction, SolvedBasis, SolvedPart
+from fekcal.fracture.solid.problem import part_problems
 from fekcal.fracture.solid.result import SolidAnalysis
+from fekcal.fracture.solid.weight_function import basis_problems
 from fekcal.linalg.dissection import dissect
 from fekcal.mesh.solid.coarse import TooFine
 from fekcal.mesh.solid.tet_mesh import TetMesh
@@ -36,36 +38,42 @@ class Discretization:
     def with_order_below(self, bodies: Sequence[SolidBody], order: int) -> tuple[Analyses, Analyses]:
         """The bodies' analyses at an order, and at the one below it. Those are the last call's, if that was its order."""
         space = TetSpace(self._geometry, order)
-        problems = {body: part_problems(space, body, self._material) for body in bodies}
+        parts = {body: part_problems(space, body, self._material) for body in bodies}
+        bases = {body: basis_problems(space, body, self._material) for body in bodies}
+        problems = [problem for body in bodies for problem in (*parts[body], *bases[body])]
         solved = self._solved(problems, space)
         extraction = Extraction(space, bodies[0], self._material, self._positions)
 
-        def analysed(parts: dict[SolidBody, list[SolvedPart]]) -> Analyses:
-            return {body: extraction.analyse(body, own, self._wanted) for body, own in parts.items()}
+        def analysed(displacements: dict[int, Array]) -> Analyses:
+            return {
+                body: extraction.analyse(
+                    body,
+                    [SolvedPart(problem, displacements[id(problem)]) for problem in parts[body]],
+                    [SolvedBasis(problem, displacements[id(problem)]) for problem in bases[body]],
+                    self._wanted,
+                )
+                for body in bodies
+            }
 
         # The basis is hierarchical, so the order below has the same loads, and K is read from it in the same way.
         lower = self._latest.get(order - 1) or analysed(self._solved(problems, space.truncated(order - 1)))
         self._latest = {order: analysed(solved)}
         return self._latest[order], lower
 
-    def _solved(
-        self, problems: dict[SolidBody, list[PartProblem]], space: TetSpace
-    ) -> dict[SolidBody, list[SolvedPart]]:
-        """Each body's parts, solved in this space. Those that are held alike share a factorization."""
-        held_alike: dict[bytes, list[tuple[SolidBody, PartProblem]]] = {}
-        for body, parts in problems.items():
-            for problem in parts:
-                held_alike.setdefault(problem.unknowns.tobytes(), []).append((body, problem))
-        solved: dict[SolidBody, list[SolvedPart]] = {body: [] for body in problems}
+    def _solved(self, problems: Sequence[SolidProblem], space: TetSpace) -> dict[int, Array]:
+        """The displacements in this space, by each problem's identity. Those that are held alike share a factorization."""
+        held_alike: dict[bytes, list[SolidProblem]] = {}
+        for problem in problems:
+            held_alike.setdefault(problem.unknowns.tobytes(), []).append(problem)
+        solved: dict[int, Array] = {}
         for group in held_alike.values():
-            equations = self._equations(replace(group[0][1], space=space))
+            equations = self._equations(replace(group[0], space=space))
             if shortage := equations.shortage(MOST_WORK):
                 raise TooFine(f"{shortage}; loosen the tolerance, or take out small features far from the crack")
-            for (body, problem), displacements in zip(group, equations.displacements([each for _, each in group])):
-                solved[body].append(SolvedPart(problem, displacements))
+            solved.update(zip(map(id, group), equations.displacements(group)))
         return solved
 
-    def _equations(self, problem: PartProblem) -> Equations:
+    def _equations(self, problem: SolidProblem) -> Equations:
         if self._far:
             return EquationsInPieces(problem, self._dissection, self._far, self._geometry.mesh.is_far)
         return Equations(problem, self._dissection)

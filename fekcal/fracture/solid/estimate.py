@@ -40,6 +40,7 @@ class SolidResult(NamedTuple):
     analysis: SolidAnalysis
     fronts: Mapping[str, FrontEstimates]
     gauges: Mapping[str, Estimate]
+    moment_errors: Array | None = None  # (position, function), of the analysis's moments in any mode
 
     def worst(self, with_fronts: bool) -> float:
         """The largest relative error."""
@@ -60,7 +61,27 @@ def compared(
         name: _front(new, lower.fronts[name], _scale(higher, new, "KI", 0), error_factors, count)
         for name, new in higher.fronts.items()
     }
-    return SolidResult(higher, fronts, _gauges(higher, lower, error_factors))
+    return SolidResult(
+        higher, fronts, _gauges(higher, lower, error_factors), _moment_errors(higher, lower, error_factors)
+    )
+
+
+def _envelope(changes: Array, positions: Array, floor: float) -> Array:
+    """The largest of some changes (position, mode, ...) in any mode near each position, and at least a share of the most."""
+    sizes, is_near = (
+        np.abs(changes).max(axis=1),
+        np.abs(positions[:, None] - positions) <= NEIGHBOURHOOD * np.ptp(positions),
+    )
+    return np.maximum([sizes[near].max(axis=0) for near in is_near], floor * sizes.max(axis=0))
+
+
+def _moment_errors(higher: SolidAnalysis, lower: SolidAnalysis, error_factors: ErrorFactors) -> Array | None:
+    """The errors of a weight function's moments, each judged as K under any other load is."""
+    if not (higher.moments and lower.moments):
+        return None
+    (front,) = higher.fronts.values()
+    change = _envelope(higher.moments.intensity - lower.moments.intensity, front.positions, error_factors.floor)
+    return np.hypot(error_factors.changes_left * change, higher.moments.uncertainty.max(axis=1))
 
 
 def _front(
@@ -68,11 +89,9 @@ def _front(
 ) -> FrontEstimates:
     """The estimates along one front. All modes share one error."""
     positions, K, extracted = new.positions[:count], new.intensity[:count], new.by_displacements[:count]
-    is_near = np.abs(positions[:, None] - new.positions) <= NEIGHBOURHOOD * np.ptp(new.positions)
 
     def envelope(changes: Array) -> Array:
-        sizes = np.abs(changes).max(axis=1)
-        return np.maximum(np.where(is_near, sizes, 0).max(axis=1), error_factors.floor * sizes.max())
+        return _envelope(changes, new.positions, error_factors.floor)[:count]
 
     errors = np.hypot(
         error_factors.changes_left * envelope(new.intensity - old.intensity), new.uncertainty[:count].max(axis=1)

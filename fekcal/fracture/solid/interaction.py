@@ -24,6 +24,7 @@ from fekcal.fem.solid.tractions import FaceTraction
 from fekcal.fracture.solid.near_tip import FrontCoordinates, front_coordinates, plane_gradients
 from fekcal.fracture.solid.problem import PartProblem
 from fekcal.fracture.solid.tube import Tube
+from fekcal.fracture.solid.weight_function import BasisProblem
 
 BATCH = 3000  # quadrature points at a time, whose arrays then stay in the processor's cache
 VOLUME_POINTS, RADIAL_POINTS, FACE_POINTS = 1, 2, 2  # each way, beyond the order
@@ -71,6 +72,16 @@ class FrontInteraction:
         forces[0] -= sum(works)
         forces[-1] += sum(work for work, traction in zip(works, problem.tractions) if traction.points)
         forces[-1] -= sum(self._work_of(traction, problem.held_axes) for traction in problem.rougher_tractions)
+        return forces
+
+    def of_basis(self, problem: BasisProblem, displacements: Array) -> Array:
+        """The same where each case has its own pressure in the crack, and no other load."""
+        forces = self._applied([*self._volume, *self._through_surface(problem.held_axes)], displacements)
+        for face in self._faces_with(problem.points):
+            elements, _, points, _, normals = face.samples
+            if (is_in_crack := np.isin(face.tags, self._space.mesh.coarse.crack_faces[0])).any():
+                tractions = -(is_in_crack[:, None, None] * normals)[..., None] * problem.pressures(points)[..., None, :]
+                self._add(forces.swapaxes(0, 1), elements, -self._work(face, tractions))
         return forces
 
     def of_rotations(self) -> Array:
@@ -170,19 +181,28 @@ class FrontInteraction:
 
     def _work_of(self, traction: FaceTraction, held_axes: HeldAxes) -> Array:
         """∫ tᵢ·Hᵢ₁·q dS of a given traction, as (node of the tube, mode)."""
-        if traction.points and traction.points not in self._finer_faces:
-            self._finer_faces[traction.points] = list(self._on_surface(traction.points))
         total = np.zeros((len(self._tube.t), self._modes))
-        for face in self._finer_faces.get(traction.points, self._faces):
-            elements, rule, points, weights, normals = face.samples
+        for face in self._faces_with(traction.points) if traction.points else self._faces:
+            elements, _, points, _, normals = face.samples
             if (own := np.isin(face.tags, traction.tags)).any():
-                forces = np.zeros_like(points)
-                forces[own] = traction.at(points[own], normals[own])
-                forces *= weights[..., None] * ~_is_held(held_axes, face.tags)[:, None]
-                work = np.einsum("px,ixp,imp->pm", forces.reshape(-1, 3), face.at.frames, face.H[:, 0])
-                advances = CUBIC.values(rule)[:, self._advancing(elements)]
-                self._add(total, elements, advances.T @ work.reshape(len(elements), -1, self._modes))
+                tractions = np.zeros_like(points)
+                tractions[own] = traction.at(points[own], normals[own])
+                tractions *= ~_is_held(held_axes, face.tags)[:, None]
+                self._add(total, elements, self._work(face, tractions[..., None])[:, :, 0])
         return total
+
+    def _work(self, face: _Face, tractions: Array) -> Array:
+        """The same on one face, of tractions (element, point, xyz, case), as (element, node of the advance, case, mode)."""
+        elements, rule, _, weights, _ = face.samples
+        ahead = np.einsum("ixp,imp->pxm", face.at.frames, face.H[:, 0]).reshape(*weights.shape, 3, -1)
+        work = np.einsum("eqxc,eqxm->eqcm", tractions, ahead * weights[..., None, None])
+        return np.moveaxis(np.tensordot(CUBIC.values(rule)[:, self._advancing(elements)], work, (0, 1)), 0, 1)
+
+    def _faces_with(self, count: int) -> list[_Face]:
+        """The faces with so many points each way."""
+        if count not in self._finer_faces:
+            self._finer_faces[count] = list(self._on_surface(count))
+        return self._finer_faces[count]
 
     def _inverse_map(self, elements: Indices, rule: Rule, at: FrontCoordinates) -> tuple[Array, Array]:
         """The gradients (j, reference, point) of the reference coordinates in the front's frame, and the volumes."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from fekcal.arrays import Array
 from fekcal.fem.solid.problem import SolidProblem
+from fekcal.fracture.solid.weight_function import WeightedCrack
 from fekcal.model.body import Body3D
 from fekcal.model.material import Material
 
@@ -25,6 +26,14 @@ class FrontValues(NamedTuple):
     of_integration: Array | None = None  # the error of the quadrature round the front, where that is known
 
 
+class FrontMoments(NamedTuple):
+    """K under each basis function of a crack's weight function, as (position, mode, function)."""
+
+    crack: WeightedCrack
+    intensity: Array
+    uncertainty: Array
+
+
 @dataclass(frozen=True)
 class SolidAnalysis:
     """One solve: its displacements, K along each front, and the gauges."""
@@ -36,6 +45,7 @@ class SolidAnalysis:
     fronts: Mapping[str, FrontValues]
     gauges: Mapping[str, Sequence[float]]  # the first is the value, and their spread an error
     nearby: Mapping[str, Array] = field(default_factory=dict)  # a gauge's readings at places close to its own
+    moments: FrontMoments | None = None  # of the one crack, if its weight function was wanted
 
 
 def gauge_readings(problem: SolidProblem, displacements: Array, wanted: Collection[str]) -> dict[str, list[float]]:

@@ -18,7 +18,7 @@ from fekcal.lab.procedure import Procedure
 from fekcal.lab.reading.cycle_loads import extremes
 from fekcal.notes import Note, unheard
 from fekcal.records.options import ReadOptions
-from fekcal.records.profiles import PROFILE_ROLES, read_profile
+from fekcal.records.profiles import PROFILE_COLUMNS, read_profile
 from fekcal.records.rate_tables import RATE_ROLES
 from fekcal.units import INTENSITY, LENGTH
 
@@ -63,10 +63,11 @@ def integrate_life(evaluation: Evaluation, c: str | None, blocks: str | None, **
     # With several files, --column and --unit go to the one that has the role.
     reading = evaluation.reading
     if stated["profile"]:
-        profile_roles = [role.name for role in PROFILE_ROLES]
-        stated["profile"], statement = read_profile(stated["profile"], reading.only(profile_roles))
+        stated["profile"], statement = read_profile(
+            stated["profile"], reading.only(PROFILE_COLUMNS), request.front_datums
+        )
         evaluation.announce(statement)
-        reading = reading.only(profile_roles, keep=False)
+        reading = reading.only(PROFILE_COLUMNS, keep=False)
     stated["added"] = further_loads("--add", stated["added"])
     stated["steady"] = further_loads("--steady", stated["steady"])
     law_roles = [role.name for role in RATE_ROLES]

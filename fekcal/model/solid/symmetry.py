@@ -36,6 +36,19 @@ def broken_mirrors(body: SolidBody) -> str:
     )
 
 
+def mirrored_variables(body: SolidBody) -> str | None:
+    """Which of x and y on a body's crack change sign in a plane of symmetry.
+
+    It is None unless the body has one crack, an ellipse whose axes are square to the mirrors that cut it.
+    """
+    crack = body.cracks[0]
+    if len(body.cracks) > 1 or not isinstance(crack.front_line, Ellipse):
+        return None
+    axes, directions = map(AXES.index, spanned_mirrors(body, crack)), {"x": crack.across, "y": crack.along}
+    names = [next((name for name in "xy" if _is_along(directions[name], axis)), "") for axis in axes]
+    return "".join(sorted(names)) if all(names) else None
+
+
 def require_spanned(body: SolidBody) -> None:
     """Refuse a body in which a crack's image would have a K of its own, and no name to report it by."""
     for name in broken_mirrors(body):

@@ -1,0 +1,55 @@
+"""Fit the weight function of an elliptical front, from the moments that each solve reports."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from msgspec.structs import replace
+
+from fekcal.calibrating.samples import Samples
+from fekcal.curves.interpolation import shortened
+from fekcal.curves.record import Axis, ChebyshevSeries, EllipseFaces, Moments, Scope, WeightFunction
+from fekcal.model.family import Family
+from fekcal.model.quantities import MODES, Estimate
+from fekcal.solving.outcome import FrontWeights, Outcome
+
+SPAN_DIGITS = 3  # of the angles at a front's ends; the rest is the CAD model's rounding
+
+
+def front_weight_functions(
+    geometry: Family, axes: Sequence[Axis], along: Axis | None, samples: Samples
+) -> dict[Scope, WeightFunction]:
+    """The weight function that a fit's solves were asked for, by its scope; none unless they all give it in one basis."""
+    tip = next(iter(samples.outcomes[0].tips), "")
+    by_solve = [outcome.tips[tip].weights if tip else None for outcome in samples.outcomes]
+    known = [weights for weights in by_solve if weights]
+    if not (geometry.weight_scope and along) or len(known) < len(by_solve) or len({each.basis for each in known}) > 1:
+        return {}
+
+    def weights_of(outcome: Outcome) -> FrontWeights:
+        weights = outcome.tips[tip].weights
+        assert weights
+        return weights
+
+    def moment(outcome: Outcome, mode: int, function: int) -> list[Estimate]:
+        return [place[mode][function] for place in weights_of(outcome).moments]
+
+    def dimension(outcome: Outcome, name: str) -> Estimate:
+        value = getattr(weights_of(outcome).ellipse, name)
+        return Estimate(value, 0.0, value or 1.0)
+
+    first = known[0]
+    moments = []
+    for mode, name in enumerate(MODES[: len(first.moments[0])]):
+        reads = (partial(moment, mode=mode, function=number) for number in range(len(first.basis.powers)))
+        series = [shortened(samples.fit_along(name, tip, along, read)) for read in reads]
+        moments.append(Moments(name, tip, "pressure", 0, _with_one_scale(series)))
+    a, c, first_angle = (samples.fit_exact(name, partial(dimension, name=name)) for name in ("a", "c", "first_angle"))
+    start, end = min(each.span[0] for each in known), max(each.span[1] for each in known)
+    span = round(start, SPAN_DIGITS) + 0.0, round(end, SPAN_DIGITS)
+    faces = EllipseFaces(first.basis, a, c, first_angle, span, first.mirrored, dict(geometry.parameters))
+    return {geometry.weight_scope: WeightFunction((*axes, along), (), tuple(moments), faces)}
+
+
+def _with_one_scale(series: Sequence[ChebyshevSeries]) -> tuple[ChebyshevSeries, ...]:
+    """The series, of which only the first keeps the scale that they all have."""
+    return series[0], *(replace(each, scale_coefficients=()) for each in series[1:])
