@@ -38,7 +38,7 @@ def plate():
 def assert_along(curve, alpha, exact, within):
     positions, K, errors = np.transpose(curve.front(alpha))
     truth = exact(np.radians(positions)) + 0 * positions
-    assert np.all(np.abs(K - truth) <= errors) and errors.max() <= within * np.abs(truth).max()
+    assert np.all(np.abs(K - truth) <= errors) and np.abs(K - truth).max() <= within * np.abs(truth).max()
 
 
 def written(name, lines):
@@ -63,14 +63,15 @@ def test_the_projections_weight_is_the_pennys_own_weight_function():
 def test_an_uneven_stress_on_a_penny_gives_the_exact_k_all_round(penny):
     curve = penny.with_face_stress(f"1+0.5*y/{SMALL}+0.8*x*y/{SMALL}**2")
     assert [point.position for point in curve.front(SMALL)] == list(range(0, 360, 5))
-    assert_along(curve, SMALL, lambda p: 2 / math.pi * (1 + np.cos(p) / 3 + 0.8 * 4 / 15 * np.sin(2 * p)), 0.01)
+    assert_along(curve, SMALL, lambda p: 2 / math.pi * (1 + np.cos(p) / 3 + 0.8 * 4 / 15 * np.sin(2 * p)), 5e-3)
+    assert max(point.error for point in curve.front(SMALL)) < 5e-3
 
 
 def test_a_step_in_a_table_over_x_and_y_gives_sneddons_k(penny):
     radii, angles = np.meshgrid([0.3, 0.599, 0.601, 1.1], np.linspace(0, math.tau, 180, endpoint=False))
     table = {"x": SMALL * radii * np.sin(angles), "y": SMALL * radii * np.cos(angles), "stress": 1.0 * (radii > 0.6)}
     curve = penny.with_face_stress({name: column.ravel() for name, column in table.items()})
-    assert_along(curve, SMALL, lambda p: 2 / math.pi * 0.8, 0.04)
+    assert_along(curve, SMALL, lambda p: 2 / math.pi * 0.8, 5e-3)
 
 
 def test_shear_along_a_front_changes_sign_in_its_mirror_image():
