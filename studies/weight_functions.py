@@ -3,6 +3,7 @@
 Each weight function comes from one solve, and is set against direct solves with the stress on the faces.
 """
 
+import sys
 import time
 import warnings
 from dataclasses import replace
@@ -73,6 +74,7 @@ def rows_of(crack: Crack) -> list[list[str]]:
         shares = (f"{each.max() / largest:.2%}" for each in (misses, errors))
         name = f"`{crack.geometry}`, a/W {crack.alpha}, a/c {crack.aspect}"
         rows.append([name, NAMES[stress], *shares, f"{(misses / (errors + own_errors)).max():.2f}"])
+        print(*rows[-1], file=sys.stderr)
     return rows
 
 

@@ -96,7 +96,9 @@ def _by_front_weight_function(
     case: Case, loading: str, quantities: Sequence[str], span: Sequence[float] | None, tol: float | None
 ) -> Calibration | str:
     """The same along a solid's front."""
-    if not quantities or not set(quantities) <= {*MODES, "KI_c"} or (tol or 1) < FRONT_WEIGHTED_TOLERANCE:
+    if not quantities:
+        return "it has no fit under a stress on the faces"
+    if not set(quantities) <= {*MODES, "KI_c"} or (tol or 1) < FRONT_WEIGHTED_TOLERANCE:
         return f"under a stress on the faces it gives K alone, to about {FRONT_WEIGHTED_TOLERANCE:g}, when only K is asked for"
     base = from_library(replace_fields(case, loading=base_loading(loading)), (), span)
     if isinstance(base, str):

@@ -19,6 +19,7 @@ from fekcal.model.solid.face_basis import FaceBasis
 
 _NODES, _WEIGHTS = legendre.leggauss(3)
 OUTLINE_SAMPLES = 73
+LAYERS, LAYER_RATIO = 4, 0.25  # of panels at a free edge: the last is under 0.1% of a ray
 KEPT_PROJECTIONS = 128  # a front has some dozens of places, and each has two rules
 
 
@@ -72,7 +73,7 @@ def _rule(view: Viewpoint, panels: Panels) -> tuple[Points, Array]:
     turns, turn_weights = _gauss(_edges_round(view, panels.around))
     directions, chords = -place * np.exp(1j * turns), 2 * np.cos(turns)
     last = np.arcsin(np.sqrt(np.minimum(_reaches(view, directions) / chords, 1)))
-    shares, share_weights = _gauss(np.linspace(0, 1, panels.along + 1))
+    shares, share_weights = _gauss(_edges_along(panels.along))
     u, stretch = np.outer(last, shares), np.hypot(directions.real, view.aspect * directions.imag)
     points = place + (directions * chords)[:, None] * np.sin(u) ** 2
     weights = np.outer(turn_weights * chords * last / stretch**2, share_weights) * np.cos(u) ** 2
@@ -83,6 +84,11 @@ def _gauss(edges: Array) -> tuple[Array, Array]:
     """The points and weights of Gauss's rule on each panel between these edges."""
     widths = np.diff(edges)
     return (edges[:-1, None] + np.outer(widths, (_NODES + 1) / 2)).ravel(), np.outer(widths, _WEIGHTS / 2).ravel()
+
+
+def _edges_along(count: int) -> Array:
+    """The shares of a ray that part its panels. They shrink toward its end, where a thin layer of stress may lie."""
+    return np.union1d(np.linspace(0, 1, count + 1), 1 - LAYER_RATIO ** np.arange(1, LAYERS + 1) / count)
 
 
 def _edges_round(view: Viewpoint, count: int) -> Array:

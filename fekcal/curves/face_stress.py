@@ -1,5 +1,6 @@
 """A stress on the crack's faces: how its x is read, which weight function it needs, and the record of its K."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
@@ -71,6 +72,8 @@ def read_profile(profile: ProfileLike, variables: Sequence[str] = ("x",)) -> Pro
     for name in named.keys() - {*variables, "stress"}:
         raise unknown("column of this crack's profile", name, [*variables, "stress"])
     columns = {name: plain_numbers("the profile", column) for name, column in named.items()}
+    if {"x", "y"} <= columns.keys() and len({each.shape for each in columns.values()}) == 1:
+        columns = {name: each.ravel() for name, each in columns.items()}  # a grid may come as arrays of its shape
     stress, places = columns.pop("stress", np.zeros(0)), list(columns.values())
     is_rising = len(places) == 2 or (len(places) == 1 and places[0].ndim == 1 and np.all(np.diff(places[0]) >= 0))
     if not is_rising or stress.ndim != 1 or len(stress) < 2 or any(each.shape != stress.shape for each in places):
@@ -78,6 +81,13 @@ def read_profile(profile: ProfileLike, variables: Sequence[str] = ("x",)) -> Pro
     x, y = (tuple(columns[name].tolist()) if name in columns else () for name in "xy")
     if len(places) == 2 and len(set(zip(x, y))) < len(set(zip(x, y, stress.tolist()))):
         raise FekcalError("the profile gives two stresses at one point (x, y); keep one, as on one side of the crack")
+    if len(places) == 1:
+        place, count = Counter(at for at, _ in set(zip(x or y, stress.tolist()))).most_common(1)[0]
+        if count > 2:  # a step has two
+            raise FekcalError(
+                f"the profile gives {count} stresses at the position {place:.6g} W, so it seems to be over two variables; "
+                "give one path of it, or on an elliptical crack head them x and y"
+            )
     return Profile(None, x, tuple(stress.tolist()), y)
 
 

@@ -44,7 +44,10 @@ def front_stress_record(record: CalibrationRecord, scope: Scope, profile: Profil
 
     shears = [moments.mode for moments in function.moments if moments.mode != "KI"]
     forms = dict.fromkeys(("KI", "KI_c", *shears), QUANTITIES["K"].under_stress)
-    reported = whole_front(along, uneven_variables(profile, function.ellipse.mirrored))
+    mirrored = (
+        function.ellipse.mirrored
+    )  # as in a solve, a stress that lacks any symmetry is reported on the whole front
+    reported = whole_front(along, mirrored if uneven_variables(profile, mirrored) else "")
     return replace(
         record,
         loading=f"face:{profile.expression or 'table'}",

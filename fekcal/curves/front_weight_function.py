@@ -135,7 +135,7 @@ class WeightedFrontCurve:
         keys = np.column_stack([np.log(a / c).round(ASPECT_DIGITS), angles.round(ANGLE_DIGITS)])
         terms, beyond = np.zeros_like(moments), np.zeros_like(alpha)
         for key in np.unique(keys, axis=0):
-            alike = np.flatnonzero((keys == key).all(axis=1))
+            alike = np.flatnonzero((keys == key).all(axis=1))[::-1]  # so that a refusal names the largest crack
             view = Viewpoint(float(np.exp(key[0])), *key[1:].tolist())
             points, roots, Q, inverse_R = projection(self._function.faces.basis, view, panels)
             everywhere = np.append(points, outline(view.start, view.end))

@@ -5,7 +5,9 @@ from typing import Protocol
 import numpy as np
 
 from fekcal import units
+from fekcal.arrays import Array
 from fekcal.errors import FekcalError
+from fekcal.records.column_units import header_unit
 from fekcal.records.options import ReadOptions
 from fekcal.records.roles import Columns, Rows
 from fekcal.records.vocabulary import PLACEHOLDERS, WORDS, Role
@@ -16,6 +18,7 @@ PROFILE_ROLES = (
     Role("shear", f".*({WORDS['shear']}).*", units.STRESS),
     Role("stress", r".*(stress|sigma|σ).*|s|normal", units.STRESS, by_unit=True, unless=WORDS["shear"]),
 )
+IN_STEP = 0.9999  # the correlation of two distances along one straight path, after rounding
 PROFILE_COLUMNS = "x", "y", "shear", "stress"  # as --column and --unit may name them
 
 
@@ -47,6 +50,8 @@ def read_profile(path: str, reading: ReadOptions, on_front: Datums | None = None
     rows, values = columns.complete(*places, *stresses, every_row=True)
     for name in stresses:
         _refuse_placeholder(columns, rows, name)
+    if on_front and len(places) == 1:
+        _refuse_second_variable(columns, rows, values[0])
     by_name = dict(zip([*places, *stresses], values))
     if len(places) > 1 and (same := next((name for name in places[::-1] if np.ptp(by_name[name]) == 0), None)):
         del by_name[same]  # the rows lie along a path, and the stress is taken as the same across it
@@ -72,6 +77,21 @@ def _front_places(columns: Columns, datums: Datums) -> list[str]:
         f"{columns.table.path} does not say which way its distance runs. On this crack x is measured from {datums.x}, "
         f"and y along c; head the column x or y, or give --column x=HEADER or --column y=HEADER: {columns.listing()}"
     )
+
+
+def _refuse_second_variable(columns: Columns, rows: Rows, place: Array) -> None:
+    """Refuse a table with a further distance that does not go in step with the one that was taken."""
+    distance = PROFILE_ROLES[0]
+    for column in columns.free():
+        header = columns.table.headers[column]
+        if not (distance.heads(header) or header_unit(header, distance)) or len(rows) < 3:
+            continue
+        other = np.nan_to_num(columns.table.numbers(column)[rows])
+        if np.ptp(other) and np.ptp(place) and abs(np.corrcoef(place, other)[0, 1]) < IN_STEP:
+            raise FekcalError(
+                f"{columns.table.path} has a second distance, {columns.table.label(column)}, that is neither x nor y; say "
+                "which it is with --column x=HEADER or --column y=HEADER, or delete it"
+            )
 
 
 def _refuse_placeholder(columns: Columns, rows: Rows, name: str) -> None:

@@ -147,7 +147,7 @@ def summed_crack(
 
 def residual_crack(profile: ScaledCalibration, alpha: float, tip: str | None = None) -> LoadedCrack:
     """K of a residual stress alone. It is a term of a sum, so it is linear, and may be negative."""
-    crack = _crack(CombinedLoad(profile), alpha, tip)
+    crack = _crack(CombinedLoad(profile), alpha, tip, is_term=True)
     notes = [*crack.notes, *profile_notes(profile.calibration)]
     notes.append(
         Note("This K is a term, to be added to a load's. Give the load too, so that the faces' contact counts.")
@@ -164,11 +164,23 @@ def _reported_tip(whole: ScaledCalibration, alpha: float, tip: str | None) -> st
 
 
 def _crack(
-    whole: CombinedLoad, alpha: float, tip: str | None, size: float = 1.0, size_error: float = 0.0
+    whole: CombinedLoad,
+    alpha: float,
+    tip: str | None,
+    size: float = 1.0,
+    size_error: float = 0.0,
+    *,
+    is_term: bool = False,
 ) -> LoadedCrack:
-    """K at every tip, for `size` times the whole load. `size_error` is that factor's relative error."""
+    """K at every tip, for `size` times the whole load. `size_error` is that factor's relative error.
+
+    A term of a sum stays linear, even where it shuts a solid's front.
+    """
     scaled, curve = whole.scaled, whole.scaled.calibration
-    nominal, closure = size * scaled.nominal_intensity(alpha), size * closure_error(scaled, alpha) or None
+    nominal, closure = (
+        size * scaled.nominal_intensity(alpha),
+        None if is_term else size * closure_error(scaled, alpha) or None,
+    )
     reported = _reported_tip(scaled, alpha, tip)
 
     def intensity(source: ScaledCalibration, name: str, at: str | None) -> Estimate:

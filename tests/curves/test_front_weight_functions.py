@@ -9,6 +9,7 @@ import pytest
 from msgspec.structs import replace
 
 import fekcal
+from fekcal.calibrating import adaptive
 from fekcal.calibrating.sources import calibration_of
 from fekcal.curves.ellipse_projection import Panels, Viewpoint, projection
 from fekcal.model import Box, Solid, define
@@ -161,8 +162,46 @@ def test_a_distance_that_could_run_along_either_axis_is_refused(run):
     assert outcome.status == 2 and "--column y=HEADER" in outcome.err
 
 
-def test_under_pariss_law_a_steady_tension_on_the_faces_leaves_the_life_alone(run):
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "rows", [["depth (mm),stress (MPa)", "0,200", "12,80"], ["y (mm),stress (MPa)", "-99,200", "99,80"]]
+)
+def test_under_pariss_law_a_steady_tension_on_the_faces_leaves_the_life_alone(run, rows):
     life = "life surface-crack --W 20mm --a 2mm --c 5mm --a-final 10mm --stress-max 100MPa --ratio 0 --format json"
     life += " --law paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5"
-    path = written("residual.csv", ["depth (mm),stress (MPa)", "0,200", "12,80"])
+    path = written("residual.csv", rows)
     assert run(f"{life} --profile {path}").json["cycles"] == pytest.approx(run(life).json["cycles"], rel=1e-3)
+
+
+def test_a_grid_whose_second_axis_has_another_name_is_refused(run):
+    for values in ((-12, 0, 12), (-12, 12)):
+        rows = [f"{x},{z},{200 - x - z}" for x in (0, 3, 6) for z in values]
+        outcome = run(
+            f"k surface-crack --W 20mm --a 4mm --c 10mm --profile {written('grid.csv', ['x (mm),z (mm),stress (MPa)', *rows])}"
+        )
+        assert outcome.status == 2 and "z (mm)" in outcome.err
+    with pytest.raises(fekcal.FekcalError, match="over two variables"):
+        fekcal.calibration("edge-crack").with_face_stress(([0, 0, 0, 1, 1, 1], [1, 2, 3, 1, 2, 3]))
+
+
+def test_a_compressive_profile_alone_is_a_negative_term(run):
+    crack = "k surface-crack --W 20mm --a 4mm --c 10mm --format json"
+    path = written("pressed.csv", ["x (mm),stress (MPa)", "0,-100", "20,-100"])
+    assert run(f"{crack} --profile {path}").json["KI"] == pytest.approx(
+        -run(f"{crack} --stress 100MPa").json["KI"], rel=5e-3
+    )
+
+
+def test_a_thin_layer_at_the_surface_gives_k_in_proportion_to_its_force(plate):
+    thick, thin = (plate.with_face_stress(([0, t, t, 1], [1 / t, 1 / t, 0, 0])).value("KI", 0.4) for t in (4e-3, 4e-4))
+    direct = fekcal.solve(fekcal.geometry("surface-crack", aspect=0.5), 0.4, loading="face:exp(-x/0.01)/0.01", tol=2e-2)
+    assert thin == pytest.approx(thick, rel=0.25) and thick == pytest.approx(direct.values["KI"], rel=0.25)
+
+
+def test_a_life_with_no_weight_function_over_aspect_is_refused_before_any_solve(run, monkeypatch):
+    monkeypatch.setattr(adaptive, "solve_all", None)
+    life = "life corner-crack --W 20mm --a 2mm --c 2mm --a-final 4mm --stress-max 150MPa --ratio 0"
+    outcome = run(
+        f"{life} --law paris:C=1e-8,m=3,rate=mm/cycle,K=MPa*m^0.5 --profile {written('bending.csv', BENDING)}"
+    )
+    assert outcome.status == 2 and "weight function over aspect" in outcome.err

@@ -36,14 +36,16 @@ class FrontIntensity(NamedTuple):
 
 
 class FrontTable:
-    """K along an ellipse's front, as a cubic spline over ln a and ln(a/c)."""
+    """K along an ellipse's front, as a cubic spline over ln a and ln(a/c). `positions` may go on into its mirror images."""
 
-    def __init__(self, scaled: ScaledCalibration, aspects: Axis) -> None:
+    def __init__(self, scaled: ScaledCalibration, aspects: Axis, positions: Array) -> None:
         from scipy.interpolate import NdBSpline, make_interp_spline
 
         alphas = np.geomspace(*scaled.calibration.range, GRID_DEPTHS)
         shapes = np.geomspace(aspects.low, aspects.high, GRID_ASPECTS)
-        table = np.array([_front_rows(scaled, aspect, alphas) for aspect in shapes.tolist()])  # (aspect, row, alpha)
+        table = np.array(
+            [_front_rows(scaled, aspect, alphas, positions) for aspect in shapes.tolist()]
+        )  # (aspect, row, alpha)
         over_a = make_interp_spline(np.log(scaled.length(alphas)), table.transpose(2, 0, 1))
         over_aspect = make_interp_spline(np.log(shapes), over_a.c, axis=1)
         self._spline = NdBSpline((over_aspect.t, over_a.t), over_aspect.c, 3)
@@ -53,7 +55,7 @@ class FrontTable:
         return FrontIntensity(ends=rows[:4].reshape(2, 2), along=rows[6:], lowest=rows[4], error=rows[5])
 
 
-def _front_rows(scaled: ScaledCalibration, aspect: float, alphas: Array) -> Array:
+def _front_rows(scaled: ScaledCalibration, aspect: float, alphas: Array, positions: Array) -> Array:
     """Rows against alpha: K at the four ends of the axes, the least K_I, the error, then K at each position."""
     curve = scaled.calibration.with_parameters(aspect=aspect)
     front, nu = curve_set(curve).front(), curve.conventions.material.nu
@@ -63,8 +65,8 @@ def _front_rows(scaled: ScaledCalibration, aspect: float, alphas: Array) -> Arra
 
     ends = []
     for name, angle in (("KI", 90), ("KI_c", 0)):
-        positions = front.axis_ends(angle)
-        by_end = np.array([[front.at(position, mode).value(alphas) for mode in front.modes] for position in positions])
+        at_ends = front.axis_ends(angle)
+        by_end = np.array([[front.at(position, mode).value(alphas) for mode in front.modes] for position in at_ends])
         by_end[0, 0] = curve.value(name, alphas)
         ends += [governing(by_end[0]), governing(by_end[-1])]
     values, errors = front.table(alphas)
@@ -72,7 +74,8 @@ def _front_rows(scaled: ScaledCalibration, aspect: float, alphas: Array) -> Arra
         [np.linalg.norm(errors, axis=0).max(axis=0), *(curve.error(n, alphas) for n in ("KI", "KI_c"))], axis=0
     )
     error += missing_modes_gain(curve) * np.abs(values[0]).max(axis=0)
-    rows = [*ends, values[0].min(axis=0), error, *governing(values)]
+    images = [np.abs(front.positions - front.reported_position(position)).argmin() for position in positions.tolist()]
+    rows = [*ends, values[0].min(axis=0), error, *governing(values)[images]]
     return np.asarray(np.array(rows) * scaled.nominal_intensity(alphas))
 
 
@@ -86,6 +89,18 @@ def aspect_axis(scaled: ScaledCalibration) -> Axis:
             "calibration lacks; use the library's, or make one with `fekcal sweep --vary aspect=… --fit FILE.json`"
         )
     return axis
+
+
+def require_weight_function_over_aspect(scaled: ScaledCalibration) -> None:
+    """Refuse a stress on the faces of a crack that changes shape, unless a weight function covers its shapes."""
+    curves = curve_set(scaled.calibration)
+    functions = [*curves.record.weight_functions.values(), *(curves.solver.stored().values() if curves.solver else ())]
+    if not any(axis.name == "aspect" for function in functions for axis in function.axes):
+        raise FekcalError(
+            f"this crack changes shape as it grows, so a stress on its faces needs a weight function over aspect, which "
+            f"{scaled.calibration.geometry} lacks; calibrate that stress with `fekcal sweep GEOMETRY --loading face:EXPR "
+            "--vary aspect=LO:HI:STEP --fit FILE.json`, and give --steady FILE.json=STRESS"
+        )
 
 
 class EllipticalGrowth:
@@ -108,7 +123,11 @@ class EllipticalGrowth:
             raise FekcalError(
                 f"a/c is {aspect:.4g}; for this calibration it must be from {span.low:g} to {span.high:g}"
             )
-        self._varying, self._steady = FrontTable(varying, span), steady and FrontTable(steady, span)
+        positions = max((curve_set(scaled.calibration).front().positions for scaled in loaded), key=np.ptp)
+        self._varying, self._steady = (
+            FrontTable(varying, span, positions),
+            steady and FrontTable(steady, span, positions),
+        )
         self._deepest = min(scaled.length(scaled.calibration.range[1]) for scaled in loaded)
         self._start = np.array([math.log(a), math.log(a / aspect), 0.0])
 

@@ -1,7 +1,7 @@
 """Fatigue life, at constant amplitude or under repeated blocks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
 from functools import partial
 
@@ -14,7 +14,7 @@ from fekcal.lab.fatigue_life.blocks import Wheeler
 from fekcal.lab.fatigue_life.breakthrough import continue_as_through_crack
 from fekcal.lab.fatigue_life.contact import integrate_with_contact
 from fekcal.lab.fatigue_life.cycle_intensity import require_mode_I
-from fekcal.lab.fatigue_life.elliptical import EllipticalGrowth
+from fekcal.lab.fatigue_life.elliptical import EllipticalGrowth, require_weight_function_over_aspect
 from fekcal.lab.fatigue_life.growth_problem import GrowthProblem, StopCriteria
 from fekcal.lab.fatigue_life.history import GrowthHistory
 from fekcal.lab.fatigue_life.laws import GrowthLaw, read_law
@@ -23,6 +23,7 @@ from fekcal.lab.fatigue_life.one_length import integrate_growth, leading_cycles,
 from fekcal.lab.fatigue_life.result import Life
 from fekcal.lab.fatigue_life.spectrum import Cycle, LoadSpectrum
 from fekcal.lab.fatigue_life.yielding import YieldCheck, stop_at_yield
+from fekcal.model.loading_names import is_face_stress
 from fekcal.notes import Doubt, Note, Unchecked
 from fekcal.records.options import ReadOptions
 from fekcal.results.basis import Basis
@@ -137,6 +138,8 @@ def life(
         raise FekcalError("a sequence brings its own loads; leave out the others")
     else:
         spectrum, notes = rainflow_spectrum(scaled, sequence)
+    if is_elliptical and (profile is not None or _has_face_stress(added) or _has_face_stress(steady)):
+        require_weight_function_over_aspect(supplied)
     loads = life_loads(supplied, spectrum, added, steady, profile).with_own_calibration(scaled)
     if not loads.steady and not scaled.calibration.conventions.solid and loads.spectrum.maximum <= 0:
         loads = loads.reversed()  # so that the load of the largest size is the maximum of a level
@@ -152,6 +155,10 @@ def life(
     else:
         history, source = _grow_one_length(supplied, loads, problem, start, retardation, check, notes)
     return _life_result(history, loads.spectrum, source, notes)
+
+
+def _has_face_stress(loads: FurtherLoads | None) -> bool:
+    return isinstance(loads, Mapping) and any(isinstance(name, str) and is_face_stress(name) for name in loads)
 
 
 def _with_standard_if_covered(supplied: ScaledCalibration, alpha: float) -> ScaledCalibration:
@@ -285,8 +292,8 @@ def _grow_ellipse(
     notes: list[Note],
 ) -> tuple[GrowthHistory, LifeBasis]:
     """The history of an elliptical crack, on through the wall, with its error, and where its K is from. Adds to `notes`."""
-    scaled, varying = loads.scaled, loads.under_varying()
-    growth = EllipticalGrowth(varying, loads.under_steady(), *half_axes)
+    scaled, varying, steady = loads.scaled, loads.under_varying(), loads.under_steady()
+    growth = EllipticalGrowth(varying, steady, *half_axes)
     problem, history = stop_at_yield(check, problem, growth.integrate(problem), growth.integrate)
     history = history._replace(error=growth.life_error(problem, history))
     notes += _law_notes(problem, growth.first_cycles(problem), history.a[:1, None], history)
@@ -294,7 +301,10 @@ def _grow_ellipse(
         notes.append(SHEARED)
     if history.ended_by == "calibration":
         assert history.c is not None
-        if history.a_final < AT_DEEPEST * varying.length(varying.calibration.range[1]):
+        is_short = history.a_final < AT_DEEPEST * varying.length(varying.calibration.range[1])
+        if is_short and steady and history.a_final >= AT_DEEPEST * steady.length(steady.calibration.range[1]):
+            notes.append(Note("The profile ends there; extend its table to go on."))
+        elif is_short:
             notes.append(Note(f"Its shape left the calibration, at a/c = {history.a_final / history.c[-1]:.3g}."))
         elif problem.stops.a_final > scaled.width:
             history, note = continue_as_through_crack(loads, problem, history, strength)
