@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class Extraction:
             by_front = [extraction.values(parts) for extraction in extractions]
             strongest = max(by_front, key=lambda each: abs(each.mean))
             order = np.argsort(np.argsort(places.fronts, kind="stable"))
-            joined = {
+            joined: dict[str, Any] = {
                 field: np.concatenate([getattr(values, field) for values in by_front])[order]
                 for field in ("intensity", "uncertainty", "by_displacements", "extrapolation", "of_integration")
             }
