@@ -26,6 +26,7 @@ from fekcal.model.solid.symmetry import parities, sign_in_image
 # The change to a wider window shows how much, three times over.
 WIDE_WINDOW = 2.2  # elements each way
 NARROWING = 0.77  # the window that gives K, over the wide one
+NEIGHBOURS, OF_NEIGHBOURS = 0.06, 0.6  # within this share of a front, that change is at least this share of the largest
 # Errors that no order changes. The factors are judgements, from exact K under steps of stress, and in bars and tubes.
 QUADRATURE_MARGIN = 1.5  # on the change of K with another rule for a stress in a crack
 TURN_MARGIN = 2.5  # on the K that a rigid turn seems to give, which was half of what a much finer rule changed
@@ -152,7 +153,9 @@ class _FrontExtraction:
         mean_uncertainty = float(imbalance_error.max(initial=0) + everywhere)
         if self._has_corners:  # there, the last element's advance moves the next front too
             mean_uncertainty += abs(mean) * float(np.diff(tube.stations)[[0, -1]].sum() / np.ptp(tube.stations))
-        uncertainty = np.maximum(np.abs(K - smoothed), self._lost[:, None]) + imbalance_error + everywhere
+        uncertainty = (
+            np.maximum(self._with_neighbours(np.abs(K - smoothed)), self._lost[:, None]) + imbalance_error + everywhere
+        )
         of_integration = TURN_MARGIN * self._K_of_turn * sum(_typical_gradients(part, tube)[0] for part in parts)
         return FrontValues(
             tube.front.position(self._t),
@@ -164,6 +167,11 @@ class _FrontExtraction:
             mean_uncertainty,
             of_integration,
         )
+
+    def _with_neighbours(self, changes: Array) -> Array:
+        """Changes (place, mode) to the wider window, raised where they pass through zero though the error does not."""
+        is_near = np.abs(self._t[:, None] - self._t) <= NEIGHBOURS * np.ptp(self._tube.front.span)
+        return np.maximum(changes, OF_NEIGHBOURS * np.where(is_near[..., None], changes, 0).max(axis=1, initial=0))
 
     def moments(self, bases: Sequence[SolvedBasis]) -> FrontMoments:
         """K under each basis function, as the sum of its even and odd parts."""
