@@ -49,15 +49,17 @@ def library() -> list[list[str]]:
 
 
 def workers() -> list[list[str]]:
-    def sweep(alphas: str, flags: str) -> None:
-        python(f"-m fekcal sweep ct --vary half_height=0.5:0.8:0.1 --alpha {alphas} --no-cache {flags}")
-
+    sweep = "sweep ct --vary half_height=0.5:0.8:0.1 --alpha"
+    commands = {
+        "a sweep of 8 solves": f"{sweep} 0.4,0.6",
+        "a sweep of 1,004 solves": f"{sweep} 0.3:0.8:0.002",
+        "20 corner cracks at a hole": "solve hole-corner-crack --alpha 0.22:0.6:0.02",
+    }
     rows = []
-    for points, alphas in (("8", "0.4,0.6"), ("1,004", "0.3:0.8:0.002"))[: 1 if QUICK else 2]:
-        one, usual = best_times([partial(sweep, alphas, flags) for flags in ("--workers 1", "")], 2)
-        rows.append(
-            [f"a sweep of {points} solves", f"{usual:.1f} s", f"{one / usual:.2f} times as fast as `--workers 1`"]
-        )
+    for name, command in list(commands.items())[: 1 if QUICK else None]:
+        jobs = [partial(python, f"-m fekcal {command} --no-cache {flags}") for flags in ("--workers 1", "")]
+        one, usual = best_times(jobs, 2)
+        rows.append([name, f"{usual:.1f} s", f"{one / usual:.2f} times as fast as `--workers 1`"])
     return rows
 
 

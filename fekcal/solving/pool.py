@@ -26,9 +26,11 @@ def pool_of(workers: int) -> Executor:
     from loky import get_reusable_executor
 
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    # loky would take a big part's kept factors for a leak, and start the worker again without them.
+    environment = threads | {"LOKY_MAX_MEMORY_LEAK_SIZE": str(sys.maxsize)}
     try:
         pool: Executor = get_reusable_executor(
-            workers, timeout=IDLE_SECONDS, env=threads, initializer=_serve, initargs=(os.getpid(),)
+            workers, timeout=IDLE_SECONDS, env=environment, initializer=_serve, initargs=(os.getpid(),)
         )
         _started.pool = pool
         with _interrupts_deferred():
