@@ -13,8 +13,8 @@ import ngsolve as ng
 import numpy as np
 from netgen import meshing, occ
 from scipy.spatial import KDTree
+from solid_peer import NU, displacement_under_tension, stress
 
-NU = 0.3
 LAYER_RATIO = 0.2
 GRADING = 0.35  # Netgen's: how fast the elements may grow
 NEAREST = math.radians(2)  # the elements shrink no further within this angle of the front's ends
@@ -58,7 +58,7 @@ class Settings(NamedTuple):
 
 def solved(plate: Plate, angles: Sequence[float], settings: Settings) -> tuple[np.ndarray, int]:
     """K at these parametric angles, in degrees from the face, and the number of unknowns."""
-    displacement = _displacement(_mesh(plate, settings), settings.order)
+    displacement = displacement_under_tension(_mesh(plate, settings), settings.order)
     J = _energy_release_rates(plate, displacement, angles, settings.order)
     return np.sqrt(J / (1 - NU**2)), displacement.space.ndof
 
@@ -91,28 +91,10 @@ def _mesh(plate: Plate, settings: Settings) -> Any:
     return mesh
 
 
-def _stress(gradient: Any) -> Any:
-    """Hooke's law, with E = 1."""
-    return (ng.Sym(gradient) + NU / (1 - 2 * NU) * ng.Trace(gradient) * ng.Id(3)) / (1 + NU)
-
-
-def _displacement(mesh: Any, order: int) -> Any:
-    space = ng.VectorH1(mesh, order=order, dirichletx="mirror", dirichlety="ligament")
-    trial, test = space.TnT()
-    energy = ng.InnerProduct(_stress(ng.Grad(trial)), ng.Grad(test)).Compile()
-    stiffness = ng.BilinearForm(energy * ng.dx, symmetric=True, condense=True, nonsym_storage=False).Assemble()
-    load = ng.LinearForm(test[1] * ng.ds("end")).Assemble()
-    free, displacement = space.FreeDofs(True), ng.GridFunction(space)
-    free[2 * space.ndof // 3] = False  # z at one vertex, against rigid motion
-    displacement.vec.data = stiffness.mat.Inverse(free, inverse="sparsecholesky") * load.vec
-    displacement.vec.data += stiffness.harmonic_extension * displacement.vec
-    return displacement
-
-
 def _nodal_forces(displacement: Any, order: int) -> np.ndarray:
     """The energy that a unit shift of each vertex releases, as (vertex, axis): the domain integral of Eshelby's tensor."""
     gradient = ng.Grad(displacement)
-    eshelby = gradient.trans * _stress(gradient) - ng.InnerProduct(_stress(gradient), gradient) / 2 * ng.Id(3)
+    eshelby = gradient.trans * stress(gradient) - ng.InnerProduct(stress(gradient), gradient) / 2 * ng.Id(3)
     shift = ng.VectorH1(displacement.space.mesh, order=1).TestFunction()
     form = ng.LinearForm(ng.InnerProduct(eshelby, ng.Grad(shift)).Compile() * ng.dx(bonus_intorder=2 * order))
     return form.Assemble().vec.FV().NumPy().reshape(3, -1).T.copy()

@@ -53,13 +53,20 @@ def mesh(shape: Shape, settings: Settings) -> Any:
 
 
 def stress(gradient: Any) -> Any:
+    """Hooke's law, with E = 1."""
     return (ng.Sym(gradient) + NU / (1 - 2 * NU) * ng.Trace(gradient) * ng.Id(3)) / (1 + NU)
 
 
 def solved(shape: Shape, settings: Settings) -> tuple[np.ndarray, int]:
     """K/(σ·√(πa)) at `ANGLES`, and the number of unknowns."""
     grid = mesh(shape, settings)
-    space = ng.VectorH1(grid, order=settings.order, dirichletx="mirror", dirichlety="ligament")
+    moved = displacement_under_tension(grid, settings.order)
+    return _along_front(grid, moved, shape, settings), moved.space.ndof
+
+
+def displacement_under_tension(grid: Any, order: int) -> Any:
+    """That of a quarter plate with the faces "mirror" and "ligament", under a unit stress on its "end"."""
+    space = ng.VectorH1(grid, order=order, dirichletx="mirror", dirichlety="ligament")
     trial, test = space.TnT()
     energy = ng.InnerProduct(stress(ng.Grad(trial)), ng.Grad(test)).Compile()
     stiffness = ng.BilinearForm(energy * ng.dx, symmetric=True, condense=True, nonsym_storage=False).Assemble()
@@ -68,7 +75,7 @@ def solved(shape: Shape, settings: Settings) -> tuple[np.ndarray, int]:
     free[2 * space.ndof // 3] = False  # z at one vertex, against rigid motion
     moved.vec.data = stiffness.mat.Inverse(free, inverse="sparsecholesky") * load.vec
     moved.vec.data += stiffness.harmonic_extension * moved.vec
-    return _along_front(grid, moved, shape, settings), space.ndof
+    return moved
 
 
 def _along_front(grid: Any, moved: Any, shape: Shape, settings: Settings) -> np.ndarray:

@@ -19,10 +19,12 @@ def front_weight_functions(
     geometry: Family, axes: Sequence[Axis], along: Axis | None, samples: Samples
 ) -> dict[Scope, WeightFunction]:
     """The weight function that a fit's solves were asked for, by its scope; none unless they all give it in one basis."""
+    if not (geometry.weight_scope and along):
+        return {}
     tip = next(iter(samples.outcomes[0].tips), "")
     by_solve = [outcome.tips[tip].weights if tip else None for outcome in samples.outcomes]
     known = [weights for weights in by_solve if weights]
-    if not (geometry.weight_scope and along) or len(known) < len(by_solve) or len({each.basis for each in known}) > 1:
+    if len(known) < len(by_solve) or len({each.basis for each in known}) > 1:
         return {}
 
     def weights_of(outcome: Outcome) -> FrontWeights:

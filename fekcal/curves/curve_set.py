@@ -1,6 +1,6 @@
 """`CurveSet`: the inside of a `Calibration`, which the other packages use and its users do not."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -66,7 +66,7 @@ class CurveSet:
         if front := reduced.front:
             for tip in (entry.tip for entry in front.curves):
                 entries = [entry for entry in front.curves + front.shears if entry.tip == tip]
-                by_mode = dict(zip((entry.quantity for entry in entries), _along_front(entries, record, front.axis)))
+                by_mode = {entry.quantity: _along_front(entry, record, front.axis) for entry in entries}
                 fronts[tip] = FrontCurves(by_mode, front.axis, record.conventions.solid)
         curves = {(entry.quantity, entry.tip): _curve_of(entry, record) for entry in reduced.curves}
         return cls(record, curves, fronts, model, solver)
@@ -129,18 +129,11 @@ class CurveSet:
                 return
 
 
-def _along_front(
-    entries: Sequence[ChebyshevSeries | FaceStressK], record: CalibrationRecord, along: Axis
-) -> list[CurveAt]:
-    """For each mode of a front, what gives its curve in alpha at a position."""
-
-    def fitted(series: ChebyshevSeries, position: float) -> QuantityCurve:
-        return FittedCurve(at_second_axis(series, along, position), record.axes[0])
-
-    return [
-        partial(fitted, entry) if isinstance(entry, ChebyshevSeries) else _weighted_along(entry, record)
-        for entry in entries
-    ]
+def _along_front(entry: ChebyshevSeries | FaceStressK, record: CalibrationRecord, along: Axis) -> CurveAt:
+    """What gives one mode's curve in alpha at any position on a front."""
+    if isinstance(entry, FaceStressK):
+        return _weighted_along(entry, record)
+    return lambda position: FittedCurve(at_second_axis(entry, along, position), record.axes[0])
 
 
 def _weighted_along(entry: FaceStressK, record: CalibrationRecord) -> CurveAt:

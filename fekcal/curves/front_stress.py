@@ -1,6 +1,5 @@
 """The record of K along an elliptical front under a pressure on its faces."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,7 +7,7 @@ from msgspec.structs import replace
 
 from fekcal.curves.front_profile import is_even_in
 from fekcal.curves.front_weight_function import FrontWeightFunction, whole_front
-from fekcal.curves.record import CalibrationRecord, FaceStressK, FrontFit, Profile, Scope, WeightFunction
+from fekcal.curves.record import CalibrationRecord, FaceStressK, FrontFit, Profile, Scope, WeightFunction, are_covered
 from fekcal.errors import FekcalError
 from fekcal.model.quantities import QUANTITIES
 
@@ -18,11 +17,7 @@ REACH_SAMPLES = 200  # crack lengths, among which a table's end is placed
 def serves(function: WeightFunction, parameters: Mapping[str, float]) -> bool:
     """Whether a front's weight function is for these parameters: each is its own, or inside its span."""
     assert function.ellipse
-    spans = {name: (value, value) for name, value in function.ellipse.parameters.items()}
-    spans |= {axis.name: (axis.low, axis.high) for axis in function.axes[1:-1]}
-    return spans.keys() == parameters.keys() and all(
-        math.isclose(x, min(max(x, spans[name][0]), spans[name][1]), rel_tol=1e-11) for name, x in parameters.items()
-    )
+    return are_covered(parameters, function.ellipse.parameters, function.axes[1:-1])
 
 
 def uneven_variables(profile: Profile, mirrored: str) -> str:
@@ -44,9 +39,8 @@ def front_stress_record(record: CalibrationRecord, scope: Scope, profile: Profil
 
     shears = [moments.mode for moments in function.moments if moments.mode != "KI"]
     forms = dict.fromkeys(("KI", "KI_c", *shears), QUANTITIES["K"].under_stress)
-    mirrored = (
-        function.ellipse.mirrored
-    )  # as in a solve, a stress that lacks any symmetry is reported on the whole front
+    # As in a solve, a stress that lacks any symmetry is reported on the whole front.
+    mirrored = function.ellipse.mirrored
     reported = whole_front(along, mirrored if uneven_variables(profile, mirrored) else "")
     return replace(
         record,

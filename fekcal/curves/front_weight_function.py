@@ -10,6 +10,7 @@ from numpy.polynomial import chebyshev
 from fekcal.arrays import Array
 from fekcal.curves.chebyshev import FittedCurve, at_second_axis, logs_to_poles, to_unit
 from fekcal.curves.ellipse_projection import Panels, Viewpoint, outline, projection
+from fekcal.curves.front_curves import SAME_ANGLE
 from fekcal.curves.front_profile import stress_field
 from fekcal.curves.record import Axis, ChebyshevSeries, Profile, WeightFunction
 from fekcal.curves.sums import central_slope
@@ -22,7 +23,6 @@ PANELS, ROUGHER_PANELS = Panels(around=16, along=10), Panels(around=9, along=7)
 # that are left out, and two quadratures may agree better than either is.
 TAIL_MARGIN, QUADRATURE_MARGIN = 1.0, 2.0
 ASPECT_DIGITS, ANGLE_DIGITS = 3, 14  # of ln(a/c), and of radians: cracks that agree so far share a projection
-SAME_ANGLE = 1e-6  # degrees
 
 
 class Image(NamedTuple):

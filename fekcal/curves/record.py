@@ -179,9 +179,8 @@ class Moments(Struct, frozen=True):
 class WeightFunction(Struct, frozen=True, omit_defaults=True):
     """A weight function (Bueckner 1970; Rice 1972), held as its moments."""
 
-    axes: tuple[
-        Axis, ...
-    ]  # alpha comes first. An ellipse's has any parameters next, and the position on its front last
+    # alpha comes first. An ellipse's has any parameters next, and the position on its front last.
+    axes: tuple[Axis, ...]
     faces: tuple[TipFaces, ...]  # in the plane
     moments: tuple[Moments, ...]
     ellipse: EllipseFaces | None = None
@@ -214,9 +213,8 @@ class FrontFit(Struct, frozen=True):
 
     axis: Axis
     curves: tuple[ChebyshevSeries | FaceStressK, ...]  # of K_I
-    shears: tuple[
-        ChebyshevSeries | FaceStressK, ...
-    ] = ()  # of K_II and K_III, unless the crack lies in a plane of symmetry
+    # Of K_II and K_III, unless the crack lies in a plane of symmetry.
+    shears: tuple[ChebyshevSeries | FaceStressK, ...] = ()
 
 
 class RawPoint(Struct, frozen=True):
@@ -311,10 +309,14 @@ class CalibrationRecord(Struct, frozen=True):
         )
 
     def covers(self, parameters: Mapping[str, float]) -> bool:
-        """Whether each parameter is the record's own, or inside its span. A unit conversion's rounding is forgiven."""
-        spans = {name: (value, value) for name, value in self.parameters.items()}
-        spans |= {axis.name: (axis.low, axis.high) for axis in self.axes[1:]}
-        return spans.keys() == parameters.keys() and all(
-            math.isclose(x, min(max(x, spans[name][0]), spans[name][1]), rel_tol=1e-11)
-            for name, x in parameters.items()
-        )
+        """Whether each parameter is the record's own, or inside its span."""
+        return are_covered(parameters, self.parameters, self.axes[1:])
+
+
+def are_covered(parameters: Mapping[str, float], own: Mapping[str, float], spanned: Sequence[Axis]) -> bool:
+    """Whether each parameter has its `own` value, or lies on its axis. A unit conversion's rounding is forgiven."""
+    spans = {name: (value, value) for name, value in own.items()}
+    spans |= {axis.name: (axis.low, axis.high) for axis in spanned}
+    return spans.keys() == parameters.keys() and all(
+        math.isclose(x, min(max(x, spans[name][0]), spans[name][1]), rel_tol=1e-11) for name, x in parameters.items()
+    )
